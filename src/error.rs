@@ -1,0 +1,204 @@
+//! What went wrong, where, and what to do about it.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// The result of anything that can fail in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A failure. It is boxed so that `Result` stays small on hot paths.
+#[derive(Debug, Clone)]
+pub struct Error(Box<(ErrorKind, Notice)>);
+
+/// Whose fault a failure is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file, query or option is wrong.
+    Input,
+    /// The input is right, but asks for something that Shredwise does not do.
+    Unsupported,
+    /// The database refused or failed.
+    Database,
+    /// The operating system refused or failed.
+    System,
+    /// An invariant of Shredwise does not hold.
+    Bug,
+}
+
+/// A message for the user: the body of an error, or a warning by itself.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Notice {
+    pub message: String,
+    pub location: Option<Location>,
+    pub remedy: Option<String>,
+}
+
+/// A place in a file or in a query given on the command line.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Location {
+    /// Empty for text that came from no file.
+    pub file: PathBuf,
+    /// From 1; 0 means the file as a whole.
+    pub line: u64,
+    /// In characters, from 1; 0 means the line as a whole.
+    pub column: u64,
+    pub excerpt: Option<Excerpt>,
+}
+
+/// A short piece of one line, and the byte in it that a [`Location`] points at.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Excerpt {
+    pub text: String,
+    pub offset: usize,
+}
+
+impl Error {
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new((kind, Notice::new(message))))
+    }
+
+    pub fn input(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, message)
+    }
+
+    pub fn unsupported(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Unsupported, message)
+    }
+
+    pub fn database(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Database, message)
+    }
+
+    pub fn system(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::System, message)
+    }
+
+    pub fn bug(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Bug, message).remedy("this is a fault in Shredwise; please report it")
+    }
+
+    /// A file that the user named cannot be read.
+    pub fn unreadable(path: &Path, cause: &std::io::Error) -> Self {
+        Self::input(format!("cannot read {}: {cause}", path.display()))
+    }
+
+    /// A file that we produce cannot be written.
+    pub fn unwritable(path: &Path, cause: &std::io::Error) -> Self {
+        Self::system(format!("cannot write {}: {cause}", path.display()))
+    }
+
+    /// Says where, unless a more exact place is known already.
+    pub fn at(mut self, location: Location) -> Self {
+        self.0.1.location.get_or_insert(location);
+        self
+    }
+
+    /// Says where, in place of what was known.
+    pub fn moved_to(mut self, location: Location) -> Self {
+        self.0.1.location = Some(location);
+        self
+    }
+
+    pub fn remedy(mut self, remedy: impl Into<String>) -> Self {
+        self.0.1.remedy = Some(remedy.into());
+        self
+    }
+
+    /// Puts what was being done in front of the message.
+    pub fn context(mut self, context: impl fmt::Display) -> Self {
+        self.0.1.message = format!("{context}: {}", self.0.1.message);
+        self
+    }
+
+    pub fn kind(&self) -> ErrorKind {
+        self.0.0
+    }
+
+    pub fn notice(&self) -> &Notice {
+        &self.0.1
+    }
+}
+
+impl Notice {
+    pub fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), location: None, remedy: None }
+    }
+
+    pub fn at(mut self, location: Location) -> Self {
+        self.location = Some(location);
+        self
+    }
+
+    pub fn remedy(mut self, remedy: impl Into<String>) -> Self {
+        self.remedy = Some(remedy.into());
+        self
+    }
+}
+
+impl Location {
+    /// Characters shown on each side of the place: machine-written XML is often one endless line.
+    const REACH: usize = 60;
+
+    pub fn file(file: &Path) -> Self {
+        Self { file: file.to_owned(), ..Self::default() }
+    }
+
+    /// The place of byte `offset` in `text`, which is the whole content of `file`.
+    pub fn in_text(file: &Path, text: &str, offset: usize) -> Self {
+        let offset = (0..=offset.min(text.len())).rev().find(|&at| text.is_char_boundary(at)).unwrap_or(0);
+        let (before, after) = text.split_at(offset);
+        let left = before.rsplit('\n').next().unwrap_or("");
+        let column = left.chars().count();
+        let mut excerpt: String = left.chars().skip(column.saturating_sub(Self::REACH)).collect();
+        let offset = excerpt.len();
+        excerpt.extend(after.chars().take_while(|c| !matches!(c, '\n' | '\r')).take(Self::REACH));
+        Self {
+            file: file.to_owned(),
+            line: before.matches('\n').count() as u64 + 1,
+            column: column as u64 + 1,
+            excerpt: Some(Excerpt { text: excerpt, offset }),
+        }
+    }
+}
+
+/// The candidate that `word` is most likely a misspelling of.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    /// Below this similarity a suggestion confuses more than it helps.
+    const ALIKE: f64 = 0.7;
+    let word = word.to_lowercase();
+    candidates
+        .into_iter()
+        .map(|candidate| (strsim::jaro_winkler(&word, &candidate.to_lowercase()), candidate))
+        .filter(|(similarity, _)| *similarity >= ALIKE)
+        .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)))
+        .map(|(_, candidate)| candidate)
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.file.as_os_str().is_empty() {
+            return write!(f, "column {}", self.column);
+        }
+        write!(f, "{}", self.file.display())?;
+        [self.line, self.column].iter().take_while(|&&n| n > 0).try_for_each(|n| write!(f, ":{n}"))
+    }
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(location) = &self.location {
+            write!(f, "{location}: ")?;
+        }
+        f.write_str(&self.message)?;
+        self.remedy.iter().try_for_each(|remedy| write!(f, " ({remedy})"))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.notice().fmt(f)
+    }
+}
+
+impl std::error::Error for Error {}

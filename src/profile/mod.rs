@@ -1,0 +1,1 @@
+//! What the sample documents hold, found in one pass.

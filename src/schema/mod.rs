@@ -1,0 +1,7 @@
+//! One graph of element types, whether it came from a DTD, an XSD or the documents.
+
+mod model;
+mod value_type;
+
+pub use model::{AttributeUse, Child, Content, ElementType, Occurs, Schema, TypeId, Wildcard};
+pub use value_type::{Reading, Typed, ValueType, xpath_number};

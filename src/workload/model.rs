@@ -1,0 +1,110 @@
+//! What a workload file says.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Location, Notice};
+use crate::schema::ValueType;
+use crate::xpath::Expr;
+
+#[derive(Debug, Clone)]
+pub struct Workload {
+    pub file: PathBuf,
+    /// The file's name without its extension.
+    pub name: String,
+    pub schemas: Vec<PathBuf>,
+    /// Every file that `documents` names, once, in load order: pattern by pattern, each sorted.
+    pub documents: Vec<PathBuf>,
+    /// Prefix to namespace.
+    pub namespaces: BTreeMap<String, String>,
+    pub engine: Option<Engine>,
+    /// Production holds this many times the sample.
+    pub scale: f64,
+    /// In bytes.
+    pub space_limit: Option<u64>,
+    pub queries: Vec<Query>,
+    pub writes: Vec<Write>,
+    pub annotations: Vec<Annotation>,
+    pub warnings: Vec<Notice>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Engine {
+    Sqlite,
+    Postgres,
+}
+
+#[derive(Debug, Clone)]
+pub struct Query {
+    /// Unique, also when case is ignored, and safe as a file name.
+    pub name: String,
+    pub text: String,
+    pub expr: Expr,
+    /// Heading, text and tree of each column. Empty if the query has none.
+    pub columns: Vec<(String, String, Expr)>,
+    /// Exactly the variables that the query and its columns use, in the file's order.
+    pub parameters: Vec<Parameter>,
+    pub weight: f64,
+    pub ordered: bool,
+    pub location: Location,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Parameter {
+    pub name: String,
+    /// At least one, and all numbers or all text.
+    pub typical: Vec<Value>,
+}
+
+/// The value of a parameter.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Value {
+    Number(f64),
+    Text(String),
+}
+
+#[derive(Debug, Clone)]
+pub struct Write {
+    pub kind: WriteKind,
+    pub path: Expr,
+    pub weight: f64,
+    pub location: Location,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum WriteKind {
+    Insert,
+    Delete,
+    Update,
+}
+
+/// A decision that the user has made about the elements or attributes on a path.
+#[derive(Debug, Clone)]
+pub struct Annotation {
+    pub text: String,
+    pub path: Expr,
+    pub store: Option<Store>,
+    pub table: Option<String>,
+    pub column: Option<String>,
+    pub value_type: Option<ValueType>,
+    pub is_final: bool,
+    pub location: Location,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Store {
+    Inline,
+    Outline,
+    /// In the general table of nodes.
+    Edge,
+}
+
+impl Parameter {
+    pub fn is_numeric(&self) -> bool {
+        matches!(self.typical.first(), Some(Value::Number(_)))
+    }
+}

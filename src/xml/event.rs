@@ -1,0 +1,54 @@
+//! The events that a document is made of.
+
+use std::sync::Arc;
+
+use super::QualifiedName;
+use crate::Result;
+
+/// One piece of a document, after entities, character references, line ends and defaults are dealt with.
+#[derive(Debug, Clone, Copy)]
+pub enum Event<'a> {
+    /// The whole document type declaration as written, from `<!DOCTYPE` to its `>`.
+    Doctype(&'a str),
+    Start(Tag<'a>),
+    End,
+    /// A whole text node: never empty, never next to another, never outside the root element.
+    Text(&'a str),
+    Comment(&'a str),
+    Instruction {
+        target: &'a str,
+        data: &'a str,
+    },
+}
+
+/// A start tag.
+#[derive(Debug, Clone, Copy)]
+pub struct Tag<'a> {
+    pub name: &'a QualifiedName,
+    /// Without the namespace declarations.
+    pub attributes: &'a [Attribute],
+    pub declarations: &'a [Declaration],
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Attribute {
+    pub name: QualifiedName,
+    pub value: String,
+}
+
+/// `xmlns:prefix="namespace"`. An empty prefix declares the default; an empty namespace undeclares it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Declaration {
+    pub prefix: Arc<str>,
+    pub namespace: Arc<str>,
+}
+
+/// What consumes a document. The reader gives an error from here the place of the event.
+pub trait Sink {
+    fn event(&mut self, event: Event<'_>) -> Result<()>;
+}
+
+/// Whether `text` has only the four characters that XML calls white space.
+pub fn is_white_space(text: &str) -> bool {
+    text.bytes().all(|byte| matches!(byte, b' ' | b'\t' | b'\r' | b'\n'))
+}

@@ -1,0 +1,132 @@
+//! The syntax tree of an XPath expression. Prefixes are resolved and abbreviations written out.
+
+use std::sync::Arc;
+
+use crate::xml::Name;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Expr {
+    Or(Vec<Expr>),
+    And(Vec<Expr>),
+    Compare(Comparison, Box<Expr>, Box<Expr>),
+    Arithmetic(Arithmetic, Box<Expr>, Box<Expr>),
+    Negate(Box<Expr>),
+    Union(Vec<Expr>),
+    Path(Path),
+    Literal(String),
+    Number(f64),
+    Variable(String),
+    /// The number of arguments is right, and an argument that must be a node set is one.
+    Call(Function, Vec<Expr>),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Path {
+    pub start: Start,
+    pub steps: Vec<Step>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Start {
+    /// `/`
+    Root,
+    Context,
+    /// A node set with predicates, which count in document order: `(//a)[1]`, `id("x")`.
+    Filter(Box<Expr>, Vec<Expr>),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Step {
+    /// `//` is `descendant-or-self::node()`, `.` is `self::node()` and `..` is `parent::node()`.
+    Axis { axis: Axis, test: NodeTest, predicates: Vec<Expr> },
+    /// `a/(b|c)[p]`: a node set found from each context node, with predicates that count in document order.
+    Group { nodes: Box<Expr>, predicates: Vec<Expr> },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Axis {
+    Ancestor,
+    AncestorOrSelf,
+    Attribute,
+    Child,
+    Descendant,
+    DescendantOrSelf,
+    Following,
+    FollowingSibling,
+    Parent,
+    Preceding,
+    PrecedingSibling,
+    Itself,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum NodeTest {
+    Name(Name),
+    /// `*`
+    AnyName,
+    /// `prefix:*`
+    Namespace(Arc<str>),
+    Node,
+    Text,
+    Comment,
+    /// With the target, if one is named.
+    Instruction(Option<String>),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Modulo,
+}
+
+/// The library of XPath 1.0, and after `Round` the functions taken from XPath 2.0.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Function {
+    Last,
+    Position,
+    Count,
+    Id,
+    LocalName,
+    NamespaceUri,
+    Name,
+    String,
+    Concat,
+    StartsWith,
+    Contains,
+    SubstringBefore,
+    SubstringAfter,
+    Substring,
+    StringLength,
+    NormalizeSpace,
+    Translate,
+    Boolean,
+    Not,
+    True,
+    False,
+    Lang,
+    Number,
+    Sum,
+    Floor,
+    Ceiling,
+    Round,
+    EndsWith,
+    LowerCase,
+    UpperCase,
+    Min,
+    Max,
+    Avg,
+    DistinctValues,
+}
