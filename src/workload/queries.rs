@@ -1,0 +1,192 @@
+//! The entries under `queries` and `writes`.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::yaml::{Node, Shape};
+use super::{Parameter, Query, Value, Write, WriteKind};
+use crate::Result;
+use crate::error::{Notice, nearest};
+use crate::xpath::{Expr, Kind};
+
+type Namespaces = BTreeMap<String, String>;
+
+const KEYS: [&str; 7] = ["name", "xpath", "params", "weight", "columns", "ordered", "xquery"];
+
+/// In bytes. With a suffix it stays well inside the 255 that file systems allow.
+const LONGEST_NAME: usize = 120;
+
+/// Past this a double cannot tell neighbouring integers apart.
+const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
+
+pub(super) fn read(
+    list: &Node<'_>,
+    namespaces: &Namespaces,
+    warnings: &mut Vec<Notice>,
+) -> Result<Vec<Query>> {
+    let mut queries = Vec::new();
+    let mut lines_by_name = HashMap::new();
+    for node in list.one_or_many() {
+        let (query, name) = query(node, namespaces, warnings)?;
+        if let Some(name) = name
+            && let Some(line) = lines_by_name.insert(query.name.to_lowercase(), name.location().line)
+        {
+            let error = name.error(format!("the query on line {line} is already named `{}`", query.name));
+            return Err(error.remedy("names become file names, so they must differ in more than case"));
+        }
+        queries.push(query);
+    }
+    if queries.is_empty() {
+        return Err(list.error("`queries` is empty").remedy("advice needs at least one query"));
+    }
+    for (at, query) in queries.iter_mut().enumerate().filter(|(_, query)| query.name.is_empty()) {
+        query.name = format!("q{}", at + 1);
+        while lines_by_name.contains_key(&query.name) {
+            query.name.push('_');
+        }
+    }
+    Ok(queries)
+}
+
+pub(super) fn write(node: &Node<'_>, namespaces: &Namespaces) -> Result<Write> {
+    let fields = node.fields("a write", &["insert", "delete", "update", "weight"])?;
+    let kinds = [("insert", WriteKind::Insert), ("delete", WriteKind::Delete), ("update", WriteKind::Update)];
+    let mut given = kinds.into_iter().filter_map(|(key, kind)| Some((kind, fields.get(key)?)));
+    let (Some((kind, path)), None) = (given.next(), given.next()) else {
+        return Err(node.error("a write needs exactly one of `insert`, `delete` and `update`"));
+    };
+    Ok(Write {
+        kind,
+        path: path.node_set("a write", namespaces)?.1,
+        weight: fields.read("weight", Node::positive)?.unwrap_or(1.0),
+        location: path.location(),
+    })
+}
+
+/// The query, and the node of its name if it has one.
+fn query<'n, 'a>(
+    node: &'n Node<'a>,
+    namespaces: &Namespaces,
+    warnings: &mut Vec<Notice>,
+) -> Result<(Query, Option<&'n Node<'a>>)> {
+    if matches!(*node.shape, Shape::Scalar { .. }) {
+        let mut query = bare_query(node, namespaces)?;
+        query.parameters = parameters(&query, None, warnings)?;
+        return Ok((query, None));
+    }
+    let fields = node.fields("a query", &KEYS)?;
+    fields.refuse("xquery", "write the query as `xpath`, with `columns` for what it returns")?;
+    let mut query = bare_query(fields.require("xpath")?, namespaces)?;
+    query.name = fields.read("name", file_name)?.unwrap_or_default();
+    query.weight = fields.read("weight", Node::positive)?.unwrap_or(query.weight);
+    query.ordered = fields.read("ordered", Node::boolean)?.unwrap_or(query.ordered);
+    if let Some(columns) = fields.get("columns") {
+        if query.expr.kind() != Kind::Nodes {
+            let message =
+                format!("`columns` need a query that selects nodes, but this one is {}", query.expr.kind());
+            return Err(columns.error(message));
+        }
+        query.columns = self::columns(columns, namespaces)?;
+    }
+    query.parameters = parameters(&query, fields.get("params"), warnings)?;
+    Ok((query, fields.get("name")))
+}
+
+fn bare_query(xpath: &Node<'_>, namespaces: &Namespaces) -> Result<Query> {
+    let (text, expr) = xpath.xpath("`xpath`", namespaces)?;
+    Ok(Query {
+        name: String::new(),
+        text,
+        expr,
+        columns: Vec::new(),
+        parameters: Vec::new(),
+        weight: 1.0,
+        ordered: true,
+        location: xpath.location(),
+    })
+}
+
+fn columns(node: &Node<'_>, namespaces: &Namespaces) -> Result<Vec<(String, String, Expr)>> {
+    let mut columns: Vec<(String, String, Expr)> = Vec::new();
+    for (key, value) in node.entries("`columns`")? {
+        let heading = key.word("a column's heading")?;
+        if heading.contains(char::is_control) || columns.iter().any(|(earlier, ..)| *earlier == heading) {
+            return Err(key.error("a column needs a heading of its own, with no control character"));
+        }
+        let (text, expr) = value.xpath("a column", namespaces)?;
+        columns.push((heading, text, expr));
+    }
+    Ok(columns)
+}
+
+fn parameters(
+    query: &Query,
+    params: Option<&Node<'_>>,
+    warnings: &mut Vec<Notice>,
+) -> Result<Vec<Parameter>> {
+    let expressions = std::iter::once(&query.expr).chain(query.columns.iter().map(|(.., expr)| expr));
+    let used: Vec<&str> = expressions.flat_map(Expr::variables).collect();
+    let (mut parameters, mut unused) = (Vec::<Parameter>::new(), Vec::new());
+    for (key, values) in params.map_or(Ok(&[][..]), |params| params.entries("`params`"))? {
+        let name = key.text("a parameter's name")?.trim_start_matches('$');
+        if parameters.iter().any(|earlier| earlier.name == name) {
+            return Err(key.error(format!("the parameter `{name}` is given twice")));
+        } else if used.contains(&name) {
+            parameters.push(Parameter { name: name.to_owned(), typical: typical(values, name, warnings)? });
+        } else {
+            warnings.push(
+                Notice::new(format!("the query does not use the parameter `{name}`")).at(key.location()),
+            );
+            unused.push(name);
+        }
+    }
+    let Some(missing) = used.iter().find(|&&name| parameters.iter().all(|given| given.name != name)) else {
+        return Ok(parameters);
+    };
+    let remedy = match nearest(missing, unused) {
+        Some(given) => format!("`params` has `{given}`: is that the one?"),
+        None => format!("add `params: {{{missing}: [VALUE, ...]}}` to the query"),
+    };
+    Err(crate::Error::input(format!("the parameter ${missing} has no typical values"))
+        .at(query.location.clone())
+        .remedy(remedy))
+}
+
+fn typical(node: &Node<'_>, name: &str, warnings: &mut Vec<Notice>) -> Result<Vec<Value>> {
+    let items = node.one_or_many();
+    if items.is_empty() || items.iter().any(Node::is_null) {
+        return Err(node
+            .error(format!("a typical value of `{name}` is missing"))
+            .remedy("give at least one; quote \"\" and \"null\""));
+    }
+    let Some(numbers) = items.iter().map(Node::plain_number).collect::<Option<Vec<f64>>>() else {
+        return items.iter().map(|item| Ok(Value::Text(item.text("a typical value")?.to_owned()))).collect();
+    };
+    if numbers.iter().any(|number| number.abs() >= EXACT_INTEGERS) {
+        let warning =
+            Notice::new(format!("`{name}` is compared as a number, which keeps only about 15 digits"));
+        warnings.push(warning.at(node.location()).remedy("quote the values to compare them as text"));
+    }
+    Ok(numbers.into_iter().map(Value::Number).collect())
+}
+
+/// A name that every common file system takes as it is.
+fn file_name(node: &Node<'_>, what: &str) -> Result<String> {
+    let name = node.word(what)?;
+    let stem = name.split('.').next().unwrap_or("").trim().to_lowercase();
+    let is_device = matches!(
+        stem.as_bytes(),
+        b"con" | b"prn" | b"aux" | b"nul" | [b'c', b'o', b'm', b'1'..=b'9'] | [b'l', b'p', b't', b'1'..=b'9']
+    );
+    let remedy = if name.contains(|c: char| c.is_control() || "/\\:*?\"<>|".contains(c)) || stem.is_empty() {
+        "use letters, digits, `_` and `-`".to_owned()
+    } else if name.len() > LONGEST_NAME {
+        format!("keep it to {LONGEST_NAME} bytes")
+    } else if is_device {
+        "Windows reserves this name; choose another".to_owned()
+    } else {
+        return Ok(name);
+    };
+    Err(node
+        .error(format!("a query's name becomes a file name, and `{}` cannot be one", name.escape_debug()))
+        .remedy(remedy))
+}

@@ -1,0 +1,104 @@
+//! The top level of a workload file.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::value::Fields;
+use super::yaml::{Node, Source};
+use super::{Engine, Workload, annotations, files, queries};
+use crate::error::Location;
+use crate::xml::XML_NAMESPACE;
+use crate::{Error, Result, xpath};
+
+const KEYS: [&str; 9] = [
+    "schema",
+    "documents",
+    "namespaces",
+    "engine",
+    "scale",
+    "space_limit",
+    "queries",
+    "writes",
+    "annotations",
+];
+
+const ENGINES: [(&str, Engine); 3] =
+    [("sqlite", Engine::Sqlite), ("postgres", Engine::Postgres), ("postgresql", Engine::Postgres)];
+
+impl Workload {
+    /// Reads and checks a workload file, and finds the files that it names.
+    pub fn read(path: &Path) -> Result<Self> {
+        let text = std::fs::read_to_string(path).map_err(|cause| Error::unreadable(path, &cause))?;
+        Self::from_text(path, &text)
+    }
+
+    /// As [`Workload::read`], for a file at `path` that holds `text`.
+    pub fn from_text(path: &Path, text: &str) -> Result<Self> {
+        if text.trim_start().starts_with('<') {
+            let error = Error::input("this is XML, but a workload is a YAML file");
+            return Err(error
+                .at(Location::file(path))
+                .remedy("name this file under `documents` or `schema` in a workload"));
+        }
+        let root = Source { file: path, text }.parse()?;
+        let fields = root.fields("a workload", &KEYS)?;
+        if fields.items("schema").is_empty() && fields.items("documents").is_empty() {
+            return Err(root.error("a workload needs `schema` or `documents`"));
+        }
+        let namespaces = fields.read("namespaces", namespaces)?.unwrap_or_default();
+        let base = path.parent().unwrap_or(Path::new(""));
+        let mut warnings = Vec::new();
+        Ok(Self {
+            file: path.to_owned(),
+            name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            engine: fields.read("engine", |node, what| node.choice(what, &ENGINES))?,
+            scale: fields.read("scale", Node::positive)?.unwrap_or(1.0),
+            space_limit: fields.read("space_limit", Node::size)?,
+            queries: queries::read(fields.require("queries")?, &namespaces, &mut warnings)?,
+            writes: each(fields.items("writes"), |node| queries::write(node, &namespaces))?,
+            annotations: each(fields.items("annotations"), |node| annotations::read(node, &namespaces))?,
+            schemas: named_files(&fields, "schema", |pattern| files::expand_schemas(base, pattern))?,
+            documents: named_files(&fields, "documents", |pattern| files::expand_documents(base, pattern))?,
+            namespaces,
+            warnings,
+        })
+    }
+}
+
+fn each<T>(nodes: &[Node<'_>], read: impl Fn(&Node<'_>) -> Result<T>) -> Result<Vec<T>> {
+    nodes.iter().map(read).collect()
+}
+
+fn named_files(
+    fields: &Fields<'_, '_>,
+    key: &str,
+    expand: impl Fn(&str) -> Result<Vec<PathBuf>>,
+) -> Result<Vec<PathBuf>> {
+    let groups = each(fields.items(key), |node| {
+        expand(&node.word(&format!("an entry of `{key}`"))?).map_err(|error| error.at(node.location()))
+    })?;
+    Ok(files::each_once(groups.concat()))
+}
+
+fn namespaces(node: &Node<'_>, what: &str) -> Result<BTreeMap<String, String>> {
+    let mut namespaces = BTreeMap::new();
+    for (key, value) in node.entries(what)? {
+        let (prefix, namespace) = (key.text("a prefix")?, value.word("a namespace")?);
+        if prefix.is_empty() {
+            let error = key.error("XPath 1.0 has no default namespace");
+            return Err(
+                error.remedy("choose any prefix, and write it before each element name in the queries")
+            );
+        }
+        if !xpath::is_name(prefix) {
+            return Err(key
+                .error(format!("`{prefix}` cannot be a prefix"))
+                .remedy("use a name with no colon"));
+        }
+        if prefix == "xml" && namespace != XML_NAMESPACE {
+            return Err(key.error(format!("the prefix `xml` always stands for {XML_NAMESPACE}")));
+        }
+        namespaces.insert(prefix.to_owned(), namespace);
+    }
+    Ok(namespaces)
+}

@@ -1,0 +1,181 @@
+//! A syntax tree as abbreviated text that parses back to the same tree, with no prefix to bind.
+
+use std::fmt::{Display, Formatter, Result};
+
+use super::{Arithmetic, Axis, Comparison, Expr, Function, NodeTest, Path, Start, Step};
+use crate::xml::XML_NAMESPACE;
+
+impl Display for Expr {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        let own = binding(self);
+        match self {
+            Self::Or(operands) => list(f, operands, " or ", own),
+            Self::And(operands) => list(f, operands, " and ", own),
+            Self::Union(operands) => list(f, operands, " | ", own),
+            Self::Compare(operator, left, right) => binary(f, left, operator, right, own),
+            Self::Arithmetic(operator, left, right) => binary(f, left, operator, right, own),
+            Self::Negate(negated) => {
+                f.write_str("-")?;
+                operand(f, negated, binding(negated) < own)
+            }
+            Self::Path(path) => path.fmt(f),
+            Self::Literal(text) => literal(f, text),
+            Self::Number(number) => write!(f, "{number}"),
+            Self::Variable(name) => write!(f, "${name}"),
+            Self::Call(function, arguments) => {
+                write!(f, "{function}(")?;
+                for (at, argument) in arguments.iter().enumerate() {
+                    write!(f, "{}{argument}", if at == 0 { "" } else { ", " })?;
+                }
+                f.write_str(")")
+            }
+        }
+    }
+}
+
+impl Display for Path {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match &self.start {
+            Start::Root if self.steps.is_empty() => return f.write_str("/"),
+            Start::Context if self.steps.is_empty() => return f.write_str("."),
+            Start::Root | Start::Context => {}
+            Start::Filter(nodes, filters) => {
+                operand(f, nodes, !matches!(**nodes, Expr::Call(..)))?;
+                predicates(f, filters)?;
+            }
+        }
+        let mut after_double_slash = false;
+        for (at, step) in self.steps.iter().enumerate() {
+            let has_slash = at > 0 || self.start != Start::Context;
+            if has_slash {
+                f.write_str("/")?;
+            }
+            let is_any_depth = matches!(step, Step::Axis { axis: Axis::DescendantOrSelf, test: NodeTest::Node, predicates } if predicates.is_empty());
+            after_double_slash =
+                is_any_depth && has_slash && !after_double_slash && at + 1 < self.steps.len();
+            if !after_double_slash {
+                step.fmt(f)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Display for Step {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        let is_bare = self.predicates().is_empty();
+        match self {
+            Self::Group { nodes, .. } => write!(f, "({nodes})"),
+            Self::Axis { axis: Axis::Itself, test: NodeTest::Node, .. } if is_bare => f.write_str("."),
+            Self::Axis { axis: Axis::Parent, test: NodeTest::Node, .. } if is_bare => f.write_str(".."),
+            Self::Axis { axis: Axis::Child, test, .. } => write!(f, "{test}"),
+            Self::Axis { axis: Axis::Attribute, test, .. } => write!(f, "@{test}"),
+            Self::Axis { axis, test, .. } => write!(f, "{axis}::{test}"),
+        }?;
+        predicates(f, self.predicates())
+    }
+}
+
+impl Display for NodeTest {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Self::Name(name) if name.namespace.is_empty() => f.write_str(&name.local),
+            Self::Name(name) if &*name.namespace == XML_NAMESPACE => write!(f, "xml:{}", name.local),
+            Self::Name(name) => write!(f, "Q{name}"),
+            Self::AnyName => f.write_str("*"),
+            Self::Namespace(namespace) => write!(f, "Q{{{namespace}}}*"),
+            Self::Node => f.write_str("node()"),
+            Self::Text => f.write_str("text()"),
+            Self::Comment => f.write_str("comment()"),
+            Self::Instruction(target) => {
+                f.write_str("processing-instruction(")?;
+                target.iter().try_for_each(|target| literal(f, target))?;
+                f.write_str(")")
+            }
+        }
+    }
+}
+
+impl Display for Axis {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        f.write_str(self.name())
+    }
+}
+
+impl Display for Function {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        f.write_str(self.name())
+    }
+}
+
+impl Display for Comparison {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        f.write_str(self.symbol())
+    }
+}
+
+impl Display for Arithmetic {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        f.write_str(self.symbol())
+    }
+}
+
+/// How tightly an expression holds together, loosest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Binding {
+    /// A lone `/` would take a following `*` or `or` for a step.
+    Root,
+    Or,
+    And,
+    Equality,
+    Relation,
+    Sum,
+    Product,
+    Negation,
+    Union,
+    Primary,
+}
+
+fn binding(expr: &Expr) -> Binding {
+    match expr {
+        Expr::Path(Path { start: Start::Root, steps }) if steps.is_empty() => Binding::Root,
+        Expr::Or(_) => Binding::Or,
+        Expr::And(_) => Binding::And,
+        Expr::Compare(Comparison::Equal | Comparison::NotEqual, ..) => Binding::Equality,
+        Expr::Compare(..) => Binding::Relation,
+        Expr::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, ..) => Binding::Sum,
+        Expr::Arithmetic(..) => Binding::Product,
+        Expr::Negate(_) => Binding::Negation,
+        Expr::Union(_) => Binding::Union,
+        _ => Binding::Primary,
+    }
+}
+
+fn operand(f: &mut Formatter<'_>, expr: &Expr, in_parentheses: bool) -> Result {
+    if in_parentheses { write!(f, "({expr})") } else { expr.fmt(f) }
+}
+
+fn list(f: &mut Formatter<'_>, operands: &[Expr], separator: &str, own: Binding) -> Result {
+    operands.iter().enumerate().try_for_each(|(at, expr)| {
+        f.write_str(if at == 0 { "" } else { separator })?;
+        operand(f, expr, binding(expr) <= own)
+    })
+}
+
+fn binary(f: &mut Formatter<'_>, left: &Expr, operator: &dyn Display, right: &Expr, own: Binding) -> Result {
+    operand(f, left, binding(left) < own)?;
+    write!(f, " {operator} ")?;
+    operand(f, right, binding(right) <= own)
+}
+
+fn predicates(f: &mut Formatter<'_>, predicates: &[Expr]) -> Result {
+    predicates.iter().try_for_each(|predicate| write!(f, "[{predicate}]"))
+}
+
+fn literal(f: &mut Formatter<'_>, text: &str) -> Result {
+    if text.contains('"') && !text.contains('\'') {
+        write!(f, "'{text}'")
+    } else {
+        write!(f, "\"{}\"", text.replace('"', "\"\""))
+    }
+}

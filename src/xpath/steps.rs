@@ -1,0 +1,168 @@
+//! The grammar of paths: steps, axes, node tests and predicates.
+
+use super::library::AXES;
+use super::parser::Parser;
+use super::{Axis, Expr, NodeTest, Path, Start, Step};
+use crate::error::nearest;
+use crate::xml::{Name, XML_NAMESPACE};
+use crate::{Error, Result};
+
+impl<'a> Parser<'a> {
+    /// A path, or a primary expression that nothing follows.
+    pub fn path(&mut self) -> Result<Expr> {
+        let offset = self.scanner.offset();
+        let mut steps = Vec::new();
+        let start = if let Some(primary) = self.primary()? {
+            match self.scanner.peek() {
+                Some('[') => self.require_nodes(&primary, offset, "a predicate")?,
+                Some('/') => self
+                    .require_nodes(&primary, offset, "`/`")
+                    .map_err(|error| error.remedy("division is written `div`"))?,
+                _ => return Ok(primary),
+            }
+            Start::Filter(Box::new(primary), self.predicates()?)
+        } else if self.scanner.peek() == Some('/') {
+            self.take_lone_root();
+            Start::Root
+        } else {
+            steps.push(self.step("an expression")?);
+            Start::Context
+        };
+        while self.scanner.take("/") {
+            if self.scanner.take_adjacent("/") {
+                steps.push(Step::Axis {
+                    axis: Axis::DescendantOrSelf,
+                    test: NodeTest::Node,
+                    predicates: Vec::new(),
+                });
+            }
+            steps.push(self.step("a step after `/`")?);
+        }
+        Ok(Expr::Path(Path { start, steps }))
+    }
+
+    /// Takes the `/` that comes next if no step follows it.
+    fn take_lone_root(&mut self) {
+        let mut ahead = self.scanner;
+        ahead.take("/");
+        let after = ahead;
+        if ahead.name().is_none() && !matches!(ahead.peek(), Some('/' | '.' | '@' | '*' | '(')) {
+            self.scanner = after;
+        }
+    }
+
+    fn step(&mut self, wanted: &str) -> Result<Step> {
+        let offset = self.scanner.offset();
+        if let Some(name) = self.function_name() {
+            let error = Error::unsupported(format!("{name}() as a step is not supported"))
+                .remedy("put the path inside the call, or make the call one of the query's `columns`");
+            return Err(self.scanner.place(offset, error));
+        }
+        if self.scanner.take("(") {
+            let nodes = Box::new(self.expression()?);
+            self.scanner.expect(")")?;
+            self.require_nodes(&nodes, offset, "a step")?;
+            return Ok(Step::Group { nodes, predicates: self.predicates()? });
+        }
+        let (axis, test) = if self.scanner.take("..") {
+            (Axis::Parent, NodeTest::Node)
+        } else if self.scanner.take(".") {
+            (Axis::Itself, NodeTest::Node)
+        } else if let Some(axis) = self.axis()? {
+            (axis, self.node_test("a name or `*`")?)
+        } else {
+            (Axis::Child, self.node_test(wanted)?)
+        };
+        Ok(Step::Axis { axis, test, predicates: self.predicates()? })
+    }
+
+    fn axis(&mut self) -> Result<Option<Axis>> {
+        if self.scanner.take("@") {
+            return Ok(Some(Axis::Attribute));
+        }
+        let offset = self.scanner.offset();
+        let mut ahead = self.scanner;
+        let Some(name) = ahead.name().filter(|_| ahead.take("::")) else { return Ok(None) };
+        self.scanner = ahead;
+        if let Some((axis, _)) = AXES.iter().find(|(_, known)| *known == name) {
+            return Ok(Some(*axis));
+        }
+        let error = if name == "namespace" {
+            Error::unsupported("the namespace axis is not supported")
+                .remedy("namespace-uri() gives the namespace of a node")
+        } else {
+            let error = Error::input(format!("there is no axis `{name}`"));
+            match nearest(name, AXES.map(|(_, known)| known)) {
+                Some(known) => error.remedy(format!("did you mean `{known}`?")),
+                None => error,
+            }
+        };
+        Err(self.scanner.place(offset, error))
+    }
+
+    fn node_test(&mut self, wanted: &str) -> Result<NodeTest> {
+        let offset = self.scanner.offset();
+        if self.scanner.take("*:") {
+            let error =
+                Error::unsupported("`*:name` is not supported").remedy("write *[local-name() = \"name\"]");
+            return Err(self.scanner.place(offset, error));
+        }
+        if self.scanner.take("*") {
+            return Ok(NodeTest::AnyName);
+        }
+        let name = self.scanner.name().ok_or_else(|| self.scanner.unexpected(wanted))?;
+        let namespace = if name == "Q" && self.scanner.take_adjacent("{") {
+            let namespace = self.scanner.take_while(|c| c != '}');
+            self.scanner.expect("}")?;
+            namespace
+        } else if self.scanner.take_adjacent(":") {
+            self.namespace(name).map_err(|error| self.scanner.place(offset, error))?
+        } else {
+            return self.node_type(name);
+        };
+        if self.scanner.take_adjacent("*") {
+            return Ok(NodeTest::Namespace(namespace.into()));
+        }
+        let local = self.scanner.adjacent_name();
+        let local = local.ok_or_else(|| self.scanner.unexpected("a name or `*` right after the prefix"))?;
+        Ok(NodeTest::Name(Name::new(namespace, local)))
+    }
+
+    /// `text()` and its like, or else an element or attribute of that name.
+    fn node_type(&mut self, name: &str) -> Result<NodeTest> {
+        let test = match name {
+            "node" if self.scanner.take("(") => NodeTest::Node,
+            "text" if self.scanner.take("(") => NodeTest::Text,
+            "comment" if self.scanner.take("(") => NodeTest::Comment,
+            "processing-instruction" if self.scanner.take("(") => {
+                NodeTest::Instruction(self.scanner.literal()?)
+            }
+            _ => return Ok(NodeTest::Name(Name::plain(name))),
+        };
+        self.scanner.expect(")")?;
+        Ok(test)
+    }
+
+    fn namespace(&self, prefix: &str) -> Result<&'a str> {
+        if prefix == "xml" {
+            return Ok(XML_NAMESPACE);
+        }
+        self.namespaces.get(prefix).map(String::as_str).ok_or_else(|| {
+            let bind = format!("bind it under `namespaces` in the workload, or with --ns {prefix}=URI");
+            let remedy = match nearest(prefix, self.namespaces.keys().map(String::as_str)) {
+                Some(known) => format!("write `{known}`, or {bind}"),
+                None => bind,
+            };
+            Error::input(format!("the prefix `{prefix}` is not bound to a namespace")).remedy(remedy)
+        })
+    }
+
+    fn predicates(&mut self) -> Result<Vec<Expr>> {
+        let mut predicates = Vec::new();
+        while self.scanner.take("[") {
+            predicates.push(self.expression()?);
+            self.scanner.expect("]")?;
+        }
+        Ok(predicates)
+    }
+}
