@@ -1,0 +1,107 @@
+//! Getting a DTD: from its own file, or from a document's DOCTYPE.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::Dtd;
+use super::scanner::Scanner;
+use super::subset::DtdParser;
+use crate::Result;
+use crate::xml::Resolver;
+use crate::xml::cursor::{Cursor, Fault, Halt, Scan};
+use crate::xml::limits::MAX_WHOLE_FILE_BYTES;
+use crate::xml::resolver::Access;
+use crate::xml::system_id::folder_of;
+
+/// A corpus has a few versions of a few DTDs, unless each document has an internal subset of its own.
+const MAX_CACHED: usize = 32;
+
+/// The DTDs that documents have named.
+#[derive(Debug, Default)]
+pub struct Cache(Mutex<FxHashMap<Key, Arc<Dtd>>>);
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Key {
+    doctype: String,
+    external_subset: Option<PathBuf>,
+    /// The document's, if an internal subset could name files relative to it.
+    folder: Option<PathBuf>,
+}
+
+/// Steps to the end of a DOCTYPE, from after its keyword, so that the whole of it can be parsed at once.
+pub fn skip_doctype(cursor: &mut Cursor<'_>) -> Scan<()> {
+    let start = cursor.offset;
+    let mut brackets = 0usize;
+    loop {
+        if cursor.offset - start > MAX_WHOLE_FILE_BYTES {
+            return Err(Halt::input(
+                start,
+                format!("the DOCTYPE is over the limit of {MAX_WHOLE_FILE_BYTES} bytes"),
+            ));
+        }
+        match cursor.peek()? {
+            b'"' | b'\'' => drop(cursor.quoted()?),
+            b'<' if cursor.eat("<!--")? => drop(cursor.comment()?),
+            b'<' if cursor.eat("<?")? => drop(cursor.instruction()?),
+            // A start tag: the DOCTYPE was left open, and parsing it so far will say where.
+            b'<' if !cursor.bytes().starts_with(b"<!") => return Ok(()),
+            byte => {
+                cursor.offset += 1;
+                match byte {
+                    b'[' => brackets += 1,
+                    b']' => brackets = brackets.saturating_sub(1),
+                    b'>' if brackets == 0 => return Ok(()),
+                    _ => {}
+                }
+            }
+        }
+    }
+}
+
+impl Dtd {
+    /// Reads a DTD file, which may be wrapped in `<!DOCTYPE name [ … ]>`.
+    pub fn read(path: &Path, resolver: &Resolver) -> Result<Self> {
+        let mut parser = DtdParser::new(Scanner::new("", path, Access::Schema(resolver)));
+        match parser.file(path) {
+            Ok(()) => Ok(parser.scanner.dtd),
+            Err(error) => Err(parser.scanner.fault(error).error),
+        }
+    }
+
+    /// Reads both subsets of `doctype`, or gives what an earlier document with the same ones gave.
+    pub(in crate::xml) fn of_document(doctype: &str, access: &Access<'_>) -> Result<Arc<Self>, Fault> {
+        let base = access.document().map_or(Path::new(""), |(path, _)| path);
+        let mut parser = DtdParser::new(Scanner::new(doctype, base, *access));
+        let external = parser.doctype_head().map_err(|error| parser.scanner.fault(error))?;
+        let external_subset = external.map(|external| parser.scanner.find(&external)).transpose();
+        let key = Key {
+            doctype: doctype.to_owned(),
+            external_subset: external_subset.map_err(|error| Fault { offset: 0, error })?,
+            folder: doctype.contains('[').then(|| folder_of(base).to_owned()),
+        };
+        let cache = access.document().map(|(_, cache)| cache);
+        // Another document may have had the right to files that this one has not.
+        if let Some(dtd) = cache.and_then(|cache| cache.lock().get(&key).cloned())
+            && dtd.files.iter().all(|file| access.permits(file, &dtd.catalog_folders))
+        {
+            return Ok(dtd);
+        }
+        parser.doctype_body(key.external_subset.as_deref()).map_err(|error| parser.scanner.fault(error))?;
+        let dtd = Arc::new(parser.scanner.dtd);
+        if let Some(mut known) = cache.map(Cache::lock) {
+            if known.len() >= MAX_CACHED {
+                known.clear();
+            }
+            known.insert(key, dtd.clone());
+        }
+        Ok(dtd)
+    }
+}
+
+impl Cache {
+    fn lock(&self) -> MutexGuard<'_, FxHashMap<Key, Arc<Dtd>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,31 @@
+//! What the reader refuses to go beyond. `docs/input.md` lists these for users.
+
+/// Elements inside elements. Real recursion reaches hundreds.
+pub const MAX_DEPTH: usize = 2_048;
+
+/// Attributes of one element: well past the columns that a database allows in a table.
+pub const MAX_ATTRIBUTES: usize = 100_000;
+
+/// One text node, tag, comment or instruction, which is held whole. A database value ends at 1 GB.
+pub const MAX_NODE_BYTES: usize = 500_000_000;
+
+/// A file that is read whole. The largest published schemas have a few megabytes.
+pub const MAX_WHOLE_FILE_BYTES: usize = 64_000_000;
+
+/// Entities inside entities. Modular DTDs reach about ten.
+pub const MAX_ENTITY_DEPTH: usize = 40;
+
+/// Brackets inside brackets in a content model, and conditional sections inside one another.
+pub const MAX_GROUP_DEPTH: usize = 128;
+
+/// What entities and attribute defaults may add to any input, however short.
+pub const EXPANSION_ALLOWANCE: u64 = 10_000_000;
+
+/// What they may add, beyond the allowance, for each byte read. Text dense with references stays under 5.
+pub const EXPANSION_RATIO: u64 = 20;
+
+/// A reference counts as this many bytes more than its text, so that empty entities are not free.
+pub const REFERENCE_COST: u64 = 16;
+
+/// Opening an external entity again takes about as long as parsing this many bytes.
+pub const REOPENING_COST: u64 = 4_096;
