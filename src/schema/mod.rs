@@ -1,9 +1,14 @@
 //! One graph of element types, whether it came from a DTD, an XSD or the documents.
 
+mod annotated;
 mod dtd;
+mod load;
 mod model;
 mod value_type;
+mod xsd;
 
+pub use annotated::Note;
 pub use dtd::from_dtd;
+pub use load::{Loaded, Origin, load};
 pub use model::{AttributeUse, Child, Content, ElementType, Occurs, Schema, TypeId, Wildcard};
 pub use value_type::{Reading, Typed, ValueType, xpath_number};

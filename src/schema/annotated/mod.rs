@@ -1,0 +1,16 @@
+//! `schema.annotated.xsd`: the schema, self-contained, with the mapping decisions written into it.
+
+mod copy;
+mod generate;
+mod names;
+mod notes;
+
+pub(super) use copy::copy;
+pub(super) use generate::generate;
+pub use notes::Note;
+pub(super) use notes::read_notes;
+
+const MAIN_FILE: &str = "schema.annotated.xsd";
+/// The folder of every other file, beside the main one.
+const FOLDER: &str = "schema";
+const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;

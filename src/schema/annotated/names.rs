@@ -1,0 +1,55 @@
+//! Names that are safe in XML and in any file system.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::FOLDER;
+use crate::xml::escape_attribute;
+
+/// Hands out each name once, whatever its case.
+#[derive(Default)]
+pub struct Namer {
+    taken: FxHashSet<String>,
+    last_numbers: FxHashMap<String, usize>,
+}
+
+impl Namer {
+    /// A plain name like `wish`.
+    pub fn name(&mut self, wish: &str) -> String {
+        /// Leaves room for a number and an extension under any limit on file names.
+        const LONGEST: usize = 80;
+        let safe = |c: char| if is_plain_character(c) { c } else { '_' };
+        let mut stem: String = wish.chars().take(LONGEST).map(safe).collect();
+        if !is_plain(&stem) {
+            stem.insert(0, '_');
+        }
+        let number = self.last_numbers.entry(stem.to_lowercase()).or_insert(1);
+        let mut name = stem.clone();
+        while !self.taken.insert(name.to_lowercase()) {
+            *number += 1;
+            name = format!("{stem}-{number}");
+        }
+        name
+    }
+
+    /// The path of a companion file.
+    pub fn file(&mut self, stem: &str) -> String {
+        let head = stem.split('.').next().unwrap_or("").to_lowercase();
+        let is_device =
+            matches!(head.trim_end_matches(char::is_numeric), "con" | "prn" | "aux" | "nul" | "com" | "lpt");
+        format!("{FOLDER}/{}.xsd", self.name(&format!("{}{stem}", if is_device { "_" } else { "" })))
+    }
+}
+
+/// Whether it is an XML name of ASCII characters, with no colon.
+pub fn is_plain(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') && name.chars().all(is_plain_character)
+}
+
+/// ` name="value"`
+pub fn attribute(name: &str, value: &str) -> String {
+    format!(" {name}=\"{}\"", escape_attribute(value))
+}
+
+fn is_plain_character(c: char) -> bool {
+    c.is_ascii_alphanumeric() || matches!(c, '_' | '-' | '.')
+}

@@ -1,0 +1,191 @@
+//! The schema of a workload: the files that it names, or else those that its documents name.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::Schema;
+use super::annotated::{self, Note};
+use super::dtd::from_dtd;
+use super::xsd::{self, Files, Source};
+use crate::error::{Location, Notice};
+use crate::xml::{Dtd, Resolver, read_prolog, read_text};
+use crate::{Error, Result};
+
+/// A schema, and what came with it.
+#[derive(Debug, Clone)]
+pub struct Loaded {
+    pub schema: Schema,
+    pub origin: Origin,
+    /// The mapping decisions of an annotated schema.
+    pub notes: Vec<Note>,
+    pub warnings: Vec<Notice>,
+    /// The user's own XSD files, if they alone make up the schema.
+    files: Option<Files>,
+}
+
+/// Where a schema came from. A mix of XSDs and DTDs counts as `Xsd`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Dtd,
+    Xsd,
+    Inferred,
+}
+
+/// Reads `schemas`, DTDs and XSDs alike. With none, reads those that `documents` name.
+///
+/// If there are none of those either, the schema is empty and is left to inference.
+pub fn load(schemas: &[PathBuf], documents: &[PathBuf], resolver: &Resolver) -> Result<Loaded> {
+    let mut found = Found::default();
+    for path in schemas {
+        found.add_file(path, resolver)?;
+    }
+    if schemas.is_empty() {
+        found.add_hinted(documents, resolver)?;
+    }
+    found.finish(resolver)
+}
+
+impl Loaded {
+    /// A self-contained XSD that carries `notes`, as paths relative to the output folder and contents.
+    ///
+    /// The first file is `schema.annotated.xsd`. `schema` is `self.schema` as the sample has widened it. It
+    /// is written out unless the user's own XSD can be kept, which the same sample widens in the same way.
+    pub fn annotated_xsd(&self, schema: &Schema, notes: &[Note]) -> Result<Vec<(String, String)>> {
+        match &self.files {
+            Some(files) => annotated::copy(files, notes),
+            None => annotated::generate(schema, notes),
+        }
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Dtd => "DTD",
+            Self::Xsd => "XSD",
+            Self::Inferred => "inferred",
+        })
+    }
+}
+
+#[derive(Default)]
+struct Found {
+    dtds: Vec<Schema>,
+    xsds: Vec<Source>,
+    paths: FxHashSet<PathBuf>,
+    notes: Vec<Note>,
+    warnings: Vec<Notice>,
+}
+
+/// Prologs are read this many at a time, since each may hold a DTD of its own.
+const BATCH: usize = 256;
+
+impl Found {
+    fn add_file(&mut self, path: &Path, resolver: &Resolver) -> Result<()> {
+        if !self.paths.insert(path.canonicalize().unwrap_or_else(|_| path.to_owned())) {
+            return Ok(());
+        }
+        let text = read_text(path)?;
+        if !xsd::is_schema_text(&text) {
+            if self.add_dtd(from_dtd(&Dtd::read(path, resolver)?)) {
+                return Ok(());
+            }
+            return Err(Error::input("this is neither an XML Schema nor a DTD that declares an element")
+                .at(Location::file(path))
+                .remedy("leave `schema` out to have one inferred from the documents"));
+        }
+        let source = Source::new(path, text)?;
+        self.notes.extend(annotated::read_notes(&source)?);
+        if source.drives.is_empty() {
+            self.xsds.push(source);
+            return Ok(());
+        }
+        for location in &source.drives {
+            let driven =
+                resolver.locate(location, None, path).map_err(|error| error.at(Location::file(path)))?;
+            self.xsds.push(Source::new(&driven, read_text(&driven)?)?);
+        }
+        Ok(())
+    }
+
+    /// Whether it declares an element: a DTD may hold only entities.
+    fn add_dtd(&mut self, schema: Schema) -> bool {
+        let declares = !schema[Schema::DOCUMENT].is_leaf();
+        if declares && !self.dtds.contains(&schema) {
+            self.dtds.push(schema);
+        }
+        declares
+    }
+
+    fn add_hinted(&mut self, documents: &[PathBuf], resolver: &Resolver) -> Result<()> {
+        let mut tried = FxHashSet::default();
+        let mut missing = FxHashSet::default();
+        for batch in documents.chunks(BATCH) {
+            let prologs: Vec<_> = batch.par_iter().map(|path| read_prolog(path, resolver)).collect();
+            let mut converted = FxHashSet::default();
+            // A document that cannot be read is reported when its content is.
+            for (path, prolog) in
+                batch.iter().zip(&prologs).filter_map(|(path, read)| Some((path, read.as_ref().ok()?)))
+            {
+                if let Some(dtd) = prolog.dtd.as_ref().filter(|dtd| converted.insert(Arc::as_ptr(dtd))) {
+                    self.add_dtd(from_dtd(dtd));
+                }
+                for (_, location) in &prolog.schema_locations {
+                    if !tried.insert((path.parent(), location.clone())) {
+                        continue;
+                    }
+                    match resolver.locate(location, None, path) {
+                        Ok(schema) => self.add_file(&schema, resolver)?,
+                        Err(error) if missing.insert(location.clone()) => self.warn_of_hint(error, path),
+                        Err(_) => {}
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn warn_of_hint(&mut self, error: Error, document: &Path) {
+        let error = error.context("going on without a schema that the document names");
+        self.warnings.push(error.at(Location::file(document)).notice().clone());
+    }
+
+    fn finish(self, resolver: &Resolver) -> Result<Loaded> {
+        let Self { dtds, xsds, notes, mut warnings, .. } = self;
+        let origin = match (xsds.is_empty(), dtds.is_empty()) {
+            (false, _) => Origin::Xsd,
+            (true, false) => Origin::Dtd,
+            (true, true) => Origin::Inferred,
+        };
+        let read = |sources: &[Source]| {
+            let files = Files::gather(sources.iter().cloned(), resolver)?;
+            Ok::<_, Error>((xsd::compile(&files)?, files))
+        };
+        let (generated, written): (Vec<_>, Vec<_>) = xsds.into_iter().partition(|source| source.generated);
+        let mut parts = Vec::new();
+        if !written.is_empty() {
+            // Files of one list may complete each other. If they contradict each other they are
+            // alternatives, such as two versions of a format.
+            let together = read(&written)?;
+            let are_rivals = together.0.has_conflicts && written.len() > 1;
+            let apart = are_rivals.then(|| written.chunks(1).map(read).collect::<Result<Vec<_>>>().ok());
+            parts = apart.flatten().unwrap_or_else(|| vec![together]);
+        }
+        let keeps_text = parts.len() == 1 && generated.is_empty() && dtds.is_empty();
+        for source in generated.chunks(1) {
+            parts.push(read(source)?);
+        }
+        let (mut schemas, mut files) = (Vec::new(), None);
+        for (compiled, sources) in parts {
+            schemas.push(compiled.schema);
+            warnings.extend(compiled.warnings);
+            files = keeps_text.then_some(sources);
+        }
+        schemas.extend(dtds);
+        Ok(Loaded { schema: xsd::union(schemas), origin, notes, warnings, files })
+    }
+}

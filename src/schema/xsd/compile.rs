@@ -1,0 +1,348 @@
+//! Finds the shapes that each element may have, from the roots down.
+//!
+//! The type of an element is only queued where the element is met, so recursion and deep nesting of
+//! elements cost no stack. Bases and groups are followed at once, to a bounded depth.
+
+use std::hash::Hash;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::components::{Components, Item, Space, Unit, units};
+use super::particles::derivation;
+use super::shape::{ANYTHING, Member, NIL, Shape, ShapeId, distinct, widen};
+use super::simple::{ANY_TYPE, BUILT_IN, Simple, Type};
+use super::{Files, Source, XSD_NAMESPACE, facts, merge};
+use crate::error::Notice;
+use crate::schema::{Occurs, Schema, Wildcard};
+use crate::xml::XSI_NAMESPACE;
+use crate::{Error, Result};
+
+pub struct Compiled {
+    pub schema: Schema,
+    pub warnings: Vec<Notice>,
+    /// Two files define one name differently, and one of the definitions was passed over.
+    pub has_conflicts: bool,
+}
+
+pub fn compile(files: &Files) -> Result<Compiled> {
+    let documents = files.sources.iter().map(Source::parse).collect::<Result<Vec<_>>>()?;
+    let units = units(files, &documents);
+    let components = Components::new(files, &units)?;
+    let generated = units.iter().find(|unit| unit.source.generated && files.given == [unit.file]);
+    let mut compiler = Compiler::new(&components, &units, generated.is_some());
+    let document = match generated {
+        Some(unit) => compiler.stated_document(Item { node: unit.root, unit })?,
+        None => compiler.document(files)?,
+    };
+    let unused =
+        |(_, error): &(String, Error)| error.clone().context("an unused import is missing").notice().clone();
+    let mut warnings = components.conflicts.clone();
+    warnings.extend(files.missing.iter().map(unused));
+    warnings.extend(units.iter().find_map(passed_over));
+    Ok(Compiled {
+        schema: merge::into_schema(&compiler.shapes, &[document]),
+        warnings,
+        has_conflicts: !components.conflicts.is_empty(),
+    })
+}
+
+/// Real schemas nest groups and derivations some ten deep; this many fit the stack of any thread.
+const DEEPEST: usize = 200;
+/// Children and attributes copied from groups and bases. UBL takes some twenty thousand.
+const MOST_WORK: usize = 20_000_000;
+
+pub struct Compiler<'a> {
+    pub components: &'a Components<'a>,
+    /// The schema was generated from a graph, so nothing is added for `xsi:` attributes and wildcards.
+    pub exact: bool,
+    pub definitions: FxHashMap<Item<'a>, Rc<Shape>>,
+    pub simple_types: FxHashMap<Item<'a>, Simple<'a>>,
+    /// The global elements that some content model names.
+    pub referenced: FxHashSet<Item<'a>>,
+    derived: FxHashMap<Type<'a>, Vec<Type<'a>>>,
+    substitutes: FxHashMap<Item<'a>, Vec<Item<'a>>>,
+    open_contents: FxHashMap<usize, Item<'a>>,
+    families: FxHashMap<Type<'a>, Rc<[ShapeId]>>,
+    ids: FxHashMap<Type<'a>, ShapeId>,
+    shapes: Vec<Shape>,
+    /// Types whose shapes are yet to be filled in, each with an element that has it.
+    queue: Vec<(ShapeId, Type<'a>, Item<'a>)>,
+    open: Vec<Item<'a>>,
+    work: usize,
+}
+
+impl<'a> Compiler<'a> {
+    /// The shapes that an element of this declaration may have.
+    pub fn shapes_of(&mut self, element: Item<'a>) -> Result<Rc<[ShapeId]>> {
+        let mut shapes = self.declared_type(element).and_then(|declared| self.family(declared, element))?;
+        for alternative in element.children().filter(|child| child.kind() == "alternative") {
+            let family = self.family(self.type_of(alternative, "type")?.unwrap_or(ANY_TYPE), element)?;
+            shapes = distinct(shapes.iter().chain(family.iter()).copied());
+        }
+        if element.is("nillable") && !self.exact {
+            shapes = shapes.iter().copied().chain([NIL]).collect();
+        }
+        self.charge(element, shapes.len() / 16)?;
+        Ok(shapes)
+    }
+
+    /// The elements that may stand where `head` is referred to.
+    pub fn substitutes(&mut self, head: Item<'a>) -> Result<Vec<Item<'a>>> {
+        let mut all = reach(head, |item| Ok(self.substitutes.get(&item).cloned().unwrap_or_default()))?;
+        self.charge(head, all.len())?;
+        all.retain(|member| !member.is("abstract"));
+        Ok(all)
+    }
+
+    pub fn default_open_content(&self, item: Item<'a>) -> Option<Item<'a>> {
+        self.open_contents.get(&item.unit.file).copied()
+    }
+
+    /// Works on the definition `item`, which must not be under way already.
+    pub fn inside<T>(&mut self, item: Item<'a>, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.open.contains(&item) {
+            let name = item.value("name").unwrap_or(item.kind());
+            return Err(item.error(format!("`{name}` is defined in terms of itself")));
+        }
+        if self.open.len() == DEEPEST {
+            return Err(item.error(format!("groups and base types are nested more than {DEEPEST} deep")));
+        }
+        self.open.push(item);
+        let result = work(self);
+        self.open.pop();
+        result
+    }
+
+    pub fn combine(
+        &mut self,
+        at: Item<'a>,
+        parts: &[Rc<Shape>],
+        how: fn(&[&Shape]) -> Shape,
+    ) -> Result<Shape> {
+        self.charge(at, parts.iter().map(|part| part.size()).sum())?;
+        Ok(how(&parts.iter().map(Rc::as_ref).collect::<Vec<_>>()))
+    }
+
+    pub fn charge(&mut self, at: Item<'a>, work: usize) -> Result<()> {
+        self.work += work;
+        if self.work > MOST_WORK {
+            let message =
+                format!("the schema's groups and derivations expand to over {MOST_WORK} declarations");
+            return Err(Error::unsupported(message).at(at.location()).remedy("give the part that you use"));
+        }
+        Ok(())
+    }
+
+    fn new(components: &'a Components<'a>, units: &'a [Unit<'a>], exact: bool) -> Self {
+        let open_content = |unit: &'a Unit| {
+            Some((unit.file, Item { node: unit.root, unit }.child(&["defaultOpenContent"])?))
+        };
+        Self {
+            components,
+            exact,
+            definitions: FxHashMap::default(),
+            simple_types: FxHashMap::default(),
+            referenced: FxHashSet::default(),
+            derived: FxHashMap::default(),
+            substitutes: FxHashMap::default(),
+            open_contents: units.iter().filter_map(open_content).collect(),
+            families: FxHashMap::default(),
+            ids: [(ANY_TYPE, ANYTHING)].into_iter().collect(),
+            shapes: Shape::fixed(),
+            queue: Vec::new(),
+            open: Vec::new(),
+            work: 0,
+        }
+    }
+
+    /// The shape whose children are the global elements.
+    fn document(&mut self, files: &Files) -> Result<ShapeId> {
+        self.index()?;
+        let mut roots = Vec::new();
+        for (space, name, item) in &self.components.all {
+            match (space, item.kind()) {
+                (Space::Element, _) if !item.is("abstract") => {
+                    roots.push((*item, Member::new(name.clone(), self.shapes_of(*item)?, Occurs::Optional)));
+                }
+                (Space::Element | Space::Attribute, _) => {}
+                // A fault in a definition that no element uses is a fault all the same.
+                (_, "simpleType") => drop(self.simple(Type::Defined(*item))?),
+                _ => drop(self.shape(*item)?),
+            }
+        }
+        self.drain()?;
+        roots.sort_by_cached_key(|(item, _)| {
+            let given = files.given.iter().position(|&file| file == item.unit.file);
+            let nested = self.referenced.contains(item) || item.value("substitutionGroup").is_some();
+            let foreign =
+                files.given.iter().all(|&file| files.sources[file].namespace != item.unit.namespace);
+            (given.is_none(), foreign, nested, given)
+        });
+        let children = roots.into_iter().map(|(_, root)| root).collect();
+        self.shapes.push(Shape { children, ..Shape::default() });
+        Ok(self.shapes.len() - 1)
+    }
+
+    /// The shape that `sw:document` names.
+    fn stated_document(&mut self, schema: Item<'a>) -> Result<ShapeId> {
+        let document = self.named_type(facts::fact(schema, "document").unwrap_or(""), schema)?;
+        let id = self.id(document, schema);
+        self.drain()?;
+        Ok(id)
+    }
+
+    /// Notes which types derive from each type, and which elements substitute for each element.
+    fn index(&mut self) -> Result<()> {
+        for (base, derived) in BUILT_IN {
+            self.derived
+                .entry(Type::BuiltIn(base))
+                .or_default()
+                .extend(derived.iter().map(|name| Type::BuiltIn(name)));
+        }
+        let components = self.components;
+        let named: FxHashSet<_> = components.all.iter().map(|(.., item)| *item).collect();
+        for &(space, _, item) in &components.all {
+            if space == Space::Element {
+                for written in item.value("substitutionGroup").unwrap_or("").split_whitespace() {
+                    let head = components.find(Space::Element, item.resolve(written)?, item)?;
+                    self.substitutes.entry(head).or_default().push(item);
+                }
+            } else if space == Space::Type {
+                // Anonymous and redefined bases have no name for `xsi:type` to give, so they are stepped over.
+                let mut definition = item;
+                let base = loop {
+                    match derivation(definition).map(|derivation| self.base(derivation)).transpose()? {
+                        Some(Type::Defined(base)) if !named.contains(&base) => definition = base,
+                        None if definition.kind() == "simpleType" => break Type::BuiltIn("anySimpleType"),
+                        base => break base.unwrap_or(ANY_TYPE),
+                    }
+                };
+                self.derived.entry(base).or_default().push(Type::Defined(item));
+            }
+        }
+        Ok(())
+    }
+
+    /// An element with no type of its own has that of the head of its substitution group.
+    fn declared_type(&mut self, element: Item<'a>) -> Result<Type<'a>> {
+        if let Some(own) = self.type_of(element, "type")? {
+            return Ok(own);
+        }
+        let Some(written) =
+            element.value("substitutionGroup").and_then(|heads| heads.split_whitespace().next())
+        else {
+            return Ok(ANY_TYPE);
+        };
+        let head = self.components.find(Space::Element, element.resolve(written)?, element)?;
+        self.inside(element, |compiler| compiler.declared_type(head))
+    }
+
+    /// The shapes of `declared` and of the complex types that `xsi:type` may put in its place.
+    fn family(&mut self, declared: Type<'a>, element: Item<'a>) -> Result<Rc<[ShapeId]>> {
+        if let Some(known) = self.families.get(&declared) {
+            return Ok(known.clone());
+        }
+        let mut types =
+            if declared.complex().is_some() { self.descendants(declared, element)? } else { vec![] };
+        types.retain(|member| member.complex().is_some_and(|item| !item.is("abstract")));
+        if types.is_empty() {
+            types.push(declared);
+        }
+        let family: Rc<[_]> = types.into_iter().map(|member| self.id(member, element)).collect();
+        self.families.insert(declared, family.clone());
+        Ok(family)
+    }
+
+    fn descendants(&mut self, ancestor: Type<'a>, element: Item<'a>) -> Result<Vec<Type<'a>>> {
+        reach(ancestor, |current| {
+            let mut next = self.derived.get(&current).cloned().unwrap_or_default();
+            if current.complex().is_none() {
+                next.extend(self.simple(current)?.members.iter());
+            }
+            self.charge(element, next.len())?;
+            Ok(next)
+        })
+    }
+
+    fn id(&mut self, of: Type<'a>, element: Item<'a>) -> ShapeId {
+        *self.ids.entry(of).or_insert_with(|| {
+            self.queue.push((self.shapes.len(), of, element));
+            self.shapes.push(Shape::default());
+            self.shapes.len() - 1
+        })
+    }
+
+    fn drain(&mut self) -> Result<()> {
+        let instance = Wildcard::Only(vec![XSI_NAMESPACE.to_owned()]);
+        while let Some((id, of, element)) = self.queue.pop() {
+            let mut shape = match of.complex() {
+                Some(item) => self.complex_shape(item)?,
+                None => self.simple_shape(of, element)?,
+            };
+            widen(&mut shape.any_attribute, (!self.exact).then_some(&instance));
+            self.shapes[id] = shape;
+        }
+        Ok(())
+    }
+
+    fn complex_shape(&mut self, item: Item<'a>) -> Result<Shape> {
+        let mut shape = Shape::clone(&*self.shape(item)?);
+        if self.exact {
+            self.apply_facts(item, &mut shape)?;
+        } else if let Some(any) = &shape.any_child {
+            for child in shape.children.iter_mut().filter(|child| any.admits(&child.name)) {
+                match self.components.get(Space::Element, child.name.clone()).filter(|_| !shape.unchecked) {
+                    Some(global) => child.also_matches(&self.shapes_of(global)?),
+                    None => child.also_matches(&[ANYTHING]),
+                }
+            }
+        }
+        Ok(shape)
+    }
+
+    /// `xsi:type` may give an element of a simple type the attributes of any type that extends it. A wildcard
+    /// admits them: by name, every `xs:string` element would list every such attribute in the schema.
+    fn simple_shape(&mut self, of: Type<'a>, element: Item<'a>) -> Result<Shape> {
+        let mut shape = Shape::text(self.simple(of)?.value_type);
+        let mut namespaces = Vec::new();
+        for item in self.descendants(of, element)?.into_iter().filter_map(Type::complex) {
+            let extension = self.shape(item)?;
+            self.charge(element, extension.size())?;
+            widen(&mut shape.any_attribute, extension.any_attribute.as_ref());
+            namespaces
+                .extend(extension.attributes.iter().map(|attribute| attribute.name.namespace.to_string()));
+        }
+        namespaces.sort_unstable();
+        namespaces.dedup();
+        widen(&mut shape.any_attribute, (!namespaces.is_empty()).then_some(&Wildcard::Only(namespaces)));
+        Ok(shape)
+    }
+}
+
+/// `start` and all that `next` leads to, each once, nearest first.
+fn reach<T: Copy + Eq + Hash>(start: T, mut next: impl FnMut(T) -> Result<Vec<T>>) -> Result<Vec<T>> {
+    let mut found = vec![start];
+    let mut seen = FxHashSet::default();
+    let mut done = 0;
+    while let Some(&current) = found.get(done) {
+        found.extend(next(current)?.into_iter().filter(|&other| other != start && seen.insert(other)));
+        done += 1;
+    }
+    Ok(found)
+}
+
+/// A note on the first XSD 1.1 construct of a file, if it has any.
+fn passed_over<'a>(unit: &'a Unit<'a>) -> Option<Notice> {
+    let node = unit.root.descendants().find(|node| {
+        let name = node.tag_name();
+        matches!(name.name(), "assert" | "assertion" | "alternative" | "openContent" | "defaultOpenContent")
+            && name.namespace() == Some(XSD_NAMESPACE)
+    })?;
+    let item = Item { node, unit };
+    let message = format!(
+        "the conditions of XSD 1.1, such as this `{}`, are passed over; every valid document is still admitted",
+        item.kind()
+    );
+    Some(Notice::new(message).at(item.location()))
+}

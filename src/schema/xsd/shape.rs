@@ -1,0 +1,201 @@
+//! Element types whose children may each have several types, and the ways that they combine.
+
+use std::collections::hash_map::Entry;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::schema::{AttributeUse, Content, Occurs, ValueType, Wildcard};
+use crate::xml::Name;
+
+/// An index into a list of shapes that starts with [`Shape::fixed`].
+pub type ShapeId = usize;
+
+/// Any attributes, text and children.
+pub const ANYTHING: ShapeId = 0;
+/// Stands beside the other shapes of an element that may be nil, and so may lack its children.
+pub const NIL: ShapeId = 1;
+
+/// A type, or a part of one such as a group.
+#[derive(Debug, Clone, Default)]
+pub struct Shape {
+    pub content: Content,
+    pub children: Vec<Member>,
+    pub attributes: Vec<AttributeUse>,
+    pub any_child: Option<Wildcard>,
+    /// What `any_child` matches need not be valid against a global declaration.
+    pub unchecked: bool,
+    pub any_attribute: Option<Wildcard>,
+    pub inferred: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct Member {
+    pub name: Name,
+    /// The child has one of these.
+    pub shapes: Rc<[ShapeId]>,
+    pub occurs: Occurs,
+    /// What `sw:occurs` says, which overrides the content model.
+    pub stated: Option<Occurs>,
+}
+
+impl Shape {
+    /// The shapes [`ANYTHING`] and [`NIL`].
+    pub fn fixed() -> Vec<Self> {
+        vec![Self::anything(), Self::default()]
+    }
+
+    pub fn anything() -> Self {
+        Self {
+            content: Content::Text(None),
+            any_child: Some(Wildcard::ANY),
+            unchecked: true,
+            any_attribute: Some(Wildcard::ANY),
+            ..Self::default()
+        }
+    }
+
+    pub fn text(value_type: ValueType) -> Self {
+        Self { content: Content::Text(Some(value_type)), ..Self::default() }
+    }
+
+    /// What an element has that has all of `parts`.
+    pub fn all_of(parts: &[&Self]) -> Self {
+        Self::combine(parts, false)
+    }
+
+    /// What an element has that has one of `parts`.
+    pub fn one_of(parts: &[&Self]) -> Self {
+        Self::combine(parts, true)
+    }
+
+    /// The work of copying it.
+    pub fn size(&self) -> usize {
+        let listed = |any: &Option<Wildcard>| match any {
+            Some(Wildcard::Only(namespaces) | Wildcard::Except(namespaces)) => namespaces.len(),
+            None => 0,
+        };
+        1 + self.children.len()
+            + self.attributes.len()
+            + listed(&self.any_child)
+            + listed(&self.any_attribute)
+    }
+
+    fn combine(parts: &[&Self], alternatives: bool) -> Self {
+        let mut whole = Self {
+            children: children(parts, alternatives),
+            attributes: attributes(parts, alternatives),
+            inferred: !parts.is_empty() && parts.iter().all(|part| part.inferred),
+            ..Self::default()
+        };
+        for part in parts {
+            whole.content = match (whole.content, part.content) {
+                (Content::Elements, other) | (other, Content::Elements) => other,
+                (Content::Text(a), Content::Text(b)) => Content::Text(a.zip(b).map(|(a, b)| wider(a, b))),
+            };
+            whole.unchecked |= part.unchecked;
+            widen(&mut whole.any_child, part.any_child.as_ref());
+            widen(&mut whole.any_attribute, part.any_attribute.as_ref());
+        }
+        if whole.content != Content::Elements && (whole.any_child.is_some() || !whole.children.is_empty()) {
+            whole.content = Content::Text(None);
+        }
+        whole
+    }
+}
+
+impl Member {
+    pub fn new(name: Name, shapes: Rc<[ShapeId]>, occurs: Occurs) -> Self {
+        Self { name, shapes, occurs, stated: None }
+    }
+
+    /// A wildcard matches its name too, so it may come again, as one of `shapes`.
+    pub fn also_matches(&mut self, shapes: &[ShapeId]) {
+        self.shapes = distinct(self.shapes.iter().chain(shapes).copied());
+        self.occurs = Occurs::new(self.occurs.is_required(), true);
+    }
+}
+
+pub fn distinct(shapes: impl IntoIterator<Item = ShapeId>) -> Rc<[ShapeId]> {
+    let mut seen = FxHashSet::default();
+    shapes.into_iter().filter(|&shape| seen.insert(shape)).collect()
+}
+
+/// The narrowest type that suits the values of both.
+pub fn wider(a: ValueType, b: ValueType) -> ValueType {
+    if a == b {
+        a
+    } else if a.is_numeric() && b.is_numeric() {
+        ValueType::Decimal(None)
+    } else {
+        ValueType::Text
+    }
+}
+
+/// Makes `wildcard` admit what `other` admits.
+pub fn widen(wildcard: &mut Option<Wildcard>, other: Option<&Wildcard>) {
+    use Wildcard::{Except, Only};
+    let Some(other) = other else { return };
+    let keep = |list: &[String], other: &[String], shared: bool| {
+        let other: FxHashSet<_> = other.iter().collect();
+        list.iter().filter(|namespace| other.contains(namespace) == shared).cloned().collect::<Vec<_>>()
+    };
+    *wildcard = Some(match (wildcard.as_ref(), other) {
+        (None, _) => other.clone(),
+        (Some(Only(a)), Only(b)) => Only([a.clone(), keep(b, a, false)].concat()),
+        (Some(Except(a)), Except(b)) => Except(keep(a, b, true)),
+        (Some(Except(except)), Only(only)) | (Some(Only(only)), Except(except)) => {
+            Except(keep(except, only, false))
+        }
+    });
+}
+
+fn is_required(requiring: usize, parts: &[&Shape], alternatives: bool) -> bool {
+    if alternatives { requiring == parts.len() } else { requiring > 0 }
+}
+
+fn children(parts: &[&Shape], alternatives: bool) -> Vec<Member> {
+    let mut places = FxHashMap::default();
+    let mut by_name: Vec<Vec<&Member>> = Vec::new();
+    for member in parts.iter().flat_map(|part| &part.children) {
+        match places.entry(&member.name) {
+            Entry::Occupied(place) => Vec::push(&mut by_name[*place.get()], member),
+            Entry::Vacant(place) => {
+                place.insert(by_name.len());
+                by_name.push(vec![member]);
+            }
+        }
+    }
+    let merge = |members: Vec<&Member>| {
+        let mut merged = members[0].clone();
+        let requiring = members.iter().filter(|member| member.occurs.is_required()).count();
+        let repeats =
+            members.iter().any(|member| member.occurs.repeats()) || (members.len() > 1 && !alternatives);
+        merged.occurs = Occurs::new(is_required(requiring, parts, alternatives), repeats);
+        if members.iter().any(|member| !Rc::ptr_eq(&member.shapes, &merged.shapes)) {
+            merged.shapes = distinct(members.iter().flat_map(|member| member.shapes.iter().copied()));
+        }
+        merged
+    };
+    by_name.into_iter().map(merge).collect()
+}
+
+fn attributes(parts: &[&Shape], alternatives: bool) -> Vec<AttributeUse> {
+    let mut places = FxHashMap::default();
+    let mut merged: Vec<(AttributeUse, usize)> = Vec::new();
+    for attribute in parts.iter().flat_map(|part| &part.attributes) {
+        let place = *places.entry(&attribute.name).or_insert_with(|| {
+            merged.push((attribute.clone(), 0));
+            merged.len() - 1
+        });
+        let (known, requiring) = &mut merged[place];
+        known.value_type = known.value_type.zip(attribute.value_type).map(|(a, b)| wider(a, b));
+        known.is_id |= attribute.is_id;
+        *requiring += usize::from(attribute.required);
+    }
+    let finish = |(attribute, requiring)| AttributeUse {
+        required: is_required(requiring, parts, alternatives),
+        ..attribute
+    };
+    merged.into_iter().map(finish).collect()
+}
