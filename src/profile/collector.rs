@@ -1,0 +1,222 @@
+//! Counts the events of a run of documents into a tree of paths.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::random::Random;
+use super::sampler::{Candidate, RECORD_BYTES, Sampler};
+use super::tree::Tree;
+use super::values::{KEPT_BYTES, head};
+use super::{PathId, Profile, Sample};
+use crate::Result;
+use crate::schema::Schema;
+use crate::xml::{Event, QualifiedName, Sink, Tag, is_white_space};
+
+/// After this many elements that were all far below a record's size, a path's next is expected to be small.
+const WELL_KNOWN: f64 = 8.0;
+
+pub(super) struct Collector<'a> {
+    tree: Tree<'a>,
+    sampler: Sampler,
+    random: Random,
+    file: Option<Arc<Path>>,
+    /// The document node and the open elements that are profiled.
+    frames: Vec<Frame>,
+    /// Open elements below the last frame, for which the tree has no room.
+    unprofiled: usize,
+    /// The children that each frame has had, by name. A folded path can be open more than once.
+    tallies: Vec<Tally>,
+    /// Holds the start of each frame's string value.
+    text: String,
+    text_bytes: u64,
+    xml_bytes: u64,
+}
+
+struct Frame {
+    path: PathId,
+    first_tally: usize,
+    text_start: usize,
+    text_bytes_before: u64,
+    xml_bytes_before: u64,
+    text_nodes: u64,
+    loose_nodes: u64,
+    has_children: bool,
+    holds_text: bool,
+}
+
+struct Tally {
+    place: usize,
+    count: u32,
+    /// The tally of the same edge in an outer frame.
+    shadowed: Option<usize>,
+}
+
+impl<'a> Collector<'a> {
+    pub fn new(schema: &'a Schema, sample: Sample, random: Random) -> Self {
+        Self {
+            tree: Tree::new(schema),
+            sampler: Sampler::new(sample),
+            random,
+            file: None,
+            frames: Vec::new(),
+            unprofiled: 0,
+            tallies: Vec::new(),
+            text: String::new(),
+            text_bytes: 0,
+            xml_bytes: 0,
+        }
+    }
+
+    pub fn begin_document(&mut self, file: &Path) {
+        self.file = Some(file.into());
+        self.text.clear();
+        self.open(Profile::DOCUMENT);
+    }
+
+    pub fn end_document(&mut self) {
+        self.close();
+    }
+
+    pub fn finish(self) -> (Tree<'a>, Sample) {
+        (self.tree, self.sampler.finish())
+    }
+
+    fn start(&mut self, tag: Tag<'_>) {
+        let entered = if self.unprofiled == 0 { self.enter(tag) } else { None };
+        self.unprofiled += usize::from(entered.is_none());
+        let may_be_large = entered.is_some_and(|(path, _)| {
+            let profile = &self.tree.nodes[path.index()].profile;
+            profile.count < WELL_KNOWN || profile.widest_subtree > RECORD_BYTES / 4
+        });
+        let is_first = entered.is_some_and(|(_, is_first)| is_first);
+        self.sampler.start(tag, Candidate { draw: self.random.draw(), is_first, may_be_large }, self.xml_bytes);
+        self.xml_bytes += markup_bytes(tag);
+    }
+
+    /// The element's path, and whether it is the first of its name in its parent.
+    fn enter(&mut self, tag: Tag<'_>) -> Option<(PathId, bool)> {
+        let parent = self.frames.last_mut()?;
+        parent.has_children = true;
+        let place = self.tree.child(parent.path, &tag.name.name)?;
+        let edge = self.tree.edge(parent.path, place);
+        let path = edge.link.path;
+        let own_tally = edge.tally.filter(|&tally| tally >= parent.first_tally);
+        if let Some(tally) = own_tally {
+            self.tallies[tally].count = self.tallies[tally].count.saturating_add(1);
+        } else {
+            let shadowed = edge.tally.replace(self.tallies.len());
+            if let Some(earlier) = self.tallies[parent.first_tally..].last() {
+                self.tree.nodes[parent.path.index()].children.count_neighbours(earlier.place, place, 1);
+            }
+            self.tallies.push(Tally { place, count: 1, shadowed });
+        }
+        self.open(path);
+        self.count_attributes(path, tag);
+        Some((path, own_tally.is_none()))
+    }
+
+    fn count_attributes(&mut self, path: PathId, tag: Tag<'_>) {
+        let mut earlier = None;
+        for attribute in tag.attributes {
+            let Some(place) = self.tree.attribute(path, &attribute.name.name) else { continue };
+            let attributes = &mut self.tree.nodes[path.index()].attributes;
+            attributes.entries[place].1.add(&attribute.value, attribute.value.len() as u64, self.random.draw());
+            if let Some(earlier) = earlier.replace(place) {
+                attributes.count_neighbours(earlier, place, 1);
+            }
+        }
+    }
+
+    fn open(&mut self, path: PathId) {
+        self.frames.push(Frame {
+            path,
+            first_tally: self.tallies.len(),
+            text_start: self.text.len(),
+            text_bytes_before: self.text_bytes,
+            xml_bytes_before: self.xml_bytes,
+            text_nodes: 0,
+            loose_nodes: 0,
+            has_children: false,
+            holds_text: false,
+        });
+    }
+
+    fn close(&mut self) {
+        let Some(frame) = self.frames.pop() else { return };
+        let node = &mut self.tree.nodes[frame.path.index()];
+        for tally in self.tallies.drain(frame.first_tally..) {
+            let edge = &mut node.children.entries[tally.place].1;
+            edge.link.repeats.add(tally.count);
+            edge.tally = tally.shadowed;
+        }
+        if frame.has_children || frame.loose_nodes > 0 {
+            node.texts_with_siblings += frame.text_nodes;
+        }
+        let (profile, bytes) = (&mut node.profile, self.xml_bytes - frame.xml_bytes_before);
+        if profile.count == 0.0 {
+            profile.first_seen_in = self.file.clone();
+        }
+        profile.count += 1.0;
+        profile.holds_text |= frame.holds_text;
+        profile.loose_nodes += frame.loose_nodes as f64;
+        profile.subtree_bytes += bytes as f64;
+        profile.widest_subtree = profile.widest_subtree.max(bytes);
+        if frame.holds_text || !frame.has_children {
+            let width = self.text_bytes - frame.text_bytes_before;
+            profile.text.add(&self.text[frame.text_start..], width, self.random.draw());
+        }
+        if let Some(parent) = self.frames.last() {
+            self.text.truncate(head(&self.text, parent.text_start + KEPT_BYTES).len());
+        }
+    }
+
+    fn text(&mut self, text: &str) {
+        self.text_bytes += text.len() as u64;
+        self.xml_bytes += text.len() as u64;
+        let Some(frame) = self.frames.last_mut() else { return };
+        self.text.push_str(head(text, (frame.text_start + KEPT_BYTES).saturating_sub(self.text.len())));
+        if self.unprofiled == 0 {
+            frame.text_nodes += 1;
+            frame.holds_text = frame.holds_text || !is_white_space(text);
+        }
+    }
+
+    fn loose_node(&mut self, markup: &[&str]) {
+        self.xml_bytes += markup.iter().map(|part| part.len() as u64).sum::<u64>();
+        self.sampler.markup(markup);
+        if let (0, Some(frame)) = (self.unprofiled, self.frames.last_mut()) {
+            frame.loose_nodes += 1;
+        }
+    }
+}
+
+impl Sink for Collector<'_> {
+    fn event(&mut self, event: Event<'_>) -> Result<()> {
+        match event {
+            Event::Doctype(_) => {}
+            Event::Start(tag) => self.start(tag),
+            Event::End => {
+                self.sampler.end(self.xml_bytes);
+                match self.unprofiled {
+                    0 => self.close(),
+                    _ => self.unprofiled -= 1,
+                }
+            }
+            Event::Text(text) => {
+                self.sampler.text(text);
+                self.text(text);
+            }
+            Event::Comment(text) => self.loose_node(&["<!--", text, "-->"]),
+            Event::Instruction { target, data } => self.loose_node(&["<?", target, " ", data, "?>"]),
+        }
+        Ok(())
+    }
+}
+
+/// The start tag and the end tag.
+fn markup_bytes(tag: Tag<'_>) -> u64 {
+    let written = |name: &QualifiedName| name.prefix.len() + usize::from(!name.prefix.is_empty()) + name.name.local.len();
+    let attributes = tag.attributes.iter().map(|attribute| written(&attribute.name) + " =''".len() + attribute.value.len());
+    let declarations = tag.declarations.iter().map(|declared| " xmlns:=''".len() + declared.prefix.len() + declared.namespace.len());
+    (2 * written(tag.name) + "<></>".len() + attributes.chain(declarations).sum::<usize>()) as u64
+}

@@ -1,0 +1,114 @@
+//! The distinct and the frequent values of a stream.
+//!
+//! Counts are exact until the table fills. Then the rarer half is dropped, as in lossy counting, and a
+//! HyperLogLog sketch takes over the distinct count. The table is keyed by hash, so that a value which
+//! never comes again costs no allocation, as it would in a general sketch of frequent strings.
+
+use std::hash::BuildHasher;
+
+use datasketches::hll::{HllSketch, HllType, HllUnion};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+/// Any value that makes up over 1 in 200 of the stream stays in the table.
+const CAPACITY: usize = 400;
+
+/// 4 kB a sketch, for an error near 1.6%.
+const SKETCH_BITS: u8 = 12;
+
+/// Queries seldom compare with a longer value.
+const LONGEST_SPELLED: usize = 200;
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Counters {
+    table: FxHashMap<u64, Counter>,
+    /// No value outside the table has occurred more often.
+    floor: u64,
+    /// Of all values, once some have been dropped.
+    sketch: Option<Box<HllSketch>>,
+}
+
+#[derive(Debug, Clone)]
+struct Counter {
+    seen: u64,
+    /// At most this many more came before it entered the table.
+    missed: u64,
+    text: Option<Box<str>>,
+}
+
+impl Counters {
+    /// `text` is the value, or the start of one that is `width` bytes long.
+    pub fn add(&mut self, text: &str, width: u64) {
+        let hash = FxBuildHasher.hash_one((text, width));
+        let spelled = || (width <= LONGEST_SPELLED as u64).then(|| text.into());
+        if let Some(counter) = self.table.get_mut(&hash) {
+            counter.seen += 1;
+            if counter.text.is_none() {
+                counter.text = spelled();
+            }
+            return;
+        }
+        let text = match &mut self.sketch {
+            Some(sketch) => {
+                sketch.update(hash);
+                None
+            }
+            None => spelled(),
+        };
+        self.table.insert(hash, Counter { seen: 1, missed: self.floor, text });
+        self.make_room();
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        if self.sketch.is_some() || other.sketch.is_some() {
+            let mut union = HllUnion::new(SKETCH_BITS).expect("the size is in range");
+            union.update(&self.whole_sketch());
+            union.update(&other.whole_sketch());
+            self.sketch = Some(Box::new(union.to_sketch(HllType::Hll8)));
+        }
+        for (_, counter) in self.table.iter_mut().filter(|(hash, _)| !other.table.contains_key(hash)) {
+            counter.missed += other.floor;
+        }
+        for (hash, theirs) in &other.table {
+            let ours = self.table.entry(*hash).or_insert(Counter { seen: 0, missed: self.floor, text: None });
+            ours.seen += theirs.seen;
+            ours.missed += theirs.missed;
+            ours.text = ours.text.take().or_else(|| theirs.text.clone());
+        }
+        self.floor += other.floor;
+        self.make_room();
+    }
+
+    pub fn distinct(&self) -> f64 {
+        self.sketch.as_ref().map_or(self.table.len() as f64, |sketch| sketch.estimate())
+    }
+
+    /// Those that are surely more frequent than any that was dropped, the most frequent first.
+    pub fn frequent(&self) -> Vec<(&str, f64)> {
+        let sure = self.table.values().filter(|counter| counter.seen > self.floor);
+        let mut values: Vec<_> = sure.filter_map(|counter| Some((counter.text.as_deref()?, counter.seen as f64))).collect();
+        values.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(b.0)));
+        values
+    }
+
+    fn make_room(&mut self) {
+        if self.table.len() <= CAPACITY {
+            return;
+        }
+        if self.sketch.is_none() {
+            self.sketch = Some(Box::new(self.whole_sketch()));
+        }
+        let mut bounds: Vec<u64> = self.table.values().map(|counter| counter.seen + counter.missed).collect();
+        let cut = bounds.len() - CAPACITY / 2;
+        let floor = self.floor.max(*bounds.select_nth_unstable(cut).1);
+        self.table.retain(|_, counter| counter.seen + counter.missed > floor);
+        self.floor = floor;
+    }
+
+    fn whole_sketch(&self) -> HllSketch {
+        self.sketch.as_deref().cloned().unwrap_or_else(|| {
+            let mut sketch = HllSketch::new(SKETCH_BITS, HllType::Hll8).expect("the size is in range");
+            self.table.keys().for_each(|&hash| sketch.update(hash));
+            sketch
+        })
+    }
+}

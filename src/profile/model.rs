@@ -1,0 +1,94 @@
+//! Statistics for each path of element names.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Repeats, Sample, Values};
+use crate::xml::Name;
+
+#[derive(Debug, Clone)]
+pub struct Profile {
+    /// The first is the document node. A parent comes before its children.
+    pub paths: Vec<PathProfile>,
+    pub documents: u64,
+    pub bytes: u64,
+    pub sample: Sample,
+    /// No document was read: the figures are those of [`ASSUMPTIONS`](super::ASSUMPTIONS).
+    pub assumed: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PathId(pub u32);
+
+/// The elements on one path, with those that recursion folds onto it.
+#[derive(Debug, Clone, Default)]
+pub struct PathProfile {
+    pub name: Name,
+    pub parent: Option<PathId>,
+    pub count: f64,
+    /// In the order that documents usually have.
+    pub children: Vec<Link>,
+    /// In the order that documents usually have.
+    pub attributes: Vec<(Name, Values)>,
+    /// The string values of the elements that have no child element, or non-blank text of their own.
+    pub text: Values,
+    /// Some element has non-blank text of its own.
+    pub holds_text: bool,
+    /// Comments, processing instructions, and text nodes that have siblings and are data.
+    pub loose_nodes: f64,
+    /// The XML of all the elements with their content, roughly.
+    pub subtree_bytes: f64,
+    pub widest_subtree: u64,
+    /// It has children or attributes that the profile had no room for.
+    pub overflowed: bool,
+    /// The first document that has the path.
+    pub first_seen_in: Option<Arc<Path>>,
+}
+
+/// The children of one name.
+#[derive(Debug, Clone)]
+pub struct Link {
+    /// A child path, or where recursion is folded an ancestor or the path itself.
+    pub path: PathId,
+    pub repeats: Repeats,
+}
+
+impl Profile {
+    pub const DOCUMENT: PathId = PathId(0);
+
+    pub fn child(&self, parent: PathId, name: &Name) -> Option<&Link> {
+        self[parent].children.iter().find(|link| self[link.path].name == *name)
+    }
+
+    /// The path itself, then its ancestors up to the root element.
+    pub fn lineage(&self, path: PathId) -> impl Iterator<Item = PathId> {
+        std::iter::successors(Some(path), |&path| self[path].parent).filter(|&path| path != Self::DOCUMENT)
+    }
+
+    /// `/shop/order`, in local names.
+    pub fn path_text(&self, path: PathId) -> String {
+        let mut names: Vec<&str> = self.lineage(path).map(|path| &*self[path].name.local).collect();
+        names.reverse();
+        format!("/{}", names.join("/"))
+    }
+}
+
+impl PathId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl std::ops::Index<PathId> for Profile {
+    type Output = PathProfile;
+
+    fn index(&self, id: PathId) -> &PathProfile {
+        &self.paths[id.index()]
+    }
+}
+
+impl PathProfile {
+    pub fn attribute(&self, name: &Name) -> Option<&Values> {
+        self.attributes.iter().find(|(known, _)| known == name).map(|(_, values)| values)
+    }
+}

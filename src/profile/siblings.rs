@@ -1,0 +1,82 @@
+//! The children or attributes of one path by name, and the order that they usually come in.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use crate::xml::Name;
+
+/// Pairs of neighbours that are counted. Where there are more, the order is random anyway.
+const MAX_PAIRS: usize = 30_000;
+
+pub(super) struct Siblings<T> {
+    /// In the order of first sight.
+    pub entries: Vec<(Name, T)>,
+    by_name: FxHashMap<Name, usize>,
+    /// How often the first of one name came next after the first of another.
+    neighbours: FxHashMap<(u32, u32), u64>,
+}
+
+impl<T> Default for Siblings<T> {
+    fn default() -> Self {
+        Self { entries: Vec::new(), by_name: FxHashMap::default(), neighbours: FxHashMap::default() }
+    }
+}
+
+impl<T> Siblings<T> {
+    pub fn find(&self, name: &Name) -> Option<usize> {
+        self.by_name.get(name).copied()
+    }
+
+    pub fn push(&mut self, name: &Name, entry: T) -> usize {
+        self.by_name.insert(name.clone(), self.entries.len());
+        self.entries.push((name.clone(), entry));
+        self.entries.len() - 1
+    }
+
+    pub fn count_neighbours(&mut self, earlier: usize, later: usize, times: u64) {
+        let pair = (earlier as u32, later as u32);
+        if let Some(count) = self.neighbours.get_mut(&pair) {
+            *count += times;
+        } else if self.neighbours.len() < MAX_PAIRS {
+            self.neighbours.insert(pair, times);
+        }
+    }
+
+    /// `places` says where each of the other's entries is here.
+    pub fn merge_order(&mut self, other: &Self, places: &[Option<usize>]) {
+        for (&(earlier, later), &times) in &other.neighbours {
+            if let (Some(earlier), Some(later)) = (places[earlier as usize], places[later as usize]) {
+                self.count_neighbours(earlier, later, times);
+            }
+        }
+    }
+
+    /// An order that every element agrees with, if there is one. Otherwise the next is always the name
+    /// for which the least share of its `parents` has it after a name that is still to come.
+    pub fn into_usual_order(self, parents: impl Fn(&T) -> f64) -> Vec<(Name, T)> {
+        let size = self.entries.len();
+        let (mut waiting, mut followers) = (vec![0; size], vec![Vec::new(); size]);
+        for (&(earlier, later), &times) in &self.neighbours {
+            let majority = times.saturating_sub(self.neighbours.get(&(later, earlier)).copied().unwrap_or(0));
+            waiting[later as usize] += majority;
+            followers[earlier as usize].push((later as usize, majority));
+        }
+        let parents: Vec<f64> = self.entries.iter().map(|(_, entry)| parents(entry).max(1.0)).collect();
+        // The bits of floats that are not negative sort as the floats do.
+        let key = |at: usize, waiting: u64| ((waiting as f64 / parents[at]).to_bits(), at);
+        let mut queue: BTreeSet<_> = (0..size).map(|at| key(at, waiting[at])).collect();
+        let mut entries: Vec<_> = self.entries.into_iter().map(Some).collect();
+        let mut ordered = Vec::with_capacity(size);
+        while let Some((_, next)) = queue.pop_first() {
+            ordered.extend(entries[next].take());
+            for &(follower, times) in &followers[next] {
+                if queue.remove(&key(follower, waiting[follower])) {
+                    waiting[follower] -= times;
+                    queue.insert(key(follower, waiting[follower]));
+                }
+            }
+        }
+        ordered
+    }
+}

@@ -1,0 +1,78 @@
+//! How many values each column type would reproduce exactly.
+
+use crate::schema::ValueType;
+
+/// Below this share, too many rows would carry their spelling beside their value.
+const MOSTLY: f64 = 0.9;
+
+/// One more than the most decimals that a column can reproduce.
+const SCALES: usize = 15;
+
+/// No type but text reproduces anything longer than a timestamp.
+const LONGEST_TYPED: usize = 20;
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Spellings {
+    all: u64,
+    /// Plain numerals by their number of decimals.
+    scales: [u64; SCALES],
+    /// Plain numerals with no more decimals than they need.
+    shortest: u64,
+    booleans: u64,
+    dates: u64,
+    timestamps: u64,
+}
+
+impl Spellings {
+    /// `text` stands for `weight` values.
+    pub fn add(&mut self, text: &str, weight: u64) {
+        self.all += weight;
+        if text.len() > LONGEST_TYPED {
+            return;
+        }
+        let scale = text.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+        let exact = |value_type: ValueType| if value_type.read(text).exact { weight } else { 0 };
+        if !text.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
+            self.booleans += exact(ValueType::Boolean);
+        } else if text.as_bytes().get(4) == Some(&b'-') {
+            self.dates += exact(ValueType::Date);
+            self.timestamps += exact(ValueType::Timestamp);
+        } else if scale < SCALES {
+            self.scales[scale] += exact(ValueType::Decimal(Some(scale as u8)));
+            self.shortest += exact(ValueType::Decimal(None));
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.all += other.all;
+        self.scales.iter_mut().zip(other.scales).for_each(|(own, other)| *own += other);
+        self.shortest += other.shortest;
+        self.booleans += other.booleans;
+        self.dates += other.dates;
+        self.timestamps += other.timestamps;
+    }
+
+    /// The narrowest type that most values are spelled in.
+    pub fn narrowest(&self) -> ValueType {
+        let candidates = [
+            (ValueType::Boolean, self.booleans),
+            (ValueType::Integer, self.scales[0]),
+            (self.best_decimal(None), self.scales.iter().sum()),
+            (ValueType::Date, self.dates),
+            (ValueType::Timestamp, self.timestamps),
+        ];
+        let is_most = |count: u64| count > 0 && count as f64 >= MOSTLY * self.all as f64;
+        candidates.into_iter().find(|&(_, count)| is_most(count)).map_or(ValueType::Text, |(found, _)| found)
+    }
+
+    /// The scale that reproduces most values. A tie goes to the `declared` scale, then to a fixed one.
+    pub fn best_decimal(&self, declared: Option<u8>) -> ValueType {
+        let exact = |scale: Option<u8>| match scale {
+            Some(scale) => self.scales.get(usize::from(scale)).copied().unwrap_or(0),
+            None => self.shortest,
+        };
+        let seen = (1..SCALES as u8).map(Some).filter(|&scale| exact(scale) > 0);
+        let candidates = std::iter::once(None).chain(seen).chain(declared.map(Some));
+        ValueType::Decimal(candidates.max_by_key(|&scale| exact(scale)).flatten())
+    }
+}

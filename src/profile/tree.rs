@@ -1,0 +1,150 @@
+//! The paths while they are being counted: how they grow, fold and merge.
+
+use super::siblings::Siblings;
+use super::{Link, PathId, PathProfile, Repeats, Values};
+use crate::schema::{Schema, TypeId};
+use crate::xml::Name;
+
+/// Paths in a profile, a folded link counting as one. Documents with more use names as data.
+pub const MAX_PATHS: usize = 20_000;
+
+/// Attribute names in a profile, over all paths.
+pub const MAX_ATTRIBUTES: usize = 20_000;
+
+pub(super) struct Tree<'a> {
+    pub nodes: Vec<Node>,
+    schema: &'a Schema,
+    links: usize,
+    attributes: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Node {
+    /// With no children or attributes, until the tree is finished.
+    pub profile: PathProfile,
+    pub children: Siblings<Edge>,
+    pub attributes: Siblings<Values>,
+    /// Text nodes that have siblings. They are data if the element turns out to hold text.
+    pub texts_with_siblings: u64,
+    type_id: Option<TypeId>,
+}
+
+pub(super) struct Edge {
+    pub link: Link,
+    /// Where the collector counts these children for the innermost open parent that has one.
+    pub tally: Option<usize>,
+}
+
+impl<'a> Tree<'a> {
+    pub fn new(schema: &'a Schema) -> Self {
+        let document = Node { type_id: Some(Schema::DOCUMENT), ..Node::default() };
+        Self { nodes: vec![document], schema, links: 0, attributes: 0 }
+    }
+
+    /// The place of `name` among the children of `parent`, or `None` if there is no room for it.
+    pub fn child(&mut self, parent: PathId, name: &Name) -> Option<usize> {
+        let node = &mut self.nodes[parent.index()];
+        if let Some(place) = node.children.find(name) {
+            return Some(place);
+        }
+        if self.links == MAX_PATHS {
+            node.profile.overflowed = true;
+            return None;
+        }
+        self.links += 1;
+        let type_id = node.type_id.and_then(|parent| child_type(self.schema, parent, name));
+        let path = self.fold(parent, name, type_id).unwrap_or_else(|| {
+            let profile = PathProfile { name: name.clone(), parent: Some(parent), ..PathProfile::default() };
+            self.nodes.push(Node { profile, type_id, ..Node::default() });
+            PathId(self.nodes.len() as u32 - 1)
+        });
+        let edge = Edge { link: Link { path, repeats: Repeats::default() }, tally: None };
+        Some(self.nodes[parent.index()].children.push(name, edge))
+    }
+
+    /// The place of `name` among the attributes of `path`, or `None` if there is no room for it.
+    pub fn attribute(&mut self, path: PathId, name: &Name) -> Option<usize> {
+        let node = &mut self.nodes[path.index()];
+        if let Some(place) = node.attributes.find(name) {
+            return Some(place);
+        }
+        if self.attributes == MAX_ATTRIBUTES {
+            node.profile.overflowed = true;
+            return None;
+        }
+        self.attributes += 1;
+        Some(node.attributes.push(name, Values::default()))
+    }
+
+    pub fn edge(&mut self, parent: PathId, place: usize) -> &mut Edge {
+        &mut self.nodes[parent.index()].children.entries[place].1
+    }
+
+    /// Adds the counts of later documents. Folding depends on the path alone, so both trees fold alike.
+    pub fn merge(&mut self, other: Tree<'_>) {
+        let mut counterparts = vec![None; other.nodes.len()];
+        counterparts[0] = Some(PathId(0));
+        for (at, theirs) in other.nodes.into_iter().enumerate() {
+            let Some(path) = counterparts[at] else { continue };
+            let mut children = Vec::new();
+            for (name, edge) in &theirs.children.entries {
+                children.push(self.child(path, name).inspect(|&place| {
+                    let link = &mut self.edge(path, place).link;
+                    link.repeats.merge(&edge.link.repeats);
+                    counterparts[edge.link.path.index()] = Some(link.path);
+                }));
+            }
+            let mut attributes = Vec::new();
+            for (name, values) in &theirs.attributes.entries {
+                attributes.push(self.attribute(path, name).inspect(|&place| {
+                    self.nodes[path.index()].attributes.entries[place].1.merge(values);
+                }));
+            }
+            let ours = &mut self.nodes[path.index()];
+            ours.children.merge_order(&theirs.children, &children);
+            ours.attributes.merge_order(&theirs.attributes, &attributes);
+            ours.texts_with_siblings += theirs.texts_with_siblings;
+            add_up(&mut ours.profile, theirs.profile);
+        }
+    }
+
+    pub fn finish(self) -> Vec<PathProfile> {
+        let finish = |node: Node| {
+            let mut profile = node.profile;
+            if profile.holds_text || node.type_id.is_some_and(|id| self.schema[id].holds_text()) {
+                profile.loose_nodes += node.texts_with_siblings as f64;
+            }
+            let edges = node.children.into_usual_order(|edge| edge.link.repeats.parents_with_at_least(1));
+            let links = edges.into_iter().map(|(_, edge)| edge.link);
+            profile.children = links.map(|link| Link { repeats: link.repeats.out_of(profile.count), ..link }).collect();
+            profile.attributes = node.attributes.into_usual_order(Values::count);
+            profile
+        };
+        self.nodes.into_iter().map(finish).collect()
+    }
+
+    /// The nearest ancestor with this name and type, if there are two.
+    fn fold(&self, parent: PathId, name: &Name, type_id: Option<TypeId>) -> Option<PathId> {
+        let node = |path: &PathId| &self.nodes[path.index()];
+        let mut alike = std::iter::successors(Some(parent), |path| node(path).profile.parent)
+            .filter(|path| node(path).type_id == type_id && node(path).profile.name == *name);
+        alike.next().filter(|_| alike.next().is_some())
+    }
+}
+
+/// A child that matches a wildcard has the type of the global declaration, if there is one.
+fn child_type(schema: &Schema, parent: TypeId, name: &Name) -> Option<TypeId> {
+    let global = || schema[Schema::DOCUMENT].child(name).filter(|_| schema[parent].admits_child(name));
+    schema[parent].child(name).or_else(global).map(|child| child.type_id)
+}
+
+fn add_up(ours: &mut PathProfile, theirs: PathProfile) {
+    ours.count += theirs.count;
+    ours.text.merge(&theirs.text);
+    ours.holds_text |= theirs.holds_text;
+    ours.loose_nodes += theirs.loose_nodes;
+    ours.subtree_bytes += theirs.subtree_bytes;
+    ours.widest_subtree = ours.widest_subtree.max(theirs.widest_subtree);
+    ours.overflowed |= theirs.overflowed;
+    ours.first_seen_in = ours.first_seen_in.take().or(theirs.first_seen_in);
+}

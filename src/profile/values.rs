@@ -1,0 +1,127 @@
+//! A summary, in bounded space, of the values of one attribute or element path.
+
+use super::counters::Counters;
+use super::spellings::Spellings;
+use crate::schema::ValueType;
+
+/// Of a longer value only about this many bytes are kept. Its width is still counted in full.
+pub(super) const KEPT_BYTES: usize = 512;
+
+/// Enough to tell a selectivity of 1% from one of 10%.
+const SAMPLE_SIZE: usize = 128;
+
+/// Trying the types is the dearest step, so after this many values only one in `THINNING` is tried.
+const ALWAYS_TYPED: f64 = 2048.0;
+const THINNING: u64 = 16;
+
+/// What a double, and so a numeric column, can hold.
+const NUMERIC_DIGITS: usize = 15;
+
+#[derive(Debug, Clone, Default)]
+pub struct Values {
+    count: f64,
+    bytes: f64,
+    widest: u64,
+    counters: Counters,
+    /// Distinct values that are assumed and were never seen.
+    unseen: f64,
+    spellings: Spellings,
+    /// The occurrences that drew the lowest numbers, lowest first. Such samples merge without bias.
+    sample: Vec<String>,
+    draws: Vec<u64>,
+}
+
+impl Values {
+    pub fn count(&self) -> f64 {
+        self.count
+    }
+
+    /// In bytes of UTF-8.
+    pub fn mean_width(&self) -> f64 {
+        if self.count > 0.0 { self.bytes / self.count } else { 0.0 }
+    }
+
+    pub fn widest(&self) -> u64 {
+        self.widest
+    }
+
+    /// Exact up to 400, and then within a few percent.
+    pub fn distinct(&self) -> f64 {
+        (self.counters.distinct() + self.unseen).min(self.count)
+    }
+
+    /// Values with their counts, the most frequent first, leaving out any over 200 bytes.
+    ///
+    /// Up to 400 distinct values these are all of them. Past that a count may fall short by 0.5% of all values.
+    pub fn frequent(&self) -> Vec<(&str, f64)> {
+        self.counters.frequent()
+    }
+
+    /// Up to 128 occurrences, drawn uniformly and in random order. A long one is cut after 512 bytes.
+    pub fn sample(&self) -> &[String] {
+        &self.sample
+    }
+
+    pub fn merge(&mut self, other: &Values) {
+        self.count += other.count;
+        self.bytes += other.bytes;
+        self.widest = self.widest.max(other.widest);
+        self.unseen += other.unseen;
+        self.counters.merge(&other.counters);
+        self.spellings.merge(&other.spellings);
+        other.sample.iter().zip(&other.draws).for_each(|(text, &draw)| self.offer(text, draw));
+    }
+
+    /// The type for a column of these values, given what the schema declares.
+    pub fn best_type(&self, declared: Option<ValueType>) -> ValueType {
+        match declared {
+            None => self.spellings.narrowest(),
+            Some(declared) if declared.is_numeric() && self.has_long_numerals() => ValueType::Text,
+            Some(ValueType::Decimal(scale)) => self.spellings.best_decimal(scale),
+            Some(declared) => declared,
+        }
+    }
+
+    pub(super) fn assumed(count: f64, width: u64, distinct: f64) -> Self {
+        Self { count, bytes: count * width as f64, widest: width, unseen: distinct, ..Self::default() }
+    }
+
+    /// `text` is the value, or at least the first [`KEPT_BYTES`] of its `width`. `draw` is uniformly random.
+    pub(super) fn add(&mut self, text: &str, width: u64, draw: u64) {
+        let text = head(text, KEPT_BYTES);
+        self.count += 1.0;
+        self.bytes += width as f64;
+        self.widest = self.widest.max(width);
+        self.counters.add(text, width);
+        if self.count <= ALWAYS_TYPED {
+            self.spellings.add(text, 1);
+        } else if draw.is_multiple_of(THINNING) {
+            self.spellings.add(text, THINNING);
+        }
+        self.offer(text, draw);
+    }
+
+    fn offer(&mut self, text: &str, draw: u64) {
+        let mut kept = String::new();
+        if self.draws.len() == SAMPLE_SIZE {
+            if self.draws.pop_if(|highest| draw < *highest).is_none() {
+                return;
+            }
+            kept = self.sample.pop().unwrap_or_default();
+        }
+        text.clone_into(&mut kept);
+        let at = self.draws.partition_point(|&other| other <= draw);
+        self.draws.insert(at, draw);
+        self.sample.insert(at, kept);
+    }
+
+    fn has_long_numerals(&self) -> bool {
+        let is_long = |text: &&String| text.bytes().filter(u8::is_ascii_digit).count() > NUMERIC_DIGITS;
+        2 * self.sample.iter().filter(is_long).count() > self.sample.len()
+    }
+}
+
+/// The fewest whole characters that make up `bytes` bytes, or all of `text`.
+pub(super) fn head(text: &str, bytes: usize) -> &str {
+    (bytes..text.len()).find(|&end| text.is_char_boundary(end)).map_or(text, |end| &text[..end])
+}
