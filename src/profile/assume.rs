@@ -42,7 +42,13 @@ impl Profile {
     /// `overflowed`. The few elements that recursion folds onto a path are not in that path's count.
     pub fn assume(schema: &Schema) -> Profile {
         let document = PathProfile { count: DOCUMENTS, ..PathProfile::default() };
-        let profile = Profile { paths: vec![document], documents: DOCUMENTS as u64, bytes: 0, sample: Sample::default(), assumed: true };
+        let profile = Profile {
+            paths: vec![document],
+            documents: DOCUMENTS as u64,
+            bytes: 0,
+            sample: Sample::default(),
+            assumed: true,
+        };
         let mut unfolding = Unfolding { schema, profile, types: vec![Schema::DOCUMENT] };
         if let Some(root) = schema[Schema::DOCUMENT].children.first() {
             unfolding.link(Self::DOCUMENT, root, None, Repeats::assumed(DOCUMENTS, 1.0, 1.0));
@@ -75,7 +81,9 @@ impl Unfolding<'_> {
         let in_record = self.profile.lineage(parent).any(|path| self.profile[path].count > DOCUMENTS);
         for child in children {
             let alike: Vec<PathId> = (self.profile.lineage(parent))
-                .filter(|&path| self.types[path.index()] == child.type_id && self.profile[path].name == child.name)
+                .filter(|&path| {
+                    self.types[path.index()] == child.type_id && self.profile[path].name == child.name
+                })
                 .collect();
             let folded = alike.first().copied().filter(|_| alike.len() > 1);
             if folded.is_none() && self.types.len() >= PATH_BUDGET {
@@ -100,7 +108,11 @@ impl Unfolding<'_> {
     fn link(&mut self, parent: PathId, child: &Child, folded: Option<PathId>, repeats: Repeats) {
         let path = folded.unwrap_or_else(|| {
             let content = content(&self.schema[child.type_id], repeats.total());
-            self.profile.paths.push(PathProfile { name: child.name.clone(), parent: Some(parent), ..content });
+            self.profile.paths.push(PathProfile {
+                name: child.name.clone(),
+                parent: Some(parent),
+                ..content
+            });
             self.types.push(child.type_id);
             PathId(self.types.len() as u32 - 1)
         });
@@ -113,7 +125,8 @@ fn optional_share(optional_parts: usize) -> f64 {
 }
 
 fn content(element_type: &ElementType, count: f64) -> PathProfile {
-    let share = optional_share(element_type.attributes.iter().filter(|attribute| !attribute.required).count());
+    let share =
+        optional_share(element_type.attributes.iter().filter(|attribute| !attribute.required).count());
     let attributes = element_type.attributes.iter().map(|attribute| {
         let count = if attribute.required { count } else { count * share };
         (attribute.name.clone(), values(count, attribute.value_type, attribute.is_id))
@@ -148,7 +161,8 @@ fn add_up_sizes(paths: &mut [PathProfile]) {
     for at in (0..paths.len()).rev() {
         let path = &mut paths[at];
         let bytes = |values: &Values, markup: usize| values.count() * (values.mean_width() + markup as f64);
-        let attributes: f64 = path.attributes.iter().map(|(name, values)| bytes(values, name.local.len() + " =''".len())).sum();
+        let attributes: f64 =
+            path.attributes.iter().map(|(name, values)| bytes(values, name.local.len() + " =''".len())).sum();
         let tags = if at == 0 { 0 } else { 2 * path.name.local.len() + "<></>".len() };
         path.subtree_bytes += path.count * tags as f64 + attributes + bytes(&path.text, 0);
         path.widest_subtree = (path.subtree_bytes / path.count).ceil() as u64;

@@ -39,8 +39,12 @@ impl<'a> Breaches<'a> {
             Breach::UndeclaredChild(child) if path == Profile::DOCUMENT => {
                 format!("the root <{}>, which the schema does not declare", profile[child].name)
             }
-            Breach::UndeclaredChild(child) => format!("a child <{}>, which the schema does not allow there", profile[child].name),
-            Breach::UndeclaredAttribute(name) => format!("an attribute `{name}`, which the schema does not allow there"),
+            Breach::UndeclaredChild(child) => {
+                format!("a child <{}>, which the schema does not allow there", profile[child].name)
+            }
+            Breach::UndeclaredAttribute(name) => {
+                format!("an attribute `{name}`, which the schema does not allow there")
+            }
             Breach::RepeatedChild(name) => format!("more than one <{name}>, where the schema allows one"),
             Breach::MissingChild(name) => format!("no <{name}>, which the schema requires"),
             Breach::MissingAttribute(name) => format!("no attribute `{name}`, which the schema requires"),
@@ -50,7 +54,8 @@ impl<'a> Breaches<'a> {
         let (all, verb) = (profile[path].count, if elements == 1.0 { "has" } else { "have" });
         // Elements with no children count among the values even when they are empty.
         let bound = if matches!(breach, Breach::Text) && elements > 1.0 { "up to " } else { "" };
-        let mut notice = Notice::new(format!("{bound}{elements} of {all} {who} {verb} {what}")).remedy("the design allows it");
+        let mut notice = Notice::new(format!("{bound}{elements} of {all} {who} {verb} {what}"))
+            .remedy("the design allows it");
         let example = match breach {
             Breach::UndeclaredChild(child) if profile[child].parent == Some(path) => Some(child),
             _ => Some(path).filter(|_| profile.documents == 1 || (elements == all && bound.is_empty())),
@@ -61,7 +66,8 @@ impl<'a> Breaches<'a> {
 
     pub fn finish(mut self) -> Vec<Notice> {
         if self.unlisted > 0 {
-            let notice = Notice::new(format!("the documents break the schema in {} more ways", self.unlisted));
+            let notice =
+                Notice::new(format!("the documents break the schema in {} more ways", self.unlisted));
             self.notices.push(notice.remedy("the design allows them all; check that this is their schema"));
         }
         self.notices

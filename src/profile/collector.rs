@@ -89,7 +89,11 @@ impl<'a> Collector<'a> {
             profile.count < WELL_KNOWN || profile.widest_subtree > RECORD_BYTES / 4
         });
         let is_first = entered.is_some_and(|(_, is_first)| is_first);
-        self.sampler.start(tag, Candidate { draw: self.random.draw(), is_first, may_be_large }, self.xml_bytes);
+        self.sampler.start(
+            tag,
+            Candidate { draw: self.random.draw(), is_first, may_be_large },
+            self.xml_bytes,
+        );
         self.xml_bytes += markup_bytes(tag);
     }
 
@@ -120,7 +124,11 @@ impl<'a> Collector<'a> {
         for attribute in tag.attributes {
             let Some(place) = self.tree.attribute(path, &attribute.name.name) else { continue };
             let attributes = &mut self.tree.nodes[path.index()].attributes;
-            attributes.entries[place].1.add(&attribute.value, attribute.value.len() as u64, self.random.draw());
+            attributes.entries[place].1.add(
+                &attribute.value,
+                attribute.value.len() as u64,
+                self.random.draw(),
+            );
             if let Some(earlier) = earlier.replace(place) {
                 attributes.count_neighbours(earlier, place, 1);
             }
@@ -215,8 +223,16 @@ impl Sink for Collector<'_> {
 
 /// The start tag and the end tag.
 fn markup_bytes(tag: Tag<'_>) -> u64 {
-    let written = |name: &QualifiedName| name.prefix.len() + usize::from(!name.prefix.is_empty()) + name.name.local.len();
-    let attributes = tag.attributes.iter().map(|attribute| written(&attribute.name) + " =''".len() + attribute.value.len());
-    let declarations = tag.declarations.iter().map(|declared| " xmlns:=''".len() + declared.prefix.len() + declared.namespace.len());
+    let written = |name: &QualifiedName| {
+        name.prefix.len() + usize::from(!name.prefix.is_empty()) + name.name.local.len()
+    };
+    let attributes = tag
+        .attributes
+        .iter()
+        .map(|attribute| written(&attribute.name) + " =''".len() + attribute.value.len());
+    let declarations = tag
+        .declarations
+        .iter()
+        .map(|declared| " xmlns:=''".len() + declared.prefix.len() + declared.namespace.len());
     (2 * written(tag.name) + "<></>".len() + attributes.chain(declarations).sum::<usize>()) as u64
 }

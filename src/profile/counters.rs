@@ -85,7 +85,8 @@ impl Counters {
     /// Those that are surely more frequent than any that was dropped, the most frequent first.
     pub fn frequent(&self) -> Vec<(&str, f64)> {
         let sure = self.table.values().filter(|counter| counter.seen > self.floor);
-        let mut values: Vec<_> = sure.filter_map(|counter| Some((counter.text.as_deref()?, counter.seen as f64))).collect();
+        let mut values: Vec<_> =
+            sure.filter_map(|counter| Some((counter.text.as_deref()?, counter.seen as f64))).collect();
         values.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(b.0)));
         values
     }

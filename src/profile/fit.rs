@@ -91,7 +91,12 @@ impl Fitting<'_> {
             if link.repeats.most() > 1 && !child.occurs.repeats() {
                 child.occurs = Occurs::new(child.occurs.is_required(), true);
                 if self.declaration(type_id).is_some_and(|declared| declared.child(name).is_some()) {
-                    self.warn(path, type_id, link.repeats.parents_with_at_least(2), Breach::RepeatedChild(name));
+                    self.warn(
+                        path,
+                        type_id,
+                        link.repeats.parents_with_at_least(2),
+                        Breach::RepeatedChild(name),
+                    );
                 }
             }
             self.meet(link.path, child.type_id);
@@ -100,7 +105,12 @@ impl Fitting<'_> {
             if child.occurs.is_required() && parents < profile[path].count {
                 child.occurs = Occurs::new(false, child.occurs.repeats());
                 if !profile[path].overflowed {
-                    self.warn(path, type_id, profile[path].count - parents, Breach::MissingChild(&child.name));
+                    self.warn(
+                        path,
+                        type_id,
+                        profile[path].count - parents,
+                        Breach::MissingChild(&child.name),
+                    );
                 }
             }
         }
@@ -111,12 +121,23 @@ impl Fitting<'_> {
         let name = self.profile[link.path].name.clone();
         let is_wild = self.schema[parent].any_child.as_ref().is_some_and(|any| any.admits(&name));
         if !is_wild {
-            self.warn(path, parent, link.repeats.parents_with_at_least(1), Breach::UndeclaredChild(link.path));
+            self.warn(
+                path,
+                parent,
+                link.repeats.parents_with_at_least(1),
+                Breach::UndeclaredChild(link.path),
+            );
         }
-        let global = self.declared[Schema::DOCUMENT].child(&name).filter(|_| is_wild).map(|root| root.type_id);
+        let global =
+            self.declared[Schema::DOCUMENT].child(&name).filter(|_| is_wild).map(|root| root.type_id);
         let type_id = global.or_else(|| self.recurring_type(link.path, is_wild)).unwrap_or_else(|| {
             let any = is_wild.then_some(Wildcard::ANY);
-            let inferred = ElementType { any_child: any.clone(), any_attribute: any, inferred: true, ..ElementType::default() };
+            let inferred = ElementType {
+                any_child: any.clone(),
+                any_attribute: any,
+                inferred: true,
+                ..ElementType::default()
+            };
             *self.inferred.entry((link.path, is_wild)).or_insert_with(|| self.schema.add(inferred))
         });
         self.meet(link.path, type_id);
@@ -131,10 +152,13 @@ impl Fitting<'_> {
         let own_names: FxHashSet<&Name> = child_names(path).collect();
         let is_alike = |&other: &PathId| {
             profile[other].name == profile[path].name
-                && (other == path || self.fold_targets.contains(&path) || child_names(other).any(|name| own_names.contains(name)))
+                && (other == path
+                    || self.fold_targets.contains(&path)
+                    || child_names(other).any(|name| own_names.contains(name)))
         };
         let mut types = profile.lineage(path).filter(is_alike).filter_map(|other| self.types[other.index()]);
-        let is_open = |id: &TypeId| self.schema[*id].inferred && self.schema[*id].any_child == Some(Wildcard::ANY);
+        let is_open =
+            |id: &TypeId| self.schema[*id].inferred && self.schema[*id].any_child == Some(Wildcard::ANY);
         // Anything is valid under a wildcard, so there only a type that admits anything will do.
         types.find(|id| !is_wild || is_open(id))
     }
@@ -153,7 +177,10 @@ impl Fitting<'_> {
             if !is_wild && &*name.namespace != XSI_NAMESPACE {
                 self.warn(path, type_id, values.count(), Breach::UndeclaredAttribute(name));
             }
-            added.push((next, AttributeUse { name: name.clone(), required: false, value_type: None, is_id: false }));
+            added.push((
+                next,
+                AttributeUse { name: name.clone(), required: false, value_type: None, is_id: false },
+            ));
         }
         for (attribute, count) in attributes.iter_mut().zip(counts) {
             if attribute.required && count < seen.count {
@@ -179,7 +206,9 @@ impl Fitting<'_> {
     /// An element that never had a child is taken for a field, unless all that it ever had is attributes.
     fn settle_empty_types(&mut self) {
         for (at, added) in self.schema.types.iter_mut().enumerate().skip(self.declared.types.len()) {
-            let is_field = added.attributes.is_empty() || added.any_child.is_some() || self.had_blanks.contains(&TypeId(at as u32));
+            let is_field = added.attributes.is_empty()
+                || added.any_child.is_some()
+                || self.had_blanks.contains(&TypeId(at as u32));
             if added.children.is_empty() && is_field {
                 added.content = Content::Text(None);
             }

@@ -37,7 +37,8 @@ impl Profile {
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<Profile> {
         // Reading the file will say why it has no size.
-        let sizes: Vec<u64> = documents.iter().map(|path| path.metadata().map_or(0, |file| file.len())).collect();
+        let sizes: Vec<u64> =
+            documents.iter().map(|path| path.metadata().map_or(0, |file| file.len())).collect();
         let empty_sample = Sample::for_input(sizes.iter().sum());
         let read = |&(start, files): &(usize, &[PathBuf])| {
             let mut collector = Collector::new(schema, empty_sample.clone(), Random::new(seed, start as u64));

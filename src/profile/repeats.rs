@@ -26,7 +26,8 @@ impl Repeats {
             return 0.0;
         }
         let long = self.parents[EXACT];
-        let counted: f64 = self.parents.iter().enumerate().map(|(children, parents)| children as f64 * parents).sum();
+        let counted: f64 =
+            self.parents.iter().enumerate().map(|(children, parents)| children as f64 * parents).sum();
         let excess = self.total - counted;
         if long <= 1.0 || excess <= 0.0 {
             return long;

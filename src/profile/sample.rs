@@ -45,9 +45,9 @@ impl Sample {
     ///
     /// An element too large to be a record lacks its own text, and on rare occasions a required child.
     pub fn replay(&self, each_document: &mut dyn FnMut(&str) -> Result<()>) -> Result<()> {
-        self.pieces.split_inclusive(|piece| piece.role == Role::EndsDocument).try_for_each(|pieces| {
-            each_document(&pieces.iter().map(|piece| &*piece.xml).collect::<String>())
-        })
+        self.pieces
+            .split_inclusive(|piece| piece.role == Role::EndsDocument)
+            .try_for_each(|pieces| each_document(&pieces.iter().map(|piece| &*piece.xml).collect::<String>()))
     }
 
     /// The share of all elements that the sample holds.

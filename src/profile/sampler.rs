@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::Sample;
 use super::sample::{BUDGET, Piece, Role};
 use super::values::head;
-use crate::xml::{QualifiedName, Tag};
+use crate::xml::{QualifiedName, Tag, escape_attribute, escape_text};
 
 /// A subtree up to this size is kept whole. The budget then holds at least 64 of them.
 pub(super) const RECORD_BYTES: u64 = 64 << 10;
@@ -110,7 +110,7 @@ impl Sampler {
 
     pub fn text(&mut self, text: &str) {
         if let Some(room) = self.room() {
-            push_escaped(&mut self.copied, head(text, room), false);
+            self.copied.push_str(&escape_text(head(text, room)));
         }
     }
 
@@ -160,7 +160,11 @@ impl Sampler {
         push_end_tag(&mut self.copied, &self.tags[frame.tag.clone()]);
         if frame.is_chosen {
             let elements = self.sample.elements - frame.elements_before;
-            self.copies.push(Subtree { xml: frame.copy_start..self.copied.len(), candidate: frame.candidate, elements });
+            self.copies.push(Subtree {
+                xml: frame.copy_start..self.copied.len(),
+                candidate: frame.candidate,
+                elements,
+            });
             if depth == self.large {
                 self.keep_copy(self.copies.len() - 1, depth.checked_sub(1));
             }
@@ -240,32 +244,11 @@ fn push_start_tag(out: &mut String, unescaped: &str) {
     let mut parts = unescaped.split(SEPARATOR);
     out.extend(["<", parts.next().unwrap_or("")]);
     while let (Some(name), Some(value)) = (parts.next(), parts.next()) {
-        out.extend([" ", name, "=\""]);
-        push_escaped(out, value, true);
-        out.push('"');
+        out.extend([" ", name, "=\"", &escape_attribute(value), "\""]);
     }
     out.push('>');
 }
 
 fn push_end_tag(out: &mut String, unescaped: &str) {
     out.extend(["</", unescaped.split(SEPARATOR).next().unwrap_or(""), ">"]);
-}
-
-fn push_escaped(out: &mut String, text: &str, in_attribute: bool) {
-    let mut written = 0;
-    for (at, byte) in text.bytes().enumerate() {
-        let reference = match byte {
-            b'&' => "&amp;",
-            b'<' => "&lt;",
-            b'>' => "&gt;",
-            b'\r' => "&#13;",
-            b'"' if in_attribute => "&quot;",
-            b'\n' if in_attribute => "&#10;",
-            b'\t' if in_attribute => "&#9;",
-            _ => continue,
-        };
-        out.extend([&text[written..at], reference]);
-        written = at + 1;
-    }
-    out.push_str(&text[written..]);
 }

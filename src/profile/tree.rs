@@ -116,7 +116,8 @@ impl<'a> Tree<'a> {
             }
             let edges = node.children.into_usual_order(|edge| edge.link.repeats.parents_with_at_least(1));
             let links = edges.into_iter().map(|(_, edge)| edge.link);
-            profile.children = links.map(|link| Link { repeats: link.repeats.out_of(profile.count), ..link }).collect();
+            profile.children =
+                links.map(|link| Link { repeats: link.repeats.out_of(profile.count), ..link }).collect();
             profile.attributes = node.attributes.into_usual_order(Values::count);
             profile
         };

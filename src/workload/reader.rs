@@ -7,7 +7,7 @@ use super::value::Fields;
 use super::yaml::{Node, Source};
 use super::{Engine, Workload, annotations, files, queries};
 use crate::error::Location;
-use crate::xml::XML_NAMESPACE;
+use crate::xml::{self, XML_NAMESPACE};
 use crate::{Error, Result, xpath};
 
 const KEYS: [&str; 9] = [
@@ -28,8 +28,7 @@ const ENGINES: [(&str, Engine); 3] =
 impl Workload {
     /// Reads and checks a workload file, and finds the files that it names.
     pub fn read(path: &Path) -> Result<Self> {
-        let text = std::fs::read_to_string(path).map_err(|cause| Error::unreadable(path, &cause))?;
-        Self::from_text(path, &text)
+        Self::from_text(path, &xml::read_text(path)?)
     }
 
     /// As [`Workload::read`], for a file at `path` that holds `text`.
