@@ -2,6 +2,8 @@
 //!
 //! A DTD knows no namespaces, so prefixes are resolved by the `xmlns` attributes that it defaults or fixes.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{AttributeUse, Child, Content, ElementType, Occurs, Schema, TypeId, Wildcard};
@@ -142,6 +144,8 @@ struct Scopes<'g> {
     graph: &'g Graph<'g>,
     /// `None` for a prefix that the DTD binds in two ways.
     prefixes: FxHashMap<&'g str, Option<&'g str>>,
+    /// One copy of each, for all the names in it.
+    namespaces: FxHashSet<Arc<str>>,
     /// The default namespace inside each element.
     defaults: Vec<Option<DefaultNamespace<'g>>>,
 }
@@ -160,7 +164,13 @@ impl<'g> Scopes<'g> {
             let known = prefixes.entry(prefix).or_insert(Some(namespace));
             *known = known.filter(|&known| known == namespace);
         }
-        let mut scopes = Self { graph, prefixes, defaults: vec![None; graph.elements.len()] };
+        let namespaces = graph
+            .elements
+            .iter()
+            .flat_map(|element| element.bindings.values())
+            .map(|&each| each.into())
+            .collect();
+        let mut scopes = Self { graph, prefixes, namespaces, defaults: vec![None; graph.elements.len()] };
         // An element that nothing names, such as a child of ANY, is taken to be where the likeliest root is.
         let mut outermost = DefaultNamespace::default();
         for &root in roots {
@@ -202,7 +212,7 @@ impl<'g> Scopes<'g> {
                         occurs = Occurs::new(false, occurs.repeats());
                         owner.any_child = Some(Wildcard::ANY);
                     }
-                    Some(Name::new(default.likeliest, element.name))
+                    Some(self.name(default.likeliest, element.name))
                 }
             };
             let Some(name) = name else {
@@ -244,7 +254,14 @@ impl<'g> Scopes<'g> {
     fn prefixed(&self, prefix: &str, local: &str, nearest: [Option<usize>; 2]) -> Option<Name> {
         let near =
             nearest.iter().flatten().find_map(|&index| self.graph.elements[index].bindings.get(prefix));
-        near.copied().or_else(|| *self.prefixes.get(prefix)?).map(|namespace| Name::new(namespace, local))
+        near.copied().or_else(|| *self.prefixes.get(prefix)?).map(|namespace| self.name(namespace, local))
+    }
+
+    fn name(&self, namespace: &str, local: &str) -> Name {
+        Name {
+            local: local.into(),
+            namespace: self.namespaces.get(namespace).cloned().unwrap_or_else(|| namespace.into()),
+        }
     }
 }
 

@@ -6,10 +6,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::content::Parser;
-use super::system_id::{folder_of, local_paths};
+use super::system_id::{folder_of, is_same_file, local_paths};
 use super::{Event, Sink, Tag, XML_NAMESPACE};
-use crate::Result;
+use crate::{Error, Result};
 
+const CATALOG_NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
 const CATALOG_VARIABLE: &str = "XML_CATALOG_FILES";
 const CATALOG_IN_FOLDER: &str = "catalog.xml";
 const SYSTEM_CATALOG: &str = "/etc/xml/catalog";
@@ -60,6 +61,7 @@ impl Catalogs {
         &self,
         system_id: &str,
         public_id: Option<&str>,
+        base: &Path,
         folders: &[&Path],
         looked: &mut Vec<String>,
     ) -> Option<PathBuf> {
@@ -68,6 +70,8 @@ impl Catalogs {
             listed.split_whitespace().flat_map(|id| local_paths(id, Path::new(""))).collect();
         roots.extend(folders.iter().map(|folder| folder.join(CATALOG_IN_FOLDER)));
         roots.push(SYSTEM_CATALOG.into());
+        // A document may not vouch for the files that it names.
+        roots.retain(|root| !is_same_file(root, base));
         looked.extend(roots.iter().map(|root| format!("an entry in {}", root.display())));
 
         let public_id = public_id.map(single_spaced);
@@ -143,6 +147,12 @@ struct EntrySink {
 impl Sink for EntrySink {
     fn event(&mut self, event: Event<'_>) -> Result<()> {
         match event {
+            // `catalog.xml` is a common name for data too, which may be long.
+            Event::Start(tag)
+                if self.folders.len() == 1 && &*tag.name.name.namespace != CATALOG_NAMESPACE =>
+            {
+                return Err(Error::input(format!("its root is not in the namespace {CATALOG_NAMESPACE}")));
+            }
             Event::Start(tag) => self.start(tag),
             Event::End => drop(self.folders.pop()),
             _ => {}

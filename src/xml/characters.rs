@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::Error;
+use super::limits::MAX_NAME_BYTES;
+use crate::{Error, Result};
 
 pub fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\r' | b'\n')
@@ -51,6 +52,13 @@ pub fn token_length(text: &str) -> usize {
 #[inline]
 pub fn name_length(text: &str) -> usize {
     if text.starts_with(starts_name) { token_length(text) } else { 0 }
+}
+
+pub fn check_name_length(name: &str) -> Result<()> {
+    if name.len() > MAX_NAME_BYTES {
+        return Err(Error::input(format!("a name or namespace is over the limit of {MAX_NAME_BYTES} bytes")));
+    }
+    Ok(())
 }
 
 /// Turns CR LF, and CR alone, into LF.

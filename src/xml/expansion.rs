@@ -22,6 +22,11 @@ impl Expansion {
         self.read += bytes;
     }
 
+    /// As [`Self::credit`], until `ceiling` bytes have been credited in all.
+    pub fn credit_up_to(&mut self, bytes: u64, ceiling: u64) {
+        self.read = ceiling.min(self.read + bytes);
+    }
+
     #[inline]
     pub fn charge(&mut self, bytes: u64) -> Result<()> {
         self.added += bytes;

@@ -6,11 +6,20 @@ pub const MAX_DEPTH: usize = 2_048;
 /// Attributes of one element: well past the columns that a database allows in a table.
 pub const MAX_ATTRIBUTES: usize = 100_000;
 
-/// One text node, tag, comment or instruction, which is held whole. A database value ends at 1 GB.
-pub const MAX_NODE_BYTES: usize = 500_000_000;
+/// One text node, tag, comment or instruction, which is held whole. Several copies must fit in memory.
+pub const MAX_NODE_BYTES: usize = 250_000_000;
+
+/// A name, or a namespace. Each is kept for as long as it may be used again.
+pub const MAX_NAME_BYTES: usize = 10_000;
 
 /// A file that is read whole. The largest published schemas have a few megabytes.
 pub const MAX_WHOLE_FILE_BYTES: usize = 64_000_000;
+
+/// Names and bracketed groups in a DTD, after expansion. PubMed's, with MathML, is far below.
+pub const MAX_DTD_WORDS: usize = 2_000_000;
+
+/// A DTD is held whole, so only this much of it earns the right to expand.
+pub const MAX_DTD_CREDIT: u64 = 10_000_000;
 
 /// Entities inside entities. Modular DTDs reach about ten.
 pub const MAX_ENTITY_DEPTH: usize = 40;
@@ -21,7 +30,7 @@ pub const MAX_GROUP_DEPTH: usize = 128;
 /// What entities and attribute defaults may add to any input, however short.
 pub const EXPANSION_ALLOWANCE: u64 = 10_000_000;
 
-/// What they may add, beyond the allowance, for each byte read. Text dense with references stays under 5.
+/// What they may add, beyond the allowance, for each byte read. A reference to a character adds less than 1.
 pub const EXPANSION_RATIO: u64 = 20;
 
 /// A reference counts as this many bytes more than its text, so that empty entities are not free.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::catalog::Catalogs;
 use super::dtd::{Cache, External};
-use super::system_id::{file_names, folder_of, local_paths};
+use super::system_id::{file_names, folder_of, is_same_file, local_paths};
 use crate::{Error, Result};
 
 /// Finds DTDs, entities and schemas on this machine. Clones share the DTDs and catalogs read so far.
@@ -51,13 +51,15 @@ impl Resolver {
         folders.extend(self.folders.iter().map(PathBuf::as_path));
         let mut candidates = local_paths(system_id, folders[0]);
         for folder in &folders {
-            candidates.extend(file_names(system_id).iter().map(|name| folder.join(name)));
+            // A file that names another of its own name, such as an older version by URL, does not mean itself.
+            let by_name = file_names(system_id).into_iter().map(|name| folder.join(name));
+            candidates.extend(by_name.filter(|path| !is_same_file(path, base)));
         }
         if let Some(path) = candidates.iter().find(|path| path.is_file() && permitted(path)) {
             return Ok((path.clone(), false));
         }
         let mut looked: Vec<String> = candidates.iter().map(|path| path.display().to_string()).collect();
-        if let Some(path) = self.catalogs.look_up(system_id, public_id, &folders, &mut looked) {
+        if let Some(path) = self.catalogs.look_up(system_id, public_id, base, &folders, &mut looked) {
             return Ok((path, true));
         }
         if candidates.iter().any(|path| path.is_file()) {

@@ -5,17 +5,21 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::characters::starts_name;
+use super::characters::{check_name_length, starts_name};
 use super::cursor::{Cursor, Halt, Scan};
 use super::dtd::{AttributeKind, Dtd};
 use super::expansion::{Expansion, collapse_spaces};
-use super::limits::MAX_ATTRIBUTES;
+use super::limits::{MAX_ATTRIBUTES, MAX_NODE_BYTES};
 use super::namespaces::Namespaces;
+use super::window::node_too_long;
 use super::{Attribute, Declaration, Name, QualifiedName, Tag};
 use crate::{Error, Result};
 
-/// Past this many names the table starts afresh: some documents make names of their data.
-const MAX_SYMBOLS: usize = 200_000;
+/// Past this many bytes of names the tables start afresh: some documents make names of their data.
+const MAX_KEPT_NAME_BYTES: usize = 2_000_000;
+
+/// A value's buffer is used again only up to this size, so that rare long values do not add up.
+const MAX_KEPT_VALUE_BYTES: usize = 4_096;
 
 /// Up to this many attributes, comparing each pair is quicker than hashing.
 const FEW_ATTRIBUTES: usize = 16;
@@ -27,6 +31,8 @@ pub struct TagReader {
     symbols: Vec<Symbol>,
     symbol_of: FxHashMap<Box<str>, usize>,
     namespace_names: FxHashSet<Arc<str>>,
+    /// The length of all that is in `symbol_of` and `namespace_names`.
+    name_bytes: usize,
     /// Counts attempts to read a tag.
     serial: u64,
     element: usize,
@@ -66,21 +72,18 @@ impl TagReader {
         dtd: Option<&Dtd>,
         expansion: &mut Expansion,
     ) -> Scan<(&'t str, bool)> {
-        if self.symbols.len() > MAX_SYMBOLS {
-            self.symbols.clear();
-            self.symbol_of.clear();
-        }
+        self.forget_last_tag();
         let start = cursor.offset;
         let name = cursor.name("the name of an element (in text, write `<` as `&lt;`)")?;
         self.element = self.symbol(name).map_err(|error| Halt::at(start, error))?;
-        self.serial += 1;
-        self.written.clear();
+        let mut value_bytes = 0;
         let empty = loop {
             let spaced = cursor.skip_space();
             match cursor.peek()? {
                 b'>' => break false,
                 b'/' => break true,
-                _ if spaced => self.attribute(cursor, dtd, expansion)?,
+                _ if value_bytes > MAX_NODE_BYTES => return Err(Halt::at(start, node_too_long())),
+                _ if spaced => value_bytes += self.attribute(cursor, dtd, expansion)?,
                 _ => return Err(cursor.expected("a space, `>` or `/>`")),
             }
         };
@@ -103,12 +106,29 @@ impl TagReader {
         }
     }
 
+    fn forget_last_tag(&mut self) {
+        for attribute in &mut self.attributes[..self.written.len()] {
+            if attribute.value.capacity() > MAX_KEPT_VALUE_BYTES {
+                attribute.value = String::new();
+            }
+        }
+        self.written.clear();
+        self.serial += 1;
+        if self.name_bytes > MAX_KEPT_NAME_BYTES {
+            self.name_bytes = 0;
+            self.symbols.clear();
+            self.symbol_of.clear();
+            self.namespace_names.clear();
+        }
+    }
+
+    /// Gives the length of the value.
     fn attribute(
         &mut self,
         cursor: &mut Cursor<'_>,
         dtd: Option<&Dtd>,
         expansion: &mut Expansion,
-    ) -> Scan<()> {
+    ) -> Scan<usize> {
         let start = cursor.offset;
         let name = cursor.name("the name of an attribute, `>` or `/>`")?;
         let symbol = self.symbol(name).map_err(|error| Halt::at(start, error))?;
@@ -124,7 +144,8 @@ impl TagReader {
         cursor.skip_space();
         cursor.expect("=")?;
         cursor.skip_space();
-        expansion.attribute_value(cursor, dtd, self.add_attribute(symbol, start))
+        let value = self.add_attribute(symbol, start);
+        expansion.attribute_value(cursor, dtd, value).map(|()| value.len())
     }
 
     /// Gives the empty value of a further attribute.
@@ -179,7 +200,7 @@ impl TagReader {
         for index in 0..self.written.len() {
             let (symbol, offset) = self.written[index];
             if let Some(prefix) = self.symbols[symbol].declares.clone() {
-                let namespace = intern(&mut self.namespace_names, &self.attributes[index].value);
+                let namespace = self.namespace_in(index).map_err(|error| Halt::at(offset, error))?;
                 let declaration = Declaration { prefix, namespace };
                 self.namespaces.bind(&declaration).map_err(|error| Halt::at(offset, error))?;
                 self.declarations.push(declaration);
@@ -192,6 +213,19 @@ impl TagReader {
             }
         }
         Ok(())
+    }
+
+    /// The value of an attribute, as a shared string.
+    fn namespace_in(&mut self, attribute: usize) -> Result<Arc<str>> {
+        let text = self.attributes[attribute].value.as_str();
+        if let Some(shared) = self.namespace_names.get(text) {
+            return Ok(shared.clone());
+        }
+        check_name_length(text)?;
+        let shared = Arc::<str>::from(text);
+        self.name_bytes += text.len();
+        self.namespace_names.insert(shared.clone());
+        Ok(shared)
     }
 
     fn name_attributes(&mut self) -> Scan<()> {
@@ -239,6 +273,8 @@ impl TagReader {
     }
 
     fn add_symbol(&mut self, written: &str) -> Result<usize> {
+        check_name_length(written)?;
+        self.name_bytes += written.len();
         let (prefix, local) = written.split_once(':').unwrap_or(("", written));
         if written.starts_with(':') || local.contains(':') || !local.starts_with(starts_name) {
             return Err(Error::input(format!("`{written}` is not a name: a colon may only follow a prefix")));
@@ -267,18 +303,6 @@ fn share(to: &mut Arc<str>, from: &Arc<str>) {
     if !(Arc::ptr_eq(to, from) || (to.is_empty() && from.is_empty())) {
         *to = from.clone();
     }
-}
-
-fn intern(known: &mut FxHashSet<Arc<str>>, text: &str) -> Arc<str> {
-    if let Some(shared) = known.get(text) {
-        return shared.clone();
-    }
-    if known.len() > MAX_SYMBOLS {
-        known.clear();
-    }
-    let shared = Arc::<str>::from(text);
-    known.insert(shared.clone());
-    shared
 }
 
 /// Two prefixes may stand for one namespace, and so hide a repetition.

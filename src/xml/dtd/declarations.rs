@@ -4,6 +4,7 @@ use super::subset::{DtdParser, too_deep};
 use super::{
     AttributeDeclaration, AttributeKind, ContentModel, ElementDeclaration, Entity, External, Particle, Term,
 };
+use crate::xml::characters::check_name_length;
 use crate::xml::expansion::collapse_spaces;
 use crate::xml::limits::MAX_GROUP_DEPTH;
 use crate::{Error, Result};
@@ -93,6 +94,7 @@ impl DtdParser<'_> {
         if depth > MAX_GROUP_DEPTH {
             return Err(too_deep("the brackets of a content model"));
         }
+        self.scanner.count_word()?;
         let mut parts = Vec::new();
         let mut separator = None;
         loop {
@@ -155,6 +157,9 @@ impl DtdParser<'_> {
         self.scanner.scan(|cursor, scanner| {
             scanner.expansion.attribute_value(cursor, Some(&scanner.dtd), &mut value)
         })?;
+        if name.starts_with("xmlns") {
+            check_name_length(&value)?;
+        }
         if kind != AttributeKind::Text {
             collapse_spaces(&mut value);
         }

@@ -11,7 +11,7 @@ use crate::xml::characters::{find_illegal, name_length, token_length};
 use crate::xml::cursor::{Cursor, Fault, Scan};
 use crate::xml::decoder::decode_file;
 use crate::xml::expansion::Expansion;
-use crate::xml::limits::{MAX_WHOLE_FILE_BYTES, REOPENING_COST};
+use crate::xml::limits::{MAX_DTD_CREDIT, MAX_DTD_WORDS, MAX_WHOLE_FILE_BYTES, REOPENING_COST};
 use crate::xml::resolver::Access;
 use crate::{Error, Result};
 
@@ -25,6 +25,7 @@ pub struct Scanner<'a> {
     outer: Vec<Frame>,
     /// By their real paths.
     texts: FxHashMap<PathBuf, Arc<str>>,
+    words: usize,
 }
 
 /// A text being read.
@@ -43,7 +44,7 @@ impl<'a> Scanner<'a> {
     /// `text` is a DOCTYPE in the file `base`, or empty.
     pub fn new(text: &str, base: &Path, access: Access<'a>) -> Self {
         let mut expansion = Expansion::default();
-        expansion.credit(text.len() as u64);
+        expansion.credit_up_to(text.len() as u64, MAX_DTD_CREDIT);
         Self {
             dtd: Dtd::default(),
             parameters: FxHashMap::default(),
@@ -58,6 +59,7 @@ impl<'a> Scanner<'a> {
             },
             outer: Vec::new(),
             texts: FxHashMap::default(),
+            words: 0,
         }
     }
 
@@ -117,6 +119,17 @@ impl<'a> Scanner<'a> {
 
     pub fn token(&mut self, what: &str) -> Result<String> {
         self.word(token_length(self.rest()), what)
+    }
+
+    /// Each name or group takes far more memory than its text, so they have a limit of their own.
+    pub fn count_word(&mut self) -> Result<()> {
+        self.words += 1;
+        if self.words > MAX_DTD_WORDS {
+            return Err(Error::input(format!(
+                "the DTD is over the limit of {MAX_DTD_WORDS} names and groups"
+            )));
+        }
+        Ok(())
     }
 
     pub fn at_quote(&self) -> bool {
@@ -199,6 +212,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn word(&mut self, length: usize, what: &str) -> Result<String> {
+        self.count_word()?;
         if length == 0 {
             Err(self.expected(what))
         } else {
@@ -246,7 +260,7 @@ impl<'a> Scanner<'a> {
                 if let Some((offset, error)) = find_illegal(&text) {
                     return Err(error.at(Location::in_text(path, &text, offset)));
                 }
-                self.expansion.credit(text.len() as u64);
+                self.expansion.credit_up_to(text.len() as u64, MAX_DTD_CREDIT);
                 self.dtd.files.push(path.to_owned());
                 self.texts.insert(real, text.clone());
                 text
