@@ -25,6 +25,8 @@ pub struct Loaded {
     pub warnings: Vec<Notice>,
     /// The user's own XSD files, if they alone make up the schema.
     files: Option<Files>,
+    /// The documents named the files, and some of them may have named none.
+    is_hinted: bool,
 }
 
 /// Where a schema came from. A mix of XSDs and DTDs counts as `Xsd`.
@@ -46,7 +48,7 @@ pub fn load(schemas: &[PathBuf], documents: &[PathBuf], resolver: &Resolver) -> 
     if schemas.is_empty() {
         found.add_hinted(documents, resolver)?;
     }
-    found.finish(resolver)
+    found.finish(schemas.is_empty(), resolver)
 }
 
 impl Loaded {
@@ -55,9 +57,11 @@ impl Loaded {
     /// The first file is `schema.annotated.xsd`. `schema` is `self.schema` as the sample has widened it. It
     /// is written out unless the user's own XSD can be kept, which the same sample widens in the same way.
     pub fn annotated_xsd(&self, schema: &Schema, notes: &[Note]) -> Result<Vec<(String, String)>> {
+        let roots = |schema: &Schema| schema[Schema::DOCUMENT].children.len();
+        let is_partly_inferred = self.is_hinted && roots(schema) > roots(&self.schema);
         match &self.files {
-            Some(files) => annotated::copy(files, notes),
-            None => annotated::generate(schema, notes),
+            Some(files) if !is_partly_inferred => annotated::copy(files, notes),
+            _ => annotated::generate(schema, notes),
         }
     }
 }
@@ -154,7 +158,7 @@ impl Found {
         self.warnings.push(error.at(Location::file(document)).notice().clone());
     }
 
-    fn finish(self, resolver: &Resolver) -> Result<Loaded> {
+    fn finish(self, is_hinted: bool, resolver: &Resolver) -> Result<Loaded> {
         let Self { dtds, xsds, notes, mut warnings, .. } = self;
         let origin = match (xsds.is_empty(), dtds.is_empty()) {
             (false, _) => Origin::Xsd,
@@ -186,6 +190,6 @@ impl Found {
             files = keeps_text.then_some(sources);
         }
         schemas.extend(dtds);
-        Ok(Loaded { schema: xsd::union(schemas), origin, notes, warnings, files })
+        Ok(Loaded { schema: xsd::union(schemas), origin, notes, warnings, files, is_hinted })
     }
 }

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::names::{Namer, attribute, is_plain};
+use super::names::{Namer, attribute, is_portable};
 use super::notes::{Note, annotation};
 use super::{DECLARATION, MAIN_FILE};
 use crate::Result;
@@ -16,8 +16,12 @@ use crate::schema::{AttributeUse, Child, Content, ElementType, Schema, TypeId};
 use crate::xml::{Name, XML_NAMESPACE, XSI_NAMESPACE};
 
 pub fn generate(schema: &Schema, notes: &[Note]) -> Result<Vec<(String, String)>> {
-    let roots = || schema[Schema::DOCUMENT].children.iter().filter(|root| is_declarable(&root.name));
-    let target = roots().next().map_or("", |root| &root.name.namespace);
+    // No wildcard can stand in for a root, so the likeliest is declared even if some validators refuse its name.
+    let all_roots = &schema[Schema::DOCUMENT].children;
+    let is_worth_it = |root: &&Child| is_portable(&root.name.local) || root.name == all_roots[0].name;
+    let roots = || all_roots.iter().filter(is_worth_it).filter(|root| is_target(&root.name.namespace));
+    // In the namespace of XML Schema, the names of our types could collide with the built-in ones.
+    let target = roots().map(|root| &*root.name.namespace).find(|&own| own != XSD_NAMESPACE).unwrap_or("");
     let (order, type_names) = name_types(schema);
     let mut writer = Writer {
         schema,
@@ -97,8 +101,11 @@ impl<'a> Writer<'a> {
         head.extend(element.any_attribute.as_ref().map(|any| fact("anyAttribute", any)));
 
         let (mut listed, mut lines) = (Vec::new(), Vec::new());
-        let is_checkable =
-            |child: &Child| is_declarable(&child.name) && !overrides_type(&self.schema[child.type_id]);
+        let is_checkable = |child: &Child| {
+            is_portable(&child.name.local)
+                && is_target(&child.name.namespace)
+                && !overrides_type(&self.schema[child.type_id])
+        };
         if id != Schema::DOCUMENT && element.any_child.is_none() && element.children.iter().all(is_checkable)
         {
             lines = self.content_model(element);
@@ -115,7 +122,7 @@ impl<'a> Writer<'a> {
             let AttributeUse { name, required, .. } = declared;
             let facts = attribute_facts(declared);
             let stated = if *required { " sw:required=\"true\"" } else { "" };
-            if name.namespace.is_empty() && is_plain(&name.local) && &*name.local != "xmlns" {
+            if name.namespace.is_empty() && is_portable(&name.local) && &*name.local != "xmlns" {
                 // In a sample, an attribute may seem to be everywhere only because a DTD gives it a default.
                 let usage = if *required && !element.inferred { " use=\"required\"" } else { stated };
                 lines.push(format!("<xs:attribute{}{usage}{facts}/>", attribute("name", &name.local)));
@@ -221,14 +228,9 @@ fn name_types(schema: &Schema) -> (Vec<TypeId>, FxHashMap<TypeId, String>) {
     (order, names)
 }
 
-/// Whether validators take a declaration of an element of this name.
-fn is_declarable(name: &Name) -> bool {
-    let is_letter = |c: char| c.is_alphabetic() && matches!(c, 'A'..='z' | 'À'..='\u{d7a3}');
-    let is_later = |c: char| is_letter(c) || c.is_ascii_digit() || matches!(c, '_' | '-' | '.');
-    name.local.starts_with(|c| is_letter(c) || c == '_')
-        && name.local.chars().all(is_later)
-        && ![XML_NAMESPACE, XSI_NAMESPACE].contains(&&*name.namespace)
-        && !name.namespace.contains(char::is_whitespace)
+/// Whether a schema can have this target namespace.
+fn is_target(namespace: &str) -> bool {
+    ![XML_NAMESPACE, XSI_NAMESPACE].contains(&namespace) && !namespace.contains(char::is_whitespace)
 }
 
 /// A validator obeys `xsi:type` and `xsi:nil` wherever it looks, and the graph does not know their values.

@@ -45,6 +45,18 @@ pub fn is_plain(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') && name.chars().all(is_plain_character)
 }
 
+/// Whether every validator takes it as a name. XSD 1.0 allows fewer letters than today's XML does, and
+/// these are the common ones among them.
+pub fn is_portable(name: &str) -> bool {
+    let is_letter = |c: char| {
+        matches!(c, '_' | 'A'..='Z' | 'a'..='z' | 'À'..='Ö' | 'Ø'..='ö' | 'ø'..='ı' | 'Ĵ'..='ľ' | 'Ł'..='ň' | 'Ŋ'..='ž')
+            || matches!(c, '\u{391}'..='\u{3a1}' | '\u{3a3}'..='\u{3ce}' | '\u{410}'..='\u{44f}')
+            || matches!(c, '\u{3041}'..='\u{3094}' | '\u{30a1}'..='\u{30fa}')
+            || matches!(c, '\u{4e00}'..='\u{9fa5}' | '\u{ac00}'..='\u{d7a3}')
+    };
+    name.starts_with(is_letter) && name.chars().all(|c| is_letter(c) || is_plain_character(c))
+}
+
 /// ` name="value"`
 pub fn attribute(name: &str, value: &str) -> String {
     format!(" {name}=\"{}\"", escape_attribute(value))

@@ -35,10 +35,9 @@ pub fn compile(files: &Files) -> Result<Compiled> {
         Some(unit) => compiler.stated_document(Item { node: unit.root, unit })?,
         None => compiler.document(files)?,
     };
-    let unused =
-        |(_, error): &(String, Error)| error.clone().context("an unused import is missing").notice().clone();
+    let unused = |error: &Error| error.clone().context("an unused import is missing").notice().clone();
     let mut warnings = components.conflicts.clone();
-    warnings.extend(files.missing.iter().map(unused));
+    warnings.extend(files.unsupplied().map(unused));
     warnings.extend(units.iter().find_map(passed_over));
     Ok(Compiled {
         schema: merge::into_schema(&compiler.shapes, &[document]),

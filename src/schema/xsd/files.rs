@@ -47,11 +47,15 @@ impl Files {
             let Some((file, position)) = unlocated.pop() else { break };
             files.follow_namespace(file, position, resolver);
         }
-        let sources = &files.sources;
-        files.missing.retain(|(namespace, _)| {
-            namespace.is_empty() || sources.iter().all(|source| source.namespace != *namespace)
-        });
         Ok(files)
+    }
+
+    /// The missing imports whose namespace no other file supplies.
+    pub fn unsupplied(&self) -> impl Iterator<Item = &Error> {
+        let is_supplied = |namespace: &str| {
+            !namespace.is_empty() && self.sources.iter().any(|source| source.namespace == namespace)
+        };
+        self.missing.iter().filter(move |(namespace, _)| !is_supplied(namespace)).map(|(_, error)| error)
     }
 
     fn add(&mut self, source: Source) -> usize {
@@ -70,22 +74,7 @@ impl Files {
             (Some(_), None) => return Ok(false),
             (None, None) => Err(Error::input("`schemaLocation` is missing")),
             (_, Some(location)) => match resolver.locate(location, None, &source.path) {
-                Ok(path) => {
-                    let (includer, target) = (source.namespace.clone(), self.read(&path)?);
-                    let found = &self.sources[target].namespace;
-                    let fits = match &imports {
-                        Some(expected) => found == expected,
-                        // A file with no namespace takes its includer's, which is not known yet.
-                        None => found.is_empty() || includer.is_empty() || *found == includer,
-                    };
-                    if !fits {
-                        let (path, expected) = (path.display(), imports.unwrap_or(includer));
-                        let message =
-                            format!("{path} has the target namespace \"{found}\", not \"{expected}\"");
-                        return Err(Error::input(message).at(self.sources[file].location(offset)));
-                    }
-                    Ok(target)
-                }
+                Ok(path) => self.read(&path, imports.as_deref(), file)?,
                 Err(error) => Err(error),
             },
         };
@@ -113,11 +102,24 @@ impl Files {
         }
     }
 
-    fn read(&mut self, path: &Path) -> Result<usize> {
-        match self.by_path.get(&identity(path)) {
-            Some(&index) => Ok(index),
-            None => Ok(self.add(Source::new(path, read_text(path)?)?)),
+    /// The outer error is a broken file. The inner is a file of another namespace: since files are also
+    /// found by name alone, that may be a namesake of one that is missing.
+    fn read(&mut self, path: &Path, imports: Option<&str>, from: usize) -> Result<Result<usize>> {
+        let includer = &self.sources[from].namespace;
+        let check = |found: &str| {
+            let expected = imports.unwrap_or(includer);
+            // In an include, a file with no namespace takes the other's.
+            if found == expected || (imports.is_none() && (found.is_empty() || expected.is_empty())) {
+                return Ok(());
+            }
+            let path = path.display();
+            Err(Error::input(format!("{path} has the target namespace \"{found}\", not \"{expected}\"")))
+        };
+        if let Some(&index) = self.by_path.get(&identity(path)) {
+            return Ok(check(&self.sources[index].namespace).map(|()| index));
         }
+        let source = Source::new(path, read_text(path)?)?;
+        Ok(check(&source.namespace).map(|()| self.add(source)))
     }
 }
 
