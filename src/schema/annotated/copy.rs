@@ -6,25 +6,27 @@ use roxmltree::Node;
 
 use super::names::{Namer, attribute};
 use super::notes::{Note, annotation, blocks};
-use super::{DECLARATION, FOLDER, MAIN_FILE};
+use super::{DECLARATION, MAIN_FILE};
 use crate::Result;
 use crate::schema::xsd::{Files, MAPPING_NAMESPACE, Source, XSD_NAMESPACE};
 
 pub fn copy(files: &Files, notes: &[Note]) -> Result<Vec<(String, String)>> {
+    let links = || files.sources.iter().flat_map(|source| &source.links);
+    let is_linked = |file: usize| links().any(|link| link.target == Some(file));
+    // xmllint reads a main file twice if a companion leads back to it by another spelling of its path.
+    let has_driver = !matches!(files.given[..], [only] if !is_linked(only));
     let mut namer = Namer::default();
-    let path = |(index, source): (usize, &Source)| match files.given == [index] {
+    let path = |(index, source): (usize, &Source)| match !has_driver && files.given == [index] {
         true => MAIN_FILE.to_owned(),
         false => namer.file(&source.path.file_stem().unwrap_or_default().to_string_lossy()),
     };
     let paths: Vec<_> = files.sources.iter().enumerate().map(path).collect();
     let mut output = Vec::new();
-    if files.given.len() > 1 {
+    if has_driver {
         output = drivers(files, &paths, &mut namer, notes)?;
     }
-    let imports_xml =
-        files.sources.iter().flat_map(|source| &source.links).any(|link| link.target == Some(Files::XML));
     for (index, (source, path)) in files.sources.iter().zip(&paths).enumerate() {
-        if index != Files::XML || imports_xml {
+        if index != Files::XML || is_linked(Files::XML) {
             output.push((path.clone(), rewrite(source, &paths, (path == MAIN_FILE).then_some(notes))?));
         }
     }
@@ -32,7 +34,7 @@ pub fn copy(files: &Files, notes: &[Note]) -> Result<Vec<(String, String)>> {
     Ok(output)
 }
 
-/// A main file that takes in several. Validators read one import for each namespace, so files that
+/// A main file that takes in the given ones. Validators read one import for each namespace, so files that
 /// share one get a file that includes them all.
 fn drivers(
     files: &Files,
@@ -134,10 +136,7 @@ fn rewrite(source: &Source, paths: &[String], notes: Option<&[Note]>) -> Result<
 }
 
 fn seen_from_folder(path: &str) -> String {
-    match path.split_once('/') {
-        Some((FOLDER, name)) => name.to_owned(),
-        _ => format!("../{path}"),
-    }
+    path.rsplit('/').next().unwrap_or(path).to_owned()
 }
 
 /// As written, with its prefix.
