@@ -2,10 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use yaml_rust2::scanner::TScalarStyle;
+
 use super::yaml::{Node, Shape};
 use crate::error::nearest;
 use crate::xpath::{self, Expr, Kind};
 use crate::{Error, Result};
+
+/// Weights and scales multiply costs and row counts, which must stay finite.
+const LARGEST_FACTOR: f64 = 1e12;
 
 /// A mapping whose keys are all known.
 pub(super) struct Fields<'n, 'a> {
@@ -91,15 +96,19 @@ impl<'a> Node<'a> {
 
     /// The value of a decimal numeral that has no quotes.
     pub fn plain_number(&self) -> Option<f64> {
-        let Shape::Scalar { text, plain: true } = &*self.shape else { return None };
+        let Shape::Scalar { text, style: TScalarStyle::Plain } = &*self.shape else { return None };
         text.parse().ok().filter(|number: &f64| number.is_finite())
     }
 
     pub fn positive(&self, what: &str) -> Result<f64> {
         let number = self.text(what).ok().and_then(|text| text.trim().replace('_', "").parse().ok());
-        number
-            .filter(|number: &f64| number.is_finite() && *number > 0.0)
-            .ok_or_else(|| self.mismatch(what, "a number above zero"))
+        match number {
+            Some(number) if number > LARGEST_FACTOR => {
+                Err(self.mismatch(what, &format!("at most {LARGEST_FACTOR:e}")))
+            }
+            Some(number) if number > 0.0 => Ok(number),
+            _ => Err(self.mismatch(what, "a number above zero")),
+        }
     }
 
     pub fn boolean(&self, what: &str) -> Result<bool> {
@@ -143,7 +152,11 @@ impl<'a> Node<'a> {
         let text = self.text(what)?;
         let expr = xpath::parse(text, namespaces).map_err(|error| {
             let inner = error.notice().location.clone().unwrap_or_default();
-            error.moved_to(self.location_of(&inner))
+            let error = error.moved_to(self.location_of(&inner));
+            if error.notice().remedy.is_none() && self.may_be_cut_short() {
+                return error.remedy("if the XPath goes on past the `,` or `#`, put it in quotes");
+            }
+            error
         })?;
         Ok((text.trim().to_owned(), expr))
     }

@@ -33,7 +33,7 @@ pub(super) enum Shape<'a> {
     /// A plain scalar has no quotes, so it may be a number or null.
     Scalar {
         text: String,
-        plain: bool,
+        style: TScalarStyle,
     },
     List(Vec<Node<'a>>),
     /// The keys are distinct scalars.
@@ -103,7 +103,7 @@ impl Node<'_> {
     }
 
     pub fn is_null(&self) -> bool {
-        matches!(&*self.shape, Shape::Scalar { text, plain: true } if matches!(text.as_str(), "" | "~" | "null" | "Null" | "NULL"))
+        matches!(&*self.shape, Shape::Scalar { text, style: TScalarStyle::Plain } if matches!(text.as_str(), "" | "~" | "null" | "Null" | "NULL"))
     }
 
     /// Where in the file a place in this scalar's value was written.
@@ -113,14 +113,24 @@ impl Node<'_> {
         self.written_at(text, wanted).map_or_else(|| self.location(), |offset| self.source.location(offset))
     }
 
+    /// Whether YAML ended this scalar at a comma or comment that may have been meant as part of it.
+    pub fn may_be_cut_short(&self) -> bool {
+        let Shape::Scalar { text, style: TScalarStyle::Plain } = &*self.shape else { return false };
+        let rest = self.written_at(text, text.len()).and_then(|end| self.source.text.get(end..));
+        rest.is_some_and(|rest| rest.trim_start_matches(' ').starts_with([',', '#']))
+    }
+
     /// Reads value and file side by side. They differ only in white space, quotes and escapes.
     fn written_at(&self, value: &str, wanted: usize) -> Option<usize> {
         let mut at = self.source.offset(self.marker);
-        let is_plain = matches!(*self.shape, Shape::Scalar { plain: true, .. });
-        let quote = self.source.text[at..].chars().next().filter(|c| !is_plain && matches!(c, '"' | '\''));
+        let quote = match *self.shape {
+            Shape::Scalar { style: TScalarStyle::SingleQuoted, .. } => Some('\''),
+            Shape::Scalar { style: TScalarStyle::DoubleQuoted, .. } => Some('"'),
+            _ => None,
+        };
         at += usize::from(quote.is_some());
         for (offset, c) in value.char_indices().filter(|(_, c)| !c.is_whitespace()) {
-            let rest = self.source.text[at..].trim_start();
+            let rest = self.source.text.get(at..)?.trim_start();
             at = self.source.text.len() - rest.len();
             if offset >= wanted {
                 break;
@@ -172,8 +182,8 @@ impl<'a> Builder<'a> {
                 return Ok(node.clone());
             }
             Event::Scalar(text, style, anchor, tag) => {
-                let plain = style == TScalarStyle::Plain && tag.is_none_or(|tag| tag.suffix != "str");
-                (Shape::Scalar { text, plain }, anchor)
+                let is_text = style == TScalarStyle::Plain && tag.is_some_and(|tag| tag.suffix == "str");
+                (Shape::Scalar { text, style: if is_text { TScalarStyle::Literal } else { style } }, anchor)
             }
             Event::SequenceStart(anchor, _) => (Shape::List(self.items(nesting)?), anchor),
             Event::MappingStart(anchor, _) => {
