@@ -108,6 +108,8 @@ fn errors_point_into_the_file() {
         ("^querys: [/a]", Input, "did you mean `queries`?"),
         ("queries:\n  - xpath: /a\n    ^wieght: 2", Input, "`weight`"),
         ("queries: [/a]\n^queries: [/b]", Input, "given twice"),
+        ("scale:^\u{a0}2\nqueries: /a", Input, "no-break space"),
+        ("queries: /a\n^```", Input, "Markdown"),
         ("queries: ^[]", Input, "empty"),
         ("queries:\n  - ^name: a\n    weight: 1", Input, "needs `xpath`"),
         ("queries:\n  - {name: Größe, xpath: /a}\n  - {name: ^größe, xpath: /a}", Input, "line 3"),

@@ -18,6 +18,9 @@ use crate::xml::{self, Resolver};
 /// Small files are read in runs of this many bytes, so that merging costs little beside reading.
 const BATCH_BYTES: u64 = 2 << 20;
 
+/// Each batch fills its sketches anew, so a large input gets larger batches and not more of them.
+const MAX_BATCHES: u64 = 128;
+
 /// Opening a file costs about as much as reading this many bytes.
 const FILE_COST: u64 = 2 << 10;
 
@@ -65,10 +68,11 @@ impl Profile {
 
 /// Runs of files, each with the index of its first.
 fn batches<'a>(documents: &'a [PathBuf], sizes: &[u64]) -> Vec<(usize, &'a [PathBuf])> {
+    let least = BATCH_BYTES.max(sizes.iter().map(|size| size + FILE_COST).sum::<u64>() / MAX_BATCHES);
     let (mut batches, mut start, mut bytes) = (Vec::new(), 0, 0);
     for (at, size) in sizes.iter().enumerate() {
         bytes += size + FILE_COST;
-        if bytes >= BATCH_BYTES || at + 1 == sizes.len() {
+        if bytes >= least || at + 1 == sizes.len() {
             batches.push((start, &documents[start..=at]));
             (start, bytes) = (at + 1, 0);
         }

@@ -81,8 +81,17 @@ impl<'a> Source<'a> {
     }
 
     fn malformed(self, cause: &ScanError) -> Error {
-        let location = self.location(self.offset(*cause.marker()));
-        let remedy = if cause.info().contains("escape") || cause.info().contains("hexadecimal") {
+        let offset = self.offset(*cause.marker());
+        // The parser may notice a missing space only on the next line.
+        let nearby = offset_of(self.text, cause.marker().line().saturating_sub(1), 0)
+            ..offset_of(self.text, cause.marker().line() + 1, 0);
+        let no_break = self.text[nearby.clone()].find('\u{a0}').map(|at| nearby.start + at);
+        let location = self.location(no_break.unwrap_or(offset));
+        let remedy = if no_break.is_some() {
+            "replace this no-break space with a plain one"
+        } else if self.text[offset..].starts_with("```") {
+            "remove the Markdown fence"
+        } else if cause.info().contains("escape") || cause.info().contains("hexadecimal") {
             "put text with backslashes in single quotes"
         } else if cause.info().contains("tab") {
             "indent with spaces"
