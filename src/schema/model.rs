@@ -3,6 +3,8 @@
 //! It keeps what storage depends on: which children and attributes an element may have, how often, and
 //! whether it holds text. It admits every valid document, and some invalid ones: order is not checked.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::ValueType;
@@ -94,6 +96,25 @@ impl Schema {
     pub fn add(&mut self, element_type: ElementType) -> TypeId {
         self.types.push(element_type);
         TypeId(self.types.len() as u32 - 1)
+    }
+
+    /// The types of the elements that can stand inside an element of another type.
+    pub fn contained_types(&self) -> BTreeSet<TypeId> {
+        let children = (0..)
+            .zip(&self.types)
+            .skip(1)
+            .flat_map(|(id, element)| element.children.iter().map(move |child| (id, child.type_id)));
+        children.filter(|(parent, child)| *parent != child.0).map(|(_, child)| child).collect()
+    }
+
+    /// Keeps the likeliest root, those that no other element contains, and those that `also` picks. A DTD names no root, and
+    /// if any element could be one, every `//` would have to look in one more table.
+    pub fn narrow_roots(&mut self, also: impl Fn(&Name) -> bool) {
+        let contained = self.contained_types();
+        let likeliest = self[Self::DOCUMENT].children.first().map(|root| root.type_id);
+        self[Self::DOCUMENT].children.retain(|root| {
+            Some(root.type_id) == likeliest || !contained.contains(&root.type_id) || also(&root.name)
+        });
     }
 }
 

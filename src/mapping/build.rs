@@ -1,0 +1,280 @@
+//! From a mapping to the slots of its layout.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::tables::{Draft, Holds};
+use super::{
+    AttributeColumn, ColumnId, Edge, Home, Layout, Mapping, Namer, PlaceId, Places, PositionId, Presence,
+    RelationId, Role, Slot, SlotId, Storage, Text,
+};
+use crate::sql::Dialect;
+use crate::xml::Name;
+
+impl Layout {
+    pub fn new(places: &Places, mapping: &Mapping, dialect: Dialect) -> Self {
+        let mut builder = Builder {
+            places,
+            mapping,
+            slots: Vec::new(),
+            drafts: vec![Draft::documents(dialect), Draft::nodes(dialect)],
+            relations: FxHashMap::default(),
+            uses: vec![0; places.count()],
+            dialect,
+        };
+        let top = Frame::head(Arc::default(), Self::DOCUMENTS, places[Places::DOCUMENT].count);
+        builder.slot(Places::DOCUMENT, None, &top);
+        let Builder { mut slots, drafts, .. } = builder;
+        close_cycles(&mut slots);
+
+        let mut namer = Namer::default();
+        places
+            .elements()
+            .filter_map(|place| places[place].pins.table.as_ref())
+            .for_each(|name| _ = namer.reserve(name));
+        let relations =
+            drafts.into_iter().map(|draft| draft.finish(places, mapping, &slots, &mut namer)).collect();
+        Self { dialect, relations, slots, schema: places.schema.clone(), reach: places.reach.clone() }
+    }
+}
+
+struct Builder<'a> {
+    places: &'a Places,
+    mapping: &'a Mapping,
+    dialect: Dialect,
+    slots: Vec<Slot>,
+    drafts: Vec<Draft>,
+    /// By the mapping's number for a table.
+    relations: FxHashMap<u32, RelationId>,
+    /// For each place, the slots that it has beyond its first.
+    uses: Vec<i64>,
+}
+
+/// What a slot inherits from the way down to it.
+struct Frame {
+    path: Arc<str>,
+    relation: RelationId,
+    position: Option<PositionId>,
+    /// How many such elements the sample has.
+    count: f64,
+    /// Its parent requires it.
+    required: bool,
+    /// Every row has it.
+    certain: bool,
+    aside: bool,
+    /// It is, or lies in, an inlined occurrence of a repeated element.
+    copied: bool,
+}
+
+impl Frame {
+    fn head(path: Arc<str>, relation: RelationId, count: f64) -> Self {
+        Self {
+            path,
+            relation,
+            position: None,
+            count,
+            required: true,
+            certain: true,
+            aside: false,
+            copied: false,
+        }
+    }
+}
+
+impl Builder<'_> {
+    fn slot(&mut self, place_id: PlaceId, parent: Option<SlotId>, frame: &Frame) -> SlotId {
+        let (place, decision) = (&self.places[place_id], &self.mapping[place_id]);
+        let id = SlotId(self.slots.len() as u32);
+        let head = parent
+            .filter(|_| frame.position.is_some())
+            .map_or(id, |parent| self.slots[parent.0 as usize].head);
+        let draft = &mut self.drafts[frame.relation.0 as usize];
+        draft.note_slot(id, frame.position, frame.count, self.places.schema[place.type_id].is_leaf());
+
+        let text = place
+            .text
+            .as_ref()
+            .map(|field| draft.column(head, frame.position, Holds::Text, field, frame.certain, frame.aside));
+        // An occurrence that is inlined for speed gets no column that nothing fills.
+        let wanted = place.attributes.iter().enumerate().filter(|(_, field)| field.used || !frame.copied);
+        let mut attributes = Vec::new();
+        for (index, field) in wanted {
+            if !draft.is_full() {
+                let (name, required) = (field.name.clone(), field.required);
+                let aside = frame.aside || decision.attributes_aside.contains(&index);
+                let column = draft.column(
+                    head,
+                    frame.position,
+                    Holds::Attribute,
+                    field,
+                    frame.certain && required,
+                    aside,
+                );
+                attributes.push(AttributeColumn { name, column, required });
+            }
+        }
+        let telling =
+            text.or_else(|| attributes.iter().find(|attribute| attribute.required).map(|a| a.column));
+        let presence = match telling {
+            _ if frame.position.is_none() || frame.certain => Presence::Implied,
+            Some(column) => Presence::Value(column),
+            None => match parent.filter(|_| frame.required) {
+                Some(parent) => self.slots[parent.0 as usize].home.presence,
+                None => Presence::Flag(draft.flag(head, frame.position, frame.aside)),
+            },
+        };
+
+        // A place's own number is the code of its first slot, so that a move leaves the other codes alone.
+        let uses = &mut self.uses[place_id.0 as usize];
+        *uses += i64::from(frame.copied);
+        let code = i64::from(place_id.0) + if frame.copied { *uses * self.places.count() as i64 } else { 0 };
+        self.slots.push(Slot {
+            path: frame.path.clone(),
+            code,
+            role: if parent.is_some() { Role::Element } else { Role::Document },
+            name: place.name.clone(),
+            type_id: place.type_id,
+            place: place_id,
+            parents: parent.into_iter().collect(),
+            head,
+            below: id.0 + 1..id.0 + 1,
+            home: Home {
+                relation: frame.relation,
+                position: frame.position,
+                presence,
+                text: text.map_or(Text::Nodes, Text::Column),
+            },
+            attributes,
+            edges: Vec::new(),
+            general: None,
+        });
+        self.children(id, frame);
+        self.slots[id.0 as usize].below.end = self.slots.len() as u32;
+        id
+    }
+
+    fn children(&mut self, id: SlotId, frame: &Frame) {
+        let places = self.places;
+        let place_id = self.slots[id.0 as usize].place;
+        let (place, mut edges, mut overflowing) = (&places[place_id], Vec::new(), Vec::new());
+        let share = if place.count > 0.0 { frame.count / place.count } else { 0.0 };
+        for link in &place.links {
+            let (child, decision) = (&places[link.place], &self.mapping[link.place]);
+            let mut edge =
+                Edge { name: child.name.clone(), inlined: Vec::new(), rest: None, occurs: link.occurs };
+            if link.place <= place_id {
+                edge.rest = self.recur(id, link.place);
+                edges.push(edge);
+                continue;
+            }
+            let path = |suffix: &str| -> Arc<str> {
+                if !frame.copied && suffix.is_empty() {
+                    child.path.clone()
+                } else {
+                    format!("{}/{}{suffix}", frame.path, child.name.local).into()
+                }
+            };
+            let is_inline = decision.storage == Storage::Inline;
+            for copy in 0..if is_inline { 1 } else { usize::from(decision.copies) } {
+                let draft = &mut self.drafts[frame.relation.0 as usize];
+                if draft.is_full() {
+                    break;
+                }
+                let required = copy == 0 && link.occurs.is_required();
+                let inner = Frame {
+                    path: path(&if is_inline { String::new() } else { format!("[{}]", copy + 1) }),
+                    relation: frame.relation,
+                    position: Some(draft.position(frame.position, &child.name, copy)),
+                    count: share * link.more_than[copy],
+                    required,
+                    certain: frame.certain && required,
+                    aside: frame.aside || decision.aside,
+                    copied: frame.copied || !is_inline,
+                };
+                edge.inlined.push(self.slot(link.place, Some(id), &inner));
+            }
+            if decision.storage == Storage::Table {
+                let count = share * (link.total - link.more_than[..edge.inlined.len()].iter().sum::<f64>());
+                let inner = Frame {
+                    copied: frame.copied,
+                    ..Frame::head(path(""), self.relation(decision.table), count)
+                };
+                edge.rest = Some(self.slot(link.place, Some(id), &inner));
+            } else if edge.inlined.is_empty() {
+                continue;
+            } else if !is_inline {
+                overflowing.push(edges.len());
+            }
+            edges.push(edge);
+        }
+        let element = &places.schema[place.type_id];
+        let is_open =
+            element.any_child.is_some() || element.children.len() > edges.len() || !overflowing.is_empty();
+        let general = is_open.then(|| self.general(id));
+        overflowing.into_iter().for_each(|index| edges[index].rest = general);
+        let slot = &mut self.slots[id.0 as usize];
+        (slot.edges, slot.general) = (edges, general);
+    }
+
+    /// Links `from` back to the slot above it that has `place`.
+    fn recur(&mut self, from: SlotId, place: PlaceId) -> Option<SlotId> {
+        let mut above =
+            std::iter::successors(Some(from), |slot| self.slots[slot.0 as usize].parents.first().copied());
+        let target = above.find(|slot| self.slots[slot.0 as usize].place == place)?;
+        self.slots[target.0 as usize].parents.push(from);
+        Some(target)
+    }
+
+    fn general(&mut self, parent: SlotId) -> SlotId {
+        let (id, above) = (SlotId(self.slots.len() as u32), &self.slots[parent.0 as usize]);
+        let home = Home {
+            relation: Layout::NODES,
+            position: None,
+            presence: Presence::Implied,
+            text: Text::Sole(ColumnId::VALUE),
+        };
+        self.drafts[Layout::NODES.0 as usize].note_slot(id, None, 0.0, false);
+        self.slots.push(Slot {
+            path: format!("{}//*", above.path).into(),
+            code: -1 - above.code,
+            role: Role::General,
+            name: Name::default(),
+            type_id: above.type_id,
+            place: above.place,
+            parents: vec![parent, id],
+            head: id,
+            below: id.0..id.0 + 1,
+            home,
+            attributes: Vec::new(),
+            edges: Vec::new(),
+            general: Some(id),
+        });
+        id
+    }
+
+    fn relation(&mut self, table: u32) -> RelationId {
+        *self.relations.entry(table).or_insert_with(|| {
+            self.drafts.push(Draft::new(self.dialect));
+            RelationId(self.drafts.len() as u32 - 1)
+        })
+    }
+}
+
+/// A slot on a cycle can contain all that the top of the cycle can, and that top itself.
+fn close_cycles(slots: &mut [Slot]) {
+    for top in 0..slots.len() {
+        let reach = slots[top].below.start.min(top as u32)..slots[top].below.end;
+        for source in slots[top].parents.clone().into_iter().skip(1) {
+            let mut on_cycle = source.0 as usize;
+            loop {
+                let below = &mut slots[on_cycle].below;
+                *below = below.start.min(reach.start)..below.end.max(reach.end);
+                if on_cycle == top {
+                    break;
+                }
+                on_cycle = slots[on_cycle].parents[0].0 as usize;
+            }
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! A mapping: one decision for each place.
+
+use std::collections::BTreeSet;
+use std::ops::{Index, IndexMut};
+
+use rustc_hash::FxHashMap;
+
+use super::{PlaceId, Places};
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Mapping(Vec<Decision>);
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Decision {
+    pub storage: Storage,
+    /// So many of the first occurrences are inlined in the parent. `storage` holds the rest.
+    pub copies: u8,
+    /// Places with the same number share a table.
+    pub table: u32,
+    /// Rows that have this inlined descendant go to one table, and the others to a second.
+    pub distribute_by: Option<PlaceId>,
+    /// Its columns, and those of what is inlined in it, are in a side table.
+    pub aside: bool,
+    /// The attributes, by their index in the place, whose columns are in the side table.
+    pub attributes_aside: BTreeSet<usize>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Storage {
+    /// Columns of the parent's row.
+    Inline,
+    /// A row of its own.
+    Table,
+    /// With all its content, rows of the general table of nodes.
+    Nodes,
+}
+
+impl Mapping {
+    /// Hybrid inlining: whatever cannot repeat is inlined, and each other kind of element has one table.
+    pub fn hybrid(places: &Places) -> Self {
+        let mut tables = FxHashMap::default();
+        let decide = |place: PlaceId| Decision {
+            storage: if can_inline(places, place) { Storage::Inline } else { Storage::Table },
+            copies: 0,
+            table: *tables.entry(places.kind(place)).or_insert(place.0),
+            distribute_by: None,
+            aside: false,
+            attributes_aside: BTreeSet::new(),
+        };
+        Self([Places::DOCUMENT].into_iter().chain(places.elements()).map(decide).collect())
+    }
+
+    /// Whether the place has a part in the layout: nothing above it is in general storage.
+    pub fn is_live(&self, places: &Places, place: PlaceId) -> bool {
+        places.lineage(place).skip(1).all(|above| self[above].storage != Storage::Nodes)
+    }
+
+    /// The places whose rows are in the same table as those of `place`.
+    pub fn table_mates(&self, places: &Places, place: PlaceId) -> Vec<PlaceId> {
+        let shares = |&other: &PlaceId| {
+            self[other].storage == Storage::Table && self[other].table == self[place].table
+        };
+        places.elements().filter(shares).filter(|&other| self.is_live(places, other)).collect()
+    }
+
+    /// The place whose row holds the columns of `place`.
+    pub fn owner(&self, places: &Places, place: PlaceId) -> PlaceId {
+        places
+            .lineage(place)
+            .find(|&above| self[above].storage != Storage::Inline)
+            .unwrap_or(Places::DOCUMENT)
+    }
+
+    /// Gives `group` one table, which no other place has.
+    pub fn share_table(&mut self, group: &[PlaceId]) {
+        group.iter().for_each(|&place| self[place].table = u32::MAX);
+        // Each table is numbered by its first place, so that equal designs are equal values.
+        let mut numbers = FxHashMap::default();
+        for (place, decision) in (0..).zip(&mut self.0) {
+            decision.table = *numbers.entry(decision.table).or_insert(place);
+        }
+    }
+}
+
+pub(super) fn can_inline(places: &Places, place: PlaceId) -> bool {
+    place != Places::DOCUMENT && !places.needs_rows(place) && !places[place].occurs.repeats()
+}
+
+impl Index<PlaceId> for Mapping {
+    type Output = Decision;
+
+    fn index(&self, place: PlaceId) -> &Decision {
+        &self.0[place.0 as usize]
+    }
+}
+
+impl IndexMut<PlaceId> for Mapping {
+    fn index_mut(&mut self, place: PlaceId) -> &mut Decision {
+        &mut self.0[place.0 as usize]
+    }
+}

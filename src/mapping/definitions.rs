@@ -1,0 +1,150 @@
+//! A layout as table definitions, with the path of each column beside it.
+
+use super::{ColumnId, Layout, Namer, Part, Presence, Relation, RelationId, Role, Table};
+use crate::schema::ValueType;
+use crate::sql::ColumnType;
+use crate::sql::ddl::{self, ColumnDefinition, Index};
+
+/// A comment lists this many paths, and counts the rest.
+const PATHS_SHOWN: usize = 3;
+
+impl Layout {
+    /// Every table with its relation. Loaders know a table by its place in this order.
+    pub fn tables(&self) -> impl Iterator<Item = (RelationId, &Table)> {
+        (0..)
+            .zip(&self.relations)
+            .flat_map(|(id, relation)| relation.tables.iter().map(move |table| (RelationId(id), table)))
+    }
+
+    pub fn table(&self, name: &str) -> Option<(RelationId, &Table)> {
+        self.tables().find(|(_, table)| *table.name == *name)
+    }
+
+    /// The definitions of [`Self::tables`], with comments.
+    pub fn definitions(&self) -> Vec<ddl::Table> {
+        let describe = |(id, table): (RelationId, &Table)| {
+            let (mut definition, paths) = (self.definition(id, table), self.column_paths(id));
+            definition.about = self.about(id, table);
+            for (column, id) in definition.columns.iter_mut().zip(&table.columns) {
+                column.about = shorten(&paths[id.index()]);
+            }
+            definition
+        };
+        self.tables().map(describe).collect()
+    }
+
+    /// The definition of one table, without comments.
+    pub fn definition(&self, id: RelationId, table: &Table) -> ddl::Table {
+        let relation = &self[id];
+        let define = |&column: &ColumnId| ColumnDefinition {
+            not_null: relation[column].not_null,
+            unique: id == Self::DOCUMENTS && column == ColumnId::NAME,
+            references: match column {
+                ColumnId::PARENT if id != Self::NODES => self.sole_parent(relation).and_then(only_table),
+                ColumnId::ID if table.part == Part::Aside => only_table(relation),
+                _ => None,
+            },
+            ..ColumnDefinition::new(&relation[column].name, relation.column_type(column))
+        };
+        ddl::Table {
+            name: table.name.clone(),
+            about: String::new(),
+            columns: table.columns.iter().map(define).collect(),
+            key_length: if id == Self::NODES { 2 } else { 1 },
+        }
+    }
+
+    /// The indexes that every design has: one on the parent key of each table. They have no names yet.
+    pub fn parent_indexes(&self) -> Vec<Index> {
+        let children = self.tables().filter(|(_, table)| table.columns.contains(&ColumnId::PARENT));
+        children
+            .map(|(id, table)| Index::on(&table.name, vec![self[id][ColumnId::PARENT].name.clone()]))
+            .collect()
+    }
+
+    /// Names each index after its table and columns, apart from every table and other index.
+    pub fn name_indexes(&self, mut indexes: Vec<Index>) -> Vec<Index> {
+        let mut namer = Namer::default();
+        self.tables().for_each(|(_, table)| _ = namer.reserve(&table.name));
+        for index in &mut indexes {
+            let columns = index.columns.iter().take(2).map(|column| column.trim_start_matches("xml_"));
+            let words: Vec<&str> = ["idx", &index.table].into_iter().chain(columns).collect();
+            index.name = namer.plain_name(&words);
+        }
+        indexes
+    }
+
+    /// For each column of a relation, the paths whose values it holds.
+    pub fn column_paths(&self, id: RelationId) -> Vec<Vec<String>> {
+        let mut paths = vec![Vec::new(); self[id].columns.len()];
+        for slot in self.slots.iter().filter(|slot| slot.home.relation == id && slot.role == Role::Element) {
+            if let Some(column) = slot.home.text.column() {
+                paths[column.index()].push(slot.path.to_string());
+            }
+            if let Presence::Flag(column) = slot.home.presence {
+                paths[column.index()].push(format!("boolean({})", slot.path));
+            }
+            for attribute in &slot.attributes {
+                paths[attribute.column.index()].push(format!("{}/@{}", slot.path, attribute.name.local));
+            }
+        }
+        paths
+    }
+
+    fn sole_parent(&self, relation: &Relation) -> Option<&Relation> {
+        let mut parents = relation
+            .heads
+            .iter()
+            .flat_map(|&head| &self[head].parents)
+            .map(|&parent| self[parent].home.relation);
+        let first = parents.next()?;
+        parents.all(|other| other == first).then(|| &self[first])
+    }
+
+    fn about(&self, id: RelationId, table: &Table) -> String {
+        let paths =
+            || shorten(&self[id].heads.iter().map(|&head| self[head].path.to_string()).collect::<Vec<_>>());
+        let option = |position| {
+            let slot = self
+                .slots
+                .iter()
+                .find(|slot| slot.home.relation == id && slot.home.position == Some(position));
+            slot.map_or("", |slot| &slot.name.local)
+        };
+        match (id, table.part) {
+            (Self::DOCUMENTS, _) => "The loaded documents.".into(),
+            (Self::NODES, _) => {
+                "What no column holds: comments, pieces of mixed text, namespaces, rare elements.".into()
+            }
+            (_, Part::Whole) => paths(),
+            (_, Part::With(position)) => format!("{} with {}", paths(), option(position)),
+            (_, Part::Without(position)) => format!("{} without {}", paths(), option(position)),
+            (_, Part::Aside) => format!("More columns of {}", paths()),
+        }
+    }
+}
+
+impl Relation {
+    pub fn column_type(&self, column: ColumnId) -> ColumnType {
+        match self[column].value_type {
+            _ if column == ColumnId::POSITIONS || column == ColumnId::SPELLINGS => ColumnType::Json,
+            ValueType::Text => ColumnType::Text,
+            ValueType::Integer => ColumnType::Integer,
+            ValueType::Decimal(scale) => ColumnType::Decimal(scale),
+            ValueType::Boolean => ColumnType::Boolean,
+            ValueType::Date => ColumnType::Date,
+            ValueType::Timestamp => ColumnType::Timestamp,
+        }
+    }
+}
+
+fn only_table(relation: &Relation) -> Option<std::sync::Arc<str>> {
+    relation.tables.iter().find(|table| table.part == Part::Whole).map(|table| table.name.clone())
+}
+
+fn shorten(paths: &[String]) -> String {
+    match paths.len().checked_sub(PATHS_SHOWN) {
+        Some(more @ 1..) => format!("{} and {more} more", paths[..PATHS_SHOWN].join(", ")),
+        _ => paths.join(", "),
+    }
+}

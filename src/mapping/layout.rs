@@ -1,0 +1,231 @@
+//! Where each node lives, and by which routes it is reached. This is all that loading and querying know.
+//!
+//! A layout is a tree of slots. A slot takes the elements of one path, or one inlined occurrence of them.
+//! It either heads a row or is inlined in the row of its parent.
+
+use std::ops::{Index, Range};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::reach::Reach;
+use super::{ColumnId, PlaceId, PositionId, Relation, RelationId};
+use crate::schema::{ElementType, Occurs, Schema, TypeId};
+use crate::sql::Dialect;
+use crate::xml::Name;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Layout {
+    pub dialect: Dialect,
+    pub relations: Vec<Relation>,
+    /// In preorder.
+    pub slots: Vec<Slot>,
+    pub schema: Arc<Schema>,
+    #[serde(skip)]
+    pub(super) reach: Arc<Reach>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct SlotId(pub u32);
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Slot {
+    /// For people: `/dblp/article/author[1]`.
+    pub path: Arc<str>,
+    /// What the column `xml_path` holds for it.
+    pub code: i64,
+    pub role: Role,
+    pub name: Name,
+    /// For a general slot, the type of its parent.
+    #[serde(rename = "type")]
+    pub type_id: TypeId,
+    pub place: PlaceId,
+    /// The slot above it, then those from which recursion leads back to it. The latter all head rows.
+    pub parents: Vec<SlotId>,
+    /// The slot that heads its row.
+    pub head: SlotId,
+    /// The slots that its descendants can have. It is one of them if it can contain itself.
+    pub below: Range<u32>,
+    pub home: Home,
+    /// Any other attribute that its type admits is a row of the table of nodes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub attributes: Vec<AttributeColumn>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub edges: Vec<Edge>,
+    /// The slot of the children that its type admits and no edge names.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub general: Option<SlotId>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Role {
+    Document,
+    Element,
+    /// Elements of any name at any depth, as rows of the table of nodes.
+    General,
+}
+
+/// The columns of a slot. One piece of SQL serves all slots with the same home.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Home {
+    pub relation: RelationId,
+    /// `None` for the head of a row.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub position: Option<PositionId>,
+    pub presence: Presence,
+    pub text: Text,
+}
+
+/// How a row shows that it has the element.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Presence {
+    /// Every row of its head has it.
+    Implied,
+    /// This column has a value or a spelling: its text, a required attribute, or a parent that requires it.
+    Value(ColumnId),
+    /// This column, which is there for nothing else, is true.
+    Flag(ColumnId),
+}
+
+/// Where an element's text is. Text nodes that have siblings are always rows of the table of nodes too.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Text {
+    /// The column holds the whole string value.
+    Column(ColumnId),
+    /// The column holds the text of an element that has no other content, and is NULL for the rest.
+    Sole(ColumnId),
+    /// There is no column.
+    Nodes,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct AttributeColumn {
+    pub name: Name,
+    pub column: ColumnId,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub required: bool,
+}
+
+/// Where the children of one name go.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Edge {
+    pub name: Name,
+    /// The inlined slots of the first occurrences.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inlined: Vec<SlotId>,
+    /// The slot of all further ones, which heads rows.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rest: Option<SlotId>,
+    pub occurs: Occurs,
+}
+
+impl Layout {
+    pub const DOCUMENT: SlotId = SlotId(0);
+    pub const DOCUMENTS: RelationId = RelationId(0);
+    pub const NODES: RelationId = RelationId(1);
+
+    pub fn slot_ids(&self) -> impl Iterator<Item = SlotId> + use<> {
+        (0..self.slots.len() as u32).map(SlotId)
+    }
+
+    pub fn relation_of(&self, slot: SlotId) -> &Relation {
+        &self[self[slot].home.relation]
+    }
+
+    pub fn type_of(&self, slot: SlotId) -> &ElementType {
+        &self.schema[self[slot].type_id]
+    }
+
+    /// The slots that its children can have, each once.
+    pub fn children(&self, slot: SlotId) -> impl Iterator<Item = SlotId> {
+        let Slot { edges, general, .. } = &self[slot];
+        let named = edges.iter().flat_map(|edge| edge.inlined.iter().chain(&edge.rest)).copied();
+        named.filter(move |child| Some(*child) != *general).chain(*general)
+    }
+
+    pub fn descendants(&self, slot: SlotId) -> impl Iterator<Item = SlotId> + use<> {
+        self[slot].below.clone().map(SlotId)
+    }
+
+    /// Whether an element of `outer` can contain one of `inner`.
+    pub fn contains(&self, outer: SlotId, inner: SlotId) -> bool {
+        self[outer].below.contains(&inner.0)
+    }
+
+    /// Whether no element of these slots can contain another.
+    pub fn are_disjoint(&self, slots: &[SlotId]) -> bool {
+        slots.iter().all(|&outer| slots.iter().all(|&inner| !self.contains(outer, inner)))
+    }
+
+    /// Whether a child of `parent` with this name can be in general storage.
+    pub fn is_general_child(&self, parent: SlotId, name: &Name) -> bool {
+        let slot = &self[parent];
+        match (slot.role, slot.edge(name)) {
+            (Role::General, _) => self.general_may_hold(parent, name),
+            (_, Some(edge)) => edge.rest.is_some() && edge.rest == slot.general,
+            (_, None) => self.type_of(parent).admits_child(name),
+        }
+    }
+
+    /// Whether an element of this name can lie at any depth in a general slot.
+    pub fn general_may_hold(&self, general: SlotId, name: &Name) -> bool {
+        let (parent, element) = (self[general].parents[0], self.type_of(general));
+        let holds = |child: &crate::schema::Child| {
+            (child.name == *name || self.reach.contains(&self.schema, child.type_id, name))
+                && self.is_general_child(parent, &child.name)
+        };
+        element.any_child.is_some() || element.children.iter().any(holds)
+    }
+
+    /// Whether an attribute of an element in `slot` can be a row of the table of nodes.
+    pub fn has_general_attribute(&self, slot: SlotId, name: Option<&Name>) -> bool {
+        let (element, columns) = (self.type_of(slot), &self[slot].attributes);
+        match (self[slot].role, name) {
+            (Role::General, _) => true,
+            (_, Some(name)) => element.admits_attribute(name) && self[slot].attribute(name).is_none(),
+            (_, None) => element.any_attribute.is_some() || element.attributes.len() > columns.len(),
+        }
+    }
+}
+
+impl Slot {
+    pub fn is_head(&self) -> bool {
+        self.home.position.is_none()
+    }
+
+    pub fn edge(&self, name: &Name) -> Option<&Edge> {
+        self.edges.iter().find(|edge| edge.name == *name)
+    }
+
+    pub fn attribute(&self, name: &Name) -> Option<&AttributeColumn> {
+        self.attributes.iter().find(|attribute| attribute.name == *name)
+    }
+}
+
+impl Text {
+    pub fn column(self) -> Option<ColumnId> {
+        match self {
+            Self::Column(column) | Self::Sole(column) => Some(column),
+            Self::Nodes => None,
+        }
+    }
+}
+
+impl Index<SlotId> for Layout {
+    type Output = Slot;
+
+    fn index(&self, id: SlotId) -> &Slot {
+        &self.slots[id.0 as usize]
+    }
+}
+
+impl Index<RelationId> for Layout {
+    type Output = Relation;
+
+    fn index(&self, id: RelationId) -> &Relation {
+        &self.relations[id.0 as usize]
+    }
+}

@@ -1,0 +1,25 @@
+//! Decisions about places in the schema, the moves that change them, and the layout that follows.
+
+mod build;
+mod check;
+mod decision;
+mod definitions;
+mod layout;
+pub mod moves;
+mod namer;
+mod places;
+mod reach;
+mod relation;
+mod tables;
+mod unfold;
+mod values;
+
+pub use decision::{Decision, Mapping, Storage};
+pub use layout::{AttributeColumn, Edge, Home, Layout, Presence, Role, Slot, SlotId, Text};
+pub use namer::Namer;
+pub use places::{Field, Link, Pins, Place, PlaceId, Places};
+pub use relation::{
+    Column, ColumnId, NodeKind, Part, Position, PositionId, Relation, RelationId, Table, rank,
+};
+pub use unfold::Mentions;
+pub use values::Summary;

@@ -1,0 +1,31 @@
+//! Generalise and specialise.
+//!
+//! ```text
+//! sub(xml_parent, value)   sup(xml_parent, value)   <->   xml_node(xml_parent, kind, name, value)
+//! ```
+//!
+//! Rare elements cost a table each, and a look into it whenever their ancestor is rebuilt. Applies to an
+//! element that has rows, if the user has decided nothing about it or what is inside it.
+
+use crate::mapping::{Mapping, Place, PlaceId, Places, Storage};
+
+pub(super) fn generalise(places: &Places, mapping: &mut Mapping, group: &[PlaceId]) -> Option<()> {
+    let is_free =
+        |&place: &PlaceId| places.subtree(place).into_iter().all(|inner| !is_annotated(&places[inner]));
+    group.iter().all(is_free).then(|| change(mapping, group, Storage::Table, Storage::Nodes))?
+}
+
+pub(super) fn specialise(places: &Places, mapping: &mut Mapping, group: &[PlaceId]) -> Option<()> {
+    let is_free = group.iter().all(|&place| !places[place].pins.storage);
+    is_free.then(|| change(mapping, group, Storage::Nodes, Storage::Table))?
+}
+
+fn is_annotated(place: &Place) -> bool {
+    let mut fields = place.attributes.iter().chain(&place.text);
+    place.pins.all || place.pins.storage || place.pins.table.is_some() || fields.any(|field| field.pinned)
+}
+
+fn change(mapping: &mut Mapping, group: &[PlaceId], from: Storage, to: Storage) -> Option<()> {
+    let applies = group.iter().all(|&place| mapping[place].storage == from);
+    applies.then(|| group.iter().for_each(|&place| mapping[place].storage = to))
+}

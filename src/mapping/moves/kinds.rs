@@ -1,0 +1,151 @@
+//! The list of moves. Each stands beside its inverse.
+
+use super::{generalise, inline, regroup, repetition, types, union};
+use crate::mapping::{Mapping, PlaceId, Places};
+
+/// A move applies to several places at once where they share a table or a purpose.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Move {
+    Inline(Vec<PlaceId>),
+    Outline(Vec<PlaceId>),
+    /// With the number of occurrences to inline.
+    RepetitionSplit(Vec<PlaceId>, u8),
+    RepetitionMerge(Vec<PlaceId>),
+    TypeSplit(Vec<PlaceId>),
+    TypeMerge(Vec<PlaceId>),
+    UnionDistribution(Vec<PlaceId>),
+    UnionFactorisation(Vec<PlaceId>),
+    /// Divides the rows that own this optional element by whether they have it.
+    OptionDistribution(PlaceId),
+    OptionFactorisation(PlaceId),
+    Regroup(Vec<Member>),
+    Ungroup(Vec<Member>),
+    Generalise(Vec<PlaceId>),
+    Specialise(Vec<PlaceId>),
+}
+
+/// An inlined element, or with an index one of an element's attributes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Member {
+    pub place: PlaceId,
+    pub attribute: Option<usize>,
+}
+
+impl Move {
+    /// The mapping after the move, or `None` if the move does not apply or changes nothing.
+    pub fn apply(&self, places: &Places, before: &Mapping) -> Option<Mapping> {
+        let targets = self.places();
+        if targets.is_empty()
+            || targets.iter().any(|&place| places[place].pins.all || !before.is_live(places, place))
+        {
+            return None;
+        }
+        let mut after = before.clone();
+        let mapping = &mut after;
+        match self {
+            Self::Inline(group) => inline::inline(places, mapping, group),
+            Self::Outline(group) => inline::outline(places, mapping, group),
+            Self::RepetitionSplit(group, copies) => repetition::split(places, mapping, group, *copies),
+            Self::RepetitionMerge(group) => repetition::merge(mapping, group),
+            Self::TypeSplit(group) => types::split(places, mapping, group),
+            Self::TypeMerge(group) => types::merge(places, mapping, group),
+            Self::UnionDistribution(group) => union::distribute(places, mapping, group),
+            Self::UnionFactorisation(group) => union::factorise(places, mapping, group),
+            Self::OptionDistribution(option) => union::distribute_option(places, mapping, *option),
+            Self::OptionFactorisation(option) => union::factorise_option(places, mapping, *option),
+            Self::Regroup(members) => regroup::set_aside(places, mapping, members, true),
+            Self::Ungroup(members) => regroup::set_aside(places, mapping, members, false),
+            Self::Generalise(group) => generalise::generalise(places, mapping, group),
+            Self::Specialise(group) => generalise::specialise(places, mapping, group),
+        }?;
+        (after != *before).then_some(after)
+    }
+
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Inline(_) => "inline",
+            Self::Outline(_) => "outline",
+            Self::RepetitionSplit(..) => "repetition split",
+            Self::RepetitionMerge(_) => "repetition merge",
+            Self::TypeSplit(_) => "type split",
+            Self::TypeMerge(_) => "type merge",
+            Self::UnionDistribution(_) | Self::OptionDistribution(_) => "union distribution",
+            Self::UnionFactorisation(_) | Self::OptionFactorisation(_) => "union factorisation",
+            Self::Regroup(_) => "regroup",
+            Self::Ungroup(_) => "ungroup",
+            Self::Generalise(_) => "generalise",
+            Self::Specialise(_) => "specialise",
+        }
+    }
+
+    pub fn places(&self) -> Vec<PlaceId> {
+        match self {
+            Self::OptionDistribution(option) | Self::OptionFactorisation(option) => vec![*option],
+            Self::Regroup(members) | Self::Ungroup(members) => {
+                members.iter().map(|member| member.place).collect()
+            }
+            Self::Inline(group)
+            | Self::Outline(group)
+            | Self::RepetitionSplit(group, _)
+            | Self::RepetitionMerge(group)
+            | Self::TypeSplit(group)
+            | Self::TypeMerge(group)
+            | Self::UnionDistribution(group)
+            | Self::UnionFactorisation(group)
+            | Self::Generalise(group)
+            | Self::Specialise(group) => group.clone(),
+        }
+    }
+
+    /// What it does, in a sentence without its full stop.
+    pub fn describe(&self, places: &Places) -> String {
+        let what = match self {
+            Self::Regroup(members) | Self::Ungroup(members) => {
+                let name = |member: &Member| match member.attribute {
+                    Some(index) => format!("@{}", places[member.place].attributes[index].name.local),
+                    None => places[member.place].name.local.to_string(),
+                };
+                some_of(members.iter().map(name).collect())
+            }
+            _ => subject(places, &self.places()),
+        };
+        match self {
+            Self::Inline(_) => format!("Keep {what} in the row of its parent"),
+            Self::Outline(_) | Self::Specialise(_) => format!("Give {what} rows of its own"),
+            Self::RepetitionSplit(_, 1) => format!("Keep the first {what} in the row of its parent"),
+            Self::RepetitionSplit(_, copies) => {
+                format!("Keep the first {copies} of {what} in the row of their parent")
+            }
+            Self::RepetitionMerge(_) => format!("Keep all of {what} in one table"),
+            Self::TypeSplit(_) | Self::UnionDistribution(_) => format!("Give {what} a separate table"),
+            Self::TypeMerge(_) | Self::UnionFactorisation(_) => format!("Keep {what} in one table"),
+            Self::OptionDistribution(_) => format!("Separate the rows that have {what} from the others"),
+            Self::OptionFactorisation(_) => format!("Keep the rows with and without {what} together"),
+            Self::Regroup(_) => format!("Move {what} to a side table"),
+            Self::Ungroup(_) => format!("Bring {what} back from the side table"),
+            Self::Generalise(_) => format!("Keep the rows of {what} in the general table of nodes"),
+        }
+    }
+}
+
+/// A path for one place; for several, their names.
+fn subject(places: &Places, group: &[PlaceId]) -> String {
+    match group {
+        [place] => places[*place].path.to_string(),
+        _ => some_of(group.iter().map(|&place| places[place].name.local.to_string()).collect()),
+    }
+}
+
+fn some_of(all: Vec<String>) -> String {
+    const SHOWN: usize = 5;
+    let names: Vec<&str> = all
+        .iter()
+        .enumerate()
+        .filter(|(at, name)| !all[..*at].contains(name))
+        .map(|(_, name)| &**name)
+        .collect();
+    match names.len().checked_sub(SHOWN) {
+        Some(more @ 2..) => format!("{} and {more} more", names[..SHOWN].join(", ")),
+        _ => names.join(", "),
+    }
+}

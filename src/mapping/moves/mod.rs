@@ -1,0 +1,11 @@
+//! Moves: changes to a mapping that keep every document and every answer. They never see costs.
+
+mod generalise;
+mod inline;
+mod kinds;
+mod regroup;
+mod repetition;
+mod types;
+mod union;
+
+pub use kinds::{Member, Move};

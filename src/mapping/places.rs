@@ -1,0 +1,175 @@
+//! The places that decisions are about: the paths in use, with what the sample says of each.
+//!
+//! Places form a tree under the document. Where an element recurs inside itself, a link leads back up to
+//! the first place of its kind. What the schema allows and no place covers is kept in general storage.
+
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::Summary;
+use super::reach::Reach;
+use crate::schema::{Occurs, Schema, TypeId, ValueType};
+use crate::xml::Name;
+
+#[derive(Debug, Clone)]
+pub struct Places {
+    pub schema: Arc<Schema>,
+    /// A parent comes before its children.
+    pub(super) places: Vec<Place>,
+    pub(super) reach: Arc<Reach>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct PlaceId(pub u32);
+
+#[derive(Debug, Clone)]
+pub struct Place {
+    pub name: Name,
+    pub type_id: TypeId,
+    pub parent: Option<PlaceId>,
+    /// The local names from the root down, for people.
+    pub path: Arc<str>,
+    pub occurs: Occurs,
+    pub links: Vec<Link>,
+    /// A link that leads back up starts or ends here.
+    pub closes_cycle: bool,
+    /// The string value, if a column holds it.
+    pub text: Option<Field>,
+    pub attributes: Vec<Field>,
+    /// Elements in the sample.
+    pub count: f64,
+    /// Comments, instructions and pieces of mixed text in the sample.
+    pub loose_nodes: f64,
+    /// The sample's XML under this place.
+    pub bytes: f64,
+    pub pins: Pins,
+}
+
+/// From a place to that of one of its children.
+#[derive(Debug, Clone)]
+pub struct Link {
+    pub place: PlaceId,
+    pub occurs: Occurs,
+    /// Such children in the sample.
+    pub total: f64,
+    /// At `k`: the parents that have more than `k` of them.
+    pub more_than: [f64; Link::COUNTED],
+}
+
+/// An attribute, or an element's text.
+#[derive(Debug, Clone)]
+pub struct Field {
+    pub name: Name,
+    pub value_type: ValueType,
+    pub required: bool,
+    /// The sample or the workload has it.
+    pub used: bool,
+    pub values: Arc<Summary>,
+    /// The name that the user gave its column.
+    pub column: Option<String>,
+    /// The user has given its column a name or a type.
+    pub pinned: bool,
+}
+
+/// What the user has decided about a place, which no move may change.
+#[derive(Debug, Clone, Default)]
+pub struct Pins {
+    /// Whether it is inlined, in a table or in general storage.
+    pub storage: bool,
+    /// Every decision about it.
+    pub all: bool,
+    pub table: Option<String>,
+}
+
+impl Link {
+    /// Repetitions are counted this far, and no more of them are ever inlined.
+    pub const COUNTED: usize = 8;
+
+    /// The most children that a parent in the sample has, as far as they are counted.
+    pub fn most(&self) -> u8 {
+        self.more_than.iter().filter(|&&parents| parents > 0.0).count() as u8
+    }
+}
+
+impl Place {
+    /// The attribute with this index, or else the text.
+    pub fn field_mut(&mut self, attribute: Option<usize>) -> Option<&mut Field> {
+        match attribute {
+            Some(index) => self.attributes.get_mut(index),
+            None => self.text.as_mut(),
+        }
+    }
+}
+
+impl Places {
+    pub const DOCUMENT: PlaceId = PlaceId(0);
+
+    /// Every place but the document's, parents first.
+    pub fn elements(&self) -> impl DoubleEndedIterator<Item = PlaceId> + use<> {
+        (1..self.places.len() as u32).map(PlaceId)
+    }
+
+    pub fn count(&self) -> usize {
+        self.places.len()
+    }
+
+    /// The places directly under `place`, leaving out links back up.
+    pub fn children(&self, place: PlaceId) -> impl Iterator<Item = PlaceId> {
+        self[place].links.iter().map(|link| link.place).filter(move |&child| child > place)
+    }
+
+    /// `place` and every place under it.
+    pub fn subtree(&self, place: PlaceId) -> Vec<PlaceId> {
+        let mut found = vec![place];
+        let mut next = 0;
+        while let Some(&place) = found.get(next) {
+            found.extend(self.children(place));
+            next += 1;
+        }
+        found
+    }
+
+    /// `place` and those above it, nearest first.
+    pub fn lineage(&self, place: PlaceId) -> impl Iterator<Item = PlaceId> {
+        std::iter::successors(Some(place), |&place| self[place].parent)
+    }
+
+    /// The link by which `place` hangs from its parent.
+    pub fn link(&self, place: PlaceId) -> Option<&Link> {
+        self[self[place].parent?].links.iter().find(|link| link.place == place)
+    }
+
+    /// Whether its elements need rows of their own however often they occur.
+    pub fn needs_rows(&self, place: PlaceId) -> bool {
+        self[place].closes_cycle || self[place].parent == Some(Self::DOCUMENT)
+    }
+
+    /// Equal for places that hold the same kind of element. Inference gives each path a type of its own.
+    pub fn kind(&self, place: PlaceId) -> (&Name, Option<TypeId>) {
+        let Place { name, type_id, .. } = &self[place];
+        (name, (!self.schema[*type_id].inferred).then_some(*type_id))
+    }
+
+    /// The path with namespaces, which no other place has.
+    pub fn exact_path(&self, place: PlaceId) -> String {
+        let names: Vec<&Name> = self.lineage(place).map(|place| &self[place].name).collect();
+        let step = |name: &&Name| format!("/{}{name}", if name.namespace.is_empty() { "" } else { "Q" });
+        names.iter().rev().skip(1).map(step).collect()
+    }
+}
+
+impl Index<PlaceId> for Places {
+    type Output = Place;
+
+    fn index(&self, id: PlaceId) -> &Place {
+        &self.places[id.0 as usize]
+    }
+}
+
+impl IndexMut<PlaceId> for Places {
+    fn index_mut(&mut self, id: PlaceId) -> &mut Place {
+        &mut self.places[id.0 as usize]
+    }
+}

@@ -1,0 +1,258 @@
+//! Unfolds the schema graph into [`Places`] along the paths that the sample and the workload use.
+
+use std::collections::{BTreeSet, BinaryHeap};
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Field, Link, Pins, Place, PlaceId, Places, Summary};
+use crate::profile::{PathId, Profile, Values};
+use crate::schema::{Child, Content, Occurs, Schema, TypeId, ValueType};
+use crate::xml::Name;
+use crate::xpath::{Axis, Expr, NodeTest, Step};
+
+/// The most frequent paths get places; the search's time grows with their number.
+const MOST_PLACES: usize = 2500;
+/// Deeper than this, column names stop telling anything.
+const DEEPEST_PLACE: usize = 48;
+/// A schema is mapped whole if that adds no more places than this. A vaster one is mapped where it is used.
+const MOST_UNUSED_PLACES: usize = 400;
+/// Mixed content keeps a copy of its string value, unless it wraps this much and is a container at heart.
+const WIDEST_MIXED: u64 = 256 << 10;
+
+/// The names that a workload speaks of.
+#[derive(Debug, Clone, Default)]
+pub struct Mentions {
+    elements: BTreeSet<Name>,
+    /// Parent and child, where one step follows the other.
+    pairs: BTreeSet<(Name, Name)>,
+    attributes: BTreeSet<Name>,
+}
+
+impl Mentions {
+    pub fn add(&mut self, expr: &Expr) {
+        expr.walk(&mut |part| {
+            let Expr::Path(path) = part else { return };
+            let mut before = None;
+            for step in &path.steps {
+                match (step, before.take()) {
+                    (Step::Axis { axis: Axis::Attribute, test: NodeTest::Name(name), .. }, _) => {
+                        self.attributes.insert(name.clone());
+                    }
+                    (Step::Axis { axis, test: NodeTest::Name(name), .. }, parent) => {
+                        self.elements.insert(name.clone());
+                        self.pairs.extend(
+                            parent.filter(|_| *axis == Axis::Child).map(|parent| (parent, name.clone())),
+                        );
+                        before = Some(name.clone());
+                    }
+                    _ => {}
+                }
+            }
+        });
+    }
+}
+
+impl Places {
+    /// `schema` must admit the documents of `profile`.
+    pub fn unfold(schema: Schema, profile: &Profile, mentions: &Mentions) -> Self {
+        let schema = Arc::new(schema);
+        let places = Places { schema: schema.clone(), places: Vec::new(), reach: Arc::default() };
+        let mut unfolder = Unfolder { schema: &schema, profile, places, paths: Vec::new() };
+        unfolder.add(None, Name::default(), Schema::DOCUMENT, Occurs::Once);
+        unfolder.follow_sample();
+
+        let sampled: FxHashSet<&Name> = profile.paths.iter().map(|path| &path.name).collect();
+        unfolder.extend(MOST_UNUSED_PLACES, |parent, child| {
+            let unseen = mentions.elements.contains(&child.name) && !sampled.contains(&child.name);
+            (unseen && parent.parent.is_some())
+                || mentions.pairs.contains(&(parent.name.clone(), child.name.clone()))
+        });
+
+        // Markup that recurs in every order would unfold into thousands of places that nothing uses.
+        let (recursive, contained) = (recursive_types(&schema), schema.contained_types());
+        let mut whole = unfolder.clone();
+        let is_whole = whole.extend(MOST_UNUSED_PLACES, |parent, child| {
+            let is_root = !contained.contains(&child.type_id) && !schema[child.type_id].is_leaf();
+            !recursive.contains(&child.type_id) && (parent.parent.is_some() || is_root)
+        });
+        if is_whole { whole } else { unfolder }.finish(mentions, is_whole)
+    }
+}
+
+#[derive(Clone)]
+struct Unfolder<'a> {
+    schema: &'a Schema,
+    profile: &'a Profile,
+    places: Places,
+    /// For each place, the paths of the profile that it stands for.
+    paths: Vec<Vec<PathId>>,
+}
+
+impl Unfolder<'_> {
+    fn add(&mut self, parent: Option<PlaceId>, name: Name, type_id: TypeId, occurs: Occurs) -> PlaceId {
+        let path =
+            parent.map_or(String::new(), |parent| format!("{}/{}", self.places[parent].path, name.local));
+        self.places.places.push(Place {
+            name,
+            type_id,
+            parent,
+            path: path.into(),
+            occurs,
+            links: Vec::new(),
+            closes_cycle: false,
+            text: None,
+            attributes: Vec::new(),
+            count: 0.0,
+            loose_nodes: 0.0,
+            bytes: 0.0,
+            pins: Pins::default(),
+        });
+        self.paths.push(Vec::new());
+        PlaceId(self.paths.len() as u32 - 1)
+    }
+
+    fn existing(&self, parent: PlaceId, name: &Name) -> Option<usize> {
+        self.places[parent].links.iter().position(|link| self.places[link.place].name == *name)
+    }
+
+    /// The place that `child` would recur to.
+    fn earlier(&self, parent: PlaceId, child: &Child) -> Option<PlaceId> {
+        let same = |&above: &PlaceId| {
+            self.places[above].type_id == child.type_id && self.places[above].name == child.name
+        };
+        self.places.lineage(parent).find(same)
+    }
+
+    /// The index of the link from `parent` to `child`, which is made if there is room.
+    fn link(&mut self, parent: PlaceId, child: &Child) -> Option<usize> {
+        if let Some(index) = self.existing(parent, &child.name) {
+            return Some(index);
+        }
+        let place = if let Some(above) = self.earlier(parent, child) {
+            self.places[above].closes_cycle = true;
+            self.places[parent].closes_cycle = true;
+            above
+        } else if self.paths.len() < MOST_PLACES && self.places.lineage(parent).count() <= DEEPEST_PLACE {
+            self.add(Some(parent), child.name.clone(), child.type_id, child.occurs)
+        } else {
+            return None;
+        };
+        let links = &mut self.places[parent].links;
+        links.push(Link { place, occurs: child.occurs, total: 0.0, more_than: [0.0; Link::COUNTED] });
+        Some(links.len() - 1)
+    }
+
+    /// The most frequent paths go first, so that it is the rare ones that find no room.
+    fn follow_sample(&mut self) {
+        let (schema, profile) = (self.schema, self.profile);
+        let mut counted = FxHashSet::default();
+        let mut seen = FxHashSet::default();
+        let mut pending = BinaryHeap::from([(0, std::cmp::Reverse((0, Places::DOCUMENT)))]);
+        while let Some((_, std::cmp::Reverse((path, place)))) = pending.pop() {
+            let is_new = counted.insert(path);
+            self.paths[place.0 as usize].extend(is_new.then_some(PathId(path)));
+            for step in &profile[PathId(path)].children {
+                let child = schema[self.places[place].type_id].child(&profile[step.path].name);
+                let Some(index) = child.and_then(|child| self.link(place, child)) else { continue };
+                let link = &mut self.places[place].links[index];
+                if is_new {
+                    link.total += step.repeats.total();
+                    (1..)
+                        .zip(&mut link.more_than)
+                        .for_each(|(k, sum)| *sum += step.repeats.parents_with_at_least(k));
+                }
+                if seen.insert((step.path.0, link.place)) {
+                    pending.push((
+                        profile[step.path].count as u64,
+                        std::cmp::Reverse((step.path.0, link.place)),
+                    ));
+                }
+            }
+        }
+    }
+
+    /// Adds the children that `wanted` picks, and tells whether `budget` was enough for all of them.
+    fn extend(&mut self, budget: usize, wanted: impl Fn(&Place, &Child) -> bool) -> bool {
+        let (schema, limit) = (self.schema, self.paths.len() + budget);
+        let mut next = 0;
+        while next < self.paths.len() {
+            let parent = PlaceId(next as u32);
+            for child in &schema[self.places[parent].type_id].children {
+                if self.paths.len() >= limit {
+                    return false;
+                } else if wanted(&self.places[parent], child) || self.earlier(parent, child).is_some() {
+                    self.link(parent, child);
+                }
+            }
+            next += 1;
+        }
+        true
+    }
+
+    /// Gives each place its counts and fields. A field's type is chosen over all places of one element type.
+    fn finish(mut self, mentions: &Mentions, is_whole: bool) -> Places {
+        let (schema, profile) = (self.schema, self.profile);
+        let mut by_place: FxHashMap<(usize, Option<&Name>), Values> = FxHashMap::default();
+        let mut by_type: FxHashMap<(TypeId, Option<&Name>), Values> = FxHashMap::default();
+        for (index, (place, paths)) in self.places.places.iter_mut().zip(&self.paths).enumerate() {
+            for path in paths.iter().map(|&path| &profile[path]) {
+                place.count += path.count;
+                place.loose_nodes += path.loose_nodes;
+                place.bytes = place.bytes.max(path.subtree_bytes);
+                let attributes = path.attributes.iter().map(|(name, values)| (Some(name), values));
+                for (name, values) in attributes.chain([(None, &path.text)]) {
+                    by_place.entry((index, name)).or_default().merge(values);
+                    by_type.entry((place.type_id, name)).or_default().merge(values);
+                }
+            }
+        }
+        let nothing = Values::default();
+        for (index, (place, paths)) in self.places.places.iter_mut().zip(&self.paths).enumerate() {
+            let field = |name: Option<&Name>, declared: Option<ValueType>, required: bool| {
+                let all = by_type.get(&(place.type_id, name)).unwrap_or(&nothing);
+                Field {
+                    name: name.cloned().unwrap_or_default(),
+                    value_type: if profile.assumed {
+                        declared.unwrap_or(ValueType::Text)
+                    } else {
+                        all.best_type(declared)
+                    },
+                    required,
+                    used: all.count() > 0.0 || name.is_some_and(|name| mentions.attributes.contains(name)),
+                    values: Arc::new(by_place.get(&(index, name)).map(Summary::from).unwrap_or_default()),
+                    column: None,
+                    pinned: false,
+                }
+            };
+            let element = &schema[place.type_id];
+            let attributes =
+                element.attributes.iter().map(|a| field(Some(&a.name), a.value_type, a.required));
+            let attributes = attributes.filter(|field| field.used || is_whole).collect();
+            let is_compact = paths.iter().all(|&path| profile[path].widest_subtree <= WIDEST_MIXED);
+            place.text = match element.content {
+                Content::Text(declared) if element.is_leaf() => Some(field(None, declared, false)),
+                Content::Text(_) if is_compact && place.parent != Some(Places::DOCUMENT) => {
+                    Some(field(None, Some(ValueType::Text), false))
+                }
+                _ => None,
+            };
+            place.attributes = attributes;
+        }
+        self.places
+    }
+}
+
+/// The types whose elements can contain one of their own.
+fn recursive_types(schema: &Schema) -> FxHashSet<TypeId> {
+    let mut graph = petgraph::graphmap::DiGraphMap::<u32, ()>::new();
+    for (parent, element) in (0..).zip(&schema.types) {
+        element.children.iter().for_each(|child| _ = graph.add_edge(parent, child.type_id.0, ()));
+    }
+    let cycles = petgraph::algo::kosaraju_scc(&graph).into_iter();
+    cycles
+        .filter(|cycle| cycle.len() > 1 || graph.contains_edge(cycle[0], cycle[0]))
+        .flatten()
+        .map(TypeId)
+        .collect()
+}

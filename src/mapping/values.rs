@@ -1,0 +1,35 @@
+//! The figures about a field's values that costing needs, read once out of the profile's sketches.
+
+use rustc_hash::FxHashMap;
+
+use crate::profile::Values;
+use crate::schema::xpath_number;
+
+#[derive(Debug, Clone, Default)]
+pub struct Summary {
+    pub count: f64,
+    pub distinct: f64,
+    pub mean_width: f64,
+    pub widest: u64,
+    /// How often the most frequent values occur.
+    pub frequent: FxHashMap<String, f64>,
+    /// Occurrences drawn at random, each with its number.
+    pub sample: Vec<(String, Option<f64>)>,
+}
+
+impl From<&Values> for Summary {
+    fn from(values: &Values) -> Self {
+        Self {
+            count: values.count(),
+            distinct: values.distinct().clamp(1.0, values.count().max(1.0)),
+            mean_width: values.mean_width(),
+            widest: values.widest(),
+            frequent: values
+                .frequent()
+                .into_iter()
+                .map(|(value, count)| (value.to_string(), count))
+                .collect(),
+            sample: values.sample().iter().map(|value| (value.clone(), xpath_number(value))).collect(),
+        }
+    }
+}

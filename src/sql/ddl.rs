@@ -1,0 +1,184 @@
+//! Definitions of tables and indexes, and the statements that change their rows.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::print::Printer;
+use super::{Alias, Column, ColumnType, Dialect, Expr, comment, quote, sqlite};
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Table {
+    pub name: Arc<str>,
+    /// What its rows are, for a reader.
+    pub about: String,
+    /// The first `key_length` are the primary key.
+    pub columns: Vec<ColumnDefinition>,
+    pub key_length: usize,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct ColumnDefinition {
+    pub name: Arc<str>,
+    pub column_type: ColumnType,
+    pub not_null: bool,
+    pub unique: bool,
+    /// The table whose key it holds.
+    pub references: Option<Arc<str>>,
+    pub about: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Index {
+    pub table: Arc<str>,
+    pub columns: Vec<Arc<str>>,
+    /// The conditions of a partial index.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub only: Vec<Restriction>,
+    /// Empty while the index is only a candidate.
+    pub name: Arc<str>,
+}
+
+/// A condition on one column that a partial index can state.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Restriction {
+    NotNull(Arc<str>),
+    Text(Arc<str>, Arc<str>),
+    Integer(Arc<str>, i64),
+}
+
+impl Table {
+    pub fn create(&self, dialect: Dialect) -> String {
+        let key = &self.columns[..self.key_length];
+        let mut lines: Vec<(String, &str)> = self
+            .columns
+            .iter()
+            .map(|column| (column.define(dialect, key == std::slice::from_ref(column)), &*column.about))
+            .collect();
+        let mut options = "";
+        if key.len() > 1 {
+            lines.push((format!("PRIMARY KEY ({})", names(key.iter().map(|column| &column.name))), ""));
+            options = match dialect {
+                Dialect::Sqlite => " WITHOUT ROWID",
+            };
+        }
+        let width =
+            lines.iter().map(|(line, _)| line.chars().count()).filter(|&width| width < 48).max().unwrap_or(0)
+                + 1;
+        let mut text = format!("{}CREATE TABLE {} (\n", comment(&self.about), quote(&self.name));
+        for (index, (line, about)) in lines.iter().enumerate() {
+            let line = format!("{line}{}", if index + 1 < lines.len() { "," } else { "" });
+            text += &if about.is_empty() {
+                format!("  {line}\n")
+            } else {
+                format!("  {line:width$} {}", comment(about))
+            };
+        }
+        format!("{text}){options}")
+    }
+
+    /// One statement that takes `rows` rows as parameters.
+    pub fn insert(&self, rows: usize) -> String {
+        let row = format!("({})", vec!["?"; self.columns.len()].join(", "));
+        let columns = names(self.columns.iter().map(|column| &column.name));
+        format!("INSERT INTO {} ({columns}) VALUES {}", quote(&self.name), vec![row; rows].join(", "))
+    }
+
+    /// Deletes the rows whose first column lies in a range.
+    pub fn delete_between(&self, low: i64, high: i64) -> String {
+        format!(
+            "DELETE FROM {} WHERE {} BETWEEN {low} AND {high}",
+            quote(&self.name),
+            quote(&self.columns[0].name)
+        )
+    }
+}
+
+impl ColumnDefinition {
+    pub fn new(name: &str, column_type: ColumnType) -> Self {
+        Self {
+            name: name.into(),
+            column_type,
+            not_null: false,
+            unique: false,
+            references: None,
+            about: String::new(),
+        }
+    }
+
+    fn define(&self, dialect: Dialect, is_key: bool) -> String {
+        let type_name = match dialect {
+            Dialect::Sqlite => sqlite::type_name(self.column_type),
+        };
+        let mut text = format!("{} {type_name}", quote(&self.name));
+        for (applies, clause) in
+            [(is_key, " PRIMARY KEY"), (self.not_null && !is_key, " NOT NULL"), (self.unique, " UNIQUE")]
+        {
+            text += if applies { clause } else { "" };
+        }
+        if let Some(table) = &self.references {
+            // A row is written when its element ends, which is after its children.
+            text += &format!(" REFERENCES {} DEFERRABLE INITIALLY DEFERRED", quote(table));
+        }
+        text
+    }
+}
+
+impl Index {
+    pub fn on(table: &Arc<str>, columns: Vec<Arc<str>>) -> Self {
+        Self { table: table.clone(), columns, only: Vec::new(), name: Arc::default() }
+    }
+
+    pub fn create(&self, dialect: Dialect) -> String {
+        format!("CREATE INDEX {} ON {}", quote(&self.name), self.target(dialect))
+    }
+
+    /// What follows `ON`.
+    pub fn target(&self, dialect: Dialect) -> String {
+        let mut text = format!("{} ({})", quote(&self.table), names(self.columns.iter()));
+        if !self.only.is_empty() {
+            let conditions: Vec<Expr> = self.only.iter().map(|only| only.condition(Alias(0))).collect();
+            text += &format!(" WHERE {}", Printer::new(dialect).conditions(conditions.iter()));
+        }
+        text
+    }
+}
+
+impl Restriction {
+    pub fn column(&self) -> &Arc<str> {
+        match self {
+            Self::NotNull(column) | Self::Text(column, _) | Self::Integer(column, _) => column,
+        }
+    }
+
+    pub fn condition(&self, alias: Alias) -> Expr {
+        let column = Expr::Column(Column { alias, name: self.column().clone(), column_type: None });
+        match self {
+            Self::NotNull(_) => column.not_null(),
+            Self::Text(_, text) => column.equals(Expr::Text(text.clone())),
+            Self::Integer(_, number) => column.equals(Expr::Integer(*number)),
+        }
+    }
+}
+
+/// A literal of text.
+pub fn literal(text: &str, dialect: Dialect) -> String {
+    Printer::new(dialect).expr(&Expr::text(text))
+}
+
+pub fn analyze(table: &str) -> String {
+    format!("ANALYZE {}", quote(table))
+}
+
+pub fn drop_table(name: &str) -> String {
+    format!("DROP TABLE {}", quote(name))
+}
+
+pub fn drop_index(name: &str) -> String {
+    format!("DROP INDEX {}", quote(name))
+}
+
+fn names<'a>(names: impl Iterator<Item = &'a Arc<str>>) -> String {
+    names.map(|name| quote(name)).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,20 @@
+//! A small SQL tree, and the only code that spells SQL.
+
+mod aliases;
+mod build;
+pub mod ddl;
+mod dialect;
+mod identifier;
+mod print;
+mod sqlite;
+mod tree;
+mod value;
+mod walk;
+
+pub use dialect::Dialect;
+pub use identifier::{MAX_NAME_BYTES, comment, is_keyword, quote};
+pub use print::Printed;
+pub use tree::{
+    Alias, Column, ColumnType, Common, Expr, Function, Join, Operator, Order, Origin, Query, Select, Source,
+};
+pub use value::{Batch, Cell, Datum};

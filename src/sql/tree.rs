@@ -1,0 +1,237 @@
+//! Queries as trees.
+//!
+//! Conditions have two values: NULL counts as false, so [`Expr::Not`] of NULL is true. Functions say what
+//! is meant, and each dialect finds its own words for them.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+/// One or more `SELECT`s whose rows are put together.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Query {
+    pub with: Vec<Common>,
+    pub selects: Vec<Select>,
+    /// Whether equal rows count once.
+    pub distinct: bool,
+    /// For several selects: the places of the columns that order their rows, from 0.
+    pub order: Vec<usize>,
+}
+
+/// A common table expression.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Common {
+    pub name: Arc<str>,
+    pub query: Query,
+    /// Whether it is computed once, or again wherever it is used.
+    pub materialized: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Select {
+    /// Each with its heading, which may be empty.
+    pub columns: Vec<(Expr, Arc<str>)>,
+    pub from: Vec<Source>,
+    pub filter: Vec<Expr>,
+    pub group: Vec<Expr>,
+    pub order: Vec<Order>,
+    /// How many rows to give, and how many to skip first.
+    pub limit: Option<(u64, u64)>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Order {
+    pub key: Expr,
+    pub descending: bool,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Source {
+    pub alias: Alias,
+    /// What the alias is called in the text.
+    pub name: Arc<str>,
+    pub origin: Origin,
+    pub join: Join,
+}
+
+/// Stands for the rows of one [`Source`]. An inner source hides an outer one of the same alias.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Alias(pub u32);
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Origin {
+    Table(Arc<str>),
+    Common(Arc<str>),
+    Query(Box<Query>),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Join {
+    Inner,
+    /// An inner join that the engine should run after the sources before it.
+    After,
+    Left(Vec<Expr>),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Expr {
+    Null,
+    Boolean(bool),
+    Integer(i64),
+    Number(f64),
+    Text(Arc<str>),
+    /// A number that is printed with a comment on what it stands for.
+    Code(i64, Arc<str>),
+    Parameter {
+        name: Arc<str>,
+        numeric: bool,
+    },
+    Column(Column),
+    And(Vec<Expr>),
+    Or(Vec<Expr>),
+    Not(Box<Expr>),
+    Compare(Operator, Box<Expr>, Box<Expr>),
+    /// A value, and the least and the greatest that it may be.
+    Between(Box<[Expr; 3]>),
+    IsNull(Box<Expr>),
+    NotNull(Box<Expr>),
+    InList(Box<Expr>, Vec<Expr>),
+    InQuery(Vec<Expr>, Box<Query>),
+    Exists(Box<Query>),
+    /// The first column of the only row, or NULL.
+    Scalar(Box<Query>),
+    /// Pairs of condition and result, and the result otherwise.
+    Case(Vec<(Expr, Expr)>, Box<Expr>),
+    Call(Function, Vec<Expr>),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Column {
+    pub alias: Alias,
+    pub name: Arc<str>,
+    /// `None` for a column of a subquery.
+    pub column_type: Option<ColumnType>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ColumnType {
+    Text,
+    Integer,
+    /// With this many decimals, or as many as the value needs.
+    Decimal(Option<u8>),
+    Boolean,
+    Date,
+    Timestamp,
+    Json,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Operator {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    /// Equal, or both NULL.
+    Same,
+}
+
+/// Numbers are doubles, with NULL for NaN. A function of text gives NULL for NULL.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Function {
+    Coalesce,
+    /// Of whole numbers: node ids and counts.
+    Plus,
+    /// The one number that orders nodes, from an id and a rank.
+    OrderKey,
+    /// The number at this index of a JSON array.
+    Item(usize),
+    /// The text under this key of a JSON object.
+    Member(Arc<str>),
+    /// The usual spelling of a value of this type.
+    Spell(ColumnType),
+    /// A condition as a value that is never NULL.
+    Truth,
+    /// A value of any type in the form that lets it share a result column with other types.
+    Untyped,
+
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Modulo,
+    Negate,
+    Floor,
+    Ceiling,
+    Round,
+    /// XPath's `number()` of text.
+    ToNumber,
+    /// XPath's `string()` of a number.
+    ToText,
+
+    Concat,
+    Contains,
+    StartsWith,
+    EndsWith,
+    Length,
+    Before,
+    After,
+    /// The characters from one position, counted from 1, up to but without another. Either may be infinite.
+    Slice,
+    NormalizeSpace,
+    Translate,
+    LowerAscii,
+    LowerCase,
+    UpperCase,
+
+    CountRows,
+    /// The aggregates give NULL if any number is NaN. Of no rows, the sum is 0 and the others are NULL.
+    Sum,
+    Least,
+    Greatest,
+    Mean,
+    /// SQL's own `min` and `max`, for ids.
+    First,
+    Last,
+    /// Joins the texts of the first argument in the order of the second, in which the rows must come.
+    Join,
+    /// The row's number among those with the same first argument, ordered by the second.
+    RowNumber {
+        descending: bool,
+    },
+    /// The number of rows with the same argument.
+    GroupSize,
+}
+
+impl Function {
+    pub fn is_aggregate(&self) -> bool {
+        use Function::*;
+        matches!(self, CountRows | Sum | Least | Greatest | Mean | First | Last | Join)
+    }
+}
+
+impl Operator {
+    /// The operator that says the same with its operands exchanged.
+    pub fn flipped(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::Greater => Self::Less,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+            other => other,
+        }
+    }
+
+    pub fn holds<T: PartialOrd + ?Sized>(self, left: &T, right: &T) -> bool {
+        match self {
+            Self::Equal | Self::Same => left == right,
+            Self::NotEqual => left != right,
+            Self::Less => left < right,
+            Self::LessOrEqual => left <= right,
+            Self::Greater => left > right,
+            Self::GreaterOrEqual => left >= right,
+        }
+    }
+}
