@@ -1,0 +1,126 @@
+//! Comparisons, by XPath's rules for node sets, numbers, text and truth values.
+
+use super::Probe;
+use super::functions::never_null;
+use super::node::{Focus, Node};
+use super::translator::Translator;
+use crate::Result;
+use crate::schema::{Typed, xpath_number};
+use crate::sql::{Expr, Function, Operator};
+use crate::xpath::{self, Comparison, Kind, Start};
+
+impl Translator<'_> {
+    pub fn compare(
+        &self,
+        comparison: Comparison,
+        left: &xpath::Expr,
+        right: &xpath::Expr,
+        focus: &Focus,
+    ) -> Result<Expr> {
+        let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+        let is_absolute =
+            |expr: &xpath::Expr| matches!(expr, xpath::Expr::Path(path) if path.start == Start::Root);
+        let kinds = (self.kind(left), self.kind(right));
+        let is_either = |kind: Kind| kinds.0 == kind || kinds.1 == kind;
+        // NaN is unequal to everything, so there a NULL value can meet the test.
+        let strict = comparison != Comparison::NotEqual;
+        match kinds {
+            _ if is_either(Kind::Boolean) && (is_equality || is_either(Kind::Nodes)) => {
+                let side = |expr: &xpath::Expr| match self.kind(expr) {
+                    Kind::Number | Kind::Text if !is_equality => self.number(expr, focus),
+                    _ => Ok(Expr::when(self.condition(expr, focus)?, Expr::Integer(1), Expr::Integer(0))),
+                };
+                Ok(numbers(comparison, side(left)?, side(right)?))
+            }
+            // The absolute path goes inside, where `IN` reads it once.
+            (Kind::Nodes, Kind::Nodes) if is_absolute(left) && !is_absolute(right) => {
+                self.compare(comparison.flipped(), right, left, focus)
+            }
+            (Kind::Nodes, Kind::Nodes) => {
+                let others = self.nodes(right, focus)?;
+                let own = self.nodes(left, focus)?;
+                self.exists(own, false, &|node| {
+                    self.exists(others.clone(), true, &|other| match is_equality {
+                        true => Ok(self.compare_text(
+                            comparison,
+                            other,
+                            self.text_of(node),
+                            Some(self.number_of(node)),
+                        )),
+                        false => Ok(numbers(comparison, self.number_of(node), self.number_of(other))),
+                    })
+                })
+            }
+            (Kind::Nodes, Kind::Text) if is_equality => {
+                let text = never_null(self.text(right, focus)?);
+                self.exists(self.nodes(left, focus)?, true, &|node| {
+                    Ok(self.compare_text(comparison, node, text.clone(), None))
+                })
+            }
+            (Kind::Nodes, _) => {
+                let number = self.number(right, focus)?;
+                self.exists(self.nodes(left, focus)?, strict, &|node| {
+                    Ok(numbers(comparison, self.number_of(node), number.clone()))
+                })
+            }
+            (_, Kind::Nodes) => self.compare(comparison.flipped(), right, left, focus),
+            (Kind::Text, Kind::Text) if is_equality => {
+                let (left, right) = (self.text(left, focus)?, self.text(right, focus)?);
+                let is_filled = |text: &Expr| {
+                    comparison == Comparison::Equal && matches!(text, Expr::Text(text) if !text.is_empty())
+                };
+                let (left, right) = if is_filled(&left) || is_filled(&right) {
+                    (left, right)
+                } else {
+                    (never_null(left), never_null(right))
+                };
+                Ok(left.compare(operator(comparison), right))
+            }
+            _ => Ok(numbers(comparison, self.number(left, focus)?, self.number(right, focus)?)),
+        }
+    }
+
+    /// Compares a node's string value for equality. A typed column is also asked for the value that the text
+    /// has, which an index can serve. `number` is the text's number, if that is at hand.
+    fn compare_text(&self, comparison: Comparison, node: &Node, text: Expr, number: Option<Expr>) -> Expr {
+        let spelled = self.text_of(node).compare(operator(comparison), text.clone());
+        let Some((row, column)) = self.stored(node).filter(|_| comparison == Comparison::Equal) else {
+            return spelled;
+        };
+        let (value_type, stored) = (self.layout[row.relation][column].value_type, self.column(row, column));
+        let number = match &text {
+            _ if !value_type.is_numeric() => return spelled,
+            Expr::Text(literal) => match value_type.read(literal) {
+                crate::schema::Reading { value: Some(Typed::Integer(_) | Typed::Number(_)), exact: true } => {
+                    let value = xpath_number(literal).map_or(Expr::Null, Expr::Number);
+                    return Expr::all([stored.equals(value), self.spelling(row, column).is_null()]);
+                }
+                _ => return self.spelling(row, column).equals(text),
+            },
+            _ if text.is_constant() => Expr::strict(Function::ToNumber, [text]),
+            _ => match number {
+                Some(number @ Expr::Column(_)) if self.form(|_| {}).probe != Probe::In => number,
+                _ => return spelled,
+            },
+        };
+        Expr::all([stored.compare(Operator::Same, number), spelled])
+    }
+}
+
+fn numbers(comparison: Comparison, left: Expr, right: Expr) -> Expr {
+    match comparison {
+        Comparison::NotEqual => left.equals(right).negated(),
+        _ => left.compare(operator(comparison), right),
+    }
+}
+
+fn operator(comparison: Comparison) -> Operator {
+    match comparison {
+        Comparison::Equal => Operator::Equal,
+        Comparison::NotEqual => Operator::NotEqual,
+        Comparison::Less => Operator::Less,
+        Comparison::LessOrEqual => Operator::LessOrEqual,
+        Comparison::Greater => Operator::Greater,
+        Comparison::GreaterOrEqual => Operator::GreaterOrEqual,
+    }
+}

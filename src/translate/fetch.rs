@@ -1,0 +1,249 @@
+//! The one statement that reads all the content of some elements, or of every document.
+//!
+//! Its columns are a shape, the key of a result, a node's number and rank, and then the cells that the shape
+//! lists. Rows come by result and in document order, which is how they are rebuilt.
+
+use std::collections::BTreeMap;
+
+use super::Forms;
+use super::node::{Branch, Row, group_by, sorted};
+use super::translator::Translator;
+use crate::Result;
+use crate::mapping::{ColumnId, Layout, NodeKind, Presence, RelationId, SlotId};
+use crate::sql::{Alias, Expr, Function, Join, Operator, Query, Select, Source};
+
+#[derive(Debug, Clone, Default)]
+pub struct Fetch {
+    pub shapes: Vec<RowShape>,
+}
+
+#[derive(Debug, Clone)]
+pub enum RowShape {
+    /// A result that is no element. The only cell is its text.
+    Value,
+    /// A namespace declaration of the result's root element. The cells are the prefix and the namespace.
+    Inherited,
+    Row {
+        relation: RelationId,
+        columns: Vec<ColumnId>,
+        /// If the row holds the result: the slots that this may have. Otherwise it lies inside the result.
+        result: Vec<SlotId>,
+    },
+}
+
+impl Fetch {
+    /// The columns before the cells.
+    pub const LEADING: usize = 4;
+}
+
+/// The statement that reads every row of every document.
+pub fn export(layout: &Layout) -> (Query, Fetch) {
+    let (numeric, forms) = (BTreeMap::new(), Forms::default());
+    let translator = Translator::new(layout, &numeric, &forms, &[]);
+    let mut builder = Builder { translator: &translator, selects: Vec::new(), fetch: Fetch::default() };
+    for (row, source) in
+        (0..layout.relations.len() as u32).flat_map(|relation| translator.rows(RelationId(relation)))
+    {
+        builder.rows(Expr::Integer(0), row, Vec::new(), vec![source], Expr::TRUE);
+    }
+    let (query, fetch) = builder.finish(vec![2, 3]);
+    (translator.finish(query).0, fetch)
+}
+
+impl Translator<'_> {
+    pub fn fetch(&self, branches: &[Branch], repeats: bool) -> Result<(Query, Fetch)> {
+        let layout = self.layout;
+        let sort =
+            |branch: &Branch| branch.node.as_element().map(|element| (self.home(element), element.row.table));
+        let groups = group_by(branches.iter().zip(self.keys(branches)), |(branch, _)| sort(branch));
+        let has_values = groups.iter().any(|(sort, _)| sort.is_none());
+        let mut selects = Vec::new();
+        for (number, (sort, members)) in (0..).zip(&groups) {
+            for (Branch { node, .. }, key, branch) in
+                members.iter().map(|(branch, key)| (*branch, key, branch))
+            {
+                let (first, last) = if sort.is_some() {
+                    (self.id(node), self.last(node))
+                } else {
+                    (Expr::Integer(0), Expr::Integer(-1))
+                };
+                let value =
+                    has_values.then(|| if sort.is_some() { Expr::text("") } else { self.shown(node) });
+                let columns =
+                    [key.clone(), first, last, self.row_id(node.element.row), Expr::Integer(number)]
+                        .into_iter()
+                        .chain(value);
+                selects.push(
+                    branch
+                        .select(columns)
+                        .headed(["xml_key", "xml_id", "xml_last", "xml_row", "xml_home", "value"]),
+                );
+            }
+        }
+        let selection = self.share("selection", Query::union(selects, repeats), true);
+        let selected = || {
+            let alias = self.alias();
+            (alias, Source::common(alias, &selection))
+        };
+        let field = |alias: Alias, name: &str| Expr::field(alias, name);
+
+        let mut builder = Builder { translator: self, selects: Vec::new(), fetch: Fetch::default() };
+        let mut all = Vec::new();
+        for (number, (sort, members)) in (0..).zip(&groups) {
+            let (alias, selection) = selected();
+            let is_member = if groups.len() > 1 {
+                field(alias, "xml_home").equals(Expr::Integer(number))
+            } else {
+                Expr::TRUE
+            };
+            let Some((home, table)) = sort else {
+                let place = [field(alias, "xml_key"), Expr::Integer(0), Expr::Integer(0)];
+                builder.add(RowShape::Value, place, vec![field(alias, "value")], vec![selection], is_member);
+                continue;
+            };
+            let slots = sorted(members.iter().flat_map(|(branch, _)| branch.node.element.slots.to_vec()));
+            all.extend(slots.iter().copied());
+            let (row, source) = self.row(home.relation, *table);
+            let is_element = if home.relation == Layout::NODES {
+                self.column(row, ColumnId::RANK).equals(Expr::Integer(0))
+            } else {
+                Expr::TRUE
+            };
+            let link = Expr::all([is_member, self.row_id(row).equals(field(alias, "xml_row")), is_element]);
+            builder.rows(
+                field(alias, "xml_key"),
+                row,
+                slots,
+                vec![selection, source.joined(Join::After)],
+                link,
+            );
+        }
+
+        let inside = sorted(
+            all.iter().flat_map(|&slot| layout.descendants(slot)).filter(|&slot| layout[slot].is_head()),
+        );
+        let mut relations: Vec<RelationId> =
+            inside.iter().map(|&slot| layout[slot].home.relation).chain([Layout::NODES]).collect();
+        relations.sort_unstable();
+        relations.dedup();
+        for (row, source) in relations.into_iter().flat_map(|relation| self.rows(relation)) {
+            let (alias, selection) = selected();
+            let (id, first, last) = (self.row_id(row), field(alias, "xml_id"), field(alias, "xml_last"));
+            let link = if row.relation == Layout::NODES {
+                let is_part = self.column(row, ColumnId::RANK).compare(Operator::Greater, Expr::Integer(0));
+                [
+                    id.clone().between(first.clone(), last),
+                    Expr::any([id.compare(Operator::Greater, first), is_part]),
+                ]
+            } else {
+                [
+                    last.clone().compare(Operator::Greater, first.clone()),
+                    id.between(first.plus(Expr::Integer(1)), last),
+                ]
+            };
+            builder.rows(
+                field(alias, "xml_key"),
+                row,
+                Vec::new(),
+                vec![selection, source.joined(Join::After)],
+                Expr::all(link),
+            );
+        }
+
+        if layout
+            .schema
+            .types
+            .iter()
+            .flat_map(|element| &element.children)
+            .any(|child| !child.name.namespace.is_empty())
+        {
+            let ((alias, selection), (row, source)) = (selected(), self.row(Layout::NODES, 0));
+            let link = Expr::all([
+                self.row_id(row).equals(self.of_document_at(field(alias, "xml_id"), ColumnId::ROOT)),
+                self.row_id(row).compare(Operator::Less, field(alias, "xml_id")),
+                self.kind_is(row, &[NodeKind::Declaration]),
+            ]);
+            let place = [field(alias, "xml_key"), Expr::Integer(0), self.column(row, ColumnId::RANK)];
+            let cells = vec![self.column(row, ColumnId::NAME), self.column(row, ColumnId::VALUE)];
+            builder.add(RowShape::Inherited, place, cells, vec![selection, source.joined(Join::After)], link);
+        }
+        self.spend(builder.selects.len())?;
+        Ok(builder.finish(vec![1, 2, 3]))
+    }
+}
+
+struct Builder<'t, 'a> {
+    translator: &'t Translator<'a>,
+    selects: Vec<Select>,
+    fetch: Fetch,
+}
+
+impl Builder<'_, '_> {
+    fn rows(&mut self, key: Expr, row: Row, result: Vec<SlotId>, from: Vec<Source>, filter: Expr) {
+        let translator = self.translator;
+        let is_wanted = |column: &ColumnId| translator.column(row, *column) != Expr::Null;
+        let columns: Vec<ColumnId> =
+            self.columns_under(row.relation, &result).into_iter().filter(is_wanted).collect();
+        let rank = if row.relation == Layout::NODES {
+            translator.column(row, ColumnId::RANK)
+        } else {
+            Expr::Integer(0)
+        };
+        let cells = columns.iter().map(|&column| translator.column(row, column)).collect();
+        self.add(
+            RowShape::Row { relation: row.relation, columns, result },
+            [key, translator.row_id(row), rank],
+            cells,
+            from,
+            filter,
+        );
+    }
+
+    /// The columns that rebuilding needs: of the whole row, or of what is inlined in `result`.
+    fn columns_under(&self, relation: RelationId, result: &[SlotId]) -> Vec<ColumnId> {
+        let layout = self.translator.layout;
+        let all = (ColumnId::LAST.0..layout[relation].columns.len() as u32).map(ColumnId);
+        if result.iter().all(|&slot| layout[slot].is_head()) {
+            return all.filter(|&column| relation != Layout::NODES || column != ColumnId::RANK).collect();
+        }
+        let in_row = |&top: &SlotId| {
+            layout.descendants(top).filter(move |&slot| slot > top && layout[slot].head == layout[top].head)
+        };
+        let mut used = vec![ColumnId::PATH, ColumnId::POSITIONS];
+        for slot in result.iter().copied().chain(result.iter().flat_map(in_row)).map(|slot| &layout[slot]) {
+            used.extend(
+                slot.home
+                    .text
+                    .column()
+                    .into_iter()
+                    .chain(slot.attributes.iter().map(|attribute| attribute.column)),
+            );
+            if let Presence::Value(column) | Presence::Flag(column) = slot.home.presence {
+                used.push(column);
+            }
+        }
+        let is_typed = used.iter().any(|&column| {
+            column >= ColumnId::FIRST_OWN
+                && layout[relation][column].value_type != crate::schema::ValueType::Text
+        });
+        all.filter(|column| used.contains(column) || (is_typed && *column == ColumnId::SPELLINGS)).collect()
+    }
+
+    fn add(&mut self, shape: RowShape, place: [Expr; 3], cells: Vec<Expr>, from: Vec<Source>, filter: Expr) {
+        let cells = cells.into_iter().map(|cell| Expr::Call(Function::Untyped, vec![cell]));
+        let columns = [Expr::Integer(self.fetch.shapes.len() as i64)].into_iter().chain(place).chain(cells);
+        self.selects.push(Select::of(columns, from, filter.conjuncts()));
+        self.fetch.shapes.push(shape);
+    }
+
+    fn finish(mut self, order: Vec<usize>) -> (Query, Fetch) {
+        let width = self.selects.iter().map(|select| select.columns.len()).max().unwrap_or(0);
+        self.selects.iter_mut().for_each(|select| select.columns.resize(width, (Expr::Null, "".into())));
+        for (column, heading) in
+            self.selects[0].columns.iter_mut().zip(["shape", "result", "xml_id", "xml_rank"])
+        {
+            column.1 = heading.into();
+        }
+        (Query { order, ..Query::union(self.selects, false) }, self.fetch)
+    }
+}

@@ -1,0 +1,113 @@
+//! The choices that translation leaves to the cost model, and the rewrites that it always makes.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// A form for each site of a query. Site 0 is the query's own path; its predicates and columns follow.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Forms {
+    pub usual: Form,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub exceptions: BTreeMap<usize, Form>,
+}
+
+/// One of several ways to write the same thing.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Form {
+    pub probe: Probe,
+    /// Reach descendants by their range of ids, skipping the levels between, and not by parent keys.
+    pub by_range: bool,
+    /// Write `a OR b` as a union.
+    pub as_union: bool,
+}
+
+/// How a predicate asks about the rows of another table.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Probe {
+    /// Reads the other table once, so it is never very bad.
+    #[default]
+    In,
+    Exists,
+    Join,
+}
+
+/// The choices that made a difference at one site.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Site {
+    /// The path, predicate or column.
+    pub text: String,
+    pub has_probe: bool,
+    pub has_route: bool,
+    pub has_or: bool,
+}
+
+/// A rewrite that is never worse, and so is not costed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Rule {
+    /// The tables above the first predicate are not read.
+    PathElimination,
+    /// A row's own `xml_path` tells its parent, so the parent's table is not joined.
+    JoinElimination,
+    /// Paths that begin alike compute their beginning once.
+    SamePrefixMerge,
+    /// Paths that end in the same columns are one branch.
+    SamePostfixMerge,
+    /// Those paths are all that the table holds, so they need no condition either.
+    FullPostfixMerge,
+}
+
+impl Forms {
+    pub fn at(&self, site: usize) -> Form {
+        self.exceptions.get(&site).copied().unwrap_or(self.usual)
+    }
+
+    pub fn with(&self, site: usize, form: Form) -> Self {
+        let mut forms = self.clone();
+        forms.exceptions.insert(site, form);
+        forms
+    }
+}
+
+impl Site {
+    /// Every form that gives other SQL here.
+    pub fn forms(&self) -> Vec<Form> {
+        let probes: &[Probe] =
+            if self.has_probe { &[Probe::In, Probe::Exists, Probe::Join] } else { &[Probe::In] };
+        let either = |matters: bool| [false, true].into_iter().filter(move |&chosen| matters || !chosen);
+        let routes = |&probe: &Probe| either(self.has_route).map(move |by_range| (probe, by_range));
+        let unions =
+            |(probe, by_range)| either(self.has_or).map(move |as_union| Form { probe, by_range, as_union });
+        probes.iter().flat_map(routes).flat_map(unions).collect()
+    }
+
+    /// The words for what `form` means here. Empty if there was no choice.
+    pub fn describe(&self, form: Form) -> String {
+        let probe = match form.probe {
+            Probe::In => "IN",
+            Probe::Exists => "EXISTS",
+            Probe::Join => "join",
+        };
+        let route = if form.by_range { "id range" } else { "parent keys" };
+        let words = [
+            (self.has_probe, probe),
+            (self.has_route, route),
+            (self.has_or, if form.as_union { "UNION" } else { "OR" }),
+        ];
+        words.iter().filter(|(matters, _)| *matters).map(|(_, word)| *word).collect::<Vec<_>>().join(", ")
+    }
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::PathElimination => "path elimination",
+            Self::JoinElimination => "join elimination",
+            Self::SamePrefixMerge => "same-prefix merge",
+            Self::SamePostfixMerge => "same-postfix merge",
+            Self::FullPostfixMerge => "full postfix merge",
+        })
+    }
+}

@@ -1,0 +1,31 @@
+//! A query and a layout to SQL.
+//!
+//! A node set is a list of [`node::Branch`]es: each a few joins and conditions that yield nodes from one
+//! home. Steps extend branches, predicates filter them, and a statement is their union.
+
+mod access;
+mod aggregate;
+mod collapse;
+mod compare;
+mod diagnose;
+mod downward;
+mod fetch;
+mod forms;
+mod functions;
+mod names;
+mod node;
+mod path;
+mod positions;
+mod predicate;
+mod sideways;
+mod statement;
+mod string_value;
+mod test;
+mod translator;
+mod upward;
+mod whole;
+
+pub use diagnose::diagnose;
+pub use fetch::{Fetch, RowShape, export};
+pub use forms::{Form, Forms, Probe, Rule, Site};
+pub use statement::{Answer, Request, Translation, ValueKind, translate};

@@ -1,0 +1,219 @@
+//! The state of one translation.
+
+use std::cell::{Cell, RefCell};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::node::Row;
+use super::{Form, Forms, Rule, Site};
+use crate::mapping::{Layout, RelationId};
+use crate::sql::{Alias, Common, Expr, Join, Origin, Query, Source};
+use crate::xpath::{self, Kind, Start, Step};
+use crate::{Error, Result};
+
+/// Beyond this many selects an engine takes longer to prepare a statement than anyone waits.
+const MOST_SELECTS: usize = 20_000;
+
+pub(super) struct Translator<'a> {
+    pub layout: &'a Layout,
+    /// Whether each parameter is a number.
+    numeric: &'a BTreeMap<String, bool>,
+    forms: &'a Forms,
+    /// The expression of each site, known by its address.
+    anchors: Vec<&'a xpath::Expr>,
+    site: Cell<usize>,
+    sites: RefCell<Vec<Site>>,
+    rules: RefCell<BTreeSet<Rule>>,
+    aliases: Cell<u32>,
+    spent: Cell<usize>,
+    commons: RefCell<Vec<Common>>,
+    /// Conditions on a range of ids, each with an equal one that `IN` can use.
+    equalities: RefCell<Vec<(Expr, Expr)>>,
+}
+
+impl<'a> Translator<'a> {
+    pub fn new(
+        layout: &'a Layout,
+        numeric: &'a BTreeMap<String, bool>,
+        forms: &'a Forms,
+        roots: &[&'a xpath::Expr],
+    ) -> Self {
+        let mut anchors = roots.to_vec();
+        roots.iter().for_each(|root| predicates(root, &mut anchors));
+        Self {
+            layout,
+            numeric,
+            forms,
+            site: Cell::new(0),
+            sites: RefCell::new(vec![Site::default(); anchors.len().max(1)]),
+            anchors,
+            rules: RefCell::default(),
+            aliases: Cell::new(0),
+            spent: Cell::new(0),
+            commons: RefCell::default(),
+            equalities: RefCell::default(),
+        }
+    }
+
+    /// The type of an expression's value.
+    pub fn kind(&self, expr: &xpath::Expr) -> Kind {
+        match expr {
+            xpath::Expr::Variable(name) if self.numeric.get(name) == Some(&true) => Kind::Number,
+            xpath::Expr::Variable(_) => Kind::Text,
+            other => other.kind(),
+        }
+    }
+
+    pub fn parameter(&self, name: &str) -> Result<Expr> {
+        let missing = || {
+            Error::input(format!("the parameter ${name} has no value"))
+                .remedy(format!("give it one: --param {name}=VALUE"))
+        };
+        self.numeric
+            .get(name)
+            .map(|&numeric| Expr::Parameter { name: name.into(), numeric })
+            .ok_or_else(missing)
+    }
+
+    /// Runs `work` under the form of the site that `expr` is, if it is one.
+    pub fn at_site<T>(&self, expr: &xpath::Expr, work: impl FnOnce() -> T) -> T {
+        let site = self.anchors.iter().position(|anchor| std::ptr::eq(*anchor, expr));
+        let outer = self.site.replace(site.unwrap_or(self.site.get()));
+        let result = work();
+        self.site.set(outer);
+        result
+    }
+
+    /// The form in force, after `note` has said which of its choices matters here.
+    pub fn form(&self, note: impl FnOnce(&mut Site)) -> Form {
+        note(&mut self.sites.borrow_mut()[self.site.get()]);
+        self.forms.at(self.site.get())
+    }
+
+    pub fn fired(&self, rule: Rule) {
+        self.rules.borrow_mut().insert(rule);
+    }
+
+    /// Counts `selects` against what one statement may hold.
+    pub fn spend(&self, selects: usize) -> Result<()> {
+        self.spent.set(self.spent.get() + selects);
+        if self.spent.get() <= MOST_SELECTS {
+            return Ok(());
+        }
+        Err(Error::unsupported("the query needs more SQL on this design than one statement can hold")
+            .remedy("name the elements in place of `*` and `//`, or use fewer nested predicates"))
+    }
+
+    /// The number after an alias is kept for the side table of its row.
+    pub fn alias(&self) -> Alias {
+        Alias(self.aliases.replace(self.aliases.get() + 2))
+    }
+
+    pub fn row(&self, relation: RelationId, table: usize) -> (Row, Source) {
+        let row = Row { alias: self.alias(), relation, table };
+        (row, Source::table(row.alias, &self.layout[relation].tables[table].name))
+    }
+
+    /// A new row of each table that holds the relation's rows.
+    pub fn rows(&self, relation: RelationId) -> Vec<(Row, Source)> {
+        self.layout[relation].main_tables().map(|(table, _)| self.row(relation, table)).collect()
+    }
+
+    /// Puts a query that refers to no outer row at the head of the statement.
+    pub fn share(&self, purpose: &str, query: Query, materialized: bool) -> Arc<str> {
+        let mut commons = self.commons.borrow_mut();
+        let taken =
+            commons.iter().filter(|common| common.name.starts_with(&format!("xml_{purpose}"))).count();
+        let name: Arc<str> =
+            if taken == 0 { format!("xml_{purpose}") } else { format!("xml_{purpose}_{}", taken + 1) }.into();
+        commons.push(Common { name: name.clone(), query, materialized });
+        name
+    }
+
+    pub fn offer_equality(&self, range: &Expr, equality: Expr) {
+        self.equalities.borrow_mut().push((range.clone(), equality));
+    }
+
+    pub fn equality_for(&self, range: &Expr) -> Option<Expr> {
+        self.equalities
+            .borrow()
+            .iter()
+            .rev()
+            .find(|(known, _)| known == range)
+            .map(|(_, equality)| equality.clone())
+    }
+
+    /// Completes a statement, and tells which choices it had and which rules fired.
+    pub fn finish(self, mut query: Query) -> (Query, Vec<Site>, BTreeSet<Rule>) {
+        for common in self.commons.take().into_iter().rev() {
+            let mut is_used = false;
+            query.each_select(&mut |select| {
+                is_used |= select.from.iter().any(|s| s.origin == Origin::Common(common.name.clone()))
+            });
+            if is_used {
+                query.with.insert(0, common);
+            }
+        }
+        self.join_side_tables(&mut query);
+        query.make_aliases_unique();
+        let mut sites = self.sites.take();
+        for (site, anchor) in
+            sites.iter_mut().zip(&self.anchors).filter(|(site, _)| **site != Site::default())
+        {
+            site.text = anchor.to_string();
+        }
+        (query, sites, self.rules.take())
+    }
+
+    /// A side table is read only by the selects that use a column of it.
+    fn join_side_tables(&self, query: &mut Query) {
+        if self.layout.relations.iter().all(|relation| relation.side_table().is_none()) {
+            return;
+        }
+        query.each_select_mut(&mut |select| {
+            let mut used = BTreeSet::new();
+            select.each_column(&mut |column| _ = used.insert(column.alias));
+            for index in (0..select.from.len()).rev() {
+                let Source { alias, origin: Origin::Table(name), join, .. } = &select.from[index] else {
+                    continue;
+                };
+                let (main, side) = (*alias, Alias(alias.0 + 1));
+                let table =
+                    self.layout.table(name).and_then(|(relation, _)| self.layout[relation].side_table());
+                if let Some(table) = table.filter(|_| main.0 % 2 == 0 && used.contains(&side)) {
+                    let join = if *join == Join::After { Join::After } else { Join::Inner };
+                    select.from.insert(index + 1, Source::table(side, &table.name).joined(join));
+                    select.filter.push(Expr::field(side, "xml_id").equals(Expr::field(main, "xml_id")));
+                }
+            }
+        });
+    }
+}
+
+/// Adds every predicate inside `expr`, outer ones first.
+fn predicates<'a>(expr: &'a xpath::Expr, found: &mut Vec<&'a xpath::Expr>) {
+    use xpath::Expr::*;
+    match expr {
+        Or(parts) | And(parts) | Union(parts) | Call(_, parts) => {
+            parts.iter().for_each(|part| predicates(part, found))
+        }
+        Compare(_, left, right) | Arithmetic(_, left, right) => {
+            [left, right].iter().for_each(|part| predicates(part, found))
+        }
+        Negate(inner) => predicates(inner, found),
+        Literal(_) | Number(_) | Variable(_) => {}
+        Path(path) => {
+            let start =
+                if let Start::Filter(nodes, own) = &path.start { Some((Some(nodes), own)) } else { None };
+            let steps = path.steps.iter().map(|step| match step {
+                Step::Axis { predicates, .. } => (None, predicates),
+                Step::Group { nodes, predicates } => (Some(nodes), predicates),
+            });
+            for (nodes, own) in start.into_iter().chain(steps) {
+                nodes.iter().for_each(|nodes| predicates(nodes, found));
+                found.extend(own);
+                own.iter().for_each(|predicate| predicates(predicate, found));
+            }
+        }
+    }
+}
