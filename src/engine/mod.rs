@@ -1,0 +1,11 @@
+//! The database engines behind one trait. Nothing else talks to a database.
+
+mod database;
+mod plan;
+mod sqlite;
+mod sqlite_functions;
+mod sqlite_plan;
+
+pub use database::{Access, Arguments, Database, Target};
+pub use plan::{Plan, Read, Sketch, Way};
+pub use sqlite_plan::SqlitePlanner;

@@ -1,0 +1,205 @@
+//! SQLite, bundled.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use rusqlite::types::ValueRef;
+use rusqlite::{Connection, ErrorCode, OpenFlags, Statement};
+
+use super::{Access, Arguments, Database, sqlite_functions, sqlite_plan};
+use crate::sql::ddl::{self, Table};
+use crate::sql::{Batch, Datum, Dialect, Printed};
+use crate::workload::Value;
+use crate::{Error, Result};
+
+/// How long to wait for another load to end.
+const PATIENCE: Duration = Duration::from_secs(600);
+
+pub(super) struct Sqlite {
+    connection: Connection,
+    /// A file that we made, and remove again unless something is committed to it.
+    fresh: Option<PathBuf>,
+}
+
+impl Sqlite {
+    pub(super) fn open(path: &Path, access: Access) -> Result<Self> {
+        let exists = path.exists();
+        if path.is_dir() || (!exists && access == Access::Read) {
+            return Err(Error::input(format!("there is no database at {}", path.display()))
+                .remedy("`advise load` makes one"));
+        }
+        // A reader too must be able to roll back what a killed load left behind.
+        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        let (flags, begin) = match access {
+            Access::Read => (flags, "PRAGMA query_only = ON; BEGIN"),
+            Access::Write => (flags | OpenFlags::SQLITE_OPEN_CREATE, "BEGIN IMMEDIATE"),
+        };
+        // With a folder in front, no name is taken for a URI or for `:memory:`.
+        let connection = Connection::open_with_flags(Path::new(".").join(path), flags).map_err(failure)?;
+        Self::start(connection, begin, (!exists).then(|| path.to_owned()))
+            .map_err(|error| error.context(path.display()))
+    }
+
+    pub(super) fn scratch() -> Result<Self> {
+        Self::start(Connection::open("").map_err(failure)?, "BEGIN", None)
+    }
+
+    fn start(connection: Connection, begin: &str, fresh: Option<PathBuf>) -> Result<Self> {
+        let mut database = Self { connection, fresh };
+        database.connection.busy_timeout(PATIENCE).map_err(failure)?;
+        database.connection.set_prepared_statement_cache_capacity(4096);
+        sqlite_functions::add_missing(&database.connection).map_err(failure)?;
+        // The shredder keeps the foreign keys, and checking them again would double the time of a load.
+        database.execute("PRAGMA foreign_keys = OFF; PRAGMA cache_size = -32768")?;
+        database.execute(begin)?;
+        Ok(database)
+    }
+}
+
+impl Database for Sqlite {
+    fn dialect(&self) -> Dialect {
+        Dialect::Sqlite
+    }
+
+    fn execute(&mut self, sql: &str) -> Result<()> {
+        self.connection.execute_batch(sql).map_err(failure)
+    }
+
+    fn query(
+        &mut self,
+        statement: &Printed,
+        arguments: &Arguments,
+        each: &mut dyn FnMut(&[Datum<'_>]) -> Result<()>,
+    ) -> Result<()> {
+        let mut prepared = self.connection.prepare_cached(&statement.text).map_err(failure)?;
+        bind(&mut prepared, statement, arguments)?;
+        let width = prepared.column_count();
+        let mut rows = prepared.raw_query();
+        while let Some(row) = rows.next().map_err(failure)? {
+            let mut cells = Vec::with_capacity(width);
+            for index in 0..width {
+                cells.push(match row.get_ref(index).map_err(failure)? {
+                    ValueRef::Null => Datum::Null,
+                    ValueRef::Integer(number) => Datum::Integer(number),
+                    ValueRef::Real(number) => Datum::Number(number),
+                    ValueRef::Text(bytes) | ValueRef::Blob(bytes) => Datum::Text(
+                        str::from_utf8(bytes)
+                            .map_err(|_| Error::database("a stored value is not UTF-8 text"))?,
+                    ),
+                });
+            }
+            each(&cells)?;
+        }
+        Ok(())
+    }
+
+    fn explain(&mut self, statement: &Printed, arguments: &Arguments) -> Result<String> {
+        Ok(sqlite_plan::explain(&self.connection, statement, arguments)?.text)
+    }
+
+    fn insert(&mut self, tables: &[Table], batch: &Batch) -> Result<()> {
+        let mut statements: Vec<_> = tables.iter().map(|_| None).collect();
+        for (table, row) in batch.rows() {
+            let statement = match &mut statements[table] {
+                Some(statement) => statement,
+                empty => {
+                    empty.insert(self.connection.prepare_cached(&tables[table].insert(1)).map_err(failure)?)
+                }
+            };
+            for (index, datum) in (1..).zip(row) {
+                let value = match datum {
+                    Datum::Null => ValueRef::Null,
+                    Datum::Integer(number) => ValueRef::Integer(number),
+                    Datum::Number(number) => ValueRef::Real(number),
+                    Datum::Text(text) => ValueRef::Text(text.as_bytes()),
+                };
+                statement.raw_bind_parameter(index, value).map_err(failure)?;
+            }
+            statement.raw_execute().map_err(failure)?;
+        }
+        Ok(())
+    }
+
+    fn has(&mut self, name: &str) -> Result<bool> {
+        let sql = "SELECT count(*) > 0 FROM sqlite_schema WHERE name = ? COLLATE NOCASE";
+        self.connection.query_row(sql, [name], |row| row.get(0)).map_err(failure)
+    }
+
+    fn analyze(&mut self, tables: &[Table]) -> Result<()> {
+        tables.iter().try_for_each(|table| self.execute(&ddl::analyze(&table.name)))?;
+        // The planner takes a table with no statistics for a large one, and gives an empty table none.
+        for table in tables {
+            let sql = "INSERT INTO sqlite_stat1 SELECT ?1, NULL, '1' WHERE ?1 NOT IN (SELECT tbl FROM sqlite_stat1)";
+            self.connection.execute(sql, [&*table.name]).map_err(failure)?;
+        }
+        // Only some builds read these samples, and the advice is costed for those that do not.
+        for table in tables.iter().filter(|_| self.connection.table_exists(None, "sqlite_stat4") == Ok(true))
+        {
+            self.connection
+                .execute("DELETE FROM sqlite_stat4 WHERE tbl = ?", [&*table.name])
+                .map_err(failure)?;
+        }
+        self.execute("ANALYZE sqlite_schema")
+    }
+
+    fn commit(&mut self) -> Result<()> {
+        self.execute("COMMIT")?;
+        self.fresh = None;
+        Ok(())
+    }
+}
+
+impl Drop for Sqlite {
+    fn drop(&mut self) {
+        if let Some(path) = &self.fresh {
+            _ = self.connection.execute_batch("ROLLBACK");
+            // Under the lock, so that nothing another load has written or is writing goes with it.
+            let is_locked = self
+                .connection
+                .busy_timeout(Duration::ZERO)
+                .and_then(|()| self.connection.execute_batch("BEGIN EXCLUSIVE"))
+                .is_ok();
+            if is_locked && path.metadata().is_ok_and(|file| file.len() == 0) {
+                _ = std::fs::remove_file(path);
+            }
+        }
+    }
+}
+
+pub(super) fn bind(prepared: &mut Statement<'_>, statement: &Printed, arguments: &Arguments) -> Result<()> {
+    for name in &statement.parameters {
+        let Some(index) = prepared.parameter_index(&Dialect::sqlite_parameter(name)).map_err(failure)? else {
+            continue;
+        };
+        match arguments.get(&**name) {
+            Some(Value::Number(number)) => prepared.raw_bind_parameter(index, number),
+            Some(Value::Text(text)) => prepared.raw_bind_parameter(index, text),
+            None => return Err(Error::bug(format!("the parameter ${name} has no value"))),
+        }
+        .map_err(failure)?;
+    }
+    Ok(())
+}
+
+pub(super) fn failure(error: rusqlite::Error) -> Error {
+    let message = match &error {
+        // This one would print the whole statement.
+        rusqlite::Error::SqlInputError { msg, .. } => msg.clone(),
+        other => other.to_string(),
+    };
+    let is_over_limit = ["too many", "too large", "at most", "too deep", "Recursion limit", "stack overflow"]
+        .iter()
+        .any(|words| message.contains(words));
+    match error.sqlite_error_code() {
+        Some(ErrorCode::NotADatabase) => {
+            Error::input(message).remedy("name a SQLite database, or a file that does not exist yet")
+        }
+        Some(ErrorCode::DatabaseBusy) => {
+            Error::database(message).remedy("wait for the other program that writes to it")
+        }
+        _ if is_over_limit => {
+            Error::unsupported(format!("the statement is beyond a limit of SQLite: {message}"))
+        }
+        _ => Error::database(format!("SQLite: {message}")),
+    }
+}

@@ -1,0 +1,11 @@
+//! Events to rows, and rows to events.
+
+mod rebuild;
+mod results;
+mod row;
+mod scope;
+mod shredder;
+
+pub use rebuild::{FetchedRow, Rebuilder};
+pub use results::{Documents, Fragments};
+pub use shredder::Shredder;

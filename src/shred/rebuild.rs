@@ -1,0 +1,337 @@
+//! Turns rows that come in document order back into events.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::scope::Scope;
+use crate::mapping::{ColumnId, Layout, NodeKind, Presence, Relation, RelationId, SlotId, rank};
+use crate::schema::ValueType;
+use crate::sql::Datum;
+use crate::xml::{Attribute, Declaration, Event, Name, QualifiedName, Sink, Tag, XSI_NAMESPACE};
+use crate::{Error, Result};
+
+/// A row as the database gave it.
+#[derive(Clone, Copy)]
+pub struct FetchedRow<'r> {
+    pub relation: RelationId,
+    pub id: i64,
+    pub rank: i64,
+    /// Sorted.
+    pub columns: &'r [ColumnId],
+    pub cells: &'r [Datum<'r>],
+    /// If only one element of the row is wanted: the slots that it may have.
+    pub only: &'r [SlotId],
+}
+
+pub struct Rebuilder<'a> {
+    layout: &'a Layout,
+    by_code: FxHashMap<i64, SlotId>,
+    indents: bool,
+    /// Elements of the rows seen so far that have not begun, the next one last.
+    waiting: Vec<Item>,
+    /// The element whose attributes and declarations may still come.
+    opening: Option<Item>,
+    open: Vec<Open>,
+    scope: Scope,
+    /// For each declaration of an ancestor that is not written: whether something has relied on it.
+    inherited: Vec<bool>,
+}
+
+#[derive(Default)]
+struct Item {
+    id: i64,
+    last: i64,
+    name: Name,
+    attributes: Vec<Attribute>,
+    declarations: Vec<Declaration>,
+    /// Unusual prefixes: of an attribute, or of the element itself.
+    prefixes: Vec<(Option<Name>, Arc<str>)>,
+    text: String,
+    may_indent: bool,
+}
+
+struct Open {
+    last: i64,
+    declarations: usize,
+    indents: bool,
+}
+
+impl<'a> Rebuilder<'a> {
+    /// With `indents`, the children of an element that holds no text go on lines of their own.
+    pub fn new(layout: &'a Layout, indents: bool) -> Self {
+        let by_code = layout.slot_ids().map(|slot| (layout[slot].code, slot)).collect();
+        let (waiting, open, inherited) = Default::default();
+        Self { layout, by_code, indents, waiting, opening: None, open, scope: Scope::default(), inherited }
+    }
+
+    /// Tells of a declaration above what is rebuilt. It must come before any row.
+    pub fn inherit(&mut self, declaration: Declaration) {
+        self.scope.declarations.push(declaration);
+        self.inherited.push(false);
+    }
+
+    pub fn row(&mut self, row: FetchedRow<'_>, sink: &mut dyn Sink) -> Result<()> {
+        let text = |column| row.cell(column).as_text().unwrap_or_default();
+        let kind = (row.relation == Layout::NODES)
+            .then(|| NodeKind::named(text(ColumnId::KIND)).ok_or_else(damaged))
+            .transpose()?;
+        let name = || Name::new(text(ColumnId::NAMESPACE), text(ColumnId::NAME));
+        if row.rank > 0 {
+            self.begin_until(row.id, sink)?;
+            let item = self.opening.as_mut().filter(|item| item.id == row.id).ok_or_else(damaged)?;
+            let value = text(ColumnId::VALUE);
+            match kind {
+                Some(NodeKind::Attribute) => item.attributes.push(attribute(name(), value.into())),
+                Some(NodeKind::Declaration) => item
+                    .declarations
+                    .push(Declaration { prefix: text(ColumnId::NAME).into(), namespace: value.into() }),
+                Some(NodeKind::Prefix) => {
+                    item.prefixes.push((Some(name()).filter(|name| !name.local.is_empty()), value.into()))
+                }
+                _ if row.rank == rank::TEXT => item.text = value.into(),
+                _ => return Err(damaged()),
+            }
+            return Ok(());
+        }
+        let leaf = match kind {
+            Some(NodeKind::Text) => Event::Text(text(ColumnId::VALUE)),
+            Some(NodeKind::Comment) => Event::Comment(text(ColumnId::VALUE)),
+            Some(NodeKind::Instruction) => {
+                Event::Instruction { target: text(ColumnId::NAME), data: text(ColumnId::VALUE) }
+            }
+            Some(_) => {
+                let last = row.cell(ColumnId::LAST).as_integer().ok_or_else(damaged)?;
+                self.begin_until(row.id, sink)?;
+                self.waiting.push(Item {
+                    id: row.id,
+                    last,
+                    name: name(),
+                    text: text(ColumnId::VALUE).into(),
+                    ..Item::default()
+                });
+                return Ok(());
+            }
+            None => {
+                self.begin_until(row.id, sink)?;
+                return self.unpack(row);
+            }
+        };
+        self.begin_until(row.id, sink)?;
+        self.make_way(row.id, sink)?;
+        sink.event(leaf)
+    }
+
+    /// Ends what is being rebuilt, and gives the inherited declarations that it needs.
+    pub fn finish(&mut self, sink: &mut dyn Sink) -> Result<Vec<Declaration>> {
+        self.begin_until(i64::MAX, sink)?;
+        self.make_way(i64::MAX, sink)?;
+        let inherited = self.scope.declarations.drain(..).zip(self.inherited.drain(..));
+        Ok(inherited.filter_map(|(declaration, is_needed)| is_needed.then_some(declaration)).collect())
+    }
+
+    /// Puts the elements of a row among those that wait.
+    fn unpack(&mut self, row: FetchedRow<'_>) -> Result<()> {
+        let (layout, relation) = (self.layout, &self.layout[row.relation]);
+        if row.relation == Layout::DOCUMENTS {
+            return Ok(());
+        }
+        let code = row.cell(ColumnId::PATH).as_integer();
+        let head =
+            *code.map_or(relation.heads.first(), |code| self.by_code.get(&code)).ok_or_else(damaged)?;
+        let top = row.only.iter().copied().find(|&slot| layout[slot].head == head).unwrap_or(head);
+        if layout[top].home.relation != row.relation {
+            return Err(damaged());
+        }
+        let positions: Vec<i64> = row.json(ColumnId::POSITIONS)?;
+        let spellings: Spellings = row.json(ColumnId::SPELLINGS)?;
+        let position = |index: usize| positions.get(index).copied().unwrap_or(relation.usual[index]);
+        let value = |column| spelled(relation, column, row.cell(column), &spellings);
+
+        let (before, mut pending) = (self.waiting.len(), vec![top]);
+        while let Some(id) = pending.pop() {
+            let slot = &layout[id];
+            let text = slot.home.text.column().and_then(value);
+            match slot.home.presence {
+                Presence::Value(column) if Some(column) == slot.home.text.column() && text.is_none() => {
+                    continue;
+                }
+                Presence::Value(column) | Presence::Flag(column)
+                    if text.is_none() && value(column).is_none() =>
+                {
+                    continue;
+                }
+                _ => {}
+            }
+            let (first, last) = match slot.home.position.map(|at| relation.position(at)) {
+                Some(at) => {
+                    (row.id + position(at.offset), row.id + position(at.offset) + position(at.extent))
+                }
+                None => (row.id, row.cell(ColumnId::LAST).as_integer().unwrap_or(row.id)),
+            };
+            let attributes = slot
+                .attributes
+                .iter()
+                .filter_map(|own| Some(attribute(own.name.clone(), value(own.column)?)))
+                .collect();
+            let (name, text, may_indent) =
+                (slot.name.clone(), text.unwrap_or_default(), !layout.type_of(id).holds_text());
+            self.waiting.push(Item {
+                id: first,
+                last,
+                name,
+                attributes,
+                text,
+                may_indent,
+                ..Item::default()
+            });
+            pending.extend(slot.edges.iter().flat_map(|edge| &edge.inlined));
+        }
+        self.waiting[before..].sort_unstable_by_key(|item| std::cmp::Reverse(item.id));
+        Ok(())
+    }
+
+    /// Begins the waiting elements up to number `id`. The last of them is left as `opening`.
+    fn begin_until(&mut self, id: i64, sink: &mut dyn Sink) -> Result<()> {
+        while let Some(item) = self.waiting.pop_if(|item| item.id <= id) {
+            self.make_way(item.id, sink)?;
+            self.opening = Some(item);
+        }
+        Ok(())
+    }
+
+    /// Writes all that comes before the node with number `id`.
+    fn make_way(&mut self, id: i64, sink: &mut dyn Sink) -> Result<()> {
+        if let Some(item) = self.opening.take() {
+            self.start(item, sink)?;
+        }
+        while let Some(ended) = self.open.pop_if(|open| open.last < id) {
+            if ended.indents {
+                self.new_line(sink)?;
+            }
+            self.scope.declarations.truncate(ended.declarations);
+            sink.event(Event::End)?;
+        }
+        if self.open.last().is_some_and(|parent| parent.indents) { self.new_line(sink) } else { Ok(()) }
+    }
+
+    fn new_line(&self, sink: &mut dyn Sink) -> Result<()> {
+        const DEEPEST: &str = "\n                                                                ";
+        sink.event(Event::Text(&DEEPEST[..DEEPEST.len().min(1 + 2 * self.open.len())]))
+    }
+
+    fn start(&mut self, mut item: Item, sink: &mut dyn Sink) -> Result<()> {
+        let outer = self.scope.declarations.len();
+        self.scope.declarations.append(&mut item.declarations);
+        let stated = |owner: Option<&Name>| {
+            item.prefixes.iter().find(|(name, _)| name.as_ref() == owner).map(|(_, p)| p.clone())
+        };
+        let prefix = self.prefix(&item.name, stated(None), false, outer);
+        for Attribute { name, value } in
+            item.attributes.iter_mut().filter(|a| !a.name.name.namespace.is_empty())
+        {
+            name.prefix = self.prefix(&name.name, stated(Some(&name.name)), true, outer);
+            if *name.name.namespace == *XSI_NAMESPACE && *name.name.local == *"type" {
+                self.rely_on(value.trim().split_once(':').map_or("", |(prefix, _)| prefix));
+            }
+        }
+        let name = QualifiedName { name: item.name, prefix };
+        sink.event(Event::Start(Tag {
+            name: &name,
+            attributes: &item.attributes,
+            declarations: &self.scope.declarations[outer..],
+        }))?;
+        let is_sole = item.last == item.id;
+        if is_sole && !item.text.is_empty() {
+            sink.event(Event::Text(&item.text))?;
+        }
+        let indents =
+            item.may_indent && !is_sole && self.open.last().map_or(self.indents, |parent| parent.indents);
+        self.open.push(Open { last: item.last, declarations: outer, indents });
+        Ok(())
+    }
+
+    /// A prefix that means the name's namespace here. In a fragment that may take a new declaration.
+    fn prefix(
+        &mut self,
+        name: &Name,
+        stated: Option<Arc<str>>,
+        is_attribute: bool,
+        outer: usize,
+    ) -> Arc<str> {
+        if self.scope.declarations.is_empty() && name.namespace.is_empty() {
+            return Arc::default();
+        }
+        let wish = stated.or_else(|| self.scope.usual_prefix(&name.namespace, is_attribute));
+        if let Some(prefix) = &wish {
+            let bound =
+                self.scope.binding(prefix).map_or("", |index| &self.scope.declarations[index].namespace);
+            if **prefix == *"xml" || *bound == *name.namespace {
+                self.rely_on(prefix);
+                return prefix.clone();
+            }
+        }
+        // An attribute must not take a prefix from its element, which may have just relied on it.
+        let is_free =
+            |prefix: &Arc<str>| self.scope.binding(prefix).is_none_or(|index| index < outer && !is_attribute);
+        let made = (1..).map(|number| Arc::from(format!("ns{number}")));
+        let prefix = wish
+            .into_iter()
+            .chain((!is_attribute).then(Arc::default))
+            .chain(made)
+            .find(is_free)
+            .unwrap_or_default();
+        self.scope
+            .declarations
+            .push(Declaration { prefix: prefix.clone(), namespace: name.namespace.clone() });
+        prefix
+    }
+
+    fn rely_on(&mut self, prefix: &str) {
+        if let Some(is_needed) = self.scope.binding(prefix).and_then(|index| self.inherited.get_mut(index)) {
+            *is_needed = true;
+        }
+    }
+}
+
+type Spellings = FxHashMap<String, String>;
+
+impl<'r> FetchedRow<'r> {
+    pub fn cell(&self, column: ColumnId) -> Datum<'r> {
+        self.columns.binary_search(&column).map_or(Datum::Null, |index| self.cells[index])
+    }
+
+    fn json<T: serde::de::DeserializeOwned + Default>(&self, column: ColumnId) -> Result<T> {
+        self.cell(column)
+            .as_text()
+            .map_or(Ok(T::default()), |text| serde_json::from_str(text).map_err(|_| damaged()))
+    }
+}
+
+/// A cell's value as the document spelled it.
+fn spelled(relation: &Relation, column: ColumnId, cell: Datum<'_>, spellings: &Spellings) -> Option<String> {
+    if !spellings.is_empty()
+        && let Some(spelling) = spellings.get(&*relation.spelling_key(column))
+    {
+        return Some(spelling.clone());
+    }
+    match (cell, relation[column].value_type) {
+        (Datum::Null, _) => None,
+        (Datum::Text(text), _) => Some(text.into()),
+        (Datum::Integer(value), ValueType::Boolean) => Some((value != 0).to_string()),
+        (_, ValueType::Decimal(Some(scale))) => {
+            cell.as_number().map(|number| format!("{number:.*}", usize::from(scale)))
+        }
+        (Datum::Integer(number), _) => Some(number.to_string()),
+        (Datum::Number(number), _) => Some(number.to_string()),
+    }
+}
+
+fn attribute(name: Name, value: String) -> Attribute {
+    Attribute { name: QualifiedName { name, prefix: Arc::default() }, value }
+}
+
+pub(super) fn damaged() -> Error {
+    Error::database("the stored rows do not form a document")
+        .remedy("the columns named xml_… were changed by hand; load the documents again")
+}

@@ -1,0 +1,95 @@
+//! Divides a stream of rebuilt rows into results, or into documents.
+
+use std::io::Write;
+
+use super::rebuild::damaged;
+use super::{FetchedRow, Rebuilder};
+use crate::Result;
+use crate::mapping::{ColumnId, Layout};
+use crate::xml::{Declaration, Event, Sink, Writer, escape_attribute};
+
+/// Rebuilds one result after another as XML text.
+pub struct Fragments<'a> {
+    rebuilder: Rebuilder<'a>,
+    /// The key of the result in hand, and its text so far.
+    current: Option<(i64, Writer<Vec<u8>>)>,
+    deliver: &'a mut dyn FnMut(&str) -> Result<()>,
+}
+
+impl<'a> Fragments<'a> {
+    pub fn new(layout: &'a Layout, deliver: &'a mut dyn FnMut(&str) -> Result<()>) -> Self {
+        Self { rebuilder: Rebuilder::new(layout, false), current: None, deliver }
+    }
+
+    pub fn inherit(&mut self, result: i64, declaration: Declaration) -> Result<()> {
+        self.turn_to(result)?;
+        self.rebuilder.inherit(declaration);
+        Ok(())
+    }
+
+    pub fn row(&mut self, result: i64, row: FetchedRow<'_>) -> Result<()> {
+        self.turn_to(result)?;
+        self.current.iter_mut().try_for_each(|(_, writer)| self.rebuilder.row(row, writer))
+    }
+
+    /// Delivers the result in hand.
+    pub fn finish(&mut self) -> Result<()> {
+        let Some((_, mut writer)) = self.current.take() else { return Ok(()) };
+        let needed = self.rebuilder.finish(&mut writer)?;
+        let mut text = String::from_utf8(writer.into_inner()).map_err(|_| damaged())?;
+        let after_name = text.find([' ', '/', '>']).unwrap_or(0);
+        for Declaration { prefix, namespace } in needed.iter().rev() {
+            let colon = if prefix.is_empty() { "" } else { ":" };
+            text.insert_str(
+                after_name,
+                &format!(" xmlns{colon}{prefix}=\"{}\"", escape_attribute(namespace)),
+            );
+        }
+        (self.deliver)(&text)
+    }
+
+    fn turn_to(&mut self, result: i64) -> Result<()> {
+        if self.current.as_ref().is_none_or(|(current, _)| *current != result) {
+            self.finish()?;
+            self.current = Some((result, Writer::new(Vec::new())));
+        }
+        Ok(())
+    }
+}
+
+/// Rebuilds whole documents, each into the output that `open` gives for its name.
+pub struct Documents<'a, W: Write> {
+    rebuilder: Rebuilder<'a>,
+    current: Option<Writer<W>>,
+    open: &'a mut dyn FnMut(&str) -> Result<W>,
+    close: &'a mut dyn FnMut(W) -> Result<()>,
+}
+
+impl<'a, W: Write> Documents<'a, W> {
+    pub fn new(
+        layout: &'a Layout,
+        open: &'a mut dyn FnMut(&str) -> Result<W>,
+        close: &'a mut dyn FnMut(W) -> Result<()>,
+    ) -> Self {
+        Self { rebuilder: Rebuilder::new(layout, true), current: None, open, close }
+    }
+
+    pub fn row(&mut self, row: FetchedRow<'_>) -> Result<()> {
+        if row.relation != Layout::DOCUMENTS {
+            return self.rebuilder.row(row, self.current.as_mut().ok_or_else(damaged)?);
+        }
+        self.finish()?;
+        let writer = self
+            .current
+            .insert(Writer::new((self.open)(row.cell(ColumnId::NAME).as_text().ok_or_else(damaged)?)?));
+        writer.write_declaration()?;
+        row.cell(ColumnId::DOCTYPE).as_text().map_or(Ok(()), |doctype| writer.event(Event::Doctype(doctype)))
+    }
+
+    /// Ends the document in hand.
+    pub fn finish(&mut self) -> Result<()> {
+        let Some(mut writer) = self.current.take() else { return Ok(()) };
+        self.rebuilder.finish(&mut writer)?;
+        (self.close)(writer.into_inner())
+    }
+}

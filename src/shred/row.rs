@@ -1,0 +1,92 @@
+//! A row while its element is being read.
+
+use std::fmt::Write;
+
+use crate::mapping::{ColumnId, Part, Relation};
+use crate::schema::{Typed, ValueType};
+use crate::sql::{Batch, Cell, Datum};
+
+/// Its buffers are used again for the next row at the same depth.
+#[derive(Debug, Default)]
+pub(super) struct OpenRow {
+    pub id: i64,
+    /// What `xml_positions` will say, with `None` for an element that the row lacks.
+    pub positions: Vec<Option<i64>>,
+    cells: Vec<Cell>,
+    text: String,
+    spellings: serde_json::Map<String, serde_json::Value>,
+}
+
+impl OpenRow {
+    pub fn start(&mut self, relation: &Relation, id: i64, parent: i64, code: i64) {
+        self.id = id;
+        self.text.clear();
+        self.cells.clear();
+        self.cells.resize(relation.columns.len(), Cell::Null);
+        self.positions.clear();
+        self.positions.resize(relation.usual.len(), None);
+        for (column, value) in [(ColumnId::ID, id), (ColumnId::PARENT, parent), (ColumnId::PATH, code)] {
+            self.set(column, Datum::Integer(value));
+        }
+    }
+
+    pub fn set(&mut self, column: ColumnId, datum: Datum<'_>) {
+        self.cells[column.index()] = Cell::keep(datum, &mut self.text);
+    }
+
+    /// Stores text as the column's type, and its spelling too if that would be lost.
+    pub fn set_text(&mut self, relation: &Relation, column: ColumnId, text: &str) {
+        let value_type = relation[column].value_type;
+        if value_type == ValueType::Text {
+            return self.set(column, Datum::Text(text));
+        }
+        let reading = value_type.read(text);
+        let datum = match reading.value {
+            None => Datum::Null,
+            Some(Typed::Text(text)) => Datum::Text(text),
+            Some(Typed::Number(number)) => Datum::Number(number),
+            Some(Typed::Integer(number) | Typed::Timestamp(number)) => Datum::Integer(number),
+            Some(Typed::Boolean(value)) => Datum::Integer(value.into()),
+            Some(Typed::Date(days)) => Datum::Integer(days.into()),
+        };
+        self.set(column, datum);
+        if !reading.exact {
+            self.spellings.insert(relation.spelling_key(column).to_string(), text.into());
+        }
+    }
+
+    /// Adds the row to those of the relation's tables that it belongs in. The first has number `table`.
+    pub fn finish(&mut self, relation: &Relation, last: i64, table: usize, batch: &mut Batch) {
+        if last > self.id || !relation.is_leaf {
+            self.set(ColumnId::LAST, Datum::Integer(last));
+        }
+        let is_unusual =
+            |(stated, usual): (&Option<i64>, &i64)| stated.is_some_and(|stated| stated != *usual);
+        if let Some(end) = self.positions.iter().zip(&relation.usual).rposition(is_unusual) {
+            let start = self.text.len();
+            for (index, value) in self.positions[..=end].iter().enumerate() {
+                _ = write!(self.text, "{}{}", if index == 0 { '[' } else { ',' }, value.unwrap_or(0));
+            }
+            self.text.push(']');
+            self.cells[ColumnId::POSITIONS.index()] = Cell::Text(start, self.text.len());
+        }
+        if !self.spellings.is_empty() {
+            let json = serde_json::Value::Object(std::mem::take(&mut self.spellings)).to_string();
+            self.set(ColumnId::SPELLINGS, Datum::Text(&json));
+        }
+        let has = |position| self.positions[relation.position(position).offset].is_some();
+        for (number, table) in (table..).zip(&relation.tables) {
+            let belongs = match table.part {
+                Part::Whole | Part::Aside => true,
+                Part::With(position) => has(position),
+                Part::Without(position) => !has(position),
+            };
+            if belongs {
+                batch.push(
+                    number,
+                    table.columns.iter().map(|column| self.cells[column.index()].datum(&self.text)),
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,406 @@
+//! Turns the events of one document into rows.
+
+use super::row::OpenRow;
+use super::scope::Scope;
+use crate::mapping::{ColumnId, Layout, NodeKind, Presence, Role, Slot, SlotId, Text, rank};
+use crate::schema::TypeId;
+use crate::sql::{Batch, Datum};
+use crate::xml::{Event, Name, QualifiedName, Sink, Tag, is_white_space};
+use crate::{Error, Result};
+
+/// Large enough to make handing it over cheap, small enough to stay in the cache.
+const BATCH_BYTES: usize = 256 << 10;
+
+pub struct Shredder<'a> {
+    layout: &'a Layout,
+    /// The number of each relation's first table.
+    first_tables: Vec<usize>,
+    deliver: &'a mut dyn FnMut(Batch) -> Result<()>,
+    batch: Batch,
+    next_id: i64,
+    open: Vec<Frame>,
+    /// The first `depth` are in use.
+    rows: Vec<OpenRow>,
+    depth: usize,
+    loose: OpenRow,
+    /// For each open element, how many children it has had on each edge.
+    counts: Vec<u32>,
+    scope: Scope,
+    /// Text whose fate depends on whether it stays its element's only content.
+    held: String,
+    /// The text of the open elements that keep their string value, and how many of those there are.
+    strings: String,
+    collectors: usize,
+}
+
+struct Frame {
+    slot: SlotId,
+    /// `None` under a wildcard.
+    type_id: Option<TypeId>,
+    id: i64,
+    counts: usize,
+    declarations: usize,
+    strings: usize,
+    /// The edge of the last child, where the search for the next begins.
+    edge: usize,
+    has_text_row: bool,
+}
+
+/// A row of the table of nodes, for a part of the innermost open element.
+struct Loose<'t> {
+    kind: NodeKind,
+    id: i64,
+    rank: i64,
+    namespace: &'t str,
+    name: Option<&'t str>,
+    value: &'t str,
+}
+
+impl<'a> Shredder<'a> {
+    /// Starts a document whose nodes are numbered from `id`. Rows go to `deliver`.
+    pub fn new(
+        layout: &'a Layout,
+        name: &str,
+        id: i64,
+        deliver: &'a mut dyn FnMut(Batch) -> Result<()>,
+    ) -> Self {
+        let first_tables = layout
+            .relations
+            .iter()
+            .scan(0, |next, r| Some(std::mem::replace(next, *next + r.tables.len())))
+            .collect();
+        let mut shredder = Self {
+            layout,
+            first_tables,
+            deliver,
+            batch: Batch::default(),
+            next_id: id,
+            open: Vec::new(),
+            rows: Vec::new(),
+            depth: 0,
+            loose: OpenRow::default(),
+            counts: Vec::new(),
+            scope: Scope::default(),
+            held: String::new(),
+            strings: String::new(),
+            collectors: 0,
+        };
+        shredder.enter(Layout::DOCUMENT, Some(crate::schema::Schema::DOCUMENT));
+        shredder.row().set(ColumnId::NAME, Datum::Text(name));
+        shredder
+    }
+
+    /// The first number that it has not used.
+    pub fn next_id(&self) -> i64 {
+        self.next_id
+    }
+
+    /// Ends the document, after its last event.
+    pub fn finish(&mut self) -> Result<()> {
+        self.end()?;
+        (self.deliver)(std::mem::take(&mut self.batch))
+    }
+
+    fn row(&mut self) -> &mut OpenRow {
+        &mut self.rows[self.depth - 1]
+    }
+
+    fn frame(&self) -> &Frame {
+        &self.open[self.open.len() - 1]
+    }
+
+    fn slot(&self) -> &'a Slot {
+        &self.layout[self.frame().slot]
+    }
+
+    fn enter(&mut self, id: SlotId, type_id: Option<TypeId>) {
+        let (slot, relation, number) = (&self.layout[id], self.layout.relation_of(id), self.next_id);
+        self.next_id += 1;
+        if let Some(position) = slot.home.position {
+            let row = self.row();
+            row.positions[relation.position(position).offset] = Some(number - row.id);
+            if let Presence::Flag(column) = slot.home.presence {
+                row.set(column, Datum::Integer(1));
+            }
+        } else {
+            let parent = if self.depth > 0 { self.row().id } else { 0 };
+            self.depth += 1;
+            self.rows.resize_with(self.rows.len().max(self.depth), OpenRow::default);
+            self.row().start(relation, number, parent, slot.code);
+        }
+        self.collectors += usize::from(matches!(slot.home.text, Text::Column(_)));
+        let (counts, declarations, strings) =
+            (self.counts.len(), self.scope.declarations.len(), self.strings.len());
+        self.open.push(Frame {
+            slot: id,
+            type_id,
+            id: number,
+            counts,
+            declarations,
+            strings,
+            edge: 0,
+            has_text_row: false,
+        });
+        self.counts.resize(counts + slot.edges.len(), 0);
+    }
+
+    /// The slot and type of the next child.
+    fn place(&mut self, name: &Name) -> Result<(SlotId, Option<TypeId>)> {
+        let (layout, slot, top) = (self.layout, self.slot(), self.open.len() - 1);
+        let frame = &mut self.open[top];
+        let mut general = slot.general;
+        if let Some(index) =
+            (frame.edge..slot.edges.len()).chain(0..frame.edge).find(|&index| slot.edges[index].name == *name)
+        {
+            let (edge, count) = (&slot.edges[index], &mut self.counts[frame.counts + index]);
+            let child = edge
+                .inlined
+                .get(*count as usize)
+                .or(edge.rest.as_ref())
+                .filter(|_| *count == 0 || edge.occurs.repeats());
+            (frame.edge, *count) = (index, count.saturating_add(1));
+            match child {
+                None => return Err(self.cannot_hold(format!("a second <{}> in", name.local))),
+                Some(&child) if layout[child].role == Role::Element => {
+                    return Ok((child, Some(layout[child].type_id)));
+                }
+                Some(&child) => general = Some(child),
+            }
+        }
+        let element = self.frame().type_id.map(|type_id| &layout.schema[type_id]);
+        match general.filter(|_| element.is_none_or(|element| element.admits_child(name))) {
+            Some(general) => {
+                Ok((general, element.and_then(|element| element.child(name)).map(|child| child.type_id)))
+            }
+            None => Err(self.cannot_hold(format!("<{name}> in"))),
+        }
+    }
+
+    fn start(&mut self, tag: Tag<'_>) -> Result<()> {
+        self.release_text()?;
+        let (slot, type_id) = self.place(&tag.name.name)?;
+        if self.open.len() == 1 {
+            self.rows[0].set(ColumnId::ROOT, Datum::Integer(self.next_id));
+        }
+        self.enter(slot, type_id);
+        let (layout, slot, id) = (self.layout, self.slot(), self.frame().id);
+        let relation = &layout[slot.home.relation];
+        if slot.role == Role::General {
+            let name = &tag.name.name;
+            describe(
+                self.row(),
+                &Loose {
+                    kind: NodeKind::Element,
+                    id,
+                    rank: 0,
+                    namespace: &name.namespace,
+                    name: Some(&name.local),
+                    value: "",
+                },
+            );
+        }
+        // Declarations take the first ranks, but their rows wait for the end of their scope.
+        self.scope.declarations.extend_from_slice(tag.declarations);
+        let mut ranks = rank::ROWS + tag.declarations.len() as i64..;
+        self.keep_prefix(tag.name, false, &mut ranks);
+
+        let (mut next, mut required) = (0, 0);
+        for attribute in tag.attributes {
+            let name = &attribute.name.name;
+            self.keep_prefix(&attribute.name, true, &mut ranks);
+            if let Some(index) = (next..slot.attributes.len())
+                .chain(0..next)
+                .find(|&index| slot.attributes[index].name == *name)
+            {
+                (next, required) = (index + 1, required + usize::from(slot.attributes[index].required));
+                self.row().set_text(relation, slot.attributes[index].column, &attribute.value);
+            } else if type_id.is_none_or(|type_id| layout.schema[type_id].admits_attribute(name)) {
+                let (kind, rank) = (NodeKind::Attribute, ranks.next().unwrap_or_default());
+                self.add_loose(
+                    Loose {
+                        kind,
+                        id,
+                        rank,
+                        namespace: &name.namespace,
+                        name: Some(&name.local),
+                        value: &attribute.value,
+                    },
+                    id,
+                );
+            } else {
+                return Err(self.cannot_hold(format!("the attribute {name} of")));
+            }
+        }
+        let mut wanted = slot.attributes.iter().filter(|column| column.required);
+        if wanted.clone().count() > required
+            && let Some(missing) =
+                wanted.find(|column| tag.attributes.iter().all(|given| given.name.name != column.name))
+        {
+            return Err(self.cannot_hold(format!("the lack of the required attribute {} in", missing.name)));
+        }
+        Ok(())
+    }
+
+    fn keep_prefix(
+        &mut self,
+        written: &QualifiedName,
+        is_attribute: bool,
+        ranks: &mut std::ops::RangeFrom<i64>,
+    ) {
+        let Name { namespace, local } = &written.name;
+        if !namespace.is_empty()
+            && self.scope.usual_prefix(namespace, is_attribute).is_none_or(|usual| usual != written.prefix)
+        {
+            let (id, rank, name) =
+                (self.frame().id, ranks.next().unwrap_or_default(), is_attribute.then_some(&**local));
+            self.add_loose(
+                Loose { kind: NodeKind::Prefix, id, rank, namespace, name, value: &written.prefix },
+                id,
+            );
+        }
+    }
+
+    fn end(&mut self) -> Result<()> {
+        let (slot, id) = (self.slot(), self.frame().id);
+        let (relation, is_sole) = (&self.layout[slot.home.relation], self.next_id == id + 1);
+        if !is_sole {
+            self.release_text()?;
+        } else if !is_white_space(&self.held) && !self.holds_text() {
+            return Err(self.cannot_hold("text in".into()));
+        }
+        let (mut held, last) = (std::mem::take(&mut self.held), self.next_id - 1);
+        if self.collectors > 0 {
+            self.strings.push_str(&held);
+        }
+        let text_row =
+            |value| Loose { kind: NodeKind::Text, id, rank: rank::TEXT, namespace: "", name: None, value };
+        match slot.home.text {
+            Text::Column(column) => {
+                let value = &self.strings[self.frame().strings..];
+                self.rows[self.depth - 1].set_text(relation, column, value);
+                // Without any row, the column would pass for a text node of this element.
+                if !is_sole && !value.is_empty() && !self.frame().has_text_row {
+                    self.add_loose(text_row(""), id);
+                }
+                self.collectors -= 1;
+            }
+            Text::Sole(column) => {
+                self.row().set(column, if is_sole { Datum::Text(&held) } else { Datum::Null })
+            }
+            Text::Nodes if held.is_empty() => {}
+            Text::Nodes => self.add_loose(text_row(&held), id),
+        }
+        held.clear();
+        self.held = held;
+        if self.collectors == 0 {
+            self.strings.clear();
+        }
+        self.leave(last)
+    }
+
+    fn leave(&mut self, last: i64) -> Result<()> {
+        let (slot, &Frame { id, counts, declarations, .. }) = (self.slot(), self.frame());
+        let mut edges = slot.edges.iter().zip(&self.counts[counts..]);
+        if let Some((missing, _)) =
+            edges.find(|(edge, count)| **count == 0 && edge.occurs.is_required() && !edge.inlined.is_empty())
+        {
+            return Err(self.cannot_hold(format!("the lack of the required <{}> in", missing.name.local)));
+        }
+        for (rank, declared) in (rank::ROWS..).zip(self.scope.declarations.split_off(declarations)) {
+            let (name, value) = (Some(&*declared.prefix), &*declared.namespace);
+            self.add_loose(Loose { kind: NodeKind::Declaration, id, rank, namespace: "", name, value }, last);
+        }
+        let relation = &self.layout[slot.home.relation];
+        if let Some(position) = slot.home.position {
+            self.row().positions[relation.position(position).extent] = Some(last - id);
+        } else {
+            self.depth -= 1;
+            self.rows[self.depth].finish(
+                relation,
+                last,
+                self.first_tables[slot.home.relation.0 as usize],
+                &mut self.batch,
+            );
+        }
+        self.counts.truncate(counts);
+        self.open.pop();
+        Ok(())
+    }
+
+    fn holds_text(&self) -> bool {
+        self.frame().type_id.is_none_or(|type_id| self.layout.schema[type_id].holds_text())
+    }
+
+    /// The held text has a sibling, so it is a node with a number, or else white space that is not data.
+    fn release_text(&mut self) -> Result<()> {
+        if self.held.is_empty() {
+            return Ok(());
+        } else if self.holds_text() {
+            let text = std::mem::take(&mut self.held);
+            if self.collectors > 0 {
+                self.strings.push_str(&text);
+            }
+            self.add_numbered(NodeKind::Text, None, &text);
+            self.open.last_mut().into_iter().for_each(|frame| frame.has_text_row = true);
+            self.held = text;
+        } else if !is_white_space(&self.held) {
+            return Err(self.cannot_hold("text in".into()));
+        }
+        self.held.clear();
+        Ok(())
+    }
+
+    fn add_numbered(&mut self, kind: NodeKind, name: Option<&str>, value: &str) {
+        let id = self.next_id;
+        self.next_id += 1;
+        self.add_loose(Loose { kind, id, rank: 0, namespace: "", name, value }, id);
+    }
+
+    fn add_loose(&mut self, node: Loose<'_>, last: i64) {
+        let (relation, parent, code) = (&self.layout[Layout::NODES], self.row().id, self.slot().code);
+        self.loose.start(relation, node.id, parent, code);
+        describe(&mut self.loose, &node);
+        self.loose.finish(relation, last, self.first_tables[Layout::NODES.0 as usize], &mut self.batch);
+    }
+
+    fn cannot_hold(&self, what: String) -> Error {
+        let place = if self.open.len() == 1 { "the place of the root element" } else { &self.slot().path };
+        Error::input(format!("the design has no place for {what} {place}"))
+            .remedy("correct the document, or add it to the workload's `documents` and advise again")
+    }
+}
+
+fn describe(row: &mut OpenRow, node: &Loose<'_>) {
+    row.set(ColumnId::RANK, Datum::Integer(node.rank));
+    row.set(ColumnId::KIND, Datum::Text(node.kind.name()));
+    row.set(
+        ColumnId::NAMESPACE,
+        if node.namespace.is_empty() { Datum::Null } else { Datum::Text(node.namespace) },
+    );
+    row.set(ColumnId::NAME, node.name.map_or(Datum::Null, Datum::Text));
+    row.set(ColumnId::VALUE, Datum::Text(node.value));
+}
+
+impl Sink for Shredder<'_> {
+    fn event(&mut self, event: Event<'_>) -> Result<()> {
+        match event {
+            Event::Doctype(text) => self.rows[0].set(ColumnId::DOCTYPE, Datum::Text(text)),
+            Event::Start(tag) => self.start(tag)?,
+            Event::End => self.end()?,
+            Event::Text(text) => self.held.push_str(text),
+            Event::Comment(text) => {
+                self.release_text()?;
+                self.add_numbered(NodeKind::Comment, None, text);
+            }
+            Event::Instruction { target, data } => {
+                self.release_text()?;
+                self.add_numbered(NodeKind::Instruction, Some(target), data);
+            }
+        }
+        if self.batch.bytes() > BATCH_BYTES {
+            (self.deliver)(std::mem::take(&mut self.batch))
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! `design.json`: all that loading and querying need.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Location;
+use crate::mapping::Layout;
+use crate::sql::ddl::Index;
+use crate::translate::{Forms, Request};
+use crate::workload::{Parameter, Query};
+use crate::{Error, Result, xpath};
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Design {
+    pub format_version: u32,
+    /// The workload's name.
+    pub name: String,
+    pub strategy: String,
+    /// The workload's documents, relative to the design's folder.
+    pub documents: Vec<PathBuf>,
+    /// Where the DTDs that documents name are looked for, relative to the design's folder.
+    pub schema_folders: Vec<PathBuf>,
+    pub namespaces: BTreeMap<String, String>,
+    pub queries: Vec<NamedQuery>,
+    pub indexes: Vec<Index>,
+    pub layout: Layout,
+}
+
+/// A query of the workload, with the form of SQL that was chosen for it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct NamedQuery {
+    pub name: String,
+    pub xpath: String,
+    /// Heading and XPath.
+    pub columns: Vec<(String, String)>,
+    pub parameters: Vec<Parameter>,
+    pub weight: f64,
+    pub ordered: bool,
+    pub forms: Forms,
+}
+
+impl Design {
+    pub const FORMAT_VERSION: u32 = 1;
+    pub const FILE_NAME: &str = "design.json";
+
+    /// A design with only the indexes that every design has, and no workload.
+    pub fn bare(layout: Layout) -> Self {
+        Self {
+            format_version: Self::FORMAT_VERSION,
+            name: String::new(),
+            strategy: String::new(),
+            documents: Vec::new(),
+            schema_folders: Vec::new(),
+            namespaces: BTreeMap::new(),
+            queries: Vec::new(),
+            indexes: layout.name_indexes(layout.parent_indexes()),
+            layout,
+        }
+    }
+
+    /// Reads the design in `folder`, and makes its paths start from the working folder.
+    pub fn read(folder: &Path) -> Result<Self> {
+        let file = if folder.is_file() { folder.to_owned() } else { folder.join(Self::FILE_NAME) };
+        let remedy = "name the folder that `advise --workload` wrote";
+        let text = crate::xml::read_text(&file).map_err(|error| error.remedy(remedy))?;
+        let mut design = Self::from_json(&text).map_err(|error| error.at(Location::file(&file)))?;
+        let base = file.parent().unwrap_or(folder);
+        design
+            .documents
+            .iter_mut()
+            .chain(&mut design.schema_folders)
+            .for_each(|path| *path = base.join(&path));
+        Ok(design)
+    }
+
+    pub fn from_json(text: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format_version: u32,
+        }
+        let broken = |cause: &dyn std::fmt::Display| {
+            Error::input(format!("this is not a whole design: {cause}"))
+                .remedy("advise again to write it anew")
+        };
+        let Versioned { format_version } = serde_json::from_str(text).map_err(|cause| broken(&cause))?;
+        if format_version > Self::FORMAT_VERSION {
+            let known = Self::FORMAT_VERSION;
+            return Err(Error::unsupported(format!(
+                "the design has format {format_version}, and this program reads up to {known}"
+            ))
+            .remedy("use the newer Shredwise that wrote it"));
+        }
+        let design: Self = serde_json::from_str(text).map_err(|cause| broken(&cause))?;
+        design.layout.check().map_err(|cause| broken(&cause))?;
+        Ok(design)
+    }
+
+    /// Indented down to the entries of the long lists, each of which takes one line.
+    pub fn to_json(&self) -> Result<String> {
+        fn write(value: &serde_json::Value, depth: usize) -> String {
+            let (parts, [open, close]): (Vec<String>, _) = match value {
+                serde_json::Value::Object(members) if !members.is_empty() => (
+                    members
+                        .iter()
+                        .map(|(key, member)| {
+                            format!("{}: {}", serde_json::Value::from(&**key), write(member, depth + 1))
+                        })
+                        .collect(),
+                    ['{', '}'],
+                ),
+                serde_json::Value::Array(items) if !items.is_empty() => {
+                    (items.iter().map(ToString::to_string).collect(), ['[', ']'])
+                }
+                other => return other.to_string(),
+            };
+            let indent = "  ".repeat(depth);
+            format!("{open}\n{indent}  {}\n{indent}{close}", parts.join(&format!(",\n{indent}  ")))
+        }
+        let value = serde_json::to_value(self)
+            .map_err(|cause| Error::input(format!("the design cannot be written as JSON: {cause}")))?;
+        Ok(write(&value, 0) + "\n")
+    }
+}
+
+impl NamedQuery {
+    pub fn new(query: &Query, forms: Forms) -> Self {
+        Self {
+            name: query.name.clone(),
+            xpath: query.text.clone(),
+            columns: query.columns.iter().map(|(heading, text, _)| (heading.clone(), text.clone())).collect(),
+            parameters: query.parameters.clone(),
+            weight: query.weight,
+            ordered: query.ordered,
+            forms,
+        }
+    }
+
+    pub fn request(&self, namespaces: &BTreeMap<String, String>) -> Result<Request> {
+        let column =
+            |(heading, text): &(String, String)| Ok((heading.clone(), xpath::parse(text, namespaces)?));
+        Ok(Request {
+            expr: xpath::parse(&self.xpath, namespaces)?,
+            columns: self.columns.iter().map(column).collect::<Result<_>>()?,
+            numeric: self
+                .parameters
+                .iter()
+                .map(|parameter| (parameter.name.clone(), parameter.is_numeric()))
+                .collect(),
+            ordered: self.ordered,
+        })
+    }
+}

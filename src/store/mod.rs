@@ -1,0 +1,13 @@
+//! A design at work: loading, querying and exporting.
+
+mod catalog;
+mod design;
+mod export;
+mod load;
+mod query;
+mod rows;
+
+pub use catalog::Store;
+pub use design::{Design, NamedQuery};
+pub use load::{LoadOptions, Loaded, load};
+pub use query::{Item, Prepared};

@@ -1,0 +1,154 @@
+//! Asks a loaded database a query.
+
+use std::collections::BTreeMap;
+
+use super::Store;
+use super::rows::{Content, decode};
+use crate::engine::Arguments;
+use crate::error::nearest;
+use crate::schema::xpath_number;
+use crate::shred::Fragments;
+use crate::sql::{Datum, Printed};
+use crate::translate::{Answer, Forms, Request, Translation, ValueKind, translate};
+use crate::workload::{Parameter, Value};
+use crate::{Error, Result, xpath};
+
+/// A query as SQL, with the values of its parameters.
+#[derive(Debug, Clone)]
+pub struct Prepared {
+    pub request: Request,
+    pub forms: Forms,
+    pub translation: Translation,
+    pub statement: Printed,
+    pub arguments: Arguments,
+}
+
+/// One value of an answer.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Item<'a> {
+    /// A column that selected no node.
+    Missing,
+    Text(&'a str),
+    Number(f64),
+    Boolean(bool),
+    /// An element, as XML text.
+    Xml(&'a str),
+}
+
+impl Store {
+    /// Prepares a query of the workload.
+    pub fn prepare_named(&self, name: &str, given: &BTreeMap<String, String>) -> Result<Prepared> {
+        let queries = &self.design.queries;
+        let query = queries.iter().find(|query| query.name == name).ok_or_else(|| {
+            let names = || queries.iter().map(|query| query.name.as_str());
+            let remedy = nearest(name, names()).map_or_else(
+                || format!("it has {}", names().collect::<Vec<_>>().join(", ")),
+                |near| format!("did you mean {near}?"),
+            );
+            Error::input(format!("the workload has no query named {name}")).remedy(remedy)
+        })?;
+        let request = query.request(&self.design.namespaces)?;
+        let arguments = arguments(&request, given, &query.parameters.iter().collect::<Vec<_>>())?;
+        self.prepare_request(request, query.forms.clone(), arguments)
+    }
+
+    /// Prepares any query. A parameter is text, unless the workload knows its name only as a number.
+    pub fn prepare_xpath(
+        &self,
+        text: &str,
+        namespaces: &BTreeMap<String, String>,
+        given: &BTreeMap<String, String>,
+    ) -> Result<Prepared> {
+        let mut prefixes = self.design.namespaces.clone();
+        prefixes.extend(namespaces.clone());
+        let mut request = Request {
+            expr: xpath::parse(text, &prefixes)?,
+            columns: Vec::new(),
+            numeric: BTreeMap::new(),
+            ordered: true,
+        };
+        let known: Vec<&Parameter> = self.design.queries.iter().flat_map(|query| &query.parameters).collect();
+        let arguments = arguments(&request, given, &known)?;
+        request.numeric =
+            arguments.iter().map(|(name, value)| (name.clone(), matches!(value, Value::Number(_)))).collect();
+        self.prepare_request(request, Forms::default(), arguments)
+    }
+
+    /// Prepares a query in the given forms.
+    pub fn prepare_request(&self, request: Request, forms: Forms, arguments: Arguments) -> Result<Prepared> {
+        let translation = translate(&self.design.layout, &request, &forms)?;
+        let statement = translation.query.print(self.design.layout.dialect);
+        Ok(Prepared { request, forms, translation, statement, arguments })
+    }
+
+    /// The engine's plan for the query.
+    pub fn explain(&mut self, query: &Prepared) -> Result<String> {
+        self.database.explain(&query.statement, &query.arguments)
+    }
+
+    /// Streams the answer to `each`: one item for a result, or one for each of its columns.
+    pub fn run(&mut self, query: &Prepared, each: &mut dyn FnMut(&[Item<'_>]) -> Result<()>) -> Result<()> {
+        let Prepared { statement, arguments, translation, .. } = query;
+        let kinds: Vec<ValueKind> = match &translation.answer {
+            Answer::Number => vec![ValueKind::Number],
+            Answer::List(kind) => vec![*kind],
+            Answer::Table(columns) => columns.iter().map(|(_, kind)| *kind).collect(),
+            Answer::Nodes(fetch) => {
+                let each = std::cell::RefCell::new(each);
+                let mut deliver = |xml: &str| each.borrow_mut()(&[Item::Xml(xml)]);
+                let mut fragments = Fragments::new(&self.design.layout, &mut deliver);
+                self.database.query(statement, arguments, &mut |row| match decode(fetch, row)? {
+                    (_, Content::Value(text)) => {
+                        fragments.finish().and_then(|()| each.borrow_mut()(&[Item::Text(text)]))
+                    }
+                    (result, Content::Inherited(declaration)) => fragments.inherit(result, declaration),
+                    (result, Content::Row(row)) => fragments.row(result, row),
+                })?;
+                return fragments.finish();
+            }
+        };
+        self.database.query(statement, arguments, &mut |row| {
+            each(&kinds.iter().zip(row).map(|(kind, datum)| item(*kind, *datum)).collect::<Vec<_>>())
+        })
+    }
+}
+
+fn item(kind: ValueKind, datum: Datum<'_>) -> Item<'_> {
+    match kind {
+        ValueKind::Text => datum.as_text().map_or(Item::Missing, Item::Text),
+        ValueKind::Number => Item::Number(datum.as_number().unwrap_or(f64::NAN)),
+        ValueKind::Boolean => Item::Boolean(datum.as_integer() == Some(1)),
+    }
+}
+
+/// Checks that `given` has exactly the query's parameters, and reads each as the type that `known` gives it.
+fn arguments(request: &Request, given: &BTreeMap<String, String>, known: &[&Parameter]) -> Result<Arguments> {
+    let wanted: Vec<&str> = [&request.expr]
+        .into_iter()
+        .chain(request.columns.iter().map(|(_, expr)| expr))
+        .flat_map(xpath::Expr::variables)
+        .collect();
+    if let Some(unknown) = given.keys().find(|name| !wanted.contains(&name.as_str())) {
+        let remedy = nearest(unknown, wanted.iter().copied())
+            .map_or("leave it out".into(), |near| format!("did you mean {near}?"));
+        return Err(Error::input(format!("the query has no parameter ${unknown}")).remedy(remedy));
+    }
+    let argument = |name: &&str| {
+        let missing = || {
+            Error::input(format!("the parameter ${name} has no value"))
+                .remedy(format!("give it one: --param {name}=VALUE"))
+        };
+        let text = given.get(*name).ok_or_else(missing)?;
+        let mut namesakes = known.iter().filter(|parameter| parameter.name == *name).peekable();
+        if namesakes.peek().is_none() || !namesakes.all(|parameter| parameter.is_numeric()) {
+            return Ok((name.to_string(), Value::Text(text.clone())));
+        }
+        let number =
+            xpath_number(text).or_else(|| text.trim().parse().ok()).filter(|number: &f64| number.is_finite());
+        let number = number.ok_or_else(|| {
+            Error::input(format!("the parameter ${name} is a number, and {text:?} is not one"))
+        })?;
+        Ok((name.to_string(), Value::Number(number)))
+    };
+    wanted.iter().map(argument).collect()
+}
