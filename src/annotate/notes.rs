@@ -1,0 +1,142 @@
+//! A mapping as the notes of an annotated schema, and back.
+
+use std::collections::BTreeMap;
+
+use super::Spot;
+use super::pins::share_named_tables;
+use crate::error::Notice;
+use crate::mapping::{Field, Layout, Link, Mapping, Namer, PlaceId, Places, Role, Storage};
+use crate::schema::Note;
+use crate::{Error, Result};
+
+const STORAGES: [(Storage, &str); 3] =
+    [(Storage::Inline, "inline"), (Storage::Table, "outline"), (Storage::Nodes, "edge")];
+
+/// Every decision of `mapping`, whose layout is `layout`.
+pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<Note> {
+    let heads = layout.slots.iter().filter(|slot| slot.is_head() && slot.role == Role::Element);
+    let tables: BTreeMap<PlaceId, &str> =
+        heads.map(|slot| (slot.place, &*layout[slot.home.relation].name)).collect();
+    let note = |spot: Spot, settings: Vec<(&str, Option<String>)>| Note {
+        path: path(places, spot),
+        settings: settings.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect(),
+    };
+    let of_field = |field: Option<&Field>, aside: bool| {
+        let (column, value_type) =
+            (field.and_then(|field| field.column.clone()), field.map(|field| field.value_type.to_string()));
+        vec![("column", column), ("type", value_type), ("aside", aside.then(|| "true".into()))]
+    };
+    let mut notes = Vec::new();
+    for id in places.elements().filter(|&place| mapping.is_live(places, place)) {
+        let (place, decision) = (&places[id], &mapping[id]);
+        let mut settings = vec![
+            (
+                "store",
+                STORAGES
+                    .iter()
+                    .find(|(storage, _)| *storage == decision.storage)
+                    .map(|(_, word)| word.to_string()),
+            ),
+            ("inline-first", (decision.copies > 0).then(|| decision.copies.to_string())),
+            ("table", tables.get(&id).map(|name| name.to_string())),
+            ("distribute-by", decision.distribute_by.map(|option| places.exact_path(option))),
+        ];
+        let has_columns = decision.storage != Storage::Nodes || decision.copies > 0;
+        settings.extend(of_field(place.text.as_ref().filter(|_| has_columns), decision.aside));
+        notes.push(note(Spot::element(id), settings));
+        for (index, field) in place.attributes.iter().enumerate().filter(|_| has_columns) {
+            let settings = of_field(Some(field), decision.attributes_aside.contains(&index));
+            notes.push(note(Spot { place: id, attribute: Some(index) }, settings));
+        }
+    }
+    notes
+}
+
+/// Takes over the decisions in `notes` and pins them. Warns of those whose path has no place.
+pub fn read_notes(notes: &[Note], places: &mut Places, mapping: &mut Mapping) -> Result<Vec<Notice>> {
+    if notes.is_empty() {
+        return Ok(Vec::new());
+    }
+    let of_place = |place: PlaceId| {
+        (0..places[place].attributes.len())
+            .map(Some)
+            .chain([None])
+            .map(move |attribute| Spot { place, attribute })
+    };
+    let spots: BTreeMap<String, Spot> =
+        places.elements().flat_map(of_place).map(|spot| (path(places, spot), spot)).collect();
+    let mut strays = Vec::new();
+    for note in notes {
+        let Some(&spot) = spots.get(&note.path) else {
+            strays.push(&note.path);
+            continue;
+        };
+        for (key, value) in &note.settings {
+            set(places, mapping, &spots, spot, key, value).ok_or_else(|| {
+                Error::input(format!("the annotated schema cannot have {key}=\"{value}\" for {}", note.path))
+                    .remedy("correct it, or remove it to leave the decision to the search")
+            })?;
+        }
+        places[spot.place].pins.all |= spot.attribute.is_none();
+    }
+    share_named_tables(places, mapping);
+    let warning = |first: &&String| {
+        Notice::new(format!(
+            "{} decisions in the annotated schema are about paths that are not in use, such as {first}",
+            strays.len()
+        ))
+        .remedy("give the documents that the schema was annotated for")
+    };
+    Ok(strays.first().map(warning).into_iter().collect())
+}
+
+/// `None` if the setting is unknown or impossible.
+fn set(
+    places: &mut Places,
+    mapping: &mut Mapping,
+    spots: &BTreeMap<String, Spot>,
+    spot: Spot,
+    key: &str,
+    value: &str,
+) -> Option<()> {
+    let (id, name) = (spot.place, Namer::objection(value).is_none().then(|| value.to_owned()));
+    let (can_inline, repeats) = (!places.needs_rows(id), places[id].occurs.repeats());
+    let is_leaf = spot.attribute.is_some() || places.schema[places[id].type_id].is_leaf();
+    match (key, spot.attribute) {
+        ("store", None) => match STORAGES.iter().find(|(_, word)| *word == value)?.0 {
+            Storage::Inline if !can_inline => return None,
+            // The sample has come to repeat it.
+            Storage::Inline if repeats => mapping[id].copies = 1,
+            storage => mapping[id].storage = storage,
+        },
+        ("inline-first", None) => {
+            mapping[id].copies = value
+                .parse()
+                .ok()
+                .filter(|&copies| can_inline && repeats && usize::from(copies) <= Link::COUNTED)?;
+        }
+        ("table", None) => places[id].pins.table = Some(name?),
+        ("distribute-by", None) => mapping[id].distribute_by = Some(spots.get(value)?.place),
+        ("aside", None) => mapping[id].aside = value.parse().ok()?,
+        ("aside", Some(index)) => {
+            mapping[id].attributes_aside.extend(value.parse::<bool>().ok()?.then_some(index))
+        }
+        ("column", attribute) => places[id].field_mut(attribute)?.column = Some(name?),
+        ("type", attribute) => {
+            let value_type = value.parse().ok()?;
+            places[id]
+                .field_mut(attribute)
+                .filter(|_| is_leaf)
+                .into_iter()
+                .for_each(|field| field.value_type = value_type);
+        }
+        _ => return None,
+    }
+    Some(())
+}
+
+fn path(places: &Places, spot: Spot) -> String {
+    let name = spot.attribute.map(|index| &places[spot.place].attributes[index].name);
+    let step = name.map(|name| format!("/@{}{name}", if name.namespace.is_empty() { "" } else { "Q" }));
+    places.exact_path(spot.place) + &step.unwrap_or_default()
+}

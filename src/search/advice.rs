@@ -1,0 +1,140 @@
+//! The advice: a design, the baseline that it is judged against, and the steps from one to the other.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use super::{Strategy, Study};
+use crate::engine::Target;
+use crate::mapping::{Layout, Mapping};
+use crate::sql::ddl::Index;
+use crate::store::{Design, NamedQuery};
+use crate::translate::{Forms, Translation};
+use crate::workload::Workload;
+use crate::{Error, Result};
+
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    pub strategy: Strategy,
+    /// The engine to advise for, if not the workload's. The database is left as it is.
+    pub target: Option<Target>,
+    pub seed: u64,
+    /// After this long, the search gives the best design that it has.
+    pub time_limit: Option<Duration>,
+    /// Once this is set, it does the same.
+    pub stop: Arc<AtomicBool>,
+}
+
+/// Hears how the work goes. It may be called from several threads.
+pub trait Progress: Sync {
+    /// Files of this many bytes are about to be read.
+    fn reading(&self, _bytes: u64) {}
+    fn read(&self, _bytes: u64) {}
+    /// A round of the search begins, with this many candidates.
+    fn round(&self, _number: usize, _candidates: usize) {}
+    fn costed(&self) {}
+}
+
+impl Progress for () {}
+
+pub struct Advice {
+    pub study: Study,
+    pub strategy: Strategy,
+    pub chosen: Outcome,
+    /// [`Strategy::BASELINE`], under the same annotations and space limit.
+    pub baseline: Outcome,
+    /// The moves that lead from the baseline's mapping to the chosen one, in the order in which they were made.
+    pub steps: Vec<Step>,
+    /// How many mappings were costed.
+    pub candidates: usize,
+    /// The time limit or an interrupt ended the search.
+    pub cut_short: bool,
+}
+
+/// A whole design with its estimates, which are for the workload's `scale`.
+#[derive(Debug, Clone)]
+pub struct Outcome {
+    pub mapping: Mapping,
+    pub layout: Layout,
+    /// In the order of [`Layout::tables`].
+    pub tables: Vec<TableSize>,
+    pub indexes: Vec<IndexCost>,
+    /// In the workload's order.
+    pub queries: Vec<QueryCost>,
+    /// Estimated nanoseconds for one of each of the workload's `writes`.
+    pub writes: Vec<f64>,
+    /// Estimated nanoseconds for an operation drawn by weight from the queries and writes.
+    pub cost: f64,
+    pub bytes: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct TableSize {
+    pub name: Arc<str>,
+    pub rows: f64,
+    pub bytes: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct IndexCost {
+    pub index: Index,
+    pub bytes: f64,
+    /// It is on a parent key, and every design has it.
+    pub is_key: bool,
+    /// The queries whose plans use it, by their place in the workload.
+    pub users: Vec<usize>,
+}
+
+#[derive(Debug, Clone)]
+pub struct QueryCost {
+    pub forms: Forms,
+    pub translation: Translation,
+    /// Estimated nanoseconds for one run.
+    pub cost: f64,
+    /// Estimated rows of the statement.
+    pub rows: f64,
+    /// The engine's plan, in its own words.
+    pub plan: String,
+}
+
+/// One decision of a search.
+#[derive(Debug, Clone)]
+pub struct Step {
+    /// The name of the move: `repetition split`.
+    pub name: &'static str,
+    /// A sentence without its full stop.
+    pub description: String,
+    /// Estimated nanoseconds for each query of the workload before and after it, with indexes tuned for both.
+    pub queries: Vec<(f64, f64)>,
+    /// [`Outcome::cost`] before and after.
+    pub cost: (f64, f64),
+    /// The design's size after it.
+    pub bytes: f64,
+    /// The description and the cost of the next best move at that point.
+    pub runner_up: Option<(String, f64)>,
+}
+
+/// Recommends a design for `workload`.
+pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) -> Result<Advice> {
+    Study::new(workload, options.seed, progress)?;
+    Err(Error::unsupported("the search is not built yet"))
+}
+
+impl Advice {
+    /// The chosen design. Its paths are as the workload has them, from the working folder.
+    pub fn design(&self) -> Design {
+        let Study { workload, schema_folders, .. } = &self.study;
+        let queries = workload.queries.iter().zip(&self.chosen.queries);
+        Design {
+            name: workload.name.clone(),
+            strategy: self.strategy.to_string(),
+            documents: workload.documents.clone(),
+            schema_folders: schema_folders.clone(),
+            namespaces: workload.namespaces.clone(),
+            queries: queries.map(|(query, cost)| NamedQuery::new(query, cost.forms.clone())).collect(),
+            indexes: self.chosen.indexes.iter().map(|cost| cost.index.clone()).collect(),
+            ..Design::bare(self.chosen.layout.clone())
+        }
+    }
+}

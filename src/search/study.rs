@@ -1,0 +1,115 @@
+//! All that a search starts from: the workload, its schema, and what the sample shows.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use super::Progress;
+use crate::error::Notice;
+use crate::mapping::{Mapping, Mentions, Places};
+use crate::profile::{self, Profile};
+use crate::translate::Request;
+use crate::workload::{Query, Workload};
+use crate::xml::Resolver;
+use crate::{Result, annotate, schema, xpath};
+
+/// With no `space_limit`, a design may take this many times the XML's size, and at least the second figure.
+const SPACE_PER_BYTE: f64 = 3.0;
+const LEAST_SPACE: f64 = 16e6;
+
+pub struct Study {
+    pub workload: Workload,
+    /// As it was read. `places` has the schema that the sample has widened.
+    pub schema: schema::Loaded,
+    pub schema_folders: Vec<PathBuf>,
+    pub profile: Profile,
+    pub places: Places,
+    /// Hybrid inlining, with the user's decisions.
+    pub start: Mapping,
+    /// One for each query of the workload.
+    pub requests: Vec<Request>,
+    pub warnings: Vec<Notice>,
+}
+
+impl Study {
+    /// Reads the schema and, once, the documents.
+    pub fn new(workload: Workload, seed: u64, progress: &dyn Progress) -> Result<Self> {
+        let folder = |file: &PathBuf| {
+            file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new(".")).to_owned()
+        };
+        let schema_folders: Vec<PathBuf> =
+            workload.schemas.iter().map(folder).collect::<BTreeSet<_>>().into_iter().collect();
+        let resolver = Resolver::new(schema_folders.clone());
+        let loaded = schema::load(&workload.schemas, &workload.documents, &resolver)?;
+        let mut warnings: Vec<Notice> = workload.warnings.iter().chain(&loaded.warnings).cloned().collect();
+
+        let mut schema = loaded.schema.clone();
+        let profile = if workload.documents.is_empty() {
+            let notice = Notice::new(format!(
+                "there are no documents, so the statistics are assumed: {}",
+                profile::ASSUMPTIONS
+            ));
+            warnings.push(notice.remedy("name some real ones under `documents`"));
+            Profile::assume(&schema)
+        } else {
+            progress.reading(
+                workload
+                    .documents
+                    .iter()
+                    .filter_map(|file| file.metadata().ok())
+                    .map(|file| file.len())
+                    .sum(),
+            );
+            Profile::gather(&workload.documents, &schema, &resolver, seed, &|bytes| progress.read(bytes))?
+        };
+        warnings.extend(profile::fit(&mut schema, &profile));
+
+        let requests: Vec<Request> = workload.queries.iter().map(request).collect();
+        let mut mentions = Mentions::default();
+        let asked = requests.iter().flat_map(|request| {
+            [&request.expr].into_iter().chain(request.columns.iter().map(|(_, expr)| expr))
+        });
+        asked
+            .chain(workload.annotations.iter().map(|annotation| &annotation.path))
+            .for_each(|expr| mentions.add(expr));
+        // With no sample, the notes are all that tells which paths were in use.
+        let noted = loaded.notes.iter().filter(|_| profile.assumed);
+        noted
+            .filter_map(|note| xpath::parse(&note.path, &workload.namespaces).ok())
+            .for_each(|path| mentions.add(&path));
+        if loaded.origin == schema::Origin::Dtd {
+            let sampled = &profile[Profile::DOCUMENT].children;
+            schema.narrow_roots(|name| sampled.iter().any(|root| profile[root.path].name == *name));
+        }
+
+        let mut places = Places::unfold(schema, &profile, &mentions);
+        let mut start = Mapping::hybrid(&places);
+        warnings.extend(annotate::read_notes(&loaded.notes, &mut places, &mut start)?);
+        annotate::pin(&workload.annotations, &mut places, &mut start)?;
+        Ok(Self { workload, schema: loaded, schema_folders, profile, places, start, requests, warnings })
+    }
+
+    /// The size of the XML in production, in bytes.
+    pub fn xml_bytes(&self) -> f64 {
+        self.profile.bytes as f64 * self.workload.scale
+    }
+
+    /// In bytes.
+    pub fn space_limit(&self) -> f64 {
+        self.workload
+            .space_limit
+            .map_or((self.xml_bytes() * SPACE_PER_BYTE).max(LEAST_SPACE), |bytes| bytes as f64)
+    }
+}
+
+fn request(query: &Query) -> Request {
+    Request {
+        expr: query.expr.clone(),
+        columns: query.columns.iter().map(|(heading, _, expr)| (heading.clone(), expr.clone())).collect(),
+        numeric: query
+            .parameters
+            .iter()
+            .map(|parameter| (parameter.name.clone(), parameter.is_numeric()))
+            .collect(),
+        ordered: query.ordered,
+    }
+}
