@@ -1,6 +1,7 @@
 //! Shredwise recommends a relational design for XML, and loads, queries and exports the data.
 
 pub mod annotate;
+pub mod cost;
 pub mod engine;
 pub mod error;
 pub mod mapping;

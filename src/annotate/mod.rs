@@ -2,8 +2,6 @@
 
 mod notes;
 mod pins;
-mod select;
 
 pub use notes::{read_notes, write_notes};
 pub use pins::pin;
-pub use select::{Spot, select};

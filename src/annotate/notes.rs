@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::Spot;
 use super::pins::share_named_tables;
 use crate::error::Notice;
-use crate::mapping::{Field, Layout, Link, Mapping, Namer, PlaceId, Places, Role, Storage};
+use crate::mapping::{Field, Layout, Link, Mapping, Namer, PlaceId, Places, Role, Spot, Storage};
 use crate::schema::Note;
 use crate::{Error, Result};
 

@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Spot, select};
 use crate::error::nearest;
-use crate::mapping::{Mapping, Namer, PlaceId, Places, Storage};
+use crate::mapping::{Mapping, Namer, PlaceId, Places, Spot, Storage};
 use crate::workload::{Annotation, Store};
 use crate::xpath::Expr;
 use crate::{Error, Result};
@@ -70,7 +69,7 @@ fn spots(places: &Places, annotation: &Annotation) -> Result<Vec<Spot>> {
             .remedy("it decides for every node on a path"));
     }
     let spots: Vec<Spot> =
-        select(places, &annotation.path)?.into_iter().filter(|spot| spot.place != Places::DOCUMENT).collect();
+        places.select(&annotation.path).into_iter().filter(|spot| spot.place != Places::DOCUMENT).collect();
     if !spots.is_empty() {
         return Ok(spots);
     }

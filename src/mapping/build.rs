@@ -136,6 +136,7 @@ impl Builder<'_> {
             name: place.name.clone(),
             type_id: place.type_id,
             place: place_id,
+            count: frame.count,
             parents: parent.into_iter().collect(),
             head,
             below: id.0 + 1..id.0 + 1,
@@ -195,7 +196,8 @@ impl Builder<'_> {
                 edge.inlined.push(self.slot(link.place, Some(id), &inner));
             }
             if decision.storage == Storage::Table {
-                let count = share * (link.total - link.more_than[..edge.inlined.len()].iter().sum::<f64>());
+                let count =
+                    share * (child.count - link.more_than[..edge.inlined.len()].iter().sum::<f64>()).max(0.0);
                 let inner = Frame {
                     copied: frame.copied,
                     ..Frame::head(path(""), self.relation(decision.table), count)
@@ -242,6 +244,7 @@ impl Builder<'_> {
             name: Name::default(),
             type_id: above.type_id,
             place: above.place,
+            count: 0.0,
             parents: vec![parent, id],
             head: id,
             below: id.0..id.0 + 1,

@@ -40,6 +40,9 @@ pub struct Slot {
     #[serde(rename = "type")]
     pub type_id: TypeId,
     pub place: PlaceId,
+    /// Its elements in the sample. Only the advisor knows this.
+    #[serde(skip)]
+    pub count: f64,
     /// The slot above it, then those from which recursion leads back to it. The latter all head rows.
     pub parents: Vec<SlotId>,
     /// The slot that heads its row.

@@ -10,6 +10,7 @@ mod namer;
 mod places;
 mod reach;
 mod relation;
+mod select;
 mod tables;
 mod unfold;
 mod values;
@@ -21,5 +22,6 @@ pub use places::{Field, Link, Pins, Place, PlaceId, Places};
 pub use relation::{
     Column, ColumnId, NodeKind, Part, Position, PositionId, Relation, RelationId, Table, rank,
 };
+pub use select::{Spot, Spots, Visit};
 pub use unfold::Mentions;
 pub use values::Summary;

@@ -10,8 +10,6 @@ use crate::mapping::{Layout, Mapping};
 use crate::sql::ddl::Index;
 use crate::store::{Design, NamedQuery};
 use crate::translate::{Forms, Translation};
-use crate::workload::Workload;
-use crate::{Error, Result};
 
 #[derive(Clone, Default)]
 #[non_exhaustive]
@@ -113,12 +111,6 @@ pub struct Step {
     pub bytes: f64,
     /// The description and the cost of the next best move at that point.
     pub runner_up: Option<(String, f64)>,
-}
-
-/// Recommends a design for `workload`.
-pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) -> Result<Advice> {
-    Study::new(workload, options.seed, progress)?;
-    Err(Error::unsupported("the search is not built yet"))
 }
 
 impl Advice {

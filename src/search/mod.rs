@@ -1,9 +1,17 @@
 //! Finds the design for a workload: mapping, translation and indexes together.
 
 mod advice;
+mod evaluator;
+mod greedy;
+mod heuristics;
+mod indexes;
+mod menu;
+mod run;
 mod strategy;
 mod study;
+mod usage;
 
-pub use advice::{Advice, IndexCost, Options, Outcome, Progress, QueryCost, Step, TableSize, advise};
+pub use advice::{Advice, IndexCost, Options, Outcome, Progress, QueryCost, Step, TableSize};
+pub use run::advise;
 pub use strategy::Strategy;
 pub use study::Study;

@@ -55,7 +55,8 @@ impl Expr {
         deepest + filters + path.steps.iter().map(|step| 1 + step.predicates().len()).sum::<usize>()
     }
 
-    fn each_part<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+    /// Visits the expressions directly inside this one.
+    pub fn each_part<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
         match self {
             Self::Or(parts) | Self::And(parts) | Self::Union(parts) | Self::Call(_, parts) => {
                 parts.iter().for_each(visit);

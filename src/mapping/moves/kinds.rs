@@ -1,7 +1,7 @@
 //! The list of moves. Each stands beside its inverse.
 
 use super::{generalise, inline, regroup, repetition, types, union};
-use crate::mapping::{Mapping, PlaceId, Places};
+use crate::mapping::{Mapping, PlaceId, Places, Spot};
 
 /// A move applies to several places at once where they share a table or a purpose.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,11 +25,7 @@ pub enum Move {
 }
 
 /// An inlined element, or with an index one of an element's attributes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Member {
-    pub place: PlaceId,
-    pub attribute: Option<usize>,
-}
+pub type Member = Spot;
 
 impl Move {
     /// The mapping after the move, or `None` if the move does not apply or changes nothing.

@@ -1,0 +1,71 @@
+//! The prices of SQLite's work, in nanoseconds, and the guesses that stand in for missing statistics.
+
+use crate::sql::{ColumnType, Function};
+
+/// Starting and ending a statement, as a client sees it.
+pub const STATEMENT: f64 = 2500.0;
+/// Opening the cursors of one more select.
+pub const BRANCH: f64 = 250.0;
+/// Opening a sorter or a temporary table.
+pub const TEMPORARY: f64 = 1200.0;
+/// Stepping to a row or an index entry, and each byte of it.
+pub const VISIT: f64 = 30.0;
+pub const VISIT_BYTE: f64 = 0.2;
+/// Of a wider row only this much is on the page that a scan reads.
+pub const PAGE_SHARE: f64 = 2000.0;
+/// One level of a binary search through a B-tree.
+pub const SEEK_LEVEL: f64 = 20.0;
+/// Handing a row, and each of its cells, to the client.
+pub const OUTPUT_ROW: f64 = 150.0;
+pub const OUTPUT_CELL: f64 = 45.0;
+/// One comparison of a sort, or one level of an insertion into a temporary index.
+pub const SORT_LEVEL: f64 = 20.0;
+/// Putting a row into a sorter or temporary table, and reading it back.
+pub const SPOOL: f64 = 100.0;
+/// Reading a column, or comparing two values.
+pub const OPERATION: f64 = 8.0;
+/// Entering a subquery again.
+pub const SUBQUERY: f64 = 50.0;
+/// Writing a row, and an entry of one of its indexes, beside the search for their places.
+pub const WRITE_ROW: f64 = 800.0;
+pub const WRITE_ENTRY: f64 = 500.0;
+
+/// The share of rows that an equality keeps, and any other condition, when nothing is known of the values.
+pub const UNKNOWN_EQUAL: f64 = 0.05;
+pub const UNKNOWN: f64 = 0.33;
+/// The share of rows that pass a test which no sampled value passes: a third of what one would stand for.
+pub const UNSEEN: f64 = 0.0025;
+
+/// B-tree pages that are filled in order keep a little free, and each has a header.
+pub const PAGE_OVERHEAD: f64 = 1.04;
+pub const PAGE: f64 = 4096.0;
+/// A row's pointer, length and header size.
+pub const ROW_OVERHEAD: f64 = 4.0;
+
+pub fn seek(rows: f64) -> f64 {
+    SEEK_LEVEL * (rows + 2.0).log2()
+}
+
+pub fn visit(width: f64) -> f64 {
+    VISIT + VISIT_BYTE * width.min(PAGE_SHARE)
+}
+
+pub fn sort(rows: f64) -> f64 {
+    TEMPORARY + rows * (SPOOL + SORT_LEVEL * (rows + 1.0).log2())
+}
+
+/// One call, on text of `width` bytes.
+pub fn call(function: &Function, width: f64) -> f64 {
+    use Function::*;
+    match function {
+        Item(_) => 120.0,
+        Spell(ColumnType::Decimal(_)) | ToText => 250.0,
+        ToNumber => 150.0,
+        Contains | Before | After | Length => 40.0 + width,
+        NormalizeSpace => 300.0 + 6.0 * width,
+        Translate | LowerCase | UpperCase => 100.0 + 300.0 * width,
+        Member(_) | Spell(_) | Concat | Slice | EndsWith | Join => 40.0,
+        Untyped => 0.0,
+        _ => OPERATION,
+    }
+}

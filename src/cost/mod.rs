@@ -1,0 +1,24 @@
+//! What a query costs on a layout, with no data loaded.
+//!
+//! Costs are estimated nanoseconds on one core, with the database in memory. They rank designs; they do
+//! not predict the time on a given machine. The model takes conditions on different columns to be
+//! independent, so it underrates the rows that correlated conditions keep, and it knows nothing of disks,
+//! so it underrates what small rows gain on a database that outgrows its cache.
+
+mod access;
+mod candidates;
+mod conditions;
+mod constants;
+mod oracle;
+mod price;
+mod selectivity;
+mod statement;
+mod statistics;
+mod strata;
+mod writes;
+
+pub use candidates::index_candidates;
+pub use oracle::{Estimate, Model, Oracle, SqliteOracle};
+pub use statement::Statement;
+pub use statistics::{Statistics, TableStatistics};
+pub use writes::WriteLoad;

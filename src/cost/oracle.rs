@@ -1,0 +1,75 @@
+//! Who says what a statement costs: the built-in model, or an engine's own planner.
+
+use super::price::Pricer;
+use super::{Statement, Statistics};
+use crate::Result;
+use crate::engine::{Plan, SqlitePlanner};
+use crate::sql::ddl::Index;
+
+/// An estimate, as opposed to a measurement.
+#[derive(Debug, Clone, Default)]
+pub struct Estimate {
+    pub nanoseconds: f64,
+    pub rows: f64,
+    /// Those of the offered indexes that the plan uses.
+    pub indexes: Vec<Index>,
+    /// In the engine's own words. Empty if no engine was asked.
+    pub plan: String,
+}
+
+pub trait Oracle: Sync {
+    /// What `statement` costs if the layout has `indexes`, which need no names.
+    fn estimate(&self, statistics: &Statistics, indexes: &[Index], statement: &Statement)
+    -> Result<Estimate>;
+}
+
+/// Plans by itself, in microseconds, and so can prune before an engine is asked.
+pub struct Model;
+
+/// Prices the plan that SQLite's `EXPLAIN QUERY PLAN` gives for the statistics.
+pub struct SqliteOracle;
+
+impl Oracle for Model {
+    fn estimate(
+        &self,
+        statistics: &Statistics,
+        indexes: &[Index],
+        statement: &Statement,
+    ) -> Result<Estimate> {
+        Ok(price(statistics, indexes, indexes, statement, None))
+    }
+}
+
+impl Oracle for SqliteOracle {
+    fn estimate(
+        &self,
+        statistics: &Statistics,
+        indexes: &[Index],
+        statement: &Statement,
+    ) -> Result<Estimate> {
+        let named = statistics.layout.name_indexes(indexes.to_vec());
+        let tables = statement.tables.iter().filter_map(|name| statistics.table(name));
+        let planner =
+            SqlitePlanner::new(&tables.map(|table| statistics.sketch(table, &named)).collect::<Vec<_>>())?;
+        let plan = planner.plan(&statement.printed, &statement.arguments())?;
+        let estimate = price(statistics, indexes, &named, statement, Some(&plan));
+        Ok(Estimate { plan: plan.text, ..estimate })
+    }
+}
+
+fn price(
+    statistics: &Statistics,
+    indexes: &[Index],
+    named: &[Index],
+    statement: &Statement,
+    plan: Option<&Plan>,
+) -> Estimate {
+    let pricer = Pricer::new(statistics, named, &statement.parameters, plan);
+    let price = pricer.query(&statement.query, None);
+    Estimate {
+        nanoseconds: statement.fixed + price.once + price.each + price.rows * statement.for_each_row,
+        rows: price.rows,
+        indexes: pricer.used.take().into_iter().map(|number| indexes[number].clone()).collect(),
+        plan: String::new(),
+    }
+}

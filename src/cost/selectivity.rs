@@ -1,0 +1,229 @@
+//! The chance that a row of one stratum meets a condition.
+
+use super::constants::{UNKNOWN, UNKNOWN_EQUAL, UNSEEN};
+use super::price::{Bound, Pricer};
+use super::strata::{Content, Stratum};
+use crate::mapping::{ColumnId, Summary};
+use crate::schema::xpath_number;
+use crate::sql::{Alias, Expr, Function, Operator};
+use crate::workload::Value;
+
+/// The row that a condition is asked of.
+#[derive(Clone, Copy)]
+pub(super) struct Subject<'s> {
+    pub alias: Alias,
+    pub bound: &'s Bound<'s>,
+    pub stratum: &'s Stratum,
+}
+
+impl Pricer<'_> {
+    pub fn chance(&self, condition: &Expr, subject: Subject<'_>) -> f64 {
+        let chance = |part: &Expr| self.chance(part, subject);
+        let filled = |value: &Expr| match value {
+            Expr::Call(Function::Member(_), _) => 0.0,
+            _ => subject.content(value).map_or(1.0, |content| content.filled),
+        };
+        match condition {
+            Expr::Boolean(value) => f64::from(*value),
+            // A typed column is compared twice with one value.
+            Expr::And(parts) if matches!(parts[0], Expr::Compare(Operator::Same, ..)) => chance(&parts[0]),
+            Expr::And(parts) => parts.iter().map(chance).product(),
+            Expr::Or(parts) => 1.0 - parts.iter().map(|part| 1.0 - chance(part)).product::<f64>(),
+            Expr::Not(inner) => 1.0 - chance(inner),
+            Expr::NotNull(value) => filled(value),
+            Expr::IsNull(value) => 1.0 - filled(value),
+            Expr::InList(value, list) => list
+                .iter()
+                .map(|item| self.compared(Operator::Equal, value, item, subject))
+                .sum::<f64>()
+                .min(1.0),
+            Expr::Compare(operator, left, right) if subject.column(left).is_none() => {
+                self.compared(operator.flipped(), right, left, subject)
+            }
+            Expr::Compare(operator, left, right) => self.compared(*operator, left, right, subject),
+            Expr::Between(parts) => self.within(&parts[0], &parts[1], subject),
+            Expr::Exists(query) => at_least_one(self.subquery(query).rows),
+            Expr::InQuery(values, query) => {
+                let rows = self.subquery(query).rows;
+                match subject
+                    .content(&values[0])
+                    .and_then(|content| Some((content.filled, content.values.as_ref()?)))
+                {
+                    Some((filled, values)) => filled * at_least_one(rows / self.statistics.distinct(values)),
+                    None if self.subquery(query).is_correlated => UNKNOWN,
+                    None => at_least_one(rows / subject.bound.rows.max(1.0)),
+                }
+            }
+            Expr::Call(function, arguments) if arguments.len() == 2 => self
+                .sampled(&arguments[0], &arguments[1], subject, |(text, _), sought| {
+                    let Value::Text(sought) = sought else { return false };
+                    match function {
+                        Function::StartsWith => text.starts_with(sought),
+                        Function::EndsWith => text.ends_with(sought),
+                        _ => text.contains(sought),
+                    }
+                })
+                .unwrap_or(UNKNOWN_EQUAL),
+            _ => UNKNOWN,
+        }
+    }
+
+    /// `value` is the subject's side, if either is.
+    fn compared(&self, operator: Operator, value: &Expr, other: &Expr, subject: Subject<'_>) -> f64 {
+        let is_equality = matches!(operator, Operator::Equal | Operator::Same);
+        let (stratum, layout) = (subject.stratum, &self.statistics.layout);
+        match (subject.column(value), other) {
+            _ if operator == Operator::NotEqual => {
+                let filled = subject.content(value).map_or(1.0, |content| content.filled);
+                (filled - self.compared(Operator::Equal, value, other, subject)).max(0.0)
+            }
+            // A parameter that is the empty string.
+            (None, _) if value.is_constant() && other.is_constant() => 0.0,
+            (None, _) => {
+                if is_equality {
+                    UNKNOWN_EQUAL
+                } else {
+                    UNKNOWN
+                }
+            }
+            (Some(ColumnId::PATH), Expr::Code(code, _) | Expr::Integer(code)) => {
+                f64::from(layout[stratum.slot].code == *code)
+            }
+            (Some(column), Expr::Text(text)) if stratum.label(column).is_some() => {
+                f64::from(stratum.label(column) == Some(text))
+            }
+            (Some(ColumnId::PARENT), _) if is_equality => match self.owner_of(other) {
+                Some((parent, _)) => {
+                    f64::from(parent.share(|own| Some(own.slot) == stratum.owner) > 0.0)
+                        / parent.rows.max(1.0)
+                }
+                None => 1.0 / stratum.parents.max(1.0),
+            },
+            (Some(ColumnId::ID), _) if is_equality && matches!(value, Expr::Column(_)) => {
+                match self.owner_of(other) {
+                    Some((child, ColumnId::PARENT)) if stratum.label.is_none() => {
+                        child.share(|own| own.owner == Some(stratum.slot)) / stratum.rows.max(1.0)
+                    }
+                    _ => 1.0 / subject.bound.rows.max(1.0),
+                }
+            }
+            (Some(column), _)
+                if column < ColumnId::SPELLINGS || (stratum.label.is_some() && column > ColumnId::VALUE) =>
+            {
+                if is_equality {
+                    0.9
+                } else {
+                    0.5
+                }
+            }
+            (Some(ColumnId::SPELLINGS), _) => UNSEEN,
+            _ if is_equality => self.equal(value, other, subject),
+            _ => {
+                let holds = |(_, number): &(String, Option<f64>), bound: &Value| matches!((number, bound), (Some(a), Value::Number(b)) if operator.holds(a, b));
+                let is_length = matches!(value, Expr::Call(Function::Length | Function::Coalesce, _));
+                self.sampled(value, other, subject, holds).filter(|_| !is_length).unwrap_or(UNKNOWN)
+            }
+        }
+    }
+
+    fn equal(&self, value: &Expr, other: &Expr, subject: Subject<'_>) -> f64 {
+        let Some(Content { filled, values, .. }) = subject.content(value) else { return UNKNOWN_EQUAL };
+        let Some(values) = values else { return filled * UNKNOWN_EQUAL };
+        let frequency = |constant: &Value| match constant {
+            Value::Text(text) => self.statistics.frequency(values, text),
+            Value::Number(number) => self.statistics.frequency(values, &number.to_string()),
+        };
+        filled
+            * mean(self.constants(other).iter().map(frequency))
+                .unwrap_or(1.0 / self.statistics.distinct(values))
+    }
+
+    /// The share of sampled values that pass `test` against the typical values of `other`.
+    fn sampled(
+        &self,
+        value: &Expr,
+        other: &Expr,
+        subject: Subject<'_>,
+        test: impl Fn(&(String, Option<f64>), &Value) -> bool,
+    ) -> Option<f64> {
+        let content = subject.content(value)?;
+        let Some(Summary { sample, .. }) =
+            content.values.as_deref().filter(|values| !values.sample.is_empty())
+        else {
+            return (content.filled == 0.0).then_some(0.0);
+        };
+        let share = |constant: &Value| {
+            sample.iter().filter(|drawn| test(drawn, constant)).count() as f64 / sample.len() as f64
+        };
+        mean(self.constants(other).iter().map(share)).map(|share| content.filled * share.max(UNSEEN))
+    }
+
+    /// That one row's number lies in the range of another, of which either is the subject.
+    fn within(&self, inner: &Expr, start: &Expr, subject: Subject<'_>) -> f64 {
+        let (stratum, layout) = (subject.stratum, &self.statistics.layout);
+        let encloses = |outer: &Stratum, inner: &Stratum| {
+            layout.contains(outer.slot, inner.slot) || (inner.label.is_some() && inner.slot == outer.slot)
+        };
+        match (subject.column(inner), self.owner_of(start), self.owner_of(inner)) {
+            _ if start.has_subquery() => 1.0 / self.statistics.tables[0].rows.max(1.0),
+            (Some(_), Some((outer, _)), _) => {
+                f64::from(outer.share(|own| encloses(own, stratum)) > 0.0) / outer.rows.max(1.0)
+            }
+            (None, _, Some((inner, _))) => inner.share(|own| encloses(stratum, own)) / stratum.rows.max(1.0),
+            _ => 1.0 / stratum.rows.max(1.0),
+        }
+    }
+
+    /// The table and the column that an expression over one other source is mainly about.
+    fn owner_of(&self, expr: &Expr) -> Option<(std::rc::Rc<Bound<'_>>, ColumnId)> {
+        let mut found = None;
+        expr.each_free_column(&mut |column| _ = found.get_or_insert(column));
+        let column = found.filter(|_| !expr.has_subquery())?;
+        let bound = self.bound(column.alias)?;
+        let id = bound.table?.column(&column.name)?;
+        Some((bound, id))
+    }
+
+    /// The values that a constant expression has over the typical runs.
+    fn constants(&self, expr: &Expr) -> Vec<Value> {
+        match expr {
+            Expr::Text(text) => vec![Value::Text(text.to_string())],
+            Expr::Parameter { name, .. } => self
+                .parameters
+                .iter()
+                .filter(|known| *known.name == **name)
+                .flat_map(|known| known.typical.clone())
+                .collect(),
+            Expr::Call(Function::ToNumber, inner) => {
+                let number = |value: Value| {
+                    if let Value::Text(text) = value { xpath_number(&text).map(Value::Number) } else { None }
+                };
+                self.constants(&inner[0]).into_iter().filter_map(number).collect()
+            }
+            other => other.as_number().map(Value::Number).into_iter().collect(),
+        }
+    }
+}
+
+impl<'s> Subject<'s> {
+    pub fn column(&self, value: &Expr) -> Option<ColumnId> {
+        self.bound.main_column(self.alias, value)
+    }
+
+    fn content(&self, value: &Expr) -> Option<&'s Content> {
+        let is_data = |column: &ColumnId| {
+            *column >= ColumnId::FIRST_OWN && (self.stratum.label.is_none() || *column != ColumnId::RANK)
+        };
+        self.column(value).filter(is_data).map(|column| &self.stratum.columns[column.index()])
+    }
+}
+
+/// The chance of any, where `expected` come at random.
+fn at_least_one(expected: f64) -> f64 {
+    -(-expected).exp_m1()
+}
+
+fn mean(values: impl ExactSizeIterator<Item = f64>) -> Option<f64> {
+    let count = values.len();
+    (count > 0).then(|| values.sum::<f64>() / count as f64)
+}

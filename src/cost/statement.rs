@@ -1,0 +1,105 @@
+//! A translation, made ready to be priced under many sets of indexes.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use rustc_hash::FxHasher;
+
+use super::Statistics;
+use super::constants::{BRANCH, OUTPUT_CELL, OUTPUT_ROW, SPOOL, STATEMENT, TEMPORARY, seek, visit};
+use crate::engine::Arguments;
+use crate::mapping::SlotId;
+use crate::sql::{Printed, Query};
+use crate::translate::{Answer, Fetch, RowShape, Translation};
+use crate::workload::Parameter;
+
+/// Of a statement that fetches content, only the selection is planned: no index changes the rest.
+#[derive(Debug, Clone)]
+pub struct Statement {
+    pub query: Query,
+    pub printed: Printed,
+    pub parameters: Vec<Parameter>,
+    pub tables: Vec<Arc<str>>,
+    /// What it costs beyond `query`: in all, and for each row of that.
+    pub fixed: f64,
+    pub for_each_row: f64,
+    /// Equal for statements that cost alike under equal indexes, whatever their layout.
+    pub fingerprint: u64,
+}
+
+impl Statement {
+    pub fn new(statistics: &Statistics, translation: Translation, parameters: &[Parameter]) -> Self {
+        let mut query = translation.query;
+        let output = OUTPUT_ROW + OUTPUT_CELL * query.selects[0].columns.len() as f64;
+        let (fixed, for_each_row) = match &translation.answer {
+            Answer::Nodes(fetch) if !query.with.is_empty() => {
+                let costs = content_costs(statistics, fetch, &query);
+                let selection = query.with.pop().map(|common| common.query).unwrap_or_default();
+                query = Query { with: query.with, ..selection };
+                costs
+            }
+            _ => (0.0, output),
+        };
+        let printed = query.print(statistics.layout.dialect);
+        let tables: Vec<Arc<str>> = query.tables().into_iter().map(Arc::from).collect();
+        let mut hasher = FxHasher::default();
+        (&printed.text, fixed.to_bits(), for_each_row.to_bits(), format!("{parameters:?}")).hash(&mut hasher);
+        tables
+            .iter()
+            .filter_map(|name| statistics.table(name))
+            .for_each(|table| table.fingerprint.hash(&mut hasher));
+        Self {
+            query,
+            printed,
+            parameters: parameters.to_vec(),
+            tables,
+            fixed: STATEMENT + fixed,
+            for_each_row,
+            fingerprint: hasher.finish(),
+        }
+    }
+
+    /// The first typical value of each parameter.
+    pub fn arguments(&self) -> Arguments {
+        self.parameters
+            .iter()
+            .filter_map(|parameter| Some((parameter.name.clone(), parameter.typical.first()?.clone())))
+            .collect()
+    }
+}
+
+/// Each select of a fetch looks once for each result, and sorts and merges what it finds.
+fn content_costs(statistics: &Statistics, fetch: &Fetch, query: &Query) -> (f64, f64) {
+    let layout = &statistics.layout;
+    let results = fetch
+        .shapes
+        .iter()
+        .flat_map(|shape| if let RowShape::Row { result, .. } = shape { &result[..] } else { &[] });
+    let results: Vec<SlotId> = results.copied().collect();
+    let elements = results.iter().map(|&slot| layout[slot].count).sum::<f64>().max(1e-9) * statistics.scale;
+    let passing = OUTPUT_ROW
+        + OUTPUT_CELL * query.selects[0].columns.len() as f64
+        + SPOOL * (query.selects.len() as f64 + 1.0).log2();
+    let mut for_each = SPOOL;
+    for (shape, select) in fetch.shapes.iter().zip(&query.selects) {
+        for_each += visit(0.0);
+        let RowShape::Row { result, .. } = shape else { continue };
+        for table in
+            Query::from(select.clone()).tables().into_iter().filter_map(|name| statistics.table(name))
+        {
+            let is_inside = |slot: SlotId, is_loose: bool| {
+                results.iter().any(|&outer| layout.contains(outer, slot) || (is_loose && outer == slot))
+            };
+            let inside = table
+                .strata
+                .iter()
+                .filter(|stratum| is_inside(stratum.slot, stratum.label.is_some()))
+                .map(|stratum| stratum.rows);
+            let own = result.iter().map(|&slot| layout[slot].count * statistics.scale);
+            let rows = if result.is_empty() { inside.sum::<f64>() } else { own.sum() } / elements;
+            for_each += seek(table.rows) * if result.is_empty() { 1.0 } else { rows }
+                + rows * (visit(table.width) + passing);
+        }
+    }
+    (TEMPORARY + query.selects.len() as f64 * (BRANCH + TEMPORARY), for_each)
+}

@@ -1,0 +1,257 @@
+//! The statistics of a layout's tables, derived from the profile and scaled to production.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHasher};
+
+use super::constants::{PAGE, PAGE_OVERHEAD, ROW_OVERHEAD};
+use super::strata::{Stratum, strata};
+use crate::engine::Sketch;
+use crate::mapping::{ColumnId, Layout, Part, Places, RelationId, Summary, Table};
+use crate::sql::ddl::{Index, Restriction};
+
+pub struct Statistics {
+    pub layout: Layout,
+    pub scale: f64,
+    /// In the order of [`Layout::tables`].
+    pub tables: Vec<TableStatistics>,
+    by_name: FxHashMap<Arc<str>, usize>,
+    /// The bytes of a node's number.
+    id_width: f64,
+}
+
+pub struct TableStatistics {
+    pub relation: RelationId,
+    pub table: Table,
+    pub rows: f64,
+    /// The bytes of a row.
+    pub width: f64,
+    /// Equal for tables of different layouts that cost alike.
+    pub fingerprint: u64,
+    pub(super) strata: Vec<Stratum>,
+    columns: FxHashMap<Arc<str>, ColumnId>,
+}
+
+impl Statistics {
+    pub fn new(layout: Layout, places: &Places, scale: f64) -> Self {
+        let nodes = layout.slots.iter().map(|slot| slot.count).sum::<f64>() * scale;
+        let id_width = ((nodes + 2.0).log2() / 8.0 + 0.1).ceil();
+        let mut statistics =
+            Self { layout, scale, tables: Vec::new(), by_name: FxHashMap::default(), id_width };
+        let all = strata(&statistics.layout, places);
+        statistics.tables = statistics
+            .layout
+            .tables()
+            .map(|(id, table)| statistics.derive(id, table, &all[id.0 as usize]))
+            .collect();
+        statistics.by_name = statistics
+            .tables
+            .iter()
+            .enumerate()
+            .map(|(index, own)| (own.table.name.clone(), index))
+            .collect();
+        statistics
+    }
+
+    pub fn table(&self, name: &str) -> Option<&TableStatistics> {
+        self.by_name.get(name).map(|&index| &self.tables[index])
+    }
+
+    pub fn table_bytes(&self) -> f64 {
+        self.tables.iter().map(TableStatistics::bytes).sum()
+    }
+
+    pub fn index_bytes(&self, index: &Index) -> f64 {
+        self.table(&index.table).map_or(0.0, |table| {
+            PAGE + self.entries(table, index) * self.entry_width(table, index) * PAGE_OVERHEAD
+        })
+    }
+
+    /// How many rows an index has.
+    pub fn entries(&self, table: &TableStatistics, index: &Index) -> f64 {
+        table.strata.iter().map(|stratum| stratum.rows * self.indexed_share(table, stratum, index)).sum()
+    }
+
+    pub fn entry_width(&self, table: &TableStatistics, index: &Index) -> f64 {
+        let (mut rows, mut bytes) = (0.0, 0.0);
+        for stratum in &table.strata {
+            let entries = stratum.rows * self.indexed_share(table, stratum, index);
+            let width = |name: &Arc<str>| match table.column(name) {
+                Some(column) if index.only.contains(&Restriction::NotNull(name.clone())) => {
+                    stratum.columns[column.index()].width
+                }
+                column => column.map_or(0.0, |column| self.cell_width(stratum, column)),
+            };
+            rows += entries;
+            bytes += entries * index.columns.iter().map(|name| 1.0 + width(name)).sum::<f64>();
+        }
+        ROW_OVERHEAD + 1.0 + self.id_width + bytes / rows.max(1.0)
+    }
+
+    /// What a planner needs to know of a table and of those of `indexes` that are on it.
+    pub fn sketch(&self, table: &TableStatistics, indexes: &[Index]) -> Sketch {
+        let figures = |index: &Index| {
+            let (entries, mut combinations) = (self.entries(table, index), 1.0);
+            let per_value = index.columns.iter().map(|name| {
+                combinations *=
+                    table.column(name).map_or(1.0, |column| self.distinct_in(table, column, index));
+                entries / combinations
+            });
+            [entries].into_iter().chain(per_value).collect()
+        };
+        let own = indexes.iter().filter(|index| index.table == table.table.name);
+        let definition = self.layout.definition(table.relation, &table.table);
+        Sketch {
+            table: definition,
+            rows: table.rows,
+            indexes: own.map(|index| (index.clone(), figures(index))).collect(),
+        }
+    }
+
+    /// Keys grow with the data, categories hardly, and names in between.
+    pub(super) fn distinct(&self, values: &Summary) -> f64 {
+        values.distinct * self.scale.powf((values.distinct / values.count.max(1.0)).min(1.0))
+    }
+
+    /// The share of a column's values that equal `text`.
+    pub(super) fn frequency(&self, values: &Summary, text: &str) -> f64 {
+        let of_rest = || {
+            let (common, known) = (values.frequent.values().sum::<f64>(), values.frequent.len() as f64);
+            (1.0 - common / values.count.max(1.0)).max(0.02)
+                / (self.distinct(values) - known).max(known).max(1.0)
+        };
+        // A value that the sample has once or twice is no more frequent than those that it lacks.
+        values
+            .frequent
+            .get(text)
+            .filter(|&&count| count > 2.0 || self.scale <= 1.0)
+            .map_or_else(of_rest, |count| count / values.count)
+    }
+
+    fn distinct_in(&self, table: &TableStatistics, column: ColumnId, index: &Index) -> f64 {
+        let strata = table
+            .strata
+            .iter()
+            .map(|stratum| (stratum, self.indexed_share(table, stratum, index)))
+            .filter(|(_, share)| *share > 0.0);
+        let distinct = |(stratum, share): (&Stratum, f64)| match (column, &stratum.columns[column.index()]) {
+            (ColumnId::ID | ColumnId::LAST, _) => stratum.rows * share,
+            (ColumnId::PARENT, _) => stratum.parents.min(stratum.rows * share),
+            (_, content) => content
+                .values
+                .as_ref()
+                .map_or(1.0, |values| self.distinct(values).min(stratum.rows * share * content.filled)),
+        };
+        strata.map(distinct).sum::<f64>().max(1.0)
+    }
+
+    fn indexed_share(&self, table: &TableStatistics, stratum: &Stratum, index: &Index) -> f64 {
+        let share = |only: &Restriction| {
+            let Some(column) = table.column(only.column()) else { return 0.0 };
+            let content = &stratum.columns[column.index()];
+            let frequency = |text: &str| {
+                content.values.as_ref().map_or(0.0, |values| content.filled * self.frequency(values, text))
+            };
+            match only {
+                Restriction::NotNull(_) => content.filled,
+                Restriction::Integer(_, code) if column == ColumnId::PATH => {
+                    f64::from(self.layout[stratum.slot].code == *code)
+                }
+                Restriction::Integer(_, number) => frequency(&number.to_string()),
+                Restriction::Text(_, text) => {
+                    stratum.label(column).map_or_else(|| frequency(text), |label| f64::from(*label == **text))
+                }
+            }
+        };
+        index.only.iter().map(share).product()
+    }
+
+    fn cell_width(&self, stratum: &Stratum, column: ColumnId) -> f64 {
+        match column {
+            ColumnId::LAST if self.layout.relation_of(stratum.slot).is_leaf => 0.0,
+            ColumnId::ID | ColumnId::PARENT | ColumnId::LAST => self.id_width,
+            ColumnId::PATH => 1.0,
+            _ => stratum.columns[column.index()].filled * stratum.columns[column.index()].width,
+        }
+    }
+
+    fn derive(&self, id: RelationId, table: &Table, of_relation: &[Stratum]) -> TableStatistics {
+        let (layout, relation) = (&self.layout, &self.layout[id]);
+        let mut strata = of_relation.to_vec();
+        for stratum in &mut strata {
+            if let Part::With(position) | Part::Without(position) = table.part {
+                let divider = layout
+                    .descendants(stratum.slot)
+                    .map(|slot| &layout[slot])
+                    .find(|s| s.head == stratum.slot && s.home.position == Some(position));
+                let with = divider.map_or(0.0, |slot| (slot.count / stratum.rows).min(1.0));
+                let share = if table.part == Part::With(position) { with } else { 1.0 - with };
+                let is_own = |column: &&ColumnId| {
+                    relation.main_tables().any(|(_, other)| !other.columns.contains(column))
+                };
+                for content in table.columns.iter().filter(is_own).map(|column| column.index()) {
+                    stratum.columns[content].filled =
+                        (stratum.columns[content].filled / share.max(1e-9)).min(1.0);
+                }
+                stratum.rows *= share;
+            }
+            stratum.rows *= self.scale;
+            stratum.parents = (stratum.parents * self.scale).min(stratum.rows);
+        }
+        strata.retain(|stratum| stratum.rows > 0.0);
+        let rows: f64 = strata.iter().map(|stratum| stratum.rows).sum();
+        let bytes = |stratum: &Stratum| {
+            stratum.rows
+                * table.columns.iter().map(|&column| 1.0 + self.cell_width(stratum, column)).sum::<f64>()
+        };
+        let width = ROW_OVERHEAD + strata.iter().map(bytes).sum::<f64>() / rows.max(1.0);
+        let columns: FxHashMap<_, _> =
+            table.columns.iter().map(|&column| (relation[column].name.clone(), column)).collect();
+
+        let mut hasher = FxHasher::default();
+        (&table.name, width.to_bits()).hash(&mut hasher);
+        table
+            .columns
+            .iter()
+            .for_each(|&column| (&relation[column].name, relation[column].value_type).hash(&mut hasher));
+        for stratum in &strata {
+            (
+                layout[stratum.slot].code,
+                stratum.owner.map(|owner| layout[owner].code),
+                stratum.rows.to_bits(),
+            )
+                .hash(&mut hasher);
+        }
+        TableStatistics {
+            relation: id,
+            table: table.clone(),
+            rows,
+            width,
+            fingerprint: hasher.finish(),
+            strata,
+            columns,
+        }
+    }
+}
+
+impl TableStatistics {
+    pub fn bytes(&self) -> f64 {
+        PAGE + self.rows * self.width * PAGE_OVERHEAD
+    }
+
+    pub(super) fn column(&self, name: &str) -> Option<ColumnId> {
+        self.columns.get(name).copied()
+    }
+}
+
+impl Stratum {
+    /// The one value that a column of the table of nodes has here.
+    pub(super) fn label(&self, column: ColumnId) -> Option<&str> {
+        match (&self.label, column) {
+            (Some((kind, _)), ColumnId::KIND) => Some(kind.name()),
+            (Some((_, name)), ColumnId::NAME) => Some(name),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! The rows of a relation, divided into strata of like rows. All figures are for the sample.
+
+use std::sync::Arc;
+
+use crate::mapping::{ColumnId, Field, Layout, NodeKind, PlaceId, Places, Presence, Role, SlotId, Summary};
+use crate::schema::ValueType;
+
+/// The rows of one slot, or in the table of nodes those of one slot, kind and name.
+#[derive(Debug, Clone)]
+pub struct Stratum {
+    pub rows: f64,
+    /// The slot that `xml_path` names.
+    pub slot: SlotId,
+    /// The slot that heads the rows that `xml_parent` names.
+    pub owner: Option<SlotId>,
+    /// How many of those rows have any of these.
+    pub parents: f64,
+    /// For the table of nodes.
+    pub label: Option<(NodeKind, Arc<str>)>,
+    /// By [`ColumnId`].
+    pub columns: Vec<Content>,
+}
+
+/// What a column holds in one stratum.
+#[derive(Debug, Clone, Default)]
+pub struct Content {
+    /// The share of rows in which it is not NULL.
+    pub filled: f64,
+    /// The bytes of a value.
+    pub width: f64,
+    pub values: Option<Arc<Summary>>,
+}
+
+/// A piece of mixed text, for want of a count.
+const PIECE_WIDTH: f64 = 30.0;
+
+/// The strata of each relation.
+pub(super) fn strata(layout: &Layout, places: &Places) -> Vec<Vec<Stratum>> {
+    let mut all = vec![Vec::new(); layout.relations.len()];
+    // For each slot that heads rows, the index of its stratum.
+    let mut numbers = vec![0; layout.slots.len()];
+    for id in layout.slot_ids().filter(|&id| layout[id].count > 0.0 && layout[id].role != Role::General) {
+        let (slot, relation) = (&layout[id], layout.relation_of(id));
+        let (place, strata) = (&places[slot.place], &mut all[slot.home.relation.0 as usize]);
+        if slot.is_head() {
+            let owner = slot.parents.first().map(|&parent| layout[parent].head);
+            let parents =
+                slot.parents.first().map_or(slot.count, |&parent| layout[parent].count.min(slot.count));
+            numbers[id.0 as usize] = strata.len();
+            strata.push(Stratum {
+                rows: slot.count,
+                slot: id,
+                owner,
+                parents,
+                label: None,
+                columns: vec![Content::default(); relation.columns.len()],
+            });
+        }
+        let Some(stratum) =
+            strata.get_mut(numbers[slot.head.0 as usize]).filter(|stratum| stratum.slot == slot.head)
+        else {
+            continue;
+        };
+        let present = (slot.count / stratum.rows).min(1.0);
+        if let (Some(column), Some(field)) = (slot.home.text.column(), &place.text) {
+            stratum.columns[column.index()] = content(field, relation[column].value_type, present);
+        }
+        if let Presence::Flag(column) = slot.home.presence {
+            stratum.columns[column.index()].filled = present;
+        }
+        for (own, field) in slot
+            .attributes
+            .iter()
+            .filter_map(|own| Some((own, place.attributes.iter().find(|f| f.name == own.name)?)))
+        {
+            stratum.columns[own.column.index()] =
+                content(field, relation[own.column].value_type, present * share(field, place.count));
+        }
+        // Its number is written out unless the row is like all others.
+        if !slot.is_head() && present > 0.02 {
+            stratum.columns[ColumnId::POSITIONS.index()].width += 2.5;
+        }
+        if (!slot.is_head() && present < 0.9)
+            || slot
+                .edges
+                .iter()
+                .filter_map(|edge| edge.rest)
+                .any(|rest| layout[rest].count > slot.count / 4.0)
+        {
+            stratum.columns[ColumnId::POSITIONS.index()].filled = 0.8;
+        }
+        all[Layout::NODES.0 as usize].extend(loose_strata(layout, places, id));
+    }
+    all
+}
+
+/// What the elements of a slot put into the table of nodes.
+fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
+    let (slot, mut found) = (&layout[id], Vec::new());
+    let place = &places[slot.place];
+    let part = slot.count / place.count.max(slot.count);
+    let mut add = |rows: f64, of: SlotId, owner: SlotId, kind: NodeKind, name: &Arc<str>, value: Content| {
+        let mut columns = vec![Content::default(); layout[Layout::NODES].columns.len()];
+        columns[ColumnId::VALUE.index()] = value;
+        columns[ColumnId::KIND.index()] =
+            Content { filled: 1.0, width: kind.name().len() as f64, values: None };
+        columns[ColumnId::NAME.index()] =
+            Content { filled: f64::from(!name.is_empty()), width: name.len() as f64, values: None };
+        let stratum = Stratum {
+            rows,
+            slot: of,
+            owner: Some(owner),
+            parents: rows.min(slot.count),
+            label: Some((kind, name.clone())),
+            columns,
+        };
+        found.extend((rows > 0.0).then_some(stratum));
+    };
+    let piece = || Content { filled: 1.0, width: PIECE_WIDTH, values: None };
+    add(part * place.loose_nodes, id, slot.head, NodeKind::Text, &Arc::default(), piece());
+    for field in place
+        .attributes
+        .iter()
+        .filter(|field| field.values.count > 0.0 && slot.attribute(&field.name).is_none())
+    {
+        add(
+            part * field.values.count,
+            id,
+            slot.head,
+            NodeKind::Attribute,
+            &field.name.local,
+            content(field, ValueType::Text, 1.0),
+        );
+    }
+    let Some(general) = slot.general else { return found };
+    for link in place.links.iter().filter(|link| link.place > slot.place && link.total > 0.0) {
+        let edge = slot.edge(&places[link.place].name);
+        if edge.is_some_and(|edge| edge.rest != Some(general)) {
+            continue;
+        }
+        let inlined: f64 = link.more_than[..edge.map_or(0, |edge| edge.inlined.len())].iter().sum();
+        let part = part * (link.total - inlined) / link.total;
+        let owner = |inner: PlaceId| if inner == link.place { slot.head } else { general };
+        for (id, inner) in places.subtree(link.place).into_iter().map(|id| (id, &places[id])) {
+            let text =
+                inner.text.as_ref().map(|field| content(field, ValueType::Text, 1.0)).unwrap_or_default();
+            add(part * inner.count, general, owner(id), NodeKind::Element, &inner.name.local, text);
+            add(part * inner.loose_nodes, general, general, NodeKind::Text, &Arc::default(), piece());
+            for field in &inner.attributes {
+                add(
+                    part * field.values.count,
+                    general,
+                    general,
+                    NodeKind::Attribute,
+                    &field.name.local,
+                    content(field, ValueType::Text, 1.0),
+                );
+            }
+        }
+    }
+    found
+}
+
+fn share(field: &Field, elements: f64) -> f64 {
+    (field.values.count / elements.max(1.0)).min(1.0)
+}
+
+fn content(field: &Field, value_type: ValueType, filled: f64) -> Content {
+    let width = match value_type {
+        ValueType::Text => field.values.mean_width,
+        // A byte holds 2.4 digits.
+        ValueType::Integer => (field.values.mean_width / 2.4).ceil(),
+        ValueType::Boolean => 0.0,
+        ValueType::Date => 4.0,
+        ValueType::Decimal(_) | ValueType::Timestamp => 8.0,
+    };
+    Content { filled, width, values: Some(field.values.clone()) }
+}

@@ -1,0 +1,61 @@
+//! What inserting, deleting or updating one node costs.
+
+use std::sync::Arc;
+
+use super::Statistics;
+use super::constants::{STATEMENT, VISIT_BYTE, WRITE_ENTRY, WRITE_ROW, seek};
+use crate::mapping::{PlaceId, Places, Role, SlotId};
+use crate::sql::ddl::Index;
+
+/// The rows that one write touches in each table.
+#[derive(Debug, Clone)]
+pub struct WriteLoad {
+    rows: Vec<(Arc<str>, f64)>,
+    /// With no index.
+    pub nanoseconds: f64,
+}
+
+impl WriteLoad {
+    /// For a node at one of `targets`. With `whole`, all that is inside it is written too.
+    pub fn new(statistics: &Statistics, places: &Places, targets: &[PlaceId], whole: bool) -> Self {
+        let layout = &statistics.layout;
+        let is_target =
+            |&slot: &SlotId| layout[slot].role != Role::General && targets.contains(&layout[slot].place);
+        let slots: Vec<SlotId> = layout.slot_ids().filter(is_target).collect();
+        let nodes =
+            (targets.iter().map(|&place| places[place].count).sum::<f64>() * statistics.scale).max(1e-9);
+        let (mut rows, mut nanoseconds) = (Vec::new(), STATEMENT + WRITE_ROW);
+        for table in &statistics.tables {
+            let written = |stratum: &super::strata::Stratum| match slots
+                .iter()
+                .find(|&&slot| layout[slot].head == stratum.slot)
+            {
+                Some(&slot) if stratum.label.is_none() => {
+                    stratum.rows * layout[slot].count / layout[stratum.slot].count.max(1e-9)
+                }
+                _ if whole
+                    && slots
+                        .iter()
+                        .any(|&slot| slot == stratum.slot || layout.contains(slot, stratum.slot)) =>
+                {
+                    stratum.rows
+                }
+                _ => 0.0,
+            };
+            let count = table.strata.iter().map(written).sum::<f64>() / nodes;
+            nanoseconds += count * (WRITE_ROW + seek(table.rows) + VISIT_BYTE * table.width);
+            rows.extend((count > 0.0).then(|| (table.table.name.clone(), count)));
+        }
+        Self { rows, nanoseconds }
+    }
+
+    /// What keeping `index` adds.
+    pub fn upkeep(&self, statistics: &Statistics, index: &Index) -> f64 {
+        let written =
+            self.rows.iter().find(|(name, _)| *name == index.table).zip(statistics.table(&index.table));
+        written.map_or(0.0, |((_, rows), table)| {
+            let entries = statistics.entries(table, index);
+            rows * entries / table.rows.max(1.0) * (WRITE_ENTRY + seek(entries))
+        })
+    }
+}

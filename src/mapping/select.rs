@@ -1,0 +1,106 @@
+//! Finds the places that a path names.
+
+use std::collections::BTreeSet;
+
+use super::{PlaceId, Places};
+use crate::xml::Name;
+use crate::xpath::{Axis, Expr, NodeTest, Start, Step};
+
+/// A place, or with an index one of its attributes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Spot {
+    pub place: PlaceId,
+    pub attribute: Option<usize>,
+}
+
+pub type Spots = BTreeSet<Spot>;
+
+/// A step of a path, wherever in an expression it stands, and where it can lead.
+pub struct Visit<'v> {
+    pub step: &'v Step,
+    pub spots: &'v Spots,
+}
+
+impl Spot {
+    pub fn element(place: PlaceId) -> Self {
+        Self { place, attribute: None }
+    }
+}
+
+impl Places {
+    /// The places of the nodes that `expr` can select from the document. Predicates are passed over.
+    pub fn select(&self, expr: &Expr) -> Spots {
+        self.trace(expr, &Spots::from([Spot::element(Self::DOCUMENT)]), &mut |_| {})
+    }
+
+    /// The same from `context`, telling `visit` of every step, also of those in predicates and arguments.
+    pub fn trace(&self, expr: &Expr, context: &Spots, visit: &mut dyn FnMut(Visit<'_>)) -> Spots {
+        let path = match expr {
+            Expr::Path(path) => path,
+            Expr::Union(parts) => {
+                return parts.iter().flat_map(|part| self.trace(part, context, visit)).collect();
+            }
+            other => {
+                other.each_part(&mut |part| _ = self.trace(part, context, visit));
+                return Spots::new();
+            }
+        };
+        let (mut spots, predicates) = match &path.start {
+            Start::Root => (Spots::from([Spot::element(Self::DOCUMENT)]), &[][..]),
+            Start::Context => (context.clone(), &[][..]),
+            Start::Filter(nodes, predicates) => (self.trace(nodes, context, visit), &predicates[..]),
+        };
+        predicates.iter().for_each(|predicate| _ = self.trace(predicate, &spots, visit));
+        for step in &path.steps {
+            spots = match step {
+                Step::Group { nodes, .. } => self.trace(nodes, &spots, visit),
+                Step::Axis { axis, test, .. } => spots
+                    .iter()
+                    .flat_map(|&spot| self.along(spot, *axis))
+                    .filter(|&spot| self.passes(spot, test))
+                    .collect(),
+            };
+            visit(Visit { step, spots: &spots });
+            step.predicates().iter().for_each(|predicate| _ = self.trace(predicate, &spots, visit));
+        }
+        spots
+    }
+
+    fn along(&self, spot: Spot, axis: Axis) -> Vec<Spot> {
+        let Spot { place, attribute } = spot;
+        let children = |place: PlaceId| self[place].links.iter().map(|link| link.place);
+        let above = || self.lineage(place).skip(usize::from(attribute.is_none()));
+        let found: Vec<PlaceId> = match (axis, attribute) {
+            (Axis::Itself, _) | (Axis::DescendantOrSelf, Some(_)) => return vec![spot],
+            (Axis::Attribute, None) => {
+                return (0..self[place].attributes.len())
+                    .map(|index| Spot { place, attribute: Some(index) })
+                    .collect();
+            }
+            (Axis::Parent, _) => above().take(1).collect(),
+            (Axis::Ancestor, _) => above().collect(),
+            (Axis::AncestorOrSelf, _) => return above().map(Spot::element).chain([spot]).collect(),
+            (Axis::Following | Axis::Preceding, _) => self.elements().collect(),
+            (_, Some(_)) => Vec::new(),
+            (Axis::Child, None) => children(place).collect(),
+            (Axis::Descendant, None) => self.subtree(place).into_iter().flat_map(children).collect(),
+            (Axis::DescendantOrSelf, None) => self.subtree(place),
+            (Axis::FollowingSibling | Axis::PrecedingSibling, None) => {
+                above().take(1).flat_map(children).collect()
+            }
+        };
+        found.into_iter().map(Spot::element).collect()
+    }
+
+    fn passes(&self, spot: Spot, test: &NodeTest) -> bool {
+        let place = &self[spot.place];
+        let name: &Name = spot.attribute.map_or(&place.name, |index| &place.attributes[index].name);
+        match test {
+            NodeTest::Name(wanted) => wanted == name,
+            NodeTest::AnyName => spot.place != Self::DOCUMENT,
+            NodeTest::Namespace(namespace) => *namespace == name.namespace,
+            NodeTest::Node => true,
+            NodeTest::Text | NodeTest::Comment | NodeTest::Instruction(_) => false,
+        }
+    }
+}

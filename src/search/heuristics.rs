@@ -1,0 +1,252 @@
+//! The moves that the workload and the sample suggest. All others are pruned unseen.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::usage::Usage;
+use crate::mapping::moves::{Member, Move};
+use crate::mapping::{Link, Mapping, PlaceId, Places, Spot, Storage};
+
+/// A split inlines enough occurrences for this share of the parents that have any.
+const SPLIT_COVERS: f64 = 0.8;
+/// Each further column makes every condition on the element one alternative longer.
+const MOST_COPIES: usize = 5;
+/// An element is rare if fewer of the fetched elements than this have one.
+const RARE: f64 = 0.02;
+/// What no query names is worth setting aside if it is this much of its row.
+const BULKY: f64 = 0.4;
+
+/// Moves that are made together, because the first pays only with the others. Those may not apply.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Proposal(pub Vec<Move>);
+
+impl Proposal {
+    /// The mapping after it, and the moves that applied.
+    pub fn apply(&self, places: &Places, mapping: &Mapping) -> Option<(Mapping, Vec<Move>)> {
+        let (first, rest) = self.0.split_first()?;
+        let (mut mapping, mut made) = (first.apply(places, mapping)?, vec![first.clone()]);
+        for next in rest {
+            if let Some(after) = next.apply(places, &mapping) {
+                mapping = after;
+                made.push(next.clone());
+            }
+        }
+        Some((mapping, made))
+    }
+}
+
+pub(super) fn proposals(places: &Places, usage: &Usage, mapping: &Mapping) -> BTreeSet<Proposal> {
+    let mut generator = Generator { places, usage, mapping, found: BTreeSet::new() };
+    let mut owners = BTreeMap::new();
+    for step in &usage.steps {
+        let step = generator.free(step.iter().copied());
+        generator.for_step(&step);
+        owners.extend(
+            step.iter().map(|&place| mapping.owner(places, place)).map(|owner| (mapping[owner].table, owner)),
+        );
+    }
+    owners.into_values().for_each(|owner| generator.for_rows(&mapping.table_mates(places, owner)));
+    usage.fetched.iter().for_each(|results| generator.for_fetch(results));
+    generator.found
+}
+
+struct Generator<'a> {
+    places: &'a Places,
+    usage: &'a Usage,
+    mapping: &'a Mapping,
+    found: BTreeSet<Proposal>,
+}
+
+impl Generator<'_> {
+    fn offer(&mut self, moves: impl IntoIterator<Item = Move>) {
+        self.found.insert(Proposal(moves.into_iter().collect()));
+    }
+
+    /// Those of `places` that a move can still be about.
+    fn free(&self, places: impl Iterator<Item = PlaceId>) -> Vec<PlaceId> {
+        places
+            .filter(|&place| !self.places[place].pins.all && self.mapping.is_live(self.places, place))
+            .collect()
+    }
+
+    fn stored(&self, group: &[PlaceId], storage: Storage) -> Vec<PlaceId> {
+        group.iter().copied().filter(|&place| self.mapping[place].storage == storage).collect()
+    }
+
+    fn count(&self, group: &[PlaceId]) -> f64 {
+        group.iter().map(|&place| self.places[place].count).sum()
+    }
+
+    fn by_kind(&self, group: &[PlaceId]) -> Vec<Vec<PlaceId>> {
+        let mut kinds: BTreeMap<_, Vec<PlaceId>> = BTreeMap::new();
+        group.iter().for_each(|&place| kinds.entry(self.places.kind(place)).or_default().push(place));
+        kinds.into_values().collect()
+    }
+
+    fn by_table(&self, group: &[PlaceId]) -> Vec<Vec<PlaceId>> {
+        let mut tables: BTreeMap<u32, Vec<PlaceId>> = BTreeMap::new();
+        self.stored(group, Storage::Table)
+            .into_iter()
+            .for_each(|place| tables.entry(self.mapping[place].table).or_default().push(place));
+        tables.into_values().collect()
+    }
+
+    /// A step that reads less than half of a table would rather have its own; one that reads several, one.
+    fn for_step(&mut self, step: &[PlaceId]) {
+        let tables = self.by_table(step);
+        for own in &tables {
+            if self.count(own) < self.count(&self.mapping.table_mates(self.places, own[0])) * 0.5
+                || self.count(own) == 0.0
+            {
+                self.offer([Move::TypeSplit(own.clone())]);
+                self.offer([Move::UnionDistribution(own.clone())]);
+            }
+        }
+        if tables.len() > 1 {
+            self.offer([Move::TypeMerge(tables.concat())]);
+            self.offer([Move::UnionFactorisation(tables.concat())]);
+        }
+        // `*` and `//*` name too much for a move about each kind to be what they need.
+        for kind in self.by_kind(step).into_iter().take(12) {
+            self.offer([Move::Inline(self.stored(&kind, Storage::Table))]);
+            self.offer([Move::Specialise(self.stored(&kind, Storage::Nodes))]);
+            self.offer([Move::RepetitionMerge(kind.clone())]);
+            for copies in self.useful_copies(&kind) {
+                self.offer([Move::RepetitionSplit(kind.clone(), copies)]);
+                self.offer([Move::RepetitionSplit(kind.clone(), copies), Move::TypeSplit(kind.clone())]);
+            }
+            for &option in &self.stored(&kind, Storage::Inline) {
+                let share =
+                    self.places[option].count / self.places[self.mapping.owner(self.places, option)].count;
+                if (0.001..0.999).contains(&share) && kind.len() <= 2 {
+                    self.offer([Move::OptionDistribution(option)]);
+                    self.offer([Move::OptionFactorisation(option)]);
+                }
+            }
+        }
+    }
+
+    /// One, which serves `[1]` and a column; and as many as most parents have.
+    fn useful_copies(&self, kind: &[PlaceId]) -> BTreeSet<u8> {
+        let links: Vec<&Link> = kind.iter().filter_map(|&place| self.places.link(place)).collect();
+        let more_than = |count: usize| links.iter().map(|link| link.more_than[count]).sum::<f64>();
+        let enough = (1..=MOST_COPIES).find(|&count| more_than(count) <= more_than(0) * (1.0 - SPLIT_COVERS));
+        // The first record of a long list is no part of its root.
+        let is_list = self.count(kind) > 50.0 * more_than(0);
+        [Some(1), enough]
+            .into_iter()
+            .flatten()
+            .filter(|_| more_than(0) > 0.0 && !is_list)
+            .map(|count| count as u8)
+            .collect()
+    }
+
+    /// Rows are read faster without the bulk that no query names.
+    fn for_rows(&mut self, heads: &[PlaceId]) {
+        let (places, mapping) = (self.places, self.mapping);
+        let is_in_row = |place: &PlaceId| heads.contains(&mapping.owner(places, *place));
+        let in_row = self.free(heads.iter().flat_map(|&head| places.subtree(head)).filter(is_in_row));
+        let bytes = |field: &crate::mapping::Field| field.values.count * (field.values.mean_width + 1.0);
+        let own_bytes = |place: PlaceId| {
+            places[place].attributes.iter().chain(&places[place].text).map(bytes).sum::<f64>()
+        };
+        let mut cold: Vec<(Member, f64)> = Vec::new();
+        for &place in
+            in_row.iter().filter(|&&place| heads.contains(&place) || self.usage.reaches(places, place))
+        {
+            let attributes = places[place]
+                .attributes
+                .iter()
+                .enumerate()
+                .map(|(index, field)| (Member { place, attribute: Some(index) }, bytes(field)));
+            cold.extend(attributes.filter(|(member, _)| !self.usage.named.contains(member)));
+            for child in places.children(place).filter(|child| {
+                in_row.contains(child) && !heads.contains(child) && !self.usage.reaches(places, *child)
+            }) {
+                cold.push((
+                    Spot::element(child),
+                    places
+                        .subtree(child)
+                        .into_iter()
+                        .filter(|inner| in_row.contains(inner))
+                        .map(own_bytes)
+                        .sum(),
+                ));
+            }
+        }
+        let bulky = BULKY * in_row.iter().map(|&place| own_bytes(place)).sum::<f64>();
+        if cold.iter().map(|(_, bytes)| bytes).sum::<f64>() > bulky {
+            let members: Vec<Member> = cold.iter().map(|(member, _)| *member).collect();
+            self.offer([Move::Regroup(members.clone())]);
+            self.offer([Move::Ungroup(members)]);
+        }
+        for (member, _) in
+            cold.into_iter().filter(|(member, bytes)| member.attribute.is_none() && *bytes > bulky)
+        {
+            self.offer([Move::Outline(vec![member.place])]);
+        }
+        // A wide value that only some queries read is in the way of the others.
+        for &spot in self.usage.named.iter().filter(|spot| in_row.contains(&spot.place)) {
+            let field = spot
+                .attribute
+                .map_or(places[spot.place].text.as_ref(), |index| places[spot.place].attributes.get(index));
+            if field.is_some_and(|field| bytes(field) > bulky && field.values.mean_width > 100.0) {
+                self.offer([Move::Regroup(vec![spot])]);
+            }
+        }
+    }
+
+    /// Rebuilding an element looks into every table that can hold a part of it.
+    fn for_fetch(&mut self, results: &[PlaceId]) {
+        let places = self.places;
+        let inside: BTreeSet<PlaceId> =
+            results.iter().flat_map(|&result| places.subtree(result).into_iter().skip(1)).collect();
+        let inside = self.free(inside.into_iter());
+        let elements = self.count(results);
+        let tables = self.by_table(&inside);
+        let whole = |own: &Vec<PlaceId>| self.free(self.mapping.table_mates(places, own[0]).into_iter());
+        let cold: Vec<Vec<PlaceId>> = tables
+            .iter()
+            .map(whole)
+            .filter(|all| !all.iter().any(|&place| self.usage.reaches(places, place)))
+            .collect();
+        let is_leaf =
+            |own: &&Vec<PlaceId>| own.iter().all(|&place| places.schema[places[place].type_id].is_leaf());
+        let rare: Vec<PlaceId> =
+            cold.iter().filter(|all| self.count(all) < RARE * elements).flatten().copied().collect();
+        self.offer([Move::Generalise(rare)]);
+        self.offer([Move::UnionFactorisation(cold.iter().filter(is_leaf).flatten().copied().collect())]);
+        self.offer([Move::UnionFactorisation(tables.iter().filter(is_leaf).flatten().copied().collect())]);
+        self.offer([Move::Inline(
+            self.stored(&inside, Storage::Table)
+                .into_iter()
+                .filter(|&p| !places[p].occurs.repeats() && !places.needs_rows(p))
+                .collect(),
+        )]);
+
+        // What the schema lets repeat and the sample hardly does is a column, with its few repeats out of the way.
+        let children: Vec<PlaceId> = inside
+            .iter()
+            .copied()
+            .filter(|&place| places[place].parent.is_some_and(|parent| results.contains(&parent)))
+            .collect();
+        let is_single = |kind: &Vec<PlaceId>| {
+            let (once, again) = kind
+                .iter()
+                .filter_map(|&place| places.link(place))
+                .fold((0.0, 0.0), |(a, b), link| (a + link.more_than[0], b + link.more_than[1]));
+            once >= RARE * elements
+                && again <= RARE * once
+                && kind.iter().all(|&place| places[place].occurs.repeats() && !places.needs_rows(place))
+        };
+        let singles: Vec<PlaceId> = self
+            .by_kind(&self.stored(&children, Storage::Table))
+            .into_iter()
+            .filter(is_single)
+            .flatten()
+            .collect();
+        let unnamed: Vec<PlaceId> =
+            singles.iter().copied().filter(|&place| !self.usage.reaches(places, place)).collect();
+        self.offer([Move::RepetitionSplit(singles, 1)]);
+        self.offer([Move::RepetitionSplit(unnamed.clone(), 1), Move::Generalise(unnamed)]);
+    }
+}

@@ -1,0 +1,125 @@
+//! From a workload to its advice.
+
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+use super::evaluator::Evaluator;
+use super::greedy::{Clock, Greedy, Tuned};
+use super::{Advice, IndexCost, Options, Outcome, Progress, QueryCost, Strategy, Study, TableSize};
+use crate::cost::SqliteOracle;
+use crate::error::{Location, Notice};
+use crate::sql::Dialect;
+use crate::sql::ddl::Index;
+use crate::translate::{diagnose, translate};
+use crate::workload::{Engine, Workload};
+use crate::{Error, Result};
+
+/// Recommends a design for `workload`.
+pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) -> Result<Advice> {
+    let clock = Clock { options, started: Instant::now() };
+    let dialect = match (&options.target, workload.engine) {
+        (Some(target), _) => target.dialect(),
+        (None, None | Some(Engine::Sqlite)) => Dialect::Sqlite,
+        (None, Some(Engine::Postgres)) => {
+            return Err(
+                Error::unsupported("`engine: postgres` is not supported").at(Location::file(&workload.file))
+            );
+        }
+    };
+    let mut study = Study::new(workload, options.seed, progress)?;
+    let evaluator = Evaluator::new(&study, dialect, &SqliteOracle);
+    let candidate = evaluator.candidate(study.start.clone())?;
+    let start = Tuned { costing: evaluator.tune(&candidate)?, candidate };
+    let baseline = outcome(&evaluator, &start)?;
+    let (best, steps) = match options.strategy {
+        Strategy::ItGp => Greedy { evaluator: &evaluator, clock: &clock, progress }.run(start)?,
+        Strategy::Hybrid { indexes: true } => (start, Vec::new()),
+        Strategy::Hybrid { indexes: false } => {
+            (Tuned { costing: evaluator.cost(&start.candidate, Vec::new())?, ..start }, Vec::new())
+        }
+    };
+    let cut_short = options.strategy == Strategy::ItGp && clock.has_run_out();
+    let (chosen, candidates) =
+        (outcome(&evaluator, &best)?, evaluator.mappings_costed.load(Ordering::Relaxed));
+    let warnings = check(&study, &chosen)?;
+    study.warnings.extend(warnings);
+    Ok(Advice { study, strategy: options.strategy, chosen, baseline, steps, candidates, cut_short })
+}
+
+fn outcome(evaluator: &Evaluator<'_>, Tuned { candidate, costing }: &Tuned) -> Result<Outcome> {
+    let (statistics, layout) = (&candidate.statistics, &candidate.statistics.layout);
+    let all: Vec<Index> = candidate.keys.iter().chain(&costing.indexes).cloned().collect();
+    let mut queries = Vec::new();
+    for ((menu, (dish, estimate)), request) in
+        candidate.menus.iter().zip(&costing.queries).zip(&evaluator.study.requests)
+    {
+        let dish = &menu.dishes[*dish];
+        let (translation, plan) = (
+            translate(layout, request, &dish.forms)?,
+            evaluator.final_plan(candidate, &dish.statement, &all)?,
+        );
+        queries.push(QueryCost {
+            forms: dish.forms.clone(),
+            translation,
+            cost: estimate.nanoseconds,
+            rows: estimate.rows,
+            plan,
+        });
+    }
+    let index_cost = |(plain, index): (&Index, Index)| IndexCost {
+        bytes: statistics.index_bytes(plain),
+        is_key: candidate.keys.contains(plain),
+        users: costing
+            .queries
+            .iter()
+            .enumerate()
+            .filter(|(_, (_, estimate))| estimate.indexes.contains(plain))
+            .map(|(query, _)| query)
+            .collect(),
+        index,
+    };
+    Ok(Outcome {
+        mapping: candidate.mapping.clone(),
+        layout: layout.clone(),
+        tables: statistics
+            .tables
+            .iter()
+            .map(|own| TableSize { name: own.table.name.clone(), rows: own.rows, bytes: own.bytes() })
+            .collect(),
+        indexes: all.iter().zip(layout.name_indexes(all.clone())).map(index_cost).collect(),
+        queries,
+        writes: costing.writes.clone(),
+        cost: costing.score.cost,
+        bytes: costing.score.bytes,
+    })
+}
+
+/// Warns of what the user should look at, and refuses a design that breaks the limit that they set.
+fn check(study: &Study, chosen: &Outcome) -> Result<Vec<Notice>> {
+    let (workload, mut warnings) = (&study.workload, Vec::new());
+    if chosen.bytes > study.space_limit() {
+        let (needed, limit) = (chosen.bytes / 1e6, study.space_limit() / 1e6);
+        let message = format!(
+            "the smallest design found needs about {needed:.2} MB, and the space limit is {limit:.2} MB"
+        );
+        if workload.space_limit.is_some() {
+            return Err(Error::input(message)
+                .at(Location::file(&workload.file))
+                .remedy("raise `space_limit`, or check `scale`"));
+        }
+        warnings.push(Notice::new(message).remedy("set a higher `space_limit` to make room for indexes"));
+    }
+    for ((query, request), cost) in workload.queries.iter().zip(&study.requests).zip(&chosen.queries) {
+        let located = |notice: Notice| {
+            Notice { message: format!("query {}: {}", query.name, notice.message), ..notice }
+                .at(query.location.clone())
+        };
+        warnings
+            .extend(diagnose(&chosen.layout, request, cost.translation.is_empty).into_iter().map(located));
+    }
+    let astray = workload.writes.iter().filter(|write| study.places.select(&write.path).is_empty());
+    warnings.extend(astray.map(|write| {
+        Notice::new("this write's path names nothing in the schema").at(write.location.clone())
+    }));
+    Ok(warnings)
+}
