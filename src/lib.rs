@@ -6,6 +6,7 @@ pub mod engine;
 pub mod error;
 pub mod mapping;
 pub mod profile;
+pub mod report;
 pub mod schema;
 pub mod search;
 pub mod shred;

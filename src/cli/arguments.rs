@@ -1,0 +1,178 @@
+//! The commands and their options, with their help.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+/// Recommends a relational design for XML, then loads, queries and exports the data.
+///
+/// With no command, it reads a workload (a schema or sample documents, and weighted XPath queries), searches
+/// for the tables, indexes and SQL that answer it fastest, and writes them into a folder with a report.
+#[derive(Parser)]
+#[command(
+    name = "advise",
+    version,
+    max_term_width = 100,
+    arg_required_else_help = true,
+    subcommand_negates_reqs = true,
+    override_usage = "advise --workload <FILE> [OPTIONS]\n       advise <COMMAND> [OPTIONS]",
+    after_help = "Example:\n  advise --workload shop.yaml",
+    after_long_help = "\
+Examples:
+  advise --workload shop.yaml                        Write reports/shop/
+  advise load --design reports/shop --db shop.db     Load the workload's documents
+  advise query --db shop.db 'count(//order)'         Ask a query
+  advise export --db shop.db --out copies            Write the documents back
+
+Exit status: 0 done; 1 a failure of the database or the system; 2 bad usage or input.
+Set NO_COLOR for messages without colour."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub advise: Advise,
+    /// Print no progress, summary or warning: only answers, errors and skipped files
+    #[arg(short, long, global = true, display_order = 100)]
+    pub quiet: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    Load(Load),
+    Query(Query),
+    Export(Export),
+}
+
+#[derive(Args, Default, PartialEq)]
+pub struct Advise {
+    /// The YAML file that names the XML and its queries
+    #[arg(long, value_name = "FILE", required = true)]
+    pub workload: Option<PathBuf>,
+    /// The folder to write [default: reports/<workload name>]
+    ///
+    /// An earlier advice in it is replaced. Other files in it are kept.
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// The database to advise for, which is left as it is [default: SQLite]
+    #[arg(long, value_name = "TARGET")]
+    pub db: Option<String>,
+    /// How to arrive at the design [default: it-gp]
+    ///
+    /// `it-gp` searches for tables, SQL and indexes together. `hybrid` is hybrid inlining with only its keys
+    /// indexed. `hybrid+indexes` adds the index search, and is the baseline of every report.
+    #[arg(long, value_name = "NAME")]
+    pub strategy: Option<String>,
+    /// End the search after this long, with the best design so far
+    ///
+    /// Ctrl-C during the search does the same; a second one exits.
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub time_limit: Option<Duration>,
+    /// Seed for sampling the documents [default: 0]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+}
+
+/// Load documents into a database
+///
+/// The database and its tables are made if need be. A load is one transaction: if it fails or is killed, the
+/// database is as it was.
+#[derive(Args)]
+#[command(after_long_help = "\
+Examples:
+  advise load --design reports/shop --db shop.db
+  advise load --design reports/shop --db shop.db --skip-invalid inbox/ 'archive/**/*.xml.gz'")]
+pub struct Load {
+    /// The folder that `advise --workload` wrote
+    #[arg(long, value_name = "DIR")]
+    pub design: PathBuf,
+    /// The SQLite file
+    #[arg(long, value_name = "TARGET")]
+    pub db: String,
+    /// Let a document take the place of a loaded one with the same file name
+    #[arg(long)]
+    pub replace: bool,
+    /// Leave out, and list, documents that are malformed or that the design cannot hold
+    #[arg(long)]
+    pub skip_invalid: bool,
+    /// Files, folders and globs [default: the workload's documents]
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+}
+
+/// Ask a loaded database an XPath query
+///
+/// The query runs on each document in load order. A top-level count() or sum() covers all documents.
+#[derive(Args)]
+#[command(after_long_help = "\
+Examples:
+  advise query --db shop.db --name find_order --param number=X-104
+  advise query --db shop.db --ns s=urn:example:shop '//s:order[s:total > 100]' --format xml
+  advise query --db shop.db --name unpaid --explain")]
+pub struct Query {
+    /// The SQLite file
+    #[arg(long, value_name = "TARGET")]
+    pub db: String,
+    /// The query
+    #[arg(required_unless_present = "name")]
+    pub xpath: Option<String>,
+    /// A query of the workload, by its name
+    #[arg(long, conflicts_with = "xpath")]
+    pub name: Option<String>,
+    /// The value of the parameter $K
+    ///
+    /// It is text, unless the workload gives numbers for a parameter of this name. With --name, --sql and
+    /// --explain take the workload's first typical value for a parameter that is left out.
+    #[arg(long, value_name = "K=V", value_parser = pair)]
+    pub param: Vec<(String, String)>,
+    /// A namespace prefix for XPATH, beside those of the workload
+    #[arg(long, value_name = "PREFIX=URI", value_parser = pair)]
+    pub ns: Vec<(String, String)>,
+    /// How to print the answer
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+    /// Print the SQL instead of running it
+    #[arg(long)]
+    pub sql: bool,
+    /// Print the choices, the rewrites, the SQL and the engine's plan instead of running it
+    #[arg(long)]
+    pub explain: bool,
+}
+
+/// Write the loaded documents back as XML
+///
+/// Each is written under its own file name, less any .gz, in place of a file of that name.
+#[derive(Args)]
+#[command(after_long_help = "Example:\n  advise export --db shop.db --out copies")]
+pub struct Export {
+    /// The SQLite file
+    #[arg(long, value_name = "TARGET")]
+    pub db: String,
+    /// The folder to write into, which is made if need be
+    #[arg(long, value_name = "DIR")]
+    pub out: PathBuf,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Format {
+    /// Aligned for reading; the only one that holds the whole answer in memory
+    #[default]
+    Table,
+    /// One document, whose root is <results>
+    Xml,
+    /// One array, or one number
+    Json,
+    /// With headings; a cell that a spreadsheet would run gets a leading '
+    Csv,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("expected a number of seconds, such as 30 or 0.5")
+}
+
+fn pair(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected a name, `=` and a value")?;
+    Ok((name.to_owned(), value.to_owned()))
+}

@@ -1,0 +1,91 @@
+//! Standard output for results, standard error for everything else.
+
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+
+use miette::Severity;
+use shredwise::error::Notice;
+use shredwise::report::printable;
+use shredwise::{Error, Result};
+
+use super::messages;
+
+/// Writing to it writes a result.
+pub struct Console {
+    output: BufWriter<Stdout>,
+    is_quiet: bool,
+    is_closed: bool,
+}
+
+/// A failure to write a result.
+pub fn unprintable(cause: io::Error) -> Error {
+    Error::system(format!("cannot write to standard output: {cause}"))
+}
+
+impl Console {
+    pub fn new(is_quiet: bool) -> Self {
+        Self { output: BufWriter::with_capacity(1 << 16, io::stdout()), is_quiet, is_closed: false }
+    }
+
+    pub fn is_quiet(&self) -> bool {
+        self.is_quiet
+    }
+
+    /// Whether the reader of standard output has gone.
+    pub fn is_closed(&self) -> bool {
+        self.is_closed
+    }
+
+    pub fn print(&mut self, text: &str) -> Result<()> {
+        self.write_all(text.as_bytes()).map_err(unprintable)
+    }
+
+    pub fn finish(&mut self) -> Result<()> {
+        self.flush().map_err(unprintable)
+    }
+
+    /// Says what has been done.
+    pub fn status(&self, line: &str) {
+        if !self.is_quiet {
+            _ = writeln!(io::stderr(), "{}", printable(line));
+        }
+    }
+
+    pub fn warn(&self, notice: &Notice) {
+        if !self.is_quiet {
+            self.alert(notice);
+        }
+    }
+
+    /// A warning that `--quiet` does not hide.
+    pub fn alert(&self, notice: &Notice) {
+        tell(notice, Severity::Warning);
+    }
+
+    pub fn error(&self, error: &Error) {
+        tell(error.notice(), Severity::Error);
+    }
+
+    fn watch<T>(&mut self, outcome: io::Result<T>) -> io::Result<T> {
+        outcome.inspect_err(|cause| self.is_closed |= cause.kind() == io::ErrorKind::BrokenPipe)
+    }
+}
+
+impl Write for Console {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let outcome = self.output.write(bytes);
+        self.watch(outcome)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let outcome = self.output.flush();
+        self.watch(outcome)
+    }
+}
+
+fn tell(notice: &Notice, severity: Severity) {
+    let in_colour = io::stderr().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
+    // There is nowhere left to report that standard error has failed.
+    _ = io::stderr().write_all(messages::render(notice, severity, in_colour).as_bytes());
+}

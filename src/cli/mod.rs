@@ -1,0 +1,13 @@
+//! Parses the command line, calls the library, prints, and sets the exit status.
+
+mod advise;
+mod arguments;
+mod console;
+mod formats;
+mod messages;
+mod progress;
+mod query;
+mod run;
+mod transfer;
+
+pub use run::run;

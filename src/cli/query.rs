@@ -1,0 +1,71 @@
+//! `query`: the answer, the SQL, or how the one comes from the other.
+
+use std::collections::BTreeMap;
+
+use shredwise::engine::Target;
+use shredwise::report::{Choice, printable};
+use shredwise::store::{Prepared, Store};
+use shredwise::translate::diagnose;
+use shredwise::{Error, Result};
+
+use super::arguments::Query;
+use super::console::{Console, unprintable};
+use super::formats::printer;
+
+pub fn query(arguments: Query, console: &mut Console) -> Result<()> {
+    let mut store = Store::open(&Target::parse(&arguments.db)?)?;
+    let query = prepare(&store, &arguments)?;
+    for warning in diagnose(&store.design().layout, &query.request, query.translation.is_empty) {
+        console.warn(&warning);
+    }
+    if arguments.explain {
+        return console.print(&explanation(&query, &store.explain(&query)?));
+    } else if arguments.sql {
+        return console.print(&format!("{};\n", query.statement.text));
+    }
+    let mut printer = printer(arguments.format, &query.translation.answer, console).map_err(unprintable)?;
+    store.run(&query, &mut |items| printer.row(items).map_err(unprintable))?;
+    printer.finish().map_err(unprintable)
+}
+
+fn prepare(store: &Store, arguments: &Query) -> Result<Prepared> {
+    let (mut given, namespaces) =
+        (each_once(&arguments.param, "--param")?, each_once(&arguments.ns, "--ns")?);
+    let Some(name) = &arguments.name else {
+        return store.prepare_xpath(arguments.xpath.as_deref().unwrap_or_default(), &namespaces, &given);
+    };
+    if arguments.sql || arguments.explain {
+        let named = store.design().queries.iter().filter(|query| query.name == *name);
+        for parameter in named.flat_map(|query| &query.parameters) {
+            let typical = parameter.typical.first().map(ToString::to_string);
+            given.entry(parameter.name.clone()).or_insert(typical.unwrap_or_default());
+        }
+    }
+    store.prepare_named(name, &given)
+}
+
+fn each_once(pairs: &[(String, String)], option: &str) -> Result<BTreeMap<String, String>> {
+    let mut values = BTreeMap::new();
+    for (name, value) in pairs {
+        if values.insert(name.clone(), value.clone()).is_some() {
+            return Err(Error::input(format!("{option} gives {name} twice")).remedy("give it one value"));
+        }
+    }
+    Ok(values)
+}
+
+fn explanation(query: &Prepared, plan: &str) -> String {
+    let choices = Choice::all(&query.translation, &query.forms);
+    let choices = choices.iter().map(|choice| format!("{}: {}", choice.site, choice.form));
+    let sections: [(&str, Vec<String>); 4] = [
+        ("Choices", choices.collect()),
+        ("Rewrites", query.translation.rules.iter().map(ToString::to_string).collect()),
+        ("SQL", format!("{};", query.statement.text).lines().map(String::from).collect()),
+        ("Plan", plan.lines().map(String::from).collect()),
+    ];
+    let section = |(heading, lines): (&str, Vec<String>)| {
+        let body: String = lines.iter().map(|line| format!("  {}\n", printable(line))).collect();
+        format!("{heading}\n{}", if body.is_empty() { "  none\n" } else { &body })
+    };
+    sections.map(section).join("\n")
+}

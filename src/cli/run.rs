@@ -1,0 +1,62 @@
+//! From the arguments to the exit status.
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use shredwise::error::ErrorKind;
+use shredwise::{Error, Result};
+
+use super::arguments::{Advise, Arguments, Command};
+use super::console::Console;
+use super::{advise, query, transfer};
+
+/// Schemas, queries and documents are walked recursively, down to limits that a usual stack cannot hold.
+/// Only the pages that are touched take memory.
+const STACK_BYTES: usize = 256 << 20;
+
+pub fn run() -> ExitCode {
+    let arguments = Arguments::parse();
+    let mut console = Console::new(arguments.quiet);
+    let outcome = on_large_stacks(|| dispatch(arguments, &mut console)).and_then(|()| console.finish());
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        // The reader has all that it wants, as with `| head`.
+        Err(_) if console.is_closed() => ExitCode::SUCCESS,
+        Err(error) => {
+            console.error(&error);
+            ExitCode::from(if matches!(error.kind(), ErrorKind::Input | ErrorKind::Unsupported) {
+                2
+            } else {
+                1
+            })
+        }
+    }
+}
+
+fn dispatch(arguments: Arguments, console: &mut Console) -> Result<()> {
+    match arguments.command {
+        None => advise::advise(arguments.advise, console),
+        Some(_) if arguments.advise != Advise::default() => {
+            Err(Error::input("options for advising stand before a command")
+                .remedy("advise in a run of its own, and put a command's options after its name"))
+        }
+        Some(Command::Load(arguments)) => transfer::load(arguments, console),
+        Some(Command::Query(arguments)) => query::query(arguments, console),
+        Some(Command::Export(arguments)) => transfer::export(arguments, console),
+    }
+}
+
+fn on_large_stacks(work: impl FnOnce() -> Result<()> + Send) -> Result<()> {
+    let refused = |cause: &dyn std::fmt::Display| Error::system(format!("cannot start a thread: {cause}"));
+    rayon::ThreadPoolBuilder::new()
+        .stack_size(STACK_BYTES)
+        .build_global()
+        .map_err(|cause| refused(&cause))?;
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
+        thread
+            .map_err(|cause| refused(&cause))?
+            .join()
+            .map_err(|_| Error::bug("the work ended in a panic"))?
+    })
+}

@@ -1,0 +1,80 @@
+//! `load` and `export`: documents into a database, and out again.
+
+use std::path::{Path, PathBuf};
+
+use shredwise::engine::Target;
+use shredwise::error::Notice;
+use shredwise::report::counted;
+use shredwise::store::{self, Design, LoadOptions, Store};
+use shredwise::workload::expand_documents;
+use shredwise::{Error, Result};
+
+use super::arguments::{Export, Load};
+use super::console::Console;
+use super::progress::Bar;
+
+pub fn load(arguments: Load, console: &mut Console) -> Result<()> {
+    let target = Target::parse(&arguments.db)?;
+    let design = Design::read(&arguments.design)?;
+    let files = if arguments.files.is_empty() { design.documents.clone() } else { expand(&arguments.files)? };
+    if files.is_empty() {
+        return Err(Error::input("there is nothing to load: the workload named no documents")
+            .remedy("name the files to load after the options"));
+    }
+
+    let bar = Bar::new(console);
+    bar.begin_bytes(
+        "Loading",
+        files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum(),
+    );
+    let advance = |bytes| bar.advance(bytes);
+    let mut options = LoadOptions::default();
+    options.replace = arguments.replace;
+    options.skip_invalid = arguments.skip_invalid;
+    options.progress = Some(&advance);
+    let (_, loaded) = store::load(&target, &design, &files, options)?;
+    drop(bar);
+
+    for (file, error) in &loaded.skipped {
+        let message = format!("skipped {}: {}", file.display(), error.notice().message);
+        console.alert(&Notice { message, ..error.notice().clone() });
+    }
+    let besides = [(loaded.replaced, "replaced"), (loaded.skipped.len(), "skipped")];
+    let besides: String = besides
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, what)| format!("; {count} {what}"))
+        .collect();
+    let (documents, rows) = (counted(loaded.documents as u64, "document"), counted(loaded.rows, "row"));
+    console.status(&format!("Loaded {documents} into {target} as {rows}{besides}."));
+    Ok(())
+}
+
+pub fn export(arguments: Export, console: &mut Console) -> Result<()> {
+    let mut store = Store::open(&Target::parse(&arguments.db)?)?;
+    let (bar, documents) = (Bar::new(console), store.document_count()?);
+    bar.begin_items("Exporting", documents);
+    store.export(&arguments.out, &mut |_| bar.advance(1))?;
+    drop(bar);
+    console.status(&format!(
+        "Wrote {} into {}.",
+        counted(documents as u64, "document"),
+        arguments.out.display()
+    ));
+    Ok(())
+}
+
+/// A file that exists is taken as it is named, even if its name looks like a glob or is not Unicode.
+fn expand(names: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for name in names {
+        if !name.exists() {
+            files.extend(expand_documents(Path::new(""), &name.to_string_lossy())?);
+        } else if name.is_dir() {
+            files.extend(expand_documents(name, "")?);
+        } else {
+            files.push(name.clone());
+        }
+    }
+    Ok(files)
+}

@@ -1,0 +1,71 @@
+//! Numbers as people read them.
+
+use indicatif::HumanCount;
+
+/// Two estimates that differ by a smaller factor are told as the same.
+pub(super) const NOTICEABLE: f64 = 1.05;
+
+/// `1 row`, `1,200 rows`, `2 indexes`.
+pub fn counted(count: u64, noun: &str) -> String {
+    let ending = match count {
+        1 => "",
+        _ if noun.ends_with('x') => "es",
+        _ => "s",
+    };
+    format!("{} {noun}{ending}", HumanCount(count))
+}
+
+pub(super) fn time(nanoseconds: u64) -> String {
+    in_units(nanoseconds, &["ns", "µs", "ms", "s"])
+}
+
+pub(super) fn size(bytes: u64) -> String {
+    in_units(bytes, &["B", "kB", "MB", "GB", "TB"])
+}
+
+pub(super) fn percent(share: f64) -> String {
+    if share < 0.01 { "<1%".into() } else { format!("{:.0}%", share * 100.0) }
+}
+
+/// `3.2× faster`, `1.1× slower` or `the same`.
+pub(super) fn change(before: u64, after: u64) -> String {
+    match speedup(before, after) {
+        gain if gain >= NOTICEABLE => format!("{}× faster", rounded(gain)),
+        gain if 1.0 / gain >= NOTICEABLE => format!("{}× slower", rounded(1.0 / gain)),
+        _ => "the same".into(),
+    }
+}
+
+pub(super) fn speedup(before: u64, after: u64) -> f64 {
+    before.max(1) as f64 / after.max(1) as f64
+}
+
+fn in_units(amount: u64, units: &[&str]) -> String {
+    let (mut figure, mut unit) = (amount as f64, 0);
+    while figure >= 999.5 && unit + 1 < units.len() {
+        (figure, unit) = (figure / 1000.0, unit + 1);
+    }
+    format!("{} {}", if unit == 0 { amount.to_string() } else { rounded(figure) }, units[unit])
+}
+
+fn rounded(figure: f64) -> String {
+    if figure < 9.95 { format!("{figure:.1}") } else { HumanCount(figure.round() as u64).to_string() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_figure_that_rounds_up_takes_the_next_unit() {
+        assert_eq!([0, 999, 9_960, 999_600].map(size), ["0 B", "999 B", "10 kB", "1.0 MB"]);
+        assert_eq!(time(7_200_000_000_000), "7,200 s");
+    }
+
+    #[test]
+    fn a_change_is_told_in_its_own_direction() {
+        let changes =
+            [(300, 100), (100, 250), (100, 103), (0, 0)].map(|(before, after)| change(before, after));
+        assert_eq!(changes, ["3.0× faster", "2.5× slower", "the same", "the same"]);
+    }
+}

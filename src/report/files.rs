@@ -1,0 +1,56 @@
+//! The files that advising writes.
+
+use std::path::{Path, PathBuf};
+
+use super::Report;
+use super::folder::{Files, Folder};
+use super::query_file::query_file;
+use crate::annotate::write_notes;
+use crate::search::Advice;
+use crate::store::Design;
+use crate::{Error, Result};
+
+/// Writes the design, its SQL and `report` into `folder`, in place of an earlier advice there.
+///
+/// Files that Shredwise did not write are kept, and so are the workload's inputs.
+pub fn write(advice: &Advice, report: &Report, folder: &Path) -> Result<()> {
+    let folder = Folder::at(folder)?;
+    let workload = &advice.study.workload;
+    let inputs = workload.schemas.iter().chain(&workload.documents).chain([&workload.file]);
+    folder.replace(&files(advice, report, folder.path())?, inputs)
+}
+
+fn files(advice: &Advice, report: &Report, folder: &Path) -> Result<Files> {
+    let Advice { study, chosen, .. } = advice;
+    let mut design = advice.design();
+    for path in design.documents.iter_mut().chain(&mut design.schema_folders) {
+        *path = seen_from(folder, path)?;
+    }
+    let fixed = [
+        (Design::FILE_NAME, design.to_json()?),
+        ("schema.sql", design.schema_sql()),
+        ("indexes.sql", design.indexes_sql()),
+        ("report.html", report.to_html()?),
+        ("report.md", report.to_markdown()),
+        ("report.json", report.to_json()?),
+    ];
+    let notes = write_notes(&study.places, &chosen.mapping, &chosen.layout);
+    let schemas = study.schema.annotated_xsd(&study.places.schema, &notes)?;
+    let queries = study.workload.queries.iter().zip(&chosen.queries).map(|(query, cost)| {
+        (format!("queries/{}.sql", query.name), query_file(query, &cost.translation, &chosen.layout))
+    });
+    Ok(fixed.map(|(name, text)| (name.to_owned(), text)).into_iter().chain(schemas).chain(queries).collect())
+}
+
+/// The way from `folder`, which has no links in it, to `path`. A file keeps its name even if it is a link.
+fn seen_from(folder: &Path, path: &Path) -> Result<PathBuf> {
+    let real = match (path.parent(), path.file_name()) {
+        (Some(parent), Some(name)) => {
+            Path::new(".").join(parent).canonicalize().map(|parent| parent.join(name))
+        }
+        _ => path.canonicalize(),
+    };
+    let real = real.map_err(|cause| Error::unreadable(path, &cause))?;
+    let way = pathdiff::diff_paths(&real, folder).unwrap_or(real);
+    Ok(if way.as_os_str().is_empty() { ".".into() } else { way })
+}

@@ -1,0 +1,59 @@
+//! `report.md`: the short form, for a pull request.
+
+use super::{Grid, Report, printable};
+
+impl Report {
+    pub fn to_markdown(&self) -> String {
+        let mut text = format!(
+            "# {}\n\n**{}**\n{}\n{}\n",
+            escape(&self.title()),
+            self.verdict(),
+            self.space(),
+            self.basis()
+        );
+        if self.decisions.is_empty() {
+            text += &format!("{}\n", self.no_decisions());
+        }
+        let cautions = self
+            .risks
+            .iter()
+            .cloned()
+            .chain(self.warnings.iter().map(|warning| format!("Warning: {warning}")));
+        let cautions: String = cautions.map(|caution| format!("- {}\n", escape(&caution))).collect();
+        if !cautions.is_empty() {
+            text += &format!("\n## Before deploying\n\n{cautions}");
+        }
+        for (heading, grid) in self.grids() {
+            text += &format!("\n## {heading}\n\n{}", table(&grid));
+        }
+        text + "\nThe SQL, the plans and the columns are in [report.html](report.html).\n"
+    }
+}
+
+fn table(grid: &Grid) -> String {
+    let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
+    let row = |cells: &Vec<String>| {
+        line(cells.iter().map(|cell| cell.split('\n').map(escape).collect::<Vec<_>>().join("<br>")).collect())
+    };
+    let rule = (0..grid.headings.len())
+        .map(|column| if grid.figures.contains(&column) { "--:" } else { "---" }.into());
+    [row(&grid.headings), line(rule.collect())].into_iter().chain(grid.rows.iter().map(row)).collect()
+}
+
+/// Text that stays text, anywhere but at the start of a line.
+fn escape(text: &str) -> String {
+    let characters: Vec<char> = printable(text).chars().collect();
+    let is_wordy = |index: usize| characters.get(index).is_some_and(|c| c.is_alphanumeric());
+    let escaped = |(index, &character): (usize, &char)| match character {
+        '&' => "&amp;".into(),
+        '<' => "&lt;".into(),
+        '>' => "&gt;".into(),
+        // Inside a word it starts no emphasis, and names are full of it.
+        '_' if is_wordy(index.wrapping_sub(1)) && is_wordy(index + 1) => "_".into(),
+        // A forge would notify the account that an attribute is named like. A word joiner does not show.
+        '@' => "@&#8288;".into(),
+        '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '$' => format!("\\{character}"),
+        _ => character.to_string(),
+    };
+    characters.iter().enumerate().map(escaped).collect()
+}

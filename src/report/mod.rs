@@ -1,0 +1,24 @@
+//! One report model, its views, and the folder that advising writes.
+
+mod build;
+mod figures;
+mod files;
+mod folder;
+mod grid;
+mod html;
+mod markdown;
+mod model;
+mod query_file;
+mod risks;
+mod summary;
+mod swap;
+mod terminal;
+
+pub use figures::counted;
+pub use files::write;
+pub use grid::{Grid, printable};
+pub use model::{
+    Alternative, Choice, Column, Decision, Effect, Estimate, Index, Input, Query, Report, Search, Table,
+    Warning, Write,
+};
+pub use risks::warnings;

@@ -1,0 +1,184 @@
+//! What a report says. Serialised, it is `report.json`.
+//!
+//! Times are nanoseconds and sizes are bytes. Both are estimates for the workload's `scale`.
+
+use serde::Serialize;
+
+use crate::workload::Parameter;
+
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    pub format_version: u32,
+    pub workload: String,
+    pub engine: &'static str,
+    pub input: Input,
+    pub space_limit_bytes: u64,
+    pub design: Estimate,
+    pub baseline: Estimate,
+    pub search: Search,
+    /// In the order in which they were made.
+    pub decisions: Vec<Decision>,
+    pub queries: Vec<Query>,
+    pub writes: Vec<Write>,
+    pub tables: Vec<Table>,
+    pub indexes: Vec<Index>,
+    /// What to look at before deploying, a sentence each.
+    pub risks: Vec<String>,
+    pub warnings: Vec<Warning>,
+}
+
+/// What the estimates rest on.
+#[derive(Debug, Clone, Serialize)]
+pub struct Input {
+    /// Where the schema came from.
+    pub schema: String,
+    /// With none, the statistics are assumed.
+    pub documents: u64,
+    pub sample_bytes: u64,
+    pub scale: f64,
+    pub xml_bytes: u64,
+}
+
+/// A whole design.
+#[derive(Debug, Clone, Serialize)]
+pub struct Estimate {
+    pub strategy: String,
+    /// For one operation, drawn by weight from the queries and writes.
+    pub estimated_ns: u64,
+    pub estimated_bytes: u64,
+    pub tables: usize,
+    pub indexes: usize,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Search {
+    /// How many mappings were costed.
+    pub candidates: usize,
+    /// The time limit or an interrupt ended it.
+    pub cut_short: bool,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Decision {
+    #[serde(rename = "move")]
+    pub name: &'static str,
+    pub description: String,
+    /// For one operation of the workload.
+    pub before_ns: u64,
+    pub after_ns: u64,
+    /// The design's size after it.
+    pub estimated_bytes: u64,
+    /// The largest effect first.
+    pub helps: Vec<Effect>,
+    pub hurts: Vec<Effect>,
+    /// The next best move at that point.
+    pub rejected: Option<Alternative>,
+}
+
+/// What a decision does to one query.
+#[derive(Debug, Clone, Serialize)]
+pub struct Effect {
+    pub query: String,
+    pub before_ns: u64,
+    pub after_ns: u64,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Alternative {
+    pub description: String,
+    /// For one operation of the workload, had it been taken instead.
+    pub estimated_ns: u64,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Query {
+    pub name: String,
+    pub xpath: String,
+    /// Heading and XPath.
+    pub columns: Vec<(String, String)>,
+    pub parameters: Vec<Parameter>,
+    pub weight: f64,
+    pub estimated_ns: u64,
+    pub baseline_ns: u64,
+    /// Its part of the workload's time, from 0 to 1.
+    pub share: f64,
+    /// Of the statement, which for whole elements has several to a result.
+    pub estimated_rows: u64,
+    pub sql: String,
+    pub plan: String,
+    pub choices: Vec<Choice>,
+    pub rewrites: Vec<String>,
+}
+
+/// The form of SQL that cost chose for one path, predicate or column.
+#[derive(Debug, Clone, Serialize)]
+pub struct Choice {
+    pub site: String,
+    pub form: String,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Write {
+    pub kind: &'static str,
+    pub path: String,
+    pub weight: f64,
+    pub estimated_ns: u64,
+    pub baseline_ns: u64,
+    pub share: f64,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Table {
+    pub name: String,
+    /// What its rows are.
+    pub about: String,
+    pub estimated_rows: u64,
+    pub estimated_bytes: u64,
+    pub columns: Vec<Column>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Column {
+    pub name: String,
+    #[serde(rename = "type")]
+    pub value_type: String,
+    pub not_null: bool,
+    /// The table whose key it holds.
+    pub references: Option<String>,
+    /// The paths whose values it holds. None for a column that keeps structure.
+    pub paths: Vec<String>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Index {
+    pub name: String,
+    pub table: String,
+    /// What follows `ON` in its statement.
+    pub definition: String,
+    /// It is on a parent key, and every design has it.
+    pub is_key: bool,
+    pub estimated_bytes: u64,
+    /// The queries whose plans use it.
+    pub users: Vec<String>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Warning {
+    pub message: String,
+    /// `file:line:column`, from the workload's folder.
+    pub location: Option<String>,
+    pub remedy: Option<String>,
+}
+
+impl Report {
+    /// It rises when a member goes or changes its meaning, not when one is added.
+    pub const FORMAT_VERSION: u32 = 1;
+
+    pub fn to_json(&self) -> crate::Result<String> {
+        let json = serde_json::to_string_pretty(self);
+        Ok(json
+            .map_err(|cause| crate::Error::bug(format!("the report cannot be written as JSON: {cause}")))?
+            + "\n")
+    }
+}

@@ -1,0 +1,41 @@
+//! `queries/NAME.sql`: comments that say what the statement is, then the statement.
+
+use crate::mapping::Layout;
+use crate::sql::{Dialect, comment};
+use crate::translate::{Answer, Fetch, RowShape, Translation};
+use crate::workload::Query;
+
+pub(super) fn query_file(query: &Query, translation: &Translation, layout: &Layout) -> String {
+    let mut lines = vec![format!("{}: {}", query.name, query.text)];
+    lines.extend(query.columns.iter().map(|(heading, xpath, _)| format!("Column {heading}: {xpath}")));
+    lines.extend(query.parameters.iter().map(|parameter| {
+        let spelling = match layout.dialect {
+            Dialect::Sqlite => Dialect::sqlite_parameter(&parameter.name),
+        };
+        let kind = if parameter.is_numeric() { "a number" } else { "text" };
+        format!("Parameter {spelling} is ${}; bind it as {kind}.", parameter.name)
+    }));
+    if let Answer::Nodes(fetch) = &translation.answer {
+        lines.extend(how_to_read(fetch, layout));
+    }
+    format!("{}{};\n", comment(&lines.join("\n")), translation.query.print(layout.dialect).text)
+}
+
+fn how_to_read(fetch: &Fetch, layout: &Layout) -> Vec<String> {
+    let preface = [
+        "The rows are the content of the selected nodes; `advise query` turns them back into XML.",
+        "They come by `result`, one for each node, and then in document order (`xml_id`, `xml_rank`).",
+        "`shape` says what the columns after these four hold:",
+    ];
+    let shapes = fetch.shapes.iter().enumerate().map(|(number, shape)| match shape {
+        RowShape::Value => format!("  {number}: the text of a result that is no element"),
+        RowShape::Inherited => format!("  {number}: a prefix and a namespace that the result inherits"),
+        RowShape::Row { relation, columns, result } => {
+            let relation = &layout[*relation];
+            let names: Vec<&str> = columns.iter().map(|&column| &*relation[column].name).collect();
+            let role = if result.is_empty() { "inside the result" } else { "the result" };
+            format!("  {number}: {role}, from {} ({})", relation.name, names.join(", "))
+        }
+    });
+    preface.into_iter().map(String::from).chain(shapes).collect()
+}

@@ -1,0 +1,83 @@
+//! What to look at before deploying.
+
+use std::path::Path;
+
+use super::figures::{change, size, speedup};
+use super::{Report, Warning};
+use crate::error::Notice;
+use crate::schema::Origin;
+use crate::search::Advice;
+use crate::translate::diagnose;
+use crate::workload::Workload;
+
+/// A smaller sample that is scaled up has too few records to show how values and repetitions are spread.
+const THIN_SAMPLE_BYTES: u64 = 1_000_000;
+/// A query that loses this much against the baseline is more than the model's usual error away from it.
+const MARKED_LOSS: f64 = 1.5;
+
+/// What is amiss in the input, and each query that names what the schema does not have.
+pub fn warnings(advice: &Advice) -> Vec<Notice> {
+    let Advice { study, chosen, .. } = advice;
+    let mut warnings = study.warnings.clone();
+    for ((query, request), cost) in study.workload.queries.iter().zip(&study.requests).zip(&chosen.queries) {
+        warnings.extend(diagnose(&chosen.layout, request, cost.translation.is_empty).into_iter().map(
+            |notice| {
+                Notice { message: format!("query {}: {}", query.name, notice.message), ..notice }
+                    .at(query.location.clone())
+            },
+        ));
+    }
+    warnings
+}
+
+/// The notice with its files named from the workload's folder, so that it reads the same on any machine.
+pub(super) fn portable(notice: &Notice, workload: &Workload) -> Warning {
+    let base = workload.file.parent().unwrap_or(Path::new(""));
+    let local = |file: &Path| pathdiff::diff_paths(file, base).unwrap_or_else(|| file.to_owned());
+    let files = || workload.schemas.iter().chain(&workload.documents);
+    let rewrite = |text: &String| {
+        files().fold(text.clone(), |text, file| {
+            text.replace(&*file.to_string_lossy(), &local(file).to_string_lossy())
+        })
+    };
+    let location = notice.location.clone().map(|mut location| {
+        location.file = local(&location.file);
+        location.to_string()
+    });
+    Warning { message: rewrite(&notice.message), location, remedy: notice.remedy.as_ref().map(rewrite) }
+}
+
+pub(super) fn risks(report: &Report, origin: Origin) -> Vec<String> {
+    let Report { input, design, baseline, .. } = report;
+    let mut risks = Vec::new();
+    if design.estimated_bytes > report.space_limit_bytes {
+        let (needed, limit) = (size(design.estimated_bytes), size(report.space_limit_bytes));
+        risks.push(format!("The design takes about {needed}, which is over the limit of {limit}."));
+    }
+    if report.search.cut_short {
+        risks.push("The search was cut short; a whole one may find a better design.".into());
+    }
+    if input.documents > 0 && input.sample_bytes < THIN_SAMPLE_BYTES && input.scale > 1.0 {
+        let (sample, whole) = (size(input.sample_bytes), size(input.xml_bytes));
+        risks.push(format!(
+            "The sample is thin: {sample} stands for {whole}. A larger one may change the advice."
+        ));
+    }
+    if origin == Origin::Inferred {
+        risks.push(
+            "The schema is inferred: a later document with a name that the sample lacks is refused.".into(),
+        );
+    }
+    // A fixed strategy without indexes loses everywhere, which the verdict has said.
+    if design.estimated_ns <= baseline.estimated_ns {
+        for query in report
+            .queries
+            .iter()
+            .filter(|query| speedup(query.estimated_ns, query.baseline_ns) >= MARKED_LOSS)
+        {
+            let loss = change(query.baseline_ns, query.estimated_ns);
+            risks.push(format!("The query {} is {loss} than on {}.", query.name, baseline.strategy));
+        }
+    }
+    risks
+}

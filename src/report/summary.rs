@@ -1,0 +1,133 @@
+//! The sentences and tables that the views share.
+
+use std::fmt;
+
+use super::figures::{NOTICEABLE, change, counted, percent, size, speedup, time};
+use super::{Effect, Grid, Index, Report, Warning};
+
+/// A decision lists this many queries on each side, and counts the rest.
+const EFFECTS_SHOWN: usize = 4;
+
+impl Report {
+    /// How the design compares with the baseline.
+    pub fn verdict(&self) -> String {
+        let Self { design, baseline, .. } = self;
+        let gain = speedup(baseline.estimated_ns, design.estimated_ns);
+        let (now, before) = (time(design.estimated_ns), time(baseline.estimated_ns));
+        if design.strategy == baseline.strategy {
+            format!("This is the baseline, {}: an estimated {now} per operation.", baseline.strategy)
+        } else if gain.max(1.0 / gain) < NOTICEABLE {
+            format!("An estimated {now} per operation, about the same as {}.", baseline.strategy)
+        } else {
+            let change = change(baseline.estimated_ns, design.estimated_ns);
+            format!("An estimated {change} than {}: {now} against {before} per operation.", baseline.strategy)
+        }
+    }
+
+    pub(super) fn title(&self) -> String {
+        format!("Advice for {} on {} ({})", self.workload, self.engine, self.design.strategy)
+    }
+
+    pub(super) fn space(&self) -> String {
+        let Self { design, baseline, .. } = self;
+        format!(
+            "{} and {} take about {} of the {} allowed; the baseline takes {}.",
+            counted(design.tables as u64, "table"),
+            counted(design.indexes as u64, "index"),
+            size(design.estimated_bytes),
+            size(self.space_limit_bytes),
+            size(baseline.estimated_bytes),
+        )
+    }
+
+    pub(super) fn basis(&self) -> String {
+        let input = &self.input;
+        let source = match input.documents {
+            0 => "assumed statistics".into(),
+            count => format!("{} ({})", counted(count, "document"), size(input.sample_bytes)),
+        };
+        format!(
+            "Figures are estimates, not measurements: for {} of XML, from {source}.",
+            size(input.xml_bytes)
+        )
+    }
+
+    /// What stands in place of the decisions if there are none.
+    pub(super) fn no_decisions(&self) -> &'static str {
+        "The tables are those of hybrid inlining, with any annotations applied."
+    }
+
+    /// The tables of the short views, with their headings. Empty ones are left out.
+    pub(super) fn grids(&self) -> Vec<(&'static str, Grid)> {
+        let grids =
+            [("Decisions", self.decision_grid()), ("Cost", self.cost_grid()), ("Indexes", self.index_grid())];
+        grids.into_iter().filter(|(_, grid)| !grid.rows.is_empty()).collect()
+    }
+
+    fn decision_grid(&self) -> Grid {
+        let mut grid = Grid::new(&["Decision", "Workload", "Helps", "Hurts"], []);
+        for decision in &self.decisions {
+            grid.push([
+                format!("{} ({})", decision.description, decision.name),
+                change(decision.before_ns, decision.after_ns),
+                effects(&decision.helps),
+                effects(&decision.hurts),
+            ]);
+        }
+        grid
+    }
+
+    fn cost_grid(&self) -> Grid {
+        let headings = ["Query", "Weight", &self.baseline.strategy, "This design", "Change", "Share"];
+        let mut grid = Grid::new(&headings, 1..headings.len());
+        let mut push = |name: String, weight: f64, before: u64, after: u64, share: f64| {
+            grid.push([
+                name,
+                weight.to_string(),
+                time(before),
+                time(after),
+                change(before, after),
+                percent(share),
+            ]);
+        };
+        for query in &self.queries {
+            push(query.name.clone(), query.weight, query.baseline_ns, query.estimated_ns, query.share);
+        }
+        for write in &self.writes {
+            let name = format!("{} {}", write.kind, write.path);
+            push(name, write.weight, write.baseline_ns, write.estimated_ns, write.share);
+        }
+        grid
+    }
+
+    /// Every design has those on parent keys, so they are no part of the advice.
+    fn index_grid(&self) -> Grid {
+        let mut grid = Grid::new(&["Index on", "Size", "Used by"], [1]);
+        for Index { definition, estimated_bytes, users, .. } in
+            self.indexes.iter().filter(|index| !index.is_key)
+        {
+            grid.push([definition.clone(), size(*estimated_bytes), users.join(", ")]);
+        }
+        grid
+    }
+}
+
+impl fmt::Display for Effect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.query, change(self.before_ns, self.after_ns))
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.location.iter().try_for_each(|location| write!(f, "{location}: "))?;
+        f.write_str(&self.message)?;
+        self.remedy.iter().try_for_each(|remedy| write!(f, " ({remedy})"))
+    }
+}
+
+fn effects(effects: &[Effect]) -> String {
+    let more = effects.len().checked_sub(EFFECTS_SHOWN).filter(|&more| more > 0);
+    let shown = effects.iter().take(EFFECTS_SHOWN).map(ToString::to_string);
+    shown.chain(more.map(|more| format!("and {more} more"))).collect::<Vec<_>>().join("\n")
+}
