@@ -32,10 +32,10 @@ pub fn advise(arguments: Advise, console: &mut Console) -> Result<()> {
     let report = Report::new(&advice);
     report::write(&advice, &report, &folder)?;
     if !console.is_quiet() {
-        console.print(&report.to_terminal())?;
+        console.print(&(report.to_terminal() + "\n"))?;
         console.finish()?;
     }
-    console.status(&format!("\nThe design is in {}, with its report in report.html.", folder.display()));
+    console.status(&format!("The design is in {}, with its report in report.html.", folder.display()));
     Ok(())
 }
 

@@ -9,6 +9,7 @@ use crate::mapping::ColumnId;
 use crate::search::{Advice, Outcome, Step, Strategy};
 use crate::translate::{Forms, Translation};
 use crate::workload::{Workload, WriteKind};
+use crate::xpath::Expr;
 
 impl Report {
     pub fn new(advice: &Advice) -> Self {
@@ -125,7 +126,7 @@ fn writes(advice: &Advice) -> Vec<Write> {
                 WriteKind::Delete => "delete",
                 WriteKind::Update => "update",
             },
-            path: write.path.to_string(),
+            path: with_prefixes(&write.path, &advice.study.workload),
             weight: write.weight,
             estimated_ns: whole(cost),
             baseline_ns: whole(baseline),
@@ -168,6 +169,13 @@ fn indexes(outcome: &Outcome, workload: &Workload) -> Vec<Index> {
             users: cost.users.iter().map(|&user| workload.queries[user].name.clone()).collect(),
         })
         .collect()
+}
+
+/// The path as the user would write it, and not with each namespace spelled out.
+fn with_prefixes(path: &Expr, workload: &Workload) -> String {
+    workload.namespaces.iter().fold(path.to_string(), |text, (prefix, namespace)| {
+        text.replace(&format!("Q{{{namespace}}}"), &format!("{prefix}:"))
+    })
 }
 
 fn weighted_total(advice: &Advice) -> f64 {

@@ -2,7 +2,7 @@
 
 use indicatif::HumanCount;
 
-/// Two estimates that differ by a smaller factor are told as the same.
+/// Estimates are rough, so a smaller factor is not worth a verdict or a place in a list of effects.
 pub(super) const NOTICEABLE: f64 = 1.05;
 
 /// `1 row`, `1,200 rows`, `2 indexes`.
@@ -27,11 +27,13 @@ pub(super) fn percent(share: f64) -> String {
     if share < 0.01 { "<1%".into() } else { format!("{:.0}%", share * 100.0) }
 }
 
-/// `3.2× faster`, `1.1× slower` or `the same`.
+/// `3.2× faster`, `4% slower` or `the same`.
 pub(super) fn change(before: u64, after: u64) -> String {
-    match speedup(before, after) {
-        gain if gain >= NOTICEABLE => format!("{}× faster", rounded(gain)),
-        gain if 1.0 / gain >= NOTICEABLE => format!("{}× slower", rounded(1.0 / gain)),
+    let gain = speedup(before, after);
+    let direction = if gain > 1.0 { "faster" } else { "slower" };
+    match gain.max(1.0 / gain) {
+        factor @ 1.1.. => format!("{}× {direction}", rounded(factor)),
+        factor @ 1.01.. => format!("{} {direction}", percent(factor - 1.0)),
         _ => "the same".into(),
     }
 }
@@ -66,6 +68,6 @@ mod tests {
     fn a_change_is_told_in_its_own_direction() {
         let changes =
             [(300, 100), (100, 250), (100, 103), (0, 0)].map(|(before, after)| change(before, after));
-        assert_eq!(changes, ["3.0× faster", "2.5× slower", "the same", "the same"]);
+        assert_eq!(changes, ["3.0× faster", "2.5× slower", "3% slower", "the same"]);
     }
 }

@@ -12,7 +12,7 @@ use crate::workload::Workload;
 
 /// A smaller sample that is scaled up has too few records to show how values and repetitions are spread.
 const THIN_SAMPLE_BYTES: u64 = 1_000_000;
-/// A query that loses this much against the baseline is more than the model's usual error away from it.
+/// A query that loses this much against the baseline may be missed by its users, whatever its weight.
 const MARKED_LOSS: f64 = 1.5;
 
 /// What is amiss in the input, and each query that names what the schema does not have.
@@ -32,8 +32,9 @@ pub fn warnings(advice: &Advice) -> Vec<Notice> {
 
 /// The notice with its files named from the workload's folder, so that it reads the same on any machine.
 pub(super) fn portable(notice: &Notice, workload: &Workload) -> Warning {
-    let base = workload.file.parent().unwrap_or(Path::new(""));
-    let local = |file: &Path| pathdiff::diff_paths(file, base).unwrap_or_else(|| file.to_owned());
+    let absolute = |file: &Path| std::path::absolute(file).unwrap_or_else(|_| file.to_owned());
+    let base = absolute(&workload.file).with_file_name("");
+    let local = |file: &Path| pathdiff::diff_paths(absolute(file), &base).unwrap_or_else(|| file.to_owned());
     let files = || workload.schemas.iter().chain(&workload.documents);
     let rewrite = |text: &String| {
         files().fold(text.clone(), |text, file| {

@@ -1,0 +1,62 @@
+//! The examples, the checked-in report and the commands in the docs are what the program does today.
+
+use std::path::Path;
+
+use crate::support::{Project, snapshot};
+
+const REFRESH: &str = "cargo run -- --workload workloads/lookups.yaml --out reports/example";
+
+fn repository(name: &str) -> std::path::PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
+}
+
+/// A copy of the examples, laid out as in the repository.
+fn checkout() -> Project {
+    let project = Project::with(&[]);
+    for folder in ["schemas", "workloads"] {
+        snapshot(&repository(folder))
+            .iter()
+            .for_each(|(name, text)| project.write(&format!("{folder}/{name}"), text));
+    }
+    project
+}
+
+/// Runs a line of the docs, if it is a command of ours.
+fn run_line(project: &Project, line: &str) -> bool {
+    let starts = ["advise ", "cargo run -- ", "cargo run --release -- "];
+    let Some(rest) = starts.iter().find_map(|start| line.strip_prefix(start)) else { return false };
+    let words = shlex::split(rest).unwrap();
+    let printed = project.run(&words.iter().map(String::as_str).collect::<Vec<_>>(), &[]);
+    assert!(!printed.err.contains("warning") && !printed.out.contains("(0 rows)"), "{line}\n{}", printed.err);
+    true
+}
+
+#[test]
+fn the_checked_in_report_is_current() {
+    let project = checkout();
+    assert!(run_line(&project, REFRESH));
+    let [written, kept] =
+        [project.path("reports/example"), repository("reports/example")].map(|folder| snapshot(&folder));
+    let stale: Vec<_> =
+        written.keys().chain(kept.keys()).filter(|name| written.get(*name) != kept.get(*name)).collect();
+    assert!(stale.is_empty(), "{stale:?} changed; if that is meant, run\n{REFRESH}");
+}
+
+#[test]
+fn the_commands_in_the_docs_run() {
+    for page in ["README.md", "docs/commands.md"] {
+        let (project, text) = (checkout(), std::fs::read_to_string(repository(page)).unwrap());
+        let blocks = text.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+        assert!(blocks.flat_map(str::lines).filter(|line| run_line(&project, line)).count() >= 4, "{page}");
+    }
+}
+
+#[test]
+fn two_workloads_over_one_schema_get_different_tables() {
+    let project = checkout();
+    let [lookups, analytics] = ["lookups", "analytics"].map(|name| {
+        project.run(&["--workload", &format!("workloads/{name}.yaml"), "--out", "out"], &[]);
+        project.read("out/schema.sql")
+    });
+    assert_ne!(lookups, analytics);
+}

@@ -1,0 +1,10 @@
+//! The `advise` command, run as a user runs it.
+
+mod advising;
+mod awkward;
+mod examples;
+mod folder;
+mod hostile;
+mod loading;
+mod querying;
+mod support;

@@ -1,0 +1,104 @@
+//! `advise query`.
+
+use std::process::Stdio;
+
+use serde_json::json;
+
+use crate::support::{Project, QUERY, assert_has};
+
+#[test]
+fn rows_come_in_each_format() {
+    let project = Project::birds().loaded();
+    let swift = |format| project.run(QUERY, &["--name", "by_id", "--param", "id=3", "--format", format]).out;
+    assert_eq!(
+        swift("json"),
+        "[\n  {\"name\": \"Swift\", \"call\": null, \"calls\": 0, \"heavy\": false}\n]\n"
+    );
+    assert_eq!(swift("csv"), "name,call,calls,heavy\nSwift,,0,false\n");
+    let columns = r#"<column name="name">Swift</column><column name="calls">0</column><column name="heavy">false</column>"#;
+    assert_eq!(swift("xml"), format!("<results>\n<row>{columns}</row>\n</results>\n"));
+    let table = " name  | call | calls | heavy\n-------+------+-------+-------\n Swift |      |     0 | false\n(1 row)\n";
+    assert_eq!(swift("table"), table);
+}
+
+#[test]
+fn elements_come_as_xml_and_other_nodes_as_their_values() {
+    let project = Project::birds().loaded();
+    let xpath = "//bird[2]/@id | //bird[2]/name";
+    project.answers(xpath, json!(["2", "<name>Rook</name>"]));
+    assert_eq!(
+        project.run(QUERY, &[xpath, "--format", "xml"]).out,
+        "<results>\n<value>2</value>\n<name>Rook</name>\n</results>\n"
+    );
+}
+
+#[test]
+fn json_has_a_spelling_for_every_number() {
+    let project = Project::birds().loaded();
+    for (xpath, printed) in [("count(//call)", "3\n"), ("sum(//grams)", "319.5\n"), ("sum(//name)", "null\n")]
+    {
+        assert_eq!(project.run(QUERY, &[xpath, "--format", "json"]).out, printed);
+    }
+    project.answers("count(//bird) div 0", json!(["Infinity"]));
+    project.answers("0 - count(//bird) div 0", json!(["-Infinity"]));
+}
+
+#[test]
+fn parameters_and_prefixes_come_from_the_command_line() {
+    let project =
+        Project::asking(r#"<sums xmlns="urn:s"><sum text="1+1=2" n="7"/></sums>"#, &["/*"]).loaded();
+    assert_eq!(
+        project.json(&["//s:sum[@text = $t]/@n", "--ns", "s=urn:s", "--param", "t=1+1=2"]),
+        json!(["7"])
+    );
+    assert_has(&project.run(QUERY, &["//sum"]).err, &["warning", "urn:s"]);
+}
+
+#[test]
+fn sql_prints_the_statement_and_explain_says_how_it_came_about() {
+    let project = Project::birds().loaded();
+    let sql = project.run(QUERY, &["--name", "by_id", "--sql"]).out;
+    assert!(sql.contains("SELECT") && project.read("out/queries/by_id.sql").ends_with(&sql), "{sql}");
+    let explanation = project.run(QUERY, &["/birds/bird[call = 'caw']/@id", "--explain"]).out;
+    assert_has(
+        &explanation,
+        &["Choices\n  call = ", ": IN", "Rewrites\n  path elimination", "SQL\n", "SELECT", "Plan\n"],
+    );
+}
+
+#[test]
+fn a_wrong_query_exits_with_2_and_prints_no_answer() {
+    let project = Project::birds().loaded();
+    let cases: [(&[&str], &[&str]); 8] = [
+        (&[], &["XPATH"]),
+        (&["//bird[name = ]"], &["query:1:15", "//bird[name = ]"]),
+        (&["//bird/namespace::*"], &["namespace"]),
+        (&["--name", "by_di"], &["did you mean by_id?"]),
+        (&["--name", "by_id"], &["--param id="]),
+        (&["--name", "by_id", "--param", "id=one"], &["is a number"]),
+        (&["--name", "by_id", "--param", "id"], &["`=`"]),
+        (&["--name", "by_id", "--param", "id=1", "--param", "id=2"], &["twice"]),
+    ];
+    for (arguments, parts) in cases {
+        let printed = project.exits(2, QUERY, arguments);
+        assert_has(&printed.err, parts);
+        assert_eq!(printed.out, "");
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_the_answer_quietly() {
+    let document = format!("<all>{}</all>", "<one>a line of some length</one>".repeat(10_000));
+    let project = Project::asking(&document, &["//one"]).loaded();
+    for format in ["table", "xml", "json", "csv"] {
+        let mut command = project.command(QUERY, &["//one", "--format", format]);
+        let mut query = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        drop(query.stdout.take());
+        let output = query.wait_with_output().unwrap();
+        assert_eq!(
+            (output.status.code(), String::from_utf8_lossy(&output.stderr)),
+            (Some(0), "".into()),
+            "{format}"
+        );
+    }
+}

@@ -1,0 +1,22 @@
+# A library's statistics: few questions, each about the whole collection. Compare lookups.yaml.
+schema: ../schemas/bibliography.dtd
+documents: [samples/bibliography.xml]
+scale: 2000
+queries:
+  - name: loans_by_language
+    xpath: sum(/bibliography/book[language = $language]/copy/@loans)
+    params: {language: [en, fr, de]}
+    weight: 5
+  - name: copies_by_year
+    xpath: /bibliography/book
+    columns: {year: year, copies: count(copy)}
+    ordered: false
+  - name: joint_books
+    xpath: count(/bibliography/book[author[2]])
+    weight: 5
+  - name: articles_by_subject
+    xpath: count(/bibliography/article[subject = $subject])
+    params: {subject: [physics, logic]}
+    weight: 5
+  - name: lost_copies
+    xpath: count(//copy[@status = "lost"])
