@@ -50,9 +50,12 @@ impl Mapping {
         Self([Places::DOCUMENT].into_iter().chain(places.elements()).map(decide).collect())
     }
 
-    /// Whether the place has a part in the layout: nothing above it is in general storage.
+    /// Whether the place has a part in the layout: nothing above it is wholly in general storage.
     pub fn is_live(&self, places: &Places, place: PlaceId) -> bool {
-        places.lineage(place).skip(1).all(|above| self[above].storage != Storage::Nodes)
+        places
+            .lineage(place)
+            .skip(1)
+            .all(|above| self[above].storage != Storage::Nodes || self[above].copies > 0)
     }
 
     /// The places whose rows are in the same table as those of `place`.

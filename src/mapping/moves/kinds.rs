@@ -31,9 +31,7 @@ impl Move {
     /// The mapping after the move, or `None` if the move does not apply or changes nothing.
     pub fn apply(&self, places: &Places, before: &Mapping) -> Option<Mapping> {
         let targets = self.places();
-        if targets.is_empty()
-            || targets.iter().any(|&place| places[place].pins.all || !before.is_live(places, place))
-        {
+        if targets.is_empty() || targets.iter().any(|&place| places[place].pins.all) {
             return None;
         }
         let mut after = before.clone();
@@ -54,7 +52,9 @@ impl Move {
             Self::Generalise(group) => generalise::generalise(places, mapping, group),
             Self::Specialise(group) => generalise::specialise(places, mapping, group),
         }?;
-        (after != *before).then_some(after)
+        // One place of a group may bring another out of general storage.
+        let is_live = |&place: &PlaceId| before.is_live(places, place) || after.is_live(places, place);
+        (after != *before && targets.iter().all(is_live)).then_some(after)
     }
 
     pub fn name(&self) -> &'static str {
