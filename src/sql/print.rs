@@ -1,5 +1,6 @@
 //! Prints a tree as formatted SQL. What differs between engines is asked of the [`Dialect`].
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -23,7 +24,14 @@ const LONGEST_REPEATED: usize = 160;
 impl Query {
     pub fn print(&self, dialect: Dialect) -> Printed {
         let mut printer = Printer::new(dialect);
-        Printed { text: printer.query(self), parameters: printer.parameters }
+        let mut text = printer.query(self);
+        for common in printer.commons {
+            text = match text.strip_prefix("WITH ") {
+                Some(rest) => format!("WITH {common}\n, {rest}"),
+                None => format!("WITH {common}\n{text}"),
+            };
+        }
+        Printed { text, parameters: printer.parameters }
     }
 }
 
@@ -31,11 +39,13 @@ pub(super) struct Printer {
     dialect: Dialect,
     names: FxHashMap<Alias, Arc<str>>,
     parameters: Vec<Arc<str>>,
+    /// The common tables that the templates used so far read.
+    commons: BTreeSet<&'static str>,
 }
 
 impl Printer {
     pub(super) fn new(dialect: Dialect) -> Self {
-        Self { dialect, names: FxHashMap::default(), parameters: Vec::new() }
+        Self { dialect, names: FxHashMap::default(), parameters: Vec::new(), commons: BTreeSet::new() }
     }
 
     fn query(&mut self, query: &Query) -> String {
@@ -264,9 +274,10 @@ impl Printer {
             Function::Plus => return chain(texts, "+"),
             _ => {}
         }
-        let template = match self.dialect {
-            Dialect::Sqlite => sqlite::template(function),
+        let (template, common) = match self.dialect {
+            Dialect::Sqlite => (sqlite::template(function), sqlite::common_table(function)),
         };
+        self.commons.extend(common);
         let mut named = Vec::new();
         for (index, text) in texts.iter_mut().enumerate() {
             let repeated = template.matches(&format!("{{{index}}}")).count() > 1;

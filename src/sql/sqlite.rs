@@ -95,11 +95,11 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
         Translate => {
             let mapped = "CASE instr({1}, substr(rest, 1, 1)) WHEN 0 THEN substr(rest, 1, 1) \
                           ELSE substr({2}, instr({1}, substr(rest, 1, 1)), 1) END";
-            return each_character(mapped).into();
+            return each_character(mapped, "").into();
         }
         LowerAscii => "lower({0})",
-        LowerCase => &LOWER_CASE,
-        UpperCase => &UPPER_CASE,
+        LowerCase => return change_case("lower").into(),
+        UpperCase => return change_case("upper").into(),
 
         CountRows => "count(*)",
         Sum => "CASE WHEN count({0}) = count(*) THEN total({0}) END",
@@ -116,25 +116,39 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
     .into()
 }
 
-static LOWER_CASE: LazyLock<String> = LazyLock::new(|| change_case("lower", |c| c.to_lowercase().collect()));
-static UPPER_CASE: LazyLock<String> = LazyLock::new(|| change_case("upper", |c| c.to_uppercase().collect()));
+/// The common table that the function's template reads.
+pub(super) fn common_table(function: &Function) -> Option<&'static str> {
+    match function {
+        Function::LowerCase => Some(&LOWER_CASE),
+        Function::UpperCase => Some(&UPPER_CASE),
+        _ => None,
+    }
+}
+
+static LOWER_CASE: LazyLock<String> = LazyLock::new(|| case_table("lower", |c| c.to_lowercase().collect()));
+static UPPER_CASE: LazyLock<String> = LazyLock::new(|| case_table("upper", |c| c.to_uppercase().collect()));
 
 /// The first argument with `mapped` in the place of each character, which is the first of `rest`.
-fn each_character(mapped: &str) -> String {
+fn each_character(mapped: &str, more_tables: &str) -> String {
     format!(
         "(WITH RECURSIVE xml_text(done, rest) AS (SELECT '', {{0}}\n  \
-         UNION ALL SELECT done || {mapped}, substr(rest, 2) FROM xml_text WHERE rest <> '')\n  \
+         UNION ALL SELECT done || {mapped}, substr(rest, 2) FROM xml_text{more_tables} WHERE rest <> '')\n  \
          SELECT done FROM xml_text WHERE rest = '')"
     )
 }
 
 /// SQLite's own `lower` and `upper` know only ASCII, so other text goes through a table in a literal.
-fn change_case(built_in: &str, change: fn(char) -> String) -> String {
-    let changed = ('\u{80}'..'\u{1F000}').map(|c| (c, change(c))).filter(|(c, to)| *to != c.to_string());
-    let table: String = changed.map(|(from, to)| format!("|{from}{to:3}")).collect();
+fn change_case(built_in: &str) -> String {
     let mapped = format!(
-        "coalesce((SELECT rtrim(substr(pairs, nullif(instr(pairs, '|' || substr(rest, 1, 1)), 0) + 2, 3)) \
-         FROM (SELECT '{table}' AS pairs)), {built_in}(substr(rest, 1, 1)))"
+        "coalesce(rtrim(substr(pairs, nullif(instr(pairs, '|' || substr(rest, 1, 1)), 0) + 2, 3)), \
+         {built_in}(substr(rest, 1, 1)))"
     );
-    format!("CASE WHEN {{0}} GLOB '*[^ -~]*' THEN {} ELSE {built_in}({{0}}) END", each_character(&mapped))
+    let changed = each_character(&mapped, &format!(", xml_{built_in}"));
+    format!("CASE WHEN {{0}} GLOB '*[^ -~]*' THEN {changed} ELSE {built_in}({{0}}) END")
+}
+
+fn case_table(built_in: &str, change: fn(char) -> String) -> String {
+    let changed = ('\u{80}'..'\u{1F000}').map(|c| (c, change(c))).filter(|(c, to)| *to != c.to_string());
+    let pairs: String = changed.map(|(from, to)| format!("|{from}{to:3}")).collect();
+    format!("xml_{built_in}(pairs) AS (VALUES ('{pairs}'))")
 }

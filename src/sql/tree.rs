@@ -205,6 +205,21 @@ pub enum Function {
     GroupSize,
 }
 
+impl Alias {
+    /// How many numbers a row takes while a statement is built: its own, then that of its side table.
+    pub const STRIDE: u32 = 2;
+
+    /// The alias of the row's side table, which is joined once the statement is complete.
+    pub fn side(self) -> Self {
+        Self(self.main().0 + 1)
+    }
+
+    /// The alias of the row itself, from its own or that of its side table.
+    pub fn main(self) -> Self {
+        Self(self.0 - self.0 % Self::STRIDE)
+    }
+}
+
 impl Function {
     pub fn is_aggregate(&self) -> bool {
         use Function::*;

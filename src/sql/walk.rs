@@ -139,6 +139,11 @@ impl Query {
     /// Visits every select at any depth, outer ones first.
     pub fn each_select<'a>(&'a self, visit: &mut dyn FnMut(&'a Select)) {
         self.with.iter().for_each(|common| common.query.each_select(visit));
+        self.each_own_select(visit);
+    }
+
+    /// Leaves out those of its common tables.
+    fn each_own_select<'a>(&'a self, visit: &mut dyn FnMut(&'a Select)) {
         for select in &self.selects {
             visit(select);
             select.from.iter().filter_map(Source::subquery).for_each(|query| query.each_select(visit));
@@ -157,6 +162,29 @@ impl Query {
             }
             select.expressions_mut().for_each(|expr| expr.each_select_mut(visit));
         }
+    }
+
+    /// How many selects it holds once each use of a common table has its own copy, as SQLite makes them.
+    pub fn expanded_weight(&self) -> usize {
+        let mut weights: Vec<(&str, usize)> = Vec::new();
+        let weigh = |query: &Query, weights: &[(&str, usize)]| {
+            let mut sum = 0usize;
+            query.each_own_select(&mut |select| {
+                let copied = |source: &Source| match &source.origin {
+                    Origin::Common(name) => {
+                        weights.iter().find(|known| *known.0 == **name).map(|known| known.1)
+                    }
+                    _ => None,
+                };
+                sum =
+                    select.from.iter().filter_map(copied).fold(sum.saturating_add(1), usize::saturating_add);
+            });
+            sum
+        };
+        for common in &self.with {
+            weights.push((&common.name, weigh(&common.query, &weights)));
+        }
+        weigh(self, &weights)
     }
 
     /// The tables that it reads, each once, sorted.

@@ -4,7 +4,7 @@ use super::node::{Branch, Element, Node, Part, Row, sorted};
 use super::translator::Translator;
 use crate::mapping::{self, ColumnId, Home, Layout, NodeKind, Presence, SlotId, Text, rank};
 use crate::schema::ValueType;
-use crate::sql::{Alias, Column, Expr, Function, Operator, Select};
+use crate::sql::{Column, Expr, Function, Operator, Select};
 
 impl Translator<'_> {
     pub fn home(&self, element: &Element) -> Home {
@@ -21,7 +21,7 @@ impl Translator<'_> {
         let alias = if relation.tables[row.table].columns.contains(&column) {
             row.alias
         } else if relation.side_table().is_some_and(|table| table.columns.contains(&column)) {
-            Alias(row.alias.0 + 1)
+            row.alias.side()
         } else {
             return Expr::Null;
         };
@@ -69,6 +69,7 @@ impl Translator<'_> {
                 Some((node.element.row, column))
             }
             (Part::Loose(row) | Part::LooseAttribute(row), _) => Some((*row, ColumnId::VALUE)),
+            (Part::Any { containers: false, .. }, _) => Some((node.element.row, ColumnId::VALUE)),
             _ => None,
         }
     }
@@ -150,28 +151,39 @@ impl Translator<'_> {
 
     pub fn id(&self, node: &Node) -> Expr {
         match node.part {
-            Part::Itself | Part::Attribute(..) => self.element_id(&node.element),
+            Part::Itself | Part::Attribute(..) | Part::Any { .. } => self.element_id(&node.element),
             Part::Text(piece) => Expr::coalesce([self.row_id(piece), self.element_id(&node.element)]),
             Part::Loose(row) | Part::LooseAttribute(row) => self.row_id(row),
         }
     }
 
     pub fn last(&self, node: &Node) -> Expr {
-        node.as_element().map_or_else(|| self.id(node), |element| self.element_last(element))
+        match node.part {
+            Part::Itself | Part::Any { .. } => self.element_last(&node.element),
+            _ => self.id(node),
+        }
     }
 
     /// A number that tells nodes apart and orders them. The id is enough unless nodes may share one.
     pub fn key(&self, node: &Node, with_rank: bool) -> Expr {
-        let rank = match node.part {
-            _ if !with_rank => return self.id(node),
+        if with_rank {
+            Expr::strict(Function::OrderKey, [self.id(node), self.rank(node)])
+        } else {
+            self.id(node)
+        }
+    }
+
+    /// What orders the nodes that share an id.
+    pub fn rank(&self, node: &Node) -> Expr {
+        match node.part {
             Part::Itself => Expr::Integer(0),
             Part::Attribute(_, column) => Expr::Integer(column.0.into()),
             Part::Text(piece) => {
                 Expr::coalesce([self.column(piece, ColumnId::RANK), Expr::Integer(rank::TEXT)])
             }
             Part::Loose(row) | Part::LooseAttribute(row) => self.column(row, ColumnId::RANK),
-        };
-        Expr::strict(Function::OrderKey, [self.id(node), rank])
+            Part::Any { .. } => self.column(node.element.row, ColumnId::RANK),
+        }
     }
 
     /// A column of the document that a row is in: the last one that starts at or before it.
@@ -213,7 +225,7 @@ pub(super) fn may_share_ids<'a>(branches: impl IntoIterator<Item = &'a Branch>) 
         Part::Itself => Some((0, None)),
         Part::Text(_) | Part::Loose(_) => Some((1, None)),
         Part::Attribute(name, _) => Some((2, Some(name))),
-        Part::LooseAttribute(_) => None,
+        Part::LooseAttribute(_) | Part::Any { .. } => None,
     };
     let sorts: Vec<_> = branches.into_iter().map(sort).collect();
     sorts.iter().any(|sort| sort.is_none() || *sort != sorts[0])

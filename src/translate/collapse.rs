@@ -22,7 +22,9 @@ impl Translator<'_> {
     pub fn tidy(&self, set: Set) -> Result<Set> {
         let homes = || group_by(&set.branches, |branch| self.sort(branch)).len();
         let is_bushy = set.branches.len() > FEW_BRANCHES && set.branches.len() >= 2 * homes();
-        if !set.standalone || !is_bushy {
+        // With one home a common table is used once, so it adds nothing to the size of the statement.
+        let is_repetitive = set.repeats && self.is_flat();
+        if !set.standalone || !(is_bushy || is_repetitive) {
             return Ok(set);
         }
         let numbered = self.branches(set).into_iter().map(|branch| (Expr::Integer(0), branch));
@@ -102,10 +104,16 @@ impl Translator<'_> {
         let mut branch =
             Branch::reading(source.joined(Join::After), Element::new(row, slots).part(model.part.clone()));
         branch.filter.push(self.row_id(row).equals(Expr::field(saved, "xml_row")));
-        branch.filter.extend(
-            (row.relation == Layout::NODES)
-                .then(|| self.column(row, ColumnId::RANK).equals(Expr::Integer(0))),
-        );
+        let mut rank = Expr::Integer(0);
+        if let Part::Any { containers, others } = &mut branch.node.part {
+            rank = Expr::field(saved, "xml_rank");
+            *containers =
+                members.iter().any(|(_, b)| matches!(b.node.part, Part::Any { containers: true, .. }));
+            *others = members.iter().any(|(_, b)| matches!(b.node.part, Part::Any { others: true, .. }));
+        }
+        branch
+            .filter
+            .extend((row.relation == Layout::NODES).then(|| self.column(row, ColumnId::RANK).equals(rank)));
         if let Part::Text(loose) | Part::Loose(loose) | Part::LooseAttribute(loose) = &mut branch.node.part {
             let (row, source) = self.row(Layout::NODES, 0);
             *loose = row;
@@ -136,6 +144,7 @@ impl Translator<'_> {
 fn loose_row(branch: &Branch) -> Option<Row> {
     match branch.node.part {
         Part::Text(row) | Part::Loose(row) | Part::LooseAttribute(row) => Some(row),
+        Part::Any { .. } => Some(branch.node.element.row),
         Part::Itself | Part::Attribute(..) => None,
     }
 }

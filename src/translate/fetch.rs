@@ -109,7 +109,10 @@ impl Translator<'_> {
             } else {
                 Expr::TRUE
             };
-            let link = Expr::all([is_member, self.row_id(row).equals(field(alias, "xml_row")), is_element]);
+            // A document's row in the table of every node has nothing to rebuild.
+            let has_tag = if self.is_flat() { self.kind_is(row, &[NodeKind::Element]) } else { Expr::TRUE };
+            let link =
+                Expr::all([is_member, self.row_id(row).equals(field(alias, "xml_row")), is_element, has_tag]);
             builder.rows(
                 field(alias, "xml_key"),
                 row,

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use super::access::may_share_ids;
 use super::functions::never_null;
 use super::node::{Branch, Focus, Node, Part, Row, Set, group_by};
-use super::sideways::only;
+use super::sideways::{extend, only};
+use super::test::Test;
 use super::translator::Translator;
 use crate::Result;
 use crate::mapping::{ColumnId, Layout, NodeKind};
@@ -44,6 +45,7 @@ impl Translator<'_> {
             Part::Attribute(name, _) => part(name).map_or(Expr::Null, Expr::Text),
             Part::Text(_) => Expr::Null,
             Part::Loose(row) | Part::LooseAttribute(row) => stored(*row),
+            Part::Any { .. } => stored(element.row),
             Part::Itself if element.row.relation == Layout::NODES => stored(element.row),
             Part::Itself => {
                 let mut groups =
@@ -61,7 +63,11 @@ impl Translator<'_> {
     fn prefix(&self, node: &Node, namespace: Expr, local: &Expr) -> Expr {
         let id = self.element_id(&node.element);
         let (recorded, source) = self.row(Layout::NODES, 0);
-        let owner = if node.is_attribute() { local.clone() } else { Expr::Null };
+        let is_attribute = match node.part {
+            Part::Any { .. } => self.kind_is(node.element.row, &[NodeKind::Attribute]),
+            _ => Expr::Boolean(node.is_attribute()),
+        };
+        let owner = Expr::when(is_attribute.clone(), local.clone(), Expr::Null);
         let filter = [
             self.row_id(recorded).equals(id.clone()),
             self.kind_is(recorded, &[NodeKind::Prefix]),
@@ -78,11 +84,7 @@ impl Translator<'_> {
             self.kind_is(declared, &[NodeKind::Declaration]),
             self.column(declared, ColumnId::LAST).compare(Operator::GreaterOrEqual, id),
             self.column(declared, ColumnId::VALUE).equals(namespace.clone()),
-            if node.is_attribute() {
-                prefix.clone().compare(Operator::NotEqual, Expr::text(""))
-            } else {
-                Expr::TRUE
-            },
+            Expr::any([is_attribute.negated(), prefix.clone().compare(Operator::NotEqual, Expr::text(""))]),
         ]);
         let select =
             Select::of([prefix], vec![source], filter.conjuncts()).ordered_by(self.row_id(declared), true);
@@ -143,8 +145,8 @@ impl Translator<'_> {
                         .exists(self.nodes(argument, focus)?, false, &|node| Ok(lists(self.text_of(node))))?,
                     _ => lists(self.text(argument, focus)?),
                 };
-                branches
-                    .extend(Branch { node: branch.node.element.clone().into(), ..branch }.only(is_listed));
+                let listed = branch.only(is_listed).into_iter().collect();
+                branches.extend(extend(listed, |id| self.axis(id, Axis::Parent, &Test::containers())));
             }
         }
         Ok(Set { branches, ..Set::default() })

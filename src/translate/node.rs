@@ -44,6 +44,11 @@ pub(super) enum Part {
     LooseAttribute(Row),
     /// A text node, comment or instruction in the table of nodes.
     Loose(Row),
+    /// The row itself, in the table of every node. It may be an element or a document, or of the other kinds.
+    Any {
+        containers: bool,
+        others: bool,
+    },
 }
 
 /// For each combination of rows of `from` that passes `filter`, one node.

@@ -212,8 +212,7 @@ impl Translator<'_> {
 /// another meaning, or none.
 pub(super) fn is_own(select: &Select, expr: &Expr) -> bool {
     let aliases = expr.free_aliases();
-    !aliases.is_empty()
-        && aliases.iter().all(|alias| select.from.iter().any(|source| source.alias.0 == alias.0 & !1))
+    !aliases.is_empty() && aliases.iter().all(|alias| select.binds(alias.main()))
 }
 
 /// Whether `position()` or `last()` is called with the expression's own focus.

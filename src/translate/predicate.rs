@@ -77,7 +77,7 @@ impl Translator<'_> {
             return Expr::all(filter);
         }
         let is_inner = |expr: &Expr| {
-            expr.free_aliases().iter().any(|alias| from.iter().any(|s| s.alias.0 == alias.0 & !1))
+            expr.free_aliases().iter().any(|alias| from.iter().any(|s| s.alias == alias.main()))
         };
         let (inner, outer): (Vec<Expr>, Vec<Expr>) = filter.into_iter().partition(is_inner);
         let wants_in = self.form(|site| site.has_probe = true).probe == Probe::In;
@@ -93,7 +93,7 @@ impl Translator<'_> {
             let (inner, outer): (Vec<_>, Vec<_>) = expr
                 .free_aliases()
                 .into_iter()
-                .partition(|a: &crate::sql::Alias| from.iter().any(|s| s.alias.0 == a.0 & !1));
+                .partition(|a: &crate::sql::Alias| from.iter().any(|s| s.alias == a.main()));
             (!inner.is_empty(), !outer.is_empty())
         };
         if from

@@ -9,6 +9,9 @@ use crate::xpath::Axis;
 impl Translator<'_> {
     /// The nodes on an axis of `node` that pass `test`, each once.
     pub fn axis(&self, node: &Node, axis: Axis, test: &Test) -> Vec<Branch> {
+        if self.is_flat() {
+            return self.flat_axis(node, axis, test);
+        }
         let with_self = |rest: Vec<Branch>| self.itself(node, test).into_iter().chain(rest).collect();
         let element = node.as_element();
         let descendants = || element.map(|element| self.descendants(element, test)).unwrap_or_default();

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::access::may_share_ids;
 use super::functions::never_null;
 use super::node::{Branch, Focus, Node, Part, sorted};
-use super::translator::Translator;
-use super::{Fetch, Forms, Rule, Site};
+use super::translator::{Translator, most_selects};
+use super::{Fetch, Forms, Rule, Site, flat};
+use crate::error::ErrorKind;
 use crate::mapping::{ColumnId, Layout, NodeKind};
 use crate::sql::{Expr, Function, Query, Select};
 use crate::xpath::{self, Kind};
@@ -54,6 +55,18 @@ pub enum ValueKind {
 
 /// Translates `request`, making at each site the choice that `forms` has for it.
 pub fn translate(layout: &Layout, request: &Request, forms: &Forms) -> Result<Translation> {
+    match translate_directly(layout, request, forms) {
+        Ok(direct) if direct.query.expanded_weight() <= most_selects(layout) => Ok(direct),
+        Err(error) if error.kind() != ErrorKind::Unsupported => Err(error),
+        _ => {
+            let mut translation = translate_directly(&flat::layout(layout), request, forms)?;
+            flat::attach(layout, &mut translation.query);
+            Ok(translation)
+        }
+    }
+}
+
+fn translate_directly(layout: &Layout, request: &Request, forms: &Forms) -> Result<Translation> {
     let roots: Vec<&xpath::Expr> =
         [&request.expr].into_iter().chain(request.columns.iter().map(|(_, expr)| expr)).collect();
     let translator = Translator::new(layout, &request.numeric, forms, &roots);
@@ -88,7 +101,11 @@ impl Translator<'_> {
         let set = self.nodes(expr, &Focus::TOP)?;
         let set = if request.columns.is_empty() { set } else { self.tidy(set)? };
         let repeats = set.repeats;
-        let branches = self.branches(set);
+        let mut branches = self.branches(set);
+        let is_values = matches!(expr, xpath::Expr::Call(DistinctValues, _));
+        if request.columns.is_empty() && !is_values {
+            branches = branches.into_iter().flat_map(|branch| self.by_kind(branch)).collect();
+        }
         let rows = |headings: &[&str], cells: &dyn Fn(&Node) -> Result<Vec<Expr>>| {
             self.rows_in_order(&branches, repeats, request.ordered, headings, cells)
         };
@@ -107,7 +124,7 @@ impl Translator<'_> {
                         .collect(),
                 ),
             )
-        } else if matches!(expr, xpath::Expr::Call(DistinctValues, _)) {
+        } else if is_values {
             (rows(&["value"], &|node| Ok(vec![self.text_of(node)]))?, Answer::List(ValueKind::Text))
         } else if branches.iter().any(|branch| branch.node.part == Part::Itself) {
             let (query, fetch) = self.fetch(&branches, repeats)?;
@@ -139,7 +156,11 @@ impl Translator<'_> {
     /// A node that is no element, as a result: comments and instructions as XML, the others as their value.
     pub fn shown(&self, node: &Node) -> Expr {
         let text = self.text_of(node);
-        let Part::Loose(row) = node.part else { return text };
+        let row = match node.part {
+            Part::Loose(row) => row,
+            Part::Any { .. } => node.element.row,
+            _ => return text,
+        };
         let concat = |parts: Vec<Expr>| Expr::Call(Function::Concat, parts);
         let gap = Expr::when(text.clone().equals(Expr::text("")), Expr::text(""), Expr::text(" "));
         let comment = concat(vec![Expr::text("<!--"), text.clone(), Expr::text("-->")]);

@@ -73,7 +73,10 @@ impl Translator<'_> {
         let is_covered = !columns.is_empty();
         let filter = Expr::all([
             self.row_id(row).between(self.element_id(element), self.element_last(element)),
-            self.kind_is(row, &[NodeKind::Text, NodeKind::Element]),
+            self.kind_is(
+                row,
+                if self.is_flat() { &[NodeKind::Text] } else { &[NodeKind::Text, NodeKind::Element] },
+            ),
             if is_covered && !overlaps { self.path_is(row, &open) } else { Expr::TRUE },
         ]);
         pieces.push(Select::of(

@@ -124,6 +124,7 @@ impl Translator<'_> {
             Part::LooseAttribute(row) => {
                 Expr::all([Expr::Boolean(test.attributes), self.name_passes(*row, test)])
             }
+            Part::Any { .. } => self.row_passes(node.element.row, test),
             Part::Text(_) => Expr::Boolean(test.leaves.contains(&NodeKind::Text)),
             Part::Loose(row) => Expr::all([self.kind_is(*row, &test.leaves), self.name_passes(*row, test)]),
         };

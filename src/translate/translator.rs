@@ -12,7 +12,11 @@ use crate::xpath::{self, Kind, Start, Step};
 use crate::{Error, Result};
 
 /// Beyond this many selects an engine takes longer to prepare a statement than anyone waits.
-const MOST_SELECTS: usize = 20_000;
+const MOST_SELECTS: usize = 40_000;
+/// A statement may have this many selects, and so many more for each slot. More come only from
+/// branches that multiply.
+const SELECTS_ANYWAY: usize = 1500;
+const SELECTS_PER_SLOT: usize = 60;
 
 pub(super) struct Translator<'a> {
     pub layout: &'a Layout,
@@ -97,16 +101,14 @@ impl<'a> Translator<'a> {
     /// Counts `selects` against what one statement may hold.
     pub fn spend(&self, selects: usize) -> Result<()> {
         self.spent.set(self.spent.get() + selects);
-        if self.spent.get() <= MOST_SELECTS {
+        if self.spent.get() <= most_selects(self.layout) {
             return Ok(());
         }
-        Err(Error::unsupported("the query needs more SQL on this design than one statement can hold")
-            .remedy("name the elements in place of `*` and `//`, or use fewer nested predicates"))
+        Err(too_large())
     }
 
-    /// The number after an alias is kept for the side table of its row.
     pub fn alias(&self) -> Alias {
-        Alias(self.aliases.replace(self.aliases.get() + 2))
+        Alias(self.aliases.replace(self.aliases.get() + Alias::STRIDE))
     }
 
     pub fn row(&self, relation: RelationId, table: usize) -> (Row, Source) {
@@ -177,10 +179,10 @@ impl<'a> Translator<'a> {
                 let Source { alias, origin: Origin::Table(name), join, .. } = &select.from[index] else {
                     continue;
                 };
-                let (main, side) = (*alias, Alias(alias.0 + 1));
+                let (main, side) = (*alias, alias.side());
                 let table =
                     self.layout.table(name).and_then(|(relation, _)| self.layout[relation].side_table());
-                if let Some(table) = table.filter(|_| main.0 % 2 == 0 && used.contains(&side)) {
+                if let Some(table) = table.filter(|_| main != side && used.contains(&side)) {
                     let join = if *join == Join::After { Join::After } else { Join::Inner };
                     select.from.insert(index + 1, Source::table(side, &table.name).joined(join));
                     select.filter.push(Expr::field(side, "xml_id").equals(Expr::field(main, "xml_id")));
@@ -188,6 +190,15 @@ impl<'a> Translator<'a> {
             }
         });
     }
+}
+
+pub(super) fn most_selects(layout: &Layout) -> usize {
+    (SELECTS_ANYWAY + SELECTS_PER_SLOT * layout.slots.len()).min(MOST_SELECTS)
+}
+
+pub(super) fn too_large() -> Error {
+    Error::unsupported("the query needs more SQL on this design than one statement can hold")
+        .remedy("name the elements in place of `*` and `//`, or use fewer nested predicates")
 }
 
 /// Adds every predicate inside `expr`, outer ones first.
