@@ -1,0 +1,99 @@
+//! Compares a database's answer with the oracle's.
+
+use shredwise::store::{Item, Prepared, Store};
+use shredwise::translate::Request;
+use shredwise::xpath::{Expr, Function, Kind};
+
+use crate::oracle::{Focus, Oracle, Value};
+use crate::queries::{Query, parse};
+use crate::tree::{Forest, Sort};
+
+/// Rows in a form that is equal for equal answers.
+pub struct Expected {
+    pub rows: Vec<String>,
+    pub ordered: bool,
+}
+
+pub fn request(query: &Query) -> Request {
+    let is_number = |value: &_| matches!(value, shredwise::workload::Value::Number(_));
+    Request {
+        expr: parse(&query.text),
+        columns: ["c", "C"]
+            .iter()
+            .zip(&query.columns)
+            .map(|(heading, text)| (heading.to_string(), parse(text)))
+            .collect(),
+        numeric: query.arguments.iter().map(|(name, value)| (name.clone(), is_number(value))).collect(),
+        ordered: query.ordered,
+    }
+}
+
+/// `None` if XPath leaves the answer open.
+pub fn expected(forest: &Forest, query: &Query) -> Option<Expected> {
+    use Function::{Avg, Count, DistinctValues, Max, Min, Sum};
+    let (oracle, Request { expr, columns, .. }) = (Oracle::new(forest, &query.arguments), request(query));
+    let cell = |expr: &Expr, focus: Focus| match oracle.value(expr, focus) {
+        Value::Nodes(nodes) => {
+            oracle.first(&nodes).map_or(show(Item::Missing), |n| show(Item::Text(&forest.string(n))))
+        }
+        Value::Number(number) => show(Item::Number(number)),
+        Value::Text(text) => show(Item::Text(&text)),
+        Value::Boolean(value) => show(Item::Boolean(value)),
+    };
+    let row = |&node: &usize| match forest.nodes[node].sort {
+        _ if !columns.is_empty() => {
+            columns.iter().map(|(_, column)| cell(column, Focus::on(node))).collect::<Vec<_>>().join(", ")
+        }
+        _ if matches!(expr, Expr::Call(DistinctValues, _)) => show(Item::Text(&forest.string(node))),
+        Sort::Document | Sort::Element => forest.canonical(node, false),
+        Sort::Attribute | Sort::Text => show(Item::Text(&forest.string(node))),
+        Sort::Comment | Sort::Instruction => show(Item::Text(&forest.canonical(node, false))),
+    };
+    let (rows, ordered) = match &expr {
+        Expr::Call(Count | Sum | Min | Max | Avg, _) => (vec![cell(&expr, Focus::TOP)], true),
+        _ if expr.kind() != Kind::Nodes => {
+            (forest.documents.iter().map(|&root| cell(&expr, Focus::on(root))).collect(), true)
+        }
+        _ => {
+            let nodes = oracle.nodes(&expr, Focus::TOP);
+            (nodes.iter().map(row).collect(), query.ordered && !oracle.has_free_order(&nodes))
+        }
+    };
+    (!oracle.is_unsure.get()).then_some(Expected { rows, ordered })
+}
+
+pub fn check(store: &mut Store, prepared: &Prepared, expected: &Expected) -> Result<(), String> {
+    let (mut got, mut want) = (Vec::new(), expected.rows.clone());
+    let mut keep = |items: &[Item<'_>]| {
+        got.push(items.iter().copied().map(show).collect::<Vec<_>>().join(", "));
+        Ok(())
+    };
+    store.run(prepared, &mut keep).map_err(|error| error.to_string())?;
+    if !expected.ordered {
+        got.sort();
+        want.sort();
+    }
+    match (0..got.len().max(want.len())).find(|&at| got.get(at) != want.get(at)) {
+        None => Ok(()),
+        Some(at) => Err(format!(
+            "want {} rows, got {}; row {at}:\nwant {}\ngot  {}",
+            want.len(),
+            got.len(),
+            want.get(at).map_or("nothing", |row| row),
+            got.get(at).map_or("nothing", |row| row)
+        )),
+    }
+}
+
+fn show(item: Item<'_>) -> String {
+    match item {
+        Item::Missing => "null".into(),
+        Item::Text(text) => format!("{text:?}"),
+        Item::Number(number) => (number + 0.0).to_string(),
+        Item::Boolean(value) => value.to_string(),
+        Item::Xml(text) => {
+            let mut forest = Forest::default();
+            forest.add(text).map_or_else(|fault| fault, |root| forest.canonical(root, false))
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! One seed: a schema, documents, a design, and queries on it.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use shredwise::engine::Target;
+use shredwise::mapping::Layout;
+use shredwise::search::Study;
+use shredwise::store::{Design, LoadOptions, Store, load};
+use shredwise::translate::{Form, Forms, Probe};
+use shredwise::workload::Workload;
+
+use crate::grammar::{Grammar, Language};
+use crate::random::Random;
+use crate::tree::Forest;
+use crate::{answers, documents, moves, queries};
+
+const QUERIES: usize = 25;
+
+/// Gives an empty database that outlasts its connection, with a folder that it may use.
+pub type Engine = fn(&Path) -> Target;
+
+#[derive(Default)]
+pub struct Outcome {
+    /// The schema, documents and moves.
+    pub setting: String,
+    pub faults: Vec<String>,
+    /// How often each thing that the test is meant to cover came up.
+    pub tally: BTreeMap<String, usize>,
+}
+
+struct Case<'a> {
+    random: Random,
+    folder: &'a Path,
+    outcome: &'a mut Outcome,
+}
+
+pub fn run(seed: u64, engine: Engine) -> Outcome {
+    let (folder, mut outcome) = (tempfile::tempdir().unwrap(), Outcome::default());
+    let mut case = Case { random: Random::new(seed), folder: folder.path(), outcome: &mut outcome };
+    let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| case.run(engine)));
+    outcome.faults.extend(result.unwrap_or(Err("a panic".into())).err());
+    outcome
+}
+
+impl Case<'_> {
+    fn run(&mut self, engine: Engine) -> Result<(), String> {
+        let grammar = Grammar::new(&mut self.random);
+        // With no sample the statistics are assumed.
+        let shown = if grammar.language != Language::Inferred && self.random.percent(8) {
+            0
+        } else {
+            1 + self.random.below(2)
+        };
+        let texts: Vec<String> = (0..shown.max(1) + self.random.below(3))
+            .map(|index| {
+                let is_odd = index >= shown || self.random.percent(15);
+                documents::document(&mut self.random, &grammar, is_odd)
+            })
+            .collect();
+        let files: Vec<PathBuf> =
+            texts.iter().enumerate().map(|(at, text)| self.write(&format!("{at}.xml"), text)).collect();
+
+        let mut workload = "queries: ['/*']\n".to_owned();
+        if let Some((name, text)) = grammar.file() {
+            self.write(name, &text);
+            workload += &format!("schema: {name}\n");
+        }
+        if shown > 0 {
+            workload += &format!("documents: '[0-{}].xml'\n", shown - 1);
+        }
+        let workload = Workload::from_text(&self.write("workload.yaml", &workload), &workload);
+        let study =
+            workload.and_then(|workload| Study::new(workload, 0, &())).map_err(|error| error.to_string())?;
+
+        let cut = self.random.below(files.len());
+        let target = match engine(self.folder) {
+            Target::Sqlite(_) if cut == 0 => Target::Scratch,
+            other => other,
+        };
+        let design = self.design(&study, &target)?;
+        let mut options = LoadOptions::default();
+        options.skip_invalid = true;
+        let (mut store, mut refused) = (None, Vec::new());
+        for part in [&files[..cut], &files[cut..]].into_iter().filter(|part| !part.is_empty()) {
+            drop(store.take());
+            let (opened, loaded) =
+                load(&target, &design, part, options).map_err(|error| error.to_string())?;
+            refused.extend(loaded.skipped);
+            store = Some(opened);
+        }
+        let (mut store, mut forest) = (store.unwrap(), Forest::default());
+        for (index, (file, text)) in files.iter().zip(&texts).enumerate() {
+            match refused.iter().find(|(skipped, _)| skipped == file) {
+                None => _ = forest.add(text)?,
+                // An inferred schema promises nothing about documents that it has not seen.
+                Some((_, error))
+                    if grammar.language == Language::Inferred
+                        && index >= shown
+                        && error.to_string().contains("no place") => {}
+                Some((_, error)) => return Err(format!("{index}.xml is refused: {error}")),
+            }
+        }
+        check_export(&mut store, &forest)?;
+        (0..QUERIES).for_each(|_| self.ask(&mut store, &forest));
+        Ok(())
+    }
+
+    fn write(&mut self, name: &str, text: &str) -> PathBuf {
+        self.outcome.setting += &format!("--- {name}\n{text}\n");
+        std::fs::write(self.folder.join(name), text).unwrap();
+        self.folder.join(name)
+    }
+
+    fn count(&mut self, what: &str) {
+        *self.outcome.tally.entry(what.into()).or_default() += 1;
+    }
+
+    fn design(&mut self, study: &Study, target: &Target) -> Result<Design, String> {
+        let (places, mut mapping) = (&study.places, study.start.clone());
+        for _ in 0..self.random.pick(&[0, 3, 8, 15, 25]) {
+            // A move of an even kind mostly adds to the design, and one of an odd kind takes back.
+            let kind = self.random.below(moves::KINDS) & if self.random.percent(40) { !1 } else { !0 };
+            match moves::make(&mut self.random, kind, places, &mut mapping) {
+                Some(Ok(made)) => {
+                    self.outcome.setting += &format!("{made:?}: {}\n", made.describe(places));
+                    self.count(&format!("move {}", format!("{made:?}").split('(').next().unwrap()));
+                }
+                Some(Err(fault)) => self.outcome.faults.push(fault),
+                None => {}
+            }
+        }
+        let layout = Layout::new(places, &mapping, target.dialect());
+        self.outcome.setting += &moves::tables(&layout).join("\n");
+        self.outcome.faults.extend(moves::check_notes(places, &mapping, &layout).err());
+        Design::bare(layout)
+            .to_json()
+            .and_then(|json| Design::from_json(&json))
+            .map_err(|error| error.to_string())
+    }
+
+    fn ask(&mut self, store: &mut Store, forest: &Forest) {
+        let query = queries::query(&mut self.random, forest);
+        let Some(expected) = answers::expected(forest, &query) else { return self.count("open") };
+        self.count(if expected.rows.is_empty() { "empty" } else { "answered" });
+        let random = &mut self.random;
+        let mut form = || Form {
+            probe: random.pick(&[Probe::In, Probe::Exists, Probe::Join]),
+            by_range: random.percent(50),
+            as_union: random.percent(50),
+        };
+        let forms = Forms { usual: form(), exceptions: [(1, form()), (3, form())].into() };
+        let (fault, sql) =
+            match store.prepare_request(answers::request(&query), forms.clone(), query.arguments.clone()) {
+                Ok(prepared) => (answers::check(store, &prepared, &expected).err(), prepared.statement.text),
+                Err(error) => (Some(error.to_string()), String::new()),
+            };
+        self.outcome.faults.extend(fault.map(|fault| format!("{query:?}\n{fault}\n{forms:?}\n{sql}")));
+    }
+}
+
+fn check_export(store: &mut Store, forest: &Forest) -> Result<(), String> {
+    let mut texts = Vec::new();
+    let mut close = |bytes: Vec<u8>| {
+        texts.push(String::from_utf8(bytes).unwrap());
+        Ok(())
+    };
+    store.each_document(&mut |_| Ok(Vec::new()), &mut close).map_err(|error| format!("export: {error}"))?;
+    let mut exported = Forest::default();
+    texts.iter().try_for_each(|text| exported.add(text).map(drop))?;
+    let all = |forest: &Forest| -> Vec<String> {
+        forest.documents.iter().map(|&root| forest.canonical(root, true)).collect()
+    };
+    if all(&exported) == all(forest) {
+        Ok(())
+    } else {
+        Err(format!("the export differs:\n{}", texts.concat()))
+    }
+}

@@ -1,0 +1,65 @@
+//! The central property: for any schema, documents, moves, forms and query, the answer equals that of an
+//! independent XPath evaluator, and the export equals the input.
+//!
+//! `CENTRAL_CASES` sets the number of cases, and `CENTRAL_SEED` the seed of the first.
+
+mod answers;
+mod case;
+mod documents;
+mod grammar;
+mod library;
+mod moves;
+mod oracle;
+mod queries;
+mod random;
+mod tree;
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+use shredwise::engine::Target;
+
+const CASES: u64 = 100;
+
+#[test]
+fn answers_and_exports_are_right_on_sqlite() {
+    check(|folder| Target::Sqlite(folder.join("case.db")));
+}
+
+fn check(engine: case::Engine) {
+    let setting =
+        |name: &str, usual: u64| std::env::var(name).map_or(usual, |text| text.parse().expect(name));
+    let (first, cases) = (setting("CENTRAL_SEED", 0), setting("CENTRAL_CASES", CASES));
+    let run = |seed| {
+        let outcome = case::run(seed, engine);
+        for fault in &outcome.faults {
+            let brief: Vec<&str> = fault.lines().take(4).collect();
+            eprintln!("seed {seed}: {}", brief.join("\n    "));
+        }
+        (seed, outcome)
+    };
+    let outcomes: Vec<_> = (first..first + cases).into_par_iter().map(run).collect();
+
+    let faults =
+        || outcomes.iter().flat_map(|(seed, o)| o.faults.iter().map(move |fault| (seed, &o.setting, fault)));
+    if let Some((seed, setting, fault)) =
+        faults().min_by_key(|(_, setting, fault)| setting.len() + fault.len())
+    {
+        let count = faults().count();
+        panic!(
+            "{count} faults. The shortest, with CENTRAL_SEED={seed} CENTRAL_CASES=1:\n{setting}\n\n{fault}"
+        );
+    }
+
+    let mut tally: BTreeMap<&str, usize> = BTreeMap::new();
+    for (what, count) in outcomes.iter().flat_map(|(_, outcome)| &outcome.tally) {
+        *tally.entry(what).or_default() += count;
+    }
+    println!("{tally:?}");
+    if cases >= CASES {
+        let is_frequent =
+            |(what, count): &(&&str, &usize)| what.starts_with("move") && **count as u64 >= cases / 20;
+        assert_eq!(tally.iter().filter(is_frequent).count(), moves::KINDS, "a kind of move is rare");
+        assert!(tally["answered"] > 2 * (tally["empty"] + tally["open"]), "too few queries have an answer");
+    }
+}

@@ -1,0 +1,224 @@
+//! XPath 1.0 by walking a tree. It shares only the syntax tree with the translator.
+
+use std::cell::Cell;
+
+use shredwise::engine::Arguments;
+use shredwise::workload;
+use shredwise::xpath::{Arithmetic, Axis, Comparison, Expr, NodeTest, Start, Step};
+
+use crate::tree::{Forest, Sort};
+
+pub struct Oracle<'a> {
+    pub forest: &'a Forest,
+    pub arguments: &'a Arguments,
+    /// The answer has depended on the order of an element's attributes, or of the terms of a sum.
+    pub is_unsure: Cell<bool>,
+}
+
+#[derive(Debug, Clone)]
+pub enum Value {
+    /// In document order.
+    Nodes(Vec<usize>),
+    Number(f64),
+    Text(String),
+    Boolean(bool),
+}
+
+#[derive(Clone, Copy)]
+pub struct Focus {
+    /// `None` stands for every document.
+    pub node: Option<usize>,
+    pub position: usize,
+    pub size: usize,
+}
+
+impl Focus {
+    pub const TOP: Self = Self { node: None, position: 1, size: 1 };
+
+    pub fn on(node: usize) -> Self {
+        Self { node: Some(node), ..Self::TOP }
+    }
+}
+
+impl<'a> Oracle<'a> {
+    pub fn new(forest: &'a Forest, arguments: &'a Arguments) -> Self {
+        Self { forest, arguments, is_unsure: Cell::new(false) }
+    }
+
+    pub fn value(&self, expr: &Expr, focus: Focus) -> Value {
+        let number = |expr: &Expr| self.number(&self.value(expr, focus));
+        match expr {
+            Expr::Or(parts) => Value::Boolean(parts.iter().any(|part| truth(&self.value(part, focus)))),
+            Expr::And(parts) => Value::Boolean(parts.iter().all(|part| truth(&self.value(part, focus)))),
+            Expr::Compare(comparison, left, right) => {
+                Value::Boolean(self.compare(*comparison, &self.value(left, focus), &self.value(right, focus)))
+            }
+            Expr::Arithmetic(operator, left, right) => Value::Number(match operator {
+                Arithmetic::Add => number(left) + number(right),
+                Arithmetic::Subtract => number(left) - number(right),
+                Arithmetic::Multiply => number(left) * number(right),
+                Arithmetic::Divide => number(left) / number(right),
+                Arithmetic::Modulo => number(left) % number(right),
+            }),
+            Expr::Negate(inner) => Value::Number(-number(inner)),
+            Expr::Union(parts) => {
+                Value::Nodes(in_order(parts.iter().flat_map(|part| self.nodes(part, focus))))
+            }
+            Expr::Literal(text) => Value::Text(text.clone()),
+            Expr::Number(number) => Value::Number(*number),
+            Expr::Variable(name) => match &self.arguments[name] {
+                workload::Value::Number(number) => Value::Number(*number),
+                workload::Value::Text(text) => Value::Text(text.clone()),
+            },
+            Expr::Call(function, arguments) => self.call(*function, arguments, focus),
+            Expr::Path(path) => {
+                let start = match (&path.start, focus.node) {
+                    (Start::Context, Some(node)) => vec![node],
+                    (Start::Filter(nodes, predicates), _) => {
+                        let nodes = self.nodes(nodes, focus);
+                        let documents = nodes.chunk_by(|&a, &b| self.forest.root(a) == self.forest.root(b));
+                        documents.flat_map(|nodes| self.filter(nodes.to_vec(), predicates)).collect()
+                    }
+                    _ => self.roots(focus),
+                };
+                let advance = |nodes: Vec<usize>, step| {
+                    in_order(nodes.into_iter().flat_map(|node| self.step(node, step)))
+                };
+                Value::Nodes(path.steps.iter().fold(start, advance))
+            }
+        }
+    }
+
+    pub fn roots(&self, focus: Focus) -> Vec<usize> {
+        focus.node.map_or(self.forest.documents.clone(), |node| vec![self.forest.root(node)])
+    }
+
+    pub fn nodes(&self, expr: &Expr, focus: Focus) -> Vec<usize> {
+        match self.value(expr, focus) {
+            Value::Nodes(nodes) => nodes,
+            other => panic!("{expr} is {other:?}"),
+        }
+    }
+
+    fn step(&self, node: usize, step: &Step) -> Vec<usize> {
+        match step {
+            Step::Group { nodes, predicates } => self.filter(self.nodes(nodes, Focus::on(node)), predicates),
+            Step::Axis { axis, test, predicates } => {
+                let principal = if *axis == Axis::Attribute { Sort::Attribute } else { Sort::Element };
+                let passes = |&index: &usize| {
+                    let node = &self.forest.nodes[index];
+                    match test {
+                        NodeTest::Node => true,
+                        NodeTest::Text => node.sort == Sort::Text,
+                        NodeTest::Comment => node.sort == Sort::Comment,
+                        NodeTest::Instruction(target) => {
+                            node.sort == Sort::Instruction
+                                && target.iter().all(|target| *target == node.local)
+                        }
+                        _ if node.sort != principal => false,
+                        NodeTest::AnyName => true,
+                        NodeTest::Namespace(namespace) => **namespace == *node.namespace,
+                        NodeTest::Name(name) => {
+                            *name.namespace == *node.namespace && *name.local == *node.local
+                        }
+                    }
+                };
+                self.filter(self.forest.axis(node, *axis).into_iter().filter(passes).collect(), predicates)
+            }
+        }
+    }
+
+    fn filter(&self, mut nodes: Vec<usize>, predicates: &[Expr]) -> Vec<usize> {
+        for predicate in predicates {
+            let (size, is_unordered) = (nodes.len(), self.has_free_order(&nodes));
+            let holds = |node: usize, position: usize| match self
+                .value(predicate, Focus { node: Some(node), position, size })
+            {
+                Value::Number(number) => number == position as f64,
+                other => truth(&other),
+            };
+            if is_unordered
+                && nodes.iter().any(|&node| (2..=size).any(|at| holds(node, at) != holds(node, 1)))
+            {
+                self.is_unsure.set(true);
+            }
+            nodes =
+                nodes.iter().zip(1..).filter(|&(&node, at)| holds(node, at)).map(|(&node, _)| node).collect();
+        }
+        nodes
+    }
+
+    /// Whether two of the nodes are attributes of one element.
+    pub fn has_free_order(&self, nodes: &[usize]) -> bool {
+        nodes.windows(2).any(|pair| {
+            let [a, b] = [pair[0], pair[1]].map(|node| &self.forest.nodes[node]);
+            a.sort == Sort::Attribute && b.sort == Sort::Attribute && a.parent == b.parent
+        })
+    }
+
+    pub fn first(&self, nodes: &[usize]) -> Option<usize> {
+        self.is_unsure.set(self.is_unsure.get() || self.has_free_order(&nodes[..nodes.len().min(2)]));
+        nodes.first().copied()
+    }
+
+    fn compare(&self, comparison: Comparison, left: &Value, right: &Value) -> bool {
+        let text = |&node: &usize| Value::Text(self.forest.string(node));
+        let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+        let equal = |is_equal: bool| is_equal == (comparison == Comparison::Equal);
+        match (left, right) {
+            (Value::Nodes(_), Value::Boolean(_)) | (Value::Boolean(_), Value::Nodes(_)) => {
+                self.compare(comparison, &Value::Boolean(truth(left)), &Value::Boolean(truth(right)))
+            }
+            (Value::Nodes(nodes), _) => nodes.iter().any(|node| self.compare(comparison, &text(node), right)),
+            (_, Value::Nodes(nodes)) => nodes.iter().any(|node| self.compare(comparison, left, &text(node))),
+            (Value::Boolean(_), _) | (_, Value::Boolean(_)) if is_equality => {
+                equal(truth(left) == truth(right))
+            }
+            (Value::Text(left), Value::Text(right)) if is_equality => equal(left == right),
+            _ => {
+                let (left, right) = (self.number(left), self.number(right));
+                match comparison {
+                    Comparison::Equal | Comparison::NotEqual => equal(left == right),
+                    Comparison::Less => left < right,
+                    Comparison::LessOrEqual => left <= right,
+                    Comparison::Greater => left > right,
+                    Comparison::GreaterOrEqual => left >= right,
+                }
+            }
+        }
+    }
+
+    pub fn number(&self, value: &Value) -> f64 {
+        match value {
+            Value::Number(number) => *number,
+            Value::Boolean(value) => f64::from(u8::from(*value)),
+            other => {
+                let text = self.text(other);
+                let is_plain = text.trim().chars().all(|c| c.is_ascii_digit() || c == '.' || c == '-');
+                text.trim().parse().ok().filter(|_| is_plain).unwrap_or(f64::NAN)
+            }
+        }
+    }
+
+    pub fn text(&self, value: &Value) -> String {
+        match value {
+            Value::Nodes(nodes) => self.first(nodes).map(|node| self.forest.string(node)).unwrap_or_default(),
+            Value::Text(text) => text.clone(),
+            Value::Boolean(value) => value.to_string(),
+            Value::Number(number) => (number + 0.0).to_string().replace("inf", "Infinity"),
+        }
+    }
+}
+
+pub fn truth(value: &Value) -> bool {
+    match value {
+        Value::Nodes(nodes) => !nodes.is_empty(),
+        Value::Number(number) => *number != 0.0 && !number.is_nan(),
+        Value::Text(text) => !text.is_empty(),
+        Value::Boolean(value) => *value,
+    }
+}
+
+fn in_order(nodes: impl Iterator<Item = usize>) -> Vec<usize> {
+    nodes.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+}
