@@ -2,10 +2,12 @@
 
 mod database;
 mod plan;
+mod postgres;
 mod sqlite;
 mod sqlite_functions;
 mod sqlite_plan;
 
 pub use database::{Access, Arguments, Database, Target};
 pub use plan::{Plan, Read, Sketch, Way};
+pub use postgres::{Postgres, PostgresTarget};
 pub use sqlite_plan::SqlitePlanner;

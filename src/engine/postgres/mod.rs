@@ -1,0 +1,15 @@
+//! PostgreSQL, reached the way libpq reaches it.
+
+mod connect;
+mod copy;
+mod failure;
+mod numeric;
+mod password_file;
+mod session;
+mod settings;
+mod target;
+mod tls;
+mod values;
+
+pub use session::Postgres;
+pub use target::PostgresTarget;

@@ -1,0 +1,249 @@
+//! A connection to PostgreSQL with one open transaction.
+
+use postgres::Client;
+use postgres::fallible_iterator::FallibleIterator;
+use tokio_postgres_rustls::MakeRustlsConnect;
+
+use super::PostgresTarget;
+use super::connect::connect;
+use super::copy::Pending;
+use super::failure::{describe, failure, is_lost};
+use super::target::check_schema;
+use super::values::{self, Parameter};
+use crate::engine::{Access, Arguments};
+use crate::sql::ddl::{self, Table};
+use crate::sql::{Batch, Datum, Printed, quote};
+use crate::{Error, Result};
+
+/// Dropping it without [`Postgres::commit`] undoes all that it did.
+pub struct Postgres {
+    client: Client,
+    connector: MakeRustlsConnect,
+    schema: String,
+    pending: Pending,
+    stage: Stage,
+    /// The server may still be producing rows that nobody wants.
+    is_abandoned: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Open,
+    Committed,
+    /// In the read-only transaction that serves whatever follows the commit.
+    Reading,
+}
+
+/// The first whose `numeric` has infinities, and whose `COPY FREEZE` allows index-only scans.
+const OLDEST_VERSION: i32 = 14;
+const TEMPORARY: &str = "pg_temp";
+/// Keeps our advisory locks apart from those of other programs.
+const LOCK_CLASS: i32 = i32::from_be_bytes(*b"SHRD");
+
+const BEGIN_READ: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY";
+/// A stricter level would take its snapshot before the wait for the lock, and miss the load before.
+const BEGIN_WRITE: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
+
+/// Local to the transaction, so that a pooler hands none of them to its next client. With `row_security`
+/// off, a policy that would hide rows is an error. Compiling costs more than it saves on long unions.
+const SETTINGS: &str = "
+    SET LOCAL client_encoding = 'UTF8';
+    SET LOCAL standard_conforming_strings = on;
+    SET LOCAL DateStyle = 'ISO, YMD';
+    SET LOCAL TimeZone = 'UTC';
+    SET LOCAL extra_float_digits = 3;
+    SET LOCAL transform_null_equals = off;
+    SET LOCAL row_security = off;
+    SET LOCAL idle_in_transaction_session_timeout = 0;
+    SET LOCAL jit = off";
+
+impl Postgres {
+    /// A writer waits for the other writers of its schema, and makes the schema if it is missing.
+    pub fn open(target: &PostgresTarget, access: Access) -> Result<Self> {
+        let mut database =
+            Self::start(target, if access == Access::Read { BEGIN_READ } else { BEGIN_WRITE })?;
+        database.schema = match &target.schema {
+            Some(schema) => schema.clone(),
+            None => database.default_schema()?,
+        };
+        if access == Access::Write {
+            database.claim_schema()?;
+        }
+        database.pin_settings()?;
+        Ok(database)
+    }
+
+    /// A session that sees and makes only temporary tables, and is never committed.
+    pub fn scratch(target: &PostgresTarget) -> Result<Self> {
+        let mut database = Self::start(target, BEGIN_WRITE)?;
+        database.pin_settings()?;
+        Ok(database)
+    }
+
+    /// Whether later rows go by `COPY FREEZE`, which lets the planner choose index-only scans at once.
+    /// Their tables must have been made in this transaction, since its last savepoint.
+    pub fn freeze(&mut self, freeze: bool) {
+        self.pending.freeze = freeze;
+    }
+
+    pub fn execute(&mut self, sql: &str) -> Result<()> {
+        self.ready()?.batch_execute(sql).map_err(failure)
+    }
+
+    /// Streams the statement's rows to `each`.
+    pub fn query(
+        &mut self,
+        statement: &Printed,
+        arguments: &Arguments,
+        each: &mut dyn FnMut(&[Datum<'_>]) -> Result<()>,
+    ) -> Result<()> {
+        let parameters = statement.parameters.iter().map(|name| {
+            let value = arguments.get(&**name);
+            value.map(Parameter).ok_or_else(|| Error::bug(format!("the parameter ${name} has no value")))
+        });
+        let parameters = parameters.collect::<Result<Vec<_>>>()?;
+        self.ready()?;
+        let mut rows = self.client.query_raw(&*statement.text, parameters).map_err(failure)?;
+        while let Some(row) = rows.next().map_err(failure)? {
+            values::cells(&row).and_then(|cells| each(&cells)).inspect_err(|_| self.is_abandoned = true)?;
+        }
+        Ok(())
+    }
+
+    /// The plan as `EXPLAIN` prints it.
+    pub fn explain(&mut self, statement: &Printed, arguments: &Arguments) -> Result<String> {
+        self.explain_as("TEXT", statement, arguments)
+    }
+
+    /// What `EXPLAIN (FORMAT JSON)` gives: an array of one object, with the root node under `Plan`.
+    pub fn explain_json(&mut self, statement: &Printed, arguments: &Arguments) -> Result<serde_json::Value> {
+        serde_json::from_str(&self.explain_as("JSON", statement, arguments)?)
+            .map_err(|cause| Error::unsupported(format!("PostgreSQL's plan cannot be read: {cause}")))
+    }
+
+    /// Rows may be held back until the next statement, which then reports any that the server refuses.
+    pub fn insert(&mut self, tables: &[Table], batch: &Batch) -> Result<()> {
+        if self.stage != Stage::Open {
+            return Err(Error::bug("rows are inserted after the commit"));
+        }
+        self.pending.add(tables, batch)?;
+        self.pending.send_large(&mut self.client)
+    }
+
+    /// Whether a table, index or view of the schema has this name, or one of the system's that would hide it.
+    pub fn has(&mut self, name: &str) -> Result<bool> {
+        let sql = "SELECT EXISTS (
+            SELECT FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+            WHERE c.relname = $1 AND (n.nspname IN ($2, 'pg_catalog') OR n.oid = pg_my_temp_schema()))";
+        let schema = self.schema.clone();
+        self.ready()?.query_one(sql, &[&name, &schema]).and_then(|row| row.try_get(0)).map_err(failure)
+    }
+
+    /// Renews the planner's statistics for these tables.
+    pub fn analyze(&mut self, tables: &[Table]) -> Result<()> {
+        self.execute(&tables.iter().map(|table| ddl::analyze(&table.name) + ";").collect::<String>())
+    }
+
+    /// Makes the changes last; what follows can only read. A scratch session just carries on.
+    pub fn commit(&mut self) -> Result<()> {
+        // After an error, COMMIT would roll back and report success. Any other statement fails.
+        self.execute("SELECT 1")?;
+        if self.schema == TEMPORARY {
+            return Ok(());
+        }
+        self.stage = Stage::Committed;
+        self.client.batch_execute("COMMIT").map_err(|error| match is_lost(&error) {
+            true => {
+                Error::database(format!("the connection was lost during the commit: {}", describe(&error)))
+                    .remedy("either all of the changes were made or none; query the database to see which")
+            }
+            false => failure(error),
+        })
+    }
+
+    fn start(target: &PostgresTarget, begin: &str) -> Result<Self> {
+        let (mut client, connector) = connect(target)?;
+        client.batch_execute(begin).map_err(failure)?;
+        let sql = "SELECT pg_catalog.current_setting('server_version_num')::pg_catalog.int4,
+                          pg_catalog.current_setting('server_encoding')";
+        let (version, encoding): (i32, String) = client
+            .query_one(sql, &[])
+            .and_then(|row| Ok((row.try_get(0)?, row.try_get(1)?)))
+            .map_err(failure)?;
+        let version = version / 10_000;
+        if version < OLDEST_VERSION {
+            return Err(Error::unsupported(format!("{target} runs PostgreSQL {version}"))
+                .remedy(format!("use version {OLDEST_VERSION} or later")));
+        }
+        // SQL_ASCII would store the text, but `length` and `substr` would count bytes and answer wrongly.
+        if encoding != "UTF8" {
+            return Err(Error::unsupported(format!(
+                "{target} has the encoding {encoding}, and XML needs UTF8"
+            ))
+            .remedy("make a database with `createdb --encoding=UTF8 --template=template0`"));
+        }
+        let (schema, pending) = (TEMPORARY.into(), Pending::default());
+        Ok(Self { client, connector, schema, pending, stage: Stage::Open, is_abandoned: false })
+    }
+
+    /// Where `psql` would make a table.
+    fn default_schema(&mut self) -> Result<String> {
+        let row = self.client.query_one("SELECT pg_catalog.current_schema()", &[]);
+        let schema: Option<String> = row.and_then(|row| row.try_get(0)).map_err(failure)?;
+        let schema = schema.ok_or_else(|| {
+            Error::database("the role's search_path has no schema that it may use")
+                .remedy("name one with --pg-schema")
+        })?;
+        check_schema(&schema).map(|()| schema)
+    }
+
+    fn claim_schema(&mut self) -> Result<()> {
+        let lock = "SELECT pg_catalog.pg_advisory_xact_lock($1, pg_catalog.hashtext($2))";
+        self.client.execute(lock, &[&LOCK_CLASS, &self.schema]).map_err(failure)?;
+        // IF NOT EXISTS needs the right to make schemas even where there is nothing to make.
+        let find = "SELECT FROM pg_catalog.pg_namespace WHERE nspname = $1";
+        if self.client.execute(find, &[&self.schema]).map_err(failure)? == 0 {
+            self.execute(&format!("CREATE SCHEMA {}", quote(&self.schema)))?;
+        }
+        Ok(())
+    }
+
+    /// The system's own schema comes first unasked, so no table or function can hide a built-in one.
+    fn pin_settings(&mut self) -> Result<()> {
+        let schema = self.schema.replace('"', "\"\"");
+        self.client
+            .batch_execute(&format!("{SETTINGS}; SET LOCAL search_path = \"{schema}\""))
+            .map_err(failure)
+    }
+
+    /// The client, in a transaction that has every row inserted so far.
+    fn ready(&mut self) -> Result<&mut Client> {
+        if self.stage == Stage::Committed {
+            self.client.batch_execute(BEGIN_READ).map_err(failure)?;
+            self.pin_settings()?;
+            self.stage = Stage::Reading;
+        }
+        self.pending.send_all(&mut self.client)?;
+        self.is_abandoned = false;
+        Ok(&mut self.client)
+    }
+
+    fn explain_as(&mut self, format: &str, statement: &Printed, arguments: &Arguments) -> Result<String> {
+        let text = format!("EXPLAIN (FORMAT {format}) {}", statement.text);
+        let mut plan = String::new();
+        self.query(&Printed { text, ..statement.clone() }, arguments, &mut |row| {
+            plan.extend(row.iter().filter_map(|line| line.as_text()).chain(["\n"]));
+            Ok(())
+        })?;
+        Ok(plan)
+    }
+}
+
+impl Drop for Postgres {
+    /// The driver reads every outstanding row before it closes.
+    fn drop(&mut self) {
+        if self.is_abandoned {
+            _ = self.client.cancel_token().cancel_query(self.connector.clone());
+        }
+    }
+}
