@@ -1,11 +1,14 @@
 //! Turns the events of one document into rows.
 
+mod loose;
+
+use self::loose::{Loose, describe};
 use super::row::OpenRow;
 use super::scope::Scope;
 use crate::mapping::{ColumnId, Layout, NodeKind, Presence, Role, Slot, SlotId, Text, rank};
 use crate::schema::TypeId;
 use crate::sql::{Batch, Datum};
-use crate::xml::{Event, Name, QualifiedName, Sink, Tag, is_white_space};
+use crate::xml::{Event, Name, Sink, Tag, is_white_space};
 use crate::{Error, Result};
 
 /// Large enough to make handing it over cheap, small enough to stay in the cache.
@@ -44,16 +47,6 @@ struct Frame {
     /// The edge of the last child, where the search for the next begins.
     edge: usize,
     has_text_row: bool,
-}
-
-/// A row of the table of nodes, for a part of the innermost open element.
-struct Loose<'t> {
-    kind: NodeKind,
-    id: i64,
-    rank: i64,
-    namespace: &'t str,
-    name: Option<&'t str>,
-    value: &'t str,
 }
 
 impl<'a> Shredder<'a> {
@@ -241,25 +234,6 @@ impl<'a> Shredder<'a> {
         Ok(())
     }
 
-    fn keep_prefix(
-        &mut self,
-        written: &QualifiedName,
-        is_attribute: bool,
-        ranks: &mut std::ops::RangeFrom<i64>,
-    ) {
-        let Name { namespace, local } = &written.name;
-        if !namespace.is_empty()
-            && self.scope.usual_prefix(namespace, is_attribute).is_none_or(|usual| usual != written.prefix)
-        {
-            let (id, rank, name) =
-                (self.frame().id, ranks.next().unwrap_or_default(), is_attribute.then_some(&**local));
-            self.add_loose(
-                Loose { kind: NodeKind::Prefix, id, rank, namespace, name, value: &written.prefix },
-                id,
-            );
-        }
-    }
-
     fn end(&mut self) -> Result<()> {
         let (slot, id) = (self.slot(), self.frame().id);
         let (relation, is_sole) = (&self.layout[slot.home.relation], self.next_id == id + 1);
@@ -327,58 +301,11 @@ impl<'a> Shredder<'a> {
         Ok(())
     }
 
-    fn holds_text(&self) -> bool {
-        self.frame().type_id.is_none_or(|type_id| self.layout.schema[type_id].holds_text())
-    }
-
-    /// The held text has a sibling, so it is a node with a number, or else white space that is not data.
-    fn release_text(&mut self) -> Result<()> {
-        if self.held.is_empty() {
-            return Ok(());
-        } else if self.holds_text() {
-            let text = std::mem::take(&mut self.held);
-            if self.collectors > 0 {
-                self.strings.push_str(&text);
-            }
-            self.add_numbered(NodeKind::Text, None, &text);
-            self.open.last_mut().into_iter().for_each(|frame| frame.has_text_row = true);
-            self.held = text;
-        } else if !is_white_space(&self.held) {
-            return Err(self.cannot_hold("text in".into()));
-        }
-        self.held.clear();
-        Ok(())
-    }
-
-    fn add_numbered(&mut self, kind: NodeKind, name: Option<&str>, value: &str) {
-        let id = self.next_id;
-        self.next_id += 1;
-        self.add_loose(Loose { kind, id, rank: 0, namespace: "", name, value }, id);
-    }
-
-    fn add_loose(&mut self, node: Loose<'_>, last: i64) {
-        let (relation, parent, code) = (&self.layout[Layout::NODES], self.row().id, self.slot().code);
-        self.loose.start(relation, node.id, parent, code);
-        describe(&mut self.loose, &node);
-        self.loose.finish(relation, last, self.first_tables[Layout::NODES.0 as usize], &mut self.batch);
-    }
-
     fn cannot_hold(&self, what: String) -> Error {
         let place = if self.open.len() == 1 { "the place of the root element" } else { &self.slot().path };
         Error::input(format!("the design has no place for {what} {place}"))
             .remedy("correct the document, or add it to the workload's `documents` and advise again")
     }
-}
-
-fn describe(row: &mut OpenRow, node: &Loose<'_>) {
-    row.set(ColumnId::RANK, Datum::Integer(node.rank));
-    row.set(ColumnId::KIND, Datum::Text(node.kind.name()));
-    row.set(
-        ColumnId::NAMESPACE,
-        if node.namespace.is_empty() { Datum::Null } else { Datum::Text(node.namespace) },
-    );
-    row.set(ColumnId::NAME, node.name.map_or(Datum::Null, Datum::Text));
-    row.set(ColumnId::VALUE, Datum::Text(node.value));
 }
 
 impl Sink for Shredder<'_> {

@@ -5,6 +5,7 @@ mod build;
 pub mod ddl;
 mod dialect;
 mod identifier;
+mod lines;
 mod print;
 mod sqlite;
 mod tree;

@@ -1,0 +1,86 @@
+//! What no column holds, as rows of the table of nodes: pieces of text, comments, prefixes.
+
+use super::Shredder;
+use crate::Result;
+use crate::mapping::{ColumnId, Layout, NodeKind};
+use crate::shred::row::OpenRow;
+use crate::sql::Datum;
+use crate::xml::{Name, QualifiedName, is_white_space};
+
+/// A row of the table of nodes, for a part of the innermost open element.
+pub(super) struct Loose<'t> {
+    pub kind: NodeKind,
+    pub id: i64,
+    pub rank: i64,
+    pub namespace: &'t str,
+    pub name: Option<&'t str>,
+    pub value: &'t str,
+}
+
+impl Shredder<'_> {
+    pub(super) fn keep_prefix(
+        &mut self,
+        written: &QualifiedName,
+        is_attribute: bool,
+        ranks: &mut std::ops::RangeFrom<i64>,
+    ) {
+        let Name { namespace, local } = &written.name;
+        if !namespace.is_empty()
+            && self.scope.usual_prefix(namespace, is_attribute).is_none_or(|usual| usual != written.prefix)
+        {
+            let (id, rank, name) =
+                (self.frame().id, ranks.next().unwrap_or_default(), is_attribute.then_some(&**local));
+            self.add_loose(
+                Loose { kind: NodeKind::Prefix, id, rank, namespace, name, value: &written.prefix },
+                id,
+            );
+        }
+    }
+
+    pub(super) fn holds_text(&self) -> bool {
+        self.frame().type_id.is_none_or(|type_id| self.layout.schema[type_id].holds_text())
+    }
+
+    /// The held text has a sibling, so it is a node with a number, or else white space that is not data.
+    pub(super) fn release_text(&mut self) -> Result<()> {
+        if self.held.is_empty() {
+            return Ok(());
+        } else if self.holds_text() {
+            let text = std::mem::take(&mut self.held);
+            if self.collectors > 0 {
+                self.strings.push_str(&text);
+            }
+            self.add_numbered(NodeKind::Text, None, &text);
+            self.open.last_mut().into_iter().for_each(|frame| frame.has_text_row = true);
+            self.held = text;
+        } else if !is_white_space(&self.held) {
+            return Err(self.cannot_hold("text in".into()));
+        }
+        self.held.clear();
+        Ok(())
+    }
+
+    pub(super) fn add_numbered(&mut self, kind: NodeKind, name: Option<&str>, value: &str) {
+        let id = self.next_id;
+        self.next_id += 1;
+        self.add_loose(Loose { kind, id, rank: 0, namespace: "", name, value }, id);
+    }
+
+    pub(super) fn add_loose(&mut self, node: Loose<'_>, last: i64) {
+        let (relation, parent, code) = (&self.layout[Layout::NODES], self.row().id, self.slot().code);
+        self.loose.start(relation, node.id, parent, code);
+        describe(&mut self.loose, &node);
+        self.loose.finish(relation, last, self.first_tables[Layout::NODES.0 as usize], &mut self.batch);
+    }
+}
+
+pub(super) fn describe(row: &mut OpenRow, node: &Loose<'_>) {
+    row.set(ColumnId::RANK, Datum::Integer(node.rank));
+    row.set(ColumnId::KIND, Datum::Text(node.kind.name()));
+    row.set(
+        ColumnId::NAMESPACE,
+        if node.namespace.is_empty() { Datum::Null } else { Datum::Text(node.namespace) },
+    );
+    row.set(ColumnId::NAME, node.name.map_or(Datum::Null, Datum::Text));
+    row.set(ColumnId::VALUE, Datum::Text(node.value));
+}
