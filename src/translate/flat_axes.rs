@@ -5,8 +5,8 @@ use super::node::{Branch, Element, Node, Part, Row};
 use super::test::Test;
 use super::translator::Translator;
 use crate::mapping::{ColumnId, Layout, NodeKind};
-use crate::sql::Expr;
 use crate::sql::Operator::{Greater, GreaterOrEqual, Less, LessOrEqual};
+use crate::sql::{Expr, Join};
 use crate::xpath::Axis;
 
 impl Translator<'_> {
@@ -55,7 +55,9 @@ impl Translator<'_> {
             Axis::Parent | Axis::Ancestor => Test { attributes: false, leaves: Vec::new(), ..test.clone() },
             _ => Test { attributes: test.attributes && keeps_self, ..test.clone() },
         };
-        let found = Branch::reading(source, Element::new(row, [GENERAL]).part(Part::any(&test)));
+        // The planner has no statistics for a common table, and would start from a product of two.
+        let found =
+            Branch::reading(source.joined(Join::After), Element::new(row, [GENERAL]).part(Part::any(&test)));
         found.only(Expr::all([link, self.row_passes(row, &test)])).into_iter().collect()
     }
 

@@ -15,8 +15,8 @@ use crate::{Error, Result};
 const MOST_SELECTS: usize = 40_000;
 /// A statement may have this many selects, and so many more for each slot. More come only from
 /// branches that multiply.
-const SELECTS_ANYWAY: usize = 1500;
-const SELECTS_PER_SLOT: usize = 60;
+const SELECTS_ANYWAY: usize = 400;
+const SELECTS_PER_SLOT: usize = 30;
 
 pub(super) struct Translator<'a> {
     pub layout: &'a Layout,
@@ -101,10 +101,11 @@ impl<'a> Translator<'a> {
     /// Counts `selects` against what one statement may hold.
     pub fn spend(&self, selects: usize) -> Result<()> {
         self.spent.set(self.spent.get() + selects);
-        if self.spent.get() <= most_selects(self.layout) {
+        if self.spent.get() <= if self.is_flat() { MOST_SELECTS } else { most_selects(self.layout) } {
             return Ok(());
         }
-        Err(too_large())
+        Err(Error::unsupported("the query needs more SQL on this design than one statement can hold")
+            .remedy("name the elements in place of `*` and `//`, or use fewer nested predicates"))
     }
 
     pub fn alias(&self) -> Alias {
@@ -194,11 +195,6 @@ impl<'a> Translator<'a> {
 
 pub(super) fn most_selects(layout: &Layout) -> usize {
     (SELECTS_ANYWAY + SELECTS_PER_SLOT * layout.slots.len()).min(MOST_SELECTS)
-}
-
-pub(super) fn too_large() -> Error {
-    Error::unsupported("the query needs more SQL on this design than one statement can hold")
-        .remedy("name the elements in place of `*` and `//`, or use fewer nested predicates")
 }
 
 /// Adds every predicate inside `expr`, outer ones first.
