@@ -8,6 +8,9 @@ use crate::oracle::{Focus, Oracle, Value};
 use crate::queries::{Query, parse};
 use crate::tree::{Forest, Sort};
 
+/// Nested wide steps take a power of the number of nodes. Small documents still get such queries.
+const MOST_WORK: usize = 3000;
+
 /// Rows in a form that is equal for equal answers.
 pub struct Expected {
     pub rows: Vec<String>,
@@ -28,7 +31,7 @@ pub fn request(query: &Query) -> Request {
     }
 }
 
-/// `None` if XPath leaves the answer open.
+/// `None` if XPath leaves the answer open, or it takes too long to find.
 pub fn expected(forest: &Forest, query: &Query) -> Option<Expected> {
     use Function::{Avg, Count, DistinctValues, Max, Min, Sum};
     let (oracle, Request { expr, columns, .. }) = (Oracle::new(forest, &query.arguments), request(query));
@@ -59,7 +62,7 @@ pub fn expected(forest: &Forest, query: &Query) -> Option<Expected> {
             (nodes.iter().map(row).collect(), query.ordered && !oracle.has_free_order(&nodes))
         }
     };
-    (!oracle.is_unsure.get()).then_some(Expected { rows, ordered })
+    (!oracle.is_unsure.get() && oracle.work.get() <= MOST_WORK).then_some(Expected { rows, ordered })
 }
 
 pub fn check(store: &mut Store, prepared: &Prepared, expected: &Expected) -> Result<(), String> {

@@ -47,11 +47,7 @@ impl Case<'_> {
     fn run(&mut self, engine: Engine) -> Result<(), String> {
         let grammar = Grammar::new(&mut self.random);
         // With no sample the statistics are assumed.
-        let shown = if grammar.language != Language::Inferred && self.random.percent(8) {
-            0
-        } else {
-            1 + self.random.below(2)
-        };
+        let shown = if grammar.tells_root() && self.random.percent(8) { 0 } else { 1 + self.random.below(2) };
         let texts: Vec<String> = (0..shown.max(1) + self.random.below(3))
             .map(|index| {
                 let is_odd = index >= shown || self.random.percent(15);

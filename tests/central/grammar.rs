@@ -92,6 +92,17 @@ impl Grammar {
         Self { language, elements: (0..count).map(element).collect(), target }
     }
 
+    /// Whether the schema alone shows which element is the root. A DTD does so if nothing contains it.
+    pub fn tells_root(&self) -> bool {
+        let holds_root = |element: &Element| match &element.content {
+            Content::Sequence(particles) => particles.iter().any(|particle| particle.choices.contains(&0)),
+            Content::Mixed(choices) => choices.contains(&0),
+            _ => false,
+        };
+        self.language == Language::Xsd
+            || (self.language == Language::Dtd && !self.elements.iter().any(holds_root))
+    }
+
     /// The name and text of the schema's file.
     pub fn file(&self) -> Option<(&'static str, String)> {
         match self.language {

@@ -12,6 +12,7 @@ mod moves;
 mod oracle;
 mod queries;
 mod random;
+mod rules;
 mod tree;
 
 use std::collections::BTreeMap;

@@ -13,6 +13,8 @@ pub struct Oracle<'a> {
     pub arguments: &'a Arguments,
     /// The answer has depended on the order of an element's attributes, or of the terms of a sum.
     pub is_unsure: Cell<bool>,
+    /// How many nodes its steps have started from and found.
+    pub work: Cell<usize>,
 }
 
 #[derive(Debug, Clone)]
@@ -42,7 +44,7 @@ impl Focus {
 
 impl<'a> Oracle<'a> {
     pub fn new(forest: &'a Forest, arguments: &'a Arguments) -> Self {
-        Self { forest, arguments, is_unsure: Cell::new(false) }
+        Self { forest, arguments, is_unsure: Cell::new(false), work: Cell::new(0) }
     }
 
     pub fn value(&self, expr: &Expr, focus: Focus) -> Value {
@@ -123,7 +125,9 @@ impl<'a> Oracle<'a> {
                         }
                     }
                 };
-                self.filter(self.forest.axis(node, *axis).into_iter().filter(passes).collect(), predicates)
+                let found: Vec<usize> = self.forest.axis(node, *axis).into_iter().filter(passes).collect();
+                self.work.set(self.work.get() + 1 + found.len());
+                self.filter(found, predicates)
             }
         }
     }
