@@ -3,18 +3,16 @@ schema: ../schemas/bibliography.dtd
 documents: [samples/bibliography.xml]
 scale: 2000
 queries:
-  - name: loans_by_language
+  - name: loans_by_year
+    xpath: /bibliography/book
+    columns: {year: year, copies: count(copy), loans: sum(copy/@loans)}
+    ordered: false
+    weight: 10
+  - name: loans_in_language
     xpath: sum(/bibliography/book[language = $language]/copy/@loans)
     params: {language: [en, fr, de]}
     weight: 5
-  - name: copies_by_year
-    xpath: /bibliography/book
-    columns: {year: year, copies: count(copy)}
-    ordered: false
-  - name: joint_books
-    xpath: count(/bibliography/book[author[2]])
-    weight: 5
-  - name: articles_by_subject
+  - name: articles_on_subject
     xpath: count(/bibliography/article[subject = $subject])
     params: {subject: [physics, logic]}
     weight: 5

@@ -3,7 +3,7 @@
 use askama::Template;
 use indicatif::HumanCount;
 
-use super::{Report, figures};
+use super::{Column, Report, Table, figures};
 use crate::workload::Parameter;
 use crate::{Error, Result};
 
@@ -45,6 +45,10 @@ impl Page<'_> {
     /// The length of a bar in percent, where the longer of two fills the room.
     fn bar(&self, own: &u64, other: &u64) -> String {
         format!("{:.1}", *own as f64 * 100.0 / *own.max(other).max(&1) as f64)
+    }
+
+    fn values_and_structure<'t>(&self, table: &'t Table) -> (Vec<&'t Column>, Vec<&'t Column>) {
+        table.columns.iter().partition(|column| !column.paths.is_empty())
     }
 
     fn typical(&self, parameter: &Parameter) -> String {
