@@ -34,6 +34,11 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn element(&mut self, element: &Element, depth: usize, is_wild: bool) {
+        // At any depth under a lax wildcard, an element with the root's name would have to be valid as the root.
+        if is_wild && self.grammar.language == Language::Xsd && element.name == self.grammar.elements[0].name
+        {
+            return;
+        }
         self.budget = self.budget.saturating_sub(1);
         let (grammar, outer) = (self.grammar, self.scope.len());
         let tag = self.start_tag(element);
@@ -89,10 +94,7 @@ impl Writer<'_> {
         let free = Element { name, content: Content::Any, attributes: Vec::new() };
         let child =
             if grammar.language == Language::Dtd || self.random.percent(30) { declared } else { &free };
-        // With the root's name it would have to be valid as the root.
-        if child.name != grammar.elements[0].name {
-            self.element(child, depth, true);
-        }
+        self.element(child, depth, true);
     }
 
     fn count(&mut self, most: usize, depth: usize) -> usize {
