@@ -35,6 +35,8 @@ pub const UNKNOWN_EQUAL: f64 = 0.05;
 pub const UNKNOWN: f64 = 0.33;
 /// The share of rows that pass a test which no sampled value passes: a third of what one would stand for.
 pub const UNSEEN: f64 = 0.0025;
+/// The share of the texts with some piece in them that have the same character after it.
+pub const RARER: f64 = 0.6;
 
 /// B-tree pages that are filled in order keep a little free, and each has a header.
 pub const PAGE_OVERHEAD: f64 = 1.04;

@@ -216,7 +216,7 @@ impl<'a> Pricer<'a> {
             });
             price.add(output, price.rows);
             if let Some(wanted) = wanted.filter(|_| is_sorted) {
-                price.each = start + (price.each - start) * (wanted / price.rows).min(1.0);
+                price.each = start + (price.each - start) * wanted / price.rows.max(wanted);
             } else if !is_sorted && !is_aggregate || !select.group.is_empty() {
                 price.each += sort(price.rows);
             }

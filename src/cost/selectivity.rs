@@ -1,6 +1,6 @@
 //! The chance that a row of one stratum meets a condition.
 
-use super::constants::{UNKNOWN, UNKNOWN_EQUAL, UNSEEN};
+use super::constants::{RARER, UNKNOWN, UNKNOWN_EQUAL, UNSEEN};
 use super::price::{Bound, Pricer};
 use super::strata::{Content, Stratum};
 use crate::mapping::{ColumnId, Summary};
