@@ -153,9 +153,16 @@ impl Pricer<'_> {
             return (content.filled == 0.0).then_some(0.0);
         };
         let share = |constant: &Value| {
-            sample.iter().filter(|drawn| test(drawn, constant)).count() as f64 / sample.len() as f64
+            // Each character beyond the first few makes a piece of text rarer.
+            let rarity = if let Value::Text(text) = constant {
+                RARER.powi(text.len().clamp(4, 12) as i32 - 4)
+            } else {
+                1.0
+            };
+            (sample.iter().filter(|drawn| test(drawn, constant)).count() as f64 / sample.len() as f64)
+                .max(UNSEEN * rarity)
         };
-        mean(self.constants(other).iter().map(share)).map(|share| content.filled * share.max(UNSEEN))
+        mean(self.constants(other).iter().map(share)).map(|share| content.filled * share)
     }
 
     /// That one row's number lies in the range of another, of which either is the subject.

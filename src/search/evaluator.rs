@@ -29,7 +29,7 @@ pub(super) struct Evaluator<'a> {
     /// Of the queries, then of the writes. They add up to 1.
     weights: Vec<f64>,
     menus: Mutex<FxHashMap<u64, Arc<Menu>>>,
-    estimates: Mutex<FxHashMap<(u64, bool), Arc<Estimate>>>,
+    estimates: Mutex<FxHashMap<(u64, Judge), Arc<Estimate>>>,
     pub mappings_costed: AtomicUsize,
 }
 
@@ -51,6 +51,13 @@ pub(super) struct Costing {
     pub queries: Vec<(usize, Arc<Estimate>)>,
     pub writes: Vec<f64>,
     pub score: Score,
+}
+
+/// Whose plans are priced.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Judge {
+    Model,
+    Engine,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -150,14 +157,13 @@ impl<'a> Evaluator<'a> {
         Score { cost, bytes }
     }
 
-    /// With the engine's plans.
-    pub fn cost(&self, candidate: &Candidate, mut indexes: Vec<Index>) -> Result<Costing> {
+    pub fn cost(&self, candidate: &Candidate, mut indexes: Vec<Index>, judge: Judge) -> Result<Costing> {
         indexes.sort();
         indexes.dedup();
         let queries = candidate
             .menus
             .iter()
-            .map(|menu| self.best_dish(candidate, menu, &indexes))
+            .map(|menu| self.best_dish(candidate, menu, &indexes, judge))
             .collect::<Result<Vec<_>>>()?;
         let writes = self.writes(candidate, &indexes);
         let reading: f64 = queries
@@ -175,22 +181,23 @@ impl<'a> Evaluator<'a> {
         candidate: &Candidate,
         menu: &Menu,
         indexes: &[Index],
+        judge: Judge,
     ) -> Result<(usize, Arc<Estimate>)> {
-        let estimate = |dish: usize, by_engine| {
-            self.estimate(candidate, &menu.dishes[dish].statement, indexes, by_engine)
+        let estimate = |dish: usize, judge| {
+            self.estimate(candidate, &menu.dishes[dish].statement, indexes, judge)
                 .map(|estimate| (dish, estimate))
         };
         let mut guesses =
-            (0..menu.dishes.len()).map(|dish| estimate(dish, false)).collect::<Result<Vec<_>>>()?;
+            (0..menu.dishes.len()).map(|dish| estimate(dish, Judge::Model)).collect::<Result<Vec<_>>>()?;
         guesses.sort_by(|a, b| a.1.nanoseconds.total_cmp(&b.1.nanoseconds));
-        let mut best = estimate(guesses[0].0, true)?;
+        let mut best = estimate(guesses[0].0, judge)?;
         for (dish, guess) in &guesses[1..] {
             // Where the engine does worse than the model hoped, the others deserve a look too.
             let is_rival = guess.nanoseconds < best.1.nanoseconds
                 || guess.nanoseconds < CONTENDING * guesses[0].1.nanoseconds
                     && best.1.nanoseconds > guesses[0].1.nanoseconds * 1.05;
             if let Some(other) = is_rival
-                .then(|| estimate(*dish, true))
+                .then(|| estimate(*dish, judge))
                 .transpose()?
                 .filter(|other| other.1.nanoseconds < best.1.nanoseconds)
             {
@@ -205,13 +212,13 @@ impl<'a> Evaluator<'a> {
         candidate: &Candidate,
         statement: &Statement,
         indexes: &[Index],
-        by_engine: bool,
+        judge: Judge,
     ) -> Result<Arc<Estimate>> {
         let relevant =
             || candidate.keys.iter().chain(indexes).filter(|index| statement.tables.contains(&index.table));
         let key = hash((statement.fingerprint, relevant().collect::<Vec<_>>()));
-        let oracle = if by_engine { self.oracle } else { &Model };
-        remembered(&self.estimates, (key, by_engine), || {
+        let oracle = if judge == Judge::Engine { self.oracle } else { &Model };
+        remembered(&self.estimates, (key, judge), || {
             oracle.estimate(&candidate.statistics, &relevant().cloned().collect::<Vec<_>>(), statement)
         })
     }

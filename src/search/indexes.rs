@@ -1,12 +1,19 @@
 //! Chooses the indexes of one mapping, and with them each query's translation.
+//!
+//! The model ranks the additions, and the engine confirms each before it is made.
 
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-use super::evaluator::{Candidate, Costing, Evaluator, LEAST_GAIN};
+use super::evaluator::{Candidate, Costing, Evaluator, Judge, LEAST_GAIN};
 use crate::Result;
 use crate::sql::ddl::Index;
+
+/// The model looks at this many additions at a time. It is fixed, so that no choice depends on the threads.
+const BATCH: usize = 4;
+/// An addition is made at once if the engine finds at least this share of the worth of the model's next best.
+const CONFIRMED: f64 = 0.7;
 
 /// What an addition is worth for: each index that it takes, or each byte.
 #[derive(Clone, Copy)]
@@ -15,88 +22,150 @@ enum Measure {
     Byte,
 }
 
+struct Growth<'a> {
+    evaluator: &'a Evaluator<'a>,
+    candidate: &'a Candidate,
+    measure: Measure,
+    /// Each with its worth when it was last tried, which rarely grows.
+    offers: Vec<(f64, Vec<Index>)>,
+    /// An addition that would have paid did not fit.
+    is_cramped: bool,
+}
+
 impl Evaluator<'_> {
     /// The best set of indexes that greedy steps find within the space limit.
     pub fn tune(&self, candidate: &Candidate) -> Result<Costing> {
-        let (plain, is_cramped) = self.grow(candidate, Measure::Index)?;
-        let plain = self.prune(candidate, plain)?;
-        if !is_cramped {
-            return Ok(plain);
-        }
-        let thrifty = self.prune(candidate, self.grow(candidate, Measure::Byte)?.0)?;
-        Ok(if thrifty.score.cost < plain.score.cost { thrifty } else { plain })
+        let tune = |measure: Measure| -> Result<(Costing, bool)> {
+            let offers = bundles(candidate).into_iter().map(|bundle| (f64::INFINITY, bundle)).collect();
+            let mut growth = Growth { evaluator: self, candidate, measure, offers, is_cramped: false };
+            let mut current = self.cost(candidate, Vec::new(), Judge::Engine)?;
+            while let Some(larger) = growth.step(&current)? {
+                current = self.without_unused(candidate, larger)?;
+            }
+            Ok((self.prune(candidate, current)?, growth.is_cramped))
+        };
+        let (plain, is_cramped) = tune(Measure::Index)?;
+        let thrifty = is_cramped.then(|| tune(Measure::Byte)).transpose()?;
+        Ok(thrifty
+            .map(|(thrifty, _)| thrifty)
+            .filter(|thrifty| thrifty.score.cost < plain.score.cost)
+            .unwrap_or(plain))
     }
 
-    /// Adds indexes while they pay. Also tells whether one that would have paid did not fit.
-    fn grow(&self, candidate: &Candidate, measure: Measure) -> Result<(Costing, bool)> {
-        let (mut current, mut is_cramped) = (self.cost(candidate, Vec::new())?, false);
-        // Each with its worth when it was last tried, which rarely grows.
-        let mut offers: Vec<(f64, Vec<Index>)> =
-            bundles(candidate).into_iter().map(|bundle| (f64::INFINITY, bundle)).collect();
-        loop {
-            let trial = |bundle: &[Index]| -> Result<(f64, Costing)> {
-                let after = self.cost(candidate, [&current.indexes[..], bundle].concat())?;
-                let (gain, added) = (
-                    current.score.cost - after.score.cost,
-                    (after.indexes.len() - current.indexes.len()).max(1) as f64,
-                );
-                let worth = match measure {
-                    _ if gain < LEAST_GAIN * added * current.score.cost => 0.0,
-                    Measure::Index => gain / added,
-                    Measure::Byte => gain / (after.score.bytes - current.score.bytes).max(1.0),
-                };
-                Ok((worth, after))
-            };
-            offers.sort_by(|a, b| b.0.total_cmp(&a.0));
-            let mut best: Option<(f64, Costing)> = None;
-            // The size is fixed, so that the choice does not depend on the number of threads.
-            for group in offers.chunks_mut(4) {
-                if best.as_ref().is_some_and(|(worth, _)| *worth >= group[0].0) {
-                    break;
-                }
-                let trials = group.par_iter().map(|(_, bundle)| trial(bundle)).collect::<Result<Vec<_>>>()?;
-                for ((known, _), (worth, after)) in group.iter_mut().zip(trials) {
-                    let fits = after.score.bytes <= self.study.space_limit();
-                    is_cramped |= worth > 0.0 && !fits;
-                    *known = if fits { worth } else { 0.0 };
-                    if *known > best.as_ref().map_or(0.0, |(worth, _)| *worth) {
-                        best = Some((worth, after));
-                    }
-                }
-            }
-            let Some((_, after)) = best else { return Ok((current, is_cramped)) };
-            // An index that no plan uses any more gives its space back.
-            let is_used =
-                |index: &&Index| after.queries.iter().any(|(_, estimate)| estimate.indexes.contains(index));
-            let lighter = self.cost(candidate, after.indexes.iter().filter(is_used).cloned().collect())?;
-            current = if lighter.score.cost <= after.score.cost { lighter } else { after };
-        }
+    fn without_unused(&self, candidate: &Candidate, all: Costing) -> Result<Costing> {
+        let is_used =
+            |index: &&Index| all.queries.iter().any(|(_, estimate)| estimate.indexes.contains(index));
+        let used =
+            self.cost(candidate, all.indexes.iter().filter(is_used).cloned().collect(), Judge::Engine)?;
+        Ok(if used.score.cost <= all.score.cost { used } else { all })
     }
 
     /// Drops, least useful first, the indexes that later ones have left with too little to do.
     fn prune(&self, candidate: &Candidate, mut current: Costing) -> Result<Costing> {
-        loop {
-            let without = |gone: &Index| {
-                self.cost(candidate, current.indexes.iter().filter(|index| *index != gone).cloned().collect())
-            };
-            let trials = current.indexes.par_iter().map(without).collect::<Result<Vec<_>>>()?;
-            match trials.into_iter().min_by(|a, b| a.score.cost.total_cmp(&b.score.cost)) {
-                Some(lighter) if current.score.cost > lighter.score.cost * (1.0 - LEAST_GAIN) => {
-                    current = lighter
-                }
-                _ => return Ok(current),
+        let without = |from: &Costing, gone: &Index, judge| {
+            self.cost(candidate, from.indexes.iter().filter(|index| *index != gone).cloned().collect(), judge)
+        };
+        let guess = |index: &Index| Ok((without(&current, index, Judge::Model)?.score.cost, index.clone()));
+        let mut order = current.indexes.par_iter().map(guess).collect::<Result<Vec<_>>>()?;
+        order.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (_, index) in order {
+            let lighter = without(&current, &index, Judge::Engine)?;
+            if current.score.cost > lighter.score.cost * (1.0 - LEAST_GAIN) {
+                current = lighter;
             }
         }
+        Ok(current)
     }
 }
 
-/// Single indexes, and all those of one translation together, since an `OR` needs one for each alternative.
+impl Growth<'_> {
+    /// `current` with the addition that is worth most, if any pays.
+    fn step(&mut self, current: &Costing) -> Result<Option<Costing>> {
+        let guessed = self.evaluator.cost(self.candidate, current.indexes.clone(), Judge::Model)?;
+        let mut best: Option<(f64, Costing)> = None;
+        // The offers before `fresh` have been tried by the model in this step.
+        let mut fresh = 0;
+        self.offers.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut waiting: Vec<usize> = Vec::new();
+        loop {
+            waiting.sort_by(|&a, &b| self.offers[a].0.total_cmp(&self.offers[b].0).then(b.cmp(&a)));
+            let (top, stale) = (
+                waiting.last().map(|&offer| self.offers[offer].0),
+                self.offers.get(fresh).map(|offer| offer.0),
+            );
+            if best
+                .as_ref()
+                .is_some_and(|(worth, _)| *worth >= CONFIRMED * top.unwrap_or(0.0).max(stale.unwrap_or(0.0)))
+            {
+                break;
+            } else if stale.is_some() && top.is_none_or(|top| Some(top) < stale) {
+                let batch = fresh..self.offers.len().min(fresh + BATCH);
+                let worths = batch
+                    .clone()
+                    .into_par_iter()
+                    .map(|offer| self.try_out(&guessed, offer, Judge::Model))
+                    .collect::<Result<Vec<_>>>()?;
+                for (offer, (worth, after)) in batch.clone().zip(worths) {
+                    waiting.extend((self.record(offer, worth, &after) > 0.0).then_some(offer));
+                }
+                fresh = batch.end;
+            } else if let Some(offer) = waiting.pop() {
+                let (worth, after) = self.try_out(current, offer, Judge::Engine)?;
+                if self.record(offer, worth, &after) > best.as_ref().map_or(0.0, |(worth, _)| *worth) {
+                    best = Some((worth, after));
+                }
+            } else {
+                break;
+            }
+        }
+        Ok(best.map(|(_, after)| after))
+    }
+
+    fn try_out(&self, before: &Costing, offer: usize, judge: Judge) -> Result<(f64, Costing)> {
+        let after = self.evaluator.cost(
+            self.candidate,
+            [&before.indexes[..], &self.offers[offer].1].concat(),
+            judge,
+        )?;
+        let (gain, added) = (
+            before.score.cost - after.score.cost,
+            (after.indexes.len() - before.indexes.len()).max(1) as f64,
+        );
+        let worth = match self.measure {
+            _ if gain < LEAST_GAIN * added * before.score.cost => 0.0,
+            Measure::Index => gain / added,
+            Measure::Byte => gain / (after.score.bytes - before.score.bytes).max(1.0),
+        };
+        Ok((worth, after))
+    }
+
+    /// Notes and gives the offer's worth, which is none if it does not fit.
+    fn record(&mut self, offer: usize, worth: f64, after: &Costing) -> f64 {
+        let fits = after.score.bytes <= self.evaluator.study.space_limit();
+        self.is_cramped |= worth > 0.0 && !fits;
+        self.offers[offer].0 = if fits { worth } else { 0.0 };
+        self.offers[offer].0
+    }
+}
+
+/// Single indexes, and those of one translation together, since an `OR` needs one for each alternative.
 fn bundles(candidate: &Candidate) -> BTreeSet<Vec<Index>> {
     let mut bundles = BTreeSet::new();
     for dish in candidate.menus.iter().flat_map(|menu| &menu.dishes) {
-        let mut wanted: Vec<&(Index, f64)> = dish.wanted.iter().collect();
-        bundles
-            .extend(wanted.iter().map(|(index, _)| index).chain(&dish.lean).map(|index| vec![index.clone()]));
+        let mut wanted: Vec<&(Index, f64)> =
+            dish.wanted.iter().filter(|(_, gain)| *gain > LEAST_GAIN * dish.ideal).collect();
+        let is_for = |lean: &&Index| {
+            wanted
+                .iter()
+                .any(|(index, _)| index.table == lean.table && index.columns.starts_with(&lean.columns))
+        };
+        bundles.extend(
+            wanted
+                .iter()
+                .map(|(index, _)| index)
+                .chain(dish.lean.iter().filter(is_for))
+                .map(|index| vec![index.clone()]),
+        );
         wanted.sort_by(|a, b| b.1.total_cmp(&a.1));
         let first = |count: usize| {
             wanted[..count]

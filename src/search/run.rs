@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
-use super::evaluator::Evaluator;
+use super::evaluator::{Evaluator, Judge};
 use super::greedy::{Clock, Greedy, Tuned};
 use super::{Advice, IndexCost, Options, Outcome, Progress, QueryCost, Strategy, Study, TableSize};
 use crate::cost::SqliteOracle;
@@ -34,9 +34,10 @@ pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) ->
     let (best, steps) = match options.strategy {
         Strategy::ItGp => Greedy { evaluator: &evaluator, clock: &clock, progress }.run(start)?,
         Strategy::Hybrid { indexes: true } => (start, Vec::new()),
-        Strategy::Hybrid { indexes: false } => {
-            (Tuned { costing: evaluator.cost(&start.candidate, Vec::new())?, ..start }, Vec::new())
-        }
+        Strategy::Hybrid { indexes: false } => (
+            Tuned { costing: evaluator.cost(&start.candidate, Vec::new(), Judge::Engine)?, ..start },
+            Vec::new(),
+        ),
     };
     let cut_short = options.strategy == Strategy::ItGp && clock.has_run_out();
     let (chosen, candidates) =
