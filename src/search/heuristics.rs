@@ -120,6 +120,7 @@ impl Generator<'_> {
                 if (0.001..0.999).contains(&share) && kind.len() <= 2 {
                     self.offer([Move::OptionDistribution(option)]);
                     self.offer([Move::OptionFactorisation(option)]);
+                    self.offer((share < 0.5).then(|| Move::Outline(vec![option])));
                 }
             }
         }
