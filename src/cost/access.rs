@@ -26,12 +26,13 @@ pub(super) struct Access<'q> {
 }
 
 /// A table in a select, at one place in the order of the loops.
+#[derive(Clone, Copy)]
 pub(super) struct Reading<'r, 'q> {
     pub bound: &'r Bound<'r>,
     pub table: &'r TableStatistics,
     pub conditions: &'r [&'r Condition<'q>],
-    /// The columns that the select uses.
-    pub needed: &'r [Arc<str>],
+    /// The columns that the select uses. `None` where the row is fetched whatever the index holds.
+    pub needed: Option<&'r [Arc<str>]>,
 }
 
 impl Pricer<'_> {
@@ -40,8 +41,7 @@ impl Pricer<'_> {
         let indexes = || {
             (0..self.indexes.len()).filter(|&number| self.indexes[number].table == reading.table.table.name)
         };
-        let ways = |conditions: &[&Condition<'q>]| -> Vec<Access<'q>> {
-            let reading = Reading { conditions, ..*reading };
+        let ways = |reading: Reading<'_, 'q>| -> Vec<Access<'q>> {
             let along = |way: &Way| match way {
                 Way::Table { constrained } => self.along(&reading, None, *constrained),
                 Way::Index { name, constrained } => self.along(
@@ -61,7 +61,7 @@ impl Pricer<'_> {
             }
         };
         let mut options =
-            if planned.is_none_or(|ways| ways.len() == 1) { ways(reading.conditions) } else { Vec::new() };
+            if planned.is_none_or(|ways| ways.len() == 1) { ways(*reading) } else { Vec::new() };
         let splits = planned.is_none_or(|ways| ways.len() > 1);
         for either in
             reading.conditions.iter().filter(|condition| splits && !condition.alternatives.is_empty())
@@ -75,7 +75,13 @@ impl Pricer<'_> {
                         .iter()
                         .any(|own| way.served.iter().any(|served| std::ptr::eq(*served, own.expr)))
                 };
-                let Some(way) = cheapest(ways(&conditions).into_iter().filter(is_own)) else { return false };
+                let Some(way) = cheapest(
+                    ways(Reading { conditions: &conditions, needed: None, ..*reading })
+                        .into_iter()
+                        .filter(is_own),
+                ) else {
+                    return false;
+                };
                 let found = rows_meeting(reading.bound, &alternative.iter().collect::<Vec<_>>());
                 // Each row is remembered, so that no other alternative gives it again.
                 (all.seeking, all.reading) =
@@ -128,7 +134,7 @@ impl Pricer<'_> {
         let has = |name: &Arc<str>| {
             columns.contains(&name) || index.iter().flat_map(|i| &i.only).any(|only| only.column() == name)
         };
-        let lookups = if index.is_none() || reading.needed.iter().all(has) {
+        let lookups = if index.is_none() || reading.needed.is_some_and(|needed| needed.iter().all(has)) {
             0.0
         } else {
             // What the entry can decide is decided before the row is fetched.

@@ -31,6 +31,8 @@ pub fn index_candidates(statistics: &Statistics, statement: &Statement) -> BTree
                 Wish { statistics, bound: &bound, table, needed: needed_columns(select, source.alias) };
             let all: Vec<&Condition<'_>> = conditions.iter().collect();
             found.extend(wish.indexes(&all, &all));
+            // SQLite fetches the row for each alternative of an `OR`, so no index covers one.
+            let wish = Wish { needed: Vec::new(), ..wish };
             for alternative in conditions.iter().flat_map(|condition| &condition.alternatives) {
                 let own: Vec<&Condition<'_>> = alternative.iter().collect();
                 found.extend(wish.indexes(&own, &[&own[..], &all[..]].concat()));
@@ -101,7 +103,7 @@ impl Wish<'_> {
                     .filter(|name| !key.contains(name) && !is_stated(name) && ***name != *"xml_id")
                     .cloned()
                     .collect();
-                let covering = (!rest.is_empty() || key.is_empty())
+                let covering = (!rest.is_empty() || (key.is_empty() && !self.needed.is_empty()))
                     .then(|| key.iter().cloned().chain(order).chain(rest).collect());
                 for all in [Some(key.clone()), covering].into_iter().flatten() {
                     let mut columns: Vec<Arc<str>> = Vec::new();

@@ -302,7 +302,9 @@ impl<'a> Pricer<'a> {
             .and_then(|plan| plan.reads.iter().find(|read| *read.alias == *source.name))
             .map(|read| &read.ways[..]);
         let access = match bound.table {
-            Some(table) => self.access(&Reading { bound, table, conditions: &all, needed }, planned),
+            Some(table) => {
+                self.access(&Reading { bound, table, conditions: &all, needed: Some(needed) }, planned)
+            }
             None => Access { reading: bound.rows * visit(0.0), ..Access::default() },
         };
         let (outer, is_served) = (nest.price.rows, |condition: &Condition<'_>| {

@@ -8,6 +8,8 @@ use crate::workload::Parameter;
 
 /// Beyond the best few, a translation wins under no set of indexes that the search would pick.
 const KEPT: usize = 4;
+/// A form that makes the statement this many times as long is no choice: nobody would read it.
+const LONGEST_FORM: usize = 6;
 /// Forms are tried site by site only this often.
 const MOST_TRIALS: usize = 24;
 
@@ -48,10 +50,11 @@ impl Order<'_> {
 
     /// Tries one form everywhere, then changes the best of those site by site.
     pub fn menu(&self, usual: Statement, sites: &[Site]) -> Result<Menu> {
+        let longest = LONGEST_FORM * usual.printed.text.len();
         let mut dishes = vec![self.dish(Forms::default(), usual)?];
         let offer = |forms: Forms, dishes: &mut Vec<Dish>| -> Result<()> {
-            // A form that makes the statement too large is no choice.
             if let Ok((statement, _)) = self.statement(&forms)
+                && statement.printed.text.len() <= longest
                 && dishes.iter().all(|dish| dish.statement.fingerprint != statement.fingerprint)
             {
                 dishes.push(self.dish(forms, statement)?);

@@ -37,6 +37,12 @@ impl Translator<'_> {
                 self.compare(comparison.flipped(), right, left, focus)
             }
             (Kind::Nodes, Kind::Nodes) => {
+                if comparison == Comparison::Equal
+                    && is_absolute(right)
+                    && let Some(is_listed) = self.is_listed(left, right, focus)?
+                {
+                    return Ok(is_listed);
+                }
                 let others = self.nodes(right, focus)?;
                 let own = self.nodes(left, focus)?;
                 self.exists(own, false, &|node| {

@@ -26,6 +26,7 @@ mod string_value;
 mod test;
 mod translator;
 mod upward;
+mod value_join;
 mod whole;
 
 pub use diagnose::diagnose;

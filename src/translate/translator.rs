@@ -31,6 +31,8 @@ pub(super) struct Translator<'a> {
     aliases: Cell<u32>,
     spent: Cell<usize>,
     commons: RefCell<Vec<Common>>,
+    /// The names of those that stand for an expression.
+    shared: RefCell<Vec<(xpath::Expr, Arc<str>)>>,
     /// Conditions on a range of ids, each with an equal one that `IN` can use.
     equalities: RefCell<Vec<(Expr, Expr)>>,
 }
@@ -55,6 +57,7 @@ impl<'a> Translator<'a> {
             aliases: Cell::new(0),
             spent: Cell::new(0),
             commons: RefCell::default(),
+            shared: RefCell::default(),
             equalities: RefCell::default(),
         }
     }
@@ -131,6 +134,17 @@ impl<'a> Translator<'a> {
             if taken == 0 { format!("xml_{purpose}") } else { format!("xml_{purpose}_{}", taken + 1) }.into();
         commons.push(Common { name: name.clone(), query, materialized });
         name
+    }
+
+    /// The same, unless `expr` has been shared already.
+    pub fn share_once(&self, expr: &xpath::Expr, purpose: &str, query: impl FnOnce() -> Query) -> Arc<str> {
+        let known =
+            self.shared.borrow().iter().find(|(known, _)| known == expr).map(|(_, name)| name.clone());
+        known.unwrap_or_else(|| {
+            let name = self.share(purpose, query(), true);
+            self.shared.borrow_mut().push((expr.clone(), name.clone()));
+            name
+        })
     }
 
     pub fn offer_equality(&self, range: &Expr, equality: Expr) {

@@ -27,8 +27,12 @@ fn repetition_split_saves_the_join_to_a_first_child() {
 /// A quarter of the wide rows have the short element that is wanted. In a table of its own it is read alone.
 #[test]
 fn outline_lets_a_scan_skip_the_rows_and_columns_that_it_does_not_need() {
-    let erratum = |n: usize| if n % 4 == 0 { format!("<erratum>{}</erratum>", "wrong ".repeat(5 + n % 7)) } else { String::new() };
-    let xml = records("journal", 2000, |n| format!("<paper><text>{}</text>{}</paper>", "word ".repeat(60), erratum(n)));
+    let erratum = |n: usize| {
+        if n % 4 == 0 { format!("<erratum>{}</erratum>", "wrong ".repeat(5 + n % 7)) } else { String::new() }
+    };
+    let xml = records("journal", 2000, |n| {
+        format!("<paper><text>{}</text>{}</paper>", "word ".repeat(60), erratum(n))
+    });
     let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: errata, xpath: 'count(//erratum[contains(., \"page\")])'}]";
     let advice = cramped(&[("d.xml", &xml)], workload);
     assert_eq!(moves(&advice), ["outline"]);
@@ -39,7 +43,9 @@ fn outline_lets_a_scan_skip_the_rows_and_columns_that_it_does_not_need() {
 #[test]
 fn type_split_keeps_the_wanted_rows_apart() {
     let notes = |n: usize| format!("<note>{n} {}</note>", "calm sea ".repeat(12)).repeat(9);
-    let xml = records("log", 300, |n| if n % 10 == 0 { format!("<port>{}</port>", notes(n)) } else { format!("<day>{}</day>", notes(n)) });
+    let xml = records("log", 300, |n| {
+        if n % 10 == 0 { format!("<port>{}</port>", notes(n)) } else { format!("<day>{}</day>", notes(n)) }
+    });
     let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: storms, xpath: 'count(/log/port/note[contains(., \"storm\")])'}]";
     let advice = cramped(&[("d.xml", &xml)], workload);
     assert_eq!(moves(&advice), ["type split"]);
@@ -61,7 +67,9 @@ fn union_factorisation_makes_one_search_of_many() {
 #[test]
 fn union_distribution_divides_rows_by_an_optional_element() {
     let delivered = |n: usize| if n % 10 == 0 { "" } else { "<delivered>yes</delivered>" };
-    let xml = records("parcels", 2000, |n| format!("<parcel><address>{n} {}</address>{}</parcel>", "Long Lane ".repeat(10), delivered(n)));
+    let xml = records("parcels", 2000, |n| {
+        format!("<parcel><address>{n} {}</address>{}</parcel>", "Long Lane ".repeat(10), delivered(n))
+    });
     let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: open, xpath: 'count(//parcel[not(delivered)][contains(address, \"Quay\")])'}]";
     let advice = cramped(&[("d.xml", &xml)], workload);
     assert_eq!(moves(&advice), ["union distribution"]);
@@ -72,7 +80,13 @@ fn union_distribution_divides_rows_by_an_optional_element() {
 #[test]
 fn regrouping_moves_the_bulk_out_of_a_scan() {
     let long = "lorem ".repeat(40);
-    let xml = records("posts", 2000, |n| format!("<post title='{n} {}' body='{long}' notes='{long}' tags='{n} {}'/>", "title ".repeat(8), "tag ".repeat(8)));
+    let xml = records("posts", 2000, |n| {
+        format!(
+            "<post title='{n} {}' body='{long}' notes='{long}' tags='{n} {}'/>",
+            "title ".repeat(8),
+            "tag ".repeat(8)
+        )
+    });
     let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: find, xpath: 'count(//post[contains(@title, \"ale\") or contains(@tags, \"ale\")])'}]";
     let advice = cramped(&[("d.xml", &xml)], workload);
     assert_eq!(moves(&advice), ["regroup"]);

@@ -8,7 +8,9 @@ use shredwise::search::Options;
 use crate::{advice, indexes, moves, records, try_advice};
 
 fn stock() -> String {
-    records("stock", 3000, |n| format!("<kind{0} key='k{n}' code='c{1}'><size>{2}</size></kind{0}>", n % 3, n * 7, n % 50))
+    records("stock", 3000, |n| {
+        format!("<kind{0} key='k{n}' code='c{1}'><size>{2}</size></kind{0}>", n % 3, n * 7, n % 50)
+    })
 }
 
 const BY_KEY: &str = "documents: [d.xml]\nscale: 100\nqueries:\n  - {name: key, xpath: '/stock/*[@key = $key]/@code', params: {key: [k17]}, weight: 1000}\n";
@@ -16,8 +18,12 @@ const BY_KEY: &str = "documents: [d.xml]\nscale: 100\nqueries:\n  - {name: key, 
 #[test]
 fn an_index_that_saves_under_one_percent_is_left_out() {
     let with_weight = |weight: &str| {
-        let rare = format!("  - {{name: code, xpath: '/stock/*[@code = $code]/@key', params: {{code: [c7]}}, weight: {weight}}}");
-        indexes(&advice(&[("d.xml", &stock())], &format!("{BY_KEY}{rare}"))).iter().any(|index| index.contains("(code"))
+        let rare = format!(
+            "  - {{name: code, xpath: '/stock/*[@code = $code]/@key', params: {{code: [c7]}}, weight: {weight}}}"
+        );
+        indexes(&advice(&[("d.xml", &stock())], &format!("{BY_KEY}{rare}")))
+            .iter()
+            .any(|index| index.contains("(code"))
     };
     assert!(with_weight("1"));
     assert!(!with_weight("0.0001"));
@@ -34,7 +40,10 @@ fn the_design_stays_within_the_space_limit() {
 
 #[test]
 fn a_limit_that_no_design_meets_is_refused() {
-    let error = try_advice(&[("d.xml", &stock())], &format!("space_limit: 100 kB\n{BY_KEY}"), &Options::default()).err().unwrap();
+    let error =
+        try_advice(&[("d.xml", &stock())], &format!("space_limit: 100 kB\n{BY_KEY}"), &Options::default())
+            .err()
+            .unwrap();
     assert_eq!(error.kind(), ErrorKind::Input);
     assert!(error.to_string().contains("space limit"), "{error}");
 }
