@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use super::conditions::{Condition, rows_meeting};
+use super::analysis::Loop;
+use super::conditions::{Condition, includes, rows_meeting};
 use super::constants::{BRANCH, SORT_LEVEL, SPOOL, TEMPORARY, seek, visit};
-use super::price::{Bound, Pricer};
-use super::statistics::TableStatistics;
+use super::price::Pricer;
 use crate::engine::Way;
-use crate::sql::Expr;
 
 #[derive(Clone, Default)]
 pub(super) struct Access<'q> {
@@ -18,7 +17,7 @@ pub(super) struct Access<'q> {
     /// For the whole statement.
     pub once: f64,
     /// The conditions that it serves.
-    pub served: Vec<&'q Expr>,
+    pub served: Vec<&'q Condition>,
     /// Rows come in the order of their ids.
     pub is_ordered: bool,
     /// By their place among the pricer's.
@@ -27,154 +26,143 @@ pub(super) struct Access<'q> {
 
 /// A table in a select, at one place in the order of the loops.
 #[derive(Clone, Copy)]
-pub(super) struct Reading<'r, 'q> {
-    pub bound: &'r Bound<'r>,
-    pub table: &'r TableStatistics,
-    pub conditions: &'r [&'r Condition<'q>],
-    /// The columns that the select uses. `None` where the row is fetched whatever the index holds.
-    pub needed: Option<&'r [Arc<str>]>,
+struct Reading<'r, 'q> {
+    own: &'q Loop,
+    conditions: &'r [&'q Condition],
+    /// An index that has all the columns saves fetching the row.
+    can_cover: bool,
 }
 
 impl Pricer<'_> {
     /// The cheapest way, or the one that the engine's plan has.
-    pub fn access<'q>(&self, reading: &Reading<'_, 'q>, planned: Option<&[Way]>) -> Access<'q> {
-        let indexes = || {
-            (0..self.indexes.len()).filter(|&number| self.indexes[number].table == reading.table.table.name)
+    pub fn access<'q>(
+        &self,
+        own: &'q Loop,
+        conditions: &[&'q Condition],
+        planned: Option<&[Way]>,
+    ) -> Access<'q> {
+        let Some(table) = &own.table else {
+            return Access { reading: own.rows * visit(0.0), ..Access::default() };
         };
+        let indexes = || self.by_table.get(table).into_iter().flatten().copied();
         let ways = |reading: Reading<'_, 'q>| -> Vec<Access<'q>> {
             let along = |way: &Way| match way {
-                Way::Table { constrained } => self.along(&reading, None, *constrained),
+                Way::Table { constrained } => self.along(reading, None, *constrained),
                 Way::Index { name, constrained } => self.along(
-                    &reading,
+                    reading,
                     Some(indexes().find(|&n| self.indexes[n].name == *name)?),
                     *constrained,
                 ),
-                Way::Automatic => Some(automatic(&reading)),
+                Way::Automatic => Some(automatic(reading)),
             };
             match planned {
                 Some(planned) => planned.iter().filter_map(along).collect(),
                 None => [None]
                     .into_iter()
                     .chain(indexes().map(Some))
-                    .filter_map(|index| self.along(&reading, index, usize::MAX))
+                    .filter_map(|index| self.along(reading, index, usize::MAX))
                     .collect(),
             }
         };
-        let mut options =
-            if planned.is_none_or(|ways| ways.len() == 1) { ways(*reading) } else { Vec::new() };
+        let reading = Reading { own, conditions, can_cover: true };
+        let mut options = if planned.is_none_or(|ways| ways.len() == 1) { ways(reading) } else { Vec::new() };
         let splits = planned.is_none_or(|ways| ways.len() > 1);
-        for either in
-            reading.conditions.iter().filter(|condition| splits && !condition.alternatives.is_empty())
-        {
-            let mut all = Access { seeking: BRANCH, served: vec![either.expr], ..Access::default() };
+        for &either in conditions.iter().filter(|condition| splits && !condition.alternatives.is_empty()) {
+            let mut all = Access { seeking: BRANCH, served: vec![either], ..Access::default() };
             let is_served = either.alternatives.iter().all(|alternative| {
-                let conditions: Vec<_> =
-                    alternative.iter().chain(reading.conditions.iter().copied()).collect();
-                let is_own = |way: &Access<'_>| {
-                    alternative
-                        .iter()
-                        .any(|own| way.served.iter().any(|served| std::ptr::eq(*served, own.expr)))
-                };
-                let Some(way) = cheapest(
-                    ways(Reading { conditions: &conditions, needed: None, ..*reading })
-                        .into_iter()
-                        .filter(is_own),
-                ) else {
-                    return false;
-                };
-                let found = rows_meeting(reading.bound, &alternative.iter().collect::<Vec<_>>());
+                let conditions: Vec<_> = alternative.iter().chain(conditions.iter().copied()).collect();
+                let is_own = |way: &Access<'_>| alternative.iter().any(|part| includes(&way.served, part));
+                let options = ways(Reading { own, conditions: &conditions, can_cover: false });
+                let Some(way) = cheapest(options.into_iter().filter(is_own)) else { return false };
                 // Each row is remembered, so that no other alternative gives it again.
+                let remembering = SPOOL * rows_meeting(own, &conditions[..alternative.len()]);
                 (all.seeking, all.reading) =
-                    (all.seeking + way.seeking, all.reading + way.reading + found * SPOOL);
+                    (all.seeking + way.seeking, all.reading + way.reading + remembering);
                 all.indexes.extend(way.indexes);
                 true
             });
             options.extend(is_served.then_some(all));
         }
-        // The plan uses a term that the model does not know, such as a skip-scan.
+        // The plan may use a term that the model does not know, such as a skip-scan.
         cheapest(options.into_iter()).or_else(|| self.along(reading, None, 0)).unwrap_or_default()
     }
 
-    /// Through an index or the table's own B-tree, using at most `most` columns. `None` if it lacks rows.
-    fn along<'q>(&self, reading: &Reading<'_, 'q>, number: Option<usize>, most: usize) -> Option<Access<'q>> {
-        let (table, conditions, index) =
-            (reading.table, reading.conditions, number.map(|number| &self.indexes[number]));
-        let id: Arc<str> = "xml_id".into();
-        let columns: Vec<&Arc<str>> = index.iter().flat_map(|index| &index.columns).chain([&id]).collect();
-        let mut used: Vec<&Condition<'q>> = Vec::new();
-        for restriction in index.iter().flat_map(|index| &index.only) {
-            let stated = conditions.iter().find(|condition| condition.implies(restriction))?;
+    /// Through an index or the table's own B-tree, using at most `most` columns. `None` if it is of no use.
+    fn along<'q>(&self, reading: Reading<'_, 'q>, number: Option<usize>, most: usize) -> Option<Access<'q>> {
+        let (Reading { own, conditions, can_cover }, index) =
+            (reading, number.map(|number| &self.indexes[number]));
+        let (columns, only) = index.map_or((&[][..], &[][..]), |index| (&index.columns[..], &index.only[..]));
+        let column = |place: usize| columns.get(place).map_or("xml_id", |name| &**name);
+        let mut used: Vec<&'q Condition> = Vec::new();
+        for restriction in only {
+            let stated = conditions.iter().find(|condition| condition.implies.contains(restriction))?;
             used.extend(
                 stated
                     .term
                     .as_ref()
                     .is_none_or(|term| term.literal.as_ref() == Some(restriction))
-                    .then_some(stated),
+                    .then_some(*stated),
             );
         }
         let (mut probes, mut fixed, mut is_sought) = (1.0, 0, false);
-        for column in columns.iter().take(most) {
-            let on_column = conditions
-                .iter()
-                .copied()
-                .filter(|condition| condition.term.as_ref().is_some_and(|term| term.column == **column));
+        while fixed < most.min(columns.len() + 1) {
+            let on_column = conditions.iter().copied().filter(|condition| {
+                condition.term.as_ref().is_some_and(|term| *term.column == *column(fixed))
+            });
             let points =
                 on_column.clone().filter_map(|condition| Some((condition.term.as_ref()?.probes?, condition)));
+            is_sought |= on_column.clone().next().is_some();
             let Some((count, point)) = points.min_by(|a, b| a.0.total_cmp(&b.0)) else {
-                is_sought |= on_column.clone().next().is_some();
                 used.extend(on_column);
                 break;
             };
-            (probes, fixed, is_sought) = (probes * count, fixed + 1, true);
-            used.push(point);
+            used.extend((!includes(&used, point)).then_some(point));
+            (probes, fixed) = (probes * count, fixed + 1);
         }
-        let (entries, width) =
-            number.map_or((table.rows, table.width), |number| self.index_size(number, table));
-        let visited = rows_meeting(reading.bound, &used).min(entries);
         let has = |name: &Arc<str>| {
-            columns.contains(&name) || index.iter().flat_map(|i| &i.only).any(|only| only.column() == name)
+            **name == *"xml_id" || columns.contains(name) || only.iter().any(|only| only.column() == name)
         };
-        let lookups = if index.is_none() || reading.needed.is_some_and(|needed| needed.iter().all(has)) {
+        let covers = index.is_none() || (can_cover && own.needed.iter().all(has));
+        if !is_sought && !covers && only.is_empty() && most == usize::MAX {
+            return None;
+        }
+        let (entries, width) = index.map_or((own.rows, own.width), |index| self.statistics.index_size(index));
+        let visited = rows_meeting(own, &used).min(entries);
+        // What the entry can decide is decided before the row is fetched.
+        let is_in_entry = |condition: &&Condition| {
+            condition.effort.blocks.is_empty()
+                && condition.term.as_ref().is_some_and(|term| has(&term.column))
+        };
+        let early =
+            conditions.iter().copied().filter(is_in_entry).filter(|condition| !includes(&used, condition));
+        let lookups = if covers {
             0.0
         } else {
-            // What the entry can decide is decided before the row is fetched.
-            let is_in_entry = |condition: &&Condition<'q>| {
-                !condition.expr.has_subquery()
-                    && condition.term.as_ref().is_some_and(|term| has(&term.column))
-            };
-            let early = conditions
-                .iter()
-                .copied()
-                .filter(is_in_entry)
-                .filter(|c| !used.iter().any(|u| std::ptr::eq(u.expr, c.expr)));
-            rows_meeting(reading.bound, &early.chain(used.iter().copied()).collect::<Vec<_>>()).min(visited)
+            rows_meeting(own, &used.iter().copied().chain(early).collect::<Vec<_>>()).min(visited)
         };
         Some(Access {
             seeking: if is_sought { probes * seek(entries) } else { visit(0.0) },
-            reading: visited * visit(width) + lookups * (seek(table.rows) + visit(table.width)),
+            reading: visited * visit(width) + lookups * (seek(own.rows) + visit(own.width)),
             once: 0.0,
-            served: used.iter().map(|condition| condition.expr).collect(),
-            is_ordered: index.is_none()
-                || (probes <= 1.0 && columns.get(fixed).is_none_or(|next| **next == id)),
+            is_ordered: index.is_none() || (probes <= 1.0 && column(fixed) == "xml_id"),
+            served: used,
             indexes: number.into_iter().collect(),
         })
     }
 }
 
 /// Through an index that the engine builds first, on the columns that equalities name.
-fn automatic<'q>(reading: &Reading<'_, 'q>) -> Access<'q> {
-    let used: Vec<_> = reading
-        .conditions
+fn automatic<'q>(Reading { own, conditions, .. }: Reading<'_, 'q>) -> Access<'q> {
+    let served: Vec<_> = conditions
         .iter()
         .copied()
         .filter(|c| c.term.as_ref().is_some_and(|term| term.probes.is_some()))
         .collect();
-    let rows = reading.table.rows;
     Access {
-        seeking: seek(rows),
-        reading: rows_meeting(reading.bound, &used) * visit(0.0),
-        once: TEMPORARY + rows * (visit(reading.table.width) + SPOOL + SORT_LEVEL * (rows + 1.0).log2()),
-        served: used.iter().map(|condition| condition.expr).collect(),
+        seeking: seek(own.rows),
+        reading: rows_meeting(own, &served) * visit(0.0),
+        once: TEMPORARY + own.rows * (visit(own.width) + SPOOL + SORT_LEVEL * (own.rows + 1.0).log2()),
+        served,
         ..Access::default()
     }
 }

@@ -2,24 +2,32 @@
 
 use std::sync::Arc;
 
+use super::analysis::{Effort, Loop};
+use super::analyzer::Analyzer;
 use super::constants::{UNKNOWN, UNSEEN};
-use super::price::{Bound, Pricer};
 use super::selectivity::Subject;
 use crate::mapping::ColumnId;
 use crate::sql::ddl::Restriction;
 use crate::sql::{Alias, Expr, Function, Operator};
 
-pub(super) struct Condition<'q> {
-    pub expr: &'q Expr,
-    /// The other sources that it needs.
-    pub others: Vec<Alias>,
-    /// For each stratum of the source's table.
-    chances: Vec<f64>,
+#[derive(Debug, Clone, Default)]
+pub(super) struct Condition {
+    /// The select's other loops that it needs.
+    pub others: Vec<usize>,
+    /// It needs no other row at all.
+    pub is_local: bool,
+    /// It has a correlated subquery.
+    pub is_late: bool,
+    pub effort: Effort,
+    /// For each stratum: the chance of meeting it, and of having a value in the column that it tests.
+    pub chances: Vec<(f64, f64)>,
     /// The column that it tests against a value, and how.
-    test: Option<(ColumnId, Operator)>,
+    pub test: Option<(ColumnId, Operator)>,
     pub term: Option<Term>,
+    /// The restrictions of partial indexes that have all the rows that meet it.
+    pub implies: Vec<Restriction>,
     /// For an `OR`, the conditions of each alternative.
-    pub alternatives: Vec<Vec<Condition<'q>>>,
+    pub alternatives: Vec<Vec<Condition>>,
 }
 
 /// A condition that a B-tree on a column can serve.
@@ -28,48 +36,81 @@ pub(super) struct Term {
     pub column: Arc<str>,
     /// How many values are sought, or `None` for a range.
     pub probes: Option<f64>,
-    /// What a partial index would have to state to serve only this condition.
+    /// The restriction that says exactly the same.
     pub literal: Option<Restriction>,
 }
 
-impl Pricer<'_> {
-    /// `None` if it says nothing of the source.
-    pub fn condition<'q>(&self, expr: &'q Expr, alias: Alias, bound: &Bound<'_>) -> Option<Condition<'q>> {
-        let mut others = expr.free_aliases();
-        others.remove(others.iter().position(|&other| other == alias)?);
-        let chances = match bound.table {
-            Some(table) => table
-                .strata
-                .iter()
-                .map(|stratum| self.chance(expr, Subject { alias, bound, stratum }))
-                .collect(),
-            None => vec![if matches!(expr, Expr::Compare(Operator::Equal, ..)) && !others.is_empty() {
-                1.0 / bound.rows.max(1.0)
-            } else {
-                UNKNOWN
-            }],
-        };
+impl Analyzer<'_> {
+    /// A condition that uses `alias`, apart from its place in the select.
+    pub fn condition(&self, expr: &Expr, alias: Alias, can_seek: bool) -> Condition {
+        let (bound, is_local) = (&self.bounds[&alias], expr.free_aliases().len() == 1);
         let test = match expr {
+            Expr::Compare(Operator::NotEqual, ..) => None,
             Expr::Compare(operator, left, right) => {
-                let own =
-                    |value: &Expr, operator: Operator| Some((bound.main_column(alias, value)?, operator));
-                own(left, *operator)
-                    .filter(|(column, _)| *column != ColumnId::ID || matches!(**left, Expr::Column(_)))
-                    .or_else(|| own(right, operator.flipped()))
+                let is_whole = |value: &Expr, column: ColumnId| {
+                    column != ColumnId::ID || matches!(value, Expr::Column(_))
+                };
+                let own = |value: &Expr, operator: Operator| {
+                    bound
+                        .main_column(alias, value)
+                        .filter(|&c| is_whole(value, c))
+                        .map(|column| (column, operator))
+                };
+                own(left, *operator).or_else(|| own(right, operator.flipped()))
             }
-            Expr::Between(parts) => {
+            // A range of ids ties a row to another as its parent key does.
+            Expr::Between(parts) if !parts[1].has_subquery() => {
                 bound.main_column(alias, &parts[0]).map(|_| (ColumnId::PARENT, Operator::Equal))
             }
             _ => None,
         };
-        let parts = |part: &'q Expr| {
-            if let Expr::And(parts) = part { &parts[..] } else { std::slice::from_ref(part) }
+        let chances = match bound.table {
+            Some(table) => {
+                let filled = |stratum: &super::strata::Stratum| {
+                    test.map_or(1.0, |(column, _)| stratum.columns[column.index()].filled)
+                };
+                table
+                    .strata
+                    .iter()
+                    .map(|stratum| (self.chance(expr, Subject { alias, bound, stratum }), filled(stratum)))
+                    .collect()
+            }
+            None if matches!(expr, Expr::Compare(Operator::Equal, ..)) && !is_local => {
+                vec![(1.0 / bound.rows.max(1.0), 1.0)]
+            }
+            None => vec![(UNKNOWN, 1.0)],
         };
-        let own = |part: &'q Expr| {
-            parts(part).iter().filter_map(|inner| self.condition(inner, alias, bound)).collect()
+        let term = self.term(expr, alias).filter(|_| can_seek);
+        let not_null = match (expr, &term) {
+            (Expr::NotNull(value), _) => {
+                if let Expr::Column(column) = &**value {
+                    Some(column.name.clone())
+                } else {
+                    None
+                }
+            }
+            (Expr::IsNull(_) | Expr::Compare(Operator::Same, ..), _) => None,
+            (_, term) => term.as_ref().map(|term| term.column.clone()),
         };
-        let alternatives = if let Expr::Or(all) = expr { all.iter().map(own).collect() } else { Vec::new() };
-        Some(Condition { expr, others, chances, test, term: self.term(expr, alias), alternatives })
+        let implies = not_null
+            .map(Restriction::NotNull)
+            .into_iter()
+            .chain(term.as_ref().and_then(|term| term.literal.clone()))
+            .collect();
+        let own = |part: &Expr| {
+            let parts = if let Expr::And(parts) = part { &parts[..] } else { std::slice::from_ref(part) };
+            parts
+                .iter()
+                .filter(|inner| inner.free_aliases().contains(&alias))
+                .map(|inner| self.condition(inner, alias, can_seek))
+                .collect()
+        };
+        let mut alternatives: Vec<Vec<Condition>> =
+            if let Expr::Or(all) = expr { all.iter().map(own).collect() } else { Vec::new() };
+        if !alternatives.iter().all(|parts| parts.iter().any(|part| part.term.is_some())) {
+            alternatives.clear();
+        }
+        Condition { is_local, chances, test, term, implies, alternatives, ..Condition::default() }
     }
 
     fn term(&self, expr: &Expr, alias: Alias) -> Option<Term> {
@@ -78,17 +119,21 @@ impl Pricer<'_> {
                 if column.alias == alias
                     && against.iter().all(|other| !other.free_aliases().contains(&alias)) =>
             {
+                let whole = |other: &Expr| {
+                    other.as_number().filter(|number| number.fract() == 0.0 && number.abs() < 1e15)
+                };
                 let literal = match against {
-                    [Expr::Text(text)] if probes.is_some() => {
-                        Some(Restriction::Text(column.name.clone(), text.clone()))
+                    [Expr::Text(text)] => Some(Restriction::Text(column.name.clone(), text.clone())),
+                    [other] => {
+                        whole(other).map(|number| Restriction::Integer(column.name.clone(), number as i64))
                     }
-                    [other] if probes.is_some() => other
-                        .as_number()
-                        .filter(|n| n.fract() == 0.0 && n.abs() < 1e15)
-                        .map(|n| Restriction::Integer(column.name.clone(), n as i64)),
                     _ => None,
                 };
-                Some(Term { column: column.name.clone(), probes, literal })
+                Some(Term {
+                    column: column.name.clone(),
+                    probes,
+                    literal: literal.filter(|_| probes.is_some()),
+                })
             }
             _ => None,
         };
@@ -101,10 +146,8 @@ impl Pricer<'_> {
             Expr::Between(parts) => term(&parts[0], &[&parts[1], &parts[2]], None),
             Expr::IsNull(value) => term(value, &[], Some(1.0)),
             Expr::InList(value, list) => term(value, &[], Some(list.len() as f64)),
-            Expr::InQuery(values, query) if !expr.free_aliases().is_empty() => {
-                let mut is_own = false;
-                query.each_free_column(&mut |column| is_own |= column.alias == alias);
-                term(&values[0], &[], Some(self.subquery(query).rows)).filter(|_| !is_own)
+            Expr::InQuery(values, query) => {
+                term(&values[0], &[], Some(self.block(query).filter(|block| !block.is_correlated)?.rows))
             }
             Expr::Call(Function::StartsWith, arguments) => term(&arguments[0], &[&arguments[1]], None),
             _ => None,
@@ -112,58 +155,39 @@ impl Pricer<'_> {
     }
 }
 
-impl Condition<'_> {
-    /// Whether every row that meets it is in a partial index with this restriction.
-    pub fn implies(&self, restriction: &Restriction) -> bool {
-        let rejects_null = !matches!(self.expr, Expr::IsNull(_) | Expr::Compare(Operator::Same, ..));
-        match (restriction, &self.term, self.expr) {
-            (Restriction::NotNull(name), _, Expr::NotNull(value)) => {
-                matches!(&**value, Expr::Column(column) if column.name == *name)
-            }
-            (Restriction::NotNull(name), Some(term), _) => rejects_null && term.column == *name,
-            (_, Some(term), _) => term.literal.as_ref() == Some(restriction),
-            _ => false,
+/// How many rows of a loop meet all of `conditions`.
+pub(super) fn rows_meeting(own: &Loop, conditions: &[&Condition]) -> f64 {
+    let is_equality = |operator: Operator| matches!(operator, Operator::Equal | Operator::Same);
+    let is_lower = |operator: Operator| matches!(operator, Operator::Greater | Operator::GreaterOrEqual);
+    let has_id = conditions.iter().any(|condition| condition.test == Some((ColumnId::ID, Operator::Equal)));
+    let mut rows = own.strata.clone();
+    for (index, condition) in conditions.iter().enumerate() {
+        // Two tests of one column are not independent, so the second is given its chance after the first.
+        let earlier = condition.test.and_then(|(column, _)| {
+            conditions[..index]
+                .iter()
+                .find_map(|other| Some((other, other.test.filter(|test| test.0 == column)?.1)))
+        });
+        for (stratum, (rows, &(chance, filled))) in rows.iter_mut().zip(&condition.chances).enumerate() {
+            *rows *= match (condition.test, earlier) {
+                (Some((ColumnId::PARENT, _)), _) if has_id => f64::from(chance > 0.0),
+                (Some((_, operator)), Some((other, before))) => {
+                    let (first, is_span) = (
+                        other.chances[stratum].0,
+                        !is_equality(operator)
+                            && !is_equality(before)
+                            && is_lower(operator) != is_lower(before),
+                    );
+                    (if is_span { (first + chance - filled).max(UNSEEN) } else { 1.0 }).min(first).min(chance)
+                        / first.max(1e-30)
+                }
+                _ => chance,
+            };
         }
     }
+    rows.iter().sum()
 }
 
-/// How many rows of a source meet all of `conditions`.
-pub(super) fn rows_meeting(bound: &Bound<'_>, conditions: &[&Condition<'_>]) -> f64 {
-    let Some(table) = bound.table else {
-        return conditions.iter().fold(bound.rows, |rows, condition| rows * condition.chances[0]);
-    };
-    let is_equality = |operator: Operator| matches!(operator, Operator::Equal | Operator::Same);
-    let has_id = conditions.iter().any(|condition| condition.test == Some((ColumnId::ID, Operator::Equal)));
-    let rows = |index: usize| {
-        // Two tests of one column are not independent.
-        let (mut chance, mut tested): (f64, Vec<(ColumnId, Operator, f64)>) = (1.0, Vec::new());
-        for condition in conditions {
-            let own = condition.chances[index];
-            let Some((column, operator)) =
-                condition.test.filter(|(_, operator)| *operator != Operator::NotEqual)
-            else {
-                chance *= own;
-                continue;
-            };
-            let is_lower =
-                |operator: Operator| matches!(operator, Operator::Greater | Operator::GreaterOrEqual);
-            match tested.iter_mut().find(|(earlier, ..)| *earlier == column) {
-                _ if has_id && column == ColumnId::PARENT => chance *= f64::from(own > 0.0),
-                None => tested.push((column, operator, own)),
-                Some((_, other, both))
-                    if is_equality(operator)
-                        || is_equality(*other)
-                        || is_lower(operator) == is_lower(*other) =>
-                {
-                    *both = both.min(own)
-                }
-                Some((_, _, both)) => {
-                    *both = (*both + own - table.strata[index].columns[column.index()].filled)
-                        .max(UNSEEN.min(own))
-                }
-            }
-        }
-        table.strata[index].rows * chance * tested.iter().map(|(.., both)| both).product::<f64>()
-    };
-    (0..table.strata.len()).map(rows).sum()
+pub(super) fn includes(conditions: &[&Condition], condition: &Condition) -> bool {
+    conditions.iter().any(|own| std::ptr::eq(*own, condition))
 }

@@ -6,6 +6,8 @@
 //! so it underrates what small rows gain on a database that outgrows its cache.
 
 mod access;
+mod analysis;
+mod analyzer;
 mod candidates;
 mod conditions;
 mod constants;

@@ -1,6 +1,6 @@
 //! Who says what a statement costs: the built-in model, or an engine's own planner.
 
-use super::price::Pricer;
+use super::price::price;
 use super::{Statement, Statistics};
 use crate::Result;
 use crate::engine::{Plan, SqlitePlanner};
@@ -36,7 +36,7 @@ impl Oracle for Model {
         indexes: &[Index],
         statement: &Statement,
     ) -> Result<Estimate> {
-        Ok(price(statistics, indexes, indexes, statement, None))
+        Ok(estimate(statistics, indexes, indexes, statement, None))
     }
 }
 
@@ -52,24 +52,23 @@ impl Oracle for SqliteOracle {
         let planner =
             SqlitePlanner::new(&tables.map(|table| statistics.sketch(table, &named)).collect::<Vec<_>>())?;
         let plan = planner.plan(&statement.printed, &statement.arguments())?;
-        let estimate = price(statistics, indexes, &named, statement, Some(&plan));
-        Ok(Estimate { plan: plan.text, ..estimate })
+        Ok(estimate(statistics, indexes, &named, statement, Some(&plan)))
     }
 }
 
-fn price(
+/// `named` are `indexes` as the plan calls them.
+fn estimate(
     statistics: &Statistics,
     indexes: &[Index],
     named: &[Index],
     statement: &Statement,
     plan: Option<&Plan>,
 ) -> Estimate {
-    let pricer = Pricer::new(statistics, named, &statement.parameters, plan);
-    let price = pricer.query(&statement.query, None);
+    let (nanoseconds, used) = price(statistics, &statement.analysis, named, plan);
     Estimate {
-        nanoseconds: statement.fixed + price.once + price.each + price.rows * statement.for_each_row,
-        rows: price.rows,
-        indexes: pricer.used.take().into_iter().map(|number| indexes[number].clone()).collect(),
-        plan: String::new(),
+        nanoseconds: statement.fixed + nanoseconds + statement.rows * statement.for_each_row,
+        rows: statement.rows,
+        indexes: used.into_iter().map(|number| indexes[number].clone()).collect(),
+        plan: plan.map(|plan| plan.text.clone()).unwrap_or_default(),
     }
 }

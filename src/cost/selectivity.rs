@@ -1,7 +1,8 @@
 //! The chance that a row of one stratum meets a condition.
 
+use super::analysis::Block;
+use super::analyzer::{Analyzer, Bound};
 use super::constants::{RARER, UNKNOWN, UNKNOWN_EQUAL, UNSEEN};
-use super::price::{Bound, Pricer};
 use super::strata::{Content, Stratum};
 use crate::mapping::{ColumnId, Summary};
 use crate::schema::xpath_number;
@@ -16,7 +17,7 @@ pub(super) struct Subject<'s> {
     pub stratum: &'s Stratum,
 }
 
-impl Pricer<'_> {
+impl Analyzer<'_> {
     pub fn chance(&self, condition: &Expr, subject: Subject<'_>) -> f64 {
         let chance = |part: &Expr| self.chance(part, subject);
         let filled = |value: &Expr| match value {
@@ -42,15 +43,15 @@ impl Pricer<'_> {
             }
             Expr::Compare(operator, left, right) => self.compared(*operator, left, right, subject),
             Expr::Between(parts) => self.within(&parts[0], &parts[1], subject),
-            Expr::Exists(query) => at_least_one(self.subquery(query).rows),
+            Expr::Exists(query) => self.block(query).map_or(UNKNOWN, |block| at_least_one(block.rows)),
             Expr::InQuery(values, query) => {
-                let rows = self.subquery(query).rows;
+                let Some(&Block { rows, is_correlated, .. }) = self.block(query) else { return UNKNOWN };
                 match subject
                     .content(&values[0])
                     .and_then(|content| Some((content.filled, content.values.as_ref()?)))
                 {
                     Some((filled, values)) => filled * at_least_one(rows / self.statistics.distinct(values)),
-                    None if self.subquery(query).is_correlated => UNKNOWN,
+                    None if is_correlated => UNKNOWN,
                     None => at_least_one(rows / subject.bound.rows.max(1.0)),
                 }
             }
@@ -182,11 +183,11 @@ impl Pricer<'_> {
     }
 
     /// The table and the column that an expression over one other source is mainly about.
-    fn owner_of(&self, expr: &Expr) -> Option<(std::rc::Rc<Bound<'_>>, ColumnId)> {
+    fn owner_of(&self, expr: &Expr) -> Option<(&Bound<'_>, ColumnId)> {
         let mut found = None;
         expr.each_free_column(&mut |column| _ = found.get_or_insert(column));
         let column = found.filter(|_| !expr.has_subquery())?;
-        let bound = self.bound(column.alias)?;
+        let bound = self.bounds.get(&column.alias)?;
         let id = bound.table?.column(&column.name)?;
         Some((bound, id))
     }

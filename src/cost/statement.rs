@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHasher;
 
 use super::Statistics;
+use super::analysis::Analysis;
 use super::constants::{BRANCH, OUTPUT_CELL, OUTPUT_ROW, SPOOL, STATEMENT, TEMPORARY, seek, visit};
 use crate::engine::Arguments;
 use crate::mapping::SlotId;
@@ -16,11 +17,13 @@ use crate::workload::Parameter;
 /// Of a statement that fetches content, only the selection is planned: no index changes the rest.
 #[derive(Debug, Clone)]
 pub struct Statement {
-    pub query: Query,
+    pub(super) analysis: Analysis,
+    /// The rows that it yields.
+    pub rows: f64,
     pub printed: Printed,
     pub parameters: Vec<Parameter>,
     pub tables: Vec<Arc<str>>,
-    /// What it costs beyond `query`: in all, and for each row of that.
+    /// What it costs beyond what is planned: in all, and for each of its rows.
     pub fixed: f64,
     pub for_each_row: f64,
     /// Equal for statements that cost alike under equal indexes, whatever their layout.
@@ -48,8 +51,10 @@ impl Statement {
             .iter()
             .filter_map(|name| statistics.table(name))
             .for_each(|table| table.fingerprint.hash(&mut hasher));
+        let analysis = Analysis::new(statistics, parameters, &query);
         Self {
-            query,
+            rows: analysis.blocks.last().map_or(0.0, |block| block.rows),
+            analysis,
             printed,
             parameters: parameters.to_vec(),
             tables,

@@ -1,7 +1,7 @@
 //! The statistics of a layout's tables, derived from the profile and scaled to production.
 
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
@@ -19,6 +19,7 @@ pub struct Statistics {
     by_name: FxHashMap<Arc<str>, usize>,
     /// The bytes of a node's number.
     id_width: f64,
+    index_sizes: Mutex<FxHashMap<Index, (f64, f64)>>,
 }
 
 pub struct TableStatistics {
@@ -37,8 +38,14 @@ impl Statistics {
     pub fn new(layout: Layout, places: &Places, scale: f64) -> Self {
         let nodes = layout.slots.iter().map(|slot| slot.count).sum::<f64>() * scale;
         let id_width = ((nodes + 2.0).log2() / 8.0 + 0.1).ceil();
-        let mut statistics =
-            Self { layout, scale, tables: Vec::new(), by_name: FxHashMap::default(), id_width };
+        let mut statistics = Self {
+            layout,
+            scale,
+            tables: Vec::new(),
+            by_name: FxHashMap::default(),
+            id_width,
+            index_sizes: Mutex::default(),
+        };
         let all = strata(&statistics.layout, places);
         statistics.tables = statistics
             .layout
@@ -63,8 +70,19 @@ impl Statistics {
     }
 
     pub fn index_bytes(&self, index: &Index) -> f64 {
-        self.table(&index.table).map_or(0.0, |table| {
-            PAGE + self.entries(table, index) * self.entry_width(table, index) * PAGE_OVERHEAD
+        let (entries, width) = self.index_size(index);
+        PAGE + entries * width * PAGE_OVERHEAD
+    }
+
+    /// The entries of an index, and the bytes of one.
+    pub(super) fn index_size(&self, index: &Index) -> (f64, f64) {
+        let mut known = self.index_sizes.lock().unwrap_or_else(PoisonError::into_inner);
+        known.get(index).copied().unwrap_or_else(|| {
+            let size = self
+                .table(&index.table)
+                .map_or((0.0, 0.0), |table| (self.entries(table, index), self.entry_width(table, index)));
+            known.insert(index.clone(), size);
+            size
         })
     }
 
@@ -73,7 +91,7 @@ impl Statistics {
         table.strata.iter().map(|stratum| stratum.rows * self.indexed_share(table, stratum, index)).sum()
     }
 
-    pub fn entry_width(&self, table: &TableStatistics, index: &Index) -> f64 {
+    fn entry_width(&self, table: &TableStatistics, index: &Index) -> f64 {
         let (mut rows, mut bytes) = (0.0, 0.0);
         for stratum in &table.strata {
             let entries = stratum.rows * self.indexed_share(table, stratum, index);

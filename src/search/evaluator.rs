@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::Study;
-use super::menu::{Dish, Menu, Order};
+use super::menu::{Dish, Menu, Order, SHORTLISTED};
 use crate::Result;
 use crate::cost::{Estimate, Model, Oracle, Statement, Statistics, WriteLoad};
 use crate::mapping::{Layout, Mapping, PlaceId};
@@ -88,14 +88,15 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Fails if some query cannot be plain SQL on this mapping.
-    pub fn candidate(&self, mapping: Mapping) -> Result<Candidate> {
-        self.mappings_costed.fetch_add(1, Ordering::Relaxed);
+    /// Fails if some query cannot be plain SQL on this mapping. Given a `neighbour`, only the forms that do
+    /// well there are tried, which is enough to screen a move.
+    pub fn candidate(&self, mapping: Mapping, neighbour: Option<&Candidate>) -> Result<Candidate> {
+        self.mappings_costed.fetch_add(usize::from(neighbour.is_some()), Ordering::Relaxed);
         let Study { places, workload, requests, .. } = self.study;
         let statistics = Statistics::new(Layout::new(places, &mapping, self.dialect), places, workload.scale);
         let keys = statistics.layout.parent_indexes();
         let mut menus = Vec::new();
-        for (query, request) in workload.queries.iter().zip(requests) {
+        for (number, (query, request)) in workload.queries.iter().zip(requests).enumerate() {
             let order = Order {
                 statistics: &statistics,
                 keys: &keys,
@@ -107,8 +108,12 @@ impl<'a> Evaluator<'a> {
                 error.context(format!("query {}", query.name)).at(query.location.clone())
             };
             let (usual, sites) = order.statement(&Forms::default()).map_err(located)?;
-            let key = hash((usual.fingerprint, &query.name));
-            menus.push(remembered(&self.menus, key, || order.menu(usual, &sites))?);
+            let best = |other: &Candidate| {
+                other.menus[number].dishes.iter().take(SHORTLISTED).map(|dish| dish.forms.clone()).collect()
+            };
+            let shortlist: Option<Vec<Forms>> = neighbour.map(best);
+            let key = hash((usual.fingerprint, number, &shortlist));
+            menus.push(remembered(&self.menus, key, || order.menu(usual, &sites, shortlist.as_deref()))?);
         }
         let load = |write: &crate::workload::Write| {
             let targets: Vec<PlaceId> =

@@ -90,7 +90,8 @@ impl Greedy<'_> {
     ) -> Vec<Trial> {
         let (evaluator, study) = (self.evaluator, self.evaluator.study);
         let toll = LEAST_GAIN * current.costing.score.cost;
-        let before = evaluator.rough(&current.candidate, toll);
+        let like = evaluator.candidate(current.candidate.mapping.clone(), Some(&current.candidate));
+        let before = evaluator.rough(like.as_ref().unwrap_or(&current.candidate), toll);
         let mut applied = Vec::new();
         for proposal in offered {
             match proposal.apply(&study.places, &current.candidate.mapping) {
@@ -103,7 +104,9 @@ impl Greedy<'_> {
         self.progress.round(round, applied.len());
         let try_out = |(proposal, mapping, moves)| {
             // A mapping on which some query is no plain SQL is never recommended.
-            let candidate = (!self.clock.has_run_out()).then(|| evaluator.candidate(mapping).ok()).flatten();
+            let candidate = (!self.clock.has_run_out())
+                .then(|| evaluator.candidate(mapping, Some(&current.candidate)).ok())
+                .flatten();
             self.progress.costed();
             let trial = candidate.map(|candidate| {
                 let mut rough = evaluator.rough(&candidate, toll);
@@ -134,6 +137,7 @@ impl Greedy<'_> {
         while trials.peek().is_some() && !self.clock.has_run_out() {
             let group: Vec<Trial> = trials.by_ref().take(FINALISTS).collect();
             let tune = |Trial { moves, candidate, .. }| {
+                let candidate = self.evaluator.candidate(candidate.mapping, None)?;
                 Ok((moves, Tuned { costing: self.evaluator.tune(&candidate)?, candidate }))
             };
             let mut finalists = group.into_par_iter().map(tune).collect::<Result<Vec<_>>>()?;

@@ -3,11 +3,13 @@
 use crate::Result;
 use crate::cost::{Model, Oracle, Statement, Statistics, index_candidates};
 use crate::sql::ddl::Index;
-use crate::translate::{Form, Forms, Probe, Request, Site, translate};
+use crate::translate::{Form, Forms, Request, Site, translate};
 use crate::workload::Parameter;
 
 /// Beyond the best few, a translation wins under no set of indexes that the search would pick.
-const KEPT: usize = 4;
+const KEPT: usize = 3;
+/// So many of them are tried first on the layouts that are one move away.
+pub(super) const SHORTLISTED: usize = 2;
 /// A form that makes the statement this many times as long is no choice: nobody would read it.
 const LONGEST_FORM: usize = 6;
 /// Forms are tried site by site only this often.
@@ -48,11 +50,17 @@ impl Order<'_> {
         Ok((Statement::new(self.statistics, translation, self.parameters), sites))
     }
 
-    /// Tries one form everywhere, then changes the best of those site by site.
-    pub fn menu(&self, usual: Statement, sites: &[Site]) -> Result<Menu> {
+    /// Tries one form everywhere, then changes the best of those site by site. Given `shortlist`, the forms
+    /// that did well on a like layout, it tries only those and each probe.
+    pub fn menu(&self, usual: Statement, sites: &[Site], shortlist: Option<&[Forms]>) -> Result<Menu> {
         let longest = LONGEST_FORM * usual.printed.text.len();
         let mut dishes = vec![self.dish(Forms::default(), usual)?];
-        let offer = |forms: Forms, dishes: &mut Vec<Dish>| -> Result<()> {
+        let mut tried = vec![meaning(&Forms::default(), sites)];
+        let mut offer = |forms: Forms, dishes: &mut Vec<Dish>| -> Result<()> {
+            if tried.contains(&meaning(&forms, sites)) {
+                return Ok(());
+            }
+            tried.push(meaning(&forms, sites));
             if let Ok((statement, _)) = self.statement(&forms)
                 && statement.printed.text.len() <= longest
                 && dishes.iter().all(|dish| dish.statement.fingerprint != statement.fingerprint)
@@ -62,32 +70,32 @@ impl Order<'_> {
             }
             Ok(())
         };
-        let sites = if self.chooses_forms { sites } else { &[] };
-        let any = |has: fn(&Site) -> bool| sites.iter().any(has);
-        let whole = Site {
-            has_probe: any(|s| s.has_probe),
-            has_route: any(|s| s.has_route),
-            has_or: any(|s| s.has_or),
+        let everywhere = Site {
+            has_probe: true,
+            has_route: shortlist.is_none(),
+            has_or: shortlist.is_none(),
             ..Site::default()
         };
-        for usual in whole.forms().into_iter().skip(1) {
-            offer(Forms { usual, ..Forms::default() }, &mut dishes)?;
+        let uniform = everywhere.forms().into_iter().map(|usual| Forms { usual, ..Forms::default() });
+        for forms in uniform.chain(shortlist.into_iter().flatten().cloned()).filter(|_| self.chooses_forms) {
+            offer(forms, &mut dishes)?;
         }
         let choices: Vec<(usize, Vec<Form>)> =
             sites.iter().map(Site::forms).enumerate().filter(|(_, forms)| forms.len() > 1).collect();
-        if choices.len() > 1 {
-            let trials =
-                choices.iter().flat_map(|(site, forms)| forms.iter().map(move |&form| (*site, form)));
-            for (site, form) in
-                trials.filter(|(_, form)| form.probe != Probe::Join || form.as_union).take(MOST_TRIALS)
+        if self.chooses_forms && shortlist.is_none() && choices.len() > 1 {
+            for (site, form) in choices
+                .iter()
+                .flat_map(|(site, forms)| forms.iter().map(move |&form| (*site, form)))
+                .take(MOST_TRIALS)
             {
                 offer(dishes[0].forms.with(site, form), &mut dishes)?;
             }
         }
         let plainest = (0..dishes.len()).min_by(|&a, &b| dishes[a].bare.total_cmp(&dishes[b].bare));
+        let kept = if shortlist.is_some() { SHORTLISTED } else { KEPT };
         let mut dishes: Vec<Dish> = (0..)
             .zip(dishes)
-            .filter(|(rank, _)| *rank < KEPT || Some(*rank) == plainest)
+            .filter(|(rank, _)| *rank < kept || Some(*rank) == plainest)
             .map(|(_, dish)| dish)
             .collect();
         dishes.iter_mut().try_for_each(|dish| self.weigh(dish))?;
@@ -140,4 +148,9 @@ impl Order<'_> {
     fn with_keys<'i>(&'i self, statement: &Statement, more: impl Iterator<Item = &'i Index>) -> Vec<Index> {
         self.keys.iter().filter(|key| statement.tables.contains(&key.table)).chain(more).cloned().collect()
     }
+}
+
+/// What `forms` chooses at each site. Forms that agree in this give the same SQL.
+fn meaning(forms: &Forms, sites: &[Site]) -> Vec<String> {
+    sites.iter().enumerate().map(|(number, site)| site.describe(forms.at(number))).collect()
 }

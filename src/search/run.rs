@@ -28,7 +28,7 @@ pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) ->
     };
     let mut study = Study::new(workload, options.seed, progress)?;
     let evaluator = Evaluator::new(&study, dialect, &SqliteOracle);
-    let candidate = evaluator.candidate(study.start.clone())?;
+    let candidate = evaluator.candidate(study.start.clone(), None)?;
     let start = Tuned { costing: evaluator.tune(&candidate)?, candidate };
     let baseline = outcome(&evaluator, &start)?;
     let (best, steps) = match options.strategy {

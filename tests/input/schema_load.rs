@@ -1,8 +1,6 @@
 //! Finding schemas, and refusing broken ones.
 
-mod schema_support;
-
-use schema_support::{Folder, Random, XS, XSI, checked, read, refusal, show};
+use crate::schema_support::{Folder, Random, XS, XSI, checked, read, refusal, show};
 use shredwise::error::ErrorKind;
 use shredwise::schema::{Origin, Schema, load};
 use shredwise::xml::Resolver;

@@ -1,7 +1,5 @@
 //! What the schema tests share: a folder of files, and the checks of a schema against documents.
 
-#![allow(dead_code, reason = "each test file uses a part")]
-
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;

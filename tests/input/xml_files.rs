@@ -1,13 +1,11 @@
 //! Files as people save them, and the other files that they name.
 
-mod xml_support;
-
 use std::cell::Cell;
 use std::io::Write;
 use std::sync::Arc;
 
+use crate::xml_support::{Folder, Trace, assert_refused, trace};
 use shredwise::xml::{read_document, read_document_with_progress, read_text};
-use xml_support::{Folder, Trace, assert_refused, trace};
 
 const DTD: &str = "<!ATTLIST a b CDATA 'default'>";
 const DEFAULTED: &str = r#"<a b="default"></>"#;

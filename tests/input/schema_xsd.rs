@@ -1,8 +1,6 @@
 //! Each construct of XML Schema, and the graph that it gives.
 
-mod schema_support;
-
-use schema_support::{Folder, XSI, checked, read, refusal, show, type_at};
+use crate::schema_support::{Folder, XSI, checked, read, refusal, show, type_at};
 use shredwise::schema::Schema;
 
 fn schema(body: &str, documents: &[&str]) -> Schema {

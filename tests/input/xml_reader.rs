@@ -1,10 +1,8 @@
 //! Documents to events, and the faults and limits that stop them.
 
-mod xml_support;
-
+use crate::xml_support::{Folder, assert_refused, trace};
 use shredwise::xml::{Event, MAX_DEPTH, Name, Sink, read_document, read_prolog};
 use shredwise::{Error, Result};
-use xml_support::{Folder, assert_refused, trace};
 
 #[test]
 fn documents_give_their_events() {

@@ -1,14 +1,12 @@
 //! The writer, and seeded properties of reading and writing.
 
-mod xml_support;
-
+use crate::xml_support::{Folder, Trace, assert_refused, trace};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 use shredwise::schema::from_dtd;
 use shredwise::xml::{Attribute, Declaration, Dtd, Event, Name, QualifiedName, Sink, Tag, Writer, read_str};
-use xml_support::{Folder, Trace, assert_refused, trace};
 
 const DTD: &str = "<!ENTITY % n 'b'><!ENTITY % on 'INCLUDE'><!ELEMENT a (%n;, (c | d)*)+><!-- é -->\
     <!ELEMENT b (#PCDATA | c)*><![%on;[<!ATTLIST b i ID #IMPLIED k (x|y) 'x' xmlns:p CDATA #FIXED 'u'>]]>\

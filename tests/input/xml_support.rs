@@ -1,7 +1,6 @@
 //! What the tests of the XML layer share.
 
 // Each test file uses a part of it.
-#![allow(dead_code)]
 
 use std::path::PathBuf;
 

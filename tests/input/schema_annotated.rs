@@ -1,8 +1,6 @@
 //! The annotated XSD: it validates the documents, and reads back as the same graph and notes.
 
-mod schema_support;
-
-use schema_support::{Folder, Random, XS, XSI, assert_valid, read, refusal, renumbered};
+use crate::schema_support::{Folder, Random, XS, XSI, assert_valid, read, refusal, renumbered};
 use shredwise::schema::{
     AttributeUse, Child, Content, ElementType, Note, Occurs, Schema, TypeId, ValueType, Wildcard, load,
 };

@@ -1,10 +1,8 @@
 //! DTDs, and the schemas that they give.
 
-mod xml_support;
-
+use crate::xml_support::{Folder, assert_refused};
 use shredwise::schema::{Content, ElementType, Occurs, Schema, Wildcard, from_dtd};
 use shredwise::xml::{Dtd, Name, XML_NAMESPACE};
-use xml_support::{Folder, assert_refused};
 
 fn schema(dtd: &str) -> Schema {
     let folder = Folder::new();

@@ -33,7 +33,7 @@ fn read(rest: &str) -> shredwise::Result<Workload> {
 }
 
 fn manual_example() -> &'static str {
-    include_str!("../docs/workload.md").split("```").nth(1).unwrap().trim_start_matches("yaml")
+    include_str!("../../docs/workload.md").split("```").nth(1).unwrap().trim_start_matches("yaml")
 }
 
 fn relative(base: &Path, paths: Vec<PathBuf>) -> Vec<String> {

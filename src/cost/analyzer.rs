@@ -1,0 +1,269 @@
+//! From a statement and the statistics to its [`Analysis`].
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::analysis::{Analysis, Block, Effort, Loop, Order, Selection};
+use super::conditions::{Condition, rows_meeting};
+use super::constants::{self, OPERATION, UNKNOWN};
+use super::selectivity::Subject;
+use super::statistics::{Statistics, TableStatistics};
+use super::strata::Stratum;
+use crate::mapping::ColumnId;
+use crate::sql::{Alias, Expr, Function, Join, Origin, Query, Select, Source};
+use crate::workload::Parameter;
+
+/// The text that a function works on, when its column is not known.
+const USUAL_WIDTH: f64 = 40.0;
+
+pub(super) struct Analyzer<'a> {
+    pub statistics: &'a Statistics,
+    pub parameters: &'a [Parameter],
+    pub bounds: FxHashMap<Alias, Bound<'a>>,
+    blocks: Vec<Block>,
+    /// The block of each subquery, by its address.
+    numbers: FxHashMap<*const Query, usize>,
+    commons: FxHashMap<Arc<str>, f64>,
+}
+
+/// The rows that an alias ranges over.
+pub(super) struct Bound<'a> {
+    /// `None` for a subquery.
+    pub table: Option<&'a TableStatistics>,
+    /// For each stratum, its rows if the select's conditions on paths and names admit it.
+    admitted: Vec<f64>,
+    /// Their sum.
+    pub rows: f64,
+}
+
+impl Analysis {
+    pub fn new(statistics: &Statistics, parameters: &[Parameter], query: &Query) -> Self {
+        let (bounds, blocks, numbers, commons) = Default::default();
+        let mut analyzer = Analyzer { statistics, parameters, bounds, blocks, numbers, commons };
+        analyzer.query(query, None);
+        Self { blocks: analyzer.blocks }
+    }
+}
+
+impl<'a> Analyzer<'a> {
+    /// A subquery of an expression whose effort has been found.
+    pub fn block(&self, query: &Query) -> Option<&Block> {
+        self.numbers.get(&std::ptr::from_ref(query)).map(|&number| &self.blocks[number])
+    }
+
+    /// With `wanted`, the consumer stops after that many rows.
+    fn query(&mut self, query: &Query, wanted: Option<f64>) -> usize {
+        let mut block = Block {
+            sorts: query.distinct || !query.order.is_empty(),
+            is_correlated: query.is_correlated(),
+            ..Block::default()
+        };
+        for common in &query.with {
+            let number = self.query(&common.query, None);
+            self.commons.insert(common.name.clone(), self.blocks[number].rows);
+            block.commons.push(number);
+        }
+        for select in &query.selects {
+            let (selection, rows) = self.select(select, wanted.filter(|_| !query.distinct));
+            block.selections.push(selection);
+            block.rows += rows;
+        }
+        self.blocks.push(block);
+        self.numbers.insert(query, self.blocks.len() - 1);
+        self.blocks.len() - 1
+    }
+
+    /// Also gives the rows that it yields.
+    fn select(&mut self, select: &Select, wanted: Option<f64>) -> (Selection, f64) {
+        let mut selection = Selection { chance: 1.0, ..Selection::default() };
+        select.from.iter().for_each(|source| self.bind(select, source, &mut selection.before));
+        let mut conditions: Vec<Vec<Condition>> = vec![Vec::new(); select.from.len()];
+        let outer_joins = select
+            .from
+            .iter()
+            .enumerate()
+            .flat_map(|(index, source)| on(source).iter().map(move |expr| (expr, Some(index))));
+        for (expr, only) in select.filter.iter().map(|expr| (expr, None)).chain(outer_joins) {
+            let (aliases, mut effort) = (expr.free_aliases(), Effort::default());
+            self.effort(expr, &mut effort);
+            let own: Vec<usize> =
+                (0..select.from.len()).filter(|&index| aliases.contains(&select.from[index].alias)).collect();
+            if own.is_empty() {
+                selection.before.nanoseconds += effort.nanoseconds;
+                selection.before.blocks.extend(effort.blocks.iter().copied());
+                selection.chance *= if aliases.is_empty() { 1.0 } else { UNKNOWN };
+            }
+            for &index in own.iter().filter(|&&index| only.is_none_or(|only| only == index)) {
+                let others = own.iter().copied().filter(|&other| other != index).collect();
+                let can_seek = only.is_some() || on(&select.from[index]).is_empty();
+                let condition = self.condition(expr, select.from[index].alias, can_seek);
+                let is_late = effort.blocks.iter().any(|(block, _)| self.blocks[*block].is_correlated);
+                conditions[index].push(Condition { others, is_late, effort: effort.clone(), ..condition });
+            }
+        }
+        selection.found = selection.chance;
+        for (index, (source, conditions)) in select.from.iter().zip(conditions).enumerate() {
+            let own = self.as_loop(select, source, conditions);
+            let ready: Vec<&Condition> =
+                own.conditions.iter().filter(|c| c.others.iter().all(|&other| other < index)).collect();
+            selection.found *= rows_meeting(&own, &ready).max(if own.is_outer_join { 1.0 } else { 0.0 });
+            selection.loops.push(own);
+        }
+        let keys = select.order.iter().map(|order| &order.key);
+        select
+            .columns
+            .iter()
+            .map(|(column, _)| column)
+            .chain(keys)
+            .for_each(|expr| self.effort(expr, &mut selection.output));
+
+        let is_aggregate = select
+            .columns
+            .iter()
+            .any(|(column, _)| matches!(column, Expr::Call(function, _) if function.is_aggregate()));
+        let extreme = if let [(Expr::Call(Function::First | Function::Last, key), _)] = &select.columns[..] {
+            key.first()
+        } else {
+            None
+        };
+        selection.order = match select.order.first().map(|order| &order.key).or(extreme) {
+            _ if !select.group.is_empty() => Order::Other,
+            None => Order::Any,
+            Some(Expr::Column(id)) if *id.name == *"xml_id" => {
+                select.from.iter().position(|s| s.alias == id.alias).map_or(Order::Other, Order::ById)
+            }
+            Some(_) => Order::Other,
+        };
+        selection.sorts = !is_aggregate || !select.group.is_empty();
+        let (wanted, rows) = match select.limit {
+            _ if !selection.sorts => (extreme.map(|_| 1.0), 1.0),
+            Some((rows, skip)) => (Some((rows + skip) as f64), selection.found.min(rows as f64)),
+            None => (wanted, selection.found),
+        };
+        (Selection { wanted, ..selection }, rows)
+    }
+
+    /// Makes a source known to the conditions that are about it.
+    fn bind(&mut self, select: &Select, source: &Source, before: &mut Effort) {
+        let (table, rows) = match &source.origin {
+            Origin::Table(name) => (self.statistics.table(name), 0.0),
+            Origin::Common(name) => (None, self.commons.get(name).copied().unwrap_or(1.0)),
+            Origin::Query(query) => {
+                let number = self.query(query, None);
+                before.blocks.push((number, false));
+                (None, self.blocks[number].rows)
+            }
+        };
+        let mut bound = Bound { table, admitted: Vec::new(), rows };
+        if let Some(table) = table {
+            let is_label = |column| {
+                column == ColumnId::PATH
+                    || table.strata.first().is_some_and(|first| first.label(column).is_some())
+            };
+            let is_guard = |condition: &&Expr| match condition {
+                Expr::Compare(_, value, other) if other.is_constant() => {
+                    bound.main_column(source.alias, value).is_some_and(is_label)
+                }
+                Expr::InList(value, _) => bound.main_column(source.alias, value).is_some_and(is_label),
+                _ => false,
+            };
+            let guards: Vec<&Expr> = select.filter.iter().chain(on(source)).filter(is_guard).collect();
+            let share = |stratum| {
+                guards
+                    .iter()
+                    .map(|guard| self.chance(guard, Subject { alias: source.alias, bound: &bound, stratum }))
+                    .product::<f64>()
+            };
+            bound.admitted = table.strata.iter().map(|stratum| stratum.rows * share(stratum)).collect();
+            bound.rows = bound.admitted.iter().sum();
+        }
+        self.bounds.insert(source.alias, bound);
+    }
+
+    fn as_loop(&self, select: &Select, source: &Source, mut conditions: Vec<Condition>) -> Loop {
+        // SQLite leaves the conditions with correlated subqueries for last.
+        conditions.sort_by_key(|condition| condition.is_late);
+        let mut needed = Vec::new();
+        select.each_column(&mut |column| {
+            if column.alias == source.alias && !needed.contains(&column.name) {
+                needed.push(column.name.clone());
+            }
+        });
+        let Bound { table, rows, .. } = &self.bounds[&source.alias];
+        Loop {
+            alias: source.name.clone(),
+            table: table.map(|table| table.table.name.clone()),
+            rows: table.map_or(*rows, |table| table.rows),
+            width: table.map_or(0.0, |table| table.width),
+            strata: table
+                .map_or(vec![*rows], |table| table.strata.iter().map(|stratum| stratum.rows).collect()),
+            is_fixed: source.join != Join::Inner,
+            is_outer_join: matches!(source.join, Join::Left(_)),
+            conditions,
+            needed,
+        }
+    }
+
+    fn effort(&mut self, expr: &Expr, effort: &mut Effort) {
+        if expr.is_constant() {
+            return;
+        }
+        effort.nanoseconds += OPERATION;
+        expr.operands().into_iter().for_each(|operand| self.effort(operand, effort));
+        if let Expr::Call(function, arguments) = expr {
+            effort.nanoseconds += constants::call(
+                function,
+                arguments.first().and_then(|text| self.width(text)).unwrap_or(USUAL_WIDTH),
+            );
+        }
+        if let Some(query) = expr.subquery() {
+            let is_list = matches!(expr, Expr::InQuery(..));
+            effort.blocks.push((self.query(query, (!is_list).then_some(1.0)), is_list));
+        }
+    }
+
+    /// The mean bytes of the column that `text` is, or falls back on.
+    fn width(&self, text: &Expr) -> Option<f64> {
+        let column = match text {
+            Expr::Column(column) => column,
+            Expr::Call(Function::Coalesce, values) => return self.width(&values[0]),
+            _ => return None,
+        };
+        let bound = self.bounds.get(&column.alias)?;
+        let (table, column) = (bound.table?, bound.table?.column(&column.name)?.index());
+        let bytes = table
+            .strata
+            .iter()
+            .zip(&bound.admitted)
+            .map(|(own, rows)| rows * own.columns[column].filled * own.columns[column].width);
+        Some(bytes.sum::<f64>() / bound.rows.max(1.0))
+    }
+}
+
+impl Bound<'_> {
+    /// The share of its rows that are in the strata that `picks` picks.
+    pub fn share(&self, picks: impl Fn(&Stratum) -> bool) -> f64 {
+        let strata = self.table.iter().flat_map(|table| &table.strata).zip(&self.admitted);
+        strata.filter(|(stratum, _)| picks(stratum)).map(|(_, rows)| rows).sum::<f64>() / self.rows.max(1e-9)
+    }
+
+    /// The column of `alias` that an expression without subqueries is about: one of data, if it has one.
+    pub fn main_column(&self, alias: Alias, value: &Expr) -> Option<ColumnId> {
+        match value {
+            Expr::Column(column) if column.alias == alias => self.table?.column(&column.name),
+            Expr::Call(_, arguments) => {
+                let columns = arguments.iter().filter_map(|argument| self.main_column(alias, argument));
+                columns.reduce(|best, other| {
+                    if best < ColumnId::FIRST_OWN && other >= ColumnId::FIRST_OWN { other } else { best }
+                })
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The conditions of an outer join.
+fn on(source: &Source) -> &[Expr] {
+    if let Join::Left(on) = &source.join { on } else { &[] }
+}

@@ -1,0 +1,15 @@
+//! Reading: documents, DTDs, schemas, queries, workloads, and the profile.
+
+mod profile_fit;
+mod profile_statistics;
+mod schema_annotated;
+mod schema_load;
+mod schema_support;
+mod schema_xsd;
+mod workload_file;
+mod xml_dtd;
+mod xml_files;
+mod xml_properties;
+mod xml_reader;
+mod xml_support;
+mod xpath_syntax;
