@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use shredwise::engine::Target;
 
 /// Recommends a relational design for XML, then loads, queries and exports the data.
 ///
@@ -55,7 +56,9 @@ pub struct Advise {
     /// An earlier advice in it is replaced. Other files in it are kept.
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
-    /// The database to advise for, which is left as it is [default: SQLite]
+    /// The database to advise for, which is left as it is [default: the workload's engine, or SQLite]
+    ///
+    /// With a postgres:// URL, that server plans the queries on a sample in temporary tables.
     #[arg(long, value_name = "TARGET")]
     pub db: Option<String>,
     /// How to arrive at the design [default: it-gp]
@@ -87,9 +90,8 @@ pub struct Load {
     /// The folder that `advise --workload` wrote
     #[arg(long, value_name = "DIR")]
     pub design: PathBuf,
-    /// The SQLite file
-    #[arg(long, value_name = "TARGET")]
-    pub db: String,
+    #[command(flatten)]
+    pub database: Database,
     /// Let a document take the place of a loaded one with the same file name
     #[arg(long)]
     pub replace: bool,
@@ -111,9 +113,8 @@ Examples:
   advise query --db shop.db --ns s=urn:example:shop '//s:order[s:total > 100]' --format xml
   advise query --db shop.db --name unpaid --explain")]
 pub struct Query {
-    /// The SQLite file
-    #[arg(long, value_name = "TARGET")]
-    pub db: String,
+    #[command(flatten)]
+    pub database: Database,
     /// The query
     #[arg(required_unless_present = "name")]
     pub xpath: Option<String>,
@@ -146,12 +147,27 @@ pub struct Query {
 #[derive(Args)]
 #[command(after_long_help = "Example:\n  advise export --db shop.db --out copies")]
 pub struct Export {
-    /// The SQLite file
-    #[arg(long, value_name = "TARGET")]
-    pub db: String,
+    #[command(flatten)]
+    pub database: Database,
     /// The folder to write into, which is made if need be
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
+}
+
+#[derive(Args)]
+pub struct Database {
+    /// The SQLite file, or a postgres:// URL
+    #[arg(long, value_name = "TARGET")]
+    db: String,
+    /// The PostgreSQL schema of the tables [default: the first of the search path]
+    #[arg(long, value_name = "NAME")]
+    pg_schema: Option<String>,
+}
+
+impl Database {
+    pub fn target(&self) -> shredwise::Result<Target> {
+        self.pg_schema.as_deref().into_iter().try_fold(Target::parse(&self.db)?, Target::with_schema)
+    }
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use shredwise::engine::Target;
 use shredwise::report::{Choice, printable};
 use shredwise::store::{Prepared, Store};
 use shredwise::translate::diagnose;
@@ -13,7 +12,7 @@ use super::console::{Console, unprintable};
 use super::formats::printer;
 
 pub fn query(arguments: Query, console: &mut Console) -> Result<()> {
-    let mut store = Store::open(&Target::parse(&arguments.db)?)?;
+    let mut store = Store::open(&arguments.database.target()?)?;
     let query = prepare(&store, &arguments)?;
     for warning in diagnose(&store.design().layout, &query.request, query.translation.is_empty) {
         console.warn(&warning);

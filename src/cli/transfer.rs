@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use shredwise::engine::Target;
 use shredwise::error::Notice;
 use shredwise::report::counted;
 use shredwise::store::{self, Design, LoadOptions, Store};
@@ -14,7 +13,7 @@ use super::console::Console;
 use super::progress::Bar;
 
 pub fn load(arguments: Load, console: &mut Console) -> Result<()> {
-    let target = Target::parse(&arguments.db)?;
+    let target = arguments.database.target()?;
     let design = Design::read(&arguments.design)?;
     let files = if arguments.files.is_empty() { design.documents.clone() } else { expand(&arguments.files)? };
     if files.is_empty() {
@@ -51,7 +50,7 @@ pub fn load(arguments: Load, console: &mut Console) -> Result<()> {
 }
 
 pub fn export(arguments: Export, console: &mut Console) -> Result<()> {
-    let mut store = Store::open(&Target::parse(&arguments.db)?)?;
+    let mut store = Store::open(&arguments.database.target()?)?;
     let (bar, documents) = (Bar::new(console), store.document_count()?);
     bar.begin_items("Exporting", documents);
     store.export(&arguments.out, &mut |_| bar.advance(1))?;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::analysis::Loop;
 use super::conditions::{Condition, includes, rows_meeting};
 use super::{Statement, Statistics};
+use crate::sql::Dialect;
 use crate::sql::ddl::{Index, Restriction};
 
 /// A wider index is a copy of its table, and slows every write.
@@ -37,7 +38,16 @@ pub fn index_candidates(statistics: &Statistics, statement: &Statement) -> BTree
             found.extend(Wish { needed: &[], ..wish }.indexes(&parts, &[&parts[..], &all[..]].concat()));
         }
     }
-    found
+    let layout = &statistics.layout;
+    if layout.dialect == Dialect::Sqlite {
+        return found;
+    }
+    let storable = |index: Index| {
+        let own = statistics.table(&index.table)?;
+        let columns = index.storable_columns(layout.dialect, &layout.definition(own.relation, &own.table));
+        (!columns.is_empty()).then_some(Index { columns, ..index })
+    };
+    found.into_iter().filter_map(storable).collect()
 }
 
 struct Wish<'a> {

@@ -10,9 +10,12 @@ use super::analysis::Analysis;
 use super::constants::{BRANCH, OUTPUT_CELL, OUTPUT_ROW, SPOOL, STATEMENT, TEMPORARY, seek, visit};
 use crate::engine::Arguments;
 use crate::mapping::SlotId;
-use crate::sql::{Printed, Query};
+use crate::sql::{Dialect, Printed, Query};
 use crate::translate::{Answer, Fetch, RowShape, Translation};
 use crate::workload::Parameter;
+
+/// What a statement costs a server beyond an embedded engine: two messages, and setting up the plan.
+const ROUND_TRIP: f64 = 40_000.0;
 
 /// Of a statement that fetches content, only the selection is planned: no index changes the rest.
 #[derive(Debug, Clone)]
@@ -51,6 +54,10 @@ impl Statement {
             .iter()
             .filter_map(|name| statistics.table(name))
             .for_each(|table| table.fingerprint.hash(&mut hasher));
+        let (query, round_trip) = match statistics.layout.dialect {
+            Dialect::Sqlite => (query, 0.0),
+            Dialect::Postgres => (query.for_usual_values(), ROUND_TRIP),
+        };
         let analysis = Analysis::new(statistics, parameters, &query);
         Self {
             rows: analysis.blocks.last().map_or(0.0, |block| block.rows),
@@ -58,7 +65,7 @@ impl Statement {
             printed,
             parameters: parameters.to_vec(),
             tables,
-            fixed: STATEMENT + fixed,
+            fixed: STATEMENT + round_trip + fixed,
             for_each_row,
             fingerprint: hasher.finish(),
         }

@@ -5,6 +5,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use super::sqlite::Sqlite;
+use super::{Postgres, PostgresTarget};
 use crate::sql::ddl::Table;
 use crate::sql::{Batch, Datum, Dialect, Printed};
 use crate::workload::Value;
@@ -18,6 +19,7 @@ pub type Arguments = BTreeMap<String, Value>;
 #[non_exhaustive]
 pub enum Target {
     Sqlite(PathBuf),
+    Postgres(Box<PostgresTarget>),
     /// A SQLite database that lasts as long as its connection.
     Scratch,
 }
@@ -47,8 +49,16 @@ pub trait Database {
     /// The engine's plan for the statement, in its own words.
     fn explain(&mut self, statement: &Printed, arguments: &Arguments) -> Result<String>;
 
+    /// Says that every table that will get rows was made in this transaction, which may make inserting cheaper.
+    fn expect_new_tables(&mut self) {}
+
     /// The batch numbers its tables as `tables` does.
     fn insert(&mut self, tables: &[Table], batch: &Batch) -> Result<()>;
+
+    /// Checks the foreign keys now, if the engine would at the commit. No index can be made before that.
+    fn check_keys(&mut self) -> Result<()> {
+        Ok(())
+    }
 
     /// Whether a table, index or view has this name.
     fn has(&mut self, name: &str) -> Result<bool>;
@@ -64,24 +74,45 @@ impl Target {
     /// A `postgres://` URL, or else the path of a SQLite file.
     pub fn parse(text: &str) -> Result<Self> {
         match text.split_once("://") {
+            Some(("postgres" | "postgresql", _)) => {
+                Ok(Self::Postgres(Box::new(PostgresTarget::parse(text)?)))
+            }
             Some((scheme, _)) if scheme.chars().all(|c| c.is_ascii_alphanumeric() || c == '+') => {
                 Err(Error::unsupported(format!("a {scheme}:// database is not supported"))
-                    .remedy("name a SQLite file"))
+                    .remedy("name a SQLite file, or give a postgres:// URL"))
+            }
+            // Taken for a file, these would have their password printed.
+            _ if text.contains("://") || text.contains("password=") => {
+                Err(Error::input("the name of the database is neither a plain path nor a postgres:// URL")
+                    .remedy("write postgres://USER@HOST:PORT/DATABASE"))
             }
             _ if text.is_empty() => Err(Error::input("the name of the database is empty")),
             _ => Ok(Self::Sqlite(text.into())),
         }
     }
 
+    /// Keeps the tables in this schema of a PostgreSQL database.
+    pub fn with_schema(self, name: &str) -> Result<Self> {
+        match self {
+            Self::Postgres(target) => Ok(Self::Postgres(Box::new(target.with_schema(name)?))),
+            _ => Err(Error::input(format!("{self} is not on PostgreSQL, and has no schemas"))
+                .remedy("leave out --pg-schema")),
+        }
+    }
+
     pub fn dialect(&self) -> Dialect {
-        Dialect::Sqlite
+        match self {
+            Self::Sqlite(_) | Self::Scratch => Dialect::Sqlite,
+            Self::Postgres(_) => Dialect::Postgres,
+        }
     }
 
     pub fn open(&self, access: Access) -> Result<Box<dyn Database>> {
-        Ok(Box::new(match self {
-            Self::Sqlite(path) => Sqlite::open(path, access)?,
-            Self::Scratch => Sqlite::scratch()?,
-        }))
+        Ok(match self {
+            Self::Sqlite(path) => Box::new(Sqlite::open(path, access)?),
+            Self::Postgres(target) => Box::new(Postgres::open(target, access)?),
+            Self::Scratch => Box::new(Sqlite::scratch()?),
+        })
     }
 }
 
@@ -89,6 +120,7 @@ impl fmt::Display for Target {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Sqlite(path) => path.display().fmt(f),
+            Self::Postgres(target) => target.fmt(f),
             Self::Scratch => f.write_str("a scratch database"),
         }
     }

@@ -17,7 +17,7 @@ impl SqlitePlanner {
         let mut script = String::from("BEGIN; ANALYZE sqlite_schema;");
         for Sketch { table, indexes, .. } in sketches {
             script += &(table.create(Dialect::Sqlite) + ";");
-            script.extend(indexes.iter().map(|(index, _)| index.create(Dialect::Sqlite) + ";"));
+            script.extend(indexes.iter().map(|(index, _)| index.create(Dialect::Sqlite, table) + ";"));
         }
         connection.execute_batch(&script).map_err(failure)?;
         let mut insert = connection.prepare("INSERT INTO sqlite_stat1 VALUES (?, ?, ?)").map_err(failure)?;

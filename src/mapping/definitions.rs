@@ -54,6 +54,12 @@ impl Layout {
         }
     }
 
+    /// What follows `ON` in the definition of an index on one of the tables.
+    pub fn index_target(&self, index: &Index) -> String {
+        let table = self.table(&index.table).map(|(id, table)| self.definition(id, table));
+        table.map(|table| index.target(self.dialect, &table)).unwrap_or_default()
+    }
+
     /// The indexes that every design has: one on the parent key of each table. They have no names yet.
     pub fn parent_indexes(&self) -> Vec<Index> {
         let children = self.tables().filter(|(_, table)| table.columns.contains(&ColumnId::PARENT));

@@ -163,7 +163,7 @@ fn indexes(outcome: &Outcome, workload: &Workload) -> Vec<Index> {
         .map(|cost| Index {
             name: cost.index.name.to_string(),
             table: cost.index.table.to_string(),
-            definition: cost.index.target(outcome.layout.dialect),
+            definition: outcome.layout.index_target(&cost.index),
             is_key: cost.is_key,
             estimated_bytes: whole(cost.bytes),
             users: cost.users.iter().map(|&user| workload.queries[user].name.clone()).collect(),

@@ -3,22 +3,32 @@
 use crate::mapping::Layout;
 use crate::sql::{Dialect, comment};
 use crate::translate::{Answer, Fetch, RowShape, Translation};
-use crate::workload::Query;
+use crate::workload::{Parameter, Query};
 
 pub(super) fn query_file(query: &Query, translation: &Translation, layout: &Layout) -> String {
     let mut lines = vec![format!("{}: {}", query.name, query.text)];
     lines.extend(query.columns.iter().map(|(heading, xpath, _)| format!("Column {heading}: {xpath}")));
-    lines.extend(query.parameters.iter().map(|parameter| {
-        let spelling = match layout.dialect {
-            Dialect::Sqlite => Dialect::sqlite_parameter(&parameter.name),
-        };
+    let printed = translation.query.print(layout.dialect);
+    let spelled: Vec<(String, &Parameter)> = match layout.dialect {
+        Dialect::Sqlite => {
+            query.parameters.iter().map(|own| (Dialect::sqlite_parameter(&own.name), own)).collect()
+        }
+        Dialect::Postgres => {
+            let named = |name: &str| query.parameters.iter().find(|own| own.name == name);
+            (1..)
+                .zip(&printed.parameters)
+                .filter_map(|(number, name)| Some((format!("${number}"), named(name)?)))
+                .collect()
+        }
+    };
+    lines.extend(spelled.into_iter().map(|(spelling, parameter)| {
         let kind = if parameter.is_numeric() { "a number" } else { "text" };
         format!("Parameter {spelling} is ${}; bind it as {kind}.", parameter.name)
     }));
     if let Answer::Nodes(fetch) = &translation.answer {
         lines.extend(how_to_read(fetch, layout));
     }
-    format!("{}{};\n", comment(&lines.join("\n")), translation.query.print(layout.dialect).text)
+    format!("{}{};\n", comment(&lines.join("\n")), printed.text)
 }
 
 fn how_to_read(fetch: &Fetch, layout: &Layout) -> Vec<String> {

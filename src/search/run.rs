@@ -20,14 +20,14 @@ pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) ->
     let dialect = match (&options.target, workload.engine) {
         (Some(target), _) => target.dialect(),
         (None, None | Some(Engine::Sqlite)) => Dialect::Sqlite,
-        (None, Some(Engine::Postgres)) => {
-            return Err(
-                Error::unsupported("`engine: postgres` is not supported").at(Location::file(&workload.file))
-            );
-        }
+        (None, Some(Engine::Postgres)) => Dialect::Postgres,
     };
     let mut study = Study::new(workload, options.seed, progress)?;
-    let evaluator = Evaluator::new(&study, dialect, &SqliteOracle);
+    let evaluator = Evaluator::new(
+        &study,
+        dialect,
+        if dialect == Dialect::Sqlite { &SqliteOracle } else { &crate::cost::Model },
+    );
     let candidate = evaluator.candidate(study.start.clone(), None)?;
     let start = Tuned { costing: evaluator.tune(&candidate)?, candidate };
     let baseline = outcome(&evaluator, &start)?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::print::Printer;
-use super::{Alias, Column, ColumnType, Dialect, Expr, comment, quote, sqlite};
+use super::{Alias, Column, ColumnType, Dialect, Expr, comment, postgres, quote, sqlite};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Table {
@@ -61,6 +61,7 @@ impl Table {
             lines.push((format!("PRIMARY KEY ({})", names(key.iter().map(|column| &column.name))), ""));
             options = match dialect {
                 Dialect::Sqlite => " WITHOUT ROWID",
+                Dialect::Postgres => "",
             };
         }
         let width =
@@ -76,6 +77,24 @@ impl Table {
             };
         }
         format!("{text}){options}")
+    }
+
+    /// The statements that give the database the comments of [`Self::create`], if it does not keep those.
+    pub fn comments(&self, dialect: Dialect) -> Vec<String> {
+        if dialect == Dialect::Postgres { postgres::comments(self) } else { Vec::new() }
+    }
+
+    /// The statements that add the foreign keys which [`Self::create`] leaves out, once every table exists.
+    pub fn foreign_keys(&self, dialect: Dialect) -> Vec<String> {
+        let add = |column: &ColumnDefinition| {
+            let (table, key) = (quote(&self.name), quote(&column.name));
+            Some(format!("ALTER TABLE {table} ADD FOREIGN KEY ({key}){}", column.reference()?))
+        };
+        self.columns.iter().filter(|_| dialect == Dialect::Postgres).filter_map(add).collect()
+    }
+
+    pub fn type_of(&self, column: &str) -> Option<ColumnType> {
+        self.columns.iter().find(|own| *own.name == *column).map(|own| own.column_type)
     }
 
     /// One statement that takes `rows` rows as parameters.
@@ -110,6 +129,7 @@ impl ColumnDefinition {
     fn define(&self, dialect: Dialect, is_key: bool) -> String {
         let type_name = match dialect {
             Dialect::Sqlite => sqlite::type_name(self.column_type),
+            Dialect::Postgres => postgres::type_name(self.column_type),
         };
         let mut text = format!("{} {type_name}", quote(&self.name));
         for (applies, clause) in
@@ -117,11 +137,13 @@ impl ColumnDefinition {
         {
             text += if applies { clause } else { "" };
         }
-        if let Some(table) = &self.references {
-            // A row is written when its element ends, which is after its children.
-            text += &format!(" REFERENCES {} DEFERRABLE INITIALLY DEFERRED", quote(table));
-        }
+        text.extend(self.reference().filter(|_| dialect == Dialect::Sqlite));
         text
+    }
+
+    /// Deferred, since a row is written when its element ends, which is after its children.
+    fn reference(&self) -> Option<String> {
+        Some(format!(" REFERENCES {} DEFERRABLE INITIALLY DEFERRED", quote(self.references.as_ref()?)))
     }
 }
 
@@ -130,18 +152,37 @@ impl Index {
         Self { table: table.clone(), columns, only: Vec::new(), name: Arc::default() }
     }
 
-    pub fn create(&self, dialect: Dialect) -> String {
-        format!("CREATE INDEX {} ON {}", quote(&self.name), self.target(dialect))
+    /// `table` is the one that it is on.
+    pub fn create(&self, dialect: Dialect, table: &Table) -> String {
+        format!("CREATE INDEX {} ON {}", quote(&self.name), self.target(dialect, table))
     }
 
     /// What follows `ON`.
-    pub fn target(&self, dialect: Dialect) -> String {
+    pub fn target(&self, dialect: Dialect, table: &Table) -> String {
+        if dialect == Dialect::Postgres {
+            return postgres::index_target(self, table);
+        }
         let mut text = format!("{} ({})", quote(&self.table), names(self.columns.iter()));
         if !self.only.is_empty() {
             let conditions: Vec<Expr> = self.only.iter().map(|only| only.condition(Alias(0))).collect();
             text += &format!(" WHERE {}", Printer::new(dialect).conditions(conditions.iter()));
         }
         text
+    }
+
+    /// Its columns, less those whose values could be too long for an entry. Text can only be the first.
+    pub fn storable_columns(&self, dialect: Dialect, table: &Table) -> Vec<Arc<str>> {
+        let fits = |(place, name): &(usize, &Arc<str>)| match table.type_of(name) {
+            Some(ColumnType::Text) => dialect == Dialect::Sqlite || *place == 0,
+            Some(ColumnType::Json) => dialect == Dialect::Sqlite,
+            _ => true,
+        };
+        self.columns.iter().enumerate().filter(fits).map(|(_, name)| name.clone()).collect()
+    }
+
+    pub fn is_b_tree(&self, dialect: Dialect, table: &Table) -> bool {
+        dialect == Dialect::Sqlite
+            || self.columns.first().and_then(|name| table.type_of(name)) != Some(ColumnType::Text)
     }
 }
 
@@ -179,6 +220,6 @@ pub fn drop_index(name: &str) -> String {
     format!("DROP INDEX {}", quote(name))
 }
 
-fn names<'a>(names: impl Iterator<Item = &'a Arc<str>>) -> String {
+pub(super) fn names<'a>(names: impl Iterator<Item = &'a Arc<str>>) -> String {
     names.map(|name| quote(name)).collect::<Vec<_>>().join(", ")
 }

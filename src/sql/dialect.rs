@@ -6,12 +6,14 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "snake_case")]
 pub enum Dialect {
     Sqlite,
+    Postgres,
 }
 
 impl Dialect {
     pub fn name(self) -> &'static str {
         match self {
             Self::Sqlite => "SQLite",
+            Self::Postgres => "PostgreSQL",
         }
     }
 
@@ -19,6 +21,8 @@ impl Dialect {
     pub fn most_columns(self) -> usize {
         match self {
             Self::Sqlite => 1000,
+            // A row must fit in 8,160 bytes, and a value of up to 27 is never moved out of it.
+            Self::Postgres => 250,
         }
     }
 
@@ -28,8 +32,11 @@ impl Dialect {
     }
 
     pub fn has_dates(self) -> bool {
-        match self {
-            Self::Sqlite => false,
-        }
+        self == Self::Postgres
+    }
+
+    /// Whether a column holds values of its own type alone, so that one of integers holds no fraction.
+    pub fn is_strict(self) -> bool {
+        self == Self::Postgres
     }
 }

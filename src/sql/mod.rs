@@ -6,6 +6,7 @@ pub mod ddl;
 mod dialect;
 mod identifier;
 mod lines;
+mod postgres;
 mod print;
 mod sqlite;
 mod tree;

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::lines::{LONGEST_LIST, bracket, chain, fill, indent, list};
-use super::{Alias, Dialect, Expr, Function, Join, Operator, Origin, Query, Select, Source, quote, sqlite};
+use super::{
+    Alias, Dialect, Expr, Function, Join, Operator, Origin, Query, Select, Source, postgres, quote, sqlite,
+};
 
 /// The text of a statement, and the names of its parameters in the order of their numbers.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -21,7 +23,10 @@ const LONGEST_REPEATED: usize = 160;
 impl Query {
     pub fn print(&self, dialect: Dialect) -> Printed {
         let mut printer = Printer::new(dialect);
-        let mut text = printer.query(self);
+        let mut text = match dialect {
+            Dialect::Sqlite => printer.query(self),
+            Dialect::Postgres => printer.query(&postgres::typed(self)),
+        };
         for common in printer.commons {
             text = match text.strip_prefix("WITH ") {
                 Some(rest) => format!("WITH {common}\n, {rest}"),
@@ -177,17 +182,21 @@ impl Printer {
             Expr::Integer(number) => number.to_string(),
             Expr::Number(number) => match self.dialect {
                 Dialect::Sqlite => sqlite::number(*number),
+                Dialect::Postgres => postgres::number(*number),
             },
             Expr::Text(text) => match self.dialect {
                 Dialect::Sqlite => sqlite::text(text),
+                Dialect::Postgres => postgres::text(text),
             },
             Expr::Code(code, label) => format!("{code} /* {} */", label.replace('*', "any")),
-            Expr::Parameter { name, .. } => {
-                if !self.parameters.contains(name) {
+            Expr::Parameter { name, numeric } => {
+                let index = self.parameters.iter().position(|known| known == name).unwrap_or_else(|| {
                     self.parameters.push(name.clone());
-                }
+                    self.parameters.len() - 1
+                });
                 match self.dialect {
                     Dialect::Sqlite => sqlite::parameter(name),
+                    Dialect::Postgres => postgres::parameter(index + 1, *numeric),
                 }
             }
             Expr::Column(column) => match self.names.get(&column.alias) {
@@ -251,6 +260,7 @@ impl Printer {
             (Operator::Greater, _) => ">",
             (Operator::GreaterOrEqual, _) => ">=",
             (Operator::Same, Dialect::Sqlite) => "IS",
+            (Operator::Same, Dialect::Postgres) => "IS NOT DISTINCT FROM",
         }
     }
 
@@ -273,6 +283,7 @@ impl Printer {
         }
         let (template, common) = match self.dialect {
             Dialect::Sqlite => (sqlite::template(function), sqlite::common_table(function)),
+            Dialect::Postgres => (postgres::template(function), postgres::common_table(function)),
         };
         self.commons.extend(common);
         let mut named = Vec::new();
@@ -287,9 +298,11 @@ impl Printer {
         if named.is_empty() {
             return filled;
         }
+        // Without it, PostgreSQL would put the arguments back in every place.
+        let fence = if self.dialect == Dialect::Postgres { " OFFSET 0" } else { "" };
         bracket(&format!(
             "SELECT {filled}\nFROM {} AS xml_let",
-            bracket(&format!("SELECT {}", list(named, ",")))
+            bracket(&format!("SELECT {}{fence}", list(named, ",")))
         ))
     }
 }

@@ -54,7 +54,8 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
             return format!("CASE WHEN {{0}} IS NOT NULL THEN printf('{format}', {{0}}) END").into();
         }
         Spell(ColumnType::Boolean) => "CASE {0} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END",
-        Spell(_) | Untyped => "{0}",
+        Spell(_) | Read(_) | StoredNumber | Untyped => "{0}",
+        Template(template) => template,
         Truth => "{0} IS TRUE",
         OrderKey => "{0} * 1073741824 + {1}",
 

@@ -152,6 +152,12 @@ pub enum Function {
     Member(Arc<str>),
     /// The usual spelling of a value of this type.
     Spell(ColumnType),
+    /// The value of this type that text plainly spells. NULL for other text, even if a column has a value for it.
+    Read(ColumnType),
+    /// The number of a strict column of integers, or else of its spelling, which is the second argument.
+    StoredNumber,
+    /// A dialect's own words, in which `{0}` is the first argument. Only printing makes these.
+    Template(&'static str),
     /// A condition as a value that is never NULL.
     Truth,
     /// A value of any type in the form that lets it share a result column with other types.

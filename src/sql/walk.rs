@@ -1,6 +1,6 @@
 //! Traversals of the tree.
 
-use super::{Alias, Column, Expr, Join, Origin, Query, Select, Source};
+use super::{Alias, Column, Expr, Function, Join, Origin, Query, Select, Source};
 
 /// Writes a shared and a mutable version of the functions that list a node's direct parts.
 macro_rules! parts {
@@ -162,6 +162,24 @@ impl Query {
             }
             select.expressions_mut().for_each(|expr| expr.each_select_mut(visit));
         }
+    }
+
+    /// The query without what only serves values that do not fit their columns, which are too rare to cost.
+    pub fn for_usual_values(mut self) -> Self {
+        fn simplify(expr: &mut Expr) {
+            if let Expr::Or(parts) = expr {
+                let is_unread = |part: &Expr| matches!(part, Expr::IsNull(value) if matches!(**value, Expr::Call(Function::Read(_), _)));
+                if parts.iter().any(is_unread) {
+                    *expr = Expr::any(std::mem::take(parts).into_iter().filter(|part| !is_unread(part)));
+                }
+            }
+            if let Expr::Call(Function::StoredNumber | Function::Read(_), arguments) = expr {
+                *expr = arguments.swap_remove(0);
+            }
+            expr.operands_mut().into_iter().for_each(simplify);
+        }
+        self.each_select_mut(&mut |select| select.expressions_mut().for_each(simplify));
+        self
     }
 
     /// How many selects it holds once each use of a common table has its own copy, as SQLite makes them.

@@ -1,10 +1,12 @@
 //! A database that describes itself: its design is in the table `xml_design`.
 
+use std::cmp::Reverse;
+
 use super::Design;
 use crate::engine::{Access, Arguments, Database, Target};
 use crate::mapping::{ColumnId, Layout};
 use crate::sql::ddl::{self, ColumnDefinition, Table};
-use crate::sql::{Alias, Batch, ColumnType, Datum, Expr, Query, Select, Source};
+use crate::sql::{Alias, Batch, ColumnType, Datum, Dialect, Expr, Query, Select, Source};
 use crate::{Error, Result};
 
 const DESIGN_TABLE: &str = "xml_design";
@@ -38,8 +40,9 @@ impl Store {
         &self.design
     }
 
-    /// Opens a database for writing, and gives it the tables of `design` unless it has them.
-    pub(super) fn prepare(target: &Target, design: &Design) -> Result<Self> {
+    /// Opens a database for writing, and gives it the tables of `design` unless it has them. The statements
+    /// complete new tables, and are quicker once those have their rows.
+    pub(super) fn prepare(target: &Target, design: &Design) -> Result<(Self, Vec<String>)> {
         if target.dialect() != design.layout.dialect {
             let (wanted, found) = (design.layout.dialect.name(), target.dialect().name());
             return Err(Error::input(format!("the design is for {wanted}, and {target} is {found}"))
@@ -47,7 +50,7 @@ impl Store {
         }
         let mut database = target.open(Access::Write)?;
         let dialect = database.dialect();
-        let tables = design.definitions();
+        let (tables, mut foreign_keys) = (design.definitions(), Vec::new());
         match stored_design(&mut *database)? {
             Some(stored) if !same_tables(&stored, design) => {
                 return Err(Error::input(format!("{target} holds another design"))
@@ -82,7 +85,9 @@ impl Store {
                             ));
                     }
                 }
-                tables.iter().try_for_each(|table| database.execute(&table.create(dialect)))?;
+                database.execute(&create_all(&tables, dialect))?;
+                database.expect_new_tables();
+                foreign_keys.extend(tables.iter().flat_map(|table| table.foreign_keys(dialect)));
             }
         }
         // Paths say nothing away from the design's folder.
@@ -90,7 +95,7 @@ impl Store {
         let mut batch = Batch::default();
         batch.push(0, [Datum::Integer(design.format_version.into()), Datum::Text(&design.to_json()?)]);
         database.insert(&tables, &batch)?;
-        Ok(Self { database, design })
+        Ok((Self { database, design }, foreign_keys))
     }
 
     /// In load order.
@@ -131,14 +136,33 @@ impl Design {
 
     /// The text of `schema.sql`.
     pub fn schema_sql(&self) -> String {
-        let tables = self.definitions().into_iter().map(|table| table.create(self.layout.dialect) + ";\n");
-        tables.collect::<Vec<_>>().join("\n")
+        let (tables, dialect) = (self.definitions(), self.layout.dialect);
+        let keys = script(tables.iter().flat_map(|table| table.foreign_keys(dialect)));
+        create_all(&tables, dialect) + if keys.is_empty() { "" } else { "\n" } + &keys
     }
 
     /// The text of `indexes.sql`.
     pub fn indexes_sql(&self) -> String {
-        self.indexes.iter().map(|index: &ddl::Index| index.create(self.layout.dialect) + ";\n").collect()
+        script(self.indexes.iter().filter_map(|index| self.create_index(index)))
     }
+
+    /// `None` if the layout lacks its table.
+    pub(super) fn create_index(&self, index: &ddl::Index) -> Option<String> {
+        let (relation, table) = self.layout.table(&index.table)?;
+        Some(index.create(self.layout.dialect, &self.layout.definition(relation, table)))
+    }
+}
+
+fn create_all(tables: &[Table], dialect: Dialect) -> String {
+    let mut tables: Vec<&Table> = tables.iter().collect();
+    // PostgreSQL names the key of `a` `a_pkey`, unless a table has that name by then.
+    tables.sort_by_key(|table| Reverse(table.name.matches("_pkey").count()));
+    let create = |table: &&Table| script([table.create(dialect)].into_iter().chain(table.comments(dialect)));
+    tables.iter().map(create).collect::<Vec<_>>().join("\n")
+}
+
+fn script(statements: impl Iterator<Item = String>) -> String {
+    statements.map(|statement| statement + ";\n").collect()
 }
 
 fn select<'a>(table: &str, columns: impl IntoIterator<Item = &'a str>) -> Select {

@@ -53,7 +53,7 @@ pub fn load(
     options: LoadOptions<'_>,
 ) -> Result<(Store, Loaded)> {
     let names = document_names(files)?;
-    let mut store = Store::prepare(target, design)?;
+    let (mut store, foreign_keys) = Store::prepare(target, design)?;
     let entries = store.entries()?;
     let first_id = entries.iter().map(|entry| entry.last).max().unwrap_or(0) + 1;
     let existing: BTreeMap<&str, _> = entries.iter().map(|entry| (&*entry.name, entry)).collect();
@@ -112,12 +112,15 @@ pub fn load(
         Ok(())
     })?;
 
+    database.check_keys()?;
     for index in &design.indexes {
         if !database.has(&index.name)? {
-            database.execute(&index.create(design.layout.dialect))?;
+            let astray = || Error::input(format!("the design has no table for its index {}", index.name));
+            database.execute(&design.create_index(index).ok_or_else(astray)?)?;
         }
     }
     database.analyze(&tables)?;
+    foreign_keys.iter().try_for_each(|statement| database.execute(statement))?;
     database.commit()?;
     Ok((store, loaded))
 }

@@ -37,5 +37,5 @@ fn tables(advice: &Advice) -> Vec<&str> {
 /// The indexes beyond those on keys.
 fn indexes(advice: &Advice) -> Vec<String> {
     let chosen = advice.chosen.indexes.iter().filter(|index| !index.is_key);
-    chosen.map(|chosen| chosen.index.target(advice.chosen.layout.dialect)).collect()
+    chosen.map(|chosen| advice.chosen.layout.index_target(&chosen.index)).collect()
 }

@@ -2,6 +2,7 @@
 
 mod connect;
 mod copy;
+mod database;
 mod failure;
 mod numeric;
 mod password_file;

@@ -1,0 +1,54 @@
+//! PostgreSQL behind the trait.
+
+use super::Postgres;
+use crate::Result;
+use crate::engine::{Arguments, Database};
+use crate::sql::ddl::Table;
+use crate::sql::{Batch, Datum, Dialect, Printed};
+
+impl Database for Postgres {
+    fn dialect(&self) -> Dialect {
+        Dialect::Postgres
+    }
+
+    fn execute(&mut self, sql: &str) -> Result<()> {
+        Postgres::execute(self, sql)
+    }
+
+    fn query(
+        &mut self,
+        statement: &Printed,
+        arguments: &Arguments,
+        each: &mut dyn FnMut(&[Datum<'_>]) -> Result<()>,
+    ) -> Result<()> {
+        Postgres::query(self, statement, arguments, each)
+    }
+
+    fn explain(&mut self, statement: &Printed, arguments: &Arguments) -> Result<String> {
+        Postgres::explain(self, statement, arguments)
+    }
+
+    fn expect_new_tables(&mut self) {
+        self.freeze(true);
+    }
+
+    fn insert(&mut self, tables: &[Table], batch: &Batch) -> Result<()> {
+        Postgres::insert(self, tables, batch)
+    }
+
+    fn check_keys(&mut self) -> Result<()> {
+        Postgres::execute(self, "SET CONSTRAINTS ALL IMMEDIATE")
+    }
+
+    fn has(&mut self, name: &str) -> Result<bool> {
+        Postgres::has(self, name)
+    }
+
+    fn analyze(&mut self, tables: &[Table]) -> Result<()> {
+        Postgres::analyze(self, tables)
+    }
+
+    fn commit(&mut self) -> Result<()> {
+        Postgres::commit(self)
+    }
+}
