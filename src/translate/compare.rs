@@ -2,10 +2,11 @@
 
 use super::Probe;
 use super::functions::never_null;
-use super::node::{Focus, Node};
+use super::node::{Focus, Node, Row};
 use super::translator::Translator;
 use crate::Result;
-use crate::schema::{Typed, xpath_number};
+use crate::mapping::ColumnId;
+use crate::schema::{Typed, ValueType, xpath_number};
 use crate::sql::{Expr, Function, Operator};
 use crate::xpath::{self, Comparison, Kind, Start};
 
@@ -94,6 +95,9 @@ impl Translator<'_> {
             return spelled;
         };
         let (value_type, stored) = (self.layout[row.relation][column].value_type, self.column(row, column));
+        if self.layout.dialect.is_strict() && value_type != ValueType::Text {
+            return self.equals_strictly(row, column, text, number, spelled);
+        }
         let number = match &text {
             _ if !value_type.is_numeric() => return spelled,
             Expr::Text(literal) => match value_type.read(literal) {
@@ -110,6 +114,44 @@ impl Translator<'_> {
             },
         };
         Expr::all([stored.compare(Operator::Same, number), spelled])
+    }
+
+    /// The same for a typed column that can be compared only with values of its own type.
+    fn equals_strictly(
+        &self,
+        row: Row,
+        column: ColumnId,
+        text: Expr,
+        number: Option<Expr>,
+        spelled: Expr,
+    ) -> Expr {
+        let (relation, stored) = (&self.layout[row.relation], self.column(row, column));
+        let value_type = relation[column].value_type;
+        let by_value = match (&text, number) {
+            (Expr::Text(literal), _) if !value_type.read(literal).exact => {
+                return self.spelling(row, column).equals(text);
+            }
+            (Expr::Text(literal), _) => {
+                let number = xpath_number(literal).filter(|_| value_type.is_numeric());
+                let value = number.map_or(text, Expr::Number);
+                return Expr::all([stored.equals(value), self.spelling(row, column).is_null()]);
+            }
+            _ if text.is_constant() => {
+                let value = Expr::strict(Function::Read(relation.column_type(column)), [text]);
+                Expr::any([stored.equals(value.clone()), value.is_null()])
+            }
+            (_, Some(number)) if value_type.is_numeric() && self.form(|_| {}).probe != Probe::In => {
+                match (number, value_type) {
+                    (Expr::Call(Function::StoredNumber, mut parts), ValueType::Integer) => {
+                        stored.compare(Operator::Same, parts.swap_remove(0))
+                    }
+                    (other @ Expr::Column(_), ValueType::Decimal(_)) => stored.compare(Operator::Same, other),
+                    _ => Expr::TRUE,
+                }
+            }
+            _ => Expr::TRUE,
+        };
+        Expr::all([by_value, spelled])
     }
 }
 

@@ -3,6 +3,7 @@
 use super::node::{Element, Node, Part, sorted};
 use super::translator::Translator;
 use crate::mapping::{ColumnId, Layout, NodeKind, SlotId, Text};
+use crate::schema::ValueType;
 use crate::sql::{Expr, Function, Query, Select, Source};
 
 impl Translator<'_> {
@@ -34,7 +35,15 @@ impl Translator<'_> {
     pub fn number_of(&self, node: &Node) -> Expr {
         match self.stored(node) {
             Some((row, column)) if self.layout[row.relation][column].value_type.is_numeric() => {
-                self.column(row, column)
+                let is_whole = self.layout[row.relation][column].value_type == ValueType::Integer;
+                if is_whole && self.layout.dialect.is_strict() {
+                    Expr::strict(
+                        Function::StoredNumber,
+                        [self.column(row, column), self.spelling(row, column)],
+                    )
+                } else {
+                    self.column(row, column)
+                }
             }
             _ => Expr::strict(Function::ToNumber, [self.text_of(node)]),
         }
