@@ -18,7 +18,7 @@ use crate::{answers, documents, moves, queries};
 const QUERIES: usize = 25;
 
 /// Gives an empty database that outlasts its connection, with a folder that it may use.
-pub type Engine = fn(&Path) -> Target;
+pub type Engine<'a> = &'a (dyn Fn(&Path) -> Target + Sync);
 
 #[derive(Default)]
 pub struct Outcome {
@@ -35,7 +35,7 @@ struct Case<'a> {
     outcome: &'a mut Outcome,
 }
 
-pub fn run(seed: u64, engine: Engine) -> Outcome {
+pub fn run(seed: u64, engine: Engine<'_>) -> Outcome {
     let (folder, mut outcome) = (tempfile::tempdir().unwrap(), Outcome::default());
     let mut case = Case { random: Random::new(seed), folder: folder.path(), outcome: &mut outcome };
     let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| case.run(engine)));
@@ -44,7 +44,7 @@ pub fn run(seed: u64, engine: Engine) -> Outcome {
 }
 
 impl Case<'_> {
-    fn run(&mut self, engine: Engine) -> Result<(), String> {
+    fn run(&mut self, engine: Engine<'_>) -> Result<(), String> {
         let grammar = Grammar::new(&mut self.random);
         // With no sample the statistics are assumed.
         let shown = if grammar.tells_root() && self.random.percent(8) { 0 } else { 1 + self.random.below(2) };

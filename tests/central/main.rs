@@ -13,24 +13,39 @@ mod oracle;
 mod queries;
 mod random;
 mod rules;
+#[path = "../support/postgres.rs"]
+mod server;
 mod tree;
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use rayon::prelude::*;
 use shredwise::engine::Target;
 
 const CASES: u64 = 100;
+/// A case takes longer on a server.
+const POSTGRES_CASES: u64 = 30;
 
 #[test]
 fn answers_and_exports_are_right_on_sqlite() {
-    check(|folder| Target::Sqlite(folder.join("case.db")));
+    check(&|folder| Target::Sqlite(folder.join("case.db")), CASES);
 }
 
-fn check(engine: case::Engine) {
+/// In a database whose collation, dates and time zone are not the usual ones.
+#[test]
+fn answers_and_exports_are_right_on_postgres() {
+    let Some(cluster) = server::Cluster::start(None) else { return };
+    let database = cluster.unusual_database();
+    let schema = |folder: &Path| folder.file_name().unwrap().to_string_lossy().into_owned();
+    let target = Target::Postgres(Box::new(database.target()));
+    check(&|folder| target.clone().with_schema(&schema(folder)).unwrap(), POSTGRES_CASES);
+}
+
+fn check(engine: case::Engine<'_>, usual_cases: u64) {
     let setting =
         |name: &str, usual: u64| std::env::var(name).map_or(usual, |text| text.parse().expect(name));
-    let (first, cases) = (setting("CENTRAL_SEED", 0), setting("CENTRAL_CASES", CASES));
+    let (first, cases) = (setting("CENTRAL_SEED", 0), setting("CENTRAL_CASES", usual_cases));
     let run = |seed| {
         let outcome = case::run(seed, engine);
         for fault in &outcome.faults {

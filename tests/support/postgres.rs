@@ -129,6 +129,19 @@ impl Cluster {
         self.database_with("")
     }
 
+    /// One that sorts and changes case as Turkish does, if the server has ICU, and has odd settings.
+    pub fn unusual_database(&self) -> Database<'_> {
+        let has_icu = "SELECT FROM pg_collation WHERE collprovider = 'i' AND current_setting('server_version_num')::int >= 150000";
+        let has_icu = self.superuser().execute(has_icu, &[]).unwrap() > 0;
+        let database = self.database_with(if has_icu { "LOCALE_PROVIDER icu ICU_LOCALE 'tr'" } else { "" });
+        for setting in
+            ["DateStyle = 'German, DMY'", "TimeZone = 'Pacific/Apia'", "standard_conforming_strings = off"]
+        {
+            self.administer(&format!("ALTER DATABASE {} SET {setting}", database.name));
+        }
+        database
+    }
+
     /// `options` end the `CREATE DATABASE`.
     pub fn database_with(&self, options: &str) -> Database<'_> {
         static COUNT: AtomicUsize = AtomicUsize::new(0);
