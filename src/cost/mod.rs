@@ -12,6 +12,8 @@ mod candidates;
 mod conditions;
 mod constants;
 mod oracle;
+mod postgres_oracle;
+mod postgres_price;
 mod price;
 mod selectivity;
 mod statement;
@@ -21,6 +23,7 @@ mod writes;
 
 pub use candidates::index_candidates;
 pub use oracle::{Estimate, Model, Oracle, SqliteOracle};
+pub use postgres_oracle::PostgresOracle;
 pub use statement::Statement;
 pub use statistics::{Statistics, TableStatistics};
 pub use writes::WriteLoad;

@@ -21,6 +21,11 @@ pub trait Oracle: Sync {
     /// What `statement` costs if the layout has `indexes`, which need no names.
     fn estimate(&self, statistics: &Statistics, indexes: &[Index], statement: &Statement)
     -> Result<Estimate>;
+
+    /// The text of the plan, which an estimate may leave out if it takes another question.
+    fn plan(&self, statistics: &Statistics, indexes: &[Index], statement: &Statement) -> Result<String> {
+        Ok(self.estimate(statistics, indexes, statement)?.plan)
+    }
 }
 
 /// Plans by itself, in microseconds, and so can prune before an engine is asked.

@@ -9,5 +9,5 @@ mod sqlite_plan;
 
 pub use database::{Access, Arguments, Database, Target};
 pub use plan::{Plan, Read, Sketch, Way};
-pub use postgres::{Postgres, PostgresTarget};
+pub use postgres::{PlanNode, Postgres, PostgresPlanner, PostgresTarget, Question};
 pub use sqlite_plan::SqlitePlanner;

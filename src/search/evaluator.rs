@@ -235,7 +235,7 @@ impl<'a> Evaluator<'a> {
         statement: &Statement,
         indexes: &[Index],
     ) -> Result<String> {
-        Ok(self.oracle.estimate(&candidate.statistics, indexes, statement)?.plan)
+        self.oracle.plan(&candidate.statistics, indexes, statement)
     }
 
     fn bytes(&self, candidate: &Candidate, indexes: &[Index]) -> f64 {

@@ -6,7 +6,8 @@ use std::time::Instant;
 use super::evaluator::{Evaluator, Judge};
 use super::greedy::{Clock, Greedy, Tuned};
 use super::{Advice, IndexCost, Options, Outcome, Progress, QueryCost, Strategy, Study, TableSize};
-use crate::cost::SqliteOracle;
+use crate::cost::{Model, Oracle, PostgresOracle, SqliteOracle};
+use crate::engine::{PostgresPlanner, Target};
 use crate::error::{Location, Notice};
 use crate::sql::Dialect;
 use crate::sql::ddl::Index;
@@ -22,12 +23,28 @@ pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) ->
         (None, None | Some(Engine::Sqlite)) => Dialect::Sqlite,
         (None, Some(Engine::Postgres)) => Dialect::Postgres,
     };
+    let planner = match &options.target {
+        Some(Target::Postgres(target)) => Some(PostgresPlanner::new(target)?),
+        _ => None,
+    };
     let mut study = Study::new(workload, options.seed, progress)?;
-    let evaluator = Evaluator::new(
-        &study,
-        dialect,
-        if dialect == Dialect::Sqlite { &SqliteOracle } else { &crate::cost::Model },
-    );
+    let oracle: Box<dyn Oracle> = match (dialect, planner) {
+        (Dialect::Sqlite, _) => Box::new(SqliteOracle),
+        (Dialect::Postgres, Some(planner)) if !study.profile.assumed => {
+            Box::new(PostgresOracle::new(planner, &study.profile.sample))
+        }
+        (Dialect::Postgres, planner) => {
+            let (lack, remedy) = match planner {
+                Some(_) => ("it has no sample to plan on", "name some documents under `documents`"),
+                None => ("no server was named", "pass --db postgres://…"),
+            };
+            let message =
+                format!("the costs come from the built-in model and not from PostgreSQL's planner: {lack}");
+            study.warnings.push(Notice::new(message).remedy(remedy));
+            Box::new(Model)
+        }
+    };
+    let evaluator = Evaluator::new(&study, dialect, &*oracle);
     let candidate = evaluator.candidate(study.start.clone(), None)?;
     let start = Tuned { costing: evaluator.tune(&candidate)?, candidate };
     let baseline = outcome(&evaluator, &start)?;
@@ -43,6 +60,7 @@ pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) ->
     let (chosen, candidates) =
         (outcome(&evaluator, &best)?, evaluator.mappings_costed.load(Ordering::Relaxed));
     let warnings = check(&study, &chosen)?;
+    drop(oracle);
     study.warnings.extend(warnings);
     Ok(Advice { study, strategy: options.strategy, chosen, baseline, steps, candidates, cut_short })
 }

@@ -34,6 +34,7 @@ pub struct Shredder<'a> {
     /// The text of the open elements that keep their string value, and how many of those there are.
     strings: String,
     collectors: usize,
+    is_excerpt: bool,
 }
 
 struct Frame {
@@ -77,10 +78,16 @@ impl<'a> Shredder<'a> {
             held: String::new(),
             strings: String::new(),
             collectors: 0,
+            is_excerpt: false,
         };
         shredder.enter(Layout::DOCUMENT, Some(crate::schema::Schema::DOCUMENT));
         shredder.row().set(ColumnId::NAME, Datum::Text(name));
         shredder
+    }
+
+    /// For a part of a document, in which an element may lack a required child.
+    pub fn of_excerpt(self) -> Self {
+        Self { is_excerpt: true, ..self }
     }
 
     /// The first number that it has not used.
@@ -277,6 +284,7 @@ impl<'a> Shredder<'a> {
         let mut edges = slot.edges.iter().zip(&self.counts[counts..]);
         if let Some((missing, _)) =
             edges.find(|(edge, count)| **count == 0 && edge.occurs.is_required() && !edge.inlined.is_empty())
+            && !self.is_excerpt
         {
             return Err(self.cannot_hold(format!("the lack of the required <{}> in", missing.name.local)));
         }

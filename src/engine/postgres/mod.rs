@@ -6,11 +6,15 @@ mod database;
 mod failure;
 mod numeric;
 mod password_file;
+mod plan;
+mod planner;
 mod session;
 mod settings;
 mod target;
 mod tls;
 mod values;
 
+pub use plan::PlanNode;
+pub use planner::{PostgresPlanner, Question};
 pub use session::Postgres;
 pub use target::PostgresTarget;

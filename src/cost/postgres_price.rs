@@ -1,0 +1,219 @@
+//! Prices a plan that PostgreSQL made for the sample, at the size of production, in nanoseconds.
+//!
+//! Scans grow with the data and look-ups do not, so the plan's total cost cannot be scaled as a whole. Each
+//! node's rows, as the planner estimates them, are scaled by themselves and charged by the kind of node.
+//! Parallel workers and the time of planning are left out.
+
+use std::collections::BTreeMap;
+
+use crate::engine::PlanNode;
+
+/// Setting up a node.
+const NODE: f64 = 2000.0;
+/// A row of a sequential scan, and each byte of it. Beyond the last figure, values lie outside the row.
+const SCANNED_ROW: f64 = 45.0;
+const SCANNED_BYTE: f64 = 0.15;
+const WIDEST_ROW: f64 = 2000.0;
+/// One level of a descent through an index, an entry of it, and fetching the entry's row.
+const SEEK_LEVEL: f64 = 60.0;
+const ENTRY: f64 = 60.0;
+const FETCH: f64 = 150.0;
+/// Passing a row on, and one call or comparison on it.
+const ROW: f64 = 25.0;
+const OPERATION: f64 = 10.0;
+/// Putting a row into a hash table, and looking one up.
+const HASH: f64 = 120.0;
+const PROBE: f64 = 60.0;
+const SORT_LEVEL: f64 = 12.0;
+/// In the planner's default units: the first pages of an index scan, and each further row.
+const FIRST_PAGES: f64 = 8.0;
+const VISITED_ROW: f64 = 0.04;
+
+/// Of a table.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Size {
+    pub sampled: f64,
+    pub rows: f64,
+    pub width: f64,
+}
+
+pub(super) fn price(plan: &PlanNode, sizes: &BTreeMap<&str, Size>) -> f64 {
+    let growth = sizes.values().map(|size| size.growth()).fold(1.0, f64::max);
+    let flow = Pricer { sizes, growth, commons: BTreeMap::new() }.node(plan);
+    flow.once + flow.run()
+}
+
+impl Size {
+    pub fn growth(self) -> f64 {
+        (self.rows / self.sampled.max(1.0)).max(1.0)
+    }
+}
+
+struct Pricer<'a> {
+    sizes: &'a BTreeMap<&'a str, Size>,
+    /// Of the data as a whole.
+    growth: f64,
+    commons: BTreeMap<&'a str, Flow>,
+}
+
+/// What a node takes and gives in production.
+#[derive(Debug, Clone, Copy, Default)]
+struct Flow {
+    /// However often it runs.
+    once: f64,
+    /// In each run: before the first row, and from then on.
+    start: f64,
+    rest: f64,
+    rows: f64,
+    /// How many times more rows those are than on the sample.
+    growth: f64,
+}
+
+impl Flow {
+    fn run(self) -> f64 {
+        self.start + self.rest
+    }
+}
+
+impl<'a> Pricer<'a> {
+    fn node(&mut self, node: &'a PlanNode) -> Flow {
+        let (mut inputs, mut subplans) = (Vec::new(), Vec::new());
+        for child in &node.children {
+            let flow = self.node(child);
+            match &child.subplan {
+                Some(name) => {
+                    self.commons.extend(name.strip_prefix("CTE ").map(|name| (name, flow)));
+                    subplans.push((name, child.relationship == "InitPlan", flow));
+                }
+                None => inputs.push(flow),
+            }
+        }
+        let size = node.table.as_deref().and_then(|name| self.sizes.get(name));
+        let (mut flow, tested) = match (size, &inputs[..]) {
+            (Some(&size), _) => scan(node, size),
+            (None, &[outer, inner]) if !node.join_type.is_empty() => self.join(node, outer, inner),
+            _ => self.other(node, &inputs),
+        };
+        flow.rows = node.rows * flow.growth;
+        flow.once += NODE + inputs.iter().map(|input| input.once).sum::<f64>();
+        let tests = [&*node.filter, &node.join_filter].concat();
+        flow.rest += tested * OPERATION * tests.matches('(').count() as f64;
+        for (name, is_initial, inner) in subplans {
+            flow.once += inner.once;
+            if name.starts_with("CTE ") || tests.contains(&format!("hashed {name})")) {
+                flow.once += inner.run() + inner.rows * HASH;
+            } else if is_initial {
+                flow.start += inner.run();
+            } else if tests.contains(&format!("{name})")) {
+                // A subquery is tested last, on the rows that the other conditions have kept.
+                flow.rest +=
+                    inner.run() * if tests.contains(" AND ") { (tested * flow.rows).sqrt() } else { tested };
+            } else {
+                flow.rest += inner.run() * flow.rows;
+            }
+        }
+        flow
+    }
+
+    /// Like the other kinds of node, it also gives the number of rows that its filters test.
+    fn join(&self, node: &PlanNode, outer: Flow, inner: Flow) -> (Flow, f64) {
+        let looped = node
+            .children
+            .iter()
+            .rfind(|child| child.subplan.is_none())
+            .filter(|_| node.kind == "Nested Loop");
+        let is_sought =
+            looped.is_some_and(|inner| inner.kind != "Materialize" && node.join_filter.is_empty());
+        let growth = match &*node.join_type {
+            "Left" | "Anti" => outer.growth,
+            "Right" | "Right Anti" => inner.growth,
+            _ if is_sought => outer.growth * inner.growth,
+            // A row finds its partner among rows that have grown as the data has.
+            _ => outer.growth * inner.growth / self.growth,
+        };
+        let growth = growth.clamp(1.0, outer.growth.max(inner.growth).max(self.growth));
+        let (made, flow) = (node.rows * growth, Flow { growth, start: outer.start, ..Flow::default() });
+        let rest = outer.rest + made * ROW;
+        match looped {
+            None => (Flow { start: flow.start + inner.run(), rest: rest + outer.rows * PROBE, ..flow }, made),
+            Some(kept) if kept.kind == "Materialize" => {
+                let pairs = outer.rows * inner.rows;
+                (Flow { rest: rest + inner.run() + pairs * ROW, ..flow }, pairs)
+            }
+            Some(_) => (Flow { rest: rest + outer.rows * inner.run(), ..flow }, outer.rows * inner.rows),
+        }
+    }
+
+    fn other(&self, node: &PlanNode, inputs: &[Flow]) -> (Flow, f64) {
+        let common = self.commons.get(&*node.common).map(|flow| [Flow { start: 0.0, rest: 0.0, ..*flow }]);
+        let inputs = common.as_ref().map_or(inputs, |only| only);
+        let sum = |part: fn(&Flow) -> f64| inputs.iter().map(part).sum::<f64>();
+        let (start, rest, rows) = (sum(|flow| flow.start), sum(|flow| flow.rest), sum(|flow| flow.rows));
+        let growth = (rows / sum(|flow| flow.rows / flow.growth).max(1.0)).max(1.0);
+        let blocking =
+            |each: f64, growth| Flow { start: start + rest + rows * each, growth, ..Flow::default() };
+        let flow = match (&*node.kind, &*node.strategy) {
+            ("Sort", _) => blocking(ROW + SORT_LEVEL * (rows + 1.0).log2(), growth),
+            ("Hash", _) | (_, "Hashed") => blocking(HASH, growth),
+            ("Aggregate", "Plain") => blocking(ROW, 1.0),
+            ("Limit", _) => {
+                Flow { start, rest: rest * node.rows / rows.max(1.0), growth: 1.0, once: 0.0, rows }
+            }
+            _ => Flow { start, rest: rest + rows * ROW, growth, ..Flow::default() },
+        };
+        (flow, rows)
+    }
+}
+
+fn scan(node: &PlanNode, size: Size) -> (Flow, f64) {
+    // The more often the sample has a value, the more its rows grow with the data. A key's do not.
+    let growth_of = |rows: f64| size.growth().powf(1.0 - 1.0 / rows.max(1.0));
+    let reading = SCANNED_ROW + SCANNED_BYTE * size.width.min(WIDEST_ROW);
+    if node.kind == "Seq Scan" {
+        let growth = if node.filter.is_empty() { size.growth() } else { growth_of(node.rows) };
+        return (Flow { rest: size.rows * reading, growth, ..Flow::default() }, size.rows);
+    }
+    let bitmap = node.children.iter().find(|child| child.subplan.is_none());
+    let visited = match bitmap {
+        Some(bitmap) => bitmap.rows,
+        None if node.filter.is_empty() => node.rows,
+        None if node.index_condition.is_none()
+            && node.index.as_ref().is_some_and(|name| name.ends_with("_pkey")) =>
+        {
+            size.sampled
+        }
+        // Only the cost tells how many rows the filter sees, unless a subquery's is in it.
+        None if !node.children.is_empty() => node.rows * 2.0,
+        None => ((node.total_cost - node.startup_cost - FIRST_PAGES) / VISITED_ROW).max(node.rows),
+    };
+    let visited = visited.min(size.sampled).max(1.0);
+    let is_of_one_node =
+        |condition: &str| ["(xml_parent = ", "(xml_id "].iter().any(|key| condition.contains(key));
+    let (spread, growth) = match &node.index_condition {
+        Some(condition) if is_of_one_node(condition) => (1.0, 1.0),
+        Some(_) => (growth_of(visited), growth_of(node.rows)),
+        None => (size.growth(), if node.filter.is_empty() { size.growth() } else { growth_of(node.rows) }),
+    };
+    let descents = bitmap.map_or(1, |bitmap| bitmap.children.len().max(1)) as f64;
+    let each = ENTRY + if node.kind == "Index Only Scan" { 0.0 } else { FETCH + reading - SCANNED_ROW };
+    let start = descents * SEEK_LEVEL * (size.rows + 2.0).log2();
+    (Flow { start, rest: visited * spread * each, growth, ..Flow::default() }, visited * spread)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn cost(plan: serde_json::Value, rows: f64) -> f64 {
+        let sizes = [("a", Size { sampled: 1000.0, rows, width: 50.0 })].into();
+        price(&serde_json::from_value(plan).unwrap(), &sizes)
+    }
+
+    #[test]
+    fn scans_grow_with_the_data_and_look_ups_hardly() {
+        let scan = serde_json::json!({"Node Type": "Seq Scan", "Relation Name": "a", "Plan Rows": 1, "Filter": "(k = 1)"});
+        let seek = serde_json::json!({"Node Type": "Index Scan", "Relation Name": "a", "Plan Rows": 1, "Index Cond": "(k = 1)"});
+        assert!(cost(scan.clone(), 1e6) > 900.0 * cost(scan, 1e3));
+        assert!(cost(seek.clone(), 1e6) < 2.0 * cost(seek, 1e3));
+    }
+}

@@ -1,0 +1,227 @@
+//! Asks PostgreSQL's planner about sample rows in temporary tables, in a transaction that is never committed.
+//!
+//! Tables and indexes are kept for later questions. A table that is not asked about has another name, and
+//! an index that is not asked about is dropped under a savepoint. No answer depends on an earlier question.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::{PlanNode, Postgres, PostgresTarget};
+use crate::engine::Arguments;
+use crate::sql::ddl::{self, ColumnDefinition, Index, Table};
+use crate::sql::{Batch, Dialect, Printed, quote};
+use crate::{Error, Result};
+
+/// Each table and index holds a lock until a rollback, and by default a server has 6,400 for all its clients.
+const MOST_LOCKS: usize = 1500;
+/// A table, its key, its row type, and the table and index of its long values.
+const LOCKS_OF_TABLE: usize = 5;
+/// `ANALYZE` reads this many rows for each unit of its statistics target, and draws them at random.
+const ROWS_PER_TARGET: usize = 300;
+
+pub struct PostgresPlanner {
+    session: Postgres,
+    /// The schema of HypoPG, if the database has it.
+    hypopg: Option<String>,
+    samples: BTreeMap<u64, Sample>,
+    /// Which sample has each name now.
+    holders: BTreeMap<Arc<str>, u64>,
+    locks: usize,
+}
+
+/// A statement, and the tables and indexes that it is to be planned on.
+pub struct Question<'a> {
+    pub statement: &'a Printed,
+    pub arguments: &'a Arguments,
+    /// The keys under which they were added.
+    pub tables: &'a [u64],
+    /// Plans call them by the names that they have here.
+    pub indexes: &'a [Index],
+}
+
+struct Sample {
+    table: Table,
+    rows: usize,
+    /// By definition, each with a number that grows with every index made.
+    indexes: BTreeMap<String, usize>,
+}
+
+impl PostgresPlanner {
+    pub fn new(target: &PostgresTarget) -> Result<Self> {
+        let mut session = Postgres::scratch(target)?;
+        let find = "SELECT extnamespace::regnamespace::text FROM pg_extension
+            WHERE extname = 'hypopg' AND has_schema_privilege(extnamespace, 'USAGE')";
+        let hypopg = lines(&mut session, find.into(), &[], &Arguments::new())?.pop();
+        // Finding out now that the role cannot make tables spares reading the documents first.
+        session.execute("SAVEPOINT empty; CREATE TEMPORARY TABLE xml_probe (); ROLLBACK TO empty").map_err(
+            |error| error.remedy("use a writable server and a role with TEMPORARY on the database"),
+        )?;
+        Ok(Self { session, hypopg, samples: BTreeMap::new(), holders: BTreeMap::new(), locks: 0 })
+    }
+
+    /// Forgets every table if they hold too many locks.
+    pub fn make_room(&mut self) -> Result<()> {
+        if self.locks > MOST_LOCKS {
+            self.session.execute("ROLLBACK TO empty")?;
+            (self.samples, self.holders, self.locks) = Default::default();
+        }
+        Ok(())
+    }
+
+    /// `None` if there is no such table.
+    pub fn rows(&self, key: u64) -> Option<usize> {
+        self.samples.get(&key).map(|sample| sample.rows)
+    }
+
+    /// Makes a table of `rows`, which are all numbered 0. They need not meet any constraint but the key.
+    pub fn add(&mut self, key: u64, mut table: Table, rows: &Batch) -> Result<()> {
+        for column in &mut table.columns {
+            *column = ColumnDefinition::new(&column.name, column.column_type);
+        }
+        let (name, count) = (std::mem::replace(&mut table.name, parked(key).into()), rows.rows().count());
+        self.session.execute(&table.create(Dialect::Postgres))?;
+        self.session.freeze(true);
+        self.session.insert(std::slice::from_ref(&table), rows)?;
+        // With a target that covers every row, the statistics are the same each time.
+        let target = (count / ROWS_PER_TARGET + 1).clamp(100, 10_000);
+        self.session.execute(&format!(
+            "SET LOCAL default_statistics_target = {target}; {}",
+            ddl::analyze(&table.name)
+        ))?;
+        self.samples
+            .insert(key, Sample { table: Table { name, ..table }, rows: count, indexes: BTreeMap::new() });
+        self.locks += LOCKS_OF_TABLE;
+        Ok(())
+    }
+
+    /// The plan, and if it reads some table whole and `or_seeking` is set, also the best plan that avoids this.
+    /// A plan that is too deep to read is left out.
+    pub fn plans(&mut self, question: &Question<'_>, or_seeking: bool) -> Result<Vec<PlanNode>> {
+        fn rename(node: &mut PlanNode, names: &Names) {
+            if let Some((_, name)) = names.iter().find(|(own, _)| Some(own) == node.index.as_ref()) {
+                node.index = Some(name.to_string());
+            }
+            node.children.iter_mut().for_each(|child| rename(child, names));
+        }
+        let (mut plans, names) = self.ask(question, |session| {
+            let plan = |session: &mut Postgres| {
+                explain(session, "FORMAT JSON", question).map(|json| PlanNode::parse(&json))
+            };
+            let mut plans = Vec::from_iter(plan(session)?);
+            if or_seeking && plans.iter().any(|plan| plan.any(&|node| node.kind == "Seq Scan")) {
+                session.execute(AVOID_SCANS)?;
+                plans.extend(plan(session)?);
+            }
+            Ok(plans)
+        })?;
+        plans.iter_mut().for_each(|plan| rename(plan, &names));
+        Ok(plans)
+    }
+
+    /// The first or the second of [`Self::plans`] in the server's words, without the costs of the sample.
+    pub fn describe(&mut self, question: &Question<'_>, is_seeking: bool) -> Result<String> {
+        let (text, names) = self.ask(question, |session| {
+            session.execute(if is_seeking { AVOID_SCANS } else { "" })?;
+            explain(session, "COSTS OFF", question)
+        })?;
+        let rename = |text: String, (own, name): &(String, Arc<str>)| {
+            text.replace(&format!("\"{own}\""), own).replace(own, name)
+        };
+        Ok(names.iter().fold(text, rename))
+    }
+
+    /// Runs `work` while the server has just the question's tables and indexes.
+    fn ask<T>(
+        &mut self,
+        question: &Question<'_>,
+        work: impl FnOnce(&mut Postgres) -> Result<T>,
+    ) -> Result<(T, Names)> {
+        let (mut lasting, mut passing, mut names) = (String::new(), String::new(), Names::new());
+        let mut imagined = Vec::new();
+        for &key in question.tables {
+            let sample = self.samples.get_mut(&key).ok_or_else(|| Error::bug("a sample table is missing"))?;
+            let name = quote(&sample.table.name);
+            let before = self.holders.insert(sample.table.name.clone(), key);
+            if before != Some(key) {
+                lasting
+                    .extend(before.map(|other| format!("ALTER TABLE {name} RENAME TO {};", parked(other))));
+                lasting += &format!("ALTER TABLE {} RENAME TO {name};", parked(key));
+            }
+            let own = question.indexes.iter().filter(|index| index.table == sample.table.name);
+            let wanted: BTreeMap<String, &Index> =
+                own.map(|index| (index.target(Dialect::Postgres, &sample.table), index)).collect();
+            let mut used = vec![0];
+            for (target, index) in wanted {
+                if self.hypopg.is_some() && index.is_b_tree(Dialect::Postgres, &sample.table) {
+                    imagined.push((format!("CREATE INDEX ON {target}"), index.name.clone()));
+                    continue;
+                }
+                // Between equals the planner goes by age, so the indexes must have been made in one order.
+                let number = sample.indexes.entry(target.clone()).or_default();
+                if Some(&*number) <= used.last() {
+                    lasting.extend((*number > 0).then(|| ddl::drop_index(&index_name(*number)) + ";"));
+                    self.locks += 1;
+                    *number = self.locks;
+                    lasting += &format!("CREATE INDEX {} ON {target};", index_name(*number));
+                }
+                used.push(*number);
+                names.push((index_name(*number), index.name.clone()));
+            }
+            let unused = sample.indexes.values().filter(|number| !used.contains(number));
+            passing.extend(unused.map(|&number| ddl::drop_index(&index_name(number)) + ";"));
+            names.push((parked(key) + "_pkey", format!("{}_pkey", sample.table.name).into()));
+        }
+        self.session.execute(&format!("{lasting} SAVEPOINT question; {passing}"))?;
+        let answer = self.imagine(imagined, &mut names).and_then(|()| work(&mut self.session));
+        // No rollback removes a hypothetical index.
+        let reset = self.hypopg.as_ref().map(|schema| format!("SELECT {schema}.hypopg_reset()"));
+        let undone = self
+            .session
+            .execute(&format!("ROLLBACK TO question; RELEASE question; {}", reset.unwrap_or_default()));
+        answer.and_then(|answer| undone.map(|()| (answer, names)))
+    }
+
+    fn imagine(&mut self, indexes: Vec<(String, Arc<str>)>, names: &mut Names) -> Result<()> {
+        let Some(schema) = self.hypopg.as_ref().filter(|_| !indexes.is_empty()) else { return Ok(()) };
+        let (statements, wished): (Vec<_>, Vec<_>) = indexes.into_iter().unzip();
+        let script = ddl::literal(&statements.join(";"), Dialect::Postgres);
+        let create = format!("SELECT indexname FROM {schema}.hypopg_create_index({script})");
+        names.extend(lines(&mut self.session, create, &[], &Arguments::new())?.into_iter().zip(wished));
+        Ok(())
+    }
+}
+
+/// What the server calls each index, and what the question does.
+type Names = Vec<(String, Arc<str>)>;
+
+const AVOID_SCANS: &str =
+    "SET LOCAL enable_seqscan = off; SET LOCAL enable_mergejoin = off; SET LOCAL enable_hashjoin = off";
+
+/// No table of a design has such a name.
+fn parked(key: u64) -> String {
+    format!("xml_sample_{key:016x}")
+}
+
+fn index_name(number: usize) -> String {
+    format!("xml_index_{number:08}")
+}
+
+fn explain(session: &mut Postgres, options: &str, question: &Question<'_>) -> Result<String> {
+    let Printed { text, parameters } = question.statement;
+    Ok(lines(session, format!("EXPLAIN ({options}) {text}"), parameters, question.arguments)?.join("\n")
+        + "\n")
+}
+
+fn lines(
+    session: &mut Postgres,
+    text: String,
+    parameters: &[Arc<str>],
+    arguments: &Arguments,
+) -> Result<Vec<String>> {
+    let mut lines = Vec::new();
+    session.query(&Printed { text, parameters: parameters.into() }, arguments, &mut |row| {
+        lines.extend(row[0].as_text().map(String::from));
+        Ok(())
+    })?;
+    Ok(lines)
+}
