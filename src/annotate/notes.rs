@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::pins::share_named_tables;
 use crate::error::Notice;
-use crate::mapping::{Field, Layout, Link, Mapping, Namer, PlaceId, Places, Role, Spot, Storage};
+use crate::mapping::{Derivation, Field, Layout, Link, Mapping, Namer, PlaceId, Places, Role, Spot, Storage};
 use crate::schema::Note;
-use crate::{Error, Result};
+use crate::{Error, Result, xpath};
 
 const STORAGES: [(Storage, &str); 3] =
     [(Storage::Inline, "inline"), (Storage::Table, "outline"), (Storage::Nodes, "edge")];
@@ -42,7 +42,13 @@ pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<N
         ];
         let has_columns = decision.storage != Storage::Nodes || decision.copies > 0;
         settings.extend(of_field(place.text.as_ref().filter(|_| has_columns), decision.aside));
-        notes.push(note(Spot::element(id), settings));
+        let mut own = note(Spot::element(id), settings);
+        own.settings.extend(
+            (1..)
+                .zip(&decision.derived)
+                .map(|(number, derivation)| (format!("derive-{number}"), derivation.to_string())),
+        );
+        notes.push(own);
         for (index, field) in place.attributes.iter().enumerate().filter(|_| has_columns) {
             let settings = of_field(Some(field), decision.attributes_aside.contains(&index));
             notes.push(note(Spot { place: id, attribute: Some(index) }, settings));
@@ -113,6 +119,10 @@ fn set(
                 .parse()
                 .ok()
                 .filter(|&copies| can_inline && repeats && usize::from(copies) <= Link::COUNTED)?;
+        }
+        (_, None) if key.starts_with("derive-") => {
+            let parsed = || Derivation::of(&xpath::parse(value, &BTreeMap::new()).ok()?);
+            mapping[id].derived.insert(if value == "." { Derivation::Xml } else { parsed()? });
         }
         ("table", None) => places[id].pins.table = Some(name?),
         ("distribute-by", None) => mapping[id].distribute_by = Some(spots.get(value)?.place),

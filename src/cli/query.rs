@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use shredwise::report::{Choice, printable};
 use shredwise::store::{Prepared, Store};
-use shredwise::translate::diagnose;
+use shredwise::translate::{Forms, diagnose};
 use shredwise::{Error, Result};
 
 use super::arguments::Query;
@@ -13,7 +13,7 @@ use super::formats::printer;
 
 pub fn query(arguments: Query, console: &mut Console) -> Result<()> {
     let mut store = Store::open(&arguments.database.target()?)?;
-    let query = prepare(&store, &arguments)?;
+    let query = prepare(&mut store, &arguments)?;
     for warning in diagnose(&store.design().layout, &query.request, query.translation.is_empty) {
         console.warn(&warning);
     }
@@ -27,7 +27,7 @@ pub fn query(arguments: Query, console: &mut Console) -> Result<()> {
     printer.finish().map_err(unprintable)
 }
 
-fn prepare(store: &Store, arguments: &Query) -> Result<Prepared> {
+fn prepare(store: &mut Store, arguments: &Query) -> Result<Prepared> {
     let (mut given, namespaces) =
         (each_once(&arguments.param, "--param")?, each_once(&arguments.ns, "--ns")?);
     let Some(name) = &arguments.name else {
@@ -56,8 +56,18 @@ fn each_once(pairs: &[(String, String)], option: &str) -> Result<BTreeMap<String
 fn explanation(query: &Prepared, plan: &str) -> String {
     let choices = Choice::all(&query.translation, &query.forms);
     let choices = choices.iter().map(|choice| format!("{}: {}", choice.site, choice.form));
-    let sections: [(&str, Vec<String>); 4] = [
+    let cost = |(forms, nanoseconds): &(Forms, f64)| {
+        let choices: Vec<String> =
+            Choice::all(&query.translation, forms).into_iter().map(|choice| choice.form).collect();
+        format!(
+            "about {:.0} µs: {}",
+            nanoseconds / 1e3,
+            if choices.is_empty() { "the only form".into() } else { choices.join("; ") }
+        )
+    };
+    let sections: [(&str, Vec<String>); 5] = [
         ("Choices", choices.collect()),
+        ("Costs", query.costs.iter().map(cost).collect()),
         ("Rewrites", query.translation.rules.iter().map(ToString::to_string).collect()),
         ("SQL", format!("{};", query.statement.text).lines().map(String::from).collect()),
         ("Plan", plan.lines().map(String::from).collect()),

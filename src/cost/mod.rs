@@ -6,9 +6,11 @@
 //! so it underrates what small rows gain on a database that outgrows its cache.
 
 mod access;
+mod alternatives;
 mod analysis;
 mod analyzer;
 mod candidates;
+mod census;
 mod conditions;
 mod constants;
 mod oracle;
@@ -21,7 +23,9 @@ mod statistics;
 mod strata;
 mod writes;
 
+pub use alternatives::{Alternative, Alternatives};
 pub use candidates::index_candidates;
+pub use census::Census;
 pub use oracle::{Estimate, Model, Oracle, SqliteOracle};
 pub use postgres_oracle::PostgresOracle;
 pub use statement::Statement;

@@ -5,8 +5,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
+use super::Census;
 use super::constants::{PAGE, PAGE_OVERHEAD, ROW_OVERHEAD};
-use super::strata::{Stratum, strata};
+use super::strata::Stratum;
 use crate::engine::Sketch;
 use crate::mapping::{ColumnId, Layout, Part, Places, RelationId, Summary, Table};
 use crate::sql::ddl::{Index, Restriction};
@@ -36,6 +37,13 @@ pub struct TableStatistics {
 
 impl Statistics {
     pub fn new(layout: Layout, places: &Places, scale: f64) -> Self {
+        let census = Census::new(&layout, places);
+        Self::from_census(layout, &census, scale)
+    }
+
+    /// `census` must fit `layout`.
+    pub fn from_census(mut layout: Layout, census: &Census, scale: f64) -> Self {
+        layout.slots.iter_mut().zip(&census.counts).for_each(|(slot, count)| slot.count = *count);
         let nodes = layout.slots.iter().map(|slot| slot.count).sum::<f64>() * scale;
         let id_width = ((nodes + 2.0).log2() / 8.0 + 0.1).ceil();
         let mut statistics = Self {
@@ -46,11 +54,10 @@ impl Statistics {
             id_width,
             index_sizes: Mutex::default(),
         };
-        let all = strata(&statistics.layout, places);
         statistics.tables = statistics
             .layout
             .tables()
-            .map(|(id, table)| statistics.derive(id, table, &all[id.0 as usize]))
+            .map(|(id, table)| statistics.derive(id, table, &census.strata[id.0 as usize]))
             .collect();
         statistics.by_name = statistics
             .tables

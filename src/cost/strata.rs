@@ -2,11 +2,16 @@
 
 use std::sync::Arc;
 
-use crate::mapping::{ColumnId, Field, Layout, NodeKind, PlaceId, Places, Presence, Role, SlotId, Summary};
+use serde::{Deserialize, Serialize};
+
+use crate::mapping::{
+    ColumnId, Derivation, DerivedColumn, Field, Layout, NodeKind, PlaceId, Places, Presence, Role, Sieve,
+    SlotId, Summary,
+};
 use crate::schema::ValueType;
 
 /// The rows of one slot, or in the table of nodes those of one slot, kind and name.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Stratum {
     pub rows: f64,
     /// The slot that `xml_path` names.
@@ -22,13 +27,41 @@ pub struct Stratum {
 }
 
 /// What a column holds in one stratum.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(from = "Figures", into = "Figures")]
 pub struct Content {
     /// The share of rows in which it is not NULL.
     pub filled: f64,
     /// The bytes of a value.
     pub width: f64,
     pub values: Option<Arc<Summary>>,
+}
+
+/// What is stored of a [`Content`]: `filled`, `width`, and the count and distinct count of its values, as far
+/// as there are any.
+type Figures = Vec<f64>;
+
+impl From<Content> for Figures {
+    fn from(Content { filled, width, values }: Content) -> Self {
+        let figures = [filled, width]
+            .into_iter()
+            .chain(values.iter().flat_map(|values| [values.count, values.distinct]));
+        figures.filter(|_| filled > 0.0).map(|figure| (figure * 1e4).round() / 1e4).collect()
+    }
+}
+
+impl From<Figures> for Content {
+    fn from(figures: Figures) -> Self {
+        match figures[..] {
+            [filled, width, count, distinct] => Self {
+                filled,
+                width,
+                values: Some(Arc::new(Summary { count, distinct, ..Summary::default() })),
+            },
+            [filled, width] => Self { filled, width, values: None },
+            _ => Self::default(),
+        }
+    }
 }
 
 /// A piece of mixed text, for want of a count.
@@ -68,13 +101,14 @@ pub(super) fn strata(layout: &Layout, places: &Places) -> Vec<Vec<Stratum>> {
         if let Presence::Flag(column) = slot.home.presence {
             stratum.columns[column.index()].filled = present;
         }
-        for (own, field) in slot
-            .attributes
-            .iter()
-            .filter_map(|own| Some((own, place.attributes.iter().find(|f| f.name == own.name)?)))
+        for (own, field) in slot.attributes.iter().filter_map(|own| Some((own, place.attribute(&own.name)?)))
         {
             stratum.columns[own.column.index()] =
                 content(field, relation[own.column].value_type, present * share(field, place.count));
+        }
+        for DerivedColumn { derivation, column } in &slot.derived {
+            let own = derived(places, slot.place, derivation);
+            stratum.columns[column.index()] = Content { filled: own.filled * present, ..own };
         }
         // Its number is written out unless the row is like all others.
         if !slot.is_head() && present > 0.02 {
@@ -159,6 +193,41 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
         }
     }
     found
+}
+
+fn derived(places: &Places, owner: PlaceId, derivation: &Derivation) -> Content {
+    let route = match derivation {
+        Derivation::First(route) => route,
+        Derivation::Count(_) => return Content { filled: 1.0, width: 1.0, values: None },
+        Derivation::Xml => {
+            return Content {
+                filled: 1.0,
+                width: places[owner].bytes / places[owner].count.max(1.0),
+                values: None,
+            };
+        }
+    };
+    let (mut place, mut filled) = (&places[owner], 1.0);
+    for (name, sieve) in &route.steps {
+        let Some(link) = place.links.iter().find(|link| places[link.place].name == *name) else {
+            return Content::default();
+        };
+        let child = &places[link.place];
+        let parents = match sieve {
+            Sieve::Nth(position) => link.more_than.get(*position as usize - 1).copied().unwrap_or(0.0),
+            Sieve::Keyed(name, key) => child
+                .attribute(name)
+                .and_then(|field| field.values.frequent.get(key))
+                .map_or(1.0, |&count| count)
+                .min(link.more_than[0]),
+            Sieve::All | Sieve::Last => link.more_than[0],
+        };
+        (place, filled) = (child, filled * parents / place.count.max(1.0));
+    }
+    let field = route.attribute.as_ref().map_or(place.text.as_ref(), |name| place.attribute(name));
+    field.map_or(Content { filled, width: place.bytes / place.count.max(1.0), values: None }, |field| {
+        content(field, ValueType::Text, filled)
+    })
 }
 
 fn share(field: &Field, elements: f64) -> f64 {

@@ -6,11 +6,14 @@ use rustc_hash::FxHashMap;
 
 use super::tables::{Draft, Holds};
 use super::{
-    AttributeColumn, ColumnId, Edge, Home, Layout, Mapping, Namer, PlaceId, Places, PositionId, Presence,
-    RelationId, Role, Slot, SlotId, Storage, Text,
+    AttributeColumn, ColumnId, DerivedColumn, Edge, Home, Layout, Mapping, Namer, PlaceId, Places,
+    PositionId, Presence, RelationId, Role, Slot, SlotId, Storage, Text,
 };
 use crate::sql::Dialect;
 use crate::xml::Name;
+
+/// So many still fit under the engine's limit when a table is nearly full.
+const MOST_DERIVED: usize = 32;
 
 impl Layout {
     pub fn new(places: &Places, mapping: &Mapping, dialect: Dialect) -> Self {
@@ -114,6 +117,13 @@ impl Builder<'_> {
                 attributes.push(AttributeColumn { name, column, required });
             }
         }
+        let mut derived = Vec::new();
+        for derivation in decision.derived.iter().take(if draft.is_full() { 0 } else { MOST_DERIVED }) {
+            derived.push(DerivedColumn {
+                derivation: derivation.clone(),
+                column: draft.derived(head, frame.position, derivation),
+            });
+        }
         let telling =
             text.or_else(|| attributes.iter().find(|attribute| attribute.required).map(|a| a.column));
         let presence = match telling {
@@ -147,6 +157,7 @@ impl Builder<'_> {
                 text: text.map_or(Text::Nodes, Text::Column),
             },
             attributes,
+            derived,
             edges: Vec::new(),
             general: None,
         });
@@ -250,6 +261,7 @@ impl Builder<'_> {
             below: id.0..id.0 + 1,
             home,
             attributes: Vec::new(),
+            derived: Vec::new(),
             edges: Vec::new(),
             general: Some(id),
         });

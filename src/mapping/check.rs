@@ -63,7 +63,8 @@ impl Layout {
             .iter()
             .map(|attribute| attribute.column)
             .chain(slot.home.text.column())
-            .chain(presence);
+            .chain(presence)
+            .chain(slot.derived.iter().map(|derived| derived.column));
         let rows = slot.edges.iter().filter_map(|edge| edge.rest).chain(slot.general);
         let get = |other: SlotId| self.slots.get(other.0 as usize);
         let is_inlined = |&child: &SlotId| {

@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
 
-use super::{PlaceId, Places};
+use super::{Derivation, PlaceId, Places};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Mapping(Vec<Decision>);
@@ -23,6 +23,7 @@ pub struct Decision {
     pub aside: bool,
     /// The attributes, by their index in the place, whose columns are in the side table.
     pub attributes_aside: BTreeSet<usize>,
+    pub derived: BTreeSet<Derivation>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -46,6 +47,7 @@ impl Mapping {
             distribute_by: None,
             aside: false,
             attributes_aside: BTreeSet::new(),
+            derived: BTreeSet::new(),
         };
         Self([Places::DOCUMENT].into_iter().chain(places.elements()).map(decide).collect())
     }

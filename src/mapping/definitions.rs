@@ -1,6 +1,8 @@
 //! A layout as table definitions, with the path of each column beside it.
 
-use super::{ColumnId, Layout, Namer, Part, Presence, Relation, RelationId, Role, Table};
+use super::{
+    ColumnId, Derivation, DerivedColumn, Layout, Namer, Part, Presence, Relation, RelationId, Role, Table,
+};
 use crate::schema::ValueType;
 use crate::sql::ColumnType;
 use crate::sql::ddl::{self, ColumnDefinition, Index};
@@ -89,6 +91,12 @@ impl Layout {
             }
             if let Presence::Flag(column) = slot.home.presence {
                 paths[column.index()].push(format!("boolean({})", slot.path));
+            }
+            for DerivedColumn { derivation, column } in &slot.derived {
+                paths[column.index()].push(match derivation {
+                    Derivation::Xml => format!("{} as XML", slot.path),
+                    _ => format!("{} of {}", derivation.in_short(), slot.path),
+                });
             }
             for attribute in &slot.attributes {
                 paths[attribute.column.index()].push(format!("{}/@{}", slot.path, attribute.name.local));

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::reach::Reach;
-use super::{ColumnId, PlaceId, PositionId, Relation, RelationId};
+use super::{ColumnId, Derivation, PlaceId, PositionId, Relation, RelationId};
 use crate::schema::{ElementType, Occurs, Schema, TypeId};
 use crate::sql::Dialect;
 use crate::xml::Name;
@@ -53,6 +53,8 @@ pub struct Slot {
     /// Any other attribute that its type admits is a row of the table of nodes.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub attributes: Vec<AttributeColumn>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub derived: Vec<DerivedColumn>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub edges: Vec<Edge>,
     /// The slot of the children that its type admits and no edge names.
@@ -110,6 +112,12 @@ pub struct AttributeColumn {
     pub column: ColumnId,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub required: bool,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct DerivedColumn {
+    pub derivation: Derivation,
+    pub column: ColumnId,
 }
 
 /// Where the children of one name go.

@@ -4,6 +4,7 @@ mod build;
 mod check;
 mod decision;
 mod definitions;
+mod derivation;
 mod layout;
 pub mod moves;
 mod namer;
@@ -16,7 +17,8 @@ mod unfold;
 mod values;
 
 pub use decision::{Decision, Mapping, Storage};
-pub use layout::{AttributeColumn, Edge, Home, Layout, Presence, Role, Slot, SlotId, Text};
+pub use derivation::{Derivation, Route, Sieve};
+pub use layout::{AttributeColumn, DerivedColumn, Edge, Home, Layout, Presence, Role, Slot, SlotId, Text};
 pub use namer::Namer;
 pub use places::{Field, Link, Pins, Place, PlaceId, Places};
 pub use relation::{

@@ -94,6 +94,10 @@ impl Link {
 }
 
 impl Place {
+    pub fn attribute(&self, name: &Name) -> Option<&Field> {
+        self.attributes.iter().find(|field| field.name == *name)
+    }
+
     /// The attribute with this index, or else the text.
     pub fn field_mut(&mut self, attribute: Option<usize>) -> Option<&mut Field> {
         match attribute {

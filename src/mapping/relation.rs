@@ -46,6 +46,9 @@ pub struct Column {
     pub value_type: ValueType,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub not_null: bool,
+    /// It repeats what other columns hold, so rebuilding does not read it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_derived: bool,
     /// The heads whose rows can have a value in it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub heads: Vec<SlotId>,
@@ -80,7 +83,8 @@ pub enum Part {
 }
 
 /// What a row of the table of nodes is.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum NodeKind {
     Element,
     Attribute,

@@ -5,19 +5,20 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Column, ColumnId, Field, Mapping, Namer, Part, Places, Position, PositionId, Relation, Role, Slot,
-    SlotId, Table,
+    Column, ColumnId, Derivation, Field, Mapping, Namer, Part, Places, Position, PositionId, Relation, Role,
+    Slot, SlotId, Table,
 };
 use crate::schema::ValueType;
 use crate::sql::Dialect;
 use crate::xml::Name;
 
 /// What a column says about the element at its position.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(super) enum Holds {
     Text,
     Attribute,
     Presence,
+    Derived(Derivation),
 }
 
 /// A relation in the making. Slots at the same path inside their rows share their columns.
@@ -103,7 +104,13 @@ impl Draft {
     }
 
     fn add(&mut self, name: &str, value_type: ValueType, not_null: bool) {
-        self.columns.push(Column { name: name.into(), value_type, not_null, heads: Vec::new() });
+        self.columns.push(Column {
+            name: name.into(),
+            value_type,
+            not_null,
+            is_derived: false,
+            heads: Vec::new(),
+        });
     }
 
     /// What comes after this goes to general storage, so that the engine's limit is never met.
@@ -172,12 +179,32 @@ impl Draft {
         )
     }
 
+    /// XML text goes to the side table, out of the way of scans.
+    pub(super) fn derived(
+        &mut self,
+        head: SlotId,
+        position: Option<PositionId>,
+        derivation: &Derivation,
+    ) -> ColumnId {
+        let value_type =
+            if matches!(derivation, Derivation::Count(_)) { ValueType::Integer } else { ValueType::Text };
+        let key = ColumnKey {
+            position,
+            holds: Holds::Derived(derivation.clone()),
+            attribute: Name::default(),
+            value_type,
+            given_name: None,
+        };
+        self.wish(head, key, false, *derivation == Derivation::Xml)
+    }
+
     fn wish(&mut self, head: SlotId, key: ColumnKey, certain: bool, aside: bool) -> ColumnId {
         let id = *self.column_ids.entry(key).or_insert_with_key(|key| {
             self.columns.push(Column {
                 name: Arc::default(),
                 value_type: key.value_type,
                 not_null: false,
+                is_derived: matches!(key.holds, Holds::Derived(_)),
                 heads: Vec::new(),
             });
             self.wishes.push(Wish { key: key.clone(), certain_in: 0, aside: false });
@@ -243,10 +270,13 @@ impl Draft {
             .iter()
             .map(|wish| wish.key.given_name.as_ref().is_some_and(|name| namer.reserve(name)))
             .collect();
-        for (index, Wish { key, certain_in, .. }) in self.wishes.iter().enumerate() {
+        // A derived column takes no name from one that holds the data.
+        let mut wishes: Vec<(usize, &Wish)> = self.wishes.iter().enumerate().collect();
+        wishes.sort_by_key(|(_, wish)| matches!(wish.key.holds, Holds::Derived(_)));
+        for (index, Wish { key, certain_in, .. }) in wishes {
             let words = self.words(key.position);
             let path: Vec<&str> = words.iter().map(String::as_str).collect();
-            let name = match (&key.given_name, key.holds) {
+            let name = match (&key.given_name, &key.holds) {
                 (Some(name), _) if granted[index] => name.as_str().into(),
                 (Some(name), _) => namer.name([vec![name.as_str()]]),
                 (_, Holds::Text) if path.is_empty() => namer.name([vec!["value"], vec!["text"]]),
@@ -254,6 +284,10 @@ impl Draft {
                 (_, Holds::Attribute) => {
                     let path = [&path[..], &[&*key.attribute.local]].concat();
                     namer.name([path.clone(), [&path[..], &["attribute"]].concat()])
+                }
+                (_, Holds::Derived(derivation)) => {
+                    let words = derivation.words();
+                    namer.name([path.iter().copied().chain(words.iter().map(String::as_str)).collect()])
                 }
                 (_, Holds::Presence) => namer.name([[&["has"], &path[..]].concat()]),
             };
@@ -287,8 +321,10 @@ impl Draft {
             let lacks = |wish: &Wish| matches!(part, Part::Without(gone) if self.trail(wish.key.position).contains(&gone));
             columns.extend(own(&|wish| !wish.aside && !lacks(wish)));
             columns.extend((!self.spots.is_empty()).then_some(ColumnId::POSITIONS));
-            let is_typed =
-                |wish: &Wish| wish.key.holds != Holds::Presence && wish.key.value_type != ValueType::Text;
+            let is_typed = |wish: &Wish| {
+                matches!(wish.key.holds, Holds::Text | Holds::Attribute)
+                    && wish.key.value_type != ValueType::Text
+            };
             columns.extend(self.wishes.iter().any(is_typed).then_some(ColumnId::SPELLINGS));
             Table { name, part, columns }
         };
@@ -311,8 +347,13 @@ impl Draft {
         };
         let aside = own(&|wish| wish.aside);
         if !aside.is_empty() {
+            let word = if aside.iter().all(|column| self.columns[column.index()].is_derived) {
+                "xml"
+            } else {
+                "rest"
+            };
             let columns = [vec![ColumnId::ID], aside].concat();
-            tables.push(Table { name: namer.name([vec![&name, "rest"]]), part: Part::Aside, columns });
+            tables.push(Table { name: namer.name([vec![&name, word]]), part: Part::Aside, columns });
         }
         (name, tables)
     }

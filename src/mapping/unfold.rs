@@ -9,7 +9,7 @@ use super::{Field, Link, Pins, Place, PlaceId, Places, Summary};
 use crate::profile::{PathId, Profile, Values};
 use crate::schema::{Child, Content, Occurs, Schema, TypeId, ValueType};
 use crate::xml::Name;
-use crate::xpath::{Axis, Expr, NodeTest, Step};
+use crate::xpath::{Axis, Expr, NodeTest, Start, Step};
 
 /// The most frequent paths get places; the search's time grows with their number.
 const MOST_PLACES: usize = 2500;
@@ -27,12 +27,22 @@ pub struct Mentions {
     /// Parent and child, where one step follows the other.
     pairs: BTreeSet<(Name, Name)>,
     attributes: BTreeSet<Name>,
+    roots: BTreeSet<Name>,
 }
 
 impl Mentions {
+    pub fn is_root(&self, name: &Name) -> bool {
+        self.roots.contains(name)
+    }
+
     pub fn add(&mut self, expr: &Expr) {
         expr.walk(&mut |part| {
             let Expr::Path(path) = part else { return };
+            if let (Start::Root, [Step::Axis { axis: Axis::Child, test: NodeTest::Name(root), .. }, ..]) =
+                (&path.start, &path.steps[..])
+            {
+                self.roots.insert(root.clone());
+            }
             let mut before = None;
             for step in &path.steps {
                 match (step, before.take()) {
@@ -65,7 +75,7 @@ impl Places {
         let sampled: FxHashSet<&Name> = profile.paths.iter().map(|path| &path.name).collect();
         unfolder.extend(MOST_UNUSED_PLACES, |parent, child| {
             let unseen = mentions.elements.contains(&child.name) && !sampled.contains(&child.name);
-            (unseen && parent.parent.is_some())
+            (if parent.parent.is_some() { unseen } else { profile.assumed && mentions.is_root(&child.name) })
                 || mentions.pairs.contains(&(parent.name.clone(), child.name.clone()))
         });
 

@@ -128,8 +128,10 @@ impl Fitting<'_> {
                 Breach::UndeclaredChild(link.path),
             );
         }
-        let global =
-            self.declared[Schema::DOCUMENT].child(&name).filter(|_| is_wild).map(|root| root.type_id);
+        let global = self.declared[Schema::DOCUMENT]
+            .child(&name)
+            .map(|root| root.type_id)
+            .filter(|&global| is_wild && self.conforms(link.path, global));
         let type_id = global.or_else(|| self.recurring_type(link.path, is_wild)).unwrap_or_else(|| {
             let any = is_wild.then_some(Wildcard::ANY);
             let inferred = ElementType {
@@ -143,6 +145,25 @@ impl Fitting<'_> {
         self.meet(link.path, type_id);
         let repeats = link.repeats.most() > 1 || (is_wild && parent != Schema::DOCUMENT);
         Child { name, type_id, occurs: Occurs::new(false, repeats) }
+    }
+
+    /// Whether a declared type describes what is at `path`. A wildcard that skips validation admits an element
+    /// that only shares the name of a global one, and that must not widen the real one's type.
+    fn conforms(&self, path: PathId, type_id: TypeId) -> bool {
+        let (mut pending, mut met) = (vec![(path, type_id)], FxHashSet::default());
+        while let Some((path, type_id)) = pending.pop() {
+            let (seen, declared) = (&self.profile[path], &self.declared[type_id]);
+            let is_admitted = |link: &Link| declared.admits_child(&self.profile[link.path].name);
+            if (seen.holds_text && !declared.holds_text()) || !seen.children.iter().all(is_admitted) {
+                return false;
+            }
+            let children = seen
+                .children
+                .iter()
+                .filter_map(|link| Some((link.path, declared.child(&self.profile[link.path].name)?.type_id)));
+            pending.extend(children.filter(|&pair| met.insert(pair)));
+        }
+        true
     }
 
     /// The type that the path already has, or that of an ancestor which is evidently the same kind of element.

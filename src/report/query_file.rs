@@ -2,7 +2,7 @@
 
 use crate::mapping::Layout;
 use crate::sql::{Dialect, comment};
-use crate::translate::{Answer, Fetch, RowShape, Translation};
+use crate::translate::{Answer, Fetch, RowShape, Translation, ValueKind};
 use crate::workload::{Parameter, Query};
 
 pub(super) fn query_file(query: &Query, translation: &Translation, layout: &Layout) -> String {
@@ -25,6 +25,9 @@ pub(super) fn query_file(query: &Query, translation: &Translation, layout: &Layo
         let kind = if parameter.is_numeric() { "a number" } else { "text" };
         format!("Parameter {spelling} is ${}; bind it as {kind}.", parameter.name)
     }));
+    if let Answer::List(ValueKind::Xml) = translation.answer {
+        lines.push("Each row is one selected element, as XML text.".into());
+    }
     if let Answer::Nodes(fetch) = &translation.answer {
         lines.extend(how_to_read(fetch, layout));
     }

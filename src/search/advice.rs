@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::{Strategy, Study};
+use crate::cost::Census;
 use crate::engine::Target;
 use crate::mapping::{Layout, Mapping};
 use crate::sql::ddl::Index;
@@ -126,6 +127,7 @@ impl Advice {
             namespaces: workload.namespaces.clone(),
             queries: queries.map(|(query, cost)| NamedQuery::new(query, cost.forms.clone())).collect(),
             indexes: self.chosen.indexes.iter().map(|cost| cost.index.clone()).collect(),
+            census: Census::new(&self.chosen.layout, &self.study.places),
             ..Design::bare(self.chosen.layout.clone())
         }
     }

@@ -8,9 +8,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::Study;
-use super::menu::{Dish, Menu, Order, SHORTLISTED};
+use super::menu::{Dish, Menu, SHORTLISTED};
 use crate::Result;
-use crate::cost::{Estimate, Model, Oracle, Statement, Statistics, WriteLoad};
+use crate::cost::{Alternatives, Estimate, Model, Oracle, Statement, Statistics, WriteLoad};
 use crate::mapping::{Layout, Mapping, PlaceId};
 use crate::sql::Dialect;
 use crate::sql::ddl::Index;
@@ -97,23 +97,20 @@ impl<'a> Evaluator<'a> {
         let keys = statistics.layout.parent_indexes();
         let mut menus = Vec::new();
         for (number, (query, request)) in workload.queries.iter().zip(requests).enumerate() {
-            let order = Order {
-                statistics: &statistics,
-                keys: &keys,
-                request,
-                parameters: &query.parameters,
-                chooses_forms: true,
-            };
+            let alternatives =
+                Alternatives { statistics: &statistics, request, parameters: &query.parameters };
             let located = |error: crate::Error| {
                 error.context(format!("query {}", query.name)).at(query.location.clone())
             };
-            let (usual, sites) = order.statement(&Forms::default()).map_err(located)?;
+            let usual = alternatives.statement(&Forms::default()).map_err(located)?;
             let best = |other: &Candidate| {
                 other.menus[number].dishes.iter().take(SHORTLISTED).map(|dish| dish.forms.clone()).collect()
             };
             let shortlist: Option<Vec<Forms>> = neighbour.map(best);
-            let key = hash((usual.fingerprint, number, &shortlist));
-            menus.push(remembered(&self.menus, key, || order.menu(usual, &sites, shortlist.as_deref()))?);
+            let key = hash((usual.0.fingerprint, number, &shortlist));
+            menus.push(remembered(&self.menus, key, || {
+                Menu::new(&alternatives, &keys, usual, shortlist.as_deref())
+            })?);
         }
         let load = |write: &crate::workload::Write| {
             let targets: Vec<PlaceId> =

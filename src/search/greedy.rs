@@ -20,6 +20,9 @@ const REVISITED: usize = 10;
 const FINALISTS: usize = 2;
 const MOST_FINALISTS: usize = 6;
 
+/// Storing data twice must earn as much as a table for each such share by which the tables grow.
+const GROWTH: f64 = 0.1;
+
 /// A mapping with its indexes.
 pub(super) struct Tuned {
     pub candidate: Candidate,
@@ -110,7 +113,8 @@ impl Greedy<'_> {
             self.progress.costed();
             let trial = candidate.map(|candidate| {
                 let mut rough = evaluator.rough(&candidate, toll);
-                rough.cost += toll * added_tables(&current.candidate, &candidate);
+                rough.cost += toll
+                    * (added_tables(&current.candidate, &candidate) + bulk(&current.candidate, &candidate));
                 Trial { moves, candidate, rough }
             });
             let saving = trial.as_ref().map_or(f64::NEG_INFINITY, |trial| before.cost - trial.rough.cost);
@@ -142,8 +146,10 @@ impl Greedy<'_> {
             };
             let mut finalists = group.into_par_iter().map(tune).collect::<Result<Vec<_>>>()?;
             let charged = |tuned: &Tuned| {
-                let toll =
-                    LEAST_GAIN * before.cost * added_tables(&current.candidate, &tuned.candidate).max(1.0);
+                let toll = LEAST_GAIN
+                    * before.cost
+                    * (added_tables(&current.candidate, &tuned.candidate).max(1.0)
+                        + bulk(&current.candidate, &tuned.candidate));
                 Score { cost: tuned.costing.score.cost + toll, ..tuned.costing.score }.rank(limit)
             };
             finalists.sort_by(|a, b| {
@@ -176,4 +182,8 @@ impl Greedy<'_> {
 
 fn added_tables(before: &Candidate, after: &Candidate) -> f64 {
     after.statistics.tables.len().saturating_sub(before.statistics.tables.len()) as f64
+}
+
+fn bulk(before: &Candidate, after: &Candidate) -> f64 {
+    (after.statistics.table_bytes() / before.statistics.table_bytes() - 1.0).max(0.0) / GROWTH
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::usage::Usage;
 use crate::mapping::moves::{Member, Move};
-use crate::mapping::{Link, Mapping, PlaceId, Places, Spot, Storage};
+use crate::mapping::{Derivation, Link, Mapping, PlaceId, Places, Sieve, Spot, Storage};
 
 /// A split inlines enough occurrences for this share of the parents that have any.
 const SPLIT_COVERS: f64 = 0.8;
@@ -12,6 +12,8 @@ const SPLIT_COVERS: f64 = 0.8;
 const MOST_COPIES: usize = 5;
 /// An element is rare if fewer of the fetched elements than this have one.
 const RARE: f64 = 0.02;
+/// The loader holds an element in memory to keep it as text, so one of more bytes than this is rebuilt.
+const LARGEST_COPY: f64 = 1e6;
 /// What no query names is worth setting aside if it is this much of its row.
 const BULKY: f64 = 0.4;
 
@@ -46,6 +48,7 @@ pub(super) fn proposals(places: &Places, usage: &Usage, mapping: &Mapping) -> BT
     }
     owners.into_values().for_each(|owner| generator.for_rows(&mapping.table_mates(places, owner)));
     usage.fetched.iter().for_each(|results| generator.for_fetch(results));
+    usage.computed.iter().for_each(|values| generator.for_values(values));
     generator.found
 }
 
@@ -196,6 +199,41 @@ impl Generator<'_> {
         }
     }
 
+    /// A value that takes a look into another table can be a column: each by itself, or all of one query.
+    fn for_values(&mut self, values: &[(Vec<PlaceId>, Derivation)]) {
+        let mut all = Vec::new();
+        for (context, derivation) in values {
+            let leaves_row = |&owner: &PlaceId| {
+                let mut place = owner;
+                derivation.route().iter().flat_map(|route| &route.steps).any(|(name, sieve)| {
+                    let child = self.places[place]
+                        .links
+                        .iter()
+                        .map(|link| link.place)
+                        .find(|&child| self.places[child].name == *name);
+                    place = child.unwrap_or(place);
+                    let is_copy = |child: PlaceId| {
+                        self.mapping[child].copies > 0
+                            && matches!(
+                                (derivation, sieve),
+                                (Derivation::First(_), Sieve::All | Sieve::Nth(1))
+                            )
+                    };
+                    child.is_some_and(|child| {
+                        self.mapping[child].storage != Storage::Inline && !is_copy(child)
+                    })
+                })
+            };
+            let context = self.free(context.iter().copied());
+            all.extend(
+                context.iter().any(leaves_row).then(|| Move::Derive(context.clone(), derivation.clone())),
+            );
+            self.offer([Move::Compute(context, derivation.clone())]);
+        }
+        all.iter().for_each(|one| self.offer([one.clone()]));
+        self.offer(all);
+    }
+
     /// Rebuilding an element looks into every table that can hold a part of it.
     fn for_fetch(&mut self, results: &[PlaceId]) {
         let places = self.places;
@@ -203,6 +241,12 @@ impl Generator<'_> {
             results.iter().flat_map(|&result| places.subtree(result).into_iter().skip(1)).collect();
         let inside = self.free(inside.into_iter());
         let elements = self.count(results);
+        self.offer([Move::Compute(results.to_vec(), Derivation::Xml)]);
+        if results.iter().all(|&result| self.mapping[result].derived.contains(&Derivation::Xml)) {
+            return;
+        } else if results.iter().map(|&result| places[result].bytes).sum::<f64>() <= LARGEST_COPY * elements {
+            self.offer([Move::Derive(results.to_vec(), Derivation::Xml)]);
+        }
         let tables = self.by_table(&inside);
         let whole = |own: &Vec<PlaceId>| self.free(self.mapping.table_mates(places, own[0]).into_iter());
         let cold: Vec<Vec<PlaceId>> = tables

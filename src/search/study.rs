@@ -78,7 +78,10 @@ impl Study {
             .for_each(|path| mentions.add(&path));
         if loaded.origin == schema::Origin::Dtd {
             let sampled = &profile[Profile::DOCUMENT].children;
-            schema.narrow_roots(|name| sampled.iter().any(|root| profile[root.path].name == *name));
+            schema.narrow_roots(|name| {
+                sampled.iter().any(|root| profile[root.path].name == *name)
+                    || (profile.assumed && mentions.is_root(name))
+            });
         }
 
         let mut places = Places::unfold(schema, &profile, &mentions);

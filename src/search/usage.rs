@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::Study;
-use crate::mapping::{PlaceId, Places, Spot, Spots};
-use crate::xpath::{Axis, NodeTest, Step};
+use crate::mapping::{Derivation, PlaceId, Places, Spot, Spots};
+use crate::xpath::{Axis, Expr, Function, NodeTest, Step};
 
 #[derive(Debug, Default)]
 pub(super) struct Usage {
@@ -14,6 +14,8 @@ pub(super) struct Usage {
     pub fetched: BTreeSet<Vec<PlaceId>>,
     /// All that some step names.
     pub named: Spots,
+    /// For each query, the values that it computes from children, with the places that it computes them at.
+    pub computed: BTreeSet<Vec<(Vec<PlaceId>, Derivation)>>,
 }
 
 impl Usage {
@@ -27,7 +29,11 @@ impl Usage {
                 .collect()
         };
         for request in &study.requests {
+            let mut computed = Vec::new();
             let mut visit = |visit: crate::mapping::Visit<'_>| {
+                visit.step.predicates().iter().for_each(|predicate| {
+                    derivations(predicate, false, &elements(visit.spots), &mut computed)
+                });
                 // `//` by itself reads nothing.
                 if !matches!(
                     visit.step,
@@ -40,6 +46,11 @@ impl Usage {
             let results =
                 places.trace(&request.expr, &Spots::from([Spot::element(Places::DOCUMENT)]), &mut visit);
             request.columns.iter().for_each(|(_, column)| _ = places.trace(column, &results, &mut visit));
+            request
+                .columns
+                .iter()
+                .for_each(|(_, column)| derivations(column, true, &elements(&results), &mut computed));
+            usage.computed.insert(computed);
             usage.fetched.extend(request.columns.is_empty().then(|| elements(&results)));
         }
         usage
@@ -48,5 +59,30 @@ impl Usage {
     /// Whether a step names the place, or anything in it.
     pub fn reaches(&self, places: &Places, place: PlaceId) -> bool {
         self.named.iter().any(|spot| places.lineage(spot.place).any(|above| above == place))
+    }
+}
+
+/// Adds the parts of `expr` that a column could hold. With `is_value`, a node set means its first node.
+fn derivations(
+    expr: &Expr,
+    is_value: bool,
+    context: &[PlaceId],
+    found: &mut Vec<(Vec<PlaceId>, Derivation)>,
+) {
+    match (expr, Derivation::of(expr)) {
+        (Expr::Path(_), _) if !is_value => {}
+        (_, Some(derivation)) => found.push((context.to_vec(), derivation)),
+        (Expr::Path(_) | Expr::Union(_), None) => {}
+        _ => {
+            use Function::{Avg, Boolean, Count, Max, Min, Not, Sum};
+            let takes_sets = matches!(
+                expr,
+                Expr::Or(_)
+                    | Expr::And(_)
+                    | Expr::Compare(..)
+                    | Expr::Call(Avg | Boolean | Count | Max | Min | Not | Sum, _)
+            );
+            expr.each_part(&mut |part| derivations(part, !takes_sets, context, found));
+        }
     }
 }

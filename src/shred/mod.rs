@@ -1,5 +1,6 @@
 //! Events to rows, and rows to events.
 
+mod deriver;
 mod rebuild;
 mod results;
 mod row;

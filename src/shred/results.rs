@@ -3,10 +3,11 @@
 use std::io::Write;
 
 use super::rebuild::damaged;
+use super::scope::with_declarations;
 use super::{FetchedRow, Rebuilder};
 use crate::Result;
 use crate::mapping::{ColumnId, Layout};
-use crate::xml::{Declaration, Event, Sink, Writer, escape_attribute};
+use crate::xml::{Declaration, Event, Sink, Writer};
 
 /// Rebuilds one result after another as XML text.
 pub struct Fragments<'a> {
@@ -36,16 +37,7 @@ impl<'a> Fragments<'a> {
     pub fn finish(&mut self) -> Result<()> {
         let Some((_, mut writer)) = self.current.take() else { return Ok(()) };
         let needed = self.rebuilder.finish(&mut writer)?;
-        let mut text = String::from_utf8(writer.into_inner()).map_err(|_| damaged())?;
-        let after_name = text.find([' ', '/', '>']).unwrap_or(0);
-        for Declaration { prefix, namespace } in needed.iter().rev() {
-            let colon = if prefix.is_empty() { "" } else { ":" };
-            text.insert_str(
-                after_name,
-                &format!(" xmlns{colon}{prefix}=\"{}\"", escape_attribute(namespace)),
-            );
-        }
-        (self.deliver)(&text)
+        (self.deliver)(&with_declarations(writer, &needed)?)
     }
 
     fn turn_to(&mut self, result: i64) -> Result<()> {

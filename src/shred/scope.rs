@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::xml::{Declaration, XML_NAMESPACE};
+use super::rebuild::damaged;
+use crate::Result;
+use crate::xml::{Declaration, Writer, XML_NAMESPACE, escape_attribute};
 
 #[derive(Debug, Default)]
 pub(super) struct Scope {
@@ -29,4 +31,15 @@ impl Scope {
     pub fn binding(&self, prefix: &str) -> Option<usize> {
         self.declarations.iter().rposition(|found| *found.prefix == *prefix)
     }
+}
+
+/// The element that `writer` has, with the declarations of its ancestors that it needs.
+pub(super) fn with_declarations(writer: Writer<Vec<u8>>, needed: &[Declaration]) -> Result<String> {
+    let mut text = String::from_utf8(writer.into_inner()).map_err(|_| damaged())?;
+    let after_name = text.find([' ', '/', '>']).unwrap_or(0);
+    for Declaration { prefix, namespace } in needed.iter().rev() {
+        let colon = if prefix.is_empty() { "" } else { ":" };
+        text.insert_str(after_name, &format!(" xmlns{colon}{prefix}=\"{}\"", escape_attribute(namespace)));
+    }
+    Ok(text)
 }

@@ -3,6 +3,7 @@
 mod loose;
 
 use self::loose::{Loose, describe};
+use super::deriver::Deriver;
 use super::row::OpenRow;
 use super::scope::Scope;
 use crate::mapping::{ColumnId, Layout, NodeKind, Presence, Role, Slot, SlotId, Text, rank};
@@ -29,6 +30,7 @@ pub struct Shredder<'a> {
     /// For each open element, how many children it has had on each edge.
     counts: Vec<u32>,
     scope: Scope,
+    deriver: Deriver<'a>,
     /// Text whose fate depends on whether it stays its element's only content.
     held: String,
     /// The text of the open elements that keep their string value, and how many of those there are.
@@ -75,6 +77,7 @@ impl<'a> Shredder<'a> {
             loose: OpenRow::default(),
             counts: Vec::new(),
             scope: Scope::default(),
+            deriver: Deriver::default(),
             held: String::new(),
             strings: String::new(),
             collectors: 0,
@@ -201,6 +204,7 @@ impl<'a> Shredder<'a> {
         }
         // Declarations take the first ranks, but their rows wait for the end of their scope.
         self.scope.declarations.extend_from_slice(tag.declarations);
+        self.deriver.start(tag, &self.scope, &slot.derived)?;
         let mut ranks = rank::ROWS + tag.declarations.len() as i64..;
         self.keep_prefix(tag.name, false, &mut ranks);
 
@@ -253,6 +257,8 @@ impl<'a> Shredder<'a> {
         if self.collectors > 0 {
             self.strings.push_str(&held);
         }
+        self.deriver.leaf(Event::Text(&held))?;
+        self.deriver.end(&mut self.rows[self.depth - 1])?;
         let text_row =
             |value| Loose { kind: NodeKind::Text, id, rank: rank::TEXT, namespace: "", name: None, value };
         match slot.home.text {
@@ -325,10 +331,12 @@ impl Sink for Shredder<'_> {
             Event::Text(text) => self.held.push_str(text),
             Event::Comment(text) => {
                 self.release_text()?;
+                self.deriver.leaf(event)?;
                 self.add_numbered(NodeKind::Comment, None, text);
             }
             Event::Instruction { target, data } => {
                 self.release_text()?;
+                self.deriver.leaf(event)?;
                 self.add_numbered(NodeKind::Instruction, Some(target), data);
             }
         }

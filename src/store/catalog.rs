@@ -98,6 +98,22 @@ impl Store {
         Ok((Self { database, design }, foreign_keys))
     }
 
+    /// The highest number that a node has, or 0.
+    pub(super) fn last_number(&mut self) -> Result<i64> {
+        let (relation, mut last) = (&self.design.layout[Layout::DOCUMENTS], 0);
+        let newest = select(&relation.name, [&*relation[ColumnId::LAST].name])
+            .ordered_by(Expr::field(Alias(0), &relation[ColumnId::ID].name), true);
+        self.database.query(
+            &Query::from(newest.limited(1, 0)).print(self.database.dialect()),
+            &Arguments::new(),
+            &mut |row| {
+                last = row[0].as_integer().unwrap_or(0);
+                Ok(())
+            },
+        )?;
+        Ok(last)
+    }
+
     /// In load order.
     pub(super) fn entries(&mut self) -> Result<Vec<Entry>> {
         let relation = &self.design.layout[Layout::DOCUMENTS];

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use crate::cost::Census;
 use crate::error::Location;
 use crate::mapping::Layout;
 use crate::sql::ddl::Index;
@@ -26,6 +27,9 @@ pub struct Design {
     pub queries: Vec<NamedQuery>,
     pub indexes: Vec<Index>,
     pub layout: Layout,
+    /// Without it, a query that is not in the workload gets the usual forms.
+    #[serde(default)]
+    pub census: Census,
 }
 
 /// A query of the workload, with the form of SQL that was chosen for it.
@@ -57,6 +61,7 @@ impl Design {
             queries: Vec::new(),
             indexes: layout.name_indexes(layout.parent_indexes()),
             layout,
+            census: Census::default(),
         }
     }
 

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::Store;
 use super::rows::{Content, decode};
+use super::{Design, Store};
+use crate::cost::{Alternatives, Model, Oracle, Statement, Statistics};
 use crate::engine::Arguments;
 use crate::error::nearest;
 use crate::schema::xpath_number;
@@ -18,6 +19,8 @@ use crate::{Error, Result, xpath};
 pub struct Prepared {
     pub request: Request,
     pub forms: Forms,
+    /// If the forms were chosen just now: all that were tried, cheapest first, with their estimated nanoseconds.
+    pub costs: Vec<(Forms, f64)>,
     pub translation: Translation,
     pub statement: Printed,
     pub arguments: Arguments,
@@ -54,7 +57,7 @@ impl Store {
 
     /// Prepares any query. A parameter is text, unless the workload knows its name only as a number.
     pub fn prepare_xpath(
-        &self,
+        &mut self,
         text: &str,
         namespaces: &BTreeMap<String, String>,
         given: &BTreeMap<String, String>,
@@ -71,14 +74,35 @@ impl Store {
         let arguments = arguments(&request, given, &known)?;
         request.numeric =
             arguments.iter().map(|(name, value)| (name.clone(), matches!(value, Value::Number(_)))).collect();
-        self.prepare_request(request, Forms::default(), arguments)
+        let costs = self.cost_forms(&request, &arguments)?;
+        let forms = costs.first().map(|(forms, _)| forms.clone()).unwrap_or_default();
+        Ok(Prepared { costs, ..self.prepare_request(request, forms, arguments)? })
+    }
+
+    /// The forms that give different SQL, cheapest first, by the model and the design's own counts.
+    fn cost_forms(&mut self, request: &Request, arguments: &Arguments) -> Result<Vec<(Forms, f64)>> {
+        let nodes = self.last_number()? as f64;
+        let Design { layout, census, indexes, .. } = &self.design;
+        if !census.fits(layout) {
+            return Ok(Vec::new());
+        }
+        let statistics = Statistics::from_census(layout.clone(), census, nodes / census.nodes().max(1.0));
+        let parameters: Vec<Parameter> = arguments
+            .iter()
+            .map(|(name, value)| Parameter { name: name.clone(), typical: vec![value.clone()] })
+            .collect();
+        let alternatives = Alternatives { statistics: &statistics, request, parameters: &parameters };
+        let price =
+            |statement: &Statement| Ok((Model.estimate(&statistics, indexes, statement)?.nanoseconds, ()));
+        let all = alternatives.explore(alternatives.statement(&Forms::default())?, None, price)?;
+        Ok(all.into_iter().map(|alternative| (alternative.forms, alternative.cost)).collect())
     }
 
     /// Prepares a query in the given forms.
     pub fn prepare_request(&self, request: Request, forms: Forms, arguments: Arguments) -> Result<Prepared> {
         let translation = translate(&self.design.layout, &request, &forms)?;
         let statement = translation.query.print(self.design.layout.dialect);
-        Ok(Prepared { request, forms, translation, statement, arguments })
+        Ok(Prepared { request, forms, costs: Vec::new(), translation, statement, arguments })
     }
 
     /// The engine's plan for the query.
@@ -116,6 +140,7 @@ impl Store {
 fn item(kind: ValueKind, datum: Datum<'_>) -> Item<'_> {
     match kind {
         ValueKind::Text => datum.as_text().map_or(Item::Missing, Item::Text),
+        ValueKind::Xml => datum.as_text().map_or(Item::Missing, Item::Xml),
         ValueKind::Number => Item::Number(datum.as_number().unwrap_or(f64::NAN)),
         ValueKind::Boolean => Item::Boolean(datum.as_integer() == Some(1)),
     }

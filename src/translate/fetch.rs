@@ -205,7 +205,9 @@ impl Builder<'_, '_> {
     /// The columns that rebuilding needs: of the whole row, or of what is inlined in `result`.
     fn columns_under(&self, relation: RelationId, result: &[SlotId]) -> Vec<ColumnId> {
         let layout = self.translator.layout;
-        let all = (ColumnId::LAST.0..layout[relation].columns.len() as u32).map(ColumnId);
+        let all = (ColumnId::LAST.0..layout[relation].columns.len() as u32)
+            .map(ColumnId)
+            .filter(|&column| !layout[relation][column].is_derived);
         if result.iter().all(|&slot| layout[slot].is_head()) {
             return all.filter(|&column| relation != Layout::NODES || column != ColumnId::RANK).collect();
         }

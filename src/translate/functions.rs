@@ -38,6 +38,13 @@ impl Translator<'_> {
     }
 
     pub fn number(&self, expr: &xpath::Expr, focus: &Focus) -> Result<Expr> {
+        if let Some(column) = self.derived_value(expr, focus) {
+            return Ok(if self.kind(expr) == Kind::Number {
+                column
+            } else {
+                Expr::strict(sql::Function::ToNumber, [column])
+            });
+        }
         let number = |expr: &xpath::Expr| self.number(expr, focus);
         match (expr, self.kind(expr)) {
             (xpath::Expr::Number(number), _) => Ok(Expr::number(*number)),
@@ -65,7 +72,10 @@ impl Translator<'_> {
         match (expr, self.kind(expr)) {
             (xpath::Expr::Literal(text), _) => Ok(Expr::text(text)),
             (xpath::Expr::Variable(name), Kind::Text) => self.parameter(name),
-            (_, Kind::Nodes) => self.first(expr, focus, true, &|node| self.text_of(node)),
+            (_, Kind::Nodes) => match self.derived_value(expr, focus) {
+                Some(column) => Ok(column),
+                None => self.first(expr, focus, true, &|node| self.text_of(node)),
+            },
             (_, Kind::Boolean) => {
                 Ok(Expr::when(self.condition(expr, focus)?, Expr::text("true"), Expr::text("false")))
             }

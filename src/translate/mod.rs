@@ -7,6 +7,7 @@ mod access;
 mod aggregate;
 mod collapse;
 mod compare;
+mod derived;
 mod diagnose;
 mod downward;
 mod fetch;

@@ -51,6 +51,8 @@ pub enum ValueKind {
     Text,
     Number,
     Boolean,
+    /// An element as text.
+    Xml,
 }
 
 /// Translates `request`, making at each site the choice that `forms` has for it.
@@ -126,6 +128,11 @@ impl Translator<'_> {
             )
         } else if is_values {
             (rows(&["value"], &|node| Ok(vec![self.text_of(node)]))?, Answer::List(ValueKind::Text))
+        } else if self.are_kept_as_xml(&branches) {
+            (
+                rows(&["xml"], &|node| Ok(self.as_xml(node).into_iter().collect()))?,
+                Answer::List(ValueKind::Xml),
+            )
         } else if branches.iter().any(|branch| branch.node.part == Part::Itself) {
             let (query, fetch) = self.fetch(&branches, repeats)?;
             (query, Answer::Nodes(fetch))

@@ -98,7 +98,10 @@ impl Case<'_> {
             }
         }
         check_export(&mut store, &forest)?;
-        (0..QUERIES).for_each(|_| self.ask(&mut store, &forest));
+        let random: Vec<_> = (0..QUERIES).map(|_| queries::query(&mut self.random, &forest)).collect();
+        for query in random.into_iter().chain(crate::derived::queries(&study.places, &design.layout)) {
+            self.ask(&mut store, &forest, query);
+        }
         Ok(())
     }
 
@@ -135,8 +138,7 @@ impl Case<'_> {
             .map_err(|error| error.to_string())
     }
 
-    fn ask(&mut self, store: &mut Store, forest: &Forest) {
-        let query = queries::query(&mut self.random, forest);
+    fn ask(&mut self, store: &mut Store, forest: &Forest, query: queries::Query) {
         let Some(expected) = answers::expected(forest, &query) else { return self.count("open") };
         self.count(if expected.rows.is_empty() { "empty" } else { "answered" });
         let random = &mut self.random;

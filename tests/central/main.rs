@@ -5,6 +5,7 @@
 
 mod answers;
 mod case;
+mod derived;
 mod documents;
 mod grammar;
 mod library;

@@ -7,7 +7,7 @@ use shredwise::sql::Dialect;
 
 use crate::random::Random;
 
-pub const KINDS: usize = 14;
+pub const KINDS: usize = 16;
 
 /// Makes one move of this kind, if a few tries find one that applies, and checks that it can be undone.
 pub fn make(
@@ -111,6 +111,16 @@ fn propose(
         11 => pair(Move::Ungroup(members.clone()), Move::Regroup(members)),
         12 if places[place].parent == Some(Places::DOCUMENT) && random.percent(70) => return None,
         12 => pair(Move::Generalise(group.clone()), Move::Specialise(group)),
-        _ => pair(Move::Specialise(group.clone()), Move::Generalise(group)),
+        13 => pair(Move::Specialise(group.clone()), Move::Generalise(group)),
+        14 => {
+            let derivation = crate::derived::derivation(random, places, place)?;
+            let group: Vec<PlaceId> =
+                group.into_iter().filter(|&own| !mapping[own].derived.contains(&derivation)).collect();
+            pair(Move::Derive(group.clone(), derivation.clone()), Move::Compute(group, derivation))
+        }
+        _ => {
+            let derivation = mapping[place].derived.first()?.clone();
+            pair(Move::Compute(vec![place], derivation.clone()), Move::Derive(vec![place], derivation))
+        }
     })
 }

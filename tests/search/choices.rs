@@ -49,7 +49,8 @@ fn type_split_keeps_the_wanted_rows_apart() {
     let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: storms, xpath: 'count(/log/port/note[contains(., \"storm\")])'}]";
     let advice = cramped(&[("d.xml", &xml)], workload);
     assert_eq!(moves(&advice), ["type split"]);
-    assert!(tables(&advice).contains(&"port_note"), "{:?}", tables(&advice));
+    assert!(tables(&advice).contains(&"day_note"), "{:?}", tables(&advice));
+    assert_eq!(advice.chosen.queries[0].translation.query.tables(), ["note"]);
 }
 
 /// A look-up by key over six kinds of record is six searches, until the kinds share a table.
@@ -92,4 +93,29 @@ fn regrouping_moves_the_bulk_out_of_a_scan() {
     assert_eq!(moves(&advice), ["regroup"]);
     assert_eq!(advice.chosen.queries[0].translation.query.tables(), ["post"]);
     assert!(tables(&advice).contains(&"post_rest"));
+}
+
+/// One of many tags is wanted of every way, and no split can tell which occurrence that is.
+#[test]
+fn a_keyed_child_and_a_count_become_columns() {
+    let tags =
+        |n: usize| (0..6).map(|k| format!("<tag k='key{}' v='{n}'/>", (n + k) % 6)).collect::<String>();
+    let xml = records("map", 500, |n| format!("<way>{}</way>", tags(n)));
+    let workload = "documents: [d.xml]\nqueries: [{name: list, xpath: //way, columns: {name: 'tag[@k = \"key3\"]/@v', tags: count(tag)}}]";
+    let advice = advice(&[("d.xml", &xml)], workload);
+    assert_eq!(moves(&advice), ["derive"]);
+    assert_eq!(advice.chosen.queries[0].translation.query.tables(), ["way"]);
+}
+
+/// Rebuilding a way reads a dozen rows of three tables, and its text is one.
+#[test]
+fn a_record_that_is_fetched_whole_is_kept_as_text_too() {
+    let xml = records("map", 500, |n| {
+        format!("<way id='{n}'>{}{}</way>", "<nd ref='7'/>".repeat(9), "<tag k='a'/>".repeat(3))
+    });
+    let advice = advice(
+        &[("d.xml", &xml)],
+        "documents: [d.xml]\nqueries: [{name: way, xpath: '//way[@id = $id]', params: {id: [7]}}]",
+    );
+    assert_eq!(advice.chosen.queries[0].translation.query.tables(), ["way", "way_xml"]);
 }

@@ -1,7 +1,7 @@
 //! The list of moves. Each stands beside its inverse.
 
-use super::{generalise, inline, regroup, repetition, types, union};
-use crate::mapping::{Mapping, PlaceId, Places, Spot};
+use super::{derive, generalise, inline, regroup, repetition, types, union};
+use crate::mapping::{Derivation, Mapping, PlaceId, Places, Spot};
 
 /// A move applies to several places at once where they share a table or a purpose.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -22,6 +22,8 @@ pub enum Move {
     Ungroup(Vec<Member>),
     Generalise(Vec<PlaceId>),
     Specialise(Vec<PlaceId>),
+    Derive(Vec<PlaceId>, Derivation),
+    Compute(Vec<PlaceId>, Derivation),
 }
 
 /// An inlined element, or with an index one of an element's attributes.
@@ -51,6 +53,8 @@ impl Move {
             Self::Ungroup(members) => regroup::set_aside(places, mapping, members, false),
             Self::Generalise(group) => generalise::generalise(places, mapping, group),
             Self::Specialise(group) => generalise::specialise(places, mapping, group),
+            Self::Derive(group, derivation) => derive::derive(places, mapping, group, derivation),
+            Self::Compute(group, derivation) => derive::compute(mapping, group, derivation),
         }?;
         // One place of a group may bring another out of general storage.
         let is_live = |&place: &PlaceId| before.is_live(places, place) || after.is_live(places, place);
@@ -71,6 +75,8 @@ impl Move {
             Self::Ungroup(_) => "ungroup",
             Self::Generalise(_) => "generalise",
             Self::Specialise(_) => "specialise",
+            Self::Derive(..) => "derive",
+            Self::Compute(..) => "compute",
         }
     }
 
@@ -89,7 +95,9 @@ impl Move {
             | Self::UnionDistribution(group)
             | Self::UnionFactorisation(group)
             | Self::Generalise(group)
-            | Self::Specialise(group) => group.clone(),
+            | Self::Specialise(group)
+            | Self::Derive(group, _)
+            | Self::Compute(group, _) => group.clone(),
         }
     }
 
@@ -117,6 +125,12 @@ impl Move {
             Self::TypeMerge(_) | Self::UnionFactorisation(_) => format!("Keep {what} in one table"),
             Self::OptionDistribution(_) => format!("Separate the rows that have {what} from the others"),
             Self::OptionFactorisation(_) => format!("Keep the rows with and without {what} together"),
+            Self::Derive(_, Derivation::Xml) => format!("Keep {what} as XML text too"),
+            Self::Derive(_, derivation) => format!("Keep {} as a column of {what}", derivation.in_short()),
+            Self::Compute(_, Derivation::Xml) => format!("Rebuild {what} from its rows"),
+            Self::Compute(_, derivation) => {
+                format!("Compute {} of {what} when it is asked for", derivation.in_short())
+            }
             Self::Regroup(_) => format!("Move {what} to a side table"),
             Self::Ungroup(_) => format!("Bring {what} back from the side table"),
             Self::Generalise(_) => format!("Keep the rows of {what} in the general table of nodes"),

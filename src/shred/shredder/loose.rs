@@ -50,6 +50,7 @@ impl Shredder<'_> {
             if self.collectors > 0 {
                 self.strings.push_str(&text);
             }
+            self.deriver.leaf(crate::xml::Event::Text(&text))?;
             self.add_numbered(NodeKind::Text, None, &text);
             self.open.last_mut().into_iter().for_each(|frame| frame.has_text_row = true);
             self.held = text;

@@ -1,0 +1,173 @@
+//! Works out derived columns from the events inside their elements, after ignorable white space is gone.
+
+use super::row::OpenRow;
+use super::scope::{Scope, with_declarations};
+use crate::Result;
+use crate::mapping::{ColumnId, Derivation, DerivedColumn, Route, Sieve};
+use crate::sql::Datum;
+use crate::xml::{Declaration, Event, Name, Sink, Tag, Writer, XSI_NAMESPACE};
+
+#[derive(Default)]
+pub(super) struct Deriver<'a> {
+    /// Those of outer elements first.
+    watchers: Vec<Watcher<'a>>,
+}
+
+struct Watcher<'a> {
+    column: ColumnId,
+    /// The open elements inside its own.
+    depth: usize,
+    work: Work<'a>,
+}
+
+enum Work<'a> {
+    Route(Walk<'a>),
+    Xml(Copy),
+}
+
+struct Walk<'a> {
+    route: &'a Route,
+    counts: bool,
+    /// The steps that the open elements match.
+    matched: usize,
+    /// For each step, how many children of the element before it have had its name.
+    seen: Vec<u32>,
+    found: i64,
+    first: String,
+}
+
+struct Copy {
+    writer: Writer<Vec<u8>>,
+    /// How many declarations are those of ancestors, and which of them the text relies on.
+    outer: usize,
+    needed: Vec<Declaration>,
+}
+
+impl<'a> Deriver<'a> {
+    /// An element begins, and `scope` has its declarations. `columns` are to be derived for it.
+    pub fn start(&mut self, tag: Tag<'_>, scope: &Scope, columns: &'a [DerivedColumn]) -> Result<()> {
+        for watcher in &mut self.watchers {
+            match &mut watcher.work {
+                Work::Route(walk) if watcher.depth == walk.matched => walk.enter(tag),
+                Work::Route(_) => {}
+                Work::Xml(copy) => copy.start(tag, scope)?,
+            }
+            watcher.depth += 1;
+        }
+        for DerivedColumn { derivation, column } in columns {
+            let work = match derivation.route() {
+                Some(route) => {
+                    let (counts, seen) =
+                        (matches!(derivation, Derivation::Count(_)), vec![0; route.steps.len()]);
+                    Work::Route(Walk { route, counts, matched: 0, seen, found: 0, first: String::new() })
+                }
+                None => {
+                    let outer = scope.declarations.len() - tag.declarations.len();
+                    let mut copy = Copy { writer: Writer::new(Vec::new()), outer, needed: Vec::new() };
+                    copy.start(tag, scope)?;
+                    Work::Xml(copy)
+                }
+            };
+            self.watchers.push(Watcher { column: *column, depth: 0, work });
+        }
+        Ok(())
+    }
+
+    /// Text, a comment or an instruction.
+    pub fn leaf(&mut self, event: Event<'_>) -> Result<()> {
+        for watcher in &mut self.watchers {
+            match (&mut watcher.work, event) {
+                (_, Event::Text("")) => {}
+                (Work::Xml(copy), _) => copy.writer.event(event)?,
+                (Work::Route(walk), Event::Text(text)) if walk.is_in_first() => walk.first.push_str(text),
+                (Work::Route(_), _) => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// An element ends, whose columns are in `row`.
+    pub fn end(&mut self, row: &mut OpenRow) -> Result<()> {
+        while let Some(Watcher { column, work, .. }) = self.watchers.pop_if(|watcher| watcher.depth == 0) {
+            match work {
+                Work::Route(walk) if walk.counts => row.set(column, Datum::Integer(walk.found)),
+                Work::Route(walk) => {
+                    row.set(column, if walk.found > 0 { Datum::Text(&walk.first) } else { Datum::Null })
+                }
+                Work::Xml(mut copy) => {
+                    copy.writer.event(Event::End)?;
+                    row.set(column, Datum::Text(&with_declarations(copy.writer, &copy.needed)?));
+                }
+            }
+        }
+        for watcher in &mut self.watchers {
+            watcher.depth -= 1;
+            match &mut watcher.work {
+                Work::Route(walk) => walk.matched = walk.matched.min(watcher.depth),
+                Work::Xml(copy) => copy.writer.event(Event::End)?,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Walk<'_> {
+    /// A child of the element that matched last.
+    fn enter(&mut self, tag: Tag<'_>) {
+        let value = |name: &Name| {
+            tag.attributes.iter().find(|given| given.name.name == *name).map(|given| &given.value)
+        };
+        let Some((_, sieve)) = self.route.steps.get(self.matched).filter(|(name, _)| *name == tag.name.name)
+        else {
+            return;
+        };
+        self.seen[self.matched] = self.seen[self.matched].saturating_add(1);
+        match sieve {
+            Sieve::Nth(position) if self.seen[self.matched] != *position => return,
+            Sieve::Keyed(name, key) if value(name) != Some(key) => return,
+            Sieve::Last => (self.found, self.first) = (0, String::new()),
+            _ => {}
+        }
+        self.matched += 1;
+        match (self.seen.get_mut(self.matched), self.route.attribute.as_ref().map(value)) {
+            (Some(next), _) => *next = 0,
+            (None, Some(None)) => {}
+            (None, value) => {
+                self.found += 1;
+                self.first.extend(value.flatten().filter(|_| self.found == 1).map(String::as_str));
+            }
+        }
+    }
+
+    fn is_in_first(&self) -> bool {
+        !self.counts
+            && self.route.attribute.is_none()
+            && self.matched == self.route.steps.len()
+            && self.found == 1
+    }
+}
+
+impl Copy {
+    fn start(&mut self, tag: Tag<'_>, scope: &Scope) -> Result<()> {
+        let named = tag.attributes.iter().filter(|attribute| !attribute.name.prefix.is_empty());
+        let types = named.clone().filter(|attribute| {
+            *attribute.name.name.namespace == *XSI_NAMESPACE && *attribute.name.name.local == *"type"
+        });
+        let in_values =
+            types.map(|attribute| attribute.value.trim().split_once(':').map_or("", |(prefix, _)| prefix));
+        for prefix in
+            named.map(|attribute| &*attribute.name.prefix).chain(in_values).chain([&*tag.name.prefix])
+        {
+            let inherited = scope
+                .binding(prefix)
+                .filter(|&index| index < self.outer)
+                .map(|index| &scope.declarations[index]);
+            self.needed.extend(
+                inherited
+                    .filter(|found| !found.namespace.is_empty() && !self.needed.contains(found))
+                    .cloned(),
+            );
+        }
+        self.writer.event(Event::Start(tag))
+    }
+}
