@@ -10,11 +10,20 @@ const LONGEST_FORM: usize = 6;
 /// Forms are tried site by site only this often, and not at all for a statement of more bytes than the second.
 const MOST_TRIALS: usize = 24;
 const LONGEST_TRIED: usize = 60_000;
+/// Trying other forms of a longer statement would take most of the time that screening has.
+const LONGEST_SCREENED: usize = 2500;
 
 pub struct Alternatives<'a> {
     pub statistics: &'a Statistics,
     pub request: &'a Request,
     pub parameters: &'a [Parameter],
+}
+
+/// A translation that has no price yet.
+pub struct Draft {
+    pub forms: Forms,
+    pub statement: Statement,
+    sites: Vec<Site>,
 }
 
 /// One translation, with its cost and whatever else pricing it has found.
@@ -26,32 +35,34 @@ pub struct Alternative<T> {
 }
 
 impl Alternatives<'_> {
-    /// The statement in these forms, and its sites.
-    pub fn statement(&self, forms: &Forms) -> Result<(Statement, Vec<Site>)> {
-        let mut translation = translate(&self.statistics.layout, self.request, forms)?;
+    pub fn draft(&self, forms: Forms) -> Result<Draft> {
+        let mut translation = translate(&self.statistics.layout, self.request, &forms)?;
         let sites = std::mem::take(&mut translation.sites);
-        Ok((Statement::new(self.statistics, translation, self.parameters), sites))
+        Ok(Draft { forms, statement: Statement::new(self.statistics, translation, self.parameters), sites })
     }
 
-    /// Cheapest first. Beside `usual`, it tries one form everywhere, then changes the best of those site by
+    /// Cheapest first. Beside the draft, it tries one form everywhere, then changes the best of those site by
     /// site. Given `shortlist`, the forms that did well on a like layout, it tries only those and each probe.
     pub fn explore<T>(
         &self,
-        (usual, sites): (Statement, Vec<Site>),
+        Draft { forms, statement, sites }: Draft,
         shortlist: Option<&[Forms]>,
         price: impl Fn(&Statement) -> Result<(f64, T)>,
     ) -> Result<Vec<Alternative<T>>> {
         let priced = |forms: Forms, statement: Statement| {
             price(&statement).map(|(cost, found)| Alternative { forms, statement, cost, found })
         };
-        let (length, mut tried) = (usual.printed.text.len(), vec![meaning(&Forms::default(), &sites)]);
-        let mut all = vec![priced(Forms::default(), usual)?];
+        let (length, mut tried) = (statement.printed.text.len(), vec![meaning(&forms, &sites)]);
+        let mut all = vec![priced(forms, statement)?];
+        if shortlist.is_some() && length > LONGEST_SCREENED {
+            return Ok(all);
+        }
         let mut offer = |forms: Forms, all: &mut Vec<Alternative<T>>| -> Result<()> {
             if tried.contains(&meaning(&forms, &sites)) {
                 return Ok(());
             }
             tried.push(meaning(&forms, &sites));
-            if let Ok((statement, _)) = self.statement(&forms)
+            if let Ok(Draft { forms, statement, .. }) = self.draft(forms)
                 && statement.printed.text.len() <= LONGEST_FORM * length
                 && all.iter().all(|known| known.statement.fingerprint != statement.fingerprint)
             {

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use rustc_hash::FxHasher;
 
 use super::Statistics;
-use super::analysis::Analysis;
+use super::analysis::{Analysis, Loop};
 use super::constants::{BRANCH, OUTPUT_CELL, OUTPUT_ROW, SPOOL, STATEMENT, TEMPORARY, seek, visit};
 use crate::engine::Arguments;
 use crate::mapping::SlotId;
+use crate::sql::ddl::Index;
 use crate::sql::{Dialect, Printed, Query};
 use crate::translate::{Answer, Fetch, RowShape, Translation};
 use crate::workload::Parameter;
@@ -69,6 +70,36 @@ impl Statement {
             for_each_row,
             fingerprint: hasher.finish(),
         }
+    }
+
+    /// Whether some plan could read `index`: by its first column, for its restrictions, or in the table's stead.
+    pub fn can_use(&self, index: &Index) -> bool {
+        let serves = |own: &Loop| {
+            let all = || {
+                own.conditions
+                    .iter()
+                    .flat_map(|condition| condition.alternatives.iter().flatten().chain([condition]))
+            };
+            let has = |name: &Arc<str>| **name == *"xml_id" || index.columns.contains(name);
+            match &index.only[..] {
+                [] => {
+                    all().any(|condition| {
+                        condition.term.as_ref().map(|term| &term.column) == index.columns.first()
+                    }) || own.needed.iter().all(has)
+                }
+                only => only
+                    .iter()
+                    .all(|restriction| all().any(|condition| condition.implies.contains(restriction))),
+            }
+        };
+        let mut loops = self
+            .analysis
+            .blocks
+            .iter()
+            .flat_map(|block| &block.selections)
+            .flat_map(|selection| &selection.loops);
+        self.tables.contains(&index.table)
+            && loops.any(|own| own.table.as_ref() == Some(&index.table) && serves(own))
     }
 
     /// The first typical value of each parameter.

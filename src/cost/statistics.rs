@@ -72,6 +72,12 @@ impl Statistics {
         self.by_name.get(name).map(|&index| &self.tables[index])
     }
 
+    /// Whether the layout has the table and the columns of `index`.
+    pub fn can_have(&self, index: &Index) -> bool {
+        let mut names = index.columns.iter().chain(index.only.iter().map(Restriction::column));
+        self.table(&index.table).is_some_and(|table| names.all(|name| table.column(name).is_some()))
+    }
+
     pub fn table_bytes(&self) -> f64 {
         self.tables.iter().map(TableStatistics::bytes).sum()
     }

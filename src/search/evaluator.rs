@@ -102,14 +102,17 @@ impl<'a> Evaluator<'a> {
             let located = |error: crate::Error| {
                 error.context(format!("query {}", query.name)).at(query.location.clone())
             };
-            let usual = alternatives.statement(&Forms::default()).map_err(located)?;
             let best = |other: &Candidate| {
                 other.menus[number].dishes.iter().take(SHORTLISTED).map(|dish| dish.forms.clone()).collect()
             };
             let shortlist: Option<Vec<Forms>> = neighbour.map(best);
-            let key = hash((usual.0.fingerprint, number, &shortlist));
+            let likeliest =
+                shortlist.as_ref().and_then(|forms| alternatives.draft(forms.first()?.clone()).ok());
+            let first =
+                likeliest.map_or_else(|| alternatives.draft(Forms::default()), Ok).map_err(located)?;
+            let key = hash((first.statement.fingerprint, number, &shortlist));
             menus.push(remembered(&self.menus, key, || {
-                Menu::new(&alternatives, &keys, usual, shortlist.as_deref())
+                Menu::new(&alternatives, &keys, first, shortlist.as_deref())
             })?);
         }
         let load = |write: &crate::workload::Write| {
@@ -159,14 +162,33 @@ impl<'a> Evaluator<'a> {
         Score { cost, bytes }
     }
 
-    pub fn cost(&self, candidate: &Candidate, mut indexes: Vec<Index>, judge: Judge) -> Result<Costing> {
+    pub fn cost(&self, candidate: &Candidate, indexes: Vec<Index>, judge: Judge) -> Result<Costing> {
+        self.recost(candidate, None, indexes, judge)
+    }
+
+    /// The same, where `before` is by the same judge: a query that the change cannot touch keeps its estimate.
+    pub fn recost(
+        &self,
+        candidate: &Candidate,
+        before: Option<&Costing>,
+        mut indexes: Vec<Index>,
+        judge: Judge,
+    ) -> Result<Costing> {
         indexes.sort();
         indexes.dedup();
-        let queries = candidate
-            .menus
+        let added: Vec<&Index> = indexes
             .iter()
-            .map(|menu| self.best_dish(candidate, menu, &indexes, judge))
-            .collect::<Result<Vec<_>>>()?;
+            .filter(|index| before.is_some_and(|before| !before.indexes.contains(index)))
+            .collect();
+        let query = |(number, menu): (usize, &Arc<Menu>)| {
+            let is_untouched = |(_, estimate): &&(usize, Arc<Estimate>)| {
+                estimate.indexes.iter().all(|used| indexes.contains(used) || candidate.keys.contains(used))
+                    && !added.iter().any(|index| menu.dishes.iter().any(|dish| dish.statement.can_use(index)))
+            };
+            let known = before.map(|before| &before.queries[number]).filter(is_untouched);
+            known.map_or_else(|| self.best_dish(candidate, menu, &indexes, judge), |known| Ok(known.clone()))
+        };
+        let queries = candidate.menus.iter().enumerate().map(query).collect::<Result<Vec<_>>>()?;
         let writes = self.writes(candidate, &indexes);
         let reading: f64 = queries
             .iter()
@@ -216,12 +238,16 @@ impl<'a> Evaluator<'a> {
         indexes: &[Index],
         judge: Judge,
     ) -> Result<Arc<Estimate>> {
-        let relevant =
-            || candidate.keys.iter().chain(indexes).filter(|index| statement.tables.contains(&index.table));
-        let key = hash((statement.fingerprint, relevant().collect::<Vec<_>>()));
+        let relevant: Vec<&Index> =
+            candidate.keys.iter().chain(indexes).filter(|index| statement.can_use(index)).collect();
+        let key = hash((statement.fingerprint, &relevant));
         let oracle = if judge == Judge::Engine { self.oracle } else { &Model };
         remembered(&self.estimates, (key, judge), || {
-            oracle.estimate(&candidate.statistics, &relevant().cloned().collect::<Vec<_>>(), statement)
+            oracle.estimate(
+                &candidate.statistics,
+                &relevant.into_iter().cloned().collect::<Vec<_>>(),
+                statement,
+            )
         })
     }
 

@@ -80,6 +80,15 @@ impl Greedy<'_> {
                 None => is_thorough = true,
             }
         }
+        // Indexes that were handed down from step to step may not be the best for where the steps have led.
+        if !steps.is_empty() && !self.clock.has_run_out() {
+            let fresh = self.evaluator.tune(&current.candidate, &[])?;
+            let is_leaner = fresh.indexes.len() < current.costing.indexes.len();
+            if fresh.score.cost < current.costing.score.cost * if is_leaner { 1.0 + LEAST_GAIN } else { 1.0 }
+            {
+                current.costing = fresh;
+            }
+        }
         Ok((current, steps))
     }
 
@@ -142,7 +151,10 @@ impl Greedy<'_> {
             let group: Vec<Trial> = trials.by_ref().take(FINALISTS).collect();
             let tune = |Trial { moves, candidate, .. }| {
                 let candidate = self.evaluator.candidate(candidate.mapping, None)?;
-                Ok((moves, Tuned { costing: self.evaluator.tune(&candidate)?, candidate }))
+                Ok((
+                    moves,
+                    Tuned { costing: self.evaluator.tune(&candidate, &current.costing.indexes)?, candidate },
+                ))
             };
             let mut finalists = group.into_par_iter().map(tune).collect::<Result<Vec<_>>>()?;
             let charged = |tuned: &Tuned| {

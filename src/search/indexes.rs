@@ -33,12 +33,18 @@ struct Growth<'a> {
 }
 
 impl Evaluator<'_> {
-    /// The best set of indexes that greedy steps find within the space limit.
-    pub fn tune(&self, candidate: &Candidate) -> Result<Costing> {
+    /// The best set of indexes that greedy steps find within the space limit. They start from those of
+    /// `inherited`, a like layout's, that are still of use.
+    pub fn tune(&self, candidate: &Candidate, inherited: &[Index]) -> Result<Costing> {
+        let kept = inherited.iter().filter(|index| candidate.statistics.can_have(index)).cloned().collect();
+        let mut start = self.without_unused(candidate, self.cost(candidate, kept, Judge::Engine)?)?;
+        if start.score.bytes > self.study.space_limit() {
+            start = self.cost(candidate, Vec::new(), Judge::Engine)?;
+        }
         let tune = |measure: Measure| -> Result<(Costing, bool)> {
             let offers = bundles(candidate).into_iter().map(|bundle| (f64::INFINITY, bundle)).collect();
             let mut growth = Growth { evaluator: self, candidate, measure, offers, is_cramped: false };
-            let mut current = self.cost(candidate, Vec::new(), Judge::Engine)?;
+            let mut current = start.clone();
             while let Some(larger) = growth.step(&current)? {
                 current = self.without_unused(candidate, larger)?;
             }
@@ -55,17 +61,26 @@ impl Evaluator<'_> {
     fn without_unused(&self, candidate: &Candidate, all: Costing) -> Result<Costing> {
         let is_used =
             |index: &&Index| all.queries.iter().any(|(_, estimate)| estimate.indexes.contains(index));
-        let used =
-            self.cost(candidate, all.indexes.iter().filter(is_used).cloned().collect(), Judge::Engine)?;
-        Ok(if used.score.cost <= all.score.cost { used } else { all })
+        self.recost(
+            candidate,
+            Some(&all),
+            all.indexes.iter().filter(is_used).cloned().collect(),
+            Judge::Engine,
+        )
     }
 
     /// Drops, least useful first, the indexes that later ones have left with too little to do.
     fn prune(&self, candidate: &Candidate, mut current: Costing) -> Result<Costing> {
         let without = |from: &Costing, gone: &Index, judge| {
-            self.cost(candidate, from.indexes.iter().filter(|index| *index != gone).cloned().collect(), judge)
+            self.recost(
+                candidate,
+                Some(from),
+                from.indexes.iter().filter(|index| *index != gone).cloned().collect(),
+                judge,
+            )
         };
-        let guess = |index: &Index| Ok((without(&current, index, Judge::Model)?.score.cost, index.clone()));
+        let guessed = self.cost(candidate, current.indexes.clone(), Judge::Model)?;
+        let guess = |index: &Index| Ok((without(&guessed, index, Judge::Model)?.score.cost, index.clone()));
         let mut order = current.indexes.par_iter().map(guess).collect::<Result<Vec<_>>>()?;
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (_, index) in order {
@@ -122,8 +137,9 @@ impl Growth<'_> {
     }
 
     fn try_out(&self, before: &Costing, offer: usize, judge: Judge) -> Result<(f64, Costing)> {
-        let after = self.evaluator.cost(
+        let after = self.evaluator.recost(
             self.candidate,
+            Some(before),
             [&before.indexes[..], &self.offers[offer].1].concat(),
             judge,
         )?;

@@ -1,9 +1,9 @@
 //! The translations of one query that are worth keeping on a layout, each with the indexes that it wants.
 
 use crate::Result;
-use crate::cost::{Alternative, Alternatives, Model, Oracle, Statement, Statistics, index_candidates};
+use crate::cost::{Alternative, Alternatives, Draft, Model, Oracle, Statement, Statistics, index_candidates};
 use crate::sql::ddl::Index;
-use crate::translate::{Forms, Site};
+use crate::translate::Forms;
 
 /// Beyond the best few, a translation wins under no set of indexes that the search would pick.
 const KEPT: usize = 3;
@@ -38,11 +38,11 @@ impl Menu {
     pub fn new(
         alternatives: &Alternatives<'_>,
         keys: &[Index],
-        usual: (Statement, Vec<Site>),
+        first: Draft,
         shortlist: Option<&[Forms]>,
     ) -> Result<Self> {
         let statistics = alternatives.statistics;
-        let all = alternatives.explore(usual, shortlist, |statement| {
+        let all = alternatives.explore(first, shortlist, |statement| {
             let is_extra = |index: &Index| !keys.contains(index);
             let candidates: Vec<Index> =
                 index_candidates(statistics, statement).into_iter().filter(is_extra).collect();

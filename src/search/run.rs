@@ -46,7 +46,7 @@ pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) ->
     };
     let evaluator = Evaluator::new(&study, dialect, &*oracle);
     let candidate = evaluator.candidate(study.start.clone(), None)?;
-    let start = Tuned { costing: evaluator.tune(&candidate)?, candidate };
+    let start = Tuned { costing: evaluator.tune(&candidate, &[])?, candidate };
     let baseline = outcome(&evaluator, &start)?;
     let (best, steps) = match options.strategy {
         Strategy::ItGp => Greedy { evaluator: &evaluator, clock: &clock, progress }.run(start)?,
@@ -68,6 +68,8 @@ pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) ->
 fn outcome(evaluator: &Evaluator<'_>, Tuned { candidate, costing }: &Tuned) -> Result<Outcome> {
     let (statistics, layout) = (&candidate.statistics, &candidate.statistics.layout);
     let all: Vec<Index> = candidate.keys.iter().chain(&costing.indexes).cloned().collect();
+    // The search took shortcuts, and the figures that are reported must have none.
+    let costing = &evaluator.cost(candidate, costing.indexes.clone(), Judge::Engine)?;
     let mut queries = Vec::new();
     for ((menu, (dish, estimate)), request) in
         candidate.menus.iter().zip(&costing.queries).zip(&evaluator.study.requests)

@@ -94,7 +94,7 @@ impl Store {
         let alternatives = Alternatives { statistics: &statistics, request, parameters: &parameters };
         let price =
             |statement: &Statement| Ok((Model.estimate(&statistics, indexes, statement)?.nanoseconds, ()));
-        let all = alternatives.explore(alternatives.statement(&Forms::default())?, None, price)?;
+        let all = alternatives.explore(alternatives.draft(Forms::default())?, None, price)?;
         Ok(all.into_iter().map(|alternative| (alternative.forms, alternative.cost)).collect())
     }
 

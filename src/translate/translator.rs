@@ -136,15 +136,19 @@ impl<'a> Translator<'a> {
         name
     }
 
-    /// The same, unless `expr` has been shared already.
-    pub fn share_once(&self, expr: &xpath::Expr, purpose: &str, query: impl FnOnce() -> Query) -> Arc<str> {
-        let known =
-            self.shared.borrow().iter().find(|(known, _)| known == expr).map(|(_, name)| name.clone());
-        known.unwrap_or_else(|| {
-            let name = self.share(purpose, query(), true);
-            self.shared.borrow_mut().push((expr.clone(), name.clone()));
-            name
-        })
+    /// The same for the query that `make` may give, unless `expr` has been shared already.
+    pub fn share_once(
+        &self,
+        expr: &xpath::Expr,
+        purpose: &str,
+        make: impl FnOnce() -> Result<Option<Query>>,
+    ) -> Result<Option<Arc<str>>> {
+        if let Some((_, name)) = self.shared.borrow().iter().find(|(known, _)| known == expr) {
+            return Ok(Some(name.clone()));
+        }
+        let name = make()?.map(|query| self.share(purpose, query, true));
+        self.shared.borrow_mut().extend(name.clone().map(|name| (expr.clone(), name)));
+        Ok(name)
     }
 
     pub fn offer_equality(&self, range: &Expr, equality: Expr) {

@@ -19,19 +19,16 @@ impl Translator<'_> {
         absolute: &xpath::Expr,
         focus: &Focus,
     ) -> Result<Option<Expr>> {
-        let branches = self.branches(self.nodes(absolute, &Focus::TOP)?);
         let probe = self.form(|site| site.has_probe = true).probe;
-        if branches.is_empty() || (probe != Probe::In && branches.len() <= MOST_PROBED_BRANCHES) {
-            return Ok(None);
-        }
         let pair = |node: &Node| [self.text_of(node), self.of_document(node.element.row, ColumnId::ID)];
         let headings = ["value", "xml_document"];
         let name = self.share_once(absolute, "values", || {
-            Query::union(
-                branches.iter().map(|branch| branch.select(pair(&branch.node)).headed(headings)).collect(),
-                false,
-            )
-        });
+            let branches = self.branches(self.nodes(absolute, &Focus::TOP)?);
+            let is_worth_it = branches.len() > if probe == Probe::In { 0 } else { MOST_PROBED_BRANCHES };
+            let selects = branches.iter().map(|branch| branch.select(pair(&branch.node)).headed(headings));
+            Ok(is_worth_it.then(|| Query::union(selects.collect(), false)))
+        })?;
+        let Some(name) = name else { return Ok(None) };
         let is_listed = |node: &Node| {
             let alias = self.alias();
             let list = Select::of(

@@ -117,7 +117,7 @@ impl Case<'_> {
 
     fn design(&mut self, study: &Study, target: &Target) -> Result<Design, String> {
         let (places, mut mapping) = (&study.places, study.start.clone());
-        for _ in 0..self.random.pick(&[0, 3, 8, 15, 25]) {
+        for _ in 0..self.random.pick(&[0, 4, 10, 20, 32]) {
             // A move of an even kind mostly adds to the design, and one of an odd kind takes back.
             let kind = self.random.below(moves::KINDS) & if self.random.percent(40) { !1 } else { !0 };
             match moves::make(&mut self.random, kind, places, &mut mapping) {

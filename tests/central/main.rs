@@ -76,7 +76,11 @@ fn check(engine: case::Engine<'_>, usual_cases: u64) {
     if cases >= CASES {
         let is_frequent =
             |(what, count): &(&&str, &usize)| what.starts_with("move") && **count as u64 >= cases / 20;
-        assert_eq!(tally.iter().filter(is_frequent).count(), moves::KINDS, "a kind of move is rare");
+        assert_eq!(
+            tally.iter().filter(is_frequent).count(),
+            moves::KINDS,
+            "a kind of move is rare: {tally:?}"
+        );
         assert!(tally["answered"] > 2 * (tally["empty"] + tally["open"]), "too few queries have an answer");
     }
 }
