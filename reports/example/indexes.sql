@@ -6,7 +6,7 @@ CREATE INDEX idx_subject_parent ON subject (xml_parent);
 CREATE INDEX idx_em_parent ON em (xml_parent);
 CREATE INDEX idx_copy_parent ON copy (xml_parent);
 CREATE INDEX idx_article_parent ON article (xml_parent);
-CREATE INDEX idx_article_key_id ON article (key, xml_id, xml_last);
+CREATE INDEX idx_article_key ON article (key);
 CREATE INDEX idx_book_author_id ON book (author, xml_id, title, xml_spellings, year, subject_1);
 CREATE INDEX idx_book_key_id ON book (key, xml_id, author, title, xml_spellings, year);
 CREATE INDEX idx_book_title ON book (title);
