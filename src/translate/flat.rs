@@ -64,6 +64,15 @@ pub(super) fn attach(stored: &Layout, statement: &mut Query) {
     statement.make_aliases_unique();
 }
 
+impl super::Translation {
+    /// The table of every node, if the statement computes it, and the statement without it.
+    pub fn apart_from_every_node(&self) -> Option<(Common, Query)> {
+        let place = self.query.with.iter().position(|common| *common.name == *NAME)?;
+        let mut rest = self.query.clone();
+        Some((rest.with.remove(place), rest))
+    }
+}
+
 impl Translator<'_> {
     pub fn is_flat(&self) -> bool {
         *self.layout[Layout::NODES].tables[0].name == *NAME
