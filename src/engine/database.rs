@@ -49,6 +49,12 @@ pub trait Database {
     /// The engine's plan for the statement, in its own words.
     fn explain(&mut self, statement: &Printed, arguments: &Arguments) -> Result<String>;
 
+    /// Keeps the statement's rows, until the next call, in a temporary table with an index on each of `keys`.
+    /// False if this connection may not.
+    fn stage(&mut self, _name: &str, _rows: &Printed, _keys: &[&str]) -> Result<bool> {
+        Ok(false)
+    }
+
     /// Says that every table that will get rows was made in this transaction, which may make inserting cheaper.
     fn expect_new_tables(&mut self) {}
 

@@ -6,6 +6,7 @@ mod export;
 mod load;
 mod query;
 mod rows;
+mod staging;
 
 pub use catalog::Store;
 pub use design::{Design, NamedQuery};

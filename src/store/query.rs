@@ -107,12 +107,14 @@ impl Store {
 
     /// The engine's plan for the query.
     pub fn explain(&mut self, query: &Prepared) -> Result<String> {
-        self.database.explain(&query.statement, &query.arguments)
+        let statement = self.stage(query)?;
+        self.database.explain(&statement, &query.arguments)
     }
 
     /// Streams the answer to `each`: one item for a result, or one for each of its columns.
     pub fn run(&mut self, query: &Prepared, each: &mut dyn FnMut(&[Item<'_>]) -> Result<()>) -> Result<()> {
-        let Prepared { statement, arguments, translation, .. } = query;
+        let Prepared { arguments, translation, .. } = query;
+        let statement = &*self.stage(query)?;
         let kinds: Vec<ValueKind> = match &translation.answer {
             Answer::Number => vec![ValueKind::Number],
             Answer::List(kind) => vec![*kind],

@@ -4,7 +4,7 @@ use super::Postgres;
 use crate::Result;
 use crate::engine::{Arguments, Database};
 use crate::sql::ddl::Table;
-use crate::sql::{Batch, Datum, Dialect, Printed};
+use crate::sql::{Batch, Datum, Dialect, Printed, quote};
 
 impl Database for Postgres {
     fn dialect(&self) -> Dialect {
@@ -26,6 +26,13 @@ impl Database for Postgres {
 
     fn explain(&mut self, statement: &Printed, arguments: &Arguments) -> Result<String> {
         Postgres::explain(self, statement, arguments)
+    }
+
+    fn stage(&mut self, name: &str, rows: &Printed, keys: &[&str]) -> Result<bool> {
+        let (table, rows) = (format!("pg_temp.{}", quote(name)), &rows.text);
+        let indexes: String =
+            keys.iter().map(|key| format!("CREATE INDEX ON {table} ({});", quote(key))).collect();
+        self.make_temporary(&format!("CREATE TABLE {table} AS {rows}; {indexes} ANALYZE {table}"))
     }
 
     fn expect_new_tables(&mut self) {

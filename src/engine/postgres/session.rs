@@ -30,7 +30,7 @@ pub struct Postgres {
 enum Stage {
     Open,
     Committed,
-    /// In the read-only transaction that serves whatever follows the commit.
+    /// In a read-only transaction, which also serves whatever follows a commit.
     Reading,
 }
 
@@ -40,7 +40,9 @@ const TEMPORARY: &str = "pg_temp";
 /// Keeps our advisory locks apart from those of other programs.
 const LOCK_CLASS: i32 = i32::from_be_bytes(*b"SHRD");
 
-const BEGIN_READ: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY";
+/// Going back to the savepoint is the only way to make a temporary table later, and keep the snapshot.
+const BEGIN_READ: &str =
+    "BEGIN ISOLATION LEVEL REPEATABLE READ; SAVEPOINT reading; SET TRANSACTION READ ONLY";
 /// A stricter level would take its snapshot before the wait for the lock, and miss the load before.
 const BEGIN_WRITE: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 
@@ -68,6 +70,8 @@ impl Postgres {
         };
         if access == Access::Write {
             database.claim_schema()?;
+        } else {
+            database.stage = Stage::Reading;
         }
         database.pin_settings()?;
         Ok(database)
@@ -159,6 +163,22 @@ impl Postgres {
             }
             false => failure(error),
         })
+    }
+
+    /// Lets a reader run a script that makes temporary tables, in the place of its earlier ones. False if the
+    /// role lacks the privilege or the server is a standby.
+    pub(super) fn make_temporary(&mut self, script: &str) -> Result<bool> {
+        self.ready()?;
+        if self.stage != Stage::Reading {
+            return Ok(false);
+        }
+        self.execute("ROLLBACK TO reading")?;
+        self.pin_settings()?;
+        let ask = "SELECT WHERE current_setting('transaction_read_only') = 'off'
+            AND has_database_privilege(current_database(), 'TEMPORARY')";
+        let may = self.client.execute(ask, &[]).map_err(failure)? > 0;
+        self.execute(&format!("{}; SET TRANSACTION READ ONLY", if may { script } else { "" }))?;
+        Ok(may)
     }
 
     fn start(target: &PostgresTarget, begin: &str) -> Result<Self> {
