@@ -43,6 +43,11 @@ pub const PAGE_OVERHEAD: f64 = 1.04;
 pub const PAGE: f64 = 4096.0;
 /// A row's pointer, length and header size.
 pub const ROW_OVERHEAD: f64 = 4.0;
+/// What PostgreSQL takes beyond SQLite: for a row's header, its 8-byte ids and the entry of its key; for an
+/// entry of a B-tree; and for one of SP-GiST, whose pages are left emptier.
+pub const POSTGRES_ROW: f64 = 66.0;
+pub const POSTGRES_ENTRY: f64 = 10.0;
+pub const POSTGRES_TEXT_ENTRY: f64 = 32.0;
 
 pub fn seek(rows: f64) -> f64 {
     SEEK_LEVEL * (rows + 2.0).log2()

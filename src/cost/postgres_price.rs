@@ -21,6 +21,8 @@ const FETCH: f64 = 150.0;
 /// Passing a row on, and one call or comparison on it.
 const ROW: f64 = 25.0;
 const OPERATION: f64 = 10.0;
+/// Most of a long filter is for rare rows, or comes after a condition that has decided.
+const MOST_OPERATIONS: usize = 8;
 /// Putting a row into a hash table, and looking one up.
 const HASH: f64 = 120.0;
 const PROBE: f64 = 60.0;
@@ -97,7 +99,7 @@ impl<'a> Pricer<'a> {
         flow.rows = node.rows * flow.growth;
         flow.once += NODE + inputs.iter().map(|input| input.once).sum::<f64>();
         let tests = [&*node.filter, &node.join_filter].concat();
-        flow.rest += tested * OPERATION * tests.matches('(').count() as f64;
+        flow.rest += tested * OPERATION * tests.matches('(').count().min(MOST_OPERATIONS) as f64;
         for (name, is_initial, inner) in subplans {
             flow.once += inner.once;
             if name.starts_with("CTE ") || tests.contains(&format!("hashed {name})")) {

@@ -6,10 +6,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::Census;
-use super::constants::{PAGE, PAGE_OVERHEAD, ROW_OVERHEAD};
+use super::constants::{
+    PAGE, PAGE_OVERHEAD, POSTGRES_ENTRY, POSTGRES_ROW, POSTGRES_TEXT_ENTRY, ROW_OVERHEAD,
+};
 use super::strata::Stratum;
 use crate::engine::Sketch;
 use crate::mapping::{ColumnId, Layout, Part, Places, RelationId, Summary, Table};
+use crate::sql::Dialect;
 use crate::sql::ddl::{Index, Restriction};
 
 pub struct Statistics {
@@ -29,6 +32,8 @@ pub struct TableStatistics {
     pub rows: f64,
     /// The bytes of a row.
     pub width: f64,
+    /// The bytes that the engine stores for a row beyond that.
+    surplus: f64,
     /// Equal for tables of different layouts that cost alike.
     pub fingerprint: u64,
     pub(super) strata: Vec<Stratum>,
@@ -84,7 +89,15 @@ impl Statistics {
 
     pub fn index_bytes(&self, index: &Index) -> f64 {
         let (entries, width) = self.index_size(index);
-        PAGE + entries * width * PAGE_OVERHEAD
+        let surplus = match (self.layout.dialect, self.table(&index.table)) {
+            (Dialect::Postgres, Some(own)) => {
+                let is_b_tree =
+                    index.is_b_tree(Dialect::Postgres, &self.layout.definition(own.relation, &own.table));
+                if is_b_tree { POSTGRES_ENTRY } else { POSTGRES_TEXT_ENTRY }
+            }
+            _ => 0.0,
+        };
+        PAGE + entries * (width * PAGE_OVERHEAD + surplus)
     }
 
     /// The entries of an index, and the bytes of one.
@@ -259,6 +272,7 @@ impl Statistics {
             table: table.clone(),
             rows,
             width,
+            surplus: if layout.dialect == Dialect::Postgres { POSTGRES_ROW } else { 0.0 },
             fingerprint: hasher.finish(),
             strata,
             columns,
@@ -268,7 +282,7 @@ impl Statistics {
 
 impl TableStatistics {
     pub fn bytes(&self) -> f64 {
-        PAGE + self.rows * self.width * PAGE_OVERHEAD
+        PAGE + self.rows * (self.width * PAGE_OVERHEAD + self.surplus)
     }
 
     pub(super) fn column(&self, name: &str) -> Option<ColumnId> {

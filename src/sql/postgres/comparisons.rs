@@ -7,6 +7,7 @@ use crate::sql::{Column, ColumnType, Expr, Function, Operator};
 
 /// What a `bigint` column holds for the number: it is whole, and within the range where all doubles are.
 const AS_STORED: &str = "CASE WHEN {0} = floor({0}) AND abs({0}) <= 9007199254740992 THEN {0}::bigint END";
+const MISFITS: &str = "({0} <> floor({0}) OR abs({0}) > 9007199254740992)";
 const FLOOR: &str = "CASE WHEN abs({0}) > 1e18 THEN sign({0}) * 1e18 ELSE floor({0}) END::bigint";
 const CEILING: &str = "CASE WHEN abs({0}) > 1e18 THEN sign({0}) * 1e18 ELSE ceil({0}) END::bigint";
 /// The cast keeps 15 digits, so these lie on either side of the double.
@@ -26,6 +27,10 @@ impl Typing {
             && let [column, spelling] = &parts[..]
         {
             return self.compare_whole(operator, column, spelling, right, kind);
+        }
+        // A count, which has no spelling.
+        if is_sought && matches!(left, Expr::Column(Column { column_type: Some(ColumnType::Integer), .. })) {
+            return self.compare_whole(operator, &left, &Expr::Null, right, kind);
         }
         let is_text = self.expr(&mut left) == Kind::Text;
         let is_decimal =
@@ -70,7 +75,7 @@ impl Typing {
         };
         let may_misfit = match operator {
             Operator::Equal if kind <= Kind::Whole => Expr::FALSE,
-            Operator::Equal => bound.clone().is_null(),
+            Operator::Equal => filled(MISFITS, [value.clone()]),
             _ => Expr::TRUE,
         };
         // Saying that the row has spellings lets a partial index serve this half too.

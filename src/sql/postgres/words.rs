@@ -98,9 +98,9 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         Round => "CASE WHEN {0} - floor({0}) >= 0.5 THEN ceil({0}) ELSE floor({0}) END",
         // The cast refuses a numeral that is too large or too small for a double.
         ToNumber => {
-            "CASE WHEN {0} ~ E'^[ \\t\\n\\r]*-?([0-9]+[.]?|[.][0-9])[0-9]*[ \\t\\n\\r]*$' THEN CASE WHEN length({0}) < 300 THEN {0}\n  \
-             ELSE CASE width_bucket(left('0' || ltrim({0}, E' \\t\\n\\r-0'), 999)::numeric, '{2.5e-324,1.7976931348623158e308}')\n    \
-             WHEN 0 THEN '0' WHEN 1 THEN {0} ELSE regexp_replace({0}, '[0-9].*', 'Infinity') END END::float8 END"
+            "CASE WHEN {0} ~ E'^[ \\t\\n\\r]*-?([0-9]+[.]?|[.][0-9])[0-9]*[ \\t\\n\\r]*$'\n  \
+             THEN CASE width_bucket(left('0' || ltrim({0}, E' \\t\\n\\r-0'), 999)::numeric, '{2.5e-324,1.7976931348623158e308}')\n    \
+             WHEN 0 THEN regexp_replace({0}, '[.0-9].*', '0') WHEN 1 THEN {0} ELSE regexp_replace({0}, '[.0-9].*', 'inf') END::float8 END"
         }
         ToText => "coalesce({0}::text::numeric::text, 'NaN')",
 
