@@ -1,6 +1,6 @@
 //! A throwaway PostgreSQL on loopback, started from the installed binaries.
 //!
-//! Include it with `#[path = "support/postgres.rs"] mod server;`, and start a test with
+//! Include it with `#[path = "../support/postgres.rs"] mod server;`, and start a test with
 //! `let Some(database) = server::database() else { return };`.
 
 #![allow(dead_code, reason = "each test binary uses a part")]

@@ -1,18 +1,11 @@
-//! The PostgreSQL engine against a real server.
-
-#![cfg(unix)]
-
-#[path = "support/postgres.rs"]
-mod server;
+//! The connection: logging in, TLS, types and transactions.
 
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::net::TcpListener;
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
-use std::time::Duration;
 
-use server::{Certificate, Cluster};
 use shredwise::engine::{Access, Arguments, Postgres, PostgresTarget};
 use shredwise::error::ErrorKind;
 use shredwise::sql::Datum::{Integer, Null, Number, Text};
@@ -20,6 +13,9 @@ use shredwise::sql::ddl::{ColumnDefinition, Table};
 use shredwise::sql::{Batch, ColumnType, Datum, Printed};
 use shredwise::workload::Value;
 use shredwise::{Error, Result};
+
+use crate::server::{self, Certificate, Cluster};
+use crate::support::eventually;
 
 fn statement(sql: &str, parameters: &[&str]) -> Printed {
     Printed { text: sql.into(), parameters: parameters.iter().map(|&name| name.into()).collect() }
@@ -59,11 +55,6 @@ fn insert(session: &mut Postgres, numbers: std::ops::Range<i64>) -> Result<()> {
     let mut batch = Batch::default();
     numbers.for_each(|number| batch.push(0, [Integer(number)]));
     session.insert(&[table("t", &[ColumnType::Integer])], &batch)
-}
-
-fn eventually(mut holds: impl FnMut() -> bool) {
-    let mut pauses = (0..1200).map(|_| std::thread::sleep(Duration::from_millis(50)));
-    assert!(pauses.any(|()| holds()), "it never happened");
 }
 
 #[test]
@@ -354,7 +345,7 @@ fn a_killed_test_leaves_no_cluster() {
         return drop(std::io::stdin().lines().next());
     }
     let mut command = Command::new(std::env::current_exe().unwrap());
-    command.args(["--exact", "a_killed_test_leaves_no_cluster", "--nocapture"]).env(AS_VICTIM, "1");
+    command.args(["--exact", "engine::a_killed_test_leaves_no_cluster", "--nocapture"]).env(AS_VICTIM, "1");
     let mut victim = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let mut lines = BufReader::new(victim.stdout.take().unwrap()).lines();
     let folder = lines.find_map(|line| line.unwrap().strip_prefix("cluster ").map(String::from)).unwrap();

@@ -1,0 +1,112 @@
+//! Advice from the server's planner, as an ordinary role.
+
+use std::io::Write;
+
+use crate::support::{ADVISE, LOAD, Project, assert_has, ended, eventually, parcels};
+
+const CENSUS: &str = "SELECT count(*) FROM pg_class; SELECT count(*) FROM pg_namespace;
+    SELECT count(*) FROM pg_statistic_ext; SELECT note FROM parcel";
+
+#[test]
+fn advice_leaves_nothing_and_touches_nothing_even_if_killed() {
+    let Some(project) = Project::new() else { return };
+    project.sql("CREATE TABLE parcel (note text); INSERT INTO parcel VALUES ('mine')");
+    let before = project.sql(CENSUS);
+    // With this lock held, any use of the table would end in a timeout.
+    let mut owner = project.client();
+    owner.batch_execute("BEGIN; LOCK parcel").unwrap();
+    let advise = || {
+        let mut command = project.command(ADVISE, &[]);
+        command.env("PGOPTIONS", "-c lock_timeout=1s").spawn().unwrap()
+    };
+    ended(advise().wait_with_output().unwrap(), 0);
+    eventually(|| project.sessions("TRUE") == 0);
+
+    project.write("0.xml", &parcels(0..15_000));
+    let mut child = advise();
+    eventually(|| project.sessions("query ~ 'xml_sample|EXPLAIN|question'") == 1);
+    child.kill().unwrap();
+    assert_eq!(child.wait().unwrap().code(), None, "it had ended by itself");
+    eventually(|| project.sessions("TRUE") == 0);
+    drop(owner);
+    assert_eq!(project.sql(CENSUS), before);
+}
+
+#[test]
+fn advice_has_the_servers_plans_and_is_the_same_each_time() {
+    let Some(project) = Project::new() else { return };
+    let advise = |threads: &str| {
+        ended(project.command(ADVISE, &[]).env("RAYON_NUM_THREADS", threads).output().unwrap(), 0);
+        project.read("out/report.json")
+    };
+    let report = advise("1");
+    assert_has(&report, &["PostgreSQL", "Scan using idx_", "USING spgist (code"]);
+    assert!(!report.contains("xml_sample") && !report.contains("xml_index") && !report.contains("built-in"));
+    assert_eq!(advise("4"), report);
+}
+
+#[test]
+fn a_tiny_sample_gets_the_indexes_of_its_scale() {
+    let Some(project) = Project::new() else { return };
+    project.write("0.xml", &parcels(0..30));
+    project.run(ADVISE, &[]);
+    assert_has(&project.read("out/indexes.sql"), &["USING spgist (code", "parcel (n"]);
+}
+
+#[test]
+fn hypopg_is_used_where_it_is_installed() {
+    let Some(project) = Project::new() else { return };
+    let mut config = postgres::Config::new();
+    let cluster = project.database.cluster;
+    config.host_path(&cluster.folder).port(cluster.port).user("postgres").dbname(&project.database.name);
+    let mut superuser = config.connect(postgres::NoTls).unwrap();
+    if superuser.execute("SELECT FROM pg_available_extensions WHERE name = 'hypopg'", &[]).unwrap() == 0 {
+        return writeln!(std::io::stderr(), "skipped a test: HypoPG is not installed").unwrap();
+    }
+    let name = &project.database.name;
+    let install = format!("CREATE EXTENSION hypopg; ALTER ROLE {name} SET log_statement = 'all'");
+    superuser.batch_execute(&install).unwrap();
+    project.run(ADVISE, &["--strategy", "hybrid+indexes"]);
+    assert_has(&project.read("out/indexes.sql"), &["USING spgist (code", "parcel (n"]);
+    assert_has(&project.read("out/report.json"), &["using idx_parcel_n"]);
+    let log = std::fs::read(cluster.folder.join("log")).unwrap();
+    assert!(String::from_utf8_lossy(&log).contains("hypopg_create_index"));
+}
+
+#[test]
+fn without_a_server_the_model_advises_and_the_report_says_so() {
+    let Some(project) = Project::new() else { return };
+    project.write("w.yaml", &(project.read("w.yaml") + "engine: postgres\n"));
+    ended(project.bare_command(ADVISE).output().unwrap(), 0);
+    for file in ["out/report.md", "out/report.html", "out/report.json"] {
+        assert_has(&project.read(file), &["built-in model", "no server was named"]);
+    }
+    project.run(LOAD, &[]);
+    assert_eq!(project.json(&["--name", "by_stop", "--param", "stop=S5"]), 4);
+}
+
+#[test]
+fn no_output_or_file_has_the_password() {
+    const PASSWORD: &str = "s3cr3t-word";
+    let Some(mut project) = Project::new() else { return };
+    project.database.require_password(PASSWORD);
+    project.url = project.url.replace('@', &format!(":{PASSWORD}@"));
+    let mut seen = ended(project.command(&["query", "/*"], &[]).output().unwrap(), 2);
+    seen += &project.run(ADVISE, &["--strategy", "hybrid"]);
+    seen += &project.run(LOAD, &[]);
+    seen += &ended(project.command(LOAD, &[]).output().unwrap(), 2);
+    seen += &project.run(&["query", "--explain", "/*"], &[]);
+    seen += &project.run(&["export", "--out", "out/copies"], &[]);
+    seen += &project.sql("SELECT design FROM xml_design");
+    for (wrong, status) in [
+        (project.url.replace(PASSWORD, &format!("{PASSWORD}2")), 1),
+        (project.url.replace("postgres:", "jdbc:postgresql:"), 2),
+        (format!("dbname=a password={PASSWORD}"), 2),
+    ] {
+        seen += &ended(project.bare_command(&["query", "/*", "--db", &wrong]).output().unwrap(), status);
+    }
+    let files = glob::glob(&format!("{}/**/*.*", project.path("out").display())).unwrap();
+    seen.extend(files.map(|file| std::fs::read_to_string(file.unwrap()).unwrap()));
+    assert_has(&seen, &["Loaded 1 document into postgres://", "CREATE TABLE"]);
+    assert!(!seen.contains(PASSWORD));
+}

@@ -1,0 +1,11 @@
+//! PostgreSQL, against a real server.
+
+#![cfg(unix)]
+
+mod advising;
+mod engine;
+mod loading;
+mod querying;
+#[path = "../support/postgres.rs"]
+mod server;
+mod support;

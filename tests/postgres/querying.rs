@@ -1,0 +1,129 @@
+//! Where PostgreSQL's types and arithmetic differ from XPath's.
+
+use std::collections::BTreeMap;
+
+use serde_json::json;
+use shredwise::engine::{Access, Arguments, Postgres};
+use shredwise::sql::{Expr, Function, Query, Select};
+
+use crate::support::{ADVISE, LOAD, Project, assert_has, ended, parcels};
+
+#[test]
+fn values_that_do_not_fit_their_columns_still_compare() {
+    let Some(project) = Project::advised() else { return };
+    let (huge, vast) = ("9".repeat(25), "9".repeat(400));
+    let odd = parcels(1..6)
+        .replace("\"1\"", "\"2005.5\"")
+        .replace("\"2\"", &format!("\"{huge}\""))
+        .replace("\"3\"", &format!("\"-{vast}\""))
+        .replace("\"4\"", "\"four\"")
+        .replace("<sent>1901-03-02", "<sent>1901-02-29")
+        .replace("<sent>1902-03-03", "<sent>1904-02-29");
+    project.write("1.xml", &odd);
+    project.run(LOAD, &["1.xml"]);
+    let codes = |test: &str, parameters: &[&str]| {
+        let query = format!("//parcel[{test}]/code/text()");
+        let parameters = parameters.iter().flat_map(|parameter| ["--param", parameter]);
+        project.json(&[&*query].into_iter().chain(parameters).collect::<Vec<_>>())
+    };
+    assert_eq!(codes("@n > 2005", &[]), json!(["P1", "P2"]));
+    assert_eq!(codes("@n < 5.5", &[]), json!(["P3", "P5"]));
+    assert_eq!(codes("@n != 5", &[]), json!(["P1", "P2", "P3", "P4"]));
+    assert_eq!(codes("@n = $n", &["n=2005.5"]), json!(["P1"]));
+    assert_eq!(codes("@n >= $n * 2", &["n=1e24"]), json!(["P2"]));
+    assert_eq!(codes("@n = $text", &["text=four"]), json!(["P4"]));
+    assert_eq!(codes("kilos = $n div 2", &["n=7"]), json!(["P3"]));
+    assert_eq!(codes("sent = $day", &["day=1901-02-29"]), json!(["P1"]));
+    assert_eq!(codes("sent = $day", &["day=1904-02-29"]), json!(["P2"]));
+    assert_eq!(codes("seen = $time", &["time=1905-03-06T10:20:30Z"]), json!(["P5"]));
+}
+
+#[test]
+fn comparisons_of_typed_columns_can_use_an_index() {
+    let Some(project) = Project::advised() else { return };
+    project.write("1.xml", &parcels(0..20_000));
+    project.run(LOAD, &["1.xml"]);
+    project
+        .sql("CREATE INDEX ON parcel (kilos); CREATE INDEX ON parcel (sent); CREATE INDEX ON parcel (seen)");
+    for (test, parameter, condition) in [
+        ("@n = $n", Some("n=7"), "(n = '7'::bigint)"),
+        ("@n < $n", Some("n=7.5"), "(n < '8'::bigint)"),
+        ("@n <= 7.5", None, "(n <= '7'::bigint)"),
+        ("@n = $text", Some("text=7"), "(n = '7'::bigint)"),
+        ("kilos < $n", Some("n=7"), "(kilos < '7'::numeric)"),
+        ("kilos < $n + 1", Some("n=7"), "(kilos <= 8.0"),
+        ("sent = $day", Some("day=1907-03-08"), "(sent = '1907-03-08'::date)"),
+        ("sent = '1907-03-08'", None, "(sent = '1907-03-08'::date)"),
+        ("seen = $time", Some("time=1907-03-08T10:20:30Z"), "(seen = '1907-03-08 10:20:30+00'"),
+        ("starts-with(code, $start)", Some("start=P777"), "(code ^@ 'P777'::text)"),
+    ] {
+        let mut words = vec!["--explain"];
+        words.extend(parameter.iter().flat_map(|parameter| ["--param", parameter]));
+        let plan = project.run(&["query", &format!("count(//parcel[{test}])")], &words);
+        assert_has(&plan, &[&format!("Index Cond: {condition}")]);
+    }
+}
+
+#[test]
+fn the_table_of_every_node_is_indexed_if_the_role_may() {
+    let Some(project) = Project::advised() else { return };
+    project.write("1.xml", &parcels(1..3));
+    project.run(LOAD, &["1.xml"]);
+    let query = "count(//*[preceding::*[following::*[preceding::*[. = 'S1']]]])";
+    let ask = || (project.run(&["query", "--explain", query], &[]), project.json(&[query]));
+    let (plan, answer) = ask();
+    assert!(plan.contains(" on xml_every_node") && !plan.contains("CTE xml_every_node"), "{plan}");
+    // As libxml2 counts.
+    assert_eq!(answer, 12);
+    project.sql(&format!("REVOKE TEMPORARY ON DATABASE {0} FROM PUBLIC, {0}", project.database.name));
+    let (plan, answer) = ask();
+    assert_has(&plan, &["CTE xml_every_node"]);
+    assert_eq!(answer, 12);
+    assert_has(&ended(project.command(ADVISE, &[]).output().unwrap(), 1), &["TEMPORARY"]);
+}
+
+/// With constants the planner computes, and with subqueries the executor.
+#[test]
+fn arithmetic_is_that_of_doubles() {
+    type Operation = fn(f64, f64) -> f64;
+    let Some(database) = crate::server::database() else { return };
+    let mut session = Postgres::open(&database.target(), Access::Read).unwrap();
+    let sizes = [0.0, 5e-324, 1e-200, 0.1, 0.3, 1.0, 7.0, 1e17, 1e200, 1.5e308, f64::INFINITY];
+    let numbers: Vec<f64> = sizes.into_iter().flat_map(|size| [size, -size]).chain([f64::NAN]).collect();
+    let operations: BTreeMap<&str, (Function, Operation)> = BTreeMap::from([
+        ("+", (Function::Add, (|a, b| a + b) as Operation)),
+        ("-", (Function::Subtract, |a, b| a - b)),
+        ("*", (Function::Multiply, |a, b| a * b)),
+        ("div", (Function::Divide, |a, b| a / b)),
+        ("mod", (Function::Modulo, |a, b| a % b)),
+    ]);
+    let hidden = |number: f64| Select::of([Expr::number(number)], Vec::new(), Vec::new()).scalar();
+    for (sign, (function, compute)) in &operations {
+        for &a in &numbers {
+            let forms = |&b: &f64| {
+                [
+                    [Expr::number(a), Expr::number(b)],
+                    [hidden(a), Expr::number(b)],
+                    [Expr::number(a), hidden(b)],
+                ]
+                .map(|operands| Expr::Call(function.clone(), operands.into()))
+            };
+            let select = Select::of(numbers.iter().flat_map(forms), Vec::new(), Vec::new());
+            let statement = Query::from(select).print(shredwise::sql::Dialect::Postgres);
+            let mut check = |row: &[shredwise::sql::Datum<'_>]| {
+                for (cell, &b) in row.iter().zip(numbers.iter().flat_map(|b| [b; 3])) {
+                    let wanted = Some(compute(a, b)).filter(|result| !result.is_nan());
+                    assert_eq!(
+                        cell.as_number().map(f64::to_bits),
+                        wanted.map(f64::to_bits),
+                        "{a:e} {sign} {b:e}"
+                    );
+                }
+                Ok(())
+            };
+            session
+                .query(&statement, &Arguments::new(), &mut check)
+                .unwrap_or_else(|error| panic!("{a:e} {sign}: {error}"));
+        }
+    }
+}
