@@ -103,7 +103,7 @@ pub struct Load {
     pub files: Vec<PathBuf>,
 }
 
-/// Ask a loaded database an XPath query
+/// Ask a loaded database an XPath or XQuery query
 ///
 /// The query runs on each document in load order. A top-level count() or sum() covers all documents.
 #[derive(Args)]
@@ -115,7 +115,7 @@ Examples:
 pub struct Query {
     #[command(flatten)]
     pub database: Database,
-    /// The query
+    /// The query: XPath, or XQuery if it starts with `for`, `let`, `<` or the like
     #[arg(required_unless_present = "name")]
     pub xpath: Option<String>,
     /// A query of the workload, by its name

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{PlaceId, Places};
 use crate::xml::Name;
-use crate::xpath::{Axis, Expr, NodeTest, Start, Step};
+use crate::xpath::{Axis, Clause, Expr, NodeTest, Start, Step};
 
 /// A place, or with an index one of its attributes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,25 +35,61 @@ impl Places {
 
     /// The same from `context`, telling `visit` of every step, also of those in predicates and arguments.
     pub fn trace(&self, expr: &Expr, context: &Spots, visit: &mut dyn FnMut(Visit<'_>)) -> Spots {
+        self.follow(expr, context, &mut Vec::new(), visit)
+    }
+
+    /// `bound` has the places of the `for` variables so far, whose names are unique.
+    fn follow<'e>(
+        &self,
+        expr: &'e Expr,
+        context: &Spots,
+        bound: &mut Vec<(&'e str, Spots)>,
+        visit: &mut dyn FnMut(Visit<'_>),
+    ) -> Spots {
         let path = match expr {
             Expr::Path(path) => path,
-            Expr::Union(parts) => {
-                return parts.iter().flat_map(|part| self.trace(part, context, visit)).collect();
+            Expr::Union(_) | Expr::Sequence(_) | Expr::Element(_) => {
+                let mut spots = Spots::new();
+                expr.each_part(&mut |part| spots.extend(self.follow(part, context, bound, visit)));
+                return spots;
+            }
+            Expr::If(parts) => {
+                let [_, then, otherwise] =
+                    parts.each_ref().map(|part| self.follow(part, context, bound, visit));
+                return &then | &otherwise;
+            }
+            Expr::Bound(name) => {
+                return bound
+                    .iter()
+                    .rfind(|(known, _)| known == name)
+                    .map(|(_, spots)| spots.clone())
+                    .unwrap_or_default();
+            }
+            Expr::Flwor(flwor) => {
+                for clause in &flwor.clauses {
+                    let (Clause::For(_, part) | Clause::Where(part)) = clause;
+                    let spots = self.follow(part, context, bound, visit);
+                    if let Clause::For(name, _) = clause {
+                        bound.push((name, spots));
+                    }
+                }
+                flwor.order.iter().for_each(|key| _ = self.follow(&key.value, context, bound, visit));
+                return self.follow(&flwor.result, context, bound, visit);
             }
             other => {
-                other.each_part(&mut |part| _ = self.trace(part, context, visit));
+                other.each_part(&mut |part| _ = self.follow(part, context, bound, visit));
                 return Spots::new();
             }
         };
         let (mut spots, predicates) = match &path.start {
             Start::Root => (Spots::from([Spot::element(Self::DOCUMENT)]), &[][..]),
             Start::Context => (context.clone(), &[][..]),
-            Start::Filter(nodes, predicates) => (self.trace(nodes, context, visit), &predicates[..]),
+            Start::Filter(nodes, predicates) => (self.follow(nodes, context, bound, visit), &predicates[..]),
         };
-        predicates.iter().for_each(|predicate| _ = self.trace(predicate, &spots, visit));
+        predicates.iter().for_each(|predicate| _ = self.follow(predicate, &spots, bound, visit));
         for step in &path.steps {
             spots = match step {
-                Step::Group { nodes, .. } => self.trace(nodes, &spots, visit),
+                Step::Group { nodes, .. } => self.follow(nodes, &spots, bound, visit),
                 Step::Axis { axis, test, .. } => spots
                     .iter()
                     .flat_map(|&spot| self.along(spot, *axis))
@@ -61,7 +97,7 @@ impl Places {
                     .collect(),
             };
             visit(Visit { step, spots: &spots });
-            step.predicates().iter().for_each(|predicate| _ = self.trace(predicate, &spots, visit));
+            step.predicates().iter().for_each(|predicate| _ = self.follow(predicate, &spots, bound, visit));
         }
         spots
     }

@@ -36,7 +36,18 @@ impl Mentions {
     }
 
     pub fn add(&mut self, expr: &Expr) {
+        // The element that each `for` variable stands for, if its path ends in a name.
+        let mut variables = FxHashMap::default();
         expr.walk(&mut |part| {
+            if let Expr::Flwor(flwor) = part {
+                variables.extend(flwor.variables().filter_map(|(variable, source)| match source {
+                    Expr::Path(path) => match path.steps.last()? {
+                        Step::Axis { test: NodeTest::Name(name), .. } => Some((variable, name.clone())),
+                        _ => None,
+                    },
+                    _ => None,
+                }));
+            }
             let Expr::Path(path) = part else { return };
             if let (Start::Root, [Step::Axis { axis: Axis::Child, test: NodeTest::Name(root), .. }, ..]) =
                 (&path.start, &path.steps[..])
@@ -44,6 +55,11 @@ impl Mentions {
                 self.roots.insert(root.clone());
             }
             let mut before = None;
+            if let Start::Filter(nodes, _) = &path.start
+                && let Expr::Bound(variable) = &**nodes
+            {
+                before = variables.get(variable.as_str()).cloned();
+            }
             for step in &path.steps {
                 match (step, before.take()) {
                     (Step::Axis { axis: Axis::Attribute, test: NodeTest::Name(name), .. }, _) => {

@@ -35,13 +35,24 @@ pub(super) fn query_file(query: &Query, translation: &Translation, layout: &Layo
 }
 
 fn how_to_read(fetch: &Fetch, layout: &Layout) -> Vec<String> {
-    let preface = [
-        "The rows are the content of the selected nodes; `advise query` turns them back into XML.",
-        "They come by `result`, one for each node, and then in document order (`xml_id`, `xml_rank`).",
-        "`shape` says what the columns after these four hold:",
-    ];
+    let preface = match fetch.pieces.is_empty() {
+        true => [
+            "The rows are the content of the selected nodes; `advise query` turns them back into XML.",
+            "They come by `result`, one for each node, and then in document order (`xml_id`, `xml_rank`).",
+        ],
+        false => [
+            "The rows are the answer's items, also those inside constructed elements; `advise query` makes the XML.",
+            "They come by `result`, one for each item. A stored element's content follows it, in document order.",
+        ],
+    };
+    let preface = preface.into_iter().chain(["`shape` says what the columns after these four hold:"]);
+    let pieces = fetch.pieces.iter().enumerate().map(|(number, piece)| match piece.within {
+        Some((outer, _)) => format!("Piece {number}, inside piece {outer}: {}", piece.text),
+        None => format!("Piece {number}: {}", piece.text),
+    });
     let shapes = fetch.shapes.iter().enumerate().map(|(number, shape)| match shape {
         RowShape::Value => format!("  {number}: the text of a result that is no element"),
+        RowShape::Item => format!("  {number}: an item, with `xml_id` -1 ({})", Fetch::ITEM.join(", ")),
         RowShape::Inherited => format!("  {number}: a prefix and a namespace that the result inherits"),
         RowShape::Row { relation, columns, result } => {
             let relation = &layout[*relation];
@@ -50,5 +61,5 @@ fn how_to_read(fetch: &Fetch, layout: &Layout) -> Vec<String> {
             format!("  {number}: {role}, from {} ({})", relation.name, names.join(", "))
         }
     });
-    preface.into_iter().map(String::from).chain(shapes).collect()
+    preface.map(String::from).chain(shapes).chain(pieces).collect()
 }

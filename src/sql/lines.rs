@@ -52,3 +52,10 @@ pub(super) fn chain(mut parts: Vec<String>, operator: &str) -> String {
     let gap = if fits(&parts) { " " } else { "\n  " };
     parts.iter().map(|part| indent(part)).collect::<Vec<_>>().join(&format!("{gap}{operator} "))
 }
+
+/// The template that numbers rows by as many arguments as there are directions.
+pub(super) fn ordinal(descending: &[bool]) -> String {
+    let key = |(index, &down): (usize, &bool)| format!("{{{index}}}{}", if down { " DESC" } else { "" });
+    let keys: Vec<String> = descending.iter().enumerate().map(key).collect();
+    format!("row_number() OVER (ORDER BY {})", keys.join(", "))
+}

@@ -209,6 +209,12 @@ pub enum Function {
     },
     /// The number of rows with the same argument.
     GroupSize,
+    /// The row's number when all are ordered by the arguments, each in its own direction.
+    Ordinal {
+        descending: Vec<bool>,
+    },
+    /// Text that is compared and sorted by code point, whatever the database's collation.
+    CodePoints,
 }
 
 impl Alias {

@@ -146,7 +146,7 @@ impl NamedQuery {
         let column =
             |(heading, text): &(String, String)| Ok((heading.clone(), xpath::parse(text, namespaces)?));
         Ok(Request {
-            expr: xpath::parse(&self.xpath, namespaces)?,
+            expr: xpath::parse_query(&self.xpath, namespaces)?,
             columns: self.columns.iter().map(column).collect::<Result<_>>()?,
             numeric: self
                 .parameters

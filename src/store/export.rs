@@ -60,7 +60,9 @@ impl Store {
         .1
         {
             Content::Row(row) => documents.row(row),
-            Content::Value(_) | Content::Inherited(_) => Err(Error::bug("an export has only rows")),
+            Content::Value(_) | Content::Item(_) | Content::Inherited(_) => {
+                Err(Error::bug("an export has only rows"))
+            }
         })?;
         documents.finish()
     }

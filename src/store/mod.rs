@@ -1,6 +1,7 @@
 //! A design at work: loading, querying and exporting.
 
 mod catalog;
+mod construct;
 mod design;
 mod export;
 mod load;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::construct::Constructor;
 use super::rows::{Content, decode};
 use super::{Design, Store};
 use crate::cost::{Alternatives, Model, Oracle, Statement, Statistics};
@@ -65,7 +66,7 @@ impl Store {
         let mut prefixes = self.design.namespaces.clone();
         prefixes.extend(namespaces.clone());
         let mut request = Request {
-            expr: xpath::parse(text, &prefixes)?,
+            expr: xpath::parse_query(text, &prefixes)?,
             columns: Vec::new(),
             numeric: BTreeMap::new(),
             ordered: true,
@@ -120,17 +121,20 @@ impl Store {
             Answer::List(kind) => vec![*kind],
             Answer::Table(columns) => columns.iter().map(|(_, kind)| *kind).collect(),
             Answer::Nodes(fetch) => {
-                let each = std::cell::RefCell::new(each);
-                let mut deliver = |xml: &str| each.borrow_mut()(&[Item::Xml(xml)]);
+                let output = std::cell::RefCell::new(Constructor::new(&fetch.pieces, each));
+                let mut deliver = |xml: &str| output.borrow_mut().stored(xml);
                 let mut fragments = Fragments::new(&self.design.layout, &mut deliver);
                 self.database.query(statement, arguments, &mut |row| match decode(fetch, row)? {
                     (_, Content::Value(text)) => {
-                        fragments.finish().and_then(|()| each.borrow_mut()(&[Item::Text(text)]))
+                        fragments.finish().and_then(|()| output.borrow_mut().value(text))
+                    }
+                    (_, Content::Item(item)) => {
+                        fragments.finish().and_then(|()| output.borrow_mut().item(&item))
                     }
                     (result, Content::Inherited(declaration)) => fragments.inherit(result, declaration),
                     (result, Content::Row(row)) => fragments.row(result, row),
                 })?;
-                return fragments.finish();
+                return fragments.finish().and_then(|()| output.borrow_mut().finish());
             }
         };
         self.database.query(statement, arguments, &mut |row| {

@@ -1,5 +1,6 @@
 //! Reads the rows of a statement that fetches content.
 
+use super::construct::Described;
 use crate::shred::FetchedRow;
 use crate::sql::Datum;
 use crate::translate::{Fetch, RowShape};
@@ -8,6 +9,7 @@ use crate::{Error, Result};
 
 pub(super) enum Content<'r> {
     Value(&'r str),
+    Item(Described<'r>),
     Inherited(Declaration),
     Row(FetchedRow<'r>),
 }
@@ -20,6 +22,17 @@ pub(super) fn decode<'r>(fetch: &'r Fetch, row: &'r [Datum<'r>]) -> Result<(i64,
     let text = |index: usize| cells[index].as_text().unwrap_or_default();
     let content = match &fetch.shapes[number(0)? as usize] {
         RowShape::Value => Content::Value(text(0)),
+        RowShape::Item => {
+            let piece = cells[0].as_integer().map(|piece| piece as usize).or_else(|| text(0).parse().ok());
+            let piece = piece.ok_or_else(|| Error::bug("an item does not tell its piece"))?;
+            Content::Item(Described {
+                piece,
+                kind: text(1),
+                value: text(2),
+                name: text(3),
+                namespace: text(4),
+            })
+        }
         RowShape::Inherited => {
             Content::Inherited(Declaration { prefix: text(0).into(), namespace: text(1).into() })
         }

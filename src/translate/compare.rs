@@ -87,6 +87,28 @@ impl Translator<'_> {
         }
     }
 
+    /// XQuery's order: of numbers if either side is one, and otherwise of text by code point.
+    pub fn collate(
+        &self,
+        comparison: Comparison,
+        left: &xpath::Expr,
+        right: &xpath::Expr,
+        focus: &Focus,
+    ) -> Result<Expr> {
+        if self.kind(left) == Kind::Number || self.kind(right) == Kind::Number {
+            return self.compare(comparison, left, right, focus);
+        }
+        let any_text = |expr: &xpath::Expr, test: &dyn Fn(Expr) -> Result<Expr>| match self.kind(expr) {
+            Kind::Nodes => self.exists(self.nodes(expr, focus)?, true, &|node| test(self.text_of(node))),
+            _ => test(never_null(self.text(expr, focus)?)),
+        };
+        any_text(left, &|left| {
+            any_text(right, &|right| {
+                Ok(Expr::strict(Function::CodePoints, [left.clone()]).compare(operator(comparison), right))
+            })
+        })
+    }
+
     /// Compares a node's string value for equality. A typed column is also asked for the value that the text
     /// has, which an index can serve. `number` is the text's number, if that is at hand.
     fn compare_text(&self, comparison: Comparison, node: &Node, text: Expr, number: Option<Expr>) -> Expr {
@@ -109,7 +131,11 @@ impl Translator<'_> {
             },
             _ if text.is_constant() => Expr::strict(Function::ToNumber, [text]),
             _ => match number {
-                Some(number @ Expr::Column(_)) if self.form(|_| {}).probe != Probe::In => number,
+                Some(number @ Expr::Column(_))
+                    if self.has_variables() || self.form(|_| {}).probe != Probe::In =>
+                {
+                    number
+                }
                 _ => return spelled,
             },
         };

@@ -5,22 +5,26 @@
 
 use std::collections::BTreeMap;
 
-use super::Forms;
 use super::node::{Branch, Row, group_by, sorted};
 use super::translator::Translator;
+use super::{Forms, Piece};
 use crate::Result;
-use crate::mapping::{ColumnId, Layout, NodeKind, Presence, RelationId, SlotId};
+use crate::mapping::{ColumnId, Home, Layout, NodeKind, Presence, RelationId, SlotId};
 use crate::sql::{Alias, Expr, Function, Join, Operator, Query, Select, Source};
 
 #[derive(Debug, Clone, Default)]
 pub struct Fetch {
     pub shapes: Vec<RowShape>,
+    /// For a sequence: the parts of the query that give its items.
+    pub pieces: Vec<Piece>,
 }
 
 #[derive(Debug, Clone)]
 pub enum RowShape {
     /// A result that is no element. The only cell is its text.
     Value,
+    /// An item of a sequence, before its content if it has any. The cells are those of [`Fetch::ITEM`].
+    Item,
     /// A namespace declaration of the result's root element. The cells are the prefix and the namespace.
     Inherited,
     Row {
@@ -34,7 +38,12 @@ pub enum RowShape {
 impl Fetch {
     /// The columns before the cells.
     pub const LEADING: usize = 4;
+    /// The number of an item's piece, its kind, its value, and an attribute's name and namespace.
+    pub const ITEM: [&str; 5] = ["piece", "kind", "value", "name", "namespace"];
 }
+
+/// Selected nodes that are read alike: the home and table of elements, and their slots.
+type Group = (Option<(Home, usize)>, Vec<SlotId>);
 
 /// The statement that reads every row of every document.
 pub fn export(layout: &Layout) -> (Query, Fetch) {
@@ -52,7 +61,6 @@ pub fn export(layout: &Layout) -> (Query, Fetch) {
 
 impl Translator<'_> {
     pub fn fetch(&self, branches: &[Branch], repeats: bool) -> Result<(Query, Fetch)> {
-        let layout = self.layout;
         let sort =
             |branch: &Branch| branch.node.as_element().map(|element| (self.home(element), element.row.table));
         let groups = group_by(branches.iter().zip(self.keys(branches)), |(branch, _)| sort(branch));
@@ -80,17 +88,34 @@ impl Translator<'_> {
                 );
             }
         }
-        let selection = self.share("selection", Query::union(selects, repeats), true);
+        let slots = |members: &[(&Branch, Expr)]| {
+            sorted(members.iter().flat_map(|(branch, _)| branch.node.element.slots.to_vec()))
+        };
+        let groups: Vec<Group> = groups.iter().map(|(sort, members)| (*sort, slots(members))).collect();
+        self.content(Query::union(selects, repeats), &groups, Vec::new())
+    }
+
+    /// Fetches what `selection` lists. Its `xml_home` is the place of a node's group in `groups`.
+    pub fn content(&self, selection: Query, groups: &[Group], pieces: Vec<Piece>) -> Result<(Query, Fetch)> {
+        let (layout, is_sequence) = (self.layout, !pieces.is_empty());
+        let selection = self.share("selection", selection, true);
         let selected = || {
             let alias = self.alias();
             (alias, Source::common(alias, &selection))
         };
         let field = |alias: Alias, name: &str| Expr::field(alias, name);
 
-        let mut builder = Builder { translator: self, selects: Vec::new(), fetch: Fetch::default() };
+        let mut builder =
+            Builder { translator: self, selects: Vec::new(), fetch: Fetch { shapes: Vec::new(), pieces } };
         let mut all = Vec::new();
-        for (number, (sort, members)) in (0..).zip(&groups) {
+        for (number, (sort, slots)) in (0..).zip(groups) {
             let (alias, selection) = selected();
+            if is_sequence && sort.is_none() {
+                let place = [field(alias, "xml_key"), Expr::Integer(-1), Expr::Integer(0)];
+                let cells = Fetch::ITEM.map(|name| field(alias, name)).into();
+                builder.add(RowShape::Item, place, cells, vec![selection], Expr::TRUE);
+                continue;
+            }
             let is_member = if groups.len() > 1 {
                 field(alias, "xml_home").equals(Expr::Integer(number))
             } else {
@@ -101,7 +126,6 @@ impl Translator<'_> {
                 builder.add(RowShape::Value, place, vec![field(alias, "value")], vec![selection], is_member);
                 continue;
             };
-            let slots = sorted(members.iter().flat_map(|(branch, _)| branch.node.element.slots.to_vec()));
             all.extend(slots.iter().copied());
             let (row, source) = self.row(home.relation, *table);
             let is_element = if home.relation == Layout::NODES {
@@ -116,10 +140,14 @@ impl Translator<'_> {
             builder.rows(
                 field(alias, "xml_key"),
                 row,
-                slots,
+                slots.clone(),
                 vec![selection, source.joined(Join::After)],
                 link,
             );
+        }
+
+        if all.is_empty() {
+            return Ok(builder.finish(vec![1]));
         }
 
         let inside = sorted(

@@ -20,12 +20,17 @@ impl Translator<'_> {
             (xpath::Expr::Compare(comparison, left, right), _) => {
                 self.compare(*comparison, left, right, focus)
             }
+            (xpath::Expr::Collate(comparison, left, right), _) => {
+                self.collate(*comparison, left, right, focus)
+            }
+            (xpath::Expr::If(parts), Kind::Boolean) => self.chosen(parts, focus, Self::condition),
             (_, Kind::Nodes) => self.exists(self.some_nodes(expr, focus, true)?, false, &|_| Ok(Expr::TRUE)),
             (_, Kind::Number) => Ok(self.number(expr, focus)?.compare(Operator::NotEqual, Expr::Integer(0))),
             (xpath::Expr::Call(function, arguments), Kind::Boolean) => match function {
                 Function::True => Ok(Expr::TRUE),
                 Function::False => Ok(Expr::FALSE),
                 Function::Boolean => self.condition(&arguments[0], focus),
+                Function::Exists => self.has_items(&arguments[0], focus),
                 Function::Not => Ok(self.condition(&arguments[0], focus)?.negated()),
                 Function::Lang => self.is_in_language(self.text(&arguments[0], focus)?, focus),
                 Function::Contains => self.search(sql::Function::Contains, arguments, focus),
@@ -50,6 +55,7 @@ impl Translator<'_> {
             (xpath::Expr::Number(number), _) => Ok(Expr::number(*number)),
             (xpath::Expr::Literal(text), _) => Ok(xpath_number(text).map_or(Expr::Null, Expr::Number)),
             (xpath::Expr::Variable(name), Kind::Number) => self.parameter(name),
+            (xpath::Expr::If(parts), Kind::Number) => self.chosen(parts, focus, Self::number),
             (xpath::Expr::Negate(inner), _) => Ok(match number(inner)? {
                 Expr::Number(number) if number != 0.0 => Expr::Number(-number),
                 other => Expr::strict(sql::Function::Negate, [other]),
@@ -72,6 +78,7 @@ impl Translator<'_> {
         match (expr, self.kind(expr)) {
             (xpath::Expr::Literal(text), _) => Ok(Expr::text(text)),
             (xpath::Expr::Variable(name), Kind::Text) => self.parameter(name),
+            (xpath::Expr::If(parts), Kind::Text) => self.chosen(parts, focus, Self::text),
             (_, Kind::Nodes) => match self.derived_value(expr, focus) {
                 Some(column) => Ok(column),
                 None => self.first(expr, focus, true, &|node| self.text_of(node)),
@@ -89,14 +96,31 @@ impl Translator<'_> {
         }
     }
 
+    fn chosen(
+        &self,
+        [condition, then, otherwise]: &[xpath::Expr; 3],
+        focus: &Focus,
+        value: fn(&Self, &xpath::Expr, &Focus) -> Result<Expr>,
+    ) -> Result<Expr> {
+        Ok(Expr::when(
+            self.condition(condition, focus)?,
+            value(self, then, focus)?,
+            value(self, otherwise, focus)?,
+        ))
+    }
+
     fn number_call(&self, function: Function, arguments: &[xpath::Expr], focus: &Focus) -> Result<Expr> {
         let context = context();
         let first = arguments.first().unwrap_or(&context);
-        let aggregate = |function| Ok(self.aggregate(function, self.nodes(first, focus)?));
+        let aggregate = |function| match first.kind() {
+            Kind::Sequence => self.aggregate_items(function, first, focus),
+            _ => Ok(self.aggregate(function, self.nodes(first, focus)?)),
+        };
         let rounded = |function| Ok(Expr::strict(function, [self.number(first, focus)?]));
         let result = match function {
             Function::Position => Ok(focus.position.clone()),
             Function::Last => Ok(focus.size.clone()),
+            Function::Count if first.kind() == Kind::Sequence => self.count_items(first, focus),
             Function::Count => Ok(self.count(self.nodes(first, focus)?)),
             Function::Sum => aggregate(sql::Function::Sum),
             Function::Min => aggregate(sql::Function::Least),

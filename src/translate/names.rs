@@ -152,8 +152,13 @@ impl Translator<'_> {
         Ok(Set { branches, ..Set::default() })
     }
 
-    /// `distinct-values()`: the first node with each string value.
-    pub fn first_of_each_value(&self, argument: &xpath::Expr, focus: &Focus) -> Result<Set> {
+    /// `distinct-values()`: the first node with each string value, in all or `by_document`.
+    pub fn first_of_each_value(
+        &self,
+        argument: &xpath::Expr,
+        focus: &Focus,
+        by_document: bool,
+    ) -> Result<Set> {
         let set = self.nodes(argument, focus)?;
         let (repeats, standalone) = (set.repeats, set.standalone);
         let branches = self.branches(set);
@@ -162,12 +167,17 @@ impl Translator<'_> {
         }
         let with_rank = may_share_ids(&branches);
         let pair = |branch: &Branch| {
+            let document = by_document.then(|| self.of_document(branch.node.element.row, ColumnId::ID));
             branch
-                .select([self.key(&branch.node, with_rank), self.text_of(&branch.node)])
-                .headed(["xml_key", "value"])
+                .select(
+                    [self.key(&branch.node, with_rank), self.text_of(&branch.node)]
+                        .into_iter()
+                        .chain(document),
+                )
+                .headed(["xml_key", "value", "xml_document"])
         };
         let mut firsts = self.flattened(Query::union(branches.iter().map(pair).collect(), false), |_| false);
-        firsts.group.extend(firsts.columns.pop().map(|(value, _)| value));
+        firsts.group.extend(firsts.columns.drain(1..).map(|(value, _)| value));
         firsts.columns[0].0 = Expr::strict(Function::First, [firsts.columns[0].0.clone()]);
         if standalone {
             let (alias, name) = (self.alias(), self.share("distinct", firsts.into(), true));

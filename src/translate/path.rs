@@ -15,19 +15,26 @@ impl Translator<'_> {
     /// With `first_only`, the set may leave out any node but the first.
     pub fn some_nodes(&self, expr: &xpath::Expr, focus: &Focus, first_only: bool) -> Result<Set> {
         match expr {
-            xpath::Expr::Path(path) => self.path(path, focus, first_only),
+            xpath::Expr::Path(path) => self.path(path, focus, first_only, self.uses_variable(expr)),
+            xpath::Expr::Bound(name) => {
+                self.bound_node(name).map(Set::of).ok_or_else(|| Error::bug(format!("${name} is not bound")))
+            }
+            xpath::Expr::Call(Function::Data, arguments) => self.some_nodes(&arguments[0], focus, first_only),
+            xpath::Expr::Sequence(_) | xpath::Expr::Flwor(_) | xpath::Expr::If(_) => {
+                self.sequence_nodes(expr, focus)
+            }
             xpath::Expr::Union(parts) => {
                 Ok(self.union(parts.iter().map(|part| self.nodes(part, focus)).collect::<Result<_>>()?))
             }
             xpath::Expr::Call(Function::Id, arguments) => self.identified(&arguments[0], focus),
             xpath::Expr::Call(Function::DistinctValues, arguments) => {
-                self.first_of_each_value(&arguments[0], focus)
+                self.first_of_each_value(&arguments[0], focus, false)
             }
             other => Err(Error::input(format!("`{other}` is not a node set"))),
         }
     }
 
-    fn path(&self, path: &xpath::Path, focus: &Focus, first_only: bool) -> Result<Set> {
+    fn path(&self, path: &xpath::Path, focus: &Focus, first_only: bool, uses_variable: bool) -> Result<Set> {
         let mut set = match (&path.start, &focus.node) {
             (Start::Root, _) | (Start::Context, None) => Set::everywhere(vec![Layout::DOCUMENT]),
             (Start::Context, Some(node)) => Set::of(node.clone()),
@@ -35,6 +42,8 @@ impl Translator<'_> {
                 self.filter_set(self.nodes(nodes, focus)?, predicates)?
             }
         };
+        let in_every_document = set.standalone;
+        set.standalone &= !uses_variable;
         let mut steps = &path.steps[..];
         while !steps.is_empty() {
             set = self.tidy(set)?;
@@ -45,7 +54,7 @@ impl Translator<'_> {
             self.spend(set.branches.len())?;
         }
         match &focus.node {
-            Some(node) if set.standalone => {
+            Some(node) if in_every_document => {
                 let branches = only(self.branches(set.clone()), |found| {
                     self.same_document(found.element.row, node.element.row)
                 });

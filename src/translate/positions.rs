@@ -220,10 +220,11 @@ fn uses_position(expr: &xpath::Expr) -> bool {
     use xpath::Expr::*;
     match expr {
         Call(xpath::Function::Position | xpath::Function::Last, _) => true,
-        Or(parts) | And(parts) | Union(parts) | Call(_, parts) => parts.iter().any(uses_position),
-        Compare(_, left, right) | Arithmetic(_, left, right) => uses_position(left) || uses_position(right),
-        Negate(inner) => uses_position(inner),
         Path(path) => matches!(&path.start, Start::Filter(nodes, _) if uses_position(nodes)),
-        Literal(_) | Number(_) | Variable(_) => false,
+        other => {
+            let mut found = false;
+            other.each_part(&mut |part| found |= uses_position(part));
+            found
+        }
     }
 }

@@ -29,7 +29,7 @@ impl Translator<'_> {
     }
 
     /// Adds `branch` to `set` under `condition`: as it is, as a union, or with joins for its subqueries.
-    fn restrict(&self, set: &mut Set, branch: Branch, condition: Expr) {
+    pub fn restrict(&self, set: &mut Set, branch: Branch, condition: Expr) {
         let can_split = set.standalone
             && matches!(&condition, Expr::Or(parts) if parts.len() <= MOST_ALTERNATIVES && !is_presence(parts));
         let form = self.form(|site| site.has_or |= can_split);
@@ -72,7 +72,7 @@ impl Translator<'_> {
         Ok(Expr::any(alternatives))
     }
 
-    fn semi_join(&self, from: Vec<Source>, filter: Vec<Expr>) -> Expr {
+    pub fn semi_join(&self, from: Vec<Source>, filter: Vec<Expr>) -> Expr {
         if from.is_empty() {
             return Expr::all(filter);
         }

@@ -79,11 +79,13 @@ fn translate_directly(layout: &Layout, request: &Request, forms: &Forms) -> Resu
 
 impl Translator<'_> {
     fn statement(&self, request: &Request) -> Result<(Query, Answer, bool)> {
-        use xpath::Function::{Avg, Count, DistinctValues, Max, Min, Sum};
+        use xpath::Function::{Avg, Count, Max, Min, Sum};
         let expr = &request.expr;
         if self.kind(expr) != Kind::Nodes {
             if !request.columns.is_empty() {
                 return Err(Error::input("a query with columns must select nodes"));
+            } else if expr.kind() == Kind::Sequence {
+                return self.sequence(expr, request.ordered);
             } else if let xpath::Expr::Call(function @ (Count | Sum | Min | Max | Avg), _) = expr {
                 let value = self.number(expr, &Focus::TOP)?;
                 let is_empty = value.is_constant();
@@ -104,7 +106,7 @@ impl Translator<'_> {
         let set = if request.columns.is_empty() { set } else { self.tidy(set)? };
         let repeats = set.repeats;
         let mut branches = self.branches(set);
-        let is_values = matches!(expr, xpath::Expr::Call(DistinctValues, _));
+        let is_values = expr.is_atomized();
         if request.columns.is_empty() && !is_values {
             branches = branches.into_iter().flat_map(|branch| self.by_kind(branch)).collect();
         }
@@ -142,7 +144,7 @@ impl Translator<'_> {
         Ok((query, answer, branches.is_empty()))
     }
 
-    fn value_kind(&self, expr: &xpath::Expr) -> ValueKind {
+    pub fn value_kind(&self, expr: &xpath::Expr) -> ValueKind {
         match self.kind(expr) {
             Kind::Number => ValueKind::Number,
             Kind::Boolean => ValueKind::Boolean,
@@ -154,10 +156,16 @@ impl Translator<'_> {
         let focus = Focus::on(node);
         self.at_site(expr, || match self.kind(expr) {
             Kind::Nodes => self.text(expr, &focus),
-            Kind::Number => self.number(expr, &focus),
-            Kind::Boolean => Ok(Expr::Call(Function::Truth, vec![self.condition(expr, &focus)?])),
-            Kind::Text | Kind::Variable => Ok(never_null(self.text(expr, &focus)?)),
+            _ => self.value_as(self.value_kind(expr), expr, &focus),
         })
+    }
+
+    pub fn value_as(&self, kind: ValueKind, expr: &xpath::Expr, focus: &Focus) -> Result<Expr> {
+        match kind {
+            ValueKind::Number => self.number(expr, focus),
+            ValueKind::Boolean => Ok(Expr::Call(Function::Truth, vec![self.condition(expr, focus)?])),
+            ValueKind::Text | ValueKind::Xml => Ok(never_null(self.text(expr, focus)?)),
+        }
     }
 
     /// A node that is no element, as a result: comments and instructions as XML, the others as their value.

@@ -4,11 +4,11 @@ use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::node::Row;
+use super::node::{Node, Row};
 use super::{Form, Forms, Rule, Site};
 use crate::mapping::{Layout, RelationId};
 use crate::sql::{Alias, Common, Expr, Join, Origin, Query, Source};
-use crate::xpath::{self, Kind, Start, Step};
+use crate::xpath::{self, Clause, Kind, Start, Step};
 use crate::{Error, Result};
 
 /// Beyond this many selects an engine takes longer to prepare a statement than anyone waits.
@@ -35,6 +35,8 @@ pub(super) struct Translator<'a> {
     shared: RefCell<Vec<(xpath::Expr, Arc<str>)>>,
     /// Conditions on a range of ids, each with an equal one that `IN` can use.
     equalities: RefCell<Vec<(Expr, Expr)>>,
+    /// The nodes of the `for` variables in scope, innermost last.
+    bound: RefCell<Vec<(String, Node)>>,
 }
 
 impl<'a> Translator<'a> {
@@ -59,6 +61,7 @@ impl<'a> Translator<'a> {
             commons: RefCell::default(),
             shared: RefCell::default(),
             equalities: RefCell::default(),
+            bound: RefCell::default(),
         }
     }
 
@@ -80,6 +83,35 @@ impl<'a> Translator<'a> {
             .get(name)
             .map(|&numeric| Expr::Parameter { name: name.into(), numeric })
             .ok_or_else(missing)
+    }
+
+    /// Runs `work` with more variables in scope.
+    pub fn under<T>(&self, bound: &[(String, Node)], work: impl FnOnce() -> T) -> T {
+        let outer = self.bound.borrow().len();
+        self.bound.borrow_mut().extend_from_slice(bound);
+        let result = work();
+        self.bound.borrow_mut().truncate(outer);
+        result
+    }
+
+    pub fn has_variables(&self) -> bool {
+        !self.bound.borrow().is_empty()
+    }
+
+    pub fn bound_node(&self, name: &str) -> Option<Node> {
+        self.bound.borrow().iter().rev().find(|(known, _)| known == name).map(|(_, node)| node.clone())
+    }
+
+    /// Whether `expr` uses a variable in scope, and so cannot be computed once for the whole statement.
+    pub fn uses_variable(&self, expr: &xpath::Expr) -> bool {
+        let (bound, mut found) = (self.bound.borrow(), false);
+        if !bound.is_empty() {
+            expr.walk(&mut |part| {
+                found |=
+                    matches!(part, xpath::Expr::Bound(name) if bound.iter().any(|(known, _)| known == name))
+            });
+        }
+        found
     }
 
     /// Runs `work` under the form of the site that `expr` is, if it is one.
@@ -215,19 +247,14 @@ pub(super) fn most_selects(layout: &Layout) -> usize {
     (SELECTS_ANYWAY + SELECTS_PER_SLOT * layout.slots.len()).min(MOST_SELECTS)
 }
 
-/// Adds every predicate inside `expr`, outer ones first.
+/// Adds every predicate and clause inside `expr`, outer ones first.
 fn predicates<'a>(expr: &'a xpath::Expr, found: &mut Vec<&'a xpath::Expr>) {
-    use xpath::Expr::*;
     match expr {
-        Or(parts) | And(parts) | Union(parts) | Call(_, parts) => {
-            parts.iter().for_each(|part| predicates(part, found))
+        xpath::Expr::Flwor(flwor) => {
+            found.extend(flwor.clauses.iter().map(|(Clause::For(_, part) | Clause::Where(part))| part));
+            expr.each_part(&mut |part| predicates(part, found));
         }
-        Compare(_, left, right) | Arithmetic(_, left, right) => {
-            [left, right].iter().for_each(|part| predicates(part, found))
-        }
-        Negate(inner) => predicates(inner, found),
-        Literal(_) | Number(_) | Variable(_) => {}
-        Path(path) => {
+        xpath::Expr::Path(path) => {
             let start =
                 if let Start::Filter(nodes, own) = &path.start { Some((Some(nodes), own)) } else { None };
             let steps = path.steps.iter().map(|step| match step {
@@ -240,5 +267,6 @@ fn predicates<'a>(expr: &'a xpath::Expr, found: &mut Vec<&'a xpath::Expr>) {
                 own.iter().for_each(|predicate| predicates(predicate, found));
             }
         }
+        other => other.each_part(&mut |part| predicates(part, found)),
     }
 }

@@ -19,6 +19,9 @@ impl Translator<'_> {
         absolute: &xpath::Expr,
         focus: &Focus,
     ) -> Result<Option<Expr>> {
+        if self.uses_variable(absolute) {
+            return Ok(None);
+        }
         let probe = self.form(|site| site.has_probe = true).probe;
         let pair = |node: &Node| [self.text_of(node), self.of_document(node.element.row, ColumnId::ID)];
         let headings = ["value", "xml_document"];

@@ -6,7 +6,7 @@ use super::yaml::{Node, Shape};
 use super::{Parameter, Query, Value, Write, WriteKind};
 use crate::Result;
 use crate::error::{Notice, nearest};
-use crate::xpath::{Expr, Kind};
+use crate::xpath::{Expr, Kind, is_xquery};
 
 type Namespaces = BTreeMap<String, String>;
 
@@ -69,13 +69,17 @@ fn query<'n, 'a>(
     warnings: &mut Vec<Notice>,
 ) -> Result<(Query, Option<&'n Node<'a>>)> {
     if matches!(*node.shape, Shape::Scalar { .. }) {
-        let mut query = bare_query(node, namespaces)?;
+        let is_xquery = is_xquery(node.text("`xpath`")?);
+        let mut query = bare_query(node, is_xquery, namespaces)?;
         query.parameters = parameters(&query, None, warnings)?;
         return Ok((query, None));
     }
     let fields = node.fields("a query", &KEYS)?;
-    fields.refuse("xquery", "write the query as `xpath`, with `columns` for what it returns")?;
-    let mut query = bare_query(fields.require("xpath")?, namespaces)?;
+    let mut query = match (fields.get("xpath"), fields.get("xquery")) {
+        (Some(_), Some(xquery)) => return Err(xquery.error("a query has `xpath` or `xquery`, not both")),
+        (None, Some(xquery)) => bare_query(xquery, true, namespaces)?,
+        (_, None) => bare_query(fields.require("xpath")?, false, namespaces)?,
+    };
     query.name = fields.read("name", file_name)?.unwrap_or_default();
     query.weight = fields.read("weight", Node::positive)?.unwrap_or(query.weight);
     query.ordered = fields.read("ordered", Node::boolean)?.unwrap_or(query.ordered);
@@ -91,8 +95,8 @@ fn query<'n, 'a>(
     Ok((query, fields.get("name")))
 }
 
-fn bare_query(xpath: &Node<'_>, namespaces: &Namespaces) -> Result<Query> {
-    let (text, expr) = xpath.xpath("`xpath`", namespaces)?;
+fn bare_query(node: &Node<'_>, is_xquery: bool, namespaces: &Namespaces) -> Result<Query> {
+    let (text, expr) = if is_xquery { node.xquery(namespaces)? } else { node.xpath("`xpath`", namespaces)? };
     Ok(Query {
         name: String::new(),
         text,
@@ -101,7 +105,7 @@ fn bare_query(xpath: &Node<'_>, namespaces: &Namespaces) -> Result<Query> {
         parameters: Vec::new(),
         weight: 1.0,
         ordered: true,
-        location: xpath.location(),
+        location: node.location(),
     })
 }
 

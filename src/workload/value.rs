@@ -149,8 +149,18 @@ impl<'a> Node<'a> {
 
     /// The text and tree of an expression. An error in it is located in the workload file.
     pub fn xpath(&self, what: &str, namespaces: &BTreeMap<String, String>) -> Result<(String, Expr)> {
+        self.parsed(what, &|text| xpath::parse(text, namespaces))
+    }
+
+    /// The same for XQuery. The text is made to start as XQuery, since that is how a design tells its language.
+    pub fn xquery(&self, namespaces: &BTreeMap<String, String>) -> Result<(String, Expr)> {
+        let (text, expr) = self.parsed("`xquery`", &|text| xpath::parse_xquery(text, namespaces))?;
+        Ok((if xpath::is_xquery(&text) { text } else { format!("(: XQuery :) {text}") }, expr))
+    }
+
+    fn parsed(&self, what: &str, parse: &dyn Fn(&str) -> Result<Expr>) -> Result<(String, Expr)> {
         let text = self.text(what)?;
-        let expr = xpath::parse(text, namespaces).map_err(|error| {
+        let expr = parse(text).map_err(|error| {
             let inner = error.notice().location.clone().unwrap_or_default();
             let error = error.moved_to(self.location_of(&inner));
             if error.notice().remedy.is_none() && self.may_be_cut_short() {

@@ -45,6 +45,12 @@ impl fmt::Display for Name {
     }
 }
 
+impl fmt::Display for QualifiedName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}{}", self.prefix, if self.prefix.is_empty() { "" } else { ":" }, self.name.local)
+    }
+}
+
 impl From<String> for Name {
     fn from(text: String) -> Self {
         match text.strip_prefix('{').and_then(|rest| rest.rsplit_once('}')) {

@@ -1,8 +1,9 @@
 //! A syntax tree as abbreviated text that parses back to the same tree, with no prefix to bind.
+//! The parts that only XQuery has are written for people to read.
 
 use std::fmt::{Display, Formatter, Result};
 
-use super::{Arithmetic, Axis, Comparison, Expr, Function, NodeTest, Path, Start, Step};
+use super::{Arithmetic, Axis, Clause, Comparison, Expr, Flwor, Function, Mark, NodeTest, Path, Start, Step};
 use crate::xml::XML_NAMESPACE;
 
 impl Display for Expr {
@@ -12,7 +13,9 @@ impl Display for Expr {
             Self::Or(operands) => list(f, operands, " or ", own),
             Self::And(operands) => list(f, operands, " and ", own),
             Self::Union(operands) => list(f, operands, " | ", own),
-            Self::Compare(operator, left, right) => binary(f, left, operator, right, own),
+            Self::Compare(operator, left, right) | Self::Collate(operator, left, right) => {
+                binary(f, left, operator, right, own)
+            }
             Self::Arithmetic(operator, left, right) => binary(f, left, operator, right, own),
             Self::Negate(negated) => {
                 f.write_str("-")?;
@@ -22,6 +25,18 @@ impl Display for Expr {
             Self::Literal(text) => literal(f, text),
             Self::Number(number) => write!(f, "{number}"),
             Self::Variable(name) => write!(f, "${name}"),
+            Self::Bound(name) => write!(f, "${}", spelled(name)),
+            Self::If(parts) => write!(f, "if ({}) then {} else {}", parts[0], parts[1], parts[2]),
+            Self::Sequence(parts) => {
+                f.write_str("(")?;
+                list(f, parts, ", ", Binding::Root)?;
+                f.write_str(")")
+            }
+            Self::Flwor(flwor) => flwor.fmt(f),
+            Self::Element(marks) => match marks.first() {
+                Some(Mark::Start(name, _)) => write!(f, "<{name}>...</{name}>"),
+                _ => Ok(()),
+            },
             Self::Call(function, arguments) => {
                 write!(f, "{function}(")?;
                 for (at, argument) in arguments.iter().enumerate() {
@@ -33,6 +48,21 @@ impl Display for Expr {
     }
 }
 
+impl Display for Flwor {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        self.clauses.iter().try_for_each(|clause| match clause {
+            Clause::For(name, source) => write!(f, "for ${} in {source} ", spelled(name)),
+            Clause::Where(condition) => write!(f, "where {condition} "),
+        })?;
+        for (at, key) in self.order.iter().enumerate() {
+            write!(f, "{} {} ", if at == 0 { "order by" } else { "," }, key.value)?;
+            f.write_str(if key.descending { "descending " } else { "" })?;
+            f.write_str(if key.empty_greatest { "empty greatest " } else { "" })?;
+        }
+        write!(f, "return {}", self.result)
+    }
+}
+
 impl Display for Path {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match &self.start {
@@ -40,7 +70,7 @@ impl Display for Path {
             Start::Context if self.steps.is_empty() => return f.write_str("."),
             Start::Root | Start::Context => {}
             Start::Filter(nodes, filters) => {
-                operand(f, nodes, !matches!(**nodes, Expr::Call(..)))?;
+                operand(f, nodes, !matches!(**nodes, Expr::Call(..) | Expr::Bound(_) | Expr::Sequence(_)))?;
                 predicates(f, filters)?;
             }
         }
@@ -139,16 +169,22 @@ enum Binding {
 fn binding(expr: &Expr) -> Binding {
     match expr {
         Expr::Path(Path { start: Start::Root, steps }) if steps.is_empty() => Binding::Root,
+        Expr::If(_) | Expr::Flwor(_) => Binding::Root,
         Expr::Or(_) => Binding::Or,
         Expr::And(_) => Binding::And,
         Expr::Compare(Comparison::Equal | Comparison::NotEqual, ..) => Binding::Equality,
-        Expr::Compare(..) => Binding::Relation,
+        Expr::Compare(..) | Expr::Collate(..) => Binding::Relation,
         Expr::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, ..) => Binding::Sum,
         Expr::Arithmetic(..) => Binding::Product,
         Expr::Negate(_) => Binding::Negation,
         Expr::Union(_) => Binding::Union,
         _ => Binding::Primary,
     }
+}
+
+/// A variable's name without what makes it unique.
+fn spelled(name: &str) -> &str {
+    name.split('#').next().unwrap_or(name)
 }
 
 fn operand(f: &mut Formatter<'_>, expr: &Expr, in_parentheses: bool) -> Result {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Expr, Start, Step};
+use super::{Clause, Expr, Flwor, Function, Mark, Path, Start, Step};
 
 /// The type of an expression's value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -13,21 +13,49 @@ pub enum Kind {
     Boolean,
     /// A number or text, as the parameter is; never a node set.
     Variable,
+    /// Items of any kind in an order of their own, or a constructed element.
+    Sequence,
 }
 
 impl Expr {
     pub fn kind(&self) -> Kind {
         match self {
-            Self::Or(_) | Self::And(_) | Self::Compare(..) => Kind::Boolean,
+            Self::Or(_) | Self::And(_) | Self::Compare(..) | Self::Collate(..) => Kind::Boolean,
             Self::Arithmetic(..) | Self::Negate(_) | Self::Number(_) => Kind::Number,
-            Self::Union(_) | Self::Path(_) => Kind::Nodes,
+            Self::Union(_) | Self::Path(_) | Self::Bound(_) => Kind::Nodes,
             Self::Literal(_) => Kind::Text,
             Self::Variable(_) => Kind::Variable,
             Self::Call(function, _) => function.signature().result,
+            Self::If(parts) => match parts[1].kind() {
+                kind @ (Kind::Number | Kind::Text | Kind::Boolean) if kind == parts[2].kind() => kind,
+                _ => Kind::Sequence,
+            },
+            Self::Sequence(_) | Self::Flwor(_) | Self::Element(_) => Kind::Sequence,
         }
     }
 
-    /// Each variable once, in the order of first use.
+    /// The expressions that give its items: node sets, single values and constructors.
+    pub fn items(&self) -> Vec<&Expr> {
+        match self {
+            Self::Sequence(parts) => parts.iter().flat_map(Self::items).collect(),
+            Self::If(parts) => parts[1..].iter().flat_map(Self::items).collect(),
+            Self::Flwor(flwor) => flwor.result.items(),
+            item => vec![item],
+        }
+    }
+
+    /// Whether it is a node set whose nodes stand for their values.
+    pub fn is_atomized(&self) -> bool {
+        match self {
+            Self::Call(function, _) => matches!(function, Function::Data | Function::DistinctValues),
+            Self::Path(Path { start: Start::Filter(nodes, _), steps }) if steps.is_empty() => {
+                nodes.items().iter().all(|item| item.is_atomized())
+            }
+            _ => false,
+        }
+    }
+
+    /// Each parameter once, in the order of first use.
     pub fn variables(&self) -> Vec<&str> {
         let mut names = Vec::new();
         self.walk(&mut |expr| match expr {
@@ -58,10 +86,16 @@ impl Expr {
     /// Visits the expressions directly inside this one.
     pub fn each_part<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
         match self {
-            Self::Or(parts) | Self::And(parts) | Self::Union(parts) | Self::Call(_, parts) => {
+            Self::Or(parts)
+            | Self::And(parts)
+            | Self::Union(parts)
+            | Self::Call(_, parts)
+            | Self::Sequence(parts) => {
                 parts.iter().for_each(visit);
             }
-            Self::Compare(_, left, right) | Self::Arithmetic(_, left, right) => {
+            Self::Compare(_, left, right)
+            | Self::Collate(_, left, right)
+            | Self::Arithmetic(_, left, right) => {
                 visit(left);
                 visit(right);
             }
@@ -78,8 +112,31 @@ impl Expr {
                     step.predicates().iter().for_each(&mut *visit);
                 }
             }
-            Self::Literal(_) | Self::Number(_) | Self::Variable(_) => {}
+            Self::If(parts) => parts.iter().for_each(visit),
+            Self::Flwor(flwor) => {
+                flwor.clauses.iter().for_each(|(Clause::For(_, part) | Clause::Where(part))| visit(part));
+                flwor.order.iter().for_each(|key| visit(&key.value));
+                visit(&flwor.result);
+            }
+            Self::Element(marks) => {
+                for mark in marks {
+                    if let Mark::Enclosed(part) = mark {
+                        visit(part);
+                    }
+                }
+            }
+            Self::Literal(_) | Self::Number(_) | Self::Variable(_) | Self::Bound(_) => {}
         }
+    }
+}
+
+impl Flwor {
+    /// Each variable with the node set that it goes through.
+    pub fn variables(&self) -> impl Iterator<Item = (&str, &Expr)> {
+        self.clauses.iter().filter_map(|clause| match clause {
+            Clause::For(name, source) => Some((name.as_str(), source)),
+            Clause::Where(_) => None,
+        })
     }
 }
 
@@ -98,6 +155,7 @@ impl fmt::Display for Kind {
             Self::Text => "text",
             Self::Boolean => "a boolean",
             Self::Variable => "a parameter",
+            Self::Sequence => "a sequence",
         })
     }
 }

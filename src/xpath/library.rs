@@ -30,6 +30,11 @@ impl Comparison {
         }
     }
 
+    /// Its spelling as one of XQuery's value comparisons.
+    pub(super) fn word(self) -> &'static str {
+        ["eq", "ne", "lt", "le", "gt", "ge"][self as usize]
+    }
+
     pub fn symbol(self) -> &'static str {
         match self {
             Self::Equal => "=",
@@ -80,7 +85,7 @@ pub(super) const AXES: [(Axis, &str); 12] = [
 ];
 
 /// In the order of [`Function`].
-pub(super) static FUNCTIONS: [Signature; 34] = [
+pub(super) static FUNCTIONS: [Signature; 36] = [
     of_values(Function::Last, "last", 0, 0, Kind::Number),
     of_values(Function::Position, "position", 0, 0, Kind::Number),
     of_nodes(Function::Count, "count", 1, Kind::Number),
@@ -115,6 +120,8 @@ pub(super) static FUNCTIONS: [Signature; 34] = [
     of_nodes(Function::Max, "max", 1, Kind::Number),
     of_nodes(Function::Avg, "avg", 1, Kind::Number),
     of_nodes(Function::DistinctValues, "distinct-values", 1, Kind::Nodes),
+    of_nodes(Function::Data, "data", 1, Kind::Nodes),
+    of_values(Function::Exists, "exists", 1, 1, Kind::Boolean),
 ];
 
 const fn of_values(

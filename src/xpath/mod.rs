@@ -1,14 +1,20 @@
 //! Query text to a syntax tree.
 
+mod constructors;
 mod display;
+mod flwor;
 mod inspect;
 mod library;
 mod parser;
 mod scanner;
+mod sequences;
 mod steps;
 mod syntax;
 
+pub use flwor::is_xquery;
 pub use inspect::Kind;
-pub use parser::{MAX_DEPTH, MAX_NESTING, MAX_OPERANDS, parse};
+pub use parser::{MAX_DEPTH, MAX_NESTING, MAX_OPERANDS, parse, parse_query, parse_xquery};
 pub use scanner::is_name;
-pub use syntax::{Arithmetic, Axis, Comparison, Expr, Function, NodeTest, Path, Start, Step};
+pub use syntax::{
+    Arithmetic, Axis, Clause, Comparison, Expr, Flwor, Function, Mark, NodeTest, OrderKey, Path, Start, Step,
+};

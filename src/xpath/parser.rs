@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::flwor::{Variables, is_xquery};
 use super::library::{FUNCTIONS, Signature};
 use super::scanner::Scanner;
-use super::{Arithmetic, Comparison, Expr, Kind};
+use super::{Arithmetic, Comparison, Expr, Function, Kind};
 use crate::error::nearest;
 use crate::{Error, Result};
 
@@ -22,30 +23,75 @@ pub const MAX_OPERANDS: usize = 500;
 ///
 /// `namespaces` binds prefixes; `xml` is always bound. An error is located in `text`, with no file.
 pub fn parse(text: &str, namespaces: &BTreeMap<String, String>) -> Result<Expr> {
-    let mut parser = Parser { scanner: Scanner::new(text), namespaces, nesting: 0 };
+    let mut parser = Parser::new(text, namespaces, false);
     parser.refuse_xquery()?;
     let expr = parser.expression()?;
-    match parser.scanner.peek() {
-        None => Ok(expr),
-        Some(_) => Err(parser.scanner.unexpected("an operator or the end of the query")),
-    }
+    parser.end(expr)
+}
+
+/// Parses the part of XQuery that `docs/queries.md` describes.
+pub fn parse_xquery(text: &str, namespaces: &BTreeMap<String, String>) -> Result<Expr> {
+    let mut parser = Parser::new(text, namespaces, true);
+    parser.prolog()?;
+    let expr = parser.sequence()?;
+    parser.end(expr)
+}
+
+/// Parses XQuery or XPath, as the start of the text suggests.
+pub fn parse_query(text: &str, namespaces: &BTreeMap<String, String>) -> Result<Expr> {
+    if is_xquery(text) { parse_xquery(text, namespaces) } else { parse(text, namespaces) }
 }
 
 pub(super) struct Parser<'a> {
     pub scanner: Scanner<'a>,
-    pub namespaces: &'a BTreeMap<String, String>,
-    nesting: usize,
+    pub namespaces: BTreeMap<String, String>,
+    /// Of element names with no prefix.
+    pub default_namespace: String,
+    pub nesting: usize,
+    pub is_xquery: bool,
+    /// How many predicates and `/(...)` steps are open. Outside them XQuery's context is the document.
+    pub predicates: usize,
+    pub variables: Variables,
+    /// The argument of `doc()`.
+    pub document: Option<String>,
 }
 
 type Rule<'a> = fn(&mut Parser<'a>) -> Result<Expr>;
-type Join<Operator> = fn(Operator, Box<Expr>, Box<Expr>) -> Expr;
+type Join<'a, Operator> = fn(&Parser<'a>, Operator, Expr, Expr, usize) -> Result<Expr>;
 
 impl<'a> Parser<'a> {
+    fn new(text: &'a str, namespaces: &BTreeMap<String, String>, is_xquery: bool) -> Self {
+        let scanner = if is_xquery { Scanner::for_xquery(text) } else { Scanner::new(text) };
+        let (default_namespace, nesting, predicates, variables, document) = Default::default();
+        Self {
+            scanner,
+            namespaces: namespaces.clone(),
+            default_namespace,
+            nesting,
+            is_xquery,
+            predicates,
+            variables,
+            document,
+        }
+    }
+
+    fn end(&mut self, expr: Expr) -> Result<Expr> {
+        match self.scanner.peek() {
+            None => Ok(expr),
+            Some(_) => Err(self.scanner.unexpected("an operator or the end of the query")),
+        }
+    }
+
     pub fn expression(&mut self) -> Result<Expr> {
         let start = self.scanner.offset();
         self.within(self.nesting, MAX_NESTING, "brackets open at once")?;
         self.nesting += 1;
-        let expr = joined(self.list("or", Self::conjunction)?, Expr::Or);
+        let expr = match if self.is_xquery { self.keyword_expression()? } else { None } {
+            Some(expr) => expr,
+            None => {
+                self.list("or", Self::conjunction).and_then(|operands| self.joined(operands, Expr::Or))?
+            }
+        };
         self.nesting -= 1;
         if expr.depth() > MAX_DEPTH {
             return Err(self.scanner.place(start, past_limit(MAX_DEPTH, LEVELS)));
@@ -61,16 +107,30 @@ impl<'a> Parser<'a> {
             Expr::Number(self.scanner.number()?)
         } else if self.scanner.take("$") {
             let name = self.scanner.adjacent_name();
-            Expr::Variable(name.ok_or_else(|| self.scanner.unexpected("a name after `$`"))?.to_owned())
+            let name = name.ok_or_else(|| self.scanner.unexpected("a name after `$`"))?;
+            self.variable(name)?
+        } else if self.is_xquery && self.scanner.take("<") {
+            let mut marks = Vec::new();
+            self.element(&mut marks)?;
+            Expr::Element(marks)
         } else if self.scanner.take("(") {
-            let expr = self.expression()?;
-            self.scanner.expect(")")?;
-            expr
+            self.parenthesized()?
         } else {
             let start = self.scanner.offset();
             let Some(name) = self.function_name() else { return Ok(None) };
             self.call(&name, start)?
         }))
+    }
+
+    /// What follows a `(`, up to and with its `)`.
+    pub fn parenthesized(&mut self) -> Result<Expr> {
+        let expr = match (self.is_xquery, self.scanner.peek()) {
+            (true, Some(')')) => Expr::Sequence(Vec::new()),
+            (true, _) => self.sequence()?,
+            (false, _) => self.expression()?,
+        };
+        self.scanner.expect(")")?;
+        Ok(expr)
     }
 
     /// Takes a function's name and its `(`, if they come next.
@@ -86,9 +146,10 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// A sequence passes, as [`Self::operand`] decides about it.
     pub fn require_nodes(&self, expr: &Expr, start: usize, user: &str) -> Result<()> {
         match expr.kind() {
-            Kind::Nodes => Ok(()),
+            Kind::Nodes | Kind::Sequence => Ok(()),
             kind => {
                 Err(self.scanner.place(start, Error::input(format!("{user} needs a node set, not {kind}"))))
             }
@@ -96,45 +157,59 @@ impl<'a> Parser<'a> {
     }
 
     fn conjunction(&mut self) -> Result<Expr> {
-        Ok(joined(self.list("and", Self::equality)?, Expr::And))
+        let operands = self.list("and", Self::equality)?;
+        self.joined(operands, Expr::And)
     }
 
     fn equality(&mut self) -> Result<Expr> {
         let operators = [Comparison::Equal, Comparison::NotEqual];
-        self.chain(&operators, Comparison::symbol, Self::relation, Expr::Compare)
+        self.chain(&operators, Self::take_comparison, Self::relation, Self::comparison)
     }
 
     fn relation(&mut self) -> Result<Expr> {
         use Comparison::{Greater, GreaterOrEqual, Less, LessOrEqual};
         self.chain(
             &[LessOrEqual, Less, GreaterOrEqual, Greater],
-            Comparison::symbol,
+            Self::take_comparison,
             Self::sum,
-            Expr::Compare,
+            Self::comparison,
         )
     }
 
+    fn take_comparison(&mut self, comparison: Comparison) -> bool {
+        self.scanner.take(comparison.symbol()) || (self.is_xquery && self.scanner.take(comparison.word()))
+    }
+
     fn sum(&mut self) -> Result<Expr> {
-        self.chain(
-            &[Arithmetic::Add, Arithmetic::Subtract],
-            Arithmetic::symbol,
-            Self::product,
-            Expr::Arithmetic,
-        )
+        self.chain(&[Arithmetic::Add, Arithmetic::Subtract], Self::take_sign, Self::product, Self::arithmetic)
     }
 
     fn product(&mut self) -> Result<Expr> {
         let operators = [Arithmetic::Multiply, Arithmetic::Divide, Arithmetic::Modulo];
-        self.chain(&operators, Arithmetic::symbol, Self::negation, Expr::Arithmetic)
+        self.chain(&operators, Self::take_sign, Self::negation, Self::arithmetic)
+    }
+
+    fn take_sign(&mut self, operator: Arithmetic) -> bool {
+        self.scanner.take(operator.symbol())
+    }
+
+    fn arithmetic(&self, operator: Arithmetic, left: Expr, right: Expr, start: usize) -> Result<Expr> {
+        Ok(Expr::Arithmetic(
+            operator,
+            Box::new(self.operand(left, start)?),
+            Box::new(self.operand(right, start)?),
+        ))
     }
 
     fn negation(&mut self) -> Result<Expr> {
-        let mut signs = 0;
+        let (start, mut signs) = (self.scanner.offset(), 0);
         while self.scanner.take("-") {
             signs += 1;
             self.within(signs, MAX_DEPTH, LEVELS)?;
         }
-        Ok((0..signs).fold(self.union()?, |operand, _| Expr::Negate(Box::new(operand))))
+        let operand = self.union()?;
+        self.refuse_operator()?;
+        (0..signs).try_fold(operand, |operand, _| Ok(Expr::Negate(Box::new(self.operand(operand, start)?))))
     }
 
     fn union(&mut self) -> Result<Expr> {
@@ -142,11 +217,18 @@ impl<'a> Parser<'a> {
         if operands.len() > 1 {
             operands.iter().try_for_each(|(start, operand)| self.require_nodes(operand, *start, "`|`"))?;
         }
-        Ok(joined(operands, Expr::Union))
+        self.joined(operands, Expr::Union)
     }
 
     fn call(&mut self, name: &str, start: usize) -> Result<Expr> {
-        let Some(signature) = FUNCTIONS.iter().find(|signature| signature.name == name) else {
+        use Function::{Avg, Count, Lang, Last, Max, Min, Position, Sum};
+        let name = name.strip_prefix("fn:").filter(|_| self.is_xquery).unwrap_or(name);
+        if self.is_xquery
+            && let Some(expr) = self.xquery_call(name, start)?
+        {
+            return Ok(expr);
+        }
+        let Some(signature) = xpath_functions().find(|signature| signature.name == name) else {
             return Err(self.scanner.place(start, unknown_function(name)));
         };
         let arguments =
@@ -155,14 +237,41 @@ impl<'a> Parser<'a> {
         if !(signature.fewest..=signature.most).contains(&arguments.len()) {
             return Err(self.scanner.place(start, wrong_arity(signature, arguments.len())));
         }
-        if let (true, Some((start, argument))) = (signature.takes_nodes, arguments.first()) {
-            self.require_nodes(argument, *start, &format!("{name}()"))?;
+        let uses_context = matches!(signature.function, Last | Position | Lang)
+            || (arguments.is_empty() && signature.most > 0);
+        if self.is_xquery && self.predicates == 0 && uses_context {
+            return Err(self.refusal(
+                start,
+                &format!("{name}() of the context outside a predicate"),
+                "name a variable",
+            ));
         }
-        Ok(Expr::Call(signature.function, arguments.into_iter().map(|(_, argument)| argument).collect()))
+        let argument = |(start, argument): (usize, Expr)| match signature.function {
+            Count if argument.kind() == Kind::Sequence => Ok(argument),
+            Sum | Min | Max | Avg if argument.kind() == Kind::Sequence => self.atomized(argument, start),
+            _ if signature.takes_nodes => {
+                self.require_nodes(&argument, start, &format!("{name}()"))?;
+                self.operand(argument, start)
+            }
+            _ => self.operand(argument, start),
+        };
+        Ok(Expr::Call(signature.function, arguments.into_iter().map(argument).collect::<Result<_>>()?))
+    }
+
+    fn joined(&self, mut operands: Vec<(usize, Expr)>, join: fn(Vec<Expr>) -> Expr) -> Result<Expr> {
+        if operands.len() == 1 {
+            return Ok(operands.remove(0).1);
+        }
+        Ok(join(
+            operands
+                .into_iter()
+                .map(|(start, operand)| self.operand(operand, start))
+                .collect::<Result<_>>()?,
+        ))
     }
 
     /// One or more operands with a separator between them, each with its offset.
-    fn list(&mut self, separator: &str, operand: Rule<'a>) -> Result<Vec<(usize, Expr)>> {
+    pub fn list(&mut self, separator: &str, operand: Rule<'a>) -> Result<Vec<(usize, Expr)>> {
         let mut operands = vec![(self.scanner.offset(), operand(self)?)];
         while self.scanner.take(separator) {
             self.within(operands.len() + 1, MAX_OPERANDS, "operands in one list")?;
@@ -175,20 +284,21 @@ impl<'a> Parser<'a> {
     fn chain<Operator: Copy>(
         &mut self,
         operators: &[Operator],
-        symbol: fn(Operator) -> &'static str,
+        take: fn(&mut Self, Operator) -> bool,
         operand: Rule<'a>,
-        join: Join<Operator>,
+        join: Join<'a, Operator>,
     ) -> Result<Expr> {
-        let (mut left, mut length) = (operand(self)?, 0);
-        while let Some(&operator) = operators.iter().find(|&&operator| self.scanner.take(symbol(operator))) {
+        let (start, mut left, mut length) = (self.scanner.offset(), operand(self)?, 0);
+        while let Some(&operator) = operators.iter().find(|&&operator| take(self, operator)) {
             length += 1;
             self.within(length, MAX_DEPTH, LEVELS)?;
-            left = join(operator, Box::new(left), Box::new(operand(self)?));
+            let right = operand(self)?;
+            left = join(self, operator, left, right, start)?;
         }
         Ok(left)
     }
 
-    fn within(&mut self, found: usize, limit: usize, what: &str) -> Result<()> {
+    pub fn within(&mut self, found: usize, limit: usize, what: &str) -> Result<()> {
         if found <= limit {
             return Ok(());
         }
@@ -201,8 +311,8 @@ impl<'a> Parser<'a> {
         let mut ahead = self.scanner;
         match ahead.name() {
             Some(word @ ("for" | "let" | "some" | "every")) if ahead.take("$") => {
-                let error = Error::unsupported(format!("`{word}` expressions are not supported"));
-                Err(self.scanner.place(start, error.remedy("write the query as a path with predicates")))
+                let error = Error::unsupported(format!("`{word}` expressions are not XPath 1.0"));
+                Err(self.scanner.place(start, error.remedy("give the query as `xquery`")))
             }
             _ => Ok(()),
         }
@@ -214,11 +324,8 @@ const NODE_TYPES: [&str; 4] = ["node", "text", "comment", "processing-instructio
 
 const LEVELS: &str = "steps, predicates and operators in one chain";
 
-fn joined(mut operands: Vec<(usize, Expr)>, join: fn(Vec<Expr>) -> Expr) -> Expr {
-    match operands.len() {
-        1 => operands.remove(0).1,
-        _ => join(operands.into_iter().map(|(_, operand)| operand).collect()),
-    }
+fn xpath_functions() -> impl Iterator<Item = &'static Signature> {
+    FUNCTIONS.iter().take(Function::Data as usize)
 }
 
 fn past_limit(limit: usize, what: &str) -> Error {
@@ -229,7 +336,7 @@ fn past_limit(limit: usize, what: &str) -> Error {
 fn unknown_function(name: &str) -> Error {
     let error = Error::unsupported(format!("the function {name}() is not supported"));
     let local = name.rsplit(':').next().unwrap_or(name);
-    match nearest(local, FUNCTIONS.iter().map(|signature| signature.name).chain(NODE_TYPES)) {
+    match nearest(local, xpath_functions().map(|signature| signature.name).chain(NODE_TYPES)) {
         Some(known) => error.remedy(format!("the nearest supported name is {known}()")),
         None => error.remedy("use the functions of XPath 1.0"),
     }

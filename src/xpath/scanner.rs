@@ -18,17 +18,66 @@ pub fn is_name(text: &str) -> bool {
 pub(super) struct Scanner<'a> {
     text: &'a str,
     at: usize,
+    /// Comments are white space, and strings have references such as `&amp;`.
+    is_xquery: bool,
 }
 
 impl<'a> Scanner<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, at: 0 }
+        Self { text, at: 0, is_xquery: false }
+    }
+
+    pub fn for_xquery(text: &'a str) -> Self {
+        Self { is_xquery: true, ..Self::new(text) }
     }
 
     /// Moves to the next token and says where it starts.
     pub fn offset(&mut self) -> usize {
-        self.at = self.text.len() - self.rest().trim_start_matches([' ', '\t', '\r', '\n']).len();
-        self.at
+        loop {
+            self.take_while(|c| [' ', '\t', '\r', '\n'].contains(&c));
+            match self.comment_length() {
+                Some(length) => self.at += length,
+                None => return self.at,
+            }
+        }
+    }
+
+    /// Takes a word in any case, as early drafts of XQuery wrote their keywords in capitals.
+    pub fn take_keyword(&mut self, word: &str) -> bool {
+        let mut ahead = *self;
+        let found = ahead.name().is_some_and(|name| name.eq_ignore_ascii_case(word));
+        if found {
+            *self = ahead;
+        }
+        found
+    }
+
+    /// Takes all up to and with `end`, and gives what came before it.
+    pub fn take_through(&mut self, end: &str) -> Result<&'a str> {
+        let missing = || self.place(self.at, Error::input(format!("this has no closing `{end}`")));
+        let (text, _) = self.rest().split_once(end).ok_or_else(missing)?;
+        self.at += text.len() + end.len();
+        Ok(text)
+    }
+
+    /// The character of a reference such as `&lt;` or `&#10;`, if one comes next.
+    pub fn reference(&mut self) -> Result<Option<char>> {
+        let start = self.at;
+        if !self.take_adjacent("&") {
+            return Ok(None);
+        }
+        let name = self.take_while(|c| c == '#' || c.is_ascii_alphanumeric());
+        let named = [("lt", '<'), ("gt", '>'), ("amp", '&'), ("quot", '"'), ("apos", '\'')];
+        let code = match name.strip_prefix("#x") {
+            Some(digits) => u32::from_str_radix(digits, 16).ok(),
+            None => name.strip_prefix('#').and_then(|digits| digits.parse().ok()),
+        };
+        let is_legal = |c: &char| matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..);
+        let found = named.iter().find(|(known, _)| *known == name).map(|(_, c)| *c);
+        match found.or(code.and_then(char::from_u32).filter(is_legal)) {
+            Some(c) if self.take_adjacent(";") => Ok(Some(c)),
+            _ => Err(self.place(start, Error::input("this `&` starts no reference").remedy("write `&amp;`"))),
+        }
     }
 
     pub fn peek(&mut self) -> Option<char> {
@@ -97,7 +146,12 @@ impl<'a> Scanner<'a> {
         };
         let mut literal = String::new();
         loop {
-            literal += self.take_while(|c| !quote.starts_with(c));
+            let has_references = self.is_xquery;
+            literal += self.take_while(|c| !(quote.starts_with(c) || (has_references && c == '&')));
+            if let Some(referred) = self.reference()? {
+                literal.push(referred);
+                continue;
+            }
             if !self.take_adjacent(quote) {
                 return Err(self.place(start, Error::input(format!("this string has no closing {quote}"))));
             }
@@ -143,6 +197,22 @@ impl<'a> Scanner<'a> {
             (_, '\\') => "steps are separated by `/`",
             _ => return None,
         })
+    }
+
+    /// Of the comment that starts here, with those nested in it. One that never ends is no comment.
+    fn comment_length(&self) -> Option<usize> {
+        let (rest, mut length, mut depth) = (self.rest().as_bytes(), 2, 1);
+        if !self.is_xquery || !rest.starts_with(b"(:") {
+            return None;
+        }
+        while depth > 0 {
+            match rest.get(length..length + 2)? {
+                b"(:" => (length, depth) = (length + 2, depth + 1),
+                b":)" => (length, depth) = (length + 2, depth - 1),
+                _ => length += 1,
+            }
+        }
+        Some(length)
     }
 
     fn rest(&self) -> &'a str {

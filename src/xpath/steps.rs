@@ -2,12 +2,12 @@
 
 use super::library::AXES;
 use super::parser::Parser;
-use super::{Axis, Expr, NodeTest, Path, Start, Step};
+use super::{Axis, Expr, Kind, NodeTest, Path, Start, Step};
 use crate::error::nearest;
 use crate::xml::{Name, XML_NAMESPACE};
 use crate::{Error, Result};
 
-impl<'a> Parser<'a> {
+impl Parser<'_> {
     /// A path, or a primary expression that nothing follows.
     pub fn path(&mut self) -> Result<Expr> {
         let offset = self.scanner.offset();
@@ -20,13 +20,16 @@ impl<'a> Parser<'a> {
                     .map_err(|error| error.remedy("division is written `div`"))?,
                 _ => return Ok(primary),
             }
-            Start::Filter(Box::new(primary), self.predicates()?)
+            let predicates = self.predicates()?;
+            let path = self.path_from(primary, predicates, offset)?;
+            steps = path.steps;
+            path.start
         } else if self.scanner.peek() == Some('/') {
             self.take_lone_root();
             Start::Root
         } else {
             steps.push(self.step("an expression")?);
-            Start::Context
+            if self.is_xquery && self.predicates == 0 { Start::Root } else { Start::Context }
         };
         while self.scanner.take("/") {
             if self.scanner.take_adjacent("/") {
@@ -59,19 +62,24 @@ impl<'a> Parser<'a> {
             return Err(self.scanner.place(offset, error));
         }
         if self.scanner.take("(") {
-            let nodes = Box::new(self.expression()?);
-            self.scanner.expect(")")?;
+            self.predicates += 1;
+            let nodes = self.parenthesized()?;
+            self.predicates -= 1;
             self.require_nodes(&nodes, offset, "a step")?;
-            return Ok(Step::Group { nodes, predicates: self.predicates()? });
+            let predicates = self.predicates()?;
+            if nodes.kind() == Kind::Sequence && !predicates.is_empty() {
+                return Err(self.refusal(offset, "a predicate on a sequence", "join paths with `|`"));
+            }
+            return Ok(Step::Group { nodes: Box::new(self.operand(nodes, offset)?), predicates });
         }
         let (axis, test) = if self.scanner.take("..") {
             (Axis::Parent, NodeTest::Node)
         } else if self.scanner.take(".") {
             (Axis::Itself, NodeTest::Node)
         } else if let Some(axis) = self.axis()? {
-            (axis, self.node_test("a name or `*`")?)
+            (axis, self.node_test(axis, "a name or `*`")?)
         } else {
-            (Axis::Child, self.node_test(wanted)?)
+            (Axis::Child, self.node_test(Axis::Child, wanted)?)
         };
         Ok(Step::Axis { axis, test, predicates: self.predicates()? })
     }
@@ -100,7 +108,7 @@ impl<'a> Parser<'a> {
         Err(self.scanner.place(offset, error))
     }
 
-    fn node_test(&mut self, wanted: &str) -> Result<NodeTest> {
+    fn node_test(&mut self, axis: Axis, wanted: &str) -> Result<NodeTest> {
         let offset = self.scanner.offset();
         if self.scanner.take("*:") {
             let error =
@@ -114,22 +122,22 @@ impl<'a> Parser<'a> {
         let namespace = if name == "Q" && self.scanner.take_adjacent("{") {
             let namespace = self.scanner.take_while(|c| c != '}');
             self.scanner.expect("}")?;
-            namespace
+            namespace.to_owned()
         } else if self.scanner.take_adjacent(":") {
-            self.namespace(name).map_err(|error| self.scanner.place(offset, error))?
+            self.namespace(name).map_err(|error| self.scanner.place(offset, error))?.to_owned()
         } else {
-            return self.node_type(name);
+            return self.node_type(axis, name);
         };
         if self.scanner.take_adjacent("*") {
             return Ok(NodeTest::Namespace(namespace.into()));
         }
         let local = self.scanner.adjacent_name();
         let local = local.ok_or_else(|| self.scanner.unexpected("a name or `*` right after the prefix"))?;
-        Ok(NodeTest::Name(Name::new(namespace, local)))
+        Ok(NodeTest::Name(Name::new(&namespace, local)))
     }
 
     /// `text()` and its like, or else an element or attribute of that name.
-    fn node_type(&mut self, name: &str) -> Result<NodeTest> {
+    fn node_type(&mut self, axis: Axis, name: &str) -> Result<NodeTest> {
         let test = match name {
             "node" if self.scanner.take("(") => NodeTest::Node,
             "text" if self.scanner.take("(") => NodeTest::Text,
@@ -137,13 +145,14 @@ impl<'a> Parser<'a> {
             "processing-instruction" if self.scanner.take("(") => {
                 NodeTest::Instruction(self.scanner.literal()?)
             }
-            _ => return Ok(NodeTest::Name(Name::plain(name))),
+            _ if axis == Axis::Attribute => return Ok(NodeTest::Name(Name::plain(name))),
+            _ => return Ok(NodeTest::Name(Name::new(&self.default_namespace, name))),
         };
         self.scanner.expect(")")?;
         Ok(test)
     }
 
-    fn namespace(&self, prefix: &str) -> Result<&'a str> {
+    pub fn namespace(&self, prefix: &str) -> Result<&str> {
         if prefix == "xml" {
             return Ok(XML_NAMESPACE);
         }
@@ -160,7 +169,9 @@ impl<'a> Parser<'a> {
     fn predicates(&mut self) -> Result<Vec<Expr>> {
         let mut predicates = Vec::new();
         while self.scanner.take("[") {
-            predicates.push(self.expression()?);
+            self.predicates += 1;
+            predicates.push(self.single_value()?);
+            self.predicates -= 1;
             self.scanner.expect("]")?;
         }
         Ok(predicates)

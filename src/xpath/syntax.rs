@@ -1,8 +1,8 @@
-//! The syntax tree of an XPath expression. Prefixes are resolved and abbreviations written out.
+//! The syntax tree of an XPath or XQuery expression. Prefixes are resolved and abbreviations written out.
 
 use std::sync::Arc;
 
-use crate::xml::Name;
+use crate::xml::{Declaration, Name, QualifiedName};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Expr {
@@ -15,9 +15,58 @@ pub enum Expr {
     Path(Path),
     Literal(String),
     Number(f64),
+    /// A parameter.
     Variable(String),
     /// The number of arguments is right, and an argument that must be a node set is one.
+    /// Only `exists` and the aggregates take a sequence.
     Call(Function, Vec<Expr>),
+
+    /// The node that a `for` has bound. Variables that the query spells alike get different names.
+    Bound(String),
+    /// XQuery's `<` and its like, which compare text by code point unless one side is a number.
+    Collate(Comparison, Box<Expr>, Box<Expr>),
+    /// The condition, then the two results.
+    If(Box<[Expr; 3]>),
+    Sequence(Vec<Expr>),
+    Flwor(Box<Flwor>),
+    /// A direct constructor, with those written directly inside it.
+    Element(Vec<Mark>),
+}
+
+/// The values of its `let` variables stand where they are used.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Flwor {
+    /// At least one.
+    pub clauses: Vec<Clause>,
+    pub order: Vec<OrderKey>,
+    pub result: Expr,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Clause {
+    /// A variable, and the node set that it goes through.
+    For(String, Expr),
+    Where(Expr),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct OrderKey {
+    pub value: Expr,
+    pub descending: bool,
+    pub empty_greatest: bool,
+}
+
+/// A part of a constructor, in the order of the text.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Mark {
+    Start(QualifiedName, Vec<Declaration>),
+    /// The text and the enclosed expressions that follow are its value.
+    Attribute(QualifiedName),
+    /// The end of the start tag.
+    Content,
+    Text(String),
+    Enclosed(Expr),
+    End,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -32,6 +81,7 @@ pub enum Start {
     Root,
     Context,
     /// A node set with predicates, which count in document order: `(//a)[1]`, `id("x")`.
+    /// A sequence of stored nodes, with no predicate, is taken as a set.
     Filter(Box<Expr>, Vec<Expr>),
 }
 
@@ -129,4 +179,7 @@ pub enum Function {
     Max,
     Avg,
     DistinctValues,
+    /// Only in XQuery, like the next. The nodes of a set, which as results stand for their values.
+    Data,
+    Exists,
 }

@@ -6,10 +6,11 @@ use shredwise::xpath::{Expr, Function, Kind};
 
 use crate::oracle::{Focus, Oracle, Value};
 use crate::queries::{Query, parse};
+use crate::sequences;
 use crate::tree::{Forest, Sort};
 
 /// Nested wide steps take a power of the number of nodes. Small documents still get such queries.
-const MOST_WORK: usize = 3000;
+pub const MOST_WORK: usize = 3000;
 
 /// Rows in a form that is equal for equal answers.
 pub struct Expected {
@@ -33,7 +34,7 @@ pub fn request(query: &Query) -> Request {
 
 /// `None` if XPath leaves the answer open, or it takes too long to find.
 pub fn expected(forest: &Forest, query: &Query) -> Option<Expected> {
-    use Function::{Avg, Count, DistinctValues, Max, Min, Sum};
+    use Function::{Avg, Count, Max, Min, Sum};
     let (oracle, Request { expr, columns, .. }) = (Oracle::new(forest, &query.arguments), request(query));
     let cell = |expr: &Expr, focus: Focus| match oracle.value(expr, focus) {
         Value::Nodes(nodes) => {
@@ -47,13 +48,32 @@ pub fn expected(forest: &Forest, query: &Query) -> Option<Expected> {
         _ if !columns.is_empty() => {
             columns.iter().map(|(_, column)| cell(column, Focus::on(node))).collect::<Vec<_>>().join(", ")
         }
-        _ if matches!(expr, Expr::Call(DistinctValues, _)) => show(Item::Text(&forest.string(node))),
+        _ if expr.is_atomized() => show(Item::Text(&forest.string(node))),
         Sort::Document | Sort::Element => forest.canonical(node, false),
         Sort::Attribute | Sort::Text => show(Item::Text(&forest.string(node))),
         Sort::Comment | Sort::Instruction => show(Item::Text(&forest.canonical(node, false))),
     };
     let (rows, ordered) = match &expr {
         Expr::Call(Count | Sum | Min | Max | Avg, _) => (vec![cell(&expr, Focus::TOP)], true),
+        _ if expr.kind() == Kind::Sequence => {
+            let kind = |item: &Expr| match item {
+                Expr::Variable(name) if request(query).numeric[name] => Kind::Number,
+                _ => item.kind(),
+            };
+            let is_all = |wanted| expr.items().into_iter().all(|item| kind(item) == wanted);
+            let item = |item| match item {
+                sequences::Item::Node(node) => row(&node),
+                sequences::Item::Built(element) => element,
+                sequences::Item::Atom(Value::Number(number)) if is_all(Kind::Number) => {
+                    show(Item::Number(number))
+                }
+                sequences::Item::Atom(Value::Boolean(value)) if is_all(Kind::Boolean) => {
+                    show(Item::Boolean(value))
+                }
+                sequences::Item::Atom(value) => show(Item::Text(&oracle.text(&value))),
+            };
+            (oracle.sequence(&expr, Focus::TOP).into_iter().map(item).collect(), true)
+        }
         _ if expr.kind() != Kind::Nodes => {
             (forest.documents.iter().map(|&root| cell(&expr, Focus::on(root))).collect(), true)
         }

@@ -13,9 +13,11 @@ use shredwise::workload::Workload;
 use crate::grammar::{Grammar, Language};
 use crate::random::Random;
 use crate::tree::Forest;
-use crate::{answers, documents, moves, queries};
+use crate::{answers, documents, flwor, moves, queries};
 
 const QUERIES: usize = 25;
+const XQUERIES: usize = 10;
+const TOO_LARGE: [&str; 2] = ["too many CTEs", "than one statement can hold"];
 
 /// Gives an empty database that outlasts its connection, with a folder that it may use.
 pub type Engine<'a> = &'a (dyn Fn(&Path) -> Target + Sync);
@@ -100,7 +102,11 @@ impl Case<'_> {
         check_export(&mut store, &forest)?;
         let random: Vec<_> = (0..QUERIES).map(|_| queries::query(&mut self.random, &forest)).collect();
         for query in random.into_iter().chain(crate::derived::queries(&study.places, &design.layout)) {
-            self.ask(&mut store, &forest, query);
+            self.ask(&mut store, &forest, query, "");
+        }
+        for _ in 0..XQUERIES {
+            let query = flwor::query(&mut self.random, &forest);
+            self.ask(&mut store, &forest, query, "xquery ");
         }
         Ok(())
     }
@@ -138,9 +144,11 @@ impl Case<'_> {
             .map_err(|error| error.to_string())
     }
 
-    fn ask(&mut self, store: &mut Store, forest: &Forest, query: queries::Query) {
-        let Some(expected) = answers::expected(forest, &query) else { return self.count("open") };
-        self.count(if expected.rows.is_empty() { "empty" } else { "answered" });
+    fn ask(&mut self, store: &mut Store, forest: &Forest, query: queries::Query, label: &str) {
+        let Some(expected) = answers::expected(forest, &query) else {
+            return self.count(&format!("{label}open"));
+        };
+        self.count(&format!("{label}{}", if expected.rows.is_empty() { "empty" } else { "answered" }));
         let random = &mut self.random;
         let mut form = || Form {
             probe: random.pick(&[Probe::In, Probe::Exists, Probe::Join]),
@@ -153,6 +161,12 @@ impl Case<'_> {
                 Ok(prepared) => (answers::check(store, &prepared, &expected).err(), prepared.statement.text),
                 Err(error) => (Some(error.to_string()), String::new()),
             };
+        // Nested wide loops multiply the SQL, and are then refused.
+        if !label.is_empty()
+            && fault.as_ref().is_some_and(|fault| TOO_LARGE.iter().any(|words| fault.contains(words)))
+        {
+            return self.count("xquery too large");
+        }
         self.outcome.faults.extend(fault.map(|fault| format!("{query:?}\n{fault}\n{forms:?}\n{sql}")));
     }
 }

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use shredwise::xpath::{Axis, Expr, Function};
+use shredwise::xpath::{Axis, Expr, Function, Kind};
 
 use crate::grammar::XML;
 use crate::oracle::{Focus, Oracle, Value, truth};
+use crate::sequences::Item;
 
 impl Oracle<'_> {
     pub fn call(&self, function: Function, arguments: &[Expr], focus: Focus) -> Value {
@@ -19,9 +20,13 @@ impl Oracle<'_> {
         let nodes =
             || if let Value::Nodes(nodes) = value(0) { nodes } else { panic!("{function} needs nodes") };
         let named = || self.first(&nodes()).map(|node| forest.nodes[node].clone()).unwrap_or_default();
+        let is_sequence = arguments.first().is_some_and(|argument| argument.kind() == Kind::Sequence);
         match function {
             Last => Value::Number(focus.size as f64),
             Position => Value::Number(focus.position as f64),
+            Exists => Value::Boolean(!self.sequence(&arguments[0], focus).is_empty()),
+            Data => value(0),
+            Count if is_sequence => Value::Number(self.sequence(&arguments[0], focus).len() as f64),
             Count => Value::Number(nodes().len() as f64),
             Id => {
                 let within = |root| {
@@ -71,7 +76,19 @@ impl Oracle<'_> {
             Floor => Value::Number(number(0).floor()),
             Ceiling => Value::Number(number(0).ceil()),
             Round => Value::Number(round(number(0))),
-            Sum | Min | Max | Avg => Value::Number(self.aggregate(function, &nodes())),
+            Sum | Min | Max | Avg => {
+                let items = if is_sequence {
+                    self.sequence(&arguments[0], focus)
+                } else {
+                    nodes().into_iter().map(Item::Node).collect()
+                };
+                let number = |item| match item {
+                    Item::Node(node) => self.number(&Value::Nodes(vec![node])),
+                    Item::Atom(value) => self.number(&value),
+                    Item::Built(element) => panic!("{function} of {element}"),
+                };
+                Value::Number(self.aggregate(function, items.into_iter().map(number).collect()))
+            }
             DistinctValues => {
                 let (mut nodes, mut seen) = (nodes(), BTreeSet::new());
                 let twins = |&a: &usize| {
@@ -99,8 +116,7 @@ impl Oracle<'_> {
             .collect()
     }
 
-    fn aggregate(&self, function: Function, nodes: &[usize]) -> f64 {
-        let numbers: Vec<f64> = nodes.iter().map(|&node| self.number(&Value::Nodes(vec![node]))).collect();
+    fn aggregate(&self, function: Function, numbers: Vec<f64>) -> f64 {
         if numbers.iter().any(|number| number.is_nan()) {
             return f64::NAN;
         }

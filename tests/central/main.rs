@@ -1,5 +1,5 @@
 //! The central property: for any schema, documents, moves, forms and query, the answer equals that of an
-//! independent XPath evaluator, and the export equals the input.
+//! independent XPath and XQuery evaluator, and the export equals the input.
 //!
 //! `CENTRAL_CASES` sets the number of cases, and `CENTRAL_SEED` the seed of the first.
 
@@ -7,6 +7,7 @@ mod answers;
 mod case;
 mod derived;
 mod documents;
+mod flwor;
 mod grammar;
 mod library;
 mod moves;
@@ -14,9 +15,11 @@ mod oracle;
 mod queries;
 mod random;
 mod rules;
+mod sequences;
 #[path = "../support/postgres.rs"]
 mod server;
 mod tree;
+mod xquery;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -82,5 +85,8 @@ fn check(engine: case::Engine<'_>, usual_cases: u64) {
             "a kind of move is rare: {tally:?}"
         );
         assert!(tally["answered"] > 2 * (tally["empty"] + tally["open"]), "too few queries have an answer");
+        assert!(tally["xquery answered"] > tally["xquery empty"] + tally["xquery open"], "too few in XQuery");
+        let refused = tally.get("xquery too large").copied().unwrap_or(0);
+        assert!(100 * refused < tally["xquery answered"], "too much XQuery is refused as too large");
     }
 }

@@ -1,10 +1,10 @@
 //! XPath 1.0 by walking a tree. It shares only the syntax tree with the translator.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use shredwise::engine::Arguments;
 use shredwise::workload;
-use shredwise::xpath::{Arithmetic, Axis, Comparison, Expr, NodeTest, Start, Step};
+use shredwise::xpath::{Arithmetic, Axis, Comparison, Expr, Kind, NodeTest, Start, Step};
 
 use crate::tree::{Forest, Sort};
 
@@ -15,6 +15,8 @@ pub struct Oracle<'a> {
     pub is_unsure: Cell<bool>,
     /// How many nodes its steps have started from and found.
     pub work: Cell<usize>,
+    /// The `for` variables in scope, innermost last.
+    pub bound: RefCell<Vec<(String, usize)>>,
 }
 
 #[derive(Debug, Clone)]
@@ -44,7 +46,7 @@ impl Focus {
 
 impl<'a> Oracle<'a> {
     pub fn new(forest: &'a Forest, arguments: &'a Arguments) -> Self {
-        Self { forest, arguments, is_unsure: Cell::new(false), work: Cell::new(0) }
+        Self { forest, arguments, is_unsure: Cell::new(false), work: Cell::new(0), bound: RefCell::default() }
     }
 
     pub fn value(&self, expr: &Expr, focus: Focus) -> Value {
@@ -73,6 +75,17 @@ impl<'a> Oracle<'a> {
                 workload::Value::Text(text) => Value::Text(text.clone()),
             },
             Expr::Call(function, arguments) => self.call(*function, arguments, focus),
+            Expr::Bound(name) => {
+                Value::Nodes(vec![self.bound.borrow().iter().rfind(|(known, _)| known == name).unwrap().1])
+            }
+            Expr::Collate(comparison, left, right) => {
+                Value::Boolean(self.collate(*comparison, self.value(left, focus), self.value(right, focus)))
+            }
+            Expr::If(parts) if expr.kind() != Kind::Sequence => self.value(self.chosen(parts, focus), focus),
+            Expr::If(_) | Expr::Sequence(_) | Expr::Flwor(_) => {
+                Value::Nodes(in_order(self.nodes_of(expr, focus).into_iter()))
+            }
+            Expr::Element(_) => panic!("{expr} has no value"),
             Expr::Path(path) => {
                 let start = match (&path.start, focus.node) {
                     (Start::Context, Some(node)) => vec![node],
@@ -190,6 +203,23 @@ impl<'a> Oracle<'a> {
                 }
             }
         }
+    }
+
+    fn collate(&self, comparison: Comparison, left: Value, right: Value) -> bool {
+        if matches!(left, Value::Number(_)) || matches!(right, Value::Number(_)) {
+            return self.compare(comparison, &left, &right);
+        }
+        let [left, right] = [left, right].map(|value| match value {
+            Value::Nodes(nodes) => nodes.into_iter().map(|node| self.forest.string(node)).collect(),
+            other => vec![self.text(&other)],
+        });
+        let holds = |left: &String, right: &String| match comparison {
+            Comparison::Less => left < right,
+            Comparison::LessOrEqual => left <= right,
+            Comparison::Greater => left > right,
+            _ => left >= right,
+        };
+        left.iter().any(|left| right.iter().any(|right| holds(left, right)))
     }
 
     pub fn number(&self, value: &Value) -> f64 {

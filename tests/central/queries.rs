@@ -11,7 +11,7 @@ use crate::oracle::{Focus, Oracle, Value};
 use crate::random::Random;
 use crate::tree::{Forest, Sort};
 
-const COMPARISONS: [&str; 10] = ["=", "=", "=", "=", "!=", "!=", "<", "<=", ">", ">="];
+pub const COMPARISONS: [&str; 10] = ["=", "=", "=", "=", "!=", "!=", "<", "<=", ">", ">="];
 
 #[derive(Debug)]
 pub struct Query {
@@ -21,9 +21,12 @@ pub struct Query {
     pub ordered: bool,
 }
 
+pub fn namespaces() -> BTreeMap<String, String> {
+    BTreeMap::from([("o".into(), TARGET.into()), ("t".into(), FOREIGN.into())])
+}
+
 pub fn parse(text: &str) -> xpath::Expr {
-    let namespaces = BTreeMap::from([("o".into(), TARGET.into()), ("t".into(), FOREIGN.into())]);
-    xpath::parse(text, &namespaces).unwrap_or_else(|error| panic!("{text}: {error}"))
+    xpath::parse_query(text, &namespaces()).unwrap_or_else(|error| panic!("{text}: {error}"))
 }
 
 pub fn query(random: &mut Random, forest: &Forest) -> Query {
@@ -50,12 +53,12 @@ pub fn query(random: &mut Random, forest: &Forest) -> Query {
     Query { text, columns, ordered: maker.random.percent(85), arguments: maker.arguments }
 }
 
-struct Maker<'a> {
-    random: &'a mut Random,
-    forest: &'a Forest,
-    arguments: Arguments,
+pub struct Maker<'a> {
+    pub random: &'a mut Random,
+    pub forest: &'a Forest,
+    pub arguments: Arguments,
     /// Each step, predicate and call takes one. With none left, only the simplest parts are made.
-    fuel: usize,
+    pub fuel: usize,
 }
 
 impl Maker<'_> {
@@ -66,7 +69,7 @@ impl Maker<'_> {
     }
 
     /// A node set, and a node that is likely in it.
-    fn nodes(&mut self, at: usize) -> (String, usize) {
+    pub fn nodes(&mut self, at: usize) -> (String, usize) {
         let is_top = self.forest.nodes[at].sort == Sort::Document;
         let (mut text, mut node) = if self.spend(14) {
             let (inner, node) = self.nodes(at);
@@ -101,7 +104,7 @@ impl Maker<'_> {
     }
 
     /// A step with the `/` or `//` before it.
-    fn next_step(&mut self, at: usize, deep: usize) -> (String, usize) {
+    pub fn next_step(&mut self, at: usize, deep: usize) -> (String, usize) {
         if self.random.percent(deep) {
             let below = self.forest.axis(at, Axis::DescendantOrSelf);
             let parents: Vec<usize> =
@@ -347,7 +350,7 @@ impl Maker<'_> {
         }
     }
 
-    fn literal(&mut self, text: String) -> String {
+    pub fn literal(&mut self, text: String) -> String {
         match ['\'', '"'].into_iter().find(|&quote| !text.contains(quote)) {
             Some(quote) if self.random.percent(80) => format!("{quote}{text}{quote}"),
             _ => self.parameter(workload::Value::Text(text)),

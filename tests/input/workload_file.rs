@@ -136,7 +136,7 @@ fn errors_point_into_the_file() {
         ("queries:\n  - xpath: /a[b\n      and ^foo()]", Unsupported, "foo()"),
         ("queries:\n  - xpath: >\n      /a[b = 'é']\n        /^foo()\n", Unsupported, "foo()"),
         ("queries:\n  - xpath: |\n      'é' = a\n  - xpath: |\n      'é' = ^foo()\n", Unsupported, "foo()"),
-        ("queries: [{^xquery: for $a in /a return $a}]", Unsupported, "`xquery`"),
+        ("queries: [{xquery: for $a ^at $i in /a return $a}]", Unsupported, "`at`"),
         ("queries: /a\nannotations: [{path: /a, store: ^clob}]", Unsupported, "clob"),
         ("queries: /a\nannotations: [{path: /a, ^numbering: dewey}]", Unsupported, "`numbering`"),
         ("queries: /a\nannotations: [{path: /a, ^redundant: true}]", Unsupported, "`redundant`"),

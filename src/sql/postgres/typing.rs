@@ -153,7 +153,9 @@ impl Typing {
             }
             Coalesce | Plus | StoredNumber | Template(_) => (0..0, widest),
             First | Last => (0..0, widest.max(Kind::Whole)),
-            OrderKey | Item(_) | Length | CountRows | RowNumber { .. } | GroupSize => (0..0, Kind::Whole),
+            OrderKey | Item(_) | Length | CountRows | RowNumber { .. } | Ordinal { .. } | GroupSize => {
+                (0..0, Kind::Whole)
+            }
             Truth | Contains | StartsWith | EndsWith => (0..0, Kind::Boolean),
             Add | Subtract | Multiply | Divide | Modulo => (0..2, Kind::Double),
             Negate | Floor | Ceiling | Round | Sum | Least | Greatest | Mean => (0..1, Kind::Double),
@@ -162,7 +164,7 @@ impl Typing {
             ToNumber => (0..0, Kind::Double),
             Read(column_type) => (0..0, Kind::of_column(*column_type)),
             Spell(_) | Concat | Before | After | NormalizeSpace | Translate | LowerAscii | LowerCase
-            | UpperCase | Join => (0..0, Kind::Text),
+            | UpperCase | CodePoints | Join => (0..0, Kind::Text),
         };
         // Some operands can neither overflow nor make NaN, and need no guard.
         let is_modest = |index: usize| {

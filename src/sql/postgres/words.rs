@@ -132,6 +132,8 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         RowNumber { descending: false } => "row_number() OVER (PARTITION BY {0} ORDER BY {1})",
         RowNumber { descending: true } => "row_number() OVER (PARTITION BY {0} ORDER BY {1} DESC)",
         GroupSize => "count(*) OVER (PARTITION BY {0})",
+        Ordinal { descending } => return crate::sql::lines::ordinal(descending).into(),
+        CodePoints => "({0} COLLATE \"C\")",
     }
     .into()
 }

@@ -1,0 +1,182 @@
+//! The grammar of direct element constructors.
+
+use super::parser::{MAX_NESTING, Parser};
+use super::{Expr, Mark};
+use crate::xml::{Declaration, Name, QualifiedName, XML_NAMESPACE};
+use crate::{Error, Result};
+
+const SPACES: [char; 4] = [' ', '\t', '\r', '\n'];
+
+/// A name whose prefix may be declared later in its tag.
+struct Written<'a> {
+    offset: usize,
+    prefix: &'a str,
+    local: &'a str,
+}
+
+impl<'a> Parser<'a> {
+    /// Adds the element whose `<` has just been taken.
+    pub fn element(&mut self, marks: &mut Vec<Mark>) -> Result<()> {
+        self.within(self.nesting, MAX_NESTING, "brackets open at once")?;
+        self.nesting += 1;
+        let outer = (self.namespaces.clone(), self.default_namespace.clone());
+        let name = self.written_name()?;
+        self.start_tag(&name, marks)?;
+        if !self.scanner.take_adjacent("/>") {
+            self.scanner.expect(">")?;
+            self.content(marks)?;
+            let end = self.written_name()?;
+            if (end.prefix, end.local) != (name.prefix, name.local) {
+                let error = Error::input(format!("this end tag does not match <{}>", name.local));
+                return Err(self.scanner.place(end.offset, error));
+            }
+            self.scanner.expect(">")?;
+        }
+        marks.push(Mark::End);
+        (self.namespaces, self.default_namespace) = outer;
+        self.nesting -= 1;
+        Ok(())
+    }
+
+    fn start_tag(&mut self, name: &Written<'a>, marks: &mut Vec<Mark>) -> Result<()> {
+        let (mut declarations, mut attributes) =
+            (Vec::<Declaration>::new(), Vec::<(Written<'a>, Vec<Mark>)>::new());
+        while !matches!(self.scanner.peek(), Some('/' | '>')) {
+            let name = self.written_name()?;
+            self.scanner.expect("=")?;
+            let value = self.attribute_value()?;
+            let (("xmlns", prefix) | (prefix @ "", "xmlns")) = (name.prefix, name.local) else {
+                attributes.push((name, value));
+                continue;
+            };
+            let namespace = match &value[..] {
+                [] if prefix.is_empty() => "",
+                [Mark::Text(namespace)] if !["xml", "xmlns"].contains(&prefix) => namespace,
+                _ => {
+                    return Err(self
+                        .scanner
+                        .place(name.offset, Error::input("this is no namespace declaration")));
+                }
+            };
+            if declarations.iter().any(|earlier| *earlier.prefix == *prefix) {
+                return Err(self.scanner.place(name.offset, Error::input("this prefix is declared twice")));
+            } else if attributes
+                .iter()
+                .flat_map(|(_, value)| value)
+                .any(|mark| matches!(mark, Mark::Enclosed(_)))
+            {
+                let what = "a namespace declaration after a computed attribute";
+                return Err(self.refusal(name.offset, what, "put it first"));
+            }
+            match prefix {
+                "" => self.default_namespace = namespace.into(),
+                _ => _ = self.namespaces.insert(prefix.into(), namespace.into()),
+            }
+            declarations.push(Declaration { prefix: prefix.into(), namespace: namespace.into() });
+        }
+        marks.push(Mark::Start(self.resolved(name, &self.default_namespace)?, declarations));
+        let mut seen = Vec::new();
+        for (written, value) in attributes {
+            let name = self.resolved(&written, "")?;
+            if seen.contains(&name.name) {
+                return Err(self
+                    .scanner
+                    .place(written.offset, Error::input("this attribute is given twice")));
+            }
+            seen.push(name.name.clone());
+            marks.push(Mark::Attribute(name));
+            marks.extend(value);
+        }
+        marks.push(Mark::Content);
+        Ok(())
+    }
+
+    fn attribute_value(&mut self) -> Result<Vec<Mark>> {
+        let quote = ["\"", "'"].into_iter().find(|quote| self.scanner.take(quote));
+        let quote = quote.ok_or_else(|| self.scanner.unexpected("a value in quotes"))?;
+        let (mut marks, mut text) = (Vec::new(), String::new());
+        loop {
+            let plain = self.scanner.take_while(|c| !"{}<&".contains(c) && !quote.starts_with(c));
+            text += &plain.replace("\r\n", " ").replace(SPACES, " ");
+            if let Some(escaped) = self.escape()? {
+                text.push(escaped);
+            } else if self.scanner.take_adjacent(&quote.repeat(2)) {
+                text += quote;
+            } else {
+                marks.extend((!text.is_empty()).then(|| Mark::Text(std::mem::take(&mut text))));
+                if self.scanner.take_adjacent(quote) {
+                    return Ok(marks);
+                }
+                let (start, value) = (self.scanner.offset(), self.enclosed(quote)?);
+                marks.push(Mark::Enclosed(self.atomized(value, start)?));
+            }
+        }
+    }
+
+    /// Up to and with the `</` of the end tag. Plain white space between tags and braces is dropped.
+    fn content(&mut self, marks: &mut Vec<Mark>) -> Result<()> {
+        let (mut text, mut is_kept) = (String::new(), false);
+        let lines = |text: &str| text.replace("\r\n", "\n").replace('\r', "\n");
+        loop {
+            let plain = self.scanner.take_while(|c| !"{}<&".contains(c));
+            is_kept |= !plain.trim_matches(SPACES).is_empty();
+            text += &lines(plain);
+            if let Some(escaped) = self.escape()? {
+                text.push(escaped);
+                is_kept = true;
+            } else if self.scanner.take_adjacent("<![CDATA[") {
+                text += &lines(self.scanner.take_through("]]>")?);
+                is_kept = true;
+            } else {
+                let text = std::mem::take(&mut text);
+                marks.extend(std::mem::take(&mut is_kept).then_some(Mark::Text(text)));
+                if self.scanner.take_adjacent("</") {
+                    return Ok(());
+                } else if self.scanner.take_adjacent("<") {
+                    self.element(marks)?;
+                } else {
+                    marks.push(Mark::Enclosed(self.enclosed("an end tag")?));
+                }
+            }
+        }
+    }
+
+    fn enclosed(&mut self, otherwise: &str) -> Result<Expr> {
+        if !self.scanner.take_adjacent("{") {
+            return Err(self.scanner.unexpected(otherwise));
+        }
+        let expr =
+            if self.scanner.peek() == Some('}') { Expr::Sequence(Vec::new()) } else { self.sequence()? };
+        self.scanner.expect("}")?;
+        Ok(expr)
+    }
+
+    fn escape(&mut self) -> Result<Option<char>> {
+        let brace =
+            [("{{", '{'), ("}}", '}')].into_iter().find(|(twice, _)| self.scanner.take_adjacent(twice));
+        brace.map_or_else(|| self.scanner.reference(), |(_, brace)| Ok(Some(brace)))
+    }
+
+    fn written_name(&mut self) -> Result<Written<'a>> {
+        let offset = self.scanner.offset();
+        if matches!(self.scanner.peek(), Some('!' | '?')) {
+            return Err(self.refusal(offset, "constructing a comment or an instruction", "leave it out"));
+        }
+        let first = self.scanner.name().ok_or_else(|| self.scanner.unexpected("a name"))?;
+        if !self.scanner.take_adjacent(":") {
+            return Ok(Written { offset, prefix: "", local: first });
+        }
+        let local =
+            self.scanner.adjacent_name().ok_or_else(|| self.scanner.unexpected("a name after the prefix"))?;
+        Ok(Written { offset, prefix: first, local })
+    }
+
+    fn resolved(&self, written: &Written<'_>, default: &str) -> Result<QualifiedName> {
+        let namespace = match written.prefix {
+            "" => default,
+            "xml" => XML_NAMESPACE,
+            prefix => self.namespace(prefix).map_err(|error| self.scanner.place(written.offset, error))?,
+        };
+        Ok(QualifiedName { name: Name::new(namespace, written.local), prefix: written.prefix.into() })
+    }
+}

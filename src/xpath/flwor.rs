@@ -1,0 +1,306 @@
+//! The grammar of XQuery's prolog, FLWOR, quantifiers and `if`.
+//!
+//! A `let` leaves no trace in the tree: its value is put wherever its variable is used.
+
+use super::parser::{MAX_OPERANDS, Parser};
+use super::scanner::Scanner;
+use super::{Clause, Expr, Flwor, Function, Kind, OrderKey};
+use crate::{Error, Result};
+
+/// Copies of `let` values can double at each clause. Written queries copy a few hundred parts.
+const MOST_COPIED_PARTS: usize = 20_000;
+
+/// What the variables mean where the parser stands.
+#[derive(Default)]
+pub(super) struct Variables {
+    /// Innermost last.
+    scope: Vec<(String, Expr)>,
+    /// The name of every `for` variable so far, made unique.
+    declared: Vec<String>,
+    copied: usize,
+}
+
+/// Whether the text starts, after any calls and parentheses, as only XQuery does.
+pub fn is_xquery(text: &str) -> bool {
+    let mut scanner = Scanner::new(text);
+    loop {
+        if scanner.take("(:") || scanner.take("<") {
+            return true;
+        }
+        let mut word = scanner.name().unwrap_or_default().to_lowercase();
+        if word == "fn" && scanner.take_adjacent(":") {
+            word = scanner.name().unwrap_or_default().into();
+        }
+        match (word.as_str(), scanner.peek()) {
+            ("for" | "let" | "some" | "every", Some('$')) => return true,
+            ("if" | "doc" | "document" | "data" | "empty" | "exists", Some('(')) => return true,
+            ("xquery" | "declare" | "import", _) if starts_declaration(scanner) => return true,
+            _ if scanner.take("(:") => return true,
+            _ if scanner.take("(") => {}
+            _ => return false,
+        }
+    }
+}
+
+/// Whether a word follows that is no operator, so that the one before it was no step.
+fn starts_declaration(mut scanner: Scanner<'_>) -> bool {
+    scanner.name().is_some_and(|word| !["and", "or", "div", "mod"].contains(&word))
+}
+
+impl Parser<'_> {
+    pub fn prolog(&mut self) -> Result<()> {
+        loop {
+            let (start, mut ahead) = (self.scanner.offset(), self.scanner);
+            let (Some(verb @ ("xquery" | "declare" | "import")), true) =
+                (ahead.name(), starts_declaration(ahead))
+            else {
+                return Ok(());
+            };
+            self.scanner = ahead;
+            let what = format!("{verb} {}", self.scanner.name().unwrap_or_default());
+            match what.as_str() {
+                "xquery version" => _ = self.quoted()?,
+                "declare namespace" => {
+                    let prefix = self.scanner.name().ok_or_else(|| self.scanner.unexpected("a prefix"))?;
+                    self.scanner.expect("=")?;
+                    let namespace = self.quoted()?;
+                    self.namespaces.insert(prefix.into(), namespace);
+                }
+                "declare default" if self.scanner.take("element") => {
+                    self.scanner.expect("namespace")?;
+                    self.default_namespace = self.quoted()?;
+                }
+                "declare variable" if self.variable_name().is_ok() && self.scanner.take("external") => {}
+                _ => {
+                    return Err(self.refusal(
+                        start,
+                        &format!("this `{what}`"),
+                        "write it into the query itself",
+                    ));
+                }
+            }
+            self.scanner.expect(";")?;
+        }
+    }
+
+    /// Expressions with commas between them.
+    pub fn sequence(&mut self) -> Result<Expr> {
+        let mut parts: Vec<Expr> =
+            self.list(",", Self::expression)?.into_iter().map(|(_, part)| part).collect();
+        Ok(if parts.len() == 1 { parts.remove(0) } else { Expr::Sequence(parts) })
+    }
+
+    /// An expression that starts with a keyword, if one comes next.
+    pub fn keyword_expression(&mut self) -> Result<Option<Expr>> {
+        let (start, mut ahead) = (self.scanner.offset(), self.scanner);
+        let word = ahead.name().unwrap_or_default().to_lowercase();
+        let outer = self.variables.scope.len();
+        let expr = match (word.as_str(), ahead.peek()) {
+            ("for" | "let", Some('$')) => self.flwor()?,
+            ("some" | "every", Some('$')) => {
+                self.scanner = ahead;
+                self.quantified(word == "every")?
+            }
+            ("if", Some('(')) => {
+                self.scanner = ahead;
+                self.conditional()?
+            }
+            ("typeswitch" | "switch", Some('('))
+            | ("try" | "ordered" | "unordered" | "validate", Some('{')) => {
+                return Err(self.refusal(start, &format!("`{word}`"), "use `if` and FLWOR expressions"));
+            }
+            ("element" | "attribute" | "text" | "comment" | "document" | "processing-instruction", _)
+                if ahead.take("{") || (ahead.name().is_some() && ahead.take("{")) =>
+            {
+                let remedy = "write the element itself, as in <a b=\"{...}\">{...}</a>";
+                return Err(self.refusal(start, &format!("the computed constructor `{word}`"), remedy));
+            }
+            _ => return Ok(None),
+        };
+        self.variables.scope.truncate(outer);
+        Ok(Some(expr))
+    }
+
+    /// What `$name` stands for: a `for` variable, the value of a `let`, or else a parameter.
+    pub fn variable(&mut self, name: &str) -> Result<Expr> {
+        let Variables { scope, copied, .. } = &mut self.variables;
+        let Some((_, value)) = scope.iter().rev().find(|(known, _)| known == name) else {
+            return Ok(Expr::Variable(name.into()));
+        };
+        value.walk(&mut |_| *copied += 1);
+        let (value, copied) = (value.clone(), *copied);
+        self.within(copied, MOST_COPIED_PARTS, "parts once its `let` variables are written out")?;
+        Ok(value)
+    }
+
+    pub fn refusal(&self, offset: usize, what: &str, remedy: &str) -> Error {
+        self.scanner.place(offset, Error::unsupported(format!("{what} is not supported")).remedy(remedy))
+    }
+
+    fn flwor(&mut self) -> Result<Expr> {
+        let mut clauses = Vec::new();
+        loop {
+            if self.scanner.take_keyword("for") {
+                self.bindings("in", &mut clauses)?;
+            } else if self.scanner.take_keyword("let") {
+                self.bindings(":=", &mut clauses)?;
+            } else if self.scanner.take_keyword("where") {
+                match self.single_value()? {
+                    Expr::And(parts) => clauses.extend(parts.into_iter().map(Clause::Where)),
+                    condition => clauses.push(Clause::Where(condition)),
+                }
+            } else {
+                break;
+            }
+        }
+        let order = self.order()?;
+        let start = self.scanner.offset();
+        if let Some(word) = ["group", "count"].into_iter().find(|word| self.scanner.take_keyword(word)) {
+            let remedy = "to group, write `for $key in distinct-values(...)`";
+            return Err(self.refusal(start, &format!("the `{word}` clause"), remedy));
+        }
+        self.keyword("return")?;
+        let result = self.expression()?;
+        Ok(if clauses.is_empty() { result } else { Expr::Flwor(Box::new(Flwor { clauses, order, result })) })
+    }
+
+    fn bindings(&mut self, sign: &str, clauses: &mut Vec<Clause>) -> Result<()> {
+        loop {
+            let name = self.variable_name()?;
+            let start = self.scanner.offset();
+            if let Some(word) =
+                ["at", "as", "allowing"].into_iter().find(|word| self.scanner.take_keyword(word))
+            {
+                return Err(self.refusal(start, &format!("`{word}` after a variable"), "leave it out"));
+            }
+            self.keyword(sign)?;
+            let (start, value) = (self.scanner.offset(), self.expression()?);
+            let value = if sign == "in" {
+                self.each_of(&name, value, start, clauses)?
+            } else {
+                self.copyable(value, start)?
+            };
+            self.variables.scope.push((name, value));
+            self.within(clauses.len(), MAX_OPERANDS, "clauses in one FLWOR expression")?;
+            if !self.scanner.take(",") {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Adds the clauses that go through `source`, and gives the expression for its current item.
+    fn each_of(&mut self, name: &str, source: Expr, start: usize, clauses: &mut Vec<Clause>) -> Result<Expr> {
+        match (source.kind(), source) {
+            (_, Expr::Flwor(inner)) if inner.order.is_empty() => {
+                let names: Vec<String> = inner.variables().map(|(name, _)| format!("${name}")).collect();
+                if self.variables.scope.iter().any(|(held, _)| names.contains(held)) {
+                    let what = "going twice at once through the values of one `let`";
+                    return Err(self.refusal(start, what, "write its FLWOR expression out again"));
+                }
+                clauses.extend(inner.clauses);
+                let item = self.each_of(name, inner.result, start, clauses)?;
+                // The item's expression uses these variables, so no copy of the clauses may hide them.
+                if item.kind() != Kind::Nodes {
+                    self.variables
+                        .scope
+                        .extend(names.into_iter().map(|name| (name, Expr::Sequence(Vec::new()))));
+                }
+                Ok(item)
+            }
+            (_, Expr::Flwor(_)) => Err(self.refusal(
+                start,
+                "`for` over a sorted sequence",
+                "move `order by` to the outer expression",
+            )),
+            (_, element @ Expr::Element(_)) => self.copyable(element, start),
+            (Kind::Sequence, _) => {
+                Err(self.refusal(start, "`for` over a list or an `if`", "join paths with `|`"))
+            }
+            (Kind::Nodes, source) => {
+                let declared = &mut self.variables.declared;
+                let is_taken = declared.iter().any(|known| known == name);
+                let unique = if is_taken { format!("{name}#{}", declared.len()) } else { name.to_owned() };
+                declared.push(unique.clone());
+                let node = Expr::Bound(unique.clone());
+                let item = if source.is_atomized() { Expr::Call(Function::Data, vec![node]) } else { node };
+                clauses.push(Clause::For(unique, source));
+                Ok(item)
+            }
+            (_, value) => self.copyable(value, start),
+        }
+    }
+
+    /// Inside a predicate a value may depend on the context, which is another where it is used.
+    fn copyable(&self, value: Expr, start: usize) -> Result<Expr> {
+        match self.predicates {
+            0 => Ok(value),
+            _ => {
+                Err(self.refusal(start, "naming a value inside a predicate", "move the condition to `where`"))
+            }
+        }
+    }
+
+    fn order(&mut self) -> Result<Vec<OrderKey>> {
+        let mut keys = Vec::new();
+        self.scanner.take_keyword("stable");
+        if !self.scanner.take_keyword("order") {
+            return Ok(keys);
+        }
+        self.keyword("by")?;
+        loop {
+            let value = self.single_value()?;
+            let descending =
+                !self.scanner.take_keyword("ascending") && self.scanner.take_keyword("descending");
+            let mut empty_greatest = false;
+            if self.scanner.take_keyword("empty") {
+                empty_greatest = self.scanner.take_keyword("greatest");
+                if !empty_greatest {
+                    self.keyword("least")?;
+                }
+            }
+            let start = self.scanner.offset();
+            if self.scanner.take_keyword("collation") {
+                return Err(self.refusal(start, "`collation`", "leave it out: text is sorted by code point"));
+            }
+            keys.push(OrderKey { value, descending, empty_greatest });
+            self.within(keys.len(), MAX_OPERANDS, "keys in one `order by`")?;
+            if !self.scanner.take(",") {
+                return Ok(keys);
+            }
+        }
+    }
+
+    /// `some` asks whether there is an example, and `every` whether there is no counterexample.
+    fn quantified(&mut self, every: bool) -> Result<Expr> {
+        let negated = |expr: Expr| if every { Expr::Call(Function::Not, vec![expr]) } else { expr };
+        let mut clauses = Vec::new();
+        self.bindings("in", &mut clauses)?;
+        self.keyword("satisfies")?;
+        clauses.push(Clause::Where(negated(self.single_value()?)));
+        let examples = Flwor { clauses, order: Vec::new(), result: Expr::Number(1.0) };
+        Ok(negated(Expr::Call(Function::Exists, vec![Expr::Flwor(Box::new(examples))])))
+    }
+
+    fn conditional(&mut self) -> Result<Expr> {
+        self.scanner.expect("(")?;
+        let condition = self.single_value()?;
+        self.scanner.expect(")")?;
+        self.keyword("then")?;
+        let then = self.expression()?;
+        self.keyword("else")?;
+        Ok(Expr::If(Box::new([condition, then, self.expression()?])))
+    }
+
+    fn variable_name(&mut self) -> Result<String> {
+        self.scanner.expect("$")?;
+        Ok(self.scanner.adjacent_name().ok_or_else(|| self.scanner.unexpected("a name after `$`"))?.into())
+    }
+
+    fn keyword(&mut self, word: &str) -> Result<()> {
+        if self.scanner.take_keyword(word) { Ok(()) } else { self.scanner.expect(word) }
+    }
+
+    fn quoted(&mut self) -> Result<String> {
+        self.scanner.literal()?.ok_or_else(|| self.scanner.unexpected("a string"))
+    }
+}

@@ -1,0 +1,164 @@
+//! Where XQuery's sequences meet XPath's operators and functions, and the functions that XQuery adds.
+
+use super::parser::Parser;
+use super::{Clause, Comparison, Expr, Flwor, Function, Kind, Path, Start};
+use crate::{Error, Result};
+
+const OPERATORS: [&str; 12] =
+    ["to", "idiv", "is", "<<", ">>", "union", "intersect", "except", "instance", "cast", "castable", "treat"];
+
+impl Parser<'_> {
+    /// An expression that XPath's rules can take as a condition, a number or text.
+    pub fn single_value(&mut self) -> Result<Expr> {
+        let (start, expr) = (self.scanner.offset(), self.expression()?);
+        self.operand(expr, start)
+    }
+
+    /// A sequence of stored nodes becomes a node set. No other sequence can be an operand.
+    pub fn operand(&self, expr: Expr, start: usize) -> Result<Expr> {
+        if expr.kind() != Kind::Sequence {
+            return Ok(expr);
+        } else if expr.items().iter().all(|item| item.kind() == Kind::Nodes) {
+            return Ok(Expr::Path(Path {
+                start: Start::Filter(Box::new(expr), Vec::new()),
+                steps: Vec::new(),
+            }));
+        }
+        let what = "a sequence of computed values or constructed elements in this place";
+        Err(self.refusal(start, what, "it can be returned, counted, added up, or gone through with `for`"))
+    }
+
+    /// The path that starts with `primary` and `predicates`, and as yet has no steps of its own.
+    pub fn path_from(&self, primary: Expr, predicates: Vec<Expr>, start: usize) -> Result<Path> {
+        let is_set = match &primary {
+            Expr::Flwor(flwor) => is_filter(flwor),
+            other => other.kind() != Kind::Sequence,
+        };
+        if !is_set && !predicates.is_empty() {
+            return Err(self.refusal(
+                start,
+                "a predicate on a sequence",
+                "use `where`, or join paths with `|`",
+            ));
+        }
+        Ok(match self.operand(primary, start)? {
+            Expr::Path(path) if self.is_xquery && predicates.is_empty() => path,
+            nodes => Path { start: Start::Filter(Box::new(nodes), predicates), steps: Vec::new() },
+        })
+    }
+
+    pub fn comparison(&self, comparison: Comparison, left: Expr, right: Expr, start: usize) -> Result<Expr> {
+        if let Expr::Sequence(parts) = &right
+            && !parts.is_empty()
+        {
+            let mut size = 0;
+            left.walk(&mut |_| size += parts.len());
+            if size <= super::MAX_OPERANDS * super::MAX_NESTING {
+                let each = |part: &Expr| self.compared(comparison, left.clone(), part.clone(), start);
+                return Ok(Expr::Or(parts.iter().map(each).collect::<Result<_>>()?));
+            }
+        }
+        self.compared(comparison, left, right, start)
+    }
+
+    fn compared(&self, comparison: Comparison, left: Expr, right: Expr, start: usize) -> Result<Expr> {
+        let (left, right) = (Box::new(self.operand(left, start)?), Box::new(self.operand(right, start)?));
+        let has = |kind: Kind| left.kind() == kind || right.kind() == kind;
+        if self.is_xquery && has(Kind::Boolean) && has(Kind::Nodes) {
+            return Err(self.refusal(
+                start,
+                "comparing nodes with a boolean",
+                "compare with \"true\", or use exists()",
+            ));
+        }
+        let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+        let may_be_text = self.is_xquery && !is_equality && !has(Kind::Number) && !has(Kind::Boolean);
+        Ok(if may_be_text {
+            Expr::Collate(comparison, left, right)
+        } else {
+            Expr::Compare(comparison, left, right)
+        })
+    }
+
+    pub fn refuse_operator(&mut self) -> Result<()> {
+        let start = self.scanner.offset();
+        match OPERATORS.into_iter().find(|word| self.is_xquery && self.scanner.take(word)) {
+            Some(word) => {
+                Err(self.refusal(start, &format!("the operator `{word}`"), "use the operators of XPath 1.0"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The rest of a call of a function that only XQuery has, if `name` is one.
+    pub fn xquery_call(&mut self, name: &str, start: usize) -> Result<Option<Expr>> {
+        let call = |function, argument| Expr::Call(function, vec![argument]);
+        let exists = |argument: Expr| match argument.kind() {
+            Kind::Nodes => call(Function::Boolean, argument),
+            _ => call(Function::Exists, argument),
+        };
+        let expr = match name {
+            "doc" | "document" => self.document(start)?,
+            "zero-or-one" | "exactly-one" | "one-or-more" => self.expression()?,
+            "exists" => exists(self.expression()?),
+            "empty" => call(Function::Not, exists(self.expression()?)),
+            "data" => self.expression().and_then(|argument| self.atomized(argument, start))?,
+            "xs:string" => call(Function::String, self.single_value()?),
+            "xs:decimal" | "xs:double" => call(Function::Number, self.single_value()?),
+            "xs:integer" | "xs:int" | "xs:long" => match self.single_value()? {
+                number if matches!(number.kind(), Kind::Number | Kind::Variable) => {
+                    return Err(self.refusal(
+                        start,
+                        &format!("{name}() of a number"),
+                        "use floor() or round()",
+                    ));
+                }
+                text => call(Function::Number, text),
+            },
+            _ => return Ok(None),
+        };
+        self.scanner.expect(")")?;
+        Ok(Some(expr))
+    }
+
+    /// The same sequence with the value of each node in its place.
+    pub fn atomized(&self, expr: Expr, start: usize) -> Result<Expr> {
+        Ok(match expr {
+            Expr::Element(_) => {
+                return Err(self.refusal(start, "the value of a constructed element", "use its content"));
+            }
+            Expr::Sequence(parts) => Expr::Sequence(
+                parts.into_iter().map(|part| self.atomized(part, start)).collect::<Result<_>>()?,
+            ),
+            Expr::Flwor(flwor) => {
+                Expr::Flwor(Box::new(Flwor { result: self.atomized(flwor.result, start)?, ..*flwor }))
+            }
+            Expr::If(parts) => {
+                let [condition, then, otherwise] = *parts;
+                Expr::If(Box::new([condition, self.atomized(then, start)?, self.atomized(otherwise, start)?]))
+            }
+            nodes if nodes.kind() == Kind::Nodes && !nodes.is_atomized() => {
+                Expr::Call(Function::Data, vec![nodes])
+            }
+            value => value,
+        })
+    }
+
+    /// Any name means the document in hand, so two names would join a document with itself.
+    fn document(&mut self, start: usize) -> Result<Expr> {
+        let name = self.scanner.literal()?.or_else(|| self.scanner.name().map(String::from));
+        let name = name.ok_or_else(|| self.scanner.unexpected("the name of a document"))?;
+        if *self.document.get_or_insert_with(|| name.clone()) != name {
+            let error = Error::unsupported("a query over two named documents is not supported");
+            return Err(self.scanner.place(start, error.remedy("a query sees one document at a time")));
+        }
+        Ok(Expr::Path(Path { start: Start::Root, steps: Vec::new() }))
+    }
+}
+
+/// Whether it gives some nodes of one node set, each once and in document order.
+fn is_filter(flwor: &Flwor) -> bool {
+    flwor.order.is_empty()
+        && flwor.variables().count() == 1
+        && matches!((&flwor.clauses[0], &flwor.result), (Clause::For(name, _), Expr::Bound(result)) if name == result)
+}

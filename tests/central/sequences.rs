@@ -1,0 +1,243 @@
+//! The oracle's XQuery: sequences by nested loops, and constructed elements as trees.
+
+use std::cmp::Ordering;
+
+use shredwise::xpath::{Axis, Clause, Expr, Flwor, Function, Kind, Mark, OrderKey};
+
+use crate::oracle::{Focus, Oracle, Value, truth};
+use crate::tree::Sort;
+
+pub enum Item {
+    Node(usize),
+    Atom(Value),
+    /// In the form of `Forest::canonical`.
+    Built(String),
+}
+
+/// The focus, and the variables that one FLWOR expression has bound.
+type Tuple = (Focus, Vec<(String, usize)>);
+
+#[derive(Default)]
+struct Open {
+    name: String,
+    attributes: Vec<(String, String)>,
+    /// Each with whether it is text.
+    children: Vec<(bool, String)>,
+    in_attribute: bool,
+}
+
+impl Oracle<'_> {
+    pub fn sequence(&self, expr: &Expr, focus: Focus) -> Vec<Item> {
+        use Function::{Avg, Count, Id, Max, Min, Sum};
+        let mut reads = false;
+        expr.walk(&mut |part| reads |= matches!(part, Expr::Path(_) | Expr::Call(Id, _)));
+        let each_document = || self.foci(focus).into_iter();
+        match expr {
+            Expr::Sequence(parts) => parts.iter().flat_map(|part| self.sequence(part, focus)).collect(),
+            Expr::Flwor(flwor) => self.flwor(flwor, focus),
+            Expr::Element(marks) => vec![Item::Built(self.build(marks, focus))],
+            Expr::If(parts) if expr.kind() == Kind::Sequence => {
+                each_document().flat_map(|focus| self.sequence(self.chosen(parts, focus), focus)).collect()
+            }
+            _ if expr.kind() == Kind::Nodes => {
+                let atom = |node| Item::Atom(Value::Text(self.forest.string(node)));
+                let item = |node| if expr.is_atomized() { atom(node) } else { Item::Node(node) };
+                self.in_fixed_order(expr, focus).into_iter().map(item).collect()
+            }
+            _ if !reads || matches!(expr, Expr::Call(Count | Sum | Min | Max | Avg, _)) => {
+                vec![Item::Atom(self.value(expr, focus))]
+            }
+            _ => each_document().map(|focus| Item::Atom(self.value(expr, focus))).collect(),
+        }
+    }
+
+    pub fn chosen<'e>(&self, [condition, then, otherwise]: &'e [Expr; 3], focus: Focus) -> &'e Expr {
+        if truth(&self.value(condition, focus)) { then } else { otherwise }
+    }
+
+    /// The nodes of a sequence, also those that stand for their values.
+    pub fn nodes_of(&self, expr: &Expr, focus: Focus) -> Vec<usize> {
+        match expr {
+            Expr::Sequence(parts) => parts.iter().flat_map(|part| self.nodes_of(part, focus)).collect(),
+            Expr::If(parts) => self
+                .foci(focus)
+                .into_iter()
+                .flat_map(|focus| self.nodes_of(self.chosen(parts, focus), focus))
+                .collect(),
+            Expr::Flwor(flwor) => {
+                let tuples = self.tuples(flwor, focus);
+                tuples
+                    .iter()
+                    .flat_map(|tuple| self.with(tuple, |focus| self.nodes_of(&flwor.result, focus)))
+                    .collect()
+            }
+            _ => self.nodes(expr, focus),
+        }
+    }
+
+    fn foci(&self, focus: Focus) -> Vec<Focus> {
+        if focus.node.is_some() {
+            vec![focus]
+        } else {
+            self.roots(focus).into_iter().map(Focus::on).collect()
+        }
+    }
+
+    fn in_fixed_order(&self, expr: &Expr, focus: Focus) -> Vec<usize> {
+        let nodes = self.nodes(expr, focus);
+        self.is_unsure.set(self.is_unsure.get() || self.has_free_order(&nodes));
+        nodes
+    }
+
+    fn with<T>(&self, (focus, bound): &Tuple, work: impl FnOnce(Focus) -> T) -> T {
+        let outer = self.bound.borrow().len();
+        self.bound.borrow_mut().extend(bound.iter().cloned());
+        self.work.set(self.work.get() + 1);
+        let result = work(*focus);
+        self.bound.borrow_mut().truncate(outer);
+        result
+    }
+
+    fn tuples(&self, flwor: &Flwor, focus: Focus) -> Vec<Tuple> {
+        let mut tuples: Vec<Tuple> = self.foci(focus).into_iter().map(|focus| (focus, Vec::new())).collect();
+        for clause in &flwor.clauses {
+            if self.work.get() > crate::answers::MOST_WORK {
+                return Vec::new();
+            }
+            match clause {
+                Clause::Where(condition) => {
+                    tuples.retain(|tuple| self.with(tuple, |focus| truth(&self.value(condition, focus))))
+                }
+                Clause::For(name, source) => {
+                    for tuple in std::mem::take(&mut tuples) {
+                        let nodes = self.with(&tuple, |focus| self.in_fixed_order(source, focus));
+                        tuples.extend(
+                            nodes
+                                .into_iter()
+                                .map(|node| (tuple.0, [&tuple.1[..], &[(name.clone(), node)]].concat())),
+                        );
+                    }
+                }
+            }
+        }
+        tuples
+    }
+
+    fn flwor(&self, flwor: &Flwor, focus: Focus) -> Vec<Item> {
+        let mut tuples = self.tuples(flwor, focus);
+        for key in flwor.order.iter().rev() {
+            let mut keyed: Vec<_> = tuples
+                .into_iter()
+                .map(|tuple| (self.with(&tuple, |focus| self.key(key, focus)), tuple))
+                .collect();
+            keyed.sort_by(|(a, _), (b, _)| {
+                let order = a.partial_cmp(b).unwrap_or(Ordering::Equal);
+                if key.descending { order.reverse() } else { order }
+            });
+            tuples = keyed.into_iter().map(|(_, tuple)| tuple).collect();
+        }
+        tuples
+            .iter()
+            .flat_map(|tuple| self.with(tuple, |focus| self.sequence(&flwor.result, focus)))
+            .collect()
+    }
+
+    fn key(&self, key: &OrderKey, focus: Focus) -> (i8, f64, String) {
+        let empty = (if key.empty_greatest { 1 } else { -1 }, 0.0, String::new());
+        match self.value(&key.value, focus) {
+            Value::Nodes(nodes) if nodes.is_empty() => empty,
+            Value::Number(number) if number.is_nan() => empty,
+            text @ (Value::Nodes(_) | Value::Text(_)) => (0, 0.0, self.text(&text)),
+            number => (0, self.number(&number), String::new()),
+        }
+    }
+
+    fn build(&self, marks: &[Mark], focus: Focus) -> String {
+        let mut open = vec![Open::default()];
+        for mark in marks {
+            let top = open.last_mut().unwrap();
+            match mark {
+                Mark::Start(name, _) => open.push(Open {
+                    name: format!("{{{}}}{}", name.name.namespace, name.name.local),
+                    ..Open::default()
+                }),
+                Mark::Attribute(name) => {
+                    top.attributes
+                        .push((format!("{{{}}}{}", name.name.namespace, name.name.local), String::new()));
+                    top.in_attribute = true;
+                }
+                Mark::Content => top.in_attribute = false,
+                Mark::Text(text) => top.add_text(text),
+                Mark::Enclosed(expr) => {
+                    let items = self.sequence(expr, focus);
+                    for (at, item) in items.iter().enumerate() {
+                        match item {
+                            Item::Atom(value) => {
+                                let follows_atom = at > 0 && matches!(items[at - 1], Item::Atom(_));
+                                top.add_text(&format!(
+                                    "{}{}",
+                                    if follows_atom { " " } else { "" },
+                                    self.text(value)
+                                ));
+                            }
+                            Item::Built(element) => top.children.push((false, element.clone())),
+                            Item::Node(node) => self.copy(*node, top),
+                        }
+                    }
+                }
+                Mark::End => {
+                    let element = open.pop().unwrap().canonical();
+                    open.last_mut().unwrap().children.push((false, element));
+                }
+            }
+        }
+        open.remove(0).children.remove(0).1
+    }
+
+    fn copy(&self, index: usize, into: &mut Open) {
+        let node = &self.forest.nodes[index];
+        match node.sort {
+            Sort::Text => into.add_text(&node.value),
+            Sort::Document => {
+                self.forest.axis(index, Axis::Child).into_iter().for_each(|child| self.copy(child, into))
+            }
+            Sort::Attribute => {
+                let name = format!("{{{}}}{}", node.namespace, node.local);
+                let is_error =
+                    !into.children.is_empty() || into.attributes.iter().any(|(other, _)| *other == name);
+                self.is_unsure.set(self.is_unsure.get() || is_error);
+                into.attributes.push((name, node.value.clone()));
+            }
+            _ => into.children.push((false, self.forest.canonical(index, false))),
+        }
+    }
+}
+
+impl Open {
+    fn add_text(&mut self, text: &str) {
+        match (self.attributes.last_mut(), self.children.last_mut()) {
+            (Some((_, value)), _) if self.in_attribute => *value += text,
+            (_, Some((true, earlier))) => *earlier += text,
+            _ => self.children.extend((!text.is_empty()).then(|| (true, text.into()))),
+        }
+    }
+
+    /// As `Forest` reads the answer, it drops text that only indents.
+    fn canonical(mut self) -> String {
+        if self.children.iter().any(|(is_text, _)| !is_text)
+            && self.children.iter().all(|(is_text, text)| !is_text || text.trim().is_empty())
+        {
+            self.children.retain(|(is_text, _)| !is_text);
+        }
+        let mut attributes: Vec<String> =
+            self.attributes.iter().map(|(name, value)| format!(" {name}={value:?}")).collect();
+        attributes.sort();
+        let child = |(is_text, text): (bool, String)| if is_text { format!("{text:?}") } else { text };
+        format!(
+            "<{}{}>{}</>",
+            self.name,
+            attributes.concat(),
+            self.children.into_iter().map(child).collect::<String>()
+        )
+    }
+}
