@@ -160,17 +160,15 @@ impl Statistics {
 
     /// The share of a column's values that equal `text`.
     pub(super) fn frequency(&self, values: &Summary, text: &str) -> f64 {
+        // A value that a thin sample has once or twice is no more frequent than those that it lacks.
+        let is_common = |count: &&f64| **count > 2.0 || self.scale <= 1.0;
         let of_rest = || {
-            let (common, known) = (values.frequent.values().sum::<f64>(), values.frequent.len() as f64);
-            (1.0 - common / values.count.max(1.0)).max(0.02)
-                / (self.distinct(values) - known).max(known).max(1.0)
+            let common = || values.frequent.values().filter(is_common);
+            let (share, known) = (common().sum::<f64>() / values.count.max(1.0), common().count() as f64);
+            ((1.0 - share) / (self.distinct(values) - known).max(1.0))
+                .max(1.0 / (values.count * self.scale).max(1.0))
         };
-        // A value that the sample has once or twice is no more frequent than those that it lacks.
-        values
-            .frequent
-            .get(text)
-            .filter(|&&count| count > 2.0 || self.scale <= 1.0)
-            .map_or_else(of_rest, |count| count / values.count)
+        values.frequent.get(text).filter(is_common).map_or_else(of_rest, |count| count / values.count)
     }
 
     fn distinct_in(&self, table: &TableStatistics, column: ColumnId, index: &Index) -> f64 {

@@ -22,6 +22,8 @@ const MOST_FINALISTS: usize = 6;
 
 /// Storing data twice must earn as much as a table for each such share by which the tables grow.
 const GROWTH: f64 = 0.1;
+/// So many more columns must earn as much as a table, which decides between moves that save the same.
+const COLUMNS: f64 = 25.0;
 
 /// A mapping with its indexes.
 pub(super) struct Tuned {
@@ -196,6 +198,11 @@ fn added_tables(before: &Candidate, after: &Candidate) -> f64 {
     after.statistics.tables.len().saturating_sub(before.statistics.tables.len()) as f64
 }
 
+/// What the growth in bytes and in columns must earn, in tables.
 fn bulk(before: &Candidate, after: &Candidate) -> f64 {
-    (after.statistics.table_bytes() / before.statistics.table_bytes() - 1.0).max(0.0) / GROWTH
+    let columns = |candidate: &Candidate| {
+        candidate.statistics.tables.iter().map(|own| own.table.columns.len()).sum::<usize>()
+    };
+    let bytes = (after.statistics.table_bytes() / before.statistics.table_bytes() - 1.0).max(0.0);
+    bytes / GROWTH + columns(after).saturating_sub(columns(before)) as f64 / COLUMNS
 }

@@ -149,13 +149,14 @@ impl Generator<'_> {
         let (places, mapping) = (self.places, self.mapping);
         let is_in_row = |place: &PlaceId| heads.contains(&mapping.owner(places, *place));
         let in_row = self.free(heads.iter().flat_map(|&head| places.subtree(head)).filter(is_in_row));
+        let in_row: BTreeSet<PlaceId> = in_row.into_iter().collect();
         let bytes = |field: &crate::mapping::Field| field.values.count * (field.values.mean_width + 1.0);
         let own_bytes = |place: PlaceId| {
             places[place].attributes.iter().chain(&places[place].text).map(bytes).sum::<f64>()
         };
         let mut cold: Vec<(Member, f64)> = Vec::new();
         for &place in
-            in_row.iter().filter(|&&place| heads.contains(&place) || self.usage.reaches(places, place))
+            in_row.iter().filter(|&&place| heads.contains(&place) || self.usage.reached.contains(&place))
         {
             let attributes = places[place]
                 .attributes
@@ -164,7 +165,7 @@ impl Generator<'_> {
                 .map(|(index, field)| (Member { place, attribute: Some(index) }, bytes(field)));
             cold.extend(attributes.filter(|(member, _)| !self.usage.named.contains(member)));
             for child in places.children(place).filter(|child| {
-                in_row.contains(child) && !heads.contains(child) && !self.usage.reaches(places, *child)
+                in_row.contains(child) && !heads.contains(child) && !self.usage.reached.contains(child)
             }) {
                 cold.push((
                     Spot::element(child),
@@ -252,7 +253,7 @@ impl Generator<'_> {
         let cold: Vec<Vec<PlaceId>> = tables
             .iter()
             .map(whole)
-            .filter(|all| !all.iter().any(|&place| self.usage.reaches(places, place)))
+            .filter(|all| !all.iter().any(|&place| self.usage.reached.contains(&place)))
             .collect();
         let is_leaf =
             |own: &&Vec<PlaceId>| own.iter().all(|&place| places.schema[places[place].type_id].is_leaf());
@@ -290,7 +291,7 @@ impl Generator<'_> {
             .flatten()
             .collect();
         let unnamed: Vec<PlaceId> =
-            singles.iter().copied().filter(|&place| !self.usage.reaches(places, place)).collect();
+            singles.iter().copied().filter(|&place| !self.usage.reached.contains(&place)).collect();
         self.offer([Move::RepetitionSplit(singles, 1)]);
         self.offer([Move::RepetitionSplit(unnamed.clone(), 1), Move::Generalise(unnamed)]);
     }

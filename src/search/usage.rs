@@ -14,6 +14,8 @@ pub(super) struct Usage {
     pub fetched: BTreeSet<Vec<PlaceId>>,
     /// All that some step names.
     pub named: Spots,
+    /// Those places, and all above them.
+    pub reached: BTreeSet<PlaceId>,
     /// For each query, the values that it computes from children, with the places that it computes them at.
     pub computed: BTreeSet<Vec<(Vec<PlaceId>, Derivation)>>,
 }
@@ -32,7 +34,7 @@ impl Usage {
             let mut computed = Vec::new();
             let mut visit = |visit: crate::mapping::Visit<'_>| {
                 visit.step.predicates().iter().for_each(|predicate| {
-                    derivations(predicate, false, &elements(visit.spots), &mut computed)
+                    derivations(predicate, true, &elements(visit.spots), &mut computed)
                 });
                 // `//` by itself reads nothing.
                 if !matches!(
@@ -53,16 +55,13 @@ impl Usage {
             usage.computed.insert(computed);
             usage.fetched.extend(request.columns.is_empty().then(|| elements(&results)));
         }
+        usage.reached = usage.named.iter().flat_map(|spot| places.lineage(spot.place)).collect();
         usage
-    }
-
-    /// Whether a step names the place, or anything in it.
-    pub fn reaches(&self, places: &Places, place: PlaceId) -> bool {
-        self.named.iter().any(|spot| places.lineage(spot.place).any(|above| above == place))
     }
 }
 
-/// Adds the parts of `expr` that a column could hold. With `is_value`, a node set means its first node.
+/// Adds the parts of `expr` that a column could hold. With `is_value`, a node set means its first node, or
+/// whether there is one.
 fn derivations(
     expr: &Expr,
     is_value: bool,
@@ -74,14 +73,8 @@ fn derivations(
         (_, Some(derivation)) => found.push((context.to_vec(), derivation)),
         (Expr::Path(_) | Expr::Union(_), None) => {}
         _ => {
-            use Function::{Avg, Boolean, Count, Max, Min, Not, Sum};
-            let takes_sets = matches!(
-                expr,
-                Expr::Or(_)
-                    | Expr::And(_)
-                    | Expr::Compare(..)
-                    | Expr::Call(Avg | Boolean | Count | Max | Min | Not | Sum, _)
-            );
+            use Function::{Avg, Count, Max, Min, Sum};
+            let takes_sets = matches!(expr, Expr::Compare(..) | Expr::Call(Avg | Count | Max | Min | Sum, _));
             expr.each_part(&mut |part| derivations(part, !takes_sets, context, found));
         }
     }
