@@ -199,6 +199,7 @@ pub(super) fn failure(error: rusqlite::Error) -> Error {
         }
         _ if is_over_limit => {
             Error::unsupported(format!("the statement is beyond a limit of SQLite: {message}"))
+                .remedy("nest the query less deeply, or name elements in place of `*` and `//`")
         }
         _ => Error::database(format!("SQLite: {message}")),
     }

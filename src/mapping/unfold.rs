@@ -96,10 +96,10 @@ impl Places {
         });
 
         // Markup that recurs in every order would unfold into thousands of places that nothing uses.
-        let (recursive, contained) = (recursive_types(&schema), schema.contained_types());
+        let (recursive, outermost) = (schema.recursive_types(), schema.outermost_types());
         let mut whole = unfolder.clone();
         let is_whole = whole.extend(MOST_UNUSED_PLACES, |parent, child| {
-            let is_root = !contained.contains(&child.type_id) && !schema[child.type_id].is_leaf();
+            let is_root = outermost.contains(&child.type_id) && !schema[child.type_id].is_leaf();
             !recursive.contains(&child.type_id) && (parent.parent.is_some() || is_root)
         });
         if is_whole { whole } else { unfolder }.finish(mentions, is_whole)
@@ -256,9 +256,14 @@ impl Unfolder<'_> {
                 element.attributes.iter().map(|a| field(Some(&a.name), a.value_type, a.required));
             let attributes = attributes.filter(|field| field.used || is_whole).collect();
             let is_compact = paths.iter().all(|&path| profile[path].widest_subtree <= WIDEST_MIXED);
+            // Where a wildcard admits text and the sample has none, a column would only repeat the children's.
+            let is_container = element.is_indented
+                || (element.inferred
+                    && !element.children.is_empty()
+                    && paths.iter().all(|&path| !profile[path].holds_text));
             place.text = match element.content {
                 Content::Text(declared) if element.is_leaf() => Some(field(None, declared, false)),
-                Content::Text(_) if is_compact && place.parent != Some(Places::DOCUMENT) => {
+                Content::Text(_) if is_compact && !is_container && place.parent != Some(Places::DOCUMENT) => {
                     Some(field(None, Some(ValueType::Text), false))
                 }
                 _ => None,
@@ -267,18 +272,4 @@ impl Unfolder<'_> {
         }
         self.places
     }
-}
-
-/// The types whose elements can contain one of their own.
-fn recursive_types(schema: &Schema) -> FxHashSet<TypeId> {
-    let mut graph = petgraph::graphmap::DiGraphMap::<u32, ()>::new();
-    for (parent, element) in (0..).zip(&schema.types) {
-        element.children.iter().for_each(|child| _ = graph.add_edge(parent, child.type_id.0, ()));
-    }
-    let cycles = petgraph::algo::kosaraju_scc(&graph).into_iter();
-    cycles
-        .filter(|cycle| cycle.len() > 1 || graph.contains_edge(cycle[0], cycle[0]))
-        .flatten()
-        .map(TypeId)
-        .collect()
 }

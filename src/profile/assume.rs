@@ -4,7 +4,7 @@ use super::{Link, PathId, PathProfile, Profile, Repeats, Sample, Values};
 use crate::schema::{Child, Content, ElementType, Schema, TypeId, ValueType};
 
 /// What [`Profile::assume`] takes for granted, to be shown to the user.
-pub const ASSUMPTIONS: &str = "With no documents, the statistics are assumed: 1,000 documents, each with 100 \
+pub const ASSUMPTIONS: &str = "1,000 documents, each with 100 \
     of its outermost repeated elements; 3 of any other repeated element; optional parts present at most half \
     the time; text 20 bytes wide; and each value occurring 10 times, or once if it is an ID.";
 
@@ -35,7 +35,7 @@ const TEXT_WIDTH: u64 = 20;
 const OCCURRENCES: f64 = 10.0;
 
 /// Paths that are unfolded. A vast schema has millions.
-const PATH_BUDGET: usize = 1500;
+const PATH_BUDGET: usize = 400;
 
 impl Profile {
     /// Unfolds the schema breadth first from its first root. A path whose children are not all unfolded is

@@ -47,6 +47,7 @@ pub fn fit(schema: &mut Schema, profile: &Profile) -> Vec<Notice> {
     }
     fitting.settle_empty_types();
     fitting.open_overflowed_types();
+    fitting.mark_indented_types();
     fitting.breaches.finish()
 }
 
@@ -224,13 +225,22 @@ impl Fitting<'_> {
         }
     }
 
+    fn mark_indented_types(&mut self) {
+        let texts: FxHashSet<TypeId> =
+            self.met.iter().filter(|(path, _)| self.profile[*path].holds_text).map(|(_, id)| *id).collect();
+        for &(_, id) in
+            self.met.iter().filter(|(path, id)| self.profile[*path].is_indented && !texts.contains(id))
+        {
+            self.schema[id].is_indented = self.schema[id].holds_text() && !self.schema[id].is_leaf();
+        }
+    }
+
     /// An element that never had a child is taken for a field, unless all that it ever had is attributes.
+    /// Under a wildcard, any element may hold text.
     fn settle_empty_types(&mut self) {
         for (at, added) in self.schema.types.iter_mut().enumerate().skip(self.declared.types.len()) {
-            let is_field = added.attributes.is_empty()
-                || added.any_child.is_some()
-                || self.had_blanks.contains(&TypeId(at as u32));
-            if added.children.is_empty() && is_field {
+            let is_field = added.attributes.is_empty() || self.had_blanks.contains(&TypeId(at as u32));
+            if added.any_child.is_some() || (added.children.is_empty() && is_field) {
                 added.content = Content::Text(None);
             }
         }

@@ -34,6 +34,8 @@ pub struct PathProfile {
     pub text: Values,
     /// Some element has non-blank text of its own.
     pub holds_text: bool,
+    /// None has, and some have white space between their children.
+    pub is_indented: bool,
     /// Comments, processing instructions, and text nodes that have siblings and are data.
     pub loose_nodes: f64,
     /// The XML of all the elements with their content, roughly.

@@ -111,7 +111,8 @@ impl<'a> Tree<'a> {
     pub fn finish(self) -> Vec<PathProfile> {
         let finish = |node: Node| {
             let mut profile = node.profile;
-            if profile.holds_text || node.type_id.is_some_and(|id| self.schema[id].holds_text()) {
+            profile.is_indented = !profile.holds_text && node.texts_with_siblings > 0;
+            if profile.holds_text {
                 profile.loose_nodes += node.texts_with_siblings as f64;
             }
             let edges = node.children.into_usual_order(|edge| edge.link.repeats.parents_with_at_least(1));

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use super::Report;
 use super::folder::{Files, Folder};
 use super::query_file::query_file;
-use crate::annotate::write_notes;
 use crate::search::Advice;
 use crate::store::Design;
 use crate::{Error, Result};
@@ -34,8 +33,7 @@ fn files(advice: &Advice, report: &Report, folder: &Path) -> Result<Files> {
         ("report.md", report.to_markdown()),
         ("report.json", report.to_json()?),
     ];
-    let notes = write_notes(&study.places, &chosen.mapping, &chosen.layout);
-    let schemas = study.schema.annotated_xsd(&study.places.schema, &notes)?;
+    let schemas = study.annotated_schema(&chosen.mapping, &chosen.layout)?;
     let queries = study.workload.queries.iter().zip(&chosen.queries).map(|(query, cost)| {
         (format!("queries/{}.sql", query.name), query_file(query, &cost.translation, &chosen.layout))
     });

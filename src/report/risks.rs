@@ -66,7 +66,7 @@ pub(super) fn risks(report: &Report, origin: Origin) -> Vec<String> {
     }
     if origin == Origin::Inferred {
         risks.push(
-            "The schema is inferred: a later document with a name that the sample lacks is refused.".into(),
+            "The schema is inferred: a later document is refused if it has a name, a repetition or text where the sample has none.".into(),
         );
     }
     // A fixed strategy without indexes loses everywhere, which the verdict has said.

@@ -2,6 +2,7 @@
 
 mod annotated;
 mod dtd;
+mod graph;
 mod load;
 mod model;
 mod value_type;

@@ -3,8 +3,6 @@
 //! It keeps what storage depends on: which children and attributes an element may have, how often, and
 //! whether it holds text. It admits every valid document, and some invalid ones: order is not checked.
 
-use std::collections::BTreeSet;
-
 use serde::{Deserialize, Serialize};
 
 use super::ValueType;
@@ -34,6 +32,10 @@ pub struct ElementType {
     pub any_child: Option<Wildcard>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub any_attribute: Option<Wildcard>,
+    /// It may hold text, but the sample has only children on indented lines in it. So its line breaks
+    /// between children are not data, as long as it has no other text.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_indented: bool,
     /// No schema declares this type: it is what the documents showed.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub inferred: bool,
@@ -96,25 +98,6 @@ impl Schema {
     pub fn add(&mut self, element_type: ElementType) -> TypeId {
         self.types.push(element_type);
         TypeId(self.types.len() as u32 - 1)
-    }
-
-    /// The types of the elements that can stand inside an element of another type.
-    pub fn contained_types(&self) -> BTreeSet<TypeId> {
-        let children = (0..)
-            .zip(&self.types)
-            .skip(1)
-            .flat_map(|(id, element)| element.children.iter().map(move |child| (id, child.type_id)));
-        children.filter(|(parent, child)| *parent != child.0).map(|(_, child)| child).collect()
-    }
-
-    /// Keeps the likeliest root, those that no other element contains, and those that `also` picks. A DTD names no root, and
-    /// if any element could be one, every `//` would have to look in one more table.
-    pub fn narrow_roots(&mut self, also: impl Fn(&Name) -> bool) {
-        let contained = self.contained_types();
-        let likeliest = self[Self::DOCUMENT].children.first().map(|root| root.type_id);
-        self[Self::DOCUMENT].children.retain(|root| {
-            Some(root.type_id) == likeliest || !contained.contains(&root.type_id) || also(&root.name)
-        });
     }
 }
 

@@ -8,14 +8,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::Study;
+use super::clock::Clock;
 use super::menu::{Dish, Menu, SHORTLISTED};
-use crate::Result;
 use crate::cost::{Alternatives, Estimate, Model, Oracle, Statement, Statistics, WriteLoad};
 use crate::mapping::{Layout, Mapping, PlaceId};
 use crate::sql::Dialect;
 use crate::sql::ddl::Index;
 use crate::translate::Forms;
 use crate::workload::WriteKind;
+use crate::{Error, Result};
 
 /// A table or an index must save this share of the workload's cost to be worth having.
 pub(super) const LEAST_GAIN: f64 = 0.01;
@@ -24,6 +25,7 @@ const CONTENDING: f64 = 3.0;
 
 pub(super) struct Evaluator<'a> {
     pub study: &'a Study,
+    pub clock: Clock,
     dialect: Dialect,
     oracle: &'a dyn Oracle,
     /// Of the queries, then of the writes. They add up to 1.
@@ -67,7 +69,7 @@ pub(super) struct Score {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(study: &'a Study, dialect: Dialect, oracle: &'a dyn Oracle) -> Self {
+    pub fn new(study: &'a Study, dialect: Dialect, oracle: &'a dyn Oracle, clock: Clock) -> Self {
         let workload = &study.workload;
         let weights: Vec<f64> = workload
             .queries
@@ -79,6 +81,7 @@ impl<'a> Evaluator<'a> {
         let (menus, estimates, mappings_costed) = Default::default();
         Self {
             study,
+            clock,
             dialect,
             oracle,
             weights: weights.iter().map(|weight| weight / total).collect(),
@@ -99,17 +102,15 @@ impl<'a> Evaluator<'a> {
         for (number, (query, request)) in workload.queries.iter().zip(requests).enumerate() {
             let alternatives =
                 Alternatives { statistics: &statistics, request, parameters: &query.parameters };
-            let located = |error: crate::Error| {
-                error.context(format!("query {}", query.name)).at(query.location.clone())
-            };
             let best = |other: &Candidate| {
                 other.menus[number].dishes.iter().take(SHORTLISTED).map(|dish| dish.forms.clone()).collect()
             };
             let shortlist: Option<Vec<Forms>> = neighbour.map(best);
             let likeliest =
                 shortlist.as_ref().and_then(|forms| alternatives.draft(forms.first()?.clone()).ok());
-            let first =
-                likeliest.map_or_else(|| alternatives.draft(Forms::default()), Ok).map_err(located)?;
+            let first = likeliest
+                .map_or_else(|| alternatives.draft(Forms::default()), Ok)
+                .map_err(|error| self.about_query(number, error))?;
             let key = hash((first.statement.fingerprint, number, &shortlist));
             menus.push(remembered(&self.menus, key, || {
                 Menu::new(&alternatives, &keys, first, shortlist.as_deref())
@@ -186,7 +187,9 @@ impl<'a> Evaluator<'a> {
                     && !added.iter().any(|index| menu.dishes.iter().any(|dish| dish.statement.can_use(index)))
             };
             let known = before.map(|before| &before.queries[number]).filter(is_untouched);
-            known.map_or_else(|| self.best_dish(candidate, menu, &indexes, judge), |known| Ok(known.clone()))
+            let best = known
+                .map_or_else(|| self.best_dish(candidate, menu, &indexes, judge), |known| Ok(known.clone()));
+            best.map_err(|error| self.about_query(number, error))
         };
         let queries = candidate.menus.iter().enumerate().map(query).collect::<Result<Vec<_>>>()?;
         let writes = self.writes(candidate, &indexes);
@@ -198,6 +201,11 @@ impl<'a> Evaluator<'a> {
         let score =
             Score { cost: reading + self.weighted_writes(&writes), bytes: self.bytes(candidate, &indexes) };
         Ok(Costing { indexes, queries, writes, score })
+    }
+
+    fn about_query(&self, number: usize, error: Error) -> Error {
+        let query = &self.study.workload.queries[number];
+        error.context(format!("query {}", query.name)).at(query.location.clone())
     }
 
     fn best_dish(

@@ -2,15 +2,13 @@
 //! translations and indexes, first roughly by the model, and the most promising by the engine's plans.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::Ordering;
-use std::time::Instant;
 
 use rayon::prelude::*;
 
 use super::evaluator::{Candidate, Costing, Evaluator, LEAST_GAIN, Score};
 use super::heuristics::{Proposal, proposals};
 use super::usage::Usage;
-use super::{Options, Progress, Step};
+use super::{Progress, Step};
 use crate::Result;
 use crate::mapping::moves::Move;
 
@@ -31,15 +29,8 @@ pub(super) struct Tuned {
     pub costing: Costing,
 }
 
-/// When a search must give what it has.
-pub(super) struct Clock<'a> {
-    pub options: &'a Options,
-    pub started: Instant,
-}
-
 pub(super) struct Greedy<'a> {
     pub evaluator: &'a Evaluator<'a>,
-    pub clock: &'a Clock<'a>,
     pub progress: &'a dyn Progress,
 }
 
@@ -47,13 +38,6 @@ struct Trial {
     moves: Vec<Move>,
     candidate: Candidate,
     rough: Score,
-}
-
-impl Clock<'_> {
-    pub fn has_run_out(&self) -> bool {
-        self.options.stop.load(Ordering::Relaxed)
-            || self.options.time_limit.is_some_and(|limit| self.started.elapsed() >= limit)
-    }
 }
 
 impl Greedy<'_> {
@@ -78,12 +62,12 @@ impl Greedy<'_> {
                     steps.push(step);
                     (current, is_thorough) = (better, false);
                 }
-                None if is_thorough || self.clock.has_run_out() => break,
+                None if is_thorough || self.evaluator.clock.has_run_out() => break,
                 None => is_thorough = true,
             }
         }
         // Indexes that were handed down from step to step may not be the best for where the steps have led.
-        if !steps.is_empty() && !self.clock.has_run_out() {
+        if !steps.is_empty() && !self.evaluator.clock.has_run_out() {
             let fresh = self.evaluator.tune(&current.candidate, &[])?;
             let is_leaner = fresh.indexes.len() < current.costing.indexes.len();
             if fresh.score.cost < current.costing.score.cost * if is_leaner { 1.0 + LEAST_GAIN } else { 1.0 }
@@ -118,7 +102,7 @@ impl Greedy<'_> {
         self.progress.round(round, applied.len());
         let try_out = |(proposal, mapping, moves)| {
             // A mapping on which some query is no plain SQL is never recommended.
-            let candidate = (!self.clock.has_run_out())
+            let candidate = (!self.evaluator.clock.has_run_out())
                 .then(|| evaluator.candidate(mapping, Some(&current.candidate)).ok())
                 .flatten();
             self.progress.costed();
@@ -149,7 +133,7 @@ impl Greedy<'_> {
         let (places, limit) = (&self.evaluator.study.places, self.evaluator.study.space_limit());
         let (before, mut trials) =
             (current.costing.score, trials.into_iter().take(MOST_FINALISTS).peekable());
-        while trials.peek().is_some() && !self.clock.has_run_out() {
+        while trials.peek().is_some() && !self.evaluator.clock.has_run_out() {
             let group: Vec<Trial> = trials.by_ref().take(FINALISTS).collect();
             let tune = |Trial { moves, candidate, .. }| {
                 let candidate = self.evaluator.candidate(candidate.mapping, None)?;

@@ -108,9 +108,9 @@ impl Growth<'_> {
                 waiting.last().map(|&offer| self.offers[offer].0),
                 self.offers.get(fresh).map(|offer| offer.0),
             );
-            if best
-                .as_ref()
-                .is_some_and(|(worth, _)| *worth >= CONFIRMED * top.unwrap_or(0.0).max(stale.unwrap_or(0.0)))
+            let rival = top.unwrap_or(0.0).max(stale.unwrap_or(0.0));
+            if best.as_ref().is_some_and(|(worth, _)| *worth >= CONFIRMED * rival)
+                || self.evaluator.clock.has_run_out()
             {
                 break;
             } else if stale.is_some() && top.is_none_or(|top| Some(top) < stale) {

@@ -1,6 +1,7 @@
 //! Finds the design for a workload: mapping, translation and indexes together.
 
 mod advice;
+mod clock;
 mod evaluator;
 mod greedy;
 mod heuristics;

@@ -1,14 +1,15 @@
 //! From a workload to its advice.
 
 use std::sync::atomic::Ordering;
-use std::time::Instant;
 
+use super::clock::Clock;
 use super::evaluator::{Evaluator, Judge};
-use super::greedy::{Clock, Greedy, Tuned};
+use super::greedy::{Greedy, Tuned};
 use super::{Advice, IndexCost, Options, Outcome, Progress, QueryCost, Strategy, Study, TableSize};
 use crate::cost::{Model, Oracle, PostgresOracle, SqliteOracle};
 use crate::engine::{PostgresPlanner, Target};
 use crate::error::{Location, Notice};
+use crate::mapping::Role;
 use crate::sql::Dialect;
 use crate::sql::ddl::Index;
 use crate::translate::{diagnose, translate};
@@ -17,7 +18,7 @@ use crate::{Error, Result};
 
 /// Recommends a design for `workload`.
 pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) -> Result<Advice> {
-    let clock = Clock { options, started: Instant::now() };
+    let clock = Clock::start(options);
     let dialect = match (&options.target, workload.engine) {
         (Some(target), _) => target.dialect(),
         (None, None | Some(Engine::Sqlite)) => Dialect::Sqlite,
@@ -44,19 +45,19 @@ pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) ->
             Box::new(Model)
         }
     };
-    let evaluator = Evaluator::new(&study, dialect, &*oracle);
+    let evaluator = Evaluator::new(&study, dialect, &*oracle, clock);
     let candidate = evaluator.candidate(study.start.clone(), None)?;
     let start = Tuned { costing: evaluator.tune(&candidate, &[])?, candidate };
     let baseline = outcome(&evaluator, &start)?;
     let (best, steps) = match options.strategy {
-        Strategy::ItGp => Greedy { evaluator: &evaluator, clock: &clock, progress }.run(start)?,
+        Strategy::ItGp => Greedy { evaluator: &evaluator, progress }.run(start)?,
         Strategy::Hybrid { indexes: true } => (start, Vec::new()),
         Strategy::Hybrid { indexes: false } => (
             Tuned { costing: evaluator.cost(&start.candidate, Vec::new(), Judge::Engine)?, ..start },
             Vec::new(),
         ),
     };
-    let cut_short = options.strategy == Strategy::ItGp && clock.has_run_out();
+    let cut_short = evaluator.clock.has_run_out();
     let (chosen, candidates) =
         (outcome(&evaluator, &best)?, evaluator.mappings_costed.load(Ordering::Relaxed));
     let warnings = check(&study, &chosen)?;
@@ -119,9 +120,9 @@ fn outcome(evaluator: &Evaluator<'_>, Tuned { candidate, costing }: &Tuned) -> R
 fn check(study: &Study, chosen: &Outcome) -> Result<Vec<Notice>> {
     let (workload, mut warnings) = (&study.workload, Vec::new());
     if chosen.bytes > study.space_limit() {
-        let (needed, limit) = (chosen.bytes / 1e6, study.space_limit() / 1e6);
+        let (needed, limit) = (chosen.bytes, study.space_limit());
         let message = format!(
-            "the smallest design found needs about {needed:.2} MB, and the space limit is {limit:.2} MB"
+            "the smallest design found needs about {needed:.0} bytes, and the space limit is {limit:.0}"
         );
         if workload.space_limit.is_some() {
             return Err(Error::input(message)
@@ -137,6 +138,23 @@ fn check(study: &Study, chosen: &Outcome) -> Result<Vec<Notice>> {
         };
         warnings
             .extend(diagnose(&chosen.layout, request, cost.translation.is_empty).into_iter().map(located));
+    }
+    for slot in &chosen.layout.slots {
+        let place = &study.places[slot.place];
+        let attributes =
+            slot.attributes.iter().filter_map(|own| Some((place.attribute(&own.name)?, own.column)));
+        for (field, column) in attributes
+            .chain(place.text.as_ref().zip(slot.home.text.column()).filter(|_| slot.role == Role::Element))
+        {
+            let name = &chosen.layout[slot.home.relation][column].name;
+            let lost = field.column.as_ref().filter(|wish| **wish != **name);
+            warnings.extend(lost.map(|wish| {
+                Notice::new(format!(
+                    "a column of {} is named {name}, for its table has a {wish} already",
+                    slot.path
+                ))
+            }));
+        }
     }
     let astray = workload.writes.iter().filter(|write| study.places.select(&write.path).is_empty());
     warnings.extend(astray.map(|write| {

@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 
 use super::Progress;
 use crate::error::Notice;
-use crate::mapping::{Mapping, Mentions, Places};
+use crate::mapping::{Layout, Mapping, Mentions, Places};
 use crate::profile::{self, Profile};
+use crate::schema::{Note, Schema};
 use crate::translate::Request;
 use crate::workload::{Query, Workload};
 use crate::xml::Resolver;
-use crate::{Result, annotate, schema, xpath};
+use crate::{Result, annotate, schema, store, xpath};
 
 /// With no `space_limit`, a design may take this many times the XML's size, and at least the second figure.
 const SPACE_PER_BYTE: f64 = 3.0;
@@ -28,6 +29,8 @@ pub struct Study {
     /// One for each query of the workload.
     pub requests: Vec<Request>,
     pub warnings: Vec<Notice>,
+    /// The schema lets any element be a root only because a DTD names none.
+    has_dtd_roots: bool,
 }
 
 impl Study {
@@ -42,6 +45,12 @@ impl Study {
         let loaded = schema::load(&workload.schemas, &workload.documents, &resolver)?;
         let mut warnings: Vec<Notice> = workload.warnings.iter().chain(&loaded.warnings).cloned().collect();
 
+        let requests: Vec<Request> = workload.queries.iter().map(request).collect();
+        let mentions = mentions(&workload, &requests, &loaded.notes);
+        let (any_root, notes): (Vec<Note>, Vec<Note>) =
+            loaded.notes.iter().cloned().partition(|note| *note == dtd_roots());
+        let has_dtd_roots = loaded.origin == schema::Origin::Dtd || !any_root.is_empty();
+
         let mut schema = loaded.schema.clone();
         let profile = if workload.documents.is_empty() {
             let notice = Notice::new(format!(
@@ -49,6 +58,9 @@ impl Study {
                 profile::ASSUMPTIONS
             ));
             warnings.push(notice.remedy("name some real ones under `documents`"));
+            if has_dtd_roots {
+                schema.narrow_roots(|name| mentions.is_root(name));
+            }
             Profile::assume(&schema)
         } else {
             progress.reading(
@@ -63,32 +75,48 @@ impl Study {
         };
         warnings.extend(profile::fit(&mut schema, &profile));
 
-        let requests: Vec<Request> = workload.queries.iter().map(request).collect();
-        let mut mentions = Mentions::default();
-        let asked = requests.iter().flat_map(|request| {
-            [&request.expr].into_iter().chain(request.columns.iter().map(|(_, expr)| expr))
-        });
-        asked
-            .chain(workload.annotations.iter().map(|annotation| &annotation.path))
-            .for_each(|expr| mentions.add(expr));
-        // With no sample, the notes are all that tells which paths were in use.
-        let noted = loaded.notes.iter().filter(|_| profile.assumed);
-        noted
-            .filter_map(|note| xpath::parse(&note.path, &workload.namespaces).ok())
-            .for_each(|path| mentions.add(&path));
-        if loaded.origin == schema::Origin::Dtd {
+        if has_dtd_roots && !profile.assumed {
             let sampled = &profile[Profile::DOCUMENT].children;
-            schema.narrow_roots(|name| {
-                sampled.iter().any(|root| profile[root.path].name == *name)
-                    || (profile.assumed && mentions.is_root(name))
+            schema.narrow_roots(|name| sampled.iter().any(|root| profile[root.path].name == *name));
+        }
+        if let Err(clash) = store::document_names(&workload.documents) {
+            warnings.push(Notice {
+                message: format!("the documents cannot be loaded together: {}", clash.notice().message),
+                ..clash.notice().clone()
             });
         }
 
         let mut places = Places::unfold(schema, &profile, &mentions);
         let mut start = Mapping::hybrid(&places);
-        warnings.extend(annotate::read_notes(&loaded.notes, &mut places, &mut start)?);
+        warnings.extend(annotate::read_notes(&notes, &mut places, &mut start)?);
         annotate::pin(&workload.annotations, &mut places, &mut start)?;
-        Ok(Self { workload, schema: loaded, schema_folders, profile, places, start, requests, warnings })
+        Ok(Self {
+            workload,
+            schema: loaded,
+            schema_folders,
+            profile,
+            places,
+            start,
+            requests,
+            warnings,
+            has_dtd_roots,
+        })
+    }
+
+    /// The files of the schema with the decisions of `mapping` in it, by their paths in the output folder.
+    pub fn annotated_schema(&self, mapping: &Mapping, layout: &Layout) -> Result<Vec<(String, String)>> {
+        let (mut schema, mut notes) =
+            (Schema::clone(&self.places.schema), annotate::write_notes(&self.places, mapping, layout));
+        // It accepts every document that the original does, whichever roots the design holds.
+        let declared = &self.schema.schema[Schema::DOCUMENT].children;
+        let dropped: Vec<_> = declared
+            .iter()
+            .filter(|root| schema[Schema::DOCUMENT].child(&root.name).is_none())
+            .cloned()
+            .collect();
+        schema[Schema::DOCUMENT].children.extend(dropped);
+        notes.extend(self.has_dtd_roots.then(dtd_roots));
+        self.schema.annotated_xsd(&schema, &notes)
     }
 
     /// The size of the XML in production, in bytes.
@@ -115,4 +143,25 @@ fn request(query: &Query) -> Request {
             .collect(),
         ordered: query.ordered,
     }
+}
+
+/// The note that tells that a schema came from a DTD.
+fn dtd_roots() -> Note {
+    Note { path: "/".into(), settings: vec![("roots".into(), "outermost".into())] }
+}
+
+fn mentions(workload: &Workload, requests: &[Request], notes: &[Note]) -> Mentions {
+    let mut mentions = Mentions::default();
+    let asked = requests
+        .iter()
+        .flat_map(|request| [&request.expr].into_iter().chain(request.columns.iter().map(|(_, expr)| expr)));
+    asked
+        .chain(workload.annotations.iter().map(|annotation| &annotation.path))
+        .for_each(|expr| mentions.add(expr));
+    // With no sample, the notes are all that tells which paths were in use.
+    let noted = notes.iter().filter(|_| workload.documents.is_empty());
+    noted
+        .filter_map(|note| xpath::parse(&note.path, &workload.namespaces).ok())
+        .for_each(|path| mentions.add(&path));
+    mentions
 }

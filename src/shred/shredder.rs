@@ -50,6 +50,8 @@ struct Frame {
     /// The edge of the last child, where the search for the next begins.
     edge: usize,
     has_text_row: bool,
+    /// White space between its children has been dropped.
+    lost_blanks: bool,
 }
 
 impl<'a> Shredder<'a> {
@@ -143,6 +145,7 @@ impl<'a> Shredder<'a> {
             strings,
             edge: 0,
             has_text_row: false,
+            lost_blanks: false,
         });
         self.counts.resize(counts + slot.edges.len(), 0);
     }
@@ -175,7 +178,14 @@ impl<'a> Shredder<'a> {
             Some(general) => {
                 Ok((general, element.and_then(|element| element.child(name)).map(|child| child.type_id)))
             }
-            None => Err(self.cannot_hold(format!("<{name}> in"))),
+            None => {
+                let namesake = element
+                    .iter()
+                    .flat_map(|element| &element.children)
+                    .find(|child| child.name.local == name.local);
+                let hint = namesake.map_or(String::new(), |child| format!(" (only for <{}>)", child.name));
+                Err(self.cannot_hold(format!("<{name}>{hint} in")))
+            }
         }
     }
 
@@ -240,7 +250,9 @@ impl<'a> Shredder<'a> {
             && let Some(missing) =
                 wanted.find(|column| tag.attributes.iter().all(|given| given.name.name != column.name))
         {
-            return Err(self.cannot_hold(format!("the lack of the required attribute {} in", missing.name)));
+            return Err(
+                self.cannot_hold(format!("an element without its required attribute {} at", missing.name))
+            );
         }
         Ok(())
     }
@@ -292,7 +304,9 @@ impl<'a> Shredder<'a> {
             edges.find(|(edge, count)| **count == 0 && edge.occurs.is_required() && !edge.inlined.is_empty())
             && !self.is_excerpt
         {
-            return Err(self.cannot_hold(format!("the lack of the required <{}> in", missing.name.local)));
+            return Err(
+                self.cannot_hold(format!("an element without its required <{}> at", missing.name.local))
+            );
         }
         for (rank, declared) in (rank::ROWS..).zip(self.scope.declarations.split_off(declarations)) {
             let (name, value) = (Some(&*declared.prefix), &*declared.namespace);

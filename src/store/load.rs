@@ -63,7 +63,7 @@ pub fn load(
         let error = Error::input(format!("a document named {name} is loaded already"));
         return Err(error
             .at(Location::file(file))
-            .remedy("pass --replace to load it in the old one's place"));
+            .remedy("pass --replace if it is a new version of that one; otherwise rename the file"));
     }
 
     let (tables, database, mut loaded) =
@@ -155,7 +155,7 @@ fn shred_all(
 }
 
 /// Each file's name, less any `.gz`. Export writes them all into one folder, so they must differ.
-fn document_names(files: &[PathBuf]) -> Result<Vec<String>> {
+pub fn document_names(files: &[PathBuf]) -> Result<Vec<String>> {
     let mut seen: BTreeMap<String, &Path> = BTreeMap::new();
     let name = |file| {
         let whole = Path::file_name(file).unwrap_or_default().to_string_lossy();

@@ -11,5 +11,5 @@ mod staging;
 
 pub use catalog::Store;
 pub use design::{Design, NamedQuery};
-pub use load::{LoadOptions, Loaded, load};
+pub use load::{LoadOptions, Loaded, document_names, load};
 pub use query::{Item, Prepared};

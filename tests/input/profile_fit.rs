@@ -147,7 +147,7 @@ fn what_matches_a_wildcard_is_named_and_stays_open() {
     let [extra, flag] = ["envelope/extra", "envelope/extra/flag"].map(|path| at(&schema, path));
     assert_eq!(
         [extra, flag].map(|c| (c.occurs, schema[c.type_id].holds_text())),
-        [(Occurs::Any, false), (Occurs::Any, true)]
+        [(Occurs::Any, true), (Occurs::Any, true)]
     );
     assert_eq!(
         (&schema[flag.type_id].any_child, &schema[flag.type_id].any_attribute),

@@ -23,6 +23,7 @@ pub fn into_schema(shapes: &[Shape], documents: &[ShapeId]) -> Schema {
             occurs: member.occurs,
         };
         types.push(ElementType {
+            is_indented: false,
             content: shape.content,
             children: shape.children.into_iter().map(child).collect(),
             attributes: shape.attributes,

@@ -1,11 +1,11 @@
 //! What no column holds, as rows of the table of nodes: pieces of text, comments, prefixes.
 
-use super::Shredder;
+use super::{Frame, Shredder};
 use crate::Result;
 use crate::mapping::{ColumnId, Layout, NodeKind};
 use crate::shred::row::OpenRow;
 use crate::sql::Datum;
-use crate::xml::{Name, QualifiedName, is_white_space};
+use crate::xml::{Event, Name, QualifiedName, is_white_space};
 
 /// A row of the table of nodes, for a part of the innermost open element.
 pub(super) struct Loose<'t> {
@@ -45,17 +45,26 @@ impl Shredder<'_> {
     pub(super) fn release_text(&mut self) -> Result<()> {
         if self.held.is_empty() {
             return Ok(());
-        } else if self.holds_text() {
+        }
+        let (top, is_blank) = (self.open.len() - 1, is_white_space(&self.held));
+        let Frame { type_id, has_text_row, lost_blanks, .. } = self.open[top];
+        let is_indentation = || {
+            !has_text_row
+                && self.held.contains('\n')
+                && type_id.is_some_and(|id| self.layout.schema[id].is_indented)
+        };
+        if is_blank && (!self.holds_text() || is_indentation()) {
+            self.open[top].lost_blanks = true;
+        } else if !self.holds_text() || (lost_blanks && !is_blank) {
+            return Err(self.cannot_hold("text in".into()));
+        } else {
             let text = std::mem::take(&mut self.held);
             if self.collectors > 0 {
                 self.strings.push_str(&text);
             }
-            self.deriver.leaf(crate::xml::Event::Text(&text))?;
+            self.deriver.leaf(Event::Text(&text))?;
             self.add_numbered(NodeKind::Text, None, &text);
-            self.open.last_mut().into_iter().for_each(|frame| frame.has_text_row = true);
-            self.held = text;
-        } else if !is_white_space(&self.held) {
-            return Err(self.cannot_hold("text in".into()));
+            (self.open[top].has_text_row, self.held) = (true, text);
         }
         self.held.clear();
         Ok(())

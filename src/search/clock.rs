@@ -1,0 +1,23 @@
+//! When a search must give what it has.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use super::Options;
+
+pub(super) struct Clock {
+    stop: Arc<AtomicBool>,
+    limit: Option<Duration>,
+    started: Instant,
+}
+
+impl Clock {
+    pub fn start(options: &Options) -> Self {
+        Self { stop: options.stop.clone(), limit: options.time_limit, started: Instant::now() }
+    }
+
+    pub fn has_run_out(&self) -> bool {
+        self.stop.load(Ordering::Relaxed) || self.limit.is_some_and(|limit| self.started.elapsed() >= limit)
+    }
+}
