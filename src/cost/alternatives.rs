@@ -41,8 +41,8 @@ impl Alternatives<'_> {
         Ok(Draft { forms, statement: Statement::new(self.statistics, translation, self.parameters), sites })
     }
 
-    /// Cheapest first. Beside the draft, it tries one form everywhere, then changes the best of those site by
-    /// site. Given `shortlist`, the forms that did well on a like layout, it tries only those and each probe.
+    /// Cheapest first. Beside the draft, it tries one form everywhere, then changes the best of those, one choice at a time.
+    /// Given `shortlist`, the forms that did well on a like layout, it tries only those and each probe.
     pub fn explore<T>(
         &self,
         Draft { forms, statement, sites }: Draft,
@@ -81,8 +81,12 @@ impl Alternatives<'_> {
         let changes = sites.iter().enumerate().filter(|(_, site)| site.forms().len() > 1);
         let changes =
             changes.flat_map(|(number, site)| site.forms().into_iter().map(move |form| (number, form)));
-        for (site, form) in changes.take(if is_thorough { MOST_TRIALS } else { 0 }) {
-            offer(all[0].forms.with(site, form), &mut all)?;
+        let mut trials = if is_thorough { MOST_TRIALS } else { 0 };
+        for (site, form) in changes {
+            if trials > 0 && sites[site].differences(all[0].forms.at(site), form) == 1 {
+                trials -= 1;
+                offer(all[0].forms.with(site, form), &mut all)?;
+            }
         }
         Ok(all)
     }

@@ -51,9 +51,7 @@ pub trait Database {
 
     /// Keeps the statement's rows, until the next call, in a temporary table with an index on each of `keys`.
     /// False if this connection may not.
-    fn stage(&mut self, _name: &str, _rows: &Printed, _keys: &[&str]) -> Result<bool> {
-        Ok(false)
-    }
+    fn stage(&mut self, name: &str, rows: &Printed, keys: &[&str]) -> Result<bool>;
 
     /// Says that every table that will get rows was made in this transaction, which may make inserting cheaper.
     fn expect_new_tables(&mut self) {}

@@ -8,7 +8,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, Statement};
 
 use super::{Access, Arguments, Database, sqlite_functions, sqlite_plan};
 use crate::sql::ddl::{self, Table};
-use crate::sql::{Batch, Datum, Dialect, Printed};
+use crate::sql::{Batch, Datum, Dialect, Printed, quote};
 use crate::workload::Value;
 use crate::{Error, Result};
 
@@ -95,6 +95,21 @@ impl Database for Sqlite {
 
     fn explain(&mut self, statement: &Printed, arguments: &Arguments) -> Result<String> {
         Ok(sqlite_plan::explain(&self.connection, statement, arguments)?.text)
+    }
+
+    fn stage(&mut self, name: &str, rows: &Printed, keys: &[&str]) -> Result<bool> {
+        let was_reading: bool =
+            self.connection.pragma_query_value(None, "query_only", |row| row.get(0)).map_err(failure)?;
+        let (table, rows) = (quote(name), &rows.text);
+        let index = |key: &&str| {
+            format!("CREATE INDEX temp.{} ON {table} ({});", quote(&format!("{name}_{key}")), quote(key))
+        };
+        let indexes: String = keys.iter().map(index).collect();
+        let made = self.execute(&format!(
+            "PRAGMA query_only = OFF; DROP TABLE IF EXISTS temp.{table}; CREATE TEMP TABLE {table} AS {rows}; {indexes} ANALYZE temp.{table}"
+        ));
+        self.connection.pragma_update(None, "query_only", was_reading).map_err(failure)?;
+        made.map(|()| true)
     }
 
     fn insert(&mut self, tables: &[Table], batch: &Batch) -> Result<()> {

@@ -30,6 +30,7 @@ impl Translator<'_> {
         };
         let mut columns = element.slots.iter().map(own);
         let column = columns.next()??;
-        columns.all(|other| other == Some(column)).then(|| self.column(element.row, column))
+        (columns.all(|other| other == Some(column)) && !self.form(|site| site.has_copy = true).from_rows)
+            .then(|| self.column(element.row, column))
     }
 }

@@ -21,6 +21,8 @@ pub struct Form {
     pub by_range: bool,
     /// Write `a OR b` as a union.
     pub as_union: bool,
+    /// Where a value or an element is stored twice, read the rows that it comes from and not the derived column.
+    pub from_rows: bool,
 }
 
 /// How a predicate asks about the rows of another table.
@@ -42,6 +44,7 @@ pub struct Site {
     pub has_probe: bool,
     pub has_route: bool,
     pub has_or: bool,
+    pub has_copy: bool,
 }
 
 /// A rewrite that is never worse, and so is not costed.
@@ -78,9 +81,22 @@ impl Site {
             if self.has_probe { &[Probe::In, Probe::Exists, Probe::Join] } else { &[Probe::In] };
         let either = |matters: bool| [false, true].into_iter().filter(move |&chosen| matters || !chosen);
         let routes = |&probe: &Probe| either(self.has_route).map(move |by_range| (probe, by_range));
-        let unions =
-            |(probe, by_range)| either(self.has_or).map(move |as_union| Form { probe, by_range, as_union });
-        probes.iter().flat_map(routes).flat_map(unions).collect()
+        let unions = |(probe, by_range)| {
+            either(self.has_or).map(move |as_union| Form { probe, by_range, as_union, from_rows: false })
+        };
+        let copies = |form: Form| either(self.has_copy).map(move |from_rows| Form { from_rows, ..form });
+        probes.iter().flat_map(routes).flat_map(unions).flat_map(copies).collect()
+    }
+
+    /// In how many of the choices that matter here two forms differ.
+    pub fn differences(&self, a: Form, b: Form) -> usize {
+        let choices = [
+            self.has_probe && a.probe != b.probe,
+            self.has_route && a.by_range != b.by_range,
+            self.has_or && a.as_union != b.as_union,
+            self.has_copy && a.from_rows != b.from_rows,
+        ];
+        choices.into_iter().filter(|&differs| differs).count()
     }
 
     /// The words for what `form` means here. Empty if there was no choice.
@@ -95,6 +111,7 @@ impl Site {
             (self.has_probe, probe),
             (self.has_route, route),
             (self.has_or, if form.as_union { "UNION" } else { "OR" }),
+            (self.has_copy, if form.from_rows { "source rows" } else { "derived column" }),
         ];
         words.iter().filter(|(matters, _)| *matters).map(|(_, word)| *word).collect::<Vec<_>>().join(", ")
     }

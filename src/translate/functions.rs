@@ -24,7 +24,10 @@ impl Translator<'_> {
                 self.collate(*comparison, left, right, focus)
             }
             (xpath::Expr::If(parts), Kind::Boolean) => self.chosen(parts, focus, Self::condition),
-            (_, Kind::Nodes) => self.exists(self.some_nodes(expr, focus, true)?, false, &|_| Ok(Expr::TRUE)),
+            (_, Kind::Nodes) => match self.derived_value(expr, focus) {
+                Some(column) => Ok(column.not_null()),
+                None => self.exists(self.some_nodes(expr, focus, true)?, false, &|_| Ok(Expr::TRUE)),
+            },
             (_, Kind::Number) => Ok(self.number(expr, focus)?.compare(Operator::NotEqual, Expr::Integer(0))),
             (xpath::Expr::Call(function, arguments), Kind::Boolean) => match function {
                 Function::True => Ok(Expr::TRUE),

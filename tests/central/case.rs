@@ -154,6 +154,7 @@ impl Case<'_> {
             probe: random.pick(&[Probe::In, Probe::Exists, Probe::Join]),
             by_range: random.percent(50),
             as_union: random.percent(50),
+            from_rows: random.percent(20),
         };
         let forms = Forms { usual: form(), exceptions: [(1, form()), (3, form())].into() };
         let (fault, sql) =

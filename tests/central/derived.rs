@@ -35,7 +35,11 @@ pub fn queries(places: &Places, layout: &Layout) -> Vec<Query> {
         layout.slots.iter().flat_map(|slot| slot.derived.iter().map(|own| (slot.place, &own.derivation)));
     let query = |(place, derivation): (PlaceId, &Derivation)| Query {
         text: places.exact_path(place),
-        columns: derivation.route().map(|_| derivation.to_string()).into_iter().collect(),
+        columns: derivation
+            .route()
+            .iter()
+            .flat_map(|_| [derivation.to_string(), format!("boolean({derivation})")])
+            .collect(),
         arguments: Default::default(),
         ordered: true,
     };

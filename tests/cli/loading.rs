@@ -125,3 +125,54 @@ fn a_load_that_is_killed_leaves_the_database_as_it_was() {
     project.answers(NAMES, json!(["Wren", "Rook", "Swift"]));
     assert!(std::fs::read(project.path("data.db")).unwrap() == before);
 }
+
+const OPEN_SCHEMA: &str =
+    r#"<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema"><xs:element name="page"/></xs:schema>"#;
+
+#[test]
+fn an_element_under_a_wildcard_holds_text_that_the_sample_never_showed() {
+    let later = "<page><p><b>big</b> <b>cat</b></p><p>see <b>this</b></p></page>";
+    let workload = "schema: s.xsd\ndocuments: [doc.xml]\nqueries: [//p]";
+    let files = [
+        ("s.xsd", OPEN_SCHEMA),
+        ("doc.xml", "<page><p><b>x</b></p></page>"),
+        ("later.xml", later),
+        ("w.yaml", workload),
+    ];
+    let project = Project::with(&files).loaded();
+    project.run(LOAD, &["later.xml"]);
+    project.answers("count(//p[. = 'big cat' or . = 'see this'])", serde_json::json!(2));
+    project.exports("later.xml", later);
+}
+
+#[test]
+fn indentation_is_no_text_until_there_is_text_and_text_after_it_is_refused() {
+    let workload = "schema: s.xsd\ndocuments: [doc.xml]\nqueries: [//p]";
+    let project = Project::with(&[
+        ("s.xsd", OPEN_SCHEMA),
+        ("doc.xml", "<page><p>\n <b/>\n</p></page>"),
+        ("w.yaml", workload),
+    ])
+    .loaded();
+    project.answers("count(//p/text())", serde_json::json!(0));
+    project.write("kept.xml", "<page><p>a<b/>\n<b/></p></page>");
+    project.run(LOAD, &["kept.xml"]);
+    project.answers("//p/text()", serde_json::json!(["a", "\n"]));
+    project.write("late.xml", "<page><p>\n<b/>a</p></page>");
+    assert_has(&project.exits(2, LOAD, &["late.xml"]).err, &["late.xml:2", "text in /page/p"]);
+}
+
+#[test]
+fn with_no_sample_the_root_of_a_dtd_may_contain_itself() {
+    let dtd = "<!ELEMENT br EMPTY> <!ELEMENT list (item*)> <!ELEMENT item (#PCDATA|list)*>";
+    let document = "<list><item>a<list><item>b</item></list></item></list>";
+    let project = Project::with(&[
+        ("s.dtd", dtd),
+        ("doc.xml", document),
+        ("w.yaml", "schema: s.dtd\nqueries: [//item]"),
+    ]);
+    project.run(ADVISE, &[]);
+    assert_has(&project.read("out/schema.sql"), &["CREATE TABLE item"]);
+    project.run(LOAD, &["doc.xml"]);
+    project.exports("doc.xml", document);
+}

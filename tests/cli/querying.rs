@@ -62,7 +62,17 @@ fn sql_prints_the_statement_and_explain_says_how_it_came_about() {
     let explanation = project.run(QUERY, &["/birds/bird[call = 'caw']/@id", "--explain"]).out;
     assert_has(
         &explanation,
-        &["Choices\n  call = ", ": IN", "Rewrites\n  path elimination", "SQL\n", "SELECT", "Plan\n"],
+        &[
+            "Choices\n  call = ",
+            "Costs\n",
+            "µs: IN\n",
+            "µs: EXISTS\n",
+            "µs: join\n",
+            "Rewrites\n  path elimination",
+            "SQL\n",
+            "SELECT",
+            "Plan\n",
+        ],
     );
 }
 
@@ -101,4 +111,14 @@ fn a_closed_pipe_ends_the_answer_quietly() {
             "{format}"
         );
     }
+}
+
+#[test]
+fn a_query_that_can_be_anywhere_is_answered_from_an_indexed_table_of_every_node() {
+    let fields: String = (0..40).map(|n| format!("<f{n}>{n}</f{n}><f{n}/>")).collect();
+    let project =
+        Project::asking(&format!("<r>{}</r>", format!("<e>{fields}</e>").repeat(20)), &["/r"]).loaded();
+    let xpath = "count(//*[following-sibling::*[1][preceding-sibling::*[1] = 7]])";
+    assert_has(&project.run(QUERY, &[xpath, "--explain"]).out, &["USING INDEX xml_every_node_"]);
+    project.answers(xpath, json!(20));
 }

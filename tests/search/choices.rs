@@ -28,7 +28,7 @@ fn repetition_split_saves_the_join_to_a_first_child() {
 #[test]
 fn outline_lets_a_scan_skip_the_rows_and_columns_that_it_does_not_need() {
     let erratum = |n: usize| {
-        if n % 4 == 0 { format!("<erratum>{}</erratum>", "wrong ".repeat(5 + n % 7)) } else { String::new() }
+        if n.is_multiple_of(4) { format!("<erratum>{}</erratum>", "wrong ".repeat(5 + n % 7)) } else { String::new() }
     };
     let xml = records("journal", 2000, |n| {
         format!("<paper><text>{}</text>{}</paper>", "word ".repeat(60), erratum(n))
@@ -44,7 +44,7 @@ fn outline_lets_a_scan_skip_the_rows_and_columns_that_it_does_not_need() {
 fn type_split_keeps_the_wanted_rows_apart() {
     let notes = |n: usize| format!("<note>{n} {}</note>", "calm sea ".repeat(12)).repeat(9);
     let xml = records("log", 300, |n| {
-        if n % 10 == 0 { format!("<port>{}</port>", notes(n)) } else { format!("<day>{}</day>", notes(n)) }
+        if n.is_multiple_of(10) { format!("<port>{}</port>", notes(n)) } else { format!("<day>{}</day>", notes(n)) }
     });
     let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: storms, xpath: 'count(/log/port/note[contains(., \"storm\")])'}]";
     let advice = cramped(&[("d.xml", &xml)], workload);
@@ -67,7 +67,7 @@ fn union_factorisation_makes_one_search_of_many() {
 /// Only the tenth of the parcels that are not delivered are asked for, with all their columns.
 #[test]
 fn union_distribution_divides_rows_by_an_optional_element() {
-    let delivered = |n: usize| if n % 10 == 0 { "" } else { "<delivered>yes</delivered>" };
+    let delivered = |n: usize| if n.is_multiple_of(10) { "" } else { "<delivered>yes</delivered>" };
     let xml = records("parcels", 2000, |n| {
         format!("<parcel><address>{n} {}</address>{}</parcel>", "Long Lane ".repeat(10), delivered(n))
     });
