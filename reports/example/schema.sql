@@ -44,8 +44,7 @@ CREATE TABLE book (
   title TEXT NOT NULL,        -- /bibliography/book/title
   year INTEGER,               -- /bibliography/book/year
   language TEXT NOT NULL,     -- /bibliography/book/language
-  subject_1 TEXT NOT NULL,    -- /bibliography/book/subject[1]
-  subject_2 TEXT,             -- /bibliography/book/subject[2]
+  subject TEXT NOT NULL,      -- /bibliography/book/subject[1]
   note TEXT,                  -- /bibliography/book/note
   xml_positions TEXT,
   xml_spellings TEXT

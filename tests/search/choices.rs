@@ -28,7 +28,11 @@ fn repetition_split_saves_the_join_to_a_first_child() {
 #[test]
 fn outline_lets_a_scan_skip_the_rows_and_columns_that_it_does_not_need() {
     let erratum = |n: usize| {
-        if n.is_multiple_of(4) { format!("<erratum>{}</erratum>", "wrong ".repeat(5 + n % 7)) } else { String::new() }
+        if n.is_multiple_of(4) {
+            format!("<erratum>{}</erratum>", "wrong ".repeat(5 + n % 7))
+        } else {
+            String::new()
+        }
     };
     let xml = records("journal", 2000, |n| {
         format!("<paper><text>{}</text>{}</paper>", "word ".repeat(60), erratum(n))
@@ -44,7 +48,11 @@ fn outline_lets_a_scan_skip_the_rows_and_columns_that_it_does_not_need() {
 fn type_split_keeps_the_wanted_rows_apart() {
     let notes = |n: usize| format!("<note>{n} {}</note>", "calm sea ".repeat(12)).repeat(9);
     let xml = records("log", 300, |n| {
-        if n.is_multiple_of(10) { format!("<port>{}</port>", notes(n)) } else { format!("<day>{}</day>", notes(n)) }
+        if n.is_multiple_of(10) {
+            format!("<port>{}</port>", notes(n))
+        } else {
+            format!("<day>{}</day>", notes(n))
+        }
     });
     let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: storms, xpath: 'count(/log/port/note[contains(., \"storm\")])'}]";
     let advice = cramped(&[("d.xml", &xml)], workload);

@@ -5,7 +5,7 @@
 -- Parameter :author is $author; bind it as text.
 SELECT book.title,
   coalesce(book.xml_spellings ->> '$."year"', CAST(book.year AS TEXT)) AS year,
-  book.subject_1 AS subject
+  book.subject
 FROM book
 WHERE book.author = :author
 ORDER BY book.xml_id;

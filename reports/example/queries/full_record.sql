@@ -3,7 +3,7 @@
 -- The rows are the content of the selected nodes; `advise query` turns them back into XML.
 -- They come by `result`, one for each node, and then in document order (`xml_id`, `xml_rank`).
 -- `shape` says what the columns after these four hold:
---   0: the result, from book (xml_last, xml_positions, xml_spellings, key, author, title, year, language, subject_1, subject_2, note)
+--   0: the result, from book (xml_last, xml_positions, xml_spellings, key, author, title, year, language, subject, note)
 --   1: the result, from article (xml_last, xml_positions, xml_spellings, key, title, year, language, journal, note)
 --   2: inside the result, from xml_node (xml_last, xml_path, name, namespace, value, kind)
 --   3: inside the result, from author (xml_last, xml_path, value)
@@ -35,8 +35,7 @@ SELECT 0 AS shape,
   book2.title,
   book2.year,
   book2.language,
-  book2.subject_1,
-  book2.subject_2,
+  book2.subject,
   book2.note
 FROM xml_selection
 CROSS JOIN book AS book2
@@ -55,7 +54,6 @@ SELECT 1,
   article2.language,
   article2.journal,
   article2.note,
-  NULL,
   NULL
 FROM xml_selection AS xml_selection2
 CROSS JOIN article AS article2
@@ -74,7 +72,6 @@ SELECT 2,
   NULL,
   NULL,
   NULL,
-  NULL,
   NULL
 FROM xml_selection AS xml_selection3
 CROSS JOIN xml_node
@@ -88,7 +85,6 @@ SELECT 3,
   author.xml_last,
   author.xml_path,
   author.value,
-  NULL,
   NULL,
   NULL,
   NULL,
@@ -114,7 +110,6 @@ SELECT 4,
   NULL,
   NULL,
   NULL,
-  NULL,
   NULL
 FROM xml_selection AS xml_selection5
 CROSS JOIN subject
@@ -128,7 +123,6 @@ SELECT 5,
   em.xml_last,
   em.xml_path,
   em.value,
-  NULL,
   NULL,
   NULL,
   NULL,
@@ -150,7 +144,6 @@ SELECT 6,
   copy.shelf,
   copy.loans,
   copy.status,
-  NULL,
   NULL,
   NULL,
   NULL,
