@@ -45,7 +45,7 @@ fn the_same_input_gives_the_same_bytes_wherever_it_lies_and_however_many_threads
 
 #[test]
 fn a_query_file_is_one_statement_that_a_stock_client_runs() {
-    let project = Project::birds().loaded();
+    let project = Project::birds().loaded_as_hybrid();
     let (by_id, callers) = (project.read("out/queries/by_id.sql"), project.read("out/queries/callers.sql"));
     assert_has(
         &by_id,

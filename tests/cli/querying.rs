@@ -56,7 +56,7 @@ fn parameters_and_prefixes_come_from_the_command_line() {
 
 #[test]
 fn sql_prints_the_statement_and_explain_says_how_it_came_about() {
-    let project = Project::birds().loaded();
+    let project = Project::birds().loaded_as_hybrid();
     let sql = project.run(QUERY, &["--name", "by_id", "--sql"]).out;
     assert!(sql.contains("SELECT") && project.read("out/queries/by_id.sql").ends_with(&sql), "{sql}");
     let explanation = project.run(QUERY, &["/birds/bird[call = 'caw']/@id", "--explain"]).out;

@@ -96,6 +96,14 @@ impl Project {
         self
     }
 
+    /// The same on the one design that no search changes.
+    #[track_caller]
+    pub fn loaded_as_hybrid(self) -> Self {
+        self.run(ADVISE, &["--strategy", "hybrid"]);
+        self.run(LOAD, &[]);
+        self
+    }
+
     #[track_caller]
     pub fn json(&self, query: &[&str]) -> Value {
         serde_json::from_str(&self.run(QUERY, &[query, &["--format", "json"]].concat()).out).unwrap()

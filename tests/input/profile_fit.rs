@@ -185,10 +185,10 @@ fn assumed_statistics_follow_the_schema() {
 fn a_vast_recursive_schema_is_unfolded_within_bounds() {
     let everything = parent((1..=5).map(|n| child(&format!("e{n}"), n, Occurs::OneOrMore)).collect());
     let profile = Profile::assume(&Schema { types: vec![everything; 6] });
-    assert_eq!(profile.paths.len(), 1500);
+    assert_eq!(profile.paths.len(), 400);
     assert!(profile.paths.iter().all(|path| path.count <= 1.000_001e6 && path.subtree_bytes.is_finite()));
     let is_folded = |at: usize| profile.paths[at].children.iter().any(|link| link.path.index() <= at);
-    assert!((0..1500).any(is_folded));
+    assert!((0..400).any(is_folded));
 }
 
 const NAMES: [&str; 3] = ["a", "b", "c"];

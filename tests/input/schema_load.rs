@@ -66,8 +66,10 @@ fn a_missing_file_is_an_error_unless_it_is_an_unused_import() {
 
 #[test]
 fn a_namesake_of_a_missing_import_is_not_taken_for_it() {
-    let import = r#"<xs:import namespace="urn:x" schemaLocation="http://example.org/x/a.xsd"/>"#;
-    let loaded = read(&[&Folder::new().xsd("a.xsd", "", &format!("{import}{ROOT}"))]).unwrap();
+    let import = r#"<xs:import namespace="urn:x" schemaLocation="http://example.org/x/b.xsd"/>"#;
+    let folder = Folder::new();
+    folder.xsd("b.xsd", "", ROOT);
+    let loaded = read(&[&folder.xsd("a.xsd", "", &format!("{import}{ROOT}"))]).unwrap();
     assert!(loaded.warnings[0].message.contains("target namespace"));
 }
 
