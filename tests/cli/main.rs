@@ -4,6 +4,7 @@ mod advising;
 mod awkward;
 mod examples;
 mod folder;
+mod formats;
 mod hostile;
 mod loading;
 mod querying;
