@@ -15,6 +15,14 @@ use super::{advise, query, transfer};
 const STACK_BYTES: usize = 256 << 20;
 
 pub fn run() -> ExitCode {
+    // A URL that is not the value of --db would come back in a complaint about it, password and all.
+    let words: Vec<String> = std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
+    let is_url = |word: &str| ["postgres://", "postgresql://"].iter().any(|scheme| word.starts_with(scheme));
+    if words.windows(2).any(|pair| pair[0] != "--db" && is_url(&pair[1])) {
+        Console::new(false)
+            .error(&Error::input("a postgres:// URL stands by itself").remedy("put --db before it"));
+        return ExitCode::from(2);
+    }
     let arguments = Arguments::parse();
     let mut console = Console::new(arguments.quiet);
     let outcome = on_large_stacks(|| dispatch(arguments, &mut console)).and_then(|()| console.finish());

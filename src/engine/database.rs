@@ -86,9 +86,11 @@ impl Target {
                     .remedy("name a SQLite file, or give a postgres:// URL"))
             }
             // Taken for a file, these would have their password printed.
-            _ if text.contains("://") || text.contains("password=") => {
+            _ if text.contains("://") || text.contains("password=") || password_in(text).is_some() => {
                 Err(Error::input("the name of the database is neither a plain path nor a postgres:// URL")
-                    .remedy("write postgres://USER@HOST:PORT/DATABASE"))
+                    .remedy(
+                        "write postgres://USER@HOST:PORT/DATABASE, or name a file with no `:` before an `@`",
+                    ))
             }
             _ if text.is_empty() => Err(Error::input("the name of the database is empty")),
             _ => Ok(Self::Sqlite(text.into())),
@@ -118,6 +120,15 @@ impl Target {
             Self::Scratch => Box::new(Sqlite::scratch()?),
         })
     }
+}
+
+/// What would be the password if `text` were a URL, however mistyped.
+fn password_in(text: &str) -> Option<&str> {
+    let (credentials, _) = text.rsplit_once('@')?;
+    // A drive letter starts a path.
+    let credentials =
+        credentials.split_once("://").or(credentials.split_once(":\\")).map_or(credentials, |(_, rest)| rest);
+    credentials.split_once(':').map(|(_, password)| password).filter(|password| !password.is_empty())
 }
 
 impl fmt::Display for Target {

@@ -100,13 +100,22 @@ impl Database for Sqlite {
     fn stage(&mut self, name: &str, rows: &Printed, keys: &[&str]) -> Result<bool> {
         let was_reading: bool =
             self.connection.pragma_query_value(None, "query_only", |row| row.get(0)).map_err(failure)?;
+        // A computed key would get no type, and its index would then not serve a comparison with an integer.
+        let define = |column: &str| {
+            format!("{} {}", quote(column), if keys.contains(&column) { "INTEGER" } else { "" })
+        };
+        let prepared = self.connection.prepare(&rows.text).map_err(failure)?;
+        let columns = prepared.column_names().into_iter().map(define).collect::<Vec<_>>().join(", ");
+        drop(prepared);
         let (table, rows) = (quote(name), &rows.text);
         let index = |key: &&str| {
             format!("CREATE INDEX temp.{} ON {table} ({});", quote(&format!("{name}_{key}")), quote(key))
         };
         let indexes: String = keys.iter().map(index).collect();
         let made = self.execute(&format!(
-            "PRAGMA query_only = OFF; DROP TABLE IF EXISTS temp.{table}; CREATE TEMP TABLE {table} AS {rows}; {indexes} ANALYZE temp.{table}"
+            "PRAGMA query_only = OFF; PRAGMA automatic_index = OFF; DROP TABLE IF EXISTS temp.{table};
+             CREATE TEMP TABLE {table} ({columns}); INSERT INTO temp.{table} {rows};
+             {indexes} ANALYZE temp.{table}"
         ));
         self.connection.pragma_update(None, "query_only", was_reading).map_err(failure)?;
         made.map(|()| true)

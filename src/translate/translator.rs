@@ -16,7 +16,7 @@ const MOST_SELECTS: usize = 40_000;
 /// A statement may have this many selects, and so many more for each slot. More come only from
 /// branches that multiply.
 const SELECTS_ANYWAY: usize = 400;
-const SELECTS_PER_SLOT: usize = 30;
+const SELECTS_PER_SLOT: usize = 100;
 
 pub(super) struct Translator<'a> {
     pub layout: &'a Layout,

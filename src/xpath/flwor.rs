@@ -161,7 +161,27 @@ impl Parser<'_> {
         }
         self.keyword("return")?;
         let result = self.expression()?;
+        if clauses.is_empty() && self.shares_total(&result) {
+            clauses.push(Clause::Where(Expr::Call(Function::True, Vec::new())));
+        }
         Ok(if clauses.is_empty() { result } else { Expr::Flwor(Box::new(Flwor { clauses, order, result })) })
+    }
+
+    /// Outside any `for`, a bare aggregate covers all documents and one inside an expression covers each.
+    /// A variable must not mean both, so one that is used twice is bound in each document.
+    fn shares_total(&self, result: &Expr) -> bool {
+        use Function::{Avg, Count, Max, Min, Sum};
+        let uses = |within: &Expr, is_it: &dyn Fn(&Expr) -> bool| {
+            let mut found = 0;
+            within.walk(&mut |part| found += usize::from(is_it(part)));
+            found
+        };
+        let mut values = self.variables.scope.iter().map(|(_, value)| value);
+        values.clone().all(|value| uses(value, &|part| matches!(part, Expr::Bound(..))) == 0)
+            && values.any(|value| {
+                matches!(value, Expr::Call(Count | Sum | Min | Max | Avg, _))
+                    && uses(result, &|part| part == value) > 1
+            })
     }
 
     fn bindings(&mut self, sign: &str, clauses: &mut Vec<Clause>) -> Result<()> {

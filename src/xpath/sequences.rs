@@ -113,7 +113,12 @@ impl Parser<'_> {
                         "use floor() or round()",
                     ));
                 }
-                text => call(Function::Number, text),
+                text => {
+                    let has_point =
+                        Expr::Call(Function::Contains, vec![text.clone(), Expr::Literal(".".into())]);
+                    let not_a_number = call(Function::Number, Expr::Literal(String::new()));
+                    Expr::If(Box::new([has_point, not_a_number, call(Function::Number, text)]))
+                }
             },
             _ => return Ok(None),
         };

@@ -41,6 +41,18 @@ fn variables_join_within_one_document() {
 }
 
 #[test]
+fn a_variable_has_one_value_and_an_integer_has_no_fraction() {
+    check(&[
+        ("let $c := count(//part) return $c", "4"),
+        (
+            "let $c := count(//part) return <a n='{$c}'>{$c = 3}</a>",
+            r#"<a n="3">true</a>|<a n="1">false</a>"#,
+        ),
+        ("for $s in //sale[1] return (xs:integer($s/@count), xs:integer(concat($s/@count, '.5')))", "2|NaN"),
+    ]);
+}
+
+#[test]
 fn order_by_sorts_all_documents_together() {
     check(&[
         ("for $p in //part order by $p/price return $p/@id", "c|b|a|b"),

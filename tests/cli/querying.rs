@@ -122,3 +122,20 @@ fn a_query_that_can_be_anywhere_is_answered_from_an_indexed_table_of_every_node(
     assert_has(&project.run(QUERY, &[xpath, "--explain"]).out, &["USING INDEX xml_every_node_"]);
     project.answers(xpath, json!(20));
 }
+
+#[test]
+fn a_sum_rounds_after_each_addition() {
+    let project = Project::asking("<r><n>0.1</n><n>0.2</n><n>0.3</n></r>", &["/r"]).loaded();
+    project.answers("count(/r[sum(n) = 0.1 + 0.2 + 0.3][sum(n) != 0.6])", json!(1));
+}
+
+#[test]
+fn a_mistyped_or_misplaced_url_does_not_show_its_password() {
+    let project = Project::birds().loaded();
+    for url in
+        ["postgres:/u:hunter2@127.0.0.1/d", "postgres//u:hunter2@127.0.0.1/d", "u:hunter2@127.0.0.1:1/d"]
+    {
+        assert!(!project.exits(2, &["query", "/*", "--db"], &[url]).err.contains("hunter2"));
+    }
+    assert!(!project.exits(2, QUERY, &["/*", "postgres://u:hunter2@127.0.0.1/d"]).err.contains("hunter2"));
+}

@@ -73,6 +73,7 @@ impl Postgres {
         } else {
             database.stage = Stage::Reading;
         }
+        database.check_usage()?;
         database.pin_settings()?;
         Ok(database)
     }
@@ -215,6 +216,16 @@ impl Postgres {
                 .remedy("name one with --pg-schema")
         })?;
         check_schema(&schema).map(|()| schema)
+    }
+
+    /// A schema that the role may not use would seem to have none of its tables.
+    fn check_usage(&mut self) -> Result<()> {
+        let sql = "SELECT FROM pg_catalog.pg_namespace WHERE nspname = $1 AND NOT pg_catalog.has_schema_privilege(oid, 'USAGE')";
+        match self.client.execute(sql, &[&self.schema]).map_err(failure)? {
+            0 => Ok(()),
+            _ => Err(Error::database(format!("the role may not use the schema {}", self.schema))
+                .remedy("have its owner GRANT USAGE on it")),
+        }
     }
 
     fn claim_schema(&mut self) -> Result<()> {
