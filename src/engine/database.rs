@@ -49,9 +49,9 @@ pub trait Database {
     /// The engine's plan for the statement, in its own words.
     fn explain(&mut self, statement: &Printed, arguments: &Arguments) -> Result<String>;
 
-    /// Keeps the statement's rows, until the next call, in a temporary table with an index on each of `keys`.
-    /// False if this connection may not.
-    fn stage(&mut self, name: &str, rows: &Printed, keys: &[&str]) -> Result<bool>;
+    /// Keeps the statement's rows in a temporary table with an index on each of `keys`. False if this connection
+    /// may not. PostgreSQL keeps one such table at a time, and takes no arguments for it.
+    fn stage(&mut self, name: &str, rows: &Printed, arguments: &Arguments, keys: &[&str]) -> Result<bool>;
 
     /// Says that every table that will get rows was made in this transaction, which may make inserting cheaper.
     fn expect_new_tables(&mut self) {}

@@ -44,6 +44,43 @@ impl Sqlite {
         Self::start(Connection::open("").map_err(failure)?, "BEGIN", None)
     }
 
+    fn make_temporary(
+        &mut self,
+        name: &str,
+        rows: &Printed,
+        arguments: &Arguments,
+        keys: &[&str],
+    ) -> Result<()> {
+        // A computed key would get no type, and its index would then not serve a comparison with an integer.
+        let define = |column: &str| {
+            format!("{} {}", quote(column), if keys.contains(&column) { "INTEGER" } else { "" })
+        };
+        let columns: Vec<String> = self
+            .connection
+            .prepare(&rows.text)
+            .map_err(failure)?
+            .column_names()
+            .into_iter()
+            .map(define)
+            .collect();
+        let table = quote(name);
+        self.execute(&format!(
+            "DROP TABLE IF EXISTS temp.{table}; CREATE TEMP TABLE {table} ({})",
+            columns.join(", ")
+        ))?;
+        let fill = Printed { text: format!("INSERT INTO temp.{table} {}", rows.text), ..rows.clone() };
+        self.query(&fill, arguments, &mut |_| Ok(()))?;
+        for key in keys {
+            // The planner would rather build an index on the names, and compare every pair of namesakes.
+            let index = quote(&format!("{name}_{key}")).into_owned();
+            self.execute(&format!(
+                "PRAGMA automatic_index = OFF; CREATE INDEX temp.{index} ON {table} ({})",
+                quote(key)
+            ))?;
+        }
+        self.execute(&format!("ANALYZE temp.{table}"))
+    }
+
     fn start(connection: Connection, begin: &str, fresh: Option<PathBuf>) -> Result<Self> {
         let mut database = Self { connection, fresh };
         database.connection.busy_timeout(PATIENCE).map_err(failure)?;
@@ -97,26 +134,11 @@ impl Database for Sqlite {
         Ok(sqlite_plan::explain(&self.connection, statement, arguments)?.text)
     }
 
-    fn stage(&mut self, name: &str, rows: &Printed, keys: &[&str]) -> Result<bool> {
+    fn stage(&mut self, name: &str, rows: &Printed, arguments: &Arguments, keys: &[&str]) -> Result<bool> {
         let was_reading: bool =
             self.connection.pragma_query_value(None, "query_only", |row| row.get(0)).map_err(failure)?;
-        // A computed key would get no type, and its index would then not serve a comparison with an integer.
-        let define = |column: &str| {
-            format!("{} {}", quote(column), if keys.contains(&column) { "INTEGER" } else { "" })
-        };
-        let prepared = self.connection.prepare(&rows.text).map_err(failure)?;
-        let columns = prepared.column_names().into_iter().map(define).collect::<Vec<_>>().join(", ");
-        drop(prepared);
-        let (table, rows) = (quote(name), &rows.text);
-        let index = |key: &&str| {
-            format!("CREATE INDEX temp.{} ON {table} ({});", quote(&format!("{name}_{key}")), quote(key))
-        };
-        let indexes: String = keys.iter().map(index).collect();
-        let made = self.execute(&format!(
-            "PRAGMA query_only = OFF; PRAGMA automatic_index = OFF; DROP TABLE IF EXISTS temp.{table};
-             CREATE TEMP TABLE {table} ({columns}); INSERT INTO temp.{table} {rows};
-             {indexes} ANALYZE temp.{table}"
-        ));
+        self.connection.pragma_update(None, "query_only", false).map_err(failure)?;
+        let made = self.make_temporary(name, rows, arguments, keys);
         self.connection.pragma_update(None, "query_only", was_reading).map_err(failure)?;
         made.map(|()| true)
     }

@@ -182,7 +182,7 @@ impl Query {
         self
     }
 
-    /// How many selects it holds once each use of a common table has its own copy, as SQLite makes them.
+    /// How many tables its selects read once each use of a common table has its own copy, as SQLite makes them.
     pub fn expanded_weight(&self) -> usize {
         let mut weights: Vec<(&str, usize)> = Vec::new();
         let weigh = |query: &Query, weights: &[(&str, usize)]| {
@@ -194,8 +194,11 @@ impl Query {
                     }
                     _ => None,
                 };
-                sum =
-                    select.from.iter().filter_map(copied).fold(sum.saturating_add(1), usize::saturating_add);
+                sum = select
+                    .from
+                    .iter()
+                    .filter_map(copied)
+                    .fold(sum.saturating_add(select.from.len().max(1)), usize::saturating_add);
             });
             sum
         };

@@ -108,14 +108,13 @@ impl Store {
 
     /// The engine's plan for the query.
     pub fn explain(&mut self, query: &Prepared) -> Result<String> {
-        let statement = self.stage(query)?;
-        self.database.explain(&statement, &query.arguments)
+        let staged = self.stage(query)?;
+        self.database.explain(&staged.statement, &query.arguments)
     }
 
     /// Streams the answer to `each`: one item for a result, or one for each of its columns.
     pub fn run(&mut self, query: &Prepared, each: &mut dyn FnMut(&[Item<'_>]) -> Result<()>) -> Result<()> {
-        let Prepared { arguments, translation, .. } = query;
-        let statement = &*self.stage(query)?;
+        let Prepared { statement, arguments, translation, .. } = &*self.stage(query)?;
         let kinds: Vec<ValueKind> = match &translation.answer {
             Answer::Number => vec![ValueKind::Number],
             Answer::List(kind) => vec![*kind],

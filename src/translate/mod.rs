@@ -36,4 +36,4 @@ pub use diagnose::diagnose;
 pub use fetch::{Fetch, RowShape, export};
 pub use forms::{Form, Forms, Probe, Rule, Site};
 pub use sequence::Piece;
-pub use statement::{Answer, Request, Translation, ValueKind, translate};
+pub use statement::{Answer, Request, Translation, ValueKind, translate, translate_directly};

@@ -68,7 +68,8 @@ pub fn translate(layout: &Layout, request: &Request, forms: &Forms) -> Result<Tr
     }
 }
 
-fn translate_directly(layout: &Layout, request: &Request, forms: &Forms) -> Result<Translation> {
+/// The same, but never on the table of every node, however much SQLite would copy.
+pub fn translate_directly(layout: &Layout, request: &Request, forms: &Forms) -> Result<Translation> {
     let roots: Vec<&xpath::Expr> =
         [&request.expr].into_iter().chain(request.columns.iter().map(|(_, expr)| expr)).collect();
     let translator = Translator::new(layout, &request.numeric, forms, &roots);

@@ -11,11 +11,11 @@ use crate::sql::{Alias, Common, Expr, Join, Origin, Query, Source};
 use crate::xpath::{self, Clause, Kind, Start, Step};
 use crate::{Error, Result};
 
-/// Beyond this many selects an engine takes longer to prepare a statement than anyone waits.
-const MOST_SELECTS: usize = 40_000;
+/// SQLite takes 50,000 tables in a statement, and the printer adds some subqueries of its own.
+const MOST_SELECTS: usize = 20_000;
 /// A statement may have this many selects, and so many more for each slot. More come only from
 /// branches that multiply.
-const SELECTS_ANYWAY: usize = 400;
+const SELECTS_ANYWAY: usize = 800;
 const SELECTS_PER_SLOT: usize = 100;
 
 pub(super) struct Translator<'a> {

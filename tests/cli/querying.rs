@@ -114,13 +114,19 @@ fn a_closed_pipe_ends_the_answer_quietly() {
 }
 
 #[test]
-fn a_query_that_can_be_anywhere_is_answered_from_an_indexed_table_of_every_node() {
+fn a_query_that_can_be_anywhere_is_answered_in_steps() {
     let fields: String = (0..40).map(|n| format!("<f{n}>{n}</f{n}><f{n}/>")).collect();
     let project =
         Project::asking(&format!("<r>{}</r>", format!("<e>{fields}</e>").repeat(20)), &["/r"]).loaded();
     let xpath = "count(//*[following-sibling::*[1][preceding-sibling::*[1] = 7]])";
     assert_has(&project.run(QUERY, &[xpath, "--explain"]).out, &["USING INDEX xml_every_node_"]);
     project.answers(xpath, json!(20));
+
+    let xpath = "/r/e[1]/*[. = $n]/following-sibling::*[2]/following-sibling::*[2]";
+    let explanation = project.run(QUERY, &[xpath, "--param", "n=7", "--explain"]).out;
+    let (sql, plan) = explanation.split_once("\nPlan\n").unwrap();
+    assert!(sql.contains("xml_every_node") && !plan.contains("xml_every_node"), "{plan}");
+    assert_eq!(project.json(&[xpath, "--param", "n=7"]), json!(["<f9>9</f9>"]));
 }
 
 #[test]

@@ -28,7 +28,7 @@ impl Database for Postgres {
         Postgres::explain(self, statement, arguments)
     }
 
-    fn stage(&mut self, name: &str, rows: &Printed, keys: &[&str]) -> Result<bool> {
+    fn stage(&mut self, name: &str, rows: &Printed, _: &Arguments, keys: &[&str]) -> Result<bool> {
         let (table, rows) = (format!("pg_temp.{}", quote(name)), &rows.text);
         let indexes: String =
             keys.iter().map(|key| format!("CREATE INDEX ON {table} ({});", quote(key))).collect();
