@@ -55,14 +55,8 @@ impl Sqlite {
         let define = |column: &str| {
             format!("{} {}", quote(column), if keys.contains(&column) { "INTEGER" } else { "" })
         };
-        let columns: Vec<String> = self
-            .connection
-            .prepare(&rows.text)
-            .map_err(failure)?
-            .column_names()
-            .into_iter()
-            .map(define)
-            .collect();
+        let columns: Vec<String> =
+            self.connection.prepare(&rows.text).map_err(failure)?.column_names().map(define).collect();
         let table = quote(name);
         self.execute(&format!(
             "DROP TABLE IF EXISTS temp.{table}; CREATE TEMP TABLE {table} ({})",
