@@ -13,3 +13,15 @@ mod xml_properties;
 mod xml_reader;
 mod xml_support;
 mod xpath_syntax;
+
+use proptest::prelude::ProptestConfig;
+use proptest::test_runner::RngSeed;
+
+fn seeded() -> ProptestConfig {
+    ProptestConfig {
+        cases: 1000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}

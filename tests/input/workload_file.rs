@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use proptest::prelude::*;
 use proptest::sample::Index;
-use proptest::test_runner::RngSeed;
 use shredwise::error::ErrorKind;
 use shredwise::workload::{Store, Value, Workload, WriteKind, expand_documents};
 use tempfile::TempDir;
@@ -194,17 +193,8 @@ fn folders_and_globs_give_the_documents_in_order() {
     assert_eq!(relative(folder.path(), documents), ["in/sub/../b.xml", "in/a[1].XML"]);
 }
 
-fn seeded() -> ProptestConfig {
-    ProptestConfig {
-        cases: 1000,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    }
-}
-
 proptest! {
-    #![proptest_config(seeded())]
+    #![proptest_config(crate::seeded())]
 
     #[test]
     fn mutated_text_is_read_or_refused_with_a_place(

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::RngSeed;
 use shredwise::error::ErrorKind;
 use shredwise::xpath::{self, Arithmetic, Expr, Kind, MAX_DEPTH, MAX_NESTING, MAX_OPERANDS};
 
@@ -164,17 +163,8 @@ fn query() -> impl Strategy<Value = String> {
     })
 }
 
-fn seeded() -> ProptestConfig {
-    ProptestConfig {
-        cases: 1000,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    }
-}
-
 proptest! {
-    #![proptest_config(seeded())]
+    #![proptest_config(crate::seeded())]
 
     #[test]
     fn printed_text_parses_to_the_same_tree(text in query()) {
