@@ -6,7 +6,10 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{AttributeUse, Child, Content, ElementType, Occurs, Schema, TypeId, Wildcard};
+use super::{
+    AttributeUse, Child, Constructs, Content, Declaration, Declared, ElementType, Occurs, Schema, Target,
+    TypeId, Wildcard,
+};
 use crate::xml::dtd::{AttributeKind, ContentModel, Dtd, Particle, Term};
 use crate::xml::{Name, XML_NAMESPACE};
 
@@ -36,6 +39,22 @@ pub fn from_dtd(dtd: &Dtd) -> Schema {
         schema.add(element_type);
     }
     schema
+}
+
+/// The defaults and IDs of the attributes of `schema`, which is that of `dtd`.
+pub(super) fn declared(dtd: &Dtd, schema: &Schema) -> Declared {
+    let mut by_type = vec![Vec::new(); schema.types.len()];
+    for (element, declarations) in dtd.elements().iter().zip(&mut by_type[1..]) {
+        let mut constructs = Constructs::default();
+        for attribute in
+            dtd.attributes(&element.name).iter().filter(|each| declared_prefix(&each.name).is_none())
+        {
+            constructs.defaults += u32::from(attribute.default.is_some());
+            constructs.ids += u32::from(attribute.kind == AttributeKind::Id);
+        }
+        declarations.push(Arc::new(Declaration { target: Target::Itself, marks: Vec::new(), constructs }));
+    }
+    Declared { marks: Vec::new(), schema: schema.clone(), by_type }
 }
 
 /// The declared elements, and then those that are only used.

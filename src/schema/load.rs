@@ -7,10 +7,10 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::Schema;
 use super::annotated::{self, Note};
-use super::dtd::from_dtd;
+use super::dtd::{self, from_dtd};
 use super::xsd::{self, Files, Source};
+use super::{Declared, Schema};
 use crate::error::{Location, Notice};
 use crate::xml::{Dtd, Resolver, read_prolog, read_text};
 use crate::{Error, Result};
@@ -22,6 +22,8 @@ pub struct Loaded {
     pub origin: Origin,
     /// The mapping decisions of an annotated schema.
     pub notes: Vec<Note>,
+    /// One for each DTD or set of XSDs that the schema unites.
+    pub declared: Arc<[Declared]>,
     pub warnings: Vec<Notice>,
     /// The user's own XSD files, if they alone make up the schema.
     files: Option<Files>,
@@ -79,6 +81,7 @@ impl fmt::Display for Origin {
 #[derive(Default)]
 struct Found {
     dtds: Vec<Schema>,
+    declared: Vec<Declared>,
     xsds: Vec<Source>,
     paths: FxHashSet<PathBuf>,
     notes: Vec<Note>,
@@ -95,7 +98,7 @@ impl Found {
         }
         let text = read_text(path)?;
         if !xsd::is_schema_text(&text) {
-            if self.add_dtd(from_dtd(&Dtd::read(path, resolver)?)) {
+            if self.add_dtd(&Dtd::read(path, resolver)?) {
                 return Ok(());
             }
             return Err(Error::input("this is neither an XML Schema nor a DTD that declares an element")
@@ -117,9 +120,11 @@ impl Found {
     }
 
     /// Whether it declares an element: a DTD may hold only entities.
-    fn add_dtd(&mut self, schema: Schema) -> bool {
+    fn add_dtd(&mut self, dtd: &Dtd) -> bool {
+        let schema = from_dtd(dtd);
         let declares = !schema[Schema::DOCUMENT].is_leaf();
         if declares && !self.dtds.contains(&schema) {
+            self.declared.push(dtd::declared(dtd, &schema));
             self.dtds.push(schema);
         }
         declares
@@ -136,7 +141,7 @@ impl Found {
                 batch.iter().zip(&prologs).filter_map(|(path, read)| Some((path, read.as_ref().ok()?)))
             {
                 if let Some(dtd) = prolog.dtd.as_ref().filter(|dtd| converted.insert(Arc::as_ptr(dtd))) {
-                    self.add_dtd(from_dtd(dtd));
+                    self.add_dtd(dtd);
                 }
                 for (_, location) in &prolog.schema_locations {
                     if !tried.insert((path.parent(), location.clone())) {
@@ -159,7 +164,7 @@ impl Found {
     }
 
     fn finish(self, is_hinted: bool, resolver: &Resolver) -> Result<Loaded> {
-        let Self { dtds, xsds, notes, mut warnings, .. } = self;
+        let Self { dtds, xsds, notes, mut declared, mut warnings, .. } = self;
         let origin = match (xsds.is_empty(), dtds.is_empty()) {
             (false, _) => Origin::Xsd,
             (true, false) => Origin::Dtd,
@@ -186,10 +191,19 @@ impl Found {
         let (mut schemas, mut files) = (Vec::new(), None);
         for (compiled, sources) in parts {
             schemas.push(compiled.schema);
+            declared.push(compiled.declared);
             warnings.extend(compiled.warnings);
             files = keeps_text.then_some(sources);
         }
         schemas.extend(dtds);
-        Ok(Loaded { schema: xsd::union(schemas), origin, notes, warnings, files, is_hinted })
+        Ok(Loaded {
+            schema: xsd::union(schemas),
+            origin,
+            notes,
+            declared: declared.into(),
+            warnings,
+            files,
+            is_hinted,
+        })
     }
 }

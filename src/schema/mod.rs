@@ -1,15 +1,19 @@
 //! One graph of element types, whether it came from a DTD, an XSD or the documents.
 
 mod annotated;
+mod declared;
 mod dtd;
 mod graph;
 mod load;
+mod marks;
 mod model;
 mod value_type;
 mod xsd;
 
 pub use annotated::Note;
+pub use declared::{Constructs, Declaration, Declared, Target};
 pub use dtd::from_dtd;
 pub use load::{Loaded, Origin, load};
+pub use marks::{Mark, Meaning};
 pub use model::{AttributeUse, Child, Content, ElementType, Occurs, Schema, TypeId, Wildcard};
 pub use value_type::{Reading, Typed, ValueType, xpath_number};

@@ -1,4 +1,5 @@
-//! The user's own XSD files, changed only in their locations, their encoding and the notes.
+//! The user's own XSD files, changed only in their locations, their encoding, the notes, and the
+//! prefixes that annotations lack.
 
 use std::ops::Range;
 
@@ -8,6 +9,7 @@ use super::names::{Namer, attribute};
 use super::notes::{Note, annotation, blocks};
 use super::{DECLARATION, MAIN_FILE};
 use crate::Result;
+use crate::schema::marks::System;
 use crate::schema::xsd::{Files, MAPPING_NAMESPACE, Source, XSD_NAMESPACE};
 
 pub fn copy(files: &Files, notes: &[Note]) -> Result<Vec<(String, String)>> {
@@ -124,6 +126,8 @@ fn rewrite(source: &Source, paths: &[String], notes: Option<&[Note]>) -> Result<
         }
     }
 
+    edits.extend(root.descendants().flat_map(qualify));
+
     edits.sort_by_key(|(range, _)| range.start);
     let (mut output, mut done) = (String::new(), 0);
     for (range, replacement) in edits {
@@ -133,6 +137,25 @@ fn rewrite(source: &Source, paths: &[String], notes: Option<&[Note]>) -> Result<
         done = range.end;
     }
     Ok(output + text.get(done..).unwrap_or(""))
+}
+
+/// XML Schema allows other attributes than its own only in a namespace, so annotations that have none get one.
+fn qualify(node: Node) -> Vec<(Range<usize>, String)> {
+    let (mut edits, mut bound) = (Vec::new(), Vec::new());
+    let is_ours = node.tag_name().namespace() == Some(XSD_NAMESPACE);
+    for found in node.attributes().filter(|found| is_ours && found.namespace().is_none()) {
+        let Some(system) = System::of_name(found.name()) else { continue };
+        let mut prefix = system.name().to_lowercase();
+        let namespace = format!("urn:shredwise:{prefix}");
+        while node.lookup_namespace_uri(Some(&prefix)).is_some() {
+            prefix.push('_');
+        }
+        let binding =
+            if bound.contains(&system) { String::new() } else { format!("xmlns:{prefix}=\"{namespace}\" ") };
+        bound.push(system);
+        edits.push((found.range().start..found.range().start, format!("{binding}{prefix}:")));
+    }
+    edits
 }
 
 fn seen_from_folder(path: &str) -> String {

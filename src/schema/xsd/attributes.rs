@@ -8,7 +8,7 @@ use super::facts;
 use super::particles::wildcard;
 use super::shape::Shape;
 use crate::Result;
-use crate::schema::{AttributeUse, ValueType};
+use crate::schema::{AttributeUse, Target, ValueType};
 use crate::xml::{Name, XSI_NAMESPACE};
 
 impl<'a> Compiler<'a> {
@@ -20,7 +20,7 @@ impl<'a> Compiler<'a> {
         for item in parent.children() {
             parts.push(match item.kind() {
                 "attribute" if item.value("use") == Some("prohibited") => continue,
-                "attribute" => Rc::new(Shape { attributes: vec![self.attribute(item)?], ..Shape::default() }),
+                "attribute" => Rc::new(self.attribute(item)?),
                 "attributeGroup" => self.shape(self.components.referred(Space::AttributeGroup, item)?)?,
                 "anyAttribute" => Rc::new(Shape { any_attribute: Some(wildcard(item)), ..Shape::default() }),
                 _ if parent.kind() == "attributeGroup" => return Err(item.misplaced()),
@@ -42,20 +42,34 @@ impl<'a> Compiler<'a> {
             kept.extend(restated.remove(&inherited.name).or(unchanged).cloned());
         }
         kept.extend(own.attributes.iter().filter(|new| restated.contains_key(&new.name)).cloned());
+        let is_inherited = |target: &Target| matches!(target, Target::Attribute(name) if own.attributes.iter().all(|own| own.name != *name));
+        own.declarations.extend(base.declarations.iter().filter(|said| is_inherited(&said.target)).cloned());
         own.attributes = kept;
         Ok(())
     }
 
-    fn attribute(&mut self, item: Item<'a>) -> Result<AttributeUse> {
+    fn attribute(&mut self, item: Item<'a>) -> Result<Shape> {
         let name = attribute_name(item)?;
         let is_reference = item.value("ref").is_some() && &*name.namespace != XSI_NAMESPACE;
         let declaration = if is_reference { self.components.referred(Space::Attribute, item)? } else { item };
-        let value_type = match self.type_of(declaration, "type")? {
+        let declared = self.type_of(declaration, "type")?;
+        let value_type = match declared {
             Some(declared) => Some(self.simple(declared)?.value_type),
             None => (!self.exact).then_some(ValueType::Text),
         };
         let required = item.value("use") == Some("required");
-        facts::attribute(item, AttributeUse { name, required, value_type, is_id: false })
+        let items = if is_reference { &[item, declaration][..] } else { &[item] };
+        Ok(Shape {
+            declarations: self
+                .declaration(Target::Attribute(name.clone()), items, declared)
+                .into_iter()
+                .collect(),
+            attributes: vec![facts::attribute(
+                item,
+                AttributeUse { name, required, value_type, is_id: false },
+            )?],
+            ..Shape::default()
+        })
     }
 }
 

@@ -9,17 +9,19 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::components::{Components, Item, Space, Unit, units};
+use super::marking::Marking;
 use super::particles::derivation;
 use super::shape::{ANYTHING, Member, NIL, Shape, ShapeId, distinct, widen};
 use super::simple::{ANY_TYPE, BUILT_IN, Simple, Type};
 use super::{Files, Source, XSD_NAMESPACE, facts, merge};
 use crate::error::Notice;
-use crate::schema::{Occurs, Schema, Wildcard};
+use crate::schema::{Declared, Occurs, Schema, Target, Wildcard};
 use crate::xml::XSI_NAMESPACE;
 use crate::{Error, Result};
 
 pub struct Compiled {
     pub schema: Schema,
+    pub declared: Declared,
     pub warnings: Vec<Notice>,
     /// Two files define one name differently, and one of the definitions was passed over.
     pub has_conflicts: bool,
@@ -30,7 +32,8 @@ pub fn compile(files: &Files) -> Result<Compiled> {
     let units = units(files, &documents);
     let components = Components::new(files, &units)?;
     let generated = units.iter().find(|unit| unit.source.generated && files.given == [unit.file]);
-    let mut compiler = Compiler::new(&components, &units, generated.is_some());
+    let marking = Marking::find(files, &documents)?;
+    let mut compiler = Compiler::new(&components, &marking, &units, generated.is_some());
     let document = match generated {
         Some(unit) => compiler.stated_document(Item { node: unit.root, unit })?,
         None => compiler.document(files)?,
@@ -39,20 +42,24 @@ pub fn compile(files: &Files) -> Result<Compiled> {
     let mut warnings = components.conflicts.clone();
     warnings.extend(files.unsupplied().map(unused));
     warnings.extend(units.iter().find_map(passed_over));
+    let (schema, by_type) = merge::into_schema(&compiler.shapes, &[document]);
+    warnings.extend(marking.warnings);
     Ok(Compiled {
-        schema: merge::into_schema(&compiler.shapes, &[document]),
+        declared: Declared { marks: marking.marks, schema: schema.clone(), by_type },
+        schema,
         warnings,
         has_conflicts: !components.conflicts.is_empty(),
     })
 }
 
 /// Real schemas nest groups and derivations some ten deep; this many fit the stack of any thread.
-const DEEPEST: usize = 200;
+pub const DEEPEST: usize = 200;
 /// Children and attributes copied from groups and bases. UBL takes some twenty thousand.
 const MOST_WORK: usize = 20_000_000;
 
 pub struct Compiler<'a> {
     pub components: &'a Components<'a>,
+    pub marking: &'a Marking,
     /// The schema was generated from a graph, so nothing is added for `xsi:` attributes and wildcards.
     pub exact: bool,
     pub definitions: FxHashMap<Item<'a>, Rc<Shape>>,
@@ -133,12 +140,13 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    fn new(components: &'a Components<'a>, units: &'a [Unit<'a>], exact: bool) -> Self {
+    fn new(components: &'a Components<'a>, marking: &'a Marking, units: &'a [Unit<'a>], exact: bool) -> Self {
         let open_content = |unit: &'a Unit| {
             Some((unit.file, Item { node: unit.root, unit }.child(&["defaultOpenContent"])?))
         };
         Self {
             components,
+            marking,
             exact,
             definitions: FxHashMap::default(),
             simple_types: FxHashMap::default(),
@@ -178,8 +186,12 @@ impl<'a> Compiler<'a> {
                 files.given.iter().all(|&file| files.sources[file].namespace != item.unit.namespace);
             (given.is_none(), foreign, nested, given)
         });
-        let children = roots.into_iter().map(|(_, root)| root).collect();
-        self.shapes.push(Shape { children, ..Shape::default() });
+        let mut document = Shape::default();
+        for (item, root) in roots {
+            self.declare_root(item, &mut document)?;
+            document.children.push(root);
+        }
+        self.shapes.push(document);
         Ok(self.shapes.len() - 1)
     }
 
@@ -188,7 +200,19 @@ impl<'a> Compiler<'a> {
         let document = self.named_type(facts::fact(schema, "document").unwrap_or(""), schema)?;
         let id = self.id(document, schema);
         self.drain()?;
+        let mut shape = std::mem::take(&mut self.shapes[id]);
+        for (.., item) in self.components.all.iter().filter(|(space, ..)| *space == Space::Element) {
+            self.declare_root(*item, &mut shape)?;
+        }
+        self.shapes[id] = shape;
         Ok(id)
+    }
+
+    fn declare_root(&mut self, element: Item<'a>, document: &mut Shape) -> Result<()> {
+        let (target, declared) = (Target::Child(element.global_name()?), self.declared_type(element)?);
+        document.declarations.extend(self.declaration(target.clone(), &[element], Some(declared)));
+        document.declarations.extend(self.schema_declaration(target, element));
+        Ok(())
     }
 
     /// Notes which types derive from each type, and which elements substitute for each element.
@@ -224,7 +248,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// An element with no type of its own has that of the head of its substitution group.
-    fn declared_type(&mut self, element: Item<'a>) -> Result<Type<'a>> {
+    pub fn declared_type(&mut self, element: Item<'a>) -> Result<Type<'a>> {
         if let Some(own) = self.type_of(element, "type")? {
             return Ok(own);
         }

@@ -1,22 +1,24 @@
 //! From shapes to the schema graph, by the subset construction: each set of shapes becomes one type.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::shape::{ANYTHING, Member, NIL, Shape, ShapeId};
-use crate::schema::{Child, ElementType, Occurs, Schema, TypeId};
+use crate::schema::{Child, Declaration, ElementType, Occurs, Schema, TypeId};
 
 /// The construction can be exponential. Past this many merged children and attributes, far beyond any
 /// real schema, an element with several possible types may hold anything.
 const MOST_MERGED: usize = 3_000_000;
 
-/// The graph whose document type is one of the shapes `documents`.
-pub fn into_schema(shapes: &[Shape], documents: &[ShapeId]) -> Schema {
+/// The graph whose document type is one of the shapes `documents`, and the declarations within each type.
+pub fn into_schema(shapes: &[Shape], documents: &[ShapeId]) -> (Schema, Vec<Vec<Arc<Declaration>>>) {
     let mut sets = Sets { shapes, ids: FxHashMap::default(), found: vec![documents.into()], work: 0 };
-    let mut types = Vec::new();
+    let (mut types, mut declarations) = (Vec::new(), Vec::new());
     while let Some(set) = sets.found.get(types.len()).cloned() {
         let shape = sets.merge(&set);
+        declarations.push(shape.declarations);
         let child = |member: Member| Child {
             type_id: sets.id(member.shapes),
             name: member.name,
@@ -32,7 +34,7 @@ pub fn into_schema(shapes: &[Shape], documents: &[ShapeId]) -> Schema {
             inferred: shape.inferred,
         });
     }
-    Schema { types }
+    (Schema { types }, declarations)
 }
 
 /// The schema that admits what any of `schemas` admits.
@@ -55,9 +57,10 @@ pub fn union(mut schemas: Vec<Schema>) -> Schema {
             unchecked: true,
             any_attribute: element.any_attribute,
             inferred: element.inferred,
+            declarations: Vec::new(),
         }));
     }
-    into_schema(&shapes, &documents)
+    into_schema(&shapes, &documents).0
 }
 
 struct Sets<'a> {

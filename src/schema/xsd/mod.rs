@@ -5,6 +5,7 @@ mod compile;
 mod components;
 mod facts;
 mod files;
+mod marking;
 mod merge;
 mod particles;
 mod shape;

@@ -1,6 +1,7 @@
 //! Complex types and their content models.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::compile::Compiler;
 use super::components::{Item, Space};
@@ -8,7 +9,7 @@ use super::facts;
 use super::shape::{Member, Shape};
 use super::simple::{ANY_TYPE, Type};
 use crate::Result;
-use crate::schema::{Content, Occurs, Wildcard};
+use crate::schema::{Constructs, Content, Declaration, Occurs, Target, Wildcard};
 
 impl<'a> Compiler<'a> {
     /// The shape of a complex type, a named group or an attribute group.
@@ -90,7 +91,21 @@ impl<'a> Compiler<'a> {
     fn group(&mut self, group: Item<'a>) -> Result<Shape> {
         let parts = group.children().filter_map(|item| self.particle(item).transpose());
         let parts = parts.collect::<Result<Vec<_>>>()?;
-        self.combine(group, &parts, if group.kind() == "choice" { Shape::one_of } else { Shape::all_of })
+        let mut shape = self.combine(
+            group,
+            &parts,
+            if group.kind() == "choice" { Shape::one_of } else { Shape::all_of },
+        )?;
+        // A generated schema has `all` wherever it does not know the order.
+        if group.kind() == "all" && !self.exact {
+            let constructs = Constructs { unordered: 1, ..Constructs::default() };
+            shape.declarations.push(Arc::new(Declaration {
+                target: Target::Itself,
+                marks: Vec::new(),
+                constructs,
+            }));
+        }
+        Ok(shape)
     }
 
     /// `None` for a particle that may not occur at all.
@@ -121,21 +136,25 @@ impl<'a> Compiler<'a> {
 
     /// One occurrence of an element, or of a substitute for it.
     fn element(&mut self, item: Item<'a>) -> Result<Shape> {
-        let mut children = Vec::new();
+        let (mut children, mut declarations) = (Vec::new(), Vec::new());
         if item.value("ref").is_some() {
             let head = self.components.referred(Space::Element, item)?;
             self.referenced.insert(head);
             let members = self.substitutes(head)?;
             let occurs = Occurs::new(members.len() == 1, false);
             for member in members {
-                children.push(Member::new(member.global_name()?, self.shapes_of(member)?, occurs));
+                let (name, declared) = (member.global_name()?, Some(self.declared_type(member)?));
+                declarations.extend(self.declaration(Target::Child(name.clone()), &[item, member], declared));
+                children.push(Member::new(name, self.shapes_of(member)?, occurs));
             }
         } else {
             let member =
                 Member::new(item.local_name("elementFormDefault")?, self.shapes_of(item)?, Occurs::Once);
+            let declared = Some(self.declared_type(item)?);
+            declarations.extend(self.declaration(Target::Child(member.name.clone()), &[item], declared));
             children.push(Member { stated: facts::occurs(item)?, ..member });
         }
-        Ok(Shape { children, ..Shape::default() })
+        Ok(Shape { children, declarations, ..Shape::default() })
     }
 }
 

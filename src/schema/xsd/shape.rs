@@ -2,10 +2,11 @@
 
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::schema::{AttributeUse, Content, Occurs, ValueType, Wildcard};
+use crate::schema::{AttributeUse, Content, Declaration, Occurs, ValueType, Wildcard};
 use crate::xml::Name;
 
 /// An index into a list of shapes that starts with [`Shape::fixed`].
@@ -27,6 +28,7 @@ pub struct Shape {
     pub unchecked: bool,
     pub any_attribute: Option<Wildcard>,
     pub inferred: bool,
+    pub declarations: Vec<Arc<Declaration>>,
 }
 
 #[derive(Debug, Clone)]
@@ -77,6 +79,7 @@ impl Shape {
         };
         1 + self.children.len()
             + self.attributes.len()
+            + self.declarations.len()
             + listed(&self.any_child)
             + listed(&self.any_attribute)
     }
@@ -88,7 +91,10 @@ impl Shape {
             inferred: !parts.is_empty() && parts.iter().all(|part| part.inferred),
             ..Self::default()
         };
+        let mut seen = FxHashSet::default();
         for part in parts {
+            let new = part.declarations.iter().filter(|&declaration| seen.insert(Arc::as_ptr(declaration)));
+            whole.declarations.extend(new.cloned());
             whole.content = match (whole.content, part.content) {
                 (Content::Elements, other) | (other, Content::Elements) => other,
                 (Content::Text(a), Content::Text(b)) => Content::Text(a.zip(b).map(|(a, b)| wider(a, b))),

@@ -1,0 +1,135 @@
+//! Finds the annotating attributes of a schema's files, and the declarations that they belong to.
+
+use std::sync::Arc;
+
+use roxmltree::{Attribute, Document, Node, NodeId};
+use rustc_hash::FxHashMap;
+
+use super::compile::{Compiler, DEEPEST};
+use super::components::Item;
+use super::particles::derivation;
+use super::simple::Type;
+use super::{Files, Source, XSD_NAMESPACE};
+use crate::Result;
+use crate::error::Notice;
+use crate::schema::marks::System;
+use crate::schema::{Constructs, Declaration, Mark, Meaning, Target};
+
+#[derive(Default)]
+pub struct Marking {
+    pub marks: Vec<Mark>,
+    pub warnings: Vec<Notice>,
+    /// By file and element.
+    on: FxHashMap<(usize, NodeId), Vec<usize>>,
+}
+
+impl Marking {
+    /// `documents` are the parsed `files`. An annotation that is wrong is an error even where nothing uses it.
+    pub fn find(files: &Files, documents: &[Document]) -> Result<Self> {
+        let mut marking = Self::default();
+        for (file, (source, document)) in files.sources.iter().zip(documents).enumerate() {
+            for node in document.descendants().filter(Node::is_element) {
+                match node.tag_name().namespace() {
+                    Some(XSD_NAMESPACE) => {
+                        node.attributes().try_for_each(|found| marking.add(file, source, node, found))?
+                    }
+                    namespace => marking.warn_of_element(source, node, namespace.unwrap_or("")),
+                }
+            }
+        }
+        Ok(marking)
+    }
+
+    fn add(&mut self, file: usize, source: &Source, node: Node, found: Attribute) -> Result<()> {
+        let written = source.text.get(found.range_qname()).unwrap_or(found.name());
+        let prefix = written.split_once(':').map_or("", |(prefix, _)| prefix);
+        let owner = found.namespace().and_then(|namespace| System::of_namespace(namespace, prefix));
+        let Some(system) = owner.or_else(|| System::of_name(found.name())) else { return Ok(()) };
+        let (text, location) =
+            (format!("{written}=\"{}\"", found.value()), || source.location(found.range().start));
+        let mut pass_over = |reason: String, remedy: String| {
+            self.warnings
+                .push(Notice::new(format!("{text} has no effect: {reason}")).at(location()).remedy(remedy));
+            Ok(())
+        };
+        let meaning = match system.read(found.name(), found.value()) {
+            Ok(Some(meaning)) => meaning,
+            Ok(None) => return Ok(()),
+            // Another tool may use the same word for something else.
+            Err(error) if owner.is_none() && found.namespace().is_some() => {
+                let remedy = error.notice().remedy.clone().unwrap_or_default();
+                return pass_over(format!("{} has no such value", system.name()), remedy);
+            }
+            Err(error) => return Err(error.at(location())),
+        };
+        match (node.tag_name().name(), &meaning) {
+            ("element" | "attribute" | "complexType" | "simpleType", _)
+            | ("schema", Meaning::Numbering(_)) => {}
+            ("group" | "attributeGroup" | "sequence" | "choice" | "all", _) => {
+                let reason = "a group is no node of a document, so it has no storage of its own";
+                return pass_over(reason.into(), "annotate its members, or the element that holds it".into());
+            }
+            (kind, _) => {
+                let remedy = "put it on an element, an attribute or a type";
+                return pass_over(format!("it means nothing on `{kind}`"), remedy.into());
+            }
+        }
+        self.on.entry((file, node.id())).or_default().push(self.marks.len());
+        self.marks.push(Mark { text, meaning, location: location() });
+        Ok(())
+    }
+
+    fn warn_of_element(&mut self, source: &Source, node: Node, namespace: &str) {
+        let is_outermost =
+            node.parent().is_some_and(|parent| parent.tag_name().namespace() == Some(XSD_NAMESPACE));
+        let system = is_outermost.then(|| System::of_namespace(namespace, "")).flatten();
+        if let Some(system) = system.filter(|&system| system != System::Shredwise) {
+            let message = format!("this has no effect: {}'s annotations are attributes", system.name());
+            let notice = Notice::new(message).at(source.location(node.range().start));
+            self.warnings.push(notice.remedy("write it as an attribute of the declaration"));
+        }
+    }
+}
+
+impl<'a> Compiler<'a> {
+    /// What is said of `target`, if anything is. `items` are any reference and the declaration; `declared` is its type.
+    pub fn declaration(
+        &self,
+        target: Target,
+        items: &[Item<'a>],
+        declared: Option<Type<'a>>,
+    ) -> Option<Arc<Declaration>> {
+        let base = |of: &Type<'a>| match *of {
+            Type::Defined(item) => self.base(derivation(item)?).ok(),
+            Type::BuiltIn(_) => None,
+        };
+        let types: Vec<Type> = std::iter::successors(declared, base).take(DEEPEST).collect();
+        let definitions =
+            types.iter().filter_map(|of| if let Type::Defined(item) = of { Some(item) } else { None });
+        let marks: Vec<Vec<usize>> = (items.iter().chain(definitions))
+            .filter_map(|item| self.marking.on.get(&(item.unit.file, item.node.id())).cloned())
+            .collect();
+        let has = |attribute: &str| items.iter().any(|item| item.value(attribute).is_some()).into();
+        let count = |kind: &str| {
+            items.iter().flat_map(|item| item.children()).filter(|child| child.kind() == kind).count() as u32
+        };
+        let constructs = Constructs {
+            unordered: 0,
+            defaults: has("default"),
+            fixed: has("fixed"),
+            ids: matches!(types.last(), Some(Type::BuiltIn("ID"))).into(),
+            idrefs: matches!(types.last(), Some(Type::BuiltIn("IDREF" | "IDREFS"))).into(),
+            uniques: count("unique"),
+            keys: count("key"),
+            keyrefs: count("keyref"),
+        };
+        let says_anything = !marks.is_empty() || constructs != Constructs::default();
+        says_anything.then(|| Arc::new(Declaration { target, marks, constructs }))
+    }
+
+    /// What the `schema` element around the global `element` says of it as a root.
+    pub fn schema_declaration(&self, target: Target, element: Item<'a>) -> Option<Arc<Declaration>> {
+        let marks = vec![self.marking.on.get(&(element.unit.file, element.unit.root.id()))?.clone()];
+        Some(Arc::new(Declaration { target, marks, constructs: Constructs::default() }))
+    }
+}
