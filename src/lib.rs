@@ -24,6 +24,8 @@ pub mod search;
 #[doc(hidden)]
 pub mod shred;
 #[doc(hidden)]
+pub mod similarity;
+#[doc(hidden)]
 pub mod sql;
 #[doc(hidden)]
 pub mod store;

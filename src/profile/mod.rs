@@ -19,6 +19,7 @@ mod values;
 pub use assume::ASSUMPTIONS;
 pub use fit::fit;
 pub use model::{Link, PathId, PathProfile, Profile};
+pub(crate) use random::Random;
 pub use repeats::Repeats;
 pub use sample::Sample;
 pub use tree::{MAX_ATTRIBUTES, MAX_PATHS};

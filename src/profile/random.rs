@@ -1,7 +1,7 @@
 //! Draws that depend on the seed alone, on every platform and in every release.
 
 /// The SplitMix64 generator.
-pub(super) struct Random(u64);
+pub(crate) struct Random(u64);
 
 impl Random {
     pub fn new(seed: u64, stream: u64) -> Self {

@@ -2,11 +2,15 @@
 
 mod annotations;
 mod files;
+mod labels;
 mod model;
+mod propagation;
 mod queries;
 mod reader;
 mod value;
 mod yaml;
 
 pub use files::expand_documents;
+pub use labels::{Label, Labels};
 pub use model::{Annotation, Engine, Parameter, Query, Store, Value, Workload, Write, WriteKind};
+pub use propagation::{Mode, Propagation, Spreading, Weights};

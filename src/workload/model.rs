@@ -27,6 +27,7 @@ pub struct Workload {
     pub queries: Vec<Query>,
     pub writes: Vec<Write>,
     pub annotations: Vec<Annotation>,
+    pub propagation: super::Propagation,
     pub warnings: Vec<Notice>,
 }
 

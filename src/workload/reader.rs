@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use super::value::Fields;
 use super::yaml::{Node, Source};
-use super::{Engine, Workload, annotations, files, queries};
+use super::{Engine, Workload, annotations, files, propagation, queries};
 use crate::error::Location;
 use crate::xml::{self, XML_NAMESPACE};
 use crate::{Error, Result, xpath};
 
-const KEYS: [&str; 9] = [
+const KEYS: [&str; 10] = [
     "schema",
     "documents",
     "namespaces",
@@ -20,6 +20,7 @@ const KEYS: [&str; 9] = [
     "queries",
     "writes",
     "annotations",
+    "propagate",
 ];
 
 const ENGINES: [(&str, Engine); 3] =
@@ -56,6 +57,9 @@ impl Workload {
             queries: queries::read(fields.require("queries")?, &namespaces, &mut warnings)?,
             writes: each(fields.items("writes"), |node| queries::write(node, &namespaces))?,
             annotations: each(fields.items("annotations"), |node| annotations::read(node, &namespaces))?,
+            propagation: fields
+                .read("propagate", |node, _| propagation::read(node, &namespaces))?
+                .unwrap_or_default(),
             schemas: named_files(&fields, "schema", |pattern| files::expand_schemas(base, pattern))?,
             documents: named_files(&fields, "documents", |pattern| files::expand_documents(base, pattern))?,
             namespaces,

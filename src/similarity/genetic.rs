@@ -1,0 +1,45 @@
+//! The genetic algorithm. An individual is a setting of the weights, and the fewer its mistakes the fitter.
+
+use super::matchers::COUNT;
+use super::tuning::{Problem, Setting, below, mutate};
+use crate::profile::Random;
+
+/// Together they try as many settings as annealing does, so that the two can be compared.
+const POPULATION: usize = 24;
+const GENERATIONS: usize = 80;
+/// The fittest pass on unchanged, so that the best is never lost.
+const SURVIVORS: usize = 4;
+/// In percent, as the thesis found it best.
+const CROSSOVER: usize = 50;
+/// An offspring has up to so many mutations.
+const MUTATIONS: usize = 4;
+
+/// Starts from variations of `first`, which the thesis found better than a random population.
+pub fn evolve(problem: &Problem, first: Setting, random: &mut Random) -> Setting {
+    let mut population = vec![first];
+    for _ in 0..GENERATIONS {
+        let mut offspring: Vec<Setting> =
+            (SURVIVORS..POPULATION).map(|_| breed(problem, &population, random)).collect();
+        population.truncate(SURVIVORS);
+        population.append(&mut offspring);
+        population.sort_by_key(|setting| setting.mistakes);
+        if population[0].mistakes == 0 {
+            break;
+        }
+    }
+    population.swap_remove(0)
+}
+
+/// `population` has the fittest first.
+fn breed(problem: &Problem, population: &[Setting], random: &mut Random) -> Setting {
+    let mut tournament = || &population[below(random, population.len()).min(below(random, population.len()))];
+    let (parent, mate) = (tournament(), tournament());
+    let mut weights = parent.weights;
+    if below(random, 100) < CROSSOVER {
+        let (a, b) = (below(random, COUNT + 1), below(random, COUNT + 1));
+        let portion = a.min(b)..a.max(b);
+        weights[portion.clone()].copy_from_slice(&mate.weights[portion]);
+    }
+    (0..=below(random, MUTATIONS)).for_each(|_| mutate(&mut weights, random));
+    problem.setting(weights, parent)
+}
