@@ -1,7 +1,10 @@
 //! The user's decisions: read from the workload and from an annotated schema, and written back.
 
+mod declarations;
+mod fragments;
 mod notes;
 mod pins;
 
+pub use fragments::fragments;
 pub use notes::{read_notes, write_notes};
 pub use pins::pin;

@@ -44,6 +44,7 @@ pub enum Command {
     Load(Load),
     Query(Query),
     Export(Export),
+    Tune(super::tune::Tune),
 }
 
 #[derive(Args, Default, PartialEq)]

@@ -9,5 +9,6 @@ mod progress;
 mod query;
 mod run;
 mod transfer;
+mod tune;
 
 pub use run::run;

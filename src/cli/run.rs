@@ -51,6 +51,7 @@ fn dispatch(arguments: Arguments, console: &mut Console) -> Result<()> {
         Some(Command::Load(arguments)) => transfer::load(arguments, console),
         Some(Command::Query(arguments)) => query::query(arguments, console),
         Some(Command::Export(arguments)) => transfer::export(arguments, console),
+        Some(Command::Tune(arguments)) => super::tune::tune(arguments, console),
     }
 }
 

@@ -6,6 +6,7 @@ mod evaluator;
 mod greedy;
 mod heuristics;
 mod indexes;
+mod labelled;
 mod menu;
 mod run;
 mod strategy;
@@ -13,6 +14,7 @@ mod study;
 mod usage;
 
 pub use advice::{Advice, IndexCost, Options, Outcome, Progress, QueryCost, Step, TableSize};
+pub use labelled::labelled_examples;
 pub use run::advise;
 pub use strategy::Strategy;
 pub use study::Study;

@@ -6,8 +6,14 @@ use crate::workload::{Propagation, Weights};
 use crate::{Error, Result};
 
 /// What `advise tune` prints with no options. A test holds it to that.
-const TUNED: [u8; COUNT] = [1; COUNT];
-const TUNED_THRESHOLD: f64 = 0.9;
+const TUNED: [u8; COUNT] = [
+    7, 10, 2, 39, 65, 86, 60, 1, 10, 3, 4, 4, 12, 2, 3, 74, 6, 1, 10, 7, 13, 3, 10, 6, 6, 11, 9, 5, 18, 10,
+    5, 19, 47, 20, 11, 10, 3, 27, 14, 10, 6, 10, 4, 3, 30, 2, 13, 38, 14, 4, 15, 15, 19, 12, 10, 8, 10, 42,
+    1, 2,
+];
+const TUNED_THRESHOLD: f64 = 0.93;
+/// The best one for equal weights in that run.
+const EQUAL_THRESHOLD: f64 = 0.985;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Measure {
@@ -20,10 +26,9 @@ impl Measure {
     /// The measure that a workload asks for.
     pub fn of(propagation: &Propagation) -> Result<Self> {
         let mut measure = Self::default();
-        measure.threshold = propagation.threshold.unwrap_or(measure.threshold);
         match &propagation.weights {
             Weights::Tuned => {}
-            Weights::Equal => measure.weights = [1.0; COUNT],
+            Weights::Equal => measure = Self { weights: [1.0; COUNT], threshold: EQUAL_THRESHOLD },
             Weights::Named(named) => {
                 measure.weights = [0.0; COUNT];
                 for (name, weight, location) in named {
@@ -31,6 +36,7 @@ impl Measure {
                 }
             }
         }
+        measure.threshold = propagation.threshold.unwrap_or(measure.threshold);
         Ok(measure)
     }
 
