@@ -2,9 +2,12 @@
 
 mod declarations;
 mod fragments;
+mod intersect;
 mod notes;
 mod pins;
+mod placed;
 
 pub use fragments::fragments;
 pub use notes::{read_notes, write_notes};
 pub use pins::pin;
+pub use placed::{Placed, place};

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use super::pins::share_named_tables;
 use crate::error::Notice;
-use crate::mapping::{Derivation, Field, Layout, Link, Mapping, Namer, PlaceId, Places, Role, Spot, Storage};
+use crate::mapping::{
+    Derivation, Field, Layout, Link, Mapping, Namer, Numbering, PlaceId, Places, Role, Scheme, Spot, Storage,
+};
 use crate::schema::Note;
 use crate::{Error, Result, xpath};
 
@@ -20,7 +22,8 @@ pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<N
         path: path(places, spot),
         settings: settings.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect(),
     };
-    let of_field = |field: Option<&Field>, aside: bool| {
+    let of_field = |field: Option<&Field>, scheme: Option<Scheme>, aside: bool| {
+        let field = field.filter(|field| field.pinned || scheme.is_none_or(Scheme::is_typed));
         let (column, value_type) =
             (field.and_then(|field| field.column.clone()), field.map(|field| field.value_type.to_string()));
         vec![("column", column), ("type", value_type), ("aside", aside.then(|| "true".into()))]
@@ -36,12 +39,21 @@ pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<N
                     .find(|(storage, _)| *storage == decision.storage)
                     .map(|(_, word)| word.to_string()),
             ),
+            ("strategy", decision.scheme.map(|scheme| scheme.to_string())),
+            ("as-text", decision.packed.then(|| "true".into())),
+            ("text-column", place.pins.column.clone()),
+            ("numbering", decision.numbering.map(|numbering| numbering.to_string())),
+            ("copies", Some(names(&decision.duplicates)).filter(|names| !names.is_empty())),
             ("inline-first", (decision.copies > 0).then(|| decision.copies.to_string())),
             ("table", tables.get(&id).map(|name| name.to_string())),
             ("distribute-by", decision.distribute_by.map(|option| places.exact_path(option))),
         ];
-        let has_columns = decision.storage != Storage::Nodes || decision.copies > 0;
-        settings.extend(of_field(place.text.as_ref().filter(|_| has_columns), decision.aside));
+        let has_columns = decision.has_slot() && !decision.packed;
+        settings.extend(of_field(
+            place.text.as_ref().filter(|_| has_columns),
+            decision.scheme,
+            decision.aside,
+        ));
         let mut own = note(Spot::element(id), settings);
         own.settings.extend(
             (1..)
@@ -50,7 +62,7 @@ pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<N
         );
         notes.push(own);
         for (index, field) in place.attributes.iter().enumerate().filter(|_| has_columns) {
-            let settings = of_field(Some(field), decision.attributes_aside.contains(&index));
+            let settings = of_field(Some(field), decision.scheme, decision.attributes_aside.contains(&index));
             notes.push(note(Spot { place: id, attribute: Some(index) }, settings));
         }
     }
@@ -82,7 +94,19 @@ pub fn read_notes(notes: &[Note], places: &mut Places, mapping: &mut Mapping) ->
                     .remedy("correct it, or remove it to leave the decision to the search")
             })?;
         }
-        places[spot.place].pins.all |= spot.attribute.is_none();
+        let pins = &mut places[spot.place].pins;
+        pins.noted |= spot.attribute.is_none();
+        pins.all |= pins.noted;
+    }
+    // A strategy without types has a column of its own for a value only where the user has asked for one.
+    for note in
+        notes.iter().filter(|note| note.settings.iter().any(|(key, _)| key == "type" || key == "column"))
+    {
+        let spot =
+            spots.get(&note.path).filter(|spot| !mapping[spot.place].scheme.is_none_or(Scheme::is_typed));
+        spot.and_then(|spot| places[spot.place].field_mut(spot.attribute))
+            .into_iter()
+            .for_each(|own| own.pinned = true);
     }
     share_named_tables(places, mapping);
     let warning = |first: &&String| {
@@ -124,6 +148,15 @@ fn set(
             let parsed = || Derivation::of(&xpath::parse(value, &BTreeMap::new()).ok()?);
             mapping[id].derived.insert(if value == "." { Derivation::Xml } else { parsed()? });
         }
+        ("strategy", None) => mapping[id].scheme = Some(Scheme::named(value)?),
+        ("as-text", None) => mapping[id].packed = value.parse().ok()?,
+        ("text-column", None) => places[id].pins.column = Some(name?),
+        ("numbering", None) => {
+            mapping[id].numbering = Some(Numbering::NAMES.iter().find(|own| own.0 == value)?.1)
+        }
+        ("copies", None) => {
+            mapping[id].duplicates = value.split_whitespace().map(Scheme::named).collect::<Option<_>>()?
+        }
         ("table", None) => places[id].pins.table = Some(name?),
         ("distribute-by", None) => mapping[id].distribute_by = Some(spots.get(value)?.place),
         ("aside", None) => mapping[id].aside = value.parse().ok()?,
@@ -142,6 +175,10 @@ fn set(
         _ => return None,
     }
     Some(())
+}
+
+fn names(schemes: &[Scheme]) -> String {
+    schemes.iter().map(Scheme::to_string).collect::<Vec<_>>().join(" ")
 }
 
 fn path(places: &Places, spot: Spot) -> String {

@@ -38,12 +38,35 @@ impl Alternatives<'_> {
     pub fn draft(&self, forms: Forms) -> Result<Draft> {
         let mut translation = translate(&self.statistics.layout, self.request, &forms)?;
         let sites = std::mem::take(&mut translation.sites);
-        Ok(Draft { forms, statement: Statement::new(self.statistics, translation, self.parameters), sites })
+        Ok(Draft {
+            statement: Statement::new(self.statistics, forms.version, translation, self.parameters),
+            forms,
+            sites,
+        })
+    }
+
+    /// Cheapest first, on the layout and on each of its copies.
+    pub fn explore<T>(
+        &self,
+        first: Draft,
+        shortlist: Option<&[Forms]>,
+        price: impl Fn(&Statement) -> Result<(f64, T)>,
+    ) -> Result<Vec<Alternative<T>>> {
+        let others =
+            (0..=self.statistics.layout.copies.len()).filter(|&version| version != first.forms.version);
+        let others: Vec<Draft> =
+            others.filter_map(|version| self.draft(Forms { version, ..Forms::default() }).ok()).collect();
+        let mut all = Vec::new();
+        for draft in [first].into_iter().chain(others) {
+            all.extend(self.vary(draft, shortlist, &price)?);
+        }
+        all.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        Ok(all)
     }
 
     /// Cheapest first. Beside the draft, it tries one form everywhere, then changes the best of those, one choice at a time.
     /// Given `shortlist`, the forms that did well on a like layout, it tries only those and each probe.
-    pub fn explore<T>(
+    fn vary<T>(
         &self,
         Draft { forms, statement, sites }: Draft,
         shortlist: Option<&[Forms]>,
@@ -52,6 +75,7 @@ impl Alternatives<'_> {
         let priced = |forms: Forms, statement: Statement| {
             price(&statement).map(|(cost, found)| Alternative { forms, statement, cost, found })
         };
+        let version = forms.version;
         let (length, mut tried) = (statement.printed.text.len(), vec![meaning(&forms, &sites)]);
         let mut all = vec![priced(forms, statement)?];
         if shortlist.is_some() && length > LONGEST_SCREENED {
@@ -62,7 +86,7 @@ impl Alternatives<'_> {
                 return Ok(());
             }
             tried.push(meaning(&forms, &sites));
-            if let Ok(Draft { forms, statement, .. }) = self.draft(forms)
+            if let Ok(Draft { forms, statement, .. }) = self.draft(Forms { version, ..forms })
                 && statement.printed.text.len() <= LONGEST_FORM * length
                 && all.iter().all(|known| known.statement.fingerprint != statement.fingerprint)
             {

@@ -20,7 +20,7 @@ const SELECTIVE: f64 = 0.95;
 
 /// They have no names yet.
 pub fn index_candidates(statistics: &Statistics, statement: &Statement) -> BTreeSet<Index> {
-    let mut found = BTreeSet::new();
+    let (statistics, mut found) = (statistics.version(statement.version), BTreeSet::new());
     for own in statement
         .analysis
         .blocks
@@ -38,6 +38,7 @@ pub fn index_candidates(statistics: &Statistics, statement: &Statement) -> BTree
             found.extend(Wish { needed: &[], ..wish }.indexes(&parts, &[&parts[..], &all[..]].concat()));
         }
     }
+    found.retain(|index| statement.can_use(index));
     let layout = &statistics.layout;
     if layout.dialect == Dialect::Sqlite {
         return found;

@@ -12,11 +12,18 @@ pub struct Census {
     pub(super) counts: Vec<f64>,
     /// The strata of each relation.
     pub(super) strata: Vec<Vec<Stratum>>,
+    /// One for each of the layout's.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) copies: Vec<Census>,
 }
 
 impl Census {
     pub fn new(layout: &Layout, places: &Places) -> Self {
-        Self { counts: layout.slots.iter().map(|slot| slot.count).collect(), strata: strata(layout, places) }
+        Self {
+            counts: layout.slots.iter().map(|slot| slot.count).collect(),
+            strata: strata(layout, places),
+            copies: layout.copies.iter().map(|copy| Self::new(copy, places)).collect(),
+        }
     }
 
     /// About how many numbers the sample's nodes take.
@@ -35,7 +42,9 @@ impl Census {
                     .chain([&stratum.slot])
                     .all(|slot| (slot.0 as usize) < layout.slots.len())
         };
-        self.counts.len() == layout.slots.len()
+        self.copies.len() == layout.copies.len()
+            && self.copies.iter().zip(&layout.copies).all(|(own, copy)| own.fits(copy))
+            && self.counts.len() == layout.slots.len()
             && self.strata.len() == layout.relations.len()
             && self
                 .strata

@@ -29,6 +29,8 @@ pub const SUBQUERY: f64 = 50.0;
 /// Writing a row, and an entry of one of its indexes, beside the search for their places.
 pub const WRITE_ROW: f64 = 800.0;
 pub const WRITE_ENTRY: f64 = 500.0;
+/// Parsing a node out of XML text, and writing it to a temporary table with an index.
+pub const UNPACK_ROW: f64 = 2000.0;
 
 /// The share of rows that an equality keeps, and any other condition, when nothing is known of the values.
 pub const UNKNOWN_EQUAL: f64 = 0.05;

@@ -41,7 +41,7 @@ impl Oracle for Model {
         indexes: &[Index],
         statement: &Statement,
     ) -> Result<Estimate> {
-        Ok(estimate(statistics, indexes, indexes, statement, None))
+        Ok(estimate(statistics.version(statement.version), indexes, indexes, statement, None))
     }
 }
 
@@ -53,6 +53,7 @@ impl Oracle for SqliteOracle {
         statement: &Statement,
     ) -> Result<Estimate> {
         let named = statistics.layout.name_indexes(indexes.to_vec());
+        let statistics = statistics.version(statement.version);
         let tables = statement.tables.iter().filter_map(|name| statistics.table(name));
         let planner =
             SqlitePlanner::new(&tables.map(|table| statistics.sketch(table, &named)).collect::<Vec<_>>())?;

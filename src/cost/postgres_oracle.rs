@@ -79,20 +79,22 @@ impl Server {
         describes: bool,
     ) -> Result<Estimate> {
         self.planner.make_room()?;
+        let named = statistics.layout.name_indexes(indexes.to_vec());
+        let (all, statistics) = (statistics, statistics.version(statement.version));
         let (mut sizes, mut keys) = (BTreeMap::new(), Vec::new());
         for table in statement.tables.iter().filter_map(|name| statistics.table(name)) {
             let sampled = self.load(sample, statistics, table)? as f64;
             sizes.insert(&*table.table.name, Size { sampled, rows: table.rows, width: table.width });
             keys.push(table.fingerprint);
         }
-        let (named, arguments) = (statistics.layout.name_indexes(indexes.to_vec()), statement.arguments());
+        let arguments = statement.arguments();
         let question =
             Question { statement: &statement.printed, arguments: &arguments, tables: &keys, indexes: &named };
         let plans =
             self.planner.plans(&question, sizes.values().any(|size| size.growth() > MARKED_GROWTH))?;
         let priced = plans.iter().enumerate().map(|(number, plan)| (price(plan, &sizes), number, plan));
         let Some((nanoseconds, number, plan)) = priced.min_by(|a, b| a.0.total_cmp(&b.0)) else {
-            return Model.estimate(statistics, indexes, statement);
+            return Model.estimate(all, indexes, statement);
         };
         let is_used = |index: &Index| plan.any(&|node| node.index.as_deref() == Some(&index.name));
         Ok(Estimate {
@@ -127,7 +129,10 @@ impl Server {
 fn shred(sample: &Sample, statistics: &Statistics) -> Result<BTreeMap<u64, Batch>> {
     let mut tables: Vec<Batch> = statistics.tables.iter().map(|_| Batch::default()).collect();
     let mut deliver = |batch: Batch| {
-        batch.rows().for_each(|(table, row)| tables[table].push(0, row));
+        for (table, row) in batch.rows() {
+            // Those beyond are the copies' own.
+            tables.get_mut(table).into_iter().zip([row]).for_each(|(own, row)| own.push(0, row));
+        }
         Ok(())
     };
     let mut next_id = 1;

@@ -7,12 +7,14 @@ use rustc_hash::FxHasher;
 
 use super::Statistics;
 use super::analysis::{Analysis, Loop};
-use super::constants::{BRANCH, OUTPUT_CELL, OUTPUT_ROW, SPOOL, STATEMENT, TEMPORARY, seek, visit};
+use super::constants::{
+    BRANCH, OUTPUT_CELL, OUTPUT_ROW, SPOOL, STATEMENT, TEMPORARY, UNPACK_ROW, seek, visit,
+};
 use crate::engine::Arguments;
-use crate::mapping::SlotId;
+use crate::mapping::{Layout, SlotId};
 use crate::sql::ddl::Index;
 use crate::sql::{Dialect, Printed, Query};
-use crate::translate::{Answer, Fetch, RowShape, Translation};
+use crate::translate::{Answer, Fetch, RowShape, Translation, UNPACKED};
 use crate::workload::Parameter;
 
 /// What a statement costs a server beyond an embedded engine: two messages, and setting up the plan.
@@ -27,6 +29,10 @@ pub struct Statement {
     pub printed: Printed,
     pub parameters: Vec<Parameter>,
     pub tables: Vec<Arc<str>>,
+    /// The version of the layout that it reads.
+    pub version: usize,
+    /// A table that it reads only through a temporary one, which has no index of ours but its keys.
+    unpacked: Option<Arc<str>>,
     /// What it costs beyond what is planned: in all, and for each of its rows.
     pub fixed: f64,
     pub for_each_row: f64,
@@ -35,8 +41,18 @@ pub struct Statement {
 }
 
 impl Statement {
-    pub fn new(statistics: &Statistics, translation: Translation, parameters: &[Parameter]) -> Self {
-        let mut query = translation.query;
+    pub fn new(
+        statistics: &Statistics,
+        version: usize,
+        translation: Translation,
+        parameters: &[Parameter],
+    ) -> Self {
+        let (statistics, mut query) = (statistics.version(version), translation.query);
+        let nodes = statistics
+            .table(&statistics.layout[Layout::NODES].tables[0].name)
+            .filter(|_| translation.unpacks);
+        nodes.iter().for_each(|nodes| query.rename_table(&UNPACKED.into(), &nodes.table.name));
+        let unpacking = nodes.map_or(0.0, |nodes| UNPACK_ROW * nodes.rows);
         let output = OUTPUT_ROW + OUTPUT_CELL * query.selects[0].columns.len() as f64;
         let (fixed, for_each_row) = match &translation.answer {
             Answer::Nodes(fetch) if !query.with.is_empty() => {
@@ -47,10 +63,12 @@ impl Statement {
             }
             _ => (0.0, output),
         };
+        let fixed = fixed + unpacking;
         let printed = query.print(statistics.layout.dialect);
         let tables: Vec<Arc<str>> = query.tables().into_iter().map(Arc::from).collect();
         let mut hasher = FxHasher::default();
-        (&printed.text, fixed.to_bits(), for_each_row.to_bits(), format!("{parameters:?}")).hash(&mut hasher);
+        (version, &printed.text, fixed.to_bits(), for_each_row.to_bits(), format!("{parameters:?}"))
+            .hash(&mut hasher);
         tables
             .iter()
             .filter_map(|name| statistics.table(name))
@@ -66,6 +84,8 @@ impl Statement {
             printed,
             parameters: parameters.to_vec(),
             tables,
+            version,
+            unpacked: nodes.map(|nodes| nodes.table.name.clone()),
             fixed: STATEMENT + round_trip + fixed,
             for_each_row,
             fingerprint: hasher.finish(),
@@ -98,7 +118,10 @@ impl Statement {
             .iter()
             .flat_map(|block| &block.selections)
             .flat_map(|selection| &selection.loops);
-        self.tables.contains(&index.table)
+        let is_gone = self.unpacked.as_ref() == Some(&index.table)
+            && !index.columns.iter().all(|name| name.starts_with("xml_parent"));
+        !is_gone
+            && self.tables.contains(&index.table)
             && loops.any(|own| own.table.as_ref() == Some(&index.table) && serves(own))
     }
 

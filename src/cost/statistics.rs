@@ -11,7 +11,7 @@ use super::constants::{
 };
 use super::strata::Stratum;
 use crate::engine::Sketch;
-use crate::mapping::{ColumnId, Layout, Part, Places, RelationId, Summary, Table};
+use crate::mapping::{ColumnId, Layout, NodeKind, Part, Places, RelationId, Summary, Table};
 use crate::sql::Dialect;
 use crate::sql::ddl::{Index, Restriction};
 
@@ -20,6 +20,8 @@ pub struct Statistics {
     pub scale: f64,
     /// In the order of [`Layout::tables`].
     pub tables: Vec<TableStatistics>,
+    /// Those of the layout's copies.
+    copies: Vec<Statistics>,
     by_name: FxHashMap<Arc<str>, usize>,
     /// The bytes of a node's number.
     id_width: f64,
@@ -32,6 +34,8 @@ pub struct TableStatistics {
     pub rows: f64,
     /// The bytes of a row.
     pub width: f64,
+    /// The share of the rows that are stored. The others lie in XML text, and count for the queries that unpack it.
+    stored: f64,
     /// The bytes that the engine stores for a row beyond that.
     surplus: f64,
     /// Equal for tables of different layouts that cost alike.
@@ -51,7 +55,9 @@ impl Statistics {
         layout.slots.iter_mut().zip(&census.counts).for_each(|(slot, count)| slot.count = *count);
         let nodes = layout.slots.iter().map(|slot| slot.count).sum::<f64>() * scale;
         let id_width = ((nodes + 2.0).log2() / 8.0 + 0.1).ceil();
+        let copy = |(copy, census): (&Layout, &Census)| Self::from_census(copy.clone(), census, scale);
         let mut statistics = Self {
+            copies: layout.copies.iter().zip(&census.copies).map(copy).collect(),
             layout,
             scale,
             tables: Vec::new(),
@@ -77,18 +83,40 @@ impl Statistics {
         self.by_name.get(name).map(|&index| &self.tables[index])
     }
 
+    /// Those of a [`Layout::version`].
+    pub fn version(&self, number: usize) -> &Self {
+        number.checked_sub(1).and_then(|index| self.copies.get(index)).unwrap_or(self)
+    }
+
+    /// In the order of [`Layout::stored_tables`].
+    pub fn stored_tables(&self) -> impl Iterator<Item = &TableStatistics> {
+        self.layout.stored_tables().filter_map(|own| self.holder(&own.table.name).table(&own.table.name))
+    }
+
+    /// These statistics, or those of the first copy that has the table.
+    pub(super) fn holder(&self, table: &str) -> &Self {
+        [self].into_iter().chain(&self.copies).find(|own| own.by_name.contains_key(table)).unwrap_or(self)
+    }
+
     /// Whether the layout has the table and the columns of `index`.
     pub fn can_have(&self, index: &Index) -> bool {
         let mut names = index.columns.iter().chain(index.only.iter().map(Restriction::column));
-        self.table(&index.table).is_some_and(|table| names.all(|name| table.column(name).is_some()))
+        self.holder(&index.table)
+            .table(&index.table)
+            .is_some_and(|table| names.all(|name| table.column(name).is_some()))
     }
 
     pub fn table_bytes(&self) -> f64 {
-        self.tables.iter().map(TableStatistics::bytes).sum()
+        self.stored_tables().map(TableStatistics::bytes).sum()
     }
 
     pub fn index_bytes(&self, index: &Index) -> f64 {
+        self.holder(&index.table).own_index_bytes(index)
+    }
+
+    fn own_index_bytes(&self, index: &Index) -> f64 {
         let (entries, width) = self.index_size(index);
+        let entries = entries * self.table(&index.table).map_or(1.0, |own| own.stored);
         let surplus = match (self.layout.dialect, self.table(&index.table)) {
             (Dialect::Postgres, Some(own)) => {
                 let is_b_tree =
@@ -221,6 +249,12 @@ impl Statistics {
     fn derive(&self, id: RelationId, table: &Table, of_relation: &[Stratum]) -> TableStatistics {
         let (layout, relation) = (&self.layout, &self.layout[id]);
         let mut strata = of_relation.to_vec();
+        if id == Layout::NODES {
+            strata.retain(|stratum| relation.tables[stratum.node_table(layout)].name == table.name);
+        } else if table.part == Part::Texts {
+            let own = || table.columns.iter().filter(|&&column| column >= ColumnId::FIRST_OWN);
+            strata.retain(|stratum| own().any(|column| stratum.columns[column.index()].filled > 0.0));
+        }
         for stratum in &mut strata {
             if let Part::With(position) | Part::Without(position) = table.part {
                 let divider = layout
@@ -251,6 +285,9 @@ impl Statistics {
         let columns: FxHashMap<_, _> =
             table.columns.iter().map(|&column| (relation[column].name.clone(), column)).collect();
 
+        let is_packed = |stratum: &&Stratum| id == Layout::NODES && layout.is_packed(stratum.slot);
+        let packed: f64 = strata.iter().filter(is_packed).map(|stratum| stratum.rows).sum();
+
         let mut hasher = FxHasher::default();
         (&table.name, width.to_bits()).hash(&mut hasher);
         table
@@ -270,6 +307,7 @@ impl Statistics {
             table: table.clone(),
             rows,
             width,
+            stored: 1.0 - packed / rows.max(1e-9),
             surplus: if layout.dialect == Dialect::Postgres { POSTGRES_ROW } else { 0.0 },
             fingerprint: hasher.finish(),
             strata,
@@ -279,8 +317,12 @@ impl Statistics {
 }
 
 impl TableStatistics {
+    pub fn stored_rows(&self) -> f64 {
+        self.rows * self.stored
+    }
+
     pub fn bytes(&self) -> f64 {
-        PAGE + self.rows * (self.width * PAGE_OVERHEAD + self.surplus)
+        PAGE + self.stored_rows() * (self.width * PAGE_OVERHEAD + self.surplus)
     }
 
     pub(super) fn column(&self, name: &str) -> Option<ColumnId> {
@@ -289,6 +331,12 @@ impl TableStatistics {
 }
 
 impl Stratum {
+    /// Which table of nodes has its rows.
+    fn node_table(&self, layout: &Layout) -> usize {
+        let Some((NodeKind::Attribute, name)) = &self.label else { return 0 };
+        layout[self.slot].attribute_rows.iter().find(|own| own.name.local == *name).map_or(0, |own| own.table)
+    }
+
     /// The one value that a column of the table of nodes has here.
     pub(super) fn label(&self, column: ColumnId) -> Option<&str> {
         match (&self.label, column) {

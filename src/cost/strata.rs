@@ -152,6 +152,16 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
     };
     let piece = || Content { filled: 1.0, width: PIECE_WIDTH, values: None };
     add(part * place.loose_nodes, id, slot.head, NodeKind::Text, &Arc::default(), piece());
+    if let Some(field) = place.text.as_ref().filter(|_| slot.packed.is_some()) {
+        add(
+            part * field.values.count,
+            id,
+            slot.head,
+            NodeKind::Text,
+            &Arc::default(),
+            content(field, ValueType::Text, 1.0),
+        );
+    }
     for field in place
         .attributes
         .iter()
@@ -199,6 +209,9 @@ fn derived(places: &Places, owner: PlaceId, derivation: &Derivation) -> Content 
     let route = match derivation {
         Derivation::First(route) => route,
         Derivation::Count(_) => return Content { filled: 1.0, width: 1.0, values: None },
+        Derivation::Dewey => {
+            return Content { filled: 1.0, width: 3.0 * places.lineage(owner).count() as f64, values: None };
+        }
         Derivation::Xml => {
             return Content {
                 filled: 1.0,

@@ -18,14 +18,24 @@ pub struct WriteLoad {
 impl WriteLoad {
     /// For a node at one of `targets`. With `whole`, all that is inside it is written too.
     pub fn new(statistics: &Statistics, places: &Places, targets: &[PlaceId], whole: bool) -> Self {
+        let mut load = Self { rows: Vec::new(), nanoseconds: STATEMENT + WRITE_ROW };
+        for version in 0..=statistics.layout.copies.len() {
+            load.add(statistics.version(version), places, targets, whole);
+        }
+        load
+    }
+
+    fn add(&mut self, statistics: &Statistics, places: &Places, targets: &[PlaceId], whole: bool) {
         let layout = &statistics.layout;
         let is_target =
             |&slot: &SlotId| layout[slot].role != Role::General && targets.contains(&layout[slot].place);
         let slots: Vec<SlotId> = layout.slot_ids().filter(is_target).collect();
         let nodes =
             (targets.iter().map(|&place| places[place].count).sum::<f64>() * statistics.scale).max(1e-9);
-        let (mut rows, mut nanoseconds) = (Vec::new(), STATEMENT + WRITE_ROW);
         for table in &statistics.tables {
+            if self.rows.iter().any(|(name, _)| *name == table.table.name) {
+                continue;
+            }
             let written = |stratum: &super::strata::Stratum| match slots
                 .iter()
                 .find(|&&slot| layout[slot].head == stratum.slot)
@@ -42,15 +52,16 @@ impl WriteLoad {
                 }
                 _ => 0.0,
             };
-            let count = table.strata.iter().map(written).sum::<f64>() / nodes;
-            nanoseconds += count * (WRITE_ROW + seek(table.rows) + VISIT_BYTE * table.width);
-            rows.extend((count > 0.0).then(|| (table.table.name.clone(), count)));
+            let count = table.strata.iter().map(written).sum::<f64>() / nodes * table.stored_rows()
+                / table.rows.max(1e-9);
+            self.nanoseconds += count * (WRITE_ROW + seek(table.rows) + VISIT_BYTE * table.width);
+            self.rows.extend((count > 0.0).then(|| (table.table.name.clone(), count)));
         }
-        Self { rows, nanoseconds }
     }
 
     /// What keeping `index` adds.
     pub fn upkeep(&self, statistics: &Statistics, index: &Index) -> f64 {
+        let statistics = statistics.holder(&index.table);
         let written =
             self.rows.iter().find(|(name, _)| *name == index.table).zip(statistics.table(&index.table));
         written.map_or(0.0, |((_, rows), table)| {

@@ -53,6 +53,13 @@ pub trait Database {
     /// may not. PostgreSQL keeps one such table at a time, and takes no arguments for it.
     fn stage(&mut self, name: &str, rows: &Printed, arguments: &Arguments, keys: &[&str]) -> Result<bool>;
 
+    /// Makes a temporary table with the rows of the table `like`, and lets even a reader insert into it. False if
+    /// this connection may not.
+    fn begin_temporary(&mut self, table: &Table, like: &str) -> Result<bool>;
+
+    /// Gives it an index on `key` and statistics. It outlasts what [`Self::stage`] does later.
+    fn end_temporary(&mut self, table: &Table, key: &str) -> Result<()>;
+
     /// Says that every table that will get rows was made in this transaction, which may make inserting cheaper.
     fn expect_new_tables(&mut self) {}
 

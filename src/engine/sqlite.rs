@@ -19,6 +19,8 @@ pub(super) struct Sqlite {
     connection: Connection,
     /// A file that we made, and remove again unless something is committed to it.
     fresh: Option<PathBuf>,
+    /// While a temporary table is filled: whether the connection could only read before.
+    was_reading: bool,
 }
 
 impl Sqlite {
@@ -76,7 +78,7 @@ impl Sqlite {
     }
 
     fn start(connection: Connection, begin: &str, fresh: Option<PathBuf>) -> Result<Self> {
-        let mut database = Self { connection, fresh };
+        let mut database = Self { connection, fresh, was_reading: false };
         database.connection.busy_timeout(PATIENCE).map_err(failure)?;
         database.connection.set_prepared_statement_cache_capacity(4096);
         sqlite_functions::add_missing(&database.connection).map_err(failure)?;
@@ -135,6 +137,18 @@ impl Database for Sqlite {
         let made = self.make_temporary(name, rows, arguments, keys);
         self.connection.pragma_update(None, "query_only", was_reading).map_err(failure)?;
         made.map(|()| true)
+    }
+
+    fn begin_temporary(&mut self, table: &Table, like: &str) -> Result<bool> {
+        self.was_reading =
+            self.connection.pragma_query_value(None, "query_only", |row| row.get(0)).map_err(failure)?;
+        let made = ddl::make_temporary(table, like, Dialect::Sqlite);
+        self.execute(&format!("PRAGMA query_only = OFF; {made}")).map(|()| true)
+    }
+
+    fn end_temporary(&mut self, table: &Table, key: &str) -> Result<()> {
+        self.execute(&ddl::finish_temporary(table, key))?;
+        self.connection.pragma_update(None, "query_only", self.was_reading).map_err(failure)
     }
 
     fn insert(&mut self, tables: &[Table], batch: &Batch) -> Result<()> {

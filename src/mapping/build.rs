@@ -4,11 +4,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::tables::{Draft, Holds};
+use super::attribute_tables::AttributeTables;
+use super::draft::{Draft, Holds};
 use super::{
-    AttributeColumn, ColumnId, DerivedColumn, Edge, Home, Layout, Mapping, Namer, PlaceId, Places,
-    PositionId, Presence, RelationId, Role, Slot, SlotId, Storage, Text,
+    AttributeColumn, AttributeRows, ColumnId, Derivation, DerivedColumn, Edge, Field, Home, Layout, Listing,
+    Mapping, Namer, Numbering, PlaceId, Places, PositionId, Presence, RelationId, Role, Scheme, Slot, SlotId,
+    Storage, Text,
 };
+use crate::schema::ValueType;
 use crate::sql::Dialect;
 use crate::xml::Name;
 
@@ -17,18 +20,27 @@ const MOST_DERIVED: usize = 32;
 
 impl Layout {
     pub fn new(places: &Places, mapping: &Mapping, dialect: Dialect) -> Self {
+        let mut layout = Self::single(places, mapping, dialect);
+        for (places, copy) in mapping.copies(places) {
+            layout.add_copy(Self::single(&places, &copy, dialect));
+        }
+        layout
+    }
+
+    fn single(places: &Places, mapping: &Mapping, dialect: Dialect) -> Self {
         let mut builder = Builder {
             places,
             mapping,
             slots: Vec::new(),
             drafts: vec![Draft::documents(dialect), Draft::nodes(dialect)],
             relations: FxHashMap::default(),
+            attribute_tables: AttributeTables::default(),
             uses: vec![0; places.count()],
             dialect,
         };
         let top = Frame::head(Arc::default(), Self::DOCUMENTS, places[Places::DOCUMENT].count);
         builder.slot(Places::DOCUMENT, None, &top);
-        let Builder { mut slots, drafts, .. } = builder;
+        let Builder { mut slots, drafts, attribute_tables, .. } = builder;
         close_cycles(&mut slots);
 
         let mut namer = Namer::default();
@@ -36,9 +48,11 @@ impl Layout {
             .elements()
             .filter_map(|place| places[place].pins.table.as_ref())
             .for_each(|name| _ = namer.reserve(name));
-        let relations =
+        let mut relations: Vec<_> =
             drafts.into_iter().map(|draft| draft.finish(places, mapping, &slots, &mut namer)).collect();
-        Self { dialect, relations, slots, schema: places.schema.clone(), reach: places.reach.clone() }
+        relations[Self::NODES.0 as usize].tables.extend(attribute_tables.finish(places, &mut namer));
+        let (listings, schema) = (Listing::all(places, mapping, &mut namer), places.schema.clone());
+        Self { dialect, relations, slots, schema, listings, copies: Vec::new(), reach: places.reach.clone() }
     }
 }
 
@@ -50,6 +64,7 @@ struct Builder<'a> {
     drafts: Vec<Draft>,
     /// By the mapping's number for a table.
     relations: FxHashMap<u32, RelationId>,
+    attribute_tables: AttributeTables,
     /// For each place, the slots that it has beyond its first.
     uses: Vec<i64>,
 }
@@ -68,6 +83,15 @@ struct Frame {
     aside: bool,
     /// It is, or lies in, an inlined occurrence of a repeated element.
     copied: bool,
+}
+
+#[derive(Default)]
+struct Columns {
+    text: Option<ColumnId>,
+    packed: Option<ColumnId>,
+    attributes: Vec<AttributeColumn>,
+    attribute_rows: Vec<AttributeRows>,
+    derived: Vec<DerivedColumn>,
 }
 
 impl Frame {
@@ -92,40 +116,15 @@ impl Builder<'_> {
         let head = parent
             .filter(|_| frame.position.is_some())
             .map_or(id, |parent| self.slots[parent.0 as usize].head);
+        let is_leaf =
+            self.places.schema[place.type_id].is_leaf() && decision.numbering != Some(Numbering::Interval);
+        self.drafts[frame.relation.0 as usize].note_slot(id, frame.position, frame.count, is_leaf);
+        let Columns { text, packed, attributes, attribute_rows, derived } =
+            self.columns(place_id, head, frame);
         let draft = &mut self.drafts[frame.relation.0 as usize];
-        draft.note_slot(id, frame.position, frame.count, self.places.schema[place.type_id].is_leaf());
-
-        let text = place
-            .text
-            .as_ref()
-            .map(|field| draft.column(head, frame.position, Holds::Text, field, frame.certain, frame.aside));
-        // An occurrence that is inlined for speed gets no column that nothing fills.
-        let wanted = place.attributes.iter().enumerate().filter(|(_, field)| field.used || !frame.copied);
-        let mut attributes = Vec::new();
-        for (index, field) in wanted {
-            if !draft.is_full() {
-                let (name, required) = (field.name.clone(), field.required);
-                let aside = frame.aside || decision.attributes_aside.contains(&index);
-                let column = draft.column(
-                    head,
-                    frame.position,
-                    Holds::Attribute,
-                    field,
-                    frame.certain && required,
-                    aside,
-                );
-                attributes.push(AttributeColumn { name, column, required });
-            }
-        }
-        let mut derived = Vec::new();
-        for derivation in decision.derived.iter().take(if draft.is_full() { 0 } else { MOST_DERIVED }) {
-            derived.push(DerivedColumn {
-                derivation: derivation.clone(),
-                column: draft.derived(head, frame.position, derivation),
-            });
-        }
-        let telling =
-            text.or_else(|| attributes.iter().find(|attribute| attribute.required).map(|a| a.column));
+        let telling = text
+            .or(packed)
+            .or_else(|| attributes.iter().find(|attribute| attribute.required).map(|a| a.column));
         let presence = match telling {
             _ if frame.position.is_none() || frame.certain => Presence::Implied,
             Some(column) => Presence::Value(column),
@@ -157,6 +156,8 @@ impl Builder<'_> {
                 text: text.map_or(Text::Nodes, Text::Column),
             },
             attributes,
+            attribute_rows,
+            packed,
             derived,
             edges: Vec::new(),
             general: None,
@@ -166,12 +167,61 @@ impl Builder<'_> {
         id
     }
 
+    fn columns(&mut self, id: PlaceId, head: SlotId, frame: &Frame) -> Columns {
+        let (place, decision) = (&self.places[id], &self.mapping[id]);
+        let (draft, mut columns) = (&mut self.drafts[frame.relation.0 as usize], Columns::default());
+        let is_typed = decision.scheme.is_none_or(Scheme::is_typed);
+        // A name or a type that the user has given needs a column, whatever the strategy.
+        let apart = |field: &Field| decision.scheme.filter(|_| frame.position.is_none() && !field.pinned);
+        let add = |draft: &mut Draft, holds, field: &Field, certain, aside| {
+            let value_type = if is_typed || field.pinned { field.value_type } else { ValueType::Text };
+            draft.column(head, frame.position, holds, (field, value_type), frame.certain && certain, aside)
+        };
+        if decision.packed {
+            let name = place.pins.column.clone();
+            let column = draft.packed(head, frame.position, name, frame.certain, frame.aside);
+            columns.packed = Some(column);
+            columns.derived.push(DerivedColumn { derivation: Derivation::Xml, column });
+        } else if let Some(field) = &place.text {
+            let is_apart = apart(field).and_then(Scheme::text_table).is_some();
+            let holds = if is_apart { Holds::TextApart } else { Holds::Text };
+            columns.text = Some(add(draft, holds, field, true, frame.aside));
+        }
+        // An occurrence that is inlined for speed gets no column that nothing fills.
+        let wanted = place.attributes.iter().enumerate().filter(|(_, field)| field.used || !frame.copied);
+        for (index, field) in wanted.filter(|_| !decision.packed) {
+            if let Some(sharing) = apart(field).and_then(Scheme::attribute_tables) {
+                columns
+                    .attribute_rows
+                    .extend(field.used.then(|| self.attribute_tables.add(sharing, id, &field.name)));
+            } else if !draft.is_full() {
+                let aside = frame.aside || decision.attributes_aside.contains(&index);
+                let column = add(draft, Holds::Attribute, field, field.required, aside);
+                columns.attributes.push(AttributeColumn {
+                    name: field.name.clone(),
+                    column,
+                    required: field.required,
+                });
+            }
+        }
+        let is_labelled = |place: PlaceId| self.mapping[place].numbering == Some(Numbering::Dewey);
+        let has_label =
+            is_labelled(id) && (frame.position.is_none() || !place.parent.is_some_and(is_labelled));
+        let wanted = decision.derived.iter().filter(|own| !decision.packed || **own != Derivation::Xml);
+        let wanted = wanted.take(if draft.is_full() { 0 } else { MOST_DERIVED });
+        for derivation in wanted.chain(has_label.then_some(&Derivation::Dewey)) {
+            let column = draft.derived(head, frame.position, derivation);
+            columns.derived.push(DerivedColumn { derivation: derivation.clone(), column });
+        }
+        columns
+    }
+
     fn children(&mut self, id: SlotId, frame: &Frame) {
         let places = self.places;
         let place_id = self.slots[id.0 as usize].place;
         let (place, mut edges, mut overflowing) = (&places[place_id], Vec::new(), Vec::new());
         let share = if place.count > 0.0 { frame.count / place.count } else { 0.0 };
-        for link in &place.links {
+        for link in place.links.iter().filter(|_| !self.mapping[place_id].packed) {
             let (child, decision) = (&places[link.place], &self.mapping[link.place]);
             let mut edge =
                 Edge { name: child.name.clone(), inlined: Vec::new(), rest: None, occurs: link.occurs };
@@ -247,7 +297,16 @@ impl Builder<'_> {
             presence: Presence::Implied,
             text: Text::Sole(ColumnId::VALUE),
         };
-        self.drafts[Layout::NODES.0 as usize].note_slot(id, None, 0.0, false);
+        let (places, mapping, nodes) =
+            (self.places, self.mapping, &mut self.drafts[Layout::NODES.0 as usize]);
+        nodes.note_slot(id, None, 0.0, false);
+        let general = places.children(above.place).filter(|&child| mapping[child].storage == Storage::Nodes);
+        let mut inside = general.flat_map(|child| places.subtree(child)).chain([above.place]);
+        let is_labelled =
+            above.packed.is_none() && inside.any(|place| mapping[place].numbering == Some(Numbering::Dewey));
+        let label =
+            is_labelled.then(|| DerivedColumn { derivation: Derivation::Dewey, column: nodes.labels() });
+        let derived = label.into_iter().collect();
         self.slots.push(Slot {
             path: format!("{}//*", above.path).into(),
             code: -1 - above.code,
@@ -261,7 +320,9 @@ impl Builder<'_> {
             below: id.0..id.0 + 1,
             home,
             attributes: Vec::new(),
-            derived: Vec::new(),
+            attribute_rows: Vec::new(),
+            packed: None,
+            derived,
             edges: Vec::new(),
             general: Some(id),
         });

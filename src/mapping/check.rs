@@ -23,6 +23,10 @@ impl Layout {
         for (index, relation) in self.relations.iter().enumerate() {
             ensure(self.is_sound_relation(relation), &format!("relation {index}"))?;
         }
+        for copy in &self.copies {
+            ensure(copy.copies.is_empty() && copy.dialect == self.dialect, "a copy")?;
+            copy.check()?;
+        }
         self.slot_ids().try_for_each(|id| {
             ensure(self.is_sound_slot(id, &self[id]), &format!("the slot {}", self[id].path))
         })
@@ -47,7 +51,8 @@ impl Layout {
                 .positions
                 .iter()
                 .all(|position| position.offset.max(position.extent) < relation.usual.len())
-            && relation.main_tables().count() > 0
+            && relation.tables.first().is_some_and(|first| !first.is_side())
+            && relation.side_tables().count() < crate::sql::Alias::STRIDE as usize
             && relation.tables.iter().all(is_sound)
     }
 
@@ -64,6 +69,7 @@ impl Layout {
             .map(|attribute| attribute.column)
             .chain(slot.home.text.column())
             .chain(presence)
+            .chain(slot.packed)
             .chain(slot.derived.iter().map(|derived| derived.column));
         let rows = slot.edges.iter().filter_map(|edge| edge.rest).chain(slot.general);
         let get = |other: SlotId| self.slots.get(other.0 as usize);
@@ -71,6 +77,7 @@ impl Layout {
             child > id && get(child).is_some_and(|c| !c.is_head() && c.home.relation == slot.home.relation)
         };
         (slot.type_id.0 as usize) < self.schema.types.len()
+            && slot.attribute_rows.iter().all(|own| own.table < self[Self::NODES].tables.len())
             && slot.below.end as usize <= self.slots.len()
             && slot.parents.first().map_or(id == Self::DOCUMENT, |&parent| parent < id)
             && slot.parents.iter().chain([&slot.head]).all(|&other| get(other).is_some())

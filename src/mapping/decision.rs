@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
 
-use super::{Derivation, PlaceId, Places};
+use super::{Derivation, Numbering, PlaceId, Places, Scheme};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Mapping(Vec<Decision>);
@@ -24,6 +24,13 @@ pub struct Decision {
     /// The attributes, by their index in the place, whose columns are in the side table.
     pub attributes_aside: BTreeSet<usize>,
     pub derived: BTreeSet<Derivation>,
+    /// All that it has is one column of XML text.
+    pub packed: bool,
+    /// The fixed strategy whose kind of tables it has.
+    pub scheme: Option<Scheme>,
+    pub numbering: Option<Numbering>,
+    /// The fragment under it is stored again by each of these.
+    pub duplicates: Vec<Scheme>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -36,28 +43,43 @@ pub enum Storage {
     Nodes,
 }
 
-impl Mapping {
-    /// Hybrid inlining: whatever cannot repeat is inlined, and each other kind of element has one table.
-    pub fn hybrid(places: &Places) -> Self {
-        let mut tables = FxHashMap::default();
-        let decide = |place: PlaceId| Decision {
-            storage: if can_inline(places, place) { Storage::Inline } else { Storage::Table },
+impl Decision {
+    pub fn new(storage: Storage, table: u32) -> Self {
+        Self {
+            storage,
             copies: 0,
-            table: *tables.entry(places.kind(place)).or_insert(place.0),
+            table,
             distribute_by: None,
             aside: false,
             attributes_aside: BTreeSet::new(),
             derived: BTreeSet::new(),
+            packed: false,
+            scheme: None,
+            numbering: None,
+            duplicates: Vec::new(),
+        }
+    }
+
+    /// Whether some of its elements have a slot, and so columns.
+    pub fn has_slot(&self) -> bool {
+        self.storage != Storage::Nodes || self.copies > 0
+    }
+}
+
+impl Mapping {
+    /// Hybrid inlining: whatever cannot repeat is inlined, and each other kind of element has one table.
+    pub fn hybrid(places: &Places) -> Self {
+        let mut tables = FxHashMap::default();
+        let decide = |place: PlaceId| {
+            let storage = if can_inline(places, place) { Storage::Inline } else { Storage::Table };
+            Decision::new(storage, *tables.entry(places.kind(place)).or_insert(place.0))
         };
         Self([Places::DOCUMENT].into_iter().chain(places.elements()).map(decide).collect())
     }
 
-    /// Whether the place has a part in the layout: nothing above it is wholly in general storage.
+    /// Whether the place has a part in the layout: nothing above it is wholly in general storage or XML text.
     pub fn is_live(&self, places: &Places, place: PlaceId) -> bool {
-        places
-            .lineage(place)
-            .skip(1)
-            .all(|above| self[above].storage != Storage::Nodes || self[above].copies > 0)
+        places.lineage(place).skip(1).all(|above| self[above].has_slot() && !self[above].packed)
     }
 
     /// The places whose rows are in the same table as those of `place`.
@@ -78,7 +100,14 @@ impl Mapping {
 
     /// Gives `group` one table, which no other place has.
     pub fn share_table(&mut self, group: &[PlaceId]) {
-        group.iter().for_each(|&place| self[place].table = u32::MAX);
+        self.share_tables([group]);
+    }
+
+    /// The same for each of `groups`.
+    pub fn share_tables<'g>(&mut self, groups: impl IntoIterator<Item = &'g [PlaceId]>) {
+        for (number, group) in (0..).zip(groups) {
+            group.iter().for_each(|&place| self[place].table = u32::MAX - number);
+        }
         // Each table is numbered by its first place, so that equal designs are equal values.
         let mut numbers = FxHashMap::default();
         for (place, decision) in (0..).zip(&mut self.0) {

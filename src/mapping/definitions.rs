@@ -1,7 +1,8 @@
 //! A layout as table definitions, with the path of each column beside it.
 
 use super::{
-    ColumnId, Derivation, DerivedColumn, Layout, Namer, Part, Presence, Relation, RelationId, Role, Table,
+    ColumnId, Derivation, DerivedColumn, Layout, Namer, Part, Presence, Relation, RelationId, Role, Stored,
+    Table,
 };
 use crate::schema::ValueType;
 use crate::sql::ColumnType;
@@ -11,7 +12,7 @@ use crate::sql::ddl::{self, ColumnDefinition, Index};
 const PATHS_SHOWN: usize = 3;
 
 impl Layout {
-    /// Every table with its relation. Loaders know a table by its place in this order.
+    /// Every table with its relation.
     pub fn tables(&self) -> impl Iterator<Item = (RelationId, &Table)> {
         (0..)
             .zip(&self.relations)
@@ -22,17 +23,18 @@ impl Layout {
         self.tables().find(|(_, table)| *table.name == *name)
     }
 
-    /// The definitions of [`Self::tables`], with comments.
+    /// The definitions of [`Self::stored_tables`], with comments.
     pub fn definitions(&self) -> Vec<ddl::Table> {
-        let describe = |(id, table): (RelationId, &Table)| {
-            let (mut definition, paths) = (self.definition(id, table), self.column_paths(id));
-            definition.about = self.about(id, table);
+        let describe = |Stored { layout, relation: id, table }: Stored<'_>| {
+            let (mut definition, paths) = (layout.definition(id, table), layout.column_paths(id));
+            let preface = if std::ptr::eq(layout, self) { "" } else { "A second copy: " };
+            definition.about = format!("{preface}{}", layout.about(id, table));
             for (column, id) in definition.columns.iter_mut().zip(&table.columns) {
                 column.about = shorten(&paths[id.index()]);
             }
             definition
         };
-        self.tables().map(describe).collect()
+        self.stored_tables().map(describe).collect()
     }
 
     /// The definition of one table, without comments.
@@ -43,7 +45,7 @@ impl Layout {
             unique: id == Self::DOCUMENTS && column == ColumnId::NAME,
             references: match column {
                 ColumnId::PARENT if id != Self::NODES => self.sole_parent(relation).and_then(only_table),
-                ColumnId::ID if table.part == Part::Aside => only_table(relation),
+                ColumnId::ID if table.is_side() => only_table(relation),
                 _ => None,
             },
             ..ColumnDefinition::new(&relation[column].name, relation.column_type(column))
@@ -56,24 +58,30 @@ impl Layout {
         }
     }
 
+    /// That of a table of this layout or of a copy.
+    pub fn definition_of(&self, name: &str) -> Option<ddl::Table> {
+        self.stored_table(name).map(|stored| stored.layout.definition(stored.relation, stored.table))
+    }
+
     /// What follows `ON` in the definition of an index on one of the tables.
     pub fn index_target(&self, index: &Index) -> String {
-        let table = self.table(&index.table).map(|(id, table)| self.definition(id, table));
-        table.map(|table| index.target(self.dialect, &table)).unwrap_or_default()
+        self.definition_of(&index.table).map(|table| index.target(self.dialect, &table)).unwrap_or_default()
     }
 
     /// The indexes that every design has: one on the parent key of each table. They have no names yet.
     pub fn parent_indexes(&self) -> Vec<Index> {
-        let children = self.tables().filter(|(_, table)| table.columns.contains(&ColumnId::PARENT));
-        children
-            .map(|(id, table)| Index::on(&table.name, vec![self[id][ColumnId::PARENT].name.clone()]))
-            .collect()
+        let key = &self[Self::NODES][ColumnId::PARENT].name;
+        let children = self.stored_tables().filter(|stored| stored.table.columns.contains(&ColumnId::PARENT));
+        children.map(|stored| Index::on(&stored.table.name, vec![key.clone()])).collect()
     }
 
     /// Names each index after its table and columns, apart from every table and other index.
     pub fn name_indexes(&self, mut indexes: Vec<Index>) -> Vec<Index> {
         let mut namer = Namer::default();
-        self.tables().for_each(|(_, table)| _ = namer.reserve(&table.name));
+        self.stored_tables().for_each(|stored| _ = namer.reserve(&stored.table.name));
+        self.versions()
+            .flat_map(|layout| &layout.listings)
+            .for_each(|listing| _ = namer.reserve(&listing.name));
         for index in &mut indexes {
             let columns = index.columns.iter().take(2).map(|column| column.trim_start_matches("xml_"));
             let words: Vec<&str> = ["idx", &index.table].into_iter().chain(columns).collect();
@@ -127,12 +135,23 @@ impl Layout {
         };
         match (id, table.part) {
             (Self::DOCUMENTS, _) => "The loaded documents.".into(),
+            (_, Part::Attributes) => {
+                let is_here = |own: &&super::AttributeRows| self[id].tables[own.table].name == table.name;
+                let paths = self.slots.iter().flat_map(|slot| {
+                    slot.attribute_rows
+                        .iter()
+                        .filter(is_here)
+                        .map(|own| format!("{}/@{}", slot.path, own.name.local))
+                });
+                shorten(&paths.collect::<Vec<_>>())
+            }
             (Self::NODES, _) => {
                 "What no column holds: comments, pieces of mixed text, namespaces, rare elements.".into()
             }
             (_, Part::Whole) => paths(),
             (_, Part::With(position)) => format!("{} with {}", paths(), option(position)),
             (_, Part::Without(position)) => format!("{} without {}", paths(), option(position)),
+            (_, Part::Texts) => format!("The text of {}", paths()),
             (_, Part::Aside) => format!("More columns of {}", paths()),
         }
     }

@@ -16,6 +16,8 @@ pub enum Derivation {
     Count(Route),
     /// The element as XML text.
     Xml,
+    /// The positions among sibling elements on the way down to it: `1.3.2`.
+    Dewey,
 }
 
 /// Child steps, and perhaps an attribute after them: `tag[@k = "name"]/@v`.
@@ -49,7 +51,7 @@ impl Derivation {
     pub fn route(&self) -> Option<&Route> {
         match self {
             Self::First(route) | Self::Count(route) => Some(route),
-            Self::Xml => None,
+            Self::Xml | Self::Dewey => None,
         }
     }
 
@@ -67,14 +69,16 @@ impl Derivation {
         match self {
             Self::First(route) => Self::First(short(route)),
             Self::Count(route) => Self::Count(short(route)),
-            Self::Xml => Self::Xml,
+            other => other.clone(),
         }
         .to_string()
     }
 
     /// What to name its column after.
     pub(super) fn words(&self) -> Vec<String> {
-        let Some(route) = self.route() else { return vec!["as_xml".into()] };
+        let Some(route) = self.route() else {
+            return vec![if *self == Self::Xml { "as_xml" } else { "dewey" }.into()];
+        };
         let is_count = matches!(self, Self::Count(_));
         let mut words: Vec<String> = Vec::new();
         for (name, sieve) in &route.steps {
@@ -176,6 +180,7 @@ impl fmt::Display for Derivation {
             Self::First(route) => route.expr().fmt(f),
             Self::Count(route) => write!(f, "count({})", route.expr()),
             Self::Xml => f.write_str("."),
+            Self::Dewey => f.write_str("the Dewey label"),
         }
     }
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::reach::Reach;
-use super::{ColumnId, Derivation, PlaceId, PositionId, Relation, RelationId};
+use super::{ColumnId, Derivation, Listing, PlaceId, PositionId, Relation, RelationId};
 use crate::schema::{ElementType, Occurs, Schema, TypeId};
 use crate::sql::Dialect;
 use crate::xml::Name;
@@ -21,6 +21,11 @@ pub struct Layout {
     /// In preorder.
     pub slots: Vec<Slot>,
     pub schema: Arc<Schema>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub listings: Vec<Listing>,
+    /// Other layouts of the same documents, for fragments that are stored twice. They have no copies.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub copies: Vec<Layout>,
     #[serde(skip)]
     pub(super) reach: Arc<Reach>,
 }
@@ -53,6 +58,13 @@ pub struct Slot {
     /// Any other attribute that its type admits is a row of the table of nodes.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub attributes: Vec<AttributeColumn>,
+    /// Those of the others that have tables of their own. Only the head of a row has any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub attribute_rows: Vec<AttributeRows>,
+    /// The column of XML text that stands for the rows which its attributes and content would have in the table
+    /// of nodes. It is among `derived` too. The element's own namespace declarations do have their rows.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub packed: Option<ColumnId>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub derived: Vec<DerivedColumn>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -112,6 +124,13 @@ pub struct AttributeColumn {
     pub column: ColumnId,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub required: bool,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct AttributeRows {
+    pub name: Name,
+    /// Among the tables of [`Layout::NODES`].
+    pub table: usize,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -191,13 +210,24 @@ impl Layout {
         element.any_child.is_some() || element.children.iter().any(holds)
     }
 
-    /// Whether an attribute of an element in `slot` can be a row of the table of nodes.
+    /// Whether the attributes and content of the slot's elements are stored only as XML text.
+    pub fn is_packed(&self, slot: SlotId) -> bool {
+        let slot = &self[slot];
+        (if slot.role == Role::General { &self[slot.parents[0]] } else { slot }).packed.is_some()
+    }
+
+    /// Whether an attribute of an element in `slot` can be a row of the first table of nodes.
     pub fn has_general_attribute(&self, slot: SlotId, name: Option<&Name>) -> bool {
-        let (element, columns) = (self.type_of(slot), &self[slot].attributes);
-        match (self[slot].role, name) {
+        let (element, slot) = (self.type_of(slot), &self[slot]);
+        let placed = slot.attributes.len() + slot.attribute_rows.len();
+        match (slot.role, name) {
             (Role::General, _) => true,
-            (_, Some(name)) => element.admits_attribute(name) && self[slot].attribute(name).is_none(),
-            (_, None) => element.any_attribute.is_some() || element.attributes.len() > columns.len(),
+            (_, Some(name)) => {
+                element.admits_attribute(name)
+                    && slot.attribute(name).is_none()
+                    && slot.attribute_table(name) == 0
+            }
+            (_, None) => element.any_attribute.is_some() || element.attributes.len() > placed,
         }
     }
 }
@@ -209,6 +239,11 @@ impl Slot {
 
     pub fn edge(&self, name: &Name) -> Option<&Edge> {
         self.edges.iter().find(|edge| edge.name == *name)
+    }
+
+    /// Which table of nodes takes an attribute that has no column.
+    pub fn attribute_table(&self, name: &Name) -> usize {
+        self.attribute_rows.iter().find(|own| own.name == *name).map_or(0, |own| own.table)
     }
 
     pub fn attribute(&self, name: &Name) -> Option<&AttributeColumn> {

@@ -1,24 +1,35 @@
 //! Decisions about places in the schema, the moves that change them, and the layout that follows.
 
+mod attribute_tables;
 mod build;
 mod check;
+mod copies;
 mod decision;
 mod definitions;
 mod derivation;
+mod draft;
 mod layout;
+mod limits;
+mod listing;
 pub mod moves;
 mod namer;
 mod places;
 mod reach;
 mod relation;
+mod scheme;
 mod select;
+mod signature;
 mod tables;
 mod unfold;
 mod values;
 
+pub use copies::Stored;
 pub use decision::{Decision, Mapping, Storage};
 pub use derivation::{Derivation, Route, Sieve};
-pub use layout::{AttributeColumn, DerivedColumn, Edge, Home, Layout, Presence, Role, Slot, SlotId, Text};
+pub use layout::{
+    AttributeColumn, AttributeRows, DerivedColumn, Edge, Home, Layout, Presence, Role, Slot, SlotId, Text,
+};
+pub use listing::{Listed, Listing};
 pub use namer::Namer;
 pub use places::{Field, Link, Pins, Place, PlaceId, Places};
 pub use relation::{
@@ -27,3 +38,5 @@ pub use relation::{
 pub use select::{Spot, Spots, Visit};
 pub use unfold::Mentions;
 pub use values::Summary;
+
+pub use crate::workload::{Numbering, Scheme};

@@ -81,6 +81,18 @@ pub struct Pins {
     /// Every decision about it.
     pub all: bool,
     pub table: Option<String>,
+    /// The name of the column of XML text, if it is packed.
+    pub column: Option<String>,
+    /// A fixed strategy starts here, in the place of any from above.
+    pub fragment: bool,
+    /// An annotation tells it apart from what is around it, so that its parent needs a slot.
+    pub apart: bool,
+    /// It needs a slot itself, whatever strategy is around it.
+    pub rows: bool,
+    /// An annotated schema states every decision about it.
+    pub noted: bool,
+    /// It is kept as XML text too.
+    pub xml: bool,
 }
 
 impl Link {
@@ -96,6 +108,20 @@ impl Link {
 impl Place {
     pub fn attribute(&self, name: &Name) -> Option<&Field> {
         self.attributes.iter().find(|field| field.name == *name)
+    }
+
+    /// Whether the user has named its table, or named or typed one of its columns.
+    pub fn has_pinned_columns(&self) -> bool {
+        self.pins.table.is_some() || self.attributes.iter().chain(&self.text).any(|field| field.pinned)
+    }
+
+    /// Forgets what the user has decided about it.
+    pub(super) fn unpin(&mut self) {
+        self.pins = Pins::default();
+        self.attributes
+            .iter_mut()
+            .chain(&mut self.text)
+            .for_each(|field| (field.column, field.pinned) = (None, false));
     }
 
     /// The attribute with this index, or else the text.

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::SlotId;
 use crate::schema::ValueType;
+use crate::xml::Name;
 
 /// The rows of one or more slots, with the columns of all that is inlined in them.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -68,6 +69,9 @@ pub struct Table {
     pub name: Arc<str>,
     pub part: Part,
     pub columns: Vec<ColumnId>,
+    /// In a table of attributes: the name that all have, in the place of columns for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub attribute: Option<Name>,
 }
 
 /// Which share of its relation a table holds.
@@ -80,6 +84,10 @@ pub enum Part {
     Without(PositionId),
     /// Some columns of every row.
     Aside,
+    /// The text of the rows whose heads have a column for it.
+    Texts,
+    /// Some attributes among the nodes. Their elements head rows, so `xml_id` is their parent key too.
+    Attributes,
 }
 
 /// What a row of the table of nodes is.
@@ -137,11 +145,18 @@ impl ColumnId {
 impl Relation {
     /// The tables that between them hold each row once.
     pub fn main_tables(&self) -> impl Iterator<Item = (usize, &Table)> {
-        self.tables.iter().enumerate().filter(|(_, table)| table.part != Part::Aside)
+        self.tables.iter().enumerate().filter(|(_, table)| !table.is_side())
     }
 
-    pub fn side_table(&self) -> Option<&Table> {
-        self.tables.iter().find(|table| table.part == Part::Aside)
+    /// The tables that hold more columns of those rows.
+    pub fn side_tables(&self) -> impl Iterator<Item = &Table> {
+        self.tables.iter().filter(|table| table.is_side())
+    }
+
+    /// The side table of a column that no main table has, with its number among those.
+    pub fn side_of(&self, column: ColumnId) -> Option<(usize, &Table)> {
+        let is_shared = column == ColumnId::ID || column == ColumnId::PATH;
+        self.side_tables().enumerate().find(|(_, table)| !is_shared && table.columns.contains(&column))
     }
 
     pub fn position(&self, id: PositionId) -> &Position {
@@ -156,6 +171,16 @@ impl Relation {
         } else {
             format!("#{}", column.0).into()
         }
+    }
+}
+
+impl Table {
+    pub fn new(name: Arc<str>, part: Part, columns: Vec<ColumnId>) -> Self {
+        Self { name, part, columns, attribute: None }
+    }
+
+    pub fn is_side(&self) -> bool {
+        matches!(self.part, Part::Aside | Part::Texts)
     }
 }
 

@@ -1,222 +1,15 @@
-//! Collects the columns of a relation while its slots are made, then names them and deals them to tables.
+//! Names the columns of a relation, and deals them to tables.
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
+use super::draft::{Draft, Holds, Spot, Wish};
 use super::{
-    Column, ColumnId, Derivation, Field, Mapping, Namer, Part, Places, Position, PositionId, Relation, Role,
-    Slot, SlotId, Table,
+    ColumnId, Derivation, Mapping, Namer, Part, Places, Position, PositionId, Relation, Role, Scheme, Slot,
+    Table,
 };
 use crate::schema::ValueType;
-use crate::sql::Dialect;
-use crate::xml::Name;
-
-/// What a column says about the element at its position.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(super) enum Holds {
-    Text,
-    Attribute,
-    Presence,
-    Derived(Derivation),
-}
-
-/// A relation in the making. Slots at the same path inside their rows share their columns.
-pub(super) struct Draft {
-    dialect: Dialect,
-    /// The name and the columns of a table that every layout has.
-    fixed: Option<(&'static str, Vec<ColumnId>)>,
-    heads: Vec<SlotId>,
-    rows: f64,
-    is_leaf: bool,
-    columns: Vec<Column>,
-    wishes: Vec<Wish>,
-    column_ids: FxHashMap<ColumnKey, ColumnId>,
-    spots: Vec<Spot>,
-    spot_ids: FxHashMap<(Option<PositionId>, Name, usize), PositionId>,
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct ColumnKey {
-    position: Option<PositionId>,
-    holds: Holds,
-    attribute: Name,
-    value_type: ValueType,
-    given_name: Option<String>,
-}
-
-struct Wish {
-    key: ColumnKey,
-    /// The number of heads whose every row fills it.
-    certain_in: usize,
-    aside: bool,
-}
-
-/// A path inside the rows.
-struct Spot {
-    parent: Option<PositionId>,
-    name: Name,
-    copy: usize,
-    /// In the sample.
-    count: f64,
-    is_leaf: bool,
-}
 
 impl Draft {
-    pub(super) fn new(dialect: Dialect) -> Self {
-        let mut draft = Self {
-            dialect,
-            fixed: None,
-            heads: Vec::new(),
-            rows: 0.0,
-            is_leaf: true,
-            columns: Vec::new(),
-            wishes: Vec::new(),
-            column_ids: FxHashMap::default(),
-            spots: Vec::new(),
-            spot_ids: FxHashMap::default(),
-        };
-        ["xml_id", "xml_parent", "xml_last", "xml_path"]
-            .iter()
-            .for_each(|name| draft.add(name, ValueType::Integer, true));
-        ["xml_positions", "xml_spellings"].iter().for_each(|name| draft.add(name, ValueType::Text, false));
-        draft
-    }
-
-    pub(super) fn documents(dialect: Dialect) -> Self {
-        let mut draft = Self::new(dialect);
-        draft.add("name", ValueType::Text, true);
-        draft.add("doctype", ValueType::Text, false);
-        draft.add("xml_root", ValueType::Integer, true);
-        let columns = vec![ColumnId::ID, ColumnId::LAST, ColumnId::ROOT, ColumnId::NAME, ColumnId::DOCTYPE];
-        Self { fixed: Some(("xml_document", columns)), is_leaf: false, ..draft }
-    }
-
-    pub(super) fn nodes(dialect: Dialect) -> Self {
-        use ColumnId as C;
-        let mut draft = Self::new(dialect);
-        ["name", "namespace", "value"].iter().for_each(|name| draft.add(name, ValueType::Text, false));
-        draft.add("kind", ValueType::Text, true);
-        draft.add("xml_rank", ValueType::Integer, true);
-        let columns =
-            vec![C::ID, C::RANK, C::PARENT, C::LAST, C::PATH, C::KIND, C::NAMESPACE, C::NAME, C::VALUE];
-        Self { fixed: Some(("xml_node", columns)), is_leaf: false, ..draft }
-    }
-
-    fn add(&mut self, name: &str, value_type: ValueType, not_null: bool) {
-        self.columns.push(Column {
-            name: name.into(),
-            value_type,
-            not_null,
-            is_derived: false,
-            heads: Vec::new(),
-        });
-    }
-
-    /// What comes after this goes to general storage, so that the engine's limit is never met.
-    pub(super) fn is_full(&self) -> bool {
-        self.columns.len() >= self.dialect.most_columns()
-    }
-
-    pub(super) fn note_slot(
-        &mut self,
-        slot: SlotId,
-        position: Option<PositionId>,
-        count: f64,
-        is_leaf: bool,
-    ) {
-        let (sum, all_leaves) = match position {
-            Some(position) => {
-                let spot = &mut self.spots[position.0 as usize];
-                (&mut spot.count, &mut spot.is_leaf)
-            }
-            None => {
-                self.heads.push(slot);
-                (&mut self.rows, &mut self.is_leaf)
-            }
-        };
-        *sum += count;
-        *all_leaves &= is_leaf;
-    }
-
-    pub(super) fn position(&mut self, parent: Option<PositionId>, name: &Name, copy: usize) -> PositionId {
-        *self.spot_ids.entry((parent, name.clone(), copy)).or_insert_with(|| {
-            self.spots.push(Spot { parent, name: name.clone(), copy, count: 0.0, is_leaf: true });
-            PositionId(self.spots.len() as u32 - 1)
-        })
-    }
-
-    pub(super) fn column(
-        &mut self,
-        head: SlotId,
-        position: Option<PositionId>,
-        holds: Holds,
-        field: &Field,
-        certain: bool,
-        aside: bool,
-    ) -> ColumnId {
-        let value_type = match field.value_type {
-            ValueType::Date | ValueType::Timestamp if !self.dialect.has_dates() => ValueType::Text,
-            other => other,
-        };
-        let key = ColumnKey {
-            position,
-            holds,
-            attribute: field.name.clone(),
-            value_type,
-            given_name: field.column.clone(),
-        };
-        self.wish(head, key, certain, aside)
-    }
-
-    pub(super) fn flag(&mut self, head: SlotId, position: Option<PositionId>, aside: bool) -> ColumnId {
-        let (holds, value_type) = (Holds::Presence, ValueType::Boolean);
-        self.wish(
-            head,
-            ColumnKey { position, holds, attribute: Name::default(), value_type, given_name: None },
-            false,
-            aside,
-        )
-    }
-
-    /// XML text goes to the side table, out of the way of scans.
-    pub(super) fn derived(
-        &mut self,
-        head: SlotId,
-        position: Option<PositionId>,
-        derivation: &Derivation,
-    ) -> ColumnId {
-        let value_type =
-            if matches!(derivation, Derivation::Count(_)) { ValueType::Integer } else { ValueType::Text };
-        let key = ColumnKey {
-            position,
-            holds: Holds::Derived(derivation.clone()),
-            attribute: Name::default(),
-            value_type,
-            given_name: None,
-        };
-        self.wish(head, key, false, *derivation == Derivation::Xml)
-    }
-
-    fn wish(&mut self, head: SlotId, key: ColumnKey, certain: bool, aside: bool) -> ColumnId {
-        let id = *self.column_ids.entry(key).or_insert_with_key(|key| {
-            self.columns.push(Column {
-                name: Arc::default(),
-                value_type: key.value_type,
-                not_null: false,
-                is_derived: matches!(key.holds, Holds::Derived(_)),
-                heads: Vec::new(),
-            });
-            self.wishes.push(Wish { key: key.clone(), certain_in: 0, aside: false });
-            ColumnId(self.columns.len() as u32 - 1)
-        });
-        let wish = &mut self.wishes[id.index() - ColumnId::FIRST_OWN.index()];
-        wish.certain_in += usize::from(certain);
-        wish.aside |= aside;
-        self.columns[id.index()].heads.push(head);
-        id
-    }
-
     pub(super) fn finish(
         mut self,
         places: &Places,
@@ -225,9 +18,7 @@ impl Draft {
         namer: &mut Namer,
     ) -> Relation {
         let (name, tables) = match self.fixed.take() {
-            Some((name, columns)) => {
-                (name.into(), vec![Table { name: name.into(), part: Part::Whole, columns }])
-            }
+            Some((name, columns)) => (name.into(), vec![Table::new(name.into(), Part::Whole, columns)]),
             None => {
                 self.name_columns();
                 self.tables(places, mapping, slots, namer)
@@ -279,8 +70,14 @@ impl Draft {
             let name = match (&key.given_name, &key.holds) {
                 (Some(name), _) if granted[index] => name.as_str().into(),
                 (Some(name), _) => namer.name([vec![name.as_str()]]),
-                (_, Holds::Text) if path.is_empty() => namer.name([vec!["value"], vec!["text"]]),
-                (_, Holds::Text) => namer.name([path.clone(), [&path[..], &["element"]].concat()]),
+                (_, Holds::Packed) if path.is_empty() => namer.name([vec!["as_xml"]]),
+                (_, Holds::Derived(Derivation::Dewey)) if path.is_empty() => "xml_dewey".into(),
+                (_, Holds::Text | Holds::TextApart) if path.is_empty() => {
+                    namer.name([vec!["value"], vec!["text"]])
+                }
+                (_, Holds::Text | Holds::TextApart | Holds::Packed) => {
+                    namer.name([path.clone(), [&path[..], &["element"]].concat()])
+                }
                 (_, Holds::Attribute) => {
                     let path = [&path[..], &[&*key.attribute.local]].concat();
                     namer.name([path.clone(), [&path[..], &["attribute"]].concat()])
@@ -307,7 +104,15 @@ impl Draft {
     ) -> (Arc<str>, Vec<Table>) {
         let heads: Vec<&Slot> = self.heads.iter().map(|head| &slots[head.0 as usize]).collect();
         let given = heads.iter().find_map(|head| places[head.place].pins.table.as_deref());
-        let name = given.map_or_else(|| name_table(&heads, slots, namer), Arc::from);
+        let scheme = heads.iter().find_map(|head| mapping[head.place].scheme);
+        let name = match (given, scheme.and_then(Scheme::element_table)) {
+            (Some(given), _) => given.into(),
+            (_, Some(classic)) => namer.name([vec![classic]]),
+            _ => name_table(&heads, slots, namer),
+        };
+        let (parents, path) =
+            (scheme.and_then(Scheme::parent_table), (heads.len() > 1).then_some(ColumnId::PATH));
+        let is_text = |wish: &Wish| wish.key.holds == Holds::TextApart;
         let own = |keep: &dyn Fn(&Wish) -> bool| -> Vec<ColumnId> {
             (ColumnId::FIRST_OWN.0..)
                 .zip(&self.wishes)
@@ -316,17 +121,18 @@ impl Draft {
                 .collect()
         };
         let main = |name: Arc<str>, part: Part| {
-            let mut columns = vec![ColumnId::ID, ColumnId::PARENT, ColumnId::LAST];
-            columns.extend((heads.len() > 1).then_some(ColumnId::PATH));
+            let mut columns = vec![ColumnId::ID];
+            columns.extend(parents.is_none().then_some(ColumnId::PARENT));
+            columns.extend([ColumnId::LAST].into_iter().chain(path));
             let lacks = |wish: &Wish| matches!(part, Part::Without(gone) if self.trail(wish.key.position).contains(&gone));
-            columns.extend(own(&|wish| !wish.aside && !lacks(wish)));
+            columns.extend(own(&|wish| !wish.aside && !is_text(wish) && !lacks(wish)));
             columns.extend((!self.spots.is_empty()).then_some(ColumnId::POSITIONS));
             let is_typed = |wish: &Wish| {
                 matches!(wish.key.holds, Holds::Text | Holds::Attribute)
                     && wish.key.value_type != ValueType::Text
             };
             columns.extend(self.wishes.iter().any(is_typed).then_some(ColumnId::SPELLINGS));
-            Table { name, part, columns }
+            Table::new(name, part, columns)
         };
         let divider = heads.iter().zip(&self.heads).find_map(|(head, &id)| {
             let place = mapping[head.place].distribute_by?;
@@ -345,15 +151,21 @@ impl Draft {
                 parts.map(|(word, part)| main(namer.name([vec![&name, word, &option]]), part)).into()
             }
         };
-        let aside = own(&|wish| wish.aside);
-        if !aside.is_empty() {
-            let word = if aside.iter().all(|column| self.columns[column.index()].is_derived) {
-                "xml"
-            } else {
-                "rest"
-            };
-            let columns = [vec![ColumnId::ID], aside].concat();
-            tables.push(Table { name: namer.name([vec![&name, word]]), part: Part::Aside, columns });
+        let is_xml = |wish: &Wish| wish.key.holds == Holds::Derived(Derivation::Xml);
+        let texts = scheme.and_then(Scheme::text_table).unwrap_or("text");
+        let sides = [
+            (vec![&*name, "rest"], Part::Aside, own(&|wish| wish.aside && !is_xml(wish) && !is_text(wish))),
+            (vec![&*name, "xml"], Part::Aside, own(&is_xml)),
+            (vec![texts], Part::Texts, own(&is_text)),
+            (
+                parents.into_iter().collect(),
+                Part::Aside,
+                parents.map(|_| ColumnId::PARENT).into_iter().collect(),
+            ),
+        ];
+        for (words, part, own) in sides.into_iter().filter(|(_, _, own)| !own.is_empty()) {
+            let columns = [ColumnId::ID].into_iter().chain(path.filter(|_| part == Part::Texts)).chain(own);
+            tables.push(Table::new(namer.name([words]), part, columns.collect()));
         }
         (name, tables)
     }

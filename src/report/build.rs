@@ -5,7 +5,7 @@ use super::{
     Alternative, Choice, Column, Decision, Effect, Estimate, Index, Input, Query, Report, Search, Table,
     Write, risks,
 };
-use crate::mapping::ColumnId;
+use crate::mapping::{ColumnId, Stored};
 use crate::search::{Advice, Outcome, Step, Strategy};
 use crate::translate::{Forms, Translation};
 use crate::workload::{Workload, WriteKind};
@@ -53,6 +53,10 @@ impl Choice {
         sites
             .map(|(index, site)| Self { site: site.text.clone(), form: site.describe(forms.at(index)) })
             .filter(|choice| !choice.form.is_empty())
+            .chain((forms.version > 0).then(|| Self {
+                site: "the query".into(),
+                form: format!("redundant copy {}", forms.version),
+            }))
             .collect()
     }
 }
@@ -137,8 +141,8 @@ fn writes(advice: &Advice) -> Vec<Write> {
 
 fn tables(outcome: &Outcome) -> Vec<Table> {
     let layout = &outcome.layout;
-    (layout.tables().zip(layout.definitions()).zip(&outcome.tables))
-        .map(|(((relation, table), definition), size)| {
+    (layout.stored_tables().zip(layout.definitions()).zip(&outcome.tables))
+        .map(|((Stored { layout, relation, table }, definition), size)| {
             let paths = layout.column_paths(relation);
             let column = |(&id, column): (&ColumnId, &crate::sql::ddl::ColumnDefinition)| Column {
                 name: column.name.to_string(),

@@ -35,7 +35,8 @@ fn files(advice: &Advice, report: &Report, folder: &Path) -> Result<Files> {
     ];
     let schemas = study.annotated_schema(&chosen.mapping, &chosen.layout)?;
     let queries = study.workload.queries.iter().zip(&chosen.queries).map(|(query, cost)| {
-        (format!("queries/{}.sql", query.name), query_file(query, &cost.translation, &chosen.layout))
+        let layout = chosen.layout.version(cost.forms.version).unwrap_or(&chosen.layout);
+        (format!("queries/{}.sql", query.name), query_file(query, &cost.translation, layout))
     });
     Ok(fixed.map(|(name, text)| (name.to_owned(), text)).into_iter().chain(schemas).chain(queries).collect())
 }

@@ -8,6 +8,13 @@ use crate::workload::{Parameter, Query};
 pub(super) fn query_file(query: &Query, translation: &Translation, layout: &Layout) -> String {
     let mut lines = vec![format!("{}: {}", query.name, query.text)];
     lines.extend(query.columns.iter().map(|(heading, xpath, _)| format!("Column {heading}: {xpath}")));
+    if translation.unpacks {
+        let parameters: String =
+            query.parameters.iter().map(|own| format!(" --param {}=VALUE", own.name)).collect();
+        lines.push("Plain SQL cannot answer this query, which looks inside elements that are stored as XML text. Run:".into());
+        lines.push(format!("  advise query --db DATABASE --name {}{parameters}", query.name));
+        return comment(&lines.join("\n"));
+    }
     let printed = translation.query.print(layout.dialect);
     let spelled: Vec<(String, &Parameter)> = match layout.dialect {
         Dialect::Sqlite => {

@@ -56,7 +56,7 @@ pub struct Advice {
 pub struct Outcome {
     pub mapping: Mapping,
     pub layout: Layout,
-    /// In the order of [`Layout::tables`].
+    /// In the order of [`Layout::stored_tables`].
     pub tables: Vec<TableSize>,
     pub indexes: Vec<IndexCost>,
     /// In the workload's order.

@@ -179,7 +179,7 @@ impl Greedy<'_> {
 }
 
 fn added_tables(before: &Candidate, after: &Candidate) -> f64 {
-    after.statistics.tables.len().saturating_sub(before.statistics.tables.len()) as f64
+    after.statistics.stored_tables().count().saturating_sub(before.statistics.stored_tables().count()) as f64
 }
 
 /// What the growth in bytes and in columns must earn, in tables.

@@ -47,15 +47,21 @@ pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) ->
     };
     let evaluator = Evaluator::new(&study, dialect, &*oracle, clock);
     let candidate = evaluator.candidate(study.start.clone(), None)?;
+    candidate.statistics.layout.check_limits(&study.places, &candidate.mapping)?;
     let start = Tuned { costing: evaluator.tune(&candidate, &[])?, candidate };
     let baseline = outcome(&evaluator, &start)?;
     let (best, steps) = match options.strategy {
         Strategy::ItGp => Greedy { evaluator: &evaluator, progress }.run(start)?,
-        Strategy::Hybrid { indexes: true } => (start, Vec::new()),
-        Strategy::Hybrid { indexes: false } => (
-            Tuned { costing: evaluator.cost(&start.candidate, Vec::new(), Judge::Engine)?, ..start },
-            Vec::new(),
-        ),
+        Strategy::BASELINE => (start, Vec::new()),
+        Strategy::Fixed { scheme, indexes } => {
+            let candidate = evaluator.candidate(study.fixed(scheme), None)?;
+            candidate.statistics.layout.check_limits(&study.places, &candidate.mapping)?;
+            let costing = match indexes {
+                true => evaluator.tune(&candidate, &[])?,
+                false => evaluator.cost(&candidate, Vec::new(), Judge::Engine)?,
+            };
+            (Tuned { candidate, costing }, Vec::new())
+        }
     };
     let cut_short = evaluator.clock.has_run_out();
     let (chosen, candidates) =
@@ -104,9 +110,12 @@ fn outcome(evaluator: &Evaluator<'_>, Tuned { candidate, costing }: &Tuned) -> R
         mapping: candidate.mapping.clone(),
         layout: layout.clone(),
         tables: statistics
-            .tables
-            .iter()
-            .map(|own| TableSize { name: own.table.name.clone(), rows: own.rows, bytes: own.bytes() })
+            .stored_tables()
+            .map(|own| TableSize {
+                name: own.table.name.clone(),
+                rows: own.stored_rows(),
+                bytes: own.bytes(),
+            })
             .collect(),
         indexes: all.iter().zip(layout.name_indexes(all.clone())).map(index_cost).collect(),
         queries,

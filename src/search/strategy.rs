@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::nearest;
+use crate::mapping::Scheme;
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -12,23 +13,28 @@ pub enum Strategy {
     /// The integrated search with greedy pruning.
     #[default]
     ItGp,
-    /// Hybrid inlining, with keys and parent keys indexed, or with the whole index search too.
-    Hybrid { indexes: bool },
+    /// A classic mapping, with keys and parent keys indexed, or with the whole index search too.
+    Fixed { scheme: Scheme, indexes: bool },
 }
 
 impl Strategy {
     /// What every claim is measured against.
-    pub const BASELINE: Self = Self::Hybrid { indexes: true };
-    pub const ALL: [Self; 3] = [Self::ItGp, Self::Hybrid { indexes: false }, Self::BASELINE];
+    pub const BASELINE: Self = Self::Fixed { scheme: Scheme::Hybrid, indexes: true };
+
+    pub fn all() -> Vec<Self> {
+        let fixed = |(_, scheme)| [false, true].map(|indexes| Self::Fixed { scheme, indexes });
+        [Self::ItGp].into_iter().chain(Scheme::NAMES.into_iter().flat_map(fixed)).collect()
+    }
 }
 
 impl fmt::Display for Strategy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::ItGp => "it-gp",
-            Self::Hybrid { indexes: false } => "hybrid",
-            Self::Hybrid { indexes: true } => "hybrid+indexes",
-        })
+        match self {
+            Self::ItGp => f.write_str("it-gp"),
+            Self::Fixed { scheme, indexes } => {
+                write!(f, "{scheme}{}", if *indexes { "+indexes" } else { "" })
+            }
+        }
     }
 }
 
@@ -36,8 +42,8 @@ impl FromStr for Strategy {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let names = Self::ALL.map(|strategy| strategy.to_string());
-        let found = names.iter().position(|known| known == name).map(|index| Self::ALL[index]);
+        let names: Vec<String> = Self::all().iter().map(Self::to_string).collect();
+        let found = names.iter().position(|known| known == name).map(|index| Self::all()[index]);
         found.or((name == "default").then(Self::default)).ok_or_else(|| {
             let near = nearest(name, names.iter().map(String::as_str))
                 .map_or(String::new(), |near| format!("did you mean {near}? "));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::Progress;
 use crate::error::Notice;
-use crate::mapping::{Layout, Mapping, Mentions, Places};
+use crate::mapping::{Layout, Mapping, Mentions, Places, Scheme};
 use crate::profile::{self, Profile};
 use crate::schema::{Note, Schema};
 use crate::translate::Request;
@@ -89,7 +89,8 @@ impl Study {
         let mut places = Places::unfold(schema, &profile, &mentions);
         let mut start = Mapping::hybrid(&places);
         warnings.extend(annotate::read_notes(&notes, &mut places, &mut start)?);
-        annotate::pin(&workload.annotations, &mut places, &mut start)?;
+        let placed = annotate::place(&workload.annotations, &places)?;
+        annotate::pin(&placed, &mut places, &mut start)?;
         Ok(Self {
             workload,
             schema: loaded,
@@ -101,6 +102,15 @@ impl Study {
             warnings,
             has_dtd_roots,
         })
+    }
+
+    /// The mapping of a fixed strategy, with the user's decisions. Those of an annotated schema are all there is.
+    pub fn fixed(&self, scheme: Scheme) -> Mapping {
+        let mut mapping = self.start.clone();
+        if scheme != Scheme::Hybrid {
+            mapping.impose_on_rest(&self.places, scheme);
+        }
+        mapping
     }
 
     /// The files of the schema with the decisions of `mapping` in it, by their paths in the output folder.

@@ -2,15 +2,18 @@
 
 use super::row::OpenRow;
 use super::scope::{Scope, with_declarations};
-use crate::Result;
 use crate::mapping::{ColumnId, Derivation, DerivedColumn, Route, Sieve};
-use crate::sql::Datum;
+use crate::sql::{Datum, Dialect};
 use crate::xml::{Declaration, Event, Name, Sink, Tag, Writer, XSI_NAMESPACE};
+use crate::{Error, Result};
 
 #[derive(Default)]
 pub(super) struct Deriver<'a> {
     /// Those of outer elements first.
     watchers: Vec<Watcher<'a>>,
+    /// The position of each open element among its sibling elements, and of the last child of the innermost.
+    label: Vec<u64>,
+    children: u64,
 }
 
 struct Watcher<'a> {
@@ -23,6 +26,7 @@ struct Watcher<'a> {
 enum Work<'a> {
     Route(Walk<'a>),
     Xml(Copy),
+    Label,
 }
 
 struct Walk<'a> {
@@ -46,10 +50,11 @@ struct Copy {
 impl<'a> Deriver<'a> {
     /// An element begins, and `scope` has its declarations. `columns` are to be derived for it.
     pub fn start(&mut self, tag: Tag<'_>, scope: &Scope, columns: &'a [DerivedColumn]) -> Result<()> {
+        self.label.push(std::mem::take(&mut self.children) + 1);
         for watcher in &mut self.watchers {
             match &mut watcher.work {
                 Work::Route(walk) if watcher.depth == walk.matched => walk.enter(tag),
-                Work::Route(_) => {}
+                Work::Route(_) | Work::Label => {}
                 Work::Xml(copy) => copy.start(tag, scope)?,
             }
             watcher.depth += 1;
@@ -61,6 +66,7 @@ impl<'a> Deriver<'a> {
                         (matches!(derivation, Derivation::Count(_)), vec![0; route.steps.len()]);
                     Work::Route(Walk { route, counts, matched: 0, seen, found: 0, first: String::new() })
                 }
+                None if *derivation == Derivation::Dewey => Work::Label,
                 None => {
                     let outer = scope.declarations.len() - tag.declarations.len();
                     let mut copy = Copy { writer: Writer::new(Vec::new()), outer, needed: Vec::new() };
@@ -80,7 +86,7 @@ impl<'a> Deriver<'a> {
                 (_, Event::Text("")) => {}
                 (Work::Xml(copy), _) => copy.writer.event(event)?,
                 (Work::Route(walk), Event::Text(text)) if walk.is_in_first() => walk.first.push_str(text),
-                (Work::Route(_), _) => {}
+                (Work::Route(_) | Work::Label, _) => {}
             }
         }
         Ok(())
@@ -96,15 +102,28 @@ impl<'a> Deriver<'a> {
                 }
                 Work::Xml(mut copy) => {
                     copy.writer.event(Event::End)?;
-                    row.set(column, Datum::Text(&with_declarations(copy.writer, &copy.needed)?));
+                    let text = with_declarations(copy.writer, &copy.needed)?;
+                    if text.len() > Dialect::MOST_VALUE_BYTES {
+                        return Err(Error::unsupported(
+                            "the element's XML text is over the 1 GB that a value can have",
+                        )
+                        .remedy("keep smaller elements as text, with `store` annotations"));
+                    }
+                    row.set(column, Datum::Text(&text));
+                }
+                Work::Label => {
+                    let steps: Vec<String> = self.label.iter().map(u64::to_string).collect();
+                    row.set(column, Datum::Text(&steps.join(".")));
                 }
             }
         }
+        self.children = self.label.pop().unwrap_or_default();
         for watcher in &mut self.watchers {
             watcher.depth -= 1;
             match &mut watcher.work {
                 Work::Route(walk) => walk.matched = walk.matched.min(watcher.depth),
                 Work::Xml(copy) => copy.writer.event(Event::End)?,
+                Work::Label => {}
             }
         }
         Ok(())

@@ -9,4 +9,4 @@ mod shredder;
 
 pub use rebuild::{FetchedRow, Rebuilder};
 pub use results::{Documents, Fragments};
-pub use shredder::Shredder;
+pub use shredder::{Shredder, Unpacker};

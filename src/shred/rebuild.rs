@@ -49,6 +49,8 @@ struct Item {
     prefixes: Vec<(Option<Name>, Arc<str>)>,
     text: String,
     may_indent: bool,
+    /// `text` is the whole element as XML.
+    is_packed: bool,
 }
 
 struct Open {
@@ -174,8 +176,8 @@ impl<'a> Rebuilder<'a> {
                 .iter()
                 .filter_map(|own| Some(attribute(own.name.clone(), value(own.column)?)))
                 .collect();
-            let (name, text, may_indent) =
-                (slot.name.clone(), text.unwrap_or_default(), !layout.type_of(id).holds_text());
+            let text = slot.packed.map_or(text, value).unwrap_or_default();
+            let (name, may_indent) = (slot.name.clone(), !layout.type_of(id).holds_text());
             self.waiting.push(Item {
                 id: first,
                 last,
@@ -183,6 +185,7 @@ impl<'a> Rebuilder<'a> {
                 attributes,
                 text,
                 may_indent,
+                is_packed: slot.packed.is_some(),
                 ..Item::default()
             });
             pending.extend(slot.edges.iter().flat_map(|edge| &edge.inlined));
@@ -223,6 +226,9 @@ impl<'a> Rebuilder<'a> {
     fn start(&mut self, mut item: Item, sink: &mut dyn Sink) -> Result<()> {
         let outer = self.scope.declarations.len();
         self.scope.declarations.append(&mut item.declarations);
+        if item.is_packed {
+            return self.replay(&item.text, outer, sink);
+        }
         let stated = |owner: Option<&Name>| {
             item.prefixes.iter().find(|(name, _)| name.as_ref() == owner).map(|(_, p)| p.clone())
         };
@@ -249,6 +255,32 @@ impl<'a> Rebuilder<'a> {
             item.may_indent && !is_sole && self.open.last().map_or(self.indents, |parent| parent.indents);
         self.open.push(Open { last: item.last, declarations: outer, indents });
         Ok(())
+    }
+
+    /// Writes an element that is stored as text. Its own declarations are those in scope from `outer` on.
+    fn replay(&mut self, text: &str, outer: usize, sink: &mut dyn Sink) -> Result<()> {
+        let (mut is_first, mut failure) = (true, None);
+        let mut pass = |event: Event<'_>| {
+            let passed = match event {
+                Event::Start(tag) if std::mem::take(&mut is_first) => {
+                    // The text declares all that it needs, also what an ancestor has declared.
+                    for needed in tag.declarations {
+                        match self.scope.binding(&needed.prefix) {
+                            Some(index) if self.scope.declarations[index] == *needed => {
+                                self.rely_on(&needed.prefix)
+                            }
+                            _ => self.scope.declarations.push(needed.clone()),
+                        }
+                    }
+                    sink.event(Event::Start(Tag { declarations: &self.scope.declarations[outer..], ..tag }))
+                }
+                _ => sink.event(event),
+            };
+            passed.inspect_err(|error| failure = Some(error.clone()))
+        };
+        let read = crate::xml::read_str(text, &mut Relay(&mut pass));
+        self.scope.declarations.truncate(outer);
+        read.map_err(|_| failure.unwrap_or_else(damaged))
     }
 
     /// A prefix that means the name's namespace here. In a fragment that may take a new declaration.
@@ -291,6 +323,14 @@ impl<'a> Rebuilder<'a> {
         if let Some(is_needed) = self.scope.binding(prefix).and_then(|index| self.inherited.get_mut(index)) {
             *is_needed = true;
         }
+    }
+}
+
+struct Relay<'f>(&'f mut dyn FnMut(Event<'_>) -> Result<()>);
+
+impl Sink for Relay<'_> {
+    fn event(&mut self, event: Event<'_>) -> Result<()> {
+        (self.0)(event)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::mapping::{ColumnId, Part, Relation};
+use crate::mapping::{ColumnId, Part, Relation, Table};
 use crate::schema::{Typed, ValueType};
 use crate::sql::{Batch, Cell, Datum};
 
@@ -55,8 +55,8 @@ impl OpenRow {
         }
     }
 
-    /// Adds the row to those of the relation's tables that it belongs in. The first has number `table`.
-    pub fn finish(&mut self, relation: &Relation, last: i64, table: usize, batch: &mut Batch) {
+    /// Adds the row to those of the relation's tables that it belongs in. `numbers` are theirs in the batch.
+    pub fn finish(&mut self, relation: &Relation, last: i64, numbers: &[Option<usize>], batch: &mut Batch) {
         if last > self.id || !relation.is_leaf {
             self.set(ColumnId::LAST, Datum::Integer(last));
         }
@@ -75,18 +75,21 @@ impl OpenRow {
             self.set(ColumnId::SPELLINGS, Datum::Text(&json));
         }
         let has = |position| self.positions[relation.position(position).offset].is_some();
-        for (number, table) in (table..).zip(&relation.tables) {
+        let is_filled =
+            |column: &ColumnId| *column >= ColumnId::FIRST_OWN && self.cells[column.index()] != Cell::Null;
+        for (table, number) in relation.tables.iter().zip(numbers) {
             let belongs = match table.part {
                 Part::Whole | Part::Aside => true,
                 Part::With(position) => has(position),
                 Part::Without(position) => !has(position),
+                Part::Texts => table.columns.iter().any(is_filled),
+                Part::Attributes => false,
             };
-            if belongs {
-                batch.push(
-                    number,
-                    table.columns.iter().map(|column| self.cells[column.index()].datum(&self.text)),
-                );
-            }
+            number.filter(|_| belongs).into_iter().for_each(|number| self.add_to(table, number, batch));
         }
+    }
+
+    pub fn add_to(&self, table: &Table, number: usize, batch: &mut Batch) {
+        batch.push(number, table.columns.iter().map(|column| self.cells[column.index()].datum(&self.text)));
     }
 }

@@ -1,6 +1,11 @@
 //! Turns the events of one document into rows.
 
+mod lanes;
 mod loose;
+mod unpacker;
+
+pub use lanes::Shredder;
+pub use unpacker::Unpacker;
 
 use self::loose::{Loose, describe};
 use super::deriver::Deriver;
@@ -9,17 +14,14 @@ use super::scope::Scope;
 use crate::mapping::{ColumnId, Layout, NodeKind, Presence, Role, Slot, SlotId, Text, rank};
 use crate::schema::TypeId;
 use crate::sql::{Batch, Datum};
-use crate::xml::{Event, Name, Sink, Tag, is_white_space};
+use crate::xml::{Event, Name, Tag, is_white_space};
 use crate::{Error, Result};
 
-/// Large enough to make handing it over cheap, small enough to stay in the cache.
-const BATCH_BYTES: usize = 256 << 10;
-
-pub struct Shredder<'a> {
+/// Shreds into one layout.
+struct Lane<'a> {
     layout: &'a Layout,
-    /// The number of each relation's first table.
-    first_tables: Vec<usize>,
-    deliver: &'a mut dyn FnMut(Batch) -> Result<()>,
+    /// For each table of each relation, its number in a batch, unless another lane writes it.
+    tables: Vec<Vec<Option<usize>>>,
     batch: Batch,
     next_id: i64,
     open: Vec<Frame>,
@@ -37,6 +39,10 @@ pub struct Shredder<'a> {
     strings: String,
     collectors: usize,
     is_excerpt: bool,
+    /// An element is open whose nodes go into its XML text, and get no rows.
+    is_packing: bool,
+    /// The events are those of such a text, and only those rows are wanted.
+    is_unpacking: bool,
 }
 
 struct Frame {
@@ -54,25 +60,13 @@ struct Frame {
     lost_blanks: bool,
 }
 
-impl<'a> Shredder<'a> {
-    /// Starts a document whose nodes are numbered from `id`. Rows go to `deliver`.
-    pub fn new(
-        layout: &'a Layout,
-        name: &str,
-        id: i64,
-        deliver: &'a mut dyn FnMut(Batch) -> Result<()>,
-    ) -> Self {
-        let first_tables = layout
-            .relations
-            .iter()
-            .scan(0, |next, r| Some(std::mem::replace(next, *next + r.tables.len())))
-            .collect();
-        let mut shredder = Self {
+impl<'a> Lane<'a> {
+    fn new(layout: &'a Layout, tables: Vec<Vec<Option<usize>>>, next_id: i64) -> Self {
+        Self {
             layout,
-            first_tables,
-            deliver,
+            tables,
             batch: Batch::default(),
-            next_id: id,
+            next_id,
             open: Vec::new(),
             rows: Vec::new(),
             depth: 0,
@@ -84,26 +78,34 @@ impl<'a> Shredder<'a> {
             strings: String::new(),
             collectors: 0,
             is_excerpt: false,
-        };
-        shredder.enter(Layout::DOCUMENT, Some(crate::schema::Schema::DOCUMENT));
-        shredder.row().set(ColumnId::NAME, Datum::Text(name));
-        shredder
+            is_packing: false,
+            is_unpacking: false,
+        }
     }
 
-    /// For a part of a document, in which an element may lack a required child.
-    pub fn of_excerpt(self) -> Self {
-        Self { is_excerpt: true, ..self }
+    fn start_document(&mut self, name: &str) {
+        self.enter(Layout::DOCUMENT, Some(crate::schema::Schema::DOCUMENT));
+        self.row().set(ColumnId::NAME, Datum::Text(name));
     }
 
-    /// The first number that it has not used.
-    pub fn next_id(&self) -> i64 {
-        self.next_id
-    }
-
-    /// Ends the document, after its last event.
-    pub fn finish(&mut self) -> Result<()> {
-        self.end()?;
-        (self.deliver)(std::mem::take(&mut self.batch))
+    fn event(&mut self, event: Event<'_>) -> Result<()> {
+        match event {
+            Event::Doctype(text) => self.rows[0].set(ColumnId::DOCTYPE, Datum::Text(text)),
+            Event::Start(tag) => self.start(tag)?,
+            Event::End => self.end()?,
+            Event::Text(text) => self.held.push_str(text),
+            Event::Comment(text) => {
+                self.release_text()?;
+                self.deriver.leaf(event)?;
+                self.add_numbered(NodeKind::Comment, None, text);
+            }
+            Event::Instruction { target, data } => {
+                self.release_text()?;
+                self.deriver.leaf(event)?;
+                self.add_numbered(NodeKind::Instruction, Some(target), data);
+            }
+        }
+        Ok(())
     }
 
     fn row(&mut self) -> &mut OpenRow {
@@ -191,12 +193,18 @@ impl<'a> Shredder<'a> {
 
     fn start(&mut self, tag: Tag<'_>) -> Result<()> {
         self.release_text()?;
+        let slot_is_root = self.slot().role == Role::Document;
         let (slot, type_id) = self.place(&tag.name.name)?;
-        if self.open.len() == 1 {
+        if slot_is_root {
             self.rows[0].set(ColumnId::ROOT, Datum::Integer(self.next_id));
         }
+        self.start_in(tag, slot, type_id)
+    }
+
+    fn start_in(&mut self, tag: Tag<'_>, slot: SlotId, type_id: Option<TypeId>) -> Result<()> {
         self.enter(slot, type_id);
         let (layout, slot, id) = (self.layout, self.slot(), self.frame().id);
+        self.is_packing |= slot.packed.is_some() && !self.is_unpacking;
         let relation = &layout[slot.home.relation];
         if slot.role == Role::General {
             let name = &tag.name.name;
@@ -214,7 +222,7 @@ impl<'a> Shredder<'a> {
         }
         // Declarations take the first ranks, but their rows wait for the end of their scope.
         self.scope.declarations.extend_from_slice(tag.declarations);
-        self.deriver.start(tag, &self.scope, &slot.derived)?;
+        self.deriver.start(tag, &self.scope, if self.is_unpacking { &[] } else { &slot.derived })?;
         let mut ranks = rank::ROWS + tag.declarations.len() as i64..;
         self.keep_prefix(tag.name, false, &mut ranks);
 
@@ -230,7 +238,8 @@ impl<'a> Shredder<'a> {
                 self.row().set_text(relation, slot.attributes[index].column, &attribute.value);
             } else if type_id.is_none_or(|type_id| layout.schema[type_id].admits_attribute(name)) {
                 let (kind, rank) = (NodeKind::Attribute, ranks.next().unwrap_or_default());
-                self.add_loose(
+                self.add_loose_to(
+                    slot.attribute_table(name),
                     Loose {
                         kind,
                         id,
@@ -308,7 +317,10 @@ impl<'a> Shredder<'a> {
                 self.cannot_hold(format!("an element without its required <{}> at", missing.name.local))
             );
         }
-        for (rank, declared) in (rank::ROWS..).zip(self.scope.declarations.split_off(declarations)) {
+        self.is_packing &= slot.packed.is_none();
+        let is_stored = self.is_unpacking && slot.packed.is_some();
+        let declarations = self.scope.declarations.split_off(declarations).into_iter().filter(|_| !is_stored);
+        for (rank, declared) in (rank::ROWS..).zip(declarations) {
             let (name, value) = (Some(&*declared.prefix), &*declared.namespace);
             self.add_loose(Loose { kind: NodeKind::Declaration, id, rank, namespace: "", name, value }, last);
         }
@@ -317,12 +329,8 @@ impl<'a> Shredder<'a> {
             self.row().positions[relation.position(position).extent] = Some(last - id);
         } else {
             self.depth -= 1;
-            self.rows[self.depth].finish(
-                relation,
-                last,
-                self.first_tables[slot.home.relation.0 as usize],
-                &mut self.batch,
-            );
+            let tables = if self.is_packing { &[][..] } else { &self.tables[slot.home.relation.0 as usize] };
+            self.rows[self.depth].finish(relation, last, tables, &mut self.batch);
         }
         self.counts.truncate(counts);
         self.open.pop();
@@ -333,31 +341,5 @@ impl<'a> Shredder<'a> {
         let place = if self.open.len() == 1 { "the place of the root element" } else { &self.slot().path };
         Error::input(format!("the design has no place for {what} {place}"))
             .remedy("correct the document, or add it to the workload's `documents` and advise again")
-    }
-}
-
-impl Sink for Shredder<'_> {
-    fn event(&mut self, event: Event<'_>) -> Result<()> {
-        match event {
-            Event::Doctype(text) => self.rows[0].set(ColumnId::DOCTYPE, Datum::Text(text)),
-            Event::Start(tag) => self.start(tag)?,
-            Event::End => self.end()?,
-            Event::Text(text) => self.held.push_str(text),
-            Event::Comment(text) => {
-                self.release_text()?;
-                self.deriver.leaf(event)?;
-                self.add_numbered(NodeKind::Comment, None, text);
-            }
-            Event::Instruction { target, data } => {
-                self.release_text()?;
-                self.deriver.leaf(event)?;
-                self.add_numbered(NodeKind::Instruction, Some(target), data);
-            }
-        }
-        if self.batch.bytes() > BATCH_BYTES {
-            (self.deliver)(std::mem::take(&mut self.batch))
-        } else {
-            Ok(())
-        }
     }
 }

@@ -4,11 +4,32 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Alias, Expr, MAX_NAME_BYTES, Origin, Query};
+use super::{Alias, Expr, MAX_NAME_BYTES, Origin, Query, Select};
 
 impl Query {
     pub fn make_aliases_unique(&mut self) {
         Renamer::default().query(self);
+    }
+
+    pub fn rename_table(&mut self, from: &Arc<str>, to: &Arc<str>) {
+        self.each_select_mut(&mut |select| {
+            let readers =
+                select.from.iter_mut().filter(|source| source.origin == Origin::Table(from.clone()));
+            readers.for_each(|source| source.origin = Origin::Table(to.clone()));
+        });
+    }
+
+    fn repoint(&mut self, from: Alias, to: Alias) {
+        for select in &mut self.selects {
+            for source in &mut select.from {
+                if let Origin::Query(inner) = &mut source.origin {
+                    inner.repoint(from, to);
+                }
+            }
+            if !select.binds(from) {
+                select.repoint(from, to);
+            }
+        }
     }
 }
 
@@ -67,5 +88,24 @@ impl Renamer {
                 return name;
             }
         }
+    }
+}
+
+impl Select {
+    /// Makes the columns that it has of one source those of another.
+    pub fn repoint(&mut self, from: Alias, to: Alias) {
+        self.expressions_mut().for_each(|expr| expr.repoint(from, to));
+    }
+}
+
+impl Expr {
+    pub fn repoint(&mut self, from: Alias, to: Alias) {
+        if let Self::Column(column) = self
+            && column.alias == from
+        {
+            column.alias = to;
+        }
+        self.operands_mut().into_iter().for_each(|operand| operand.repoint(from, to));
+        self.subquery_mut().into_iter().for_each(|query| query.repoint(from, to));
     }
 }

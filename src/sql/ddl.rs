@@ -212,6 +212,24 @@ pub fn analyze(table: &str) -> String {
     format!("ANALYZE {}", quote(table))
 }
 
+/// Makes `table` anew as a temporary one, with the rows of the table `like`.
+pub fn make_temporary(table: &Table, like: &str, dialect: Dialect) -> String {
+    let (name, schema) = (quote(&table.name), if dialect == Dialect::Sqlite { "temp" } else { "pg_temp" });
+    let create =
+        Table { about: String::new(), ..table.clone() }.create(dialect).replacen("TABLE", "TEMP TABLE", 1);
+    let columns = names(table.columns.iter().map(|column| &column.name));
+    format!(
+        "DROP TABLE IF EXISTS {schema}.{name}; {create}; INSERT INTO {name} SELECT {columns} FROM {}",
+        quote(like)
+    )
+}
+
+/// Gives a temporary table an index and statistics, once it has its rows.
+pub fn finish_temporary(table: &Table, key: &str) -> String {
+    let index = quote(&format!("{}_{key}", table.name)).into_owned();
+    format!("CREATE INDEX {index} ON {} ({}); {}", quote(&table.name), quote(key), analyze(&table.name))
+}
+
 pub fn drop_table(name: &str) -> String {
     format!("DROP TABLE {}", quote(name))
 }

@@ -10,6 +10,9 @@ pub enum Dialect {
 }
 
 impl Dialect {
+    /// The longest text that both engines take, give or take a few per cent.
+    pub const MOST_VALUE_BYTES: usize = 1_000_000_000;
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Sqlite => "SQLite",

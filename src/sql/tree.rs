@@ -218,15 +218,15 @@ pub enum Function {
 }
 
 impl Alias {
-    /// How many numbers a row takes while a statement is built: its own, then that of its side table.
-    pub const STRIDE: u32 = 2;
+    /// How many numbers a row takes while a statement is built: its own, then those of its side tables.
+    pub const STRIDE: u32 = 8;
 
-    /// The alias of the row's side table, which is joined once the statement is complete.
-    pub fn side(self) -> Self {
-        Self(self.main().0 + 1)
+    /// The alias of one of the row's side tables, which is joined once the statement is complete.
+    pub fn side(self, number: usize) -> Self {
+        Self(self.main().0 + 1 + number as u32)
     }
 
-    /// The alias of the row itself, from its own or that of its side table.
+    /// The alias of the row itself, from its own or that of a side table.
     pub fn main(self) -> Self {
         Self(self.0 - self.0 % Self::STRIDE)
     }

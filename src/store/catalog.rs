@@ -164,8 +164,7 @@ impl Design {
 
     /// `None` if the layout lacks its table.
     pub(super) fn create_index(&self, index: &ddl::Index) -> Option<String> {
-        let (relation, table) = self.layout.table(&index.table)?;
-        Some(index.create(self.layout.dialect, &self.layout.definition(relation, table)))
+        Some(index.create(self.layout.dialect, &self.layout.definition_of(&index.table)?))
     }
 }
 

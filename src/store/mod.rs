@@ -8,6 +8,7 @@ mod load;
 mod query;
 mod rows;
 mod staging;
+mod unpack;
 
 pub use catalog::Store;
 pub use design::{Design, NamedQuery};

@@ -114,7 +114,7 @@ impl Store {
 
     /// Streams the answer to `each`: one item for a result, or one for each of its columns.
     pub fn run(&mut self, query: &Prepared, each: &mut dyn FnMut(&[Item<'_>]) -> Result<()>) -> Result<()> {
-        let Prepared { statement, arguments, translation, .. } = &*self.stage(query)?;
+        let Prepared { statement, arguments, translation, forms, .. } = &*self.stage(query)?;
         let kinds: Vec<ValueKind> = match &translation.answer {
             Answer::Number => vec![ValueKind::Number],
             Answer::List(kind) => vec![*kind],
@@ -122,7 +122,9 @@ impl Store {
             Answer::Nodes(fetch) => {
                 let output = std::cell::RefCell::new(Constructor::new(&fetch.pieces, each));
                 let mut deliver = |xml: &str| output.borrow_mut().stored(xml);
-                let mut fragments = Fragments::new(&self.design.layout, &mut deliver);
+                let layout = self.design.layout.version(forms.version).unwrap_or(&self.design.layout);
+                let unpacked = translation.unpacks.then(|| layout.unpacked());
+                let mut fragments = Fragments::new(unpacked.as_ref().unwrap_or(layout), &mut deliver);
                 self.database.query(statement, arguments, &mut |row| match decode(fetch, row)? {
                     (_, Content::Value(text)) => {
                         fragments.finish().and_then(|()| output.borrow_mut().value(text))

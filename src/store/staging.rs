@@ -21,6 +21,9 @@ impl Store {
     /// What is left to run of the query.
     pub(super) fn stage<'q>(&mut self, query: &'q Prepared) -> Result<Cow<'q, Prepared>> {
         let dialect = self.design.layout.dialect;
+        if query.translation.unpacks {
+            self.unpack(query.forms.version)?;
+        }
         let Some((nodes, rest)) = query.translation.apart_from_every_node() else {
             return Ok(Cow::Borrowed(query));
         };
@@ -42,6 +45,9 @@ impl Store {
     fn in_steps(&mut self, query: &Prepared) -> Result<Prepared> {
         let dialect = self.design.layout.dialect;
         let mut translation = translate_directly(&self.design.layout, &query.request, &query.forms)?;
+        if translation.unpacks && !query.translation.unpacks {
+            self.unpack(query.forms.version)?;
+        }
         if dialect == Dialect::Sqlite {
             for common in std::mem::take(&mut translation.query.with) {
                 self.database.stage(&common.name, &common.query.print(dialect), &query.arguments, &[])?;

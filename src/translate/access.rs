@@ -2,7 +2,7 @@
 
 use super::node::{Branch, Element, Node, Part, Row, sorted};
 use super::translator::Translator;
-use crate::mapping::{self, ColumnId, Home, Layout, NodeKind, Presence, SlotId, Text, rank};
+use crate::mapping::{self, ColumnId, Home, Layout, NodeKind, Presence, SlotId, Table, Text, rank};
 use crate::schema::ValueType;
 use crate::sql::{Column, Expr, Function, Operator, Select};
 
@@ -18,10 +18,13 @@ impl Translator<'_> {
     /// NULL if the row's table has no such column.
     pub fn column(&self, row: Row, column: ColumnId) -> Expr {
         let relation = &self.layout[row.relation];
-        let alias = if relation.tables[row.table].columns.contains(&column) {
+        let table = &relation.tables[row.table];
+        let alias = if table.columns.contains(&column) {
             row.alias
-        } else if relation.side_table().is_some_and(|table| table.columns.contains(&column)) {
-            row.alias.side()
+        } else if let Some((number, _)) = relation.side_of(column) {
+            row.alias.side(number)
+        } else if table.part == mapping::Part::Attributes {
+            return self.implied(row, table, column);
         } else {
             return Expr::Null;
         };
@@ -30,6 +33,19 @@ impl Translator<'_> {
             name: relation[column].name.clone(),
             column_type: Some(relation.column_type(column)),
         })
+    }
+
+    /// What goes without saying in a table of attributes.
+    fn implied(&self, row: Row, table: &Table, column: ColumnId) -> Expr {
+        match (column, &table.attribute) {
+            (ColumnId::PARENT | ColumnId::LAST, _) => self.row_id(row),
+            (ColumnId::KIND, _) => Expr::text(NodeKind::Attribute.name()),
+            (ColumnId::NAME, Some(name)) => Expr::Text(name.local.clone()),
+            (ColumnId::NAMESPACE, Some(name)) if !name.namespace.is_empty() => {
+                Expr::Text(name.namespace.clone())
+            }
+            _ => Expr::Null,
+        }
     }
 
     pub fn row_id(&self, row: Row) -> Expr {
@@ -115,7 +131,11 @@ impl Translator<'_> {
             (_, mapping::Part::With(divider)) if home.position == Some(divider) => {
                 (guard.clone(), Expr::TRUE)
             }
-            _ if row.relation == Layout::NODES => (self.kind_is(row, &[NodeKind::Element]), guard.clone()),
+            (_, mapping::Part::Attributes) => return None,
+            _ if row.relation == Layout::NODES => {
+                self.look_into(slots.iter().copied());
+                (self.kind_is(row, &[NodeKind::Element]), guard.clone())
+            }
             (Presence::Implied, _) => (guard.clone(), Expr::TRUE),
             (Presence::Value(column), _) => self.fills(row, column, &slots, possible),
             (Presence::Flag(column), _) => {

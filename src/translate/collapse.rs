@@ -115,7 +115,7 @@ impl Translator<'_> {
             .filter
             .extend((row.relation == Layout::NODES).then(|| self.column(row, ColumnId::RANK).equals(rank)));
         if let Part::Text(loose) | Part::Loose(loose) | Part::LooseAttribute(loose) = &mut branch.node.part {
-            let (row, source) = self.row(Layout::NODES, 0);
+            let (row, source) = self.row(Layout::NODES, loose.table);
             *loose = row;
             let link = [(ColumnId::ID, "xml_id"), (ColumnId::RANK, "xml_rank")];
             let link = link.map(|(column, name)| self.column(row, column).equals(Expr::field(saved, name)));
@@ -130,11 +130,11 @@ impl Translator<'_> {
     }
 
     /// Equal for branches whose nodes are read by the same SQL.
-    pub fn sort(&self, branch: &Branch) -> (Home, usize, Discriminant<Part>, Option<ColumnId>) {
+    pub fn sort(&self, branch: &Branch) -> (Home, [usize; 2], Discriminant<Part>, Option<ColumnId>) {
         let column = if let Part::Attribute(_, column) = branch.node.part { Some(column) } else { None };
         (
             self.home(&branch.node.element),
-            branch.node.element.row.table,
+            [branch.node.element.row.table, loose_row(branch).map_or(0, |row| row.table)],
             std::mem::discriminant(&branch.node.part),
             column,
         )

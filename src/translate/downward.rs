@@ -78,6 +78,7 @@ impl Translator<'_> {
 
     /// A new row of the table of nodes, and the condition that it is a part of `element` of these kinds.
     fn loose_row(&self, element: &Element, kinds: &[NodeKind]) -> (Row, Source, Expr) {
+        self.look_into(element.slots.iter().copied());
         let (row, source) = self.row(Layout::NODES, 0);
         let link = self.column(row, ColumnId::PARENT).equals(self.row_id(element.row));
         let is_alone_in_row = self.layout[element.row.relation].positions.is_empty();
@@ -119,6 +120,18 @@ impl Translator<'_> {
             let owner = Element { slots: slots.into(), ..element.clone() };
             let branch = Branch::at(owner.part(Part::Attribute(users[0].1.name.clone(), column)));
             branches.extend(branch.implying_context().only(Expr::all([guard, filled])));
+        }
+        let rows =
+            element.slots.iter().flat_map(|&slot| layout[slot].attribute_rows.iter().map(move |a| (slot, a)));
+        for (table, users) in group_by(rows.filter(|(_, a)| test.admits(&a.name)), |(_, a)| a.table) {
+            let (row, source) = self.row(Layout::NODES, table);
+            let link = self.row_id(row).equals(self.row_id(element.row));
+            // The key is enough, but with the path an index can start from the attribute.
+            let has_path = layout[Layout::NODES].tables[table].columns.contains(&ColumnId::PATH);
+            let guard = has_path.then(|| self.path_is(row, &sorted(users.iter().map(|(slot, _)| *slot))));
+            let branch = Branch::reading(source, element.part(Part::LooseAttribute(row))).implying_context();
+            branches
+                .extend(branch.only(Expr::all([link, self.name_passes(row, test)].into_iter().chain(guard))));
         }
         if element.slots.iter().any(|&slot| layout.has_general_attribute(slot, name.as_ref())) {
             let (row, source, link) = self.loose_row(element, &[NodeKind::Attribute]);

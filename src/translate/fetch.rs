@@ -3,7 +3,7 @@
 //! Its columns are a shape, the key of a result, a node's number and rank, and then the cells that the shape
 //! lists. Rows come by result and in document order, which is how they are rebuilt.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::node::{Branch, Row, group_by, sorted};
 use super::translator::Translator;
@@ -56,7 +56,7 @@ pub fn export(layout: &Layout) -> (Query, Fetch) {
         builder.rows(Expr::Integer(0), row, Vec::new(), vec![source], Expr::TRUE);
     }
     let (query, fetch) = builder.finish(vec![2, 3]);
-    (translator.finish(query).0, fetch)
+    (translator.finish(query).query, fetch)
 }
 
 impl Translator<'_> {
@@ -157,7 +157,12 @@ impl Translator<'_> {
             inside.iter().map(|&slot| layout[slot].home.relation).chain([Layout::NODES]).collect();
         relations.sort_unstable();
         relations.dedup();
-        for (row, source) in relations.into_iter().flat_map(|relation| self.rows(relation)) {
+        let attributes = all.iter().chain(&inside).flat_map(|&slot| &layout[slot].attribute_rows);
+        let node_tables: BTreeSet<usize> = attributes.map(|own| own.table).chain([0]).collect();
+        let is_needed =
+            |(row, _): &(Row, Source)| row.relation != Layout::NODES || node_tables.contains(&row.table);
+        for (row, source) in relations.into_iter().flat_map(|relation| self.rows(relation)).filter(is_needed)
+        {
             let (alias, selection) = selected();
             let (id, first, last) = (self.row_id(row), field(alias, "xml_id"), field(alias, "xml_last"));
             let link = if row.relation == Layout::NODES {
@@ -249,6 +254,7 @@ impl Builder<'_, '_> {
                     .text
                     .column()
                     .into_iter()
+                    .chain(slot.packed)
                     .chain(slot.attributes.iter().map(|attribute| attribute.column)),
             );
             if let Presence::Value(column) | Presence::Flag(column) = slot.home.presence {

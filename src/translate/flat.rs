@@ -14,7 +14,7 @@ use super::translator::Translator;
 use crate::mapping::{
     ColumnId, Home, Layout, NodeKind, Presence, RelationId, Role, Slot, SlotId, Text, rank,
 };
-use crate::sql::{Common, Expr, Operator, Origin, Query, Select};
+use crate::sql::{Common, Expr, Operator, Origin, Query, Select, Source};
 use crate::xpath::{Axis, Function, NodeTest};
 
 pub(super) const GENERAL: SlotId = SlotId(1);
@@ -43,6 +43,7 @@ pub(super) fn layout(stored: &Layout) -> Layout {
         ..document.clone()
     };
     let mut nodes = stored[Layout::NODES].clone();
+    nodes.tables.truncate(1);
     (nodes.heads, nodes.tables[0].name) = (vec![GENERAL], NAME.into());
     let mut flat = stored.clone();
     (flat.slots, flat.relations) = (vec![document, general], vec![stored[Layout::DOCUMENTS].clone(), nodes]);
@@ -60,7 +61,7 @@ pub(super) fn attach(stored: &Layout, statement: &mut Query) {
     let (numeric, forms) = (BTreeMap::new(), Forms::default());
     let translator = Translator::new(stored, &numeric, &forms, &[]);
     let nodes = translator.every_node();
-    statement.with.insert(0, Common { name, query: translator.finish(nodes).0, materialized: true });
+    statement.with.insert(0, Common { name, query: translator.finish(nodes).query, materialized: true });
     statement.make_aliases_unique();
 }
 
@@ -81,7 +82,8 @@ impl Translator<'_> {
     /// The table of every node. Text that is all its element's content is a row, and the element's value too.
     fn every_node(&self) -> Query {
         let layout = self.layout;
-        let mut selects = vec![self.stored_nodes()];
+        let mut selects: Vec<Select> =
+            self.rows(Layout::NODES).into_iter().map(|row| self.stored_nodes(row)).collect();
         for branch in self.scan(&layout.slot_ids().collect::<Vec<_>>()) {
             let (node, element) = (&branch.node, &branch.node.element);
             let (id, last) = (self.id(node), self.last(node));
@@ -143,14 +145,16 @@ impl Translator<'_> {
     }
 
     /// The rows of `xml_node`, less the empty text that marks an element as having none of its own.
-    fn stored_nodes(&self) -> Select {
-        let (layout, (row, source)) = (self.layout, self.row(Layout::NODES, 0));
+    fn stored_nodes(&self, (row, source): (Row, Source)) -> Select {
+        let layout = self.layout;
         let column = |column| self.column(row, column);
         // The path of a general element is its own slot, and that of any other node its parent's.
         let owner =
             |slot: SlotId| if layout[slot].role == Role::General { layout[slot].parents[0] } else { slot };
         let above = self.parent_number(row, layout.slot_ids().map(|slot| (slot, owner(slot))));
-        let parent = Expr::when(column(ColumnId::RANK).equals(Expr::Integer(0)), above, self.row_id(row));
+        let is_numbered =
+            Expr::all([Expr::Boolean(row.table == 0), column(ColumnId::RANK).equals(Expr::Integer(0))]);
+        let parent = Expr::when(is_numbered, above, self.row_id(row));
         let cells = COLUMNS.map(|id| if id == ColumnId::PARENT { parent.clone() } else { column(id) });
         let is_mark =
             Expr::all([self.kind_is(row, &[NodeKind::Text]), column(ColumnId::VALUE).equals(Expr::text(""))]);

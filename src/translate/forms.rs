@@ -11,6 +11,9 @@ pub struct Forms {
     pub usual: Form,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub exceptions: BTreeMap<usize, Form>,
+    /// Which [`crate::mapping::Layout::version`] the whole query reads.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub version: usize,
 }
 
 /// One of several ways to write the same thing.
@@ -72,6 +75,10 @@ impl Forms {
         forms.exceptions.insert(site, form);
         forms
     }
+}
+
+fn is_zero(number: &usize) -> bool {
+    *number == 0
 }
 
 impl Site {

@@ -61,6 +61,7 @@ impl Translator<'_> {
 
     /// The prefix that is recorded for the node, or else the last one in scope that was declared for its namespace.
     fn prefix(&self, node: &Node, namespace: Expr, local: &Expr) -> Expr {
+        self.look_into(node.element.slots.iter().copied());
         let id = self.element_id(&node.element);
         let (recorded, source) = self.row(Layout::NODES, 0);
         let is_attribute = match node.part {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::access::may_share_ids;
 use super::functions::never_null;
 use super::node::{Branch, Focus, Node, Part, sorted};
-use super::translator::{Translator, most_selects};
+use super::translator::{Finished, Translator, most_selects};
 use super::{Fetch, Forms, Rule, Site, flat};
 use crate::error::ErrorKind;
 use crate::mapping::{ColumnId, Layout, NodeKind};
@@ -30,6 +30,8 @@ pub struct Translation {
     pub answer: Answer,
     /// The layout has no place for anything that the query selects.
     pub is_empty: bool,
+    /// It reads [`super::UNPACKED`], so it is no plain SQL.
+    pub unpacks: bool,
     pub sites: Vec<Site>,
     pub rules: BTreeSet<Rule>,
 }
@@ -58,11 +60,15 @@ pub enum ValueKind {
 /// Translates `request`, making at each site the choice that `forms` has for it.
 pub fn translate(layout: &Layout, request: &Request, forms: &Forms) -> Result<Translation> {
     match translate_directly(layout, request, forms) {
-        Ok(direct) if direct.query.expanded_weight() <= most_selects(layout) => Ok(direct),
+        Ok(direct) if direct.query.expanded_weight() <= most_selects(version(layout, forms)?) => Ok(direct),
         Err(error) if error.kind() != ErrorKind::Unsupported => Err(error),
         _ => {
-            let mut translation = translate_directly(&flat::layout(layout), request, forms)?;
+            let layout = version(layout, forms)?;
+            let mut translation = translate_on(&flat::layout(layout), request, forms)?;
             flat::attach(layout, &mut translation.query);
+            if layout.slots.iter().any(|slot| slot.packed.is_some()) {
+                translation.unpack(layout);
+            }
             Ok(translation)
         }
     }
@@ -70,12 +76,26 @@ pub fn translate(layout: &Layout, request: &Request, forms: &Forms) -> Result<Tr
 
 /// The same, but never on the table of every node, however much SQLite would copy.
 pub fn translate_directly(layout: &Layout, request: &Request, forms: &Forms) -> Result<Translation> {
+    translate_on(version(layout, forms)?, request, forms)
+}
+
+fn version<'l>(layout: &'l Layout, forms: &Forms) -> Result<&'l Layout> {
+    layout
+        .version(forms.version)
+        .ok_or_else(|| Error::input("the design lacks the copy that the query reads"))
+}
+
+fn translate_on(layout: &Layout, request: &Request, forms: &Forms) -> Result<Translation> {
     let roots: Vec<&xpath::Expr> =
         [&request.expr].into_iter().chain(request.columns.iter().map(|(_, expr)| expr)).collect();
     let translator = Translator::new(layout, &request.numeric, forms, &roots);
     let (query, answer, is_empty) = translator.statement(request)?;
-    let (query, sites, rules) = translator.finish(query);
-    Ok(Translation { query, answer, is_empty, sites, rules })
+    let Finished { query, sites, rules, unpacks } = translator.finish(query);
+    let mut translation = Translation { query, answer, is_empty, unpacks: false, sites, rules };
+    if unpacks {
+        translation.unpack(layout);
+    }
+    Ok(translation)
 }
 
 impl Translator<'_> {

@@ -72,6 +72,9 @@ impl Translator<'_> {
                 sorted(element.slots.iter().flat_map(|&slot| layout.descendants(slot)).filter(has_column));
         }
 
+        self.look_into(reached);
+        self.look_into(element.slots.iter().filter(|_| overlaps).flat_map(|&slot| layout.descendants(slot)));
+
         let mut pieces = Vec::new();
         for branch in self.by_range(element, &columns) {
             let (id, text) = (self.id(&branch.node), self.text_of(&branch.node));

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use super::node::{Node, Row};
 use super::{Form, Forms, Rule, Site};
-use crate::mapping::{Layout, RelationId};
-use crate::sql::{Alias, Common, Expr, Join, Origin, Query, Source};
+use crate::mapping::{Layout, RelationId, SlotId};
+use crate::sql::{Alias, Common, Expr, Origin, Query, Source};
 use crate::xpath::{self, Clause, Kind, Start, Step};
 use crate::{Error, Result};
 
@@ -30,6 +30,8 @@ pub(super) struct Translator<'a> {
     rules: RefCell<BTreeSet<Rule>>,
     aliases: Cell<u32>,
     spent: Cell<usize>,
+    /// It has asked for rows that lie in XML text.
+    unpacks: Cell<bool>,
     commons: RefCell<Vec<Common>>,
     /// The names of those that stand for an expression.
     shared: RefCell<Vec<(xpath::Expr, Arc<str>)>>,
@@ -37,6 +39,14 @@ pub(super) struct Translator<'a> {
     equalities: RefCell<Vec<(Expr, Expr)>>,
     /// The nodes of the `for` variables in scope, innermost last.
     bound: RefCell<Vec<(String, Node)>>,
+}
+
+/// A complete statement.
+pub(super) struct Finished {
+    pub query: Query,
+    pub sites: Vec<Site>,
+    pub rules: BTreeSet<Rule>,
+    pub unpacks: bool,
 }
 
 impl<'a> Translator<'a> {
@@ -58,6 +68,7 @@ impl<'a> Translator<'a> {
             rules: RefCell::default(),
             aliases: Cell::new(0),
             spent: Cell::new(0),
+            unpacks: Cell::new(false),
             commons: RefCell::default(),
             shared: RefCell::default(),
             equalities: RefCell::default(),
@@ -133,6 +144,11 @@ impl<'a> Translator<'a> {
         self.rules.borrow_mut().insert(rule);
     }
 
+    /// Notes that the statement needs what the elements of these slots have in the table of nodes.
+    pub fn look_into(&self, slots: impl IntoIterator<Item = SlotId>) {
+        self.unpacks.set(self.unpacks.get() || slots.into_iter().any(|slot| self.layout.is_packed(slot)));
+    }
+
     /// Counts `selects` against what one statement may hold.
     pub fn spend(&self, selects: usize) -> Result<()> {
         self.spent.set(self.spent.get() + selects);
@@ -197,7 +213,7 @@ impl<'a> Translator<'a> {
     }
 
     /// Completes a statement, and tells which choices it had and which rules fired.
-    pub fn finish(self, mut query: Query) -> (Query, Vec<Site>, BTreeSet<Rule>) {
+    pub fn finish(self, mut query: Query) -> Finished {
         for common in self.commons.take().into_iter().rev() {
             let mut is_used = false;
             query.each_select(&mut |select| {
@@ -215,31 +231,7 @@ impl<'a> Translator<'a> {
         {
             site.text = anchor.to_string();
         }
-        (query, sites, self.rules.take())
-    }
-
-    /// A side table is read only by the selects that use a column of it.
-    fn join_side_tables(&self, query: &mut Query) {
-        if self.layout.relations.iter().all(|relation| relation.side_table().is_none()) {
-            return;
-        }
-        query.each_select_mut(&mut |select| {
-            let mut used = BTreeSet::new();
-            select.each_column(&mut |column| _ = used.insert(column.alias));
-            for index in (0..select.from.len()).rev() {
-                let Source { alias, origin: Origin::Table(name), join, .. } = &select.from[index] else {
-                    continue;
-                };
-                let (main, side) = (*alias, alias.side());
-                let table =
-                    self.layout.table(name).and_then(|(relation, _)| self.layout[relation].side_table());
-                if let Some(table) = table.filter(|_| main != side && used.contains(&side)) {
-                    let join = if *join == Join::After { Join::After } else { Join::Inner };
-                    select.from.insert(index + 1, Source::table(side, &table.name).joined(join));
-                    select.filter.push(Expr::field(side, "xml_id").equals(Expr::field(main, "xml_id")));
-                }
-            }
-        });
+        Finished { query, sites, rules: self.rules.take(), unpacks: self.unpacks.get() }
     }
 }
 

@@ -7,6 +7,7 @@ mod model;
 mod propagation;
 mod queries;
 mod reader;
+mod scheme;
 mod value;
 mod yaml;
 
@@ -14,3 +15,4 @@ pub use files::expand_documents;
 pub use labels::{Label, Labels};
 pub use model::{Annotation, Engine, Parameter, Query, Store, Value, Workload, Write, WriteKind};
 pub use propagation::{Mode, Propagation, Spreading, Weights};
+pub use scheme::{Numbering, Scheme};

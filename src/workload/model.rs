@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::{Numbering, Scheme};
 use crate::error::{Location, Notice};
 use crate::schema::ValueType;
 use crate::xpath::Expr;
@@ -89,6 +90,9 @@ pub struct Annotation {
     pub text: String,
     pub path: Expr,
     pub store: Option<Store>,
+    /// The storage around the fragment keeps it too.
+    pub redundant: bool,
+    pub numbering: Option<Numbering>,
     pub table: Option<String>,
     pub column: Option<String>,
     pub value_type: Option<ValueType>,
@@ -100,8 +104,27 @@ pub struct Annotation {
 pub enum Store {
     Inline,
     Outline,
-    /// In the general table of nodes.
-    Edge,
+    Fixed(Scheme),
+}
+
+impl Annotation {
+    /// The strategy that takes the place of the one around it.
+    pub fn scheme(&self) -> Option<Scheme> {
+        if let (Some(Store::Fixed(scheme)), false) = (self.store, self.redundant) {
+            Some(scheme)
+        } else {
+            None
+        }
+    }
+
+    /// Whether the element is to be inlined or to have a table, if it says. Naming a table asks for one.
+    pub fn is_inline(&self) -> Option<bool> {
+        match self.store {
+            Some(Store::Inline) => Some(true),
+            Some(Store::Outline) => Some(false),
+            _ => self.table.as_ref().map(|_| false),
+        }
+    }
 }
 
 impl Parameter {

@@ -42,12 +42,6 @@ impl<'n, 'a> Fields<'n, 'a> {
         self.get(name).map_or(&[], Node::one_or_many)
     }
 
-    pub fn refuse(&self, name: &str, remedy: &str) -> Result<()> {
-        self.entry(name).map_or(Ok(()), |(key, _)| {
-            Err(Error::unsupported(format!("`{name}` is not supported")).at(key.location()).remedy(remedy))
-        })
-    }
-
     fn entry(&self, name: &str) -> Option<&'n (Node<'a>, Node<'a>)> {
         self.entries.iter().find(|(key, _)| matches!(&*key.shape, Shape::Scalar { text, .. } if text == name))
     }

@@ -13,7 +13,7 @@ use shredwise::workload::Workload;
 use crate::grammar::{Grammar, Language};
 use crate::random::Random;
 use crate::tree::Forest;
-use crate::{answers, documents, flwor, moves, queries};
+use crate::{annotations, answers, documents, flwor, moves, queries};
 
 const QUERIES: usize = 25;
 const XQUERIES: usize = 10;
@@ -122,7 +122,13 @@ impl Case<'_> {
     }
 
     fn design(&mut self, study: &Study, target: &Target) -> Result<Design, String> {
-        let (places, mut mapping) = (&study.places, study.start.clone());
+        let annotations::Annotated { places, mut mapping, choices } =
+            annotations::annotate(&mut self.random, study);
+        let places = &places;
+        for (kind, text) in choices {
+            self.outcome.setting += &format!("{text}\n");
+            self.count(&format!("annotation {kind}"));
+        }
         for _ in 0..self.random.pick(&[0, 4, 10, 20, 32]) {
             // A move of an even kind mostly adds to the design, and one of an odd kind takes back.
             let kind = self.random.below(moves::KINDS) & if self.random.percent(40) { !1 } else { !0 };
@@ -149,6 +155,8 @@ impl Case<'_> {
             return self.count(&format!("{label}open"));
         };
         self.count(&format!("{label}{}", if expected.rows.is_empty() { "empty" } else { "answered" }));
+        let version = self.random.below(store.design().layout.versions().count());
+        *self.outcome.tally.entry("on a copy".into()).or_default() += usize::from(version > 0);
         let random = &mut self.random;
         let mut form = || Form {
             probe: random.pick(&[Probe::In, Probe::Exists, Probe::Join]),
@@ -156,10 +164,14 @@ impl Case<'_> {
             as_union: random.percent(50),
             from_rows: random.percent(20),
         };
-        let forms = Forms { usual: form(), exceptions: [(1, form()), (3, form())].into() };
+        let forms = Forms { usual: form(), exceptions: [(1, form()), (3, form())].into(), version };
         let (fault, sql) =
             match store.prepare_request(answers::request(&query), forms.clone(), query.arguments.clone()) {
-                Ok(prepared) => (answers::check(store, &prepared, &expected).err(), prepared.statement.text),
+                Ok(prepared) => {
+                    *self.outcome.tally.entry("unpacked".into()).or_default() +=
+                        usize::from(prepared.translation.unpacks);
+                    (answers::check(store, &prepared, &expected).err(), prepared.statement.text)
+                }
                 Err(error) => (Some(error.to_string()), String::new()),
             };
         // Nested wide loops multiply the SQL, and are then refused.

@@ -3,6 +3,7 @@
 //!
 //! `CENTRAL_CASES` sets the number of cases, and `CENTRAL_SEED` the seed of the first.
 
+mod annotations;
 mod answers;
 mod case;
 mod derived;
@@ -27,7 +28,7 @@ use std::path::Path;
 use rayon::prelude::*;
 use shredwise::engine::Target;
 
-const CASES: u64 = 100;
+const CASES: u64 = 140;
 /// A case takes longer on a server.
 const POSTGRES_CASES: u64 = 30;
 
@@ -84,6 +85,13 @@ fn check(engine: case::Engine<'_>, usual_cases: u64) {
             moves::KINDS,
             "a kind of move is rare: {tally:?}"
         );
+        let kinds = tally.keys().filter(|what| what.starts_with("annotation")).count();
+        assert_eq!(
+            kinds,
+            shredwise::mapping::Scheme::NAMES.len() + 4,
+            "a kind of annotation is missing: {tally:?}"
+        );
+        assert!(tally["on a copy"] > 0 && tally["unpacked"] > 0, "{tally:?}");
         assert!(tally["answered"] > 2 * (tally["empty"] + tally["open"]), "too few queries have an answer");
         assert!(tally["xquery answered"] > tally["xquery empty"] + tally["xquery open"], "too few in XQuery");
         let refused = tally.get("xquery too large").copied().unwrap_or(0);

@@ -136,9 +136,9 @@ fn errors_point_into_the_file() {
         ("queries:\n  - xpath: >\n      /a[b = 'é']\n        /^foo()\n", Unsupported, "foo()"),
         ("queries:\n  - xpath: |\n      'é' = a\n  - xpath: |\n      'é' = ^foo()\n", Unsupported, "foo()"),
         ("queries: [{xquery: for $a ^at $i in /a return $a}]", Unsupported, "`at`"),
-        ("queries: /a\nannotations: [{path: /a, store: ^clob}]", Unsupported, "clob"),
-        ("queries: /a\nannotations: [{path: /a, ^numbering: dewey}]", Unsupported, "`numbering`"),
-        ("queries: /a\nannotations: [{path: /a, ^redundant: true}]", Unsupported, "`redundant`"),
+        ("queries: /a\nannotations: [{path: /a, store: ^blob}]", Input, "clob"),
+        ("queries: /a\nannotations: [{path: /a, numbering: ^dewy}]", Input, "dewey"),
+        ("queries: /a\nannotations: [{path: /a, redundant: ^often}]", Input, "`redundant`"),
     ] {
         let error = read(&marked.replace('^', "")).unwrap_err();
         let before = marked.split('^').next().unwrap();

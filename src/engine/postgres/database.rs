@@ -3,7 +3,7 @@
 use super::Postgres;
 use crate::Result;
 use crate::engine::{Arguments, Database};
-use crate::sql::ddl::Table;
+use crate::sql::ddl::{self, Table};
 use crate::sql::{Batch, Datum, Dialect, Printed, quote};
 
 impl Database for Postgres {
@@ -33,6 +33,14 @@ impl Database for Postgres {
         let indexes: String =
             keys.iter().map(|key| format!("CREATE INDEX ON {table} ({});", quote(key))).collect();
         self.make_temporary(&format!("CREATE TABLE {table} AS {rows}; {indexes} ANALYZE {table}"))
+    }
+
+    fn begin_temporary(&mut self, table: &Table, like: &str) -> Result<bool> {
+        self.start_filling(&ddl::make_temporary(table, like, Dialect::Postgres))
+    }
+
+    fn end_temporary(&mut self, table: &Table, key: &str) -> Result<()> {
+        self.stop_filling(&ddl::finish_temporary(table, key))
     }
 
     fn expect_new_tables(&mut self) {

@@ -32,6 +32,8 @@ enum Stage {
     Committed,
     /// In a read-only transaction, which also serves whatever follows a commit.
     Reading,
+    /// A reader is filling a temporary table.
+    Filling,
 }
 
 /// The first whose `numeric` has infinities, and whose `COPY FREEZE` allows index-only scans.
@@ -128,7 +130,7 @@ impl Postgres {
 
     /// Rows may be held back until the next statement, which then reports any that the server refuses.
     pub fn insert(&mut self, tables: &[Table], batch: &Batch) -> Result<()> {
-        if self.stage != Stage::Open {
+        if !matches!(self.stage, Stage::Open | Stage::Filling) {
             return Err(Error::bug("rows are inserted after the commit"));
         }
         self.pending.add(tables, batch)?;
@@ -169,6 +171,23 @@ impl Postgres {
     /// Lets a reader run a script that makes temporary tables, in the place of its earlier ones. False if the
     /// role lacks the privilege or the server is a standby.
     pub(super) fn make_temporary(&mut self, script: &str) -> Result<bool> {
+        let may = self.start_filling(script)?;
+        if may {
+            self.stage = Stage::Reading;
+            self.execute("SET TRANSACTION READ ONLY")?;
+        }
+        Ok(may)
+    }
+
+    /// Runs the last script of a filling, and keeps its tables through later ones.
+    pub(super) fn stop_filling(&mut self, script: &str) -> Result<()> {
+        self.execute(&format!("{script}; SAVEPOINT reading; SET TRANSACTION READ ONLY"))?;
+        self.stage = Stage::Reading;
+        Ok(())
+    }
+
+    /// As [`Self::make_temporary`], but rows can then be inserted.
+    pub(super) fn start_filling(&mut self, script: &str) -> Result<bool> {
         self.ready()?;
         if self.stage != Stage::Reading {
             return Ok(false);
@@ -178,7 +197,8 @@ impl Postgres {
         let ask = "SELECT WHERE current_setting('transaction_read_only') = 'off'
             AND has_database_privilege(current_database(), 'TEMPORARY')";
         let may = self.client.execute(ask, &[]).map_err(failure)? > 0;
-        self.execute(&format!("{}; SET TRANSACTION READ ONLY", if may { script } else { "" }))?;
+        self.execute(if may { script } else { "SET TRANSACTION READ ONLY" })?;
+        (self.stage, self.pending.freeze) = (if may { Stage::Filling } else { Stage::Reading }, false);
         Ok(may)
     }
 

@@ -8,7 +8,7 @@
 //! A derived column repeats what other rows hold: the first value on a route, a count, or the whole element as
 //! text. Applies to an element that has columns; for XML text, to one that cannot contain itself.
 
-use crate::mapping::{Derivation, Mapping, PlaceId, Places, Storage};
+use crate::mapping::{Derivation, Mapping, PlaceId, Places};
 
 pub(super) fn derive(
     places: &Places,
@@ -28,11 +28,17 @@ pub(super) fn derive(
     applies.then(|| group.iter().for_each(|&place| _ = mapping[place].derived.insert(derivation.clone())))
 }
 
-pub(super) fn compute(mapping: &mut Mapping, group: &[PlaceId], derivation: &Derivation) -> Option<()> {
-    have_columns(mapping, group)
+pub(super) fn compute(
+    places: &Places,
+    mapping: &mut Mapping,
+    group: &[PlaceId],
+    derivation: &Derivation,
+) -> Option<()> {
+    let is_asked_for = *derivation == Derivation::Xml && group.iter().any(|&place| places[place].pins.xml);
+    (have_columns(mapping, group) && !is_asked_for)
         .then(|| group.iter().for_each(|&place| _ = mapping[place].derived.remove(derivation)))
 }
 
 fn have_columns(mapping: &Mapping, group: &[PlaceId]) -> bool {
-    group.iter().all(|&place| mapping[place].storage != Storage::Nodes || mapping[place].copies > 0)
+    group.iter().all(|&place| mapping[place].has_slot())
 }

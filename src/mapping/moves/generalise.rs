@@ -21,8 +21,7 @@ pub(super) fn specialise(places: &Places, mapping: &mut Mapping, group: &[PlaceI
 }
 
 fn is_annotated(place: &Place) -> bool {
-    let mut fields = place.attributes.iter().chain(&place.text);
-    place.pins.all || place.pins.storage || place.pins.table.is_some() || fields.any(|field| field.pinned)
+    place.pins.all || place.pins.storage || place.pins.apart || place.has_pinned_columns()
 }
 
 fn change(mapping: &mut Mapping, group: &[PlaceId], from: Storage, to: Storage) -> Option<()> {

@@ -54,7 +54,7 @@ impl Move {
             Self::Generalise(group) => generalise::generalise(places, mapping, group),
             Self::Specialise(group) => generalise::specialise(places, mapping, group),
             Self::Derive(group, derivation) => derive::derive(places, mapping, group, derivation),
-            Self::Compute(group, derivation) => derive::compute(mapping, group, derivation),
+            Self::Compute(group, derivation) => derive::compute(places, mapping, group, derivation),
         }?;
         // One place of a group may bring another out of general storage.
         let is_live = |&place: &PlaceId| before.is_live(places, place) || after.is_live(places, place);

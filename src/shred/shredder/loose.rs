@@ -1,6 +1,6 @@
 //! What no column holds, as rows of the table of nodes: pieces of text, comments, prefixes.
 
-use super::{Frame, Shredder};
+use super::{Frame, Lane};
 use crate::Result;
 use crate::mapping::{ColumnId, Layout, NodeKind};
 use crate::shred::row::OpenRow;
@@ -17,7 +17,7 @@ pub(super) struct Loose<'t> {
     pub value: &'t str,
 }
 
-impl Shredder<'_> {
+impl Lane<'_> {
     pub(super) fn keep_prefix(
         &mut self,
         written: &QualifiedName,
@@ -25,8 +25,13 @@ impl Shredder<'_> {
         ranks: &mut std::ops::RangeFrom<i64>,
     ) {
         let Name { namespace, local } = &written.name;
+        // XML text shows only some of the declarations that decide which prefix is usual.
         if !namespace.is_empty()
-            && self.scope.usual_prefix(namespace, is_attribute).is_none_or(|usual| usual != written.prefix)
+            && (self.is_unpacking
+                || self
+                    .scope
+                    .usual_prefix(namespace, is_attribute)
+                    .is_none_or(|usual| usual != written.prefix))
         {
             let (id, rank, name) =
                 (self.frame().id, ranks.next().unwrap_or_default(), is_attribute.then_some(&**local));
@@ -77,10 +82,19 @@ impl Shredder<'_> {
     }
 
     pub(super) fn add_loose(&mut self, node: Loose<'_>, last: i64) {
+        self.add_loose_to(0, node, last);
+    }
+
+    /// `table` is one of those of the relation of nodes.
+    pub(super) fn add_loose_to(&mut self, table: usize, node: Loose<'_>, last: i64) {
+        let Some(number) = self.tables[Layout::NODES.0 as usize][table].filter(|_| !self.is_packing) else {
+            return;
+        };
         let (relation, parent, code) = (&self.layout[Layout::NODES], self.row().id, self.slot().code);
         self.loose.start(relation, node.id, parent, code);
         describe(&mut self.loose, &node);
-        self.loose.finish(relation, last, self.first_tables[Layout::NODES.0 as usize], &mut self.batch);
+        self.loose.set(ColumnId::LAST, Datum::Integer(last));
+        self.loose.add_to(&relation.tables[table], number, &mut self.batch);
     }
 }
 

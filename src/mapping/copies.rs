@@ -1,0 +1,67 @@
+//! Redundant storage. A copy is a whole layout of its own, which shares every table that it has in common with
+//! an earlier one. So a query runs on one layout, and needs to know nothing of the others.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Layout, Namer, RelationId, Table};
+
+/// A table of the database, with the first layout that has it.
+#[derive(Clone, Copy)]
+pub struct Stored<'a> {
+    pub layout: &'a Layout,
+    pub relation: RelationId,
+    pub table: &'a Table,
+}
+
+impl Layout {
+    /// This layout for 0, and then its copies.
+    pub fn version(&self, number: usize) -> Option<&Self> {
+        number.checked_sub(1).map_or(Some(self), |index| self.copies.get(index))
+    }
+
+    pub fn versions(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(&self.copies)
+    }
+
+    /// Every table that holds rows of documents, once: [`Self::tables`], then those that only copies have.
+    /// Loaders know a table by its place in this order.
+    pub fn stored_tables(&self) -> impl Iterator<Item = Stored<'_>> {
+        let mut seen = FxHashSet::default();
+        self.versions()
+            .flat_map(|layout| {
+                layout.tables().map(move |(relation, table)| Stored { layout, relation, table })
+            })
+            .filter(move |stored| self.copies.is_empty() || seen.insert(&stored.table.name))
+    }
+
+    pub fn stored_table(&self, name: &str) -> Option<Stored<'_>> {
+        self.versions()
+            .find_map(|layout| layout.table(name).map(|(relation, table)| Stored { layout, relation, table }))
+    }
+
+    /// Renames the tables of `copy` to those that hold the same rows, or else apart from all.
+    pub(super) fn add_copy(&mut self, mut copy: Self) {
+        let (mut namer, mut known) = (Namer::default(), FxHashMap::default());
+        for Stored { layout, table, .. } in self.stored_tables() {
+            namer.reserve(&table.name);
+            known.insert(layout.signature(table), table.name.clone());
+        }
+        self.listings.iter().for_each(|listing| _ = namer.reserve(&listing.name));
+        let mut apart = |name: &Arc<str>| match name.strip_prefix("xml_") {
+            Some(_) => format!("{name}_{}", self.copies.len() + 2).into(),
+            None => namer.name([vec![&**name], vec![name, "copy"]]),
+        };
+        let signatures: Vec<String> = copy.tables().map(|(_, table)| copy.signature(table)).collect();
+        let tables = copy.relations.iter_mut().flat_map(|relation| &mut relation.tables);
+        for (table, signature) in tables.zip(signatures) {
+            table.name = known.get(&signature).cloned().unwrap_or_else(|| apart(&table.name));
+        }
+        copy.listings.iter_mut().for_each(|listing| listing.name = apart(&listing.name));
+        for relation in &mut copy.relations {
+            relation.name = relation.tables[0].name.clone();
+        }
+        self.copies.push(copy);
+    }
+}

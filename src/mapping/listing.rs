@@ -1,0 +1,99 @@
+//! The tables in which some fixed strategies describe their own layout. Documents add no rows to them.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Layout, Mapping, Namer, Places, Role, Scheme, Slot};
+use crate::sql::ddl::{ColumnDefinition, Table};
+use crate::sql::{Batch, ColumnType, Datum};
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Listing {
+    pub name: Arc<str>,
+    pub of: Listed,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Listed {
+    /// Each code of `xml_path`, with its path.
+    Paths,
+    /// Each path, with its table and column.
+    Columns,
+}
+
+impl Listing {
+    /// Those that the strategies in `mapping` have.
+    pub(super) fn all(places: &Places, mapping: &Mapping, namer: &mut Namer) -> Vec<Self> {
+        let wish = |scheme| match scheme {
+            Scheme::XParent => Some((Listed::Paths, "label_path")),
+            Scheme::XRel => Some((Listed::Paths, "path")),
+            Scheme::Xregion => Some((Listed::Columns, "meta_table")),
+            _ => None,
+        };
+        let live =
+            places.elements().filter(|&place| mapping[place].scheme.is_some_and(|own| wish(own).is_some()));
+        let live = live.filter(|&place| mapping.is_live(places, place));
+        let wishes: BTreeSet<_> = live.filter_map(|place| wish(mapping[place].scheme?)).collect();
+        wishes.into_iter().map(|(of, name)| Self { name: namer.name([vec![name]]), of }).collect()
+    }
+
+    pub fn definition(&self) -> Table {
+        use ColumnType::{Integer, Text};
+        let (about, columns): (_, &[_]) = match self.of {
+            Listed::Paths => (
+                "What each code in xml_path means.",
+                &[("code", Integer), ("depth", Integer), ("path", Text)],
+            ),
+            Listed::Columns => (
+                "Where the nodes of each path are.",
+                &[
+                    ("number", Integer),
+                    ("path", Text),
+                    ("table_name", Text),
+                    ("column_name", Text),
+                    ("parent_table", Text),
+                ],
+            ),
+        };
+        let columns = columns.iter().map(|&(name, column_type)| ColumnDefinition::new(name, column_type));
+        Table { name: self.name.clone(), about: about.into(), columns: columns.collect(), key_length: 1 }
+    }
+
+    /// Adds its rows for `layout` to `batch`, as those of the table with this number.
+    pub fn rows(&self, layout: &Layout, table: usize, batch: &mut Batch) {
+        let mut numbers = 1..;
+        for slot in layout.slots.iter().filter(|slot| slot.role == Role::Element) {
+            if self.of == Listed::Paths {
+                let depth = slot.path.matches('/').count() as i64;
+                batch
+                    .push(table, [Datum::Integer(slot.code), Datum::Integer(depth), Datum::Text(&slot.path)]);
+                continue;
+            }
+            let (relation, above) = (&layout[slot.home.relation], layout[slot.head].parents[0]);
+            let attributes = slot
+                .attributes
+                .iter()
+                .map(|own| (format!("{}/@{}", slot.path, own.name.local), Some(own.column)));
+            for (path, column) in [(slot.path.to_string(), own_column(slot))].into_iter().chain(attributes) {
+                let holder = column.and_then(|column| relation.side_of(column));
+                batch.push(
+                    table,
+                    [
+                        Datum::Integer(numbers.next().unwrap_or_default()),
+                        Datum::Text(&path),
+                        Datum::Text(holder.map_or(&relation.name, |(_, side)| &side.name)),
+                        column.map_or(Datum::Null, |column| Datum::Text(&relation[column].name)),
+                        Datum::Text(&layout.relation_of(above).name),
+                    ],
+                );
+            }
+        }
+    }
+}
+
+fn own_column(slot: &Slot) -> Option<super::ColumnId> {
+    slot.home.text.column().or(slot.packed)
+}
