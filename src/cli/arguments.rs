@@ -44,6 +44,8 @@ pub enum Command {
     Load(Load),
     Query(Query),
     Export(Export),
+    Migrate(super::migrate::Migrate),
+    Remove(super::migrate::Remove),
     Tune(super::tune::Tune),
 }
 
@@ -96,6 +98,9 @@ pub struct Load {
     /// Let a document take the place of a loaded one with the same file name
     #[arg(long)]
     pub replace: bool,
+    /// Widen the design where it cannot hold a document, and say how
+    #[arg(long)]
+    pub evolve: bool,
     /// Leave out, and list, documents that are malformed or that the design cannot hold
     #[arg(long)]
     pub skip_invalid: bool,
@@ -140,6 +145,9 @@ pub struct Query {
     /// Print the choices, the rewrites, the SQL and the engine's plan instead of running it
     #[arg(long)]
     pub explain: bool,
+    /// Add the query to this file, which a workload can name as its `log`
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["sql", "explain"])]
+    pub log: Option<PathBuf>,
 }
 
 /// Write the loaded documents back as XML

@@ -5,6 +5,7 @@ mod arguments;
 mod console;
 mod formats;
 mod messages;
+mod migrate;
 mod progress;
 mod query;
 mod run;

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use shredwise::report::{Choice, printable};
-use shredwise::store::{Prepared, Store};
+use shredwise::store::{Design, Prepared, Store};
 use shredwise::translate::{Forms, diagnose};
+use shredwise::workload::Asked;
 use shredwise::{Error, Result};
 
 use super::arguments::Query;
@@ -21,6 +22,9 @@ pub fn query(arguments: Query, console: &mut Console) -> Result<()> {
         return console.print(&explanation(&query, &store.explain(&query)?));
     } else if arguments.sql {
         return console.print(&format!("{};\n", query.statement.text));
+    }
+    if let Some(log) = &arguments.log {
+        asked(store.design(), &arguments, &query).append_to(log)?;
     }
     let mut printer = printer(arguments.format, &query.translation.answer, console).map_err(unprintable)?;
     store.run(&query, &mut |items| printer.row(items).map_err(unprintable))?;
@@ -41,6 +45,20 @@ fn prepare(store: &mut Store, arguments: &Query) -> Result<Prepared> {
         }
     }
     store.prepare_named(name, &given)
+}
+
+fn asked(design: &Design, arguments: &Query, query: &Prepared) -> Asked {
+    let named = design.queries.iter().find(|named| Some(&named.name) == arguments.name.as_ref());
+    let mut namespaces = design.namespaces.clone();
+    namespaces.extend(arguments.ns.iter().filter(|_| named.is_none()).cloned());
+    Asked {
+        query: named.map(|named| &named.xpath).or(arguments.xpath.as_ref()).cloned().unwrap_or_default(),
+        name: arguments.name.clone(),
+        params: query.arguments.clone(),
+        columns: named.map(|named| named.columns.clone()).unwrap_or_default(),
+        namespaces,
+        unordered: !query.request.ordered,
+    }
 }
 
 fn each_once(pairs: &[(String, String)], option: &str) -> Result<BTreeMap<String, String>> {

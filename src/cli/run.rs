@@ -8,7 +8,7 @@ use shredwise::{Error, Result};
 
 use super::arguments::{Advise, Arguments, Command};
 use super::console::Console;
-use super::{advise, query, transfer};
+use super::{advise, migrate, query, transfer};
 
 /// Schemas, queries and documents are walked recursively, down to limits that a usual stack cannot hold.
 /// Only the pages that are touched take memory.
@@ -51,6 +51,8 @@ fn dispatch(arguments: Arguments, console: &mut Console) -> Result<()> {
         Some(Command::Load(arguments)) => transfer::load(arguments, console),
         Some(Command::Query(arguments)) => query::query(arguments, console),
         Some(Command::Export(arguments)) => transfer::export(arguments, console),
+        Some(Command::Migrate(arguments)) => migrate::migrate(arguments, console),
+        Some(Command::Remove(arguments)) => migrate::remove(arguments, console),
         Some(Command::Tune(arguments)) => super::tune::tune(arguments, console),
     }
 }

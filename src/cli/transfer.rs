@@ -30,10 +30,12 @@ pub fn load(arguments: Load, console: &mut Console) -> Result<()> {
     let mut options = LoadOptions::default();
     options.replace = arguments.replace;
     options.skip_invalid = arguments.skip_invalid;
+    options.evolve = arguments.evolve;
     options.progress = Some(&advance);
     let (_, loaded) = store::load(&target, &design, &files, options)?;
     drop(bar);
 
+    super::migrate::tell_widenings(&loaded.widenings, console);
     for (file, error) in &loaded.skipped {
         let message = format!("skipped {}: {}", file.display(), error.notice().message);
         console.alert(&Notice { message, ..error.notice().clone() });

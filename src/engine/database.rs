@@ -60,8 +60,9 @@ pub trait Database {
     /// Gives it an index on `key` and statistics. It outlasts what [`Self::stage`] does later.
     fn end_temporary(&mut self, table: &Table, key: &str) -> Result<()>;
 
-    /// Says that every table that will get rows was made in this transaction, which may make inserting cheaper.
-    fn expect_new_tables(&mut self) {}
+    /// Says whether every table that will get rows was made or emptied in this transaction, which may make
+    /// inserting cheaper.
+    fn expect_new_tables(&mut self, _are_new: bool) {}
 
     /// The batch numbers its tables as `tables` does.
     fn insert(&mut self, tables: &[Table], batch: &Batch) -> Result<()>;

@@ -338,7 +338,7 @@ impl Builder<'_> {
 }
 
 /// A slot on a cycle can contain all that the top of the cycle can, and that top itself.
-fn close_cycles(slots: &mut [Slot]) {
+pub(super) fn close_cycles(slots: &mut [Slot]) {
     for top in 0..slots.len() {
         let reach = slots[top].below.start.min(top as u32)..slots[top].below.end;
         for source in slots[top].parents.clone().into_iter().skip(1) {

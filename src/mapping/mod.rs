@@ -11,6 +11,7 @@ mod draft;
 mod layout;
 mod limits;
 mod listing;
+mod meaning;
 pub mod moves;
 mod namer;
 mod places;
@@ -22,6 +23,7 @@ mod signature;
 mod tables;
 mod unfold;
 mod values;
+mod widen;
 
 pub use copies::Stored;
 pub use decision::{Decision, Mapping, Storage};
@@ -30,6 +32,7 @@ pub use layout::{
     AttributeColumn, AttributeRows, DerivedColumn, Edge, Home, Layout, Presence, Role, Slot, SlotId, Text,
 };
 pub use listing::{Listed, Listing};
+pub use meaning::{ColumnMeaning, Labels, TableMeaning, abridge};
 pub use namer::Namer;
 pub use places::{Field, Link, Pins, Place, PlaceId, Places};
 pub use relation::{

@@ -340,6 +340,6 @@ impl<'a> Lane<'a> {
     fn cannot_hold(&self, what: String) -> Error {
         let place = if self.open.len() == 1 { "the place of the root element" } else { &self.slot().path };
         Error::input(format!("the design has no place for {what} {place}"))
-            .remedy("correct the document, or add it to the workload's `documents` and advise again")
+            .remedy("load with --evolve to widen the design, or correct the document")
     }
 }

@@ -1,6 +1,8 @@
 //! A small SQL tree, and the only code that spells SQL.
 
+pub mod additions;
 mod aliases;
+pub mod alter;
 mod build;
 pub mod ddl;
 mod dialect;

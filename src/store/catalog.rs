@@ -2,11 +2,11 @@
 
 use std::cmp::Reverse;
 
-use super::Design;
+use super::{Design, Migration};
 use crate::engine::{Access, Arguments, Database, Target};
 use crate::mapping::{ColumnId, Layout};
 use crate::sql::ddl::{self, ColumnDefinition, Table};
-use crate::sql::{Alias, Batch, ColumnType, Datum, Dialect, Expr, Query, Select, Source};
+use crate::sql::{Alias, Batch, ColumnType, Datum, Dialect, Expr, Printed, Query, Select, Source, alter};
 use crate::{Error, Result};
 
 const DESIGN_TABLE: &str = "xml_design";
@@ -27,73 +27,73 @@ pub(super) struct Entry {
 impl Store {
     /// Opens a loaded database for reading.
     pub fn open(target: &Target) -> Result<Self> {
-        let mut database = target.open(Access::Read)?;
-        let missing = || {
-            Error::input(format!("nothing has been loaded into {target}")).remedy("run `advise load` first")
-        };
-        let design =
-            stored_design(&mut *database).map_err(|error| error.context(target))?.ok_or_else(missing)?;
-        Ok(Self { database, design })
+        Self::open_for(target, Access::Read)
     }
 
     pub fn design(&self) -> &Design {
         &self.design
     }
 
-    /// Opens a database for writing, and gives it the tables of `design` unless it has them. The statements
-    /// complete new tables, and are quicker once those have their rows.
-    pub(super) fn prepare(target: &Target, design: &Design) -> Result<(Self, Vec<String>)> {
-        if target.dialect() != design.layout.dialect {
-            let (wanted, found) = (design.layout.dialect.name(), target.dialect().name());
-            return Err(Error::input(format!("the design is for {wanted}, and {target} is {found}"))
-                .remedy("advise again with this --db"));
+    pub(super) fn open_for(target: &Target, access: Access) -> Result<Self> {
+        // On PostgreSQL, a reader that has waited for a migration sees no design until it starts afresh.
+        for _ in 0..2 {
+            let mut database = target.open(access)?;
+            if let Some(design) = stored_design(&mut *database).map_err(|error| error.context(target))? {
+                return Ok(Self { database, design });
+            }
         }
+        Err(Error::input(format!("nothing has been loaded into {target}")).remedy("run `advise load` first"))
+    }
+
+    /// Opens a database for writing, and gives it the tables of `design` unless it has them. `widen` may give
+    /// a wider design than the one that it would have. The statements complete new tables, and are quicker
+    /// once those have their rows.
+    pub(super) fn prepare(
+        target: &Target,
+        design: &Design,
+        widen: &mut dyn FnMut(&Design) -> Result<Option<Design>>,
+    ) -> Result<(Self, Vec<String>)> {
+        design.check_engine(target)?;
         let mut database = target.open(Access::Write)?;
-        let dialect = database.dialect();
-        let (tables, mut foreign_keys) = (design.definitions(), Vec::new());
+        let (mut design, mut foreign_keys) = (design.without_paths(), Vec::new());
+        let has_tables = database.has(DESIGN_TABLE)?;
         match stored_design(&mut *database)? {
-            Some(stored) if !same_tables(&stored, design) => {
-                return Err(Error::input(format!("{target} holds another design"))
-                    .remedy("load with the design that it was made with, or into a new database"));
+            Some(stored) if stored.stands_for(&design.fingerprint()) => design = design.in_place_of(&stored),
+            Some(_) => {
+                return Err(Error::input(format!("{target} holds another design")).remedy(
+                    "load with the design that it has, give it this one with `advise migrate`, or load into a new database",
+                ));
             }
-            Some(_) => database.execute(&tables[0].delete_between(0, i64::MAX))?,
             // The user has run schema.sql.
-            None if database.has(DESIGN_TABLE)? => {
-                let all =
-                    |table: &Table| select(&table.name, table.columns.iter().map(|column| &*column.name));
-                for statement in
-                    tables.iter().map(|table| Query::from(all(table).limited(1, 0)).print(dialect))
-                {
-                    let differs = |error: Error| {
-                        error.context(format!("the tables of {target} are not the empty ones of this design"))
-                    };
-                    database
-                        .query(&statement, &Arguments::new(), &mut |_| Err(Error::input("one has rows")))
-                        .map_err(differs)?;
-                }
-            }
-            None => {
-                for name in tables
-                    .iter()
-                    .map(|table| &table.name)
-                    .chain(design.indexes.iter().map(|index| &index.name))
-                {
-                    if database.has(name)? {
-                        return Err(Error::input(format!("{target} already has something named {name}"))
-                            .remedy(
-                                "load into a new database, or rename the table with a `table` annotation",
-                            ));
-                    }
-                }
-                database.execute(&create_all(&tables, dialect))?;
-                database.expect_new_tables();
-                foreign_keys.extend(tables.iter().flat_map(|table| table.foreign_keys(dialect)));
-            }
+            None if has_tables => check_empty(&mut *database, &design.definitions()).map_err(|error| {
+                error.context(format!("the tables of {target} are not the empty ones of this design"))
+            })?,
+            None => {}
         }
-        // Paths say nothing away from the design's folder.
-        let design = Design { documents: Vec::new(), schema_folders: Vec::new(), ..design.clone() };
+        if let Some(widened) = widen(&design)? {
+            if has_tables {
+                Migration::widening(&design, widened.clone())?.run(&mut *database, &design)?;
+            }
+            design = widened;
+        }
+        let (tables, dialect) = (design.definitions(), database.dialect());
+        if has_tables {
+            database.execute(&alter::delete_all(DESIGN_TABLE))?;
+        } else {
+            for name in
+                tables.iter().map(|table| &table.name).chain(design.indexes.iter().map(|index| &index.name))
+            {
+                if database.has(name)? {
+                    return Err(Error::input(format!("{target} already has something named {name}"))
+                        .remedy("load into a new database, or rename the table with a `table` annotation"));
+                }
+            }
+            database.execute(&create_all(&tables, dialect))?;
+            database.expect_new_tables(true);
+            foreign_keys.extend(tables.iter().flat_map(|table| table.foreign_keys(dialect)));
+        }
         let mut batch = Batch::default();
-        batch.push(0, [Datum::Integer(design.format_version.into()), Datum::Text(&design.to_json()?)]);
+        batch.push(0, [Datum::Integer(design.format_version.into()), Datum::Text(&design.to_line()?)]);
         database.insert(&tables, &batch)?;
         Ok((Self { database, design }, foreign_keys))
     }
@@ -137,6 +137,10 @@ impl Store {
 impl Design {
     /// Every table of a database with this design: that of the design itself, then those of the layout.
     pub fn definitions(&self) -> Vec<Table> {
+        [Self::own_table()].into_iter().chain(self.layout.definitions()).collect()
+    }
+
+    pub(super) fn own_table() -> Table {
         let columns = [("format_version", ColumnType::Integer), ("design", ColumnType::Text)];
         let columns = columns.map(|(name, column_type)| ColumnDefinition {
             not_null: true,
@@ -144,10 +148,16 @@ impl Design {
         });
         let about =
             "The design as JSON, which `advise load` stores so that the database describes itself.".into();
-        [Table { name: DESIGN_TABLE.into(), about, columns: columns.into(), key_length: 1 }]
-            .into_iter()
-            .chain(self.layout.definitions())
-            .collect()
+        Table { name: DESIGN_TABLE.into(), about, columns: columns.into(), key_length: 1 }
+    }
+
+    pub(super) fn check_engine(&self, target: &Target) -> Result<()> {
+        let (wanted, found) = (self.layout.dialect, target.dialect());
+        if wanted == found {
+            return Ok(());
+        }
+        Err(Error::input(format!("the design is for {}, and {target} is {}", wanted.name(), found.name()))
+            .remedy("advise again with this --db"))
     }
 
     /// The text of `schema.sql`.
@@ -166,6 +176,31 @@ impl Design {
     pub(super) fn create_index(&self, index: &ddl::Index) -> Option<String> {
         Some(index.create(self.layout.dialect, &self.layout.definition_of(&index.table)?))
     }
+
+    /// Undoes [`Self::create_index`], unless the user has.
+    pub(super) fn drop_index(&self, index: &ddl::Index) -> String {
+        alter::drop_index_if_there(&index.name)
+    }
+}
+
+/// The rows of a statement whose columns are text, with NULL as the empty string.
+pub(super) fn texts<const N: usize>(database: &mut dyn Database, sql: &str) -> Result<Vec<[String; N]>> {
+    let mut rows = Vec::new();
+    database.query(&Printed { text: sql.into(), parameters: Vec::new() }, &Arguments::new(), &mut |row| {
+        rows.push(std::array::from_fn(|index| row[index].as_text().unwrap_or_default().to_owned()));
+        Ok(())
+    })?;
+    Ok(rows)
+}
+
+/// The count, or the truth as 0 or 1, that a statement gives.
+pub(super) fn number(database: &mut dyn Database, sql: &str) -> Result<u64> {
+    let mut found = 0;
+    database.query(&Printed { text: sql.into(), parameters: Vec::new() }, &Arguments::new(), &mut |row| {
+        found = row[0].as_integer().unwrap_or(0).unsigned_abs();
+        Ok(())
+    })?;
+    Ok(found)
 }
 
 fn create_all(tables: &[Table], dialect: Dialect) -> String {
@@ -197,7 +232,10 @@ fn stored_design(database: &mut dyn Database) -> Result<Option<Design>> {
     Ok(design)
 }
 
-/// Designs that differ only in their queries can share a database.
-fn same_tables(a: &Design, b: &Design) -> bool {
-    a.indexes == b.indexes && serde_json::to_value(&a.layout).ok() == serde_json::to_value(&b.layout).ok()
+fn check_empty(database: &mut dyn Database, tables: &[Table]) -> Result<()> {
+    tables.iter().try_for_each(|table| {
+        let all = select(&table.name, table.columns.iter().map(|column| &*column.name));
+        let statement = Query::from(all.limited(1, 0)).print(database.dialect());
+        database.query(&statement, &Arguments::new(), &mut |_| Err(Error::input("one has rows")))
+    })
 }

@@ -30,6 +30,15 @@ pub struct Design {
     /// Without it, a query that is not in the workload gets the usual forms.
     #[serde(default)]
     pub census: Census,
+    /// The fingerprint of the design that its migration starts from, if it has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub start: Option<String>,
+    /// In a database: those of the designs that it has had before.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub earlier: Vec<String>,
+    /// In a database: that of the design as it was advised, if it has been widened since.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub widened_from: Option<String>,
 }
 
 /// A query of the workload, with the form of SQL that was chosen for it.
@@ -62,6 +71,9 @@ impl Design {
             indexes: layout.name_indexes(layout.parent_indexes()),
             layout,
             census: Census::default(),
+            start: None,
+            earlier: Vec::new(),
+            widened_from: None,
         }
     }
 
@@ -123,9 +135,19 @@ impl Design {
             let indent = "  ".repeat(depth);
             format!("{open}\n{indent}  {}\n{indent}{close}", parts.join(&format!(",\n{indent}  ")))
         }
-        let value = serde_json::to_value(self)
-            .map_err(|cause| Error::input(format!("the design cannot be written as JSON: {cause}")))?;
-        Ok(write(&value, 0) + "\n")
+        Ok(write(&self.to_value()?, 0) + "\n")
+    }
+
+    /// As a database keeps it: on one line, with its fingerprint for a script to check.
+    pub(super) fn to_line(&self) -> Result<String> {
+        let mut value = self.to_value()?;
+        value["fingerprint"] = self.fingerprint().into();
+        Ok(value.to_string())
+    }
+
+    fn to_value(&self) -> Result<serde_json::Value> {
+        serde_json::to_value(self)
+            .map_err(|cause| Error::input(format!("the design cannot be written as JSON: {cause}")))
     }
 }
 

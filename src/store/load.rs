@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 
+use super::migration::References;
+use super::widener::Widener;
 use super::{Design, Store};
 use crate::engine::Target;
 use crate::error::{ErrorKind, Location};
@@ -23,6 +25,8 @@ pub struct LoadOptions<'a> {
     pub replace: bool,
     /// A document that is malformed, or that the design cannot hold, is left out and the others are loaded.
     pub skip_invalid: bool,
+    /// The design is widened where it cannot hold a document.
+    pub evolve: bool,
     /// Told of each further number of bytes read from the files.
     pub progress: Option<&'a (dyn Fn(u64) + Sync)>,
 }
@@ -35,6 +39,8 @@ pub struct Loaded {
     pub replaced: usize,
     pub rows: u64,
     pub skipped: Vec<(PathBuf, Error)>,
+    /// Each way in which the design was widened, as a sentence without its full stop.
+    pub widenings: Vec<String>,
 }
 
 enum Message {
@@ -53,7 +59,15 @@ pub fn load(
     options: LoadOptions<'_>,
 ) -> Result<(Store, Loaded)> {
     let names = document_names(files)?;
-    let (mut store, foreign_keys) = Store::prepare(target, design)?;
+    let (resolver, mut loaded) = (Resolver::new(design.schema_folders.clone()), Loaded::default());
+    let (mut store, foreign_keys) = Store::prepare(target, design, &mut |design| {
+        if !options.evolve {
+            return Ok(None);
+        }
+        let (widened, widenings) = widen(design, files, &resolver, options.skip_invalid)?;
+        loaded.widenings = widenings;
+        Ok((!loaded.widenings.is_empty()).then_some(widened))
+    })?;
     let entries = store.entries()?;
     let first_id = entries.iter().map(|entry| entry.last).max().unwrap_or(0) + 1;
     let existing: BTreeMap<&str, _> = entries.iter().map(|entry| (&*entry.name, entry)).collect();
@@ -66,9 +80,10 @@ pub fn load(
             .remedy("pass --replace if it is a new version of that one; otherwise rename the file"));
     }
 
-    let (tables, database, mut loaded) =
-        (design.layout.definitions(), &mut *store.database, Loaded::default());
-    let resolver = Resolver::new(design.schema_folders.clone());
+    let (design, database) = (&store.design, &mut *store.database);
+    let tables = design.layout.definitions();
+    let references =
+        if options.replace { References::find(database, &tables)? } else { References::default() };
     std::thread::scope(|scope| -> Result<()> {
         let (sender, receiver) = mpsc::sync_channel(QUEUE);
         let (names, resolver) = (&names, &resolver);
@@ -112,6 +127,7 @@ pub fn load(
         Ok(())
     })?;
 
+    references.check(database)?;
     database.check_keys()?;
     for index in &design.indexes {
         if !database.has(&index.name)? {
@@ -123,6 +139,31 @@ pub fn load(
     foreign_keys.iter().try_for_each(|statement| database.execute(statement))?;
     database.commit()?;
     Ok((store, loaded))
+}
+
+/// Reads the files once before they are loaded. One that cannot be read changes nothing.
+fn widen(
+    design: &Design,
+    files: &[PathBuf],
+    resolver: &Resolver,
+    skip_invalid: bool,
+) -> Result<(Design, Vec<String>)> {
+    let mut widener = Widener::new(design.layout.schema.clone(), false);
+    for file in files {
+        if file.metadata().is_ok_and(|found| !found.is_file()) {
+            let error =
+                Error::unsupported("--evolve reads each document twice, and this is not a plain file");
+            return Err(error.at(Location::file(file)).remedy("save it as a file"));
+        }
+        let mut trial = widener.clone();
+        trial.restart();
+        match read_document_with_progress(file, resolver, &mut trial, &|_| {}) {
+            Ok(_) => widener = trial,
+            Err(_) if skip_invalid => {}
+            Err(error) => return Err(error.at(Location::file(file))),
+        }
+    }
+    Ok(widener.apply(design))
 }
 
 /// Ends early if the writer hangs up.

@@ -55,6 +55,11 @@ pub(super) fn each_once(mut paths: Vec<PathBuf>) -> Vec<PathBuf> {
     paths
 }
 
+/// The logs that a file or glob names, sorted.
+pub(super) fn expand_logs(base: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
+    find(base, pattern).map(|(paths, _)| sorted(paths))
+}
+
 fn sorted(mut paths: Vec<PathBuf>) -> Vec<PathBuf> {
     paths.sort_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
     paths

@@ -1,8 +1,10 @@
 //! The user's workload file, read and checked.
 
 mod annotations;
+mod constants;
 mod files;
 mod labels;
+mod log;
 mod model;
 mod propagation;
 mod queries;
@@ -13,6 +15,7 @@ mod yaml;
 
 pub use files::expand_documents;
 pub use labels::{Label, Labels};
+pub use log::Asked;
 pub use model::{Annotation, Engine, Parameter, Query, Store, Value, Workload, Write, WriteKind};
 pub use propagation::{Mode, Propagation, Spreading, Weights};
 pub use scheme::{Numbering, Scheme};

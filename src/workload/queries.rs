@@ -176,21 +176,26 @@ fn typical(node: &Node<'_>, name: &str, warnings: &mut Vec<Notice>) -> Result<Ve
 /// A name that every common file system takes as it is.
 fn file_name(node: &Node<'_>, what: &str) -> Result<String> {
     let name = node.word(what)?;
+    let Some(remedy) = objection(&name) else { return Ok(name) };
+    Err(node
+        .error(format!("a query's name becomes a file name, and `{}` cannot be one", name.escape_debug()))
+        .remedy(remedy))
+}
+
+/// What to do about a name that some file system would not take.
+pub(super) fn objection(name: &str) -> Option<String> {
     let stem = name.split('.').next().unwrap_or("").trim().to_lowercase();
     let is_device = matches!(
         stem.as_bytes(),
         b"con" | b"prn" | b"aux" | b"nul" | [b'c', b'o', b'm', b'1'..=b'9'] | [b'l', b'p', b't', b'1'..=b'9']
     );
-    let remedy = if name.contains(|c: char| c.is_control() || "/\\:*?\"<>|".contains(c)) || stem.is_empty() {
+    Some(if name.contains(|c: char| c.is_control() || "/\\:*?\"<>|".contains(c)) || stem.is_empty() {
         "use letters, digits, `_` and `-`".to_owned()
     } else if name.len() > LONGEST_NAME {
         format!("keep it to {LONGEST_NAME} bytes")
     } else if is_device {
         "Windows reserves this name; choose another".to_owned()
     } else {
-        return Ok(name);
-    };
-    Err(node
-        .error(format!("a query's name becomes a file name, and `{}` cannot be one", name.escape_debug()))
-        .remedy(remedy))
+        return None;
+    })
 }

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use super::value::Fields;
 use super::yaml::{Node, Source};
-use super::{Engine, Workload, annotations, files, propagation, queries};
+use super::{Engine, Workload, annotations, files, log, propagation, queries};
 use crate::error::Location;
 use crate::xml::{self, XML_NAMESPACE};
 use crate::{Error, Result, xpath};
 
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 11] = [
     "schema",
     "documents",
     "namespaces",
@@ -18,6 +18,7 @@ const KEYS: [&str; 10] = [
     "scale",
     "space_limit",
     "queries",
+    "log",
     "writes",
     "annotations",
     "propagate",
@@ -45,16 +46,27 @@ impl Workload {
         if fields.items("schema").is_empty() && fields.items("documents").is_empty() {
             return Err(root.error("a workload needs `schema` or `documents`"));
         }
-        let namespaces = fields.read("namespaces", namespaces)?.unwrap_or_default();
+        let mut namespaces = fields.read("namespaces", namespaces)?.unwrap_or_default();
         let base = path.parent().unwrap_or(Path::new(""));
         let mut warnings = Vec::new();
+        let mut queries = match fields.items("queries").is_empty() && !fields.items("log").is_empty() {
+            true => Vec::new(),
+            false => queries::read(fields.require("queries")?, &namespaces, &mut warnings)?,
+        };
+        let logs = named_files(&fields, "log", |pattern| files::expand_logs(base, pattern))?;
+        log::read(&logs, &mut queries, &mut namespaces, &mut warnings)?;
+        if queries.is_empty() {
+            let cause = warnings.last().map_or(String::new(), |warning| format!(": {warning}"));
+            let error = fields.require("log")?.error(format!("the log has no query{cause}"));
+            return Err(error.remedy("write one query a line, or record some with `advise query --log`"));
+        }
         Ok(Self {
             file: path.to_owned(),
             name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             engine: fields.read("engine", |node, what| node.choice(what, &ENGINES))?,
             scale: fields.read("scale", Node::positive)?.unwrap_or(1.0),
             space_limit: fields.read("space_limit", Node::size)?,
-            queries: queries::read(fields.require("queries")?, &namespaces, &mut warnings)?,
+            queries,
             writes: each(fields.items("writes"), |node| queries::write(node, &namespaces))?,
             annotations: each(fields.items("annotations"), |node| annotations::read(node, &namespaces))?,
             propagation: fields

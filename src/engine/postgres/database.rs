@@ -43,8 +43,8 @@ impl Database for Postgres {
         self.stop_filling(&ddl::finish_temporary(table, key))
     }
 
-    fn expect_new_tables(&mut self) {
-        self.freeze(true);
+    fn expect_new_tables(&mut self, are_new: bool) {
+        self.freeze(are_new);
     }
 
     fn insert(&mut self, tables: &[Table], batch: &Batch) -> Result<()> {

@@ -37,6 +37,17 @@ impl<'a> Shredder<'a> {
         Self { lanes: layout.versions().map(lane).collect(), deliver }
     }
 
+    /// Starts another document, whatever became of the last.
+    pub fn restart(&mut self, name: &str, id: i64) {
+        for lane in &mut self.lanes {
+            *lane = Lane {
+                is_excerpt: lane.is_excerpt,
+                ..Lane::new(lane.layout, std::mem::take(&mut lane.tables), id)
+            };
+            lane.start_document(name);
+        }
+    }
+
     /// For a part of a document, in which an element may lack a required child.
     pub fn of_excerpt(mut self) -> Self {
         self.lanes.iter_mut().for_each(|lane| lane.is_excerpt = true);

@@ -1,0 +1,83 @@
+//! Asks an engine's catalogue what a user has added to a table.
+
+use super::ddl::{Table, literal};
+use super::{Dialect, quote};
+
+/// The additions to `table`, once the design's own indexes and foreign keys are gone from it. The columns are
+/// a kind, a name, the statement that takes it out of the way of new rows, and the one that brings it back.
+/// Views and grants are not among them.
+pub fn list(table: &Table, dialect: Dialect) -> String {
+    let own: Vec<String> = table.columns.iter().map(|column| literal(&column.name, dialect)).collect();
+    let own = own.join(", ");
+    match dialect {
+        Dialect::Sqlite => {
+            let name = literal(&table.name, dialect);
+            format!(
+                "SELECT type, name, NULL, sql FROM sqlite_schema
+    WHERE type IN ('index', 'trigger') AND sql IS NOT NULL AND tbl_name = {name} COLLATE NOCASE
+  UNION ALL SELECT 'column', name, NULL, NULL FROM pragma_table_xinfo({name}) WHERE name NOT IN ({own})"
+            )
+        }
+        Dialect::Postgres => {
+            let id = format!("{}::regclass", literal(&quote(&table.name), dialect));
+            format!(
+                "SELECT 'column', attname::text, NULL, NULL FROM pg_attribute
+    WHERE attrelid = {id} AND attnum > 0 AND NOT attisdropped AND attname NOT IN ({own})
+  UNION ALL SELECT 'index', relname, NULL, NULL FROM pg_index JOIN pg_class ON oid = indexrelid
+    WHERE indrelid = {id} AND NOT EXISTS (SELECT FROM pg_constraint WHERE conindid = indexrelid)
+  UNION ALL SELECT 'policy', polname, NULL, NULL FROM pg_policy WHERE polrelid = {id}
+  UNION ALL SELECT 'rule', rulename, NULL, NULL FROM pg_rewrite WHERE ev_class = {id}
+  UNION ALL SELECT 'statistics', stxname, NULL, NULL FROM pg_statistic_ext WHERE stxrelid = {id}
+  UNION ALL SELECT 'trigger', tgname, format('ALTER TABLE %s DISABLE TRIGGER %I', tgrelid::regclass, tgname),
+      format('ALTER TABLE %s %s TRIGGER %I', tgrelid::regclass, CASE tgenabled WHEN 'D' THEN 'DISABLE'
+        WHEN 'A' THEN 'ENABLE ALWAYS' WHEN 'R' THEN 'ENABLE REPLICA' ELSE 'ENABLE' END, tgname)
+    FROM pg_trigger WHERE tgrelid = {id} AND NOT tgisinternal
+  UNION ALL SELECT 'constraint', conname, NULL, NULL FROM pg_constraint
+    WHERE conrelid = {id} AND contype IN ('c', 'u', 'x'){}
+  UNION ALL SELECT 'foreign key', conname,
+      format('ALTER TABLE %s DROP CONSTRAINT IF EXISTS %I', conrelid::regclass, conname),
+      format('ALTER TABLE %s ADD CONSTRAINT %I %s', conrelid::regclass, conname, pg_get_constraintdef(oid))
+    FROM pg_constraint WHERE contype = 'f' AND conparentid = 0 AND {id} IN (conrelid, confrelid)",
+                if table.columns.iter().any(|column| column.unique) { " AND contype <> 'u'" } else { "" }
+            )
+        }
+    }
+}
+
+/// The condition that [`list`] is empty.
+pub fn are_none(table: &Table, dialect: Dialect) -> String {
+    format!("NOT EXISTS ({})", list(table, dialect))
+}
+
+/// On PostgreSQL: the role, the privilege and the clause after them of each grant on `table` or a column of it.
+pub fn grants(table: &str) -> String {
+    let id = format!("{}::regclass", literal(&quote(table), Dialect::Postgres));
+    format!(
+        "SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END, privilege_type || part,
+           CASE WHEN is_grantable THEN ' WITH GRANT OPTION' ELSE '' END
+         FROM (SELECT relacl AS list, '' AS part FROM pg_class WHERE oid = {id}
+               UNION ALL SELECT attacl, format(' (%I)', attname) FROM pg_attribute
+               WHERE attrelid = {id} AND NOT attisdropped) AS lists, aclexplode(list)
+         WHERE grantee <> (SELECT relowner FROM pg_class WHERE oid = {id})"
+    )
+}
+
+/// A row of [`grants`] as a statement.
+pub fn grant(table: &str, [role, privilege, clause]: &[String; 3]) -> String {
+    format!("GRANT {privilege} ON {} TO {role}{clause}", quote(table))
+}
+
+/// On SQLite: each table that has a foreign key, with the table that it refers to.
+pub const SQLITE_FOREIGN_KEYS: &str = "SELECT DISTINCT own.name, key.\"table\"
+    FROM sqlite_schema AS own, pragma_foreign_key_list(own.name) AS key WHERE own.type = 'table'";
+
+/// On SQLite: how many rows of `table` refer to no row of `parent`.
+pub fn orphans(table: &str, parent: &str) -> String {
+    let [table, parent] = [table, parent].map(|name| literal(name, Dialect::Sqlite));
+    format!("SELECT count(*) FROM pragma_foreign_key_check({table}) WHERE parent = {parent} COLLATE NOCASE")
+}
+
+/// SQLite compiles every view and trigger when a table is renamed, and names the first that fails.
+pub const SQLITE_COMPILE_ALL: &str = "CREATE TABLE IF NOT EXISTS xml_probe (x);
+    ALTER TABLE xml_probe RENAME TO xml_probed; DROP TABLE xml_probed";
+pub const SQLITE_AFTER_FAILED_COMPILE: &str = "DROP TABLE IF EXISTS xml_probe";

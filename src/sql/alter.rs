@@ -1,0 +1,228 @@
+//! The statements of a migration: they change definitions, move rows between tables, and check the outcome.
+
+use std::sync::Arc;
+
+use super::ddl::{ColumnDefinition, Table, literal, names};
+use super::{Dialect, postgres, quote};
+
+/// A column of a table that exists, and what must happen to its values.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Supply {
+    pub table: Arc<str>,
+    pub column: Arc<str>,
+    pub conversion: Conversion,
+}
+
+/// Each pair is an old label and the new one.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Conversion {
+    None,
+    Codes(Vec<(i64, i64)>),
+    /// The keys of a JSON object.
+    Keys(Vec<(Arc<str>, Arc<str>)>),
+}
+
+/// The temporary table whose constraints end a script that has gone wrong.
+const CHECKS: &str = "xml_check";
+
+/// What a script makes sure of.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Check {
+    Start,
+    NoAdditions,
+    Rows,
+}
+
+pub fn rename_table(old: &str, new: &str) -> String {
+    format!("ALTER TABLE {} RENAME TO {}", quote(old), quote(new))
+}
+
+pub fn rename_column(table: &str, old: &str, new: &str) -> String {
+    format!("ALTER TABLE {} RENAME COLUMN {} TO {}", quote(table), quote(old), quote(new))
+}
+
+pub fn drop_column(table: &str, column: &str) -> String {
+    format!("ALTER TABLE {} DROP COLUMN {}", quote(table), quote(column))
+}
+
+pub fn drop_index_if_there(name: &str) -> String {
+    format!("DROP INDEX IF EXISTS {}", quote(name))
+}
+
+/// On PostgreSQL.
+pub fn add_column(table: &str, column: &ColumnDefinition) -> String {
+    let (name, type_name) = (quote(&column.name), postgres::type_name(column.column_type));
+    let required = if column.not_null { " NOT NULL" } else { "" };
+    format!("ALTER TABLE {} ADD COLUMN {name} {type_name}{required}", quote(table))
+}
+
+/// On PostgreSQL.
+pub fn set_not_null(table: &str, column: &ColumnDefinition) -> String {
+    let verb = if column.not_null { "SET" } else { "DROP" };
+    format!("ALTER TABLE {} ALTER COLUMN {} {verb} NOT NULL", quote(table), quote(&column.name))
+}
+
+/// On PostgreSQL, which chose the key's name itself.
+pub fn drop_foreign_key(table: &str, column: &str, parent: &str) -> String {
+    let text = |text: &str| literal(text, Dialect::Postgres);
+    let (table, column, parent) = (text(&quote(table)), text(column), text(&quote(parent)));
+    let block = format!(
+        "DECLARE found record; BEGIN
+  FOR found IN SELECT conname, conrelid::regclass AS own FROM pg_constraint JOIN pg_attribute
+    ON attrelid = conrelid AND conkey = ARRAY[attnum]
+    WHERE conrelid = {table}::regclass AND attname = {column} AND confrelid = {parent}::regclass
+  LOOP EXECUTE format('ALTER TABLE %s DROP CONSTRAINT %I', found.own, found.conname); END LOOP;
+END"
+    );
+    let mut tags = (0..).map(|length| format!("${}$", "x".repeat(length)));
+    let tag = tags.find(|tag| !block.contains(tag)).unwrap_or_default();
+    format!("DO {tag} {block} {tag}")
+}
+
+/// On PostgreSQL. A reader that has an older snapshot finds these tables empty.
+pub fn truncate<'a>(tables: impl Iterator<Item = &'a Arc<str>>) -> String {
+    format!("TRUNCATE {}", names(tables))
+}
+
+/// On PostgreSQL: keeps other writers out until the commit, and perhaps readers.
+pub fn lock(table: &str, readers_too: bool) -> String {
+    format!("LOCK TABLE {} IN {}EXCLUSIVE MODE", quote(table), if readers_too { "ACCESS " } else { "" })
+}
+
+pub fn count(table: &str) -> String {
+    format!("SELECT count(*) FROM {}", quote(table))
+}
+
+pub fn ask(condition: &str) -> String {
+    format!("SELECT {condition}")
+}
+
+pub fn delete_all(table: &str) -> String {
+    format!("DELETE FROM {}", quote(table))
+}
+
+pub fn insert_design(table: &Table, version: u32, json: &str, dialect: Dialect) -> String {
+    let columns = names(table.columns.iter().map(|column| &column.name));
+    format!("INSERT INTO {} ({columns}) VALUES ({version}, {})", quote(&table.name), literal(json, dialect))
+}
+
+/// Gathers the rows of `table` in the temporary table `stage`. The supplies' tables have the same rows and keys.
+pub fn gather(stage: &str, table: &Table, supplies: &[Supply], dialect: Dialect) -> String {
+    let mut sources: Vec<&str> = Vec::new();
+    let mut columns = Vec::new();
+    for (column, supply) in table.columns.iter().zip(supplies) {
+        if !sources.contains(&&*supply.table) {
+            sources.push(&supply.table);
+        }
+        let stored = format!("{}.{}", quote(&supply.table), quote(&supply.column));
+        columns.push(format!("{} AS {}", supply.conversion.of(&stored, dialect), quote(&column.name)));
+    }
+    let key = names(table.columns[..table.key_length].iter().map(|column| &column.name));
+    let joins: String =
+        sources[1..].iter().map(|more| format!(" JOIN {} USING ({key})", quote(more))).collect();
+    let (stage, first) = (quote(stage), quote(sources[0]));
+    format!("CREATE TEMP TABLE {stage} AS SELECT\n  {}\nFROM {first}{joins}", columns.join(",\n  "))
+}
+
+/// Fills `table` from what [`gather`] made.
+pub fn fill(table: &Table, stage: &str) -> String {
+    let columns = names(table.columns.iter().map(|column| &column.name));
+    format!("INSERT INTO {} ({columns}) SELECT * FROM {}", quote(&table.name), quote(stage))
+}
+
+/// Converts a column where it is.
+pub fn convert(table: &str, column: &str, conversion: &Conversion, dialect: Dialect) -> String {
+    let (table, column) = (quote(table), quote(column));
+    let value = conversion.of(&format!("{table}.{column}"), dialect);
+    format!("UPDATE {table} SET {column} = {value} WHERE {column} IS NOT NULL")
+}
+
+/// The condition that two tables have as many rows.
+pub fn are_as_many(a: &str, b: &str) -> String {
+    format!("({}) = ({})", count(a), count(b))
+}
+
+/// The condition that `table` has the rows of `stage`, and no others.
+pub fn is_filled(table: &Table, stage: &str) -> String {
+    let (name, columns) = (quote(&table.name), names(table.columns.iter().map(|column| &column.name)));
+    let missing = format!("SELECT * FROM {} EXCEPT SELECT {columns} FROM {name}", quote(stage));
+    format!("{}\n  AND NOT EXISTS ({missing})", are_as_many(&table.name, stage))
+}
+
+/// The condition that the design in `table` has this fingerprint.
+pub fn has_fingerprint(table: &str, fingerprint: &str, dialect: Dialect) -> String {
+    let stored = match dialect {
+        Dialect::Sqlite => "json_extract(design, '$.fingerprint')",
+        Dialect::Postgres => "design::json ->> 'fingerprint'",
+    };
+    format!("EXISTS (SELECT 1 FROM {} WHERE {stored} = {})", quote(table), literal(fingerprint, dialect))
+}
+
+impl Check {
+    /// A client reports the constraint that fails by its name, so the name is the message.
+    const ALL: [(Self, &str, &str); 3] = [
+        (Self::Start, "is_start", "this plan starts from another design: use advise migrate"),
+        (Self::NoAdditions, "is_ours", "a table has additions of yours: use advise migrate"),
+        (Self::Rows, "is_whole", "the rows are not all there: nothing is changed"),
+    ];
+
+    pub fn create_table() -> String {
+        let define = |(_, column, message): (Self, &str, &str)| {
+            format!("  {column} boolean CONSTRAINT {} CHECK ({column})", quote(message))
+        };
+        format!("CREATE TEMP TABLE {CHECKS} (\n{}\n)", Self::ALL.map(define).join(",\n"))
+    }
+
+    pub fn drop_table() -> String {
+        format!("DROP TABLE {CHECKS}")
+    }
+
+    /// Fails unless `condition` holds.
+    pub fn statement(self, condition: &str) -> String {
+        format!("INSERT INTO {CHECKS} ({}) SELECT {condition}", Self::ALL[self as usize].1)
+    }
+
+    /// SQLite's shell carries on after an error unless it is told not to. This undoes all if a check failed.
+    pub fn roll_back_unless_passed(checks: usize) -> String {
+        format!("INSERT OR ROLLBACK INTO {CHECKS} (is_whole) SELECT count(*) = {checks} FROM {CHECKS}")
+    }
+}
+
+/// What a script says before its first step. Shredwise's own connections are in that state.
+pub fn begin(dialect: Dialect) -> &'static str {
+    match dialect {
+        Dialect::Sqlite => "PRAGMA foreign_keys = OFF;\nPRAGMA legacy_alter_table = OFF;\nBEGIN IMMEDIATE;\n",
+        Dialect::Postgres => "BEGIN;\nSET LOCAL client_encoding = 'UTF8';\nSET LOCAL row_security = off;\n",
+    }
+}
+
+pub const COMMIT: &str = "COMMIT;\n";
+
+impl Conversion {
+    fn of(&self, value: &str, dialect: Dialect) -> String {
+        match self {
+            Self::None => value.into(),
+            Self::Codes(pairs) => {
+                let cases: String =
+                    pairs.iter().map(|(old, new)| format!(" WHEN {old} THEN {new}")).collect();
+                format!("CASE {value}{cases} ELSE {value} END")
+            }
+            Self::Keys(pairs) => {
+                let text = |key: &str| literal(key, dialect);
+                let cases: String = pairs
+                    .iter()
+                    .map(|(old, new)| format!(" WHEN {} THEN {}", text(old), text(new)))
+                    .collect();
+                let (unite, members) = match dialect {
+                    Dialect::Sqlite => ("json_group_object", "json_each"),
+                    Dialect::Postgres => ("jsonb_object_agg", "jsonb_each"),
+                };
+                let object = format!(
+                    "SELECT {unite}(CASE xml_member.key{cases} ELSE xml_member.key END, xml_member.value) \
+                     FROM {members}({value}) AS xml_member"
+                );
+                format!("CASE WHEN {value} IS NOT NULL THEN ({object}) END")
+            }
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! From one design to another: the plan, its script, and running it on a database.
+
+mod additions;
+mod matching;
+mod plan;
+mod reading;
+mod run;
+mod script;
+mod spool;
+mod steps;
+
+pub(super) use additions::References;
+pub use plan::{Effect, Migration, Step};
+pub use run::{MigrateOptions, Migrated, migrate};

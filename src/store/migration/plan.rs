@@ -1,0 +1,168 @@
+//! A migration as a value: its steps, and the rows that they move.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::matching::Matching;
+use super::steps;
+use crate::sql::Dialect;
+use crate::sql::alter::Check;
+use crate::sql::ddl::Table;
+use crate::store::Design;
+use crate::{Error, Result};
+
+/// How a database with one design gets another.
+#[derive(Debug, Clone)]
+pub struct Migration {
+    pub dialect: Dialect,
+    /// The fingerprints of the two designs.
+    pub from: String,
+    pub to: String,
+    /// In order. The last records the new design, and is the only one if tables and indexes stay as they are.
+    pub steps: Vec<Step>,
+    /// The old tables whose rows or columns go, as they are named once the steps that prepare are done.
+    pub(super) disturbed: Vec<Disturbed>,
+    /// The new tables that continue no old one.
+    pub(super) created: Vec<Arc<str>>,
+    /// The tables that the shredder fills, by their place in the new layout's definitions.
+    pub(super) shredded: Vec<usize>,
+    /// Whether anything but indexes and the stored design changes.
+    pub(super) changes_tables: bool,
+    /// What the database holds as its design afterwards.
+    pub(super) stored: Design,
+}
+
+#[derive(Debug, Clone)]
+pub struct Step {
+    /// A sentence without its full stop.
+    pub description: String,
+    pub effect: Effect,
+    /// The table of the new design whose rows it writes, if it does.
+    pub table: Option<Arc<str>>,
+    /// How many those are, if that is known.
+    pub rows: Option<u64>,
+    pub(super) stage: Stage,
+    pub(super) work: Work,
+}
+
+/// What a step costs the database's other users.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effect {
+    /// It only reads, or writes what nobody else sees.
+    None,
+    /// It locks a table until the commit, and moves no row.
+    Locks,
+    /// It also writes the table's rows anew.
+    Rewrites,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stage {
+    /// Nothing is lost yet: rows are set aside, and what stays gets its new name.
+    Prepare,
+    Change,
+    /// The tables are those of the new design.
+    Finish,
+}
+
+#[derive(Debug, Clone)]
+pub(super) enum Work {
+    Sql(Vec<String>),
+    /// Conditions that must hold.
+    Checks(Check, Vec<String>),
+    /// Reads every document through the new design, and sets the rows of the shredded tables aside.
+    Shred,
+    /// Inserts those of one table.
+    Fill,
+    /// Renews the planner's statistics.
+    Analyze(Vec<Table>),
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Disturbed {
+    /// With the names that it and its columns have by then.
+    pub table: Table,
+    pub old_name: Arc<str>,
+    pub fate: Fate,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Fate {
+    /// It keeps its rows, but not every column or value.
+    Altered,
+    Refilled,
+    Dropped,
+}
+
+impl Migration {
+    pub const FILE_NAME: &str = "migration.sql";
+
+    pub fn between(old: &Design, new: &Design) -> Result<Self> {
+        if old.layout.dialect != new.layout.dialect {
+            let (old, new) = (old.layout.dialect.name(), new.layout.dialect.name());
+            return Err(Error::input(format!("the old design is for {old}, and the new one for {new}"))
+                .remedy("to change engines, export the documents and load them into the other"));
+        }
+        let may_not_hold = old.layout.schema != new.layout.schema;
+        steps::plan(old, new.succeeding(old), &Matching::new(&old.layout, &new.layout), may_not_hold)
+    }
+
+    /// From a database's design to the same design widened.
+    pub(in crate::store) fn widening(old: &Design, widened: Design) -> Result<Self> {
+        let matching = Matching::by_name(&old.layout, &widened.layout);
+        steps::plan(old, widened, &matching, false)
+    }
+
+    /// Whether tables and indexes stay as they are.
+    pub fn is_empty(&self) -> bool {
+        self.from == self.to
+    }
+
+    /// Whether a stock client can run all of it.
+    pub fn is_plain(&self) -> bool {
+        !self.steps.iter().any(Step::needs_tool)
+    }
+
+    /// Whether `advise migrate` reads every document for it, which takes about as long as two exports.
+    pub fn reads_documents(&self) -> bool {
+        self.changes_tables || !self.is_plain()
+    }
+
+    /// Tells each step how many rows it writes. `rows` gives those of a table of the new design.
+    pub fn count_rows(&mut self, rows: impl Fn(&str) -> Option<u64>) {
+        self.steps.iter_mut().for_each(|step| step.rows = step.table.as_deref().and_then(&rows));
+    }
+
+    /// The rows to be moved, as far as they are counted.
+    pub fn rows(&self) -> u64 {
+        self.steps.iter().filter_map(|step| step.rows).sum()
+    }
+}
+
+impl Step {
+    /// Whether plain SQL cannot do it.
+    pub fn needs_tool(&self) -> bool {
+        matches!(self.work, Work::Shred | Work::Fill)
+    }
+
+    /// Whether it only makes sure of something, or sets rows aside, so that a summary may leave it out.
+    pub fn is_auxiliary(&self) -> bool {
+        self.effect == Effect::None
+    }
+}
+
+impl fmt::Display for Step {
+    /// The description, with what the step needs and costs in brackets.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let notes = [
+            self.needs_tool().then(|| "needs advise migrate".into()),
+            (self.effect >= Effect::Locks).then(|| "locks".into()),
+            (self.effect == Effect::Rewrites).then(|| "rewrites".into()),
+            self.rows.map(|rows| format!("{rows} {}", if rows == 1 { "row" } else { "rows" })),
+        ];
+        match notes.into_iter().flatten().collect::<Vec<String>>().join(", ") {
+            notes if notes.is_empty() => f.write_str(&self.description),
+            notes => write!(f, "{} [{notes}]", self.description),
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Migrates a database, in one transaction that is checked before it commits.
+
+use super::Migration;
+use super::additions::Additions;
+use super::plan::{Stage, Step, Work};
+use super::reading::{Digests, digests, reshred};
+use super::spool::Spool;
+use crate::engine::{Access, Database, Target};
+use crate::sql::alter::{self, Check};
+use crate::store::catalog::number;
+use crate::store::widener::Widener;
+use crate::store::{Design, Store};
+use crate::{Error, Result};
+
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct MigrateOptions {
+    /// Only plan, and count the rows that would move.
+    pub dry_run: bool,
+    /// Widen the new design where it cannot hold a stored document. A database that is widened always does.
+    pub evolve: bool,
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Migrated {
+    /// With its rows counted.
+    pub plan: Migration,
+    /// Each way in which the new design was widened, as a sentence without its full stop.
+    pub widenings: Vec<String>,
+}
+
+/// Gives the database `design`. On an error it is left as it was.
+pub fn migrate(target: &Target, design: &Design, options: MigrateOptions) -> Result<Migrated> {
+    design.check_engine(target)?;
+    let mut store = Store::open_for(target, if options.dry_run { Access::Read } else { Access::Write })?;
+    let Store { database, design: old } = &mut store;
+    if !design.may_follow(old) {
+        let (wanted, found) = (design.start.as_deref().unwrap_or_default(), old.fingerprint());
+        return Err(Error::input(format!(
+            "the plan was made for another design: it starts from {wanted}, and {target} has {found}"
+        ))
+        .remedy(
+            "advise again with the folder of the database's design as --baseline, or with no --baseline",
+        ));
+    }
+    let (mut design, mut widenings) = (design.clone(), Vec::new());
+    if old.stands_for(&design.fingerprint()) {
+        design = design.in_place_of(old);
+    } else if options.evolve || old.widened_from.is_some() {
+        let mut widener = Widener::new(design.layout.schema.clone(), true);
+        crate::store::replay::replay(&mut **database, &old.layout, &mut widener)?;
+        (design, widenings) = widener.apply(&design);
+    }
+    let mut plan = Migration::between(old, &design)?;
+    if options.dry_run {
+        let counts = Run::new(&plan, &mut **database, old).count()?;
+        plan.note_counts(&counts);
+    } else {
+        plan.run(&mut **database, old)?;
+        database.commit()?;
+    }
+    Ok(Migrated { plan, widenings })
+}
+
+impl Migration {
+    /// Does all but commit, and counts its rows.
+    pub(in crate::store) fn run(&mut self, database: &mut dyn Database, old: &Design) -> Result<()> {
+        let counts = Run::new(self, database, old).all()?;
+        self.note_counts(&counts);
+        Ok(())
+    }
+
+    fn note_counts(&mut self, counts: &[u64]) {
+        let tables = self.stored.layout.definitions();
+        self.count_rows(|name| counts.get(tables.iter().position(|table| *table.name == *name)?).copied());
+    }
+}
+
+struct Run<'a> {
+    plan: &'a Migration,
+    database: &'a mut dyn Database,
+    old: &'a Design,
+    /// Of the documents before any change.
+    digests: Option<Digests>,
+    /// The rows that the shredder makes for each new table.
+    counts: Option<Vec<u64>>,
+    spool: Option<Spool>,
+}
+
+impl<'a> Run<'a> {
+    fn new(plan: &'a Migration, database: &'a mut dyn Database, old: &'a Design) -> Self {
+        Self { plan, database, old, digests: None, counts: None, spool: None }
+    }
+
+    /// The rows of each new table, if any move. It writes nothing.
+    fn count(mut self) -> Result<Vec<u64>> {
+        if self.plan.steps.iter().any(|step| step.needs_tool() || step.table.is_some()) {
+            self.shred(&[])?;
+        }
+        Ok(self.counts.unwrap_or_default())
+    }
+
+    fn all(mut self) -> Result<Vec<u64>> {
+        let plan = self.plan;
+        let mut grants = Vec::new();
+        if !plan.changes_tables {
+            return plan.steps.iter().try_for_each(|step| self.step(step)).map(|()| Vec::new());
+        } else if plan.is_plain() {
+            self.digests = Some(digests(self.database, &self.old.layout)?);
+        }
+        if !plan.disturbed.is_empty() || !plan.created.is_empty() {
+            grants = Additions::common_grants(self.database, self.old)?;
+        }
+        self.stage(Stage::Prepare)?;
+        let additions = Additions::set_aside(self.database, plan, grants)?;
+        self.stage(Stage::Change)?;
+        additions.restore(self.database, plan)?;
+        self.stage(Stage::Finish)?;
+        self.verify()
+    }
+
+    fn stage(&mut self, stage: Stage) -> Result<()> {
+        self.plan.steps.iter().filter(|step| step.stage == stage).try_for_each(|step| self.step(step))
+    }
+
+    fn step(&mut self, step: &Step) -> Result<()> {
+        let done = match &step.work {
+            Work::Sql(statements) => statements.iter().try_for_each(|sql| self.database.execute(sql)),
+            Work::Checks(Check::Rows, conditions) => conditions.iter().try_for_each(|condition| {
+                let holds = number(self.database, &alter::ask(condition))? == 1;
+                holds.then_some(()).ok_or_else(|| unsound("rows are missing"))
+            }),
+            // The design was read under the lock, and additions are kept.
+            Work::Checks(Check::Start | Check::NoAdditions, _) => Ok(()),
+            Work::Shred => return self.shred(&self.plan.shredded),
+            Work::Fill => self.fill(),
+            Work::Analyze(tables) => self.database.analyze(tables),
+        };
+        done.map_err(|error| error.context(format!("at the step \"{}\"", step.description)))
+    }
+
+    fn shred(&mut self, wanted: &[usize]) -> Result<()> {
+        let (old, new) = (&self.old.layout, &self.plan.stored.layout);
+        let made = reshred(self.database, old, new, wanted)?;
+        (self.digests, self.counts, self.spool) = (Some(made.digests), Some(made.counts), made.spool);
+        Ok(())
+    }
+
+    /// The rows of all shredded tables wait together, so the first of their steps inserts them all.
+    fn fill(&mut self) -> Result<()> {
+        let Some(spool) = self.spool.take() else { return Ok(()) };
+        let tables = self.plan.stored.layout.definitions();
+        self.database.expect_new_tables(true);
+        spool.drain(&mut |batch| self.database.insert(&tables, batch))?;
+        self.database.expect_new_tables(false);
+        Ok(())
+    }
+
+    /// Gives the rows of each table.
+    fn verify(self) -> Result<Vec<u64>> {
+        let layout = &self.plan.stored.layout;
+        let mut counts = Vec::new();
+        for (index, table) in layout.definitions().iter().enumerate() {
+            let found = number(self.database, &alter::count(&table.name))?;
+            if let Some(wanted) = self.counts.as_ref().map(|all| all[index]).filter(|&wanted| wanted != found)
+            {
+                return Err(unsound(&format!("{} has {found} rows in place of {wanted}", table.name)));
+            }
+            counts.push(found);
+        }
+        let (before, after) = (self.digests.unwrap_or_default(), digests(self.database, layout)?);
+        match (0..before.len().max(after.len())).find(|&at| before.get(at) != after.get(at)) {
+            None => Ok(counts),
+            Some(at) => {
+                let name = before.get(at).or(after.get(at)).map_or("", |(name, _)| name);
+                Err(unsound(&format!("{name} does not come back the same")))
+            }
+        }
+    }
+}
+
+fn unsound(what: &str) -> Error {
+    Error::database(format!("the migration failed its check, and is undone: {what}"))
+        .remedy("if rows were changed by hand, export the documents and load them into a new database")
+}

@@ -1,0 +1,64 @@
+//! A migration as the text of `migration.sql`.
+
+use super::Migration;
+use super::plan::Work;
+use crate::sql::alter::{self, Check};
+use crate::sql::{Dialect, comment, ddl};
+
+impl Migration {
+    /// The text of `migration.sql`. If a step needs the tool, all of it is a comment, so that no client
+    /// runs the rest without that step.
+    pub fn sql(&self) -> String {
+        let title = format!("From the design {} to {}, in one transaction.", self.from, self.to);
+        let tool = "  advise migrate --design DIR --db TARGET";
+        let usage = match (self.is_plain(), self.dialect) {
+            (false, _) => ["Some steps need the tool, so this file is for reading. Run:", tool, ""],
+            (true, Dialect::Sqlite) => ["Run one of:", tool, "  sqlite3 -bail TARGET < migration.sql"],
+            (true, Dialect::Postgres) => {
+                ["Run one of:", tool, "  psql -v ON_ERROR_STOP=1 -f migration.sql TARGET"]
+            }
+        };
+        let mut text: String = [&*title].into_iter().chain(usage).map(comment).collect();
+        text += "\n";
+        text += &self.guarded(alter::begin(self.dialect));
+        text += &self.statements([Check::create_table()]);
+        let mut checks = 0;
+        for (number, step) in (1..).zip(&self.steps) {
+            text += "\n";
+            text += &comment(&format!("{number}. {step}"));
+            text += &match &step.work {
+                Work::Sql(statements) => self.statements(statements.clone()),
+                Work::Checks(check, conditions) => {
+                    checks += conditions.len();
+                    self.statements(conditions.iter().map(|condition| check.statement(condition)))
+                }
+                Work::Analyze(tables) => {
+                    self.statements(tables.iter().map(|table| ddl::analyze(&table.name)))
+                }
+                Work::Shred | Work::Fill => String::new(),
+            };
+        }
+        let last_resort = (self.dialect == Dialect::Sqlite).then(|| Check::roll_back_unless_passed(checks));
+        text += "\n";
+        text += &self.statements(last_resort.into_iter().chain([Check::drop_table()]));
+        text + &self.guarded(alter::COMMIT)
+    }
+
+    fn statements(&self, statements: impl IntoIterator<Item = String>) -> String {
+        statements.into_iter().map(|statement| self.guarded(&(statement + ";\n"))).collect()
+    }
+
+    fn guarded(&self, sql: &str) -> String {
+        if self.is_plain() { sql.into() } else { sql.split(['\n', '\r']).map(commented).collect() }
+    }
+}
+
+/// A line as a comment. The design itself is in `design.json`, and too long to read here.
+fn commented(line: &str) -> String {
+    const WIDEST: usize = 400;
+    match line.char_indices().nth(WIDEST) {
+        _ if line.is_empty() => String::new(),
+        Some((end, _)) => format!("--   {} ...\n", &line[..end]),
+        None => format!("--   {line}\n"),
+    }
+}

@@ -1,0 +1,334 @@
+//! Turns a matching of tables into steps.
+//!
+//! Rows that move are set aside before anything is dropped, so no table needs a second name while it fills.
+//! SQLite gets a refilled table anew. PostgreSQL empties and alters it, which keeps its views and grants.
+
+use std::sync::Arc;
+
+use super::matching::{Matching, Rows};
+use super::plan::{Disturbed, Effect, Fate, Migration, Stage, Step, Work};
+use crate::sql::alter::{self, Check, Conversion};
+use crate::sql::ddl::{self, ColumnDefinition, Index, Table};
+use crate::sql::{Dialect, additions};
+use crate::store::Design;
+use crate::{Error, Result};
+
+/// `may_not_hold`: the new design is not known to hold every document that the old one does.
+pub(super) fn plan(
+    old: &Design,
+    stored: Design,
+    matching: &Matching,
+    may_not_hold: bool,
+) -> Result<Migration> {
+    let dialect = matching.dialect;
+    let mut planner = Planner { matching, dialect, steps: Vec::new(), stage: Stage::Prepare };
+    let (renames, disturbed) = planner.renames();
+    let tables = || 0..matching.new.len();
+    let shredded: Vec<usize> =
+        tables().filter(|&table| matches!(matching.origins[table].rows, Rows::Shredded)).collect();
+    let created = tables().filter(|&table| matching.origins[table].table.is_none());
+    let created: Vec<Arc<str>> = created.map(|table| matching.new[table].name.clone()).collect();
+    let changes_tables = !(renames.is_empty() && disturbed.is_empty() && created.is_empty());
+    // An index stays where nothing about its table changes.
+    let is_touched = |name: &str| {
+        let renamed = renames.iter().any(|step| step.table.as_deref() == Some(name));
+        renamed || disturbed.iter().any(|own| *own.old_name == *name && own.fate != Fate::Altered)
+    };
+    let lacking = |a: &Design, b: &Design| -> Vec<Index> {
+        let stays = |index: &&Index| {
+            b.indexes.contains(index)
+                && a.create_index(index) == b.create_index(index)
+                && !is_touched(&index.table)
+        };
+        a.indexes.iter().filter(|index| !stays(index)).cloned().collect()
+    };
+    let (old_indexes, new_indexes) = (lacking(old, &stored), lacking(&stored, old));
+    let (from, design_table) = (old.fingerprint(), Design::own_table());
+
+    if dialect == Dialect::Postgres {
+        let whom = if changes_tables { "loads and queries" } else { "loads" };
+        planner.sql(
+            Effect::None,
+            format!("Wait for other {whom}"),
+            [alter::lock(&design_table.name, changes_tables)],
+        );
+    }
+    let start = vec![alter::has_fingerprint(&design_table.name, &from, dialect)];
+    planner.add(
+        Effect::None,
+        "Check that the database has the old design".into(),
+        Work::Checks(Check::Start, start),
+    );
+    if !shredded.is_empty() {
+        planner.add(
+            Effect::None,
+            "Read the documents, and make the rows that SQL cannot".into(),
+            Work::Shred,
+        );
+    } else if may_not_hold {
+        planner.add(Effect::None, "Check that the new design holds the documents".into(), Work::Shred);
+    }
+    planner.gather();
+    for index in &old_indexes {
+        planner.sql(Effect::Locks, format!("Drop the index {}", index.name), [old.drop_index(index)]);
+    }
+    let new_keys = planner.drop_foreign_keys(&disturbed);
+    planner.steps.extend(renames.iter().map(|step| Step { table: None, ..step.clone() }));
+    let none = disturbed.iter().filter(|own| own.fate != Fate::Altered || dialect == Dialect::Postgres);
+    let none: Vec<String> = none.map(|own| additions::are_none(&own.table, dialect)).collect();
+    if !none.is_empty() {
+        let description = "Check that nothing of the user's is lost with a table or column".into();
+        planner.add(Effect::None, description, Work::Checks(Check::NoAdditions, none));
+    }
+
+    planner.stage = Stage::Change;
+    planner.clear(&disturbed);
+    tables().for_each(|table| planner.define(table, &disturbed));
+    tables().for_each(|table| planner.fill(table));
+    for index in &new_indexes {
+        let astray = || Error::input(format!("the design has no table for its index {}", index.name));
+        let description = format!("Create the index {} on {}", index.name, index.table);
+        planner.sql(Effect::Locks, description, [stored.create_index(index).ok_or_else(astray)?]);
+    }
+    let is_stale = |&table: &usize| {
+        !matching.is_kept(table) || new_indexes.iter().any(|index| index.table == matching.new[table].name)
+    };
+    let stale: Vec<Table> = tables().filter(is_stale).map(|table| matching.new[table].clone()).collect();
+    if !stale.is_empty() {
+        planner.add(Effect::None, "Renew the planner's statistics".into(), Work::Analyze(stale));
+    }
+    planner.sql(Effect::Locks, "Add the foreign keys".into(), new_keys);
+
+    planner.stage = Stage::Finish;
+    // A reader whose snapshot is older than the emptied tables must not find the design that they had.
+    let forget = match dialect == Dialect::Postgres && changes_tables {
+        true => alter::truncate([&design_table.name].into_iter()),
+        false => alter::delete_all(&design_table.name),
+    };
+    let record = alter::insert_design(&design_table, stored.format_version, &stored.to_line()?, dialect);
+    planner.sql(Effect::None, "Record the new design".into(), [forget, record]);
+    let (to, steps) = (stored.fingerprint(), planner.steps);
+    Ok(Migration { dialect, from, to, steps, disturbed, created, shredded, changes_tables, stored })
+}
+
+struct Planner<'a> {
+    matching: &'a Matching,
+    dialect: Dialect,
+    steps: Vec<Step>,
+    stage: Stage,
+}
+
+impl Planner<'_> {
+    fn add(&mut self, effect: Effect, description: String, work: Work) -> &mut Step {
+        self.steps.push(Step { description, effect, table: None, rows: None, stage: self.stage, work });
+        let last = self.steps.len() - 1;
+        &mut self.steps[last]
+    }
+
+    /// No statement makes no step.
+    fn sql(&mut self, effect: Effect, description: String, statements: impl IntoIterator<Item = String>) {
+        let statements: Vec<String> = statements.into_iter().collect();
+        if !statements.is_empty() {
+            self.add(effect, description, Work::Sql(statements));
+        }
+    }
+
+    /// The steps that give tables and columns their new names, each with the old name of its table; and the
+    /// tables that lose something afterwards.
+    fn renames(&mut self) -> (Vec<Step>, Vec<Disturbed>) {
+        let matching = self.matching;
+        let mut disturbed = Vec::new();
+        let wishes =
+            matching.old.iter().enumerate().map(|(old, table)| {
+                (&table.name, matching.successor(old).map(|new| &matching.new[new].name))
+            });
+        let (names, moves) = new_names(wishes.collect(), matching.new.iter().map(|table| &table.name));
+        for (old, name) in names.into_iter().enumerate() {
+            let (mut table, old_name) = (matching.old[old].clone(), matching.old[old].name.clone());
+            let fate = matching
+                .successor(old)
+                .map_or(Some(Fate::Dropped), |new| self.rename_columns(new, &mut table));
+            disturbed.extend(fate.map(|fate| Disturbed { table: Table { name, ..table }, old_name, fate }));
+        }
+        for (old, from, to) in moves {
+            let work = Work::Sql(vec![alter::rename_table(&from, &to)]);
+            let step = self.add(Effect::Locks, format!("Rename the table {from} to {to}"), work);
+            step.table = Some(matching.old[old].name.clone());
+        }
+        (std::mem::take(&mut self.steps), disturbed)
+    }
+
+    fn rename_columns(&mut self, new: usize, table: &mut Table) -> Option<Fate> {
+        let (matching, origin) = (self.matching, &self.matching.origins[new]);
+        let wanted = &matching.new[new].columns;
+        let heir =
+            |old: usize| origin.columns.iter().position(|own| *own == Some(old)).map(|at| &wanted[at].name);
+        let wishes = table.columns.iter().enumerate().map(|(old, column)| (&column.name, heir(old)));
+        let (names, moves) = new_names(wishes.collect(), wanted.iter().map(|column| &column.name));
+        table.columns.iter_mut().zip(names).for_each(|(column, name)| column.name = name);
+        for (_, from, to) in moves {
+            let work = Work::Sql(vec![alter::rename_column(&table.name, &from, &to)]);
+            let step =
+                self.add(Effect::Locks, format!("Rename the column {}.{from} to {to}", table.name), work);
+            step.table = Some(table.name.clone());
+        }
+        let Rows::Kept(conversions) = &origin.rows else { return Some(Fate::Refilled) };
+        let is_same = |(old, new): (&ColumnDefinition, &ColumnDefinition)| {
+            old.not_null == new.not_null && matching.refer_alike(old, new)
+        };
+        let is_whole = matching.dropped_columns(new).is_empty()
+            && conversions.iter().all(|conversion| *conversion == Conversion::None)
+            && matching.pairs(new).all(is_same);
+        (!is_whole).then_some(Fate::Altered)
+    }
+
+    fn gather(&mut self) {
+        for (index, (table, origin)) in self.matching.new.iter().zip(&self.matching.origins).enumerate() {
+            if let Rows::Copied(supplies) = &origin.rows {
+                let statement = alter::gather(&stage(index), table, supplies, self.dialect);
+                self.sql(Effect::None, format!("Gather the rows of {}", table.name), [statement]);
+                let whole = vec![alter::are_as_many(&stage(index), &supplies[0].table)];
+                self.add(Effect::None, "Count them".into(), Work::Checks(Check::Rows, whole));
+            }
+        }
+    }
+
+    /// PostgreSQL empties no table that a foreign key refers to. Gives the statements that add keys again.
+    fn drop_foreign_keys(&mut self, disturbed: &[Disturbed]) -> Vec<String> {
+        let matching = self.matching;
+        if self.dialect == Dialect::Sqlite {
+            return Vec::new();
+        }
+        let is_disturbed = |name: &Arc<str>| disturbed.iter().any(|own| own.old_name == *name);
+        let (mut drops, mut kept) = (Vec::new(), Vec::new());
+        for (old, table) in matching.old.iter().enumerate() {
+            let keys = || table.columns.iter().filter_map(|own| Some((&own.name, own.references.as_ref()?)));
+            if is_disturbed(&table.name) || keys().any(|(_, parent)| is_disturbed(parent)) {
+                drops.extend(
+                    keys().map(|(column, parent)| alter::drop_foreign_key(&table.name, column, parent)),
+                );
+            } else {
+                kept.extend(matching.successor(old));
+            }
+        }
+        self.sql(Effect::Locks, "Drop the foreign keys of the tables that change".into(), drops);
+        let others = matching.new.iter().enumerate().filter(|(new, _)| !kept.contains(new));
+        others.flat_map(|(_, table)| table.foreign_keys(self.dialect)).collect()
+    }
+
+    fn clear(&mut self, disturbed: &[Disturbed]) {
+        for Disturbed { table, old_name, fate } in disturbed {
+            let (description, statement) = match (fate, self.dialect) {
+                (Fate::Altered, _) => continue,
+                (Fate::Dropped, _) => (format!("Drop the table {old_name}"), ddl::drop_table(&table.name)),
+                (Fate::Refilled, Dialect::Sqlite) => {
+                    (format!("Drop the table {}, to make it anew", table.name), ddl::drop_table(&table.name))
+                }
+                (Fate::Refilled, Dialect::Postgres) => {
+                    (format!("Empty the table {}", table.name), alter::truncate([&table.name].into_iter()))
+                }
+            };
+            self.sql(Effect::Locks, description, [statement]);
+        }
+    }
+
+    fn define(&mut self, new: usize, disturbed: &[Disturbed]) {
+        let (matching, dialect) = (self.matching, self.dialect);
+        let (table, origin) = (&matching.new[new], &matching.origins[new]);
+        let name = &table.name;
+        if origin.table.is_none() || (dialect == Dialect::Sqlite && !matching.is_kept(new)) {
+            let statements = [table.create(dialect)].into_iter().chain(table.comments(dialect));
+            return self.sql(Effect::Locks, format!("Create the table {name}"), statements);
+        }
+        let Some(before) = disturbed.iter().find(|own| own.table.name == *name) else { return };
+        let is_gone = |(index, _): &(usize, _)| !origin.columns.contains(&Some(*index));
+        let gone: Vec<&str> = before
+            .table
+            .columns
+            .iter()
+            .enumerate()
+            .filter(is_gone)
+            .map(|(_, column)| &*column.name)
+            .collect();
+        if !gone.is_empty() {
+            let work = Work::Sql(gone.iter().map(|column| alter::drop_column(name, column)).collect());
+            let effect = if dialect == Dialect::Sqlite { Effect::Rewrites } else { Effect::Locks };
+            let step = self.add(effect, format!("Drop from {name}: {}", gone.join(", ")), work);
+            step.table = (effect == Effect::Rewrites).then(|| name.clone());
+        }
+        let added = table.columns.iter().zip(&origin.columns).filter(|(_, old)| old.is_none());
+        let added = added.map(|(column, _)| alter::add_column(name, column));
+        let changed = matching.pairs(new).filter(|(old, new)| old.not_null != new.not_null);
+        let changed = changed.map(|(_, column)| alter::set_not_null(name, column));
+        let comments = if matching.is_kept(new) { Vec::new() } else { table.comments(dialect) };
+        self.sql(
+            Effect::Locks,
+            format!("Define the columns of {name}"),
+            added.chain(changed).chain(comments),
+        );
+    }
+
+    fn fill(&mut self, new: usize) {
+        let table = &self.matching.new[new];
+        let (name, stage) = (&table.name, stage(new));
+        let (description, work) = match &self.matching.origins[new].rows {
+            Rows::Shredded => (format!("Fill {name} from the documents"), Work::Fill),
+            Rows::Copied(_) => {
+                (format!("Fill {name} from the old tables"), Work::Sql(vec![alter::fill(table, &stage)]))
+            }
+            Rows::Kept(conversions) => {
+                let changed =
+                    table.columns.iter().zip(conversions).filter(|(_, how)| **how != Conversion::None);
+                let convert = |(column, how): (&ColumnDefinition, _)| {
+                    alter::convert(name, &column.name, how, self.dialect)
+                };
+                match changed.map(convert).collect::<Vec<_>>() {
+                    none if none.is_empty() => return,
+                    statements => {
+                        (format!("Update the path codes or spellings in {name}"), Work::Sql(statements))
+                    }
+                }
+            }
+        };
+        self.add(Effect::Rewrites, description, work).table = Some(name.clone());
+        if matches!(self.matching.origins[new].rows, Rows::Copied(_)) {
+            let whole = Work::Checks(Check::Rows, vec![alter::is_filled(table, &stage)]);
+            self.add(Effect::None, format!("Compare {name} with the gathered rows"), whole);
+            self.sql(Effect::None, "Drop those".into(), [ddl::drop_table(&stage)]);
+        }
+    }
+}
+
+/// The temporary table in which a new table's rows wait.
+fn stage(table: usize) -> String {
+    format!("xml_moving_{table}")
+}
+
+/// An item's place in its list, its name, and the name that it gets.
+type Rename = (usize, Arc<str>, Arc<str>);
+
+/// Gives each item the name that it wishes for, and moves one with no wish off the `wanted` names. Returns the
+/// names that they end with, and the renames in an order in which no name is taken twice.
+fn new_names<'a>(
+    wishes: Vec<(&Arc<str>, Option<&Arc<str>>)>,
+    wanted: impl Iterator<Item = &'a Arc<str>>,
+) -> (Vec<Arc<str>>, Vec<Rename>) {
+    // SQLite ignores case.
+    let wanted: Vec<String> = wanted.map(|name| name.to_lowercase()).collect();
+    let mut names: Vec<Arc<str>> = wishes.iter().map(|(name, _)| Arc::clone(name)).collect();
+    let mut renames = Vec::new();
+    let mut rename = |index: usize, to: Arc<str>| {
+        if names[index] != to {
+            renames.push((index, std::mem::replace(&mut names[index], to.clone()), to));
+        }
+    };
+    for (index, (name, wish)) in wishes.iter().enumerate() {
+        if *wish != Some(*name) && wanted.contains(&name.to_lowercase()) {
+            rename(index, format!("xml_old_{index}").into());
+        }
+    }
+    for (index, (_, wish)) in wishes.iter().enumerate() {
+        wish.iter().for_each(|&wish| rename(index, wish.clone()));
+    }
+    (names, renames)
+}

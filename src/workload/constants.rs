@@ -1,0 +1,130 @@
+//! Makes parameters of the constants that a query compares with, in the text as the user wrote it.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::Value;
+use crate::xpath::{self, Expr, Function, NodeTest, Path, Start, Step};
+
+/// Each is tried by parsing the query again, and a query with more is a list made by a program.
+const MOST_CONSTANTS: usize = 32;
+/// Stands for a constant while it is tried.
+const MARKER: &str = "shredwise.constant";
+
+/// A constant that could be a parameter.
+#[derive(Debug, Clone)]
+pub(super) struct Constant {
+    pub span: Range<usize>,
+    pub value: Value,
+    /// What it is compared with, as a name for it.
+    pub name: String,
+    /// It stands in a predicate inside a predicate, as the key in `way[tag[@k = "name"]/@v = "Strand"]` does.
+    pub is_nested: bool,
+}
+
+/// In the order of the text.
+pub(super) fn constants(text: &str, namespaces: &BTreeMap<String, String>) -> Vec<Constant> {
+    let judge = |(span, value): (Range<usize>, Value)| {
+        let trial = format!("{} ${MARKER} {}", &text[..span.start], &text[span.end..]);
+        let (name, depth) = find_marker(&xpath::parse_query(&trial, namespaces).ok()?, 0)?;
+        Some(Constant { span, value, name, is_nested: depth > 1 })
+    };
+    literals(text).into_iter().take(MOST_CONSTANTS).filter_map(judge).collect()
+}
+
+/// `text` with a variable of the given name in the place of each constant.
+pub(super) fn replace<'a>(text: &str, constants: impl Iterator<Item = (&'a Constant, String)>) -> String {
+    let (mut replaced, mut end) = (String::new(), 0);
+    for (Constant { span, .. }, name) in constants {
+        let runs_on = text[span.end..].starts_with(is_in_name);
+        replaced += &format!("{}${name}{}", &text[end..span.start], if runs_on { " " } else { "" });
+        end = span.end;
+    }
+    replaced + &text[end..]
+}
+
+/// The last name that an expression steps to, in characters that suit a file and a parameter.
+pub(super) fn last_name(expr: &Expr) -> Option<String> {
+    let named = |step: &Step| match step {
+        Step::Axis { test: NodeTest::Name(name), .. } => {
+            Some(name.local.replace(|c: char| !c.is_alphanumeric(), "_"))
+        }
+        _ => None,
+    };
+    let mut found = if let Expr::Path(path) = expr { path.steps.iter().rev().find_map(named) } else { None };
+    expr.each_part(&mut |part| found = found.take().or_else(|| last_name(part)));
+    found
+}
+
+/// What looks like a string or a number. The parser has the last word.
+fn literals(text: &str) -> Vec<(Range<usize>, Value)> {
+    let (mut found, mut at) = (Vec::new(), 0);
+    while let Some(first) = text[at..].chars().next() {
+        let (start, rest) = (at, &text[at + first.len_utf8()..]);
+        let run = |belongs: fn(char) -> bool| rest.find(|c| !belongs(c)).unwrap_or(rest.len());
+        at += first.len_utf8();
+        if first == '"' || first == '\'' {
+            let Some(length) = rest.find(first) else { continue };
+            at += length + 1;
+            // In XQuery, `&` begins a reference.
+            if !(rest[..length].contains('&') && xpath::is_xquery(text)) {
+                found.push((start..at, Value::Text(rest[..length].into())));
+            }
+        } else if first.is_ascii_digit() || first == '.' {
+            at += run(|c| c.is_ascii_digit() || c == '.');
+            let number = text[start..at].parse().ok().filter(|number: &f64| number.is_finite());
+            found.extend(number.map(|number| (start..at, Value::Number(number))));
+        } else if first.is_alphabetic() || first == '_' {
+            at += run(is_in_name);
+        }
+    }
+    found
+}
+
+fn is_in_name(character: char) -> bool {
+    character.is_alphanumeric() || matches!(character, '_' | '-' | '.')
+}
+
+/// If the marker is compared with data: a name for it, and how many predicates lie around it.
+fn find_marker(expr: &Expr, depth: usize) -> Option<(String, usize)> {
+    let is_marker = |operand: &Expr| {
+        let operand = if let Expr::Negate(negated) = operand { negated } else { operand };
+        matches!(operand, Expr::Variable(name) if name == MARKER)
+    };
+    let other = match expr {
+        Expr::Compare(_, a, b) | Expr::Collate(_, a, b) => {
+            [(a, b), (b, a)].into_iter().find(|(own, _)| is_marker(own)).map(|(_, other)| &**other)
+        }
+        Expr::Call(Function::Contains | Function::StartsWith | Function::EndsWith, arguments) => {
+            arguments.first().filter(|_| arguments.last().is_some_and(is_marker))
+        }
+        Expr::Call(Function::Id, arguments) if arguments.iter().any(is_marker) => {
+            return Some(("id".into(), depth));
+        }
+        _ => None,
+    };
+    if let Some(other) = other {
+        return is_data(other).then(|| (last_name(other).unwrap_or("value".into()), depth));
+    }
+    let mut found = None;
+    expr.each_part(&mut |part| {
+        let is_start = matches!(expr, Expr::Path(Path { start: Start::Filter(nodes, _), .. }) if std::ptr::eq(&**nodes, part));
+        let is_predicate = matches!(expr, Expr::Path(_)) && !is_start;
+        found = found.take().or_else(|| find_marker(part, depth + usize::from(is_predicate)));
+    });
+    found
+}
+
+/// Positions and names are part of a query's shape, which a design can serve only if it knows them.
+fn is_data(operand: &Expr) -> bool {
+    use Function::{Last, LocalName, Name, NamespaceUri, Position};
+    let mut is_data = !matches!(operand, Expr::Literal(_) | Expr::Number(_) | Expr::Variable(_));
+    match operand {
+        Expr::Call(Position | Last | Name | LocalName | NamespaceUri, _) => return false,
+        Expr::Arithmetic(..) => {
+            operand.each_part(&mut |part| is_data &= !matches!(part, Expr::Call(Position | Last, _)))
+        }
+        _ => {}
+    }
+    is_data
+}
