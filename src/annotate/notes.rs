@@ -181,7 +181,7 @@ fn names(schemes: &[Scheme]) -> String {
     schemes.iter().map(Scheme::to_string).collect::<Vec<_>>().join(" ")
 }
 
-fn path(places: &Places, spot: Spot) -> String {
+pub(super) fn path(places: &Places, spot: Spot) -> String {
     let name = spot.attribute.map(|index| &places[spot.place].attributes[index].name);
     let step = name.map(|name| format!("/@{}{name}", if name.namespace.is_empty() { "" } else { "Q" }));
     places.exact_path(spot.place) + &step.unwrap_or_default()

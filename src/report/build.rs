@@ -31,6 +31,7 @@ impl Report {
             baseline: estimate(Strategy::BASELINE, &advice.baseline),
             search: Search { candidates: advice.candidates, cut_short: advice.cut_short },
             decisions: advice.steps.iter().map(|step| decision(step, workload)).collect(),
+            annotations: super::Annotations::new(advice),
             queries: queries(advice),
             writes: writes(advice),
             tables: tables(chosen),

@@ -11,6 +11,7 @@ impl Report {
             self.space(),
             self.basis()
         );
+        text.extend(self.annotation_cost().map(|cost| cost + "\n"));
         if self.decisions.is_empty() {
             text += &format!("{}\n", self.no_decisions());
         }
@@ -25,6 +26,12 @@ impl Report {
         }
         for (heading, grid) in self.grids() {
             text += &format!("\n## {heading}\n\n{}", table(&grid));
+        }
+        if !self.proposal_block().is_empty() {
+            text += &format!(
+                "\nTo make them yours, add them to `annotations`:\n\n```yaml\n{}```\n",
+                self.proposal_block()
+            );
         }
         text + "\nThe SQL, the plans and the columns are in [report.html](report.html).\n"
     }

@@ -1,5 +1,6 @@
 //! One report model, its views, and the folder that advising writes.
 
+mod annotations;
 mod build;
 mod figures;
 mod files;
@@ -14,6 +15,7 @@ mod summary;
 mod swap;
 mod terminal;
 
+pub use annotations::Annotations;
 pub use figures::counted;
 pub use files::write;
 pub use grid::{Grid, printable};

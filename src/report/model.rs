@@ -19,6 +19,9 @@ pub struct Report {
     pub search: Search,
     /// In the order in which they were made.
     pub decisions: Vec<Decision>,
+    /// Absent if the user has decided nothing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub annotations: Option<super::Annotations>,
     pub queries: Vec<Query>,
     pub writes: Vec<Write>,
     pub tables: Vec<Table>,

@@ -14,7 +14,9 @@ impl Report {
         let Self { design, baseline, .. } = self;
         let gain = speedup(baseline.estimated_ns, design.estimated_ns);
         let (now, before) = (time(design.estimated_ns), time(baseline.estimated_ns));
-        if design.strategy == baseline.strategy {
+        if self.queries.is_empty() {
+            "With no queries to judge by, the design follows the annotations and the strategy.".into()
+        } else if design.strategy == baseline.strategy && self.decisions.is_empty() {
             format!("This is the baseline, {}: an estimated {now} per operation.", baseline.strategy)
         } else if gain.max(1.0 / gain) < NOTICEABLE {
             format!("An estimated {now} per operation, about the same as {}.", baseline.strategy)
@@ -59,8 +61,12 @@ impl Report {
 
     /// The tables of the short views, with their headings. Empty ones are left out.
     pub(super) fn grids(&self) -> Vec<(&'static str, Grid)> {
-        let grids =
-            [("Decisions", self.decision_grid()), ("Cost", self.cost_grid()), ("Indexes", self.index_grid())];
+        let grids = [
+            ("Decisions", self.decision_grid()),
+            ("Cost", self.cost_grid()),
+            ("Indexes", self.index_grid()),
+            ("Proposals", self.proposal_grid()),
+        ];
         grids.into_iter().filter(|(_, grid)| !grid.rows.is_empty()).collect()
     }
 

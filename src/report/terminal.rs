@@ -16,6 +16,7 @@ impl Report {
             self.space(),
             self.basis()
         );
+        text.extend(self.annotation_cost().map(|cost| cost + "\n"));
         if self.decisions.is_empty() {
             text += &format!("{}\n", self.no_decisions());
         }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::annotated::{self, Note};
+use super::annotated::{self, Note, NoteFile};
 use super::dtd::{self, from_dtd};
 use super::xsd::{self, Files, Source};
 use super::{Declared, Schema};
@@ -25,6 +25,7 @@ pub struct Loaded {
     /// One for each DTD or set of XSDs that the schema unites.
     pub declared: Arc<[Declared]>,
     pub warnings: Vec<Notice>,
+    note_files: Vec<NoteFile>,
     /// The user's own XSD files, if they alone make up the schema.
     files: Option<Files>,
     /// The documents named the files, and some of them may have named none.
@@ -54,6 +55,11 @@ pub fn load(schemas: &[PathBuf], documents: &[PathBuf], resolver: &Resolver) -> 
 }
 
 impl Loaded {
+    /// Where the note about `path` stands.
+    pub fn locate_note(&self, path: &str) -> Option<Location> {
+        self.note_files.iter().rev().find_map(|file| file.locate(path))
+    }
+
     /// A self-contained XSD that carries `notes`, as paths relative to the output folder and contents.
     ///
     /// The first file is `schema.annotated.xsd`. `schema` is `self.schema` as the sample has widened it. It
@@ -85,6 +91,7 @@ struct Found {
     xsds: Vec<Source>,
     paths: FxHashSet<PathBuf>,
     notes: Vec<Note>,
+    note_files: Vec<NoteFile>,
     warnings: Vec<Notice>,
 }
 
@@ -106,7 +113,10 @@ impl Found {
                 .remedy("leave `schema` out to have one inferred from the documents"));
         }
         let source = Source::new(path, text)?;
-        self.notes.extend(annotated::read_notes(&source)?);
+        if let Some((notes, file)) = annotated::read_notes(&source)? {
+            self.notes.extend(notes);
+            self.note_files.push(file);
+        }
         if source.drives.is_empty() {
             self.xsds.push(source);
             return Ok(());
@@ -164,7 +174,7 @@ impl Found {
     }
 
     fn finish(self, is_hinted: bool, resolver: &Resolver) -> Result<Loaded> {
-        let Self { dtds, xsds, notes, mut declared, mut warnings, .. } = self;
+        let Self { dtds, xsds, notes, note_files, mut declared, mut warnings, .. } = self;
         let origin = match (xsds.is_empty(), dtds.is_empty()) {
             (false, _) => Origin::Xsd,
             (true, false) => Origin::Dtd,
@@ -200,6 +210,7 @@ impl Found {
             schema: xsd::union(schemas),
             origin,
             notes,
+            note_files,
             declared: declared.into(),
             warnings,
             files,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::{Strategy, Study};
+use super::{Steering, Strategy, Study};
 use crate::cost::Census;
 use crate::engine::Target;
 use crate::mapping::{Layout, Mapping};
@@ -45,6 +45,7 @@ pub struct Advice {
     pub baseline: Outcome,
     /// The moves that lead from the baseline's mapping to the chosen one, in the order in which they were made.
     pub steps: Vec<Step>,
+    pub steering: Steering,
     /// How many mappings were costed.
     pub candidates: usize,
     /// The time limit or an interrupt ended the search.

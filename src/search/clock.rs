@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::Options;
 
+#[derive(Clone)]
 pub(super) struct Clock {
     stop: Arc<AtomicBool>,
     limit: Option<Duration>,

@@ -91,6 +91,14 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// One for another study of the same workload and sample, under the same clock.
+    pub fn on<'s>(&self, study: &'s Study) -> Evaluator<'s>
+    where
+        'a: 's,
+    {
+        Evaluator::new(study, self.dialect, self.oracle, self.clock.clone())
+    }
+
     /// Fails if some query cannot be plain SQL on this mapping. Given a `neighbour`, only the forms that do
     /// well there are tried, which is enough to screen a move.
     pub fn candidate(&self, mapping: Mapping, neighbour: Option<&Candidate>) -> Result<Candidate> {

@@ -5,7 +5,10 @@ use std::sync::atomic::Ordering;
 use super::clock::Clock;
 use super::evaluator::{Evaluator, Judge};
 use super::greedy::{Greedy, Tuned};
-use super::{Advice, IndexCost, Options, Outcome, Progress, QueryCost, Strategy, Study, TableSize};
+use super::{
+    Advice, IndexCost, Options, Outcome, Progress, QueryCost, Steering, Step, Strategy, Study, TableSize,
+    steering,
+};
 use crate::cost::{Model, Oracle, PostgresOracle, SqliteOracle};
 use crate::engine::{PostgresPlanner, Target};
 use crate::error::{Location, Notice};
@@ -46,12 +49,38 @@ pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) ->
         }
     };
     let evaluator = Evaluator::new(&study, dialect, &*oracle, clock);
-    let candidate = evaluator.candidate(study.start.clone(), None)?;
-    candidate.statistics.layout.check_limits(&study.places, &candidate.mapping)?;
-    let start = Tuned { costing: evaluator.tune(&candidate, &[])?, candidate };
-    let baseline = outcome(&evaluator, &start)?;
-    let (best, steps) = match options.strategy {
-        Strategy::ItGp => Greedy { evaluator: &evaluator, progress }.run(start)?,
+    let first = start(&evaluator)?;
+    let baseline = outcome(&evaluator, &first)?;
+    let (best, mut steps) = search(&evaluator, options.strategy, first, progress)?;
+    let (best, trials) = steering::spread(&evaluator, options.strategy, best, &mut steps);
+    let cut_short = evaluator.clock.has_run_out();
+    let (chosen, candidates) =
+        (outcome(&evaluator, &best)?, evaluator.mappings_costed.load(Ordering::Relaxed));
+    let warnings = check(&study, &chosen)?;
+    let unconstrained = steering::unconstrained(&evaluator, |free| {
+        Ok(search(free, options.strategy, start(free)?, progress)?.0)
+    });
+    let steering = Steering { unconstrained, trials };
+    drop(oracle);
+    study.warnings.extend(warnings);
+    Ok(Advice { study, strategy: options.strategy, chosen, baseline, steps, steering, candidates, cut_short })
+}
+
+fn start(evaluator: &Evaluator<'_>) -> Result<Tuned> {
+    let candidate = evaluator.candidate(evaluator.study.start.clone(), None)?;
+    candidate.statistics.layout.check_limits(&evaluator.study.places, &candidate.mapping)?;
+    Ok(Tuned { costing: evaluator.tune(&candidate, &[])?, candidate })
+}
+
+fn search(
+    evaluator: &Evaluator<'_>,
+    strategy: Strategy,
+    start: Tuned,
+    progress: &dyn Progress,
+) -> Result<(Tuned, Vec<Step>)> {
+    let study = evaluator.study;
+    Ok(match strategy {
+        Strategy::ItGp => Greedy { evaluator, progress }.run(start)?,
         Strategy::BASELINE => (start, Vec::new()),
         Strategy::Fixed { scheme, indexes } => {
             let candidate = evaluator.candidate(study.fixed(scheme), None)?;
@@ -62,14 +91,7 @@ pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) ->
             };
             (Tuned { candidate, costing }, Vec::new())
         }
-    };
-    let cut_short = evaluator.clock.has_run_out();
-    let (chosen, candidates) =
-        (outcome(&evaluator, &best)?, evaluator.mappings_costed.load(Ordering::Relaxed));
-    let warnings = check(&study, &chosen)?;
-    drop(oracle);
-    study.warnings.extend(warnings);
-    Ok(Advice { study, strategy: options.strategy, chosen, baseline, steps, candidates, cut_short })
+    })
 }
 
 fn outcome(evaluator: &Evaluator<'_>, Tuned { candidate, costing }: &Tuned) -> Result<Outcome> {

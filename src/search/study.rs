@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::Progress;
+use crate::annotate::Decisions;
 use crate::error::Notice;
 use crate::mapping::{Layout, Mapping, Mentions, Places, Scheme};
 use crate::profile::{self, Profile};
@@ -17,6 +18,7 @@ use crate::{Result, annotate, schema, store, xpath};
 const SPACE_PER_BYTE: f64 = 3.0;
 const LEAST_SPACE: f64 = 16e6;
 
+#[derive(Clone)]
 pub struct Study {
     pub workload: Workload,
     /// As it was read. `places` has the schema that the sample has widened.
@@ -26,6 +28,7 @@ pub struct Study {
     pub places: Places,
     /// Hybrid inlining, with the user's decisions.
     pub start: Mapping,
+    pub decisions: Decisions,
     /// One for each query of the workload.
     pub requests: Vec<Request>,
     pub warnings: Vec<Notice>,
@@ -88,9 +91,7 @@ impl Study {
 
         let mut places = Places::unfold(schema, &profile, &mentions);
         let mut start = Mapping::hybrid(&places);
-        warnings.extend(annotate::read_notes(&notes, &mut places, &mut start)?);
-        let placed = annotate::place(&workload.annotations, &places)?;
-        annotate::pin(&placed, &mut places, &mut start)?;
+        let decisions = Decisions::pin(&workload, (&loaded, &notes), &mut places, &mut start, &mut warnings)?;
         Ok(Self {
             workload,
             schema: loaded,
@@ -98,9 +99,21 @@ impl Study {
             profile,
             places,
             start,
+            decisions,
             requests,
             warnings,
             has_dtd_roots,
+        })
+    }
+
+    /// The same without the user's decisions, if there are any.
+    pub(super) fn unconstrained(&self) -> Option<Self> {
+        let places = self.decisions.free.clone()?;
+        Some(Self {
+            start: Mapping::hybrid(&places),
+            places,
+            decisions: Decisions::default(),
+            ..self.clone()
         })
     }
 

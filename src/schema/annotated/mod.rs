@@ -8,7 +8,7 @@ mod notes;
 pub(super) use copy::copy;
 pub(super) use generate::generate;
 pub use notes::Note;
-pub(super) use notes::read_notes;
+pub(super) use notes::{NoteFile, read_notes};
 
 const MAIN_FILE: &str = "schema.annotated.xsd";
 /// The folder of every other file, beside the main one.

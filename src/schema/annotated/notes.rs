@@ -1,8 +1,11 @@
 //! The `sw:mapping` block.
 
+use std::collections::BTreeMap;
+
 use roxmltree::Node;
 
 use super::names::{attribute, is_plain};
+use crate::error::Location;
 use crate::schema::xsd::{MAPPING_NAMESPACE, Source};
 use crate::{Error, Result};
 
@@ -13,9 +16,23 @@ pub struct Note {
     pub settings: Vec<(String, String)>,
 }
 
-pub fn read_notes(source: &Source) -> Result<Vec<Note>> {
+/// Where the notes of one file stand. Lines are counted only for those that a message is about.
+#[derive(Debug, Clone)]
+pub struct NoteFile {
+    source: Source,
+    offsets: BTreeMap<String, usize>,
+}
+
+impl NoteFile {
+    pub fn locate(&self, path: &str) -> Option<Location> {
+        Some(self.source.location(*self.offsets.get(path)?))
+    }
+}
+
+/// `None` if the file has no note.
+pub fn read_notes(source: &Source) -> Result<Option<(Vec<Note>, NoteFile)>> {
     if !source.text.contains(MAPPING_NAMESPACE) {
-        return Ok(Vec::new());
+        return Ok(None);
     }
     let document = source.parse()?;
     let required = |node: Node, kind: &str, name: &str| {
@@ -34,11 +51,12 @@ pub fn read_notes(source: &Source) -> Result<Vec<Note>> {
         }
         Ok(Note { path: required(place, "place", "path")?, settings })
     };
-    blocks(document.root_element())
-        .flat_map(|block| block.children())
-        .filter(Node::is_element)
-        .map(note)
-        .collect()
+    let places =
+        || blocks(document.root_element()).flat_map(|block| block.children()).filter(Node::is_element);
+    let notes: Vec<Note> = places().map(note).collect::<Result<_>>()?;
+    let offsets =
+        notes.iter().zip(places()).map(|(note, place)| (note.path.clone(), place.range().start)).collect();
+    Ok((!notes.is_empty()).then(|| (notes, NoteFile { source: source.clone(), offsets })))
 }
 
 /// The `sw:mapping` elements in the annotations of `schema`.

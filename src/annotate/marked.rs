@@ -1,0 +1,184 @@
+//! The annotating attributes of an XSD, as annotations of the places that their declarations lead to.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::mem::discriminant;
+
+use super::Placed;
+use super::declarations::declarations;
+use crate::error::Notice;
+use crate::mapping::{Namer, Numbering, Places, Scheme, Spot};
+use crate::schema::{Declared, Mark, Meaning, ValueType};
+use crate::workload::{Annotation, Store};
+use crate::xpath::{Expr, Path, Start};
+
+/// The annotations, and a warning for each attribute that cannot have all of its meaning.
+pub fn place_marks(declared: &[Declared], places: &Places) -> (Vec<Placed>, Vec<Notice>) {
+    let mut reader = Reader { places, placed: Vec::new(), warnings: Vec::new() };
+    for part in declared.iter().filter(|part| !part.marks.is_empty()) {
+        let mut unused: BTreeSet<usize> = (0..part.marks.len()).collect();
+        let mut by_spot: BTreeMap<Spot, BTreeSet<usize>> = BTreeMap::new();
+        for (spot, declaration) in declarations(part, places) {
+            declaration.marks.iter().flatten().for_each(|mark| _ = unused.remove(mark));
+            by_spot.entry(spot).or_default().extend(in_force(&declaration.marks, &part.marks));
+        }
+        for (spot, marks) in by_spot {
+            reader.read(spot, &marks.into_iter().map(|mark| &part.marks[mark]).collect::<Vec<_>>());
+        }
+        for mark in unused {
+            let remedy = "put it on a declaration that the documents or the queries use";
+            reader.warn(&part.marks[mark], "has no effect: it is on no path that is in use", remedy);
+        }
+    }
+    (reader.placed, reader.warnings)
+}
+
+/// On each matter, the nearest of reference, declaration and types that speaks of it decides.
+fn in_force(levels: &[Vec<usize>], marks: &[Mark]) -> Vec<usize> {
+    let mut kept: Vec<usize> = Vec::new();
+    for level in levels {
+        let is_open =
+            |&own: &usize| !kept.iter().any(|&nearer| hides(&marks[nearer].meaning, &marks[own].meaning));
+        let open: Vec<usize> = level.iter().copied().filter(is_open).collect();
+        kept.extend(open);
+    }
+    kept
+}
+
+fn hides(nearer: &Meaning, farther: &Meaning) -> bool {
+    use Meaning::{AlsoStore, Column, Name, NotStore, Redundant, Store, Table};
+    let is_inout = |word: &str| matches!(word, "inline" | "outline");
+    match (nearer, farther) {
+        (NotStore(refused), Store(word) | AlsoStore(word)) => refused == word,
+        (Store("inline"), Table(_)) | (Table(_), Store("inline")) => true,
+        (Store(near), Store(far)) => is_inout(near) == is_inout(far),
+        (Store(near), AlsoStore(far)) | (AlsoStore(near), Store(far)) => near == far,
+        (Store(near), Redundant(_)) => !is_inout(near),
+        (Name(_), Table(_) | Column(_)) | (Table(_) | Column(_), Name(_)) => true,
+        (NotStore(_), _) => false,
+        _ => discriminant(nearer) == discriminant(farther),
+    }
+}
+
+struct Reader<'a> {
+    places: &'a Places,
+    placed: Vec<Placed>,
+    warnings: Vec<Notice>,
+}
+
+impl Reader<'_> {
+    /// Each of `marks` becomes an annotation of its own, so that an error can point at the attribute.
+    fn read(&mut self, spot: Spot, marks: &[&Mark]) {
+        let has = |meaning: Meaning| marks.iter().any(|mark| mark.meaning == meaning);
+        let (is_redundant, place) = (has(Meaning::Redundant(true)), &self.places[spot.place]);
+        let is_text = has(Meaning::Store("clob")) && !is_redundant && spot.attribute.is_none();
+        let has_table = spot.attribute.is_none()
+            && !has(Meaning::Store("inline"))
+            && (has(Meaning::Store("outline"))
+                || place.occurs.repeats()
+                || self.places.needs_rows(spot.place));
+        let has_column = is_text || spot.attribute.is_some() || place.text.is_some();
+        let first = self.placed.len();
+        for mark in marks {
+            let mut own = blank(mark);
+            match &mark.meaning {
+                Meaning::NotStore(_)
+                | Meaning::Numbering(None)
+                | Meaning::Final(false)
+                | Meaning::Redundant(_) => {
+                    continue;
+                }
+                // Text is what a column of any length is.
+                Meaning::Store("clob") if spot.attribute.is_some() => own.value_type = Some(ValueType::Text),
+                Meaning::Store("inline") if is_text && !place.occurs.repeats() && !has_table => continue,
+                // `clob` leaves no element to outline, but its text can have a table.
+                Meaning::Store("outline") if is_text => {
+                    let is_named =
+                        |mark: &&Mark| matches!(mark.meaning, Meaning::Table(_) | Meaning::Name(_));
+                    if marks.iter().any(is_named) {
+                        continue;
+                    }
+                    own.table = Some(Namer::default().name([vec![&*place.name.local]]).to_string());
+                }
+                Meaning::Store(word) | Meaning::AlsoStore(word) => {
+                    let store = store(word);
+                    let is_second = is_redundant || matches!(mark.meaning, Meaning::AlsoStore(_));
+                    (own.store, own.redundant) = (store, is_second && matches!(store, Some(Store::Fixed(_))));
+                }
+                Meaning::Numbering(Some(word)) => {
+                    own.numbering =
+                        Numbering::NAMES.iter().find(|(name, _)| name == word).map(|named| named.1);
+                }
+                Meaning::Table(name) => own.table = Some(name.clone()),
+                Meaning::Name(name) if has_table => own.table = Some(name.clone()),
+                Meaning::Name(_) | Meaning::Column(_) | Meaning::Type(..) if !has_column => {
+                    let what = format!("has no effect: {} has no column of its own", place.path);
+                    self.warn(mark, &what, "annotate its children, or give it a table and name that");
+                    continue;
+                }
+                Meaning::Name(name) | Meaning::Column(name) => own.column = Some(name.clone()),
+                Meaning::Type(ValueType::Text, _) if is_text => continue,
+                Meaning::Type(value_type, is_sized) => {
+                    own.value_type = Some(*value_type);
+                    if *is_sized {
+                        let remedy = "add a constraint to the table if you need one";
+                        self.warn(
+                            mark,
+                            "gives the type but no limit: a column holds every valid value",
+                            remedy,
+                        );
+                    }
+                }
+                Meaning::Final(true) => own.is_final = true,
+            }
+            let is_about_element = own.is_inline() == Some(false)
+                || own.numbering.is_some()
+                || matches!(own.store, Some(Store::Fixed(_)));
+            if spot.attribute.is_some() && is_about_element {
+                let what = "has no effect on an attribute, which is always stored with its element";
+                self.warn(mark, what, "annotate the element");
+            } else {
+                self.placed.push(Placed { spot, annotation: own });
+            }
+        }
+        let is_idle = is_redundant && !self.placed[first..].iter().any(|own| own.annotation.redundant);
+        for mark in marks.iter().filter(|mark| is_idle && mark.meaning == Meaning::Redundant(true)) {
+            self.warn(
+                mark,
+                "has no effect: nothing here asks for a second storage",
+                "add a strategy or `clob`",
+            );
+        }
+    }
+
+    /// Once for each attribute, however many places it has.
+    fn warn(&mut self, mark: &Mark, what: &str, remedy: &str) {
+        if self.warnings.iter().all(|known| known.location.as_ref() != Some(&mark.location)) {
+            let notice = Notice::new(format!("{} {what}", mark.text));
+            self.warnings.push(notice.at(mark.location.clone()).remedy(remedy));
+        }
+    }
+}
+
+fn store(word: &str) -> Option<Store> {
+    match word {
+        "inline" => Some(Store::Inline),
+        "outline" => Some(Store::Outline),
+        _ => Scheme::named(word).map(Store::Fixed),
+    }
+}
+
+/// It is placed already, so its path is never followed.
+fn blank(mark: &Mark) -> Annotation {
+    Annotation {
+        text: mark.text.clone(),
+        path: Expr::Path(Path { start: Start::Context, steps: Vec::new() }),
+        store: None,
+        redundant: false,
+        numbering: None,
+        table: None,
+        column: None,
+        value_type: None,
+        is_final: false,
+        location: mark.location.clone(),
+    }
+}

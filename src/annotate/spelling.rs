@@ -1,0 +1,76 @@
+//! A proposal as the lines that would make it an annotation of the workload.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Proposal;
+use crate::mapping::{PlaceId, Places};
+use crate::workload::{Annotation, Store};
+
+pub struct Speller<'a> {
+    pub places: &'a Places,
+    /// The workload's, from prefix to namespace.
+    pub namespaces: &'a BTreeMap<String, String>,
+}
+
+impl Speller<'_> {
+    /// One entry of `annotations` for each annotation, in YAML.
+    pub fn entries(&self, proposal: &Proposal) -> Vec<String> {
+        let path = serde_json::Value::from(self.path(&proposal.places));
+        proposal.annotations.iter().map(|own| format!("{{path: {path}, {}}}", settings(own))).collect()
+    }
+
+    /// A short XPath that names `members` and no other place.
+    pub fn path(&self, members: &[PlaceId]) -> String {
+        let all: BTreeSet<PlaceId> = members.iter().copied().collect();
+        let (mut paths, mut named) = (Vec::new(), BTreeSet::new());
+        for &member in &all {
+            if named.contains(&member) {
+                continue;
+            }
+            let lineage: Vec<PlaceId> =
+                self.places.lineage(member).filter(|&at| at != Places::DOCUMENT).collect();
+            let name = |place: PlaceId| &self.places[place].name;
+            let mut alike: Vec<PlaceId> =
+                self.places.elements().filter(|&at| name(at) == name(member)).collect();
+            let mut length = 1;
+            while length < lineage.len() && !alike.iter().all(|at| all.contains(at)) {
+                let above = |&at: &PlaceId| self.places.lineage(at).nth(length);
+                alike.retain(|at| above(at).is_some_and(|above| name(above) == name(lineage[length])));
+                length += 1;
+            }
+            // Past a recursion, a step can lead to a place that lies higher up.
+            let is_short = length < lineage.len() && (length == 1 || !self.may_recur(&lineage[..length]));
+            let steps = lineage[..if is_short { length } else { lineage.len() }].iter().rev();
+            let steps: String = steps.map(|&place| self.step(place)).collect();
+            paths.push(if is_short { format!("/{steps}") } else { steps });
+            named.extend(alike.into_iter().filter(|_| is_short));
+        }
+        paths.join(" | ")
+    }
+
+    fn may_recur(&self, steps: &[PlaceId]) -> bool {
+        let mut cyclic = self.places.elements().filter(|&place| self.places[place].closes_cycle);
+        cyclic.any(|place| steps.iter().any(|&step| self.places[step].name == self.places[place].name))
+    }
+
+    fn step(&self, place: PlaceId) -> String {
+        let name = &self.places[place].name;
+        match self.namespaces.iter().find(|(_, namespace)| **namespace == *name.namespace) {
+            _ if name.namespace.is_empty() => format!("/{}", name.local),
+            Some((prefix, _)) => format!("/{prefix}:{}", name.local),
+            None => format!("/Q{name}"),
+        }
+    }
+}
+
+/// What an annotation says of storage, in the workload's words.
+pub fn settings(annotation: &Annotation) -> String {
+    let store = annotation.store.map(|store| match store {
+        Store::Inline => "store: inline".to_owned(),
+        Store::Outline => "store: outline".to_owned(),
+        Store::Fixed(scheme) => format!("store: {scheme}"),
+    });
+    let redundant = annotation.redundant.then(|| "redundant: true".to_owned());
+    let numbering = annotation.numbering.map(|numbering| format!("numbering: {numbering}"));
+    [store, redundant, numbering].into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
