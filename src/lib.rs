@@ -10,6 +10,8 @@ pub mod annotate;
 #[doc(hidden)]
 pub mod cost;
 #[doc(hidden)]
+pub mod directory;
+#[doc(hidden)]
 pub mod engine;
 #[doc(hidden)]
 pub mod mapping;

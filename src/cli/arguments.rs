@@ -44,6 +44,8 @@ pub enum Command {
     Load(Load),
     Query(Query),
     Export(Export),
+    Profile(super::profile::Arguments),
+    Directory(super::directory::Arguments),
     Migrate(super::migrate::Migrate),
     Remove(super::migrate::Remove),
     Tune(super::tune::Tune),
@@ -197,7 +199,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     duration.ok_or("expected a number of seconds, such as 30 or 0.5")
 }
 
-fn pair(text: &str) -> Result<(String, String), &'static str> {
+pub fn pair(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').ok_or("expected a name, `=` and a value")?;
     Ok((name.to_owned(), value.to_owned()))
 }

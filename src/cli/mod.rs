@@ -3,9 +3,12 @@
 mod advise;
 mod arguments;
 mod console;
+mod directory;
 mod formats;
 mod messages;
 mod migrate;
+mod profile;
+mod profile_view;
 mod progress;
 mod query;
 mod run;

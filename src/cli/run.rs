@@ -49,6 +49,8 @@ fn dispatch(arguments: Arguments, console: &mut Console) -> Result<()> {
                 .remedy("advise in a run of its own, and put a command's options after its name"))
         }
         Some(Command::Load(arguments)) => transfer::load(arguments, console),
+        Some(Command::Profile(arguments)) => super::profile::profile(arguments, console),
+        Some(Command::Directory(arguments)) => super::directory::directory(arguments, console),
         Some(Command::Query(arguments)) => query::query(arguments, console),
         Some(Command::Export(arguments)) => transfer::export(arguments, console),
         Some(Command::Migrate(arguments)) => migrate::migrate(arguments, console),

@@ -66,7 +66,7 @@ pub fn export(arguments: Export, console: &mut Console) -> Result<()> {
 }
 
 /// A file that exists is taken as it is named, even if its name looks like a glob or is not Unicode.
-fn expand(names: &[PathBuf]) -> Result<Vec<PathBuf>> {
+pub fn expand(names: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for name in names {
         if !name.exists() {

@@ -1,6 +1,7 @@
 //! The database engines behind one trait. Nothing else talks to a database.
 
 mod database;
+mod directory_file;
 mod plan;
 mod postgres;
 mod sqlite;
@@ -8,6 +9,7 @@ mod sqlite_functions;
 mod sqlite_plan;
 
 pub use database::{Access, Arguments, Database, Target};
+pub use directory_file::DirectoryFile;
 pub use plan::{Plan, Read, Sketch, Way};
 pub use postgres::{PlanNode, Postgres, PostgresPlanner, PostgresTarget, Question};
 pub use sqlite_plan::SqlitePlanner;

@@ -1,6 +1,6 @@
 //! A profile for a schema that comes with no documents.
 
-use super::{Link, PathId, PathProfile, Profile, Repeats, Sample, Values};
+use super::{Link, PathId, PathProfile, Profile, Repeats, Sample, Survey, Values};
 use crate::schema::{Child, Content, ElementType, Schema, TypeId, ValueType};
 
 /// What [`Profile::assume`] takes for granted, to be shown to the user.
@@ -47,6 +47,8 @@ impl Profile {
             documents: DOCUMENTS as u64,
             bytes: 0,
             sample: Sample::default(),
+            survey: Survey::default(),
+            families: Vec::new(),
             assumed: true,
         };
         let mut unfolding = Unfolding { schema, profile, types: vec![Schema::DOCUMENT] };

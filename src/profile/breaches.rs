@@ -1,6 +1,6 @@
 //! Warnings about the ways in which the documents break a declared schema.
 
-use super::{PathId, Profile};
+use super::{Finding, PathId, Profile};
 use crate::error::{Location, Notice};
 use crate::xml::Name;
 
@@ -19,21 +19,16 @@ pub(super) enum Breach<'a> {
 
 pub(super) struct Breaches<'a> {
     profile: &'a Profile,
-    notices: Vec<Notice>,
-    unlisted: usize,
+    findings: Vec<Finding>,
 }
 
 impl<'a> Breaches<'a> {
     pub fn new(profile: &'a Profile) -> Self {
-        Self { profile, notices: Vec::new(), unlisted: 0 }
+        Self { profile, findings: Vec::new() }
     }
 
     /// Of the elements on `path`, this many commit the breach.
     pub fn add(&mut self, path: PathId, elements: f64, breach: Breach<'_>) {
-        if self.notices.len() == MAX_WARNINGS {
-            self.unlisted += 1;
-            return;
-        }
         let profile = self.profile;
         let what = match breach {
             Breach::UndeclaredChild(child) if path == Profile::DOCUMENT => {
@@ -54,22 +49,45 @@ impl<'a> Breaches<'a> {
         let (all, verb) = (profile[path].count, if elements == 1.0 { "has" } else { "have" });
         // Elements with no children count among the values even when they are empty.
         let bound = if matches!(breach, Breach::Text) && elements > 1.0 { "up to " } else { "" };
-        let mut notice = Notice::new(format!("{bound}{elements} of {all} {who} {verb} {what}"))
-            .remedy("the design allows it");
         let example = match breach {
             Breach::UndeclaredChild(child) if profile[child].parent == Some(path) => Some(child),
             _ => Some(path).filter(|_| profile.documents == 1 || (elements == all && bound.is_empty())),
         };
-        notice.location = example.and_then(|path| profile[path].first_seen_in.as_deref()).map(Location::file);
-        self.notices.push(notice);
+        self.findings.push(Finding {
+            kind: breach.kind(),
+            path: profile.path_text(path),
+            message: format!("{bound}{elements} of {all} {who} {verb} {what}"),
+            example: example.and_then(|path| profile[path].first_seen_in.clone()),
+        });
     }
 
-    pub fn finish(mut self) -> Vec<Notice> {
-        if self.unlisted > 0 {
-            let notice =
-                Notice::new(format!("the documents break the schema in {} more ways", self.unlisted));
-            self.notices.push(notice.remedy("the design allows them all; check that this is their schema"));
-        }
-        self.notices
+    pub fn finish(self) -> Vec<Finding> {
+        self.findings
     }
+}
+
+impl Breach<'_> {
+    fn kind(&self) -> &'static str {
+        match self {
+            Self::UndeclaredChild(_) => "undeclared_child",
+            Self::UndeclaredAttribute(_) => "undeclared_attribute",
+            Self::RepeatedChild(_) => "repeated_child",
+            Self::MissingChild(_) => "missing_child",
+            Self::MissingAttribute(_) => "missing_attribute",
+            Self::Text => "undeclared_text",
+        }
+    }
+}
+
+/// The first breaches, for someone who is getting a design.
+pub(super) fn warnings(breaches: &[Finding]) -> Vec<Notice> {
+    let warn = |breach: &Finding| Notice {
+        location: breach.example.as_deref().map(Location::file),
+        ..Notice::new(&breach.message).remedy("the design allows it")
+    };
+    let rest = breaches.len().checked_sub(MAX_WARNINGS).filter(|&rest| rest > 0).map(|rest| {
+        Notice::new(format!("the documents break the schema in {rest} more ways"))
+            .remedy("the design allows them all; check that this is their schema")
+    });
+    breaches.iter().take(MAX_WARNINGS).map(warn).chain(rest).collect()
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::random::Random;
 use super::sampler::{Candidate, RECORD_BYTES, Sampler};
+use super::surveyor::Surveyor;
 use super::tree::Tree;
 use super::values::{KEPT_BYTES, head};
-use super::{PathId, Profile, Sample};
+use super::{Family, PathId, Profile, Sample, Survey};
 use crate::Result;
 use crate::schema::Schema;
 use crate::xml::{Event, QualifiedName, Sink, Tag, is_white_space};
@@ -18,8 +19,12 @@ const WELL_KNOWN: f64 = 8.0;
 pub(super) struct Collector<'a> {
     tree: Tree<'a>,
     sampler: Sampler,
+    surveyor: Surveyor,
     random: Random,
     file: Option<Arc<Path>>,
+    /// The documents so far, and the paths of the last.
+    documents: u64,
+    paths_in_document: Vec<PathId>,
     /// The document node and the open elements that are profiled.
     frames: Vec<Frame>,
     /// Open elements below the last frame, for which the tree has no room.
@@ -57,7 +62,10 @@ impl<'a> Collector<'a> {
             tree: Tree::new(schema),
             sampler: Sampler::new(sample),
             random,
+            surveyor: Surveyor::default(),
             file: None,
+            documents: 0,
+            paths_in_document: Vec::new(),
             frames: Vec::new(),
             unprofiled: 0,
             tallies: Vec::new(),
@@ -69,19 +77,27 @@ impl<'a> Collector<'a> {
 
     pub fn begin_document(&mut self, file: &Path) {
         self.file = Some(file.into());
+        self.documents += 1;
+        self.surveyor.begin_document();
         self.text.clear();
         self.open(Profile::DOCUMENT);
     }
 
-    pub fn end_document(&mut self) {
+    pub fn end_document(&mut self, bytes: u64) {
         self.close();
+        self.surveyor.end_document(bytes);
+        if let Some(example) = self.file.take() {
+            let paths = std::mem::take(&mut self.paths_in_document);
+            self.tree.add_structure(Family { paths, documents: 1, bytes, example });
+        }
     }
 
-    pub fn finish(self) -> (Tree<'a>, Sample) {
-        (self.tree, self.sampler.finish())
+    pub fn finish(self) -> (Tree<'a>, Sample, Survey) {
+        (self.tree, self.sampler.finish(), self.surveyor.finish())
     }
 
     fn start(&mut self, tag: Tag<'_>) {
+        self.surveyor.start(tag);
         let entered = if self.unprofiled == 0 { self.enter(tag) } else { None };
         self.unprofiled += usize::from(entered.is_none());
         let may_be_large = entered.is_some_and(|(path, _)| {
@@ -107,12 +123,21 @@ impl<'a> Collector<'a> {
         let own_tally = edge.tally.filter(|&tally| tally >= parent.first_tally);
         if let Some(tally) = own_tally {
             self.tallies[tally].count = self.tallies[tally].count.saturating_add(1);
+            self.tree.nodes[parent.path.index()].profile.is_unordered |= tally + 1 < self.tallies.len();
         } else {
             let shadowed = edge.tally.replace(self.tallies.len());
             if let Some(earlier) = self.tallies[parent.first_tally..].last() {
                 self.tree.nodes[parent.path.index()].children.count_neighbours(earlier.place, place, 1);
             }
             self.tallies.push(Tally { place, count: 1, shadowed });
+        }
+        let node = &mut self.tree.nodes[path.index()];
+        if std::mem::replace(&mut node.last_document, self.documents) != self.documents {
+            if node.profile.documents == 0 {
+                node.profile.prefix = tag.name.prefix.clone();
+            }
+            node.profile.documents += 1;
+            self.paths_in_document.push(path);
         }
         self.open(path);
         self.count_attributes(path, tag);
@@ -149,6 +174,17 @@ impl<'a> Collector<'a> {
         });
     }
 
+    fn end(&mut self) {
+        self.sampler.end(self.xml_bytes);
+        let shapes = self.surveyor.end();
+        if self.unprofiled > 0 {
+            self.unprofiled -= 1;
+        } else if let Some(frame) = self.frames.last() {
+            self.tree.nodes[frame.path.index()].profile.shapes.add(shapes);
+            self.close();
+        }
+    }
+
     fn close(&mut self) {
         let Some(frame) = self.frames.pop() else { return };
         let node = &mut self.tree.nodes[frame.path.index()];
@@ -183,9 +219,13 @@ impl<'a> Collector<'a> {
         self.xml_bytes += text.len() as u64;
         let Some(frame) = self.frames.last_mut() else { return };
         self.text.push_str(head(text, (frame.text_start + KEPT_BYTES).saturating_sub(self.text.len())));
+        let is_blank = is_white_space(text);
+        if !is_blank {
+            self.surveyor.text(text.len());
+        }
         if self.unprofiled == 0 {
             frame.text_nodes += 1;
-            frame.holds_text = frame.holds_text || !is_white_space(text);
+            frame.holds_text |= !is_blank;
         }
     }
 
@@ -201,15 +241,9 @@ impl<'a> Collector<'a> {
 impl Sink for Collector<'_> {
     fn event(&mut self, event: Event<'_>) -> Result<()> {
         match event {
-            Event::Doctype(_) => {}
+            Event::Doctype(_) => self.surveyor.doctype(),
             Event::Start(tag) => self.start(tag),
-            Event::End => {
-                self.sampler.end(self.xml_bytes);
-                match self.unprofiled {
-                    0 => self.close(),
-                    _ => self.unprofiled -= 1,
-                }
-            }
+            Event::End => self.end(),
             Event::Text(text) => {
                 self.sampler.text(text);
                 self.text(text);

@@ -7,8 +7,8 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::breaches::{Breach, Breaches};
-use super::{Link, PathId, Profile};
+use super::breaches::{Breach, Breaches, warnings};
+use super::{Finding, Link, PathId, Profile};
 use crate::error::Notice;
 use crate::schema::{AttributeUse, Child, Content, ElementType, Occurs, Schema, TypeId, Wildcard};
 use crate::xml::{Name, XSI_NAMESPACE};
@@ -17,6 +17,11 @@ use crate::xml::{Name, XSI_NAMESPACE};
 ///
 /// Declared elements that the profile had no room for are taken to be valid.
 pub fn fit(schema: &mut Schema, profile: &Profile) -> Vec<Notice> {
+    warnings(&widen(schema, profile))
+}
+
+/// The same, giving every breach.
+pub(super) fn widen(schema: &mut Schema, profile: &Profile) -> Vec<Finding> {
     if profile.assumed {
         return Vec::new();
     }

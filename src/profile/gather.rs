@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::collector::Collector;
 use super::random::Random;
 use super::tree::Tree;
-use super::{Profile, Sample};
+use super::{Profile, Sample, Survey};
 use crate::Result;
 use crate::schema::Schema;
 use crate::xml::{self, Resolver};
@@ -45,24 +45,32 @@ impl Profile {
         let empty_sample = Sample::for_input(sizes.iter().sum());
         let read = |&(start, files): &(usize, &[PathBuf])| {
             let mut collector = Collector::new(schema, empty_sample.clone(), Random::new(seed, start as u64));
-            let mut bytes = 0;
             for file in files {
                 collector.begin_document(file);
-                bytes += xml::read_document_with_progress(file, resolver, &mut collector, progress)?.bytes;
-                collector.end_document();
+                let source = xml::read_document_with_progress(file, resolver, &mut collector, progress)?;
+                collector.end_document(source.bytes);
             }
-            Ok((collector.finish(), bytes))
+            Ok(collector.finish())
         };
-        let (mut tree, mut sample, mut bytes) = (Tree::new(schema), Sample::default(), 0);
+        let (mut tree, mut sample, mut survey) = (Tree::new(schema), Sample::default(), Survey::default());
         for wave in batches(documents, &sizes).chunks(BATCHES_PER_THREAD * rayon::current_num_threads()) {
             for batch in wave.par_iter().with_max_len(1).map(read).collect::<Vec<Result<_>>>() {
-                let ((batch_tree, batch_sample), batch_bytes) = batch?;
+                let (batch_tree, batch_sample, batch_survey) = batch?;
                 tree.merge(batch_tree);
                 sample.append(batch_sample);
-                bytes += batch_bytes;
+                survey.merge(batch_survey);
             }
         }
-        Ok(Profile { paths: tree.finish(), documents: documents.len() as u64, bytes, sample, assumed: false })
+        let ((paths, families), bytes) = (tree.finish(), survey.per_document.bytes.spread.total);
+        Ok(Profile {
+            paths,
+            documents: documents.len() as u64,
+            bytes,
+            sample,
+            survey,
+            families,
+            assumed: false,
+        })
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Repeats, Sample, Values};
+use super::{Family, Repeats, Sample, Shapes, Survey, Values};
 use crate::xml::Name;
 
 #[derive(Debug, Clone)]
@@ -13,6 +13,9 @@ pub struct Profile {
     pub documents: u64,
     pub bytes: u64,
     pub sample: Sample,
+    pub survey: Survey,
+    /// The one with most documents first.
+    pub families: Vec<Family>,
     /// No document was read: the figures are those of [`ASSUMPTIONS`](super::ASSUMPTIONS).
     pub assumed: bool,
 }
@@ -26,8 +29,15 @@ pub struct PathProfile {
     pub name: Name,
     pub parent: Option<PathId>,
     pub count: f64,
+    /// The documents that have any.
+    pub documents: u64,
+    /// That of the first element.
+    pub prefix: Arc<str>,
+    pub shapes: Shapes,
     /// In the order that documents usually have.
     pub children: Vec<Link>,
+    /// Some element has its children in another order, or those of one name apart.
+    pub is_unordered: bool,
     /// In the order that documents usually have.
     pub attributes: Vec<(Name, Values)>,
     /// The string values of the elements that have no child element, or non-blank text of their own.

@@ -8,6 +8,8 @@ pub struct Repeats {
     /// Parents by their number of children, from none. The last stands for that many or more.
     parents: [f64; EXACT + 1],
     total: f64,
+    /// Among the parents that have any.
+    fewest: Option<u32>,
     most: u32,
 }
 
@@ -35,6 +37,11 @@ impl Repeats {
         (long * (excess / (excess + long)).powf(f64::from(k) - EXACT as f64)).max(1.0)
     }
 
+    /// The fewest that one parent has.
+    pub fn least(&self) -> u32 {
+        if self.parents[0] > 0.0 { 0 } else { self.fewest.unwrap_or(1) }
+    }
+
     /// The most that one parent has.
     pub fn most(&self) -> u32 {
         self.most
@@ -59,12 +66,14 @@ impl Repeats {
     pub(super) fn add(&mut self, children: u32) {
         self.parents[EXACT.min(children as usize)] += 1.0;
         self.total += f64::from(children);
+        self.fewest = Some(self.fewest.map_or(children, |fewest| fewest.min(children)));
         self.most = self.most.max(children);
     }
 
     pub(super) fn merge(&mut self, other: &Self) {
         self.parents.iter_mut().zip(other.parents).for_each(|(own, other)| *own += other);
         self.total += other.total;
+        self.fewest = self.fewest.into_iter().chain(other.fewest).min();
         self.most = self.most.max(other.most);
     }
 

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use petgraph::algo::toposort;
+use petgraph::graphmap::DiGraphMap;
 use rustc_hash::FxHashMap;
 
 use crate::xml::Name;
@@ -50,6 +52,12 @@ impl<T> Siblings<T> {
                 self.count_neighbours(earlier, later, times);
             }
         }
+    }
+
+    /// Whether some order agrees with every element, as far as the first of each name goes.
+    pub fn have_one_order(&self) -> bool {
+        let pairs = DiGraphMap::<u32, ()>::from_edges(self.neighbours.keys().copied());
+        self.neighbours.len() < MAX_PAIRS && toposort(&pairs, None).is_ok()
     }
 
     /// An order that every element agrees with, if there is one. Otherwise the next is always the name

@@ -1,7 +1,8 @@
 //! The paths while they are being counted: how they grow, fold and merge.
 
+use super::families::Structures;
 use super::siblings::Siblings;
-use super::{Link, PathId, PathProfile, Repeats, Values};
+use super::{Family, Link, PathId, PathProfile, Repeats, Values};
 use crate::schema::{Schema, TypeId};
 use crate::xml::Name;
 
@@ -13,6 +14,7 @@ pub const MAX_ATTRIBUTES: usize = 20_000;
 
 pub(super) struct Tree<'a> {
     pub nodes: Vec<Node>,
+    structures: Structures,
     schema: &'a Schema,
     links: usize,
     attributes: usize,
@@ -26,6 +28,8 @@ pub(super) struct Node {
     pub attributes: Siblings<Values>,
     /// Text nodes that have siblings. They are data if the element turns out to hold text.
     pub texts_with_siblings: u64,
+    /// The collector's number for the last document that had the path.
+    pub last_document: u64,
     type_id: Option<TypeId>,
 }
 
@@ -38,7 +42,7 @@ pub(super) struct Edge {
 impl<'a> Tree<'a> {
     pub fn new(schema: &'a Schema) -> Self {
         let document = Node { type_id: Some(Schema::DOCUMENT), ..Node::default() };
-        Self { nodes: vec![document], schema, links: 0, attributes: 0 }
+        Self { nodes: vec![document], structures: Structures::default(), schema, links: 0, attributes: 0 }
     }
 
     /// The place of `name` among the children of `parent`, or `None` if there is no room for it.
@@ -80,6 +84,11 @@ impl<'a> Tree<'a> {
         &mut self.nodes[parent.index()].children.entries[place].1
     }
 
+    /// Counts documents that have these paths.
+    pub fn add_structure(&mut self, structure: Family) {
+        self.structures.add(structure, |path| &self.nodes[path.index()].profile.name);
+    }
+
     /// Adds the counts of later documents. Folding depends on the path alone, so both trees fold alike.
     pub fn merge(&mut self, other: Tree<'_>) {
         let mut counterparts = vec![None; other.nodes.len()];
@@ -106,15 +115,21 @@ impl<'a> Tree<'a> {
             ours.texts_with_siblings += theirs.texts_with_siblings;
             add_up(&mut ours.profile, theirs.profile);
         }
+        for structure in other.structures.into_each() {
+            let paths = structure.paths.iter().filter_map(|path| counterparts[path.index()]).collect();
+            self.add_structure(Family { paths, ..structure });
+        }
     }
 
-    pub fn finish(self) -> Vec<PathProfile> {
+    pub fn finish(self) -> (Vec<PathProfile>, Vec<Family>) {
+        let families = self.structures.into_families(|path| &self.nodes[path.index()].profile.name);
         let finish = |node: Node| {
             let mut profile = node.profile;
             profile.is_indented = !profile.holds_text && node.texts_with_siblings > 0;
             if profile.holds_text {
                 profile.loose_nodes += node.texts_with_siblings as f64;
             }
+            profile.is_unordered |= !node.children.have_one_order();
             let edges = node.children.into_usual_order(|edge| edge.link.repeats.parents_with_at_least(1));
             let links = edges.into_iter().map(|(_, edge)| edge.link);
             profile.children =
@@ -122,7 +137,7 @@ impl<'a> Tree<'a> {
             profile.attributes = node.attributes.into_usual_order(Values::count);
             profile
         };
-        self.nodes.into_iter().map(finish).collect()
+        (self.nodes.into_iter().map(finish).collect(), families)
     }
 
     /// The nearest ancestor with this name and type, if there are two.
@@ -135,13 +150,19 @@ impl<'a> Tree<'a> {
 }
 
 /// A child that matches a wildcard has the type of the global declaration, if there is one.
-fn child_type(schema: &Schema, parent: TypeId, name: &Name) -> Option<TypeId> {
+pub(super) fn child_type(schema: &Schema, parent: TypeId, name: &Name) -> Option<TypeId> {
     let global = || schema[Schema::DOCUMENT].child(name).filter(|_| schema[parent].admits_child(name));
     schema[parent].child(name).or_else(global).map(|child| child.type_id)
 }
 
 fn add_up(ours: &mut PathProfile, theirs: PathProfile) {
+    if ours.count == 0.0 {
+        ours.prefix = theirs.prefix;
+    }
     ours.count += theirs.count;
+    ours.documents += theirs.documents;
+    ours.shapes.merge(&theirs.shapes);
+    ours.is_unordered |= theirs.is_unordered;
     ours.text.merge(&theirs.text);
     ours.holds_text |= theirs.holds_text;
     ours.loose_nodes += theirs.loose_nodes;

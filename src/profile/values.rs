@@ -1,8 +1,12 @@
 //! A summary, in bounded space, of the values of one attribute or element path.
 
+use rustc_hash::FxHashSet;
+
 use super::counters::Counters;
+use super::lexical::Lexical;
 use super::spellings::Spellings;
 use crate::schema::ValueType;
+use crate::xml::is_white_space;
 
 /// Of a longer value only about this many bytes are kept. Its width is still counted in full.
 pub(super) const KEPT_BYTES: usize = 512;
@@ -26,6 +30,7 @@ pub struct Values {
     /// Distinct values that are assumed and were never seen.
     unseen: f64,
     spellings: Spellings,
+    lexical: Lexical,
     /// The occurrences that drew the lowest numbers, lowest first. Such samples merge without bias.
     sample: Vec<String>,
     draws: Vec<u64>,
@@ -62,6 +67,14 @@ impl Values {
         &self.sample
     }
 
+    /// Distinct values that are not blank: those that repeat, the most frequent first, and then the sample.
+    pub fn typical(&self) -> impl Iterator<Item = &str> {
+        let repeated = self.frequent().into_iter().filter(|&(_, count)| count > 1.0).map(|(text, _)| text);
+        let mut given = FxHashSet::default();
+        let all = repeated.chain(self.sample.iter().map(String::as_str));
+        all.filter(move |text| !is_white_space(text) && given.insert(*text))
+    }
+
     pub fn merge(&mut self, other: &Values) {
         self.count += other.count;
         self.bytes += other.bytes;
@@ -69,6 +82,7 @@ impl Values {
         self.unseen += other.unseen;
         self.counters.merge(&other.counters);
         self.spellings.merge(&other.spellings);
+        self.lexical.merge(other.lexical);
         other.sample.iter().zip(&other.draws).for_each(|(text, &draw)| self.offer(text, draw));
     }
 
@@ -82,6 +96,11 @@ impl Values {
         }
     }
 
+    /// The narrowest built-in type of XML Schema that every one of the values has.
+    pub fn xsd_type(&self) -> &'static str {
+        self.lexical.narrowest()
+    }
+
     pub(super) fn assumed(count: f64, width: u64, distinct: f64) -> Self {
         Self { count, bytes: count * width as f64, widest: width, unseen: distinct, ..Self::default() }
     }
@@ -93,6 +112,7 @@ impl Values {
         self.bytes += width as f64;
         self.widest = self.widest.max(width);
         self.counters.add(text, width);
+        self.lexical.add(text);
         if self.count <= ALWAYS_TYPED {
             self.spellings.add(text, 1);
         } else if draw.is_multiple_of(THINNING) {

@@ -6,6 +6,7 @@ pub mod alter;
 mod build;
 pub mod ddl;
 mod dialect;
+pub mod directory;
 mod identifier;
 mod lines;
 mod postgres;

@@ -7,6 +7,7 @@ mod annotations;
 mod answers;
 mod case;
 mod derived;
+mod directory;
 mod documents;
 mod flwor;
 mod grammar;

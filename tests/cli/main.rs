@@ -7,5 +7,6 @@ mod folder;
 mod formats;
 mod hostile;
 mod loading;
+mod profiling;
 mod querying;
 mod support;

@@ -1,7 +1,9 @@
 //! Reading: documents, DTDs, schemas, queries, workloads, and the profile.
 
 mod profile_fit;
+mod profile_infer;
 mod profile_statistics;
+mod profile_survey;
 mod schema_annotated;
 mod schema_load;
 mod schema_support;

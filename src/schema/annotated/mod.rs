@@ -7,6 +7,7 @@ mod notes;
 
 pub(super) use copy::copy;
 pub(super) use generate::generate;
+pub(crate) use names::{Namer, attribute, is_portable};
 pub use notes::Note;
 pub(super) use notes::{NoteFile, read_notes};
 

@@ -1,0 +1,76 @@
+//! `advise profile`.
+
+use serde_json::{Value, json};
+
+use crate::support::{ADVISE, BIRDS, LOAD, Project, QUERY, assert_has};
+
+#[test]
+fn the_table_and_the_json_tell_the_same() {
+    let project = Project::birds();
+    let table = project.run(&["profile", "doc.xml"], &[]).out;
+    assert_has(&table, &["12 elements, 3 attributes", "5 paths", "    @id", "0..2", "decimal", "no schema"]);
+    let printed = project.run(&["profile", "--workload", "w.yaml", "--format", "json"], &[]).out;
+    let profile: Value = serde_json::from_str(&printed).unwrap();
+    assert_eq!(
+        [&profile["elements"], &profile["attributes"], &profile["paths"], &profile["depth"]],
+        [12, 3, 5, 3]
+    );
+    let call = &profile["structure"][4];
+    assert_eq!(
+        json!([call["path"], call["count"], call["least"], call["most"]]),
+        json!(["/birds/bird/call", 3, 0, 2])
+    );
+}
+
+#[test]
+fn a_schema_is_held_against_the_documents() {
+    let project = Project::birds();
+    project.write("s.dtd", "<!ELEMENT birds (bird*, nest?)> <!ELEMENT bird ANY> <!ELEMENT nest EMPTY>");
+    let table = project.run(&["profile", "doc.xml", "--schema", "s.dtd"], &[]).out;
+    assert_has(&table, &["3 of 3 /birds/bird have an attribute `id`", "allowed and never there: <nest>"]);
+}
+
+#[test]
+fn the_draft_runs_as_it_is_and_each_query_has_an_answer() {
+    let tides = (0..6).map(|n| format!("<high at='{n}&#10;\"\\' m='{n}.5'><port>: #{}</port></high>", n % 2));
+    let tides = format!("<tides xmlns='urn:example:tides'>{}</tides>", tides.collect::<String>());
+    let project =
+        Project::with(&[("in [1]/birds.xml", BIRDS), ("in [1]/tides.xml", &tides), ("bare.xml", "<r/>")]);
+    project.run(&["profile", "in [1]", "bare.xml", "--draft-workload", "drafts/w.yaml"], &[]);
+    let advised = project.run(&["--workload", "drafts/w.yaml", "--out", "out"], &[]);
+    assert!(!advised.err.contains("warning"), "{}", advised.err);
+    project.run(LOAD, &[]);
+    let report = project.report();
+    assert!(report["queries"].as_array().unwrap().len() >= 8, "{}", project.read("drafts/w.yaml"));
+    for query in report["queries"].as_array().unwrap() {
+        let value = &query["parameters"][0]["typical"][0];
+        let parameter = format!("value={}", value.as_str().map_or(value.to_string(), String::from));
+        let mut words = vec!["--format", "json", "--name", query["name"].as_str().unwrap()];
+        words.extend((!value.is_null()).then_some(["--param", &parameter]).into_iter().flatten());
+        let answer: Value = serde_json::from_str(&project.run(QUERY, &words).out).unwrap();
+        assert!(answer != json!([]) && answer != json!(0), "{}", query["xpath"]);
+    }
+}
+
+#[test]
+fn the_inferred_schema_serves_as_a_workloads_schema() {
+    let project = Project::birds();
+    project.run(&["profile", "doc.xml", "--infer-schema", "birds.xsd"], &[]);
+    project.append("w.yaml", "schema: birds.xsd\n");
+    assert!(!project.run(ADVISE, &[]).err.contains("warning"));
+    assert_has(&project.run(&["profile", "--workload", "w.yaml"], &[]).out, &["No breach"]);
+}
+
+#[test]
+fn only_its_own_files_are_written_over() {
+    let project = Project::birds();
+    for option in ["--infer-schema", "--draft-workload"] {
+        assert_has(
+            &project.exits(2, &["profile", "doc.xml", option, "doc.xml"], &[]).err,
+            &["did not write it"],
+        );
+        project.run(&["profile", "doc.xml", option, &option[2..]], &[]);
+        project.run(&["profile", "doc.xml", option, &option[2..]], &[]);
+    }
+    assert_eq!(project.read("doc.xml"), BIRDS);
+}
