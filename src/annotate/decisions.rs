@@ -43,7 +43,7 @@ impl Decisions {
         }
         let free = Some(places.clone());
         intersect::check(&placed, places)?;
-        warnings.extend(read_notes(notes, places, mapping)?);
+        warnings.extend(read_notes(notes, &|path| schema.locate_note(path), places, mapping)?);
         let unmet: Vec<&Placed> = placed.iter().filter(|own| !is_met(own, places, mapping)).collect();
         warnings.extend(overrulings(&unmet, schema, places));
         pin(&to_pin(&placed, &unmet, places), places, mapping)?;

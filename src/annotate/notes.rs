@@ -1,17 +1,35 @@
 //! A mapping as the notes of an annotated schema, and back.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::pins::share_named_tables;
-use crate::error::Notice;
+use crate::error::{Location, Notice, nearest};
 use crate::mapping::{
     Derivation, Field, Layout, Link, Mapping, Namer, Numbering, PlaceId, Places, Role, Scheme, Spot, Storage,
 };
-use crate::schema::Note;
+use crate::schema::{Note, ValueType};
 use crate::{Error, Result, xpath};
 
 const STORAGES: [(Storage, &str); 3] =
     [(Storage::Inline, "inline"), (Storage::Table, "outline"), (Storage::Nodes, "edge")];
+
+/// Each setting, with what it takes. An attribute can have the first few.
+const KEYS: [(&str, &str); 13] = [
+    ("column", "a name, where there is text"),
+    ("type", "text, integer, decimal, decimal(2), boolean, date or timestamp"),
+    ("aside", "true or false"),
+    ("store", "outline, edge or inline; but a root, or an element that contains itself, cannot be inlined"),
+    ("inline-first", "a number up to 8, on an element that repeats and does not contain itself"),
+    ("table", "a name"),
+    ("strategy", "the name of a fixed strategy"),
+    ("copies", "names of fixed strategies"),
+    ("as-text", "true or false"),
+    ("text-column", "a name"),
+    ("numbering", "interval or dewey"),
+    ("distribute-by", "the path of an optional element that is inlined in it"),
+    ("derive-1", "`.`, or a path to a first, last or keyed child, or a count of children"),
+];
+const ATTRIBUTE_KEYS: usize = 3;
 
 /// Every decision of `mapping`, whose layout is `layout`.
 pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<Note> {
@@ -69,8 +87,14 @@ pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<N
     notes
 }
 
-/// Takes over the decisions in `notes` and pins them. Warns of those whose path has no place.
-pub fn read_notes(notes: &[Note], places: &mut Places, mapping: &mut Mapping) -> Result<Vec<Notice>> {
+/// Takes over the decisions in `notes` and pins them. Warns of those that can have no effect.
+/// `locate` tells where the note about a path stands.
+pub fn read_notes(
+    notes: &[Note],
+    locate: &dyn Fn(&str) -> Option<Location>,
+    places: &mut Places,
+    mapping: &mut Mapping,
+) -> Result<Vec<Notice>> {
     if notes.is_empty() {
         return Ok(Vec::new());
     }
@@ -90,8 +114,11 @@ pub fn read_notes(notes: &[Note], places: &mut Places, mapping: &mut Mapping) ->
         };
         for (key, value) in &note.settings {
             set(places, mapping, &spots, spot, key, value).ok_or_else(|| {
-                Error::input(format!("the annotated schema cannot have {key}=\"{value}\" for {}", note.path))
-                    .remedy("correct it, or remove it to leave the decision to the search")
+                let message = format!("the annotated schema cannot have {key}=\"{value}\" for {}", note.path);
+                locate(&note.path)
+                    .into_iter()
+                    .fold(Error::input(message), Error::at)
+                    .remedy(remedy(key, value, spot))
             })?;
         }
         let pins = &mut places[spot.place].pins;
@@ -116,7 +143,55 @@ pub fn read_notes(notes: &[Note], places: &mut Places, mapping: &mut Mapping) ->
         ))
         .remedy("give the documents that the schema was annotated for")
     };
-    Ok(strays.first().map(warning).into_iter().collect())
+    let located = |notice: Notice, path: &str| Notice { location: locate(path), ..notice };
+    let mut warnings: Vec<Notice> =
+        strays.first().map(|first| located(warning(first), first)).into_iter().collect();
+    // One edit can leave a whole fragment's notes idle, so each reason is given once.
+    let mut told = BTreeSet::new();
+    for note in notes {
+        let reason = spots.get(&note.path).and_then(|&spot| idle(note, spot, places, mapping));
+        if let Some(reason) = reason.filter(|&reason| told.insert(reason)) {
+            let notice = Notice::new(format!("a decision about {} has no effect: {reason}", note.path));
+            warnings.push(located(notice.remedy("remove it"), &note.path));
+        }
+    }
+    Ok(warnings)
+}
+
+/// Why some setting of `note` changes nothing, if one does not.
+fn idle(note: &Note, spot: Spot, places: &Places, mapping: &Mapping) -> Option<&'static str> {
+    let (place, decision) = (&places[spot.place], &mapping[spot.place]);
+    let value = |wanted: &str| note.settings.iter().find(|(key, _)| key == wanted).map(|(_, value)| value);
+    let is_mixed = spot.attribute.is_none() && !places.schema[place.type_id].is_leaf();
+    let is_outside = |option: PlaceId| places.lineage(option).skip(1).all(|above| above != spot.place);
+    let reasons = [
+        (!mapping.is_live(places, spot.place), "an element around it is stored whole"),
+        (
+            value("table").is_some() && decision.storage != Storage::Table,
+            "only an outlined element has a table",
+        ),
+        (value("text-column").is_some() && !decision.packed, "`text-column` needs as-text=\"true\""),
+        (decision.packed && !decision.has_slot(), "XML text needs a store of `inline` or `outline`"),
+        (
+            is_mixed && value("type").is_some_and(|own| own.parse() != Ok(ValueType::Text)),
+            "it can hold elements, so its column is text",
+        ),
+        (decision.distribute_by.is_some_and(is_outside), "`distribute-by` must name an element inside it"),
+    ];
+    reasons.into_iter().find_map(|(applies, reason)| applies.then_some(reason))
+}
+
+fn remedy(key: &str, value: &str, spot: Spot) -> String {
+    let known = || KEYS.iter().take(if spot.attribute.is_some() { ATTRIBUTE_KEYS } else { KEYS.len() });
+    let is_it =
+        |(name, _): &&(&str, &str)| *name == key || (*name == "derive-1" && key.starts_with("derive-"));
+    let names: Vec<&str> = known().map(|(name, _)| *name).collect();
+    let objection = Namer::objection(value).filter(|_| ["table", "column", "text-column"].contains(&key));
+    match (known().find(is_it), nearest(key, names.iter().copied())) {
+        (Some((_, takes)), _) => objection.unwrap_or_else(|| format!("`{key}` takes {takes}")),
+        (None, Some(near)) => format!("did you mean `{near}`?"),
+        (None, None) => format!("use one of: {}", names.join(", ")),
+    }
 }
 
 /// `None` if the setting is unknown or impossible.

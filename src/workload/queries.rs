@@ -35,9 +35,6 @@ pub(super) fn read(
         }
         queries.push(query);
     }
-    if queries.is_empty() {
-        return Err(list.error("`queries` is empty").remedy("advice needs at least one query"));
-    }
     for (at, query) in queries.iter_mut().enumerate().filter(|(_, query)| query.name.is_empty()) {
         query.name = format!("q{}", at + 1);
         while lines_by_name.contains_key(&query.name) {

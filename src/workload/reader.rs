@@ -49,13 +49,14 @@ impl Workload {
         let mut namespaces = fields.read("namespaces", namespaces)?.unwrap_or_default();
         let base = path.parent().unwrap_or(Path::new(""));
         let mut warnings = Vec::new();
-        let mut queries = match fields.items("queries").is_empty() && !fields.items("log").is_empty() {
+        let has = |key: &str| !fields.items(key).is_empty();
+        let mut queries = match !has("queries") && ["log", "annotations", "propagate"].into_iter().any(has) {
             true => Vec::new(),
             false => queries::read(fields.require("queries")?, &namespaces, &mut warnings)?,
         };
         let logs = named_files(&fields, "log", |pattern| files::expand_logs(base, pattern))?;
         log::read(&logs, &mut queries, &mut namespaces, &mut warnings)?;
-        if queries.is_empty() {
+        if queries.is_empty() && has("log") {
             let cause = warnings.last().map_or(String::new(), |warning| format!(": {warning}"));
             let error = fields.require("log")?.error(format!("the log has no query{cause}"));
             return Err(error.remedy("write one query a line, or record some with `advise query --log`"));

@@ -33,7 +33,8 @@ pub fn make(
 pub fn check_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Result<(), String> {
     let notes = write_notes(places, mapping, layout);
     let (mut pinned, mut read) = (places.clone(), Mapping::hybrid(places));
-    let warnings = read_notes(&notes, &mut pinned, &mut read).map_err(|error| format!("notes: {error}"))?;
+    let warnings =
+        read_notes(&notes, &|_| None, &mut pinned, &mut read).map_err(|error| format!("notes: {error}"))?;
     let (want, got) = (tables(layout), tables(&Layout::new(&pinned, &read, layout.dialect)));
     if warnings.is_empty() && want == got {
         return Ok(());
