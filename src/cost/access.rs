@@ -7,6 +7,7 @@ use super::conditions::{Condition, includes, rows_meeting};
 use super::constants::{BRANCH, SORT_LEVEL, SPOOL, TEMPORARY, seek, visit};
 use super::price::Pricer;
 use crate::engine::Way;
+use crate::sql::ddl::Index;
 
 #[derive(Clone, Default)]
 pub(super) struct Access<'q> {
@@ -107,7 +108,10 @@ impl Pricer<'_> {
         let (mut probes, mut fixed, mut is_sought) = (1.0, 0, false);
         while fixed < most.min(columns.len() + 1) {
             let on_column = conditions.iter().copied().filter(|condition| {
-                condition.term.as_ref().is_some_and(|term| *term.column == *column(fixed))
+                let expression = index.and_then(Index::expression).filter(|_| fixed == 0);
+                condition.term.as_ref().is_some_and(|term| {
+                    *term.column == *column(fixed) && term.expression.as_ref() == expression
+                })
             });
             let points =
                 on_column.clone().filter_map(|condition| Some((condition.term.as_ref()?.probes?, condition)));
@@ -120,7 +124,9 @@ impl Pricer<'_> {
             (probes, fixed) = (probes * count, fixed + 1);
         }
         let has = |name: &Arc<str>| {
-            **name == *"xml_id" || columns.contains(name) || only.iter().any(|only| only.column() == name)
+            **name == *"xml_id"
+                || index.is_some_and(|index| index.holds(name))
+                || only.iter().any(|only| only.column() == name)
         };
         let covers = index.is_none() || (can_cover && own.needed.iter().all(has));
         if !is_sought && !covers && only.is_empty() && most == usize::MAX {
@@ -156,7 +162,7 @@ fn automatic<'q>(Reading { own, conditions, .. }: Reading<'_, 'q>) -> Access<'q>
     let served: Vec<_> = conditions
         .iter()
         .copied()
-        .filter(|c| c.term.as_ref().is_some_and(|term| term.probes.is_some()))
+        .filter(|c| c.term.as_ref().is_some_and(|term| term.probes.is_some() && term.expression.is_none()))
         .collect();
     Access {
         seeking: seek(own.rows),

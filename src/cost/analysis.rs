@@ -18,6 +18,8 @@ pub(super) struct Block {
     /// Its rows are sorted, or their repeats removed.
     pub sorts: bool,
     pub rows: f64,
+    /// The bytes of a row, as far as its columns are known.
+    pub width: f64,
     pub is_correlated: bool,
 }
 
@@ -70,6 +72,8 @@ pub(super) struct Loop {
 #[derive(Debug, Clone, Default)]
 pub(super) struct Effort {
     pub nanoseconds: f64,
+    /// For the whole statement, however many rows there are.
+    pub once: f64,
     /// Its subqueries, each with whether it is a list for `IN`.
     pub blocks: Vec<(usize, bool)>,
 }

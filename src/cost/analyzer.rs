@@ -12,7 +12,7 @@ use super::statistics::{Statistics, TableStatistics};
 use super::strata::Stratum;
 use crate::mapping::ColumnId;
 use crate::sql::{Alias, Expr, Function, Join, Origin, Query, Select, Source};
-use crate::workload::Parameter;
+use crate::workload::{Parameter, Value};
 
 /// The text that a function works on, when its column is not known.
 const USUAL_WIDTH: f64 = 40.0;
@@ -68,6 +68,9 @@ impl<'a> Analyzer<'a> {
             let (selection, rows) = self.select(select, wanted.filter(|_| !query.distinct));
             block.selections.push(selection);
             block.rows += rows;
+            let width =
+                |(column, _): &(Expr, Arc<str>)| self.width(column).unwrap_or(USUAL_WIDTH / 4.0) + 1.0;
+            block.width = block.width.max(select.columns.iter().map(width).sum());
         }
         self.blocks.push(block);
         self.numbers.insert(query, self.blocks.len() - 1);
@@ -216,6 +219,13 @@ impl<'a> Analyzer<'a> {
                 function,
                 arguments.first().and_then(|text| self.width(text)).unwrap_or(USUAL_WIDTH),
             );
+        }
+        if let Expr::Call(Function::ContainsIndexed { table, .. }, arguments) = expr {
+            let (rows, width) =
+                (self.statistics.table(table).map_or(0.0, |own| own.rows), self.width(&arguments[0]));
+            let is_short = |sought: &Value| sought.to_string().chars().count() < 3;
+            let is_scan = self.constants(&arguments[1]).iter().any(is_short);
+            effort.once += constants::trigram_search(rows, width.unwrap_or(USUAL_WIDTH), is_scan);
         }
         if let Some(query) = expr.subquery() {
             let is_list = matches!(expr, Expr::InQuery(..));

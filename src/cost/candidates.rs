@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::analysis::Loop;
-use super::conditions::{Condition, includes, rows_meeting};
+use super::conditions::{Condition, Term, includes, rows_meeting};
 use super::{Statement, Statistics};
 use crate::sql::Dialect;
-use crate::sql::ddl::{Index, Restriction};
+use crate::sql::ddl::{Index, IndexKind, Restriction};
 
 /// A wider index is a copy of its table, and slows every write.
 const MOST_COLUMNS: usize = 8;
@@ -64,7 +64,9 @@ impl Wish<'_> {
         let terms = all.iter().filter_map(|&c| {
             Some((c, c.term.as_ref().filter(|term| *term.column != *"xml_id")?, rows_meeting(self.own, &[c])))
         });
-        let mut terms: Vec<_> = terms.filter(|(_, _, rows)| *rows < self.own.rows * SELECTIVE).collect();
+        let terms = terms.filter(|(_, _, rows)| *rows < self.own.rows * SELECTIVE);
+        let (computed, mut terms): (Vec<_>, Vec<_>) =
+            terms.partition(|(_, term, _)| term.expression.is_some());
         terms.sort_by(|a, b| a.2.total_cmp(&b.2));
         let literals: Vec<Restriction> =
             terms.iter().filter_map(|(_, term, _)| term.literal.clone()).collect();
@@ -85,7 +87,11 @@ impl Wish<'_> {
                 keys.extend(range.clone().map(|range| ([&first[..], &points[..], &[range]].concat(), false)));
             }
         }
-        let mut indexes = Vec::new();
+        let on_expression = |(_, term, _): &(&Condition, &Term, f64)| {
+            let kind = IndexKind::Expression(term.expression.clone()?);
+            Some(Index { kind, ..self.index(vec![term.column.clone()], &literals)? })
+        };
+        let mut indexes: Vec<Index> = computed.iter().filter_map(on_expression).collect();
         for (key, is_exact) in keys {
             let sparse = key.first().map(|first| Restriction::NotNull(first.clone()));
             let sparse: Vec<Restriction> = sparse

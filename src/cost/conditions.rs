@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::analysis::{Effort, Loop};
 use super::analyzer::Analyzer;
-use super::constants::{UNKNOWN, UNSEEN};
+use super::constants::{FALSE_HITS, UNKNOWN, UNSEEN};
 use super::selectivity::Subject;
 use crate::mapping::ColumnId;
 use crate::sql::ddl::Restriction;
-use crate::sql::{Alias, Expr, Function, Operator};
+use crate::sql::{Alias, ColumnType, Expr, Function, Operator};
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Condition {
@@ -34,6 +34,8 @@ pub(super) struct Condition {
 #[derive(Debug, Clone)]
 pub(super) struct Term {
     pub column: Arc<str>,
+    /// The function of the column that it is about, if not the column itself.
+    pub expression: Option<Arc<str>>,
     /// How many values are sought, or `None` for a range.
     pub probes: Option<f64>,
     /// The restriction that says exactly the same.
@@ -90,7 +92,10 @@ impl Analyzer<'_> {
                 }
             }
             (Expr::IsNull(_) | Expr::Compare(Operator::Same, ..), _) => None,
-            (_, term) => term.as_ref().map(|term| term.column.clone()),
+            (Expr::Call(Function::ContainsIndexed { .. }, _), _) => None,
+            (_, term) => {
+                term.as_ref().filter(|term| term.expression.is_none()).map(|term| term.column.clone())
+            }
         };
         let implies = not_null
             .map(Restriction::NotNull)
@@ -131,13 +136,36 @@ impl Analyzer<'_> {
                 };
                 Some(Term {
                     column: column.name.clone(),
+                    expression: None,
                     probes,
                     literal: literal.filter(|_| probes.is_some()),
                 })
             }
+            Expr::Call(..) if !against.is_empty() && against.iter().all(|other| other.is_constant()) => {
+                let mut columns = Vec::new();
+                value.each_free_column(&mut |column| columns.push(column));
+                let only = columns.first().filter(|first| columns.iter().all(|column| column == *first))?;
+                if only.alias != alias || only.column_type != Some(ColumnType::Text) {
+                    return None;
+                }
+                let expression = Some(value.as_index_key(self.statistics.layout.dialect)?);
+                Some(Term { column: only.name.clone(), expression, probes, literal: None })
+            }
             _ => None,
         };
         match expr {
+            // The index gives the ids of the rows that are then tested.
+            Expr::Call(Function::ContainsIndexed { .. }, arguments) => {
+                let bound = &self.bounds[&alias];
+                let found = |stratum: &super::strata::Stratum| {
+                    stratum.rows * self.chance(expr, Subject { alias, bound, stratum })
+                };
+                term(
+                    &arguments[2],
+                    &[],
+                    Some(FALSE_HITS * bound.table?.strata.iter().map(found).sum::<f64>()),
+                )
+            }
             Expr::Compare(Operator::NotEqual, ..) => None,
             Expr::Compare(operator, left, right) => {
                 let probes = matches!(operator, Operator::Equal | Operator::Same).then_some(1.0);

@@ -51,6 +51,24 @@ pub const POSTGRES_ROW: f64 = 66.0;
 pub const POSTGRES_ENTRY: f64 = 10.0;
 pub const POSTGRES_TEXT_ENTRY: f64 = 32.0;
 
+/// The rows that a trigram index gives for each that has the sought text.
+pub const FALSE_HITS: f64 = 2.0;
+/// The bytes of a trigram index for each byte of text, and the share of all trigrams that a sought one has.
+pub const TRIGRAM_BYTES: f64 = 1.3;
+pub const POSTGRES_TRIGRAM_BYTES: f64 = 2.2;
+const TRIGRAM_SHARE: f64 = 0.0006;
+/// Writing a byte of text to one.
+pub const WRITE_TRIGRAM: f64 = 300.0;
+/// With no `writes`, this share of a query's runs still comes after a load, which renews its view.
+pub const LEAST_RENEWAL: f64 = 0.002;
+
+/// Opening a trigram index and merging three of its lists; or, for a text too short for it, listing every row.
+pub fn trigram_search(rows: f64, width: f64, is_scan: bool) -> f64 {
+    const OPENING: f64 = 30_000.0;
+    const POSTING: f64 = 15.0;
+    if is_scan { sort(rows) } else { OPENING + 3.0 * POSTING * rows * (width * TRIGRAM_SHARE).min(1.0) }
+}
+
 pub fn seek(rows: f64) -> f64 {
     SEEK_LEVEL * (rows + 2.0).log2()
 }
@@ -70,7 +88,7 @@ pub fn call(function: &Function, width: f64) -> f64 {
         Item(_) => 120.0,
         Spell(ColumnType::Decimal(_)) | ToText => 250.0,
         ToNumber => 150.0,
-        Contains | Before | After | Length => 40.0 + width,
+        Contains | ContainsIndexed { .. } | Before | After | Length => 40.0 + width,
         NormalizeSpace => 300.0 + 6.0 * width,
         Translate | LowerCase | UpperCase => 100.0 + 300.0 * width,
         Member(_) | Spell(_) | Concat | Slice | EndsWith | Join => 40.0,

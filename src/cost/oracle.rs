@@ -22,6 +22,11 @@ pub trait Oracle: Sync {
     fn estimate(&self, statistics: &Statistics, indexes: &[Index], statement: &Statement)
     -> Result<Estimate>;
 
+    /// Whether the database can have trigram indexes.
+    fn has_trigrams(&self) -> bool {
+        true
+    }
+
     /// The text of the plan, which an estimate may leave out if it takes another question.
     fn plan(&self, statistics: &Statistics, indexes: &[Index], statement: &Statement) -> Result<String> {
         Ok(self.estimate(statistics, indexes, statement)?.plan)
@@ -55,8 +60,10 @@ impl Oracle for SqliteOracle {
         let named = statistics.layout.name_indexes(indexes.to_vec());
         let statistics = statistics.version(statement.version);
         let tables = statement.tables.iter().filter_map(|name| statistics.table(name));
+        let usable: Vec<Index> =
+            named.iter().filter(|index| index.is_ordered() || statement.can_use(index)).cloned().collect();
         let planner =
-            SqlitePlanner::new(&tables.map(|table| statistics.sketch(table, &named)).collect::<Vec<_>>())?;
+            SqlitePlanner::new(&tables.map(|table| statistics.sketch(table, &usable)).collect::<Vec<_>>())?;
         let plan = planner.plan(&statement.printed, &statement.arguments())?;
         Ok(estimate(statistics, indexes, &named, statement, Some(&plan)))
     }
@@ -71,10 +78,11 @@ fn estimate(
     plan: Option<&Plan>,
 ) -> Estimate {
     let (nanoseconds, used) = price(statistics, &statement.analysis, named, plan);
+    let searched = indexes.iter().filter(|index| !index.is_ordered() && statement.can_use(index));
     Estimate {
-        nanoseconds: statement.fixed + nanoseconds + statement.rows * statement.for_each_row,
+        nanoseconds: statement.total(nanoseconds),
         rows: statement.rows,
-        indexes: used.into_iter().map(|number| indexes[number].clone()).collect(),
+        indexes: used.into_iter().map(|number| &indexes[number]).chain(searched).cloned().collect(),
         plan: plan.map(|plan| plan.text.clone()).unwrap_or_default(),
     }
 }

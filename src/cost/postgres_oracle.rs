@@ -20,6 +20,7 @@ const LAYOUTS_KEPT: usize = 3;
 
 pub struct PostgresOracle<'a> {
     sample: &'a Sample,
+    has_trigrams: bool,
     server: Mutex<Server>,
 }
 
@@ -33,7 +34,11 @@ struct Server {
 
 impl<'a> PostgresOracle<'a> {
     pub fn new(planner: PostgresPlanner, sample: &'a Sample) -> Self {
-        Self { sample, server: Mutex::new(Server { planner, shredded: VecDeque::new(), failure: None }) }
+        Self {
+            sample,
+            has_trigrams: planner.has_trigrams,
+            server: Mutex::new(Server { planner, shredded: VecDeque::new(), failure: None }),
+        }
     }
 
     /// With `describes`, the estimate has the plan's text.
@@ -44,7 +49,13 @@ impl<'a> PostgresOracle<'a> {
         statement: &Statement,
         describes: bool,
     ) -> Result<Estimate> {
-        let mut server = self.server.lock().unwrap_or_else(PoisonError::into_inner);
+        // Asking the server would take its extension, which advice must not install.
+        if !statement.trigrams.is_empty() {
+            let plan = "The built-in model has costed this statement, which uses a trigram index.\n".into();
+            return Ok(Estimate { plan, ..Model.estimate(statistics, indexes, statement)? });
+        }
+        let indexes: Vec<Index> = indexes.iter().filter(|index| index.is_ordered()).cloned().collect();
+        let (indexes, mut server) = (&indexes, self.server.lock().unwrap_or_else(PoisonError::into_inner));
         match &server.failure {
             Some(error) => Err(error.clone()),
             None => server
@@ -62,6 +73,10 @@ impl Oracle for PostgresOracle<'_> {
         statement: &Statement,
     ) -> Result<Estimate> {
         self.consult(statistics, indexes, statement, false)
+    }
+
+    fn has_trigrams(&self) -> bool {
+        self.has_trigrams
     }
 
     fn plan(&self, statistics: &Statistics, indexes: &[Index], statement: &Statement) -> Result<String> {
@@ -98,7 +113,7 @@ impl Server {
         };
         let is_used = |index: &Index| plan.any(&|node| node.index.as_deref() == Some(&index.name));
         Ok(Estimate {
-            nanoseconds: statement.fixed + nanoseconds + statement.rows * statement.for_each_row,
+            nanoseconds: statement.total(nanoseconds),
             rows: statement.rows,
             indexes: indexes
                 .iter()

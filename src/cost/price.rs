@@ -59,6 +59,7 @@ pub(super) fn price(
     indexes
         .iter()
         .enumerate()
+        .filter(|(_, index)| index.is_ordered())
         .for_each(|(number, index)| pricer.by_table.entry(&index.table).or_default().push(number));
     let mut used = BTreeSet::new();
     for block in &analysis.blocks {
@@ -157,7 +158,7 @@ impl Pricer<'_> {
 
     /// A subquery that refers to no outer row is run once.
     fn effort(&self, effort: &Effort) -> Price {
-        let mut price = Price { once: 0.0, each: effort.nanoseconds };
+        let mut price = Price { once: effort.once, each: effort.nanoseconds };
         for &(number, is_list) in &effort.blocks {
             let (block, inner) = (&self.blocks[number], self.prices[number]);
             let (run, probe) =

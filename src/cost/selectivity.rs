@@ -55,8 +55,10 @@ impl Analyzer<'_> {
                     None => at_least_one(rows / subject.bound.rows.max(1.0)),
                 }
             }
-            Expr::Call(function, arguments) if arguments.len() == 2 => self
-                .sampled(&arguments[0], &arguments[1], subject, |(text, _), sought| {
+            Expr::Call(function, arguments)
+                if arguments.len() == 2 || matches!(function, Function::ContainsIndexed { .. }) =>
+            {
+                self.sampled(&arguments[0], &arguments[1], subject, |(text, _), sought| {
                     let Value::Text(sought) = sought else { return false };
                     match function {
                         Function::StartsWith => text.starts_with(sought),
@@ -64,7 +66,8 @@ impl Analyzer<'_> {
                         _ => text.contains(sought),
                     }
                 })
-                .unwrap_or(UNKNOWN_EQUAL),
+                .unwrap_or(UNKNOWN_EQUAL)
+            }
             _ => UNKNOWN,
         }
     }
@@ -193,7 +196,7 @@ impl Analyzer<'_> {
     }
 
     /// The values that a constant expression has over the typical runs.
-    fn constants(&self, expr: &Expr) -> Vec<Value> {
+    pub fn constants(&self, expr: &Expr) -> Vec<Value> {
         match expr {
             Expr::Text(text) => vec![Value::Text(text.to_string())],
             Expr::Parameter { name, .. } => self

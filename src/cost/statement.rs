@@ -8,7 +8,8 @@ use rustc_hash::FxHasher;
 use super::Statistics;
 use super::analysis::{Analysis, Loop};
 use super::constants::{
-    BRANCH, OUTPUT_CELL, OUTPUT_ROW, SPOOL, STATEMENT, TEMPORARY, UNPACK_ROW, seek, visit,
+    BRANCH, LEAST_RENEWAL, OUTPUT_CELL, OUTPUT_ROW, PAGE, PAGE_OVERHEAD, ROW_OVERHEAD, SPOOL, STATEMENT,
+    TEMPORARY, UNPACK_ROW, WRITE_ROW, seek, visit,
 };
 use crate::engine::Arguments;
 use crate::mapping::{Layout, SlotId};
@@ -29,6 +30,10 @@ pub struct Statement {
     pub printed: Printed,
     pub parameters: Vec<Parameter>,
     pub tables: Vec<Arc<str>>,
+    /// The trigram indexes that it names.
+    pub trigrams: Vec<Arc<str>>,
+    /// If a view keeps its answer: how often the statement is run to renew that, for each time that it is read.
+    renewals: Option<f64>,
     /// The version of the layout that it reads.
     pub version: usize,
     /// A table that it reads only through a temporary one, which has no index of ours but its keys.
@@ -66,6 +71,7 @@ impl Statement {
         let fixed = fixed + unpacking;
         let printed = query.print(statistics.layout.dialect);
         let tables: Vec<Arc<str>> = query.tables().into_iter().map(Arc::from).collect();
+        let trigrams = query.trigram_indexes();
         let mut hasher = FxHasher::default();
         (version, &printed.text, fixed.to_bits(), for_each_row.to_bits(), format!("{parameters:?}"))
             .hash(&mut hasher);
@@ -84,6 +90,8 @@ impl Statement {
             printed,
             parameters: parameters.to_vec(),
             tables,
+            trigrams,
+            renewals: None,
             version,
             unpacked: nodes.map(|nodes| nodes.table.name.clone()),
             fixed: STATEMENT + round_trip + fixed,
@@ -92,15 +100,46 @@ impl Statement {
         }
     }
 
+    /// The same, if a view keeps its answer and `writes` come for each reading of it.
+    pub fn kept(self, writes: f64) -> Self {
+        let renewals = writes + LEAST_RENEWAL;
+        Self {
+            renewals: Some(renewals),
+            fingerprint: self.fingerprint.rotate_left(1) ^ renewals.to_bits(),
+            ..self
+        }
+    }
+
+    /// What it costs in all, given what its plan does.
+    pub(super) fn total(&self, planned: f64) -> f64 {
+        let delivery = self.fixed + self.rows * self.for_each_row;
+        delivery
+            + self.renewals.map_or(planned, |renewals| {
+                self.rows * visit(self.width()) + renewals * (planned + self.rows * WRITE_ROW)
+            })
+    }
+
+    /// The size of its view, if it has one.
+    pub fn view_bytes(&self) -> f64 {
+        self.renewals.map_or(0.0, |_| PAGE + self.rows * (self.width() + ROW_OVERHEAD) * PAGE_OVERHEAD)
+    }
+
+    fn width(&self) -> f64 {
+        self.analysis.blocks.iter().map(|block| block.width).fold(0.0, f64::max)
+    }
+
     /// Whether some plan could read `index`: by its first column, for its restrictions, or in the table's stead.
     pub fn can_use(&self, index: &Index) -> bool {
+        if !index.is_ordered() {
+            return self.trigrams.contains(&index.name);
+        }
         let serves = |own: &Loop| {
             let all = || {
                 own.conditions
                     .iter()
                     .flat_map(|condition| condition.alternatives.iter().flatten().chain([condition]))
             };
-            let has = |name: &Arc<str>| **name == *"xml_id" || index.columns.contains(name);
+            let has = |name: &Arc<str>| **name == *"xml_id" || index.holds(name);
             match &index.only[..] {
                 [] => {
                     all().any(|condition| {

@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHasher};
 
 use super::Census;
 use super::constants::{
-    PAGE, PAGE_OVERHEAD, POSTGRES_ENTRY, POSTGRES_ROW, POSTGRES_TEXT_ENTRY, ROW_OVERHEAD,
+    PAGE, PAGE_OVERHEAD, POSTGRES_ENTRY, POSTGRES_ROW, POSTGRES_TEXT_ENTRY, POSTGRES_TRIGRAM_BYTES,
+    ROW_OVERHEAD, TRIGRAM_BYTES,
 };
 use super::strata::Stratum;
 use crate::engine::Sketch;
@@ -115,6 +116,11 @@ impl Statistics {
     }
 
     fn own_index_bytes(&self, index: &Index) -> f64 {
+        if !index.is_ordered() {
+            let per_byte =
+                if self.layout.dialect == Dialect::Sqlite { TRIGRAM_BYTES } else { POSTGRES_TRIGRAM_BYTES };
+            return PAGE + per_byte * self.indexed_text(index);
+        }
         let (entries, width) = self.index_size(index);
         let entries = entries * self.table(&index.table).map_or(1.0, |own| own.stored);
         let surplus = match (self.layout.dialect, self.table(&index.table)) {
@@ -126,6 +132,17 @@ impl Statistics {
             _ => 0.0,
         };
         PAGE + entries * (width * PAGE_OVERHEAD + surplus)
+    }
+
+    /// The bytes in the columns of an index.
+    pub(super) fn indexed_text(&self, index: &Index) -> f64 {
+        let Some(table) = self.table(&index.table) else { return 0.0 };
+        let columns = || index.columns.iter().filter_map(|name| table.column(name));
+        table
+            .strata
+            .iter()
+            .map(|own| own.rows * columns().map(|column| self.cell_width(own, column)).sum::<f64>())
+            .sum()
     }
 
     /// The entries of an index, and the bytes of one.

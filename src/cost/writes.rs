@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Statistics;
-use super::constants::{STATEMENT, VISIT_BYTE, WRITE_ENTRY, WRITE_ROW, seek};
+use super::constants::{STATEMENT, VISIT_BYTE, WRITE_ENTRY, WRITE_ROW, WRITE_TRIGRAM, seek};
 use crate::mapping::{PlaceId, Places, Role, SlotId};
 use crate::sql::ddl::Index;
 
@@ -65,6 +65,9 @@ impl WriteLoad {
         let written =
             self.rows.iter().find(|(name, _)| *name == index.table).zip(statistics.table(&index.table));
         written.map_or(0.0, |((_, rows), table)| {
+            if !index.is_ordered() {
+                return rows * WRITE_TRIGRAM * statistics.indexed_text(index) / table.rows.max(1.0);
+            }
             let entries = statistics.entries(table, index);
             rows * entries / table.rows.max(1.0) * (WRITE_ENTRY + seek(entries))
         })

@@ -38,7 +38,7 @@ impl SqlitePlanner {
             // As in a real database, an empty table's indexes have no statistics.
             let others = indexes
                 .iter()
-                .filter(|(_, figures)| figures[0] >= 1.0)
+                .filter(|(index, figures)| index.is_ordered() && figures[0] >= 1.0)
                 .map(|(index, figures)| (Some(&*index.name), words(figures)));
             for (index, figures) in [own].into_iter().chain(others) {
                 insert.execute((&*table.name, index, figures)).map_err(failure)?;

@@ -41,7 +41,7 @@ impl AttributeTables {
             columns.extend(place.is_none().then_some(ColumnId::PATH));
             columns.extend([ColumnId::NAMESPACE, ColumnId::NAME].into_iter().filter(|_| attribute.is_none()));
             columns.push(ColumnId::VALUE);
-            Table { name, part: Part::Attributes, columns, attribute }
+            Table { attribute, ..Table::new(name, Part::Attributes, columns) }
         };
         self.keys.into_iter().map(table).collect()
     }

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use super::attribute_tables::AttributeTables;
 use super::draft::{Draft, Holds};
 use super::{
-    AttributeColumn, AttributeRows, ColumnId, Derivation, DerivedColumn, Edge, Field, Home, Layout, Listing,
-    Mapping, Namer, Numbering, PlaceId, Places, PositionId, Presence, RelationId, Role, Scheme, Slot, SlotId,
-    Storage, Text,
+    AttributeColumn, AttributeRows, ColumnId, Derivation, DerivedColumn, Edge, Field, Held, Home, Layout,
+    Listing, Mapping, Namer, Numbering, PlaceId, Places, PositionId, Presence, RelationId, Role, Scheme,
+    Slot, SlotId, Storage, Text,
 };
 use crate::schema::ValueType;
 use crate::sql::Dialect;
@@ -92,6 +92,20 @@ struct Columns {
     attributes: Vec<AttributeColumn>,
     attribute_rows: Vec<AttributeRows>,
     derived: Vec<DerivedColumn>,
+}
+
+impl Columns {
+    fn holding(&self, held: &Held) -> Option<ColumnId> {
+        match held {
+            Held::Text => self.text,
+            Held::Attribute(name) => {
+                self.attributes.iter().find(|own| own.name == *name).map(|own| own.column)
+            }
+            Held::Derived(wanted) => {
+                self.derived.iter().find(|own| own.derivation == *wanted).map(|own| own.column)
+            }
+        }
+    }
 }
 
 impl Frame {
@@ -213,6 +227,10 @@ impl Builder<'_> {
             let column = draft.derived(head, frame.position, derivation);
             columns.derived.push(DerivedColumn { derivation: derivation.clone(), column });
         }
+        let searched = decision.trigrams.iter().filter_map(|held| columns.holding(held));
+        draft
+            .searched
+            .extend(searched.filter(|column| draft.columns[column.index()].value_type == ValueType::Text));
         columns
     }
 

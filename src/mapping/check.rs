@@ -39,6 +39,7 @@ impl Layout {
                 if let Part::With(at) | Part::Without(at) = table.part { Some(at.0 as usize) } else { None };
             table.columns.first() == Some(&ColumnId::ID)
                 && table.columns.iter().all(|column| column.index() < relation.columns.len())
+                && table.trigrams.iter().all(|own| table.columns.contains(&own.column))
                 && divider.is_none_or(|at| at < relation.positions.len())
         };
         relation.columns.len() >= ColumnId::FIRST_OWN.index()

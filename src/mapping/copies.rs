@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Layout, Namer, RelationId, Table};
+use super::{Layout, Namer, RelationId, Table, Trigrams};
 
 /// A table of the database, with the first layout that has it.
 #[derive(Clone, Copy)]
@@ -46,7 +46,8 @@ impl Layout {
         let (mut namer, mut known) = (Namer::default(), FxHashMap::default());
         for Stored { layout, table, .. } in self.stored_tables() {
             namer.reserve(&table.name);
-            known.insert(layout.signature(table), table.name.clone());
+            table.trigrams.iter().for_each(|own| _ = namer.reserve(&own.name));
+            known.insert(layout.signature(table), table.clone());
         }
         self.listings.iter().for_each(|listing| _ = namer.reserve(&listing.name));
         let mut apart = |name: &Arc<str>| match name.strip_prefix("xml_") {
@@ -56,7 +57,16 @@ impl Layout {
         let signatures: Vec<String> = copy.tables().map(|(_, table)| copy.signature(table)).collect();
         let tables = copy.relations.iter_mut().flat_map(|relation| &mut relation.tables);
         for (table, signature) in tables.zip(signatures) {
-            table.name = known.get(&signature).cloned().unwrap_or_else(|| apart(&table.name));
+            let Some(twin) = known.get(&signature) else {
+                table.name = apart(&table.name);
+                table.trigrams.iter_mut().for_each(|own| own.name = apart(&own.name));
+                continue;
+            };
+            // The two may number their columns differently, but have them in one order.
+            let place = |own: &Trigrams| twin.columns.iter().position(|&column| column == own.column);
+            let index = |own: &Trigrams| Some(Trigrams { column: table.columns[place(own)?], ..own.clone() });
+            (table.name, table.trigrams) =
+                (twin.name.clone(), twin.trigrams.iter().filter_map(index).collect());
         }
         copy.listings.iter_mut().for_each(|listing| listing.name = apart(&listing.name));
         for relation in &mut copy.relations {

@@ -2,13 +2,19 @@
 
 use std::collections::BTreeSet;
 use std::ops::{Index, IndexMut};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::{Derivation, Numbering, PlaceId, Places, Scheme};
+use crate::xml::Name;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub struct Mapping(Vec<Decision>);
+pub struct Mapping {
+    decisions: Vec<Decision>,
+    /// The queries of the workload, by name, whose answers are kept as tables.
+    pub views: BTreeSet<Arc<str>>,
+}
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Decision {
@@ -24,6 +30,8 @@ pub struct Decision {
     /// The attributes, by their index in the place, whose columns are in the side table.
     pub attributes_aside: BTreeSet<usize>,
     pub derived: BTreeSet<Derivation>,
+    /// The columns that have a trigram index.
+    pub trigrams: BTreeSet<Held>,
     /// All that it has is one column of XML text.
     pub packed: bool,
     /// The fixed strategy whose kind of tables it has.
@@ -43,6 +51,14 @@ pub enum Storage {
     Nodes,
 }
 
+/// What one of a place's columns holds.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Held {
+    Text,
+    Attribute(Name),
+    Derived(Derivation),
+}
+
 impl Decision {
     pub fn new(storage: Storage, table: u32) -> Self {
         Self {
@@ -53,6 +69,7 @@ impl Decision {
             aside: false,
             attributes_aside: BTreeSet::new(),
             derived: BTreeSet::new(),
+            trigrams: BTreeSet::new(),
             packed: false,
             scheme: None,
             numbering: None,
@@ -74,7 +91,10 @@ impl Mapping {
             let storage = if can_inline(places, place) { Storage::Inline } else { Storage::Table };
             Decision::new(storage, *tables.entry(places.kind(place)).or_insert(place.0))
         };
-        Self([Places::DOCUMENT].into_iter().chain(places.elements()).map(decide).collect())
+        Self {
+            decisions: [Places::DOCUMENT].into_iter().chain(places.elements()).map(decide).collect(),
+            views: BTreeSet::new(),
+        }
     }
 
     /// Whether the place has a part in the layout: nothing above it is wholly in general storage or XML text.
@@ -110,7 +130,7 @@ impl Mapping {
         }
         // Each table is numbered by its first place, so that equal designs are equal values.
         let mut numbers = FxHashMap::default();
-        for (place, decision) in (0..).zip(&mut self.0) {
+        for (place, decision) in (0..).zip(&mut self.decisions) {
             decision.table = *numbers.entry(decision.table).or_insert(place);
         }
     }
@@ -124,12 +144,12 @@ impl Index<PlaceId> for Mapping {
     type Output = Decision;
 
     fn index(&self, place: PlaceId) -> &Decision {
-        &self.0[place.0 as usize]
+        &self.decisions[place.0 as usize]
     }
 }
 
 impl IndexMut<PlaceId> for Mapping {
     fn index_mut(&mut self, place: PlaceId) -> &mut Decision {
-        &mut self.0[place.0 as usize]
+        &mut self.decisions[place.0 as usize]
     }
 }

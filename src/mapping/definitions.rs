@@ -6,7 +6,7 @@ use super::{
 };
 use crate::schema::ValueType;
 use crate::sql::ColumnType;
-use crate::sql::ddl::{self, ColumnDefinition, Index};
+use crate::sql::ddl::{self, ColumnDefinition, Index, IndexKind};
 
 /// A comment lists this many paths, and counts the rest.
 const PATHS_SHOWN: usize = 3;
@@ -75,6 +75,22 @@ impl Layout {
         children.map(|stored| Index::on(&stored.table.name, vec![key.clone()])).collect()
     }
 
+    /// Those, and what the layout itself names: its trigram indexes and its tables of paths.
+    pub fn own_indexes(&self) -> Vec<Index> {
+        let mut indexes = self.parent_indexes();
+        for Stored { layout, relation, table } in self.stored_tables() {
+            indexes.extend(table.trigrams.iter().map(|own| Index {
+                name: own.name.clone(),
+                kind: IndexKind::Trigram,
+                ..Index::on(&table.name, vec![layout[relation][own.column].name.clone()])
+            }));
+        }
+        indexes.extend(
+            self.versions().flat_map(|layout| layout.listings.iter().map(|own| own.as_index(layout))),
+        );
+        indexes
+    }
+
     /// Names each index after its table and columns, apart from every table and other index.
     pub fn name_indexes(&self, mut indexes: Vec<Index>) -> Vec<Index> {
         let mut namer = Namer::default();
@@ -82,7 +98,14 @@ impl Layout {
         self.versions()
             .flat_map(|layout| &layout.listings)
             .for_each(|listing| _ = namer.reserve(&listing.name));
-        for index in &mut indexes {
+        let is_named = |index: &Index| matches!(index.kind, IndexKind::Trigram | IndexKind::Listing { .. });
+        let trigrams = self.stored_tables().flat_map(|stored| &stored.table.trigrams);
+        trigrams.for_each(|own| _ = namer.reserve(&own.name));
+        for index in indexes.iter_mut().filter(|index| !is_named(index)) {
+            if let IndexKind::View { query, .. } = &index.kind {
+                index.name = namer.plain_name(&["view", query]);
+                continue;
+            }
             let columns = index.columns.iter().take(2).map(|column| column.trim_start_matches("xml_"));
             let words: Vec<&str> = ["idx", &index.table].into_iter().chain(columns).collect();
             index.name = namer.plain_name(&words);

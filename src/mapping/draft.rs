@@ -1,5 +1,6 @@
 //! Collects the columns of a relation while its slots are made.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -32,6 +33,8 @@ pub(super) struct Draft {
     pub is_leaf: bool,
     pub columns: Vec<Column>,
     pub wishes: Vec<Wish>,
+    /// The columns that get a trigram index.
+    pub searched: BTreeSet<ColumnId>,
     pub column_ids: FxHashMap<ColumnKey, ColumnId>,
     pub spots: Vec<Spot>,
     pub spot_ids: FxHashMap<(Option<PositionId>, Name, usize), PositionId>,
@@ -73,6 +76,7 @@ impl Draft {
             is_leaf: true,
             columns: Vec::new(),
             wishes: Vec::new(),
+            searched: BTreeSet::new(),
             column_ids: FxHashMap::default(),
             spots: Vec::new(),
             spot_ids: FxHashMap::default(),

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Layout, Mapping, Namer, Places, Role, Scheme, Slot};
-use crate::sql::ddl::{ColumnDefinition, Table};
+use super::{Layout, Mapping, Namer, Places, Role, Scheme, Slot, abridge};
+use crate::sql::ddl::{ColumnDefinition, Index, IndexKind, Table};
 use crate::sql::{Batch, ColumnType, Datum};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -62,14 +62,24 @@ impl Listing {
         Table { name: self.name.clone(), about: about.into(), columns: columns.collect(), key_length: 1 }
     }
 
-    /// Adds its rows for `layout` to `batch`, as those of the table with this number.
-    pub fn rows(&self, layout: &Layout, table: usize, batch: &mut Batch) {
+    /// It is made and dropped as an index is.
+    pub(super) fn as_index(&self, layout: &Layout) -> Index {
+        let mut rows = Batch::default();
+        self.rows(layout, &mut rows);
+        let meaning = abridge(
+            &rows.rows().flat_map(|(_, row)| row).map(|cell| format!("{cell:?}")).collect::<String>(),
+        );
+        let kind = IndexKind::Listing { meaning: meaning.into() };
+        Index { name: self.name.clone(), kind, ..Index::on(&layout[Layout::DOCUMENTS].name, Vec::new()) }
+    }
+
+    /// Adds its rows for `layout` to `batch`.
+    pub fn rows(&self, layout: &Layout, batch: &mut Batch) {
         let mut numbers = 1..;
         for slot in layout.slots.iter().filter(|slot| slot.role == Role::Element) {
             if self.of == Listed::Paths {
                 let depth = slot.path.matches('/').count() as i64;
-                batch
-                    .push(table, [Datum::Integer(slot.code), Datum::Integer(depth), Datum::Text(&slot.path)]);
+                batch.push(0, [Datum::Integer(slot.code), Datum::Integer(depth), Datum::Text(&slot.path)]);
                 continue;
             }
             let (relation, above) = (&layout[slot.home.relation], layout[slot.head].parents[0]);
@@ -80,7 +90,7 @@ impl Listing {
             for (path, column) in [(slot.path.to_string(), own_column(slot))].into_iter().chain(attributes) {
                 let holder = column.and_then(|column| relation.side_of(column));
                 batch.push(
-                    table,
+                    0,
                     [
                         Datum::Integer(numbers.next().unwrap_or_default()),
                         Datum::Text(&path),

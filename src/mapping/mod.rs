@@ -26,7 +26,7 @@ mod values;
 mod widen;
 
 pub use copies::Stored;
-pub use decision::{Decision, Mapping, Storage};
+pub use decision::{Decision, Held, Mapping, Storage};
 pub use derivation::{Derivation, Route, Sieve};
 pub use layout::{
     AttributeColumn, AttributeRows, DerivedColumn, Edge, Home, Layout, Presence, Role, Slot, SlotId, Text,
@@ -36,7 +36,7 @@ pub use meaning::{ColumnMeaning, Labels, TableMeaning, abridge};
 pub use namer::Namer;
 pub use places::{Field, Link, Pins, Place, PlaceId, Places};
 pub use relation::{
-    Column, ColumnId, NodeKind, Part, Position, PositionId, Relation, RelationId, Table, rank,
+    Column, ColumnId, NodeKind, Part, Position, PositionId, Relation, RelationId, Table, Trigrams, rank,
 };
 pub use select::{Spot, Spots, Visit};
 pub use unfold::Mentions;

@@ -72,6 +72,15 @@ pub struct Table {
     /// In a table of attributes: the name that all have, in the place of columns for it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub attribute: Option<Name>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub trigrams: Vec<Trigrams>,
+}
+
+/// A trigram index. Statements name it, so it is a part of the layout.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Trigrams {
+    pub name: Arc<str>,
+    pub column: ColumnId,
 }
 
 /// Which share of its relation a table holds.
@@ -176,7 +185,7 @@ impl Relation {
 
 impl Table {
     pub fn new(name: Arc<str>, part: Part, columns: Vec<ColumnId>) -> Self {
-        Self { name, part, columns, attribute: None }
+        Self { name, part, columns, attribute: None, trigrams: Vec::new() }
     }
 
     pub fn is_side(&self) -> bool {

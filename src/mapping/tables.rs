@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::draft::{Draft, Holds, Spot, Wish};
 use super::{
     ColumnId, Derivation, Mapping, Namer, Part, Places, Position, PositionId, Relation, Role, Scheme, Slot,
-    Table,
+    Table, Trigrams,
 };
 use crate::schema::ValueType;
 
@@ -166,6 +166,15 @@ impl Draft {
         for (words, part, own) in sides.into_iter().filter(|(_, _, own)| !own.is_empty()) {
             let columns = [ColumnId::ID].into_iter().chain(path.filter(|_| part == Part::Texts)).chain(own);
             tables.push(Table::new(namer.name([words]), part, columns.collect()));
+        }
+        // A name with a brace cannot stand in the template of a search.
+        for table in tables.iter_mut().filter(|table| !table.name.contains('{')) {
+            let index = |&column: &ColumnId| Trigrams {
+                name: namer.name([vec![&table.name, &self.columns[column.index()].name, "trigrams"]]),
+                column,
+            };
+            table.trigrams =
+                table.columns.iter().filter(|column| self.searched.contains(column)).map(index).collect();
         }
         (name, tables)
     }

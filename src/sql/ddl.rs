@@ -1,11 +1,10 @@
-//! Definitions of tables and indexes, and the statements that change their rows.
+//! Definitions of tables, and the statements that change their rows.
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
+pub use super::index::{Index, IndexKind, Restriction};
 use super::print::Printer;
-use super::{Alias, Column, ColumnType, Dialect, Expr, comment, postgres, quote, sqlite};
+use super::{ColumnType, Dialect, Expr, comment, postgres, quote, sqlite};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Table {
@@ -26,26 +25,6 @@ pub struct ColumnDefinition {
     /// The table whose key it holds.
     pub references: Option<Arc<str>>,
     pub about: String,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Index {
-    pub table: Arc<str>,
-    pub columns: Vec<Arc<str>>,
-    /// The conditions of a partial index.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub only: Vec<Restriction>,
-    /// Empty while the index is only a candidate.
-    pub name: Arc<str>,
-}
-
-/// A condition on one column that a partial index can state.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Restriction {
-    NotNull(Arc<str>),
-    Text(Arc<str>, Arc<str>),
-    Integer(Arc<str>, i64),
 }
 
 impl Table {
@@ -144,62 +123,6 @@ impl ColumnDefinition {
     /// Deferred, since a row is written when its element ends, which is after its children.
     fn reference(&self) -> Option<String> {
         Some(format!(" REFERENCES {} DEFERRABLE INITIALLY DEFERRED", quote(self.references.as_ref()?)))
-    }
-}
-
-impl Index {
-    pub fn on(table: &Arc<str>, columns: Vec<Arc<str>>) -> Self {
-        Self { table: table.clone(), columns, only: Vec::new(), name: Arc::default() }
-    }
-
-    /// `table` is the one that it is on.
-    pub fn create(&self, dialect: Dialect, table: &Table) -> String {
-        format!("CREATE INDEX {} ON {}", quote(&self.name), self.target(dialect, table))
-    }
-
-    /// What follows `ON`.
-    pub fn target(&self, dialect: Dialect, table: &Table) -> String {
-        if dialect == Dialect::Postgres {
-            return postgres::index_target(self, table);
-        }
-        let mut text = format!("{} ({})", quote(&self.table), names(self.columns.iter()));
-        if !self.only.is_empty() {
-            let conditions: Vec<Expr> = self.only.iter().map(|only| only.condition(Alias(0))).collect();
-            text += &format!(" WHERE {}", Printer::new(dialect).conditions(conditions.iter()));
-        }
-        text
-    }
-
-    /// Its columns, less those whose values could be too long for an entry. Text can only be the first.
-    pub fn storable_columns(&self, dialect: Dialect, table: &Table) -> Vec<Arc<str>> {
-        let fits = |(place, name): &(usize, &Arc<str>)| match table.type_of(name) {
-            Some(ColumnType::Text) => dialect == Dialect::Sqlite || *place == 0,
-            Some(ColumnType::Json) => dialect == Dialect::Sqlite,
-            _ => true,
-        };
-        self.columns.iter().enumerate().filter(fits).map(|(_, name)| name.clone()).collect()
-    }
-
-    pub fn is_b_tree(&self, dialect: Dialect, table: &Table) -> bool {
-        dialect == Dialect::Sqlite
-            || self.columns.first().and_then(|name| table.type_of(name)) != Some(ColumnType::Text)
-    }
-}
-
-impl Restriction {
-    pub fn column(&self) -> &Arc<str> {
-        match self {
-            Self::NotNull(column) | Self::Text(column, _) | Self::Integer(column, _) => column,
-        }
-    }
-
-    pub fn condition(&self, alias: Alias) -> Expr {
-        let column = Expr::Column(Column { alias, name: self.column().clone(), column_type: None });
-        match self {
-            Self::NotNull(_) => column.not_null(),
-            Self::Text(_, text) => column.equals(Expr::Text(text.clone())),
-            Self::Integer(_, number) => column.equals(Expr::Integer(*number)),
-        }
     }
 }
 

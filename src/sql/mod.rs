@@ -8,11 +8,14 @@ pub mod ddl;
 mod dialect;
 pub mod directory;
 mod identifier;
+mod index;
+pub mod kept;
 mod lines;
 mod postgres;
 mod print;
 mod sqlite;
 mod tree;
+mod trigrams;
 mod value;
 mod walk;
 

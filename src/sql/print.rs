@@ -322,6 +322,7 @@ fn is_infix(function: &Function) -> bool {
             | Negate
             | Concat
             | Contains
+            | ContainsIndexed { .. }
             | StartsWith
             | EndsWith
     )

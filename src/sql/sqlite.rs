@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::LazyLock;
 
-use super::{ColumnType, Function};
+use super::{ColumnType, Dialect, Function, trigrams};
 
 pub(super) fn number(number: f64) -> String {
     if number.is_infinite() {
@@ -81,6 +81,7 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
         }
 
         Contains => "instr({0}, {1}) > 0",
+        ContainsIndexed { index, table } => return trigrams::template(index, table, Dialect::Sqlite).into(),
         // A range, which an index serves. No UTF-8 text has the byte FF.
         StartsWith => "{0} >= {1} AND {0} < {1} || x'FF'",
         EndsWith => "substr({0}, max(length({0}) - length({1}), 0) + 1) = {1}",

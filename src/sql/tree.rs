@@ -179,6 +179,12 @@ pub enum Function {
 
     Concat,
     Contains,
+    /// The same through a trigram index on the first argument, a column, which is empty where it is NULL. The
+    /// third is the id of its row.
+    ContainsIndexed {
+        index: Arc<str>,
+        table: Arc<str>,
+    },
     StartsWith,
     EndsWith,
     Length,

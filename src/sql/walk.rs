@@ -208,6 +208,19 @@ impl Query {
         weigh(self, &weights)
     }
 
+    /// The trigram indexes that it names.
+    pub fn trigram_indexes(&self) -> Vec<std::sync::Arc<str>> {
+        fn find(expr: &Expr, found: &mut Vec<std::sync::Arc<str>>) {
+            if let Expr::Call(Function::ContainsIndexed { index, .. }, _) = expr {
+                found.push(index.clone());
+            }
+            expr.operands().into_iter().for_each(|operand| find(operand, found));
+        }
+        let mut found = Vec::new();
+        self.each_select(&mut |select| select.expressions().for_each(|expr| find(expr, &mut found)));
+        found
+    }
+
     /// The tables that it reads, each once, sorted.
     pub fn tables(&self) -> Vec<&str> {
         let mut tables = Vec::new();

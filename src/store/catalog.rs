@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::{Design, Migration};
 use crate::engine::{Access, Arguments, Database, Target};
 use crate::mapping::{ColumnId, Layout};
-use crate::sql::ddl::{self, ColumnDefinition, Table};
+use crate::sql::ddl::{ColumnDefinition, Index, IndexKind, Table};
 use crate::sql::{Alias, Batch, ColumnType, Datum, Dialect, Expr, Printed, Query, Select, Source, alter};
 use crate::{Error, Result};
 
@@ -93,7 +93,7 @@ impl Store {
             foreign_keys.extend(tables.iter().flat_map(|table| table.foreign_keys(dialect)));
         }
         let mut batch = Batch::default();
-        batch.push(0, [Datum::Integer(design.format_version.into()), Datum::Text(&design.to_line()?)]);
+        batch.push(0, [Datum::Integer(design.format().into()), Datum::Text(&design.to_line()?)]);
         database.insert(&tables, &batch)?;
         Ok((Self { database, design }, foreign_keys))
     }
@@ -164,22 +164,23 @@ impl Design {
     pub fn schema_sql(&self) -> String {
         let (tables, dialect) = (self.definitions(), self.layout.dialect);
         let keys = script(tables.iter().flat_map(|table| table.foreign_keys(dialect)));
-        create_all(&tables, dialect) + if keys.is_empty() { "" } else { "\n" } + &keys
+        let listings = self.index_script(is_listing);
+        [create_all(&tables, dialect), listings, keys]
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 
     /// The text of `indexes.sql`.
     pub fn indexes_sql(&self) -> String {
-        script(self.indexes.iter().filter_map(|index| self.create_index(index)))
+        self.index_script(|index| !is_listing(index))
     }
 
-    /// `None` if the layout lacks its table.
-    pub(super) fn create_index(&self, index: &ddl::Index) -> Option<String> {
-        Some(index.create(self.layout.dialect, &self.layout.definition_of(&index.table)?))
-    }
-
-    /// Undoes [`Self::create_index`], unless the user has.
-    pub(super) fn drop_index(&self, index: &ddl::Index) -> String {
-        alter::drop_index_if_there(&index.name)
+    fn index_script(&self, is_wanted: impl Fn(&Index) -> bool) -> String {
+        script(
+            self.indexes.iter().filter(|index| is_wanted(index)).filter_map(|index| self.create_index(index)),
+        )
     }
 }
 
@@ -201,6 +202,10 @@ pub(super) fn number(database: &mut dyn Database, sql: &str) -> Result<u64> {
         Ok(())
     })?;
     Ok(found)
+}
+
+fn is_listing(index: &Index) -> bool {
+    matches!(index.kind, IndexKind::Listing { .. })
 }
 
 fn create_all(tables: &[Table], dialect: Dialect) -> String {

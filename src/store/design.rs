@@ -7,14 +7,15 @@ use serde::{Deserialize, Serialize};
 
 use crate::cost::Census;
 use crate::error::Location;
-use crate::mapping::Layout;
-use crate::sql::ddl::Index;
+use crate::mapping::{ColumnId, Derivation, Layout, Part, Relation, Slot, Table};
+use crate::sql::ddl::{Index, IndexKind};
 use crate::translate::{Forms, Request};
 use crate::workload::{Parameter, Query};
 use crate::{Error, Result, xpath};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Design {
+    /// As it was read. It is written as [`Self::format`] says.
     pub format_version: u32,
     /// The workload's name.
     pub name: String,
@@ -55,7 +56,8 @@ pub struct NamedQuery {
 }
 
 impl Design {
-    pub const FORMAT_VERSION: u32 = 1;
+    /// The newest that this program reads and writes.
+    pub const FORMAT_VERSION: u32 = 2;
     pub const FILE_NAME: &str = "design.json";
 
     /// A design with only the indexes that every design has, and no workload.
@@ -68,7 +70,7 @@ impl Design {
             schema_folders: Vec::new(),
             namespaces: BTreeMap::new(),
             queries: Vec::new(),
-            indexes: layout.name_indexes(layout.parent_indexes()),
+            indexes: layout.name_indexes(layout.own_indexes()),
             layout,
             census: Census::default(),
             start: None,
@@ -146,8 +148,30 @@ impl Design {
     }
 
     fn to_value(&self) -> Result<serde_json::Value> {
-        serde_json::to_value(self)
-            .map_err(|cause| Error::input(format!("the design cannot be written as JSON: {cause}")))
+        let mut value = serde_json::to_value(self)
+            .map_err(|cause| Error::input(format!("the design cannot be written as JSON: {cause}")))?;
+        value["format_version"] = self.format().into();
+        Ok(value)
+    }
+
+    /// The oldest format that can say all of it, so that an older program refuses only what it would misread.
+    pub fn format(&self) -> u32 {
+        let is_plain_slot = |slot: &Slot| {
+            slot.packed.is_none()
+                && slot.attribute_rows.is_empty()
+                && slot.derived.iter().all(|own| own.derivation != Derivation::Dewey)
+        };
+        let is_plain_relation = |relation: &Relation| {
+            let is_plain =
+                |side: &Table| side.part == Part::Aside && !side.columns.contains(&ColumnId::PARENT);
+            relation.side_tables().count() <= 1 && relation.side_tables().all(is_plain)
+        };
+        let Layout { slots, relations, copies, .. } = &self.layout;
+        let is_first = copies.is_empty()
+            && slots.iter().all(is_plain_slot)
+            && relations.iter().all(is_plain_relation)
+            && self.indexes.iter().all(|index| index.kind == IndexKind::Plain);
+        if is_first { 1 } else { Self::FORMAT_VERSION }
     }
 }
 

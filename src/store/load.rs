@@ -129,13 +129,7 @@ pub fn load(
 
     references.check(database)?;
     database.check_keys()?;
-    for index in &design.indexes {
-        if !database.has(&index.name)? {
-            let astray = || Error::input(format!("the design has no table for its index {}", index.name));
-            database.execute(&design.create_index(index).ok_or_else(astray)?)?;
-        }
-    }
-    database.analyze(&tables)?;
+    design.keep_up(database, &tables)?;
     foreign_keys.iter().try_for_each(|statement| database.execute(statement))?;
     database.commit()?;
     Ok((store, loaded))

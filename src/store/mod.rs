@@ -4,6 +4,7 @@ mod catalog;
 mod construct;
 mod design;
 mod export;
+mod kept;
 mod lineage;
 mod load;
 mod migration;

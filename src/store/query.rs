@@ -53,7 +53,16 @@ impl Store {
         })?;
         let request = query.request(&self.design.namespaces)?;
         let arguments = arguments(&request, given, &query.parameters.iter().collect::<Vec<_>>())?;
-        self.prepare_request(request, query.forms.clone(), arguments)
+        let prepared = self.prepare_request(request, query.forms.clone(), arguments)?;
+        let Some(view) = self.design.view_of(query).filter(|_| prepared.translation.can_be_kept()) else {
+            return Ok(prepared);
+        };
+        let translation = prepared.translation.through_view(&view.name);
+        Ok(Prepared {
+            statement: translation.query.print(self.design.layout.dialect),
+            translation,
+            ..prepared
+        })
     }
 
     /// Prepares any query. A parameter is text, unless the workload knows its name only as a number.

@@ -1,4 +1,5 @@
-//! Takes documents out of a database. Whatever is derived from one lies in its own rows, and goes with them.
+//! Takes documents out of a database. Whatever is derived from one lies in its own rows, and goes with them;
+//! views are renewed.
 
 use std::path::PathBuf;
 
@@ -33,7 +34,7 @@ pub fn remove(target: &Target, names: &[PathBuf]) -> Result<usize> {
         tables.iter().try_for_each(|table| database.execute(&table.delete_between(*first, *last)))?;
     }
     references.check(database)?;
-    database.analyze(&tables)?;
+    store.design.keep_up(database, &tables)?;
     database.commit()?;
     Ok(ranges.len())
 }

@@ -1,9 +1,9 @@
-//! Answers from derived columns, where the layout has them.
+//! Answers from derived columns and trigram indexes, where the layout has them.
 
 use super::node::{Branch, Focus, Node};
 use super::translator::Translator;
-use crate::mapping::{Derivation, SlotId};
-use crate::sql::Expr;
+use crate::mapping::{ColumnId, Derivation, SlotId};
+use crate::sql::{Expr, Function};
 use crate::xpath;
 
 impl Translator<'_> {
@@ -21,6 +21,21 @@ impl Translator<'_> {
 
     pub fn are_kept_as_xml(&self, branches: &[Branch]) -> bool {
         !branches.is_empty() && branches.iter().all(|branch| self.as_xml(&branch.node).is_some())
+    }
+
+    /// `contains()`, if the text is a column with a trigram index and what is sought is a constant.
+    pub fn by_trigrams(&self, text: &Expr, sought: &Expr) -> Option<Expr> {
+        let Expr::Column(column) = text else { return None };
+        let row = self.row_of(column.alias).filter(|_| sought.is_constant())?;
+        let relation = &self.layout[row.relation];
+        let mut tables = [&relation.tables[row.table]].into_iter().chain(relation.side_tables());
+        let function = tables.find_map(|table| {
+            let index = table.trigrams.iter().find(|own| relation[own.column].name == column.name)?;
+            Some(Function::ContainsIndexed { index: index.name.clone(), table: table.name.clone() })
+        })?;
+        let arguments =
+            vec![text.clone(), sought.clone(), Expr::field(column.alias, &relation[ColumnId::ID].name)];
+        (!self.form(|site| site.has_trigrams = true).by_scan).then_some(Expr::Call(function, arguments))
     }
 
     fn derived(&self, node: &Node, derivation: &Derivation) -> Option<Expr> {

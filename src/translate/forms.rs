@@ -26,6 +26,9 @@ pub struct Form {
     pub as_union: bool,
     /// Where a value or an element is stored twice, read the rows that it comes from and not the derived column.
     pub from_rows: bool,
+    /// For `contains()`, read every row and not the trigram index.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub by_scan: bool,
 }
 
 /// How a predicate asks about the rows of another table.
@@ -48,6 +51,7 @@ pub struct Site {
     pub has_route: bool,
     pub has_or: bool,
     pub has_copy: bool,
+    pub has_trigrams: bool,
 }
 
 /// A rewrite that is never worse, and so is not costed.
@@ -89,10 +93,11 @@ impl Site {
         let either = |matters: bool| [false, true].into_iter().filter(move |&chosen| matters || !chosen);
         let routes = |&probe: &Probe| either(self.has_route).map(move |by_range| (probe, by_range));
         let unions = |(probe, by_range)| {
-            either(self.has_or).map(move |as_union| Form { probe, by_range, as_union, from_rows: false })
+            either(self.has_or).map(move |as_union| Form { probe, by_range, as_union, ..Form::default() })
         };
         let copies = |form: Form| either(self.has_copy).map(move |from_rows| Form { from_rows, ..form });
-        probes.iter().flat_map(routes).flat_map(unions).flat_map(copies).collect()
+        let scans = |form: Form| either(self.has_trigrams).map(move |by_scan| Form { by_scan, ..form });
+        probes.iter().flat_map(routes).flat_map(unions).flat_map(copies).flat_map(scans).collect()
     }
 
     /// In how many of the choices that matter here two forms differ.
@@ -102,6 +107,7 @@ impl Site {
             self.has_route && a.by_range != b.by_range,
             self.has_or && a.as_union != b.as_union,
             self.has_copy && a.from_rows != b.from_rows,
+            self.has_trigrams && a.by_scan != b.by_scan,
         ];
         choices.into_iter().filter(|&differs| differs).count()
     }
@@ -119,6 +125,7 @@ impl Site {
             (self.has_route, route),
             (self.has_or, if form.as_union { "UNION" } else { "OR" }),
             (self.has_copy, if form.from_rows { "source rows" } else { "derived column" }),
+            (self.has_trigrams, if form.by_scan { "scan" } else { "trigram index" }),
         ];
         words.iter().filter(|(matters, _)| *matters).map(|(_, word)| *word).collect::<Vec<_>>().join(", ")
     }

@@ -190,6 +190,12 @@ impl Translator<'_> {
     fn search(&self, function: sql::Function, arguments: &[xpath::Expr], focus: &Focus) -> Result<Expr> {
         let (text, sought) = (self.text(&arguments[0], focus)?, never_null(self.text(&arguments[1], focus)?));
         let is_empty = sought.clone().equals(Expr::text(""));
+        if function == sql::Function::Contains
+            && is_empty != Expr::TRUE
+            && let Some(indexed) = self.by_trigrams(&text, &sought)
+        {
+            return Ok(indexed);
+        }
         Ok(match (&text, &is_empty) {
             (_, Expr::Boolean(true)) => Expr::TRUE,
             (Expr::Null, _) => is_empty,

@@ -32,6 +32,7 @@ mod translator;
 mod tuples;
 mod upward;
 mod value_join;
+mod view;
 mod whole;
 
 pub use diagnose::diagnose;

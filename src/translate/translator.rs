@@ -28,7 +28,8 @@ pub(super) struct Translator<'a> {
     site: Cell<usize>,
     sites: RefCell<Vec<Site>>,
     rules: RefCell<BTreeSet<Rule>>,
-    aliases: Cell<u32>,
+    /// For each alias so far, its row if it has one.
+    aliases: RefCell<Vec<Option<Row>>>,
     spent: Cell<usize>,
     /// It has asked for rows that lie in XML text.
     unpacks: Cell<bool>,
@@ -66,7 +67,7 @@ impl<'a> Translator<'a> {
             sites: RefCell::new(vec![Site::default(); anchors.len().max(1)]),
             anchors,
             rules: RefCell::default(),
-            aliases: Cell::new(0),
+            aliases: RefCell::default(),
             spent: Cell::new(0),
             unpacks: Cell::new(false),
             commons: RefCell::default(),
@@ -160,11 +161,19 @@ impl<'a> Translator<'a> {
     }
 
     pub fn alias(&self) -> Alias {
-        Alias(self.aliases.replace(self.aliases.get() + Alias::STRIDE))
+        let mut aliases = self.aliases.borrow_mut();
+        aliases.push(None);
+        Alias((aliases.len() as u32 - 1) * Alias::STRIDE)
+    }
+
+    /// The row that an alias, or one of its side tables, stands for.
+    pub fn row_of(&self, alias: Alias) -> Option<Row> {
+        *self.aliases.borrow().get((alias.0 / Alias::STRIDE) as usize)?
     }
 
     pub fn row(&self, relation: RelationId, table: usize) -> (Row, Source) {
         let row = Row { alias: self.alias(), relation, table };
+        self.aliases.borrow_mut()[(row.alias.0 / Alias::STRIDE) as usize] = Some(row);
         (row, Source::table(row.alias, &self.layout[relation].tables[table].name))
     }
 

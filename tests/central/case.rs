@@ -163,6 +163,7 @@ impl Case<'_> {
             by_range: random.percent(50),
             as_union: random.percent(50),
             from_rows: random.percent(20),
+            by_scan: random.percent(10),
         };
         let forms = Forms { usual: form(), exceptions: [(1, form()), (3, form())].into(), version };
         let (fault, sql) =

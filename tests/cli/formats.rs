@@ -42,6 +42,6 @@ fn a_workload_of_format_1_is_advised_on() {
 
 #[test]
 fn a_newer_format_is_refused() {
-    let project = Project::with(&[("out/design.json", r#"{"format_version": 2}"#)]);
-    assert_has(&project.exits(2, LOAD, &[]).err, &["format 2", "newer"]);
+    let project = Project::with(&[("out/design.json", r#"{"format_version": 3}"#)]);
+    assert_has(&project.exits(2, LOAD, &[]).err, &["format 3", "newer"]);
 }

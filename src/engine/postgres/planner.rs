@@ -23,6 +23,8 @@ pub struct PostgresPlanner {
     session: Postgres,
     /// The schema of HypoPG, if the database has it.
     hypopg: Option<String>,
+    /// The database has `pg_trgm`, or the role may install it.
+    pub has_trigrams: bool,
     samples: BTreeMap<u64, Sample>,
     /// Which sample has each name now.
     holders: BTreeMap<Arc<str>, u64>,
@@ -52,11 +54,21 @@ impl PostgresPlanner {
         let find = "SELECT extnamespace::regnamespace::text FROM pg_extension
             WHERE extname = 'hypopg' AND has_schema_privilege(extnamespace, 'USAGE')";
         let hypopg = lines(&mut session, find.into(), &[], &Arguments::new())?.pop();
+        let find = "SELECT name::text FROM pg_available_extensions WHERE name = 'pg_trgm'
+            AND (installed_version IS NOT NULL OR has_database_privilege(current_database(), 'CREATE'))";
+        let has_trigrams = !lines(&mut session, find.into(), &[], &Arguments::new())?.is_empty();
         // Finding out now that the role cannot make tables spares reading the documents first.
         session.execute("SAVEPOINT empty; CREATE TEMPORARY TABLE xml_probe (); ROLLBACK TO empty").map_err(
             |error| error.remedy("use a writable server and a role with TEMPORARY on the database"),
         )?;
-        Ok(Self { session, hypopg, samples: BTreeMap::new(), holders: BTreeMap::new(), locks: 0 })
+        Ok(Self {
+            session,
+            hypopg,
+            has_trigrams,
+            samples: BTreeMap::new(),
+            holders: BTreeMap::new(),
+            locks: 0,
+        })
     }
 
     /// Forgets every table if they hold too many locks.

@@ -1,7 +1,9 @@
 //! The list of moves. Each stands beside its inverse.
 
-use super::{derive, generalise, inline, regroup, repetition, types, union};
-use crate::mapping::{Derivation, Mapping, PlaceId, Places, Spot};
+use std::sync::Arc;
+
+use super::{derive, generalise, inline, regroup, repetition, trigrams, types, union};
+use crate::mapping::{Derivation, Held, Mapping, PlaceId, Places, Spot};
 
 /// A move applies to several places at once where they share a table or a purpose.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,6 +26,12 @@ pub enum Move {
     Specialise(Vec<PlaceId>),
     Derive(Vec<PlaceId>, Derivation),
     Compute(Vec<PlaceId>, Derivation),
+    IndexTrigrams(Vec<PlaceId>, Held),
+    DropTrigrams(Vec<PlaceId>, Held),
+    /// Keeps the answer of a query as a table, which each load renews. It applies if the query has no parameters
+    /// and its statement gives the answer as it is.
+    Materialise(Arc<str>),
+    Recompute(Arc<str>),
 }
 
 /// An inlined element, or with an index one of an element's attributes.
@@ -33,7 +41,8 @@ impl Move {
     /// The mapping after the move, or `None` if the move does not apply or changes nothing.
     pub fn apply(&self, places: &Places, before: &Mapping) -> Option<Mapping> {
         let targets = self.places();
-        if targets.is_empty() || targets.iter().any(|&place| places[place].pins.all) {
+        let is_about_query = matches!(self, Self::Materialise(_) | Self::Recompute(_));
+        if (targets.is_empty() && !is_about_query) || targets.iter().any(|&place| places[place].pins.all) {
             return None;
         }
         let mut after = before.clone();
@@ -55,6 +64,10 @@ impl Move {
             Self::Specialise(group) => generalise::specialise(places, mapping, group),
             Self::Derive(group, derivation) => derive::derive(places, mapping, group, derivation),
             Self::Compute(group, derivation) => derive::compute(places, mapping, group, derivation),
+            Self::IndexTrigrams(group, held) => trigrams::set(places, mapping, group, held, true),
+            Self::DropTrigrams(group, held) => trigrams::set(places, mapping, group, held, false),
+            Self::Materialise(query) => mapping.views.insert(query.clone()).then_some(()),
+            Self::Recompute(query) => mapping.views.remove(query).then_some(()),
         }?;
         // One place of a group may bring another out of general storage.
         let is_live = |&place: &PlaceId| before.is_live(places, place) || after.is_live(places, place);
@@ -77,6 +90,10 @@ impl Move {
             Self::Specialise(_) => "specialise",
             Self::Derive(..) => "derive",
             Self::Compute(..) => "compute",
+            Self::IndexTrigrams(..) => "index trigrams",
+            Self::DropTrigrams(..) => "drop trigrams",
+            Self::Materialise(_) => "materialise",
+            Self::Recompute(_) => "recompute",
         }
     }
 
@@ -86,7 +103,10 @@ impl Move {
             Self::Regroup(members) | Self::Ungroup(members) => {
                 members.iter().map(|member| member.place).collect()
             }
+            Self::Materialise(_) | Self::Recompute(_) => Vec::new(),
             Self::Inline(group)
+            | Self::IndexTrigrams(group, _)
+            | Self::DropTrigrams(group, _)
             | Self::Outline(group)
             | Self::RepetitionSplit(group, _)
             | Self::RepetitionMerge(group)
@@ -111,6 +131,13 @@ impl Move {
                 };
                 some_of(members.iter().map(name).collect())
             }
+            Self::IndexTrigrams(group, held) | Self::DropTrigrams(group, held) => match held {
+                Held::Text => subject(places, group),
+                Held::Attribute(name) => format!("@{} of {}", name.local, subject(places, group)),
+                Held::Derived(derivation) => {
+                    format!("{} of {}", derivation.in_short(), subject(places, group))
+                }
+            },
             _ => subject(places, &self.places()),
         };
         match self {
@@ -131,6 +158,10 @@ impl Move {
             Self::Compute(_, derivation) => {
                 format!("Compute {} of {what} when it is asked for", derivation.in_short())
             }
+            Self::IndexTrigrams(..) => format!("Index the trigrams of {what}"),
+            Self::DropTrigrams(..) => format!("Search {what} without an index"),
+            Self::Materialise(query) => format!("Keep the answer of {query} as a view"),
+            Self::Recompute(query) => format!("Compute {query} when it is asked for"),
             Self::Regroup(_) => format!("Move {what} to a side table"),
             Self::Ungroup(_) => format!("Bring {what} back from the side table"),
             Self::Generalise(_) => format!("Keep the rows of {what} in the general table of nodes"),

@@ -6,6 +6,7 @@ mod inline;
 mod kinds;
 mod regroup;
 mod repetition;
+mod trigrams;
 mod types;
 mod union;
 

@@ -38,7 +38,7 @@ pub fn index_target(index: &Index, table: &Table) -> String {
         [key, rest @ ..] if !index.is_b_tree(Dialect::Postgres, table) => {
             format!(" USING spgist ({}) INCLUDE ({})", quote(key), names(rest.iter()))
         }
-        _ => format!(" ({})", names(columns.iter())),
+        _ => format!(" ({})", index.keys(&columns)),
     };
     let spellings = table.columns.iter().find(|column| *column.name == *"xml_spellings");
     let condition = |only: &Restriction| match (only, spellings) {

@@ -156,7 +156,7 @@ impl Typing {
             OrderKey | Item(_) | Length | CountRows | RowNumber { .. } | Ordinal { .. } | GroupSize => {
                 (0..0, Kind::Whole)
             }
-            Truth | Contains | StartsWith | EndsWith => (0..0, Kind::Boolean),
+            Truth | Contains | ContainsIndexed { .. } | StartsWith | EndsWith => (0..0, Kind::Boolean),
             Add | Subtract | Multiply | Divide | Modulo => (0..2, Kind::Double),
             Negate | Floor | Ceiling | Round | Sum | Least | Greatest | Mean => (0..1, Kind::Double),
             ToText => (0..1, Kind::Text),

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use super::kind::{Kind, LARGEST_WHOLE};
-use crate::sql::{ColumnType, Function};
+use crate::sql::{ColumnType, Dialect, Function, trigrams};
 
 /// The range of a double's magnitude, less a margin for the 15 digits that its cast to `numeric` keeps.
 const IN_RANGE: &str = "BETWEEN 2.5e-324 AND 1.7976931348623e308";
@@ -105,6 +105,7 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         ToText => "coalesce({0}::text::numeric::text, 'NaN')",
 
         Contains => "strpos({0}, {1}) > 0",
+        ContainsIndexed { index, table } => return trigrams::template(index, table, Dialect::Postgres).into(),
         StartsWith => "{0} ^@ {1}",
         EndsWith => "right({0}, length({1})) = {1}",
         Length => "length({0})",

@@ -1,0 +1,55 @@
+//! Tables whose rows follow from something else: the answer of a query, or the design itself.
+
+use super::ddl::{Table, names};
+use super::print::Printer;
+use super::{Batch, ColumnType, Datum, Dialect, Expr, Query, quote};
+
+/// Makes a table for the rows of `query`, numbered in their order. A column is text, a number or a truth value.
+pub fn create_view(name: &str, columns: &[(std::sync::Arc<str>, ColumnType)], dialect: Dialect) -> String {
+    let define = |(name, column_type): &(std::sync::Arc<str>, ColumnType)| {
+        let type_name = match (column_type, dialect) {
+            (ColumnType::Text, _) => " TEXT",
+            (ColumnType::Boolean, _) => " BOOLEAN",
+            (_, Dialect::Postgres) => " float8",
+            // With no type, a whole number stays one.
+            (_, Dialect::Sqlite) => "",
+        };
+        format!(", {}{type_name}", quote(name))
+    };
+    let key = if dialect == Dialect::Sqlite { "INTEGER" } else { "bigint GENERATED ALWAYS AS IDENTITY" };
+    format!(
+        "CREATE TABLE {} (xml_id {key} PRIMARY KEY{})",
+        quote(name),
+        columns.iter().map(define).collect::<String>()
+    )
+}
+
+pub fn fill_view(
+    name: &str,
+    columns: &[(std::sync::Arc<str>, ColumnType)],
+    query: &Query,
+    dialect: Dialect,
+) -> String {
+    let columns = names(columns.iter().map(|(name, _)| name));
+    format!("INSERT INTO {} ({columns})\n{}", quote(name), query.print(dialect).text)
+}
+
+/// Makes a table and gives it `rows`.
+pub fn create_filled(table: &Table, rows: &Batch, dialect: Dialect) -> String {
+    let value = |datum| match datum {
+        Datum::Null => Expr::Null,
+        Datum::Integer(number) => Expr::Integer(number),
+        Datum::Number(number) => Expr::Number(number),
+        Datum::Text(text) => Expr::text(text),
+    };
+    let mut printer = Printer::new(dialect);
+    let rows: Vec<String> = rows
+        .rows()
+        .map(|(_, row)| {
+            format!("\n  ({})", row.map(|datum| printer.expr(&value(datum))).collect::<Vec<_>>().join(", "))
+        })
+        .collect();
+    let insert =
+        (!rows.is_empty()).then(|| format!(";\nINSERT INTO {} VALUES{}", quote(&table.name), rows.join(",")));
+    table.create(dialect) + &insert.unwrap_or_default()
+}
