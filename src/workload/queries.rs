@@ -35,6 +35,10 @@ pub(super) fn read(
         }
         queries.push(query);
     }
+    if queries.is_empty() {
+        let remedy = "add a query, or `propagate: apply` to go by annotations alone";
+        return Err(list.error("`queries` is empty").remedy(remedy));
+    }
     for (at, query) in queries.iter_mut().enumerate().filter(|(_, query)| query.name.is_empty()) {
         query.name = format!("q{}", at + 1);
         while lines_by_name.contains_key(&query.name) {
