@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::pins::share_named_tables;
 use crate::error::{Location, Notice, nearest};
 use crate::mapping::{
-    Derivation, Field, Layout, Link, Mapping, Namer, Numbering, PlaceId, Places, Role, Scheme, Spot, Storage,
+    Decision, Derivation, Field, Held, Layout, Link, Mapping, Namer, Numbering, PlaceId, Places, Role,
+    Scheme, Spot, Storage,
 };
 use crate::schema::{Note, ValueType};
 use crate::{Error, Result, xpath};
@@ -14,10 +15,12 @@ const STORAGES: [(Storage, &str); 3] =
     [(Storage::Inline, "inline"), (Storage::Table, "outline"), (Storage::Nodes, "edge")];
 
 /// Each setting, with what it takes. An attribute can have the first few.
-const KEYS: [(&str, &str); 13] = [
+const KEYS: [(&str, &str); 16] = [
     ("column", "a name, where there is text"),
     ("type", "text, integer, decimal, decimal(2), boolean, date or timestamp"),
     ("aside", "true or false"),
+    ("trigrams", "true or false"),
+    ("compressed", "true or false"),
     ("store", "outline, edge or inline; but a root, or an element that contains itself, cannot be inlined"),
     ("inline-first", "a number up to 8, on an element that repeats and does not contain itself"),
     ("table", "a name"),
@@ -28,8 +31,9 @@ const KEYS: [(&str, &str); 13] = [
     ("numbering", "interval or dewey"),
     ("distribute-by", "the path of an optional element that is inlined in it"),
     ("derive-1", "`.`, or a path to a first, last or keyed child, or a count of children"),
+    ("search-1", "the path of a derived column that gets a trigram index"),
 ];
-const ATTRIBUTE_KEYS: usize = 3;
+const ATTRIBUTE_KEYS: usize = 5;
 
 /// Every decision of `mapping`, whose layout is `layout`.
 pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<Note> {
@@ -78,10 +82,19 @@ pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<N
                 .zip(&decision.derived)
                 .map(|(number, derivation)| (format!("derive-{number}"), derivation.to_string())),
         );
+        own.settings.extend(treatment(decision, &Held::Text));
+        let searched = decision
+            .trigrams
+            .iter()
+            .filter_map(|held| if let Held::Derived(own) = held { Some(own) } else { None });
+        own.settings
+            .extend((1..).zip(searched).map(|(number, own)| (format!("search-{number}"), own.to_string())));
         notes.push(own);
         for (index, field) in place.attributes.iter().enumerate().filter(|_| has_columns) {
             let settings = of_field(Some(field), decision.scheme, decision.attributes_aside.contains(&index));
-            notes.push(note(Spot { place: id, attribute: Some(index) }, settings));
+            let mut own = note(Spot { place: id, attribute: Some(index) }, settings);
+            own.settings.extend(treatment(decision, &Held::Attribute(field.name.clone())));
+            notes.push(own);
         }
     }
     notes
@@ -183,8 +196,9 @@ fn idle(note: &Note, spot: Spot, places: &Places, mapping: &Mapping) -> Option<&
 
 fn remedy(key: &str, value: &str, spot: Spot) -> String {
     let known = || KEYS.iter().take(if spot.attribute.is_some() { ATTRIBUTE_KEYS } else { KEYS.len() });
-    let is_it =
-        |(name, _): &&(&str, &str)| *name == key || (*name == "derive-1" && key.starts_with("derive-"));
+    let is_it = |(name, _): &&(&str, &str)| {
+        *name == key || name.strip_suffix('1').is_some_and(|stem| key.starts_with(stem))
+    };
     let names: Vec<&str> = known().map(|(name, _)| *name).collect();
     let objection = Namer::objection(value).filter(|_| ["table", "column", "text-column"].contains(&key));
     match (known().find(is_it), nearest(key, names.iter().copied())) {
@@ -223,6 +237,17 @@ fn set(
             let parsed = || Derivation::of(&xpath::parse(value, &BTreeMap::new()).ok()?);
             mapping[id].derived.insert(if value == "." { Derivation::Xml } else { parsed()? });
         }
+        (_, None) if key.starts_with("search-") => {
+            let derivation = Derivation::of(&xpath::parse(value, &BTreeMap::new()).ok()?)?;
+            mapping[id].trigrams.insert(Held::Derived(derivation));
+        }
+        ("trigrams" | "compressed", attribute) => {
+            let held = attribute
+                .map_or(Held::Text, |index| Held::Attribute(places[id].attributes[index].name.clone()));
+            let Decision { trigrams, compressed, .. } = &mut mapping[id];
+            (if key == "trigrams" { trigrams } else { compressed })
+                .extend(value.parse::<bool>().ok()?.then_some(held));
+        }
         ("strategy", None) => mapping[id].scheme = Some(Scheme::named(value)?),
         ("as-text", None) => mapping[id].packed = value.parse().ok()?,
         ("text-column", None) => places[id].pins.column = Some(name?),
@@ -250,6 +275,12 @@ fn set(
         _ => return None,
     }
     Some(())
+}
+
+fn treatment(decision: &Decision, held: &Held) -> impl Iterator<Item = (String, String)> {
+    let all =
+        [("trigrams", decision.trigrams.contains(held)), ("compressed", decision.compressed.contains(held))];
+    all.into_iter().filter(|(_, applies)| *applies).map(|(key, _)| (key.into(), "true".into()))
 }
 
 fn names(schemes: &[Scheme]) -> String {

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use shredwise::error::Notice;
 use shredwise::report::{Choice, printable};
 use shredwise::store::{Design, Prepared, Store};
-use shredwise::translate::{Forms, diagnose};
+use shredwise::translate::{Forms, UNPACKED, diagnose};
 use shredwise::workload::Asked;
 use shredwise::{Error, Result};
 
@@ -17,6 +18,11 @@ pub fn query(arguments: Query, console: &mut Console) -> Result<()> {
     let query = prepare(&mut store, &arguments)?;
     for warning in diagnose(&store.design().layout, &query.request, query.translation.is_empty) {
         console.warn(&warning);
+    }
+    if arguments.sql && query.translation.unpacks {
+        let message =
+            format!("this statement reads {UNPACKED}, which only `advise query` can make of the XML text");
+        console.warn(&Notice::new(message).remedy("run the query without --sql"));
     }
     if arguments.explain {
         return console.print(&explanation(&query, &store.explain(&query)?));

@@ -69,6 +69,11 @@ pub fn trigram_search(rows: f64, width: f64, is_scan: bool) -> f64 {
     if is_scan { sort(rows) } else { OPENING + 3.0 * POSTING * rows * (width * TRIGRAM_SHARE).min(1.0) }
 }
 
+/// The bytes that zlib leaves of prose: about half, and its tables.
+pub fn compressed(width: f64) -> f64 {
+    width.min(0.45 * width + 70.0)
+}
+
 pub fn seek(rows: f64) -> f64 {
     SEEK_LEVEL * (rows + 2.0).log2()
 }
@@ -89,6 +94,7 @@ pub fn call(function: &Function, width: f64) -> f64 {
         Spell(ColumnType::Decimal(_)) | ToText => 250.0,
         ToNumber => 150.0,
         Contains | ContainsIndexed { .. } | Before | After | Length => 40.0 + width,
+        Inflate => 5000.0 + 6.0 * width,
         NormalizeSpace => 300.0 + 6.0 * width,
         Translate | LowerCase | UpperCase => 100.0 + 300.0 * width,
         Member(_) | Spell(_) | Concat | Slice | EndsWith | Join => 40.0,

@@ -14,7 +14,7 @@ use super::constants::{
 use crate::engine::Arguments;
 use crate::mapping::{Layout, SlotId};
 use crate::sql::ddl::Index;
-use crate::sql::{Dialect, Printed, Query};
+use crate::sql::{Dialect, Function, Printed, Query};
 use crate::translate::{Answer, Fetch, RowShape, Translation, UNPACKED};
 use crate::workload::Parameter;
 
@@ -30,6 +30,8 @@ pub struct Statement {
     pub printed: Printed,
     pub parameters: Vec<Parameter>,
     pub tables: Vec<Arc<str>>,
+    /// It calls no function of ours.
+    pub is_plain: bool,
     /// The trigram indexes that it names.
     pub trigrams: Vec<Arc<str>>,
     /// If a view keeps its answer: how often the statement is run to renew that, for each time that it is read.
@@ -58,6 +60,11 @@ impl Statement {
             .filter(|_| translation.unpacks);
         nodes.iter().for_each(|nodes| query.rename_table(&UNPACKED.into(), &nodes.table.name));
         let unpacking = nodes.map_or(0.0, |nodes| UNPACK_ROW * nodes.rows);
+        let (mut trigrams, mut is_plain) = (Vec::new(), true);
+        query.each_function(&mut |function| match function {
+            Function::ContainsIndexed { index, .. } => trigrams.push(index.clone()),
+            other => is_plain &= *other != Function::Inflate,
+        });
         let output = OUTPUT_ROW + OUTPUT_CELL * query.selects[0].columns.len() as f64;
         let (fixed, for_each_row) = match &translation.answer {
             Answer::Nodes(fetch) if !query.with.is_empty() => {
@@ -71,7 +78,6 @@ impl Statement {
         let fixed = fixed + unpacking;
         let printed = query.print(statistics.layout.dialect);
         let tables: Vec<Arc<str>> = query.tables().into_iter().map(Arc::from).collect();
-        let trigrams = query.trigram_indexes();
         let mut hasher = FxHasher::default();
         (version, &printed.text, fixed.to_bits(), for_each_row.to_bits(), format!("{parameters:?}"))
             .hash(&mut hasher);
@@ -91,6 +97,7 @@ impl Statement {
             parameters: parameters.to_vec(),
             tables,
             trigrams,
+            is_plain,
             renewals: None,
             version,
             unpacked: nodes.map(|nodes| nodes.table.name.clone()),

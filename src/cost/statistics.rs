@@ -8,9 +8,9 @@ use rustc_hash::{FxHashMap, FxHasher};
 use super::Census;
 use super::constants::{
     PAGE, PAGE_OVERHEAD, POSTGRES_ENTRY, POSTGRES_ROW, POSTGRES_TEXT_ENTRY, POSTGRES_TRIGRAM_BYTES,
-    ROW_OVERHEAD, TRIGRAM_BYTES,
+    ROW_OVERHEAD, TRIGRAM_BYTES, compressed,
 };
-use super::strata::Stratum;
+use super::strata::{Content, Stratum};
 use crate::engine::Sketch;
 use crate::mapping::{ColumnId, Layout, NodeKind, Part, Places, RelationId, Summary, Table};
 use crate::sql::Dialect;
@@ -259,7 +259,12 @@ impl Statistics {
             ColumnId::LAST if self.layout.relation_of(stratum.slot).is_leaf => 0.0,
             ColumnId::ID | ColumnId::PARENT | ColumnId::LAST => self.id_width,
             ColumnId::PATH => 1.0,
-            _ => stratum.columns[column.index()].filled * stratum.columns[column.index()].width,
+            _ => {
+                let Content { filled, width, .. } = stratum.columns[column.index()];
+                let is_compressed =
+                    stratum.label.is_none() && self.layout.relation_of(stratum.slot)[column].is_compressed;
+                filled * if is_compressed { compressed(width) } else { width }
+            }
         }
     }
 

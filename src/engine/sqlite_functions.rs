@@ -1,8 +1,16 @@
 //! The mathematical functions of a stock SQLite, which the bundled one is compiled without, and sums that
-//! round after each addition as XPath's do.
+//! round after each addition as XPath's do. And the two that compress text and expand it.
 
+use std::io::{Read, Write};
+
+use flate2::Compression;
+use flate2::read::ZlibDecoder;
+use flate2::write::ZlibEncoder;
 use rusqlite::Connection;
 use rusqlite::functions::{Aggregate, Context, FunctionFlags};
+use rusqlite::types::{Value, ValueRef};
+
+use crate::sql::Dialect;
 
 type Function = fn(f64, f64) -> f64;
 
@@ -17,12 +25,48 @@ pub(super) fn add_missing(connection: &Connection) -> rusqlite::Result<()> {
         FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DETERMINISTIC | FunctionFlags::SQLITE_INNOCUOUS;
     connection.create_aggregate_function("total", 1, flags, Total { is_mean: false })?;
     connection.create_aggregate_function("avg", 1, flags, Total { is_mean: true })?;
+    connection
+        .create_scalar_function("xml_deflate", 1, flags, |call| deflate(call.get_raw(0)).map_err(failed))?;
+    connection
+        .create_scalar_function("xml_inflate", 1, flags, |call| inflate(call.get_raw(0)).map_err(failed))?;
     functions.into_iter().try_for_each(|(name, arity, function)| {
         connection.create_scalar_function(name, arity, flags, move |call| {
             let (x, y): (Option<f64>, Option<f64>) = (call.get(0)?, call.get(call.len() - 1)?);
             Ok(x.zip(y).map(|(x, y)| function(x, y)))
         })
     })
+}
+
+/// Shorter text gains nothing from compression.
+const SHORTEST_COMPRESSED: usize = 128;
+
+fn deflate(value: ValueRef<'_>) -> std::io::Result<Value> {
+    let ValueRef::Text(text) = value else { return Ok(Value::Null) };
+    if text.len() >= SHORTEST_COMPRESSED {
+        let mut encoder = ZlibEncoder::new(Vec::new(), Compression::default());
+        encoder.write_all(text)?;
+        let stream = encoder.finish()?;
+        if stream.len() < text.len() {
+            return Ok(Value::Blob(stream));
+        }
+    }
+    Ok(Value::Text(String::from_utf8_lossy(text).into_owned()))
+}
+
+fn inflate(value: ValueRef<'_>) -> std::io::Result<Option<String>> {
+    let mut text = String::new();
+    match value {
+        ValueRef::Blob(stream) => {
+            ZlibDecoder::new(stream).take(Dialect::MOST_VALUE_BYTES as u64).read_to_string(&mut text)?
+        }
+        ValueRef::Text(mut plain) => plain.read_to_string(&mut text)?,
+        _ => return Ok(None),
+    };
+    Ok(Some(text))
+}
+
+fn failed(cause: std::io::Error) -> rusqlite::Error {
+    rusqlite::Error::UserFunctionError(cause.into())
 }
 
 struct Total {

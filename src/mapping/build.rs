@@ -231,6 +231,11 @@ impl Builder<'_> {
         draft
             .searched
             .extend(searched.filter(|column| draft.columns[column.index()].value_type == ValueType::Text));
+        let compressed = decision.compressed.iter().filter(|_| self.dialect == Dialect::Sqlite);
+        for column in compressed.filter_map(|held| columns.holding(held)) {
+            let column = &mut draft.columns[column.index()];
+            column.is_compressed = column.value_type == ValueType::Text;
+        }
         columns
     }
 

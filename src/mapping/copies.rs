@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Layout, Namer, RelationId, Table, Trigrams};
+use super::{Layout, Namer, RelationId, Table, TableMeaning, Trigrams};
 
 /// A table of the database, with the first layout that has it.
 #[derive(Clone, Copy)]
@@ -41,20 +41,30 @@ impl Layout {
             .find_map(|layout| layout.table(name).map(|(relation, table)| Stored { layout, relation, table }))
     }
 
+    /// For each stored table, a text that is equal for those with the same columns and rows.
+    pub(super) fn signatures(&self) -> Vec<String> {
+        let signature = |(Stored { layout, relation, table }, meaning): (Stored<'_>, TableMeaning)| {
+            let columns = table.columns.iter().map(|&column| &layout[relation][column]);
+            let columns: Vec<_> = columns.map(|own| (&own.name, own.not_null)).collect();
+            format!("{columns:?} {meaning:?}")
+        };
+        self.stored_tables().zip(self.meanings()).map(signature).collect()
+    }
+
     /// Renames the tables of `copy` to those that hold the same rows, or else apart from all.
     pub(super) fn add_copy(&mut self, mut copy: Self) {
         let (mut namer, mut known) = (Namer::default(), FxHashMap::default());
-        for Stored { layout, table, .. } in self.stored_tables() {
+        for (Stored { table, .. }, signature) in self.stored_tables().zip(self.signatures()) {
             namer.reserve(&table.name);
             table.trigrams.iter().for_each(|own| _ = namer.reserve(&own.name));
-            known.insert(layout.signature(table), table.clone());
+            known.insert(signature, table.clone());
         }
         self.listings.iter().for_each(|listing| _ = namer.reserve(&listing.name));
         let mut apart = |name: &Arc<str>| match name.strip_prefix("xml_") {
             Some(_) => format!("{name}_{}", self.copies.len() + 2).into(),
             None => namer.name([vec![&**name], vec![name, "copy"]]),
         };
-        let signatures: Vec<String> = copy.tables().map(|(_, table)| copy.signature(table)).collect();
+        let signatures = copy.signatures();
         let tables = copy.relations.iter_mut().flat_map(|relation| &mut relation.tables);
         for (table, signature) in tables.zip(signatures) {
             let Some(twin) = known.get(&signature) else {

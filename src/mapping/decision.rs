@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Derivation, Numbering, PlaceId, Places, Scheme};
+use super::{Derivation, Field, Numbering, Place, PlaceId, Places, Scheme};
+use crate::schema::ValueType;
 use crate::xml::Name;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -32,6 +33,8 @@ pub struct Decision {
     pub derived: BTreeSet<Derivation>,
     /// The columns that have a trigram index.
     pub trigrams: BTreeSet<Held>,
+    /// The columns whose long values are compressed.
+    pub compressed: BTreeSet<Held>,
     /// All that it has is one column of XML text.
     pub packed: bool,
     /// The fixed strategy whose kind of tables it has.
@@ -59,6 +62,19 @@ pub enum Held {
     Derived(Derivation),
 }
 
+impl Held {
+    /// Whether a place with this decision has such a column, and of text.
+    pub(super) fn is_text(&self, place: &Place, decision: &Decision) -> bool {
+        let is_text = |field: Option<&Field>| field.is_some_and(|field| field.value_type == ValueType::Text);
+        decision.has_slot()
+            && match self {
+                Self::Text => is_text(place.text.as_ref()),
+                Self::Attribute(name) => is_text(place.attribute(name)),
+                Self::Derived(own) => matches!(own, Derivation::First(_)) && decision.derived.contains(own),
+            }
+    }
+}
+
 impl Decision {
     pub fn new(storage: Storage, table: u32) -> Self {
         Self {
@@ -70,6 +86,7 @@ impl Decision {
             attributes_aside: BTreeSet::new(),
             derived: BTreeSet::new(),
             trigrams: BTreeSet::new(),
+            compressed: BTreeSet::new(),
             packed: false,
             scheme: None,
             numbering: None,

@@ -184,6 +184,7 @@ impl Relation {
     pub fn column_type(&self, column: ColumnId) -> ColumnType {
         match self[column].value_type {
             _ if column == ColumnId::POSITIONS || column == ColumnId::SPELLINGS => ColumnType::Json,
+            ValueType::Text if self[column].is_compressed => ColumnType::Compressed,
             ValueType::Text => ColumnType::Text,
             ValueType::Integer => ColumnType::Integer,
             ValueType::Decimal(scale) => ColumnType::Decimal(scale),

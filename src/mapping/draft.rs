@@ -125,6 +125,7 @@ impl Draft {
             value_type,
             not_null,
             is_derived: false,
+            is_compressed: false,
             heads: Vec::new(),
         });
     }
@@ -237,6 +238,7 @@ impl Draft {
                 name: Arc::default(),
                 value_type: key.value_type,
                 not_null: false,
+                is_compressed: false,
                 is_derived: matches!(key.holds, Holds::Derived(_)),
                 heads: Vec::new(),
             });

@@ -194,9 +194,10 @@ impl<'a> Describer<'a> {
             let column = &relation.columns[index];
             let is_fixed = index < ColumnId::FIRST_OWN.index() || uses.is_empty();
             let values = format!(
-                "{} {:?} {}",
+                "{} {:?} {} {}",
                 if is_fixed { &*column.name } else { "" },
                 column.value_type,
+                column.is_compressed,
                 list(uses)
             );
             ColumnMeaning { values: abridge(&values), labels: Labels::None }

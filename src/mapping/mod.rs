@@ -19,7 +19,6 @@ mod reach;
 mod relation;
 mod scheme;
 mod select;
-mod signature;
 mod tables;
 mod unfold;
 mod values;

@@ -50,6 +50,9 @@ pub struct Column {
     /// It repeats what other columns hold, so rebuilding does not read it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_derived: bool,
+    /// Its long values are compressed.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_compressed: bool,
     /// The heads whose rows can have a value in it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub heads: Vec<SlotId>,

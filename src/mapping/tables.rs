@@ -173,8 +173,14 @@ impl Draft {
                 name: namer.name([vec![&table.name, &self.columns[column.index()].name, "trigrams"]]),
                 column,
             };
-            table.trigrams =
-                table.columns.iter().filter(|column| self.searched.contains(column)).map(index).collect();
+            table.trigrams = table
+                .columns
+                .iter()
+                .filter(|column| {
+                    self.searched.contains(column) && !self.columns[column.index()].is_compressed
+                })
+                .map(index)
+                .collect();
         }
         (name, tables)
     }

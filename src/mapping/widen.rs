@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::build::close_cycles;
-use super::{Column, ColumnId, Home, Layout, Namer, Presence, Role, Slot, SlotId, Table, Text};
+use super::{Column, ColumnId, Home, Layout, Namer, Presence, Role, Slot, SlotId, Text};
 use crate::schema::{Schema, ValueType};
 use crate::xml::Name;
 
@@ -32,15 +32,17 @@ impl Layout {
                 .chain(version.listings.iter().map(|own| &own.name))
                 .for_each(|name| _ = namer.reserve(name));
         }
-        let differs = |table: &Table| {
-            self.stored_table(&table.name)
-                .is_some_and(|own| own.layout.signature(own.table) != copy.signature(table))
-        };
-        let differing: Vec<Arc<str>> =
-            copy.tables().filter(|(_, own)| differs(own)).map(|(_, own)| own.name.clone()).collect();
+        let known: FxHashMap<_, _> =
+            self.stored_tables().map(|own| &own.table.name).zip(self.signatures()).collect();
+        let own = copy.tables().map(|(_, table)| &table.name).zip(copy.signatures());
+        let differing =
+            own.filter(|(name, signature)| known.get(name).is_some_and(|other| other != signature));
+        let differing: Vec<Arc<str>> = differing.map(|(name, _)| name.clone()).collect();
         for relation in &mut copy.relations {
             for table in relation.tables.iter_mut().filter(|table| differing.contains(&table.name)) {
                 table.name = namer.name([vec![&*table.name, "apart", &(self.copies.len() + 2).to_string()]]);
+                // Those are on the table that keeps the name.
+                table.trigrams.clear();
             }
             relation.name = relation.tables[0].name.clone();
         }
@@ -130,6 +132,7 @@ impl Layout {
             value_type,
             not_null: false,
             is_derived: false,
+            is_compressed: false,
             heads: Vec::new(),
         });
         relation.tables.iter_mut().filter(|table| !table.is_side()).for_each(|table| table.columns.push(id));

@@ -78,7 +78,10 @@ impl Table {
 
     /// One statement that takes `rows` rows as parameters.
     pub fn insert(&self, rows: usize) -> String {
-        let row = format!("({})", vec!["?"; self.columns.len()].join(", "));
+        let hole = |own: &ColumnDefinition| {
+            if own.column_type == ColumnType::Compressed { "xml_deflate(?)" } else { "?" }
+        };
+        let row = format!("({})", self.columns.iter().map(hole).collect::<Vec<_>>().join(", "));
         let columns = names(self.columns.iter().map(|column| &column.name));
         format!("INSERT INTO {} ({columns}) VALUES {}", quote(&self.name), vec![row; rows].join(", "))
     }

@@ -144,7 +144,7 @@ impl Expr {
     /// The SQL by which an index could hold this function of one column of text, if it can.
     pub fn as_index_key(&self, dialect: Dialect) -> Option<Arc<str>> {
         fn is_fixed(expr: &Expr) -> bool {
-            !matches!(expr, Expr::Parameter { .. })
+            !matches!(expr, Expr::Parameter { .. } | Expr::Call(Function::Inflate, _))
                 && expr.subquery().is_none()
                 && expr.operands().into_iter().all(is_fixed)
         }

@@ -35,6 +35,7 @@ pub(super) fn parameter(name: &str) -> String {
 pub(super) fn type_name(column_type: ColumnType) -> &'static str {
     match column_type {
         ColumnType::Text | ColumnType::Json | ColumnType::Date | ColumnType::Timestamp => "TEXT",
+        ColumnType::Compressed => "BLOB",
         ColumnType::Integer => "INTEGER",
         ColumnType::Decimal(_) => "REAL",
         ColumnType::Boolean => "BOOLEAN",
@@ -56,6 +57,7 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
         Spell(ColumnType::Boolean) => "CASE {0} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END",
         Spell(_) | Read(_) | StoredNumber | Untyped => "{0}",
         Template(template) => template,
+        Inflate => "xml_inflate({0})",
         Truth => "{0} IS TRUE",
         OrderKey => "{0} * 1073741824 + {1}",
 

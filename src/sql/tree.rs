@@ -124,6 +124,8 @@ pub enum ColumnType {
     Date,
     Timestamp,
     Json,
+    /// Text, which SQLite has as a zlib stream where that is shorter.
+    Compressed,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -156,6 +158,8 @@ pub enum Function {
     Read(ColumnType),
     /// The number of a strict column of integers, or else of its spelling, which is the second argument.
     StoredNumber,
+    /// The text in a compressed column. Only our own connections have this function.
+    Inflate,
     /// A dialect's own words, in which `{0}` is the first argument. Only printing makes these.
     Template(&'static str),
     /// A condition as a value that is never NULL.

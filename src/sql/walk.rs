@@ -208,17 +208,15 @@ impl Query {
         weigh(self, &weights)
     }
 
-    /// The trigram indexes that it names.
-    pub fn trigram_indexes(&self) -> Vec<std::sync::Arc<str>> {
-        fn find(expr: &Expr, found: &mut Vec<std::sync::Arc<str>>) {
-            if let Expr::Call(Function::ContainsIndexed { index, .. }, _) = expr {
-                found.push(index.clone());
+    /// Visits the function of every call at any depth.
+    pub fn each_function<'a>(&'a self, visit: &mut dyn FnMut(&'a Function)) {
+        fn find<'a>(expr: &'a Expr, visit: &mut dyn FnMut(&'a Function)) {
+            if let Expr::Call(function, _) = expr {
+                visit(function);
             }
-            expr.operands().into_iter().for_each(|operand| find(operand, found));
+            expr.operands().into_iter().for_each(|operand| find(operand, visit));
         }
-        let mut found = Vec::new();
-        self.each_select(&mut |select| select.expressions().for_each(|expr| find(expr, &mut found)));
-        found
+        self.each_select(&mut |select| select.expressions().for_each(|expr| find(expr, visit)));
     }
 
     /// The tables that it reads, each once, sorted.

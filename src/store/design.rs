@@ -164,7 +164,9 @@ impl Design {
         let is_plain_relation = |relation: &Relation| {
             let is_plain =
                 |side: &Table| side.part == Part::Aside && !side.columns.contains(&ColumnId::PARENT);
-            relation.side_tables().count() <= 1 && relation.side_tables().all(is_plain)
+            relation.columns.iter().all(|column| !column.is_compressed)
+                && relation.side_tables().count() <= 1
+                && relation.side_tables().all(is_plain)
         };
         let Layout { slots, relations, copies, .. } = &self.layout;
         let is_first = copies.is_empty()

@@ -17,6 +17,16 @@ impl Translator<'_> {
 
     /// NULL if the row's table has no such column.
     pub fn column(&self, row: Row, column: ColumnId) -> Expr {
+        let cell = self.cell_of(row, column);
+        if self.layout[row.relation][column].is_compressed {
+            Expr::strict(Function::Inflate, [cell])
+        } else {
+            cell
+        }
+    }
+
+    /// The same as it is stored.
+    fn cell_of(&self, row: Row, column: ColumnId) -> Expr {
         let relation = &self.layout[row.relation];
         let table = &relation.tables[row.table];
         let alias = if table.columns.contains(&column) {
@@ -75,7 +85,7 @@ impl Translator<'_> {
         if self.layout[row.relation][column].not_null {
             return Expr::TRUE;
         }
-        Expr::any([self.column(row, column).not_null(), self.spelling(row, column).not_null()])
+        Expr::any([self.cell_of(row, column).not_null(), self.spelling(row, column).not_null()])
     }
 
     /// The column that holds exactly the node's string value, if one does.

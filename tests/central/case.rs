@@ -101,7 +101,10 @@ impl Case<'_> {
         }
         check_export(&mut store, &forest)?;
         let random: Vec<_> = (0..QUERIES).map(|_| queries::query(&mut self.random, &forest)).collect();
-        for query in random.into_iter().chain(crate::derived::queries(&study.places, &design.layout)) {
+        let searches = crate::derived::searches(&mut self.random, &study.places, &design.layout);
+        for query in
+            random.into_iter().chain(searches).chain(crate::derived::queries(&study.places, &design.layout))
+        {
             self.ask(&mut store, &forest, query, "");
         }
         for _ in 0..XQUERIES {
@@ -129,7 +132,7 @@ impl Case<'_> {
             self.outcome.setting += &format!("{text}\n");
             self.count(&format!("annotation {kind}"));
         }
-        for _ in 0..self.random.pick(&[0, 4, 10, 20, 32]) {
+        for _ in 0..self.random.pick(&[0, 8, 20, 36, 56]) {
             // A move of an even kind mostly adds to the design, and one of an odd kind takes back.
             let kind = self.random.below(moves::KINDS) & if self.random.percent(40) { !1 } else { !0 };
             match moves::make(&mut self.random, kind, places, &mut mapping) {
@@ -171,6 +174,9 @@ impl Case<'_> {
                 Ok(prepared) => {
                     *self.outcome.tally.entry("unpacked".into()).or_default() +=
                         usize::from(prepared.translation.unpacks);
+                    *self.outcome.tally.entry("by trigrams".into()).or_default() += usize::from(
+                        ["MATCH", "LIKE"].iter().any(|word| prepared.statement.text.contains(word)),
+                    );
                     (answers::check(store, &prepared, &expected).err(), prepared.statement.text)
                 }
                 Err(error) => (Some(error.to_string()), String::new()),

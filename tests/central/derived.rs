@@ -45,3 +45,37 @@ pub fn queries(places: &Places, layout: &Layout) -> Vec<Query> {
     };
     all.take(6).map(query).collect()
 }
+
+/// For the columns that have a trigram index, searches for pieces of their values, short and long.
+pub fn searches(random: &mut Random, places: &Places, layout: &Layout) -> Vec<Query> {
+    let mut queries = Vec::new();
+    for slot in &layout.slots {
+        let (place, tables) = (&places[slot.place], &layout[slot.home.relation].tables);
+        let is_indexed = |column| tables.iter().flat_map(|own| &own.trigrams).any(|own| own.column == column);
+        let attributes = slot.attributes.iter().filter(|own| own.name.namespace.is_empty());
+        let attributes = attributes
+            .map(|own| (format!("@{}", own.name.local), Some(own.column), place.attribute(&own.name)));
+        let derived = slot.derived.iter().map(|own| (own.derivation.to_string(), Some(own.column), None));
+        let texts =
+            attributes.chain(derived).chain([(".".into(), slot.home.text.column(), place.text.as_ref())]);
+        for (text, _, field) in texts.filter(|(_, column, _)| column.is_some_and(is_indexed)) {
+            let sample = field.map_or(&[][..], |field| &field.values.sample);
+            let value = sample.get(random.below(sample.len().max(1))).map_or("to be", |(value, _)| value);
+            let piece: String =
+                value.chars().skip(random.below(2)).take(random.pick(&[0, 2, 3, 4, 9])).collect();
+            let test = random.pick(&["contains", "not(contains"]);
+            queries.push(Query {
+                text: format!(
+                    "{}[{test}({text}, $w){}]",
+                    places.exact_path(slot.place),
+                    if test == "contains" { "" } else { ")" }
+                ),
+                columns: Vec::new(),
+                arguments: [("w".into(), shredwise::workload::Value::Text(piece))].into(),
+                ordered: true,
+            });
+        }
+    }
+    queries.truncate(8);
+    queries
+}

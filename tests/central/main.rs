@@ -43,6 +43,9 @@ fn answers_and_exports_are_right_on_sqlite() {
 fn answers_and_exports_are_right_on_postgres() {
     let Some(cluster) = server::Cluster::start(None) else { return };
     let database = cluster.unusual_database();
+    // Cases that run at once would each try to install it.
+    let mut client = postgres::Client::connect(&database.url(), postgres::NoTls).unwrap();
+    client.batch_execute("CREATE EXTENSION pg_trgm").unwrap();
     let schema = |folder: &Path| folder.file_name().unwrap().to_string_lossy().into_owned();
     let target = Target::Postgres(Box::new(database.target()));
     check(&|folder| target.clone().with_schema(&schema(folder)).unwrap(), POSTGRES_CASES);
@@ -92,7 +95,7 @@ fn check(engine: case::Engine<'_>, usual_cases: u64) {
             shredwise::mapping::Scheme::NAMES.len() + 4,
             "a kind of annotation is missing: {tally:?}"
         );
-        assert!(tally["on a copy"] > 0 && tally["unpacked"] > 0, "{tally:?}");
+        assert!(["on a copy", "unpacked", "by trigrams"].iter().all(|what| tally[what] > 20), "{tally:?}");
         assert!(tally["answered"] > 2 * (tally["empty"] + tally["open"]), "too few queries have an answer");
         assert!(tally["xquery answered"] > tally["xquery empty"] + tally["xquery open"], "too few in XQuery");
         let refused = tally.get("xquery too large").copied().unwrap_or(0);

@@ -2,12 +2,12 @@
 
 use shredwise::annotate::{read_notes, write_notes};
 use shredwise::mapping::moves::{Member, Move};
-use shredwise::mapping::{Layout, Mapping, PlaceId, Places, Storage};
+use shredwise::mapping::{Held, Layout, Mapping, PlaceId, Places, Storage};
 use shredwise::sql::Dialect;
 
 use crate::random::Random;
 
-pub const KINDS: usize = 16;
+pub const KINDS: usize = 20;
 
 /// Makes one move of this kind, if a few tries find one that applies, and checks that it can be undone.
 pub fn make(
@@ -118,6 +118,25 @@ fn propose(
             let group: Vec<PlaceId> =
                 group.into_iter().filter(|&own| !mapping[own].derived.contains(&derivation)).collect();
             pair(Move::Derive(group.clone(), derivation.clone()), Move::Compute(group, derivation))
+        }
+        16 | 18 => {
+            let attributes = places[place].attributes.iter().map(|field| Held::Attribute(field.name.clone()));
+            let derived = mapping[place].derived.iter().cloned().map(Held::Derived);
+            let mut all: Vec<Held> = attributes.chain(derived).chain([Held::Text]).collect();
+            let (held, one) = (all.swap_remove(random.below(all.len())), vec![place]);
+            match kind {
+                16 => pair(Move::IndexTrigrams(one.clone(), held.clone()), Move::DropTrigrams(one, held)),
+                _ => pair(Move::Compress(one.clone(), held.clone()), Move::Expand(one, held)),
+            }
+        }
+        17 => {
+            let held =
+                mapping[place].trigrams.first().filter(|held| !matches!(held, Held::Derived(_)))?.clone();
+            pair(Move::DropTrigrams(vec![place], held.clone()), Move::IndexTrigrams(vec![place], held))
+        }
+        19 => {
+            let held = mapping[place].compressed.first()?.clone();
+            pair(Move::Expand(vec![place], held.clone()), Move::Compress(vec![place], held))
         }
         _ => {
             let derivation = mapping[place].derived.first()?.clone();

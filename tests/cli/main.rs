@@ -9,4 +9,5 @@ mod hostile;
 mod loading;
 mod profiling;
 mod querying;
+mod strategies;
 mod support;

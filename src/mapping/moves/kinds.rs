@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{derive, generalise, inline, regroup, repetition, trigrams, types, union};
+use super::{compress, derive, generalise, inline, regroup, repetition, trigrams, types, union};
 use crate::mapping::{Derivation, Held, Mapping, PlaceId, Places, Spot};
 
 /// A move applies to several places at once where they share a table or a purpose.
@@ -28,6 +28,8 @@ pub enum Move {
     Compute(Vec<PlaceId>, Derivation),
     IndexTrigrams(Vec<PlaceId>, Held),
     DropTrigrams(Vec<PlaceId>, Held),
+    Compress(Vec<PlaceId>, Held),
+    Expand(Vec<PlaceId>, Held),
     /// Keeps the answer of a query as a table, which each load renews. It applies if the query has no parameters
     /// and its statement gives the answer as it is.
     Materialise(Arc<str>),
@@ -66,6 +68,8 @@ impl Move {
             Self::Compute(group, derivation) => derive::compute(places, mapping, group, derivation),
             Self::IndexTrigrams(group, held) => trigrams::set(places, mapping, group, held, true),
             Self::DropTrigrams(group, held) => trigrams::set(places, mapping, group, held, false),
+            Self::Compress(group, held) => compress::set(places, mapping, group, held, true),
+            Self::Expand(group, held) => compress::set(places, mapping, group, held, false),
             Self::Materialise(query) => mapping.views.insert(query.clone()).then_some(()),
             Self::Recompute(query) => mapping.views.remove(query).then_some(()),
         }?;
@@ -92,6 +96,8 @@ impl Move {
             Self::Compute(..) => "compute",
             Self::IndexTrigrams(..) => "index trigrams",
             Self::DropTrigrams(..) => "drop trigrams",
+            Self::Compress(..) => "compress",
+            Self::Expand(..) => "expand",
             Self::Materialise(_) => "materialise",
             Self::Recompute(_) => "recompute",
         }
@@ -107,6 +113,8 @@ impl Move {
             Self::Inline(group)
             | Self::IndexTrigrams(group, _)
             | Self::DropTrigrams(group, _)
+            | Self::Compress(group, _)
+            | Self::Expand(group, _)
             | Self::Outline(group)
             | Self::RepetitionSplit(group, _)
             | Self::RepetitionMerge(group)
@@ -131,7 +139,10 @@ impl Move {
                 };
                 some_of(members.iter().map(name).collect())
             }
-            Self::IndexTrigrams(group, held) | Self::DropTrigrams(group, held) => match held {
+            Self::IndexTrigrams(group, held)
+            | Self::DropTrigrams(group, held)
+            | Self::Compress(group, held)
+            | Self::Expand(group, held) => match held {
                 Held::Text => subject(places, group),
                 Held::Attribute(name) => format!("@{} of {}", name.local, subject(places, group)),
                 Held::Derived(derivation) => {
@@ -160,6 +171,8 @@ impl Move {
             }
             Self::IndexTrigrams(..) => format!("Index the trigrams of {what}"),
             Self::DropTrigrams(..) => format!("Search {what} without an index"),
+            Self::Compress(..) => format!("Compress {what}"),
+            Self::Expand(..) => format!("Keep {what} as plain text"),
             Self::Materialise(query) => format!("Keep the answer of {query} as a view"),
             Self::Recompute(query) => format!("Compute {query} when it is asked for"),
             Self::Regroup(_) => format!("Move {what} to a side table"),

@@ -1,5 +1,6 @@
 //! Moves: changes to a mapping that keep every document and every answer. They never see costs.
 
+mod compress;
 mod derive;
 mod generalise;
 mod inline;

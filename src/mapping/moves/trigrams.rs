@@ -8,7 +8,6 @@
 //! text: an element's own, an attribute's, or a derived one.
 
 use crate::mapping::{Held, Mapping, PlaceId, Places};
-use crate::schema::ValueType;
 
 pub(super) fn set(
     places: &Places,
@@ -18,15 +17,10 @@ pub(super) fn set(
     is_on: bool,
 ) -> Option<()> {
     for &id in group {
-        let (place, decision) = (&places[id], &mut mapping[id]);
-        let is_text = match held {
-            Held::Text => place.text.as_ref()?.value_type == ValueType::Text,
-            Held::Attribute(name) => place.attribute(name)?.value_type == ValueType::Text,
-            Held::Derived(derivation) => decision.derived.contains(derivation),
-        };
+        let decision = &mut mapping[id];
         if !is_on {
             decision.trigrams.remove(held);
-        } else if is_text && decision.has_slot() {
+        } else if held.is_text(&places[id], decision) && !decision.compressed.contains(held) {
             decision.trigrams.insert(held.clone());
         } else {
             return None;

@@ -10,7 +10,7 @@ use crate::sql::{Alias, ColumnType, Dialect, Expr, quote};
 
 pub fn type_name(column_type: ColumnType) -> &'static str {
     match column_type {
-        ColumnType::Text => "text COLLATE \"C\"",
+        ColumnType::Text | ColumnType::Compressed => "text COLLATE \"C\"",
         ColumnType::Integer => "bigint",
         // A declared scale would round a value that has more decimals.
         ColumnType::Decimal(_) => "numeric",

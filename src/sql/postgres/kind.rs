@@ -26,7 +26,7 @@ pub(super) const LARGEST_WHOLE: f64 = 1e15;
 impl Kind {
     pub fn of_column(column_type: ColumnType) -> Self {
         match column_type {
-            ColumnType::Text => Self::Text,
+            ColumnType::Text | ColumnType::Compressed => Self::Text,
             ColumnType::Integer => Self::Whole,
             ColumnType::Decimal(_) => Self::Decimal,
             ColumnType::Boolean => Self::Boolean,

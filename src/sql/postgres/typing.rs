@@ -164,7 +164,7 @@ impl Typing {
             ToNumber => (0..0, Kind::Double),
             Read(column_type) => (0..0, Kind::of_column(*column_type)),
             Spell(_) | Concat | Before | After | NormalizeSpace | Translate | LowerAscii | LowerCase
-            | UpperCase | CodePoints | Join => (0..0, Kind::Text),
+            | UpperCase | Inflate | CodePoints | Join => (0..0, Kind::Text),
         };
         // Some operands can neither overflow nor make NaN, and need no guard.
         let is_modest = |index: usize| {

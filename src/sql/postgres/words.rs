@@ -60,6 +60,7 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         Spell(ColumnType::Timestamp) => "to_char({0} AT TIME ZONE 'UTC', 'YYYY-MM-DD\"T\"HH24:MI:SS\"Z\"')",
         Spell(_) => "{0}::text",
         Read(column_type) => return read(*column_type),
+        Inflate => "{0}",
         Truth => "{0} IS TRUE",
         OrderKey => "{0} * 1073741824::bigint + {1}",
 
@@ -174,7 +175,7 @@ fn read(column_type: ColumnType) -> Cow<'static, str> {
              AT TIME ZONE 'UTC' END"
         )
         .into(),
-        ColumnType::Text | ColumnType::Json => "{0}".into(),
+        ColumnType::Text | ColumnType::Json | ColumnType::Compressed => "{0}".into(),
     }
 }
 

@@ -1,0 +1,33 @@
+//! Compress and expand.
+//!
+//! ```text
+//! post(body TEXT)   <->   post(body BLOB)
+//! ```
+//!
+//! Long text takes about half the space, and only `advise` can read it. Applies to a column of text that is not
+//! derived and has no trigram index. It changes nothing on PostgreSQL, which compresses the values of long rows by itself.
+
+use crate::mapping::{Held, Mapping, PlaceId, Places};
+
+pub(super) fn set(
+    places: &Places,
+    mapping: &mut Mapping,
+    group: &[PlaceId],
+    held: &Held,
+    is_on: bool,
+) -> Option<()> {
+    for &place in group {
+        let decision = &mut mapping[place];
+        if !is_on {
+            decision.compressed.remove(held);
+        } else if !matches!(held, Held::Derived(_))
+            && held.is_text(&places[place], decision)
+            && !decision.trigrams.contains(held)
+        {
+            decision.compressed.insert(held.clone());
+        } else {
+            return None;
+        }
+    }
+    Some(())
+}
