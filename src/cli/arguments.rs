@@ -1,7 +1,6 @@
 //! The commands and their options, with their help.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use shredwise::engine::Target;
@@ -33,7 +32,7 @@ pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
     #[command(flatten)]
-    pub advise: Advise,
+    pub advise: super::advise::Advise,
     /// Print no progress, summary or warning: only answers, errors and skipped files
     #[arg(short, long, global = true, display_order = 100)]
     pub quiet: bool,
@@ -44,42 +43,12 @@ pub enum Command {
     Load(Load),
     Query(Query),
     Export(Export),
+    Compare(super::compare::Compare),
     Profile(super::profile::Arguments),
     Directory(super::directory::Arguments),
     Migrate(super::migrate::Migrate),
     Remove(super::migrate::Remove),
     Tune(super::tune::Tune),
-}
-
-#[derive(Args, Default, PartialEq)]
-pub struct Advise {
-    /// The YAML file that names the XML and its queries
-    #[arg(long, value_name = "FILE", required = true)]
-    pub workload: Option<PathBuf>,
-    /// The folder to write [default: reports/<workload name>]
-    ///
-    /// An earlier advice in it is replaced. Other files in it are kept.
-    #[arg(long, value_name = "DIR")]
-    pub out: Option<PathBuf>,
-    /// The database to advise for, which is left as it is [default: the workload's engine, or SQLite]
-    ///
-    /// With a postgres:// URL, that server plans the queries on a sample in temporary tables.
-    #[arg(long, value_name = "TARGET")]
-    pub db: Option<String>,
-    /// How to arrive at the design [default: it-gp]
-    ///
-    /// `it-gp` searches for tables, SQL and indexes together. `hybrid` is hybrid inlining with only its keys
-    /// indexed. `hybrid+indexes` adds the index search, and is the baseline of every report.
-    #[arg(long, value_name = "NAME")]
-    pub strategy: Option<String>,
-    /// End the search after this long, with the best design so far
-    ///
-    /// Ctrl-C during the search does the same; a second one exits.
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
-    pub time_limit: Option<Duration>,
-    /// Seed for sampling the documents [default: 0]
-    #[arg(long, value_name = "N")]
-    pub seed: Option<u64>,
 }
 
 /// Load documents into a database
@@ -192,11 +161,6 @@ pub enum Format {
     Json,
     /// With headings; a cell that a spreadsheet would run gets a leading '
     Csv,
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.ok_or("expected a number of seconds, such as 30 or 0.5")
 }
 
 pub fn pair(text: &str) -> Result<(String, String), &'static str> {

@@ -2,6 +2,7 @@
 
 mod advise;
 mod arguments;
+mod compare;
 mod console;
 mod directory;
 mod formats;
@@ -14,5 +15,6 @@ mod query;
 mod run;
 mod transfer;
 mod tune;
+mod watcher;
 
 pub use run::run;

@@ -25,6 +25,11 @@ impl Bar {
         self.0.inc(amount);
     }
 
+    /// Takes the bar away while `speak` writes.
+    pub fn aside(&self, speak: impl FnOnce()) {
+        self.0.suspend(speak);
+    }
+
     fn begin(&self, task: &str, length: u64, template: &str) {
         self.0.set_style(
             ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),

@@ -6,7 +6,8 @@ use clap::Parser;
 use shredwise::error::ErrorKind;
 use shredwise::{Error, Result};
 
-use super::arguments::{Advise, Arguments, Command};
+use super::advise::Advise;
+use super::arguments::{Arguments, Command};
 use super::console::Console;
 use super::{advise, migrate, query, transfer};
 
@@ -49,6 +50,7 @@ fn dispatch(arguments: Arguments, console: &mut Console) -> Result<()> {
                 .remedy("advise in a run of its own, and put a command's options after its name"))
         }
         Some(Command::Load(arguments)) => transfer::load(arguments, console),
+        Some(Command::Compare(arguments)) => super::compare::compare(arguments, console),
         Some(Command::Profile(arguments)) => super::profile::profile(arguments, console),
         Some(Command::Directory(arguments)) => super::directory::directory(arguments, console),
         Some(Command::Query(arguments)) => query::query(arguments, console),

@@ -75,6 +75,9 @@ pub trait Database {
     /// Whether a table, index or view has this name.
     fn has(&mut self, name: &str) -> Result<bool>;
 
+    /// The size of all tables with their indexes, but for the one with this name.
+    fn bytes(&mut self, except: &str) -> Result<u64>;
+
     /// Renews the planner's statistics for these tables.
     fn analyze(&mut self, tables: &[Table]) -> Result<()>;
 
@@ -111,6 +114,14 @@ impl Target {
             Self::Postgres(target) => Ok(Self::Postgres(Box::new(target.with_schema(name)?))),
             _ => Err(Error::input(format!("{self} is not on PostgreSQL, and has no schemas"))
                 .remedy("leave out --pg-schema")),
+        }
+    }
+
+    /// One of the same engine, and on the same server, of which nothing is left when its connection ends.
+    pub fn for_trial(&self) -> Self {
+        match self {
+            Self::Postgres(target) => Self::Postgres(Box::new(target.for_trial())),
+            Self::Sqlite(_) | Self::Scratch => Self::Scratch,
         }
     }
 

@@ -179,6 +179,12 @@ impl Database for Sqlite {
         self.connection.query_row(sql, [name], |row| row.get(0)).map_err(failure)
     }
 
+    fn bytes(&mut self, except: &str) -> Result<u64> {
+        let sql = "SELECT coalesce(sum(pgsize), 0) FROM dbstat('main', 1) JOIN sqlite_schema USING (name)
+            WHERE tbl_name <> ? AND tbl_name NOT GLOB 'sqlite_*'";
+        self.connection.query_row(sql, [except], |row| row.get(0)).map(i64::unsigned_abs).map_err(failure)
+    }
+
     fn analyze(&mut self, tables: &[Table]) -> Result<()> {
         tables.iter().try_for_each(|table| self.execute(&ddl::analyze(&table.name)))?;
         // The planner takes a table with no statistics for a large one, and gives an empty table none.

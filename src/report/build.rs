@@ -32,6 +32,7 @@ impl Report {
             search: Search { candidates: advice.candidates, cut_short: advice.cut_short },
             decisions: advice.steps.iter().map(|step| decision(step, workload)).collect(),
             annotations: super::Annotations::new(advice),
+            verification: super::Verification::new(advice),
             queries: queries(advice),
             writes: writes(advice),
             tables: tables(chosen),

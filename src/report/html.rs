@@ -1,9 +1,11 @@
 //! `report.html`: one file that needs no network and no script. The template escapes all that it is given.
 
+use std::borrow::Borrow;
+
 use askama::Template;
 use indicatif::HumanCount;
 
-use super::{Column, Report, Table, figures};
+use super::{Column, Grid, Report, Table, figures};
 use crate::workload::Parameter;
 use crate::{Error, Result};
 
@@ -49,6 +51,10 @@ impl Page<'_> {
 
     fn values_and_structure<'t>(&self, table: &'t Table) -> (Vec<&'t Column>, Vec<&'t Column>) {
         table.columns.iter().partition(|column| !column.paths.is_empty())
+    }
+
+    fn is_figure(&self, grid: &Grid, column: impl Borrow<usize>) -> bool {
+        grid.figures.contains(column.borrow())
     }
 
     fn typical(&self, parameter: &Parameter) -> String {

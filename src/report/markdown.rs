@@ -5,9 +5,10 @@ use super::{Grid, Report, printable};
 impl Report {
     pub fn to_markdown(&self) -> String {
         let mut text = format!(
-            "# {}\n\n**{}**\n{}\n{}\n",
+            "# {}\n\n**{}**\n{}{}\n{}\n",
             escape(&self.title()),
             self.verdict(),
+            self.findings().iter().map(|finding| escape(finding) + "\n").collect::<String>(),
             self.space(),
             self.basis()
         );

@@ -8,6 +8,7 @@ mod folder;
 mod grid;
 mod html;
 mod markdown;
+mod measured;
 mod model;
 mod query_file;
 mod risks;
@@ -19,6 +20,7 @@ pub use annotations::Annotations;
 pub use figures::counted;
 pub use files::write;
 pub use grid::{Grid, printable};
+pub use measured::{Comparison, Measured, MeasuredDesign, MeasuredQuery, Measurements, Verification};
 pub use model::{
     Alternative, Choice, Column, Decision, Effect, Estimate, Index, Input, Query, Report, Search, Table,
     Warning, Write,

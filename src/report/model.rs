@@ -1,6 +1,6 @@
 //! What a report says. Serialised, it is `report.json`.
 //!
-//! Times are nanoseconds and sizes are bytes. Both are estimates for the workload's `scale`.
+//! Times are nanoseconds and sizes are bytes. Those of this file are estimates for the workload's `scale`.
 
 use serde::Serialize;
 
@@ -22,6 +22,9 @@ pub struct Report {
     /// Absent if the user has decided nothing.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub annotations: Option<super::Annotations>,
+    /// Only with `--verify`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub verification: Option<super::Verification>,
     pub queries: Vec<Query>,
     pub writes: Vec<Write>,
     pub tables: Vec<Table>,

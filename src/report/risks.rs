@@ -64,6 +64,12 @@ pub(super) fn risks(report: &Report, origin: Origin) -> Vec<String> {
             "The sample is thin: {sample} stands for {whole}. A larger one may change the advice."
         ));
     }
+    if report.verification.as_ref().is_some_and(|own| own.has_overturned()) && input.scale > 1.0 {
+        risks.push(format!(
+            "The measured winner is that of the sample. At {} times its size the estimates favour another design.",
+            input.scale
+        ));
+    }
     if origin == Origin::Inferred {
         risks.push(
             "The schema is inferred: a later document is refused if it has a name, a repetition or text where the sample has none.".into(),

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::figures::{NOTICEABLE, change, counted, percent, size, speedup, time};
-use super::{Effect, Grid, Index, Report, Warning};
+use super::{Effect, Grid, Index, Report, Verification, Warning};
 
 /// A decision lists this many queries on each side, and counts the rest.
 const EFFECTS_SHOWN: usize = 4;
@@ -48,10 +48,12 @@ impl Report {
             0 => "assumed statistics".into(),
             count => format!("{} ({})", counted(count, "document"), size(input.sample_bytes)),
         };
-        format!(
-            "Figures are estimates, not measurements: for {} of XML, from {source}.",
-            size(input.xml_bytes)
-        )
+        let which = if self.verification.is_some() {
+            "Other figures are estimates"
+        } else {
+            "Figures are estimates, not measurements"
+        };
+        format!("{which}: for {} of XML, from {source}.", size(input.xml_bytes))
     }
 
     /// What stands in place of the decisions if there are none.
@@ -67,7 +69,25 @@ impl Report {
             ("Indexes", self.index_grid()),
             ("Proposals", self.proposal_grid()),
         ];
-        grids.into_iter().filter(|(_, grid)| !grid.rows.is_empty()).collect()
+        let further = self.further_grids().into_iter().map(|(heading, _, grid)| (heading, grid));
+        further.chain(grids.into_iter().filter(|(_, grid)| !grid.rows.is_empty())).collect()
+    }
+
+    /// What options have added to the verdict, a paragraph each.
+    pub(super) fn findings(&self) -> Vec<String> {
+        self.verification.iter().map(Verification::verdict).collect()
+    }
+
+    /// The tables that options have added, each with its heading and a remark.
+    pub(super) fn further_grids(&self) -> Vec<(&'static str, &'static str, Grid)> {
+        let mut grids = Vec::new();
+        if let Some(Verification { measurements, .. }) = &self.verification {
+            let remark = "Measured on the sample as it is, with the estimates for it in brackets.";
+            grids.push(("Measured designs", remark, measurements.design_grid()));
+            grids.push(("Measured queries", remark, measurements.query_grid()));
+        }
+        grids.retain(|(_, _, grid)| !grid.rows.is_empty());
+        grids
     }
 
     fn decision_grid(&self) -> Grid {

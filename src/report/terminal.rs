@@ -10,9 +10,10 @@ impl Report {
     /// Warnings are only counted: they go to standard error, with their excerpts.
     pub fn to_terminal(&self) -> String {
         let mut text = format!(
-            "{}\n\n{}\n{}\n{}\n",
+            "{}\n\n{}\n{}{}\n{}\n",
             printable(&self.title()),
             self.verdict(),
+            self.findings().iter().map(|finding| format!("{}\n", printable(finding))).collect::<String>(),
             self.space(),
             self.basis()
         );

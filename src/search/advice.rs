@@ -4,12 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::{Steering, Strategy, Study};
-use crate::cost::Census;
+use super::{Steering, Strategy, Study, Verification};
 use crate::engine::Target;
+use crate::error::Notice;
 use crate::mapping::{Layout, Mapping};
 use crate::sql::ddl::Index;
-use crate::store::{Design, NamedQuery};
+use crate::store::Design;
 use crate::translate::{Forms, Translation};
 
 #[derive(Clone, Default)]
@@ -23,6 +23,8 @@ pub struct Options {
     pub time_limit: Option<Duration>,
     /// Once this is set, it does the same.
     pub stop: Arc<AtomicBool>,
+    /// The finalists are built on the sample and timed, and the fastest is the advice.
+    pub verify: bool,
 }
 
 /// Hears how the work goes. It may be called from several threads.
@@ -32,7 +34,14 @@ pub trait Progress: Sync {
     fn read(&self, _bytes: u64) {}
     /// A round of the search begins, with this many candidates.
     fn round(&self, _number: usize, _candidates: usize) {}
+    /// A candidate has been costed, or a design built.
     fn costed(&self) {}
+    /// In a comparison: the rounds that follow are those of this strategy.
+    fn strategy(&self, _strategy: Strategy) {}
+    /// This many designs are about to be built and timed.
+    fn measuring(&self, _designs: usize) {}
+    /// What the user should hear now, and not only in the end.
+    fn warn(&self, _notice: &Notice) {}
 }
 
 impl Progress for () {}
@@ -46,6 +55,7 @@ pub struct Advice {
     /// The moves that lead from the baseline's mapping to the chosen one, in the order in which they were made.
     pub steps: Vec<Step>,
     pub steering: Steering,
+    pub verification: Option<Verification>,
     /// How many mappings were costed.
     pub candidates: usize,
     /// The time limit or an interrupt ended the search.
@@ -118,18 +128,6 @@ pub struct Step {
 impl Advice {
     /// The chosen design. Its paths are as the workload has them, from the working folder.
     pub fn design(&self) -> Design {
-        let Study { workload, schema_folders, .. } = &self.study;
-        let queries = workload.queries.iter().zip(&self.chosen.queries);
-        Design {
-            name: workload.name.clone(),
-            strategy: self.strategy.to_string(),
-            documents: workload.documents.clone(),
-            schema_folders: schema_folders.clone(),
-            namespaces: workload.namespaces.clone(),
-            queries: queries.map(|(query, cost)| NamedQuery::new(query, cost.forms.clone())).collect(),
-            indexes: self.chosen.indexes.iter().map(|cost| cost.index.clone()).collect(),
-            census: Census::new(&self.chosen.layout, &self.study.places),
-            ..Design::bare(self.chosen.layout.clone())
-        }
+        self.chosen.design(&self.study, self.strategy)
     }
 }

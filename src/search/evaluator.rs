@@ -1,47 +1,60 @@
-//! Costs mappings for every search. Most moves change few queries, so all that it learns is remembered by
-//! the statement and the tables that it is about.
+//! Costs mappings for every search.
 
-use std::hash::{Hash, Hasher};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::cmp::Ordering;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
-use rustc_hash::{FxHashMap, FxHasher};
-
-use super::Study;
+pub(super) use super::candidate::Candidate;
+use super::candidate::{Served, Translations};
 use super::clock::Clock;
-use super::menu::{Dish, Menu, SHORTLISTED};
-use crate::cost::{Alternatives, Estimate, Model, Oracle, Statement, Statistics, WriteLoad};
-use crate::mapping::{Layout, Mapping, PlaceId};
+use super::memory::{Memory, hash};
+use super::menu::{Dish, Menu};
+use super::{Progress, Study};
+use crate::cost::{Estimate, Model, Oracle, Statement, WriteLoad};
 use crate::sql::Dialect;
 use crate::sql::ddl::Index;
 use crate::translate::Forms;
-use crate::workload::WriteKind;
 use crate::{Error, Result};
 
 /// A table or an index must save this share of the workload's cost to be worth having.
 pub(super) const LEAST_GAIN: f64 = 0.01;
 /// The engine is asked about the translations that the model finds within this factor of the best.
 const CONTENDING: f64 = 3.0;
+/// So many take some hundred megabytes, which only the searches that do not prune ever reach.
+const MENUS_KEPT: usize = 3000;
+const ESTIMATES_KEPT: usize = 200_000;
 
+/// A clone shares what this one learns.
+#[derive(Clone)]
 pub(super) struct Evaluator<'a> {
     pub study: &'a Study,
     pub clock: Clock,
-    dialect: Dialect,
-    oracle: &'a dyn Oracle,
+    pub progress: &'a dyn Progress,
+    pub seed: u64,
+    pub dialect: Dialect,
+    pub oracle: &'a dyn Oracle,
+    /// The oracle is a server, which takes long to ask and has prices of its own.
+    pub asks_server: bool,
+    /// Costs are for this many times the sample.
+    pub scale: f64,
+    pub translations: Translations,
     /// Of the queries, then of the writes. They add up to 1.
-    weights: Vec<f64>,
-    menus: Mutex<FxHashMap<u64, Arc<Menu>>>,
-    estimates: Mutex<FxHashMap<(u64, Judge), Arc<Estimate>>>,
-    pub mappings_costed: AtomicUsize,
+    pub weights: Vec<f64>,
+    pub learnt: Arc<Learnt>,
 }
 
-/// A mapping with its layout, statistics and translations, and no indexes chosen yet.
-pub(super) struct Candidate {
-    pub mapping: Mapping,
-    pub statistics: Statistics,
-    pub keys: Vec<Index>,
-    pub menus: Vec<Arc<Menu>>,
-    pub writes: Vec<WriteLoad>,
+pub(super) struct Learnt {
+    pub menus: Memory<u64, Served>,
+    estimates: Memory<(u64, Judge), Estimate>,
+    mappings_costed: AtomicUsize,
+    has_given_up: AtomicBool,
+}
+
+/// A mapping with its indexes.
+pub(super) struct Tuned {
+    pub candidate: Candidate,
+    pub costing: Costing,
 }
 
 /// A candidate's cost under one set of indexes.
@@ -69,73 +82,46 @@ pub(super) struct Score {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(study: &'a Study, dialect: Dialect, oracle: &'a dyn Oracle, clock: Clock) -> Self {
-        let workload = &study.workload;
-        let weights: Vec<f64> = workload
-            .queries
-            .iter()
-            .map(|query| query.weight)
-            .chain(workload.writes.iter().map(|write| write.weight))
-            .collect();
-        let total: f64 = weights.iter().sum();
-        let (menus, estimates, mappings_costed) = Default::default();
-        Self {
-            study,
-            clock,
-            dialect,
-            oracle,
-            weights: weights.iter().map(|weight| weight / total).collect(),
-            menus,
-            estimates,
-            mappings_costed,
-        }
-    }
-
     /// One for another study of the same workload and sample, under the same clock.
     pub fn on<'s>(&self, study: &'s Study) -> Evaluator<'s>
     where
         'a: 's,
     {
-        Evaluator::new(study, self.dialect, self.oracle, self.clock.clone())
+        Evaluator { study, learnt: Arc::default(), ..self.clone() }
     }
 
-    /// Fails if some query cannot be plain SQL on this mapping. Given a `neighbour`, only the forms that do
-    /// well there are tried, which is enough to screen a move.
-    pub fn candidate(&self, mapping: Mapping, neighbour: Option<&Candidate>) -> Result<Candidate> {
-        self.mappings_costed.fetch_add(usize::from(neighbour.is_some()), Ordering::Relaxed);
-        let Study { places, workload, requests, .. } = self.study;
-        let statistics = Statistics::new(Layout::new(places, &mapping, self.dialect), places, workload.scale);
-        let keys = statistics.layout.parent_indexes();
-        let mut menus = Vec::new();
-        for (number, (query, request)) in workload.queries.iter().zip(requests).enumerate() {
-            let alternatives =
-                Alternatives { statistics: &statistics, request, parameters: &query.parameters };
-            let best = |other: &Candidate| {
-                other.menus[number].dishes.iter().take(SHORTLISTED).map(|dish| dish.forms.clone()).collect()
-            };
-            let shortlist: Option<Vec<Forms>> = neighbour.map(best);
-            let likeliest =
-                shortlist.as_ref().and_then(|forms| alternatives.draft(forms.first()?.clone()).ok());
-            let first = likeliest
-                .map_or_else(|| alternatives.draft(Forms::default()), Ok)
-                .map_err(|error| self.about_query(number, error))?;
-            let key = hash((first.statement.fingerprint, number, &shortlist));
-            menus.push(remembered(&self.menus, key, || {
-                Menu::new(&alternatives, &keys, first, shortlist.as_deref())
-            })?);
-        }
-        let load = |write: &crate::workload::Write| {
-            let targets: Vec<PlaceId> =
-                places.select(&write.path).into_iter().map(|spot| spot.place).collect();
-            WriteLoad::new(&statistics, places, &targets, write.kind != WriteKind::Update)
-        };
-        let writes = workload.writes.iter().map(load).collect();
-        Ok(Candidate { mapping, statistics, keys, menus, writes })
+    pub fn with(&self, translations: Translations) -> Self {
+        Self { translations, ..self.clone() }
+    }
+
+    /// Counts a mapping that a search has looked at.
+    pub fn count(&self) {
+        self.learnt.mappings_costed.fetch_add(1, Relaxed);
+        self.progress.costed();
+    }
+
+    pub fn mappings_costed(&self) -> usize {
+        self.learnt.mappings_costed.load(Relaxed)
+    }
+
+    /// Notes that an exhaustive search has left a part of its space out.
+    pub fn give_up(&self) {
+        self.learnt.has_given_up.store(true, Relaxed);
+    }
+
+    pub fn is_cut_short(&self) -> bool {
+        self.clock.has_run_out() || self.learnt.has_given_up.load(Relaxed)
+    }
+
+    /// The better score comes first.
+    pub fn order(&self, a: Score, b: Score) -> Ordering {
+        let [a, b] = [a, b].map(|score| score.rank(self.study.space_limit()));
+        a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1))
     }
 
     /// A quick guess, by the model alone, at what tuning would reach. Each index is charged `toll`.
     pub fn rough(&self, candidate: &Candidate, toll: f64) -> Score {
-        let mut cost = self.weighted_writes(&self.writes(candidate, &[]));
+        let mut cost = self.writing(candidate, &[]);
         let mut gains: Vec<(&Index, f64)> = Vec::new();
         for (menu, weight) in candidate.menus.iter().zip(&self.weights) {
             let charge = |index: &Index| toll + self.upkeep(candidate, index);
@@ -211,7 +197,7 @@ impl<'a> Evaluator<'a> {
         Ok(Costing { indexes, queries, writes, score })
     }
 
-    fn about_query(&self, number: usize, error: Error) -> Error {
+    pub fn about_query(&self, number: usize, error: Error) -> Error {
         let query = &self.study.workload.queries[number];
         error.context(format!("query {}", query.name)).at(query.location.clone())
     }
@@ -247,7 +233,7 @@ impl<'a> Evaluator<'a> {
         Ok(best)
     }
 
-    fn estimate(
+    pub fn estimate(
         &self,
         candidate: &Candidate,
         statement: &Statement,
@@ -258,13 +244,17 @@ impl<'a> Evaluator<'a> {
             candidate.keys.iter().chain(indexes).filter(|index| statement.can_use(index)).collect();
         let key = hash((statement.fingerprint, &relevant));
         let oracle = if judge == Judge::Engine { self.oracle } else { &Model };
-        remembered(&self.estimates, (key, judge), || {
-            oracle.estimate(
-                &candidate.statistics,
-                &relevant.into_iter().cloned().collect::<Vec<_>>(),
-                statement,
-            )
-        })
+        self.learnt.estimates.recall(
+            (key, judge),
+            |_| true,
+            || {
+                oracle.estimate(
+                    &candidate.statistics,
+                    &relevant.into_iter().cloned().collect::<Vec<_>>(),
+                    statement,
+                )
+            },
+        )
     }
 
     /// The engine's plan under the names that the indexes have in the end.
@@ -277,7 +267,7 @@ impl<'a> Evaluator<'a> {
         self.oracle.plan(&candidate.statistics, indexes, statement)
     }
 
-    fn bytes(&self, candidate: &Candidate, indexes: &[Index]) -> f64 {
+    pub fn bytes(&self, candidate: &Candidate, indexes: &[Index]) -> f64 {
         let statistics = &candidate.statistics;
         statistics.table_bytes()
             + candidate.keys.iter().chain(indexes).map(|index| statistics.index_bytes(index)).sum::<f64>()
@@ -305,8 +295,21 @@ impl<'a> Evaluator<'a> {
         )
     }
 
+    /// The writes' part of the cost.
+    pub fn writing(&self, candidate: &Candidate, indexes: &[Index]) -> f64 {
+        self.weighted_writes(&self.writes(candidate, indexes))
+    }
+
     fn weighted_writes(&self, costs: &[f64]) -> f64 {
         costs.iter().zip(&self.weights[self.study.requests.len()..]).map(|(cost, weight)| cost * weight).sum()
+    }
+}
+
+impl Tuned {
+    /// The form that each query takes.
+    pub fn forms(&self) -> Vec<Forms> {
+        let menus = self.candidate.menus.iter().zip(&self.costing.queries);
+        menus.map(|(menu, (dish, _))| menu.dishes[*dish].forms.clone()).collect()
     }
 }
 
@@ -317,22 +320,21 @@ impl Score {
     }
 }
 
-fn hash(value: impl Hash) -> u64 {
-    let mut hasher = FxHasher::default();
-    value.hash(&mut hasher);
-    hasher.finish()
+impl Learnt {
+    /// One that knows the same now, and learns and counts by itself.
+    pub fn fork(&self) -> Self {
+        Self { menus: self.menus.fork(), estimates: self.estimates.fork(), ..Self::default() }
+    }
 }
 
-/// The lock is not held while computing, so two threads may both compute what is then the same.
-fn remembered<K: Hash + Eq, V>(
-    memory: &Mutex<FxHashMap<K, Arc<V>>>,
-    key: K,
-    compute: impl FnOnce() -> Result<V>,
-) -> Result<Arc<V>> {
-    let lock = || memory.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(known) = lock().get(&key) {
-        return Ok(known.clone());
+impl Default for Learnt {
+    fn default() -> Self {
+        let (mappings_costed, has_given_up) = Default::default();
+        Self {
+            menus: Memory::new(MENUS_KEPT),
+            estimates: Memory::new(ESTIMATES_KEPT),
+            mappings_costed,
+            has_given_up,
+        }
     }
-    let value = Arc::new(compute()?);
-    Ok(lock().entry(key).or_insert(value).clone())
 }

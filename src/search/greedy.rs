@@ -5,11 +5,13 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::evaluator::{Candidate, Costing, Evaluator, LEAST_GAIN, Score};
+use super::evaluator::{Evaluator, LEAST_GAIN, Score, Tuned};
 use super::heuristics::{Proposal, proposals};
+use super::trail::{Offer, Trail};
 use super::usage::Usage;
-use super::{Progress, Step};
+use super::worth::{Physical, added_tables, bulk};
 use crate::Result;
+use crate::mapping::Mapping;
 use crate::mapping::moves::Move;
 
 /// A round looks again at this many of the proposals that earlier rounds found best, and at all new ones.
@@ -18,64 +20,41 @@ const REVISITED: usize = 10;
 const FINALISTS: usize = 2;
 const MOST_FINALISTS: usize = 6;
 
-/// Storing data twice must earn as much as a table for each such share by which the tables grow.
-const GROWTH: f64 = 0.1;
-/// So many more columns must earn as much as a table, which decides between moves that save the same.
-const COLUMNS: f64 = 25.0;
-
-/// A mapping with its indexes.
-pub(super) struct Tuned {
-    pub candidate: Candidate,
-    pub costing: Costing,
-}
-
 pub(super) struct Greedy<'a> {
     pub evaluator: &'a Evaluator<'a>,
-    pub progress: &'a dyn Progress,
 }
 
 struct Trial {
     moves: Vec<Move>,
-    candidate: Candidate,
+    mapping: Mapping,
     rough: Score,
 }
 
 impl Greedy<'_> {
-    pub fn run(&self, mut current: Tuned) -> Result<(Tuned, Vec<Step>)> {
+    pub fn run(&self, start: Tuned) -> Result<Trail> {
         let study = self.evaluator.study;
         let usage = Usage::new(study);
         // What each proposal saved when it was last tried.
         let mut savings: BTreeMap<Proposal, f64> = BTreeMap::new();
-        let (mut steps, mut is_thorough) = (Vec::new(), true);
+        let (mut trail, mut is_thorough) = (Trail::new(start), true);
         for round in 1.. {
             let mut offered: Vec<Proposal> =
-                proposals(&study.places, &usage, &current.candidate.mapping).into_iter().collect();
+                proposals(&study.places, &usage, &trail.best.candidate.mapping).into_iter().collect();
             if !is_thorough {
                 let (mut known, new): (Vec<_>, Vec<_>) =
                     offered.into_iter().partition(|proposal| savings.contains_key(proposal));
                 known.sort_by(|a, b| savings[b].total_cmp(&savings[a]));
                 offered = known.into_iter().take(REVISITED).chain(new).collect();
             }
-            let trials = self.screen(&current, offered, &mut savings, round);
-            match self.choose(&current, trials)? {
-                Some((better, step)) => {
-                    steps.push(step);
-                    (current, is_thorough) = (better, false);
-                }
-                None if is_thorough || self.evaluator.clock.has_run_out() => break,
-                None => is_thorough = true,
+            let trials = self.screen(&trail.best, offered, &mut savings, round);
+            match self.choose(&mut trail, trials)? {
+                true => is_thorough = false,
+                false if is_thorough || self.evaluator.clock.has_run_out() => break,
+                false => is_thorough = true,
             }
         }
-        // Indexes that were handed down from step to step may not be the best for where the steps have led.
-        if !steps.is_empty() && !self.evaluator.clock.has_run_out() {
-            let fresh = self.evaluator.tune(&current.candidate, &[])?;
-            let is_leaner = fresh.indexes.len() < current.costing.indexes.len();
-            if fresh.score.cost < current.costing.score.cost * if is_leaner { 1.0 + LEAST_GAIN } else { 1.0 }
-            {
-                current.costing = fresh;
-            }
-        }
-        Ok((current, steps))
+        trail.retune(self.evaluator)?;
+        Ok(trail)
     }
 
     /// The proposals that the model expects to pay, best first.
@@ -99,18 +78,18 @@ impl Greedy<'_> {
                 _ => _ = savings.insert(proposal, f64::NEG_INFINITY),
             }
         }
-        self.progress.round(round, applied.len());
+        evaluator.progress.round(round, applied.len());
         let try_out = |(proposal, mapping, moves)| {
             // A mapping on which some query is no plain SQL is never recommended.
             let candidate = (!self.evaluator.clock.has_run_out())
                 .then(|| evaluator.candidate(mapping, Some(&current.candidate)).ok())
                 .flatten();
-            self.progress.costed();
             let trial = candidate.map(|candidate| {
+                evaluator.count();
                 let mut rough = evaluator.rough(&candidate, toll);
                 rough.cost += toll
                     * (added_tables(&current.candidate, &candidate) + bulk(&current.candidate, &candidate));
-                Trial { moves, candidate, rough }
+                Trial { moves, mapping: candidate.mapping, rough }
             });
             let saving = trial.as_ref().map_or(f64::NEG_INFINITY, |trial| before.cost - trial.rough.cost);
             let limit = study.space_limit();
@@ -123,70 +102,25 @@ impl Greedy<'_> {
             savings.insert(proposal, saving);
             trials.extend(trial);
         }
-        let rank = |trial: &Trial| trial.rough.rank(study.space_limit());
-        trials.sort_by(|a, b| rank(a).0.total_cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1)));
+        trials.sort_by(|a, b| evaluator.order(a.rough, b.rough));
         trials
     }
 
-    /// The best of the first finalists among which one earns its place.
-    fn choose(&self, current: &Tuned, trials: Vec<Trial>) -> Result<Option<(Tuned, Step)>> {
-        let (places, limit) = (&self.evaluator.study.places, self.evaluator.study.space_limit());
-        let (before, mut trials) =
-            (current.costing.score, trials.into_iter().take(MOST_FINALISTS).peekable());
-        while trials.peek().is_some() && !self.evaluator.clock.has_run_out() {
+    /// Steps to the best of the first finalists among which one earns its place. False if none does.
+    fn choose(&self, trail: &mut Trail, trials: Vec<Trial>) -> Result<bool> {
+        let evaluator = self.evaluator;
+        let mut trials = trials.into_iter().take(MOST_FINALISTS).peekable();
+        while trials.peek().is_some() && !evaluator.clock.has_run_out() {
             let group: Vec<Trial> = trials.by_ref().take(FINALISTS).collect();
-            let tune = |Trial { moves, candidate, .. }| {
-                let candidate = self.evaluator.candidate(candidate.mapping, None)?;
-                Ok((
-                    moves,
-                    Tuned { costing: self.evaluator.tune(&candidate, &current.costing.indexes)?, candidate },
-                ))
+            let tune = |Trial { moves, mapping, .. }| {
+                let tuned = evaluator.appraise(mapping, Physical::Tuned(&trail.best.costing.indexes))?;
+                Ok(tuned.map(|tuned| Offer::new(evaluator, &trail.best, moves, tuned)))
             };
-            let mut finalists = group.into_par_iter().map(tune).collect::<Result<Vec<_>>>()?;
-            let charged = |tuned: &Tuned| {
-                let toll = LEAST_GAIN
-                    * before.cost
-                    * (added_tables(&current.candidate, &tuned.candidate).max(1.0)
-                        + bulk(&current.candidate, &tuned.candidate));
-                Score { cost: tuned.costing.score.cost + toll, ..tuned.costing.score }.rank(limit)
-            };
-            finalists.sort_by(|a, b| {
-                charged(&a.1).partial_cmp(&charged(&b.1)).unwrap_or(std::cmp::Ordering::Equal)
-            });
-            let describe = |moves: &[Move]| {
-                moves.iter().map(|made| made.describe(places)).collect::<Vec<_>>().join(". ")
-            };
-            let runner_up =
-                finalists.get(1).map(|(moves, tuned)| (describe(moves), tuned.costing.score.cost));
-            let (moves, best) = finalists.swap_remove(0);
-            if charged(&best) < before.rank(limit) {
-                let costs = |tuned: &Tuned| {
-                    tuned.costing.queries.iter().map(|(_, estimate)| estimate.nanoseconds).collect::<Vec<_>>()
-                };
-                let step = Step {
-                    name: moves[0].name(),
-                    description: describe(&moves),
-                    queries: costs(current).into_iter().zip(costs(&best)).collect(),
-                    cost: (before.cost, best.costing.score.cost),
-                    bytes: best.costing.score.bytes,
-                    runner_up,
-                };
-                return Ok(Some((best, step)));
+            let finalists = group.into_par_iter().map(tune).collect::<Result<Vec<_>>>()?;
+            if trail.take_best(evaluator, finalists.into_iter().flatten().collect()) {
+                return Ok(true);
             }
         }
-        Ok(None)
+        Ok(false)
     }
-}
-
-fn added_tables(before: &Candidate, after: &Candidate) -> f64 {
-    after.statistics.stored_tables().count().saturating_sub(before.statistics.stored_tables().count()) as f64
-}
-
-/// What the growth in bytes and in columns must earn, in tables.
-fn bulk(before: &Candidate, after: &Candidate) -> f64 {
-    let columns = |candidate: &Candidate| {
-        candidate.statistics.tables.iter().map(|own| own.table.columns.len()).sum::<usize>()
-    };
-    let bytes = (after.statistics.table_bytes() / before.statistics.table_bytes() - 1.0).max(0.0);
-    bytes / GROWTH + columns(after).saturating_sub(columns(before)) as f64 / COLUMNS
 }

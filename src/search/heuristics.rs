@@ -9,11 +9,13 @@ use crate::mapping::{Derivation, Link, Mapping, PlaceId, Places, Sieve, Spot, St
 /// A split inlines enough occurrences for this share of the parents that have any.
 const SPLIT_COVERS: f64 = 0.8;
 /// Each further column makes every condition on the element one alternative longer.
-const MOST_COPIES: usize = 5;
+pub(super) const MOST_COPIES: usize = 5;
+/// Parents that have this many on average hold a list of records.
+const LONG_LIST: f64 = 50.0;
 /// An element is rare if fewer of the fetched elements than this have one.
 const RARE: f64 = 0.02;
 /// The loader holds an element in memory to keep it as text, so one of more bytes than this is rebuilt.
-const LARGEST_COPY: f64 = 1e6;
+pub(super) const LARGEST_COPY: f64 = 1e6;
 /// What no query names is worth setting aside if it is this much of its row.
 const BULKY: f64 = 0.4;
 
@@ -50,6 +52,13 @@ pub(super) fn proposals(places: &Places, usage: &Usage, mapping: &Mapping) -> BT
     usage.fetched.iter().for_each(|results| generator.for_fetch(results));
     usage.computed.iter().for_each(|values| generator.for_values(values));
     generator.found
+}
+
+/// The first record of a long list is no part of its root.
+pub(super) fn is_list(places: &Places, group: &[PlaceId]) -> bool {
+    let parents: f64 =
+        group.iter().filter_map(|&place| places.link(place)).map(|link| link.more_than[0]).sum();
+    group.iter().map(|&place| places[place].count).sum::<f64>() > LONG_LIST * parents
 }
 
 struct Generator<'a> {
@@ -134,12 +143,10 @@ impl Generator<'_> {
         let links: Vec<&Link> = kind.iter().filter_map(|&place| self.places.link(place)).collect();
         let more_than = |count: usize| links.iter().map(|link| link.more_than[count]).sum::<f64>();
         let enough = (1..=MOST_COPIES).find(|&count| more_than(count) <= more_than(0) * (1.0 - SPLIT_COVERS));
-        // The first record of a long list is no part of its root.
-        let is_list = self.count(kind) > 50.0 * more_than(0);
         [Some(1), enough]
             .into_iter()
             .flatten()
-            .filter(|_| more_than(0) > 0.0 && !is_list)
+            .filter(|_| more_than(0) > 0.0 && !is_list(self.places, kind))
             .map(|count| count as u8)
             .collect()
     }

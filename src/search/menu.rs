@@ -42,20 +42,7 @@ impl Menu {
         shortlist: Option<&[Forms]>,
     ) -> Result<Self> {
         let statistics = alternatives.statistics;
-        let all = alternatives.explore(first, shortlist, |statement| {
-            let is_extra = |index: &Index| !keys.contains(index);
-            let candidates: Vec<Index> =
-                index_candidates(statistics, statement).into_iter().filter(is_extra).collect();
-            let (bare, ideal) = (
-                with(statistics, keys, statement, [].iter())?,
-                with(statistics, keys, statement, candidates.iter())?,
-            );
-            let wanted = ideal.indexes.into_iter().filter(is_extra).collect();
-            Ok((
-                ideal.nanoseconds.min(bare.nanoseconds),
-                Wishes { bare: bare.nanoseconds, candidates, wanted },
-            ))
-        })?;
+        let all = alternatives.explore(first, shortlist, |statement| wishes(statistics, keys, statement))?;
         let plainest = (0..all.len()).min_by(|&a, &b| all[a].found.bare.total_cmp(&all[b].found.bare));
         let kept = if shortlist.is_some() { SHORTLISTED } else { KEPT };
         let kept = (0..).zip(all).filter(|(rank, _)| *rank < kept || Some(*rank) == plainest);
@@ -64,6 +51,17 @@ impl Menu {
                 .map(|(_, alternative)| Dish::new(statistics, keys, alternative))
                 .collect::<Result<_>>()?,
         })
+    }
+
+    /// Exactly these translations.
+    pub fn of(statistics: &Statistics, keys: &[Index], drafts: Vec<Draft>) -> Result<Self> {
+        let dish = |Draft { forms, statement, .. }| {
+            let (cost, found) = wishes(statistics, keys, &statement)?;
+            Dish::new(statistics, keys, Alternative { forms, statement, cost, found })
+        };
+        let mut dishes = drafts.into_iter().map(dish).collect::<Result<Vec<_>>>()?;
+        dishes.sort_by(|a, b| a.ideal.total_cmp(&b.ideal));
+        Ok(Self { dishes })
     }
 }
 
@@ -94,6 +92,19 @@ impl Dish {
             lean,
         })
     }
+}
+
+/// With what the statement costs at best.
+fn wishes(statistics: &Statistics, keys: &[Index], statement: &Statement) -> Result<(f64, Wishes)> {
+    let is_extra = |index: &Index| !keys.contains(index);
+    let candidates: Vec<Index> =
+        index_candidates(statistics, statement).into_iter().filter(is_extra).collect();
+    let (bare, ideal) = (
+        with(statistics, keys, statement, [].iter())?,
+        with(statistics, keys, statement, candidates.iter())?,
+    );
+    let wanted = ideal.indexes.into_iter().filter(is_extra).collect();
+    Ok((ideal.nanoseconds.min(bare.nanoseconds), Wishes { bare: bare.nanoseconds, candidates, wanted }))
 }
 
 /// The model's estimate with the keys and `more`.

@@ -1,150 +1,107 @@
 //! From a workload to its advice.
 
-use std::sync::atomic::Ordering;
-
-use super::clock::Clock;
-use super::evaluator::{Evaluator, Judge};
-use super::greedy::{Greedy, Tuned};
-use super::{
-    Advice, IndexCost, Options, Outcome, Progress, QueryCost, Steering, Step, Strategy, Study, TableSize,
-    steering,
-};
-use crate::cost::{Model, Oracle, PostgresOracle, SqliteOracle};
-use crate::engine::{PostgresPlanner, Target};
+use super::evaluator::{Evaluator, Tuned};
+use super::measure::arena;
+use super::methods::{admit, evaluator_for, search};
+use super::outcome::outcome;
+use super::setting::Setting;
+use super::trail::{Rival, Trail};
+use super::verify::verify;
+use super::worth::Physical;
+use super::{Advice, Options, Outcome, Progress, Steering, Step, Strategy, Study, Trial, steering};
 use crate::error::{Location, Notice};
 use crate::mapping::Role;
-use crate::sql::Dialect;
-use crate::sql::ddl::Index;
-use crate::translate::{diagnose, translate};
-use crate::workload::{Engine, Workload};
+use crate::translate::diagnose;
+use crate::workload::Workload;
 use crate::{Error, Result};
+
+/// A design to which nothing more is done.
+#[derive(Clone)]
+pub(super) struct Finalist {
+    pub outcome: Outcome,
+    pub steps: Vec<Step>,
+    pub trials: Vec<Trial>,
+}
 
 /// Recommends a design for `workload`.
 pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) -> Result<Advice> {
-    let clock = Clock::start(options);
-    let dialect = match (&options.target, workload.engine) {
-        (Some(target), _) => target.dialect(),
-        (None, None | Some(Engine::Sqlite)) => Dialect::Sqlite,
-        (None, Some(Engine::Postgres)) => Dialect::Postgres,
-    };
-    let planner = match &options.target {
-        Some(Target::Postgres(target)) => Some(PostgresPlanner::new(target)?),
-        _ => None,
-    };
-    let mut study = Study::new(workload, options.seed, progress)?;
-    let oracle: Box<dyn Oracle> = match (dialect, planner) {
-        (Dialect::Sqlite, _) => Box::new(SqliteOracle),
-        (Dialect::Postgres, Some(planner)) if !study.profile.assumed => {
-            Box::new(PostgresOracle::new(planner, &study.profile.sample))
-        }
-        (Dialect::Postgres, planner) => {
-            let (lack, remedy) = match planner {
-                Some(_) => ("it has no sample to plan on", "name some documents under `documents`"),
-                None => ("no server was named", "pass --db postgres://…"),
-            };
-            let message =
-                format!("the costs come from the built-in model and not from PostgreSQL's planner: {lack}");
-            study.warnings.push(Notice::new(message).remedy(remedy));
-            Box::new(Model)
-        }
-    };
-    let evaluator = Evaluator::new(&study, dialect, &*oracle, clock);
+    let arena = options.verify.then(|| arena(&workload, options)).transpose()?;
+    let (setting, strategy) = (Setting::new(workload, options, progress)?, options.strategy);
+    let oracle = setting.oracle()?;
+    let evaluator = setting.evaluator(&*oracle, progress);
+    let is_bounded = begin(&evaluator, strategy)?;
     let first = start(&evaluator)?;
     let baseline = outcome(&evaluator, &first)?;
-    let (best, mut steps) = search(&evaluator, options.strategy, first, progress)?;
-    let (best, trials) = steering::spread(&evaluator, options.strategy, best, &mut steps);
-    let cut_short = evaluator.clock.has_run_out();
-    let (chosen, candidates) =
-        (outcome(&evaluator, &best)?, evaluator.mappings_costed.load(Ordering::Relaxed));
-    let warnings = check(&study, &chosen)?;
-    let unconstrained = steering::unconstrained(&evaluator, |free| {
-        Ok(search(free, options.strategy, start(free)?, progress)?.0)
+    let Trail { best, steps, rivals } = search(&evaluator, strategy, || Ok(first))?;
+    let mut finalist = complete(&evaluator, strategy, best, steps)?;
+    let (cut_short, candidates) = (evaluator.is_cut_short(), evaluator.mappings_costed());
+    let mut warnings = check(&setting.study, &finalist.outcome)?;
+    let unconstrained = is_bounded.then(|| {
+        steering::unconstrained(&evaluator, |free| {
+            admit(free, strategy)?;
+            Ok(search(free, strategy, || start(free))?.best)
+        })
     });
-    let steering = Steering { unconstrained, trials };
+    let mut verification = None;
+    if let Some(arena) = arena {
+        let mut finalists = vec![(strategy.to_string(), finalist)];
+        finalists.extend(runners_up(&evaluator, strategy, rivals)?);
+        let plain = Finalist { outcome: baseline.clone(), steps: Vec::new(), trials: Vec::new() };
+        finalists.push((Strategy::BASELINE.to_string(), plain));
+        // A fixed strategy is the user's own choice.
+        let (winner, proof) =
+            verify(&evaluator, &arena, finalists, !matches!(strategy, Strategy::Fixed { .. }))?;
+        warnings = check(&setting.study, &winner.outcome)?;
+        (finalist, verification) = (winner, Some(proof));
+    }
+    let Finalist { outcome: chosen, steps, trials } = finalist;
+    let steering = Steering { unconstrained: unconstrained.flatten(), trials };
     drop(oracle);
+    let mut study = setting.study;
     study.warnings.extend(warnings);
-    Ok(Advice { study, strategy: options.strategy, chosen, baseline, steps, steering, candidates, cut_short })
+    Ok(Advice { study, strategy, chosen, baseline, steps, steering, verification, candidates, cut_short })
 }
 
-fn start(evaluator: &Evaluator<'_>) -> Result<Tuned> {
-    let candidate = evaluator.candidate(evaluator.study.start.clone(), None)?;
-    candidate.statistics.layout.check_limits(&evaluator.study.places, &candidate.mapping)?;
-    Ok(Tuned { costing: evaluator.tune(&candidate, &[])?, candidate })
+/// Whether the search can finish. One that cannot is refused, unless a time limit will end it.
+pub(super) fn begin(evaluator: &Evaluator<'_>, strategy: Strategy) -> Result<bool> {
+    match admit(evaluator, strategy) {
+        Err(refusal) if evaluator.clock.is_limited() => {
+            let notice = Notice::new(&refusal.notice().message);
+            evaluator.progress.warn(&notice.remedy("it will give the best design that it finds in the time"));
+            Ok(false)
+        }
+        other => other.map(|()| true),
+    }
 }
 
-fn search(
+/// The baseline, from which every search starts.
+pub(super) fn start(evaluator: &Evaluator<'_>) -> Result<Tuned> {
+    evaluator.design(evaluator.study.start.clone(), Physical::Tuned(&[]))
+}
+
+/// What follows any strategy.
+pub(super) fn complete(
     evaluator: &Evaluator<'_>,
     strategy: Strategy,
-    start: Tuned,
-    progress: &dyn Progress,
-) -> Result<(Tuned, Vec<Step>)> {
-    let study = evaluator.study;
-    Ok(match strategy {
-        Strategy::ItGp => Greedy { evaluator, progress }.run(start)?,
-        Strategy::BASELINE => (start, Vec::new()),
-        Strategy::Fixed { scheme, indexes } => {
-            let candidate = evaluator.candidate(study.fixed(scheme), None)?;
-            candidate.statistics.layout.check_limits(&study.places, &candidate.mapping)?;
-            let costing = match indexes {
-                true => evaluator.tune(&candidate, &[])?,
-                false => evaluator.cost(&candidate, Vec::new(), Judge::Engine)?,
-            };
-            (Tuned { candidate, costing }, Vec::new())
-        }
-    })
+    tuned: Tuned,
+    mut steps: Vec<Step>,
+) -> Result<Finalist> {
+    let evaluator = &evaluator_for(evaluator, strategy);
+    let (tuned, trials) = steering::spread(evaluator, strategy, tuned, &mut steps);
+    Ok(Finalist { outcome: outcome(evaluator, &tuned)?, steps, trials })
 }
 
-fn outcome(evaluator: &Evaluator<'_>, Tuned { candidate, costing }: &Tuned) -> Result<Outcome> {
-    let (statistics, layout) = (&candidate.statistics, &candidate.statistics.layout);
-    let all: Vec<Index> = candidate.keys.iter().chain(&costing.indexes).cloned().collect();
-    // The search took shortcuts, and the figures that are reported must have none.
-    let costing = &evaluator.cost(candidate, costing.indexes.clone(), Judge::Engine)?;
-    let mut queries = Vec::new();
-    for ((menu, (dish, estimate)), request) in
-        candidate.menus.iter().zip(&costing.queries).zip(&evaluator.study.requests)
-    {
-        let dish = &menu.dishes[*dish];
-        let (translation, plan) = (
-            translate(layout, request, &dish.forms)?,
-            evaluator.final_plan(candidate, &dish.statement, &all)?,
-        );
-        queries.push(QueryCost {
-            forms: dish.forms.clone(),
-            translation,
-            cost: estimate.nanoseconds,
-            rows: estimate.rows,
-            plan,
-        });
-    }
-    let index_cost = |(plain, index): (&Index, Index)| IndexCost {
-        bytes: statistics.index_bytes(plain),
-        is_key: candidate.keys.contains(plain),
-        users: costing
-            .queries
-            .iter()
-            .enumerate()
-            .filter(|(_, (_, estimate))| estimate.indexes.contains(plain))
-            .map(|(query, _)| query)
-            .collect(),
-        index,
+/// The designs that the search passed last, the best first, each with its name.
+fn runners_up(
+    evaluator: &Evaluator<'_>,
+    strategy: Strategy,
+    rivals: Vec<Rival>,
+) -> Result<Vec<(String, Finalist)>> {
+    let finalist = |(place, Rival { mapping, indexes, steps })| {
+        let tuned = evaluator_for(evaluator, strategy).design(mapping, Physical::Tuned(&indexes))?;
+        Ok((format!("runner-up {place}"), complete(evaluator, strategy, tuned, steps)?))
     };
-    Ok(Outcome {
-        mapping: candidate.mapping.clone(),
-        layout: layout.clone(),
-        tables: statistics
-            .stored_tables()
-            .map(|own| TableSize {
-                name: own.table.name.clone(),
-                rows: own.stored_rows(),
-                bytes: own.bytes(),
-            })
-            .collect(),
-        indexes: all.iter().zip(layout.name_indexes(all.clone())).map(index_cost).collect(),
-        queries,
-        writes: costing.writes.clone(),
-        cost: costing.score.cost,
-        bytes: costing.score.bytes,
-    })
+    (1..).zip(rivals.into_iter().rev()).map(finalist).collect()
 }
 
 /// Warns of what the user should look at, and refuses a design that breaks the limit that they set.

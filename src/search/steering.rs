@@ -2,8 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::evaluator::{Evaluator, Judge, LEAST_GAIN};
-use super::greedy::Tuned;
+use super::evaluator::{Evaluator, Judge, LEAST_GAIN, Tuned};
 use super::usage::Usage;
 use super::{Step, Strategy, Study};
 use crate::Result;
@@ -204,17 +203,6 @@ fn influences(study: &Study) -> Vec<Placed> {
 
 fn step(study: &Study, proposal: &Proposal, before: &Tuned, after: &Tuned) -> Step {
     let speller = Speller { places: &study.places, namespaces: &study.workload.namespaces };
-    let costs = before.costing.queries.iter().zip(&after.costing.queries);
-    Step {
-        name: "proposal",
-        description: format!(
-            "Store {} like {}",
-            speller.path(&proposal.places),
-            study.places[proposal.source].path
-        ),
-        queries: costs.map(|((_, before), (_, after))| (before.nanoseconds, after.nanoseconds)).collect(),
-        cost: (before.costing.score.cost, after.costing.score.cost),
-        bytes: after.costing.score.bytes,
-        runner_up: None,
-    }
+    let (like, source) = (speller.path(&proposal.places), &study.places[proposal.source].path);
+    Step::between("proposal", format!("Store {like} like {source}"), before, after)
 }

@@ -13,6 +13,24 @@ pub enum Strategy {
     /// The integrated search with greedy pruning.
     #[default]
     ItGp,
+    /// The same without pruning.
+    ItGr,
+    /// The same by brute force.
+    ItBt,
+    /// Mapping, translation and indexes one after the other, each greedily.
+    NvGr,
+    /// The same by brute force.
+    NvBt,
+    /// As IT-GP, with no choice of translation.
+    Chaudhuri,
+    /// The best transformation in each round, with the indexes afterwards.
+    FlexMap,
+    /// The first cut or merge that pays, with the indexes afterwards.
+    HillClimb,
+    /// A genetic algorithm over what is inlined, with the indexes afterwards.
+    Genetic,
+    /// Fragments of little significance as XML text.
+    Significance,
     /// A classic mapping, with keys and parent keys indexed, or with the whole index search too.
     Fixed { scheme: Scheme, indexes: bool },
 }
@@ -21,9 +39,26 @@ impl Strategy {
     /// What every claim is measured against.
     pub const BASELINE: Self = Self::Fixed { scheme: Scheme::Hybrid, indexes: true };
 
+    pub const SEARCHES: [Self; 10] = [
+        Self::ItGp,
+        Self::ItGr,
+        Self::ItBt,
+        Self::NvGr,
+        Self::NvBt,
+        Self::Chaudhuri,
+        Self::FlexMap,
+        Self::HillClimb,
+        Self::Genetic,
+        Self::Significance,
+    ];
+
+    pub fn is_exhaustive(self) -> bool {
+        matches!(self, Self::ItBt | Self::NvBt)
+    }
+
     pub fn all() -> Vec<Self> {
         let fixed = |(_, scheme)| [false, true].map(|indexes| Self::Fixed { scheme, indexes });
-        [Self::ItGp].into_iter().chain(Scheme::NAMES.into_iter().flat_map(fixed)).collect()
+        Self::SEARCHES.into_iter().chain(Scheme::NAMES.into_iter().flat_map(fixed)).collect()
     }
 }
 
@@ -31,6 +66,15 @@ impl fmt::Display for Strategy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::ItGp => f.write_str("it-gp"),
+            Self::ItGr => f.write_str("it-gr"),
+            Self::ItBt => f.write_str("it-bt"),
+            Self::NvGr => f.write_str("nv-gr"),
+            Self::NvBt => f.write_str("nv-bt"),
+            Self::Chaudhuri => f.write_str("chaudhuri"),
+            Self::FlexMap => f.write_str("greedy"),
+            Self::HillClimb => f.write_str("hill-climb"),
+            Self::Genetic => f.write_str("genetic"),
+            Self::Significance => f.write_str("significance"),
             Self::Fixed { scheme, indexes } => {
                 write!(f, "{scheme}{}", if *indexes { "+indexes" } else { "" })
             }

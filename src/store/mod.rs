@@ -13,6 +13,7 @@ mod remove;
 mod replay;
 mod rows;
 mod staging;
+mod trial;
 mod unpack;
 mod widener;
 

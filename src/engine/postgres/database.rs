@@ -59,6 +59,10 @@ impl Database for Postgres {
         Postgres::has(self, name)
     }
 
+    fn bytes(&mut self, except: &str) -> Result<u64> {
+        Postgres::bytes(self, except)
+    }
+
     fn analyze(&mut self, tables: &[Table]) -> Result<()> {
         Postgres::analyze(self, tables)
     }

@@ -1,7 +1,8 @@
 //! A connection to PostgreSQL with one open transaction.
 
-use postgres::Client;
 use postgres::fallible_iterator::FallibleIterator;
+use postgres::{Client, Statement};
+use rustc_hash::FxHashMap;
 use tokio_postgres_rustls::MakeRustlsConnect;
 
 use super::PostgresTarget;
@@ -21,6 +22,7 @@ pub struct Postgres {
     connector: MakeRustlsConnect,
     schema: String,
     pending: Pending,
+    prepared: FxHashMap<String, Statement>,
     stage: Stage,
     /// The server may still be producing rows that nobody wants.
     is_abandoned: bool,
@@ -29,6 +31,8 @@ pub struct Postgres {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     Open,
+    /// Its commit only ends the writing, and keeps the transaction open.
+    OnTrial,
     Committed,
     /// In a read-only transaction, which also serves whatever follows a commit.
     Reading,
@@ -38,7 +42,7 @@ enum Stage {
 
 /// The first whose `numeric` has infinities, and whose `COPY FREEZE` allows index-only scans.
 const OLDEST_VERSION: i32 = 14;
-const TEMPORARY: &str = "pg_temp";
+pub(super) const TEMPORARY: &str = "pg_temp";
 /// Keeps our advisory locks apart from those of other programs.
 const LOCK_CLASS: i32 = i32::from_be_bytes(*b"SHRD");
 
@@ -64,6 +68,9 @@ const SETTINGS: &str = "
 impl Postgres {
     /// A writer waits for the other writers of its schema, and makes the schema if it is missing.
     pub fn open(target: &PostgresTarget, access: Access) -> Result<Self> {
+        if target.schema.as_deref() == Some(TEMPORARY) {
+            return Self::on_trial(target);
+        }
         let mut database =
             Self::start(target, if access == Access::Read { BEGIN_READ } else { BEGIN_WRITE })?;
         database.schema = match &target.schema {
@@ -110,7 +117,11 @@ impl Postgres {
         });
         let parameters = parameters.collect::<Result<Vec<_>>>()?;
         self.ready()?;
-        let mut rows = self.client.query_raw(&*statement.text, parameters).map_err(failure)?;
+        let rows = match self.prepared_on_trial(&statement.text)? {
+            Some(prepared) => self.client.query_raw(&prepared, parameters),
+            None => self.client.query_raw(&*statement.text, parameters),
+        };
+        let mut rows = rows.map_err(failure)?;
         while let Some(row) = rows.next().map_err(failure)? {
             values::cells(&row).and_then(|cells| each(&cells)).inspect_err(|_| self.is_abandoned = true)?;
         }
@@ -130,7 +141,7 @@ impl Postgres {
 
     /// Rows may be held back until the next statement, which then reports any that the server refuses.
     pub fn insert(&mut self, tables: &[Table], batch: &Batch) -> Result<()> {
-        if !matches!(self.stage, Stage::Open | Stage::Filling) {
+        if !matches!(self.stage, Stage::Open | Stage::OnTrial | Stage::Filling) {
             return Err(Error::bug("rows are inserted after the commit"));
         }
         self.pending.add(tables, batch)?;
@@ -146,6 +157,14 @@ impl Postgres {
         self.ready()?.query_one(sql, &[&name, &schema]).and_then(|row| row.try_get(0)).map_err(failure)
     }
 
+    /// The size of the schema's tables with their indexes, but for the one with this name.
+    pub fn bytes(&mut self, except: &str) -> Result<u64> {
+        let sql = "SELECT coalesce(sum(pg_total_relation_size(oid)), 0)::int8 FROM pg_class
+            WHERE relkind = 'r' AND relname <> $1 AND relnamespace = quote_ident(current_schema())::regnamespace";
+        let row = self.ready()?.query_one(sql, &[&except]);
+        row.and_then(|row| row.try_get(0)).map(i64::unsigned_abs).map_err(failure)
+    }
+
     /// Renews the planner's statistics for these tables.
     pub fn analyze(&mut self, tables: &[Table]) -> Result<()> {
         self.execute(&tables.iter().map(|table| ddl::analyze(&table.name) + ";").collect::<String>())
@@ -155,7 +174,9 @@ impl Postgres {
     pub fn commit(&mut self) -> Result<()> {
         // After an error, COMMIT would roll back and report success. Any other statement fails.
         self.execute("SELECT 1")?;
-        if self.schema == TEMPORARY {
+        if self.stage == Stage::OnTrial {
+            return self.stop_filling("");
+        } else if self.schema == TEMPORARY {
             return Ok(());
         }
         self.stage = Stage::Committed;
@@ -202,6 +223,25 @@ impl Postgres {
         Ok(may)
     }
 
+    /// Temporary tables have a cache of their own, whose usual 8 MB would make every design look slow. Only the pages
+    /// in use take memory. A pooler's session that has had such tables already must keep its size.
+    fn on_trial(target: &PostgresTarget) -> Result<Self> {
+        let mut database = Self::scratch(target)?;
+        if database.execute("SAVEPOINT cache; SET LOCAL temp_buffers = '512MB'; RELEASE cache").is_err() {
+            database.execute("ROLLBACK TO cache; RELEASE cache")?;
+        }
+        database.stage = Stage::OnTrial;
+        Ok(database)
+    }
+
+    /// A design on trial is timed as an application would use it, which prepares a statement once.
+    fn prepared_on_trial(&mut self, text: &str) -> Result<Option<Statement>> {
+        if self.schema == TEMPORARY && self.stage == Stage::Reading && !self.prepared.contains_key(text) {
+            self.prepared.insert(text.into(), self.client.prepare(text).map_err(failure)?);
+        }
+        Ok(self.prepared.get(text).cloned())
+    }
+
     fn start(target: &PostgresTarget, begin: &str) -> Result<Self> {
         let (mut client, connector) = connect(target)?;
         client.batch_execute(begin).map_err(failure)?;
@@ -224,7 +264,15 @@ impl Postgres {
             .remedy("make a database with `createdb --encoding=UTF8 --template=template0`"));
         }
         let (schema, pending) = (TEMPORARY.into(), Pending::default());
-        Ok(Self { client, connector, schema, pending, stage: Stage::Open, is_abandoned: false })
+        Ok(Self {
+            client,
+            connector,
+            schema,
+            pending,
+            prepared: FxHashMap::default(),
+            stage: Stage::Open,
+            is_abandoned: false,
+        })
     }
 
     /// Where `psql` would make a table.

@@ -118,6 +118,11 @@ impl PostgresTarget {
         check_schema(name)?;
         Ok(Self { schema: Some(name.into()), ..self })
     }
+
+    /// Keeps the tables among the session's temporary ones, and never commits them.
+    pub fn for_trial(&self) -> Self {
+        Self { schema: Some(super::session::TEMPORARY.into()), ..self.clone() }
+    }
 }
 
 impl Server {

@@ -1,0 +1,81 @@
+//! `advise compare`: strategies side by side, measured.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use shredwise::engine::Target;
+use shredwise::report::Comparison;
+use shredwise::search::{self, Options, Strategy};
+use shredwise::workload::Workload;
+use shredwise::{Error, Result};
+
+use super::advise::seconds;
+use super::console::Console;
+use super::watcher::Watcher;
+
+/// Build the designs of several strategies on the sample, and measure them
+///
+/// It prints each strategy's search time, load time, size and time per query, with the estimates in brackets.
+/// Answers that differ between designs are an error. Nothing is written, and the database is left as it is.
+#[derive(Args)]
+#[command(after_long_help = "\
+Examples:
+  advise compare --workload shop.yaml
+  advise compare --workload shop.yaml --strategies it-gp,it-gr,edge+indexes --format json")]
+pub struct Compare {
+    /// The YAML file that names the XML and its queries
+    #[arg(long, value_name = "FILE")]
+    workload: PathBuf,
+    /// The database whose engine is measured [default: a temporary SQLite file]
+    ///
+    /// With a postgres:// URL, the designs are built in temporary tables, in a transaction that is never committed.
+    #[arg(long, value_name = "TARGET")]
+    db: Option<String>,
+    /// The strategies, as `advise --help` lists them
+    #[arg(
+        long,
+        value_name = "A,B,...",
+        value_delimiter = ',',
+        default_value = "it-gp,hybrid+indexes,hybrid"
+    )]
+    strategies: Vec<String>,
+    /// End each search after this long, with the best design so far
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    time_limit: Option<Duration>,
+    /// Seed for sampling the documents, and for the searches that draw
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// How to print the figures
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Format {
+    #[default]
+    Table,
+    Json,
+}
+
+pub fn compare(arguments: Compare, console: &mut Console) -> Result<()> {
+    let mut strategies: Vec<Strategy> = Vec::new();
+    for name in &arguments.strategies {
+        let strategy = name.trim().parse()?;
+        if strategies.contains(&strategy) {
+            return Err(Error::input(format!("--strategies names {strategy} twice")).remedy("name it once"));
+        }
+        strategies.push(strategy);
+    }
+    let mut options = Options::default();
+    options.target = arguments.db.as_deref().map(Target::parse).transpose()?;
+    (options.seed, options.time_limit) = (arguments.seed, arguments.time_limit);
+    let workload = Workload::read(&arguments.workload)?;
+    let found = search::compare(workload, &strategies, &options, &Watcher::new(console, None))?;
+    found.study.warnings.iter().for_each(|warning| console.warn(warning));
+    let comparison = Comparison::new(&found);
+    console.print(&match arguments.format {
+        Format::Table => comparison.to_terminal(),
+        Format::Json => comparison.to_json()?,
+    })
+}

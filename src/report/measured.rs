@@ -1,0 +1,268 @@
+//! Estimates beside measurements: the part of a report that `--verify` adds, and all that `compare` prints.
+
+use serde::Serialize;
+
+use super::figures::{change, counted, size, time};
+use super::{Grid, Report, Warning, printable, risks};
+use crate::search::{self, Advice, Contender, Effort, Study, rank_correlation};
+use crate::{Error, Result};
+
+/// Times and sizes are for the sample as it is, whatever the workload's `scale`.
+#[derive(Debug, Clone, Serialize)]
+pub struct Measurements {
+    pub designs: Vec<MeasuredDesign>,
+    /// Spearman's, between the estimate and the time of each query on each design.
+    pub rank_correlation: Option<f64>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct MeasuredDesign {
+    pub name: String,
+    /// Only in a comparison.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub search: Option<SearchEffort>,
+    pub tables: usize,
+    pub indexes: usize,
+    pub load_ns: Measured,
+    pub estimated_bytes: u64,
+    pub measured_bytes: Measured,
+    /// For a query drawn by weight.
+    pub estimated_ns: u64,
+    pub measured_ns: Measured,
+    pub queries: Vec<MeasuredQuery>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct MeasuredQuery {
+    pub name: String,
+    pub weight: f64,
+    pub estimated_ns: u64,
+    pub measured_ns: Measured,
+}
+
+/// A figure that was observed, and not estimated.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct Measured(pub u64);
+
+#[derive(Debug, Clone, Serialize)]
+pub struct SearchEffort {
+    pub time_ns: Measured,
+    pub candidates: usize,
+    pub cut_short: bool,
+    /// What the strategy has minimised: for an operation, at the workload's `scale`.
+    pub estimated_ns: u64,
+    pub estimated_bytes: u64,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Verification {
+    /// The name of the design that the advice is. The first is the one that the estimates favour.
+    pub recommended: String,
+    #[serde(flatten)]
+    pub measurements: Measurements,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Comparison {
+    pub format_version: u32,
+    pub workload: String,
+    pub engine: &'static str,
+    pub sample_bytes: u64,
+    pub scale: f64,
+    pub space_limit_bytes: u64,
+    #[serde(flatten)]
+    pub measurements: Measurements,
+    /// The strategies that have no design for this workload, each with the reason.
+    pub refused: Vec<Refusal>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Refusal {
+    pub strategy: String,
+    #[serde(flatten)]
+    pub reason: Warning,
+}
+
+impl Comparison {
+    pub fn new(
+        search::Comparison { study, dialect, contenders, searches, refused }: &search::Comparison,
+    ) -> Self {
+        let mut measurements = Measurements::new(study, contenders);
+        for (design, &Effort { time, candidates, cut_short, cost, bytes }) in
+            measurements.designs.iter_mut().zip(searches)
+        {
+            let (estimated_ns, estimated_bytes) = (cost.round() as u64, bytes.round() as u64);
+            design.search = Some(SearchEffort {
+                time_ns: time.into(),
+                candidates,
+                cut_short,
+                estimated_ns,
+                estimated_bytes,
+            });
+        }
+        let refusal = |(strategy, notice): &(search::Strategy, _)| Refusal {
+            strategy: strategy.to_string(),
+            reason: risks::portable(notice, &study.workload),
+        };
+        Self {
+            format_version: Report::FORMAT_VERSION,
+            workload: study.workload.name.clone(),
+            engine: dialect.name(),
+            sample_bytes: study.profile.bytes,
+            scale: study.workload.scale,
+            space_limit_bytes: study.space_limit().round() as u64,
+            measurements,
+            refused: refused.iter().map(refusal).collect(),
+        }
+    }
+
+    pub fn to_json(&self) -> Result<String> {
+        let json = serde_json::to_string_pretty(self);
+        Ok(json.map_err(|cause| Error::bug(format!("the comparison cannot be written as JSON: {cause}")))?
+            + "\n")
+    }
+
+    pub fn to_terminal(&self) -> String {
+        let Self { workload, engine, measurements, .. } = self;
+        let mut text =
+            format!("{} on {engine}, measured on {} of XML\n", printable(workload), size(self.sample_bytes));
+        for grid in [measurements.design_grid(), measurements.query_grid()] {
+            text.extend((!grid.rows.is_empty()).then(|| format!("\n{}", grid.to_terminal())));
+        }
+        text += &format!("\nEstimates are in brackets. {}\n", measurements.agreement());
+        for (name, search) in
+            measurements.designs.iter().filter_map(|own| Some((&own.name, own.search.as_ref()?)))
+        {
+            text.extend(search.cut_short.then(|| format!("{name} was cut short.\n")));
+            text.extend(
+                (search.estimated_bytes > self.space_limit_bytes).then(|| {
+                    format!("{name} is over the space limit of {}.\n", size(self.space_limit_bytes))
+                }),
+            );
+        }
+        text
+    }
+}
+
+impl Verification {
+    pub(super) fn new(advice: &Advice) -> Option<Self> {
+        let search::Verification { contenders, recommended } = advice.verification.as_ref()?;
+        let measurements = Measurements::new(&advice.study, contenders);
+        Some(Self { recommended: contenders[*recommended].name.clone(), measurements })
+    }
+
+    /// Whether measurement has chosen another design than the estimates did.
+    pub(super) fn has_overturned(&self) -> bool {
+        self.measurements.designs[0].name != self.recommended
+    }
+
+    pub(super) fn verdict(&self) -> String {
+        let designs = &self.measurements.designs;
+        let own = designs.iter().find(|own| own.name == self.recommended).unwrap_or(&designs[0]);
+        let other = if self.has_overturned() { designs.first() } else { designs[1..].last() };
+        let against = other.map_or(String::new(), |other| {
+            format!("; against {} that is {}", other.name, change(other.measured_ns.0, own.measured_ns.0))
+        });
+        let choice = match self.has_overturned() {
+            true => format!("Measurement overturns the estimates, and the advice is {}. It takes", own.name),
+            false => "Measured, this design takes".into(),
+        };
+        format!(
+            "{choice} {} per query on the sample{against}. {} Beside a measurement, the estimate is in brackets.",
+            time(own.measured_ns.0),
+            self.measurements.agreement()
+        )
+    }
+}
+
+impl Measurements {
+    fn new(study: &Study, contenders: &[Contender]) -> Self {
+        let queries = &study.workload.queries;
+        let total: f64 = queries.iter().map(|query| query.weight).sum();
+        let design = |Contender { name, tables, indexes, estimated, measured }: &Contender| {
+            let queries: Vec<MeasuredQuery> = (queries.iter().zip(&estimated.queries).zip(&measured.queries))
+                .map(|((query, estimate), &time)| MeasuredQuery {
+                    name: query.name.clone(),
+                    weight: query.weight,
+                    estimated_ns: estimate.round() as u64,
+                    measured_ns: time.into(),
+                })
+                .collect();
+            let mean = |of: fn(&MeasuredQuery) -> u64| {
+                queries.iter().map(|own| of(own) as f64 * own.weight / total).sum::<f64>().round() as u64
+            };
+            MeasuredDesign {
+                name: name.clone(),
+                search: None,
+                tables: *tables,
+                indexes: *indexes,
+                load_ns: measured.load.into(),
+                estimated_bytes: estimated.bytes.round() as u64,
+                measured_bytes: Measured(measured.bytes),
+                estimated_ns: mean(|own| own.estimated_ns),
+                measured_ns: Measured(mean(|own| own.measured_ns.0)),
+                queries,
+            }
+        };
+        Self {
+            designs: contenders.iter().map(design).collect(),
+            rank_correlation: rank_correlation(contenders),
+        }
+    }
+
+    fn agreement(&self) -> String {
+        let alike = (self.designs.len() > 1)
+            .then(|| format!("The answers of {} agree.", counted(self.designs.len() as u64, "design")));
+        let ranks = self
+            .rank_correlation
+            .map(|rho| format!("The rank correlation of estimated and measured times is {rho:.2}."));
+        alike.into_iter().chain(ranks).collect::<Vec<_>>().join(" ")
+    }
+
+    pub(super) fn design_grid(&self) -> Grid {
+        let has_search = self.designs.iter().any(|own| own.search.is_some());
+        let headings =
+            ["Design", "Search", "Load", "Tables", "Indexes", "Size", "Per query", "Against the first"];
+        let headings: Vec<&str> =
+            headings.into_iter().filter(|&heading| has_search || heading != "Search").collect();
+        let mut grid = Grid::new(&headings, 1..headings.len());
+        for (number, own) in self.designs.iter().enumerate() {
+            let search = own.search.as_ref().map(|search| time(search.time_ns.0));
+            grid.push([own.name.clone()].into_iter().chain(search).chain([
+                time(own.load_ns.0),
+                own.tables.to_string(),
+                own.indexes.to_string(),
+                beside(own.measured_bytes, own.estimated_bytes, size),
+                beside(own.measured_ns, own.estimated_ns, time),
+                if number == 0 {
+                    String::new()
+                } else {
+                    change(self.designs[0].measured_ns.0, own.measured_ns.0)
+                },
+            ]));
+        }
+        grid
+    }
+
+    pub(super) fn query_grid(&self) -> Grid {
+        let names = self.designs.iter().map(|own| &*own.name);
+        let headings: Vec<&str> = ["Query", "Weight"].into_iter().chain(names).collect();
+        let mut grid = Grid::new(&headings, 1..headings.len());
+        for (number, query) in self.designs.iter().take(1).flat_map(|first| &first.queries).enumerate() {
+            let times = self.designs.iter().map(|own| &own.queries[number]);
+            let times = times.map(|own| beside(own.measured_ns, own.estimated_ns, time));
+            grid.push([query.name.clone(), query.weight.to_string()].into_iter().chain(times));
+        }
+        grid
+    }
+}
+
+impl From<std::time::Duration> for Measured {
+    fn from(time: std::time::Duration) -> Self {
+        Self(time.as_nanos() as u64)
+    }
+}
+
+fn beside(measured: Measured, estimated: u64, spell: fn(u64) -> String) -> String {
+    format!("{} ({})", spell(measured.0), spell(estimated))
+}

@@ -1,0 +1,148 @@
+//! From a mapping to what can be costed: its layout, its statistics and the translations of each query.
+
+use std::sync::Arc;
+
+use super::evaluator::Evaluator;
+use super::memory::hash;
+use super::menu::{Menu, SHORTLISTED};
+use crate::Result;
+use crate::cost::{Alternatives, Draft, Statistics, WriteLoad};
+use crate::mapping::{Layout, Mapping, PlaceId};
+use crate::sql::ddl::Index;
+use crate::translate::{Forms, Request, translate};
+use crate::workload::{Write, WriteKind};
+
+/// An exhaustive search tries at most this many translations of one query on one layout.
+pub(super) const MOST_TRANSLATIONS: f64 = 256.0;
+
+/// A mapping with its layout, statistics and translations, and no indexes chosen yet.
+pub(super) struct Candidate {
+    pub mapping: Mapping,
+    pub statistics: Statistics,
+    pub keys: Vec<Index>,
+    pub menus: Vec<Arc<Menu>>,
+    pub writes: Vec<WriteLoad>,
+}
+
+/// Which translations of a query are costed.
+#[derive(Debug, Clone, Default, Hash)]
+pub(super) enum Translations {
+    /// Those that changing one choice at a time leads to.
+    #[default]
+    Greedy,
+    /// Every combination of choices.
+    All,
+    /// The translator's usual form, with no choice.
+    Usual,
+    /// One for each query.
+    Given(Vec<Forms>),
+}
+
+/// A menu, with the fingerprint of each table that any of its dishes reads.
+pub(super) struct Served {
+    menu: Arc<Menu>,
+    tables: u64,
+}
+
+impl Evaluator<'_> {
+    /// Fails if some query cannot be plain SQL on this mapping. Given a `neighbour`, only the forms that do
+    /// well there are tried, which is enough to screen a move.
+    pub fn candidate(&self, mapping: Mapping, neighbour: Option<&Candidate>) -> Result<Candidate> {
+        let (places, workload) = (&self.study.places, &self.study.workload);
+        let statistics = Statistics::new(self.layout(&mapping), places, self.scale);
+        let keys = statistics.layout.parent_indexes();
+        let menu = |number: usize| {
+            let near = neighbour.map(|other| &*other.menus[number]);
+            self.menu(&statistics, &keys, number, near).map_err(|error| self.about_query(number, error))
+        };
+        let menus = (0..workload.queries.len()).map(menu).collect::<Result<_>>()?;
+        let load = |write: &Write| {
+            let targets: Vec<PlaceId> =
+                places.select(&write.path).into_iter().map(|spot| spot.place).collect();
+            WriteLoad::new(&statistics, places, &targets, write.kind != WriteKind::Update)
+        };
+        let writes = workload.writes.iter().map(load).collect();
+        Ok(Candidate { mapping, statistics, keys, menus, writes })
+    }
+
+    pub fn layout(&self, mapping: &Mapping) -> Layout {
+        Layout::new(&self.study.places, mapping, self.dialect)
+    }
+
+    fn menu(
+        &self,
+        statistics: &Statistics,
+        keys: &[Index],
+        number: usize,
+        near: Option<&Menu>,
+    ) -> Result<Arc<Menu>> {
+        let (request, query) = (&self.study.requests[number], &self.study.workload.queries[number]);
+        let alternatives = Alternatives { statistics, request, parameters: &query.parameters };
+        let shortlist: Option<Vec<Forms>> = match &self.translations {
+            Translations::Given(forms) => Some(vec![forms[number].clone()]),
+            Translations::Greedy => {
+                near.map(|menu| menu.dishes.iter().take(SHORTLISTED).map(|dish| dish.forms.clone()).collect())
+            }
+            Translations::All | Translations::Usual => None,
+        };
+        let likeliest = shortlist.as_ref().and_then(|forms| alternatives.draft(forms.first()?.clone()).ok());
+        let first = likeliest.map_or_else(|| alternatives.draft(Forms::default()), Ok)?;
+        let kind = std::mem::discriminant(&self.translations);
+        let key = hash((first.statement.fingerprint, number, &shortlist, kind));
+        let serve = || {
+            let menu = match &self.translations {
+                Translations::Greedy => Menu::new(&alternatives, keys, first, shortlist.as_deref())?,
+                Translations::Usual | Translations::Given(_) => Menu::of(statistics, keys, vec![first])?,
+                Translations::All => match every_draft(&alternatives)? {
+                    Some(drafts) => Menu::of(statistics, keys, drafts)?,
+                    None => {
+                        self.give_up();
+                        Menu::new(&alternatives, keys, first, None)?
+                    }
+                },
+            };
+            Ok(Served { tables: tables_read(&menu, statistics), menu: Arc::new(menu) })
+        };
+        // The key tells of the first translation alone, and the others may read tables that have changed.
+        let holds = |known: &Served| known.tables == tables_read(&known.menu, statistics);
+        Ok(self.learnt.menus.recall(key, holds, serve)?.menu.clone())
+    }
+}
+
+/// How many combinations of choices the query has.
+pub(super) fn translation_count(layout: &Layout, request: &Request) -> Result<f64> {
+    let sites = translate(layout, request, &Forms::default())?.sites;
+    Ok(sites.iter().map(|site| site.forms().len() as f64).product())
+}
+
+/// Each distinct statement, the usual one first. `None` if there are too many.
+fn every_draft(alternatives: &Alternatives<'_>) -> Result<Option<Vec<Draft>>> {
+    let (layout, request) = (&alternatives.statistics.layout, alternatives.request);
+    let mut drafts = vec![alternatives.draft(Forms::default())?];
+    for version in 0..=layout.copies.len() {
+        let mut all = vec![Forms { version, ..Forms::default() }];
+        let Ok(usual) = translate(layout, request, &all[0]) else { continue };
+        for (number, site) in usual.sites.iter().enumerate().filter(|(_, site)| site.forms().len() > 1) {
+            let choices = site.forms();
+            if (all.len() * choices.len()) as f64 > MOST_TRANSLATIONS {
+                return Ok(None);
+            }
+            all = all.iter().flat_map(|forms| choices.iter().map(|&form| forms.with(number, form))).collect();
+        }
+        let others = all.into_iter().skip(usize::from(version == 0));
+        for draft in others.filter_map(|forms| alternatives.draft(forms).ok()) {
+            if drafts.iter().all(|known| known.statement.fingerprint != draft.statement.fingerprint) {
+                drafts.push(draft);
+            }
+        }
+    }
+    Ok(Some(drafts))
+}
+
+fn tables_read(menu: &Menu, statistics: &Statistics) -> u64 {
+    let fingerprints = menu.dishes.iter().flat_map(|dish| {
+        let version = statistics.version(dish.statement.version);
+        dish.statement.tables.iter().map(move |name| version.table(name).map(|table| table.fingerprint))
+    });
+    hash(fingerprints.collect::<Vec<_>>())
+}

@@ -1,0 +1,92 @@
+//! How one mapping differs from another, in the words of the moves.
+
+use std::collections::BTreeMap;
+
+use crate::mapping::moves::Move;
+use crate::mapping::{Derivation, Mapping, PlaceId, Places, Spot, Storage};
+
+/// A sentence names this many places, and counts the rest.
+const PLACES_SHOWN: usize = 5;
+
+/// Sentences without their full stops. Empty if the two have the same tables.
+pub(super) fn differences(places: &Places, from: &Mapping, to: &Mapping) -> Vec<String> {
+    let live: Vec<PlaceId> = places.elements().filter(|&place| to.is_live(places, place)).collect();
+    let those = |test: &dyn Fn(PlaceId) -> bool| live.iter().copied().filter(|&place| test(place)).collect();
+    let stored = |storage| those(&|place| to[place].storage == storage && from[place].storage != storage);
+    let mut moves = vec![
+        Move::Inline(stored(Storage::Inline)),
+        Move::Outline(stored(Storage::Table)),
+        Move::Generalise(stored(Storage::Nodes)),
+    ];
+    let mut splits: BTreeMap<u8, Vec<PlaceId>> = BTreeMap::new();
+    let mut derived: BTreeMap<(bool, &Derivation), Vec<PlaceId>> = BTreeMap::new();
+    let (mut aside, mut back) = (Vec::new(), Vec::new());
+    for &place in &live {
+        let (old, new) = (&from[place], &to[place]);
+        if old.copies != new.copies {
+            splits.entry(new.copies).or_default().push(place);
+        }
+        for own in old.derived.symmetric_difference(&new.derived) {
+            derived.entry((new.derived.contains(own), own)).or_default().push(place);
+        }
+        for (list, before, after) in [(&mut aside, old, new), (&mut back, new, old)] {
+            list.extend((after.aside && !before.aside).then_some(Spot::element(place)));
+            let attributes = after.attributes_aside.difference(&before.attributes_aside);
+            list.extend(attributes.map(|&index| Spot { place, attribute: Some(index) }));
+        }
+        if old.distribute_by != new.distribute_by {
+            moves.extend(old.distribute_by.map(Move::OptionFactorisation));
+            moves.extend(new.distribute_by.map(Move::OptionDistribution));
+        }
+    }
+    moves.extend(splits.into_iter().map(|(copies, group)| match copies {
+        0 => Move::RepetitionMerge(group),
+        _ => Move::RepetitionSplit(group, copies),
+    }));
+    moves.extend(regrouped(&live, from, to));
+    moves.extend([Move::Regroup(aside), Move::Ungroup(back)]);
+    moves.extend(derived.into_iter().map(|((is_kept, derivation), group)| match is_kept {
+        true => Move::Derive(group, derivation.clone()),
+        false => Move::Compute(group, derivation.clone()),
+    }));
+    let sentences = moves.iter().filter(|own| !own.places().is_empty()).map(|own| own.describe(places));
+    let mut strategies: BTreeMap<String, Vec<PlaceId>> = BTreeMap::new();
+    for &place in live.iter().filter(|&&place| from[place].scheme != to[place].scheme) {
+        let how = match to[place].scheme {
+            _ if to[place].packed => "as XML text alone".into(),
+            Some(scheme) => format!("by {scheme}"),
+            None => "in typed columns".into(),
+        };
+        strategies.entry(how).or_default().push(place);
+    }
+    let stores = strategies.into_iter().map(|(how, group)| format!("Store {} {how}", paths(places, &group)));
+    sentences.chain(stores).collect()
+}
+
+/// The tables of `to` that unite several of `from`, or are a later part of one.
+fn regrouped(live: &[PlaceId], from: &Mapping, to: &Mapping) -> Vec<Move> {
+    let mut tables: BTreeMap<u32, Vec<PlaceId>> = BTreeMap::new();
+    for &place in live.iter().filter(|&&place| to[place].storage == Storage::Table) {
+        tables.entry(to[place].table).or_default().push(place);
+    }
+    let mut seen = Vec::new();
+    let change = |group: Vec<PlaceId>| {
+        let old = from[group[0]].table;
+        if group.iter().any(|&place| from[place].table != old) {
+            seen.extend(group.iter().map(|&place| from[place].table));
+            return Some(Move::TypeMerge(group));
+        }
+        let is_later = seen.contains(&old);
+        seen.push(old);
+        is_later.then_some(Move::TypeSplit(group))
+    };
+    tables.into_values().filter_map(change).collect()
+}
+
+fn paths(places: &Places, group: &[PlaceId]) -> String {
+    let shown: Vec<&str> = group.iter().take(PLACES_SHOWN).map(|&place| &*places[place].path).collect();
+    match group.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
