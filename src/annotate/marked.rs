@@ -7,7 +7,7 @@ use super::Placed;
 use super::declarations::declarations;
 use crate::error::Notice;
 use crate::mapping::{Namer, Numbering, Places, Scheme, Spot};
-use crate::schema::{Declared, Mark, Meaning, ValueType};
+use crate::schema::{Declared, Mark, Meaning, System, ValueType};
 use crate::workload::{Annotation, Store};
 use crate::xpath::{Expr, Path, Start};
 
@@ -80,6 +80,8 @@ impl Reader<'_> {
         let first = self.placed.len();
         for mark in marks {
             let mut own = blank(mark);
+            // UserMap forbids `INOUT` on XML text. In the other two, it says where the text is kept.
+            let is_placing_text = is_text && matches!(mark.system, System::XCacheDb | System::ShreX);
             match &mark.meaning {
                 Meaning::NotStore(_)
                 | Meaning::Numbering(None)
@@ -89,9 +91,8 @@ impl Reader<'_> {
                 }
                 // Text is what a column of any length is.
                 Meaning::Store("clob") if spot.attribute.is_some() => own.value_type = Some(ValueType::Text),
-                Meaning::Store("inline") if is_text && !place.occurs.repeats() && !has_table => continue,
-                // `clob` leaves no element to outline, but its text can have a table.
-                Meaning::Store("outline") if is_text => {
+                Meaning::Store("inline") if is_placing_text && !place.occurs.repeats() => continue,
+                Meaning::Store("outline") if is_placing_text => {
                     let is_named =
                         |mark: &&Mark| matches!(mark.meaning, Meaning::Table(_) | Meaning::Name(_));
                     if marks.iter().any(is_named) {

@@ -51,8 +51,17 @@ pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<N
         vec![("column", column), ("type", value_type), ("aside", aside.then(|| "true".into()))]
     };
     let mut notes = Vec::new();
-    for id in places.elements().filter(|&place| mapping.is_live(places, place)) {
+    for id in places.elements() {
         let (place, decision) = (&places[id], &mapping[id]);
+        if !mapping.is_live(places, id) {
+            // Inside general storage, all that can differ is the numbering.
+            let is_new = place.parent.is_some_and(|parent| mapping[parent].numbering != decision.numbering);
+            let numbering = decision.numbering.filter(|_| is_new && !is_in_text(places, mapping, id));
+            notes.extend(
+                numbering.map(|own| note(Spot::element(id), vec![("numbering", Some(own.to_string()))])),
+            );
+            continue;
+        }
         let mut settings = vec![
             (
                 "store",
@@ -148,6 +157,11 @@ pub fn read_notes(
             .into_iter()
             .for_each(|own| own.pinned = true);
     }
+    for id in places.elements().filter(|&id| !places[id].pins.noted) {
+        if let Some(parent) = places[id].parent.filter(|_| !mapping.is_live(places, id)) {
+            mapping[id].numbering = mapping[parent].numbering;
+        }
+    }
     share_named_tables(places, mapping);
     let warning = |first: &&String| {
         Notice::new(format!(
@@ -177,8 +191,9 @@ fn idle(note: &Note, spot: Spot, places: &Places, mapping: &Mapping) -> Option<&
     let value = |wanted: &str| note.settings.iter().find(|(key, _)| key == wanted).map(|(_, value)| value);
     let is_mixed = spot.attribute.is_none() && !places.schema[place.type_id].is_leaf();
     let is_outside = |option: PlaceId| places.lineage(option).skip(1).all(|above| above != spot.place);
+    let is_numbered = value("numbering").is_some() && !is_in_text(places, mapping, spot.place);
     let reasons = [
-        (!mapping.is_live(places, spot.place), "an element around it is stored whole"),
+        (!mapping.is_live(places, spot.place) && !is_numbered, "an element around it is stored whole"),
         (
             value("table").is_some() && decision.storage != Storage::Table,
             "only an outlined element has a table",
@@ -192,6 +207,10 @@ fn idle(note: &Note, spot: Spot, places: &Places, mapping: &Mapping) -> Option<&
         (decision.distribute_by.is_some_and(is_outside), "`distribute-by` must name an element inside it"),
     ];
     reasons.into_iter().find_map(|(applies, reason)| applies.then_some(reason))
+}
+
+fn is_in_text(places: &Places, mapping: &Mapping, place: PlaceId) -> bool {
+    places.lineage(place).skip(1).any(|above| mapping[above].packed)
 }
 
 fn remedy(key: &str, value: &str, spot: Spot) -> String {

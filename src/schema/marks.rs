@@ -11,6 +11,7 @@ pub struct Mark {
     /// As it is written, with its value.
     pub text: String,
     pub meaning: Meaning,
+    pub system: System,
     pub location: Location,
 }
 
@@ -35,7 +36,7 @@ pub enum Meaning {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum System {
+pub enum System {
     UserMap,
     XCacheDb,
     ShreX,
@@ -128,7 +129,7 @@ const SHREDWISE: [(&str, Value); 7] = [
 
 impl System {
     /// The system that a namespace belongs to. UserMap and XCacheDB published none, so their names tell.
-    pub fn of_namespace(namespace: &str, prefix: &str) -> Option<Self> {
+    pub(super) fn of_namespace(namespace: &str, prefix: &str) -> Option<Self> {
         let has = |word: &str| namespace.to_lowercase().contains(word) || prefix.eq_ignore_ascii_case(word);
         match namespace {
             MAPPING_NAMESPACE => Some(Self::Shredwise),
@@ -140,7 +141,7 @@ impl System {
     }
 
     /// Of those two, the one that has an attribute of just this name.
-    pub fn of_name(name: &str) -> Option<Self> {
+    pub(super) fn of_name(name: &str) -> Option<Self> {
         let has = |system: &Self| system.attributes().iter().any(|(known, _)| *known == name);
         [Self::UserMap, Self::XCacheDb].into_iter().find(has)
     }
@@ -155,7 +156,7 @@ impl System {
     }
 
     /// `None` for an attribute that is no annotation.
-    pub fn read(self, name: &str, value: &str) -> Result<Option<Meaning>> {
+    pub(super) fn read(self, name: &str, value: &str) -> Result<Option<Meaning>> {
         if self == Self::Shredwise && FACTS.contains(&name) {
             return Ok(None);
         }

@@ -15,6 +15,6 @@ pub(crate) use annotated::{Namer, attribute, is_portable};
 pub use declared::{Constructs, Declaration, Declared, Target};
 pub use dtd::from_dtd;
 pub use load::{Loaded, Origin, load};
-pub use marks::{Mark, Meaning};
+pub use marks::{Mark, Meaning, System};
 pub use model::{AttributeUse, Child, Content, ElementType, Occurs, Schema, TypeId, Wildcard};
 pub use value_type::{Reading, Typed, ValueType, xpath_number};

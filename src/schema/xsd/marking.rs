@@ -75,7 +75,7 @@ impl Marking {
             }
         }
         self.on.entry((file, node.id())).or_default().push(self.marks.len());
-        self.marks.push(Mark { text, meaning, location: location() });
+        self.marks.push(Mark { text, meaning, system, location: location() });
         Ok(())
     }
 
