@@ -151,7 +151,9 @@ fn by_folders(documents: &[PathBuf]) -> Vec<PathBuf> {
 /// A link keeps its own name, beside which its DTD is looked for.
 fn relative(path: &Path, home: &Path) -> Result<String> {
     let real = path.file_name().map_or_else(|| real_path(path), |name| real_path(folder_of(path)).join(name));
-    let relative = pathdiff::diff_paths(&real, home).unwrap_or(real);
+    // A way through the root of the file system would break when either end moves.
+    let are_related = home.ancestors().any(|above| above.parent().is_some() && real.starts_with(above));
+    let relative = pathdiff::diff_paths(&real, home).filter(|_| are_related).unwrap_or(real);
     let text = relative.to_str().map(|text| if text.is_empty() { "." } else { text }.to_owned());
     text.ok_or_else(|| {
         Error::unsupported(format!("a workload cannot name {path:?}")).remedy("rename it in Unicode")

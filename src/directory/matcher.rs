@@ -43,7 +43,7 @@ struct Matcher<'a> {
     ends: Vec<usize>,
     /// Without these, nested predicates would take exponential time.
     conditions: FxHashMap<(*const Expr, Spot), bool>,
-    absolute_paths: FxHashMap<*const Path, Rc<[Spot]>>,
+    paths: FxHashMap<(*const Path, Spot), Rc<[Spot]>>,
 }
 
 impl<'a> Matcher<'a> {
@@ -60,7 +60,7 @@ impl<'a> Matcher<'a> {
             parents,
             ends,
             conditions: FxHashMap::default(),
-            absolute_paths: FxHashMap::default(),
+            paths: FxHashMap::default(),
         }
     }
 
@@ -122,14 +122,13 @@ impl<'a> Matcher<'a> {
     fn select(&mut self, nodes: &Expr, context: &[Spot]) -> Rc<[Spot]> {
         match nodes {
             _ if context.is_empty() => Rc::from([]),
-            Expr::Path(path) if path.start == Start::Root => {
-                let key = std::ptr::from_ref(path);
-                let known = self.absolute_paths.get(&key).cloned();
-                let spots = known.unwrap_or_else(|| self.follow(path, &[DOCUMENT]).into());
-                self.absolute_paths.insert(key, spots.clone());
+            Expr::Path(path) => {
+                let key = self.anchor(path, context).map(|anchor| (std::ptr::from_ref(path), anchor));
+                let known = key.and_then(|key| self.paths.get(&key).cloned());
+                let spots = known.unwrap_or_else(|| self.follow(path, context).into());
+                self.paths.extend(key.map(|key| (key, spots.clone())));
                 spots
             }
-            Expr::Path(path) => self.follow(path, context).into(),
             Expr::Union(parts) => {
                 each_once(parts.iter().flat_map(|part| self.select(part, context).to_vec()).collect()).into()
             }
@@ -137,8 +136,22 @@ impl<'a> Matcher<'a> {
         }
     }
 
+    /// All that the path's result depends on, if many contexts have that in common.
+    fn anchor(&self, path: &Path, context: &[Spot]) -> Option<Spot> {
+        match (&path.start, path.steps.first(), context) {
+            (Start::Root, ..) => Some(DOCUMENT),
+            (Start::Context, Some(Step::Axis { axis, .. }), &[spot]) => match axis {
+                Axis::Following | Axis::Preceding => Some(DOCUMENT),
+                Axis::FollowingSibling | Axis::PrecedingSibling if self.is_attribute(spot) => None,
+                Axis::FollowingSibling | Axis::PrecedingSibling | Axis::Parent | Axis::Ancestor => self.parent(spot),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
     fn follow(&mut self, path: &Path, context: &[Spot]) -> Vec<Spot> {
-        let mut spots = context.to_vec();
+        let mut spots = if path.start == Start::Root { vec![DOCUMENT] } else { context.to_vec() };
         if let Start::Filter(nodes, predicates) = &path.start {
             spots = self.select(nodes, context).to_vec();
             self.filter(&mut spots, predicates);

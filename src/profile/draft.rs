@@ -32,7 +32,7 @@ pub fn draft_workload(profile: &Profile, schemas: &[String], documents: &[String
     let list =
         |items: &[String]| items.iter().map(|item| format!("  - {}\n", quoted(item))).collect::<String>();
     let mut text = format!(
-        "{DRAFT_HEADER}# It runs as it is, but its queries are guesses: put your own in their place.\n\n\
+        "{DRAFT_HEADER}# It runs as it is, but its queries are guesses: put your own in their place, and delete the line above.\n\n\
          # Files, folders and globs, from this file's folder.\ndocuments:\n{}\n",
         list(documents)
     );

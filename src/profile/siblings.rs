@@ -11,6 +11,9 @@ use crate::xml::Name;
 /// Pairs of neighbours that are counted. Where there are more, the order is random anyway.
 const MAX_PAIRS: usize = 30_000;
 
+/// Going through this many names is quicker than hashing one.
+const FEW: usize = 16;
+
 pub(super) struct Siblings<T> {
     /// In the order of first sight.
     pub entries: Vec<(Name, T)>,
@@ -27,7 +30,16 @@ impl<T> Default for Siblings<T> {
 
 impl<T> Siblings<T> {
     pub fn find(&self, name: &Name) -> Option<usize> {
-        self.by_name.get(name).copied()
+        if self.entries.len() > FEW {
+            return self.by_name.get(name).copied();
+        }
+        let first = name.local.bytes().next();
+        self.entries.iter().position(|(known, _)| {
+            known.local.len() == name.local.len()
+                && known.local.bytes().next() == first
+                && known.local == name.local
+                && (known.namespace.is_empty() && name.namespace.is_empty() || known.namespace == name.namespace)
+        })
     }
 
     pub fn push(&mut self, name: &Name, entry: T) -> usize {
