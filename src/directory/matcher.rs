@@ -55,13 +55,7 @@ impl<'a> Matcher<'a> {
             parents.push(open[node.level as usize]);
             open.push(at);
         }
-        Self {
-            structure,
-            parents,
-            ends,
-            conditions: FxHashMap::default(),
-            paths: FxHashMap::default(),
-        }
+        Self { structure, parents, ends, conditions: FxHashMap::default(), paths: FxHashMap::default() }
     }
 
     /// Whether `condition` can be true of a node at `spot`.
@@ -143,7 +137,9 @@ impl<'a> Matcher<'a> {
             (Start::Context, Some(Step::Axis { axis, .. }), &[spot]) => match axis {
                 Axis::Following | Axis::Preceding => Some(DOCUMENT),
                 Axis::FollowingSibling | Axis::PrecedingSibling if self.is_attribute(spot) => None,
-                Axis::FollowingSibling | Axis::PrecedingSibling | Axis::Parent | Axis::Ancestor => self.parent(spot),
+                Axis::FollowingSibling | Axis::PrecedingSibling | Axis::Parent | Axis::Ancestor => {
+                    self.parent(spot)
+                }
                 _ => None,
             },
             _ => None,

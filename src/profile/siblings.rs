@@ -38,7 +38,8 @@ impl<T> Siblings<T> {
             known.local.len() == name.local.len()
                 && known.local.bytes().next() == first
                 && known.local == name.local
-                && (known.namespace.is_empty() && name.namespace.is_empty() || known.namespace == name.namespace)
+                && (known.namespace.is_empty() && name.namespace.is_empty()
+                    || known.namespace == name.namespace)
         })
     }
 

@@ -26,6 +26,7 @@ impl Report {
                 scale: workload.scale,
                 xml_bytes: whole(study.xml_bytes()),
             },
+            families: super::Family::all(advice),
             space_limit_bytes: whole(study.space_limit()),
             design: estimate(advice.strategy, chosen),
             baseline: estimate(Strategy::BASELINE, &advice.baseline),

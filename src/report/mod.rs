@@ -2,6 +2,7 @@
 
 mod annotations;
 mod build;
+mod families;
 mod figures;
 mod files;
 mod folder;
@@ -17,6 +18,7 @@ mod swap;
 mod terminal;
 
 pub use annotations::Annotations;
+pub use families::Family;
 pub use figures::counted;
 pub use files::write;
 pub use grid::{Grid, printable};

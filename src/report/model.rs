@@ -13,6 +13,9 @@ pub struct Report {
     pub workload: String,
     pub engine: &'static str,
     pub input: Input,
+    /// Absent if the documents are all of one family.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub families: Vec<super::Family>,
     pub space_limit_bytes: u64,
     pub design: Estimate,
     pub baseline: Estimate,

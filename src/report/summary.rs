@@ -78,9 +78,10 @@ impl Report {
         self.verification.iter().map(Verification::verdict).collect()
     }
 
-    /// The tables that options have added, each with its heading and a remark.
+    /// The tables that options or a mixed collection have added, each with its heading and a remark.
     pub(super) fn further_grids(&self) -> Vec<(&'static str, &'static str, Grid)> {
-        let mut grids = Vec::new();
+        let about = "The kinds of document in the sample, each with the queries that can match it.";
+        let mut grids = vec![("Families", about, super::Family::grid(&self.families))];
         if let Some(Verification { measurements, .. }) = &self.verification {
             let remark = "Measured on the sample as it is, with the estimates for it in brackets.";
             grids.push(("Measured designs", remark, measurements.design_grid()));

@@ -1,6 +1,7 @@
 //! From a workload to its advice.
 
 use super::evaluator::{Evaluator, Tuned};
+use super::finish::finish;
 use super::measure::arena;
 use super::methods::{admit, evaluator_for, search};
 use super::outcome::outcome;
@@ -87,6 +88,10 @@ pub(super) fn complete(
     mut steps: Vec<Step>,
 ) -> Result<Finalist> {
     let evaluator = &evaluator_for(evaluator, strategy);
+    let tuned = match strategy {
+        Strategy::Fixed { .. } => tuned,
+        _ => finish(evaluator, tuned, &mut steps)?,
+    };
     let (tuned, trials) = steering::spread(evaluator, strategy, tuned, &mut steps);
     Ok(Finalist { outcome: outcome(evaluator, &tuned)?, steps, trials })
 }

@@ -1,6 +1,7 @@
 //! What the search chooses, and why.
 
 mod choices;
+mod families;
 mod limits;
 
 use std::path::Path;

@@ -1,0 +1,99 @@
+//! Which families of a mixed collection each place belongs to, and the moves that give each its own tables.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Study;
+use crate::mapping::moves::Move;
+use crate::mapping::{Mapping, PlaceId, Places, Spot, Spots, Storage};
+use crate::profile::{PathId, Profile};
+use crate::xpath::{Axis, Expr, Function, NodeTest, Step};
+
+/// A part that only some families of a root have gets rows of its own if it has this many columns.
+const WIDE_PART: usize = 4;
+
+/// The families, by their places in [`Profile::families`].
+pub type FamilySet = BTreeSet<usize>;
+
+/// For each place: its path in the profile, and the families that have it.
+pub struct Membership {
+    paths: Vec<Option<PathId>>,
+    families: Vec<FamilySet>,
+}
+
+impl Membership {
+    /// A place that the sample lacks goes with its parent.
+    pub fn new(Study { places, profile, .. }: &Study) -> Self {
+        let mut by_path = vec![FamilySet::new(); profile.paths.len()];
+        for (number, family) in profile.families.iter().enumerate() {
+            family.paths.iter().for_each(|path| _ = by_path[path.index()].insert(number));
+        }
+        let (mut paths, mut families) = (vec![Some(Profile::DOCUMENT)], vec![FamilySet::new()]);
+        for place in places.elements() {
+            let parent = places[place].parent.map_or(0, |parent| parent.0 as usize);
+            let path = paths[parent]
+                .and_then(|above| profile.child(above, &places[place].name))
+                .map(|link| link.path);
+            families.push(path.map_or(&families[parent], |path| &by_path[path.index()]).clone());
+            paths.push(path);
+        }
+        Self { paths, families }
+    }
+
+    pub fn of_place(&self, place: PlaceId) -> &FamilySet {
+        &self.families[place.0 as usize]
+    }
+
+    /// The families that have the places of a query's results. Where those are not elements or attributes, it is
+    /// the families that have what it names.
+    pub fn of_query(&self, places: &Places, query: &Expr) -> FamilySet {
+        let start = Spots::from([Spot::element(Places::DOCUMENT)]);
+        if let Expr::Call(Function::Count | Function::Sum, arguments) = query {
+            return arguments.iter().flat_map(|nodes| self.of_query(places, nodes)).collect();
+        }
+        let mut named = Spots::new();
+        let results = places.trace(query, &start, &mut |visit| {
+            if !matches!(visit.step, Step::Axis { axis: Axis::DescendantOrSelf, test: NodeTest::Node, .. }) {
+                named.extend(visit.spots);
+            }
+        });
+        let spots = if results.is_empty() { named } else { results };
+        spots.iter().flat_map(|spot| self.of_place(spot.place)).copied().collect()
+    }
+
+    pub(super) fn path(&self, place: PlaceId) -> Option<PathId> {
+        self.paths[place.0 as usize]
+    }
+
+    /// Takes out of a row each wide part that some of the row's families never have.
+    pub(super) fn outlines(&self, places: &Places, mapping: &Mapping) -> Vec<Vec<Move>> {
+        let is_own_part = |&place: &PlaceId| {
+            let owner = mapping.owner(places, place);
+            let in_row =
+                || places.subtree(place).into_iter().filter(|&inner| mapping.owner(places, inner) == owner);
+            let columns =
+                |inner: PlaceId| places[inner].attributes.len() + usize::from(places[inner].text.is_some());
+            mapping[place].storage == Storage::Inline
+                && places[place].parent.is_some_and(|parent| self.of_place(parent) != self.of_place(place))
+                && in_row().map(columns).sum::<usize>() >= WIDE_PART
+        };
+        places.elements().filter(is_own_part).map(|place| vec![Move::Outline(vec![place])]).collect()
+    }
+
+    /// For each table that families share, takes out the places of all but the first.
+    pub(super) fn splits(&self, places: &Places, mapping: &Mapping) -> Vec<Vec<Move>> {
+        let mut tables: BTreeMap<u32, BTreeMap<&FamilySet, Vec<PlaceId>>> = BTreeMap::new();
+        for place in places.elements().filter(|&place| !self.of_place(place).is_empty()) {
+            if mapping[place].storage == Storage::Table && mapping.is_live(places, place) {
+                tables
+                    .entry(mapping[place].table)
+                    .or_default()
+                    .entry(self.of_place(place))
+                    .or_default()
+                    .push(place);
+            }
+        }
+        let split = |group: Vec<PlaceId>| [Move::TypeSplit(group.clone()), Move::UnionDistribution(group)];
+        let shared = tables.into_values().filter(|groups| groups.len() > 1);
+        shared.map(|groups| groups.into_values().skip(1).flat_map(split).collect()).collect()
+    }
+}
