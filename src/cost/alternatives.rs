@@ -1,9 +1,9 @@
 //! The translations of one query on one layout, tried in search of the cheapest.
 
 use super::{Statement, Statistics};
-use crate::Result;
 use crate::translate::{Forms, Request, Site, translate};
 use crate::workload::Parameter;
+use crate::{Error, Result};
 
 /// A form that makes the statement this many times as long is no choice: nobody would read it.
 const LONGEST_FORM: usize = 6;
@@ -17,6 +17,17 @@ pub struct Alternatives<'a> {
     pub statistics: &'a Statistics,
     pub request: &'a Request,
     pub parameters: &'a [Parameter],
+    pub purpose: Purpose,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// `advise query` runs it, with functions of its own at hand.
+    AdHoc,
+    /// A stock client must be able to run it.
+    Workload,
+    /// It fills a view, and so many writes come for each reading of that.
+    View(f64),
 }
 
 /// A translation that has no price yet.
@@ -38,11 +49,20 @@ impl Alternatives<'_> {
     pub fn draft(&self, forms: Forms) -> Result<Draft> {
         let mut translation = translate(&self.statistics.layout, self.request, &forms)?;
         let sites = std::mem::take(&mut translation.sites);
-        Ok(Draft {
-            statement: Statement::new(self.statistics, forms.version, translation, self.parameters),
-            forms,
-            sites,
-        })
+        let can_be_kept = translation.can_be_kept() && self.parameters.is_empty();
+        let statement = Statement::new(self.statistics, forms.version, translation, self.parameters);
+        let statement = match self.purpose {
+            Purpose::Workload | Purpose::View(_) if !statement.is_plain => {
+                return Err(Error::unsupported("it reads compressed text, which plain SQL cannot")
+                    .remedy("remove `compressed` from that column in the annotated schema"));
+            }
+            Purpose::View(_) if !can_be_kept => {
+                return Err(Error::unsupported("no view can keep its answer"));
+            }
+            Purpose::View(writes) => statement.kept(writes),
+            Purpose::AdHoc | Purpose::Workload => statement,
+        };
+        Ok(Draft { statement, forms, sites })
     }
 
     /// Cheapest first, on the layout and on each of its copies.

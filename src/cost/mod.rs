@@ -23,7 +23,7 @@ mod statistics;
 mod strata;
 mod writes;
 
-pub use alternatives::{Alternative, Alternatives, Draft};
+pub use alternatives::{Alternative, Alternatives, Draft, Purpose};
 pub use candidates::index_candidates;
 pub use census::Census;
 pub use oracle::{Estimate, Model, Oracle, SqliteOracle};

@@ -171,7 +171,7 @@ fn indexes(outcome: &Outcome, workload: &Workload) -> Vec<Index> {
             name: cost.index.name.to_string(),
             table: cost.index.table.to_string(),
             definition: outcome.layout.index_target(&cost.index),
-            is_key: cost.is_key,
+            is_key: cost.is_key && cost.index.is_ordered(),
             estimated_bytes: whole(cost.bytes),
             users: cost.users.iter().map(|&user| workload.queries[user].name.clone()).collect(),
         })

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::evaluator::Evaluator;
 use super::memory::hash;
 use super::menu::{Menu, SHORTLISTED};
-use crate::Result;
-use crate::cost::{Alternatives, Draft, Statistics, WriteLoad};
-use crate::mapping::{Layout, Mapping, PlaceId};
-use crate::sql::ddl::Index;
+use crate::cost::{Alternatives, Draft, Purpose, Statistics, WriteLoad};
+use crate::mapping::{Layout, Mapping, PlaceId, abridge};
+use crate::sql::ddl::{Index, IndexKind};
 use crate::translate::{Forms, Request, translate};
 use crate::workload::{Write, WriteKind};
+use crate::{Error, Result};
 
 /// An exhaustive search tries at most this many translations of one query on one layout.
 pub(super) const MOST_TRANSLATIONS: f64 = 256.0;
@@ -19,6 +19,7 @@ pub(super) const MOST_TRANSLATIONS: f64 = 256.0;
 pub(super) struct Candidate {
     pub mapping: Mapping,
     pub statistics: Statistics,
+    /// The indexes and views that the mapping itself has.
     pub keys: Vec<Index>,
     pub menus: Vec<Arc<Menu>>,
     pub writes: Vec<WriteLoad>,
@@ -50,12 +51,38 @@ impl Evaluator<'_> {
     pub fn candidate(&self, mapping: Mapping, neighbour: Option<&Candidate>) -> Result<Candidate> {
         let (places, workload) = (&self.study.places, &self.study.workload);
         let statistics = Statistics::new(self.layout(&mapping), places, self.scale);
-        let keys = statistics.layout.parent_indexes();
+        let mut keys = statistics.layout.own_indexes();
+        if keys.iter().any(|key| key.kind == IndexKind::Trigram) && !self.oracle.has_trigrams() {
+            return Err(Error::unsupported(
+                "the design has a trigram index, and the role cannot install pg_trgm",
+            )
+            .remedy("have the database's owner run CREATE EXTENSION pg_trgm"));
+        }
+        let writing: f64 = workload.writes.iter().map(|write| write.weight).sum();
         let menu = |number: usize| {
             let near = neighbour.map(|other| &*other.menus[number]);
-            self.menu(&statistics, &keys, number, near).map_err(|error| self.about_query(number, error))
+            let query = &workload.queries[number];
+            let purpose = match mapping.views.contains(&*query.name) {
+                true => Purpose::View(writing / query.weight.max(f64::MIN_POSITIVE)),
+                false => Purpose::Workload,
+            };
+            self.menu(&statistics, &keys, (number, purpose), near)
+                .map_err(|error| self.about_query(number, error))
         };
         let menus = (0..workload.queries.len()).map(menu).collect::<Result<_>>()?;
+        let kept = workload
+            .queries
+            .iter()
+            .zip(&self.study.requests)
+            .filter(|(own, _)| mapping.views.contains(&*own.name));
+        keys.extend(kept.map(|(query, request)| {
+            let Request { expr, columns, ordered, .. } = request;
+            let columns: Vec<String> =
+                columns.iter().map(|(heading, expr)| format!("{heading}={expr}")).collect();
+            let meaning = abridge(&format!("{expr} {} {ordered}", columns.join(" "))).into();
+            let kind = IndexKind::View { query: query.name.as_str().into(), meaning };
+            Index { kind, ..Index::on(&statistics.layout[Layout::DOCUMENTS].name, Vec::new()) }
+        }));
         let load = |write: &Write| {
             let targets: Vec<PlaceId> =
                 places.select(&write.path).into_iter().map(|spot| spot.place).collect();
@@ -73,11 +100,11 @@ impl Evaluator<'_> {
         &self,
         statistics: &Statistics,
         keys: &[Index],
-        number: usize,
+        (number, purpose): (usize, Purpose),
         near: Option<&Menu>,
     ) -> Result<Arc<Menu>> {
         let (request, query) = (&self.study.requests[number], &self.study.workload.queries[number]);
-        let alternatives = Alternatives { statistics, request, parameters: &query.parameters };
+        let alternatives = Alternatives { statistics, request, parameters: &query.parameters, purpose };
         let shortlist: Option<Vec<Forms>> = match &self.translations {
             Translations::Given(forms) => Some(vec![forms[number].clone()]),
             Translations::Greedy => {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::mapping::moves::Move;
-use crate::mapping::{Derivation, Mapping, PlaceId, Places, Spot, Storage};
+use crate::mapping::{Derivation, Held, Mapping, PlaceId, Places, Spot, Storage};
 
 /// A sentence names this many places, and counts the rest.
 const PLACES_SHOWN: usize = 5;
@@ -49,7 +49,11 @@ pub(super) fn differences(places: &Places, from: &Mapping, to: &Mapping) -> Vec<
         true => Move::Derive(group, derivation.clone()),
         false => Move::Compute(group, derivation.clone()),
     }));
-    let sentences = moves.iter().filter(|own| !own.places().is_empty()).map(|own| own.describe(places));
+    moves.extend(treatments(&live, from, to));
+    moves.retain(|own| !own.places().is_empty());
+    moves.extend(to.views.difference(&from.views).cloned().map(Move::Materialise));
+    moves.extend(from.views.difference(&to.views).cloned().map(Move::Recompute));
+    let sentences = moves.iter().map(|own| own.describe(places));
     let mut strategies: BTreeMap<String, Vec<PlaceId>> = BTreeMap::new();
     for &place in live.iter().filter(|&&place| from[place].scheme != to[place].scheme) {
         let how = match to[place].scheme {
@@ -61,6 +65,26 @@ pub(super) fn differences(places: &Places, from: &Mapping, to: &Mapping) -> Vec<
     }
     let stores = strategies.into_iter().map(|(how, group)| format!("Store {} {how}", paths(places, &group)));
     sentences.chain(stores).collect()
+}
+
+/// The trigram indexes and the compression that come and go.
+fn treatments(live: &[PlaceId], from: &Mapping, to: &Mapping) -> Vec<Move> {
+    const MOVES: [fn(Vec<PlaceId>, Held) -> Move; 4] =
+        [Move::IndexTrigrams, Move::DropTrigrams, Move::Compress, Move::Expand];
+    let mut groups: BTreeMap<(usize, &Held), Vec<PlaceId>> = BTreeMap::new();
+    for &place in live {
+        let (old, new) = (&from[place], &to[place]);
+        let sets = [
+            (&new.trigrams, &old.trigrams),
+            (&old.trigrams, &new.trigrams),
+            (&new.compressed, &old.compressed),
+            (&old.compressed, &new.compressed),
+        ];
+        for (kind, (with, without)) in sets.into_iter().enumerate() {
+            with.difference(without).for_each(|held| groups.entry((kind, held)).or_default().push(place));
+        }
+    }
+    groups.into_iter().map(|((kind, held), group)| MOVES[kind](group, held.clone())).collect()
 }
 
 /// The tables of `to` that unite several of `from`, or are a later part of one.

@@ -13,7 +13,7 @@ use super::menu::{Dish, Menu};
 use super::{Progress, Study};
 use crate::cost::{Estimate, Model, Oracle, Statement, WriteLoad};
 use crate::sql::Dialect;
-use crate::sql::ddl::Index;
+use crate::sql::ddl::{Index, IndexKind};
 use crate::translate::Forms;
 use crate::{Error, Result};
 
@@ -270,7 +270,25 @@ impl<'a> Evaluator<'a> {
     pub fn bytes(&self, candidate: &Candidate, indexes: &[Index]) -> f64 {
         let statistics = &candidate.statistics;
         statistics.table_bytes()
-            + candidate.keys.iter().chain(indexes).map(|index| statistics.index_bytes(index)).sum::<f64>()
+            + candidate
+                .keys
+                .iter()
+                .chain(indexes)
+                .map(|index| self.index_bytes(candidate, index))
+                .sum::<f64>()
+    }
+
+    pub fn index_bytes(&self, candidate: &Candidate, index: &Index) -> f64 {
+        match self.query_of_view(index) {
+            Some(query) => candidate.menus[query].dishes[0].statement.view_bytes(),
+            None => candidate.statistics.index_bytes(index),
+        }
+    }
+
+    /// Its place in the workload.
+    pub fn query_of_view(&self, index: &Index) -> Option<usize> {
+        let IndexKind::View { query, .. } = &index.kind else { return None };
+        self.study.workload.queries.iter().position(|own| *own.name == **query)
     }
 
     fn writes(&self, candidate: &Candidate, indexes: &[Index]) -> Vec<f64> {

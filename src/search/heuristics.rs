@@ -39,7 +39,7 @@ impl Proposal {
 }
 
 pub(super) fn proposals(places: &Places, usage: &Usage, mapping: &Mapping) -> BTreeSet<Proposal> {
-    let mut generator = Generator { places, usage, mapping, found: BTreeSet::new() };
+    let mut generator = Generator { places, usage, mapping, found: usage.physical.clone() };
     let mut owners = BTreeMap::new();
     for step in &usage.steps {
         let step = generator.free(step.iter().copied());

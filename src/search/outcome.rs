@@ -4,7 +4,7 @@ use super::evaluator::{Evaluator, Judge, Tuned};
 use super::{IndexCost, Outcome, QueryCost, Strategy, Study, TableSize};
 use crate::Result;
 use crate::cost::Census;
-use crate::sql::ddl::Index;
+use crate::sql::ddl::{Index, IndexKind};
 use crate::store::{Design, NamedQuery};
 use crate::translate::translate;
 
@@ -13,15 +13,22 @@ pub(super) fn outcome(evaluator: &Evaluator<'_>, Tuned { candidate, costing }: &
     let all: Vec<Index> = candidate.keys.iter().chain(&costing.indexes).cloned().collect();
     // The search took shortcuts, and the figures that are reported must have none.
     let costing = &evaluator.cost(candidate, costing.indexes.clone(), Judge::Engine)?;
-    let mut queries = Vec::new();
-    for ((menu, (dish, estimate)), request) in
-        candidate.menus.iter().zip(&costing.queries).zip(&evaluator.study.requests)
-    {
+    let (named, mut queries) = (layout.name_indexes(all.clone()), Vec::new());
+    for (number, (menu, (dish, estimate))) in candidate.menus.iter().zip(&costing.queries).enumerate() {
+        let request = &evaluator.study.requests[number];
         let dish = &menu.dishes[*dish];
         let (translation, plan) = (
             translate(layout, request, &dish.forms)?,
             evaluator.final_plan(candidate, &dish.statement, &all)?,
         );
+        let (translation, plan) = match named.iter().find(|own| evaluator.query_of_view(own) == Some(number))
+        {
+            Some(view) => (
+                translation.through_view(&view.name),
+                format!("The view is read whole. It is filled by:\n{plan}"),
+            ),
+            None => (translation, plan),
+        };
         queries.push(QueryCost {
             forms: dish.forms.clone(),
             translation,
@@ -31,18 +38,20 @@ pub(super) fn outcome(evaluator: &Evaluator<'_>, Tuned { candidate, costing }: &
         });
     }
     let index_cost = |(plain, index): (&Index, Index)| IndexCost {
-        bytes: statistics.index_bytes(plain),
+        bytes: evaluator.index_bytes(candidate, plain),
         is_key: candidate.keys.contains(plain),
         users: costing
             .queries
             .iter()
             .enumerate()
-            .filter(|(_, (_, estimate))| estimate.indexes.contains(plain))
+            .filter(|(query, (_, estimate))| {
+                estimate.indexes.contains(plain) || evaluator.query_of_view(plain) == Some(*query)
+            })
             .map(|(query, _)| query)
             .collect(),
         index,
     };
-    Ok(Outcome {
+    let mut outcome = Outcome {
         mapping: candidate.mapping.clone(),
         layout: layout.clone(),
         tables: statistics
@@ -53,12 +62,14 @@ pub(super) fn outcome(evaluator: &Evaluator<'_>, Tuned { candidate, costing }: &
                 bytes: own.bytes(),
             })
             .collect(),
-        indexes: all.iter().zip(layout.name_indexes(all.clone())).map(index_cost).collect(),
+        indexes: all.iter().zip(named).map(index_cost).collect(),
         queries,
         writes: costing.writes.clone(),
         cost: costing.score.cost,
         bytes: costing.score.bytes,
-    })
+    };
+    super::clustering::cluster(&mut outcome);
+    Ok(outcome)
 }
 
 impl Outcome {
@@ -91,5 +102,6 @@ impl Outcome {
 }
 
 pub(super) fn nameless(index: &Index) -> Index {
-    Index { name: Default::default(), ..index.clone() }
+    let kind = if index.kind == IndexKind::Clustering { IndexKind::Plain } else { index.kind.clone() };
+    Index { name: Default::default(), kind, ..index.clone() }
 }

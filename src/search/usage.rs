@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::Study;
+use super::heuristics::Proposal;
+use super::{Study, physical};
 use crate::mapping::{Derivation, PlaceId, Places, Spot, Spots};
 use crate::xpath::{Axis, Expr, Function, NodeTest, Step};
 
@@ -18,6 +19,8 @@ pub(super) struct Usage {
     pub reached: BTreeSet<PlaceId>,
     /// For each query, the values that it computes from children, with the places that it computes them at.
     pub computed: BTreeSet<Vec<(Vec<PlaceId>, Derivation)>>,
+    /// The trigram indexes, views and compression that could pay.
+    pub physical: BTreeSet<Proposal>,
 }
 
 impl Usage {
@@ -56,6 +59,7 @@ impl Usage {
             usage.fetched.extend(request.columns.is_empty().then(|| elements(&results)));
         }
         usage.reached = usage.named.iter().flat_map(|spot| places.lineage(spot.place)).collect();
+        usage.physical = physical::proposals(study, &usage.named);
         usage
     }
 }

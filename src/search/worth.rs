@@ -55,7 +55,11 @@ impl Evaluator<'_> {
 }
 
 pub(super) fn added_tables(before: &Candidate, after: &Candidate) -> f64 {
-    after.statistics.stored_tables().count().saturating_sub(before.statistics.stored_tables().count()) as f64
+    // A trigram index or a view is as much to look after as a table.
+    let count = |own: &Candidate| {
+        own.statistics.stored_tables().count() + own.keys.iter().filter(|key| !key.is_ordered()).count()
+    };
+    count(after).saturating_sub(count(before)) as f64
 }
 
 /// What the growth in bytes and in columns must earn, in tables.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::construct::Constructor;
 use super::rows::{Content, decode};
 use super::{Design, Store};
-use crate::cost::{Alternatives, Model, Oracle, Statement, Statistics};
+use crate::cost::{Alternatives, Model, Oracle, Purpose, Statement, Statistics};
 use crate::engine::Arguments;
 use crate::error::nearest;
 use crate::schema::xpath_number;
@@ -101,7 +101,12 @@ impl Store {
             .iter()
             .map(|(name, value)| Parameter { name: name.clone(), typical: vec![value.clone()] })
             .collect();
-        let alternatives = Alternatives { statistics: &statistics, request, parameters: &parameters };
+        let alternatives = Alternatives {
+            statistics: &statistics,
+            request,
+            parameters: &parameters,
+            purpose: Purpose::AdHoc,
+        };
         let price =
             |statement: &Statement| Ok((Model.estimate(&statistics, indexes, statement)?.nanoseconds, ()));
         let all = alternatives.explore(alternatives.draft(Forms::default())?, None, price)?;

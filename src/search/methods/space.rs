@@ -30,6 +30,8 @@ enum Choice {
     Table(PlaceId),
     /// Whether this optional element divides the table that it is in.
     Divides(PlaceId),
+    /// A trigram index, a view or compression, by the move that makes it or takes it away.
+    Physical(Move),
 }
 
 impl<'a> Space<'a> {
@@ -47,11 +49,14 @@ impl<'a> Space<'a> {
                 context.into_iter().map(move |place| (place, derivation.clone()))
             })
             .collect();
+        let physical = usage.physical.iter().flat_map(|proposal| proposal.0.iter().cloned());
+        let physical: BTreeSet<Move> = physical.filter(|own| !matches!(own, Move::Derive(..))).collect();
         let choices = (free().map(Choice::Storage))
             .chain(free().flat_map(spots).map(Choice::Aside))
             .chain(derived.into_iter().map(|(place, derivation)| Choice::Derived(place, derivation)))
             .chain(free().map(Choice::Table))
-            .chain(free().map(Choice::Divides));
+            .chain(free().map(Choice::Divides))
+            .chain(physical.into_iter().map(Choice::Physical));
         Self { places, start, choices: choices.collect(), steps: usage.steps }
     }
 
@@ -165,6 +170,7 @@ impl<'a> Space<'a> {
             Choice::Divides(option) if mapping[option].storage == Storage::Inline => {
                 vec![vec![Move::OptionDistribution(option)], vec![Move::OptionFactorisation(option)]]
             }
+            Choice::Physical(ref own) => vec![vec![own.clone()]],
             Choice::Aside(_) | Choice::Table(_) | Choice::Divides(_) => Vec::new(),
         }
     }

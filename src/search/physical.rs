@@ -1,0 +1,103 @@
+//! Proposals for structures beside the tables: trigram indexes, materialised views and compression.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Study;
+use super::heuristics::Proposal;
+use crate::mapping::moves::Move;
+use crate::mapping::{Derivation, Held, PlaceId, Places, Spot, Spots};
+use crate::xpath::{Expr, Function};
+
+/// Text is worth compressing from this many bytes a value, if it is at least this share of the XML.
+const LONG_TEXT: f64 = 200.0;
+const BULKY: f64 = 0.03;
+
+/// They depend on the workload alone. Those that do not apply to a mapping are passed over like any other.
+pub(super) fn proposals(study: &Study, named: &Spots) -> BTreeSet<Proposal> {
+    let (places, mut found) = (&study.places, BTreeSet::new());
+    for (query, request) in study.workload.queries.iter().zip(&study.requests) {
+        let mut visit = |visit: crate::mapping::Visit<'_>| {
+            for predicate in visit.step.predicates() {
+                searches(predicate, &mut |text| found.extend(for_search(places, text, visit.spots)));
+            }
+        };
+        let results =
+            places.trace(&request.expr, &Spots::from([Spot::element(Places::DOCUMENT)]), &mut visit);
+        if query.parameters.is_empty() {
+            let (keep, elements) = (Move::Materialise(query.name.as_str().into()), elements(&results));
+            if request.columns.is_empty() && !elements.is_empty() {
+                found.insert(Proposal(vec![keep.clone(), Move::Derive(elements, Derivation::Xml)]));
+            }
+            found.extend([keep, Move::Recompute(query.name.as_str().into())].map(|one| Proposal(vec![one])));
+        }
+    }
+    found.extend(for_cold_text(places, named));
+    found
+}
+
+fn for_cold_text(places: &Places, named: &Spots) -> Vec<Proposal> {
+    let mut groups: BTreeMap<_, (f64, Vec<PlaceId>)> = BTreeMap::new();
+    for place in places.elements() {
+        let attributes =
+            places[place].attributes.iter().enumerate().map(|(index, field)| (Some(index), field));
+        for (attribute, field) in attributes.chain(places[place].text.iter().map(|field| (None, field))) {
+            let (spot, values) = (Spot { place, attribute }, &field.values);
+            if values.mean_width >= LONG_TEXT && !named.contains(&spot) {
+                let (bytes, group) = groups.entry((places.kind(place), held(places, &spot))).or_default();
+                *bytes += values.count * values.mean_width;
+                group.push(place);
+            }
+        }
+    }
+    let all: f64 = places.children(Places::DOCUMENT).map(|root| places[root].bytes).sum();
+    let bulky = groups.into_iter().filter(|(_, (bytes, _))| *bytes >= BULKY * all);
+    let moves = bulky.flat_map(|((_, held), (_, group))| {
+        [Move::Compress(group.clone(), held.clone()), Move::Expand(group, held)]
+    });
+    moves.map(|one| Proposal(vec![one])).collect()
+}
+
+fn held(places: &Places, spot: &Spot) -> Held {
+    spot.attribute
+        .map_or(Held::Text, |index| Held::Attribute(places[spot.place].attributes[index].name.clone()))
+}
+
+/// Tells of each text that a predicate searches for a constant, as seen from the predicate's own node.
+fn searches(predicate: &Expr, each: &mut dyn FnMut(&Expr)) {
+    match predicate {
+        Expr::Call(Function::Contains, arguments)
+            if matches!(arguments[1], Expr::Literal(_) | Expr::Variable(_)) =>
+        {
+            each(&arguments[0]);
+        }
+        Expr::And(parts) | Expr::Or(parts) => parts.iter().for_each(|part| searches(part, each)),
+        _ => {}
+    }
+}
+
+/// On the text's own column, or on one that is derived for it.
+fn for_search(places: &Places, text: &Expr, context: &Spots) -> Vec<Proposal> {
+    let held = |spot: &Spot| held(places, spot);
+    let (targets, mut options) = (places.trace(text, context, &mut |_| {}), Vec::new());
+    let is_sampled = |spot: &&Spot| places[spot.place].count > 0.0;
+    for own in targets.iter().map(held).collect::<BTreeSet<_>>() {
+        let group = targets.iter().filter(is_sampled).filter(|spot| held(spot) == own);
+        options.push((None, group.map(|spot| spot.place).collect::<Vec<_>>(), own));
+    }
+    if let Some(derivation @ Derivation::First(_)) = Derivation::of(text) {
+        let derive = Move::Derive(elements(context), derivation.clone());
+        options.push((Some(derive), elements(context), Held::Derived(derivation)));
+    }
+    let mut proposals = Vec::new();
+    for (first, group, held) in options {
+        let index = Move::IndexTrigrams(group.clone(), held.clone());
+        proposals.extend(first.map(|first| Proposal(vec![first, index.clone()])));
+        proposals.extend([index, Move::DropTrigrams(group, held)].map(|one| Proposal(vec![one])));
+    }
+    proposals
+}
+
+fn elements(spots: &Spots) -> Vec<PlaceId> {
+    let is_element = |spot: &&Spot| spot.attribute.is_none() && spot.place != Places::DOCUMENT;
+    spots.iter().filter(is_element).map(|spot| spot.place).collect()
+}
