@@ -1,5 +1,8 @@
 //! One seed: a schema, documents, a design, and queries on it.
 
+mod migration;
+mod mutation;
+
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
