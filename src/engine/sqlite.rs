@@ -250,12 +250,19 @@ pub(super) fn failure(error: rusqlite::Error) -> Error {
     let is_over_limit = ["too many", "too large", "at most", "too deep", "Recursion limit", "stack overflow"]
         .iter()
         .any(|words| message.contains(words));
+    let is_in_the_way = message.starts_with("error in ")
+        || ["already exists", "there is already", "duplicate column name"]
+            .iter()
+            .any(|words| message.contains(words));
     match error.sqlite_error_code() {
         Some(ErrorCode::NotADatabase) => {
             Error::input(message).remedy("name a SQLite database, or a file that does not exist yet")
         }
         Some(ErrorCode::DatabaseBusy) => {
             Error::database(message).remedy("wait for the other program that writes to it")
+        }
+        _ if is_in_the_way => {
+            Error::input(message).remedy("drop or rename what you have added, and run the command again")
         }
         _ if is_over_limit => {
             Error::unsupported(format!("the statement is beyond a limit of SQLite: {message}"))

@@ -1,5 +1,7 @@
 //! Asks an engine's catalogue what a user has added to a table.
 
+use std::sync::Arc;
+
 use super::ddl::{Table, literal};
 use super::{Dialect, quote};
 
@@ -44,9 +46,23 @@ pub fn list(table: &Table, dialect: Dialect) -> String {
     }
 }
 
-/// The condition that [`list`] is empty.
-pub fn are_none(table: &Table, dialect: Dialect) -> String {
-    format!("NOT EXISTS ({})", list(table, dialect))
+/// On PostgreSQL, which drops most of them with the columns and does not say so: what depends on `columns`.
+pub fn dependents(table: &str, columns: &[Arc<str>]) -> String {
+    let text = |text: &str| literal(text, Dialect::Postgres);
+    let (id, columns) =
+        (text(&quote(table)), columns.iter().map(|own| text(own)).collect::<Vec<_>>().join(", "));
+    let own = format!("attrelid = {id}::regclass AND attname IN ({columns})");
+    format!(
+        "SELECT DISTINCT pg_describe_object(classid, objid, 0) FROM pg_depend JOIN pg_attribute
+    ON refclassid = 'pg_class'::regclass AND refobjid = attrelid AND refobjsubid = attnum
+    WHERE {own} AND objid NOT IN (SELECT oid FROM pg_constraint WHERE contype = 'n')
+  UNION ALL SELECT 'grant on the column ' || attname FROM pg_attribute WHERE {own} AND cardinality(attacl) > 0"
+    )
+}
+
+/// The condition that one of these statements gives no row.
+pub fn are_none(statement: &str) -> String {
+    format!("NOT EXISTS ({statement})")
 }
 
 /// On PostgreSQL: the role, the privilege and the clause after them of each grant on `table` or a column of it.

@@ -2,12 +2,16 @@
 
 mod advising;
 mod awkward;
+mod evolving;
 mod examples;
+mod failures;
 mod folder;
 mod formats;
 mod hostile;
 mod loading;
 mod profiling;
+mod logging;
+mod migrating;
 mod querying;
 mod strategies;
 mod support;

@@ -5,6 +5,7 @@
 mod advising;
 mod engine;
 mod loading;
+mod migrating;
 mod querying;
 #[path = "../support/postgres.rs"]
 mod server;

@@ -14,6 +14,14 @@ pub(super) fn failure(error: postgres::Error) -> Error {
             .remedy("the database is as it was; run the command again");
     }
     let failed = match error.code() {
+        Some(
+            &SqlState::DEPENDENT_OBJECTS_STILL_EXIST
+            | &SqlState::DUPLICATE_TABLE
+            | &SqlState::DUPLICATE_COLUMN,
+        ) => {
+            return Error::input(message)
+                .remedy("drop or rename what you have added, and run the command again");
+        }
         // Class 54 is "program limit exceeded".
         Some(code) if code.code().starts_with("54") => {
             Error::unsupported(format!("the statement is beyond a limit of PostgreSQL: {message}"))

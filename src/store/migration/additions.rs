@@ -20,10 +20,9 @@ pub(super) struct Additions {
 }
 
 struct Addition {
-    /// Its place among the disturbed tables.
-    table: usize,
-    kind: String,
     name: String,
+    /// Empty if it goes with its table.
+    remove: String,
     restore: String,
 }
 
@@ -48,38 +47,44 @@ impl Additions {
         plan: &Migration,
         grants: Vec<[String; 3]>,
     ) -> Result<Self> {
-        let (mut found, mut lost, mut removals) = (Vec::<Addition>::new(), Vec::new(), Vec::new());
-        let wanted = plan.stored.definitions();
-        for (index, Disturbed { table, old_name, fate }) in plan.disturbed.iter().enumerate() {
-            let heir = wanted.iter().find(|heir| heir.name == table.name);
-            for [kind, name, remove, restore] in texts(database, &additions::list(table, plan.dialect))? {
-                if *fate == Fate::Dropped || (*fate == Fate::Refilled && kind == "column") {
-                    lost.push(format!("the {kind} {name} on {old_name}"));
-                } else if *fate == Fate::Altered && plan.dialect == Dialect::Sqlite {
-                    // SQLite refuses to drop a column that anything uses.
-                } else if restore.is_empty() || found.iter().all(|other| other.restore != restore) {
-                    removals.push(remove);
-                    found.push(Addition { table: index, kind, name, restore });
+        let (mut found, mut lost) = (Vec::<Addition>::new(), Vec::new());
+        for Disturbed { table, old_name, fate, lost_columns } in &plan.disturbed {
+            // SQLite itself refuses to drop a column that anything uses.
+            let all = match fate {
+                Fate::Altered => Vec::new(),
+                _ => texts(database, &additions::list(table, plan.dialect))?,
+            };
+            for [kind, name, remove, restore] in all {
+                let name = format!("the {kind} {name} on {old_name}");
+                if *fate == Fate::Dropped || kind == "column" {
+                    lost.push(name);
+                } else if !restore.is_empty() && found.iter().all(|other| other.restore != restore) {
+                    found.push(Addition { name, remove, restore });
                 }
             }
-            if plan.dialect == Dialect::Postgres {
-                let is_lost = |grant: &[String; 3]| heir.is_none() && !grants.contains(grant);
-                let own: Vec<[String; 3]> = texts(database, &additions::grants(&table.name))?;
-                for grant in own.iter().filter(|grant| !grants.contains(grant)) {
-                    let (kind, name) = ("grant".to_owned(), describe(grant));
-                    match is_lost(grant) {
-                        true => lost.push(format!("the {kind} {name} on {old_name}")),
-                        false => found.push(Addition { table: index, kind, name, restore: String::new() }),
-                    }
-                }
+            if plan.dialect == Dialect::Postgres && *fate == Fate::Dropped {
+                let own = texts(database, &additions::grants(&table.name))?
+                    .into_iter()
+                    .filter(|own| !grants.contains(own));
+                lost.extend(
+                    own.map(|[role, privilege, _]| {
+                        format!("the grant of {privilege} on {old_name} to {role}")
+                    }),
+                );
+            } else if plan.dialect == Dialect::Postgres && !lost_columns.is_empty() {
+                let dependents = texts(database, &additions::dependents(&table.name, lost_columns))?;
+                lost.extend(dependents.into_iter().map(|[name]| format!("the {name}")));
             }
         }
         if !lost.is_empty() {
             return Err(refusal(&lost.join(", ")));
         }
-        removals.iter().filter(|sql| !sql.is_empty()).try_for_each(|sql| database.execute(sql))?;
+        found
+            .iter()
+            .filter(|own| !own.remove.is_empty())
+            .try_for_each(|own| database.execute(&own.remove))?;
         let mut ours: Vec<Table> = plan.disturbed.iter().map(|own| own.table.clone()).collect();
-        ours.extend(wanted);
+        ours.extend(plan.stored.definitions());
         let references = References::find(database, &ours)?;
         let compiled = plan.dialect == Dialect::Sqlite && compile(database)?.is_none();
         Ok(Self { found, grants, references, compiled })
@@ -87,28 +92,10 @@ impl Additions {
 
     /// Call it once the tables are those of the new design.
     pub fn restore(self, database: &mut dyn Database, plan: &Migration) -> Result<()> {
-        let described = |own: &Addition| {
-            format!("the {} {} on {}", own.kind, own.name, plan.disturbed[own.table].old_name)
-        };
-        for own in self.found.iter().filter(|own| !own.restore.is_empty()) {
-            let cause = |error: Error| refusal(&format!("{} ({})", described(own), error.notice().message));
-            database.execute(&own.restore).map_err(cause)?;
-        }
-        // PostgreSQL drops what uses a column with the column, and does not say so.
-        let mut lost = Vec::new();
-        for (index, Disturbed { table, .. }) in plan.disturbed.iter().enumerate() {
-            let mut own = self.found.iter().filter(|own| own.table == index).peekable();
-            if own.peek().is_some() {
-                let left: Vec<[String; 4]> = texts(database, &additions::list(table, plan.dialect))?;
-                let mut names: Vec<String> = left.into_iter().map(|[_, name, ..]| name).collect();
-                if plan.dialect == Dialect::Postgres {
-                    names.extend(texts(database, &additions::grants(&table.name))?.iter().map(describe));
-                }
-                lost.extend(own.filter(|own| !names.contains(&own.name)).map(described));
-            }
-        }
-        if !lost.is_empty() {
-            return Err(refusal(&lost.join(", ")));
+        for Addition { name, restore, .. } in &self.found {
+            database
+                .execute(restore)
+                .map_err(|error| refusal(&format!("{name} ({})", error.notice().message)))?;
         }
         for table in &plan.created {
             self.grants.iter().try_for_each(|grant| database.execute(&additions::grant(table, grant)))?;
@@ -154,10 +141,6 @@ impl References {
 fn refusal(what: &str) -> Error {
     Error::input(format!("the migration cannot keep {what}"))
         .remedy("drop or revoke that, migrate, and add it again")
-}
-
-fn describe([role, privilege, _]: &[String; 3]) -> String {
-    format!("of {privilege} to {role}")
 }
 
 /// What SQLite says of the first view or trigger that it cannot compile.

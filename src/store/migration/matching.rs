@@ -74,10 +74,10 @@ impl Matching {
     }
 
     /// The columns of its old table that a new one lacks.
-    pub fn dropped_columns(&self, new: usize) -> Vec<&ColumnDefinition> {
+    pub fn dropped_columns(&self, new: usize) -> Vec<usize> {
         let origin = &self.origins[new];
-        let all = origin.table.iter().flat_map(|&old| self.old[old].columns.iter().enumerate());
-        all.filter(|(index, _)| !origin.columns.contains(&Some(*index))).map(|(_, column)| column).collect()
+        let all = origin.table.iter().flat_map(|&old| 0..self.old[old].columns.len());
+        all.filter(|&index| !origin.columns.contains(&Some(index))).collect()
     }
 
     /// Whether a column's foreign key, if it has one, is the same once the tables have their new names.

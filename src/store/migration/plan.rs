@@ -84,6 +84,8 @@ pub(super) struct Disturbed {
     pub table: Table,
     pub old_name: Arc<str>,
     pub fate: Fate,
+    /// Those that go while it stays.
+    pub lost_columns: Vec<Arc<str>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

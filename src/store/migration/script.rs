@@ -3,7 +3,7 @@
 use super::Migration;
 use super::plan::Work;
 use crate::sql::alter::{self, Check};
-use crate::sql::{Dialect, comment, ddl};
+use crate::sql::{Dialect, additions, comment, ddl};
 
 impl Migration {
     /// The text of `migration.sql`. If a step needs the tool, all of it is a comment, so that no client
@@ -40,6 +40,10 @@ impl Migration {
         }
         let last_resort = (self.dialect == Dialect::Sqlite).then(|| Check::roll_back_unless_passed(checks));
         text += "\n";
+        if self.dialect == Dialect::Sqlite && !self.disturbed.is_empty() {
+            text += &comment("A rename fails if a view or trigger no longer works.");
+            text += &self.statements([additions::SQLITE_COMPILE_ALL.into()]);
+        }
         text += &self.statements(last_resort.into_iter().chain([Check::drop_table()]));
         text + &self.guarded(alter::COMMIT)
     }

@@ -72,14 +72,9 @@ pub(super) fn plan(
     for index in &old_indexes {
         planner.sql(Effect::Locks, format!("Drop the index {}", index.name), [old.drop_index(index)]);
     }
-    let new_keys = planner.drop_foreign_keys(&disturbed);
+    let new_keys = planner.drop_foreign_keys();
     planner.steps.extend(renames.iter().map(|step| Step { table: None, ..step.clone() }));
-    let none = disturbed.iter().filter(|own| own.fate != Fate::Altered || dialect == Dialect::Postgres);
-    let none: Vec<String> = none.map(|own| additions::are_none(&own.table, dialect)).collect();
-    if !none.is_empty() {
-        let description = "Check that nothing of the user's is lost with a table or column".into();
-        planner.add(Effect::None, description, Work::Checks(Check::NoAdditions, none));
-    }
+    planner.guard_additions(&disturbed, !created.is_empty());
 
     planner.stage = Stage::Change;
     planner.clear(&disturbed);
@@ -148,7 +143,14 @@ impl Planner<'_> {
             let fate = matching
                 .successor(old)
                 .map_or(Some(Fate::Dropped), |new| self.rename_columns(new, &mut table));
-            disturbed.extend(fate.map(|fate| Disturbed { table: Table { name, ..table }, old_name, fate }));
+            let lost = matching.successor(old).into_iter().flat_map(|new| matching.dropped_columns(new));
+            let lost_columns = lost.map(|index| table.columns[index].name.clone()).collect();
+            disturbed.extend(fate.map(|fate| Disturbed {
+                table: Table { name, ..table },
+                old_name,
+                fate,
+                lost_columns,
+            }));
         }
         for (old, from, to) in moves {
             let work = Work::Sql(vec![alter::rename_table(&from, &to)]);
@@ -194,30 +196,55 @@ impl Planner<'_> {
     }
 
     /// PostgreSQL empties no table that a foreign key refers to. Gives the statements that add keys again.
-    fn drop_foreign_keys(&mut self, disturbed: &[Disturbed]) -> Vec<String> {
+    fn drop_foreign_keys(&mut self) -> Vec<String> {
         let matching = self.matching;
         if self.dialect == Dialect::Sqlite {
             return Vec::new();
         }
-        let is_disturbed = |name: &Arc<str>| disturbed.iter().any(|own| own.old_name == *name);
-        let (mut drops, mut kept) = (Vec::new(), Vec::new());
-        for (old, table) in matching.old.iter().enumerate() {
+        let kept = |name: &str| matching.successor_of(name).filter(|&new| matching.is_kept(new));
+        let (mut drops, mut whole) = (Vec::new(), Vec::new());
+        for table in &matching.old {
             let keys = || table.columns.iter().filter_map(|own| Some((&own.name, own.references.as_ref()?)));
-            if is_disturbed(&table.name) || keys().any(|(_, parent)| is_disturbed(parent)) {
-                drops.extend(
-                    keys().map(|(column, parent)| alter::drop_foreign_key(&table.name, column, parent)),
-                );
-            } else {
-                kept.extend(matching.successor(old));
+            let stays = |&new: &usize| {
+                keys().all(|(_, parent)| kept(parent).is_some())
+                    && matching.pairs(new).all(|(old, new)| matching.refer_alike(old, new))
+            };
+            match kept(&table.name).filter(stays) {
+                Some(new) => whole.push(new),
+                None => drops
+                    .extend(keys().map(|(own, parent)| alter::drop_foreign_key(&table.name, own, parent))),
             }
         }
         self.sql(Effect::Locks, "Drop the foreign keys of the tables that change".into(), drops);
-        let others = matching.new.iter().enumerate().filter(|(new, _)| !kept.contains(new));
+        let others = matching.new.iter().enumerate().filter(|(new, _)| !whole.contains(new));
         others.flat_map(|(_, table)| table.foreign_keys(self.dialect)).collect()
     }
 
+    /// A script cannot keep what the tool can, so it stops where there is any.
+    fn guard_additions(&mut self, disturbed: &[Disturbed], creates: bool) {
+        let mut lists = Vec::new();
+        for Disturbed { table, fate, lost_columns, .. } in disturbed {
+            lists.extend((*fate != Fate::Altered).then(|| additions::list(table, self.dialect)));
+            if self.dialect == Dialect::Postgres {
+                lists.extend((*fate == Fate::Dropped).then(|| additions::grants(&table.name)));
+                lists.extend(
+                    (!lost_columns.is_empty()).then(|| additions::dependents(&table.name, lost_columns)),
+                );
+            }
+        }
+        let needs_grants = creates && self.dialect == Dialect::Postgres;
+        lists.extend(needs_grants.then(|| additions::grants(&Design::own_table().name)));
+        if !lists.is_empty() {
+            let none = Work::Checks(
+                Check::NoAdditions,
+                lists.iter().map(|list| additions::are_none(list)).collect(),
+            );
+            self.add(Effect::None, "Check that nothing of yours goes with a table or column".into(), none);
+        }
+    }
+
     fn clear(&mut self, disturbed: &[Disturbed]) {
-        for Disturbed { table, old_name, fate } in disturbed {
+        for Disturbed { table, old_name, fate, .. } in disturbed {
             let (description, statement) = match (fate, self.dialect) {
                 (Fate::Altered, _) => continue,
                 (Fate::Dropped, _) => (format!("Drop the table {old_name}"), ddl::drop_table(&table.name)),
@@ -241,15 +268,7 @@ impl Planner<'_> {
             return self.sql(Effect::Locks, format!("Create the table {name}"), statements);
         }
         let Some(before) = disturbed.iter().find(|own| own.table.name == *name) else { return };
-        let is_gone = |(index, _): &(usize, _)| !origin.columns.contains(&Some(*index));
-        let gone: Vec<&str> = before
-            .table
-            .columns
-            .iter()
-            .enumerate()
-            .filter(is_gone)
-            .map(|(_, column)| &*column.name)
-            .collect();
+        let gone = &before.lost_columns;
         if !gone.is_empty() {
             let work = Work::Sql(gone.iter().map(|column| alter::drop_column(name, column)).collect());
             let effect = if dialect == Dialect::Sqlite { Effect::Rewrites } else { Effect::Locks };
