@@ -6,6 +6,7 @@ mod plan;
 mod postgres;
 mod sqlite;
 mod sqlite_functions;
+mod sqlite_insert;
 mod sqlite_plan;
 
 pub use database::{Access, Arguments, Database, Target};

@@ -6,7 +6,7 @@ use std::time::Duration;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode, OpenFlags, Statement};
 
-use super::{Access, Arguments, Database, sqlite_functions, sqlite_plan};
+use super::{Access, Arguments, Database, sqlite_functions, sqlite_insert, sqlite_plan};
 use crate::sql::ddl::{self, Table};
 use crate::sql::{Batch, Datum, Dialect, Printed, quote};
 use crate::workload::Value;
@@ -15,12 +15,16 @@ use crate::{Error, Result};
 /// How long to wait for another load to end.
 const PATIENCE: Duration = Duration::from_secs(600);
 
+/// An index is sorted in runs of the cache's size, each on a thread of its own with that much memory.
+const BEGIN_WRITE: &str = "PRAGMA cache_size = -12288; PRAGMA threads = 2; BEGIN IMMEDIATE";
+
 pub(super) struct Sqlite {
     connection: Connection,
     /// A file that we made, and remove again unless something is committed to it.
     fresh: Option<PathBuf>,
     /// While a temporary table is filled: whether the connection could only read before.
     was_reading: bool,
+    has_new_tables: bool,
 }
 
 impl Sqlite {
@@ -34,7 +38,7 @@ impl Sqlite {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let (flags, begin) = match access {
             Access::Read => (flags, "PRAGMA query_only = ON; BEGIN"),
-            Access::Write => (flags | OpenFlags::SQLITE_OPEN_CREATE, "BEGIN IMMEDIATE"),
+            Access::Write => (flags | OpenFlags::SQLITE_OPEN_CREATE, BEGIN_WRITE),
         };
         // With a folder in front, no name is taken for a URI or for `:memory:`.
         let connection = Connection::open_with_flags(Path::new(".").join(path), flags).map_err(failure)?;
@@ -78,12 +82,15 @@ impl Sqlite {
     }
 
     fn start(connection: Connection, begin: &str, fresh: Option<PathBuf>) -> Result<Self> {
-        let mut database = Self { connection, fresh, was_reading: false };
+        let mut database = Self { connection, fresh, was_reading: false, has_new_tables: false };
         database.connection.busy_timeout(PATIENCE).map_err(failure)?;
         database.connection.set_prepared_statement_cache_capacity(4096);
         sqlite_functions::add_missing(&database.connection).map_err(failure)?;
         // The shredder keeps the foreign keys, and checking them again would double the time of a load.
         database.execute("PRAGMA foreign_keys = OFF; PRAGMA cache_size = -32768")?;
+        // With any limit, even one never reached, ANALYZE takes no samples for `sqlite_stat4`. Only some builds
+        // read those, and the advice is costed for those that do not.
+        database.execute("PRAGMA analysis_limit = 2147483647")?;
         database.execute(begin)?;
         Ok(database)
     }
@@ -151,27 +158,12 @@ impl Database for Sqlite {
         self.connection.pragma_update(None, "query_only", self.was_reading).map_err(failure)
     }
 
+    fn expect_new_tables(&mut self, are_new: bool) {
+        self.has_new_tables = are_new;
+    }
+
     fn insert(&mut self, tables: &[Table], batch: &Batch) -> Result<()> {
-        let mut statements: Vec<_> = tables.iter().map(|_| None).collect();
-        for (table, row) in batch.rows() {
-            let statement = match &mut statements[table] {
-                Some(statement) => statement,
-                empty => {
-                    empty.insert(self.connection.prepare_cached(&tables[table].insert(1)).map_err(failure)?)
-                }
-            };
-            for (index, datum) in (1..).zip(row) {
-                let value = match datum {
-                    Datum::Null => ValueRef::Null,
-                    Datum::Integer(number) => ValueRef::Integer(number),
-                    Datum::Number(number) => ValueRef::Real(number),
-                    Datum::Text(text) => ValueRef::Text(text.as_bytes()),
-                };
-                statement.raw_bind_parameter(index, value).map_err(failure)?;
-            }
-            statement.raw_execute().map_err(failure)?;
-        }
-        Ok(())
+        sqlite_insert::insert(&self.connection, tables, batch, self.has_new_tables).map_err(failure)
     }
 
     fn has(&mut self, name: &str) -> Result<bool> {
@@ -191,13 +183,6 @@ impl Database for Sqlite {
         for table in tables {
             let sql = "INSERT INTO sqlite_stat1 SELECT ?1, NULL, '1' WHERE ?1 NOT IN (SELECT tbl FROM sqlite_stat1)";
             self.connection.execute(sql, [&*table.name]).map_err(failure)?;
-        }
-        // Only some builds read these samples, and the advice is costed for those that do not.
-        for table in tables.iter().filter(|_| self.connection.table_exists(None, "sqlite_stat4") == Ok(true))
-        {
-            self.connection
-                .execute("DELETE FROM sqlite_stat4 WHERE tbl = ?", [&*table.name])
-                .map_err(failure)?;
         }
         self.execute("ANALYZE sqlite_schema")
     }

@@ -45,10 +45,6 @@ pub fn drop_column(table: &str, column: &str) -> String {
     format!("ALTER TABLE {} DROP COLUMN {}", quote(table), quote(column))
 }
 
-pub fn drop_index_if_there(name: &str) -> String {
-    format!("DROP INDEX IF EXISTS {}", quote(name))
-}
-
 /// On PostgreSQL.
 pub fn add_column(table: &str, column: &ColumnDefinition) -> String {
     let (name, type_name) = (quote(&column.name), postgres::type_name(column.column_type));

@@ -76,14 +76,16 @@ impl Table {
         self.columns.iter().find(|own| *own.name == *column).map(|own| own.column_type)
     }
 
-    /// One statement that takes `rows` rows as parameters.
-    pub fn insert(&self, rows: usize) -> String {
+    /// One statement that takes `rows` rows as parameters, on SQLite. If it `may_stop` halfway, no journal is kept
+    /// to undo it; but the table's triggers would then fail at conflicts that they mean to ignore.
+    pub fn insert(&self, rows: usize, may_stop: bool) -> String {
         let hole = |own: &ColumnDefinition| {
             if own.column_type == ColumnType::Compressed { "xml_deflate(?)" } else { "?" }
         };
         let row = format!("({})", self.columns.iter().map(hole).collect::<Vec<_>>().join(", "));
         let columns = names(self.columns.iter().map(|column| &column.name));
-        format!("INSERT INTO {} ({columns}) VALUES {}", quote(&self.name), vec![row; rows].join(", "))
+        let verb = if may_stop { "INSERT OR FAIL" } else { "INSERT" };
+        format!("{verb} INTO {} ({columns}) VALUES {}", quote(&self.name), vec![row; rows].join(", "))
     }
 
     /// Deletes the rows whose first column lies in a range.

@@ -172,8 +172,9 @@ fn shred_all(
 ) {
     let mut deliver =
         |batch| sender.send(Message::Rows(batch)).map_err(|_| Error::system("the load has ended"));
+    let mut shredder = Shredder::new(layout, "", next_id, &mut deliver);
     for (index, (file, name)) in files.iter().zip(names).enumerate() {
-        let mut shredder = Shredder::new(layout, name, next_id, &mut deliver);
+        shredder.restart(name, next_id);
         let read =
             read_document_with_progress(file, resolver, &mut shredder, options.progress.unwrap_or(&|_| {}));
         let message = match read.and_then(|_| shredder.finish()) {

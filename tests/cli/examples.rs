@@ -44,7 +44,7 @@ fn the_checked_in_report_is_current() {
 
 #[test]
 fn the_commands_in_the_docs_run() {
-    for page in ["README.md", "docs/commands.md"] {
+    for page in ["README.md", "docs/commands.md", "docs/migration.md"] {
         let (project, text) = (checkout(), std::fs::read_to_string(repository(page)).unwrap());
         let blocks = text.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
         assert!(blocks.flat_map(str::lines).filter(|line| run_line(&project, line)).count() >= 4, "{page}");

@@ -10,6 +10,7 @@ use crate::store::catalog::{number, texts};
 use crate::{Error, Result};
 
 /// What was found on the disturbed tables, between taking it out of the way and bringing it back.
+#[derive(Default)]
 pub(super) struct Additions {
     found: Vec<Addition>,
     /// Those that every old table has, which a role needs on the new ones too to go on working.
@@ -31,23 +32,43 @@ struct Addition {
 pub(in crate::store) struct References(Vec<([String; 2], u64)>);
 
 impl Additions {
-    /// The grants that all tables of a design share.
-    pub fn common_grants(database: &mut dyn Database, design: &Design) -> Result<Vec<[String; 3]>> {
-        let mut common: Option<Vec<[String; 3]>> = None;
-        for table in design.definitions().iter().filter(|_| design.layout.dialect == Dialect::Postgres) {
-            let own = texts(database, &additions::grants(&table.name))?;
-            common.get_or_insert_with(|| own.clone()).retain(|grant| own.contains(grant));
+    /// Call it before any change.
+    pub fn survey(database: &mut dyn Database, plan: &Migration, old: &Design) -> Result<Self> {
+        let mut additions = Self::default();
+        if plan.disturbed.is_empty() && plan.created.is_empty() && plan.dropped_views.is_empty() {
+            return Ok(additions);
         }
-        Ok(common.unwrap_or_default())
+        additions.compiled = plan.dialect == Dialect::Sqlite && compile(database)?.is_none();
+        for (index, table) in
+            old.definitions().iter().enumerate().filter(|_| plan.dialect == Dialect::Postgres)
+        {
+            let own = texts(database, &additions::grants(&table.name))?;
+            match index {
+                0 => additions.grants = own,
+                _ => additions.grants.retain(|grant| own.contains(grant)),
+            }
+        }
+        for name in &plan.dropped_views {
+            // We know none of its columns, and a load would empty one that the user had added.
+            let table = Table { name: name.clone(), ..Design::own_table() };
+            let all: Vec<[String; 4]> = if database.has(name)? {
+                texts(database, &additions::list(&table, plan.dialect))?
+            } else {
+                Vec::new()
+            };
+            if let Some([kind, own, _, _]) = all.iter().find(|[kind, ..]| kind != "column") {
+                return Err(refusal(&format!("the {kind} {own} on {name}")));
+            }
+        }
+        Ok(additions)
     }
 
     /// Call it once the tables have their new names.
-    pub fn set_aside(
-        database: &mut dyn Database,
-        plan: &Migration,
-        grants: Vec<[String; 3]>,
-    ) -> Result<Self> {
-        let (mut found, mut lost) = (Vec::<Addition>::new(), Vec::new());
+    pub fn set_aside(&mut self, database: &mut dyn Database, plan: &Migration) -> Result<()> {
+        if plan.disturbed.is_empty() {
+            return Ok(());
+        }
+        let (found, grants, mut lost) = (&mut self.found, &self.grants, Vec::new());
         for Disturbed { table, old_name, fate, lost_columns } in &plan.disturbed {
             // SQLite itself refuses to drop a column that anything uses.
             let all = match fate {
@@ -85,9 +106,8 @@ impl Additions {
             .try_for_each(|own| database.execute(&own.remove))?;
         let mut ours: Vec<Table> = plan.disturbed.iter().map(|own| own.table.clone()).collect();
         ours.extend(plan.stored.definitions());
-        let references = References::find(database, &ours)?;
-        let compiled = plan.dialect == Dialect::Sqlite && compile(database)?.is_none();
-        Ok(Self { found, grants, references, compiled })
+        self.references = References::find(database, &ours)?;
+        Ok(())
     }
 
     /// Call it once the tables are those of the new design.

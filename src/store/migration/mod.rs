@@ -4,6 +4,7 @@ mod additions;
 mod matching;
 mod plan;
 mod reading;
+mod renames;
 mod run;
 mod script;
 mod spool;

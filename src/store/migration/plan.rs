@@ -22,8 +22,10 @@ pub struct Migration {
     pub steps: Vec<Step>,
     /// The old tables whose rows or columns go, as they are named once the steps that prepare are done.
     pub(super) disturbed: Vec<Disturbed>,
-    /// The new tables that continue no old one.
+    /// The new tables that continue no old one, views among them.
     pub(super) created: Vec<Arc<str>>,
+    /// The views and tables of paths that go, perhaps to be made again.
+    pub(super) dropped_views: Vec<Arc<str>>,
     /// The tables that the shredder fills, by their place in the new layout's definitions.
     pub(super) shredded: Vec<usize>,
     /// Whether anything but indexes and the stored design changes.
@@ -74,8 +76,8 @@ pub(super) enum Work {
     Shred,
     /// Inserts those of one table.
     Fill,
-    /// Renews the planner's statistics.
-    Analyze(Vec<Table>),
+    /// Renews the planner's statistics for whole tables, and on SQLite for single indexes.
+    Analyze(Vec<Table>, Vec<Arc<str>>),
 }
 
 #[derive(Debug, Clone)]

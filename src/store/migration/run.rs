@@ -1,5 +1,7 @@
 //! Migrates a database, in one transaction that is checked before it commits.
 
+use std::sync::Arc;
+
 use super::Migration;
 use super::additions::Additions;
 use super::plan::{Stage, Step, Work};
@@ -7,6 +9,7 @@ use super::reading::{Digests, digests, reshred};
 use super::spool::Spool;
 use crate::engine::{Access, Database, Target};
 use crate::sql::alter::{self, Check};
+use crate::sql::ddl;
 use crate::store::catalog::number;
 use crate::store::widener::Widener;
 use crate::store::{Design, Store};
@@ -93,31 +96,38 @@ impl<'a> Run<'a> {
         Self { plan, database, old, digests: None, counts: None, spool: None }
     }
 
-    /// The rows of each new table, if any move. It writes nothing.
+    /// The rows of each new table, as far as any move. It writes nothing.
     fn count(mut self) -> Result<Vec<u64>> {
-        if self.plan.steps.iter().any(|step| step.needs_tool() || step.table.is_some()) {
+        let steps = &self.plan.steps;
+        if !self.plan.is_plain()
+            || (self.plan.changes_tables && steps.iter().any(|step| step.table.is_some()))
+        {
             self.shred(&[])?;
         }
-        Ok(self.counts.unwrap_or_default())
+        self.counts.take().map_or_else(|| self.count_reordered(), Ok)
+    }
+
+    /// Where only indexes change, the rows that move are those of a table that is clustered.
+    fn count_reordered(&mut self) -> Result<Vec<u64>> {
+        let moves = |name: &Arc<str>| self.plan.steps.iter().any(|step| step.table.as_ref() == Some(name));
+        let names = self.plan.stored.layout.stored_tables().map(|stored| &stored.table.name);
+        names
+            .map(|name| if moves(name) { number(self.database, &alter::count(name)) } else { Ok(0) })
+            .collect()
     }
 
     fn all(mut self) -> Result<Vec<u64>> {
         let plan = self.plan;
-        let mut grants = Vec::new();
-        if !plan.changes_tables {
-            return plan.steps.iter().try_for_each(|step| self.step(step)).map(|()| Vec::new());
-        } else if plan.is_plain() {
+        if plan.changes_tables && plan.is_plain() {
             self.digests = Some(digests(self.database, &self.old.layout)?);
         }
-        if !plan.disturbed.is_empty() || !plan.created.is_empty() {
-            grants = Additions::common_grants(self.database, self.old)?;
-        }
+        let mut additions = Additions::survey(self.database, plan, self.old)?;
         self.stage(Stage::Prepare)?;
-        let additions = Additions::set_aside(self.database, plan, grants)?;
+        additions.set_aside(self.database, plan)?;
         self.stage(Stage::Change)?;
         additions.restore(self.database, plan)?;
         self.stage(Stage::Finish)?;
-        self.verify()
+        if plan.changes_tables { self.verify() } else { self.count_reordered() }
     }
 
     fn stage(&mut self, stage: Stage) -> Result<()> {
@@ -135,7 +145,10 @@ impl<'a> Run<'a> {
             Work::Checks(Check::Start | Check::NoAdditions, _) => Ok(()),
             Work::Shred => return self.shred(&self.plan.shredded),
             Work::Fill => self.fill(),
-            Work::Analyze(tables) => self.database.analyze(tables),
+            Work::Analyze(tables, indexes) => indexes
+                .iter()
+                .try_for_each(|index| self.database.execute(&ddl::analyze(index)))
+                .and_then(|()| self.database.analyze(tables)),
         };
         done.map_err(|error| error.context(format!("at the step \"{}\"", step.description)))
     }

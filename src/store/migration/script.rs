@@ -32,15 +32,16 @@ impl Migration {
                     checks += conditions.len();
                     self.statements(conditions.iter().map(|condition| check.statement(condition)))
                 }
-                Work::Analyze(tables) => {
-                    self.statements(tables.iter().map(|table| ddl::analyze(&table.name)))
+                Work::Analyze(tables, indexes) => {
+                    let names = tables.iter().map(|table| &table.name).chain(indexes);
+                    self.statements(names.map(|name| ddl::analyze(name)))
                 }
                 Work::Shred | Work::Fill => String::new(),
             };
         }
         let last_resort = (self.dialect == Dialect::Sqlite).then(|| Check::roll_back_unless_passed(checks));
         text += "\n";
-        if self.dialect == Dialect::Sqlite && !self.disturbed.is_empty() {
+        if self.dialect == Dialect::Sqlite && !(self.disturbed.is_empty() && self.dropped_views.is_empty()) {
             text += &comment("A rename fails if a view or trigger no longer works.");
             text += &self.statements([additions::SQLITE_COMPILE_ALL.into()]);
         }

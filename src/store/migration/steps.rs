@@ -7,8 +7,9 @@ use std::sync::Arc;
 
 use super::matching::{Matching, Rows};
 use super::plan::{Disturbed, Effect, Fate, Migration, Stage, Step, Work};
+use super::renames::new_names;
 use crate::sql::alter::{self, Check, Conversion};
-use crate::sql::ddl::{self, ColumnDefinition, Index, Table};
+use crate::sql::ddl::{self, ColumnDefinition, Index, IndexKind, Table};
 use crate::sql::{Dialect, additions};
 use crate::store::Design;
 use crate::{Error, Result};
@@ -27,7 +28,7 @@ pub(super) fn plan(
     let shredded: Vec<usize> =
         tables().filter(|&table| matches!(matching.origins[table].rows, Rows::Shredded)).collect();
     let created = tables().filter(|&table| matching.origins[table].table.is_none());
-    let created: Vec<Arc<str>> = created.map(|table| matching.new[table].name.clone()).collect();
+    let mut created: Vec<Arc<str>> = created.map(|table| matching.new[table].name.clone()).collect();
     let changes_tables = !(renames.is_empty() && disturbed.is_empty() && created.is_empty());
     // An index stays where nothing about its table changes.
     let is_touched = |name: &str| {
@@ -43,14 +44,24 @@ pub(super) fn plan(
         a.indexes.iter().filter(|index| !stays(index)).cloned().collect()
     };
     let (old_indexes, new_indexes) = (lacking(old, &stored), lacking(&stored, old));
+    let dropped_views: Vec<Arc<str>> =
+        old_indexes.iter().filter(|own| is_table(own)).map(|own| own.name.clone()).collect();
+    // A view that widening has made impossible is not made again.
+    created.extend(
+        new_indexes
+            .iter()
+            .filter(|own| is_table(own) && stored.create_index(own) != Some(stored.drop_index(own)))
+            .map(|own| own.name.clone()),
+    );
+    let keeps_readers_out = changes_tables || !created.is_empty() || !dropped_views.is_empty();
     let (from, design_table) = (old.fingerprint(), Design::own_table());
 
     if dialect == Dialect::Postgres {
-        let whom = if changes_tables { "loads and queries" } else { "loads" };
+        let whom = if keeps_readers_out { "loads and queries" } else { "loads" };
         planner.sql(
             Effect::None,
             format!("Wait for other {whom}"),
-            [alter::lock(&design_table.name, changes_tables)],
+            [alter::lock(&design_table.name, keeps_readers_out)],
         );
     }
     let start = vec![alter::has_fingerprint(&design_table.name, &from, dialect)];
@@ -70,7 +81,11 @@ pub(super) fn plan(
     }
     planner.gather();
     for index in &old_indexes {
-        planner.sql(Effect::Locks, format!("Drop the index {}", index.name), [old.drop_index(index)]);
+        planner.sql(
+            Effect::Locks,
+            format!("Drop the {} {}", noun(index), index.name),
+            [old.drop_index(index)],
+        );
     }
     let new_keys = planner.drop_foreign_keys();
     planner.steps.extend(renames.iter().map(|step| Step { table: None, ..step.clone() }));
@@ -80,30 +95,30 @@ pub(super) fn plan(
     planner.clear(&disturbed);
     tables().for_each(|table| planner.define(table, &disturbed));
     tables().for_each(|table| planner.fill(table));
-    for index in &new_indexes {
-        let astray = || Error::input(format!("the design has no table for its index {}", index.name));
-        let description = format!("Create the index {} on {}", index.name, index.table);
-        planner.sql(Effect::Locks, description, [stored.create_index(index).ok_or_else(astray)?]);
-    }
-    let is_stale = |&table: &usize| {
-        !matching.is_kept(table) || new_indexes.iter().any(|index| index.table == matching.new[table].name)
-    };
-    let stale: Vec<Table> = tables().filter(is_stale).map(|table| matching.new[table].clone()).collect();
-    if !stale.is_empty() {
-        planner.add(Effect::None, "Renew the planner's statistics".into(), Work::Analyze(stale));
-    }
+    planner.create_indexes(&stored, &new_indexes)?;
     planner.sql(Effect::Locks, "Add the foreign keys".into(), new_keys);
 
     planner.stage = Stage::Finish;
     // A reader whose snapshot is older than the emptied tables must not find the design that they had.
-    let forget = match dialect == Dialect::Postgres && changes_tables {
+    let forget = match dialect == Dialect::Postgres && keeps_readers_out {
         true => alter::truncate([&design_table.name].into_iter()),
         false => alter::delete_all(&design_table.name),
     };
-    let record = alter::insert_design(&design_table, stored.format_version, &stored.to_line()?, dialect);
+    let record = alter::insert_design(&design_table, stored.format(), &stored.to_line()?, dialect);
     planner.sql(Effect::None, "Record the new design".into(), [forget, record]);
     let (to, steps) = (stored.fingerprint(), planner.steps);
-    Ok(Migration { dialect, from, to, steps, disturbed, created, shredded, changes_tables, stored })
+    Ok(Migration {
+        dialect,
+        from,
+        to,
+        steps,
+        disturbed,
+        created,
+        dropped_views,
+        shredded,
+        changes_tables,
+        stored,
+    })
 }
 
 struct Planner<'a> {
@@ -287,6 +302,39 @@ impl Planner<'_> {
         );
     }
 
+    /// Views come last, since their statements need the indexes and the statistics.
+    fn create_indexes(&mut self, design: &Design, indexes: &[Index]) -> Result<()> {
+        let (matching, dialect) = (self.matching, self.dialect);
+        let create = |planner: &mut Self, index: &Index| {
+            let astray = || Error::input(format!("the design has no table for its index {}", index.name));
+            let work = Work::Sql(vec![design.create_index(index).ok_or_else(astray)?]);
+            let place = if is_table(index) { String::new() } else { format!(" on {}", index.table) };
+            let step =
+                planner.add(Effect::Locks, format!("Create the {} {}{place}", noun(index), index.name), work);
+            if index.kind == IndexKind::Clustering {
+                (step.effect, step.table) = (Effect::Rewrites, Some(index.table.clone()));
+            }
+            Ok(())
+        };
+        indexes.iter().filter(|index| !is_table(index)).try_for_each(|index| create(self, index))?;
+        let (mut tables, mut alone) = (Vec::new(), Vec::new());
+        for (new, table) in matching.new.iter().enumerate() {
+            let mut own =
+                indexes.iter().filter(|index| index.table == table.name && !is_table(index)).peekable();
+            match (matching.is_kept(new), dialect) {
+                (true, Dialect::Sqlite) => {
+                    alone.extend(own.filter(|own| own.is_ordered()).map(|own| own.name.clone()))
+                }
+                (true, Dialect::Postgres) => tables.extend(own.peek().map(|_| table.clone())),
+                (false, _) => tables.push(table.clone()),
+            }
+        }
+        if !(tables.is_empty() && alone.is_empty()) {
+            self.add(Effect::None, "Renew the planner's statistics".into(), Work::Analyze(tables, alone));
+        }
+        indexes.iter().filter(|index| is_table(index)).try_for_each(|index| create(self, index))
+    }
+
     fn fill(&mut self, new: usize) {
         let table = &self.matching.new[new];
         let (name, stage) = (&table.name, stage(new));
@@ -318,36 +366,15 @@ impl Planner<'_> {
     }
 }
 
+fn is_table(index: &Index) -> bool {
+    matches!(index.kind, IndexKind::View { .. } | IndexKind::Listing { .. })
+}
+
+fn noun(index: &Index) -> &'static str {
+    if is_table(index) { "table" } else { "index" }
+}
+
 /// The temporary table in which a new table's rows wait.
 fn stage(table: usize) -> String {
     format!("xml_moving_{table}")
-}
-
-/// An item's place in its list, its name, and the name that it gets.
-type Rename = (usize, Arc<str>, Arc<str>);
-
-/// Gives each item the name that it wishes for, and moves one with no wish off the `wanted` names. Returns the
-/// names that they end with, and the renames in an order in which no name is taken twice.
-fn new_names<'a>(
-    wishes: Vec<(&Arc<str>, Option<&Arc<str>>)>,
-    wanted: impl Iterator<Item = &'a Arc<str>>,
-) -> (Vec<Arc<str>>, Vec<Rename>) {
-    // SQLite ignores case.
-    let wanted: Vec<String> = wanted.map(|name| name.to_lowercase()).collect();
-    let mut names: Vec<Arc<str>> = wishes.iter().map(|(name, _)| Arc::clone(name)).collect();
-    let mut renames = Vec::new();
-    let mut rename = |index: usize, to: Arc<str>| {
-        if names[index] != to {
-            renames.push((index, std::mem::replace(&mut names[index], to.clone()), to));
-        }
-    };
-    for (index, (name, wish)) in wishes.iter().enumerate() {
-        if *wish != Some(*name) && wanted.contains(&name.to_lowercase()) {
-            rename(index, format!("xml_old_{index}").into());
-        }
-    }
-    for (index, (_, wish)) in wishes.iter().enumerate() {
-        wish.iter().for_each(|&wish| rename(index, wish.clone()));
-    }
-    (names, renames)
 }

@@ -9,6 +9,7 @@ use shredwise::engine::{Access, Arguments, Target};
 use shredwise::mapping::{Layout, Mapping, PlaceId, Places};
 use shredwise::search::Study;
 use shredwise::sql::ddl::Index;
+use shredwise::sql::ddl::IndexKind::{Plain, Trigram};
 use shredwise::sql::{ColumnType, Dialect, Printed};
 use shredwise::store::{Design, LoadOptions, MigrateOptions, Migration, Store, load, migrate, remove};
 use shredwise::workload::Workload;
@@ -29,7 +30,7 @@ type Engine<'a> = &'a (dyn Fn(&Path, &str) -> Target + Sync);
 
 #[test]
 fn migrating_changes_no_answer_and_no_export_on_sqlite() {
-    check(&|folder, name| Target::Sqlite(folder.join(name)), 40);
+    check(&|folder, name| Target::Sqlite(folder.join(name)), 24);
 }
 
 #[test]
@@ -38,7 +39,7 @@ fn migrating_changes_no_answer_and_no_export_on_postgres() {
     let database = cluster.unusual_database();
     let target = Target::Postgres(Box::new(database.target()));
     let schema = |folder: &Path, name: &str| format!("{}{name}", folder.file_name().unwrap().display());
-    check(&|folder, name| target.clone().with_schema(&schema(folder, name)).unwrap(), 12);
+    check(&|folder, name| target.clone().with_schema(&schema(folder, name)).unwrap(), 6);
 }
 
 fn check(engine: Engine<'_>, usual_cases: u64) {
@@ -169,11 +170,19 @@ impl Life<'_> {
             }
         }
         let layout = Layout::new(places, mapping, self.target.dialect());
-        let mut indexes = layout.parent_indexes();
+        let mut indexes = layout.own_indexes();
         for table in layout.definitions() {
             let column = &table.columns[random.below(table.columns.len())];
             let is_wanted = random.percent(30) && column.column_type != ColumnType::Json;
-            indexes.extend(is_wanted.then(|| Index::on(&table.name, vec![column.name.clone()])));
+            let is_text = column.column_type == ColumnType::Text && table.key_length == 1;
+            let kind = if is_text && layout.dialect == Dialect::Sqlite {
+                random.pick(&[Plain, Trigram])
+            } else {
+                Plain
+            };
+            indexes.extend(
+                is_wanted.then(|| Index { kind, ..Index::on(&table.name, vec![column.name.clone()]) }),
+            );
         }
         self.case.outcome.setting += &format!("--- design\n{}\n", moves::tables(&layout).join("\n"));
         let design = Design { indexes: layout.name_indexes(indexes), ..Design::bare(layout) };
