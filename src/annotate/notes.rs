@@ -168,7 +168,7 @@ pub fn read_notes(
             "{} decisions in the annotated schema are about paths that are not in use, such as {first}",
             strays.len()
         ))
-        .remedy("give the documents that the schema was annotated for")
+        .remedy("correct the paths, or give the documents that the schema was annotated for")
     };
     let located = |notice: Notice, path: &str| Notice { location: locate(path), ..notice };
     let mut warnings: Vec<Notice> =
@@ -282,7 +282,10 @@ fn set(
         ("aside", Some(index)) => {
             mapping[id].attributes_aside.extend(value.parse::<bool>().ok()?.then_some(index))
         }
-        ("column", attribute) => places[id].field_mut(attribute)?.column = Some(name?),
+        ("column", attribute) => {
+            let field = places[id].field_mut(attribute)?;
+            (field.column, field.used) = (Some(name?), true);
+        }
         ("type", attribute) => {
             let value_type = value.parse().ok()?;
             places[id]

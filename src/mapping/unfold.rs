@@ -28,11 +28,26 @@ pub struct Mentions {
     pairs: BTreeSet<(Name, Name)>,
     attributes: BTreeSet<Name>,
     roots: BTreeSet<Name>,
+    /// The paths of an annotated schema: the elements from the root down, and perhaps an attribute.
+    noted: Vec<(Vec<Name>, Option<Name>)>,
 }
 
 impl Mentions {
     pub fn is_root(&self, name: &Name) -> bool {
         self.roots.contains(name)
+    }
+
+    /// Asks for a place for just this path. They are made in the order of asking, which is that of their columns.
+    pub fn add_noted(&mut self, expr: &Expr) {
+        let Expr::Path(path) = expr else { return };
+        let names = |wanted: Axis| {
+            path.steps.iter().filter_map(move |step| match step {
+                Step::Axis { axis, test: NodeTest::Name(name), .. } if *axis == wanted => Some(name.clone()),
+                _ => None,
+            })
+        };
+        self.roots.extend(names(Axis::Child).next());
+        self.noted.push((names(Axis::Child).collect(), names(Axis::Attribute).next()));
     }
 
     pub fn add(&mut self, expr: &Expr) {
@@ -87,6 +102,9 @@ impl Places {
         let mut unfolder = Unfolder { schema: &schema, profile, places, paths: Vec::new() };
         unfolder.add(None, Name::default(), Schema::DOCUMENT, Occurs::Once);
         unfolder.follow_sample();
+        let noted: FxHashSet<(PlaceId, &Name)> = (mentions.noted.iter())
+            .filter_map(|(elements, attribute)| unfolder.follow(elements).zip(attribute.as_ref()))
+            .collect();
 
         let sampled: FxHashSet<&Name> = profile.paths.iter().map(|path| &path.name).collect();
         unfolder.extend(MOST_UNUSED_PLACES, |parent, child| {
@@ -102,7 +120,7 @@ impl Places {
             let is_root = outermost.contains(&child.type_id) && !schema[child.type_id].is_leaf();
             !recursive.contains(&child.type_id) && (parent.parent.is_some() || is_root)
         });
-        if is_whole { whole } else { unfolder }.finish(mentions, is_whole)
+        if is_whole { whole } else { unfolder }.finish(mentions, &noted, is_whole)
     }
 }
 
@@ -169,6 +187,15 @@ impl Unfolder<'_> {
         Some(links.len() - 1)
     }
 
+    /// The place of the path with these names, if the schema has it and there is room.
+    fn follow(&mut self, names: &[Name]) -> Option<PlaceId> {
+        let schema = self.schema;
+        names.iter().try_fold(Places::DOCUMENT, |place, name| {
+            let link = self.link(place, schema[self.places[place].type_id].child(name)?)?;
+            Some(self.places[place].links[link].place)
+        })
+    }
+
     /// The most frequent paths go first, so that it is the rare ones that find no room.
     fn follow_sample(&mut self) {
         let (schema, profile) = (self.schema, self.profile);
@@ -217,7 +244,7 @@ impl Unfolder<'_> {
     }
 
     /// Gives each place its counts and fields. A field's type is chosen over all places of one element type.
-    fn finish(mut self, mentions: &Mentions, is_whole: bool) -> Places {
+    fn finish(mut self, mentions: &Mentions, noted: &FxHashSet<(PlaceId, &Name)>, is_whole: bool) -> Places {
         let (schema, profile) = (self.schema, self.profile);
         let mut by_place: FxHashMap<(usize, Option<&Name>), Values> = FxHashMap::default();
         let mut by_type: FxHashMap<(TypeId, Option<&Name>), Values> = FxHashMap::default();
@@ -254,7 +281,8 @@ impl Unfolder<'_> {
             let element = &schema[place.type_id];
             let attributes =
                 element.attributes.iter().map(|a| field(Some(&a.name), a.value_type, a.required));
-            let attributes = attributes.filter(|field| field.used || is_whole).collect();
+            let is_noted = |field: &Field| noted.contains(&(PlaceId(index as u32), &field.name));
+            let attributes = attributes.filter(|field| field.used || is_whole || is_noted(field)).collect();
             let is_compact = paths.iter().all(|&path| profile[path].widest_subtree <= WIDEST_MIXED);
             // Where a wildcard admits text and the sample has none, a column would only repeat the children's.
             let is_container = element.is_indented

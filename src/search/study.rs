@@ -181,10 +181,8 @@ fn mentions(workload: &Workload, requests: &[Request], notes: &[Note]) -> Mentio
     asked
         .chain(workload.annotations.iter().map(|annotation| &annotation.path))
         .for_each(|expr| mentions.add(expr));
-    // With no sample, the notes are all that tells which paths were in use.
-    let noted = notes.iter().filter(|_| workload.documents.is_empty());
-    noted
-        .filter_map(|note| xpath::parse(&note.path, &workload.namespaces).ok())
-        .for_each(|path| mentions.add(&path));
+    // The workload that put a noted path to use may have changed since.
+    let noted = notes.iter().filter_map(|note| xpath::parse(&note.path, &workload.namespaces).ok());
+    noted.for_each(|path| mentions.add_noted(&path));
     mentions
 }

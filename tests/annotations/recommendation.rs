@@ -66,6 +66,19 @@ fn a_numbering_inside_general_storage_is_stated_too() {
 }
 
 #[test]
+fn a_path_that_only_an_annotation_put_to_use_comes_back_without_it() {
+    let names: Vec<String> = (0..450).map(|n| format!("v{n}")).collect();
+    let optional = |name: &String| element(name, r#"minOccurs="0""#, &[]);
+    let project = birds("", "");
+    project.write("s.xsd", xsd(&element("vast", "", &names.iter().map(optional).collect::<Vec<_>>())));
+    project.write("doc.xml", "<vast><v1>a</v1></vast>");
+    project.append("w.yaml", "annotations: [{path: /vast/v9, table: rare}, {path: /vast/v0, column: first}]");
+    project.run(ADVISE, &[]);
+    assert_eq!(project.tables(), ["rare(value)", "vast(v1, first)"]);
+    project.round_trips(QUERIES);
+}
+
+#[test]
 fn an_edit_holds_also_inside_a_fragment_that_has_a_strategy() {
     let project = birds(r#"usermap:SCHEMA="hybrid""#, "");
     project.run(ADVISE, &[]);

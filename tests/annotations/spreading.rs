@@ -189,6 +189,17 @@ fn a_costly_annotation_holds_and_the_report_says_what_it_costs() {
 }
 
 #[test]
+fn the_search_does_not_undo_the_inlining_of_a_repeated_element() {
+    let queries = "queries: [\"//ship[name = 's7']/@id\"]\n";
+    let project =
+        advised(&[queries, "annotations: [{path: //ship, store: inline}]\npropagate: off"].concat());
+    assert_has(
+        &project.read("out/schema.annotated.xsd"),
+        &[r#"/ships/ship" store="outline" inline-first="8""#],
+    );
+}
+
+#[test]
 fn however_many_proposals_there_are_each_path_names_just_its_elements() {
     let record = |n: usize| format!("<r{n} xmlns='urn:r'><v>a</v><w{n}>b</w{n}><k><v x='1'/></k></r{n}>");
     let project = ships("annotations: [{path: /all/first, store: outline}]\npropagate: {threshold: 1}");

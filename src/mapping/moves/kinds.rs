@@ -53,7 +53,7 @@ impl Move {
             Self::Inline(group) => inline::inline(places, mapping, group),
             Self::Outline(group) => inline::outline(places, mapping, group),
             Self::RepetitionSplit(group, copies) => repetition::split(places, mapping, group, *copies),
-            Self::RepetitionMerge(group) => repetition::merge(mapping, group),
+            Self::RepetitionMerge(group) => repetition::merge(places, mapping, group),
             Self::TypeSplit(group) => types::split(places, mapping, group),
             Self::TypeMerge(group) => types::merge(places, mapping, group),
             Self::UnionDistribution(group) => union::distribute(places, mapping, group),

@@ -18,7 +18,7 @@ pub(super) fn split(places: &Places, mapping: &mut Mapping, group: &[PlaceId], c
         .then(|| group.iter().for_each(|&place| mapping[place].copies = copies))
 }
 
-pub(super) fn merge(mapping: &mut Mapping, group: &[PlaceId]) -> Option<()> {
-    group.iter().for_each(|&place| mapping[place].copies = 0);
-    Some(())
+pub(super) fn merge(places: &Places, mapping: &mut Mapping, group: &[PlaceId]) -> Option<()> {
+    let is_free = group.iter().all(|&place| !places[place].pins.storage);
+    is_free.then(|| group.iter().for_each(|&place| mapping[place].copies = 0))
 }
