@@ -1,6 +1,7 @@
 //! The main job: from a workload to a folder of advice.
 
 use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::Args;
@@ -12,6 +13,9 @@ use shredwise::workload::Workload;
 
 use super::console::Console;
 use super::watcher::Watcher;
+
+/// The exit status with which `--check` recommends a change.
+const CHANGE: u8 = 3;
 
 #[derive(Args, Default, PartialEq)]
 pub struct Advise {
@@ -43,6 +47,19 @@ pub struct Advise {
     /// Answers that differ between them are an error. The database is left as it is.
     #[arg(long)]
     pub verify: bool,
+    /// Start from the deployed design in this folder, and recommend only what pays for moving the data
+    ///
+    /// Names stay as they are. The report tells what has changed, and migration.sql leads to the new design.
+    #[arg(long, value_name = "DIR")]
+    pub baseline: Option<PathBuf>,
+    /// Exit with status 3 if a change to the baseline is worth making
+    ///
+    /// Nothing is written, unless --out names a folder other than the baseline.
+    #[arg(long, requires = "baseline")]
+    pub check: bool,
+    /// A change to the baseline must pay for itself within this many queries and writes [default: 10000000]
+    #[arg(long, value_name = "OPERATIONS", requires = "baseline", value_parser = clap::value_parser!(u64).range(1..))]
+    pub horizon: Option<u64>,
     /// End the search after this long, with the best design so far
     ///
     /// Ctrl-C during the search does the same; a second one exits.
@@ -53,15 +70,17 @@ pub struct Advise {
     pub seed: Option<u64>,
 }
 
-pub fn advise(arguments: Advise, console: &mut Console) -> Result<()> {
+pub fn advise(arguments: Advise, console: &mut Console, status: &mut ExitCode) -> Result<()> {
     let mut options = Options::default();
     options.strategy = arguments.strategy.as_deref().map(str::parse).transpose()?.unwrap_or_default();
     options.target = arguments.db.as_deref().map(Target::parse).transpose()?;
     options.seed = arguments.seed.unwrap_or_default();
     options.time_limit = arguments.time_limit;
     options.verify = arguments.verify;
+    options.baseline = arguments.baseline;
+    options.horizon = arguments.horizon;
     let workload = Workload::read(&arguments.workload.unwrap_or_default())?;
-    let folder = arguments.out.unwrap_or_else(|| Path::new("reports").join(&workload.name));
+    let usual = (!arguments.check).then(|| Path::new("reports").join(&workload.name));
 
     let watcher = Watcher::new(console, Some(options.stop.clone()));
     let advice = search::advise(workload, &options, &watcher)?;
@@ -69,13 +88,26 @@ pub fn advise(arguments: Advise, console: &mut Console) -> Result<()> {
 
     report::warnings(&advice).iter().for_each(|warning| console.warn(warning));
     let report = Report::new(&advice);
-    report::write(&advice, &report, &folder)?;
+    let checked = advice.revision.as_ref().filter(|_| arguments.check);
+    let folder =
+        arguments.out.or(usual).filter(|out| checked.is_none_or(|own| !is_same_folder(out, &own.folder)));
+    folder.iter().try_for_each(|folder| report::write(&advice, &report, folder))?;
+    if checked.is_some_and(|revision| revision.reason.is_some()) {
+        *status = CHANGE.into();
+    }
     if !console.is_quiet() {
         console.print(&(report.to_terminal() + "\n"))?;
         console.finish()?;
     }
-    console.status(&format!("The design is in {}, with its report in report.html.", folder.display()));
+    if let Some(folder) = folder {
+        console.status(&format!("The design is in {}, with its report in report.html.", folder.display()));
+    }
     Ok(())
+}
+
+fn is_same_folder(a: &Path, b: &Path) -> bool {
+    let [a, b] = [a, b].map(|path| Path::new(".").join(path).canonicalize().ok());
+    a.is_some() && a == b
 }
 
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {

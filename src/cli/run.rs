@@ -26,11 +26,13 @@ pub fn run() -> ExitCode {
     }
     let arguments = Arguments::parse();
     let mut console = Console::new(arguments.quiet);
-    let outcome = on_large_stacks(|| dispatch(arguments, &mut console)).and_then(|()| console.finish());
+    let mut status = ExitCode::SUCCESS;
+    let outcome =
+        on_large_stacks(|| dispatch(arguments, &mut console, &mut status)).and_then(|()| console.finish());
     match outcome {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => status,
         // The reader has all that it wants, as with `| head`.
-        Err(_) if console.is_closed() => ExitCode::SUCCESS,
+        Err(_) if console.is_closed() => status,
         Err(error) => {
             console.error(&error);
             ExitCode::from(if matches!(error.kind(), ErrorKind::Input | ErrorKind::Unsupported) {
@@ -42,9 +44,10 @@ pub fn run() -> ExitCode {
     }
 }
 
-fn dispatch(arguments: Arguments, console: &mut Console) -> Result<()> {
+/// `status` is for a run that does not fail.
+fn dispatch(arguments: Arguments, console: &mut Console, status: &mut ExitCode) -> Result<()> {
     match arguments.command {
-        None => advise::advise(arguments.advise, console),
+        None => advise::advise(arguments.advise, console, status),
         Some(_) if arguments.advise != Advise::default() => {
             Err(Error::input("options for advising stand before a command")
                 .remedy("advise in a run of its own, and put a command's options after its name"))

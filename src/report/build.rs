@@ -34,6 +34,7 @@ impl Report {
             decisions: advice.steps.iter().map(|step| decision(step, workload)).collect(),
             annotations: super::Annotations::new(advice),
             verification: super::Verification::new(advice),
+            revision: super::Revision::new(advice, &writes(advice)),
             queries: queries(advice),
             writes: writes(advice),
             tables: tables(chosen),

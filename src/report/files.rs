@@ -6,8 +6,11 @@ use super::Report;
 use super::folder::{Files, Folder};
 use super::query_file::query_file;
 use crate::search::Advice;
-use crate::store::Design;
+use crate::store::{Design, Migration};
 use crate::{Error, Result};
+
+/// Where the design that a migration starts from is kept, for going back.
+const PREVIOUS: &str = "previous";
 
 /// Writes the design, its SQL and `report` into `folder`, in place of an earlier advice there.
 ///
@@ -38,7 +41,15 @@ fn files(advice: &Advice, report: &Report, folder: &Path) -> Result<Files> {
         let layout = chosen.layout.version(cost.forms.version).unwrap_or(&chosen.layout);
         (format!("queries/{}.sql", query.name), query_file(query, &cost.translation, layout))
     });
-    Ok(fixed.map(|(name, text)| (name.to_owned(), text)).into_iter().chain(schemas).chain(queries).collect())
+    let mut files: Files =
+        fixed.map(|(name, text)| (name.to_owned(), text)).into_iter().chain(schemas).chain(queries).collect();
+    if let Some(revision) = &advice.revision {
+        files.insert(Migration::FILE_NAME.into(), revision.plan.sql());
+        let earlier =
+            Design { documents: Vec::new(), schema_folders: Vec::new(), ..revision.earlier.clone() };
+        files.insert(format!("{PREVIOUS}/{}", Design::FILE_NAME), earlier.to_json()?);
+    }
+    Ok(files)
 }
 
 /// The way from `folder`, which has no links in it, to `path`. A file keeps its name even if it is a link.

@@ -2,6 +2,7 @@
 
 mod annotations;
 mod build;
+mod changes;
 mod families;
 mod figures;
 mod files;
@@ -12,12 +13,14 @@ mod markdown;
 mod measured;
 mod model;
 mod query_file;
+mod revision;
 mod risks;
 mod summary;
 mod swap;
 mod terminal;
 
 pub use annotations::Annotations;
+pub use changes::Change;
 pub use families::Family;
 pub use figures::counted;
 pub use files::write;
@@ -27,4 +30,5 @@ pub use model::{
     Alternative, Choice, Column, Decision, Effect, Estimate, Index, Input, Query, Report, Search, Table,
     Warning, Write,
 };
+pub use revision::{Declined, MigrationStep, Revision};
 pub use risks::warnings;

@@ -28,6 +28,9 @@ pub struct Report {
     /// Only with `--verify`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub verification: Option<super::Verification>,
+    /// Only with `--baseline`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub revision: Option<super::Revision>,
     pub queries: Vec<Query>,
     pub writes: Vec<Write>,
     pub tables: Vec<Table>,

@@ -3,14 +3,18 @@
 use std::fmt;
 
 use super::figures::{NOTICEABLE, change, counted, percent, size, speedup, time};
-use super::{Effect, Grid, Index, Report, Verification, Warning};
+use super::{Effect, Grid, Index, Report, Revision, Verification, Warning};
 
 /// A decision lists this many queries on each side, and counts the rest.
 const EFFECTS_SHOWN: usize = 4;
 
 impl Report {
-    /// How the design compares with the baseline.
+    /// How the design compares with the deployed one, or else with the baseline.
     pub fn verdict(&self) -> String {
+        self.revision.as_ref().map_or_else(|| self.against_baseline(), Revision::verdict)
+    }
+
+    fn against_baseline(&self) -> String {
         let Self { design, baseline, .. } = self;
         let gain = speedup(baseline.estimated_ns, design.estimated_ns);
         let (now, before) = (time(design.estimated_ns), time(baseline.estimated_ns));
@@ -58,7 +62,12 @@ impl Report {
 
     /// What stands in place of the decisions if there are none.
     pub(super) fn no_decisions(&self) -> &'static str {
-        "The tables are those of hybrid inlining, with any annotations applied."
+        match self.revision {
+            Some(_) => {
+                "The tables and indexes are those of the deployed design, as far as the schema allows."
+            }
+            None => "The tables are those of hybrid inlining, with any annotations applied.",
+        }
     }
 
     /// The tables of the short views, with their headings. Empty ones are left out.
@@ -75,13 +84,15 @@ impl Report {
 
     /// What options have added to the verdict, a paragraph each.
     pub(super) fn findings(&self) -> Vec<String> {
-        self.verification.iter().map(Verification::verdict).collect()
+        let revised = self.revision.iter().map(Revision::price);
+        revised.chain(self.verification.iter().map(Verification::verdict)).collect()
     }
 
     /// The tables that options or a mixed collection have added, each with its heading and a remark.
     pub(super) fn further_grids(&self) -> Vec<(&'static str, &'static str, Grid)> {
         let about = "The kinds of document in the sample, each with the queries that can match it.";
-        let mut grids = vec![("Families", about, super::Family::grid(&self.families))];
+        let mut grids = self.revision.as_ref().map_or(Vec::new(), Revision::grids);
+        grids.push(("Families", about, super::Family::grid(&self.families)));
         if let Some(Verification { measurements, .. }) = &self.verification {
             let remark = "Measured on the sample as it is, with the estimates for it in brackets.";
             grids.push(("Measured designs", remark, measurements.design_grid()));

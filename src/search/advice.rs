@@ -1,10 +1,11 @@
 //! The advice: a design, the baseline that it is judged against, and the steps from one to the other.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::{Steering, Strategy, Study, Verification};
+use super::{Revision, Steering, Strategy, Study, Verification};
 use crate::engine::Target;
 use crate::error::Notice;
 use crate::mapping::{Layout, Mapping};
@@ -25,6 +26,10 @@ pub struct Options {
     pub stop: Arc<AtomicBool>,
     /// The finalists are built on the sample and timed, and the fastest is the advice.
     pub verify: bool,
+    /// The folder of the deployed design. The advice is then a change to that, or none.
+    pub baseline: Option<PathBuf>,
+    /// Within so many operations such a change must pay for moving the data, if not within ten million.
+    pub horizon: Option<u64>,
 }
 
 /// Hears how the work goes. It may be called from several threads.
@@ -52,10 +57,12 @@ pub struct Advice {
     pub chosen: Outcome,
     /// [`Strategy::BASELINE`], under the same annotations and space limit.
     pub baseline: Outcome,
-    /// The moves that lead from the baseline's mapping to the chosen one, in the order in which they were made.
+    /// The moves that lead to the chosen mapping from the baseline's, or from the deployed one, in order.
     pub steps: Vec<Step>,
     pub steering: Steering,
     pub verification: Option<Verification>,
+    /// With [`Options::baseline`].
+    pub revision: Option<Revision>,
     /// How many mappings were costed.
     pub candidates: usize,
     /// The time limit or an interrupt ended the search.
@@ -128,6 +135,9 @@ pub struct Step {
 impl Advice {
     /// The chosen design. Its paths are as the workload has them, from the working folder.
     pub fn design(&self) -> Design {
-        self.chosen.design(&self.study, self.strategy)
+        match &self.revision {
+            Some(revision) => revision.design.clone(),
+            None => self.chosen.design(&self.study, self.strategy),
+        }
     }
 }

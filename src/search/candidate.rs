@@ -93,7 +93,10 @@ impl Evaluator<'_> {
     }
 
     pub fn layout(&self, mapping: &Mapping) -> Layout {
-        Layout::new(&self.study.places, mapping, self.dialect)
+        match &self.study.deployed {
+            Some(deployed) => deployed.layout(&self.study.places, mapping),
+            None => Layout::new(&self.study.places, mapping, self.dialect),
+        }
     }
 
     fn menu(

@@ -2,18 +2,21 @@
 
 use super::{IndexCost, Outcome};
 use crate::sql::Dialect;
-use crate::sql::ddl::IndexKind;
+use crate::sql::ddl::{Index, IndexKind};
 
 /// Fewer rows than this lie on few pages however they are ordered.
 const MANY_ROWS: f64 = 50.0;
 
-/// Clusters a table by the B-tree through which every query reads it, if one of them reads many rows.
-pub(super) fn cluster(outcome: &mut Outcome) {
+/// Clusters a table by the B-tree through which every query reads it, if one of them reads many rows. An index
+/// that is `deployed` stays as it is.
+pub(super) fn cluster(outcome: &mut Outcome, deployed: &[Index]) {
     let Outcome { layout, indexes, queries, .. } = outcome;
-    let mut clustered = Vec::new();
+    let kept = indexes.iter().filter(|own| own.index.kind == IndexKind::Clustering);
+    let mut clustered: Vec<_> = kept.map(|own| own.index.table.clone()).collect();
     for IndexCost { index, users, .. } in indexes.iter_mut().filter(|own| !own.is_key) {
         let is_fit = layout.dialect == Dialect::Postgres
             && index.kind == IndexKind::Plain
+            && !deployed.contains(index)
             && index.only.is_empty()
             && layout
                 .definition_of(&index.table)

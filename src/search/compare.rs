@@ -51,7 +51,7 @@ pub fn compare(
     progress: &dyn Progress,
 ) -> Result<Comparison> {
     let arena = arena(&workload, options)?;
-    let setting = Setting::new(workload, options, progress)?;
+    let setting = Setting::new(workload, None, options, progress)?;
     let oracle = setting.oracle()?;
     let mut first = Start { evaluator: setting.evaluator(&*oracle, progress), tuned: None };
     let (mut entrants, mut searches, mut refused) = (Vec::new(), Vec::new(), Vec::new());

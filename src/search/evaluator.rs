@@ -41,12 +41,16 @@ pub(super) struct Evaluator<'a> {
     pub translations: Translations,
     /// Of the queries, then of the writes. They add up to 1.
     pub weights: Vec<f64>,
+    /// If set, leaving the deployed design is charged, spread over so many operations.
+    pub horizon: Option<f64>,
     pub learnt: Arc<Learnt>,
 }
 
 pub(super) struct Learnt {
     pub menus: Memory<u64, Served>,
     estimates: Memory<(u64, Judge), Estimate>,
+    /// What it costs to move from the deployed design.
+    pub moves: Memory<u64, f64>,
     mappings_costed: AtomicUsize,
     has_given_up: AtomicBool,
 }
@@ -351,6 +355,7 @@ impl Default for Learnt {
         Self {
             menus: Memory::new(MENUS_KEPT),
             estimates: Memory::new(ESTIMATES_KEPT),
+            moves: Memory::new(ESTIMATES_KEPT),
             mappings_costed,
             has_given_up,
         }

@@ -2,6 +2,7 @@
 
 mod advice;
 mod answers;
+mod baseline;
 mod candidate;
 mod clock;
 mod clustering;
@@ -32,6 +33,7 @@ mod verify;
 mod worth;
 
 pub use advice::{Advice, IndexCost, Options, Outcome, Progress, QueryCost, Step, TableSize};
+pub use baseline::{Declined, Drift, Reason, Revision, Shift};
 pub use compare::{Comparison, Effort, compare};
 pub use families::Membership;
 pub use labelled::labelled_examples;

@@ -13,7 +13,12 @@ pub(super) fn outcome(evaluator: &Evaluator<'_>, Tuned { candidate, costing }: &
     let all: Vec<Index> = candidate.keys.iter().chain(&costing.indexes).cloned().collect();
     // The search took shortcuts, and the figures that are reported must have none.
     let costing = &evaluator.cost(candidate, costing.indexes.clone(), Judge::Engine)?;
-    let (named, mut queries) = (layout.name_indexes(all.clone()), Vec::new());
+    let deployed = evaluator.study.deployed.as_ref();
+    let named = match deployed {
+        Some(deployed) => deployed.name_indexes(layout, all.clone()),
+        None => layout.name_indexes(all.clone()),
+    };
+    let mut queries = Vec::new();
     for (number, (menu, (dish, estimate))) in candidate.menus.iter().zip(&costing.queries).enumerate() {
         let request = &evaluator.study.requests[number];
         let dish = &menu.dishes[*dish];
@@ -68,7 +73,7 @@ pub(super) fn outcome(evaluator: &Evaluator<'_>, Tuned { candidate, costing }: &
         cost: costing.score.cost,
         bytes: costing.score.bytes,
     };
-    super::clustering::cluster(&mut outcome);
+    super::clustering::cluster(&mut outcome, deployed.map_or(&[], |own| &own.design().indexes));
     Ok(outcome)
 }
 
@@ -87,6 +92,10 @@ impl Outcome {
             census: Census::new(&self.layout, &study.places),
             ..Design::bare(self.layout.clone())
         }
+    }
+
+    pub(super) fn rows(&self, table: &str) -> Option<f64> {
+        self.tables.iter().find(|own| *own.name == *table).map(|own| own.rows)
     }
 
     /// The indexes beyond the keys, as a search knows them.

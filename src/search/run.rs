@@ -1,5 +1,6 @@
 //! From a workload to its advice.
 
+use super::baseline::{Earlier, HORIZON, revise};
 use super::evaluator::{Evaluator, Tuned};
 use super::finish::finish;
 use super::measure::arena;
@@ -25,19 +26,31 @@ pub(super) struct Finalist {
 }
 
 /// Recommends a design for `workload`.
-pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) -> Result<Advice> {
+pub fn advise(mut workload: Workload, options: &Options, progress: &dyn Progress) -> Result<Advice> {
+    let earlier = options.baseline.as_deref().map(Earlier::read).transpose()?;
+    earlier.iter().try_for_each(|earlier| earlier.settle_engine(&mut workload, options))?;
     let arena = options.verify.then(|| arena(&workload, options)).transpose()?;
-    let (setting, strategy) = (Setting::new(workload, options, progress)?, options.strategy);
-    let oracle = setting.oracle()?;
+    let (setting, strategy) = (Setting::new(workload, earlier, options, progress)?, options.strategy);
+    let (study, oracle) = (&setting.study, setting.oracle()?);
     let evaluator = setting.evaluator(&*oracle, progress);
     let is_bounded = begin(&evaluator, strategy)?;
     let first = start(&evaluator)?;
     let baseline = outcome(&evaluator, &first)?;
-    let Trail { best, steps, rivals } = search(&evaluator, strategy, || Ok(first))?;
-    let mut finalist = complete(&evaluator, strategy, best, steps)?;
+    let (mut finalist, rivals, revised) = match &study.deployed {
+        Some(deployed) => {
+            let horizon = options.horizon.map_or(HORIZON, |operations| operations.max(1) as f64);
+            let revised = revise(&evaluator, deployed, (strategy, horizon), first)?;
+            (revised.chosen.clone(), Vec::new(), Some(revised))
+        }
+        None => {
+            let Trail { best, steps, rivals } = search(&evaluator, strategy, || Ok(first))?;
+            (complete(&evaluator, strategy, best, steps)?, rivals, None)
+        }
+    };
     let (cut_short, candidates) = (evaluator.is_cut_short(), evaluator.mappings_costed());
-    let mut warnings = check(&setting.study, &finalist.outcome)?;
-    let unconstrained = is_bounded.then(|| {
+    let mut warnings = check(study, &finalist.outcome)?;
+    // A revision also forgoes what is not worth the move, which is not the annotations' doing.
+    let unconstrained = (is_bounded && revised.is_none()).then(|| {
         steering::unconstrained(&evaluator, |free| {
             admit(free, strategy)?;
             Ok(search(free, strategy, || start(free))?.best)
@@ -47,20 +60,39 @@ pub fn advise(workload: Workload, options: &Options, progress: &dyn Progress) ->
     if let Some(arena) = arena {
         let mut finalists = vec![(strategy.to_string(), finalist)];
         finalists.extend(runners_up(&evaluator, strategy, rivals)?);
-        let plain = Finalist { outcome: baseline.clone(), steps: Vec::new(), trials: Vec::new() };
-        finalists.push((Strategy::BASELINE.to_string(), plain));
+        finalists.push(match &revised {
+            Some(revised) => ("deployed".into(), revised.least.clone()),
+            None => {
+                let plain = Finalist { outcome: baseline.clone(), steps: Vec::new(), trials: Vec::new() };
+                (Strategy::BASELINE.to_string(), plain)
+            }
+        });
         // A fixed strategy is the user's own choice.
         let (winner, proof) =
             verify(&evaluator, &arena, finalists, !matches!(strategy, Strategy::Fixed { .. }))?;
-        warnings = check(&setting.study, &winner.outcome)?;
+        warnings = check(study, &winner.outcome)?;
         (finalist, verification) = (winner, Some(proof));
     }
     let Finalist { outcome: chosen, steps, trials } = finalist;
+    let settled = revised.zip(study.deployed.as_ref());
+    let revision =
+        settled.map(|(revised, deployed)| revised.settle(study, deployed, strategy, &chosen)).transpose()?;
     let steering = Steering { unconstrained: unconstrained.flatten(), trials };
     drop(oracle);
     let mut study = setting.study;
     study.warnings.extend(warnings);
-    Ok(Advice { study, strategy, chosen, baseline, steps, steering, verification, candidates, cut_short })
+    Ok(Advice {
+        study,
+        strategy,
+        chosen,
+        baseline,
+        steps,
+        steering,
+        verification,
+        revision,
+        candidates,
+        cut_short,
+    })
 }
 
 /// Whether the search can finish. One that cannot is refused, unless a time limit will end it.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::baseline::Earlier;
 use super::candidate::Translations;
 use super::clock::Clock;
 use super::evaluator::Evaluator;
@@ -23,14 +24,19 @@ pub(super) struct Setting {
 }
 
 impl Setting {
-    pub fn new(workload: Workload, options: &Options, progress: &dyn Progress) -> Result<Self> {
+    pub fn new(
+        workload: Workload,
+        earlier: Option<Earlier>,
+        options: &Options,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
         let (clock, dialect) = (Clock::start(options), dialect(&workload, options));
         let server = match &options.target {
             // A server that will not plan is found out before the documents are read.
             Some(Target::Postgres(target)) => PostgresPlanner::new(target).map(|_| Some(target.clone()))?,
             _ => None,
         };
-        let mut study = Study::new(workload, options.seed, progress)?;
+        let mut study = Study::after(earlier, workload, options.seed, progress)?;
         let is_assumed = study.profile.assumed;
         if dialect == Dialect::Postgres && (server.is_none() || is_assumed) {
             let (lack, remedy) = match server {
@@ -72,6 +78,7 @@ impl Setting {
             scale: workload.scale,
             translations: Translations::default(),
             weights: weights().map(|weight| weight / total).collect(),
+            horizon: None,
             learnt: Arc::default(),
         }
     }

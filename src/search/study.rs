@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::Progress;
+use super::baseline::{Deployed, Earlier};
 use crate::annotate::Decisions;
 use crate::error::Notice;
 use crate::mapping::{Layout, Mapping, Mentions, Places, Scheme};
@@ -11,7 +12,7 @@ use crate::profile::{self, Profile};
 use crate::schema::{Note, Schema};
 use crate::translate::Request;
 use crate::workload::{Query, Workload};
-use crate::xml::Resolver;
+use crate::xml::{Name, Resolver};
 use crate::{Result, annotate, schema, store, xpath};
 
 /// With no `space_limit`, a design may take this many times the XML's size, and at least the second figure.
@@ -32,6 +33,7 @@ pub struct Study {
     /// One for each query of the workload.
     pub requests: Vec<Request>,
     pub warnings: Vec<Notice>,
+    pub(super) deployed: Option<Deployed>,
     /// The schema lets any element be a root only because a DTD names none.
     has_dtd_roots: bool,
 }
@@ -39,6 +41,16 @@ pub struct Study {
 impl Study {
     /// Reads the schema and, once, the documents.
     pub fn new(workload: Workload, seed: u64, progress: &dyn Progress) -> Result<Self> {
+        Self::after(None, workload, seed, progress)
+    }
+
+    /// The same, where a design is deployed already.
+    pub(super) fn after(
+        earlier: Option<Earlier>,
+        workload: Workload,
+        seed: u64,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
         let folder = |file: &PathBuf| {
             file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new(".")).to_owned()
         };
@@ -54,7 +66,9 @@ impl Study {
             loaded.notes.iter().cloned().partition(|note| *note == dtd_roots());
         let has_dtd_roots = loaded.origin == schema::Origin::Dtd || !any_root.is_empty();
 
-        let mut schema = loaded.schema.clone();
+        let mut schema =
+            earlier.as_ref().map_or_else(|| loaded.schema.clone(), |own| own.schema(&loaded.schema));
+        let was_root = |name: &Name| earlier.as_ref().is_some_and(|own| own.has_root(name));
         let profile = if workload.documents.is_empty() {
             let notice = Notice::new(format!(
                 "there are no documents, so the statistics are assumed: {}",
@@ -62,7 +76,7 @@ impl Study {
             ));
             warnings.push(notice.remedy("name some real ones under `documents`"));
             if has_dtd_roots {
-                schema.narrow_roots(|name| mentions.is_root(name));
+                schema.narrow_roots(|name| was_root(name) || mentions.is_root(name));
             }
             Profile::assume(&schema)
         } else {
@@ -80,7 +94,9 @@ impl Study {
 
         if has_dtd_roots && !profile.assumed {
             let sampled = &profile[Profile::DOCUMENT].children;
-            schema.narrow_roots(|name| sampled.iter().any(|root| profile[root.path].name == *name));
+            schema.narrow_roots(|name| {
+                was_root(name) || sampled.iter().any(|root| profile[root.path].name == *name)
+            });
         }
         if let Err(clash) = store::document_names(&workload.documents) {
             warnings.push(Notice {
@@ -89,10 +105,13 @@ impl Study {
             });
         }
 
-        let mut places = Places::unfold(schema, &profile, &mentions);
+        let mut places = match &earlier {
+            Some(earlier) => earlier.unfold(schema, &profile, &mentions, &workload),
+            None => Places::unfold(schema, &profile, &mentions),
+        };
         let mut start = Mapping::hybrid(&places);
         let decisions = Decisions::pin(&workload, (&loaded, &notes), &mut places, &mut start, &mut warnings)?;
-        Ok(Self {
+        let study = Self {
             workload,
             schema: loaded,
             schema_folders,
@@ -102,8 +121,10 @@ impl Study {
             decisions,
             requests,
             warnings,
+            deployed: None,
             has_dtd_roots,
-        })
+        };
+        Ok(Self { deployed: earlier.map(|earlier| Deployed::new(earlier, &study)), ..study })
     }
 
     /// The same without the user's decisions, if there are any.

@@ -42,7 +42,8 @@ impl Evaluator<'_> {
         let (old, new) = (&before.candidate, &after.candidate);
         let toll =
             LEAST_GAIN * before.costing.score.cost * (added_tables(old, new).max(1.0) + bulk(old, new));
-        Score { cost: after.costing.score.cost + toll, ..after.costing.score }
+        let moving = self.instalment(after) - self.instalment(before);
+        Score { cost: after.costing.score.cost + toll + moving, ..after.costing.score }
     }
 
     fn equip(&self, candidate: Candidate, physical: Physical<'_>) -> Result<Tuned> {

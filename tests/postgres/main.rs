@@ -7,6 +7,7 @@ mod engine;
 mod loading;
 mod migrating;
 mod querying;
+mod revising;
 #[path = "../support/postgres.rs"]
 mod server;
 mod support;

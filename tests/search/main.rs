@@ -1,8 +1,12 @@
 //! What the search chooses, and why.
 
+mod baseline;
 mod choices;
+mod command;
 mod families;
 mod limits;
+mod measuring;
+mod methods;
 
 use std::path::Path;
 

@@ -1,0 +1,205 @@
+#!/usr/bin/env python3
+"""The searches and their estimates, each figure from one run of `advise compare`.
+
+Pruning: IT-GP against IT-GR and IT-BT, in search time and estimated cost. IT-BT takes part where the schema is small
+enough for it, so some small workloads are generated too.
+Estimates: against the measured time of each query on each of several designs, and against their measured sizes.
+
+The exit status is 1 if a target is missed.
+"""
+
+import argparse
+import json
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+LEAST_TIME_SAVED = 0.80
+MOST_OVER_GREEDY = 0.05
+MOST_OVER_EXHAUSTIVE = 0.02
+LEAST_CORRELATION = 0.9
+MOST_SIZE_ERROR = 0.25
+DESIGNS = "it-gp,hybrid+indexes,hybrid,shared"
+RECORDS = 3000
+
+# A figure, and whether it meets its target.
+Cell = tuple[str, bool]
+
+
+@dataclass
+class Small:
+    name: str
+    root: str
+    record: Callable[[int, random.Random], str]
+    queries: list[dict[str, Any]]
+    settings: dict[str, Any]
+
+
+def words(draw: random.Random, count: int) -> str:
+    return " ".join(f"w{draw.randrange(2000)}" for _ in range(count))
+
+
+def repeated(name: str, count: int, value: Callable[[], object]) -> str:
+    return "".join(f"<{name}>{value()}</{name}>" for _ in range(count))
+
+
+SMALL = [
+    Small(
+        "repetition",
+        "shelf",
+        lambda n, draw: f"<book id='b{n}'><title>{words(draw, 5)}</title>"
+        + repeated("subject", draw.choice([1, 1, 2, 3]), lambda: f"s{draw.randrange(300)}")
+        + "</book>",
+        [
+            {"xpath": "//book[@id = $id]", "params": {"id": ["b7"]}, "columns": {"t": "title", "s": "subject[1]"}, "weight": 20},
+            {"xpath": "//book[subject = $s]/title", "params": {"s": ["s7"]}, "weight": 2},
+        ],
+        {},
+    ),
+    Small(
+        "keyed",
+        "map",
+        lambda n, draw: f"<way id='{n}'>"
+        + "".join(f"<tag k='k{k}' v='v{draw.randrange(500)}'/>" for k in draw.sample(range(6), 4))
+        + "</way>",
+        [
+            {"xpath": "//way[@id = $id]", "params": {"id": [7]}, "weight": 10},
+            {"xpath": "//way[tag[@k = 'k1']/@v = $v]", "params": {"v": ["v7"]}, "columns": {"id": "@id", "n": "count(tag)"}},
+        ],
+        {},
+    ),
+    Small(
+        "union",
+        "stock",
+        lambda n, draw: f"<kind{n % 3} key='k{n}'>{draw.randrange(1000)}</kind{n % 3}>",
+        [
+            {"xpath": "/stock/*[@key = $key]/text()", "params": {"key": ["k17"]}, "weight": 50},
+            {"xpath": "/stock/kind1[. = $price]/@key", "params": {"price": [7]}, "weight": 5},
+        ],
+        {},
+    ),
+    Small(
+        "cramped",
+        "posts",
+        lambda n, draw: f"<post n='{n}'><body>{words(draw, 25)}</body><score>{draw.randrange(100)}</score>"
+        + ("<closed>yes</closed>" if n % 10 else "")
+        + "</post>",
+        [
+            {"xpath": "count(//post[not(closed)][score > $least])", "params": {"least": [50]}},
+            {"xpath": "//post[@n = $n]/body/text()", "params": {"n": [7]}, "weight": 10},
+        ],
+        {"scale": 100, "space_limit": "58 MB"},
+    ),
+    Small(
+        "written",
+        "log",
+        lambda n, draw: f"<event at='{n}'><host>h{draw.randrange(200)}</host>"
+        + repeated("code", draw.choice([1, 1, 1, 2]), lambda: draw.randrange(900))
+        + "</event>",
+        [
+            {"xpath": "//event[host = $host]", "params": {"host": ["h7"]}, "columns": {"at": "@at", "code": "code[1]"}},
+            {"xpath": "count(//event[code = $code])", "params": {"code": [7]}},
+        ],
+        {"scale": 10, "writes": [{"insert": "/log/event", "weight": 20}]},
+    ),
+]
+
+
+def write_small(folder: Path, seed: int) -> list[Path]:
+    files = []
+    for small in SMALL:
+        draw = random.Random(seed)
+        records = "".join(small.record(n, draw) for n in range(RECORDS))
+        (folder / f"{small.name}.xml").write_text(f"<{small.root}>{records}</{small.root}>")
+        queries = [{"name": f"q{number}", **query} for number, query in enumerate(small.queries, 1)]
+        files.append(folder / f"{small.name}.yaml")
+        files[-1].write_text(json.dumps({"documents": [f"{small.name}.xml"], "queries": queries, **small.settings}))
+    return files
+
+
+def compare(binary: str, workload: Path, strategies: str, *options: str) -> dict[str, Any]:
+    command = [binary, "compare", "--quiet", "--format", "json", "--workload", str(workload), "--strategies", strategies]
+    done = subprocess.run([*command, *options], capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(f"{workload}: {done.stderr}")
+    comparison: dict[str, Any] = json.loads(done.stdout)
+    return comparison
+
+
+def pruning(comparison: dict[str, Any]) -> list[Cell]:
+    found = {design["name"]: design["search"] for design in comparison["designs"]}
+    pruned, greedy, exhaustive = found["it-gp"], found["it-gr"], found.get("it-bt")
+    saved = 1 - pruned["time_ns"] / greedy["time_ns"]
+    over = pruned["estimated_ns"] / greedy["estimated_ns"] - 1
+    cells = [(f"{search['time_ns'] / 1e9:.2f} s", True) for search in (pruned, greedy)]
+    cells += [(f"{saved:.1%}", saved >= LEAST_TIME_SAVED), (f"{over:+.1%}", over <= MOST_OVER_GREEDY)]
+    if not exhaustive:
+        return [*cells, ("too large", True)]
+    over = pruned["estimated_ns"] / exhaustive["estimated_ns"] - 1
+    note = f"{exhaustive['candidates']:,}" + (", cut short" if exhaustive["cut_short"] else "")
+    return [*cells, (f"{over:+.1%} ({note})", over <= MOST_OVER_EXHAUSTIVE)]
+
+
+def estimates(comparison: dict[str, Any]) -> list[Cell]:
+    designs, correlation = comparison["designs"], comparison["rank_correlation"]
+    ratios = [query["estimated_ns"] / query["measured_ns"] for design in designs for query in design["queries"]]
+    errors = {design["name"]: design["estimated_bytes"] / design["measured_bytes"] - 1 for design in designs}
+    worst = max(errors, key=lambda name: abs(errors[name]))
+    return [
+        (str(len(ratios)), True),
+        ("none", False) if correlation is None else (f"{correlation:.2f}", correlation >= LEAST_CORRELATION),
+        (f"{statistics.median(max(ratio, 1 / ratio) for ratio in ratios):.1f}x", True),
+        (f"{errors[worst]:+.0%} ({worst})", abs(errors[worst]) <= MOST_SIZE_ERROR),
+    ]
+
+
+def table(headings: list[str], workloads: list[Path], row: Callable[[Path], list[Cell]]) -> bool:
+    """Prints each row when it is ready. True if every target is met."""
+    print(f"\n| {' | '.join(headings)} |\n|---|{'--:|' * (len(headings) - 1)}")
+    are_met = True
+    for workload in workloads:
+        cells = row(workload)
+        texts = [text if is_met else f"{text} MISSED" for text, is_met in cells]
+        print(f"| {workload.stem} | {' | '.join(texts)} |", flush=True)
+        are_met &= all(is_met for _, is_met in cells)
+    return are_met
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("workloads", nargs="*", type=Path)
+    parser.add_argument("--bin", default="target/release/advise")
+    parser.add_argument("--only", choices=["pruning", "estimates"])
+    parser.add_argument("--postgres", metavar="URL", help="judge the estimates on this server too")
+    parser.add_argument("--designs", default=DESIGNS, metavar="A,B,...", help="for the estimates (default: %(default)s)")
+    parser.add_argument("--seed", type=int, default=1, help="for the generated documents")
+    parser.add_argument("--no-small", action="store_true", help="leave out the generated workloads")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="write those into this folder, and leave them")
+    arguments = parser.parse_args()
+    binary, are_met = arguments.bin, True
+    with tempfile.TemporaryDirectory() as scratch:
+        small = [] if arguments.no_small else write_small(arguments.keep or Path(scratch), arguments.seed)
+        if arguments.only != "estimates":
+            are_met &= table(
+                ["Pruning", "IT-GP", "IT-GR", "Time saved", "Cost over IT-GR", "Cost over IT-BT (mappings)"],
+                [*small, *arguments.workloads],
+                lambda workload: pruning(compare(binary, workload, "it-gp,it-gr,it-bt")),
+            )
+        engines = {"SQLite": [], **({"PostgreSQL": ["--db", arguments.postgres]} if arguments.postgres else {})}
+        for engine, options in engines.items() if arguments.only != "pruning" else []:
+            are_met &= table(
+                [f"Estimates on {engine}", "Pairs", "Rank correlation", "Median error", "Worst error in size"],
+                arguments.workloads or small,
+                lambda workload: estimates(compare(binary, workload, arguments.designs, *options)),
+            )
+    return 0 if are_met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

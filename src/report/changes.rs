@@ -1,0 +1,156 @@
+//! How the workload and the data differ from those of a deployed design.
+
+use std::collections::BTreeMap;
+
+use indicatif::HumanCount;
+use serde::{Deserialize, Serialize};
+
+use super::Write;
+use super::figures::size;
+use crate::search::{Revision, Study};
+use crate::store::NamedQuery;
+use crate::workload::{Parameter, Workload};
+
+const ABSENT: &str = "none";
+/// A share of the weight or an amount of data that changes by a smaller factor is not listed.
+const LISTED: f64 = 1.02;
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Change {
+    pub subject: String,
+    pub before: String,
+    pub after: String,
+}
+
+/// What only the earlier `report.json` tells, if the folder still has it.
+#[derive(Deserialize)]
+struct EarlierReport {
+    input: EarlierInput,
+    space_limit_bytes: u64,
+    writes: Vec<EarlierWrite>,
+}
+
+#[derive(Deserialize)]
+struct EarlierInput {
+    xml_bytes: u64,
+}
+
+#[derive(Deserialize)]
+struct EarlierWrite {
+    kind: String,
+    path: String,
+    weight: f64,
+}
+
+pub(super) fn workload_changes(workload: &Workload, revision: &Revision, writes: &[Write]) -> Vec<Change> {
+    let old = &revision.earlier.queries;
+    let new: Vec<NamedQuery> =
+        workload.queries.iter().map(|query| NamedQuery::new(query, Default::default())).collect();
+    let share =
+        |query: &NamedQuery, all: &[NamedQuery]| query.weight / all.iter().map(|own| own.weight).sum::<f64>();
+    let weight = |query: &NamedQuery, all: &[NamedQuery]| {
+        format!("weight {} ({:.1}%)", query.weight, share(query, all) * 100.0)
+    };
+    let mut changes = Vec::new();
+    for query in &new {
+        let Some(before) = old.iter().find(|own| own.name == query.name) else {
+            changes.push(Change::new(format!("{} is new", query.name), ABSENT, weight(query, &new)));
+            continue;
+        };
+        if text(before) != text(query) {
+            changes.push(Change::new(format!("{} is rewritten", query.name), text(before), text(query)));
+        }
+        if before.weight != query.weight && differ(share(before, old), share(query, &new)) {
+            changes.push(Change::new(
+                format!("{} has another weight", query.name),
+                weight(before, old),
+                weight(query, &new),
+            ));
+        }
+        if before.parameters != query.parameters {
+            let (then, now) = (values(&before.parameters), values(&query.parameters));
+            changes.push(Change::new(format!("{} has other typical values", query.name), then, now));
+        }
+    }
+    let gone = old.iter().filter(|before| new.iter().all(|query| query.name != before.name));
+    changes.extend(
+        gone.map(|before| Change::new(format!("{} is gone", before.name), weight(before, old), ABSENT)),
+    );
+    let Some(report) = earlier_report(revision) else { return changes };
+    let mut weights: BTreeMap<String, (f64, f64)> = BTreeMap::new();
+    report
+        .writes
+        .iter()
+        .for_each(|own| weights.entry(format!("{} {}", own.kind, own.path)).or_default().0 += own.weight);
+    writes
+        .iter()
+        .for_each(|own| weights.entry(format!("{} {}", own.kind, own.path)).or_default().1 += own.weight);
+    let spell = |weight: f64| if weight > 0.0 { format!("weight {weight}") } else { ABSENT.into() };
+    let changed = weights.into_iter().filter(|(_, (then, now))| differ(*then, *now));
+    changes.extend(changed.map(|(write, (then, now))| Change::new(write, spell(then), spell(now))));
+    changes
+}
+
+pub(super) fn data_changes(study: &Study, revision: &Revision) -> Vec<Change> {
+    let mut changes = Vec::new();
+    if let Some(report) = earlier_report(revision) {
+        let limit = study.workload.space_limit.map(|limit| ("Space limit", report.space_limit_bytes, limit));
+        let sizes = [("XML in production", report.input.xml_bytes, study.xml_bytes().round() as u64)]
+            .into_iter()
+            .chain(limit);
+        let changed = sizes.filter(|&(_, then, now)| differ(then as f64, now as f64));
+        changes.extend(changed.map(|(subject, then, now)| Change::new(subject, size(then), size(now))));
+    }
+    let Some(drift) = &revision.drift else { return changes };
+    if differ(drift.elements.0, drift.elements.1) {
+        let [then, now] =
+            [drift.elements.0, drift.elements.1].map(|count| HumanCount(count.round() as u64).to_string());
+        changes.push(Change::new("Elements in the sample", then, now));
+    }
+    let spell = |frequency: f64| match frequency {
+        0.0 => ABSENT.into(),
+        ..0.01 => format!("1 in {:.0} parents", 1.0 / frequency),
+        _ => format!("{frequency:.2} for each parent"),
+    };
+    changes.extend(
+        drift
+            .shifts
+            .iter()
+            .map(|own| Change::new(&*own.path, spell(own.frequency.0), spell(own.frequency.1))),
+    );
+    changes
+}
+
+impl Change {
+    fn new(subject: impl Into<String>, before: impl Into<String>, after: impl Into<String>) -> Self {
+        Self { subject: subject.into(), before: before.into(), after: after.into() }
+    }
+}
+
+fn earlier_report(revision: &Revision) -> Option<EarlierReport> {
+    serde_json::from_str(&crate::xml::read_text(&revision.folder.join("report.json")).ok()?).ok()
+}
+
+fn differ(a: f64, b: f64) -> bool {
+    a.max(b) > LISTED * a.min(b)
+}
+
+fn text(query: &NamedQuery) -> String {
+    let columns = query.columns.iter().map(|(heading, xpath)| format!("\n{heading}: {xpath}"));
+    query.xpath.clone() + &columns.collect::<String>() + if query.ordered { "" } else { "\nin any order" }
+}
+
+fn values(parameters: &[Parameter]) -> String {
+    let line = |own: &Parameter| {
+        format!(
+            "${}: {}",
+            own.name,
+            own.typical.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+        )
+    };
+    if parameters.is_empty() {
+        ABSENT.into()
+    } else {
+        parameters.iter().map(line).collect::<Vec<_>>().join("\n")
+    }
+}

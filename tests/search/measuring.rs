@@ -1,0 +1,122 @@
+//! `--verify` and `advise compare`. No test here depends on how long anything takes.
+
+use serde_json::Value;
+
+use crate::command::{Folder, assert_has};
+use crate::records;
+
+const WORKLOAD: &str = "documents: [d.xml]\nscale: 100\nqueries:
+  - {name: way, xpath: '//way[@id = $id]', params: {id: [7, 8]}, weight: 9}
+  - {name: named, xpath: //way, columns: {name: 'tag[@k = \"name\"]/@v', tags: count(tag)}, ordered: false}
+  - {name: every, xpath: '//way[@id = 3]/tag/@*'}
+  - {name: total, xpath: 'sum(//way/@miles)'}\n";
+
+fn map() -> Folder {
+    let xml = records("map", 300, |n| {
+        format!(
+            "<way miles='{n}.1' id='{n}'><tag k='name' v='n{n}'/><tag v='x' k='kind'/><nd>1</nd><nd>2</nd></way>"
+        )
+    });
+    Folder::with(&[("d.xml", &xml), ("w.yaml", WORKLOAD)])
+}
+
+fn figure(design: &Value, name: &str) -> f64 {
+    design[name].as_f64().unwrap_or_else(|| panic!("no {name} in {design}"))
+}
+
+#[test]
+fn compare_measures_any_strategy_and_writes_nothing() {
+    let folder = map();
+    let line =
+        "compare --workload w.yaml --db x.db --strategies it-gp,hybrid,clob,xrel+indexes --format json";
+    let comparison: Value = serde_json::from_str(&folder.run(line)).unwrap();
+    assert_eq!(folder.names(), ["d.xml", "w.yaml"]);
+    let designs = comparison["designs"].as_array().unwrap();
+    assert_eq!(
+        designs.iter().map(|own| &own["name"]).collect::<Vec<_>>(),
+        ["it-gp", "hybrid", "clob", "xrel+indexes"]
+    );
+    for design in designs {
+        let queries = design["queries"].as_array().unwrap();
+        let weighted =
+            queries.iter().map(|own| figure(own, "weight") * figure(own, "measured_ns")).sum::<f64>() / 12.0;
+        assert!(weighted > 0.0 && (weighted - figure(design, "measured_ns")).abs() <= 1.0);
+        assert!(figure(design, "load_ns") > 0.0 && figure(&design["search"], "time_ns") > 0.0);
+        // The estimate beside a measurement is for the sample, and the search's own for a hundred times that.
+        assert!(
+            (0.5..2.0).contains(&(figure(design, "estimated_bytes") / figure(design, "measured_bytes"))),
+            "{design}"
+        );
+        assert!(figure(&design["search"], "estimated_bytes") > 20.0 * figure(design, "estimated_bytes"));
+    }
+    assert!((-1.0..=1.0).contains(&figure(&comparison, "rank_correlation")));
+}
+
+#[test]
+fn compare_arrives_at_the_design_that_advising_does() {
+    let folder = map();
+    let comparison =
+        folder.run("compare --workload w.yaml --strategies hybrid+indexes,chaudhuri,it-gp --format json");
+    let designs = serde_json::from_str::<Value>(&comparison).unwrap()["designs"].clone();
+    folder.run("--workload w.yaml --out out");
+    let report = folder.json("out/report.json");
+    assert_eq!(designs[0]["search"]["estimated_ns"], report["baseline"]["estimated_ns"]);
+    assert_eq!(designs[2]["search"]["estimated_ns"], report["design"]["estimated_ns"]);
+}
+
+#[test]
+fn compare_leaves_out_a_strategy_that_is_refused() {
+    let fields: String = (0..30).map(|k| format!("<f{k}>1</f{k}>")).collect();
+    let workload = "documents: [d.xml]\nqueries: [{name: q, xpath: 'count(//f1)'}]";
+    let folder = Folder::with(&[("d.xml", &format!("<r>{fields}</r>")), ("w.yaml", workload)]);
+    let table = folder.run("compare --workload w.yaml --strategies it-bt,hybrid");
+    assert_has(&table, &["Search", "Load", "Size", "Per query", " hybrid "]);
+    assert!(!table.contains("it-bt"));
+    assert_has(&folder.exits(2, "compare --workload w.yaml --strategies it-bt"), &["cannot finish"]);
+    assert_has(&folder.exits(2, "compare --workload w.yaml --strategies it-gp,default"), &["it-gp twice"]);
+    assert_has(&folder.exits(2, "compare --workload w.yaml --strategies genetik"), &["did you mean genetic"]);
+}
+
+#[test]
+fn verify_writes_the_design_that_it_recommends() {
+    let folder = map();
+    assert_has(&folder.run("--workload w.yaml --verify --out out"), &["designs agree", "Per query"]);
+    let report = folder.json("out/report.json");
+    let designs = report["verification"]["designs"].as_array().unwrap();
+    assert_eq!(
+        (&designs[0]["name"], &designs[designs.len() - 1]["name"]),
+        (&"it-gp".into(), &"hybrid+indexes".into())
+    );
+    let winner = designs.iter().find(|own| own["name"] == report["verification"]["recommended"]).unwrap();
+    assert!(designs.iter().all(|own| figure(winner, "measured_ns") * 0.949 <= figure(own, "measured_ns")));
+    assert_eq!(
+        (&winner["tables"], &winner["indexes"]),
+        (&report["design"]["tables"], &report["design"]["indexes"])
+    );
+    assert_has(&folder.read("out/report.html"), &["Measured designs", "Measured queries"]);
+    assert_has(&folder.read("out/report.md"), &["## Measured designs"]);
+}
+
+#[test]
+fn verify_keeps_a_fixed_strategy_however_slow() {
+    let folder = map();
+    folder.run("--workload w.yaml --verify --strategy clob --out out");
+    assert_eq!(folder.json("out/report.json")["verification"]["recommended"], "clob");
+    assert_has(&folder.read("out/schema.sql"), &["as_xml"]);
+}
+
+#[test]
+fn measuring_needs_documents_and_an_engine() {
+    let workload = "schema: s.dtd\nqueries: [{name: q, xpath: /a}]";
+    let folder = map();
+    folder.write("s.dtd", "<!ELEMENT a (#PCDATA)>");
+    folder.write("bare.yaml", workload);
+    folder.write("server.yaml", &format!("engine: postgres\n{WORKLOAD}"));
+    for start in ["--verify", "compare"] {
+        assert_has(
+            &folder.exits(2, &format!("{start} --workload bare.yaml")),
+            &["no documents to measure on"],
+        );
+        assert_has(&folder.exits(2, &format!("{start} --workload server.yaml")), &["takes a server"]);
+    }
+}
