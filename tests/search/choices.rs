@@ -1,4 +1,4 @@
-//! Each family of transformations is chosen where it pays.
+//! Each family of transformations is chosen where it pays. The queries have parameters, or a view would answer them.
 
 use shredwise::search::Advice;
 
@@ -17,7 +17,7 @@ fn cramped(files: &[(&str, &str)], workload: &str) -> Advice {
 fn repetition_split_saves_the_join_to_a_first_child() {
     let dtd = "<!ELEMENT shelf (book*)> <!ELEMENT book (title*)> <!ELEMENT title (#PCDATA)>";
     let xml = records("shelf", 500, |n| format!("<book><title>Title {n}</title></book>"));
-    let workload = "schema: s.dtd\ndocuments: [d.xml]\nqueries: [{name: list, xpath: /shelf/book, columns: {title: title}}]";
+    let workload = "schema: s.dtd\ndocuments: [d.xml]\nqueries: [{name: list, xpath: '/shelf/book[$all = 1]', params: {all: [1]}, columns: {title: title}}]";
     let advice = advice(&[("s.dtd", dtd), ("d.xml", &xml)], workload);
     assert_eq!(moves(&advice), ["repetition split"]);
     assert_eq!(advice.chosen.queries[0].translation.query.tables(), ["book"]);
@@ -37,7 +37,7 @@ fn outline_lets_a_scan_skip_the_rows_and_columns_that_it_does_not_need() {
     let xml = records("journal", 2000, |n| {
         format!("<paper><text>{}</text>{}</paper>", "word ".repeat(60), erratum(n))
     });
-    let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: errata, xpath: 'count(//erratum[contains(., \"page\")])'}]";
+    let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: errata, xpath: 'count(//erratum[contains(., $word)])', params: {word: [page]}}]";
     let advice = cramped(&[("d.xml", &xml)], workload);
     assert_eq!(moves(&advice), ["outline"]);
     assert_eq!(advice.chosen.queries[0].translation.query.tables(), ["erratum"]);
@@ -54,7 +54,7 @@ fn type_split_keeps_the_wanted_rows_apart() {
             format!("<day>{}</day>", notes(n))
         }
     });
-    let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: storms, xpath: 'count(/log/port/note[contains(., \"storm\")])'}]";
+    let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: storms, xpath: 'count(/log/port/note[contains(., $word)])', params: {word: [storm]}}]";
     let advice = cramped(&[("d.xml", &xml)], workload);
     assert_eq!(moves(&advice), ["type split"]);
     assert!(tables(&advice).contains(&"day_note"), "{:?}", tables(&advice));
@@ -79,7 +79,7 @@ fn union_distribution_divides_rows_by_an_optional_element() {
     let xml = records("parcels", 2000, |n| {
         format!("<parcel><address>{n} {}</address>{}</parcel>", "Long Lane ".repeat(10), delivered(n))
     });
-    let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: open, xpath: 'count(//parcel[not(delivered)][contains(address, \"Quay\")])'}]";
+    let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: open, xpath: 'count(//parcel[not(delivered)][contains(address, $word)])', params: {word: [Quay]}}]";
     let advice = cramped(&[("d.xml", &xml)], workload);
     assert_eq!(moves(&advice), ["union distribution"]);
     assert_eq!(advice.chosen.queries[0].translation.query.tables(), ["parcel_without_delivered"]);
@@ -96,7 +96,7 @@ fn regrouping_moves_the_bulk_out_of_a_scan() {
             "tag ".repeat(8)
         )
     });
-    let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: find, xpath: 'count(//post[contains(@title, \"ale\") or contains(@tags, \"ale\")])'}]";
+    let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: find, xpath: 'count(//post[contains(@title, $word) or contains(@tags, $word)])', params: {word: [ale]}}]";
     let advice = cramped(&[("d.xml", &xml)], workload);
     assert_eq!(moves(&advice), ["regroup"]);
     assert_eq!(advice.chosen.queries[0].translation.query.tables(), ["post"]);
@@ -109,7 +109,7 @@ fn a_keyed_child_and_a_count_become_columns() {
     let tags =
         |n: usize| (0..6).map(|k| format!("<tag k='key{}' v='{n}'/>", (n + k) % 6)).collect::<String>();
     let xml = records("map", 500, |n| format!("<way>{}</way>", tags(n)));
-    let workload = "documents: [d.xml]\nqueries: [{name: list, xpath: //way, columns: {name: 'tag[@k = \"key3\"]/@v', tags: count(tag)}}]";
+    let workload = "documents: [d.xml]\nqueries: [{name: list, xpath: '//way[$all = 1]', params: {all: [1]}, columns: {name: 'tag[@k = \"key3\"]/@v', tags: count(tag)}}]";
     let advice = advice(&[("d.xml", &xml)], workload);
     assert_eq!(moves(&advice), ["derive"]);
     assert_eq!(advice.chosen.queries[0].translation.query.tables(), ["way"]);

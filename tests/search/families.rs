@@ -25,7 +25,7 @@ fn assert_no_step_costs(advice: &Advice) {
 #[test]
 fn each_family_gets_its_own_tables_and_a_query_reads_only_those() {
     let advice = orders_and_invoices(
-        "[{name: sku, xpath: '/orders/line[sku = \"s1\"]/sku/text()'}]",
+        "[{name: sku, xpath: '/orders/line[sku = $sku]/sku/text()', params: {sku: [s1]}}]",
         Strategy::default(),
     );
     assert_no_step_costs(&advice);
@@ -95,7 +95,10 @@ fn an_untouched_dna_pattern_is_one_row() {
         <!ELEMENT name (#PCDATA)> <!ELEMENT town (#PCDATA)> <!ELEMENT river (#PCDATA)>";
     let mill = |n| format!("<mill><name>{n}</name><site><town>t</town><river>r</river></site></mill>");
     let files = [("d.xml", &*records("mills", 50, mill)), ("s.dtd", dtd)];
-    let advice = advice(&files, "schema: s.dtd\ndocuments: d.xml\nqueries: ['count(/mills)']");
+    let advice = advice(
+        &files,
+        "schema: s.dtd\ndocuments: d.xml\nqueries: [{name: q, xpath: 'count(/mills[$all = 1])', params: {all: [1]}}]",
+    );
     assert_eq!(moves(&advice), ["DNA pattern"]);
     assert!(!tables(&advice).contains(&"site"), "{:?}", tables(&advice));
     assert_no_step_costs(&advice);

@@ -23,7 +23,7 @@ fn shelf() -> String {
 const SHELF: &str = "documents: [d.xml]\nscale: 50\nqueries:
   - {name: list, xpath: '//book[@id > $id]', params: {id: [5]}, columns: {first: 'subject[1]'}}
   - {name: about, xpath: '//book[subject = $subject]/@id', params: {subject: [s7]}, weight: 300}
-  - {name: all, xpath: //book, columns: {first: 'subject[1]'}}\n";
+  - {name: all, xpath: '//book[$all = 1]', params: {all: [1]}, columns: {first: 'subject[1]'}}\n";
 
 fn wide() -> String {
     records("rows", 60, |n| {
