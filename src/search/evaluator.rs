@@ -49,8 +49,8 @@ pub(super) struct Evaluator<'a> {
 pub(super) struct Learnt {
     pub menus: Memory<u64, Served>,
     estimates: Memory<(u64, Judge), Estimate>,
-    /// What it costs to move from the deployed design.
-    pub moves: Memory<u64, f64>,
+    /// What it costs to move from the deployed design, and the share of the rows that move.
+    pub moves: Memory<u64, (f64, f64)>,
     mappings_costed: AtomicUsize,
     has_given_up: AtomicBool,
 }

@@ -42,8 +42,7 @@ impl Evaluator<'_> {
         let (old, new) = (&before.candidate, &after.candidate);
         let toll =
             LEAST_GAIN * before.costing.score.cost * (added_tables(old, new).max(1.0) + bulk(old, new));
-        let moving = self.instalment(after) - self.instalment(before);
-        Score { cost: after.costing.score.cost + toll + moving, ..after.costing.score }
+        Score { cost: after.costing.score.cost + toll + self.upheaval(before, after), ..after.costing.score }
     }
 
     fn equip(&self, candidate: Candidate, physical: Physical<'_>) -> Result<Tuned> {

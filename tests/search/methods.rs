@@ -112,7 +112,7 @@ fn significance_keeps_as_text_what_is_irregular_and_never_asked_for() {
         let packed = advice.chosen.layout.slots.iter().filter(|slot| slot.packed.is_some());
         packed.map(|slot| slot.path.to_string()).collect::<Vec<_>>()
     };
-    assert_eq!(asking("//name/text()"), ["/herbs/herb/notes"]);
+    assert_eq!(asking("count(//name[. = \"h7\"])"), ["/herbs/herb/notes"]);
     assert!(asking("count(//em)").is_empty());
 }
 
@@ -188,8 +188,7 @@ fn an_interrupted_search_gives_no_worse_than_the_baseline() {
 #[test]
 fn an_interrupted_search_keeps_what_it_has_found() {
     let options = options(Strategy::ItBt);
-    let advice =
-        watched(&shelf(), SHELF, &options, &Interrupter(&options, Mutex::new(100), Mutex::default()));
+    let advice = watched(&shelf(), SHELF, &options, &Interrupter(&options, Mutex::new(33), Mutex::default()));
     assert!(advice.cut_short && advice.chosen.cost < advice.baseline.cost * 0.9);
 }
 
@@ -211,7 +210,10 @@ fn brute_force_says_when_it_cannot_finish() {
 
 #[test]
 fn final_annotations_make_a_schema_small_enough() {
-    let advice =
-        by(Strategy::ItBt, &wide(), &format!("{WIDE}\nannotations: [{{path: //row/*, final: true}}]"));
+    let advice = by(
+        Strategy::ItBt,
+        &wide().replace("<rows>", "<rows><by>me</by>"),
+        &format!("{WIDE}\nannotations: [{{path: //row/*, final: true}}]"),
+    );
     assert!(!advice.cut_short && advice.candidates > 1);
 }

@@ -1,6 +1,9 @@
 //! What it costs to go from the deployed design to another, in estimated nanoseconds at the workload's `scale`.
 
+use std::sync::Arc;
+
 use super::Deployed;
+use super::revise::LEAST_CHANGE;
 use crate::Result;
 use crate::search::Study;
 use crate::search::evaluator::{Evaluator, Tuned};
@@ -38,20 +41,30 @@ impl Deployed {
 }
 
 impl Evaluator<'_> {
-    /// What each operation must pay towards the move to `tuned`. Nothing, unless there is a horizon.
-    pub fn instalment(&self, Tuned { candidate, costing }: &Tuned) -> f64 {
+    /// What a step must save in each operation for all that it adds to the migration: its instalment, and a share of
+    /// the cost for each share of the rows that it disturbs. Nothing, unless there is a horizon.
+    pub fn upheaval(&self, before: &Tuned, after: &Tuned) -> f64 {
         let (Some(deployed), Some(horizon)) = (&self.study.deployed, self.horizon) else { return 0.0 };
-        let (statistics, key) = (&candidate.statistics, hash((&candidate.mapping, &costing.indexes)));
+        let toll = |tuned: &Tuned| {
+            let (cost, share) = *self.moving(deployed, tuned).ok()?;
+            Some(cost / horizon + share * LEAST_CHANGE * before.costing.score.cost)
+        };
+        // A design to which no plan leads is never worth the move.
+        toll(after).map_or(f64::INFINITY, |after| after - toll(before).unwrap_or(0.0))
+    }
+
+    /// The cost of the migration, and the share of the rows that it moves.
+    fn moving(&self, deployed: &Deployed, Tuned { candidate, costing }: &Tuned) -> Result<Arc<(f64, f64)>> {
+        let statistics = &candidate.statistics;
         let price = || {
             let all = candidate.keys.iter().chain(&costing.indexes).cloned().collect();
             let indexes = deployed.name_indexes(&statistics.layout, all);
             let design = Design { indexes, ..Design::bare(statistics.layout.clone()) };
-            let rows = |name: &str| {
-                statistics.stored_tables().find(|own| *own.table.name == *name).map(|own| own.stored_rows())
-            };
-            Ok(deployed.plan(self.study, &design, rows)?.1)
+            let table = |name: &str| statistics.stored_tables().find(|own| *own.table.name == *name);
+            let (plan, cost) = deployed.plan(self.study, &design, |name| Some(table(name)?.stored_rows()))?;
+            let rows: f64 = statistics.stored_tables().map(|own| own.stored_rows()).sum();
+            Ok((cost, plan.rows() as f64 / rows.max(1.0)))
         };
-        // A design to which no plan leads is never worth the move.
-        self.learnt.moves.recall(key, |_| true, price).map_or(f64::MAX, |cost| *cost) / horizon
+        self.learnt.moves.recall(hash((&candidate.mapping, &costing.indexes)), |_| true, price)
     }
 }

@@ -20,7 +20,7 @@ use crate::store::{Design, Migration};
 pub const HORIZON: f64 = 1e7;
 /// A change must save this share of the cost beyond its instalments, and so must a larger one beyond a smaller. Less is
 /// within the error of the estimates, and of a shift in the weights.
-const LEAST_CHANGE: f64 = 0.1;
+pub(super) const LEAST_CHANGE: f64 = 0.1;
 
 /// The advice as a change to a deployed design.
 #[derive(Debug, Clone)]
