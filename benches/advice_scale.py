@@ -2,6 +2,8 @@
 """Times advice on MAME's software lists against `xmllint --stream`, and on ten times that input.
 
 It lays out 1.2 GB in a temporary folder. Each figure is the best of several rounds, which take the commands in turn.
+`advise profile` makes the same pass over the documents, so what advice takes beyond it is the search and the report.
+The exit status is 1 if a target is missed.
 """
 
 from __future__ import annotations
@@ -11,6 +13,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -18,6 +21,11 @@ from typing import NamedTuple
 
 FACTOR = 10
 DTD = "softwarelist.dtd"
+
+MOST_TIMES_XMLLINT = 6
+MOST_MEGABYTES = 300
+MOST_TIME_GROWTH = 12
+MOST_MEMORY_GROWTH = 1.5
 
 
 class Run(NamedTuple):
@@ -29,7 +37,8 @@ class Run(NamedTuple):
 def measure(command: list[str], folder: Path) -> Run:
     """A child's peak memory would start from this script's own, so GNU time stands between."""
     record, started = folder / "time.txt", time.perf_counter()
-    subprocess.run(["/usr/bin/time", "-f", "%U %S %M", "-o", str(record), *command], check=True)
+    timed = ["/usr/bin/time", "-f", "%U %S %M", "-o", str(record), *command]
+    subprocess.run(timed, check=True, stdout=subprocess.DEVNULL)
     wall = time.perf_counter() - started
     user, system, kibibytes = map(float, record.read_text().split())
     return Run(wall, user + system, kibibytes * 1024 / 1e6)
@@ -63,28 +72,52 @@ def one_file(corpus: Path, folder: Path, copies: int) -> Path:
     return workload
 
 
-def main() -> None:
+def commands(binary: str, workload: Path, larger: Path, out: Path) -> dict[str, list[str]]:
+    return {
+        "xmllint": ["xmllint", "--stream", "--noout", *map(str, sorted(workload.parent.glob("hash/*.xml")))],
+        "profile": [binary, "-q", "profile", "--workload", str(workload)],
+        "advice": [binary, "-q", "--workload", str(workload), "--out", str(out)],
+        "larger": [binary, "-q", "--workload", str(larger), "--out", str(out)],
+    }
+
+
+def report(shape: str, best: dict[str, Run]) -> bool:
+    """Prints the figures, and tells whether all targets are met."""
+    xmllint, advice, larger = best["xmllint"], best["advice"], best["larger"]
+    print(f"{shape:32}{'wall s':>8}{'CPU s':>8}{'MB':>8}")
+    labels = {"larger": f"advice on {FACTOR} times the input"}
+    for name, run in best.items():
+        print(f"  {labels.get(name, name):30}{run.wall:8.2f}{run.cpu:8.2f}{run.megabytes:8.1f}")
+    targets = [
+        ("wall time against xmllint", advice.wall / xmllint.wall, MOST_TIMES_XMLLINT),
+        ("CPU time against xmllint", advice.cpu / xmllint.cpu, MOST_TIMES_XMLLINT),
+        ("MB", advice.megabytes, MOST_MEGABYTES),
+        ("growth of wall time", larger.wall / advice.wall, MOST_TIME_GROWTH),
+        ("growth of CPU time", larger.cpu / advice.cpu, MOST_TIME_GROWTH),
+        ("growth of memory", larger.megabytes / advice.megabytes, MOST_MEMORY_GROWTH),
+    ]
+    for label, figure, most in targets:
+        print(f"  {label:30}{figure:8.2f}   at most {most}: {'met' if figure <= most else 'MISSED'}")
+    print(f"  {'CPU time beyond the profile':30}{1 - best['profile'].cpu / advice.cpu:8.0%}", flush=True)
+    return all(figure <= most for _, figure, most in targets)
+
+
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path, help="the folder with mame.yaml and hash/")
     parser.add_argument("--bin", default="target/release/advise")
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        commands = {"xmllint": ["xmllint", "--stream", "--noout", *map(str, (options.corpus / "hash").glob("*.xml"))]}
-        against = {"xmllint": "xmllint"}
-        for shape, lay_out in [("many files", many_files), ("one file", one_file)]:
-            for label, copies, other in [(shape, 1, "xmllint"), (f"{shape} x{FACTOR}", FACTOR, shape)]:
-                workload = lay_out(options.corpus, folder / label, copies)
-                commands[label] = [options.bin, "-q", "--workload", str(workload), "--out", str(folder / "out")]
-                against[label] = other
-        rounds = [{label: measure(own, folder) for label, own in commands.items()} for _ in range(options.rounds)]
-    best = {label: Run(*map(min, zip(*(each[label] for each in rounds)))) for label in commands}
-    print(f"{'':16}{'wall s':>8}{'CPU s':>8}{'MB':>8}   wall, CPU and memory against")
-    for label, run in best.items():
-        ratios = ", ".join(f"{own / other:.2f}x" for own, other in zip(run, best[against[label]]))
-        print(f"{label:16}{run.wall:8.2f}{run.cpu:8.2f}{run.megabytes:8.1f}   {against[label]}: {ratios}")
+    is_met = True
+    for shape, lay_out in [("As many files", many_files), ("As one file", one_file)]:
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            workload, larger = (lay_out(options.corpus, folder / str(copies), copies) for copies in (1, FACTOR))
+            each = commands(options.bin, workload, larger, folder / "out")
+            rounds = [{label: measure(own, folder) for label, own in each.items()} for _ in range(options.rounds)]
+        is_met &= report(shape, {label: Run(*map(min, zip(*(own[label] for own in rounds)))) for label in each})
+    return 0 if is_met else 1
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())
