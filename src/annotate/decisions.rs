@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use super::marked::place_marks;
 use super::notes::{path, read_notes};
-use super::{Placed, intersect, pin, place};
+use super::{Placed, intersect, pin, place, views};
 use crate::Result;
 use crate::error::Notice;
 use crate::mapping::{Derivation, Mapping, PlaceId, Places, Scheme, Storage};
@@ -47,6 +47,13 @@ impl Decisions {
         let unmet: Vec<&Placed> = placed.iter().filter(|own| !is_met(own, places, mapping)).collect();
         warnings.extend(overrulings(&unmet, schema, places));
         pin(&to_pin(&placed, &unmet, places), places, mapping)?;
+        warnings.extend(views::read(
+            notes,
+            schema.locate_note(views::PATH),
+            &workload.queries,
+            places,
+            mapping,
+        ));
         Ok(Self { placed, free, measure })
     }
 }

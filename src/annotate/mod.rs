@@ -11,6 +11,7 @@ mod pins;
 mod placed;
 mod spelling;
 mod spread;
+mod views;
 
 pub use correct::Objection;
 pub use decisions::Decisions;
@@ -20,3 +21,4 @@ pub use pins::pin;
 pub use placed::{Placed, place};
 pub use spelling::{Speller, settings};
 pub use spread::{Proposal, Spread};
+pub use views::drop_impossible_views;

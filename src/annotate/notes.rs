@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::pins::share_named_tables;
+use super::views;
 use crate::error::{Location, Notice, nearest};
 use crate::mapping::{
     Decision, Derivation, Field, Held, Layout, Link, Mapping, Namer, Numbering, PlaceId, Places, Role,
@@ -106,6 +107,7 @@ pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<N
             notes.push(own);
         }
     }
+    notes.extend(views::write(mapping));
     notes
 }
 
@@ -129,7 +131,8 @@ pub fn read_notes(
     let spots: BTreeMap<String, Spot> =
         places.elements().flat_map(of_place).map(|spot| (path(places, spot), spot)).collect();
     let mut strays = Vec::new();
-    for note in notes {
+    places[Places::DOCUMENT].pins.noted = true;
+    for note in notes.iter().filter(|note| views::query_of(note).is_none()) {
         let Some(&spot) = spots.get(&note.path) else {
             strays.push(&note.path);
             continue;

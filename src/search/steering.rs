@@ -133,8 +133,10 @@ struct Tester<'a> {
 impl Tester<'_> {
     fn test(&self, proposal: &Proposal, current: &Tuned) -> Result<Tuned> {
         let evaluator = self.evaluator;
-        let candidate = evaluator.candidate(self.mapping(proposal)?, None)?;
-        candidate.statistics.layout.check_limits(&evaluator.study.places, &candidate.mapping)?;
+        let (Study { workload, places, .. }, mut mapping) = (evaluator.study, self.mapping(proposal)?);
+        annotate::drop_impossible_views(&workload.queries, places, &mut mapping);
+        let candidate = evaluator.candidate(mapping, None)?;
+        candidate.statistics.layout.check_limits(places, &candidate.mapping)?;
         let costing = match self.strategy {
             Strategy::Fixed { indexes: false, .. } => {
                 evaluator.cost(&candidate, Vec::new(), Judge::Engine)?

@@ -78,6 +78,50 @@ fn a_path_that_only_an_annotation_put_to_use_comes_back_without_it() {
     project.round_trips(QUERIES);
 }
 
+/// So many birds that counting them is worth a view.
+fn flock() -> Project {
+    let project = birds("", "");
+    let bird =
+        |n: usize| format!("<bird><name>b{n}</name><nest><site>elm</site></nest><call>c{n}</call></bird>");
+    project.write("doc.xml", format!("<birds>{}</birds>", (0..300).map(bird).collect::<String>()));
+    project
+}
+
+#[test]
+fn a_view_is_stated_and_comes_back_under_any_strategy() {
+    let project = flock();
+    project.run(ADVISE, &[]);
+    assert_has(&project.read(EDITED), &[r#"<sw:place path="/" view="q1"/>"#]);
+    project.round_trips(QUERIES);
+    project.run(&["--workload", "again.yaml", "--out", "again", "--strategy", "hybrid"], &[]);
+    assert_eq!(project.read("again/queries/q1.sql"), project.read("out/queries/q1.sql"));
+}
+
+#[test]
+fn no_view_is_added_to_a_schema_that_states_none() {
+    let project = flock();
+    project.run(ADVISE, &["--strategy", "hybrid+indexes"]);
+    project.round_trips(QUERIES);
+    assert_eq!(project.read("again/schema.annotated.xsd"), project.read(EDITED));
+    assert_eq!(project.read("again/queries/q1.sql"), project.read("out/queries/q1.sql"));
+}
+
+#[test]
+fn a_view_that_the_workload_has_outgrown_is_left_out_with_a_warning() {
+    let project = flock();
+    project.run(ADVISE, &[]);
+    project.write("s.xsd", project.read(EDITED));
+    for (query, reason) in [
+        ("{name: other, xpath: count(//bird)}", "no query of that name"),
+        ("{xpath: 'count(//bird[name = $name])', params: {name: [b1]}}", "has parameters"),
+        ("//nest", "plain SQL cannot"),
+    ] {
+        project.write("w.yaml", format!("schema: s.xsd\ndocuments: [doc.xml]\nqueries: [{query}]"));
+        assert_has(&project.messages(0), &[&project.location("s.xsd", r#"<sw:place path="/" view"#), reason]);
+        assert!(!project.read(EDITED).contains("view="));
+    }
+}
+
 #[test]
 fn an_edit_holds_also_inside_a_fragment_that_has_a_strategy() {
     let project = birds(r#"usermap:SCHEMA="hybrid""#, "");

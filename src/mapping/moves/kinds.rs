@@ -44,7 +44,9 @@ impl Move {
     pub fn apply(&self, places: &Places, before: &Mapping) -> Option<Mapping> {
         let targets = self.places();
         let is_about_query = matches!(self, Self::Materialise(_) | Self::Recompute(_));
-        if (targets.is_empty() && !is_about_query) || targets.iter().any(|&place| places[place].pins.all) {
+        // An annotated schema states the views too.
+        let is_open = is_about_query && !places[Places::DOCUMENT].pins.noted;
+        if (targets.is_empty() && !is_open) || targets.iter().any(|&place| places[place].pins.all) {
             return None;
         }
         let mut after = before.clone();

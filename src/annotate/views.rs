@@ -1,0 +1,75 @@
+//! The materialised views of a mapping as notes of an annotated schema, and back.
+
+use std::sync::Arc;
+
+use crate::error::{Location, Notice};
+use crate::mapping::{Layout, Mapping, Places};
+use crate::schema::Note;
+use crate::sql::Dialect;
+use crate::translate::{Forms, Request, translate};
+use crate::workload::Query;
+
+/// A view is about all documents, so its note is about their root.
+pub(super) const PATH: &str = "/";
+const KEY: &str = "view";
+
+pub(super) fn write(mapping: &Mapping) -> impl Iterator<Item = Note> {
+    mapping
+        .views
+        .iter()
+        .map(|query| Note { path: PATH.into(), settings: vec![(KEY.into(), query.to_string())] })
+}
+
+/// The query whose view `note` states, if it states one.
+pub(super) fn query_of(note: &Note) -> Option<&str> {
+    match &note.settings[..] {
+        [(key, query)] if note.path == PATH && key == KEY => Some(query),
+        _ => None,
+    }
+}
+
+/// Takes over the views that `notes` state, once all else is decided. Warns of those that can be had no more.
+pub(super) fn read(
+    notes: &[Note],
+    location: Option<Location>,
+    queries: &[Query],
+    places: &Places,
+    mapping: &mut Mapping,
+) -> Vec<Notice> {
+    mapping.views.extend(notes.iter().filter_map(query_of).map(Into::into));
+    let warning = |(name, reason)| {
+        let notice = Notice::new(format!("the annotated schema's view of {name} is left out: {reason}"));
+        Notice { location: location.clone(), ..notice.remedy("remove it") }
+    };
+    drop_impossible_views(queries, places, mapping).into_iter().map(warning).collect()
+}
+
+/// A decision of the user's prevails over a view that it makes impossible. Gives those views, each with the reason.
+pub fn drop_impossible_views(
+    queries: &[Query],
+    places: &Places,
+    mapping: &mut Mapping,
+) -> Vec<(Arc<str>, &'static str)> {
+    if mapping.views.is_empty() {
+        return Vec::new();
+    }
+    let layout = Layout::new(places, mapping, Dialect::Sqlite);
+    let objection = |name: &str| match queries.iter().find(|query| query.name == name) {
+        None => Some("the workload has no query of that name"),
+        Some(query) if !query.parameters.is_empty() => Some("the query has parameters"),
+        Some(query) => {
+            (!can_be_kept(query, &layout)).then_some("plain SQL cannot give its answer from these tables")
+        }
+    };
+    let dropped: Vec<_> =
+        mapping.views.iter().filter_map(|name| Some((name.clone(), objection(name)?))).collect();
+    dropped.iter().for_each(|(name, _)| _ = mapping.views.remove(name));
+    dropped
+}
+
+fn can_be_kept(query: &Query, layout: &Layout) -> bool {
+    let columns = query.columns.iter().map(|(heading, _, expr)| (heading.clone(), expr.clone())).collect();
+    let request =
+        Request { expr: query.expr.clone(), columns, numeric: Default::default(), ordered: query.ordered };
+    translate(layout, &request, &Forms::default()).is_ok_and(|translation| translation.can_be_kept())
+}
