@@ -14,6 +14,9 @@ pub(super) struct Deriver<'a> {
     /// The position of each open element among its sibling elements, and of the last child of the innermost.
     label: Vec<u64>,
     children: u64,
+    /// The buffers of walks and copies that have ended, emptied for the next.
+    spare_walks: Vec<(Vec<u32>, String)>,
+    spare_texts: Vec<Vec<u8>>,
 }
 
 struct Watcher<'a> {
@@ -62,14 +65,16 @@ impl<'a> Deriver<'a> {
         for DerivedColumn { derivation, column } in columns {
             let work = match derivation.route() {
                 Some(route) => {
-                    let (counts, seen) =
-                        (matches!(derivation, Derivation::Count(_)), vec![0; route.steps.len()]);
-                    Work::Route(Walk { route, counts, matched: 0, seen, found: 0, first: String::new() })
+                    let counts = matches!(derivation, Derivation::Count(_));
+                    let (mut seen, first) = self.spare_walks.pop().unwrap_or_default();
+                    seen.resize(route.steps.len(), 0);
+                    Work::Route(Walk { route, counts, matched: 0, seen, found: 0, first })
                 }
                 None if *derivation == Derivation::Dewey => Work::Label,
                 None => {
                     let outer = scope.declarations.len() - tag.declarations.len();
-                    let mut copy = Copy { writer: Writer::new(Vec::new()), outer, needed: Vec::new() };
+                    let writer = Writer::new(self.spare_texts.pop().unwrap_or_default());
+                    let mut copy = Copy { writer, outer, needed: Vec::new() };
                     copy.start(tag, scope)?;
                     Work::Xml(copy)
                 }
@@ -96,13 +101,16 @@ impl<'a> Deriver<'a> {
     pub fn end(&mut self, row: &mut OpenRow) -> Result<()> {
         while let Some(Watcher { column, work, .. }) = self.watchers.pop_if(|watcher| watcher.depth == 0) {
             match work {
-                Work::Route(walk) if walk.counts => row.set(column, Datum::Integer(walk.found)),
-                Work::Route(walk) => {
-                    row.set(column, if walk.found > 0 { Datum::Text(&walk.first) } else { Datum::Null })
+                Work::Route(Walk { counts, found, mut seen, mut first, .. }) => {
+                    let text = if found > 0 { Datum::Text(&first) } else { Datum::Null };
+                    row.set(column, if counts { Datum::Integer(found) } else { text });
+                    seen.clear();
+                    first.clear();
+                    self.spare_walks.push((seen, first));
                 }
                 Work::Xml(mut copy) => {
                     copy.writer.event(Event::End)?;
-                    let text = with_declarations(copy.writer, &copy.needed)?;
+                    let mut text = with_declarations(copy.writer, &copy.needed)?;
                     if text.len() > Dialect::MOST_VALUE_BYTES {
                         return Err(Error::unsupported(
                             "the element's XML text is over the 1 GB that a value can have",
@@ -110,6 +118,8 @@ impl<'a> Deriver<'a> {
                         .remedy("keep smaller elements as text, with `store` annotations"));
                     }
                     row.set(column, Datum::Text(&text));
+                    text.clear();
+                    self.spare_texts.push(text.into_bytes());
                 }
                 Work::Label => {
                     let steps: Vec<String> = self.label.iter().map(u64::to_string).collect();
@@ -144,7 +154,10 @@ impl Walk<'_> {
         match sieve {
             Sieve::Nth(position) if self.seen[self.matched] != *position => return,
             Sieve::Keyed(name, key) if value(name) != Some(key) => return,
-            Sieve::Last => (self.found, self.first) = (0, String::new()),
+            Sieve::Last => {
+                self.found = 0;
+                self.first.clear();
+            }
             _ => {}
         }
         self.matched += 1;

@@ -1,12 +1,15 @@
 //! Events to rows, and rows to events.
 
 mod deriver;
+mod fetched;
+mod item;
 mod rebuild;
 mod results;
 mod row;
 mod scope;
 mod shredder;
 
-pub use rebuild::{FetchedRow, Rebuilder};
+pub use fetched::FetchedRow;
+pub use rebuild::Rebuilder;
 pub use results::{Documents, Fragments};
 pub use shredder::{Shredder, Unpacker};

@@ -4,25 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::FetchedRow;
+use super::item::{Item, Parts, Spare};
 use super::scope::Scope;
-use crate::mapping::{ColumnId, Layout, NodeKind, Presence, Relation, RelationId, SlotId, rank};
-use crate::schema::ValueType;
-use crate::sql::Datum;
-use crate::xml::{Attribute, Declaration, Event, Name, QualifiedName, Sink, Tag, XSI_NAMESPACE};
+use crate::mapping::{ColumnId, Layout, NodeKind, Presence, SlotId, rank};
+use crate::xml::{Attribute, Declaration, Event, Name, Sink, Tag, XSI_NAMESPACE};
 use crate::{Error, Result};
-
-/// A row as the database gave it.
-#[derive(Clone, Copy)]
-pub struct FetchedRow<'r> {
-    pub relation: RelationId,
-    pub id: i64,
-    pub rank: i64,
-    /// Sorted.
-    pub columns: &'r [ColumnId],
-    pub cells: &'r [Datum<'r>],
-    /// If only one element of the row is wanted: the slots that it may have.
-    pub only: &'r [SlotId],
-}
 
 pub struct Rebuilder<'a> {
     layout: &'a Layout,
@@ -36,21 +23,10 @@ pub struct Rebuilder<'a> {
     scope: Scope,
     /// For each declaration of an ancestor that is not written: whether something has relied on it.
     inherited: Vec<bool>,
-}
-
-#[derive(Default)]
-struct Item {
-    id: i64,
-    last: i64,
-    name: Name,
-    attributes: Vec<Attribute>,
-    declarations: Vec<Declaration>,
-    /// Unusual prefixes: of an attribute, or of the element itself.
-    prefixes: Vec<(Option<Name>, Arc<str>)>,
-    text: String,
-    may_indent: bool,
-    /// `text` is the whole element as XML.
-    is_packed: bool,
+    spare: Spare,
+    /// Buffers for the row in hand: its slots that are still to be looked at, and its `xml_positions`.
+    pending: Vec<SlotId>,
+    positions: Vec<i64>,
 }
 
 struct Open {
@@ -63,8 +39,8 @@ impl<'a> Rebuilder<'a> {
     /// With `indents`, the children of an element that holds no text go on lines of their own.
     pub fn new(layout: &'a Layout, indents: bool) -> Self {
         let by_code = layout.slot_ids().map(|slot| (layout[slot].code, slot)).collect();
-        let (waiting, open, inherited) = Default::default();
-        Self { layout, by_code, indents, waiting, opening: None, open, scope: Scope::default(), inherited }
+        let (waiting, opening, open, scope, inherited, spare, pending, positions) = Default::default();
+        Self { layout, by_code, indents, waiting, opening, open, scope, inherited, spare, pending, positions }
     }
 
     /// Tells of a declaration above what is rebuilt. It must come before any row.
@@ -84,14 +60,14 @@ impl<'a> Rebuilder<'a> {
             let item = self.opening.as_mut().filter(|item| item.id == row.id).ok_or_else(damaged)?;
             let value = text(ColumnId::VALUE);
             match kind {
-                Some(NodeKind::Attribute) => item.attributes.push(attribute(name(), value.into())),
+                Some(NodeKind::Attribute) => item.add_attribute(&name()).push_str(value),
                 Some(NodeKind::Declaration) => item
                     .declarations
                     .push(Declaration { prefix: text(ColumnId::NAME).into(), namespace: value.into() }),
                 Some(NodeKind::Prefix) => {
                     item.prefixes.push((Some(name()).filter(|name| !name.local.is_empty()), value.into()))
                 }
-                _ if row.rank == rank::TEXT => item.text = value.into(),
+                _ if row.rank == rank::TEXT => value.clone_into(&mut item.text),
                 _ => return Err(damaged()),
             }
             return Ok(());
@@ -105,13 +81,9 @@ impl<'a> Rebuilder<'a> {
             Some(_) => {
                 let last = row.cell(ColumnId::LAST).as_integer().ok_or_else(damaged)?;
                 self.begin_until(row.id, sink)?;
-                self.waiting.push(Item {
-                    id: row.id,
-                    last,
-                    name: name(),
-                    text: text(ColumnId::VALUE).into(),
-                    ..Item::default()
-                });
+                let mut item = self.spare.take(None, &name(), row.id, last);
+                item.text.push_str(text(ColumnId::VALUE));
+                self.waiting.push(item);
                 return Ok(());
             }
             None => {
@@ -145,13 +117,15 @@ impl<'a> Rebuilder<'a> {
         if layout[top].home.relation != row.relation {
             return Err(damaged());
         }
-        let positions: Vec<i64> = row.json(ColumnId::POSITIONS)?;
-        let spellings: Spellings = row.json(ColumnId::SPELLINGS)?;
+        row.read_positions(&mut self.positions)?;
+        let (positions, spellings) = (&self.positions, row.spellings()?);
         let position = |index: usize| positions.get(index).copied().unwrap_or(relation.usual[index]);
-        let value = |column| spelled(relation, column, row.cell(column), &spellings);
+        let value = |column| row.value(relation, column, &spellings);
 
-        let (before, mut pending) = (self.waiting.len(), vec![top]);
-        while let Some(id) = pending.pop() {
+        let before = self.waiting.len();
+        self.pending.clear();
+        self.pending.push(top);
+        while let Some(id) = self.pending.pop() {
             let slot = &layout[id];
             let text = slot.home.text.column().and_then(value);
             match slot.home.presence {
@@ -171,24 +145,14 @@ impl<'a> Rebuilder<'a> {
                 }
                 None => (row.id, row.cell(ColumnId::LAST).as_integer().unwrap_or(row.id)),
             };
-            let attributes = slot
-                .attributes
-                .iter()
-                .filter_map(|own| Some(attribute(own.name.clone(), value(own.column)?)))
-                .collect();
-            let text = slot.packed.map_or(text, value).unwrap_or_default();
-            let (name, may_indent) = (slot.name.clone(), !layout.type_of(id).holds_text());
-            self.waiting.push(Item {
-                id: first,
-                last,
-                name,
-                attributes,
-                text,
-                may_indent,
-                is_packed: slot.packed.is_some(),
-                ..Item::default()
-            });
-            pending.extend(slot.edges.iter().flat_map(|edge| &edge.inlined));
+            let mut item = self.spare.take(Some(id), &slot.name, first, last);
+            for own in &slot.attributes {
+                value(own.column).into_iter().for_each(|value| value.spell(item.add_attribute(&own.name)));
+            }
+            slot.packed.map_or(text, value).into_iter().for_each(|text| text.spell(&mut item.text));
+            (item.may_indent, item.is_packed) = (!layout.type_of(id).holds_text(), slot.packed.is_some());
+            self.waiting.push(item);
+            slot.edges.iter().for_each(|edge| self.pending.extend(&edge.inlined));
         }
         self.waiting[before..].sort_unstable_by_key(|item| std::cmp::Reverse(item.id));
         Ok(())
@@ -205,8 +169,9 @@ impl<'a> Rebuilder<'a> {
 
     /// Writes all that comes before the node with number `id`.
     fn make_way(&mut self, id: i64, sink: &mut dyn Sink) -> Result<()> {
-        if let Some(item) = self.opening.take() {
-            self.start(item, sink)?;
+        if let Some(mut item) = self.opening.take() {
+            self.start(&mut item, sink)?;
+            self.spare.put(item);
         }
         while let Some(ended) = self.open.pop_if(|open| open.last < id) {
             if ended.indents {
@@ -223,7 +188,7 @@ impl<'a> Rebuilder<'a> {
         sink.event(Event::Text(&DEEPEST[..DEEPEST.len().min(1 + 2 * self.open.len())]))
     }
 
-    fn start(&mut self, mut item: Item, sink: &mut dyn Sink) -> Result<()> {
+    fn start(&mut self, item: &mut Parts, sink: &mut dyn Sink) -> Result<()> {
         let outer = self.scope.declarations.len();
         self.scope.declarations.append(&mut item.declarations);
         if item.is_packed {
@@ -232,21 +197,18 @@ impl<'a> Rebuilder<'a> {
         let stated = |owner: Option<&Name>| {
             item.prefixes.iter().find(|(name, _)| name.as_ref() == owner).map(|(_, p)| p.clone())
         };
-        let prefix = self.prefix(&item.name, stated(None), false, outer);
-        for Attribute { name, value } in
-            item.attributes.iter_mut().filter(|a| !a.name.name.namespace.is_empty())
-        {
+        if !(self.scope.declarations.is_empty() && item.name.name.namespace.is_empty()) {
+            item.name.prefix = self.prefix(&item.name.name, stated(None), false, outer);
+        }
+        let attributes = &mut item.attributes[..item.attribute_count];
+        for Attribute { name, value } in attributes.iter_mut().filter(|a| !a.name.name.namespace.is_empty()) {
             name.prefix = self.prefix(&name.name, stated(Some(&name.name)), true, outer);
             if *name.name.namespace == *XSI_NAMESPACE && *name.name.local == *"type" {
                 self.rely_on(value.trim().split_once(':').map_or("", |(prefix, _)| prefix));
             }
         }
-        let name = QualifiedName { name: item.name, prefix };
-        sink.event(Event::Start(Tag {
-            name: &name,
-            attributes: &item.attributes,
-            declarations: &self.scope.declarations[outer..],
-        }))?;
+        let declarations = &self.scope.declarations[outer..];
+        sink.event(Event::Start(Tag { name: &item.name, attributes, declarations }))?;
         let is_sole = item.last == item.id;
         if is_sole && !item.text.is_empty() {
             sink.event(Event::Text(&item.text))?;
@@ -291,9 +253,6 @@ impl<'a> Rebuilder<'a> {
         is_attribute: bool,
         outer: usize,
     ) -> Arc<str> {
-        if self.scope.declarations.is_empty() && name.namespace.is_empty() {
-            return Arc::default();
-        }
         let wish = stated.or_else(|| self.scope.usual_prefix(&name.namespace, is_attribute));
         if let Some(prefix) = &wish {
             let bound =
@@ -332,43 +291,6 @@ impl Sink for Relay<'_> {
     fn event(&mut self, event: Event<'_>) -> Result<()> {
         (self.0)(event)
     }
-}
-
-type Spellings = FxHashMap<String, String>;
-
-impl<'r> FetchedRow<'r> {
-    pub fn cell(&self, column: ColumnId) -> Datum<'r> {
-        self.columns.binary_search(&column).map_or(Datum::Null, |index| self.cells[index])
-    }
-
-    fn json<T: serde::de::DeserializeOwned + Default>(&self, column: ColumnId) -> Result<T> {
-        self.cell(column)
-            .as_text()
-            .map_or(Ok(T::default()), |text| serde_json::from_str(text).map_err(|_| damaged()))
-    }
-}
-
-/// A cell's value as the document spelled it.
-fn spelled(relation: &Relation, column: ColumnId, cell: Datum<'_>, spellings: &Spellings) -> Option<String> {
-    if !spellings.is_empty()
-        && let Some(spelling) = spellings.get(&*relation.spelling_key(column))
-    {
-        return Some(spelling.clone());
-    }
-    match (cell, relation[column].value_type) {
-        (Datum::Null, _) => None,
-        (Datum::Text(text), _) => Some(text.into()),
-        (Datum::Integer(value), ValueType::Boolean) => Some((value != 0).to_string()),
-        (_, ValueType::Decimal(Some(scale))) => {
-            cell.as_number().map(|number| format!("{number:.*}", usize::from(scale)))
-        }
-        (Datum::Integer(number), _) => Some(number.to_string()),
-        (Datum::Number(number), _) => Some(number.to_string()),
-    }
-}
-
-fn attribute(name: Name, value: String) -> Attribute {
-    Attribute { name: QualifiedName { name, prefix: Arc::default() }, value }
 }
 
 pub(super) fn damaged() -> Error {

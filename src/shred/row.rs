@@ -14,13 +14,15 @@ pub(super) struct OpenRow {
     pub positions: Vec<Option<i64>>,
     cells: Vec<Cell>,
     text: String,
-    spellings: serde_json::Map<String, serde_json::Value>,
+    /// A JSON object without its closing brace, or nothing.
+    spellings: Vec<u8>,
 }
 
 impl OpenRow {
     pub fn start(&mut self, relation: &Relation, id: i64, parent: i64, code: i64) {
         self.id = id;
         self.text.clear();
+        self.spellings.clear();
         self.cells.clear();
         self.cells.resize(relation.columns.len(), Cell::Null);
         self.positions.clear();
@@ -51,7 +53,11 @@ impl OpenRow {
         };
         self.set(column, datum);
         if !reading.exact {
-            self.spellings.insert(relation.spelling_key(column).to_string(), text.into());
+            let start = if self.spellings.is_empty() { b'{' } else { b',' };
+            for (mark, part) in [(start, &*relation.spelling_key(column)), (b':', text)] {
+                self.spellings.push(mark);
+                _ = serde_json::to_writer(&mut self.spellings, part);
+            }
         }
     }
 
@@ -71,8 +77,9 @@ impl OpenRow {
             self.cells[ColumnId::POSITIONS.index()] = Cell::Text(start, self.text.len());
         }
         if !self.spellings.is_empty() {
-            let json = serde_json::Value::Object(std::mem::take(&mut self.spellings)).to_string();
-            self.set(ColumnId::SPELLINGS, Datum::Text(&json));
+            self.spellings.push(b'}');
+            let json = String::from_utf8_lossy(&self.spellings);
+            self.cells[ColumnId::SPELLINGS.index()] = Cell::keep(Datum::Text(&json), &mut self.text);
         }
         let has = |position| self.positions[relation.position(position).offset].is_some();
         let is_filled =

@@ -1,5 +1,8 @@
 //! Values on their way into and out of a database.
 
+/// One huge value says nothing of the next batch.
+const MOST_RESERVED_TEXT: usize = 1 << 20;
+
 /// One value of a row.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Datum<'a> {
@@ -88,6 +91,17 @@ impl Batch {
             let cells = &self.cells[std::mem::replace(&mut start, end)..end];
             (table, cells.iter().map(|cell| cell.datum(&self.text)))
         })
+    }
+
+    /// Takes the rows out, and leaves room for about as many again.
+    pub fn take(&mut self) -> Self {
+        let more = |length: usize| length + length / 8;
+        let room = Self {
+            rows: Vec::with_capacity(more(self.rows.len())),
+            cells: Vec::with_capacity(more(self.cells.len())),
+            text: String::with_capacity(more(self.text.len()).min(MOST_RESERVED_TEXT)),
+        };
+        std::mem::replace(self, room)
     }
 
     /// The memory that the rows take.

@@ -74,7 +74,7 @@ impl Sink for Shredder<'_> {
         for lane in &mut self.lanes {
             lane.event(event)?;
             if lane.batch.bytes() > BATCH_BYTES {
-                (self.deliver)(std::mem::take(&mut lane.batch))?;
+                (self.deliver)(lane.batch.take())?;
             }
         }
         Ok(())
