@@ -44,11 +44,12 @@ impl Design {
         Self { earlier, ..self.without_paths() }
     }
 
-    /// For a database that has this design as `stored`, perhaps widened: its layout and past, with our queries.
+    /// For a database that has this design as `stored`, perhaps widened: its tables and past, with our queries.
     pub(super) fn in_place_of(&self, stored: &Self) -> Self {
-        let Self { layout, start, earlier, widened_from, .. } = stored.clone();
+        let Self { layout, indexes, start, earlier, widened_from, .. } = stored.clone();
         let census = if widened_from.is_some() { &stored.census } else { &self.census }.clone();
-        Self { layout, census, start: start.or(self.start.clone()), earlier, widened_from, ..self.clone() }
+        let start = start.or(self.start.clone());
+        Self { layout, indexes, census, start, earlier, widened_from, ..self.clone() }
     }
 
     /// Paths say nothing away from the design's folder.

@@ -2,6 +2,7 @@
 
 mod migration;
 mod mutation;
+mod structures;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

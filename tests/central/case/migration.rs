@@ -1,21 +1,19 @@
-//! A database goes through random designs, loads, widenings and removals. After each, its answers and exports
+//! A database goes through random designs, loads, widenings, replacements and removals. After each, its answers and exports
 //! are those of its documents, and its definitions are those of a new database with its design.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use shredwise::engine::{Access, Arguments, Target};
+use shredwise::engine::{Access, Target};
 use shredwise::mapping::{Layout, Mapping, PlaceId, Places};
 use shredwise::search::Study;
-use shredwise::sql::ddl::Index;
-use shredwise::sql::ddl::IndexKind::{Plain, Trigram};
-use shredwise::sql::{ColumnType, Dialect, Printed};
+use shredwise::sql::ddl::IndexKind;
 use shredwise::store::{Design, LoadOptions, MigrateOptions, Migration, Store, load, migrate, remove};
 use shredwise::workload::Workload;
 
 use super::mutation::mutate;
-use super::{Case, Outcome, check_export};
+use super::{Case, Outcome, check_export, structures};
 use crate::grammar::Grammar;
 use crate::random::Random;
 use crate::tree::Forest;
@@ -23,6 +21,7 @@ use crate::{annotations, documents, moves, queries, server};
 
 const ROUNDS: usize = 5;
 const QUERIES: usize = 6;
+const NAMED_QUERIES: usize = 4;
 
 type Fallible<T = ()> = Result<T, String>;
 /// Gives an empty database of this name, with a folder that it may use.
@@ -37,6 +36,9 @@ fn migrating_changes_no_answer_and_no_export_on_sqlite() {
 fn migrating_changes_no_answer_and_no_export_on_postgres() {
     let Some(cluster) = server::Cluster::start(None) else { return };
     let database = cluster.unusual_database();
+    // Cases that run at once would each try to install it.
+    let mut client = postgres::Client::connect(&database.url(), postgres::NoTls).unwrap();
+    client.batch_execute("CREATE EXTENSION pg_trgm").unwrap();
     let target = Target::Postgres(Box::new(database.target()));
     let schema = |folder: &Path, name: &str| format!("{}{name}", folder.file_name().unwrap().display());
     check(&|folder, name| target.clone().with_schema(&schema(folder, name)).unwrap(), 6);
@@ -50,7 +52,8 @@ fn check(engine: Engine<'_>, usual_cases: u64) {
         let (folder, mut outcome) = (tempfile::tempdir().unwrap(), Outcome::default());
         let case = Case { random: Random::new(seed), folder: folder.path(), outcome: &mut outcome };
         let target = engine(folder.path(), "case");
-        let fault = Life { case, engine, target, texts: Vec::new(), written: 0 }.run().err();
+        let fault =
+            Life { case, engine, target, texts: Vec::new(), named: Vec::new(), written: 0 }.run().err();
         outcome.faults.extend(fault);
         outcome
             .faults
@@ -72,9 +75,8 @@ fn check(engine: Engine<'_>, usual_cases: u64) {
         .flat_map(|(_, own)| &own.tally)
         .for_each(|(what, count)| *tally.entry(what).or_default() += count);
     println!("{tally:?}");
-    for what in
-        ["by script", "by the tool", "widened", "removed", "answered"].iter().filter(|_| cases >= usual_cases)
-    {
+    let wanted = ["by script", "by the tool", "widened", "replaced", "removed", "answered", "by a view"];
+    for what in wanted.iter().filter(|_| cases >= usual_cases) {
         assert!(tally.get(what).is_some_and(|&count| count > 0), "never {what}: {tally:?}");
     }
 }
@@ -85,6 +87,8 @@ struct Life<'a> {
     target: Target,
     /// The documents that the database must hold, in load order.
     texts: Vec<(PathBuf, String)>,
+    /// The workload, which drifts from one design to the next.
+    named: Vec<queries::Query>,
     written: usize,
 }
 
@@ -94,6 +98,7 @@ impl Life<'_> {
         let sample: Vec<_> =
             (0..1 + self.case.random.below(2)).map(|_| self.document(&grammar, false)).collect();
         let (mut places, mut mapping) = self.study(&grammar, &sample)?;
+        self.texts = sample.clone();
         let mut design = self.design(&mut places, &mut mapping, 12)?;
         let first = design.clone();
         self.load(&design, sample.clone(), false)?;
@@ -101,6 +106,14 @@ impl Life<'_> {
             if self.case.random.percent(25) {
                 let odd = (0..2).map(|_| self.document(&grammar, true)).collect();
                 self.load(&design, odd, true)?;
+                self.check(&places)?;
+            }
+            if self.case.random.percent(25) {
+                let [(file, _), (_, text)] =
+                    [(); 2].map(|()| self.texts[self.case.random.below(self.texts.len())].clone());
+                std::fs::write(&file, &text).unwrap();
+                self.load(&design, vec![(file, text)], true)?;
+                self.case.count("replaced");
                 self.check(&places)?;
             }
             let is_resampled = self.case.random.percent(20);
@@ -150,11 +163,15 @@ impl Life<'_> {
 
     /// After some moves and renames, with random indexes.
     fn design(&mut self, places: &mut Places, mapping: &mut Mapping, count: usize) -> Fallible<Design> {
+        let forest = self.forest()?;
         let random = &mut self.case.random;
         for _ in 0..count {
-            // The last kinds move columns and derive them, which plain SQL can often do or undo.
-            let kind =
-                if random.percent(40) { random.pick(&[10, 11, 14, 15]) } else { random.below(moves::KINDS) };
+            // These kinds move, derive, index and compress columns, which plain SQL can often do or undo.
+            let kind = if random.percent(50) {
+                random.pick(&[10, 11, 14, 15, 16, 17, 18, 19])
+            } else {
+                random.below(moves::KINDS)
+            };
             moves::make(random, kind, places, mapping);
         }
         if random.percent(40) {
@@ -170,34 +187,26 @@ impl Life<'_> {
             }
         }
         let layout = Layout::new(places, mapping, self.target.dialect());
-        let mut indexes = layout.own_indexes();
-        for table in layout.definitions() {
-            let column = &table.columns[random.below(table.columns.len())];
-            let is_wanted = random.percent(30) && column.column_type != ColumnType::Json;
-            let is_text = column.column_type == ColumnType::Text && table.key_length == 1;
-            let kind = if is_text && layout.dialect == Dialect::Sqlite {
-                random.pick(&[Plain, Trigram])
-            } else {
-                Plain
-            };
-            indexes.extend(
-                is_wanted.then(|| Index { kind, ..Index::on(&table.name, vec![column.name.clone()]) }),
-            );
-        }
         self.case.outcome.setting += &format!("--- design\n{}\n", moves::tables(&layout).join("\n"));
-        let design = Design { indexes: layout.name_indexes(indexes), ..Design::bare(layout) };
+        self.named.retain(|_| random.percent(85));
+        while self.named.len() < NAMED_QUERIES {
+            self.named.push(structures::plain_query(random, &forest));
+        }
+        let design = structures::design(random, layout, &self.named);
+        self.case.outcome.setting += &format!("{:?}\n{:?}\n", self.named, design.indexes);
         design.to_json().and_then(|json| Design::from_json(&json)).map_err(describe)
     }
 
     fn load(&mut self, design: &Design, texts: Vec<(PathBuf, String)>, evolve: bool) -> Fallible {
         let mut options = LoadOptions::default();
-        options.evolve = evolve;
+        (options.evolve, options.replace) = (evolve, true);
         let files: Vec<PathBuf> = texts.iter().map(|(file, _)| file.clone()).collect();
         let (_, loaded) = load(&self.target, design, &files, options).map_err(describe)?;
         self.case.outcome.setting += &format!("--- loaded {:?}\n", loaded.widenings);
         if !loaded.widenings.is_empty() {
             self.case.count("widened");
         }
+        self.texts.retain(|(file, _)| !files.contains(file));
         self.texts.extend(texts);
         Ok(())
     }
@@ -210,7 +219,13 @@ impl Life<'_> {
             self.case.outcome.setting += &format!("--- script\n{}\n", summary(&plan));
             self.case.count("by script");
             let sql = plan.sql();
+            let has_view = design.indexes.iter().any(|own| matches!(own.kind, IndexKind::View { .. }));
             return match &self.target {
+                // The bundled library lacks the mathematical functions of a stock one.
+                Target::Sqlite(_) if has_view => {
+                    let own = self.target.open(Access::Write);
+                    own.and_then(|mut own| own.execute(&format!("ROLLBACK; {sql}"))).map_err(describe)
+                }
                 Target::Sqlite(path) => {
                     rusqlite::Connection::open(path).unwrap().execute_batch(&sql).map_err(describe)
                 }
@@ -229,10 +244,16 @@ impl Life<'_> {
             .ok_or(format!("it did not keep to its plan:\n{}", summary(&done)))
     }
 
+    fn forest(&self) -> Fallible<Forest> {
+        let mut forest = Forest::default();
+        self.texts.iter().try_for_each(|(_, text)| forest.add(text).map(drop)).map(|()| forest)
+    }
+
     fn check(&mut self, places: &Places) -> Fallible {
-        let (mut store, mut forest) = (Store::open(&self.target).map_err(describe)?, Forest::default());
-        self.texts.iter().try_for_each(|(_, text)| forest.add(text).map(drop))?;
+        let (mut store, forest) = (Store::open(&self.target).map_err(describe)?, self.forest()?);
         check_export(&mut store, &forest)?;
+        structures::check_trigrams(&self.target, store.design())?;
+        (0..structures::check_views(&mut store, &forest)?).for_each(|_| self.case.count("by a view"));
         let mut asked: Vec<_> =
             (0..QUERIES).map(|_| queries::query(&mut self.case.random, &forest)).collect();
         let layout = &store.design().layout;
@@ -240,6 +261,7 @@ impl Life<'_> {
             && layout.slots.iter().all(|slot| (slot.place.0 as usize) < places.count())
         {
             asked.extend(crate::derived::queries(places, layout));
+            asked.extend(crate::derived::searches(&mut self.case.random, places, layout));
         }
         asked.into_iter().for_each(|query| self.case.ask(&mut store, &forest, query, ""));
         self.case.outcome.faults.pop().map_or(Ok(()), Err)
@@ -249,6 +271,7 @@ impl Life<'_> {
         let design = Store::open(&self.target).map_err(describe)?.design().clone();
         let fresh = (self.engine)(self.case.folder, &format!("fresh{round}"));
         load(&fresh, &design, &[], LoadOptions::default()).map_err(describe)?;
+        let definitions = |target| structures::definitions(target, &design).map_err(describe);
         let (found, wanted) = (definitions(&self.target)?, definitions(&fresh)?);
         let odd: Vec<_> = found.iter().filter(|own| !wanted.contains(own)).collect();
         let missing: Vec<_> = wanted.iter().filter(|own| !found.contains(own)).collect();
@@ -260,34 +283,6 @@ impl Life<'_> {
 
 fn summary(plan: &Migration) -> String {
     plan.steps.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n")
-}
-
-/// Every column, foreign key and index.
-fn definitions(target: &Target) -> Fallible<Vec<String>> {
-    let text = match target.dialect() {
-        Dialect::Sqlite => {
-            "SELECT own.name, it.name, it.type, it.\"notnull\" || it.pk FROM sqlite_schema own, pragma_table_info(own.name) it
-             UNION ALL SELECT own.name, it.\"from\", it.\"table\", '' FROM sqlite_schema own, pragma_foreign_key_list(own.name) it
-             UNION ALL SELECT tbl_name, name, sql, '' FROM sqlite_schema WHERE type <> 'table' AND sql IS NOT NULL"
-        }
-        Dialect::Postgres => {
-            "SELECT table_name::text, column_name::text, data_type || is_nullable
-               FROM information_schema.columns WHERE table_schema = current_schema()
-             UNION ALL SELECT conrelid::regclass::text, '', pg_get_constraintdef(oid)
-               FROM pg_constraint WHERE connamespace = quote_ident(current_schema())::regnamespace AND contype <> 'n'
-             UNION ALL SELECT tablename, indexname, split_part(indexdef, ' USING ', 2)
-               FROM pg_indexes WHERE schemaname = current_schema() AND indexname LIKE 'idx%'"
-        }
-    };
-    let (statement, mut rows) = (Printed { text: text.into(), parameters: Vec::new() }, Vec::new());
-    let mut database = target.open(Access::Read).map_err(describe)?;
-    let mut keep = |row: &[shredwise::sql::Datum<'_>]| {
-        rows.push(format!("{row:?}"));
-        Ok(())
-    };
-    database.query(&statement, &Arguments::new(), &mut keep).map_err(describe)?;
-    rows.sort();
-    Ok(rows)
 }
 
 fn describe(error: impl std::fmt::Display) -> String {
