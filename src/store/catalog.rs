@@ -228,8 +228,13 @@ fn select<'a>(table: &str, columns: impl IntoIterator<Item = &'a str>) -> Select
 fn stored_design(database: &mut dyn Database) -> Result<Option<Design>> {
     let mut design = None;
     if database.has(DESIGN_TABLE)? {
-        let statement = Query::from(select(DESIGN_TABLE, ["design"])).print(database.dialect());
-        database.query(&statement, &Arguments::new(), &mut |row| {
+        let dialect = database.dialect();
+        let column = |name| Query::from(select(DESIGN_TABLE, [name])).print(dialect);
+        // By itself, for a later format may have other columns.
+        database.query(&column("format_version"), &Arguments::new(), &mut |row| {
+            Design::check_format(row[0].as_integer().unwrap_or(0))
+        })?;
+        database.query(&column("design"), &Arguments::new(), &mut |row| {
             design = Some(Design::from_json(row[0].as_text().unwrap_or_default())?);
             Ok(())
         })?;

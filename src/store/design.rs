@@ -104,16 +104,21 @@ impl Design {
                 .remedy("advise again to write it anew")
         };
         let Versioned { format_version } = serde_json::from_str(text).map_err(|cause| broken(&cause))?;
-        if format_version > Self::FORMAT_VERSION {
-            let known = Self::FORMAT_VERSION;
-            return Err(Error::unsupported(format!(
-                "the design has format {format_version}, and this program reads up to {known}"
-            ))
-            .remedy("use the newer Shredwise that wrote it"));
-        }
+        Self::check_format(format_version.into())?;
         let design: Self = serde_json::from_str(text).map_err(|cause| broken(&cause))?;
         design.layout.check().map_err(|cause| broken(&cause))?;
         Ok(design)
+    }
+
+    pub(super) fn check_format(format: i64) -> Result<()> {
+        let known = Self::FORMAT_VERSION;
+        if format <= known.into() {
+            return Ok(());
+        }
+        Err(Error::unsupported(format!(
+            "the design has format {format}, and this program reads up to {known}"
+        ))
+        .remedy("use the newer Shredwise that wrote it"))
     }
 
     /// Indented down to the entries of the long lists, each of which takes one line.

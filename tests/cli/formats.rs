@@ -4,7 +4,8 @@ use std::path::Path;
 
 use serde_json::json;
 
-use crate::support::{LOAD, Project, assert_has};
+use crate::structures::{self, Client};
+use crate::support::{ADVISE, LOAD, Project, assert_has};
 
 fn format_1(files: &[(&str, &str)]) -> Project {
     let (project, folder) =
@@ -23,6 +24,28 @@ fn assert_whole(project: &Project, original: &str) {
     project.exports("stock.xml", &project.read(original));
 }
 
+/// In the column, and in the design beside it.
+fn stored_formats(project: &Project) -> (u32, u32) {
+    let sql = "SELECT format_version, design ->> 'format_version' FROM xml_design";
+    project.database().query_row(sql, [], |row| row.try_into()).unwrap()
+}
+
+impl Client for Project {
+    fn advise(&self, words: &[&str]) -> String {
+        self.run(words, &["--db", "data.db"]).out
+    }
+
+    fn plain(&self, sql: &str, parameter: Option<&str>) -> Vec<String> {
+        use rusqlite::types::Value;
+        let database = self.database();
+        let mut statement = database.prepare(sql).unwrap();
+        let value = parameter.map(|text| text.parse().map_or(Value::Text(text.into()), Value::Integer));
+        let cell =
+            |row: &rusqlite::Row| row.get(0).or_else(|_| row.get(0).map(|count: i64| count.to_string()));
+        statement.query_map(rusqlite::params_from_iter(value), cell).unwrap().map(Result::unwrap).collect()
+    }
+}
+
 #[test]
 fn a_database_of_format_1_answers_and_exports() {
     assert_whole(&format_1(&[("stock.db", "data.db"), ("stock.xml", "stock.xml")]), "stock.xml");
@@ -38,6 +61,57 @@ fn a_design_of_format_1_loads() {
 #[test]
 fn a_workload_of_format_1_is_advised_on() {
     assert_whole(&format_1(&[("workload.yaml", "w.yaml"), ("stock.xml", "stock.xml")]).loaded(), "stock.xml");
+}
+
+#[test]
+fn a_database_of_format_1_is_loaded_into_and_removed_from_and_keeps_its_format() {
+    let files = [("stock.db", "data.db"), ("design.json", "out/design.json"), ("stock.xml", "more.xml")];
+    let project = format_1(&files);
+    project.run(LOAD, &["more.xml"]);
+    project.answers("count(//s:part)", json!(4));
+    project.run(&["remove", "--db", "data.db"], &["stock.xml"]);
+    project.answers("count(//s:part)", json!(2));
+    project.exports("more.xml", &project.read("more.xml"));
+    assert_eq!(stored_formats(&project), (1, 1));
+}
+
+#[test]
+fn a_database_of_format_2_keeps_every_structure_right() {
+    let project = Project::with(&[]);
+    project.write("data.db", std::fs::read(structures::fixture("shelf.db")).unwrap());
+    structures::live(&project, &structures::fixture("sqlite"));
+}
+
+#[test]
+fn a_design_of_format_2_loads_and_a_migration_records_the_format_that_suffices() {
+    let [design, workload] =
+        ["sqlite", "workload.yaml"].map(|name| structures::fixture(name).display().to_string());
+    let shelf = std::fs::read_to_string(structures::fixture("shelf.xml")).unwrap();
+    let project = Project::asking(&shelf, &["//book"]);
+    project.run(ADVISE, &["--strategy", "hybrid"]);
+    project.run(&["--workload", &workload, "--strategy", "hybrid"], &["--out", "copied"]);
+    project.advise(&["load", "--design", &design]);
+    for (folder, format) in [(&*design, 2), ("out", 1), ("copied", 2), ("out", 1), (&design, 2)] {
+        project.migrate(0, folder, &[]);
+        assert_eq!(stored_formats(&project), (format, format), "{folder}");
+        project.exports("shelf.xml", &shelf);
+    }
+}
+
+#[test]
+fn a_database_of_a_newer_format_is_refused_and_left_alone() {
+    let project =
+        format_1(&[("stock.db", "data.db"), ("design.json", "out/design.json"), ("stock.xml", "a.xml")]);
+    let later = "UPDATE xml_design SET format_version = 3; ALTER TABLE xml_design RENAME design TO other";
+    project.database().execute_batch(later).unwrap();
+    let before = project.bytes();
+    for words in
+        ["query /", "export --out e", "remove stock.xml", "load --design out a.xml", "migrate --design out"]
+    {
+        let words: Vec<&str> = words.split(' ').collect();
+        assert_has(&project.exits(2, &words, &["--db", "data.db"]).err, &["format 3", "newer"]);
+    }
+    assert!(project.bytes() == before);
 }
 
 #[test]

@@ -14,4 +14,6 @@ mod migrating;
 mod profiling;
 mod querying;
 mod strategies;
+#[path = "../support/structures.rs"]
+mod structures;
 mod support;

@@ -10,4 +10,6 @@ mod querying;
 mod revising;
 #[path = "../support/postgres.rs"]
 mod server;
+#[path = "../support/structures.rs"]
+mod structures;
 mod support;

@@ -5,6 +5,7 @@ use std::time::Instant;
 use serde_json::json;
 use shredwise::store::{Design, Migration};
 
+use crate::structures::{self, Client};
 use crate::support::{LOAD, Project, assert_has, ended, eventually, parcels};
 
 const OUTLINED: &str = "{path: //code, store: outline}";
@@ -29,15 +30,37 @@ fn project(annotations: &str) -> Option<Project> {
 impl Project {
     /// The columns of all tables, and the documents.
     fn state(&self) -> String {
+        _ = std::fs::remove_dir_all(self.path("export"));
         self.run(&["export", "--out", "export"], &[]);
+        let documents =
+            ["0.xml", "1.xml"].map(|name| std::fs::read_to_string(self.path("export").join(name)).ok());
         let columns = "SELECT table_name || column_name FROM information_schema.columns WHERE table_schema = current_schema()";
-        self.sql(&format!("{columns} ORDER BY 1")) + &self.read("export/0.xml")
+        self.sql(&format!("{columns} ORDER BY 1; SELECT count(*) FROM stop")) + &format!("{documents:?}")
     }
 
     fn script(&self) -> String {
         let [from, to] = ["out", "new"].map(|folder| Design::read(&self.path(folder)).unwrap());
         Migration::between(&from, &to).unwrap().sql()
     }
+}
+
+impl Client for Project {
+    fn advise(&self, words: &[&str]) -> String {
+        self.run(words, &[])
+    }
+
+    fn plain(&self, sql: &str, parameter: Option<&str>) -> Vec<String> {
+        let given = parameter.map_or(String::new(), |value| format!("('{value}')"));
+        self.sql(&format!("PREPARE own AS\n{sql} EXECUTE own {given}")).lines().map(String::from).collect()
+    }
+}
+
+#[test]
+fn a_design_of_format_2_keeps_every_structure_right() {
+    let Some(project) = Project::new() else { return };
+    let design = structures::fixture("postgres");
+    project.advise(&["load", "--design", design.to_str().unwrap()]);
+    structures::live(&project, &design);
 }
 
 #[test]
@@ -94,28 +117,46 @@ fn a_plain_script_runs_in_a_stock_client_and_only_on_its_own_design() {
     assert_has(&format!("{:?}", project.client().batch_execute(&project.script())), &["another design"]);
 }
 
-#[test]
-fn a_migration_that_is_killed_or_finds_a_disk_full_is_whole_or_undone() {
+/// Kills `change` at many points, and fails it as a full disk would: when it records the design, and once all its rows are written.
+fn survives(change: &[&str], undo: &[&str]) {
     let Some(project) = project(OUTLINED) else { return };
+    project.write("1.xml", &parcels(200..900));
     let (old, start) = (project.state(), Instant::now());
-    project.run(MIGRATE, &[]);
+    project.run(change, &[]);
     let (time, new) = (start.elapsed(), project.state());
+    assert!(old != new);
+    project.run(undo, &[]);
     for point in 0..8 {
-        project.run(&["migrate", "--design", "out"], &[]);
-        let mut child = project.command(MIGRATE, &[]).spawn().unwrap();
+        let mut child = project.command(change, &[]).spawn().unwrap();
         std::thread::sleep(time * point / 7);
         child.kill().and_then(|()| child.wait()).unwrap();
         eventually(|| project.sessions("true") == 0);
         let found = project.state();
         assert!(found == old || found == new, "killed at {point}");
+        if found == new {
+            project.run(undo, &[]);
+        }
     }
-    project.run(&["migrate", "--design", "out"], &[]);
-    project.sql(
-        "CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full; END $$;
-         CREATE TRIGGER last_step BEFORE INSERT ON xml_design EXECUTE FUNCTION fail()",
-    );
-    assert_has(&ended(project.command(MIGRATE, &[]).output().unwrap(), 1), &["disk_full"]);
-    assert!(project.state() == old && old != new);
+    project
+        .sql("CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full; END $$");
+    for table in ["xml_design", "xml_design DEFERRABLE INITIALLY DEFERRED"] {
+        project.sql(&format!(
+            "CREATE CONSTRAINT TRIGGER full_ AFTER INSERT ON {table} FOR EACH ROW EXECUTE FUNCTION fail()"
+        ));
+        assert_has(&ended(project.command(change, &[]).output().unwrap(), 1), &["disk_full"]);
+        assert!(project.state() == old);
+        project.sql("DROP TRIGGER full_ ON xml_design");
+    }
+}
+
+#[test]
+fn a_migration_that_is_killed_or_finds_a_disk_full_is_whole_or_undone() {
+    survives(MIGRATE, &["migrate", "--design", "out"]);
+}
+
+#[test]
+fn a_load_that_is_killed_or_finds_a_disk_full_is_whole_or_undone() {
+    survives(&["load", "--design", "out", "1.xml"], &["remove", "1.xml"]);
 }
 
 #[test]
