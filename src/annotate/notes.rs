@@ -10,7 +10,7 @@ use crate::mapping::{
     Scheme, Spot, Storage,
 };
 use crate::schema::{Note, ValueType};
-use crate::{Error, Result, xpath};
+use crate::{Error, Result};
 
 const STORAGES: [(Storage, &str); 3] =
     [(Storage::Inline, "inline"), (Storage::Table, "outline"), (Storage::Nodes, "edge")];
@@ -256,11 +256,10 @@ fn set(
                 .filter(|&copies| can_inline && repeats && usize::from(copies) <= Link::COUNTED)?;
         }
         (_, None) if key.starts_with("derive-") => {
-            let parsed = || Derivation::of(&xpath::parse(value, &BTreeMap::new()).ok()?);
-            mapping[id].derived.insert(if value == "." { Derivation::Xml } else { parsed()? });
+            mapping[id].derived.insert(Derivation::parse(value)?);
         }
         (_, None) if key.starts_with("search-") => {
-            let derivation = Derivation::of(&xpath::parse(value, &BTreeMap::new()).ok()?)?;
+            let derivation = Derivation::parse(value)?;
             mapping[id].trigrams.insert(Held::Derived(derivation));
         }
         ("trigrams" | "compressed", attribute) => {

@@ -188,11 +188,16 @@ fn content_costs(statistics: &Statistics, fetch: &Fetch, query: &Query) -> (f64,
         .iter()
         .flat_map(|shape| if let RowShape::Row { result, .. } = shape { &result[..] } else { &[] });
     let results: Vec<SlotId> = results.copied().collect();
-    let elements = results.iter().map(|&slot| layout[slot].count).sum::<f64>().max(1e-9) * statistics.scale;
+    let count =
+        |slots: &[SlotId]| slots.iter().map(|&slot| layout[slot].count).sum::<f64>() * statistics.scale;
+    let copies = |shape: &RowShape| if let RowShape::Xml(slots) = shape { count(slots) } else { 0.0 };
+    let copied: f64 = fetch.shapes.iter().map(copies).sum();
+    let elements = (count(&results) + copied).max(1e-9);
+    let rebuilt = 1.0 - copied / elements;
     let passing = OUTPUT_ROW
         + OUTPUT_CELL * query.selects[0].columns.len() as f64
         + SPOOL * (query.selects.len() as f64 + 1.0).log2();
-    let mut for_each = SPOOL;
+    let mut for_each = SPOOL + passing * (1.0 - rebuilt);
     for (shape, select) in fetch.shapes.iter().zip(&query.selects) {
         for_each += visit(0.0);
         let RowShape::Row { result, .. } = shape else { continue };
@@ -207,9 +212,8 @@ fn content_costs(statistics: &Statistics, fetch: &Fetch, query: &Query) -> (f64,
                 .iter()
                 .filter(|stratum| is_inside(stratum.slot, stratum.label.is_some()))
                 .map(|stratum| stratum.rows);
-            let own = result.iter().map(|&slot| layout[slot].count * statistics.scale);
-            let rows = if result.is_empty() { inside.sum::<f64>() } else { own.sum() } / elements;
-            for_each += seek(table.rows) * if result.is_empty() { 1.0 } else { rows }
+            let rows = if result.is_empty() { inside.sum::<f64>() } else { count(result) } / elements;
+            for_each += seek(table.rows) * if result.is_empty() { rebuilt } else { rows }
                 + rows * (visit(table.width) + passing);
         }
     }

@@ -9,6 +9,7 @@ use crate::mapping::{
     SlotId, Summary,
 };
 use crate::schema::ValueType;
+use crate::xml::Name;
 
 /// The rows of one slot, or in the table of nodes those of one slot, kind and name.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -207,7 +208,7 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
 
 fn derived(places: &Places, owner: PlaceId, derivation: &Derivation) -> Content {
     let route = match derivation {
-        Derivation::First(route) => route,
+        Derivation::First(route) | Derivation::Total(_, route) => route,
         Derivation::Count(_) => return Content { filled: 1.0, width: 1.0, values: None },
         Derivation::Dewey => {
             return Content { filled: 1.0, width: 3.0 * places.lineage(owner).count() as f64, values: None };
@@ -221,25 +222,33 @@ fn derived(places: &Places, owner: PlaceId, derivation: &Derivation) -> Content 
         }
     };
     let (mut place, mut filled) = (&places[owner], 1.0);
+    if let (true, [(name, _)]) = (route.is_deep, &route.steps[..]) {
+        let named = places.subtree(owner).into_iter().skip(1).map(|inner| &places[inner]);
+        let commonest = named.filter(|inner| inner.name == *name).max_by(|a, b| a.count.total_cmp(&b.count));
+        place = commonest.and_then(|inner| inner.parent).map_or(place, |parent| &places[parent]);
+    }
     for (name, sieve) in &route.steps {
         let Some(link) = place.links.iter().find(|link| places[link.place].name == *name) else {
             return Content::default();
         };
         let child = &places[link.place];
-        let parents = match sieve {
+        let having = |name: &Name| child.attribute(name).map_or(0.0, |field| field.values.count);
+        let passing = |part: &Sieve| match part {
             Sieve::Nth(position) => link.more_than.get(*position as usize - 1).copied().unwrap_or(0.0),
             Sieve::Keyed(name, key) => child
                 .attribute(name)
                 .and_then(|field| field.values.frequent.get(key))
-                .map_or(1.0, |&count| count)
-                .min(link.more_than[0]),
-            Sieve::All | Sieve::Last => link.more_than[0],
+                .map_or(1.0, |&count| count),
+            Sieve::Has(name) => having(name),
+            Sieve::Lacks(name) => child.count - having(name),
+            Sieve::All | Sieve::Last | Sieve::Chain(_) => f64::INFINITY,
         };
+        let parents = sieve.parts().iter().map(passing).fold(link.more_than[0], f64::min);
         (place, filled) = (child, filled * parents / place.count.max(1.0));
     }
     let field = route.attribute.as_ref().map_or(place.text.as_ref(), |name| place.attribute(name));
     field.map_or(Content { filled, width: place.bytes / place.count.max(1.0), values: None }, |field| {
-        content(field, ValueType::Text, filled)
+        content(field, derivation.value_type(), filled)
     })
 }
 

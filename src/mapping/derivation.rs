@@ -4,8 +4,12 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::xml::Name;
-use crate::xpath::{Axis, Comparison, Expr, Function, NodeTest, Path, Start, Step};
+use super::{Route, Sieve};
+use crate::schema::ValueType;
+use crate::xpath::{self, Comparison, Expr, Function};
+
+/// After a route, this leaves the nodes that are numbers.
+const NUMBERS: &str = "[. = number(.)]";
 
 /// What a derived column says of its element. The loader works it out while the element streams by.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -14,61 +18,94 @@ pub enum Derivation {
     /// The string value of the first node on a route.
     First(Route),
     Count(Route),
+    /// One number for all the nodes on a route, which is not deep.
+    Total(Total, Route),
     /// The element as XML text.
     Xml,
     /// The positions among sibling elements on the way down to it: `1.3.2`.
     Dewey,
 }
 
-/// Child steps, and perhaps an attribute after them: `tag[@k = "name"]/@v`.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Route {
-    pub steps: Vec<(Name, Sieve)>,
-    pub attribute: Option<Name>,
-}
-
-/// Which of the children with a step's name it takes.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Sieve {
-    All,
-    /// From 1.
-    Nth(u32),
-    /// Only in the first step.
-    Last,
-    Keyed(Name, String),
+pub enum Total {
+    /// As the functions of these names: NaN if any node is no number.
+    Sum,
+    Min,
+    Max,
+    /// Of the nodes that are numbers. Some node is under a bound just if the least is.
+    Least,
+    Greatest,
 }
 
 impl Derivation {
     /// The derivation whose value is that of `expr`, where a node set means its first node.
     pub fn of(expr: &Expr) -> Option<Self> {
-        match expr {
-            Expr::Call(Function::Count, arguments) => Route::of(arguments.first()?).map(Self::Count),
-            _ => Route::of(expr).map(Self::First),
+        let Expr::Call(function, arguments) = expr else { return Route::of(expr).map(Self::First) };
+        let nodes = arguments.first()?;
+        match function {
+            Function::Count => Route::of(nodes).map(Self::Count),
+            Function::Sum => Self::total(Total::Sum, nodes),
+            Function::Min => Self::total(Total::Min, nodes),
+            Function::Max => Self::total(Total::Max, nodes),
+            _ => None,
+        }
+    }
+
+    /// The one number that can stand for `nodes` on the left of a comparison of order.
+    pub fn bound(comparison: Comparison, nodes: &Expr) -> Option<Self> {
+        match comparison {
+            Comparison::Less | Comparison::LessOrEqual => Self::total(Total::Least, nodes),
+            Comparison::Greater | Comparison::GreaterOrEqual => Self::total(Total::Greatest, nodes),
+            Comparison::Equal | Comparison::NotEqual => None,
+        }
+    }
+
+    /// Reads what `Display` writes.
+    pub fn parse(text: &str) -> Option<Self> {
+        let of = |text: &str| Self::of(&xpath::parse(text, &Default::default()).ok()?);
+        match text.strip_suffix(&format!("{NUMBERS})")).map(|start| of(&format!("{start})"))) {
+            _ if text == "." => Some(Self::Xml),
+            Some(Some(Self::Total(Total::Min, route))) => Some(Self::Total(Total::Least, route)),
+            Some(Some(Self::Total(Total::Max, route))) => Some(Self::Total(Total::Greatest, route)),
+            _ => of(text),
         }
     }
 
     pub fn route(&self) -> Option<&Route> {
         match self {
-            Self::First(route) | Self::Count(route) => Some(route),
+            Self::First(route) | Self::Count(route) | Self::Total(_, route) => Some(route),
             Self::Xml | Self::Dewey => None,
+        }
+    }
+
+    pub fn value_type(&self) -> ValueType {
+        match self {
+            Self::Count(_) => ValueType::Integer,
+            Self::Total(..) => ValueType::Decimal(None),
+            Self::First(_) | Self::Xml | Self::Dewey => ValueType::Text,
+        }
+    }
+
+    /// Whether a design of format 1 can have it.
+    pub fn is_of_first_format(&self) -> bool {
+        let is_old =
+            |(_, sieve): &(_, Sieve)| !matches!(sieve, Sieve::Has(_) | Sieve::Lacks(_) | Sieve::Chain(_));
+        match self {
+            Self::First(route) | Self::Count(route) => {
+                !route.is_deep && !route.steps.is_empty() && route.steps.iter().all(is_old)
+            }
+            Self::Xml => true,
+            Self::Total(..) | Self::Dewey => false,
         }
     }
 
     /// For people: as XPath, but with local names alone.
     pub fn in_short(&self) -> String {
-        let local = |name: &Name| Name::plain(&name.local);
-        let step = |(name, sieve): &(Name, Sieve)| match sieve {
-            Sieve::Keyed(attribute, key) => (local(name), Sieve::Keyed(local(attribute), key.clone())),
-            other => (local(name), other.clone()),
-        };
-        let short = |route: &Route| Route {
-            steps: route.steps.iter().map(step).collect(),
-            attribute: route.attribute.as_ref().map(local),
-        };
         match self {
-            Self::First(route) => Self::First(short(route)),
-            Self::Count(route) => Self::Count(short(route)),
+            Self::First(route) => Self::First(route.local()),
+            Self::Count(route) => Self::Count(route.local()),
+            Self::Total(total, route) => Self::Total(*total, route.local()),
             other => other.clone(),
         }
         .to_string()
@@ -76,101 +113,41 @@ impl Derivation {
 
     /// What to name its column after.
     pub(super) fn words(&self) -> Vec<String> {
-        let Some(route) = self.route() else {
-            return vec![if *self == Self::Xml { "as_xml" } else { "dewey" }.into()];
+        let (before, after) = match self {
+            Self::Xml => (None, Some("as_xml")),
+            Self::Dewey => (None, Some("dewey")),
+            Self::First(route) if route.steps.is_empty() => (None, Some("text")),
+            Self::First(route) => {
+                (route.steps.iter().all(|step| step.1 == Sieve::All).then_some("first"), None)
+            }
+            Self::Count(_) => (None, Some("count")),
+            Self::Total(Total::Sum, _) => (None, Some("sum")),
+            Self::Total(Total::Min, _) => (Some("min"), None),
+            Self::Total(Total::Max, _) => (Some("max"), None),
+            Self::Total(Total::Least, _) => (Some("least"), None),
+            Self::Total(Total::Greatest, _) => (Some("greatest"), None),
         };
-        let is_count = matches!(self, Self::Count(_));
-        let mut words: Vec<String> = Vec::new();
-        for (name, sieve) in &route.steps {
-            words.extend(match sieve {
-                Sieve::All => vec![name.local.to_string()],
-                Sieve::Nth(1) => vec!["first".into(), name.local.to_string()],
-                Sieve::Nth(position) => vec![name.local.to_string(), position.to_string()],
-                Sieve::Last => vec!["last".into(), name.local.to_string()],
-                Sieve::Keyed(_, key) => vec![name.local.to_string(), key.clone()],
-            });
-        }
-        let is_keyed = matches!(route.steps.last(), Some((_, Sieve::Keyed(..))));
-        words.extend(route.attribute.iter().filter(|_| !is_keyed).map(|name| name.local.to_string()));
-        words.extend(is_count.then(|| "count".into()));
-        if !is_count && route.steps.iter().all(|(_, sieve)| *sieve == Sieve::All) {
-            words.insert(0, "first".into());
-        }
-        words
+        let middle = self.route().into_iter().flat_map(Route::words);
+        before.map(String::from).into_iter().chain(middle).chain(after.map(String::from)).collect()
+    }
+
+    fn total(total: Total, nodes: &Expr) -> Option<Self> {
+        Route::of(nodes).filter(|route| !route.is_deep).map(|route| Self::Total(total, route))
     }
 }
 
-impl Route {
-    fn of(expr: &Expr) -> Option<Self> {
-        let mut route = Self { steps: Vec::new(), attribute: None };
-        for step in relative_steps(expr)? {
-            let Step::Axis { axis, test: NodeTest::Name(name), predicates } = step else { return None };
-            match (axis, &predicates[..], &route.attribute) {
-                (Axis::Child, [], None) => route.steps.push((name.clone(), Sieve::All)),
-                (Axis::Child, [only], None) => {
-                    route.steps.push((name.clone(), Sieve::of(only, route.steps.is_empty())?))
-                }
-                (Axis::Attribute, [], None) => route.attribute = Some(name.clone()),
-                _ => return None,
-            }
-        }
-        (!route.steps.is_empty()).then_some(route)
-    }
-
-    fn expr(&self) -> Expr {
-        let children = self
-            .steps
-            .iter()
-            .map(|(name, sieve)| step(Axis::Child, name, sieve.predicate().into_iter().collect()));
-        let steps = children.chain(self.attribute.iter().map(|name| step(Axis::Attribute, name, Vec::new())));
-        Expr::Path(Path { start: Start::Context, steps: steps.collect() })
-    }
-}
-
-impl Sieve {
-    fn of(predicate: &Expr, is_first_step: bool) -> Option<Self> {
-        match predicate {
-            Expr::Number(position) if position.fract() == 0.0 && (1.0..1e9).contains(position) => {
-                Some(Self::Nth(*position as u32))
-            }
-            Expr::Call(Function::Last, _) if is_first_step => Some(Self::Last),
-            Expr::Compare(Comparison::Equal, attribute, key) => match (relative_steps(attribute)?, &**key) {
-                (
-                    [Step::Axis { axis: Axis::Attribute, test: NodeTest::Name(name), predicates }],
-                    Expr::Literal(key),
-                ) if predicates.is_empty() && !key.contains(char::is_control) => {
-                    Some(Self::Keyed(name.clone(), key.clone()))
-                }
-                _ => None,
-            },
-            _ => None,
+impl Total {
+    /// With one more node, whose number may be NaN. `None` is the total of no node.
+    pub fn add(self, so_far: Option<f64>, number: f64) -> Option<f64> {
+        match (self, so_far) {
+            (Self::Least | Self::Greatest, _) if number.is_nan() => so_far,
+            (Self::Sum, _) => Some(so_far.unwrap_or(0.0) + number),
+            (_, None) => Some(number),
+            (_, Some(other)) if other.is_nan() || number.is_nan() => Some(f64::NAN),
+            (Self::Min | Self::Least, Some(other)) => Some(other.min(number)),
+            (Self::Max | Self::Greatest, Some(other)) => Some(other.max(number)),
         }
     }
-
-    fn predicate(&self) -> Option<Expr> {
-        match self {
-            Self::All => None,
-            Self::Nth(position) => Some(Expr::Number(f64::from(*position))),
-            Self::Last => Some(Expr::Call(Function::Last, Vec::new())),
-            Self::Keyed(name, key) => {
-                let attribute =
-                    Path { start: Start::Context, steps: vec![step(Axis::Attribute, name, Vec::new())] };
-                Some(Expr::Compare(
-                    Comparison::Equal,
-                    Box::new(Expr::Path(attribute)),
-                    Box::new(Expr::Literal(key.clone())),
-                ))
-            }
-        }
-    }
-}
-
-fn relative_steps(expr: &Expr) -> Option<&[Step]> {
-    if let Expr::Path(Path { start: Start::Context, steps }) = expr { Some(steps) } else { None }
-}
-
-fn step(axis: Axis, name: &Name, predicates: Vec<Expr>) -> Step {
-    Step::Axis { axis, test: NodeTest::Name(name.clone()), predicates }
 }
 
 impl fmt::Display for Derivation {
@@ -179,6 +156,11 @@ impl fmt::Display for Derivation {
         match self {
             Self::First(route) => route.expr().fmt(f),
             Self::Count(route) => write!(f, "count({})", route.expr()),
+            Self::Total(Total::Sum, route) => write!(f, "sum({})", route.expr()),
+            Self::Total(Total::Min, route) => write!(f, "min({})", route.expr()),
+            Self::Total(Total::Max, route) => write!(f, "max({})", route.expr()),
+            Self::Total(Total::Least, route) => write!(f, "min({}{NUMBERS})", route.expr()),
+            Self::Total(Total::Greatest, route) => write!(f, "max({}{NUMBERS})", route.expr()),
             Self::Xml => f.write_str("."),
             Self::Dewey => f.write_str("the Dewey label"),
         }

@@ -220,8 +220,7 @@ impl Draft {
         position: Option<PositionId>,
         derivation: &Derivation,
     ) -> ColumnId {
-        let value_type =
-            if matches!(derivation, Derivation::Count(_)) { ValueType::Integer } else { ValueType::Text };
+        let value_type = derivation.value_type();
         let key = ColumnKey {
             position,
             holds: Holds::Derived(derivation.clone()),

@@ -17,6 +17,7 @@ mod namer;
 mod places;
 mod reach;
 mod relation;
+mod route;
 mod scheme;
 mod select;
 mod tables;
@@ -26,7 +27,7 @@ mod widen;
 
 pub use copies::Stored;
 pub use decision::{Decision, Held, Mapping, Storage};
-pub use derivation::{Derivation, Route, Sieve};
+pub use derivation::{Derivation, Total};
 pub use layout::{
     AttributeColumn, AttributeRows, DerivedColumn, Edge, Home, Layout, Presence, Role, Slot, SlotId, Text,
 };
@@ -37,6 +38,7 @@ pub use places::{Field, Link, Pins, Place, PlaceId, Places};
 pub use relation::{
     Column, ColumnId, NodeKind, Part, Position, PositionId, Relation, RelationId, Table, Trigrams, rank,
 };
+pub use route::{Route, Sieve};
 pub use select::{Spot, Spots, Visit};
 pub use unfold::Mentions;
 pub use values::Summary;

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::counters::Watched;
 use super::random::Random;
 use super::sampler::{Candidate, RECORD_BYTES, Sampler};
 use super::surveyor::Surveyor;
@@ -21,6 +22,7 @@ pub(super) struct Collector<'a> {
     sampler: Sampler,
     surveyor: Surveyor,
     random: Random,
+    watched: &'a Watched,
     file: Option<Arc<Path>>,
     /// The documents so far, and the paths of the last.
     documents: u64,
@@ -57,11 +59,12 @@ struct Tally {
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(schema: &'a Schema, sample: Sample, random: Random) -> Self {
+    pub fn new(schema: &'a Schema, sample: Sample, random: Random, watched: &'a Watched) -> Self {
         Self {
             tree: Tree::new(schema),
             sampler: Sampler::new(sample),
             random,
+            watched,
             surveyor: Surveyor::default(),
             file: None,
             documents: 0,
@@ -153,6 +156,7 @@ impl<'a> Collector<'a> {
                 &attribute.value,
                 attribute.value.len() as u64,
                 self.random.draw(),
+                self.watched,
             );
             if let Some(earlier) = earlier.replace(place) {
                 attributes.count_neighbours(earlier, place, 1);
@@ -207,7 +211,7 @@ impl<'a> Collector<'a> {
         profile.widest_subtree = profile.widest_subtree.max(bytes);
         if frame.holds_text || !frame.has_children {
             let width = self.text_bytes - frame.text_bytes_before;
-            profile.text.add(&self.text[frame.text_start..], width, self.random.draw());
+            profile.text.add(&self.text[frame.text_start..], width, self.random.draw(), self.watched);
         }
         if let Some(parent) = self.frames.last() {
             self.text.truncate(head(&self.text, parent.text_start + KEPT_BYTES).len());

@@ -7,10 +7,13 @@
 use std::hash::BuildHasher;
 
 use datasketches::hll::{HllSketch, HllType, HllUnion};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 /// Any value that makes up over 1 in 200 of the stream stays in the table.
 const CAPACITY: usize = 400;
+
+/// They must leave room for the frequent values.
+const MOST_WATCHED: usize = CAPACITY / 4;
 
 /// 4 kB a sketch, for an error near 1.6%.
 const SKETCH_BITS: u8 = 12;
@@ -33,12 +36,24 @@ struct Counter {
     /// At most this many more came before it entered the table.
     missed: u64,
     text: Option<Box<str>>,
+    is_watched: bool,
+}
+
+/// Values that are counted exactly however rare they are, since queries look for them.
+#[derive(Debug, Clone, Default)]
+pub struct Watched(FxHashSet<u64>);
+
+impl FromIterator<String> for Watched {
+    fn from_iter<T: IntoIterator<Item = String>>(values: T) -> Self {
+        let short = values.into_iter().filter(|text| text.len() <= LONGEST_SPELLED);
+        Self(short.take(MOST_WATCHED).map(|text| hash(&text, text.len() as u64)).collect())
+    }
 }
 
 impl Counters {
     /// `text` is the value, or the start of one that is `width` bytes long.
-    pub fn add(&mut self, text: &str, width: u64) {
-        let hash = FxBuildHasher.hash_one((text, width));
+    pub fn add(&mut self, text: &str, width: u64, watched: &Watched) {
+        let hash = hash(text, width);
         let spelled = || (width <= LONGEST_SPELLED as u64).then(|| text.into());
         if let Some(counter) = self.table.get_mut(&hash) {
             counter.seen += 1;
@@ -47,14 +62,10 @@ impl Counters {
             }
             return;
         }
-        let text = match &mut self.sketch {
-            Some(sketch) => {
-                sketch.update(hash);
-                None
-            }
-            None => spelled(),
-        };
-        self.table.insert(hash, Counter { seen: 1, missed: self.floor, text });
+        self.sketch.iter_mut().for_each(|sketch| sketch.update(hash));
+        let is_watched = watched.0.contains(&hash);
+        let text = (is_watched || self.sketch.is_none()).then(spelled).flatten();
+        self.table.insert(hash, Counter { seen: 1, missed: self.floor, text, is_watched });
         self.make_room();
     }
 
@@ -69,7 +80,12 @@ impl Counters {
             counter.missed += other.floor;
         }
         for (hash, theirs) in &other.table {
-            let ours = self.table.entry(*hash).or_insert(Counter { seen: 0, missed: self.floor, text: None });
+            let ours = self.table.entry(*hash).or_insert(Counter {
+                seen: 0,
+                missed: self.floor,
+                text: None,
+                is_watched: theirs.is_watched,
+            });
             ours.seen += theirs.seen;
             ours.missed += theirs.missed;
             ours.text = ours.text.take().or_else(|| theirs.text.clone());
@@ -82,9 +98,9 @@ impl Counters {
         self.sketch.as_ref().map_or(self.table.len() as f64, |sketch| sketch.estimate())
     }
 
-    /// Those that are surely more frequent than any that was dropped, the most frequent first.
+    /// Those that are watched, or surely more frequent than any that was dropped, the most frequent first.
     pub fn frequent(&self) -> Vec<(&str, f64)> {
-        let sure = self.table.values().filter(|counter| counter.seen > self.floor);
+        let sure = self.table.values().filter(|counter| counter.is_watched || counter.seen > self.floor);
         let mut values: Vec<_> =
             sure.filter_map(|counter| Some((counter.text.as_deref()?, counter.seen as f64))).collect();
         values.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(b.0)));
@@ -101,7 +117,7 @@ impl Counters {
         let mut bounds: Vec<u64> = self.table.values().map(|counter| counter.seen + counter.missed).collect();
         let cut = bounds.len() - CAPACITY / 2;
         let floor = self.floor.max(*bounds.select_nth_unstable(cut).1);
-        self.table.retain(|_, counter| counter.seen + counter.missed > floor);
+        self.table.retain(|_, counter| counter.is_watched || counter.seen + counter.missed > floor);
         self.floor = floor;
     }
 
@@ -112,4 +128,8 @@ impl Counters {
             sketch
         })
     }
+}
+
+fn hash(text: &str, width: u64) -> u64 {
+    FxBuildHasher.hash_one((text, width))
 }

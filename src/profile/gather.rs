@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::collector::Collector;
 use super::random::Random;
 use super::tree::Tree;
-use super::{Profile, Sample, Survey};
+use super::{Profile, Sample, Survey, Watched};
 use crate::Result;
 use crate::schema::Schema;
 use crate::xml::{self, Resolver};
@@ -39,12 +39,24 @@ impl Profile {
         seed: u64,
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<Profile> {
+        Self::gather_watching(documents, schema, resolver, seed, &Watched::default(), progress)
+    }
+
+    pub fn gather_watching(
+        documents: &[PathBuf],
+        schema: &Schema,
+        resolver: &Resolver,
+        seed: u64,
+        watched: &Watched,
+        progress: &(dyn Fn(u64) + Sync),
+    ) -> Result<Profile> {
         // Reading the file will say why it has no size.
         let sizes: Vec<u64> =
             documents.iter().map(|path| path.metadata().map_or(0, |file| file.len())).collect();
         let empty_sample = Sample::for_input(sizes.iter().sum());
         let read = |&(start, files): &(usize, &[PathBuf])| {
-            let mut collector = Collector::new(schema, empty_sample.clone(), Random::new(seed, start as u64));
+            let mut collector =
+                Collector::new(schema, empty_sample.clone(), Random::new(seed, start as u64), watched);
             for file in files {
                 collector.begin_document(file);
                 let source = xml::read_document_with_progress(file, resolver, &mut collector, progress)?;

@@ -29,6 +29,7 @@ mod tree;
 mod values;
 
 pub use assume::ASSUMPTIONS;
+pub use counters::Watched;
 pub use draft::{DRAFT_HEADER, draft_workload};
 pub use families::{Family, Vocabulary, group_into_families};
 pub use findings::{Finding, Findings};

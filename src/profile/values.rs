@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::counters::Counters;
+use super::counters::{Counters, Watched};
 use super::lexical::Lexical;
 use super::spellings::Spellings;
 use crate::schema::ValueType;
@@ -106,12 +106,12 @@ impl Values {
     }
 
     /// `text` is the value, or at least the first [`KEPT_BYTES`] of its `width`. `draw` is uniformly random.
-    pub(super) fn add(&mut self, text: &str, width: u64, draw: u64) {
+    pub(super) fn add(&mut self, text: &str, width: u64, draw: u64, watched: &Watched) {
         let text = head(text, KEPT_BYTES);
         self.count += 1.0;
         self.bytes += width as f64;
         self.widest = self.widest.max(width);
-        self.counters.add(text, width);
+        self.counters.add(text, width, watched);
         self.lexical.add(text);
         if self.count <= ALWAYS_TYPED {
             self.spellings.add(text, 1);

@@ -59,6 +59,7 @@ fn how_to_read(fetch: &Fetch, layout: &Layout) -> Vec<String> {
     });
     let shapes = fetch.shapes.iter().enumerate().map(|(number, shape)| match shape {
         RowShape::Value => format!("  {number}: the text of a result that is no element"),
+        RowShape::Xml(_) => format!("  {number}: the whole result, as XML text"),
         RowShape::Item => format!("  {number}: an item, with `xml_id` -1 ({})", Fetch::ITEM.join(", ")),
         RowShape::Inherited => format!("  {number}: a prefix and a namespace that the result inherits"),
         RowShape::Row { relation, columns, result } => {

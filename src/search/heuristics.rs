@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::usage::Usage;
+use super::usage::{Usage, is_spelled};
 use crate::mapping::moves::{Member, Move};
 use crate::mapping::{Derivation, Link, Mapping, PlaceId, Places, Sieve, Spot, Storage};
 
@@ -233,8 +233,11 @@ impl Generator<'_> {
                 })
             };
             let context = self.free(context.iter().copied());
+            let is_deep = derivation.route().is_some_and(|route| route.is_deep);
+            let is_dear =
+                |owner: &PlaceId| is_deep || leaves_row(owner) || is_spelled(self.places, *owner, derivation);
             all.extend(
-                context.iter().any(leaves_row).then(|| Move::Derive(context.clone(), derivation.clone())),
+                context.iter().any(is_dear).then(|| Move::Derive(context.clone(), derivation.clone())),
             );
             self.offer([Move::Compute(context, derivation.clone())]);
         }

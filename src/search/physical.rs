@@ -84,7 +84,8 @@ fn for_search(places: &Places, text: &Expr, context: &Spots) -> Vec<Proposal> {
         let group = targets.iter().filter(is_sampled).filter(|spot| held(spot) == own);
         options.push((None, group.map(|spot| spot.place).collect::<Vec<_>>(), own));
     }
-    if let Some(derivation @ Derivation::First(_)) = Derivation::of(text) {
+    let is_below = |own: &Derivation| matches!(own, Derivation::First(route) if !route.steps.is_empty());
+    if let Some(derivation) = Derivation::of(text).filter(is_below) {
         let derive = Move::Derive(elements(context), derivation.clone());
         options.push((Some(derive), elements(context), Held::Derived(derivation)));
     }

@@ -11,7 +11,7 @@ use crate::mapping::{Layout, Mapping, Mentions, Places, Scheme};
 use crate::profile::{self, Profile};
 use crate::schema::{Note, Schema};
 use crate::translate::Request;
-use crate::workload::{Query, Workload};
+use crate::workload::{Query, Value, Workload};
 use crate::xml::{Name, Resolver};
 use crate::{Result, annotate, schema, store, xpath};
 
@@ -88,7 +88,8 @@ impl Study {
                     .map(|file| file.len())
                     .sum(),
             );
-            Profile::gather(&workload.documents, &schema, &resolver, seed, &|bytes| progress.read(bytes))?
+            let (watched, read) = (sought_values(&workload), |bytes| progress.read(bytes));
+            Profile::gather_watching(&workload.documents, &schema, &resolver, seed, &watched, &read)?
         };
         warnings.extend(profile::fit(&mut schema, &profile));
 
@@ -187,6 +188,25 @@ fn request(query: &Query) -> Request {
             .collect(),
         ordered: query.ordered,
     }
+}
+
+/// The constants of the queries and the typical values of their parameters, the heaviest query's first.
+fn sought_values(workload: &Workload) -> profile::Watched {
+    let mut queries: Vec<&Query> = workload.queries.iter().collect();
+    queries.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+    let mut values = Vec::new();
+    for query in queries {
+        values.extend(query.parameters.iter().flat_map(|own| &own.typical).map(|value| match value {
+            Value::Text(text) => text.clone(),
+            Value::Number(number) => number.to_string(),
+        }));
+        query.expr.walk(&mut |part| match part {
+            xpath::Expr::Literal(text) => values.push(text.clone()),
+            xpath::Expr::Number(number) => values.push(number.to_string()),
+            _ => {}
+        });
+    }
+    values.into_iter().collect()
 }
 
 /// The note that tells that a schema came from a DTD.

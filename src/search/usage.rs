@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use super::heuristics::Proposal;
 use super::{Study, physical};
 use crate::mapping::{Derivation, PlaceId, Places, Spot, Spots};
-use crate::xpath::{Axis, Expr, Function, NodeTest, Step};
+use crate::schema::ValueType;
+use crate::xpath::{Axis, Expr, Function, Kind, NodeTest, Step};
 
 #[derive(Debug, Default)]
 pub(super) struct Usage {
@@ -55,6 +56,14 @@ impl Usage {
                 .columns
                 .iter()
                 .for_each(|(_, column)| derivations(column, true, &elements(&results), &mut computed));
+            // An attribute has a column already, and a copy can only spare the spelling of a result.
+            let is_printed = |own: &Derivation| {
+                request.columns.iter().any(|(_, column)| Derivation::of(column).as_ref() == Some(own))
+            };
+            computed.retain(|(context, own)| {
+                own.route().is_some_and(|route| !route.steps.is_empty())
+                    || is_printed(own) && context.iter().any(|&place| is_spelled(places, place, own))
+            });
             usage.computed.insert(computed);
             usage.fetched.extend(request.columns.is_empty().then(|| elements(&results)));
         }
@@ -62,6 +71,18 @@ impl Usage {
         usage.physical = physical::proposals(study, &usage.named);
         usage
     }
+}
+
+/// Whether it is the text of a decimal, which takes the engine far longer to print than to read.
+pub(super) fn is_spelled(places: &Places, owner: PlaceId, derivation: &Derivation) -> bool {
+    let Derivation::First(route) = derivation else { return false };
+    let end = route.steps.iter().try_fold(owner, |place, (name, _)| {
+        places.children(place).find(|&child| places[child].name == *name)
+    });
+    let field = end.and_then(|end| {
+        route.attribute.as_ref().map_or(places[end].text.as_ref(), |name| places[end].attribute(name))
+    });
+    field.is_some_and(|field| matches!(field.value_type, ValueType::Decimal(_)))
 }
 
 /// Adds the parts of `expr` that a column could hold. With `is_value`, a node set means its first node, or
@@ -76,9 +97,17 @@ fn derivations(
         (Expr::Path(_), _) if !is_value => {}
         (_, Some(derivation)) => found.push((context.to_vec(), derivation)),
         (Expr::Path(_) | Expr::Union(_), None) => {}
+        (Expr::Compare(comparison, left, right), None) => {
+            for (comparison, side, other) in [(*comparison, left, right), (comparison.flipped(), right, left)]
+            {
+                let bound = Derivation::bound(comparison, side).filter(|_| other.kind() != Kind::Nodes);
+                found.extend(bound.map(|bound| (context.to_vec(), bound)));
+                derivations(side, false, context, found);
+            }
+        }
         _ => {
             use Function::{Avg, Count, Max, Min, Sum};
-            let takes_sets = matches!(expr, Expr::Compare(..) | Expr::Call(Avg | Count | Max | Min | Sum, _));
+            let takes_sets = matches!(expr, Expr::Call(Avg | Count | Max | Min | Sum, _));
             expr.each_part(&mut |part| derivations(part, !takes_sets, context, found));
         }
     }

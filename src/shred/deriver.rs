@@ -2,9 +2,10 @@
 
 use super::row::OpenRow;
 use super::scope::{Scope, with_declarations};
-use crate::mapping::{ColumnId, Derivation, DerivedColumn, Route, Sieve};
+use super::walk::{Buffers, Walk};
+use crate::mapping::{ColumnId, Derivation, DerivedColumn};
 use crate::sql::{Datum, Dialect};
-use crate::xml::{Declaration, Event, Name, Sink, Tag, Writer, XSI_NAMESPACE};
+use crate::xml::{Declaration, Event, Sink, Tag, Writer, XSI_NAMESPACE};
 use crate::{Error, Result};
 
 #[derive(Default)]
@@ -15,7 +16,7 @@ pub(super) struct Deriver<'a> {
     label: Vec<u64>,
     children: u64,
     /// The buffers of walks and copies that have ended, emptied for the next.
-    spare_walks: Vec<(Vec<u32>, String)>,
+    spare_walks: Vec<Buffers>,
     spare_texts: Vec<Vec<u8>>,
 }
 
@@ -32,17 +33,6 @@ enum Work<'a> {
     Label,
 }
 
-struct Walk<'a> {
-    route: &'a Route,
-    counts: bool,
-    /// The steps that the open elements match.
-    matched: usize,
-    /// For each step, how many children of the element before it have had its name.
-    seen: Vec<u32>,
-    found: i64,
-    first: String,
-}
-
 struct Copy {
     writer: Writer<Vec<u8>>,
     /// How many declarations are those of ancestors, and which of them the text relies on.
@@ -56,8 +46,8 @@ impl<'a> Deriver<'a> {
         self.label.push(std::mem::take(&mut self.children) + 1);
         for watcher in &mut self.watchers {
             match &mut watcher.work {
-                Work::Route(walk) if watcher.depth == walk.matched => walk.enter(tag),
-                Work::Route(_) | Work::Label => {}
+                Work::Route(walk) => walk.enter(tag, watcher.depth),
+                Work::Label => {}
                 Work::Xml(copy) => copy.start(tag, scope)?,
             }
             watcher.depth += 1;
@@ -65,10 +55,7 @@ impl<'a> Deriver<'a> {
         for DerivedColumn { derivation, column } in columns {
             let work = match derivation.route() {
                 Some(route) => {
-                    let counts = matches!(derivation, Derivation::Count(_));
-                    let (mut seen, first) = self.spare_walks.pop().unwrap_or_default();
-                    seen.resize(route.steps.len(), 0);
-                    Work::Route(Walk { route, counts, matched: 0, seen, found: 0, first })
+                    Work::Route(Walk::new(derivation, route, tag, self.spare_walks.pop().unwrap_or_default()))
                 }
                 None if *derivation == Derivation::Dewey => Work::Label,
                 None => {
@@ -90,7 +77,7 @@ impl<'a> Deriver<'a> {
             match (&mut watcher.work, event) {
                 (_, Event::Text("")) => {}
                 (Work::Xml(copy), _) => copy.writer.event(event)?,
-                (Work::Route(walk), Event::Text(text)) if walk.is_in_first() => walk.first.push_str(text),
+                (Work::Route(walk), Event::Text(text)) => walk.text(text),
                 (Work::Route(_) | Work::Label, _) => {}
             }
         }
@@ -101,12 +88,9 @@ impl<'a> Deriver<'a> {
     pub fn end(&mut self, row: &mut OpenRow) -> Result<()> {
         while let Some(Watcher { column, work, .. }) = self.watchers.pop_if(|watcher| watcher.depth == 0) {
             match work {
-                Work::Route(Walk { counts, found, mut seen, mut first, .. }) => {
-                    let text = if found > 0 { Datum::Text(&first) } else { Datum::Null };
-                    row.set(column, if counts { Datum::Integer(found) } else { text });
-                    seen.clear();
-                    first.clear();
-                    self.spare_walks.push((seen, first));
+                Work::Route(walk) => {
+                    row.set(column, walk.value());
+                    self.spare_walks.push(walk.into_buffers());
                 }
                 Work::Xml(mut copy) => {
                     copy.writer.event(Event::End)?;
@@ -131,51 +115,12 @@ impl<'a> Deriver<'a> {
         for watcher in &mut self.watchers {
             watcher.depth -= 1;
             match &mut watcher.work {
-                Work::Route(walk) => walk.matched = walk.matched.min(watcher.depth),
+                Work::Route(walk) => walk.leave(watcher.depth),
                 Work::Xml(copy) => copy.writer.event(Event::End)?,
                 Work::Label => {}
             }
         }
         Ok(())
-    }
-}
-
-impl Walk<'_> {
-    /// A child of the element that matched last.
-    fn enter(&mut self, tag: Tag<'_>) {
-        let value = |name: &Name| {
-            tag.attributes.iter().find(|given| given.name.name == *name).map(|given| &given.value)
-        };
-        let Some((_, sieve)) = self.route.steps.get(self.matched).filter(|(name, _)| *name == tag.name.name)
-        else {
-            return;
-        };
-        self.seen[self.matched] = self.seen[self.matched].saturating_add(1);
-        match sieve {
-            Sieve::Nth(position) if self.seen[self.matched] != *position => return,
-            Sieve::Keyed(name, key) if value(name) != Some(key) => return,
-            Sieve::Last => {
-                self.found = 0;
-                self.first.clear();
-            }
-            _ => {}
-        }
-        self.matched += 1;
-        match (self.seen.get_mut(self.matched), self.route.attribute.as_ref().map(value)) {
-            (Some(next), _) => *next = 0,
-            (None, Some(None)) => {}
-            (None, value) => {
-                self.found += 1;
-                self.first.extend(value.flatten().filter(|_| self.found == 1).map(String::as_str));
-            }
-        }
-    }
-
-    fn is_in_first(&self) -> bool {
-        !self.counts
-            && self.route.attribute.is_none()
-            && self.matched == self.route.steps.len()
-            && self.found == 1
     }
 }
 

@@ -8,6 +8,7 @@ mod results;
 mod row;
 mod scope;
 mod shredder;
+mod walk;
 
 pub use fetched::FetchedRow;
 pub use rebuild::Rebuilder;

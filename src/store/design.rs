@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::cost::Census;
 use crate::error::Location;
-use crate::mapping::{ColumnId, Derivation, Layout, Part, Relation, Slot, Table};
+use crate::mapping::{ColumnId, Layout, Part, Relation, Slot, Table};
 use crate::sql::ddl::{Index, IndexKind};
 use crate::translate::{Forms, Request};
 use crate::workload::{Parameter, Query};
@@ -164,7 +164,7 @@ impl Design {
         let is_plain_slot = |slot: &Slot| {
             slot.packed.is_none()
                 && slot.attribute_rows.is_empty()
-                && slot.derived.iter().all(|own| own.derivation != Derivation::Dewey)
+                && slot.derived.iter().all(|own| own.derivation.is_of_first_format())
         };
         let is_plain_relation = |relation: &Relation| {
             let is_plain =

@@ -60,7 +60,7 @@ impl Store {
         .1
         {
             Content::Row(row) => documents.row(row),
-            Content::Value(_) | Content::Item(_) | Content::Inherited(_) => {
+            Content::Value(_) | Content::Xml(_) | Content::Item(_) | Content::Inherited(_) => {
                 Err(Error::bug("an export has only rows"))
             }
         })?;

@@ -143,6 +143,9 @@ impl Store {
                     (_, Content::Value(text)) => {
                         fragments.finish().and_then(|()| output.borrow_mut().value(text))
                     }
+                    (_, Content::Xml(xml)) => {
+                        fragments.finish().and_then(|()| output.borrow_mut().stored(xml))
+                    }
                     (_, Content::Item(item)) => {
                         fragments.finish().and_then(|()| output.borrow_mut().item(&item))
                     }

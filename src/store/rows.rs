@@ -9,6 +9,7 @@ use crate::{Error, Result};
 
 pub(super) enum Content<'r> {
     Value(&'r str),
+    Xml(&'r str),
     Item(Described<'r>),
     Inherited(Declaration),
     Row(FetchedRow<'r>),
@@ -22,6 +23,7 @@ pub(super) fn decode<'r>(fetch: &'r Fetch, row: &'r [Datum<'r>]) -> Result<(i64,
     let text = |index: usize| cells[index].as_text().unwrap_or_default();
     let content = match &fetch.shapes[number(0)? as usize] {
         RowShape::Value => Content::Value(text(0)),
+        RowShape::Xml(_) => Content::Xml(text(0)),
         RowShape::Item => {
             let piece = cells[0].as_integer().map(|piece| piece as usize).or_else(|| text(0).parse().ok());
             let piece = piece.ok_or_else(|| Error::bug("an item does not tell its piece"))?;

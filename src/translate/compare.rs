@@ -66,6 +66,9 @@ impl Translator<'_> {
             }
             (Kind::Nodes, _) => {
                 let number = self.number(right, focus)?;
+                if let Some(bound) = self.derived_bound(comparison, left, focus) {
+                    return Ok(numbers(comparison, bound, number));
+                }
                 self.exists(self.nodes(left, focus)?, strict, &|node| {
                     Ok(numbers(comparison, self.number_of(node), number.clone()))
                 })

@@ -4,14 +4,17 @@ use super::node::{Branch, Focus, Node};
 use super::translator::Translator;
 use crate::mapping::{ColumnId, Derivation, SlotId};
 use crate::sql::{Expr, Function};
-use crate::xpath;
+use crate::xpath::{self, Comparison};
 
 impl Translator<'_> {
     /// The column that holds the value of `expr`, or the string value of its first node.
     pub fn derived_value(&self, expr: &xpath::Expr, focus: &Focus) -> Option<Expr> {
-        let node =
-            focus.node.as_ref().filter(|node| !self.layout[node.element.slots[0]].derived.is_empty())?;
-        self.derived(node, &Derivation::of(expr)?)
+        self.derived(self.deriving(focus)?, &Derivation::of(expr)?)
+    }
+
+    /// The column that can stand for `nodes` on the left of `comparison`.
+    pub fn derived_bound(&self, comparison: Comparison, nodes: &xpath::Expr, focus: &Focus) -> Option<Expr> {
+        self.derived(self.deriving(focus)?, &Derivation::bound(comparison, nodes)?)
     }
 
     /// The element as XML text, if a column has that.
@@ -36,6 +39,10 @@ impl Translator<'_> {
         let arguments =
             vec![text.clone(), sought.clone(), Expr::field(column.alias, &relation[ColumnId::ID].name)];
         (!self.form(|site| site.has_trigrams = true).by_scan).then_some(Expr::Call(function, arguments))
+    }
+
+    fn deriving<'f>(&self, focus: &'f Focus) -> Option<&'f Node> {
+        focus.node.as_ref().filter(|node| !self.layout[node.element.slots[0]].derived.is_empty())
     }
 
     fn derived(&self, node: &Node, derivation: &Derivation) -> Option<Expr> {

@@ -23,6 +23,8 @@ pub struct Fetch {
 pub enum RowShape {
     /// A result that is no element. The only cell is its text.
     Value,
+    /// An element in one of these slots. The only cell is its XML text.
+    Xml(Vec<SlotId>),
     /// An item of a sequence, before its content if it has any. The cells are those of [`Fetch::ITEM`].
     Item,
     /// A namespace declaration of the result's root element. The cells are the prefix and the namespace.
@@ -42,8 +44,17 @@ impl Fetch {
     pub const ITEM: [&str; 5] = ["piece", "kind", "value", "name", "namespace"];
 }
 
-/// Selected nodes that are read alike: the home and table of elements, and their slots.
-type Group = (Option<(Home, usize)>, Vec<SlotId>);
+/// Selected nodes that are read alike, and their slots.
+type Group = (Reading, Vec<SlotId>);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reading {
+    /// The selection has all of them.
+    Value,
+    Xml,
+    /// Elements, from their home in one of its tables.
+    Rows(Home, usize),
+}
 
 /// The statement that reads every row of every document.
 pub fn export(layout: &Layout) -> (Query, Fetch) {
@@ -61,22 +72,27 @@ pub fn export(layout: &Layout) -> (Query, Fetch) {
 
 impl Translator<'_> {
     pub fn fetch(&self, branches: &[Branch], repeats: bool) -> Result<(Query, Fetch)> {
-        let sort =
-            |branch: &Branch| branch.node.as_element().map(|element| (self.home(element), element.row.table));
+        let sort = |branch: &Branch| match branch.node.as_element() {
+            None => Reading::Value,
+            Some(_) if self.as_xml(&branch.node).is_some() => Reading::Xml,
+            Some(element) => Reading::Rows(self.home(element), element.row.table),
+        };
         let groups = group_by(branches.iter().zip(self.keys(branches)), |(branch, _)| sort(branch));
-        let has_values = groups.iter().any(|(sort, _)| sort.is_none());
+        let has_values = groups.iter().any(|(sort, _)| !matches!(sort, Reading::Rows(..)));
         let mut selects = Vec::new();
         for (number, (sort, members)) in (0..).zip(&groups) {
             for (Branch { node, .. }, key, branch) in
                 members.iter().map(|(branch, key)| (*branch, key, branch))
             {
-                let (first, last) = if sort.is_some() {
-                    (self.id(node), self.last(node))
-                } else {
-                    (Expr::Integer(0), Expr::Integer(-1))
+                let (first, last) = match sort {
+                    Reading::Rows(..) => (self.id(node), self.last(node)),
+                    Reading::Value | Reading::Xml => (Expr::Integer(0), Expr::Integer(-1)),
                 };
-                let value =
-                    has_values.then(|| if sort.is_some() { Expr::text("") } else { self.shown(node) });
+                let value = has_values.then(|| match sort {
+                    Reading::Value => self.shown(node),
+                    Reading::Xml => self.as_xml(node).unwrap_or(Expr::Null),
+                    Reading::Rows(..) => Expr::text(""),
+                });
                 let columns =
                     [key.clone(), first, last, self.row_id(node.element.row), Expr::Integer(number)]
                         .into_iter()
@@ -110,7 +126,7 @@ impl Translator<'_> {
         let mut all = Vec::new();
         for (number, (sort, slots)) in (0..).zip(groups) {
             let (alias, selection) = selected();
-            if is_sequence && sort.is_none() {
+            if is_sequence && *sort == Reading::Value {
                 let place = [field(alias, "xml_key"), Expr::Integer(-1), Expr::Integer(0)];
                 let cells = Fetch::ITEM.map(|name| field(alias, name)).into();
                 builder.add(RowShape::Item, place, cells, vec![selection], Expr::TRUE);
@@ -121,9 +137,11 @@ impl Translator<'_> {
             } else {
                 Expr::TRUE
             };
-            let Some((home, table)) = sort else {
+            let Reading::Rows(home, table) = sort else {
+                let shape =
+                    if *sort == Reading::Xml { RowShape::Xml(slots.clone()) } else { RowShape::Value };
                 let place = [field(alias, "xml_key"), Expr::Integer(0), Expr::Integer(0)];
-                builder.add(RowShape::Value, place, vec![field(alias, "value")], vec![selection], is_member);
+                builder.add(shape, place, vec![field(alias, "value")], vec![selection], is_member);
                 continue;
             };
             all.extend(slots.iter().copied());

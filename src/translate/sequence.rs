@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use super::fetch::Reading;
 use super::node::{Branch, Focus, Node, Part, sorted};
 use super::translator::Translator;
 use super::tuples::{Tuple, Tuples};
@@ -205,9 +206,9 @@ impl Output<'_, '_> {
         let translator = self.translator;
         let element =
             |item: &Item| if let Item::Node(node) = item { node.as_element().cloned() } else { None };
-        let mut groups = vec![(None, Vec::new())];
+        let mut groups = vec![(Reading::Value, Vec::new())];
         for element in self.rows.iter().filter_map(|(_, _, item)| element(item)) {
-            let sort = Some((translator.home(&element), element.row.table));
+            let sort = Reading::Rows(translator.home(&element), element.row.table);
             match groups.iter_mut().find(|(known, _)| *known == sort) {
                 Some((_, slots)) => *slots = sorted(slots.iter().chain(&*element.slots).copied()),
                 None => groups.push((sort, element.slots.to_vec())),
@@ -220,7 +221,7 @@ impl Output<'_, '_> {
                 _ if groups.len() == 1 => Vec::new(),
                 None => [0, -1, 0, 0].map(Expr::Integer).into(),
                 Some(element) => {
-                    let sort = Some((translator.home(&element), element.row.table));
+                    let sort = Reading::Rows(translator.home(&element), element.row.table);
                     let group = groups.iter().position(|(known, _)| *known == sort).unwrap_or(0);
                     let (first, last) = (translator.element_id(&element), translator.element_last(&element));
                     vec![first, last, translator.row_id(element.row), Expr::Integer(group as i64)]

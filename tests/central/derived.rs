@@ -1,6 +1,6 @@
 //! Random derived columns, and the queries that read them.
 
-use shredwise::mapping::{Derivation, Layout, PlaceId, Places, Route, Sieve};
+use shredwise::mapping::{Derivation, Layout, PlaceId, Places, Route, Sieve, Total};
 
 use crate::queries::Query;
 use crate::random::Random;
@@ -19,15 +19,32 @@ pub fn derivation(random: &mut Random, places: &Places, owner: PlaceId) -> Optio
         let keys = keys.filter(|(_, key)| !key.contains(|c: char| c.is_control() || c == '"' || c == '\''));
         let mut sieves = vec![Sieve::All, Sieve::All, Sieve::Nth(1), Sieve::Nth(2)];
         sieves.extend(keys.take(3).map(|(name, key)| Sieve::Keyed(name.clone(), key.clone())));
+        let names = places[place].attributes.iter().take(1).map(|field| &field.name);
+        sieves.extend(names.flat_map(|name| [Sieve::Has(name.clone()), Sieve::Lacks(name.clone())]));
+        let tests = sieves[4..].to_vec();
         sieves.extend(steps.is_empty().then_some(Sieve::Last));
-        steps.push((places[place].name.clone(), sieves.swap_remove(random.below(sieves.len()))));
+        let mut sieve = sieves.swap_remove(random.below(sieves.len()));
+        if !tests.is_empty() && sieve != Sieve::All && random.percent(30) {
+            sieve = Sieve::Chain(vec![tests[random.below(tests.len())].clone(), sieve]);
+        }
+        steps.push((places[place].name.clone(), sieve));
     }
     let attribute = places[place]
         .attributes
         .get(random.below(2 * places[place].attributes.len() + 1))
         .map(|field| field.name.clone());
-    let route = (!steps.is_empty()).then_some(Route { steps, attribute })?;
-    Some(if random.percent(40) { Derivation::Count(route) } else { Derivation::First(route) })
+    let counts = |(_, sieve): &(_, Sieve)| matches!(sieve.parts().last(), Some(Sieve::Nth(_) | Sieve::Last));
+    let is_deep = steps.last().is_some_and(|step| !counts(step)) && random.percent(25);
+    let steps = if is_deep { steps.split_off(steps.len() - 1) } else { steps };
+    let route = (!steps.is_empty() || attribute.is_some()).then_some(Route { steps, attribute, is_deep })?;
+    let totals = [Total::Sum, Total::Min, Total::Max, Total::Least, Total::Greatest];
+    let derivation = match random.below(if is_deep { 4 } else { 8 }) {
+        0 => Derivation::Count(route),
+        1..4 => Derivation::First(route),
+        _ => Derivation::Total(random.pick(&totals), route),
+    };
+    assert_eq!(Derivation::parse(&derivation.to_string()).as_ref(), Some(&derivation));
+    Some(derivation)
 }
 
 pub fn queries(places: &Places, layout: &Layout) -> Vec<Query> {
@@ -35,11 +52,16 @@ pub fn queries(places: &Places, layout: &Layout) -> Vec<Query> {
         layout.slots.iter().flat_map(|slot| slot.derived.iter().map(|own| (slot.place, &own.derivation)));
     let query = |(place, derivation): (PlaceId, &Derivation)| Query {
         text: places.exact_path(place),
-        columns: derivation
-            .route()
-            .iter()
-            .flat_map(|_| [derivation.to_string(), format!("boolean({derivation})")])
-            .collect(),
+        columns: match derivation {
+            Derivation::Total(Total::Least, route) => {
+                ["< 3", "<= 10"].map(|bound| format!("{} {bound}", Derivation::First(route.clone()))).into()
+            }
+            Derivation::Total(Total::Greatest, route) => {
+                ["2 <", "10 <="].map(|bound| format!("{bound} {}", Derivation::First(route.clone()))).into()
+            }
+            Derivation::Xml | Derivation::Dewey => Vec::new(),
+            _ => vec![derivation.to_string(), format!("boolean({derivation})")],
+        },
         arguments: Default::default(),
         ordered: true,
     };

@@ -5,8 +5,8 @@
 //! way(id)                           <->   way(id)   way_xml(xml_id, as_xml)
 //! ```
 //!
-//! A derived column repeats what other rows hold: the first value on a route, a count, or the whole element as
-//! text. Applies to an element that has columns; for XML text, to one that cannot contain itself.
+//! A derived column repeats what other rows hold: the first value on a route, a count, a total, or the whole
+//! element as text. Applies to an element that has columns; for XML text, to one that cannot contain itself.
 
 use crate::mapping::{Derivation, Mapping, PlaceId, Places};
 

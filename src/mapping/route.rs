@@ -1,0 +1,195 @@
+//! The paths from an element into its content that can be followed while the element streams by.
+
+use serde::{Deserialize, Serialize};
+
+use crate::xml::Name;
+use crate::xpath::{Axis, Comparison, Expr, Function, NodeTest, Path, Start, Step};
+
+/// Child steps, and perhaps an attribute after them: `tag[@k = "name"]/@v`.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Route {
+    pub steps: Vec<(Name, Sieve)>,
+    pub attribute: Option<Name>,
+    /// Its only step goes to any depth, and counts no positions: `.//reading`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_deep: bool,
+}
+
+/// Which of the children with a step's name it takes.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Sieve {
+    All,
+    /// From 1.
+    Nth(u32),
+    /// Only in the first step.
+    Last,
+    Keyed(Name, String),
+    /// Those with an attribute, and those without.
+    Has(Name),
+    Lacks(Name),
+    /// Two or more of the others, of which only the last may be a position.
+    Chain(Vec<Sieve>),
+}
+
+impl Route {
+    pub(super) fn of(expr: &Expr) -> Option<Self> {
+        let (steps, is_deep) = match relative_steps(expr)? {
+            [own, any, rest @ ..] if [own, any] == any_depth().each_ref() => (rest, true),
+            all => (all, false),
+        };
+        let mut route = Self { steps: Vec::new(), attribute: None, is_deep };
+        for step in steps {
+            let Step::Axis { axis, test: NodeTest::Name(name), predicates } = step else { return None };
+            match (axis, &route.attribute) {
+                (Axis::Child, None) => {
+                    route.steps.push((name.clone(), Sieve::of(predicates, route.steps.is_empty())?))
+                }
+                (Axis::Attribute, None) if predicates.is_empty() => route.attribute = Some(name.clone()),
+                _ => return None,
+            }
+        }
+        let is_whole = match (&route.steps[..], is_deep) {
+            ([(_, sieve)], true) => !sieve.parts().iter().any(Sieve::is_position),
+            (_, true) => false,
+            (steps, false) => !steps.is_empty() || route.attribute.is_some(),
+        };
+        is_whole.then_some(route)
+    }
+
+    pub(super) fn expr(&self) -> Expr {
+        let child = |(name, sieve): &(Name, Sieve)| {
+            step(Axis::Child, name, sieve.parts().iter().filter_map(Sieve::predicate).collect())
+        };
+        let start = any_depth().into_iter().filter(|_| self.is_deep);
+        let end = self.attribute.iter().map(|name| step(Axis::Attribute, name, Vec::new()));
+        path(start.chain(self.steps.iter().map(child)).chain(end).collect())
+    }
+
+    /// The same without namespaces.
+    pub(super) fn local(&self) -> Self {
+        Self {
+            steps: self.steps.iter().map(|(name, sieve)| (local(name), sieve.local())).collect(),
+            attribute: self.attribute.as_ref().map(local),
+            is_deep: self.is_deep,
+        }
+    }
+
+    /// What to name a column after.
+    pub(super) fn words(&self) -> Vec<String> {
+        let mut words = Vec::new();
+        for (name, sieve) in &self.steps {
+            let mut own = vec![name.local.to_string()];
+            for part in sieve.parts() {
+                match part {
+                    Sieve::Nth(1) => own.insert(0, "first".into()),
+                    Sieve::Last => own.insert(0, "last".into()),
+                    Sieve::Nth(position) => own.push(position.to_string()),
+                    Sieve::Keyed(_, key) => own.push(key.clone()),
+                    Sieve::Has(name) => own.push(format!("with_{}", name.local)),
+                    Sieve::Lacks(name) => own.push(format!("without_{}", name.local)),
+                    Sieve::All | Sieve::Chain(_) => {}
+                }
+            }
+            words.extend(own);
+        }
+        let is_keyed = matches!(self.steps.last(), Some((_, Sieve::Keyed(..))));
+        words.extend(self.attribute.iter().filter(|_| !is_keyed).map(|name| name.local.to_string()));
+        words
+    }
+}
+
+impl Sieve {
+    /// In the order in which they apply. None is a chain.
+    pub fn parts(&self) -> &[Sieve] {
+        if let Self::Chain(parts) = self { parts } else { std::slice::from_ref(self) }
+    }
+
+    fn is_position(&self) -> bool {
+        matches!(self, Self::Nth(_) | Self::Last)
+    }
+
+    fn of(predicates: &[Expr], is_first_step: bool) -> Option<Self> {
+        let mut parts: Vec<Self> = Vec::new();
+        for predicate in predicates {
+            match predicate {
+                _ if parts.last().is_some_and(Self::is_position) => return None,
+                Expr::Number(position) if position.fract() == 0.0 && (1.0..1e9).contains(position) => {
+                    parts.push(Self::Nth(*position as u32))
+                }
+                Expr::Call(Function::Last, _) if is_first_step => parts.push(Self::Last),
+                Expr::And(tests) => parts.extend(tests.iter().map(Self::test).collect::<Option<Vec<_>>>()?),
+                test => parts.push(Self::test(test)?),
+            }
+        }
+        Some(if parts.len() > 1 { Self::Chain(parts) } else { parts.pop().unwrap_or(Self::All) })
+    }
+
+    fn test(predicate: &Expr) -> Option<Self> {
+        let attribute = |expr: &Expr| match relative_steps(expr)? {
+            [Step::Axis { axis: Axis::Attribute, test: NodeTest::Name(name), predicates }] => {
+                predicates.is_empty().then(|| name.clone())
+            }
+            _ => None,
+        };
+        match predicate {
+            Expr::Compare(Comparison::Equal, name, key) => match &**key {
+                Expr::Literal(key) if !key.contains(char::is_control) => {
+                    Some(Self::Keyed(attribute(name)?, key.clone()))
+                }
+                _ => None,
+            },
+            Expr::Call(Function::Not, arguments) => attribute(arguments.first()?).map(Self::Lacks),
+            other => attribute(other).map(Self::Has),
+        }
+    }
+
+    fn predicate(&self) -> Option<Expr> {
+        let attribute = |name: &Name| path(vec![step(Axis::Attribute, name, Vec::new())]);
+        Some(match self {
+            Self::All | Self::Chain(_) => return None,
+            Self::Nth(position) => Expr::Number(f64::from(*position)),
+            Self::Last => Expr::Call(Function::Last, Vec::new()),
+            Self::Keyed(name, key) => {
+                Expr::Compare(Comparison::Equal, attribute(name).into(), Expr::Literal(key.clone()).into())
+            }
+            Self::Has(name) => attribute(name),
+            Self::Lacks(name) => Expr::Call(Function::Not, vec![attribute(name)]),
+        })
+    }
+
+    fn local(&self) -> Self {
+        match self {
+            Self::Keyed(name, key) => Self::Keyed(local(name), key.clone()),
+            Self::Has(name) => Self::Has(local(name)),
+            Self::Lacks(name) => Self::Lacks(local(name)),
+            Self::Chain(parts) => Self::Chain(parts.iter().map(Self::local).collect()),
+            Self::All | Self::Nth(_) | Self::Last => self.clone(),
+        }
+    }
+}
+
+fn local(name: &Name) -> Name {
+    Name::plain(&name.local)
+}
+
+fn relative_steps(expr: &Expr) -> Option<&[Step]> {
+    if let Expr::Path(Path { start: Start::Context, steps }) = expr { Some(steps) } else { None }
+}
+
+fn path(steps: Vec<Step>) -> Expr {
+    Expr::Path(Path { start: Start::Context, steps })
+}
+
+fn step(axis: Axis, name: &Name, predicates: Vec<Expr>) -> Step {
+    Step::Axis { axis, test: NodeTest::Name(name.clone()), predicates }
+}
+
+/// `.//`
+fn any_depth() -> [Step; 2] {
+    [Axis::Itself, Axis::DescendantOrSelf].map(|axis| Step::Axis {
+        axis,
+        test: NodeTest::Node,
+        predicates: Vec::new(),
+    })
+}
