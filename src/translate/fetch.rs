@@ -152,7 +152,8 @@ impl Translator<'_> {
                 Expr::TRUE
             };
             // A document's row in the table of every node has nothing to rebuild.
-            let has_tag = if self.is_flat() { self.kind_is(row, &[NodeKind::Element]) } else { Expr::TRUE };
+            let is_any_node = self.is_flat() && home.relation == Layout::NODES;
+            let has_tag = if is_any_node { self.kind_is(row, &[NodeKind::Element]) } else { Expr::TRUE };
             let link =
                 Expr::all([is_member, self.row_id(row).equals(field(alias, "xml_row")), is_element, has_tag]);
             builder.rows(

@@ -1,7 +1,7 @@
 //! The axes on the table of every node. Each is one join, whatever kinds of node it leads from and to.
 
 use super::flat::{DOCUMENT_KIND, GENERAL};
-use super::node::{Branch, Element, Node, Part, Row};
+use super::node::{Branch, Element, Node, Part, Row, Set};
 use super::test::Test;
 use super::translator::Translator;
 use crate::mapping::{ColumnId, Layout, NodeKind};
@@ -59,6 +59,20 @@ impl Translator<'_> {
         let found =
             Branch::reading(source.joined(Join::After), Element::new(row, [GENERAL]).part(Part::any(&test)));
         found.only(Expr::all([link, self.row_passes(row, &test)])).into_iter().collect()
+    }
+
+    /// A document has a row of its own table too, and would be taken for two nodes if a set had it both ways.
+    pub fn in_flat_rows(&self, set: Set) -> Set {
+        let mut branches = Vec::new();
+        for branch in self.scan(&set.whole).into_iter().chain(set.branches) {
+            if branch.node.element.row.relation == Layout::DOCUMENTS {
+                let own = self.flat_axis(&branch.node, Axis::AncestorOrSelf, &Test::containers());
+                branches.extend(own.into_iter().map(|own| branch.then(own)));
+            } else {
+                branches.push(branch);
+            }
+        }
+        Set { whole: Vec::new(), branches, ..set }
     }
 
     pub fn row_passes(&self, row: Row, test: &Test) -> Expr {

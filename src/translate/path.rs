@@ -121,6 +121,7 @@ impl Translator<'_> {
         // Where its nodes may be, and whether that is all of the place.
         let mut seen: Vec<(SlotId, Option<Part>, bool)> = Vec::new();
         for set in sets {
+            let set = if self.is_flat() { self.in_flat_rows(set) } else { set };
             let sort = |part: &Part| matches!(part, Part::Itself | Part::Attribute(..)).then(|| part.clone());
             let parts = set
                 .branches

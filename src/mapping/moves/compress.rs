@@ -18,9 +18,10 @@ pub(super) fn set(
 ) -> Option<()> {
     for &place in group {
         let decision = &mut mapping[place];
-        if !is_on {
+        if !is_on && decision.has_slot() {
             decision.compressed.remove(held);
-        } else if !matches!(held, Held::Derived(_))
+        } else if is_on
+            && !matches!(held, Held::Derived(_))
             && held.is_text(&places[place], decision)
             && !decision.trigrams.contains(held)
         {

@@ -18,9 +18,9 @@ pub(super) fn set(
 ) -> Option<()> {
     for &id in group {
         let decision = &mut mapping[id];
-        if !is_on {
+        if !is_on && decision.has_slot() {
             decision.trigrams.remove(held);
-        } else if held.is_text(&places[id], decision) && !decision.compressed.contains(held) {
+        } else if is_on && held.is_text(&places[id], decision) && !decision.compressed.contains(held) {
             decision.trigrams.insert(held.clone());
         } else {
             return None;
