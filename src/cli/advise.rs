@@ -86,7 +86,7 @@ pub fn advise(arguments: Advise, console: &mut Console, status: &mut ExitCode) -
     let advice = search::advise(workload, &options, &watcher)?;
     drop(watcher);
 
-    report::warnings(&advice).iter().for_each(|warning| console.warn(warning));
+    advice.study.warnings.iter().for_each(|warning| console.warn(warning));
     let report = Report::new(&advice);
     let checked = advice.revision.as_ref().filter(|_| arguments.check);
     let folder =

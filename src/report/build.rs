@@ -40,10 +40,7 @@ impl Report {
             tables: tables(chosen),
             indexes: indexes(chosen, workload),
             risks: Vec::new(),
-            warnings: risks::warnings(advice)
-                .iter()
-                .map(|notice| risks::portable(notice, workload))
-                .collect(),
+            warnings: study.warnings.iter().map(|notice| risks::portable(notice, workload)).collect(),
         };
         report.risks = risks::risks(&report, study.schema.origin);
         report
@@ -94,7 +91,7 @@ fn decision(step: &Step, workload: &Workload) -> Decision {
         description: step.description.clone(),
         before_ns: whole(step.cost.0),
         after_ns: whole(step.cost.1),
-        estimated_bytes: whole(step.bytes),
+        estimated_bytes: whole(step.bytes.1),
         helps: effects(|before, after| before / after),
         hurts: effects(|before, after| after / before),
         rejected: (step.runner_up.clone())

@@ -31,4 +31,3 @@ pub use model::{
     Warning, Write,
 };
 pub use revision::{Declined, MigrationStep, Revision};
-pub use risks::warnings;

@@ -6,29 +6,12 @@ use super::figures::{change, size, speedup};
 use super::{Report, Warning};
 use crate::error::Notice;
 use crate::schema::Origin;
-use crate::search::Advice;
-use crate::translate::diagnose;
 use crate::workload::Workload;
 
 /// A smaller sample that is scaled up has too few records to show how values and repetitions are spread.
 const THIN_SAMPLE_BYTES: u64 = 1_000_000;
 /// A query that loses this much against the baseline may be missed by its users, whatever its weight.
 const MARKED_LOSS: f64 = 1.5;
-
-/// What is amiss in the input, and each query that names what the schema does not have.
-pub fn warnings(advice: &Advice) -> Vec<Notice> {
-    let Advice { study, chosen, .. } = advice;
-    let mut warnings = study.warnings.clone();
-    for ((query, request), cost) in study.workload.queries.iter().zip(&study.requests).zip(&chosen.queries) {
-        warnings.extend(diagnose(&chosen.layout, request, cost.translation.is_empty).into_iter().map(
-            |notice| {
-                Notice { message: format!("query {}: {}", query.name, notice.message), ..notice }
-                    .at(query.location.clone())
-            },
-        ));
-    }
-    warnings
-}
 
 /// The notice with its files named from the workload's folder, so that it reads the same on any machine.
 pub(super) fn portable(notice: &Notice, workload: &Workload) -> Warning {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::{Revision, Steering, Strategy, Study, Verification};
+use super::{Revision, Steering, Strategy, Study, Tradeoff, Verification};
 use crate::engine::Target;
 use crate::error::Notice;
 use crate::mapping::{Layout, Mapping};
@@ -59,6 +59,10 @@ pub struct Advice {
     pub baseline: Outcome,
     /// The moves that lead to the chosen mapping from the baseline's, or from the deployed one, in order.
     pub steps: Vec<Step>,
+    /// The last moves that were costed in full and did not earn their place, each as if it had been made.
+    pub refused: Vec<Step>,
+    /// Smaller and larger designs than the chosen one.
+    pub tradeoffs: Vec<Tradeoff>,
     pub steering: Steering,
     pub verification: Option<Verification>,
     /// With [`Options::baseline`].
@@ -126,8 +130,10 @@ pub struct Step {
     pub queries: Vec<(f64, f64)>,
     /// [`Outcome::cost`] before and after.
     pub cost: (f64, f64),
-    /// The design's size after it.
-    pub bytes: f64,
+    /// The design's size before and after.
+    pub bytes: (f64, f64),
+    /// How many mappings had been costed by then, if it is a step of a search that takes steps.
+    pub candidates: Option<usize>,
     /// The description and the cost of the next best move at that point.
     pub runner_up: Option<(String, f64)>,
 }

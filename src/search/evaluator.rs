@@ -125,6 +125,11 @@ impl<'a> Evaluator<'a> {
 
     /// A quick guess, by the model alone, at what tuning would reach. Each index is charged `toll`.
     pub fn rough(&self, candidate: &Candidate, toll: f64) -> Score {
+        self.rough_within(candidate, toll, self.study.space_limit())
+    }
+
+    /// The same within `limit` bytes.
+    pub fn rough_within(&self, candidate: &Candidate, toll: f64, limit: f64) -> Score {
         let mut cost = self.writing(candidate, &[]);
         let mut gains: Vec<(&Index, f64)> = Vec::new();
         for (menu, weight) in candidate.menus.iter().zip(&self.weights) {
@@ -156,7 +161,7 @@ impl<'a> Evaluator<'a> {
         gains.sort_by(|a, b| (b.1 / size(b.0)).total_cmp(&(a.1 / size(a.0))));
         let mut bytes = self.bytes(candidate, &[]);
         for (index, gain) in gains {
-            if bytes + size(index) <= self.study.space_limit() { bytes += size(index) } else { cost += gain }
+            if bytes + size(index) <= limit { bytes += size(index) } else { cost += gain }
         }
         Score { cost, bytes }
     }

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::evaluator::{Evaluator, LEAST_GAIN, Score, Tuned};
+use super::evaluator::{Candidate, Evaluator, LEAST_GAIN, Score, Tuned};
 use super::heuristics::{Proposal, proposals};
-use super::trail::{Offer, Trail};
+use super::trail::{Offer, Trail, Unfit, describe};
 use super::usage::Usage;
 use super::worth::{Physical, added_tables, bulk};
 use crate::Result;
@@ -28,6 +28,8 @@ struct Trial {
     moves: Vec<Move>,
     mapping: Mapping,
     rough: Score,
+    /// The same with no limit on space.
+    roomy: Score,
 }
 
 impl Greedy<'_> {
@@ -46,7 +48,8 @@ impl Greedy<'_> {
                 known.sort_by(|a, b| savings[b].total_cmp(&savings[a]));
                 offered = known.into_iter().take(REVISITED).chain(new).collect();
             }
-            let trials = self.screen(&trail.best, offered, &mut savings, round);
+            let trials;
+            (trials, trail.unfit) = self.screen(&trail.best, offered, &mut savings, round);
             match self.choose(&mut trail, trials)? {
                 true => is_thorough = false,
                 false if is_thorough || self.evaluator.clock.has_run_out() => break,
@@ -57,18 +60,21 @@ impl Greedy<'_> {
         Ok(trail)
     }
 
-    /// The proposals that the model expects to pay, best first.
+    /// The proposals that the model expects to pay, best first, and the best of those that would but for the limit.
     fn screen(
         &self,
         current: &Tuned,
         offered: Vec<Proposal>,
         savings: &mut BTreeMap<Proposal, f64>,
         round: usize,
-    ) -> Vec<Trial> {
+    ) -> (Vec<Trial>, Option<Unfit>) {
         let (evaluator, study) = (self.evaluator, self.evaluator.study);
         let toll = LEAST_GAIN * current.costing.score.cost;
         let like = evaluator.candidate(current.candidate.mapping.clone(), Some(&current.candidate));
-        let before = evaluator.rough(like.as_ref().unwrap_or(&current.candidate), toll);
+        let guess = |candidate: &Candidate| {
+            [evaluator.rough(candidate, toll), evaluator.rough_within(candidate, toll, f64::INFINITY)]
+        };
+        let [before, roomy] = guess(like.as_ref().unwrap_or(&current.candidate));
         let mut applied = Vec::new();
         for proposal in offered {
             match proposal.apply(&study.places, &current.candidate.mapping) {
@@ -86,15 +92,14 @@ impl Greedy<'_> {
                 .flatten();
             let trial = candidate.map(|candidate| {
                 evaluator.count();
-                let mut rough = evaluator.rough(&candidate, toll);
-                rough.cost += toll
+                let charge = toll
                     * (added_tables(&current.candidate, &candidate) + bulk(&current.candidate, &candidate));
-                Trial { moves, mapping: candidate.mapping, rough }
+                let [rough, roomy] =
+                    guess(&candidate).map(|score| Score { cost: score.cost + charge, ..score });
+                Trial { moves, mapping: candidate.mapping, rough, roomy }
             });
             let saving = trial.as_ref().map_or(f64::NEG_INFINITY, |trial| before.cost - trial.rough.cost);
-            let limit = study.space_limit();
-            let hoped = Score { cost: before.cost - toll / 2.0, ..before };
-            (proposal, saving, trial.filter(|trial| trial.rough.rank(limit) < hoped.rank(limit)))
+            (proposal, saving, trial)
         };
         let tried: Vec<(Proposal, f64, Option<Trial>)> = applied.into_par_iter().map(try_out).collect();
         let mut trials = Vec::new();
@@ -103,7 +108,13 @@ impl Greedy<'_> {
             trials.extend(trial);
         }
         trials.sort_by(|a, b| evaluator.order(a.rough, b.rough));
-        trials
+        let hoped = Score { cost: before.cost - toll / 2.0, ..before };
+        let rest = trials.split_off(trials.partition_point(|own| evaluator.order(own.rough, hoped).is_lt()));
+        let unfit = (rest.into_iter())
+            .filter(|own| own.roomy.bytes > study.space_limit() && own.roomy.cost < roomy.cost - toll)
+            .min_by(|a, b| a.roomy.cost.total_cmp(&b.roomy.cost))
+            .map(|own| Unfit { description: describe(&study.places, &own.moves), mapping: own.mapping });
+        (trials, unfit)
     }
 
     /// Steps to the best of the first finalists among which one earns its place. False if none does.

@@ -26,6 +26,7 @@ struct Growth<'a> {
     evaluator: &'a Evaluator<'a>,
     candidate: &'a Candidate,
     measure: Measure,
+    limit: f64,
     /// Each with its worth when it was last tried, which rarely grows.
     offers: Vec<(f64, Vec<Index>)>,
     /// An addition that would have paid did not fit.
@@ -36,14 +37,19 @@ impl Evaluator<'_> {
     /// The best set of indexes that greedy steps find within the space limit. They start from those of
     /// `inherited`, a like layout's, that are still of use.
     pub fn tune(&self, candidate: &Candidate, inherited: &[Index]) -> Result<Costing> {
+        self.tune_within(candidate, inherited, self.study.space_limit())
+    }
+
+    /// The same within `limit` bytes.
+    pub fn tune_within(&self, candidate: &Candidate, inherited: &[Index], limit: f64) -> Result<Costing> {
         let kept = inherited.iter().filter(|index| candidate.statistics.can_have(index)).cloned().collect();
         let mut start = self.without_unused(candidate, self.cost(candidate, kept, Judge::Engine)?)?;
-        if start.score.bytes > self.study.space_limit() {
+        if start.score.bytes > limit {
             start = self.cost(candidate, Vec::new(), Judge::Engine)?;
         }
         let tune = |measure: Measure| -> Result<(Costing, bool)> {
             let offers = bundles(candidate).into_iter().map(|bundle| (f64::INFINITY, bundle)).collect();
-            let mut growth = Growth { evaluator: self, candidate, measure, offers, is_cramped: false };
+            let mut growth = Growth { evaluator: self, candidate, measure, limit, offers, is_cramped: false };
             let mut current = start.clone();
             while let Some(larger) = growth.step(&current)? {
                 current = self.without_unused(candidate, larger)?;
@@ -157,7 +163,7 @@ impl Growth<'_> {
 
     /// Notes and gives the offer's worth, which is none if it does not fit.
     fn record(&mut self, offer: usize, worth: f64, after: &Costing) -> f64 {
-        let fits = after.score.bytes <= self.evaluator.study.space_limit();
+        let fits = after.score.bytes <= self.limit;
         self.is_cramped |= worth > 0.0 && !fits;
         self.offers[offer].0 = if fits { worth } else { 0.0 };
         self.offers[offer].0

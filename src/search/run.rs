@@ -7,7 +7,8 @@ use super::measure::arena;
 use super::methods::{admit, evaluator_for, search};
 use super::outcome::outcome;
 use super::setting::Setting;
-use super::trail::{Rival, Trail};
+use super::tradeoff::tradeoffs;
+use super::trail::Rival;
 use super::verify::verify;
 use super::worth::Physical;
 use super::{Advice, Options, Outcome, Progress, Steering, Step, Strategy, Study, Trial, steering};
@@ -36,6 +37,7 @@ pub fn advise(mut workload: Workload, options: &Options, progress: &dyn Progress
     let is_bounded = begin(&evaluator, strategy)?;
     let first = start(&evaluator)?;
     let baseline = outcome(&evaluator, &first)?;
+    let (mut refused, mut unfit) = (Vec::new(), None);
     let (mut finalist, rivals, revised) = match &study.deployed {
         Some(deployed) => {
             let horizon = options.horizon.map_or(HORIZON, |operations| operations.max(1) as f64);
@@ -43,8 +45,9 @@ pub fn advise(mut workload: Workload, options: &Options, progress: &dyn Progress
             (revised.chosen.clone(), Vec::new(), Some(revised))
         }
         None => {
-            let Trail { best, steps, rivals } = search(&evaluator, strategy, || Ok(first))?;
-            (complete(&evaluator, strategy, best, steps)?, rivals, None)
+            let trail = search(&evaluator, strategy, || Ok(first))?;
+            (refused, unfit) = (trail.refused, trail.unfit);
+            (complete(&evaluator, strategy, trail.best, trail.steps)?, trail.rivals, None)
         }
     };
     let (cut_short, candidates) = (evaluator.is_cut_short(), evaluator.mappings_costed());
@@ -71,9 +74,12 @@ pub fn advise(mut workload: Workload, options: &Options, progress: &dyn Progress
         let (winner, proof) =
             verify(&evaluator, &arena, finalists, !matches!(strategy, Strategy::Fixed { .. }))?;
         warnings = check(study, &winner.outcome)?;
+        unfit = unfit.filter(|_| proof.recommended == 0);
         (finalist, verification) = (winner, Some(proof));
     }
     let Finalist { outcome: chosen, steps, trials } = finalist;
+    let indexed = (!matches!(strategy, Strategy::Fixed { indexes: false, .. })).then_some(&baseline);
+    let tradeoffs = tradeoffs(&evaluator_for(&evaluator, strategy), &chosen, indexed, unfit)?;
     let settled = revised.zip(study.deployed.as_ref());
     let revision =
         settled.map(|(revised, deployed)| revised.settle(study, deployed, strategy, &chosen)).transpose()?;
@@ -87,6 +93,8 @@ pub fn advise(mut workload: Workload, options: &Options, progress: &dyn Progress
         chosen,
         baseline,
         steps,
+        refused,
+        tradeoffs,
         steering,
         verification,
         revision,

@@ -11,12 +11,23 @@ use crate::sql::ddl::Index;
 
 /// So many of the designs that a search has passed are kept for `--verify`, which loads each.
 const RIVALS: usize = 2;
+/// So many of the moves that it has refused are kept for the report.
+const REFUSED: usize = 5;
 
 pub(super) struct Trail {
     pub best: Tuned,
     pub steps: Vec<Step>,
     /// The latest, and so the best, comes last.
     pub rivals: Vec<Rival>,
+    /// The latest comes last.
+    pub refused: Vec<Step>,
+    pub unfit: Option<Unfit>,
+}
+
+/// The move from the best design that would have saved most, had there been room for it.
+pub(super) struct Unfit {
+    pub description: String,
+    pub mapping: Mapping,
 }
 
 /// A design that was good, but not the best.
@@ -41,20 +52,26 @@ impl Offer {
 
 impl Trail {
     pub fn new(start: Tuned) -> Self {
-        Self { best: start, steps: Vec::new(), rivals: Vec::new() }
+        Self { best: start, steps: Vec::new(), rivals: Vec::new(), refused: Vec::new(), unfit: None }
     }
 
     /// Steps to the best of `offers`, or of equal ones the first, if it earns its place. False if it does not.
     pub fn take_best(&mut self, evaluator: &Evaluator<'_>, mut offers: Vec<Offer>) -> bool {
         offers.sort_by(|a, b| evaluator.order(a.charged, b.charged));
         let (places, mut offers) = (&evaluator.study.places, offers.into_iter());
-        let Some(best) = offers.next().filter(|best| self.is_beaten_by(evaluator, best)) else {
-            return false;
+        let Some(best) = offers.next() else { return false };
+        let step = Step {
+            candidates: Some(evaluator.mappings_costed()),
+            ..Step::between(best.moves[0].name(), describe(places, &best.moves), &self.best, &best.tuned)
         };
+        self.refused.retain(|earlier| earlier.description != step.description);
+        if !self.is_beaten_by(evaluator, &best) {
+            self.refused.push(step);
+            self.refused.drain(..self.refused.len().saturating_sub(REFUSED));
+            return false;
+        }
         let runner_up =
             offers.next().map(|next| (describe(places, &next.moves), next.tuned.costing.score.cost));
-        let step =
-            Step::between(best.moves[0].name(), describe(places, &best.moves), &self.best, &best.tuned);
         self.advance(Step { runner_up, ..step }, best.tuned);
         true
     }
@@ -73,6 +90,7 @@ impl Trail {
             });
         }
         self.steps.push(step);
+        self.unfit = None;
     }
 
     /// Goes in one step to the last of `found`, which a search without steps has come upon in this order.
@@ -138,12 +156,13 @@ impl Step {
             description,
             queries: costs.map(|((_, before), (_, after))| (before.nanoseconds, after.nanoseconds)).collect(),
             cost: (before.costing.score.cost, after.costing.score.cost),
-            bytes: after.costing.score.bytes,
+            bytes: (before.costing.score.bytes, after.costing.score.bytes),
+            candidates: None,
             runner_up: None,
         }
     }
 }
 
-fn describe(places: &Places, moves: &[Move]) -> String {
+pub(super) fn describe(places: &Places, moves: &[Move]) -> String {
     moves.iter().map(|made| made.describe(places)).collect::<Vec<_>>().join(". ")
 }

@@ -219,7 +219,8 @@ fn step(study: &Study, name: &'static str, before: &Outcome, after: &Outcome) ->
             .map(|(before, after)| (before.cost, after.cost))
             .collect(),
         cost: (before.cost, after.cost),
-        bytes: after.bytes,
+        bytes: (before.bytes, after.bytes),
+        candidates: None,
         runner_up: None,
     })
 }
