@@ -2,11 +2,12 @@
 
 use serde::Serialize;
 
-use super::figures::{NOTICEABLE, change, counted, size, speedup, time};
+use super::figures::{NOTICEABLE, change, counted, growth, shortened, size, speedup, time};
 use super::{Grid, Report, risks};
 use crate::annotate::{Objection, Speller, settings};
 use crate::error::Notice;
 use crate::search::{Advice, Trial, Verdict};
+use crate::workload::{Annotation, Workload};
 
 /// The short views list so many proposals, and show so many characters of a path.
 const PROPOSALS_SHOWN: usize = 10;
@@ -14,9 +15,18 @@ const PATH_SHOWN: usize = 120;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Annotations {
+    /// Those of the workload file.
+    pub given: Vec<Given>,
     /// What the same strategy advises without them, unless that could not be found.
     pub unconstrained: Option<Unconstrained>,
     pub proposals: Vec<Proposal>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Given {
+    pub path: String,
+    pub settings: String,
+    pub location: Option<String>,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -68,7 +78,9 @@ impl Annotations {
         let gain = |own: &Proposal| own.times().map_or(1.0, |(before, after)| speedup(before, after));
         let is_open = |own: &Proposal| matches!(own.status, "applied" | "suggested");
         proposals.sort_by(|a, b| is_open(b).cmp(&is_open(a)).then(gain(b).total_cmp(&gain(a))));
-        Some(Self { unconstrained, proposals })
+        let workload = &advice.study.workload;
+        let given = workload.annotations.iter().map(|own| given(own, workload)).collect();
+        Some(Self { given, unconstrained, proposals })
     }
 }
 
@@ -82,10 +94,7 @@ impl Proposal {
         let Some(ProposalEffect { before_bytes, after_bytes, .. }) = self.effect else {
             return String::new();
         };
-        let space = (after_bytes != before_bytes).then(|| {
-            let direction = if after_bytes > before_bytes { "larger" } else { "smaller" };
-            format!("{} {direction}", size(after_bytes.abs_diff(before_bytes)))
-        });
+        let space = growth(before_bytes, after_bytes);
         let speed = self.times().map(|(before, after)| change(before, after));
         speed.into_iter().chain(space).collect::<Vec<_>>().join(", ")
     }
@@ -119,9 +128,7 @@ impl Report {
     pub(super) fn proposal_grid(&self) -> Grid {
         let mut grid = Grid::new(&["Proposal", "Like", "Similarity", "Effect", "Status"], [2]);
         for own in self.proposals().iter().take(PROPOSALS_SHOWN) {
-            let cut =
-                own.path.char_indices().nth(PATH_SHOWN).map(|(end, _)| format!("{}…", &own.path[..end]));
-            let what = format!("{}\n{}", cut.as_ref().unwrap_or(&own.path), own.settings);
+            let what = format!("{}\n{}", shortened(&own.path, PATH_SHOWN), own.settings);
             grid.push([
                 what,
                 own.source.clone(),
@@ -145,6 +152,23 @@ impl Report {
     }
 }
 
+fn given(own: &Annotation, workload: &Workload) -> Given {
+    let named = [
+        ("table", &own.table),
+        ("column", &own.column),
+        ("type", &own.value_type.map(|own| own.to_string())),
+    ]
+    .map(|(key, value)| value.as_ref().map(|value| format!("{key}: {value}")));
+    let all =
+        [Some(settings(own))].into_iter().chain(named).chain([own.is_final.then(|| "final: true".into())]);
+    let settings = all.flatten().filter(|own| !own.is_empty()).collect::<Vec<_>>().join(", ");
+    Given { path: own.text.clone(), settings, location: location(own, workload) }
+}
+
+fn location(annotation: &Annotation, workload: &Workload) -> Option<String> {
+    risks::portable(&Notice::new("").at(annotation.location.clone()), workload).location
+}
+
 fn proposal(advice: &Advice, Trial { proposal, verdict, effect }: &Trial) -> Proposal {
     let (places, workload) = (&advice.study.places, &advice.study.workload);
     let speller = Speller { places, namespaces: &workload.namespaces };
@@ -162,13 +186,12 @@ fn proposal(advice: &Advice, Trial { proposal, verdict, effect }: &Trial) -> Pro
         (None, Verdict::Untested) => ("untested", Some("the search was cut short")),
     };
     let cost = |cost: f64| (!workload.queries.is_empty()).then(|| cost.round() as u64);
-    let written = proposal.annotations.first().map(|own| Notice::new("").at(own.location.clone()));
     Proposal {
         path: speller.path(&proposal.places),
         settings: proposal.annotations.iter().map(settings).collect::<Vec<_>>().join("; "),
         entries: speller.entries(proposal),
         source: places[proposal.source].path.to_string(),
-        source_location: written.and_then(|notice| risks::portable(&notice, workload).location),
+        source_location: proposal.annotations.first().and_then(|own| location(own, workload)),
         similarity: (proposal.similarity * 1000.0).round() / 1000.0,
         contractions: proposal.round,
         status,

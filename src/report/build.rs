@@ -1,12 +1,8 @@
 //! From the advice to the report model.
 
-use super::figures::NOTICEABLE;
-use super::{
-    Alternative, Choice, Column, Decision, Effect, Estimate, Index, Input, Query, Report, Search, Table,
-    Write, risks,
-};
-use crate::mapping::{ColumnId, Stored};
-use crate::search::{Advice, Outcome, Step, Strategy};
+use super::figures::whole;
+use super::{Choice, Estimate, Input, Query, Report, Search, Write, decisions, risks, tables};
+use crate::search::{Advice, Outcome, Strategy};
 use crate::translate::{Forms, Translation};
 use crate::workload::{Workload, WriteKind};
 use crate::xpath::Expr;
@@ -30,19 +26,25 @@ impl Report {
             space_limit_bytes: whole(study.space_limit()),
             design: estimate(advice.strategy, chosen),
             baseline: estimate(Strategy::BASELINE, &advice.baseline),
-            search: Search { candidates: advice.candidates, cut_short: advice.cut_short },
-            decisions: advice.steps.iter().map(|step| decision(step, workload)).collect(),
+            search: Search {
+                candidates: advice.candidates,
+                cut_short: advice.cut_short,
+                refused: decisions::refused(advice),
+            },
+            decisions: decisions::made(advice),
             annotations: super::Annotations::new(advice),
             verification: super::Verification::new(advice),
             revision: super::Revision::new(advice, &writes(advice)),
             queries: queries(advice),
             writes: writes(advice),
-            tables: tables(chosen),
-            indexes: indexes(chosen, workload),
+            tables: tables::tables(advice),
+            paths: super::StoredPath::all(&chosen.layout, &study.places),
+            indexes: tables::indexes(advice),
+            space: super::SpacePoint::all(advice),
             risks: Vec::new(),
             warnings: study.warnings.iter().map(|notice| risks::portable(notice, workload)).collect(),
         };
-        report.risks = risks::risks(&report, study.schema.origin);
+        report.risks = risks::risks(&report, advice);
         report
     }
 }
@@ -69,33 +71,6 @@ fn estimate(strategy: Strategy, outcome: &Outcome) -> Estimate {
         estimated_bytes: whole(outcome.bytes),
         tables: outcome.tables.len(),
         indexes: outcome.indexes.len(),
-    }
-}
-
-fn decision(step: &Step, workload: &Workload) -> Decision {
-    let effects = |factor: fn(f64, f64) -> f64| {
-        let mut changed: Vec<_> = (workload.queries.iter().zip(&step.queries))
-            .map(|(query, &(before, after))| (factor(before, after), query, before, after))
-            .filter(|(factor, ..)| *factor >= NOTICEABLE)
-            .collect();
-        changed.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let effect = |(_, query, before, after): (f64, &crate::workload::Query, f64, f64)| Effect {
-            query: query.name.clone(),
-            before_ns: whole(before),
-            after_ns: whole(after),
-        };
-        changed.into_iter().map(effect).collect()
-    };
-    Decision {
-        name: step.name,
-        description: step.description.clone(),
-        before_ns: whole(step.cost.0),
-        after_ns: whole(step.cost.1),
-        estimated_bytes: whole(step.bytes.1),
-        helps: effects(|before, after| before / after),
-        hurts: effects(|before, after| after / before),
-        rejected: (step.runner_up.clone())
-            .map(|(description, cost)| Alternative { description, estimated_ns: whole(cost) }),
     }
 }
 
@@ -140,42 +115,6 @@ fn writes(advice: &Advice) -> Vec<Write> {
         .collect()
 }
 
-fn tables(outcome: &Outcome) -> Vec<Table> {
-    let layout = &outcome.layout;
-    (layout.stored_tables().zip(layout.definitions()).zip(&outcome.tables))
-        .map(|((Stored { layout, relation, table }, definition), size)| {
-            let paths = layout.column_paths(relation);
-            let column = |(&id, column): (&ColumnId, &crate::sql::ddl::ColumnDefinition)| Column {
-                name: column.name.to_string(),
-                value_type: layout[relation][id].value_type.to_string(),
-                not_null: column.not_null,
-                references: column.references.as_deref().map(String::from),
-                paths: paths[id.index()].clone(),
-            };
-            Table {
-                name: table.name.to_string(),
-                estimated_rows: whole(size.rows),
-                estimated_bytes: whole(size.bytes),
-                columns: table.columns.iter().zip(&definition.columns).map(column).collect(),
-                about: definition.about,
-            }
-        })
-        .collect()
-}
-
-fn indexes(outcome: &Outcome, workload: &Workload) -> Vec<Index> {
-    (outcome.indexes.iter())
-        .map(|cost| Index {
-            name: cost.index.name.to_string(),
-            table: cost.index.table.to_string(),
-            definition: outcome.layout.index_target(&cost.index),
-            is_key: cost.is_key && cost.index.is_ordered(),
-            estimated_bytes: whole(cost.bytes),
-            users: cost.users.iter().map(|&user| workload.queries[user].name.clone()).collect(),
-        })
-        .collect()
-}
-
 /// The path as the user would write it, and not with each namespace spelled out.
 fn with_prefixes(path: &Expr, workload: &Workload) -> String {
     workload.namespaces.iter().fold(path.to_string(), |text, (prefix, namespace)| {
@@ -191,9 +130,4 @@ fn weighted_total(advice: &Advice) -> f64 {
 
 fn share(part: f64, total: f64) -> f64 {
     if total > 0.0 { (part / total * 1000.0).round() / 1000.0 } else { 0.0 }
-}
-
-/// Fractions of an estimate say nothing, and their last digits differ between machines.
-fn whole(figure: f64) -> u64 {
-    figure.round() as u64
 }

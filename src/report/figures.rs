@@ -38,6 +38,22 @@ pub(super) fn change(before: u64, after: u64) -> String {
     }
 }
 
+/// `3.1 MB larger`, or `None` for the same size.
+pub(super) fn growth(before: u64, after: u64) -> Option<String> {
+    let direction = if after > before { "larger" } else { "smaller" };
+    (after != before).then(|| format!("{} {direction}", size(after.abs_diff(before))))
+}
+
+/// At most so many characters, and an ellipsis for any more.
+pub(super) fn shortened(text: &str, most: usize) -> String {
+    text.char_indices().nth(most).map_or(text.into(), |(end, _)| format!("{}…", &text[..end]))
+}
+
+/// Fractions of an estimate say nothing, and their last digits differ between machines.
+pub(super) fn whole(figure: f64) -> u64 {
+    figure.round() as u64
+}
+
 pub(super) fn speedup(before: u64, after: u64) -> f64 {
     before.max(1) as f64 / after.max(1) as f64
 }

@@ -4,18 +4,8 @@ use super::{Grid, Report, printable};
 
 impl Report {
     pub fn to_markdown(&self) -> String {
-        let mut text = format!(
-            "# {}\n\n**{}**\n{}{}\n{}\n",
-            escape(&self.title()),
-            self.verdict(),
-            self.findings().iter().map(|finding| escape(finding) + "\n").collect::<String>(),
-            self.space(),
-            self.basis()
-        );
-        text.extend(self.annotation_cost().map(|cost| cost + "\n"));
-        if self.decisions.is_empty() {
-            text += &format!("{}\n", self.no_decisions());
-        }
+        let mut text = format!("# {}\n\n**{}**\n\n", escape(&self.title()), self.verdict());
+        text.extend(self.remarks().iter().map(|remark| format!("- {}\n", escape(remark))));
         let cautions = self
             .risks
             .iter()
@@ -34,7 +24,7 @@ impl Report {
                 self.proposal_block()
             );
         }
-        text + "\nThe SQL, the plans and the columns are in [report.html](report.html).\n"
+        text + "\nThe tables, the SQL, the plans and cost against space are in [report.html](report.html).\n"
     }
 }
 
@@ -60,6 +50,9 @@ fn escape(text: &str) -> String {
         '_' if is_wordy(index.wrapping_sub(1)) && is_wordy(index + 1) => "_".into(),
         // A forge would notify the account that an attribute is named like. A word joiner does not show.
         '@' => "@&#8288;".into(),
+        // Nor is an address made a link.
+        ':' if characters.get(index + 1) == Some(&'/') => ":&#8288;".into(),
+        '.' if characters[..index].ends_with(&['w'; 3]) => "&#8288;.".into(),
         '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '$' => format!("\\{character}"),
         _ => character.to_string(),
     };

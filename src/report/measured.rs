@@ -156,10 +156,20 @@ impl Verification {
         self.measurements.designs[0].name != self.recommended
     }
 
-    pub(super) fn verdict(&self) -> String {
+    /// The recommended design, and the one that it is best judged against.
+    pub(super) fn rivals(&self) -> (&MeasuredDesign, Option<&MeasuredDesign>) {
         let designs = &self.measurements.designs;
         let own = designs.iter().find(|own| own.name == self.recommended).unwrap_or(&designs[0]);
-        let other = if self.has_overturned() { designs.first() } else { designs[1..].last() };
+        (own, if self.has_overturned() { designs.first() } else { designs[1..].last() })
+    }
+
+    pub(super) fn grids(&self) -> [(&'static str, Grid); 2] {
+        let all = &self.measurements;
+        [("Measured designs", all.design_grid()), ("Measured queries", all.query_grid())]
+    }
+
+    pub(super) fn verdict(&self) -> String {
+        let (own, other) = self.rivals();
         let against = other.map_or(String::new(), |other| {
             format!("; against {} that is {}", other.name, change(other.measured_ns.0, own.measured_ns.0))
         });
@@ -219,7 +229,7 @@ impl Measurements {
         alike.into_iter().chain(ranks).collect::<Vec<_>>().join(" ")
     }
 
-    pub(super) fn design_grid(&self) -> Grid {
+    fn design_grid(&self) -> Grid {
         let has_search = self.designs.iter().any(|own| own.search.is_some());
         let headings =
             ["Design", "Search", "Load", "Tables", "Indexes", "Size", "Per query", "Against the first"];
@@ -244,7 +254,7 @@ impl Measurements {
         grid
     }
 
-    pub(super) fn query_grid(&self) -> Grid {
+    fn query_grid(&self) -> Grid {
         let names = self.designs.iter().map(|own| &*own.name);
         let headings: Vec<&str> = ["Query", "Weight"].into_iter().chain(names).collect();
         let mut grid = Grid::new(&headings, 1..headings.len());

@@ -3,6 +3,8 @@
 mod annotations;
 mod build;
 mod changes;
+mod decisions;
+mod evidence;
 mod families;
 mod figures;
 mod files;
@@ -12,11 +14,14 @@ mod html;
 mod markdown;
 mod measured;
 mod model;
+mod paths;
 mod query_file;
 mod revision;
 mod risks;
+mod space;
 mod summary;
 mod swap;
+mod tables;
 mod terminal;
 
 pub use annotations::Annotations;
@@ -30,4 +35,6 @@ pub use model::{
     Alternative, Choice, Column, Decision, Effect, Estimate, Index, Input, Query, Report, Search, Table,
     Warning, Write,
 };
+pub use paths::{Storage, StoredPath};
 pub use revision::{Declined, MigrationStep, Revision};
+pub use space::SpacePoint;

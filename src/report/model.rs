@@ -1,4 +1,4 @@
-//! What a report says. Serialised, it is `report.json`.
+//! What a report says. Serialised, it is `report.json`, whose shape `docs/report.md` gives.
 //!
 //! Times are nanoseconds and sizes are bytes. Those of this file are estimates for the workload's `scale`.
 
@@ -34,7 +34,9 @@ pub struct Report {
     pub queries: Vec<Query>,
     pub writes: Vec<Write>,
     pub tables: Vec<Table>,
+    pub paths: Vec<super::StoredPath>,
     pub indexes: Vec<Index>,
+    pub space: Vec<super::SpacePoint>,
     /// What to look at before deploying, a sentence each.
     pub risks: Vec<String>,
     pub warnings: Vec<Warning>,
@@ -69,6 +71,8 @@ pub struct Search {
     pub candidates: usize,
     /// The time limit or an interrupt ended it.
     pub cut_short: bool,
+    /// The last moves that did not earn their place, each as if it had been made.
+    pub refused: Vec<Decision>,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -76,11 +80,15 @@ pub struct Decision {
     #[serde(rename = "move")]
     pub name: &'static str,
     pub description: String,
+    pub reason: String,
     /// For one operation of the workload.
     pub before_ns: u64,
     pub after_ns: u64,
-    /// The design's size after it.
+    /// The design's size before and after it.
+    pub before_bytes: u64,
     pub estimated_bytes: u64,
+    /// How many mappings had been costed by then.
+    pub candidates: usize,
     /// The largest effect first.
     pub helps: Vec<Effect>,
     pub hurts: Vec<Effect>,
@@ -101,6 +109,8 @@ pub struct Alternative {
     pub description: String,
     /// For one operation of the workload, had it been taken instead.
     pub estimated_ns: u64,
+    /// The decision that made it after all, from 1.
+    pub made_later: Option<usize>,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -143,10 +153,16 @@ pub struct Write {
 #[derive(Debug, Clone, Serialize)]
 pub struct Table {
     pub name: String,
+    /// `documents`, `elements`, `side`, `nodes` or `copy`.
+    pub kind: &'static str,
     /// What its rows are.
     pub about: String,
     pub estimated_rows: u64,
     pub estimated_bytes: u64,
+    /// The tables with the rows that its rows belong to.
+    pub parents: Vec<String>,
+    /// The queries that read it.
+    pub users: Vec<String>,
     pub columns: Vec<Column>,
 }
 
@@ -156,6 +172,7 @@ pub struct Column {
     #[serde(rename = "type")]
     pub value_type: String,
     pub not_null: bool,
+    pub in_primary_key: bool,
     /// The table whose key it holds.
     pub references: Option<String>,
     /// The paths whose values it holds. None for a column that keeps structure.
@@ -166,6 +183,8 @@ pub struct Column {
 pub struct Index {
     pub name: String,
     pub table: String,
+    /// `b-tree`, `hash`, `expression`, `clustering`, `trigram`, `view` or `listing`.
+    pub kind: &'static str,
     /// What follows `ON` in its statement.
     pub definition: String,
     /// It is on a parent key, and every design has it.

@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::figures::{change, size, speedup};
-use super::{Report, Warning};
+use super::{Report, Warning, evidence};
 use crate::error::Notice;
 use crate::schema::Origin;
+use crate::search::Advice;
 use crate::workload::Workload;
 
 /// A smaller sample that is scaled up has too few records to show how values and repetitions are spread.
@@ -31,7 +32,7 @@ pub(super) fn portable(notice: &Notice, workload: &Workload) -> Warning {
     Warning { message: rewrite(&notice.message), location, remedy: notice.remedy.as_ref().map(rewrite) }
 }
 
-pub(super) fn risks(report: &Report, origin: Origin) -> Vec<String> {
+pub(super) fn risks(report: &Report, advice: &Advice) -> Vec<String> {
     let Report { input, design, baseline, .. } = report;
     let mut risks = Vec::new();
     if design.estimated_bytes > report.space_limit_bytes {
@@ -53,7 +54,9 @@ pub(super) fn risks(report: &Report, origin: Origin) -> Vec<String> {
             input.scale
         ));
     }
-    if origin == Origin::Inferred {
+    risks.extend(evidence::barren_queries(advice));
+    risks.extend(evidence::misfits(advice));
+    if advice.study.schema.origin == Origin::Inferred {
         risks.push(
             "The schema is inferred: a later document is refused if it has a name, a repetition or text where the sample has none.".into(),
         );

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::figures::{NOTICEABLE, change, counted, percent, size, speedup, time};
-use super::{Effect, Grid, Index, Report, Revision, Verification, Warning};
+use super::{Effect, Family, Grid, Index, Report, Revision, Verification, Warning};
 
 /// A decision lists this many queries on each side, and counts the rest.
 const EFFECTS_SHOWN: usize = 4;
@@ -34,7 +34,7 @@ impl Report {
         format!("Advice for {} on {} ({})", self.workload, self.engine, self.design.strategy)
     }
 
-    pub(super) fn space(&self) -> String {
+    pub(super) fn footprint(&self) -> String {
         let Self { design, baseline, .. } = self;
         format!(
             "{} and {} take about {} of the {} allowed; the baseline takes {}.",
@@ -60,6 +60,14 @@ impl Report {
         format!("{which}: for {} of XML, from {source}.", size(input.xml_bytes))
     }
 
+    /// What follows the verdict in the short views, a paragraph each.
+    pub(super) fn remarks(&self) -> Vec<String> {
+        let idle = self.decisions.is_empty().then(|| self.no_decisions().into());
+        let more =
+            [Some(self.footprint()), self.more_space(), Some(self.basis()), self.annotation_cost(), idle];
+        self.findings().into_iter().chain(more.into_iter().flatten()).collect()
+    }
+
     /// What stands in place of the decisions if there are none.
     pub(super) fn no_decisions(&self) -> &'static str {
         match self.revision {
@@ -78,28 +86,17 @@ impl Report {
             ("Indexes", self.index_grid()),
             ("Proposals", self.proposal_grid()),
         ];
-        let further = self.further_grids().into_iter().map(|(heading, _, grid)| (heading, grid));
-        further.chain(grids.into_iter().filter(|(_, grid)| !grid.rows.is_empty())).collect()
+        let revised =
+            self.revision.iter().flat_map(Revision::grids).map(|(heading, _, grid)| (heading, grid));
+        let measured = self.verification.iter().flat_map(Verification::grids);
+        let all = revised.chain([("Families", Family::grid(&self.families))]).chain(measured).chain(grids);
+        all.filter(|(_, grid)| !grid.rows.is_empty()).collect()
     }
 
     /// What options have added to the verdict, a paragraph each.
     pub(super) fn findings(&self) -> Vec<String> {
         let revised = self.revision.iter().map(Revision::price);
         revised.chain(self.verification.iter().map(Verification::verdict)).collect()
-    }
-
-    /// The tables that options or a mixed collection have added, each with its heading and a remark.
-    pub(super) fn further_grids(&self) -> Vec<(&'static str, &'static str, Grid)> {
-        let about = "The kinds of document in the sample, each with the queries that can match it.";
-        let mut grids = self.revision.as_ref().map_or(Vec::new(), Revision::grids);
-        grids.push(("Families", about, super::Family::grid(&self.families)));
-        if let Some(Verification { measurements, .. }) = &self.verification {
-            let remark = "Measured on the sample as it is, with the estimates for it in brackets.";
-            grids.push(("Measured designs", remark, measurements.design_grid()));
-            grids.push(("Measured queries", remark, measurements.query_grid()));
-        }
-        grids.retain(|(_, _, grid)| !grid.rows.is_empty());
-        grids
     }
 
     fn decision_grid(&self) -> Grid {

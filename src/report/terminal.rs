@@ -9,18 +9,8 @@ const CELL_WIDTH: usize = 48;
 impl Report {
     /// Warnings are only counted: they go to standard error, with their excerpts.
     pub fn to_terminal(&self) -> String {
-        let mut text = format!(
-            "{}\n\n{}\n{}{}\n{}\n",
-            printable(&self.title()),
-            self.verdict(),
-            self.findings().iter().map(|finding| format!("{}\n", printable(finding))).collect::<String>(),
-            self.space(),
-            self.basis()
-        );
-        text.extend(self.annotation_cost().map(|cost| cost + "\n"));
-        if self.decisions.is_empty() {
-            text += &format!("{}\n", self.no_decisions());
-        }
+        let mut text = format!("{}\n\n{}\n", printable(&self.title()), self.verdict());
+        text.extend(self.remarks().iter().map(|remark| format!("{}\n", printable(remark))));
         for (_, grid) in self.grids() {
             text += &format!("\n{}", grid.wrapped_at(CELL_WIDTH));
         }

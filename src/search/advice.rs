@@ -61,8 +61,8 @@ pub struct Advice {
     pub steps: Vec<Step>,
     /// The last moves that were costed in full and did not earn their place, each as if it had been made.
     pub refused: Vec<Step>,
-    /// Smaller and larger designs than the chosen one.
-    pub tradeoffs: Vec<Tradeoff>,
+    /// Smaller and larger designs than the chosen one, if they were looked for.
+    pub tradeoffs: Option<Vec<Tradeoff>>,
     pub steering: Steering,
     pub verification: Option<Verification>,
     /// With [`Options::baseline`].

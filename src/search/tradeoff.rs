@@ -34,8 +34,8 @@ pub(super) fn tradeoffs(
     chosen: &Outcome,
     baseline: Option<&Outcome>,
     unfit: Option<Unfit>,
-) -> Result<Vec<Tradeoff>> {
-    let Some(baseline) = baseline.filter(|_| !evaluator.clock.has_run_out()) else { return Ok(Vec::new()) };
+) -> Result<Option<Vec<Tradeoff>>> {
+    let Some(baseline) = baseline.filter(|_| !evaluator.clock.has_run_out()) else { return Ok(None) };
     let (candidate, indexes) = (evaluator.candidate(chosen.mapping.clone(), None)?, chosen.chosen_indexes());
     let mut all = shed(evaluator, &candidate, indexes.clone(), &Tables::Advised)?;
     let roomy = evaluator.tune_within(&candidate, &indexes, f64::INFINITY)?;
@@ -52,7 +52,7 @@ pub(super) fn tradeoffs(
         let plain = evaluator.candidate(baseline.mapping.clone(), None)?;
         all.extend(shed(evaluator, &plain, baseline.chosen_indexes(), &Tables::Baseline)?);
     }
-    Ok(frontier(all, (chosen.bytes, chosen.cost)))
+    Ok((!evaluator.clock.has_run_out()).then(|| frontier(all, (chosen.bytes, chosen.cost))))
 }
 
 /// The design with `indexes`, and with ever fewer. The one that saves least for its bytes goes first.

@@ -1,0 +1,114 @@
+//! The steps of the search, each with its reason and its effect on the queries.
+
+use super::figures::{NOTICEABLE, change, growth, speedup, whole};
+use super::{Alternative, Decision, Effect};
+use crate::search::{Advice, Step};
+
+/// Those that were made, in order.
+pub(super) fn made(advice: &Advice) -> Vec<Decision> {
+    let (steps, mut costed) = (&advice.steps, 0);
+    let describe = |(number, step): (usize, &Step)| {
+        let later = &steps[number + 1..];
+        // A step that counts nothing comes before the search, between its steps or after it.
+        let is_after = later.iter().all(|own| own.candidates.is_none());
+        costed = step.candidates.unwrap_or(if is_after { advice.candidates } else { costed });
+        let rejected = step.runner_up.as_ref().map(|(description, cost)| Alternative {
+            description: description.clone(),
+            estimated_ns: whole(*cost),
+            made_later: later
+                .iter()
+                .position(|own| own.description == *description)
+                .map(|at| number + at + 2),
+        });
+        let figures = figures(advice, step);
+        let reason = mechanism(step.name).map_or(figures.clone(), |why| format!("{why} {figures}"));
+        Decision { reason, rejected, candidates: costed, ..decision(advice, step) }
+    };
+    steps.iter().enumerate().map(describe).collect()
+}
+
+/// Those that did not earn their place.
+pub(super) fn refused(advice: &Advice) -> Vec<Decision> {
+    let describe = |step: &Step| {
+        let reason = match step.cost {
+            _ if step.bytes.1 > advice.study.space_limit() => "It breaks the space limit.",
+            (before, after) if after >= before => "It saves no time.",
+            _ if advice.revision.is_some() => "It saves too little to pay for moving the data.",
+            _ => "It saves too little for the tables, columns and bytes that it adds.",
+        };
+        Decision { reason: reason.into(), ..decision(advice, step) }
+    };
+    advice.refused.iter().map(describe).collect()
+}
+
+fn decision(advice: &Advice, step: &Step) -> Decision {
+    let effects = |factor: fn(&Effect) -> f64| {
+        let mut changed: Vec<Effect> = (advice.study.workload.queries.iter().zip(&step.queries))
+            .map(|(query, &(before, after))| Effect {
+                query: query.name.clone(),
+                before_ns: whole(before),
+                after_ns: whole(after),
+            })
+            .filter(|effect| factor(effect) >= NOTICEABLE)
+            .collect();
+        changed.sort_by(|a, b| factor(b).total_cmp(&factor(a)));
+        changed
+    };
+    Decision {
+        name: step.name,
+        description: step.description.clone(),
+        reason: String::new(),
+        before_ns: whole(step.cost.0),
+        after_ns: whole(step.cost.1),
+        before_bytes: whole(step.bytes.0),
+        estimated_bytes: whole(step.bytes.1),
+        candidates: step.candidates.unwrap_or_default(),
+        helps: effects(|own| speedup(own.before_ns, own.after_ns)),
+        hurts: effects(|own| speedup(own.after_ns, own.before_ns)),
+        rejected: None,
+    }
+}
+
+fn figures(advice: &Advice, Step { cost, bytes, .. }: &Step) -> String {
+    let speed = change(whole(cost.0), whole(cost.1));
+    let space = growth(whole(bytes.0), whole(bytes.1)).unwrap_or("no larger".into());
+    let excess = if bytes.0 > advice.study.space_limit() { " It was over the space limit." } else { "" };
+    format!("The workload runs {speed}, and the design is {space}.{excess}")
+}
+
+/// Why a step of this name can pay. A search that leaps has no one reason.
+fn mechanism(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "inline" => "What lies in its parent's row is read with no join.",
+        "outline" => "Its rows can be read by themselves, and scans of its parent no longer drag it along.",
+        "repetition split" => {
+            "Early occurrences are read with no join; a table still takes any further ones."
+        }
+        "repetition merge" => "All occurrences are found by one look into one table.",
+        "type split" | "union distribution" => {
+            "A query that wants only these rows no longer reads the others."
+        }
+        "type merge" | "union factorisation" => "One scan or one index then serves for all of them.",
+        "regroup" => "Scans read narrower rows.",
+        "ungroup" => "The columns are read with no join to a side table.",
+        "generalise" => "Fetching a whole element looks into fewer tables.",
+        "specialise" => "Its rows are read apart from all other nodes.",
+        "derive" => "The value is worked out once, on loading, and a query reads it from one column.",
+        "compute" | "drop trigrams" | "recompute" => {
+            "What was stored twice no longer earns its space and upkeep."
+        }
+        "index trigrams" => "contains() reads only the rows that have pieces of the text that it seeks.",
+        "compress" => "Long text that no query names takes fewer pages.",
+        "expand" => "The text is read without unpacking.",
+        "materialise" => "The query has no parameters, so its answer is kept, and renewed by each load.",
+        "index search" => "Look-ups take the place of scans.",
+        "family outline" | "family split" => {
+            "Each kind of document gets tables of its own, at no cost in time."
+        }
+        "relational pattern" | "DNA pattern" => "No query reads this part, so its shape decides its storage.",
+        "proposal" => "It is like a part that you have annotated.",
+        "annotation" | "strategy" => "You have asked for it.",
+        "redesign" => "A design found afresh pays for moving the data.",
+        _ => return None,
+    })
+}

@@ -1,0 +1,161 @@
+//! Where the sample gives the design no support: queries that find nothing in it, and values that break their type.
+
+use std::collections::BTreeMap;
+
+use super::figures::shortened;
+use crate::mapping::{ColumnId, Field, Places, Role, Spot, Spots};
+use crate::schema::xpath_number;
+use crate::search::Advice;
+use crate::workload::{Query, Value};
+use crate::xpath::{Axis, Comparison, Expr, Function, NodeTest, Path, Start, Step};
+
+/// So many paths with ill-typed values are named, and the rest counted.
+const MISFITS_SHOWN: usize = 5;
+const VALUE_SHOWN: usize = 40;
+
+/// A sentence for each query that the schema allows and that surely finds nothing in the sample.
+pub(super) fn barren_queries(Advice { study, chosen, .. }: &Advice) -> Vec<String> {
+    let queries = study.workload.queries.iter().zip(&chosen.queries);
+    let possible = queries.filter(|(_, cost)| !study.profile.assumed && !cost.translation.is_empty);
+    let describe = |(query, _): (&Query, _)| {
+        let lack = Probe { places: &study.places, query }.lack(&query.expr, &Spots::new())?;
+        Some(format!(
+            "The query {} matches nothing in the sample, which has {lack}. Its cost is a guess.",
+            query.name
+        ))
+    };
+    possible.filter_map(describe).collect()
+}
+
+/// A sentence for each path with a known value that its typed column cannot hold.
+pub(super) fn misfits(Advice { study, chosen, .. }: &Advice) -> Vec<String> {
+    let mut found = BTreeMap::new();
+    for slot in chosen.layout.slots.iter().filter(|slot| slot.role == Role::Element) {
+        let (place, relation) = (&study.places[slot.place], &chosen.layout[slot.home.relation]);
+        let text = place.text.as_ref().zip(slot.home.text.column()).map(|own| (place.path.to_string(), own));
+        let attributes = slot.attributes.iter().filter_map(|own| {
+            Some((format!("{}/@{}", place.path, own.name.local), (place.attribute(&own.name)?, own.column)))
+        });
+        for (path, (Field { values, .. }, column)) in text.into_iter().chain(attributes) {
+            let value_type = relation[column].value_type;
+            let known = values.frequent.iter().filter(|(_, count)| **count > 0.0).map(|(text, _)| text);
+            let known = known.chain(values.sample.iter().map(|(text, _)| text));
+            let odd = known.filter(|text| !text.trim().is_empty() && value_type.read(text).value.is_none());
+            let Some(example) = odd.min() else { continue };
+            let sentence = format!(
+                "Some values of {path}, such as \"{}\", are no {value_type}. Their column is NULL, and {} keeps their text.",
+                shortened(example, VALUE_SHOWN),
+                relation[ColumnId::SPELLINGS].name,
+            );
+            found.insert(path, sentence);
+        }
+    }
+    let more = found.len().saturating_sub(MISFITS_SHOWN);
+    let more = (more > 0).then(|| format!("Further paths with values that break their type: {more}."));
+    found.into_values().take(MISFITS_SHOWN).chain(more).collect()
+}
+
+/// Follows a query down through the places, as far as the profile can tell for sure.
+struct Probe<'a> {
+    places: &'a Places,
+    query: &'a Query,
+}
+
+impl Probe<'_> {
+    /// What the sample lacks, and without which `expr` is empty or false at `context`.
+    fn lack(&self, expr: &Expr, context: &Spots) -> Option<String> {
+        match expr {
+            Expr::Call(Function::Count | Function::Sum, nodes) if context.is_empty() => {
+                self.lack(&nodes[0], context)
+            }
+            Expr::And(parts) => parts.iter().find_map(|part| self.lack(part, context)),
+            Expr::Path(path) => self.follow(path, context).err(),
+            Expr::Compare(Comparison::Equal, nodes, value) => {
+                let Expr::Path(path) = &**nodes else { return None };
+                let sought = self.sought(value)?;
+                let spots = match self.follow(path, context) {
+                    Ok(spots) => spots,
+                    Err(lack) => return Some(lack),
+                };
+                let mut sampled = spots.iter().filter(|spot| self.is_sampled(spot)).peekable();
+                let path = self.path(sampled.peek()?);
+                let values: Vec<_> =
+                    sought.iter().map(|own| shortened(&own.to_string(), VALUE_SHOWN)).collect();
+                (sampled.all(|spot| sought.iter().all(|value| self.is_absent(spot, value))))
+                    .then(|| format!("no {path} with the value {}", values.join(" or ")))
+            }
+            _ => None,
+        }
+    }
+
+    /// Where the path leads, which is nowhere if that is not known; or else what the sample lacks on the way.
+    fn follow(&self, path: &Path, context: &Spots) -> Result<Spots, String> {
+        use Axis::{Attribute, Child, Descendant, DescendantOrSelf, Itself};
+        let mut spots = match path.start {
+            Start::Root => Spots::from([Spot::element(Places::DOCUMENT)]),
+            Start::Context => context.clone(),
+            Start::Filter(..) => Spots::new(),
+        };
+        for step in &path.steps {
+            let Step::Axis { axis: Attribute | Child | Descendant | DescendantOrSelf | Itself, test, .. } =
+                step
+            else {
+                return Ok(Spots::new());
+            };
+            // Text, comments and instructions have no places.
+            if *test == NodeTest::Node && matches!(step, Step::Axis { axis: Child | Descendant, .. }) {
+                return Ok(Spots::new());
+            }
+            let alone = Expr::Path(Path { start: Start::Context, steps: vec![step.clone()] });
+            spots = self.places.trace(&alone, &spots, &mut |_| {});
+            let Some(first) = spots.first() else { break };
+            if !spots.iter().any(|spot| self.is_sampled(spot)) {
+                return Err(format!("no {}", self.path(first)));
+            }
+            if let Some(lack) = step.predicates().iter().find_map(|predicate| self.lack(predicate, &spots)) {
+                return Err(lack);
+            }
+        }
+        Ok(spots)
+    }
+
+    fn sought(&self, value: &Expr) -> Option<Vec<Value>> {
+        match value {
+            Expr::Literal(text) => Some(vec![Value::Text(text.clone())]),
+            Expr::Number(number) => Some(vec![Value::Number(*number)]),
+            Expr::Variable(name) => {
+                Some(self.query.parameters.iter().find(|own| own.name == *name)?.typical.clone())
+            }
+            _ => None,
+        }
+    }
+
+    fn is_sampled(&self, spot: &Spot) -> bool {
+        let place = &self.places[spot.place];
+        let count = spot.attribute.map_or(place.count, |index| place.attributes[index].values.count);
+        count > 0.0 || spot.place == Places::DOCUMENT
+    }
+
+    /// False unless all values of the spot have been counted.
+    fn is_absent(&self, spot: &Spot, value: &Value) -> bool {
+        let place = &self.places[spot.place];
+        let text =
+            place.text.as_ref().filter(|own| place.links.is_empty() && own.values.count >= place.count);
+        let Some(Field { values, .. }) = spot.attribute.map_or(text, |index| place.attributes.get(index))
+        else {
+            return false;
+        };
+        let equals = |text: &str| match value {
+            Value::Text(sought) => text == sought,
+            Value::Number(sought) => xpath_number(text) == Some(*sought),
+        };
+        values.frequent.values().sum::<f64>() >= values.count
+            && !values.frequent.iter().any(|(text, &count)| count > 0.0 && equals(text))
+    }
+
+    fn path(&self, spot: &Spot) -> String {
+        let place = &self.places[spot.place];
+        let attribute = spot.attribute.map(|index| format!("/@{}", place.attributes[index].name.local));
+        format!("{}{}", place.path, attribute.unwrap_or_default())
+    }
+}

@@ -1,0 +1,196 @@
+//! Lays out the tables as a tree that grows to the right, each beside the first of its parents.
+//!
+//! A large design goes on several sheets, each of which fits a page. A table whose children do not fit is repeated
+//! further on, with the rest of them.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+use textwrap::core::display_width;
+
+use crate::report::Table;
+use crate::report::figures::{counted, size};
+
+/// In pixels.
+pub(super) const WIDTH: u32 = 224;
+const GUTTER: u32 = 40;
+const GAP: u32 = 10;
+const LINE: u32 = 16;
+const PADDING: u32 = 8;
+const SHEET_HEIGHT: u32 = 1200;
+const LAYERS: u32 = 4;
+/// So many characters of the fixed-width font fit a line.
+const CHARACTERS: usize = 28;
+/// Up to this many tables show their columns, each up to the second figure.
+const DETAILED: usize = 14;
+const COLUMNS_SHOWN: usize = 6;
+/// More lines to further parents than so many on a sheet could not be followed by eye.
+const CROSS_LINKS: usize = 24;
+
+#[derive(Default)]
+pub(super) struct Sheet<'a> {
+    pub width: u32,
+    pub height: u32,
+    pub boxes: Vec<TableBox<'a>>,
+    /// As SVG paths. The first lead to the parents that the boxes stand beside, the second to further ones.
+    pub links: Vec<String>,
+    pub cross_links: Vec<String>,
+}
+
+pub(super) struct TableBox<'a> {
+    pub table: &'a Table,
+    pub x: u32,
+    pub y: u32,
+    pub height: u32,
+    /// It has been drawn before.
+    pub is_repeated: bool,
+    /// The height of its baseline in the box, a class, and the text.
+    pub lines: Vec<(u32, &'static str, String)>,
+    parent: Option<&'a Table>,
+}
+
+struct Drawing<'a> {
+    tables: &'a [Table],
+    /// For each table, the children that are yet to be drawn.
+    children: Vec<VecDeque<usize>>,
+    /// The tables to begin a tree with, and whether they have been drawn.
+    pending: VecDeque<(usize, bool)>,
+}
+
+pub(super) fn sheets(tables: &[Table]) -> Vec<Sheet<'_>> {
+    let (mut drawing, mut sheets) = (Drawing::new(tables), Vec::new());
+    while !drawing.pending.is_empty() {
+        let mut sheet = Sheet::default();
+        // A tree needs room for more than its root.
+        while sheet.height + 4 * LINE < SHEET_HEIGHT
+            && let Some((root, is_repeated)) = drawing.pending.pop_front()
+        {
+            let top = sheet.height;
+            sheet.height = drawing.place(&mut sheet, (root, None), (0, top), is_repeated);
+        }
+        sheet.cross_link();
+        sheets.push(sheet);
+    }
+    sheets
+}
+
+impl<'a> Drawing<'a> {
+    /// Each table hangs from the parent that is nearest to a root, and of those from the one with most rows.
+    fn new(tables: &'a [Table]) -> Self {
+        let mut below: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
+        for (number, table) in tables.iter().enumerate() {
+            table.parents.iter().for_each(|parent| below.entry(parent).or_default().push(number));
+        }
+        let (mut children, mut pending) = (vec![VecDeque::new(); tables.len()], VecDeque::new());
+        let mut is_met = vec![false; tables.len()];
+        let mut roots: Vec<usize> = (0..tables.len()).collect();
+        roots.sort_by_key(|&number| !tables[number].parents.is_empty());
+        for root in roots {
+            let mut layer = Vec::from_iter((!std::mem::replace(&mut is_met[root], true)).then_some(root));
+            pending.extend(layer.iter().map(|&root| (root, false)));
+            while !layer.is_empty() {
+                layer.sort_by_key(|&number| std::cmp::Reverse(tables[number].estimated_rows));
+                for parent in std::mem::take(&mut layer) {
+                    let all = below.get(&*tables[parent].name).into_iter().flatten().copied();
+                    children[parent] =
+                        all.filter(|&own| !std::mem::replace(&mut is_met[own], true)).collect();
+                    layer.extend(&children[parent]);
+                }
+            }
+        }
+        Self { tables, children, pending }
+    }
+
+    /// Draws a table and what fits of its descendants. Gives the height at which the next may stand.
+    fn place(
+        &mut self,
+        sheet: &mut Sheet<'a>,
+        (number, parent): (usize, Option<&'a Table>),
+        (layer, y): (u32, u32),
+        is_repeated: bool,
+    ) -> u32 {
+        let (table, x, mut next) = (&self.tables[number], layer * (WIDTH + GUTTER), y);
+        while layer + 1 < LAYERS
+            && next < SHEET_HEIGHT
+            && let Some(child) = self.children[number].pop_front()
+        {
+            let (from, middle) = (y + LINE, x + WIDTH + GUTTER / 2);
+            sheet.links.push(format!("M{} {from}H{middle}V{}h{}", x + WIDTH, next + LINE, GUTTER / 2));
+            next = self.place(sheet, (child, Some(table)), (layer + 1, next), false);
+        }
+        let mut lines = vec![("name", table.name.clone())];
+        match is_repeated {
+            true => lines.push(("note", "continued".into())),
+            false => lines.extend(self.contents(table, parent)),
+        }
+        if let left @ 1.. = self.children[number].len() {
+            lines.push(("note", format!("{} further on →", counted(left as u64, "table"))));
+            self.pending.push_back((number, true));
+        }
+        let height = lines.len() as u32 * LINE + PADDING;
+        let lines =
+            lines.into_iter().zip(1..).map(|((class, text), line)| (line * LINE, class, fitted(&text)));
+        sheet.boxes.push(TableBox { table, x, y, height, is_repeated, lines: lines.collect(), parent });
+        sheet.width = sheet.width.max(x + WIDTH);
+        next.max(y + height + GAP)
+    }
+
+    fn contents(&self, table: &Table, parent: Option<&Table>) -> Vec<(&'static str, String)> {
+        let figures = format!("{}, {}", counted(table.estimated_rows, "row"), size(table.estimated_bytes));
+        let mut lines = vec![("note", figures)];
+        let others: Vec<_> = further_parents(table, parent).collect();
+        match others[..] {
+            [] if table.kind == "nodes" && parent.is_none() => lines.push(("note", "under any table".into())),
+            [] => {}
+            [other] if *other == table.name => lines.push(("note", "also under itself".into())),
+            [other] => lines.push(("note", format!("also under {other}"))),
+            _ => lines.push(("note", format!("also under {} others", others.len()))),
+        }
+        if self.tables.len() <= DETAILED {
+            let values: Vec<_> = table.columns.iter().filter(|column| !column.paths.is_empty()).collect();
+            let shown = if values.len() > COLUMNS_SHOWN { COLUMNS_SHOWN - 1 } else { values.len() };
+            lines.extend(values[..shown].iter().map(|column| ("field", column.name.clone())));
+            lines.extend(
+                (shown < values.len()).then(|| ("note", format!("and {} more", values.len() - shown))),
+            );
+        }
+        lines
+    }
+}
+
+impl Sheet<'_> {
+    /// Only between neighbouring layers, where no line passes behind a box.
+    fn cross_link(&mut self) {
+        for child in self.boxes.iter().filter(|own| !own.is_repeated) {
+            let is_parent = |own: &&TableBox<'_>| {
+                further_parents(child.table, child.parent).any(|name| *name == own.table.name)
+            };
+            for parent in self.boxes.iter().filter(|own| own.x + WIDTH + GUTTER == child.x).filter(is_parent)
+            {
+                let (from, to, middle) = (parent.y + 2 * LINE, child.y + 2 * LINE, child.x - GUTTER / 2);
+                let start = parent.x + WIDTH;
+                self.cross_links
+                    .push(format!("M{start} {from}C{middle} {from} {middle} {to} {} {to}", child.x));
+            }
+        }
+        if self.cross_links.len() > CROSS_LINKS {
+            self.cross_links.clear();
+        }
+    }
+}
+
+fn further_parents<'a>(table: &'a Table, first: Option<&'a Table>) -> impl Iterator<Item = &'a String> {
+    table.parents.iter().filter(move |name| first.is_none_or(|first| first.name != **name))
+}
+
+/// Long names differ at their ends, so the middle goes.
+fn fitted(text: &str) -> String {
+    if display_width(text) <= CHARACTERS {
+        return text.into();
+    }
+    let fits = |part: &&str| display_width(part) < CHARACTERS / 2;
+    let cuts = || text.char_indices().map(|(at, _)| at);
+    let start = cuts().map(|at| &text[..at]).take_while(fits).last();
+    let end = cuts().rev().map(|at| &text[at..]).take_while(fits).last();
+    format!("{}…{}", start.unwrap_or_default(), end.unwrap_or_default())
+}

@@ -1,0 +1,135 @@
+//! What the templates are given.
+
+use std::borrow::Borrow;
+
+use askama::Template;
+
+use super::axis::Axis;
+use super::charts::Chart;
+use super::{diagram, tiles, tree};
+use crate::report::{Family, Grid, Index, Query, Report, SpacePoint, Storage, Table, figures, printable};
+use crate::workload::Parameter;
+use crate::{Error, Result};
+
+/// Longer SQL is folded away.
+const SHORT_SQL: usize = 20;
+
+impl Report {
+    pub fn to_html(&self) -> Result<String> {
+        let queries = self.queries.iter().flat_map(|own| [own.baseline_ns, own.estimated_ns]);
+        let writes = self.writes.iter().flat_map(|own| [own.baseline_ns, own.estimated_ns]);
+        let page = Page { report: self, times: Axis::of_times(&queries.chain(writes).collect::<Vec<_>>()) };
+        let text = page.render();
+        let text =
+            text.map_err(|cause| Error::bug(format!("the report cannot be written as HTML: {cause}")))?;
+        // No name may turn the text around it the other way.
+        let line = |line: &str| line.split('\t').map(printable).collect::<Vec<_>>().join("\t") + "\n";
+        Ok(text.lines().map(line).collect())
+    }
+}
+
+#[derive(Template)]
+#[template(path = "report.html")]
+struct Page<'a> {
+    report: &'a Report,
+    /// Of the chart of all queries and writes.
+    times: Axis,
+}
+
+/// Templates hand over their values by reference.
+impl Page<'_> {
+    fn time(&self, nanoseconds: &u64) -> String {
+        figures::time(*nanoseconds)
+    }
+
+    fn size(&self, bytes: &u64) -> String {
+        figures::size(*bytes)
+    }
+
+    fn rows(&self, count: &u64) -> String {
+        figures::counted(*count, "row")
+    }
+
+    fn counted(&self, count: impl Borrow<usize>, noun: &str) -> String {
+        figures::counted(*count.borrow() as u64, noun)
+    }
+
+    fn percent(&self, share: &f64) -> String {
+        figures::percent(*share)
+    }
+
+    fn change(&self, before: &u64, after: &u64) -> String {
+        figures::change(*before, *after)
+    }
+
+    /// The class of a change, as [`figures::change`] tells it.
+    fn trend(&self, change: impl AsRef<str>) -> &'static str {
+        ["faster", "slower"].into_iter().find(|word| change.as_ref().ends_with(word)).unwrap_or("same")
+    }
+
+    /// The length of a bar in percent, where the longer of two fills the room.
+    fn bar(&self, own: &u64, other: &u64) -> String {
+        format!("{:.1}", *own as f64 * 100.0 / *own.max(other).max(&1) as f64)
+    }
+
+    fn at(&self, nanoseconds: &u64) -> f64 {
+        self.times.at(*nanoseconds)
+    }
+
+    fn is_figure(&self, grid: &Grid, column: impl Borrow<usize>) -> bool {
+        grid.figures.contains(column.borrow())
+    }
+
+    fn is_short(&self, sql: &str) -> bool {
+        sql.lines().count() <= SHORT_SQL
+    }
+
+    fn typical(&self, parameter: &Parameter) -> String {
+        parameter.typical.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Those on parent keys, or all others, the largest first.
+    fn indexes(&self, is_key: bool) -> Vec<&Index> {
+        let mut indexes: Vec<_> = self.report.indexes.iter().filter(|index| index.is_key == is_key).collect();
+        indexes.sort_by_key(|index| std::cmp::Reverse(index.estimated_bytes));
+        indexes
+    }
+
+    fn bytes_of(&self, indexes: &[&Index]) -> String {
+        figures::size(indexes.iter().map(|index| index.estimated_bytes).sum())
+    }
+
+    fn largest_index(&self) -> u64 {
+        self.report.indexes.iter().map(|index| index.estimated_bytes).max().unwrap_or_default()
+    }
+
+    fn tables_of(&self, query: &Query) -> Vec<&Table> {
+        self.report.tables.iter().filter(|table| table.users.contains(&query.name)).collect()
+    }
+
+    /// Each point, with the indexes that it has and the last one with the same tables has not.
+    fn space_steps(&self) -> Vec<(&SpacePoint, Vec<&String>)> {
+        let all = &self.report.space;
+        let added = |number: usize| {
+            let own = &all[number];
+            let like = all[..number]
+                .iter()
+                .rfind(|other| (other.tables, &other.change) == (own.tables, &own.change));
+            (
+                own,
+                own.indexes
+                    .iter()
+                    .filter(|index| like.is_none_or(|like| !like.indexes.contains(index)))
+                    .collect(),
+            )
+        };
+        (0..all.len()).map(added).collect()
+    }
+
+    fn storages(&self) -> Vec<Storage> {
+        Storage::ALL
+            .into_iter()
+            .filter(|own| self.report.paths.iter().any(|path| path.storage == *own))
+            .collect()
+    }
+}

@@ -1,0 +1,209 @@
+//! Each path in use, with the table and column that hold it.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use crate::mapping::{
+    ColumnId, Derivation, DerivedColumn, Field, Layout, PlaceId, Places, Presence, Relation, Role, SlotId,
+};
+
+/// One node of the schema tree. A list of them is in preorder.
+#[derive(Debug, Clone, Serialize)]
+pub struct StoredPath {
+    pub path: String,
+    /// Its last step.
+    pub name: String,
+    /// 0 for a root element.
+    pub depth: usize,
+    pub storage: Storage,
+    /// Several if they divide the rows between them.
+    pub tables: Vec<String>,
+    pub column: Option<String>,
+    #[serde(rename = "type")]
+    pub value_type: Option<String>,
+    pub in_sample: bool,
+    /// The path further up that it repeats, and whose storage it shares.
+    pub recurs: Option<String>,
+    /// The tables of redundant copies that have it too.
+    pub copies: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Storage {
+    /// It heads a row.
+    Table,
+    Column,
+    /// It lies in an ancestor's row, and has no value of its own.
+    Inline,
+    /// It repeats what is stored elsewhere.
+    Derived,
+    Nodes,
+    Xml,
+}
+
+impl StoredPath {
+    pub(super) fn all(layout: &Layout, places: &Places) -> Vec<Self> {
+        let mut copies: BTreeMap<String, Vec<String>> = BTreeMap::new();
+        for own in layout.copies.iter().flat_map(|layout| Walk { layout, places }.run()) {
+            let further = own.tables.into_iter().filter(|table| layout.table(table).is_none());
+            copies.entry(own.path).or_default().extend(further);
+        }
+        let with_copies = |own: Self| Self { copies: copies.remove(&own.path).unwrap_or_default(), ..own };
+        Walk { layout, places }.run().into_iter().map(with_copies).collect()
+    }
+
+    /// Something inside it that is stored in the same way.
+    fn child(&self, name: String, in_sample: bool) -> Self {
+        let path = format!("{}/{name}", self.path);
+        Self { path, name, depth: self.depth + 1, in_sample, recurs: None, ..self.clone() }
+    }
+
+    fn attribute(&self, field: &Field) -> Self {
+        self.child(format!("@{}", field.name.local), field.values.count > 0.0)
+    }
+
+    fn in_column(self, storage: Storage, relation: &Relation, column: ColumnId) -> Self {
+        let tables = relation.tables.iter().filter(|table| table.columns.contains(&column));
+        Self {
+            storage,
+            tables: tables.map(|table| table.name.to_string()).collect(),
+            column: Some(relation[column].name.to_string()),
+            value_type: Some(relation[column].value_type.to_string()),
+            ..self
+        }
+    }
+}
+
+struct Walk<'a> {
+    layout: &'a Layout,
+    places: &'a Places,
+}
+
+/// What lies under a path.
+enum Inside {
+    Slot(SlotId),
+    /// The children of a place that has no slot.
+    Place(PlaceId),
+    Nothing,
+}
+
+type Branch = (StoredPath, Inside);
+
+impl Walk<'_> {
+    /// It keeps its own stack, for documents may be deep.
+    fn run(&self) -> Vec<StoredPath> {
+        let document = StoredPath { path: String::new(), ..self.element(Layout::DOCUMENT, 0) };
+        let (mut all, mut pending) = (Vec::new(), self.in_slot(&document, Layout::DOCUMENT));
+        pending.reverse();
+        while let Some((own, inside)) = pending.pop() {
+            let children = match inside {
+                Inside::Slot(slot) => self.in_slot(&own, slot),
+                Inside::Place(place) => self.in_place(&own, place),
+                Inside::Nothing => Vec::new(),
+            };
+            pending.extend(children.into_iter().rev());
+            all.push(StoredPath { depth: own.depth - 1, ..own });
+        }
+        all
+    }
+
+    fn element(&self, id: SlotId, depth: usize) -> StoredPath {
+        let (slot, relation) = (&self.layout[id], self.layout.relation_of(id));
+        let own = StoredPath {
+            path: slot.path.to_string(),
+            name: slot.path.rsplit('/').next().unwrap_or_default().into(),
+            depth,
+            storage: if slot.is_head() { Storage::Table } else { Storage::Inline },
+            tables: relation.main_tables().map(|(_, table)| table.name.to_string()).collect(),
+            column: None,
+            value_type: None,
+            in_sample: self.places[slot.place].count > 0.0,
+            recurs: None,
+            copies: Vec::new(),
+        };
+        let flag = if let Presence::Flag(column) = slot.home.presence { Some(column) } else { None };
+        match (slot.packed, slot.home.text.column().or(flag)) {
+            (Some(column), _) => own.in_column(Storage::Xml, relation, column),
+            _ if slot.home.relation == Layout::NODES => self.among_nodes(own, 0),
+            (_, Some(column)) if slot.is_head() => own.in_column(Storage::Table, relation, column),
+            (_, Some(column)) => own.in_column(Storage::Column, relation, column),
+            (_, None) => own,
+        }
+    }
+
+    fn among_nodes(&self, own: StoredPath, table: usize) -> StoredPath {
+        let nodes = &self.layout[Layout::NODES];
+        StoredPath {
+            tables: vec![nodes.tables[table].name.to_string()],
+            ..own.in_column(Storage::Nodes, nodes, ColumnId::VALUE)
+        }
+    }
+
+    fn in_slot(&self, own: &StoredPath, id: SlotId) -> Vec<Branch> {
+        let Self { layout, places } = *self;
+        let (slot, relation) = (&layout[id], layout.relation_of(id));
+        // What has no column or slot is stored like this.
+        let loose = if slot.packed.is_some() { own.clone() } else { self.among_nodes(own.clone(), 0) };
+        let attributes = places[slot.place].attributes.iter().filter_map(|field| {
+            match (slot.attribute(&field.name), slot.attribute_table(&field.name)) {
+                (Some(held), _) => {
+                    Some(own.attribute(field).in_column(Storage::Column, relation, held.column))
+                }
+                (None, 0) => field.used.then(|| loose.attribute(field)),
+                (None, table) => Some(self.among_nodes(own.attribute(field), table)),
+            }
+        });
+        let derived = slot.derived.iter().filter(|derived| Some(derived.column) != slot.packed);
+        let derived = derived.map(|DerivedColumn { derivation, column }| {
+            let (name, path) = match derivation {
+                Derivation::Xml => ("the element as XML".into(), format!("{} as XML", own.path)),
+                _ => (derivation.in_short(), format!("{} of {}", derivation.in_short(), own.path)),
+            };
+            StoredPath { path, ..own.child(name, own.in_sample) }.in_column(
+                Storage::Derived,
+                relation,
+                *column,
+            )
+        });
+        let mut branches: Vec<Branch> = attributes.chain(derived).map(|own| (own, Inside::Nothing)).collect();
+        for child in layout.children(id).filter(|&child| layout[child].role == Role::Element) {
+            let element = self.element(child, own.depth + 1);
+            branches.push(match layout[child].parents[0] == id {
+                true => (element, Inside::Slot(child)),
+                false => {
+                    let path = format!("{}/{}", own.path, element.name);
+                    (StoredPath { path, recurs: Some(element.path.clone()), ..element }, Inside::Nothing)
+                }
+            });
+        }
+        if slot.general.is_some() {
+            let links = places[slot.place].links.iter().map(|link| link.place);
+            let general = links.filter(|&child| layout.is_general_child(id, &places[child].name));
+            branches.extend(general.map(|child| self.without_slot(&loose, slot.place, child)));
+            let element = layout.type_of(id);
+            if element.any_child.is_some() || element.children.len() > places[slot.place].links.len() {
+                branches.push((loose.child("*".into(), false), Inside::Nothing));
+            }
+        }
+        branches
+    }
+
+    fn in_place(&self, own: &StoredPath, id: PlaceId) -> Vec<Branch> {
+        let place = &self.places[id];
+        let attributes = place.attributes.iter().filter(|field| field.used);
+        (attributes.map(|field| (own.attribute(field), Inside::Nothing)))
+            .chain(place.links.iter().map(|link| self.without_slot(own, id, link.place)))
+            .collect()
+    }
+
+    fn without_slot(&self, like: &StoredPath, parent: PlaceId, id: PlaceId) -> Branch {
+        let place = &self.places[id];
+        let own = like.child(place.name.local.to_string(), place.count > 0.0);
+        match place.parent == Some(parent) {
+            true => (own, Inside::Place(id)),
+            false => (StoredPath { recurs: Some(place.path.to_string()), ..own }, Inside::Nothing),
+        }
+    }
+}

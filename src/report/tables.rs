@@ -1,0 +1,96 @@
+//! The tables and indexes of a design, as the report has them.
+
+use std::collections::BTreeSet;
+
+use super::figures::whole;
+use super::{Column, Index, Table};
+use crate::mapping::{ColumnId, Layout, Part, SlotId, Stored};
+use crate::search::{Advice, IndexCost};
+use crate::sql::ddl::{ColumnDefinition, IndexKind};
+
+pub(super) fn tables(Advice { study, chosen, .. }: &Advice) -> Vec<Table> {
+    let layout = &chosen.layout;
+    let read: Vec<_> = chosen.queries.iter().map(|cost| cost.translation.query.tables()).collect();
+    (layout.stored_tables().zip(layout.definitions()).zip(&chosen.tables))
+        .map(|((stored, definition), size)| {
+            let (relation, name) = (&stored.layout[stored.relation], &*stored.table.name);
+            let paths = stored.layout.column_paths(stored.relation);
+            let column = |(at, (&id, column)): (usize, (&ColumnId, &ColumnDefinition))| Column {
+                name: column.name.to_string(),
+                value_type: relation[id].value_type.to_string(),
+                not_null: column.not_null,
+                in_primary_key: at < definition.key_length,
+                references: column.references.as_deref().map(String::from),
+                paths: paths[id.index()].clone(),
+            };
+            let users = study.workload.queries.iter().zip(&read).filter(|(_, read)| read.contains(&name));
+            Table {
+                name: name.into(),
+                kind: match stored.relation {
+                    _ if layout.table(name).is_none() => "copy",
+                    Layout::DOCUMENTS => "documents",
+                    Layout::NODES => "nodes",
+                    _ if stored.table.is_side() => "side",
+                    _ => "elements",
+                },
+                estimated_rows: whole(size.rows),
+                estimated_bytes: whole(size.bytes),
+                parents: parents(stored),
+                users: users.map(|(query, _)| query.name.clone()).collect(),
+                columns: stored
+                    .table
+                    .columns
+                    .iter()
+                    .zip(&definition.columns)
+                    .enumerate()
+                    .map(column)
+                    .collect(),
+                about: definition.about,
+            }
+        })
+        .collect()
+}
+
+/// The tables with the rows that its rows belong to. The general table of nodes has none, for it serves all.
+fn parents(Stored { layout, relation, table }: Stored<'_>) -> Vec<String> {
+    let owns = |&slot: &SlotId| {
+        layout[slot].attribute_rows.iter().any(|own| layout[relation].tables[own.table].name == table.name)
+    };
+    let heads = layout[relation].heads.iter();
+    let owners: BTreeSet<_> = match table.part {
+        _ if table.is_side() => [relation].into(),
+        Part::Attributes => layout.slot_ids().filter(owns).map(|slot| layout[slot].home.relation).collect(),
+        _ if relation == Layout::NODES => [].into(),
+        _ => heads.flat_map(|&head| &layout[head].parents).map(|&slot| layout[slot].home.relation).collect(),
+    };
+    let tables = owners.into_iter().flat_map(|owner| layout[owner].main_tables());
+    tables.filter(|(_, own)| own.part != Part::Attributes).map(|(_, own)| own.name.to_string()).collect()
+}
+
+pub(super) fn indexes(Advice { study, chosen, .. }: &Advice) -> Vec<Index> {
+    let layout = &chosen.layout;
+    let describe = |IndexCost { index, bytes, is_key, users }: &IndexCost| Index {
+        name: index.name.to_string(),
+        table: index.table.to_string(),
+        kind: match index.kind {
+            IndexKind::Plain => {
+                let table = layout.definition_of(&index.table);
+                if table.is_none_or(|table| index.is_b_tree(layout.dialect, &table)) {
+                    "b-tree"
+                } else {
+                    "hash"
+                }
+            }
+            IndexKind::Expression(_) => "expression",
+            IndexKind::Clustering => "clustering",
+            IndexKind::Trigram => "trigram",
+            IndexKind::View { .. } => "view",
+            IndexKind::Listing { .. } => "listing",
+        },
+        definition: layout.index_target(index),
+        is_key: *is_key && index.is_ordered(),
+        estimated_bytes: whole(*bytes),
+        users: users.iter().map(|&user| study.workload.queries[user].name.clone()).collect(),
+    };
+    chosen.indexes.iter().map(describe).collect()
+}
