@@ -59,7 +59,7 @@ impl Layout {
             table.trigrams.iter().for_each(|own| _ = namer.reserve(&own.name));
             known.insert(signature, table.clone());
         }
-        self.listings.iter().for_each(|listing| _ = namer.reserve(&listing.name));
+        self.versions().flat_map(|own| &own.listings).for_each(|listing| _ = namer.reserve(&listing.name));
         let mut apart = |name: &Arc<str>| match name.strip_prefix("xml_") {
             Some(_) => format!("{name}_{}", self.copies.len() + 2).into(),
             None => namer.name([vec![&**name], vec![name, "copy"]]),

@@ -233,3 +233,13 @@ fn a_database_of_format_1_migrates_and_the_fingerprint_of_its_design_stays() {
     project.migrate(0, "new", &[]);
     project.exports("stock.xml", &std::fs::read_to_string(fixture("stock.xml")).unwrap());
 }
+
+#[test]
+fn each_redundant_copy_has_its_own_table_of_paths() {
+    let project = Project::birds().loaded_as_hybrid();
+    let copies = ["edge", "monet"].map(|store| format!("{{path: //name, store: {store}, redundant: true}}"));
+    project.design("new", &format!("{{path: //call, store: xrel}}, {}", copies.join(", ")));
+    project.migrate(0, "new", &[]);
+    assert_eq!(project.sql("SELECT count(*) FROM pragma_table_list WHERE name LIKE 'path%'"), "3");
+    project.exports("doc.xml", BIRDS);
+}
