@@ -1,6 +1,7 @@
 //! The children or attributes of one path by name, and the order that they usually come in.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use petgraph::algo::toposort;
 use petgraph::graphmap::DiGraphMap;
@@ -11,7 +12,7 @@ use crate::xml::Name;
 /// Pairs of neighbours that are counted. Where there are more, the order is random anyway.
 const MAX_PAIRS: usize = 30_000;
 
-/// Going through this many names is quicker than hashing one.
+/// Going through this many addresses is quicker than hashing a name.
 const FEW: usize = 16;
 
 pub(super) struct Siblings<T> {
@@ -29,17 +30,17 @@ impl<T> Default for Siblings<T> {
 }
 
 impl<T> Siblings<T> {
-    pub fn find(&self, name: &Name) -> Option<usize> {
-        if self.entries.len() > FEW {
-            return self.by_name.get(name).copied();
-        }
-        let first = name.local.bytes().next();
-        self.entries.iter().position(|(known, _)| {
-            known.local.len() == name.local.len()
-                && known.local.bytes().next() == first
-                && known.local == name.local
-                && (known.namespace.is_empty() && name.namespace.is_empty()
-                    || known.namespace == name.namespace)
+    /// The reader has one copy of each name for a whole document, so mostly its address tells.
+    pub fn find(&mut self, name: &Name) -> Option<usize> {
+        let is_it = |(known, _): &(Name, T)| {
+            Arc::ptr_eq(&known.local, &name.local) && Arc::ptr_eq(&known.namespace, &name.namespace)
+        };
+        self.entries.iter().take(FEW).position(is_it).or_else(|| {
+            let place = *self.by_name.get(name)?;
+            if place < FEW {
+                self.entries[place].0 = name.clone();
+            }
+            Some(place)
         })
     }
 
