@@ -16,7 +16,7 @@ use shredwise::{Error, Result};
 
 use super::arguments::pair;
 use super::console::Console;
-use super::profile::{Format, to_json};
+use super::profile::{Format, resolver_for, to_json};
 use super::progress::Bar;
 use super::transfer::expand;
 
@@ -50,6 +50,9 @@ enum Action {
         /// Files, folders and globs
         #[arg(value_name = "FILE", required = true)]
         files: Vec<PathBuf>,
+        /// A DTD that the documents name and that lies outside their folders
+        #[arg(long, value_name = "FILE")]
+        schema: Vec<PathBuf>,
         /// Leave out, and list, documents that are malformed
         #[arg(long)]
         skip_invalid: bool,
@@ -79,7 +82,9 @@ pub fn directory(Arguments { action, index }: Arguments, console: &mut Console) 
     let index =
         index.ok_or_else(|| Error::input("the directory's file is not named").remedy("pass --index FILE"))?;
     match action {
-        Action::Add { files, skip_invalid } => add(&index, &expand(&files)?, skip_invalid, console),
+        Action::Add { files, schema, skip_invalid } => {
+            add(&index, &expand(&files)?, &resolver_for(&schema)?, skip_invalid, console)
+        }
         Action::Remove { files } => remove(&index, &files, console),
         Action::Match { xpath, ns } => {
             let (mut directory, mut locator) = (open(&index, Access::Read)?, Locator::new(&index));
@@ -102,8 +107,14 @@ fn open(index: &Path, access: Access) -> Result<Directory<DirectoryFile>> {
     Directory::open(DirectoryFile::open(index, access)?).map_err(|error| error.context(index.display()))
 }
 
-fn add(index: &Path, files: &[PathBuf], skip_invalid: bool, console: &mut Console) -> Result<()> {
-    let (bar, resolver, mut locator) = (Bar::new(console), Resolver::new(Vec::new()), Locator::new(index));
+fn add(
+    index: &Path,
+    files: &[PathBuf],
+    resolver: &Resolver,
+    skip_invalid: bool,
+    console: &mut Console,
+) -> Result<()> {
+    let (bar, mut locator) = (Bar::new(console), Locator::new(index));
     bar.begin_bytes(
         "Reading",
         files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum(),
@@ -112,7 +123,7 @@ fn add(index: &Path, files: &[PathBuf], skip_invalid: bool, console: &mut Consol
     let mut opened = None;
     let (mut added, mut replaced, mut skipped) = (0, 0, Vec::new());
     for batch in files.chunks(BATCH) {
-        let read = |file: &PathBuf| Reading::of_file(file, &resolver, &|bytes| bar.advance(bytes));
+        let read = |file: &PathBuf| Reading::of_file(file, resolver, &|bytes| bar.advance(bytes));
         let mut documents = Vec::new();
         for (file, reading) in batch.iter().zip(batch.par_iter().map(read).collect::<Vec<_>>()) {
             match reading.and_then(|reading| Ok((locator.document(file)?, reading))) {

@@ -69,7 +69,7 @@ pub fn profile(arguments: Arguments, console: &mut Console) -> Result<()> {
         return Err(Error::input("there is nothing to profile: the workload names no documents")
             .remedy("list some under `documents`"));
     }
-    let resolver = Resolver::new(schemas.iter().map(|schema| folder_of(schema).to_owned()).collect());
+    let resolver = resolver_for(&schemas)?;
     let loaded = schema::load(&schemas, &documents, &resolver)?;
     let bar = Bar::new(console);
     bar.begin_bytes(
@@ -114,6 +114,15 @@ pub fn profile(arguments: Arguments, console: &mut Console) -> Result<()> {
 pub fn to_json(value: &impl Serialize) -> Result<String> {
     let json = serde_json::to_string_pretty(value);
     Ok(json.map_err(|cause| Error::bug(format!("the result cannot be written as JSON: {cause}")))? + "\n")
+}
+
+/// It lets documents use the files in the folders of `schemas`.
+pub fn resolver_for(schemas: &[PathBuf]) -> Result<Resolver> {
+    let folder = |file: &PathBuf| match file.metadata() {
+        Ok(_) => Ok(folder_of(file).to_owned()),
+        Err(cause) => Err(Error::unreadable(file, &cause)),
+    };
+    Ok(Resolver::new(schemas.iter().map(folder).collect::<Result<_>>()?))
 }
 
 fn folder_of(file: &Path) -> &Path {

@@ -66,7 +66,7 @@ impl Resolver {
             return Err(Error::input(format!(
                 "`{system_id}` is outside the folders of the document and the schemas, so it is not read"
             ))
-            .remedy("put the file in one of those folders, name it as the workload's schema, or list it in an XML catalog"));
+            .remedy("put the file in one of those folders, name it under the workload's `schema` or with --schema, or list it in an XML catalog"));
         }
         let mut seen = std::collections::HashSet::new();
         looked.retain(|place| seen.insert(place.clone()));

@@ -44,6 +44,18 @@ fn from_another_folder_it_prints_whole_paths() {
 }
 
 #[test]
+fn a_dtd_outside_the_folder_is_read_once_it_is_named() {
+    let project = Project::with(&[
+        ("in/a.xml", "<!DOCTYPE order SYSTEM '../dtd/order.dtd'><order/>"),
+        ("dtd/order.dtd", "<!ELEMENT order EMPTY><!ATTLIST order state CDATA 'open'>"),
+    ]);
+    assert_has(&project.exits(2, DIRECTORY, &["add", "in"]).err, &["--schema"]);
+    assert_has(&project.exits(2, DIRECTORY, &["add", "in", "--schema", "dtd/odrer.dtd"]).err, &["odrer.dtd"]);
+    project.run(DIRECTORY, &["add", "in", "--schema", "dtd/order.dtd"]);
+    assert_eq!(matches(&project, "/order/@state"), ["in/a.xml"]);
+}
+
+#[test]
 fn a_prefix_is_the_documents_own_if_they_agree() {
     let project = indexed();
     assert_eq!(matches(&project, "//t:height"), ["in/old/c.xml"]);
