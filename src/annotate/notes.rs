@@ -31,7 +31,7 @@ const KEYS: [(&str, &str); 16] = [
     ("text-column", "a name"),
     ("numbering", "interval or dewey"),
     ("distribute-by", "the path of an optional element that is inlined in it"),
-    ("derive-1", "`.`, or a path to a first, last or keyed child, or a count of children"),
+    ("derive-1", "`.`, a path down from the element, or the count, sum, min or max of one"),
     ("search-1", "the path of a derived column that gets a trigram index"),
 ];
 const ATTRIBUTE_KEYS: usize = 5;
