@@ -2,7 +2,8 @@
 """The searches and their estimates, each figure from one run of `advise compare`.
 
 Pruning: IT-GP against IT-GR and IT-BT, in search time and estimated cost. IT-BT takes part where the schema is small
-enough for it, so some small workloads are generated too.
+enough for it, so some small workloads are generated too. Those have too few moves to prune, so only their costs are
+held to the targets.
 Estimates: against the measured time of each query on each of several designs, and against their measured sizes.
 
 The exit status is 1 if a target is missed.
@@ -132,13 +133,13 @@ def compare(binary: str, workload: Path, strategies: str, *options: str) -> dict
     return comparison
 
 
-def pruning(comparison: dict[str, Any]) -> list[Cell]:
+def pruning(comparison: dict[str, Any], is_timed: bool) -> list[Cell]:
     found = {design["name"]: design["search"] for design in comparison["designs"]}
     pruned, greedy, exhaustive = found["it-gp"], found["it-gr"], found.get("it-bt")
     saved = 1 - pruned["time_ns"] / greedy["time_ns"]
     over = pruned["estimated_ns"] / greedy["estimated_ns"] - 1
     cells = [(f"{search['time_ns'] / 1e9:.2f} s", True) for search in (pruned, greedy)]
-    cells += [(f"{saved:.1%}", saved >= LEAST_TIME_SAVED), (f"{over:+.1%}", over <= MOST_OVER_GREEDY)]
+    cells += [(f"{saved:.1%}", saved >= LEAST_TIME_SAVED or not is_timed), (f"{over:+.1%}", over <= MOST_OVER_GREEDY)]
     if not exhaustive:
         return [*cells, ("too large", True)]
     over = pruned["estimated_ns"] / exhaustive["estimated_ns"] - 1
@@ -189,7 +190,7 @@ def main() -> int:
             are_met &= table(
                 ["Pruning", "IT-GP", "IT-GR", "Time saved", "Cost over IT-GR", "Cost over IT-BT (mappings)"],
                 [*small, *arguments.workloads],
-                lambda workload: pruning(compare(binary, workload, "it-gp,it-gr,it-bt")),
+                lambda workload: pruning(compare(binary, workload, "it-gp,it-gr,it-bt"), workload not in small),
             )
         engines = {"SQLite": [], **({"PostgreSQL": ["--db", arguments.postgres]} if arguments.postgres else {})}
         for engine, options in engines.items() if arguments.only != "pruning" else []:

@@ -50,6 +50,9 @@ pub const ROW_OVERHEAD: f64 = 4.0;
 pub const POSTGRES_ROW: f64 = 66.0;
 pub const POSTGRES_ENTRY: f64 = 10.0;
 pub const POSTGRES_TEXT_ENTRY: f64 = 32.0;
+/// What it takes for any table, with the indexes of its key and its long values; and for any index.
+pub const POSTGRES_TABLE: f64 = 32768.0;
+pub const POSTGRES_INDEX: f64 = 16384.0;
 
 /// The rows that a trigram index gives for each that has the sought text.
 pub const FALSE_HITS: f64 = 2.0;
@@ -72,6 +75,22 @@ pub fn trigram_search(rows: f64, width: f64, is_scan: bool) -> f64 {
 /// The bytes that zlib leaves of prose: about half, and its tables.
 pub fn compressed(width: f64) -> f64 {
     width.min(0.45 * width + 70.0)
+}
+
+/// The bytes that a row of about this width leaves unused: the end of a page is too short for the next.
+pub fn page_slack(width: f64) -> f64 {
+    const MOST: f64 = 1000.0;
+    let unused = 0.8 * width.min(PAGE / 2.0);
+    (width * unused / (PAGE - unused)).min(MOST)
+}
+
+/// The same for an entry of one of SQLite's indexes, of which a page takes at most 1,002 bytes. A longer one keeps 489
+/// there, and takes whole pages for the rest. Widths are taken to be spread exponentially, up to `widest`.
+pub fn overflow_slack(width: f64, widest: f64) -> f64 {
+    const MOST_LOCAL: f64 = 1002.0;
+    const LEAST_LOCAL: f64 = 489.0;
+    let overflowing = if widest > MOST_LOCAL { (-MOST_LOCAL / width).exp() } else { 0.0 };
+    overflowing * (PAGE + LEAST_LOCAL - MOST_LOCAL - width).max(PAGE / 2.0)
 }
 
 pub fn seek(rows: f64) -> f64 {

@@ -26,7 +26,13 @@ const MOST_OPERATIONS: usize = 8;
 /// Putting a row into a hash table, and looking one up.
 const HASH: f64 = 120.0;
 const PROBE: f64 = 60.0;
+/// Beginning a sort, and one comparison of it.
+const SORT: f64 = 600.0;
 const SORT_LEVEL: f64 = 12.0;
+/// Entering a subquery again, or beginning another scan of an index.
+const RESCAN: f64 = 250.0;
+/// The rows of a table that lie inside one element, if nothing tells how many such elements there are.
+const INSIDE: f64 = 10.0;
 /// In the planner's default units: the first pages of an index scan, and each further row.
 const FIRST_PAGES: f64 = 8.0;
 const VISITED_ROW: f64 = 0.04;
@@ -92,7 +98,7 @@ impl<'a> Pricer<'a> {
         }
         let size = node.table.as_deref().and_then(|name| self.sizes.get(name));
         let (mut flow, tested) = match (size, &inputs[..]) {
-            (Some(&size), _) => scan(node, size),
+            (Some(&size), _) => scan(node, size, self.inside(node, size)),
             (None, &[outer, inner]) if !node.join_type.is_empty() => self.join(node, outer, inner),
             _ => self.other(node, &inputs),
         };
@@ -101,11 +107,15 @@ impl<'a> Pricer<'a> {
         let tests = [&*node.filter, &node.join_filter].concat();
         flow.rest += tested * OPERATION * tests.matches('(').count().min(MOST_OPERATIONS) as f64;
         for (name, is_initial, inner) in subplans {
+            let inner = Flow { start: inner.start + RESCAN, ..inner };
             flow.once += inner.once;
             if name.starts_with("CTE ") || tests.contains(&format!("hashed {name})")) {
                 flow.once += inner.run() + inner.rows * HASH;
             } else if is_initial {
                 flow.start += inner.run();
+            } else if node.join_keys.contains(&format!("{name})")) {
+                // A key is computed for the probe, and again for the match.
+                flow.rest += inner.run() * flow.rows * 2.0;
             } else if tests.contains(&format!("{name})")) {
                 // A subquery is tested last, on the rows that the other conditions have kept.
                 flow.rest +=
@@ -115,6 +125,17 @@ impl<'a> Pricer<'a> {
             }
         }
         flow
+    }
+
+    /// For a scan of the ids inside an element: the rows of the sample that it finds. The planner guesses a fixed share
+    /// of the table, but the elements divide the table among them.
+    fn inside(&self, node: &PlanNode, size: Size) -> Option<f64> {
+        let condition = node.index_condition.as_ref()?;
+        let (_, start) = condition.split_once("(xml_id >").filter(|_| condition.contains("(xml_id <"))?;
+        let alias = start.split_once('.')?.0.rsplit(['(', ' ']).next()?.trim_matches('"');
+        let table = |name: &str| self.sizes.get(name);
+        let owners = table(alias).or_else(|| table(alias.trim_end_matches(|c: char| c.is_ascii_digit())));
+        Some(owners.map_or(INSIDE, |owners| size.sampled / owners.sampled.max(1.0)))
     }
 
     /// Like the other kinds of node, it also gives the number of rows that its filters test.
@@ -134,6 +155,9 @@ impl<'a> Pricer<'a> {
             _ => outer.growth * inner.growth / self.growth,
         };
         let growth = growth.clamp(1.0, outer.growth.max(inner.growth).max(self.growth));
+        // A subquery as a key picks one partner for each row, where the planner expects hardly any.
+        let picked = if node.join_keys.contains("SubPlan") { outer.rows.min(inner.rows) } else { 0.0 };
+        let growth = growth.max(picked / node.rows.max(1.0));
         let (made, flow) = (node.rows * growth, Flow { growth, start: outer.start, ..Flow::default() });
         let rest = outer.rest + made * ROW;
         match looped {
@@ -155,7 +179,10 @@ impl<'a> Pricer<'a> {
         let blocking =
             |each: f64, growth| Flow { start: start + rest + rows * each, growth, ..Flow::default() };
         let flow = match (&*node.kind, &*node.strategy) {
-            ("Sort", _) => blocking(ROW + SORT_LEVEL * (rows + 1.0).log2(), growth),
+            ("Sort", _) => {
+                let flow = blocking(ROW + SORT_LEVEL * (rows + 1.0).log2(), growth);
+                Flow { start: flow.start + SORT, ..flow }
+            }
             ("Hash", _) | (_, "Hashed") => blocking(HASH, growth),
             ("Aggregate", "Plain") => blocking(ROW, 1.0),
             ("Limit", _) => {
@@ -167,7 +194,7 @@ impl<'a> Pricer<'a> {
     }
 }
 
-fn scan(node: &PlanNode, size: Size) -> (Flow, f64) {
+fn scan(node: &PlanNode, size: Size, inside: Option<f64>) -> (Flow, f64) {
     // The more often the sample has a value, the more its rows grow with the data. A key's do not.
     let growth_of = |rows: f64| size.growth().powf(1.0 - 1.0 / rows.max(1.0));
     let reading = SCANNED_ROW + SCANNED_BYTE * size.width.min(WIDEST_ROW);
@@ -188,7 +215,7 @@ fn scan(node: &PlanNode, size: Size) -> (Flow, f64) {
         None if !node.children.is_empty() => node.rows * 2.0,
         None => ((node.total_cost - node.startup_cost - FIRST_PAGES) / VISITED_ROW).max(node.rows),
     };
-    let visited = visited.min(size.sampled).max(1.0);
+    let visited = inside.unwrap_or(visited).min(size.sampled).max(1.0);
     let is_of_one_node =
         |condition: &str| ["(xml_parent = ", "(xml_id "].iter().any(|key| condition.contains(key));
     let (spread, growth) = match &node.index_condition {
@@ -198,7 +225,7 @@ fn scan(node: &PlanNode, size: Size) -> (Flow, f64) {
     };
     let descents = bitmap.map_or(1, |bitmap| bitmap.children.len().max(1)) as f64;
     let each = ENTRY + if node.kind == "Index Only Scan" { 0.0 } else { FETCH + reading - SCANNED_ROW };
-    let start = descents * SEEK_LEVEL * (size.rows + 2.0).log2();
+    let start = RESCAN + descents * SEEK_LEVEL * (size.rows + 2.0).log2();
     (Flow { start, rest: visited * spread * each, growth, ..Flow::default() }, visited * spread)
 }
 
@@ -217,5 +244,30 @@ mod tests {
         let seek = serde_json::json!({"Node Type": "Index Scan", "Relation Name": "a", "Plan Rows": 1, "Index Cond": "(k = 1)"});
         assert!(cost(scan.clone(), 1e6) > 900.0 * cost(scan, 1e3));
         assert!(cost(seek.clone(), 1e6) < 2.0 * cost(seek, 1e3));
+    }
+
+    #[test]
+    fn a_range_inside_an_element_is_short_whatever_the_planner_guesses() {
+        let range = |condition: &str| {
+            let plan = serde_json::json!({"Node Type": "Index Scan", "Relation Name": "a", "Plan Rows": 333, "Index Cond": condition});
+            cost(plan, 1e3)
+        };
+        assert!(
+            range("((xml_id >= (a2.xml_id + 1)) AND (xml_id <= a2.xml_last))") * 10.0
+                < range("(xml_id > a2.xml_last)")
+        );
+    }
+
+    #[test]
+    fn a_subquery_in_a_join_key_runs_for_each_row() {
+        let scan = serde_json::json!({"Node Type": "Seq Scan", "Relation Name": "a", "Plan Rows": 1000});
+        let seek = serde_json::json!({"Node Type": "Index Scan", "Relation Name": "a", "Plan Rows": 1, "Index Cond": "(k = 1)", "Subplan Name": "SubPlan 1"});
+        let join = |keys: &str| {
+            cost(
+                serde_json::json!({"Node Type": "Hash Join", "Join Type": "Inner", "Plan Rows": 1, "Hash Cond": keys, "Plans": [scan, scan, seek]}),
+                1e3,
+            )
+        };
+        assert!(join("((SubPlan 1) = a.xml_id)") > 5.0 * join("(a2.xml_id = a.xml_id)"));
     }
 }

@@ -20,6 +20,10 @@ use crate::workload::Parameter;
 
 /// What a statement costs a server beyond an embedded engine: two messages, and setting up the plan.
 const ROUND_TRIP: f64 = 40_000.0;
+/// On a server, a row that is handed over costs so many times as much, and so does the work of a fetch for each of its
+/// selects, which the server plans anew for every run.
+const SERVER_ROW: f64 = 2.5;
+const SERVER_SELECT: f64 = 25.0;
 
 /// Of a statement that fetches content, only the selection is planned: no index changes the rest.
 #[derive(Debug, Clone)]
@@ -75,7 +79,10 @@ impl Statement {
             }
             _ => (0.0, output),
         };
-        let fixed = fixed + unpacking;
+        let (fixed, for_each_row) = match statistics.layout.dialect {
+            Dialect::Sqlite => (fixed + unpacking, for_each_row),
+            Dialect::Postgres => (fixed * SERVER_SELECT + unpacking, for_each_row * SERVER_ROW),
+        };
         let printed = query.print(statistics.layout.dialect);
         let tables: Vec<Arc<str>> = query.tables().into_iter().map(Arc::from).collect();
         let mut hasher = FxHasher::default();

@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHasher};
 
 use super::Census;
 use super::constants::{
-    PAGE, PAGE_OVERHEAD, POSTGRES_ENTRY, POSTGRES_ROW, POSTGRES_TEXT_ENTRY, POSTGRES_TRIGRAM_BYTES,
-    ROW_OVERHEAD, TRIGRAM_BYTES, compressed,
+    PAGE, PAGE_OVERHEAD, POSTGRES_ENTRY, POSTGRES_INDEX, POSTGRES_ROW, POSTGRES_TABLE, POSTGRES_TEXT_ENTRY,
+    POSTGRES_TRIGRAM_BYTES, ROW_OVERHEAD, TRIGRAM_BYTES, compressed, overflow_slack, page_slack,
 };
 use super::strata::{Content, Stratum};
 use crate::engine::Sketch;
@@ -37,8 +37,7 @@ pub struct TableStatistics {
     pub width: f64,
     /// The share of the rows that are stored. The others lie in XML text, and count for the queries that unpack it.
     stored: f64,
-    /// The bytes that the engine stores for a row beyond that.
-    surplus: f64,
+    dialect: Dialect,
     /// Equal for tables of different layouts that cost alike.
     pub fingerprint: u64,
     pub(super) strata: Vec<Stratum>,
@@ -129,9 +128,11 @@ impl Statistics {
                     index.is_b_tree(Dialect::Postgres, &self.layout.definition(own.relation, &own.table));
                 if is_b_tree { POSTGRES_ENTRY } else { POSTGRES_TEXT_ENTRY }
             }
-            _ => 0.0,
+            (Dialect::Sqlite, Some(own)) => overflow_slack(width, own.widest(&index.columns)),
+            (_, None) => 0.0,
         };
-        PAGE + entries * (width * PAGE_OVERHEAD + surplus)
+        let least = if self.layout.dialect == Dialect::Postgres { POSTGRES_INDEX } else { PAGE };
+        least + entries * (width * PAGE_OVERHEAD + surplus)
     }
 
     /// The bytes in the columns of an index.
@@ -330,7 +331,7 @@ impl Statistics {
             rows,
             width,
             stored: 1.0 - packed / rows.max(1e-9),
-            surplus: if layout.dialect == Dialect::Postgres { POSTGRES_ROW } else { 0.0 },
+            dialect: layout.dialect,
             fingerprint: hasher.finish(),
             strata,
             columns,
@@ -344,7 +345,20 @@ impl TableStatistics {
     }
 
     pub fn bytes(&self) -> f64 {
-        PAGE + self.stored_rows() * (self.width * PAGE_OVERHEAD + self.surplus)
+        let (least, surplus) = match self.dialect {
+            Dialect::Sqlite => (PAGE, page_slack(self.width)),
+            Dialect::Postgres => (POSTGRES_TABLE, POSTGRES_ROW),
+        };
+        least + self.stored_rows() * (self.width * PAGE_OVERHEAD + surplus)
+    }
+
+    /// The bytes of the longest value in each of these columns, added up.
+    fn widest(&self, columns: &[Arc<str>]) -> f64 {
+        let of_cell = |own: &Content| own.values.as_ref().map_or(own.width, |values| values.widest as f64);
+        let of_column = |column: ColumnId| {
+            self.strata.iter().map(|stratum| of_cell(&stratum.columns[column.index()])).fold(0.0, f64::max)
+        };
+        columns.iter().filter_map(|name| self.column(name)).map(of_column).sum()
     }
 
     pub(super) fn column(&self, name: &str) -> Option<ColumnId> {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::mapping::{
-    ColumnId, Derivation, DerivedColumn, Field, Layout, NodeKind, PlaceId, Places, Presence, Role, Sieve,
-    SlotId, Summary,
+    ColumnId, Derivation, DerivedColumn, Field, Layout, Link, NodeKind, Place, PlaceId, Places, Presence,
+    Role, Sieve, SlotId, Summary,
 };
 use crate::schema::ValueType;
 use crate::xml::Name;
@@ -65,8 +65,8 @@ impl From<Figures> for Content {
     }
 }
 
-/// A piece of mixed text, for want of a count.
-const PIECE_WIDTH: f64 = 30.0;
+/// A comment or an instruction, for want of a count.
+const REMARK_WIDTH: f64 = 30.0;
 
 /// The strata of each relation.
 pub(super) fn strata(layout: &Layout, places: &Places) -> Vec<Vec<Stratum>> {
@@ -151,8 +151,8 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
         };
         found.extend((rows > 0.0).then_some(stratum));
     };
-    let piece = || Content { filled: 1.0, width: PIECE_WIDTH, values: None };
-    add(part * place.loose_nodes, id, slot.head, NodeKind::Text, &Arc::default(), piece());
+    let piece = |of: &Place| Content { filled: 1.0, width: piece_width(places, of), values: None };
+    add(part * place.loose_nodes, id, slot.head, NodeKind::Text, &Arc::default(), piece(place));
     if let Some(field) = place.text.as_ref().filter(|_| slot.packed.is_some()) {
         add(
             part * field.values.count,
@@ -190,7 +190,7 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
             let text =
                 inner.text.as_ref().map(|field| content(field, ValueType::Text, 1.0)).unwrap_or_default();
             add(part * inner.count, general, owner(id), NodeKind::Element, &inner.name.local, text);
-            add(part * inner.loose_nodes, general, general, NodeKind::Text, &Arc::default(), piece());
+            add(part * inner.loose_nodes, general, general, NodeKind::Text, &Arc::default(), piece(inner));
             for field in &inner.attributes {
                 add(
                     part * field.values.count,
@@ -204,6 +204,21 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
         }
     }
     found
+}
+
+/// The pieces of mixed text are what the tags, the attributes and the children leave of an element's XML.
+fn piece_width(places: &Places, place: &Place) -> f64 {
+    let element = &places.schema[place.type_id];
+    if place.loose_nodes == 0.0 || !element.holds_text() || element.is_leaf() {
+        return REMARK_WIDTH;
+    }
+    let tags = place.count * (2 * place.name.local.len() + "<></>".len()) as f64;
+    let attribute = |own: &Field| {
+        own.values.count * (own.values.mean_width + (own.name.local.len() + " =''".len()) as f64)
+    };
+    let child = |link: &Link| link.total * places[link.place].bytes / places[link.place].count.max(1.0);
+    let others = place.attributes.iter().map(attribute).chain(place.links.iter().map(child)).sum::<f64>();
+    ((place.bytes - tags - others) / place.loose_nodes).max(1.0)
 }
 
 fn derived(places: &Places, owner: PlaceId, derivation: &Derivation) -> Content {

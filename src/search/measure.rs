@@ -189,7 +189,12 @@ impl Referee<'_> {
             let about = |error: Error| error.context(format!("query {} on {}", query.name, entrant.name));
             for arguments in bindings(query) {
                 let forms = entrant.design.queries[number].forms.clone();
-                let prepared = store.prepare_request(request.clone(), forms, arguments).map_err(about)?;
+                // Only by its name does a query find the view that keeps its answer.
+                let prepared = match arguments.is_empty() {
+                    true => store.prepare_named(&query.name, &Default::default()),
+                    false => store.prepare_request(request.clone(), forms, arguments),
+                };
+                let prepared = prepared.map_err(about)?;
                 let digest = Digest::of(store, &prepared, self.has_one_order(request)).map_err(about)?;
                 if let Some((first, known)) = &self.first
                     && let Some(difference) = known[digests.len()].difference(&digest)

@@ -24,6 +24,8 @@ pub struct PlanNode {
     pub filter: String,
     #[serde(rename = "Join Filter")]
     pub join_filter: String,
+    #[serde(rename = "Hash Cond", alias = "Merge Cond")]
+    pub join_keys: String,
     #[serde(rename = "Join Type")]
     pub join_type: String,
     /// Of an aggregate.

@@ -55,32 +55,38 @@ pub(super) fn admit(evaluator: &Evaluator<'_>, strategy: Strategy) -> Result<()>
     Ok(())
 }
 
-/// Costs every mapping, those with the fewest changes first. `appraise` is told the best score so far, and may
-/// give up on a mapping that cannot beat it.
+/// It is told the best score so far, and may give up on a mapping that cannot beat that.
+pub(super) type Appraise<'a> = &'a (dyn Fn(Mapping, Score) -> Result<Option<Tuned>> + Sync);
+
+/// Costs every mapping, those with the fewest changes first. Those that `appraise` has not given up on go to `refine`
+/// in the end, when the score to beat is at its lowest.
 pub(super) fn best_mapping(
     evaluator: &Evaluator<'_>,
     start: Tuned,
-    appraise: impl Fn(Mapping, Score) -> Result<Option<Tuned>> + Sync,
+    appraise: Appraise<'_>,
+    refine: Option<Appraise<'_>>,
 ) -> Result<Trail> {
     let space = Space::new(evaluator.study, start.candidate.mapping.clone());
     let (mut found, mut best, mut seen) = (Vec::new(), start.costing.score, FxHashSet::default());
-    let mut settle = |batch: Vec<Mapping>| -> Result<()> {
-        let ceiling = best;
-        let cost = |mapping| {
-            if evaluator.clock.has_run_out() {
-                return Ok(None);
-            }
-            evaluator.count();
-            appraise(mapping, ceiling)
-        };
+    let mut judge = |batch: Vec<Mapping>, appraise: Appraise<'_>| -> Result<Vec<Mapping>> {
+        let (ceiling, mut hopeful) = (best, Vec::new());
+        let cost =
+            |mapping| if evaluator.clock.has_run_out() { Ok(None) } else { appraise(mapping, ceiling) };
         for tuned in batch.into_par_iter().map(cost).collect::<Result<Vec<_>>>()?.into_iter().flatten() {
+            hopeful.extend(refine.map(|_| tuned.candidate.mapping.clone()));
             if evaluator.order(tuned.costing.score, Score { cost: best.cost * (1.0 - TIE), ..best }).is_lt() {
                 best = tuned.costing.score;
                 note(&mut found, tuned);
             }
         }
-        Ok(())
+        Ok(hopeful)
     };
+    let counted = |mapping, ceiling| {
+        evaluator.count();
+        appraise(mapping, ceiling)
+    };
+    let mut hopeful = Vec::new();
+    let mut settle = |batch| judge(batch, &counted).map(|more| hopeful.extend(more));
     evaluator
         .progress
         .round(1, if space.magnitude() < 6.0 { count(&space, MOST_MAPPINGS) } else { MOST_MAPPINGS });
@@ -102,6 +108,9 @@ pub(super) fn best_mapping(
         if !has_any || evaluator.clock.has_run_out() {
             break;
         }
+    }
+    if let Some(refine) = refine {
+        hopeful.chunks(BATCH).try_for_each(|batch| judge(batch.to_vec(), refine).map(drop))?;
     }
     Ok(Trail::new(start).leap(&evaluator.study.places, "exhaustive search", found))
 }

@@ -12,7 +12,7 @@ use crate::search::worth::Physical;
 pub(super) fn search(evaluator: &Evaluator<'_>, start: Mapping) -> Result<Trail> {
     let plain = evaluator.with(Translations::Usual);
     let start = plain.design(start, Physical::Keys)?;
-    let trail = best_mapping(&plain, start, |mapping, _| plain.appraise(mapping, Physical::Keys))?;
+    let trail = best_mapping(&plain, start, &|mapping, _| plain.appraise(mapping, Physical::Keys), None)?;
     let mapping = &trail.best.candidate.mapping;
     let translated = evaluator.with(Translations::All).design(mapping.clone(), Physical::Keys)?;
     let given = evaluator.with(Translations::Given(translated.forms()));
