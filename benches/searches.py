@@ -71,7 +71,7 @@ SMALL = [
         + "</way>",
         [
             {"xpath": "//way[@id = $id]", "params": {"id": [7]}, "weight": 10},
-            {"xpath": "//way[tag[@k = 'k1']/@v = $v]", "params": {"v": ["v7"]}, "columns": {"id": "@id", "n": "count(tag)"}},
+            {"xpath": "//way[tag[@k = 'k1']/@v = $v]", "params": {"v": ["v7"]}, "columns": {"id": "@id"}},
         ],
         {},
     ),
@@ -133,18 +133,21 @@ def compare(binary: str, workload: Path, strategies: str, *options: str) -> dict
     return comparison
 
 
+def note(search: dict[str, Any]) -> str:
+    return ", cut short" if search["cut_short"] else ""
+
+
 def pruning(comparison: dict[str, Any], is_timed: bool) -> list[Cell]:
     found = {design["name"]: design["search"] for design in comparison["designs"]}
     pruned, greedy, exhaustive = found["it-gp"], found["it-gr"], found.get("it-bt")
     saved = 1 - pruned["time_ns"] / greedy["time_ns"]
     over = pruned["estimated_ns"] / greedy["estimated_ns"] - 1
-    cells = [(f"{search['time_ns'] / 1e9:.2f} s", True) for search in (pruned, greedy)]
+    cells = [(f"{own['time_ns'] / 1e9:.2f} s{note(own)}", True) for own in (pruned, greedy)]
     cells += [(f"{saved:.1%}", saved >= LEAST_TIME_SAVED or not is_timed), (f"{over:+.1%}", over <= MOST_OVER_GREEDY)]
     if not exhaustive:
         return [*cells, ("too large", True)]
     over = pruned["estimated_ns"] / exhaustive["estimated_ns"] - 1
-    note = f"{exhaustive['candidates']:,}" + (", cut short" if exhaustive["cut_short"] else "")
-    return [*cells, (f"{over:+.1%} ({note})", over <= MOST_OVER_EXHAUSTIVE)]
+    return [*cells, (f"{over:+.1%} ({exhaustive['candidates']:,}{note(exhaustive)})", over <= MOST_OVER_EXHAUSTIVE)]
 
 
 def estimates(comparison: dict[str, Any]) -> list[Cell]:
@@ -179,18 +182,19 @@ def main() -> int:
     parser.add_argument("--only", choices=["pruning", "estimates"])
     parser.add_argument("--postgres", metavar="URL", help="judge the estimates on this server too")
     parser.add_argument("--designs", default=DESIGNS, metavar="A,B,...", help="for the estimates (default: %(default)s)")
+    parser.add_argument("--time-limit", type=float, default=60, help="seconds for each search (default: %(default)s)")
     parser.add_argument("--seed", type=int, default=1, help="for the generated documents")
     parser.add_argument("--no-small", action="store_true", help="leave out the generated workloads")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="write those into this folder, and leave them")
     arguments = parser.parse_args()
-    binary, are_met = arguments.bin, True
+    binary, are_met, limit = arguments.bin, True, ["--time-limit", str(arguments.time_limit)]
     with tempfile.TemporaryDirectory() as scratch:
         small = [] if arguments.no_small else write_small(arguments.keep or Path(scratch), arguments.seed)
         if arguments.only != "estimates":
             are_met &= table(
                 ["Pruning", "IT-GP", "IT-GR", "Time saved", "Cost over IT-GR", "Cost over IT-BT (mappings)"],
                 [*small, *arguments.workloads],
-                lambda workload: pruning(compare(binary, workload, "it-gp,it-gr,it-bt"), workload not in small),
+                lambda workload: pruning(compare(binary, workload, "it-gp,it-gr,it-bt", *limit), workload not in small),
             )
         engines = {"SQLite": [], **({"PostgreSQL": ["--db", arguments.postgres]} if arguments.postgres else {})}
         for engine, options in engines.items() if arguments.only != "pruning" else []:

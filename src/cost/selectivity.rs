@@ -96,6 +96,10 @@ impl Analyzer<'_> {
             (Some(column), Expr::Text(text)) if stratum.label(column).is_some() => {
                 f64::from(stratum.label(column) == Some(text))
             }
+            // Nodes of one local name are seldom in several namespaces.
+            (Some(ColumnId::NAMESPACE), Expr::Text(_)) if is_equality && stratum.label.is_some() => {
+                stratum.columns[ColumnId::NAMESPACE.index()].filled
+            }
             (Some(ColumnId::PARENT), _) if is_equality => match self.owner_of(other) {
                 Some((parent, _)) => {
                     f64::from(parent.share(|own| Some(own.slot) == stratum.owner) > 0.0)
@@ -104,9 +108,18 @@ impl Analyzer<'_> {
                 None => 1.0 / stratum.parents.max(1.0),
             },
             (Some(ColumnId::ID), _) if is_equality && matches!(value, Expr::Column(_)) => {
+                let relation = |bound: &Bound<'_>| bound.table.map(|table| table.relation);
                 match self.owner_of(other) {
                     Some((child, ColumnId::PARENT)) if stratum.label.is_none() => {
                         child.share(|own| own.owner == Some(stratum.slot)) / stratum.rows.max(1.0)
+                    }
+                    // A row and its part in a side table are of one stratum.
+                    Some((twin, ColumnId::ID))
+                        if stratum.label.is_none()
+                            && matches!(other, Expr::Column(_))
+                            && relation(twin) == relation(subject.bound) =>
+                    {
+                        twin.share(|own| own.slot == stratum.slot) / stratum.rows.max(1.0)
                     }
                     _ => 1.0 / subject.bound.rows.max(1.0),
                 }

@@ -134,32 +134,34 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
     let (slot, mut found) = (&layout[id], Vec::new());
     let place = &places[slot.place];
     let part = slot.count / place.count.max(slot.count);
-    let mut add = |rows: f64, of: SlotId, owner: SlotId, kind: NodeKind, name: &Arc<str>, value: Content| {
+    let mut add = |rows: f64, of: SlotId, owner: SlotId, kind: NodeKind, name: &Name, value: Content| {
         let mut columns = vec![Content::default(); layout[Layout::NODES].columns.len()];
         columns[ColumnId::VALUE.index()] = value;
         columns[ColumnId::KIND.index()] =
             Content { filled: 1.0, width: kind.name().len() as f64, values: None };
-        columns[ColumnId::NAME.index()] =
-            Content { filled: f64::from(!name.is_empty()), width: name.len() as f64, values: None };
+        for (column, text) in [(ColumnId::NAME, &name.local), (ColumnId::NAMESPACE, &name.namespace)] {
+            columns[column.index()] =
+                Content { filled: f64::from(!text.is_empty()), width: text.len() as f64, values: None };
+        }
         let stratum = Stratum {
             rows,
             slot: of,
             owner: Some(owner),
             parents: rows.min(slot.count),
-            label: Some((kind, name.clone())),
+            label: Some((kind, name.local.clone())),
             columns,
         };
         found.extend((rows > 0.0).then_some(stratum));
     };
     let piece = |of: &Place| Content { filled: 1.0, width: piece_width(places, of), values: None };
-    add(part * place.loose_nodes, id, slot.head, NodeKind::Text, &Arc::default(), piece(place));
+    add(part * place.loose_nodes, id, slot.head, NodeKind::Text, &Name::default(), piece(place));
     if let Some(field) = place.text.as_ref().filter(|_| slot.packed.is_some()) {
         add(
             part * field.values.count,
             id,
             slot.head,
             NodeKind::Text,
-            &Arc::default(),
+            &Name::default(),
             content(field, ValueType::Text, 1.0),
         );
     }
@@ -173,7 +175,7 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
             id,
             slot.head,
             NodeKind::Attribute,
-            &field.name.local,
+            &field.name,
             content(field, ValueType::Text, 1.0),
         );
     }
@@ -189,15 +191,15 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
         for (id, inner) in places.subtree(link.place).into_iter().map(|id| (id, &places[id])) {
             let text =
                 inner.text.as_ref().map(|field| content(field, ValueType::Text, 1.0)).unwrap_or_default();
-            add(part * inner.count, general, owner(id), NodeKind::Element, &inner.name.local, text);
-            add(part * inner.loose_nodes, general, general, NodeKind::Text, &Arc::default(), piece(inner));
+            add(part * inner.count, general, owner(id), NodeKind::Element, &inner.name, text);
+            add(part * inner.loose_nodes, general, general, NodeKind::Text, &Name::default(), piece(inner));
             for field in &inner.attributes {
                 add(
                     part * field.values.count,
                     general,
                     general,
                     NodeKind::Attribute,
-                    &field.name.local,
+                    &field.name,
                     content(field, ValueType::Text, 1.0),
                 );
             }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::usage::{Usage, is_spelled};
 use crate::mapping::moves::{Member, Move};
 use crate::mapping::{Derivation, Link, Mapping, PlaceId, Places, Sieve, Spot, Storage};
+use crate::schema::ValueType;
 
 /// A split inlines enough occurrences for this share of the parents that have any.
 const SPLIT_COVERS: f64 = 0.8;
@@ -221,7 +222,12 @@ impl Generator<'_> {
                         .find(|&child| self.places[child].name == *name);
                     place = child.unwrap_or(place);
                     let is_copy = |child: PlaceId| {
+                        // A typed column must be spelled out, which a derived one saves.
                         self.mapping[child].copies > 0
+                            && self.places[child]
+                                .text
+                                .as_ref()
+                                .is_none_or(|own| own.value_type == ValueType::Text)
                             && matches!(
                                 (derivation, sieve),
                                 (Derivation::First(_), Sieve::All | Sieve::Nth(1))

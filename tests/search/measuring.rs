@@ -66,6 +66,20 @@ fn sizes_are_estimated_for_mixed_text_and_for_wide_rows() {
     );
 }
 
+/// The rows that the report expects of the one query.
+fn estimated_rows(xml: &str, workload: &str, strategy: &str) -> f64 {
+    let folder = Folder::with(&[("d.xml", xml), ("w.yaml", &format!("documents: [d.xml]\n{workload}"))]);
+    folder.run(&format!("--workload w.yaml --strategy {strategy} --out out"));
+    figure(&folder.json("out/report.json")["queries"][0], "estimated_rows")
+}
+
+#[test]
+fn nodes_in_a_namespace_are_counted_in_general_storage() {
+    let xml = records("track", 200, |n| format!("<point xmlns='urn:example:track' n='{n}'/>"));
+    let workload = "namespaces: {t: 'urn:example:track'}\nqueries: ['//t:point/@n']";
+    assert!((100.0..=400.0).contains(&estimated_rows(&xml, workload, "edge")));
+}
+
 #[test]
 fn compare_arrives_at_the_design_that_advising_does() {
     let folder = map();
