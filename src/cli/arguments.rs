@@ -24,8 +24,12 @@ Examples:
   advise load --design reports/shop --db shop.db     Load the workload's documents
   advise query --db shop.db 'count(//order)'         Ask a query
   advise export --db shop.db --out copies            Write the documents back
+  advise profile orders/ --draft-workload shop.yaml  Start a workload from documents
+  advise --workload shop.yaml --baseline reports/shop --out reports/next
+                                                     Advise again, from the deployed design
+  advise migrate --design reports/next --db shop.db  Move the data there
 
-Exit status: 0 done; 1 a failure of the database or the system; 2 bad usage or input.
+Exit status: 0 done; 1 a failure of the database or the system; 2 bad usage or input; 3 --check recommends a change.
 Set NO_COLOR for messages without colour."
 )]
 pub struct Arguments {
@@ -43,12 +47,20 @@ pub enum Command {
     Load(Load),
     Query(Query),
     Export(Export),
+    Remove(super::migrate::Remove),
+    Migrate(super::migrate::Migrate),
     Compare(super::compare::Compare),
     Profile(super::profile::Arguments),
     Directory(super::directory::Arguments),
-    Migrate(super::migrate::Migrate),
-    Remove(super::migrate::Remove),
     Tune(super::tune::Tune),
+    Completions(super::describe::Completions),
+    Manual(super::describe::Manual),
+    /// Print a JSON Schema of the workload file, for editors
+    ///
+    /// An editor with the YAML language server uses it for a workload whose first line is
+    /// `# yaml-language-server: $schema=workload.schema.json`.
+    #[command(after_long_help = "Example:\n  advise workload-schema > workload.schema.json")]
+    WorkloadSchema,
 }
 
 /// Load documents into a database

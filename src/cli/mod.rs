@@ -4,6 +4,7 @@ mod advise;
 mod arguments;
 mod compare;
 mod console;
+mod describe;
 mod directory;
 mod formats;
 mod messages;

@@ -4,16 +4,12 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use shredwise::error::ErrorKind;
-use shredwise::{Error, Result};
+use shredwise::{Error, Result, in_parallel};
 
 use super::advise::Advise;
 use super::arguments::{Arguments, Command};
 use super::console::Console;
-use super::{advise, migrate, query, transfer};
-
-/// Schemas, queries and documents are walked recursively, down to limits that a usual stack cannot hold.
-/// Only the pages that are touched take memory.
-const STACK_BYTES: usize = 256 << 20;
+use super::{advise, describe, migrate, query, transfer};
 
 pub fn run() -> ExitCode {
     // A URL that is not the value of --db would come back in a complaint about it, password and all.
@@ -28,7 +24,7 @@ pub fn run() -> ExitCode {
     let mut console = Console::new(arguments.quiet);
     let mut status = ExitCode::SUCCESS;
     let outcome =
-        on_large_stacks(|| dispatch(arguments, &mut console, &mut status)).and_then(|()| console.finish());
+        in_parallel(|| dispatch(arguments, &mut console, &mut status)).and_then(|()| console.finish());
     match outcome {
         Ok(()) => status,
         // The reader has all that it wants, as with `| head`.
@@ -60,21 +56,9 @@ fn dispatch(arguments: Arguments, console: &mut Console, status: &mut ExitCode) 
         Some(Command::Export(arguments)) => transfer::export(arguments, console),
         Some(Command::Migrate(arguments)) => migrate::migrate(arguments, console),
         Some(Command::Remove(arguments)) => migrate::remove(arguments, console),
+        Some(Command::Completions(arguments)) => describe::completions(arguments, console),
+        Some(Command::Manual(arguments)) => describe::manual(arguments, console),
+        Some(Command::WorkloadSchema) => console.print(describe::WORKLOAD_SCHEMA),
         Some(Command::Tune(arguments)) => super::tune::tune(arguments, console),
     }
-}
-
-fn on_large_stacks(work: impl FnOnce() -> Result<()> + Send) -> Result<()> {
-    let refused = |cause: &dyn std::fmt::Display| Error::system(format!("cannot start a thread: {cause}"));
-    rayon::ThreadPoolBuilder::new()
-        .stack_size(STACK_BYTES)
-        .build_global()
-        .map_err(|cause| refused(&cause))?;
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
-        thread
-            .map_err(|cause| refused(&cause))?
-            .join()
-            .map_err(|_| Error::bug("the work ended in a panic"))?
-    })
 }

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use shredwise::Result;
 use shredwise::error::Notice;
 use shredwise::report::counted;
 use shredwise::store::{self, Design, LoadOptions, Store};
 use shredwise::workload::expand_documents;
-use shredwise::{Error, Result};
 
 use super::arguments::{Export, Load};
 use super::console::Console;
@@ -15,11 +15,8 @@ use super::progress::Bar;
 pub fn load(arguments: Load, console: &mut Console) -> Result<()> {
     let target = arguments.database.target()?;
     let design = Design::read(&arguments.design)?;
-    let files = if arguments.files.is_empty() { design.documents.clone() } else { expand(&arguments.files)? };
-    if files.is_empty() {
-        return Err(Error::input("there is nothing to load: the workload named no documents")
-            .remedy("name the files to load after the options"));
-    }
+    let named = expand(&arguments.files)?;
+    let files = design.files_or_own(&named)?;
 
     let bar = Bar::new(console);
     bar.begin_bytes(
@@ -32,7 +29,7 @@ pub fn load(arguments: Load, console: &mut Console) -> Result<()> {
     options.skip_invalid = arguments.skip_invalid;
     options.evolve = arguments.evolve;
     options.progress = Some(&advance);
-    let (_, loaded) = store::load(&target, &design, &files, options)?;
+    let (_, loaded) = store::load(&target, &design, files, options)?;
     drop(bar);
 
     super::migrate::tell_widenings(&loaded.widenings, console);

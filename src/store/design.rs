@@ -159,6 +159,14 @@ impl Design {
         Ok(value)
     }
 
+    /// What a load reads: `files`, or if there are none the workload's documents.
+    pub fn files_or_own<'a>(&'a self, files: &'a [PathBuf]) -> Result<&'a [PathBuf]> {
+        [files, &self.documents].into_iter().find(|files| !files.is_empty()).ok_or_else(|| {
+            Error::input("there is nothing to load: the workload named no documents")
+                .remedy("name the files to load")
+        })
+    }
+
     /// The oldest format that can say all of it, so that an older program refuses only what it would misread.
     pub fn format(&self) -> u32 {
         let is_plain_slot = |slot: &Slot| {

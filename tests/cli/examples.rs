@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use rayon::prelude::*;
+
 use crate::support::{Project, snapshot};
 
 const REFRESH: &str = "cargo run -- --workload workloads/lookups.yaml --out reports/example";
@@ -25,8 +27,9 @@ fn checkout() -> Project {
 fn run_line(project: &Project, line: &str) -> bool {
     let starts = ["advise ", "cargo run -- ", "cargo run --release -- "];
     let Some(rest) = starts.iter().find_map(|start| line.strip_prefix(start)) else { return false };
-    let words = shlex::split(rest).unwrap();
-    let printed = project.run(&words.iter().map(String::as_str).collect::<Vec<_>>(), &[]);
+    let (words, status) = (shlex::split(rest).unwrap(), if line.ends_with("# exits with 3") { 3 } else { 0 });
+    let words: Vec<&str> = words.iter().map(String::as_str).take_while(|word| *word != ">").collect();
+    let printed = project.exits(status, &words, &[]);
     assert!(!printed.err.contains("warning") && !printed.out.contains("(0 rows)"), "{line}\n{}", printed.err);
     true
 }
@@ -44,11 +47,15 @@ fn the_checked_in_report_is_current() {
 
 #[test]
 fn the_commands_in_the_docs_run() {
-    for page in ["README.md", "docs/commands.md", "docs/migration.md"] {
-        let (project, text) = (checkout(), std::fs::read_to_string(repository(page)).unwrap());
+    let docs = std::fs::read_dir(repository("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages: Vec<_> =
+        docs.filter(|page| page.extension().unwrap() == "md").chain([repository("README.md")]).collect();
+    let run_page = |page: &std::path::PathBuf| {
+        let (project, text) = (checkout(), std::fs::read_to_string(page).unwrap());
         let blocks = text.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-        assert!(blocks.flat_map(str::lines).filter(|line| run_line(&project, line)).count() >= 4, "{page}");
-    }
+        blocks.flat_map(str::lines).filter(|line| run_line(&project, line)).count()
+    };
+    assert!(pages.par_iter().map(run_page).sum::<usize>() >= 40);
 }
 
 #[test]

@@ -2,12 +2,14 @@
 
 mod advising;
 mod awkward;
+mod describing;
 mod evolving;
 mod examples;
 mod failures;
 mod folder;
 mod formats;
 mod hostile;
+mod library;
 mod loading;
 mod logging;
 mod migrating;
