@@ -43,7 +43,7 @@ pub(super) fn misfits(Advice { study, chosen, .. }: &Advice) -> Vec<String> {
             let odd = known.filter(|text| !text.trim().is_empty() && value_type.read(text).value.is_none());
             let Some(example) = odd.min() else { continue };
             let sentence = format!(
-                "Some values of {path}, such as \"{}\", are no {value_type}. Their column is NULL, and {} keeps their text.",
+                "Some values of {path}, such as \"{}\", break the type {value_type}. Their column is NULL, and {} keeps their text.",
                 shortened(example, VALUE_SHOWN),
                 relation[ColumnId::SPELLINGS].name,
             );

@@ -2,6 +2,9 @@
 
 use super::{Grid, Report, printable};
 
+/// A table has so many rows, and counts the rest.
+const ROWS_SHOWN: usize = 15;
+
 impl Report {
     pub fn to_markdown(&self) -> String {
         let mut text = format!("# {}\n\n**{}**\n\n", escape(&self.title()), self.verdict());
@@ -35,7 +38,10 @@ fn table(grid: &Grid) -> String {
     };
     let rule = (0..grid.headings.len())
         .map(|column| if grid.figures.contains(&column) { "--:" } else { "---" }.into());
-    [row(&grid.headings), line(rule.collect())].into_iter().chain(grid.rows.iter().map(row)).collect()
+    let more = grid.rows.len().saturating_sub(ROWS_SHOWN);
+    let more = (more > 0).then(|| format!("\nAnd {more} more in report.html.\n"));
+    let rows = grid.rows.iter().take(ROWS_SHOWN).map(row);
+    [row(&grid.headings), line(rule.collect())].into_iter().chain(rows).chain(more).collect()
 }
 
 /// Text that stays text, anywhere but at the start of a line.

@@ -23,6 +23,9 @@ pub struct StoredPath {
     #[serde(rename = "type")]
     pub value_type: Option<String>,
     pub in_sample: bool,
+    /// Its elements in the sample, by which a view tells what matters.
+    #[serde(skip)]
+    pub(super) elements: f64,
     /// The path further up that it repeats, and whose storage it shares.
     pub recurs: Option<String>,
     /// The tables of redundant copies that have it too.
@@ -61,7 +64,7 @@ impl StoredPath {
     }
 
     fn attribute(&self, field: &Field) -> Self {
-        self.child(format!("@{}", field.name.local), field.values.count > 0.0)
+        self.child(format!("@{}", field.name.local), self.in_sample && field.values.count > 0.0)
     }
 
     fn in_column(self, storage: Storage, relation: &Relation, column: ColumnId) -> Self {
@@ -94,7 +97,8 @@ type Branch = (StoredPath, Inside);
 impl Walk<'_> {
     /// It keeps its own stack, for documents may be deep.
     fn run(&self) -> Vec<StoredPath> {
-        let document = StoredPath { path: String::new(), ..self.element(Layout::DOCUMENT, 0) };
+        let document =
+            StoredPath { path: String::new(), in_sample: true, ..self.element(Layout::DOCUMENT, 0) };
         let (mut all, mut pending) = (Vec::new(), self.in_slot(&document, Layout::DOCUMENT));
         pending.reverse();
         while let Some((own, inside)) = pending.pop() {
@@ -111,15 +115,21 @@ impl Walk<'_> {
 
     fn element(&self, id: SlotId, depth: usize) -> StoredPath {
         let (slot, relation) = (&self.layout[id], self.layout.relation_of(id));
+        let edge = slot.parents.first().and_then(|&parent| self.layout[parent].edge(&slot.name));
+        let path = match edge.filter(|edge| edge.rest == Some(id)).map(|edge| edge.inlined.len()) {
+            Some(inlined @ 1..) => format!("{}[position() > {inlined}]", slot.path),
+            _ => slot.path.to_string(),
+        };
         let own = StoredPath {
-            path: slot.path.to_string(),
-            name: slot.path.rsplit('/').next().unwrap_or_default().into(),
+            name: path.rsplit('/').next().unwrap_or_default().into(),
+            path,
             depth,
             storage: if slot.is_head() { Storage::Table } else { Storage::Inline },
             tables: relation.main_tables().map(|(_, table)| table.name.to_string()).collect(),
             column: None,
             value_type: None,
-            in_sample: self.places[slot.place].count > 0.0,
+            in_sample: slot.count > 0.0,
+            elements: slot.count,
             recurs: None,
             copies: Vec::new(),
         };

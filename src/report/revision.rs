@@ -91,28 +91,32 @@ impl Revision {
 
     pub(super) fn verdict(&self) -> String {
         let (before, after) = (self.before_ns, self.after_ns);
-        let why = match self.reason {
-            None => return format!("Keep the deployed design: an estimated {} per operation.", time(before)),
-            Some("gain") => "Migrate",
-            Some("space") => "Migrate, for the deployed design is over the space limit",
-            Some(_) => {
-                "Migrate, for the schema, the sample, an annotation or the strategy asks for other tables or indexes"
-            }
-        };
-        format!(
-            "{why}: an estimated {} against {} per operation, {}.",
-            time(after),
-            time(before),
-            change(before, after)
-        )
+        match self.recommends_change {
+            true => format!(
+                "Migrate: an estimated {} against {} per operation, {}.",
+                time(after),
+                time(before),
+                change(before, after)
+            ),
+            false => format!("Keep the deployed design: an estimated {} per operation.", time(before)),
+        }
     }
 
-    /// What the move takes, and what a larger one would have.
+    /// Why the move is needed, what it takes, and what a larger one would have.
     pub(super) fn price(&self) -> String {
         let pays = |operations: Option<u64>| match operations {
             Some(operations) => format!("pay for itself after {}", counted(operations, "operation")),
             None => "never pay for itself in time saved".into(),
         };
+        let need = match self.reason {
+            Some("space") => Some("The deployed design is over the space limit."),
+            Some("demand") => Some(
+                "The schema, the sample, an annotation or the strategy asks for other tables or indexes.",
+            ),
+            _ => None,
+        };
+        let tool = (self.steps.iter().any(|step| step.needs_tool))
+            .then(|| "Plain SQL cannot do all of it, so run advise migrate.".into());
         let own = self.recommends_change.then(|| {
             let (rows, span) = (counted(self.rows_moved, "row"), time(self.estimated_move_ns));
             format!(
@@ -130,7 +134,8 @@ impl Revision {
                 HumanCount(self.horizon_operations),
             )
         });
-        let sentences: Vec<String> = own.into_iter().chain(other).collect();
+        let sentences: Vec<String> =
+            [need.map(String::from), own, tool, other].into_iter().flatten().collect();
         if sentences.is_empty() { "No faster design was found.".into() } else { sentences.join(" ") }
     }
 
@@ -164,6 +169,13 @@ impl Revision {
             ]);
         }
         vec![
+            ("Before and after", "Estimated time of one run, regressions first.", queries),
+            ("Changes of design", "From the deployed design to this one.", design),
+            (
+                "Migration",
+                "The steps of migration.sql that lock or move anything. Rows are estimates.",
+                steps,
+            ),
             (
                 "Changes in the workload",
                 "A share is of the weight of all queries.",
@@ -173,13 +185,6 @@ impl Revision {
                 "Changes in the data",
                 "Against the sample that the deployed design was advised on.",
                 changes("In the data", &self.data_changes, DATA_SHOWN),
-            ),
-            ("Before and after", "Estimated time of one run, regressions first.", queries),
-            ("Changes of design", "From the deployed design to this one.", design),
-            (
-                "Migration",
-                "The steps of migration.sql that lock or move anything. Rows are estimates.",
-                steps,
             ),
         ]
     }

@@ -13,6 +13,8 @@ use crate::workload::Workload;
 const THIN_SAMPLE_BYTES: u64 = 1_000_000;
 /// A query that loses this much against the baseline may be missed by its users, whatever its weight.
 const MARKED_LOSS: f64 = 1.5;
+/// Estimates are rough, but one that is out by this factor may have misled the search.
+const MARKED_ERROR: f64 = 10.0;
 
 /// The notice with its files named from the workload's folder, so that it reads the same on any machine.
 pub(super) fn portable(notice: &Notice, workload: &Workload) -> Warning {
@@ -42,17 +44,28 @@ pub(super) fn risks(report: &Report, advice: &Advice) -> Vec<String> {
     if report.search.cut_short {
         risks.push("The search was cut short; a whole one may find a better design.".into());
     }
-    if input.documents > 0 && input.sample_bytes < THIN_SAMPLE_BYTES && input.scale > 1.0 {
+    if input.documents > 0 && input.sample_bytes < THIN_SAMPLE_BYTES {
         let (sample, whole) = (size(input.sample_bytes), size(input.xml_bytes));
-        risks.push(format!(
-            "The sample is thin: {sample} stands for {whole}. A larger one may change the advice."
-        ));
+        risks.push(match input.scale > 1.0 {
+            true => format!(
+                "The sample is thin: {sample} stands for {whole}. A larger one may change the advice."
+            ),
+            false => {
+                format!("The design is tuned for just {whole} of XML. If there will be more, set scale.")
+            }
+        });
     }
     if report.verification.as_ref().is_some_and(|own| own.has_overturned()) && input.scale > 1.0 {
         risks.push(format!(
             "The measured winner is that of the sample. At {} times its size the estimates favour another design.",
             input.scale
         ));
+    }
+    for query in report.verification.iter().flat_map(|own| &own.rivals().0.queries) {
+        if speedup(query.measured_ns.0, query.estimated_ns) >= MARKED_ERROR {
+            let error = change(query.estimated_ns, query.measured_ns.0);
+            risks.push(format!("Measured, the query {} is {error} than estimated.", query.name));
+        }
     }
     risks.extend(evidence::barren_queries(advice));
     risks.extend(evidence::misfits(advice));

@@ -1,6 +1,7 @@
 //! From a workload to its advice.
 
 use super::baseline::{Earlier, HORIZON, revise};
+use super::clock::Clock;
 use super::evaluator::{Evaluator, Tuned};
 use super::finish::finish;
 use super::measure::arena;
@@ -79,7 +80,12 @@ pub fn advise(mut workload: Workload, options: &Options, progress: &dyn Progress
     }
     let Finalist { outcome: chosen, steps, trials } = finalist;
     let indexed = (!matches!(strategy, Strategy::Fixed { indexes: false, .. })).then_some(&baseline);
-    let tradeoffs = tradeoffs(&evaluator_for(&evaluator, strategy), &chosen, indexed, unfit)?;
+    let mut charting = evaluator_for(&evaluator, strategy);
+    // Measuring has stopped the clock, which was the search's.
+    if verification.is_some() && !cut_short {
+        charting.clock = Clock::start(&Options::default());
+    }
+    let tradeoffs = tradeoffs(&charting, &chosen, indexed, unfit)?;
     let settled = revised.zip(study.deployed.as_ref());
     let revision =
         settled.map(|(revised, deployed)| revised.settle(study, deployed, strategy, &chosen)).transpose()?;

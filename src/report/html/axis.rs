@@ -26,7 +26,7 @@ impl Axis {
     pub fn around(figures: &[u64]) -> Self {
         let (low, high) = bounds(figures);
         // Ticks any closer would be spelled alike.
-        Self::linear(low.min(high * 0.6), high)
+        Self::linear(low.min(high * 0.8), high)
     }
 
     /// In percent of its length.

@@ -50,9 +50,10 @@ impl Chart {
         };
         let points: Vec<Point> = report.space.iter().enumerate().map(point).collect();
         let (across, nanoseconds) = (report.baseline.estimated_bytes, report.baseline.estimated_ns);
-        let baseline = Point { across, nanoseconds, class: "base", label: String::new() };
+        let baseline = Point { across, nanoseconds, class: "base", label: "baseline".into() };
+        let baseline = Some(baseline).filter(|_| report.baseline.strategy != report.design.strategy);
         let limit = Some(report.space_limit_bytes).filter(|&limit| limit <= largest.saturating_mul(NEAR));
-        let (chart, x) = Self::new(("Size", size), points, Some(baseline), limit);
+        let (chart, x) = Self::new(("Size", size), points, baseline, limit);
         Some(Self { limit: limit.map(|limit| x.at(limit)), ..chart })
     }
 
@@ -108,7 +109,7 @@ impl Chart {
 /// The advice keeps its label, and then those that come first.
 fn without_crowded_labels(mut dots: Vec<Dot>) -> Vec<Dot> {
     let mut taken: Vec<_> = dots.iter().filter(|dot| dot.class == "own").map(|dot| (dot.x, dot.y)).collect();
-    for dot in dots.iter_mut().filter(|dot| dot.class == "other") {
+    for dot in dots.iter_mut().filter(|dot| dot.class != "own" && !dot.label.is_empty()) {
         match taken.iter().any(|(x, y)| (dot.x - x).abs() < ROOM.0 && (dot.y - y).abs() < ROOM.1) {
             true => dot.label.clear(),
             false => taken.push((dot.x, dot.y)),

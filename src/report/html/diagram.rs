@@ -14,6 +14,8 @@ use crate::report::figures::{counted, size};
 /// In pixels.
 pub(super) const WIDTH: u32 = 224;
 const GUTTER: u32 = 40;
+/// How far before a box the lines to its first parent run, and those to its further ones.
+const LANES: (u32, u32) = (26, 12);
 const GAP: u32 = 10;
 const LINE: u32 = 16;
 const PADDING: u32 = 8;
@@ -42,8 +44,9 @@ pub(super) struct TableBox<'a> {
     pub x: u32,
     pub y: u32,
     pub height: u32,
-    /// It has been drawn before.
-    pub is_repeated: bool,
+    /// The number of the continuation that it heads, if it has been drawn before, and of the one that it leads to.
+    pub continues: Option<usize>,
+    pub sequel: Option<usize>,
     /// The height of its baseline in the box, a class, and the text.
     pub lines: Vec<(u32, &'static str, String)>,
     parent: Option<&'a Table>,
@@ -53,8 +56,9 @@ struct Drawing<'a> {
     tables: &'a [Table],
     /// For each table, the children that are yet to be drawn.
     children: Vec<VecDeque<usize>>,
-    /// The tables to begin a tree with, and whether they have been drawn.
-    pending: VecDeque<(usize, bool)>,
+    /// The tables to begin a tree with, and for those that have been drawn the number of the continuation.
+    pending: VecDeque<(usize, Option<usize>)>,
+    sequels: usize,
 }
 
 pub(super) fn sheets(tables: &[Table]) -> Vec<Sheet<'_>> {
@@ -63,10 +67,12 @@ pub(super) fn sheets(tables: &[Table]) -> Vec<Sheet<'_>> {
         let mut sheet = Sheet::default();
         // A tree needs room for more than its root.
         while sheet.height + 4 * LINE < SHEET_HEIGHT
-            && let Some((root, is_repeated)) = drawing.pending.pop_front()
+            && let Some((root, continues)) = drawing.pending.pop_front()
         {
-            let top = sheet.height;
-            sheet.height = drawing.place(&mut sheet, (root, None), (0, top), is_repeated);
+            // A table that stands alone fits under the last root, beside that one's descendants.
+            let last = sheet.boxes.last().filter(|_| drawing.children[root].is_empty());
+            let top = last.map_or(sheet.height, |last| last.y + last.height + GAP);
+            sheet.height = drawing.place(&mut sheet, (root, None), (0, top), continues).max(sheet.height);
         }
         sheet.cross_link();
         sheets.push(sheet);
@@ -87,7 +93,7 @@ impl<'a> Drawing<'a> {
         roots.sort_by_key(|&number| !tables[number].parents.is_empty());
         for root in roots {
             let mut layer = Vec::from_iter((!std::mem::replace(&mut is_met[root], true)).then_some(root));
-            pending.extend(layer.iter().map(|&root| (root, false)));
+            pending.extend(layer.iter().map(|&root| (root, None)));
             while !layer.is_empty() {
                 layer.sort_by_key(|&number| std::cmp::Reverse(tables[number].estimated_rows));
                 for parent in std::mem::take(&mut layer) {
@@ -98,7 +104,7 @@ impl<'a> Drawing<'a> {
                 }
             }
         }
-        Self { tables, children, pending }
+        Self { tables, children, pending, sequels: 0 }
     }
 
     /// Draws a table and what fits of its descendants. Gives the height at which the next may stand.
@@ -107,30 +113,32 @@ impl<'a> Drawing<'a> {
         sheet: &mut Sheet<'a>,
         (number, parent): (usize, Option<&'a Table>),
         (layer, y): (u32, u32),
-        is_repeated: bool,
+        continues: Option<usize>,
     ) -> u32 {
         let (table, x, mut next) = (&self.tables[number], layer * (WIDTH + GUTTER), y);
         while layer + 1 < LAYERS
             && next < SHEET_HEIGHT
             && let Some(child) = self.children[number].pop_front()
         {
-            let (from, middle) = (y + LINE, x + WIDTH + GUTTER / 2);
-            sheet.links.push(format!("M{} {from}H{middle}V{}h{}", x + WIDTH, next + LINE, GUTTER / 2));
-            next = self.place(sheet, (child, Some(table)), (layer + 1, next), false);
+            let (from, middle) = (y + LINE, x + WIDTH + GUTTER - LANES.0);
+            sheet.links.push(format!("M{} {from}H{middle}V{}h{}", x + WIDTH, next + LINE, LANES.0));
+            next = self.place(sheet, (child, Some(table)), (layer + 1, next), None);
         }
         let mut lines = vec![("name", table.name.clone())];
-        match is_repeated {
-            true => lines.push(("note", "continued".into())),
-            false => lines.extend(self.contents(table, parent)),
+        match continues {
+            Some(number) => lines.push(("note", format!("continuation {number}"))),
+            None => lines.extend(self.contents(table, parent)),
         }
-        if let left @ 1.. = self.children[number].len() {
-            lines.push(("note", format!("{} further on →", counted(left as u64, "table"))));
-            self.pending.push_back((number, true));
+        let sequel = (!self.children[number].is_empty()).then_some(self.sequels + 1);
+        if let Some(sequel) = sequel {
+            lines.push(("sequel", format!("→ continuation {sequel}")));
+            self.pending.push_back((number, Some(sequel)));
+            self.sequels = sequel;
         }
         let height = lines.len() as u32 * LINE + PADDING;
         let lines =
             lines.into_iter().zip(1..).map(|((class, text), line)| (line * LINE, class, fitted(&text)));
-        sheet.boxes.push(TableBox { table, x, y, height, is_repeated, lines: lines.collect(), parent });
+        sheet.boxes.push(TableBox { table, x, y, height, continues, sequel, lines: lines.collect(), parent });
         sheet.width = sheet.width.max(x + WIDTH);
         next.max(y + height + GAP)
     }
@@ -138,6 +146,7 @@ impl<'a> Drawing<'a> {
     fn contents(&self, table: &Table, parent: Option<&Table>) -> Vec<(&'static str, String)> {
         let figures = format!("{}, {}", counted(table.estimated_rows, "row"), size(table.estimated_bytes));
         let mut lines = vec![("note", figures)];
+        lines.extend((table.kind == "copy").then(|| ("note", "a redundant copy".into())));
         let others: Vec<_> = further_parents(table, parent).collect();
         match others[..] {
             [] if table.kind == "nodes" && parent.is_none() => lines.push(("note", "under any table".into())),
@@ -161,16 +170,14 @@ impl<'a> Drawing<'a> {
 impl Sheet<'_> {
     /// Only between neighbouring layers, where no line passes behind a box.
     fn cross_link(&mut self) {
-        for child in self.boxes.iter().filter(|own| !own.is_repeated) {
+        for child in self.boxes.iter().filter(|own| own.continues.is_none()) {
             let is_parent = |own: &&TableBox<'_>| {
                 further_parents(child.table, child.parent).any(|name| *name == own.table.name)
             };
             for parent in self.boxes.iter().filter(|own| own.x + WIDTH + GUTTER == child.x).filter(is_parent)
             {
-                let (from, to, middle) = (parent.y + 2 * LINE, child.y + 2 * LINE, child.x - GUTTER / 2);
-                let start = parent.x + WIDTH;
-                self.cross_links
-                    .push(format!("M{start} {from}C{middle} {from} {middle} {to} {} {to}", child.x));
+                let (from, to, lane) = (parent.y + 2 * LINE, child.y + 2 * LINE, child.x - LANES.1);
+                self.cross_links.push(format!("M{} {from}H{lane}V{to}H{}", parent.x + WIDTH, child.x));
             }
         }
         if self.cross_links.len() > CROSS_LINKS {

@@ -16,7 +16,7 @@ pub(super) fn tiles(report: &Report) -> Vec<Tile> {
     let tile = |heading, figure, note| Tile { heading, figure, note, fill: None };
     let speed = |heading, own: u64, unit: &str, other: Option<(&str, u64)>| match other {
         Some((name, other)) => {
-            tile(heading, change(other, own), format!("{} per {unit}; {name}: {}", time(own), time(other)))
+            tile(heading, change(other, own), format!("{} per {unit}\n{name}: {}", time(own), time(other)))
         }
         None => tile(heading, time(own), format!("per {unit}")),
     };
@@ -31,15 +31,15 @@ pub(super) fn tiles(report: &Report) -> Vec<Tile> {
     let measured = match report.verification.as_ref().map(|own| own.rivals()) {
         Some((own, other)) => {
             let other = other.map(|other| (&*other.name, other.measured_ns.0));
-            speed("Measured on the sample", own.measured_ns.0, "query", other)
+            speed("Measured", own.measured_ns.0, "query on the sample", other)
         }
-        None => tile("Measured", "not yet".into(), "--verify builds and times it".into()),
+        None => tile("Measured", "not yet".into(), "run with --verify to time it".into()),
     };
-    let note = format!("of {} allowed; baseline: {}", size(*limit), size(baseline.estimated_bytes));
+    let note = format!("of {} allowed\nbaseline: {}", size(*limit), size(baseline.estimated_bytes));
     let fill = (design.estimated_bytes.saturating_mul(100) / limit.max(&1)).min(100);
     let space = Tile { fill: Some(fill), ..tile("Estimated size", size(design.estimated_bytes), note) };
     let keys = report.indexes.iter().filter(|index| index.is_key).count();
-    let indexes = format!("{}, {keys} of them on parent keys", counted(design.indexes as u64, "index"));
+    let indexes = format!("{}\n{keys} on parent keys", counted(design.indexes as u64, "index"));
     let shape = tile("Design", counted(design.tables as u64, "table"), indexes);
     estimated.into_iter().chain([measured, space, shape]).collect()
 }

@@ -1,5 +1,6 @@
-//! The paths as nested lists, of which the upper levels are unfolded.
+//! The paths as nested lists, of which the upper and most used are unfolded.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use crate::report::{Storage, StoredPath};
@@ -30,7 +31,7 @@ pub(super) fn lines(paths: &[StoredPath]) -> Vec<Line<'_>> {
         above.push(number);
     }
     let mut order: Vec<usize> = (0..lines.len()).filter(|&number| paths[number].in_sample).collect();
-    order.sort_by_key(|&number| paths[number].depth);
+    order.sort_by_key(|&number| (paths[number].depth, Reverse(paths[number].elements as u64)));
     let mut shown = paths.iter().filter(|path| path.depth == 0).count();
     for number in order {
         let Line { parent, children, .. } = lines[number];
