@@ -220,7 +220,9 @@ fn piece_width(places: &Places, place: &Place) -> f64 {
     };
     let child = |link: &Link| link.total * places[link.place].bytes / places[link.place].count.max(1.0);
     let others = place.attributes.iter().map(attribute).chain(place.links.iter().map(child)).sum::<f64>();
-    ((place.bytes - tags - others) / place.loose_nodes).max(1.0)
+    // An element with no child has its share of the text in a column alone.
+    let childless = (place.count - place.links.iter().map(|link| link.more_than[0]).sum::<f64>()).max(0.0);
+    ((place.bytes - tags - others) / (place.loose_nodes + childless)).max(1.0)
 }
 
 fn derived(places: &Places, owner: PlaceId, derivation: &Derivation) -> Content {

@@ -55,7 +55,9 @@ fn compare_measures_any_strategy_and_writes_nothing() {
 #[test]
 fn sizes_are_estimated_for_mixed_text_and_for_wide_rows() {
     let words = |n: usize| "lorem ipsum ".repeat(1 + n * n % 47);
-    let xml = records("book", 400, |n| format!("<p>{}<em>so</em>{}</p>", words(n), words(n + 9)));
+    let xml = records("book", 400, |n| {
+        format!("<p>{}{}{}</p>", words(n), if n % 3 == 0 { "<em>so</em>" } else { "" }, words(n + 9))
+    });
     let workload = "documents: [d.xml]\nqueries: ['count(//em)']";
     let folder = Folder::with(&[("d.xml", &xml), ("w.yaml", workload)]);
     let comparison = folder.run("compare --workload w.yaml --strategies hybrid --format json");
