@@ -1,6 +1,6 @@
 //! The examples, the checked-in report and the commands in the docs are what the program does today.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
@@ -8,8 +8,13 @@ use crate::support::{Project, snapshot};
 
 const REFRESH: &str = "cargo run -- --workload workloads/lookups.yaml --out reports/example";
 
-fn repository(name: &str) -> std::path::PathBuf {
+pub fn repository(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
+}
+
+fn pages() -> Vec<PathBuf> {
+    let docs = std::fs::read_dir(repository("docs")).unwrap().map(|entry| entry.unwrap().path());
+    docs.filter(|page| page.extension().unwrap() == "md").chain([repository("README.md")]).collect()
 }
 
 /// A copy of the examples, laid out as in the repository.
@@ -47,15 +52,34 @@ fn the_checked_in_report_is_current() {
 
 #[test]
 fn the_commands_in_the_docs_run() {
-    let docs = std::fs::read_dir(repository("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages: Vec<_> =
-        docs.filter(|page| page.extension().unwrap() == "md").chain([repository("README.md")]).collect();
-    let run_page = |page: &std::path::PathBuf| {
+    let run_page = |page: &PathBuf| {
         let (project, text) = (checkout(), std::fs::read_to_string(page).unwrap());
         let blocks = text.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
         blocks.flat_map(str::lines).filter(|line| run_line(&project, line)).count()
     };
-    assert!(pages.par_iter().map(run_page).sum::<usize>() >= 40);
+    assert!(pages().par_iter().map(run_page).sum::<usize>() >= 40);
+}
+
+#[test]
+fn the_links_in_the_docs_lead_somewhere() {
+    let anchors = |text: &str| -> Vec<String> {
+        let headings =
+            text.lines().filter(|line| line.starts_with('#')).map(|line| line.trim_start_matches('#').trim());
+        let is_kept = |c: &char| c.is_alphanumeric() || "-_".contains(*c);
+        headings
+            .map(|heading| heading.to_lowercase().replace(' ', "-").chars().filter(is_kept).collect())
+            .collect()
+    };
+    for page in pages() {
+        let text = std::fs::read_to_string(&page).unwrap();
+        let prose: String = text.split('`').step_by(2).collect();
+        for link in prose.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let has_anchor = || anchors(&std::fs::read_to_string(&target).unwrap()).contains(&anchor.into());
+            assert!(target.exists() && (anchor.is_empty() || has_anchor()), "{}: {link}", page.display());
+        }
+    }
 }
 
 #[test]

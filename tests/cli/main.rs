@@ -9,6 +9,7 @@ mod failures;
 mod folder;
 mod formats;
 mod hostile;
+mod layers;
 mod library;
 mod loading;
 mod logging;
