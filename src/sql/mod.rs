@@ -4,6 +4,7 @@ pub mod additions;
 mod aliases;
 pub mod alter;
 mod build;
+mod cases;
 pub mod ddl;
 mod dialect;
 pub mod directory;

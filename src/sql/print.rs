@@ -281,11 +281,11 @@ impl Printer {
             Function::Plus => return chain(texts, "+"),
             _ => {}
         }
-        let (template, common) = match self.dialect {
-            Dialect::Sqlite => (sqlite::template(function), sqlite::common_table(function)),
-            Dialect::Postgres => (postgres::template(function), postgres::common_table(function)),
+        let template = match self.dialect {
+            Dialect::Sqlite => sqlite::template(function),
+            Dialect::Postgres => postgres::template(function),
         };
-        self.commons.extend(common);
+        self.commons.extend(super::cases::common_table(function, self.dialect));
         let mut named = Vec::new();
         for (index, text) in texts.iter_mut().enumerate() {
             let repeated = template.matches(&format!("{{{index}}}")).count() > 1;

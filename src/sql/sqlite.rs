@@ -1,7 +1,6 @@
 //! SQLite's words. They run on a stock build of 3.40 or later, with its JSON and mathematical functions.
 
 use std::borrow::Cow;
-use std::sync::LazyLock;
 
 use super::{ColumnType, Dialect, Function, trigrams};
 
@@ -122,18 +121,6 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
     .into()
 }
 
-/// The common table that the function's template reads.
-pub(super) fn common_table(function: &Function) -> Option<&'static str> {
-    match function {
-        Function::LowerCase => Some(&LOWER_CASE),
-        Function::UpperCase => Some(&UPPER_CASE),
-        _ => None,
-    }
-}
-
-static LOWER_CASE: LazyLock<String> = LazyLock::new(|| case_table("lower", |c| c.to_lowercase().collect()));
-static UPPER_CASE: LazyLock<String> = LazyLock::new(|| case_table("upper", |c| c.to_uppercase().collect()));
-
 /// The first argument with `mapped` in the place of each character, which is the first of `rest`.
 fn each_character(mapped: &str, more_tables: &str) -> String {
     format!(
@@ -143,7 +130,7 @@ fn each_character(mapped: &str, more_tables: &str) -> String {
     )
 }
 
-/// SQLite's own `lower` and `upper` know only ASCII, so other text goes through a table in a literal.
+/// Text beyond ASCII goes through the table of [`super::cases`].
 fn change_case(built_in: &str) -> String {
     let mapped = format!(
         "coalesce(rtrim(substr(pairs, nullif(instr(pairs, '|' || substr(rest, 1, 1)), 0) + 2, 3)), \
@@ -151,10 +138,4 @@ fn change_case(built_in: &str) -> String {
     );
     let changed = each_character(&mapped, &format!(", xml_{built_in}"));
     format!("CASE WHEN {{0}} GLOB '*[^ -~]*' THEN {changed} ELSE {built_in}({{0}}) END")
-}
-
-fn case_table(built_in: &str, change: fn(char) -> String) -> String {
-    let changed = ('\u{80}'..'\u{1F000}').map(|c| (c, change(c))).filter(|(c, to)| *to != c.to_string());
-    let pairs: String = changed.map(|(from, to)| format!("|{from}{to:3}")).collect();
-    format!("xml_{built_in}(pairs) AS (VALUES ('{pairs}'))")
 }

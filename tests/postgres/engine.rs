@@ -304,9 +304,8 @@ fn scratch_leaves_nothing_and_touches_nothing() {
     let sql =
         "SELECT relpersistence, reltuples, relallvisible = relpages FROM pg_class WHERE oid = 't'::regclass";
     assert_eq!(ask(&mut scratch, sql), "t|Number(10000.0)|Integer(1)");
-    let plan =
-        scratch.explain_json(&statement("SELECT a FROM t WHERE a < 9", &[]), &Arguments::new()).unwrap();
-    assert_eq!(plan[0]["Plan"]["Node Type"], "Index Only Scan");
+    let plan = scratch.explain(&statement("SELECT a FROM t WHERE a < 9", &[]), &Arguments::new()).unwrap();
+    assert!(plan.starts_with("Index Only Scan"), "{plan}");
     assert_eq!(ask(&mut connect(&database.url(), &[]).unwrap(), census), before);
     drop(scratch);
     assert_eq!(ask(&mut connect(&database.url(), &[]).unwrap(), census), before);

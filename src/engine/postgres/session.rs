@@ -130,13 +130,12 @@ impl Postgres {
 
     /// The plan as `EXPLAIN` prints it.
     pub fn explain(&mut self, statement: &Printed, arguments: &Arguments) -> Result<String> {
-        self.explain_as("TEXT", statement, arguments)
-    }
-
-    /// What `EXPLAIN (FORMAT JSON)` gives: an array of one object, with the root node under `Plan`.
-    pub fn explain_json(&mut self, statement: &Printed, arguments: &Arguments) -> Result<serde_json::Value> {
-        serde_json::from_str(&self.explain_as("JSON", statement, arguments)?)
-            .map_err(|cause| Error::unsupported(format!("PostgreSQL's plan cannot be read: {cause}")))
+        let (text, mut plan) = (format!("EXPLAIN {}", statement.text), String::new());
+        self.query(&Printed { text, ..statement.clone() }, arguments, &mut |row| {
+            plan.extend(row.iter().filter_map(|line| line.as_text()).chain(["\n"]));
+            Ok(())
+        })?;
+        Ok(plan)
     }
 
     /// Rows may be held back until the next statement, which then reports any that the server refuses.
@@ -325,16 +324,6 @@ impl Postgres {
         self.pending.send_all(&mut self.client)?;
         self.is_abandoned = false;
         Ok(&mut self.client)
-    }
-
-    fn explain_as(&mut self, format: &str, statement: &Printed, arguments: &Arguments) -> Result<String> {
-        let text = format!("EXPLAIN (FORMAT {format}) {}", statement.text);
-        let mut plan = String::new();
-        self.query(&Printed { text, ..statement.clone() }, arguments, &mut |row| {
-            plan.extend(row.iter().filter_map(|line| line.as_text()).chain(["\n"]));
-            Ok(())
-        })?;
-        Ok(plan)
     }
 }
 

@@ -9,4 +9,4 @@ mod words;
 
 pub(super) use definitions::{comments, index_target, type_name};
 pub(super) use typing::typed;
-pub(super) use words::{common_table, number, parameter, template, text};
+pub(super) use words::{number, parameter, template, text};

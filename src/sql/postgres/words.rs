@@ -5,8 +5,6 @@
 //! too. So a guard reads only the arguments of what it guards, and calls only immutable functions.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
-use std::sync::LazyLock;
 
 use super::kind::{Kind, LARGEST_WHOLE};
 use crate::sql::{ColumnType, Dialect, Function, trigrams};
@@ -140,18 +138,6 @@ pub fn template(function: &Function) -> Cow<'static, str> {
     .into()
 }
 
-/// The common table that the function's template reads.
-pub fn common_table(function: &Function) -> Option<&'static str> {
-    match function {
-        Function::LowerCase => Some(&LOWER_CASE),
-        Function::UpperCase => Some(&UPPER_CASE),
-        _ => None,
-    }
-}
-
-static LOWER_CASE: LazyLock<String> = LazyLock::new(|| case_table("lower", |c| c.to_lowercase().collect()));
-static UPPER_CASE: LazyLock<String> = LazyLock::new(|| case_table("upper", |c| c.to_uppercase().collect()));
-
 fn sum(sign: char) -> String {
     let exact = format!("{{0}}::numeric {sign} {{1}}::numeric");
     format!(
@@ -179,7 +165,7 @@ fn read(column_type: ColumnType) -> Cow<'static, str> {
     }
 }
 
-/// The server's own `lower` and `upper` follow its locale, so text beyond ASCII goes through a table.
+/// Text beyond ASCII goes through the table of [`crate::sql::cases`].
 fn change_case(built_in: &str) -> String {
     format!(
         "CASE WHEN octet_length({{0}}) > length({{0}}) THEN (\n  \
@@ -187,10 +173,4 @@ fn change_case(built_in: &str) -> String {
          FROM xml_{built_in}, unnest(string_to_array({{0}}, NULL)) WITH ORDINALITY AS xml_text(letter, place))\n  \
          ELSE {built_in}({{0}} COLLATE \"C\") END"
     )
-}
-
-fn case_table(built_in: &str, change: fn(char) -> String) -> String {
-    let changed = ('\u{80}'..'\u{1F000}').map(|c| (c.to_string(), change(c))).filter(|(from, to)| from != to);
-    let pairs = serde_json::json!(changed.collect::<BTreeMap<_, _>>());
-    format!("xml_{built_in}(pairs) AS (VALUES ({}::jsonb))", text(&pairs.to_string()))
 }
