@@ -184,6 +184,13 @@ impl Database for Sqlite {
             let sql = "INSERT INTO sqlite_stat1 SELECT ?1, NULL, '1' WHERE ?1 NOT IN (SELECT tbl FROM sqlite_stat1)";
             self.connection.execute(sql, [&*table.name]).map_err(failure)?;
         }
+        for table in tables.iter().filter(|table| table.key_length > 1) {
+            let sql = "UPDATE sqlite_stat1 SET stat = CAST(stat AS INTEGER) || ' ' || ?2
+                WHERE tbl = ?1 AND CAST(substr(stat, instr(stat, ' ')) AS INTEGER) > ?2
+                AND (SELECT group_concat(name) FROM pragma_index_info(idx)) = 'xml_parent'";
+            let most = sqlite_plan::MOST_NODES_PER_PARENT as i64;
+            self.connection.execute(sql, (&*table.name, most)).map_err(failure)?;
+        }
         self.execute("ANALYZE sqlite_schema")
     }
 

@@ -7,6 +7,10 @@ use super::{Arguments, Plan, Read, Sketch, Way, sqlite_functions};
 use crate::Result;
 use crate::sql::{Dialect, Printed};
 
+/// The planner is told of no more rows than this for one parent in a table of nodes. The mean is over the parents
+/// that have any, and so one root with a comment before each record would make every look-up a scan.
+pub(super) const MOST_NODES_PER_PARENT: f64 = 10.0;
+
 pub struct SqlitePlanner(Connection);
 
 impl SqlitePlanner {
@@ -39,7 +43,12 @@ impl SqlitePlanner {
             let others = indexes
                 .iter()
                 .filter(|(index, figures)| index.is_ordered() && figures[0] >= 1.0)
-                .map(|(index, figures)| (Some(&*index.name), words(figures)));
+                .map(|(index, figures)| match (&index.columns[..], &figures[..]) {
+                    ([column], &[entries, each]) if table.key_length > 1 && **column == *"xml_parent" => {
+                        (Some(&*index.name), words(&[entries, each.min(MOST_NODES_PER_PARENT)]))
+                    }
+                    _ => (Some(&*index.name), words(figures)),
+                });
             for (index, figures) in [own].into_iter().chain(others) {
                 insert.execute((&*table.name, index, figures)).map_err(failure)?;
             }

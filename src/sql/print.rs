@@ -95,7 +95,7 @@ impl Printer {
             text += &match &source.join {
                 Join::Left(on) => {
                     let before = if index == 0 { "\nFROM (SELECT 1) AS one" } else { "" };
-                    format!("{before}\nLEFT JOIN {table} ON {}", self.conditions(on.iter()))
+                    format!("{before}\nLEFT JOIN {table} ON {}", self.outer_link(on))
                 }
                 _ if index == 0 => format!("\nFROM {table}"),
                 Join::After => format!("\nCROSS JOIN {table}"),
@@ -147,6 +147,20 @@ impl Printer {
         });
         let parts: Vec<String> = parts.collect();
         if parts.is_empty() { "TRUE".into() } else { chain(parts, "AND") }
+    }
+
+    /// Where a table's rows have few parents, as comments between records do, SQLite's statistics say that the parent
+    /// key finds them all. It would then scan the table for each outer row, unless it is told otherwise.
+    fn outer_link(&mut self, on: &[Expr]) -> String {
+        let is_parent_key =
+            |side: &Expr| matches!(side, Expr::Column(column) if *column.name == *"xml_parent");
+        let part = |part: &Expr| match (part, self.dialect, self.conditions([part].into_iter())) {
+            (Expr::Compare(Operator::Equal, left, _), Dialect::Sqlite, text) if is_parent_key(left) => {
+                format!("unlikely({text})")
+            }
+            (_, _, text) => text,
+        };
+        if on.is_empty() { "TRUE".into() } else { chain(on.iter().map(part).collect(), "AND") }
     }
 
     fn exprs(&mut self, exprs: &[Expr]) -> Vec<String> {

@@ -145,3 +145,21 @@ fn a_mistyped_or_misplaced_url_does_not_show_its_password() {
     }
     assert!(!project.exits(2, QUERY, &["/*", "postgres://u:hunter2@127.0.0.1/d"]).err.contains("hunter2"));
 }
+
+/// All of `xml_node` then has one parent, which makes the parent key look useless.
+#[test]
+fn comments_between_records_do_not_make_each_look_up_a_scan() {
+    let records: String =
+        (0..300).map(|number| format!("<!--{number}--><r n='{number}'><a>x</a><a>y</a></r>")).collect();
+    let project =
+        Project::asking(&format!("<list>{records}</list>"), &["/list/r[@n > 7]/a/text()"]).loaded_as_hybrid();
+    let plan = |name: &str| project.run(QUERY, &["--name", name, "--explain"]).out;
+    assert!(plan("q1").contains("SEARCH xml_node"), "{}", plan("q1"));
+    let by_parent = "EXPLAIN QUERY PLAN SELECT (SELECT value FROM xml_node WHERE xml_parent = r.xml_id ORDER BY xml_id) FROM r";
+    let database = project.database();
+    let mut statement = database.prepare(by_parent).unwrap();
+    let steps: Vec<String> = statement.query_map([], |row| row.get(3)).unwrap().map(Result::unwrap).collect();
+    assert!(steps.iter().any(|step| step.contains("idx_xml_node_parent")), "{steps:?}");
+    database.execute_batch("ANALYZE").unwrap();
+    assert!(plan("q1").contains("SEARCH xml_node"), "{}", plan("q1"));
+}
