@@ -3,7 +3,7 @@
 mod browser;
 mod content;
 mod shape;
-#[allow(dead_code)]
+#[allow(dead_code, reason = "the command's own tests use the rest")]
 #[path = "../cli/support.rs"]
 mod support;
 
