@@ -12,7 +12,7 @@ use super::constants::{
     TEMPORARY, UNPACK_ROW, WRITE_ROW, seek, visit,
 };
 use crate::engine::Arguments;
-use crate::mapping::{Layout, SlotId};
+use crate::mapping::{ColumnId, Layout, NodeKind, Role, SlotId};
 use crate::sql::ddl::Index;
 use crate::sql::{Dialect, Function, Printed, Query};
 use crate::translate::{Answer, Fetch, RowShape, Translation, UNPACKED};
@@ -195,8 +195,9 @@ fn content_costs(statistics: &Statistics, fetch: &Fetch, query: &Query) -> (f64,
         .iter()
         .flat_map(|shape| if let RowShape::Row { result, .. } = shape { &result[..] } else { &[] });
     let results: Vec<SlotId> = results.copied().collect();
-    let count =
-        |slots: &[SlotId]| slots.iter().map(|&slot| layout[slot].count).sum::<f64>() * statistics.scale;
+    let count = |slots: &[SlotId]| {
+        slots.iter().map(|&slot| elements_of(statistics, slot)).sum::<f64>() * statistics.scale
+    };
     let copies = |shape: &RowShape| if let RowShape::Xml(slots) = shape { count(slots) } else { 0.0 };
     let copied: f64 = fetch.shapes.iter().map(copies).sum();
     let elements = (count(&results) + copied).max(1e-9);
@@ -225,4 +226,21 @@ fn content_costs(statistics: &Statistics, fetch: &Fetch, query: &Query) -> (f64,
         }
     }
     (TEMPORARY + query.selects.len() as f64 * (BRANCH + TEMPORARY), for_each)
+}
+
+/// Those of the sample. General storage has no count of its own, and a result from it is taken to be one of the
+/// elements that hold no value, since those hold the other rows.
+fn elements_of(statistics: &Statistics, slot: SlotId) -> f64 {
+    let layout = &statistics.layout;
+    if layout[slot].role != Role::General {
+        return layout[slot].count;
+    }
+    let strata = statistics
+        .table(&layout[Layout::NODES].tables[0].name)
+        .into_iter()
+        .flat_map(|table| &table.strata)
+        .filter(|own| own.slot == slot && matches!(own.label, Some((NodeKind::Element, _))));
+    let all: f64 = strata.clone().map(|own| own.rows).sum();
+    let holders: f64 = strata.map(|own| own.rows * (1.0 - own.columns[ColumnId::VALUE.index()].filled)).sum();
+    (if holders > 0.0 { holders } else { all }) / statistics.scale
 }

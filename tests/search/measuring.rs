@@ -53,6 +53,17 @@ fn compare_measures_any_strategy_and_writes_nothing() {
 }
 
 #[test]
+fn an_element_from_general_storage_is_estimated_like_one_from_other_tables_of_nodes() {
+    let folder = map();
+    let estimate = |strategy: &str| {
+        folder.run(&format!("--workload w.yaml --strategy {strategy}+indexes --out out"));
+        figure(&folder.json("out/report.json")["queries"][0], "estimated_ns")
+    };
+    let ratio = estimate("edge") / estimate("xrel");
+    assert!((0.1..10.0).contains(&ratio), "{ratio}");
+}
+
+#[test]
 fn sizes_are_estimated_for_mixed_text_and_for_wide_rows() {
     let words = |n: usize| "lorem ipsum ".repeat(1 + n * n % 47);
     let xml = records("book", 400, |n| {
