@@ -64,11 +64,14 @@ fn literals(text: &str) -> Vec<(Range<usize>, Value)> {
         let run = |belongs: fn(char) -> bool| rest.find(|c| !belongs(c)).unwrap_or(rest.len());
         at += first.len_utf8();
         if first == '"' || first == '\'' {
-            let Some(length) = rest.find(first) else { continue };
+            let Some(length) = closing(rest, first) else { continue };
             at += length + 1;
             // In XQuery, `&` begins a reference.
             if !(rest[..length].contains('&') && xpath::is_xquery(text)) {
-                found.push((start..at, Value::Text(rest[..length].into())));
+                found.push((
+                    start..at,
+                    Value::Text(rest[..length].replace(&format!("{first}{first}"), &first.to_string())),
+                ));
             }
         } else if first.is_ascii_digit() || first == '.' {
             at += run(|c| c.is_ascii_digit() || c == '.');
@@ -79,6 +82,15 @@ fn literals(text: &str) -> Vec<(Range<usize>, Value)> {
         }
     }
     found
+}
+
+/// Where a string ends. A doubled quote is part of it.
+fn closing(text: &str, quote: char) -> Option<usize> {
+    let mut at = text.find(quote)?;
+    while text[at + 1..].starts_with(quote) {
+        at += 2 + text[at + 2..].find(quote)?;
+    }
+    Some(at)
 }
 
 fn is_in_name(character: char) -> bool {

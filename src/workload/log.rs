@@ -1,10 +1,11 @@
 //! A log of the queries that were asked: written by `query --log`, and read as weighted queries.
 
 use std::collections::BTreeMap;
-use std::fs::OpenOptions;
-use std::io::Write;
+use std::fs::{File, OpenOptions};
+use std::io::{BufRead, BufReader, Cursor, Write};
 use std::path::{Path, PathBuf};
 
+use flate2::read::MultiGzDecoder;
 use serde::{Deserialize, Serialize};
 
 use super::constants::{Constant, constants, last_name, replace};
@@ -84,12 +85,15 @@ pub(super) fn read(
     let mut shapes = BTreeMap::new();
     for file in files {
         let (mut skipped, mut first) = (0, None);
-        for (line, text) in (1..).zip(crate::xml::read_text(file)?.lines().map(str::trim)) {
+        for (line, bytes) in (1..).zip(open(file)?.split(b'\n')) {
+            let bytes = bytes.map_err(|cause| Error::unreadable(file, &cause))?;
             let location = Location { line, ..Location::file(file) };
-            if !text.is_empty()
-                && !text.starts_with('#')
-                && let Err(error) = note(text, &location, namespaces, &mut shapes)
-            {
+            let noted = match str::from_utf8(&bytes).map(|text| text.trim_start_matches('\u{FEFF}').trim()) {
+                Ok(text) if text.is_empty() || text.starts_with('#') => Ok(()),
+                Ok(text) => note(text, &location, namespaces, &mut shapes),
+                Err(_) => Err(Error::input("the text is not UTF-8")),
+            };
+            if let Err(error) = noted {
                 skipped += 1;
                 first.get_or_insert((error, location));
             }
@@ -122,6 +126,18 @@ pub(super) fn read(
         }
     }
     Ok(())
+}
+
+/// A log only grows, and its writer may be killed within a character, so it is decoded line by line.
+fn open(file: &Path) -> Result<Box<dyn BufRead>> {
+    let unreadable = |cause| Error::unreadable(file, &cause);
+    let mut reader = BufReader::new(File::open(file).map_err(unreadable)?);
+    Ok(match reader.fill_buf().map_err(unreadable)? {
+        [0x1F, 0x8B, ..] => Box::new(BufReader::new(MultiGzDecoder::new(reader))),
+        // UTF-16, as a shell of Windows writes it.
+        [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => Box::new(Cursor::new(crate::xml::read_text(file)?)),
+        _ => Box::new(reader),
+    })
 }
 
 fn note(

@@ -50,6 +50,7 @@ fn only_constants_that_data_is_compared_with_become_parameters() {
         ("//a[2][position() < 4][name() = 'a']", "//a[2][position() < 4][name() = 'a']"),
         ("//a[b > 1 and b < -2.5or c1 = '']", "//a[b > $b and b < -$b_2 or c1 = $c1]"),
         ("//a[contains(substring(., 3), \"it's 4\")]", "//a[contains(substring(., 3), $value)]"),
+        ("//a[b = 'it''s' or c = '''']", "//a[b = $b or c = $c] Text(\"it's\") Text(\"'\")"),
         ("//way[tag[@k = 'name']/@v = 'Strand']", "//way[tag[@k = 'name']/@v = $v]"),
         (
             "for $a in //a where $a/@a = 7 return <b c='1'>2</b>",
@@ -71,6 +72,23 @@ fn a_logged_query_adds_to_the_weight_of_the_same_one_and_a_bad_line_is_left_out(
     let (queries, warnings) = listed(&lines, "queries: [{name: all_call, xpath: //bird, weight: 5}]");
     assert_eq!(queries, ["all_call 7 //bird", "all_call_2 1 //call"]);
     assert_has(&warnings, &["asked.log:4", "2 lines of the log are left out"]);
+}
+
+#[test]
+fn a_line_that_ends_within_a_character_is_left_out_and_a_log_may_be_zipped_or_in_utf_16() {
+    let project = Project::with(&[("doc.xml", BIRDS)]);
+    project.write("asked.log", b"\xEF\xBB\xBF//bird\r\n//bird[name = '\xC3\n//bird\n");
+    let (queries, warnings) = read(&project, "");
+    assert_eq!(queries, ["all_bird 2 //bird"]);
+    assert_has(&warnings, &["asked.log:2", "not UTF-8"]);
+
+    let mut zipped = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    std::io::Write::write_all(&mut zipped, b"//call\n").unwrap();
+    let wide = "\u{FEFF}//call\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [zipped.finish().unwrap(), wide] {
+        project.write("asked.log", bytes);
+        assert_eq!(read(&project, ""), (vec!["all_call 1 //call".into()], String::new()));
+    }
 }
 
 #[test]
