@@ -66,7 +66,7 @@ impl Design {
                 }
                 _ => create(view)?,
             };
-            database.execute(&script)?;
+            database.execute(&script).map_err(|error| error.context(format!("renewing {}", view.name)))?;
         }
         Ok(())
     }

@@ -32,3 +32,14 @@ fn a_new_query_leads_to_a_migration_that_can_be_undone() {
     project.run(&["migrate", "--design", "next/previous"], &[]);
     assert_eq!((project.json(&["//parcel[stop = 'S5']"]), columns()), (answer, before));
 }
+
+#[test]
+fn a_load_that_fails_in_a_view_names_it() {
+    let Some(project) = Project::new() else { return };
+    project.write("0.xml", &parcels(0..300));
+    project.write("w.yaml", "documents: [0.xml]\nscale: 1000\nqueries: [{name: all, xpath: sum(//kilos)}]");
+    project.run(ADVISE, &[]);
+    let huge = format!("<kilos>1{}", "0".repeat(306));
+    project.write("0.xml", &parcels(10..99).replace("<kilos>", &huge));
+    assert_has(&ended(project.command(LOAD, &[]).output().unwrap(), 1), &["view_all", "overflow"]);
+}
