@@ -64,7 +64,7 @@ impl Evaluator<'_> {
             let query = &workload.queries[number];
             let purpose = match mapping.views.contains(&*query.name) {
                 true => Purpose::View(writing / query.weight.max(f64::MIN_POSITIVE)),
-                false => Purpose::Workload,
+                false => self.purpose,
             };
             self.menu(&statistics, &keys, (number, purpose), near)
                 .map_err(|error| self.about_query(number, error))

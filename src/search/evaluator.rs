@@ -11,7 +11,7 @@ use super::clock::Clock;
 use super::memory::{Memory, hash};
 use super::menu::{Dish, Menu};
 use super::{Progress, Study};
-use crate::cost::{Estimate, Model, Oracle, Statement, WriteLoad};
+use crate::cost::{Estimate, Model, Oracle, Purpose, Statement, WriteLoad};
 use crate::sql::Dialect;
 use crate::sql::ddl::{Index, IndexKind};
 use crate::translate::Forms;
@@ -39,6 +39,8 @@ pub(super) struct Evaluator<'a> {
     /// Costs are for this many times the sample.
     pub scale: f64,
     pub translations: Translations,
+    /// Of the queries that no view keeps.
+    pub purpose: Purpose,
     /// Of the queries, then of the writes. They add up to 1.
     pub weights: Vec<f64>,
     /// If set, leaving the deployed design is charged, spread over so many operations.

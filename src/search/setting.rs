@@ -8,7 +8,7 @@ use super::clock::Clock;
 use super::evaluator::Evaluator;
 use super::{Options, Progress, Study};
 use crate::Result;
-use crate::cost::{Model, Oracle, PostgresOracle, SqliteOracle};
+use crate::cost::{Model, Oracle, PostgresOracle, Purpose, SqliteOracle};
 use crate::engine::{PostgresPlanner, PostgresTarget, Target};
 use crate::error::Notice;
 use crate::sql::Dialect;
@@ -78,6 +78,7 @@ impl Setting {
             scale: workload.scale,
             translations: Translations::default(),
             weights: weights().map(|weight| weight / total).collect(),
+            purpose: Purpose::Workload,
             horizon: None,
             learnt: Arc::default(),
         }

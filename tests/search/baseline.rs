@@ -129,6 +129,69 @@ fn views_trigram_indexes_and_compression_are_recovered() {
     assert_has(&folder.read("new/migration.sql"), &["DROP TABLE IF EXISTS view_total"]);
 }
 
+const LIKE: &str = "  - {name: like, xpath: '//herb[contains(name, $part)]/@id', params: {part: [t7919]}}\n";
+const TOTAL: &str = "  - {name: total, xpath: 'sum(//herb[@id < 9 or dose = 3]/dose)'}\n";
+
+/// With a view of `total`, and with `lore` and `recipe` compressed.
+fn herbal() -> (Folder, &'static str) {
+    let xml = records("herbs", 200, |n| {
+        let lore = format!("Gather it at dawn in the month {n}, and dry it in the shade. ").repeat(12);
+        let doses = format!("<dose>{n}</dose><dose>2</dose>");
+        format!(
+            "<herb id='{n}'><name>wort{}</name>{doses}<lore>{lore}</lore><recipe>{lore}</recipe></herb>",
+            n * 7919
+        )
+    });
+    let start = "documents: [d.xml]\nscale: 1000\nqueries:\n";
+    let folder =
+        Folder::with(&[("d.xml", &xml), ("w.yaml", &format!("space_limit: 230 MB\n{start}{LIKE}{TOTAL}"))]);
+    folder.run("--workload w.yaml --out old");
+    assert_has(&folder.read("old/indexes.sql"), &["view_total"]);
+    assert_eq!(folder.read("old/design.json").matches("is_compressed").count(), 2);
+    folder.run("load --design old --db data.db");
+    (folder, start)
+}
+
+#[test]
+fn a_view_that_cannot_be_filled_any_more_goes() {
+    let (folder, start) = herbal();
+    let changes = [
+        format!("{TOTAL}annotations: [{{path: //dose, store: clob}}]"),
+        "  - {name: total, xpath: '//herb[@id = 3]/dose'}".into(),
+        "  - {name: total, xpath: 'count(//herb[contains(lore, \"7\")])'}".into(),
+    ];
+    for change in changes {
+        folder.write("w.yaml", &format!("{start}{LIKE}{change}"));
+        folder.exits(3, &format!("{AGAIN} --check"));
+        assert_has(&steps(&folder).concat(), &["Drop the table view_total"]);
+    }
+}
+
+#[test]
+fn compressed_text_that_a_new_query_reads_is_expanded() {
+    let (folder, start) = herbal();
+    let lore =
+        "  - {name: lore, xpath: 'count(//herb[starts-with(lore, $s)])', params: {s: [G]}, weight: 0.001}";
+    folder.write("w.yaml", &format!("{start}{LIKE}{TOTAL}{lore}"));
+    folder.exits(3, &format!("{AGAIN} --check --horizon 1"));
+    assert_eq!(folder.read("new/design.json").matches("is_compressed").count(), 1);
+    assert!(!folder.read("new/queries/lore.sql").contains("xml_inflate"));
+    folder.run("migrate --design new --db data.db");
+    assert_eq!(folder.run("query --db data.db --name lore --param s=Gather --format json").trim(), "200");
+}
+
+#[test]
+fn a_view_stays_when_only_the_form_of_its_statement_changes() {
+    let (folder, _) = herbal();
+    let (mut design, statement) = (folder.json("old/design.json"), folder.read("old/indexes.sql"));
+    let as_union = !statement.contains("UNION");
+    design["queries"][1]["forms"] = serde_json::json!(
+        {"usual": {"probe": "exists", "by_range": true, "as_union": as_union, "from_rows": true}}
+    );
+    folder.write("old/design.json", &design.to_string());
+    assert!(!folder.run("migrate --design old --db data.db --dry-run").contains("view_total"));
+}
+
 #[test]
 fn another_sample_leaves_codes_types_and_positions_alone() {
     let folder = deployed("--strategy hybrid+indexes");

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Earlier;
+use super::asked::{with_possible_views, with_readable_text};
 use super::names::{Names, name_indexes};
 use super::recover::{recover, with_notes};
 use crate::mapping::{Derivation, Layout, Mapping, PlaceId, Places};
@@ -15,7 +16,7 @@ use crate::store::{Design, Migration};
 pub struct Deployed {
     pub earlier: Earlier,
     pub mapping: Mapping,
-    /// The same, but for what the user's annotations now say.
+    /// The same, but for what the user's annotations now say, and for text that a query now reads.
     pub start: Mapping,
     names: Names,
 }
@@ -37,7 +38,10 @@ impl Deployed {
         {
             deployed.mapping = noted;
         }
-        Self { start: with_pins(deployed.mapping.clone(), study), ..deployed }
+        let dialect = deployed.design().layout.dialect;
+        let start = with_readable_text(with_pins(deployed.mapping.clone(), study), study, dialect);
+        let [mapping, start] = [deployed.mapping, start].map(|own| with_possible_views(own, study, dialect));
+        Self { mapping, start, ..deployed }
     }
 
     pub fn design(&self) -> &Design {

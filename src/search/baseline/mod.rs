@@ -1,5 +1,6 @@
 //! Advice that starts from a deployed design, and recommends only the changes that pay for moving the data.
 
+mod asked;
 mod deployed;
 mod drift;
 mod earlier;

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::Deployed;
 use super::drift::{Drift, drift};
 use crate::Result;
+use crate::cost::Purpose;
 use crate::mapping::Mapping;
 use crate::search::differences::differences;
 use crate::search::evaluator::{Evaluator, Judge, Score, Tuned};
@@ -51,7 +52,7 @@ pub enum Reason {
     Gain,
     /// The deployed design is over the space limit.
     Space,
-    /// The schema, the sample, an annotation or a fixed strategy asks for what the deployed design lacks.
+    /// The schema, the sample, a query, an annotation or a fixed strategy asks for what the deployed design lacks.
     Demand,
 }
 
@@ -80,12 +81,15 @@ pub fn revise(
     baseline: Tuned,
 ) -> Result<Revised> {
     let (study, indexes) = (evaluator.study, deployed.indexes());
-    let as_deployed = |mapping: &Mapping| -> Result<Tuned> {
+    let as_deployed = |evaluator: &Evaluator<'_>, mapping: &Mapping| -> Result<Tuned> {
         let candidate = evaluator.candidate(mapping.clone(), None)?;
         let kept = indexes.iter().filter(|index| candidate.statistics.can_have(index)).cloned().collect();
         Ok(Tuned { costing: evaluator.cost(&candidate, kept, Judge::Engine)?, candidate })
     };
-    let now = outcome(evaluator, &as_deployed(&deployed.mapping)?)?;
+    // A new query may read compressed text, which only `advise query` can. No search is to learn of such statements.
+    let lenient = Evaluator { purpose: Purpose::AdHoc, ..evaluator.on(study) };
+    let judge = if deployed.mapping == deployed.start { evaluator } else { &lenient };
+    let now = outcome(judge, &as_deployed(judge, &deployed.mapping)?)?;
     let in_one_step = |name, outcome: Outcome, trials| {
         let steps = step(study, name, &now, &outcome).into_iter().collect();
         Finalist { outcome, steps, trials }
@@ -98,11 +102,11 @@ pub fn revise(
         let Finalist { outcome, trials, .. } =
             complete(evaluator, strategy, evaluator.design(study.fixed(scheme), physical)?, Vec::new())?;
         if has_indexes && !priced(study, deployed, &outcome)?.0.reads_documents() {
-            options.push(plain("strategy", &as_deployed(&outcome.mapping)?)?);
+            options.push(plain("strategy", &as_deployed(evaluator, &outcome.mapping)?)?);
         }
         options.push(in_one_step("strategy", outcome, trials));
     } else {
-        options.push(plain("annotation", &as_deployed(&deployed.start)?)?);
+        options.push(plain("annotation", &as_deployed(evaluator, &deployed.start)?)?);
         let retuned = evaluator.design(deployed.start.clone(), Physical::Tuned(&indexes))?;
         options.push(plain("index search", &retuned)?);
         if can_move_from(study, &deployed.start, strategy) {

@@ -35,10 +35,12 @@ pub(super) fn plan(
         let renamed = renames.iter().any(|step| step.table.as_deref() == Some(name));
         renamed || disturbed.iter().any(|own| *own.old_name == *name && own.fate != Fate::Altered)
     };
+    // Another form of a view's statement gives the same rows.
+    let (from, to) = (old.fingerprint(), stored.fingerprint());
     let lacking = |a: &Design, b: &Design| -> Vec<Index> {
         let stays = |index: &&Index| {
             b.indexes.contains(index)
-                && a.create_index(index) == b.create_index(index)
+                && (from == to || a.create_index(index) == b.create_index(index))
                 && !is_touched(&index.table)
         };
         a.indexes.iter().filter(|index| !stays(index)).cloned().collect()
@@ -54,7 +56,7 @@ pub(super) fn plan(
             .map(|own| own.name.clone()),
     );
     let keeps_readers_out = changes_tables || !created.is_empty() || !dropped_views.is_empty();
-    let (from, design_table) = (old.fingerprint(), Design::own_table());
+    let design_table = Design::own_table();
 
     if dialect == Dialect::Postgres {
         let whom = if keeps_readers_out { "loads and queries" } else { "loads" };
@@ -106,7 +108,7 @@ pub(super) fn plan(
     };
     let record = alter::insert_design(&design_table, stored.format(), &stored.to_line()?, dialect);
     planner.sql(Effect::None, "Record the new design".into(), [forget, record]);
-    let (to, steps) = (stored.fingerprint(), planner.steps);
+    let steps = planner.steps;
     Ok(Migration {
         dialect,
         from,
