@@ -18,6 +18,8 @@ pub struct Alternatives<'a> {
     pub request: &'a Request,
     pub parameters: &'a [Parameter],
     pub purpose: Purpose,
+    /// The rows of the answer, where translations on several layouts are to be compared.
+    pub rows: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -51,6 +53,7 @@ impl Alternatives<'_> {
         let sites = std::mem::take(&mut translation.sites);
         let can_be_kept = translation.can_be_kept() && self.parameters.is_empty();
         let statement = Statement::new(self.statistics, forms.version, translation, self.parameters);
+        let statement = self.rows.into_iter().fold(statement, Statement::yielding);
         let statement = match self.purpose {
             Purpose::Workload | Purpose::View(_) if !statement.is_plain => {
                 return Err(Error::unsupported("it reads compressed text, which plain SQL cannot")

@@ -54,6 +54,9 @@ pub const POSTGRES_TEXT_ENTRY: f64 = 32.0;
 pub const POSTGRES_TABLE: f64 = 32768.0;
 pub const POSTGRES_INDEX: f64 = 16384.0;
 
+/// A further row of a key that a PostgreSQL B-tree has already.
+pub const POSTGRES_REPEAT: f64 = 7.0;
+
 /// The rows that a trigram index gives for each that has the sought text.
 pub const FALSE_HITS: f64 = 2.0;
 /// The bytes of a trigram index for each byte of text, and the share of all trigrams that a sought one has.

@@ -45,9 +45,12 @@ pub(super) struct Size {
     pub width: f64,
 }
 
-pub(super) fn price(plan: &PlanNode, sizes: &BTreeMap<&str, Size>) -> f64 {
+/// `rows` is our own estimate of the result. The planner knows nothing of `contains()` or of ranges of ids, so its own
+/// does not tell how often the subqueries of a result's columns run.
+pub(super) fn price(plan: &PlanNode, sizes: &BTreeMap<&str, Size>, rows: f64) -> f64 {
     let growth = sizes.values().map(|size| size.growth()).fold(1.0, f64::max);
-    let flow = Pricer { sizes, growth, commons: BTreeMap::new() }.node(plan);
+    let priced = |results| Pricer { sizes, growth, results, commons: BTreeMap::new() }.node(plan);
+    let flow = priced(rows.max(1.0) / priced(1.0).rows.max(1.0));
     flow.once + flow.run()
 }
 
@@ -61,6 +64,8 @@ struct Pricer<'a> {
     sizes: &'a BTreeMap<&'a str, Size>,
     /// Of the data as a whole.
     growth: f64,
+    /// The rows of the result for each that the planner expects. 1 inside a subquery.
+    results: f64,
     commons: BTreeMap<&'a str, Flow>,
 }
 
@@ -87,7 +92,10 @@ impl<'a> Pricer<'a> {
     fn node(&mut self, node: &'a PlanNode) -> Flow {
         let (mut inputs, mut subplans) = (Vec::new(), Vec::new());
         for child in &node.children {
+            let results = self.results;
+            self.results = if child.subplan.is_some() { 1.0 } else { results };
             let flow = self.node(child);
+            self.results = results;
             match &child.subplan {
                 Some(name) => {
                     self.commons.extend(name.strip_prefix("CTE ").map(|name| (name, flow)));
@@ -121,7 +129,7 @@ impl<'a> Pricer<'a> {
                 flow.rest +=
                     inner.run() * if tests.contains(" AND ") { (tested * flow.rows).sqrt() } else { tested };
             } else {
-                flow.rest += inner.run() * flow.rows;
+                flow.rest += inner.run() * flow.rows * self.results;
             }
         }
         flow
@@ -235,7 +243,7 @@ mod tests {
 
     fn cost(plan: serde_json::Value, rows: f64) -> f64 {
         let sizes = [("a", Size { sampled: 1000.0, rows, width: 50.0 })].into();
-        price(&serde_json::from_value(plan).unwrap(), &sizes)
+        price(&serde_json::from_value(plan).unwrap(), &sizes, 1.0)
     }
 
     #[test]

@@ -114,6 +114,11 @@ impl Statement {
         }
     }
 
+    /// The same, if it is known to yield so many rows.
+    pub fn yielding(self, rows: f64) -> Self {
+        Self { rows, fingerprint: self.fingerprint.rotate_left(2) ^ rows.to_bits(), ..self }
+    }
+
     /// The same, if a view keeps its answer and `writes` come for each reading of it.
     pub fn kept(self, writes: f64) -> Self {
         let renewals = writes + LEAST_RENEWAL;

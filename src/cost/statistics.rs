@@ -7,14 +7,15 @@ use rustc_hash::{FxHashMap, FxHasher};
 
 use super::Census;
 use super::constants::{
-    PAGE, PAGE_OVERHEAD, POSTGRES_ENTRY, POSTGRES_INDEX, POSTGRES_ROW, POSTGRES_TABLE, POSTGRES_TEXT_ENTRY,
-    POSTGRES_TRIGRAM_BYTES, ROW_OVERHEAD, TRIGRAM_BYTES, compressed, overflow_slack, page_slack,
+    PAGE, PAGE_OVERHEAD, POSTGRES_ENTRY, POSTGRES_INDEX, POSTGRES_REPEAT, POSTGRES_ROW, POSTGRES_TABLE,
+    POSTGRES_TEXT_ENTRY, POSTGRES_TRIGRAM_BYTES, ROW_OVERHEAD, TRIGRAM_BYTES, compressed, overflow_slack,
+    page_slack,
 };
 use super::strata::{Content, Stratum};
 use crate::engine::Sketch;
 use crate::mapping::{ColumnId, Layout, NodeKind, Part, Places, RelationId, Summary, Table};
-use crate::sql::Dialect;
 use crate::sql::ddl::{Index, Restriction};
+use crate::sql::{ColumnType, Dialect};
 
 pub struct Statistics {
     pub layout: Layout,
@@ -132,7 +133,16 @@ impl Statistics {
             (_, None) => 0.0,
         };
         let least = if self.layout.dialect == Dialect::Postgres { POSTGRES_INDEX } else { PAGE };
-        least + entries * (width * PAGE_OVERHEAD + surplus)
+        let keys = self.merged_keys(index).map_or(entries, |keys| keys.min(entries));
+        least + keys * (width * PAGE_OVERHEAD + surplus) + (entries - keys) * POSTGRES_REPEAT
+    }
+
+    /// PostgreSQL keeps the entries of one integer in a B-tree together, and the key once.
+    fn merged_keys(&self, index: &Index) -> Option<f64> {
+        let (table, [name]) = (self.table(&index.table)?, &index.columns[..]) else { return None };
+        let column = table.column(name).filter(|_| self.layout.dialect == Dialect::Postgres)?;
+        let is_integer = self.layout[table.relation].column_type(column) == ColumnType::Integer;
+        (is_integer && index.expression().is_none()).then(|| self.distinct_in(table, column, index))
     }
 
     /// The bytes in the columns of an index.

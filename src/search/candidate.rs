@@ -9,7 +9,7 @@ use crate::cost::{Alternatives, Draft, Purpose, Statistics, WriteLoad};
 use crate::mapping::{Layout, Mapping, PlaceId, abridge};
 use crate::sql::ddl::{Index, IndexKind};
 use crate::translate::{Forms, Request, translate};
-use crate::workload::{Write, WriteKind};
+use crate::workload::{Query, Write, WriteKind};
 use crate::{Error, Result};
 
 /// An exhaustive search tries at most this many translations of one query on one layout.
@@ -99,6 +99,18 @@ impl Evaluator<'_> {
         }
     }
 
+    /// The rows of each query, as estimated on the starting layout. They are the same on any other, and a search must not
+    /// gain by one on which they are merely guessed to be fewer.
+    fn answer_sizes(&self) -> Vec<Option<f64>> {
+        let statistics = &Statistics::new(self.layout(&self.study.start), &self.study.places, self.scale);
+        let size = |(request, query): (&Request, &Query)| {
+            let (parameters, purpose) = (&query.parameters, Purpose::AdHoc);
+            let alternatives = Alternatives { statistics, request, parameters, purpose, rows: None };
+            alternatives.draft(Forms::default()).ok().map(|draft| draft.statement.rows)
+        };
+        self.study.requests.iter().zip(&self.study.workload.queries).map(size).collect()
+    }
+
     fn menu(
         &self,
         statistics: &Statistics,
@@ -107,7 +119,8 @@ impl Evaluator<'_> {
         near: Option<&Menu>,
     ) -> Result<Arc<Menu>> {
         let (request, query) = (&self.study.requests[number], &self.study.workload.queries[number]);
-        let alternatives = Alternatives { statistics, request, parameters: &query.parameters, purpose };
+        let rows = self.learnt.answers.get_or_init(|| self.answer_sizes())[number];
+        let alternatives = Alternatives { statistics, request, parameters: &query.parameters, purpose, rows };
         let shortlist: Option<Vec<Forms>> = match &self.translations {
             Translations::Given(forms) => Some(vec![forms[number].clone()]),
             Translations::Greedy => {

@@ -1,9 +1,9 @@
 //! Costs mappings for every search.
 
 use std::cmp::Ordering;
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, OnceLock};
 
 pub(super) use super::candidate::Candidate;
 use super::candidate::{Served, Translations};
@@ -50,6 +50,8 @@ pub(super) struct Evaluator<'a> {
 
 pub(super) struct Learnt {
     pub menus: Memory<u64, Served>,
+    /// The estimated rows of each query.
+    pub answers: OnceLock<Vec<Option<f64>>>,
     estimates: Memory<(u64, Judge), Estimate>,
     /// What it costs to move from the deployed design, and the share of the rows that move.
     pub moves: Memory<u64, (f64, f64)>,
@@ -361,6 +363,7 @@ impl Default for Learnt {
         let (mappings_costed, has_given_up) = Default::default();
         Self {
             menus: Memory::new(MENUS_KEPT),
+            answers: OnceLock::new(),
             estimates: Memory::new(ESTIMATES_KEPT),
             moves: Memory::new(ESTIMATES_KEPT),
             mappings_costed,

@@ -106,6 +106,7 @@ impl Store {
             request,
             parameters: &parameters,
             purpose: Purpose::AdHoc,
+            rows: None,
         };
         let price =
             |statement: &Statement| Ok((Model.estimate(&statistics, indexes, statement)?.nanoseconds, ()));
