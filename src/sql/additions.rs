@@ -46,6 +46,14 @@ pub fn list(table: &Table, dialect: Dialect) -> String {
     }
 }
 
+/// A row for each of [`list`] that is no column.
+pub fn list_but_columns(table: &Table, dialect: Dialect) -> String {
+    let list = list(table, dialect);
+    format!(
+        "WITH xml_added (kind, name, away, back) AS ({list})\n  SELECT 1 FROM xml_added WHERE kind <> 'column'"
+    )
+}
+
 /// On PostgreSQL, which drops most of them with the columns and does not say so: what depends on `columns`.
 pub fn dependents(table: &str, columns: &[Arc<str>]) -> String {
     let text = |text: &str| literal(text, Dialect::Postgres);

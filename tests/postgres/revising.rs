@@ -43,3 +43,20 @@ fn a_load_that_fails_in_a_view_names_it() {
     project.write("0.xml", &parcels(10..99).replace("<kilos>", &huge));
     assert_has(&ended(project.command(LOAD, &[]).output().unwrap(), 1), &["view_all", "overflow"]);
 }
+
+#[test]
+fn the_script_drops_no_view_that_has_an_addition() {
+    let Some(project) = Project::new() else { return };
+    project.write("0.xml", &parcels(0..300));
+    project.write("w.yaml", &format!("{BY_NUMBER}  - {{name: all, xpath: sum(//kilos)}}"));
+    project.run(ADVISE, &[]);
+    project.run(LOAD, &[]);
+    project.write("w.yaml", BY_NUMBER);
+    project.run(&["--workload", "w.yaml", "--baseline", "out", "--out", "next", "--horizon", "1"], &[]);
+    let run = || project.client().batch_execute(&project.read("next/migration.sql"));
+    project.sql("CREATE INDEX mine ON view_all (sum)");
+    assert_has(&format!("{:?}", run().unwrap_err()), &["additions of yours"]);
+    project.sql("DROP INDEX mine");
+    run().unwrap();
+    assert_eq!(project.sql("SELECT count(*) FROM pg_class WHERE oid = to_regclass('view_all')"), "0");
+}

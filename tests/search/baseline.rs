@@ -168,6 +168,19 @@ fn a_view_that_cannot_be_filled_any_more_goes() {
 }
 
 #[test]
+fn the_script_drops_no_view_that_has_an_addition() {
+    let (folder, start) = herbal();
+    folder.write("w.yaml", &format!("space_limit: 230 MB\n{start}{LIKE}"));
+    folder.run(AGAIN);
+    let run = |sql: &str| rusqlite::Connection::open(folder.path("data.db")).unwrap().execute_batch(sql);
+    run("CREATE INDEX mine ON view_total (sum)").unwrap();
+    assert_has(&run(&folder.read("new/migration.sql")).unwrap_err().to_string(), &["additions of yours"]);
+    run("DROP INDEX mine").unwrap();
+    run(&folder.read("new/migration.sql")).unwrap();
+    assert!(run("SELECT * FROM view_total").is_err());
+}
+
+#[test]
 fn compressed_text_that_a_new_query_reads_is_expanded() {
     let (folder, start) = herbal();
     let lore =

@@ -82,6 +82,7 @@ pub(super) fn plan(
         planner.add(Effect::None, "Check that the new design holds the documents".into(), Work::Shred);
     }
     planner.gather();
+    planner.guard_views(&dropped_views);
     for index in &old_indexes {
         planner.sql(
             Effect::Locks,
@@ -257,6 +258,18 @@ impl Planner<'_> {
                 lists.iter().map(|list| additions::are_none(list)).collect(),
             );
             self.add(Effect::None, "Check that nothing of yours goes with a table or column".into(), none);
+        }
+    }
+
+    /// They go with the indexes, before the other tables are looked at.
+    fn guard_views(&mut self, dropped: &[Arc<str>]) {
+        let none = |name: &Arc<str>| {
+            let table = Table { name: name.clone(), ..Design::own_table() };
+            additions::are_none(&additions::list_but_columns(&table, self.dialect))
+        };
+        let checks = Work::Checks(Check::NoAdditions, dropped.iter().map(none).collect());
+        if !dropped.is_empty() {
+            self.add(Effect::None, "Check that nothing of yours goes with a view".into(), checks);
         }
     }
 
