@@ -89,7 +89,10 @@ fn a_design_of_format_2_loads_and_a_migration_records_the_format_that_suffices()
     let shelf = std::fs::read_to_string(structures::fixture("shelf.xml")).unwrap();
     let project = Project::asking(&shelf, &["//book"]);
     project.run(ADVISE, &["--strategy", "hybrid"]);
-    project.run(&["--workload", &workload, "--strategy", "hybrid"], &["--out", "copied"]);
+    // The fixture's space limit is there to force compression, which a fixed strategy does not have.
+    project.write("roomy.yaml", std::fs::read_to_string(workload).unwrap().replace("600 MB", "6 GB"));
+    project.write("shelf.xml", &shelf);
+    project.run(&["--workload", "roomy.yaml", "--strategy", "hybrid"], &["--out", "copied"]);
     project.advise(&["load", "--design", &design]);
     for (folder, format) in [(&*design, 2), ("out", 1), ("copied", 2), ("out", 1), (&design, 2)] {
         project.migrate(0, folder, &[]);
