@@ -1,6 +1,6 @@
 //! Simulated annealing. A state is a setting of the weights, and its energy is its mistakes.
 
-use super::tuning::{Problem, Setting, below, mutate};
+use super::tuning::{Problem, Setting, mutate};
 use crate::profile::Random;
 
 /// A few dozen tries for each weight.
@@ -26,7 +26,7 @@ pub fn anneal(problem: &Problem, first: Setting, random: &mut Random) -> Setting
             best = neighbour.clone();
         }
         let gain = f64::from(current.mistakes) - f64::from(neighbour.mistakes);
-        if (below(random, CHANCES) as f64) < (gain / temperature).exp() * CHANCES as f64 {
+        if (random.below(CHANCES) as f64) < (gain / temperature).exp() * CHANCES as f64 {
             current = neighbour;
         }
         temperature *= COOLING;

@@ -1,7 +1,7 @@
 //! The genetic algorithm. An individual is a setting of the weights, and the fewer its mistakes the fitter.
 
 use super::matchers::COUNT;
-use super::tuning::{Problem, Setting, below, mutate};
+use super::tuning::{Problem, Setting, mutate};
 use crate::profile::Random;
 
 /// Together they try as many settings as annealing does, so that the two can be compared.
@@ -32,14 +32,14 @@ pub fn evolve(problem: &Problem, first: Setting, random: &mut Random) -> Setting
 
 /// `population` has the fittest first.
 fn breed(problem: &Problem, population: &[Setting], random: &mut Random) -> Setting {
-    let mut tournament = || &population[below(random, population.len()).min(below(random, population.len()))];
+    let mut tournament = || &population[random.below(population.len()).min(random.below(population.len()))];
     let (parent, mate) = (tournament(), tournament());
     let mut weights = parent.weights;
-    if below(random, 100) < CROSSOVER {
-        let (a, b) = (below(random, COUNT + 1), below(random, COUNT + 1));
+    if random.below(100) < CROSSOVER {
+        let (a, b) = (random.below(COUNT + 1), random.below(COUNT + 1));
         let portion = a.min(b)..a.max(b);
         weights[portion.clone()].copy_from_slice(&mate.weights[portion]);
     }
-    (0..=below(random, MUTATIONS)).for_each(|_| mutate(&mut weights, random));
+    (0..=random.below(MUTATIONS)).for_each(|_| mutate(&mut weights, random));
     problem.setting(weights, parent)
 }

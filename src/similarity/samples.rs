@@ -5,7 +5,6 @@
 
 use std::ops::RangeInclusive;
 
-use super::tuning::below;
 use super::{Element, Examples, Node, Tree};
 use crate::profile::Random;
 use crate::schema::{Occurs, ValueType};
@@ -116,11 +115,11 @@ struct Maker {
 
 impl Maker {
     fn among(&mut self, range: RangeInclusive<u32>) -> u32 {
-        range.start() + below(&mut self.random, (range.end() - range.start() + 1) as usize) as u32
+        range.start() + self.random.below((range.end() - range.start() + 1) as usize) as u32
     }
 
     fn one_in(&mut self, count: usize) -> bool {
-        below(&mut self.random, count) == 0
+        self.random.below(count) == 0
     }
 
     fn element(&mut self, node: usize) -> &mut Element {
@@ -147,7 +146,7 @@ impl Maker {
     }
 
     fn value(&mut self, node: usize) {
-        self.element(node).text = Some(VALUES[below(&mut self.random, VALUES.len())]);
+        self.element(node).text = Some(VALUES[self.random.below(VALUES.len())]);
         self.element(node).constructs.defaults = self.one_in(12).into();
     }
 

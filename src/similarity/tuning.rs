@@ -98,13 +98,8 @@ impl Problem {
     }
 }
 
-/// A number below `bound`.
-pub(super) fn below(random: &mut Random, bound: usize) -> usize {
-    (random.draw() % bound as u64) as usize
-}
-
 /// Gives one matcher a new weight, of which a low one is likelier.
 pub(super) fn mutate(weights: &mut [u32; COUNT], random: &mut Random) {
-    let bound = 1 + below(random, HEAVIEST as usize);
-    weights[below(random, COUNT)] = 1 + below(random, bound) as u32;
+    let bound = 1 + random.below(HEAVIEST as usize);
+    weights[random.below(COUNT)] = 1 + random.below(bound) as u32;
 }

@@ -15,6 +15,7 @@ mod library;
 mod moves;
 mod oracle;
 mod queries;
+#[path = "../support/random.rs"]
 mod random;
 mod rules;
 mod sequences;

@@ -4,6 +4,8 @@ mod profile_fit;
 mod profile_infer;
 mod profile_statistics;
 mod profile_survey;
+#[path = "../support/random.rs"]
+mod random;
 mod schema_annotated;
 mod schema_load;
 mod schema_support;

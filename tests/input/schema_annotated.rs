@@ -1,6 +1,7 @@
 //! The annotated XSD: it validates the documents, and reads back as the same graph and notes.
 
-use crate::schema_support::{Folder, Random, XS, XSI, assert_valid, read, refusal, renumbered};
+use crate::random::Random;
+use crate::schema_support::{Folder, XS, XSI, assert_valid, read, refusal, renumbered};
 use shredwise::schema::{
     AttributeUse, Child, Content, ElementType, Note, Occurs, Schema, TypeId, ValueType, Wildcard, load,
 };
@@ -101,7 +102,7 @@ fn roots_that_no_hinted_schema_declares_are_written_out() {
 fn random_graphs_read_back_equal_and_their_documents_validate() {
     let inferred = load(&[], &[], &Resolver::default()).unwrap();
     for seed in 0..200 {
-        let (random, folder) = (&mut Random(seed), Folder::new());
+        let (random, folder) = (&mut Random::new(seed), Folder::new());
         let schema = graph(random);
         let annotated = folder.annotated(&inferred, &schema, &notes());
         let again = read(&[&annotated]).unwrap();

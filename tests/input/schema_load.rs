@@ -1,6 +1,7 @@
 //! Finding schemas, and refusing broken ones.
 
-use crate::schema_support::{Folder, Random, XS, XSI, checked, read, refusal, show};
+use crate::random::Random;
+use crate::schema_support::{Folder, XS, XSI, checked, read, refusal, show};
 use shredwise::error::ErrorKind;
 use shredwise::schema::{Origin, Schema, load};
 use shredwise::xml::Resolver;
@@ -221,7 +222,7 @@ fn particle(random: &mut Random, depth: usize) -> Particle {
 fn every_instance_of_random_derived_types_is_admitted() {
     let folder = Folder::new();
     for seed in 0..300 {
-        let random = &mut Random(seed);
+        let random = &mut Random::new(seed);
         let [base, left, right] = [(); 3].map(|()| particle(random, 3));
         let extension = |name: &str, particle: &str| {
             format!(
@@ -267,7 +268,7 @@ fn mutated_schemas_are_read_or_refused() {
     let pieces: Vec<_> = original.split_inclusive(['"', '>', ':', ' ']).collect();
     let mut outcomes = [0, 0];
     for seed in 0..3000 {
-        let random = &mut Random(seed);
+        let random = &mut Random::new(seed);
         let mut mutated = pieces.clone();
         for _ in 0..=random.below(2) {
             let at = random.below(pieces.len());

@@ -103,7 +103,7 @@ fn random_genome(length: usize, random: &mut Random) -> Genome {
 
 /// Uniform crossover of two parents, each the fitter of two, and on average one mutation.
 fn child(parents: &[Genome], random: &mut Random) -> Genome {
-    let mut below = |count: usize| (random.draw() % count as u64) as usize;
+    let mut below = |count: usize| random.below(count);
     let [mother, father] = [(); 2].map(|()| &parents[below(parents.len()).min(below(parents.len()))]);
     let bit =
         |(a, b): (&bool, &bool)| (if below(2) == 0 { *a } else { *b }) != (below(mother.len().max(2)) == 0);

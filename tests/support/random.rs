@@ -1,5 +1,7 @@
 //! Seeded choices that are the same on every platform.
 
+#![allow(dead_code, reason = "each test program uses a part")]
+
 pub struct Random(u64);
 
 impl Random {
@@ -17,6 +19,10 @@ impl Random {
 
     pub fn percent(&mut self, chance: usize) -> bool {
         self.below(100) < chance
+    }
+
+    pub fn one_in(&mut self, chances: usize) -> bool {
+        self.below(chances) == 0
     }
 
     pub fn pick<T: Clone>(&mut self, items: &[T]) -> T {
