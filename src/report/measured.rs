@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::figures::{change, counted, size, time};
 use super::{Grid, Report, Warning, printable, risks};
+use crate::Result;
 use crate::search::{self, Advice, Contender, Effort, Study, rank_correlation};
-use crate::{Error, Result};
 
 /// Times and sizes are for the sample as it is, whatever the workload's `scale`.
 #[derive(Debug, Clone, Serialize)]
@@ -117,9 +117,7 @@ impl Comparison {
     }
 
     pub fn to_json(&self) -> Result<String> {
-        let json = serde_json::to_string_pretty(self);
-        Ok(json.map_err(|cause| Error::bug(format!("the comparison cannot be written as JSON: {cause}")))?
-            + "\n")
+        super::to_json(self)
     }
 
     pub fn to_terminal(&self) -> String {

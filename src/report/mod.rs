@@ -11,6 +11,7 @@ mod files;
 mod folder;
 mod grid;
 mod html;
+mod json;
 mod markdown;
 mod measured;
 mod model;
@@ -30,6 +31,7 @@ pub use families::Family;
 pub use figures::counted;
 pub use files::write;
 pub use grid::{Grid, printable};
+pub use json::to_json;
 pub use measured::{Comparison, Measured, MeasuredDesign, MeasuredQuery, Measurements, Verification};
 pub use model::{
     Alternative, Choice, Column, Decision, Effect, Estimate, Index, Input, Query, Report, Search, Table,

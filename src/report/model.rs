@@ -207,9 +207,6 @@ impl Report {
     pub const FORMAT_VERSION: u32 = 1;
 
     pub fn to_json(&self) -> crate::Result<String> {
-        let json = serde_json::to_string_pretty(self);
-        Ok(json
-            .map_err(|cause| crate::Error::bug(format!("the report cannot be written as JSON: {cause}")))?
-            + "\n")
+        super::to_json(self)
     }
 }
