@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::figures::{NOTICEABLE, change, counted, growth, shortened, size, speedup, time};
+use super::figures::{NOTICEABLE, change, counted, growth, shortened, size, speedup, time, whole};
 use super::{Grid, Report, risks};
 use crate::annotate::{Objection, Speller, settings};
 use crate::error::Notice;
@@ -69,8 +69,8 @@ impl Annotations {
     pub(super) fn new(advice: &Advice) -> Option<Self> {
         advice.study.decisions.free.as_ref()?;
         let unconstrained = advice.steering.unconstrained.map(|free| Unconstrained {
-            estimated_ns: free.cost.round() as u64,
-            estimated_bytes: free.bytes.round() as u64,
+            estimated_ns: whole(free.cost),
+            estimated_bytes: whole(free.bytes),
             tables: free.tables,
         });
         let mut proposals: Vec<_> =
@@ -185,7 +185,7 @@ fn proposal(advice: &Advice, Trial { proposal, verdict, effect }: &Trial) -> Pro
         (None, Verdict::OverLimit) => ("declined", Some("it breaks the space limit")),
         (None, Verdict::Untested) => ("untested", Some("the search was cut short")),
     };
-    let cost = |cost: f64| (!workload.queries.is_empty()).then(|| cost.round() as u64);
+    let cost = |cost: f64| (!workload.queries.is_empty()).then(|| whole(cost));
     Proposal {
         path: speller.path(&proposal.places),
         settings: proposal.annotations.iter().map(settings).collect::<Vec<_>>().join("; "),
@@ -199,8 +199,8 @@ fn proposal(advice: &Advice, Trial { proposal, verdict, effect }: &Trial) -> Pro
         effect: effect.map(|[before, after]| ProposalEffect {
             before_ns: cost(before.0),
             after_ns: cost(after.0),
-            before_bytes: before.1.round() as u64,
-            after_bytes: after.1.round() as u64,
+            before_bytes: whole(before.1),
+            after_bytes: whole(after.1),
         }),
     }
 }

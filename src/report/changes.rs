@@ -6,7 +6,7 @@ use indicatif::HumanCount;
 use serde::{Deserialize, Serialize};
 
 use super::Write;
-use super::figures::size;
+use super::figures::{size, whole};
 use crate::search::{Revision, Study};
 use crate::store::NamedQuery;
 use crate::workload::{Parameter, Workload};
@@ -95,7 +95,7 @@ pub(super) fn data_changes(study: &Study, revision: &Revision) -> Vec<Change> {
     let mut changes = Vec::new();
     if let Some(report) = earlier_report(revision) {
         let limit = study.workload.space_limit.map(|limit| ("Space limit", report.space_limit_bytes, limit));
-        let sizes = [("XML in production", report.input.xml_bytes, study.xml_bytes().round() as u64)]
+        let sizes = [("XML in production", report.input.xml_bytes, whole(study.xml_bytes()))]
             .into_iter()
             .chain(limit);
         let changed = sizes.filter(|&(_, then, now)| differ(then as f64, now as f64));
@@ -104,7 +104,7 @@ pub(super) fn data_changes(study: &Study, revision: &Revision) -> Vec<Change> {
     let Some(drift) = &revision.drift else { return changes };
     if differ(drift.elements.0, drift.elements.1) {
         let [then, now] =
-            [drift.elements.0, drift.elements.1].map(|count| HumanCount(count.round() as u64).to_string());
+            [drift.elements.0, drift.elements.1].map(|count| HumanCount(whole(count)).to_string());
         changes.push(Change::new("Elements in the sample", then, now));
     }
     let spell = |frequency: f64| match frequency {

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::figures::{change, counted, size, time};
+use super::figures::{change, counted, size, time, whole};
 use super::{Grid, Report, Warning, printable, risks};
 use crate::Result;
 use crate::search::{self, Advice, Contender, Effort, Study, rank_correlation};
@@ -91,7 +91,7 @@ impl Comparison {
         for (design, &Effort { time, candidates, cut_short, cost, bytes }) in
             measurements.designs.iter_mut().zip(searches)
         {
-            let (estimated_ns, estimated_bytes) = (cost.round() as u64, bytes.round() as u64);
+            let (estimated_ns, estimated_bytes) = (whole(cost), whole(bytes));
             design.search = Some(SearchEffort {
                 time_ns: time.into(),
                 candidates,
@@ -110,7 +110,7 @@ impl Comparison {
             engine: dialect.name(),
             sample_bytes: study.profile.bytes,
             scale: study.workload.scale,
-            space_limit_bytes: study.space_limit().round() as u64,
+            space_limit_bytes: whole(study.space_limit()),
             measurements,
             refused: refused.iter().map(refusal).collect(),
         }
@@ -192,12 +192,12 @@ impl Measurements {
                 .map(|((query, estimate), &time)| MeasuredQuery {
                     name: query.name.clone(),
                     weight: query.weight,
-                    estimated_ns: estimate.round() as u64,
+                    estimated_ns: whole(*estimate),
                     measured_ns: time.into(),
                 })
                 .collect();
             let mean = |of: fn(&MeasuredQuery) -> u64| {
-                queries.iter().map(|own| of(own) as f64 * own.weight / total).sum::<f64>().round() as u64
+                whole(queries.iter().map(|own| of(own) as f64 * own.weight / total).sum())
             };
             MeasuredDesign {
                 name: name.clone(),
@@ -205,7 +205,7 @@ impl Measurements {
                 tables: *tables,
                 indexes: *indexes,
                 load_ns: measured.load.into(),
-                estimated_bytes: estimated.bytes.round() as u64,
+                estimated_bytes: whole(estimated.bytes),
                 measured_bytes: Measured(measured.bytes),
                 estimated_ns: mean(|own| own.estimated_ns),
                 measured_ns: Measured(mean(|own| own.measured_ns.0)),

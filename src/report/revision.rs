@@ -4,7 +4,7 @@ use indicatif::HumanCount;
 use serde::Serialize;
 
 use super::changes::{Change, data_changes, workload_changes};
-use super::figures::{change, counted, speedup, time};
+use super::figures::{change, counted, speedup, time, whole};
 use super::{Effect, Grid, Write};
 use crate::search::{self, Advice, Outcome, Reason};
 
@@ -70,20 +70,20 @@ impl Revision {
                 Reason::Space => "space",
                 Reason::Demand => "demand",
             }),
-            before_ns: deployed.cost.round() as u64,
-            after_ns: advice.chosen.cost.round() as u64,
+            before_ns: whole(deployed.cost),
+            after_ns: whole(advice.chosen.cost),
             workload_changes: workload_changes(&advice.study.workload, revision, writes),
             data_changes: data_changes(&advice.study, revision),
             queries: effects(advice, deployed, writes),
             design_changes: design_changes(revision, &advice.chosen),
             steps: plan.steps.iter().filter(|step| !step.is_auxiliary()).map(step).collect(),
             rows_moved: plan.rows(),
-            estimated_move_ns: moving.round() as u64,
+            estimated_move_ns: whole(*moving),
             break_even_operations: reason.and(break_even(advice.chosen.cost, *moving)),
             horizon_operations: revision.horizon as u64,
             declined: revision.declined.map(|own| Declined {
-                estimated_ns: own.cost.round() as u64,
-                estimated_move_ns: own.moving.round() as u64,
+                estimated_ns: whole(own.cost),
+                estimated_move_ns: whole(own.moving),
                 break_even_operations: break_even(own.cost, own.moving),
             }),
         })
@@ -195,7 +195,7 @@ fn effects(advice: &Advice, deployed: &Outcome, writes: &[Write]) -> Vec<Effect>
     let names = names.chain(writes.iter().map(|write| format!("{} {}", write.kind, write.path)));
     let costs = |outcome: &Outcome| -> Vec<u64> {
         let all = outcome.queries.iter().map(|query| query.cost).chain(outcome.writes.iter().copied());
-        all.map(|cost| cost.round() as u64).collect()
+        all.map(whole).collect()
     };
     let mut effects: Vec<Effect> = (names.zip(costs(deployed)).zip(costs(&advice.chosen)))
         .map(|((query, before_ns), after_ns)| Effect { query, before_ns, after_ns })
