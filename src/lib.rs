@@ -32,6 +32,7 @@
 
 mod api;
 pub mod error;
+mod wording;
 
 #[doc(hidden)]
 pub mod annotate;

@@ -7,6 +7,7 @@ use super::{
 use crate::schema::ValueType;
 use crate::sql::ColumnType;
 use crate::sql::ddl::{self, ColumnDefinition, Index, IndexKind};
+use crate::wording::some_of;
 
 /// A comment lists this many paths, and counts the rest.
 const PATHS_SHOWN: usize = 3;
@@ -200,8 +201,5 @@ fn only_table(relation: &Relation) -> Option<std::sync::Arc<str>> {
 }
 
 fn shorten(paths: &[String]) -> String {
-    match paths.len().checked_sub(PATHS_SHOWN) {
-        Some(more @ 1..) => format!("{} and {more} more", paths[..PATHS_SHOWN].join(", ")),
-        _ => paths.join(", "),
-    }
+    some_of(paths, PATHS_SHOWN)
 }

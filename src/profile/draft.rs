@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Family, PathId, Prefixes, Profile, Values};
+use crate::wording::numbered;
 
 /// What the draft starts with.
 pub const DRAFT_HEADER: &str =
@@ -196,11 +197,7 @@ impl<'a> Drafter<'a> {
         const LONGEST: usize = 60;
         let plain = |c: char| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' };
         let stem: String = wish.chars().take(LONGEST).map(plain).collect();
-        let (mut name, mut number) = (stem.clone(), 1);
-        while !self.names.insert(name.clone()) {
-            number += 1;
-            name = format!("{stem}_{number}");
-        }
+        let name = numbered(&stem, "_", |name| self.names.insert(name.to_owned()));
         self.text += &format!(
             "  # {about}\n  - name: {name}\n    xpath: {}\n{more}    weight: {weight}\n\n",
             quoted(xpath)

@@ -12,6 +12,7 @@ use super::overview::lossy_path;
 use super::tree::child_type;
 use super::{PathId, Profile, Values};
 use crate::schema::{Content, Schema, TypeId, ValueType};
+use crate::wording::some_of;
 use crate::xml::Name;
 
 /// A message names this many, and counts the rest.
@@ -187,10 +188,7 @@ impl TypeUsage<'_> {
 
     fn slack_in(&mut self, kind: &'static str, what: &str, names: Vec<String>) {
         if !names.is_empty() {
-            let shown = names[..names.len().min(NAMES_SHOWN)].join(", ");
-            let more = names.len().checked_sub(NAMES_SHOWN).filter(|&more| more > 0);
-            let more = more.map_or(String::new(), |more| format!(" and {more} more"));
-            self.slack(kind, format!("{what}: {shown}{more}"));
+            self.slack(kind, format!("{what}: {}", some_of(&names, NAMES_SHOWN)));
         }
     }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::{PathId, Profile};
+use crate::wording::numbered;
 use crate::xml::{Name, XML_NAMESPACE, XSI_NAMESPACE};
 
 /// A longer word of a namespace makes a clumsy prefix.
@@ -27,12 +28,7 @@ impl Prefixes {
         for (namespace, wish) in wishes.filter(|(namespace, _)| !namespace.is_empty()) {
             prefixes.entry(namespace.clone()).or_insert_with(|| {
                 let stem = wish.map_or_else(|| word_of(namespace), str::to_owned);
-                let (mut prefix, mut number) = (stem.clone(), 1);
-                while !taken.insert(prefix.clone()) {
-                    number += 1;
-                    prefix = format!("{stem}{number}");
-                }
-                prefix
+                numbered(&stem, "", |prefix| taken.insert(prefix.to_owned()))
             });
         }
         Self(prefixes)

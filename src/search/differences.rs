@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::mapping::moves::Move;
 use crate::mapping::{Derivation, Held, Mapping, PlaceId, Places, Spot, Storage};
+use crate::wording::some_of;
 
 /// A sentence names this many places, and counts the rest.
 const PLACES_SHOWN: usize = 5;
@@ -108,9 +109,5 @@ fn regrouped(live: &[PlaceId], from: &Mapping, to: &Mapping) -> Vec<Move> {
 }
 
 fn paths(places: &Places, group: &[PlaceId]) -> String {
-    let shown: Vec<&str> = group.iter().take(PLACES_SHOWN).map(|&place| &*places[place].path).collect();
-    match group.len() - shown.len() {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
-    }
+    some_of(&group.iter().map(|&place| &*places[place].path).collect::<Vec<_>>(), PLACES_SHOWN)
 }

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::constants::{Constant, constants, last_name, replace};
 use super::{Parameter, Query, Value};
 use crate::error::{Location, Notice};
+use crate::wording::numbered;
 use crate::xpath::{self, Expr, Kind};
 use crate::{Error, Result};
 
@@ -119,9 +120,9 @@ pub(super) fn read(
         match queries.iter_mut().find(|known| identity(known) == identity(&query)) {
             Some(known) => known.weight += query.weight,
             None => {
-                let is_taken =
-                    |name: &str| queries.iter().any(|known| known.name.to_lowercase() == name.to_lowercase());
-                queries.push(Query { name: unique(&query.name, is_taken), ..query });
+                let is_free =
+                    |name: &str| queries.iter().all(|known| known.name.to_lowercase() != name.to_lowercase());
+                queries.push(Query { name: numbered(&query.name, "_", is_free), ..query });
             }
         }
     }
@@ -214,7 +215,7 @@ impl Shape {
             } else {
                 constant.name.clone()
             };
-            let name = unique(&stem, |name| parameters.iter().any(|known| known.name == name));
+            let name = numbered(&stem, "_", |name| parameters.iter().all(|known| known.name != name));
             parameters.push(parameter((&name, counts)));
             replaced.push((constant, name));
         }
@@ -243,9 +244,4 @@ fn identity(query: &Query) -> String {
 
 fn cut(name: &str) -> String {
     name.chars().take(LONGEST_NAME).collect()
-}
-
-fn unique(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
-    let numbered = (2..).map(|number| format!("{stem}_{number}"));
-    [stem.to_owned()].into_iter().chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{compress, derive, generalise, inline, regroup, repetition, trigrams, types, union};
 use crate::mapping::{Derivation, Held, Mapping, PlaceId, Places, Spot};
+use crate::wording;
 
 /// A move applies to several places at once where they share a table or a purpose.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -200,8 +201,6 @@ fn some_of(all: Vec<String>) -> String {
         .filter(|(at, name)| !all[..*at].contains(name))
         .map(|(_, name)| &**name)
         .collect();
-    match names.len().checked_sub(SHOWN) {
-        Some(more @ 2..) => format!("{} and {more} more", names[..SHOWN].join(", ")),
-        _ => names.join(", "),
-    }
+    // One more name is as short as "and 1 more".
+    wording::some_of(&names, if names.len() == SHOWN + 1 { names.len() } else { SHOWN })
 }
