@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use indicatif::HumanCount;
 use serde::{Deserialize, Serialize};
 
-use super::Write;
 use super::figures::{size, whole};
+use super::{Report, Write};
 use crate::search::{Revision, Study};
 use crate::store::NamedQuery;
 use crate::workload::{Parameter, Workload};
@@ -128,7 +128,7 @@ impl Change {
 }
 
 fn earlier_report(revision: &Revision) -> Option<EarlierReport> {
-    serde_json::from_str(&crate::xml::read_text(&revision.folder.join("report.json")).ok()?).ok()
+    serde_json::from_str(&crate::xml::read_text(&revision.folder.join(Report::FILE_NAME)).ok()?).ok()
 }
 
 fn differ(a: f64, b: f64) -> bool {

@@ -34,7 +34,7 @@ fn files(advice: &Advice, report: &Report, folder: &Path) -> Result<Files> {
         ("indexes.sql", design.indexes_sql()),
         ("report.html", report.to_html()?),
         ("report.md", report.to_markdown()),
-        ("report.json", report.to_json()?),
+        (Report::FILE_NAME, report.to_json()?),
     ];
     let schemas = study.annotated_schema(&chosen.mapping, &chosen.layout)?;
     let queries = study.workload.queries.iter().zip(&chosen.queries).map(|(query, cost)| {

@@ -203,6 +203,8 @@ pub struct Warning {
 }
 
 impl Report {
+    pub const FILE_NAME: &str = "report.json";
+
     /// It rises when a member goes or changes its meaning, not when one is added.
     pub const FORMAT_VERSION: u32 = 1;
 

@@ -11,7 +11,7 @@ mod value_type;
 mod xsd;
 
 pub use annotated::Note;
-pub(crate) use annotated::{Namer, attribute, is_portable};
+pub(crate) use annotated::{MAIN_FILE as ANNOTATED_FILE, Namer, attribute, is_portable};
 pub use declared::{Constructs, Declaration, Declared, Target};
 pub use dtd::from_dtd;
 pub use load::{Loaded, Origin, load};

@@ -11,7 +11,7 @@ pub(crate) use names::{Namer, attribute, is_portable};
 pub use notes::Note;
 pub(super) use notes::{NoteFile, read_notes};
 
-const MAIN_FILE: &str = "schema.annotated.xsd";
+pub(crate) const MAIN_FILE: &str = "schema.annotated.xsd";
 /// The folder of every other file, beside the main one.
 const FOLDER: &str = "schema";
 const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;

@@ -53,7 +53,7 @@ pub(super) fn recover(design: &Design, places: &Places, workload: &Workload) -> 
 
 /// `mapping` with the decisions of the folder's annotated schema, which also tells of fixed strategies and copies.
 pub(super) fn with_notes(earlier: &Earlier, free: &Places, mapping: &Mapping) -> Option<Mapping> {
-    let file = earlier.folder.join("schema.annotated.xsd");
+    let file = earlier.folder.join(schema::ANNOTATED_FILE);
     let loaded = schema::load(&[file], &[], &Resolver::new(vec![earlier.folder.clone()])).ok()?;
     let mut noted = mapping.clone();
     annotate::read_notes(&loaded.notes, &|_| None, &mut free.clone(), &mut noted).ok()?;
