@@ -12,12 +12,11 @@ import argparse
 import os
 import re
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import NamedTuple
+
+from timing import Cost, least, run
 
 FACTOR = 10
 DTD = "softwarelist.dtd"
@@ -26,22 +25,6 @@ MOST_TIMES_XMLLINT = 6
 MOST_MEGABYTES = 300
 MOST_TIME_GROWTH = 12
 MOST_MEMORY_GROWTH = 1.5
-
-
-class Run(NamedTuple):
-    wall: float
-    cpu: float
-    megabytes: float
-
-
-def measure(command: list[str], folder: Path) -> Run:
-    """A child's peak memory would start from this script's own, so GNU time stands between."""
-    record, started = folder / "time.txt", time.perf_counter()
-    timed = ["/usr/bin/time", "-f", "%U %S %M", "-o", str(record), *command]
-    subprocess.run(timed, check=True, stdout=subprocess.DEVNULL)
-    wall = time.perf_counter() - started
-    user, system, kibibytes = map(float, record.read_text().split())
-    return Run(wall, user + system, kibibytes * 1024 / 1e6)
 
 
 def prepare(corpus: Path, folder: Path) -> Path:
@@ -81,13 +64,13 @@ def commands(binary: str, workload: Path, larger: Path, out: Path) -> dict[str, 
     }
 
 
-def report(shape: str, best: dict[str, Run]) -> bool:
+def report(shape: str, best: dict[str, Cost]) -> bool:
     """Prints the figures, and tells whether all targets are met."""
     xmllint, advice, larger = best["xmllint"], best["advice"], best["larger"]
     print(f"{shape:32}{'wall s':>8}{'CPU s':>8}{'MB':>8}")
     labels = {"larger": f"advice on {FACTOR} times the input"}
-    for name, run in best.items():
-        print(f"  {labels.get(name, name):30}{run.wall:8.2f}{run.cpu:8.2f}{run.megabytes:8.1f}")
+    for name, cost in best.items():
+        print(f"  {labels.get(name, name):30}{cost.wall:8.2f}{cost.cpu:8.2f}{cost.megabytes:8.1f}")
     targets = [
         ("wall time against xmllint", advice.wall / xmllint.wall, MOST_TIMES_XMLLINT),
         ("CPU time against xmllint", advice.cpu / xmllint.cpu, MOST_TIMES_XMLLINT),
@@ -114,8 +97,8 @@ def main() -> int:
             folder = Path(name)
             workload, larger = (lay_out(options.corpus, folder / str(copies), copies) for copies in (1, FACTOR))
             each = commands(options.bin, workload, larger, folder / "out")
-            rounds = [{label: measure(own, folder) for label, own in each.items()} for _ in range(options.rounds)]
-        is_met &= report(shape, {label: Run(*map(min, zip(*(own[label] for own in rounds)))) for label in each})
+            rounds = [{label: run(*own) for label, own in each.items()} for _ in range(options.rounds)]
+        is_met &= report(shape, {label: least(own[label] for own in rounds) for label in each})
     return 0 if is_met else 1
 
 

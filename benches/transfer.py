@@ -3,55 +3,31 @@
 
     cargo build --release && benches/transfer.py target/release/advise WORKLOAD
 
-It needs xmllint and PyYAML, and room in TMPDIR for about 45 times the workload's documents. Each figure is the
-best of its rounds. The wall ratio is the one to read on an idle machine. The CPU ratio adds up all threads, and
-changes less on a busy one.
+It needs xmllint, GNU time and PyYAML, and room in TMPDIR for about 45 times the workload's documents. Each figure
+is the best of its rounds. The wall ratio is the one to read on an idle machine. The CPU ratio adds up all threads,
+and changes less on a busy one.
 """
 
 import argparse
 import gzip
 import json
-import multiprocessing
-import os
 import re
 import shutil
-import subprocess
-import sys
 import tempfile
-import time
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from xml.parsers import expat
 
 import yaml
+from timing import Cost, least, run
 
 GROWTH = 10
 STEPS = ("advise", "load", "export")
 
 
-@dataclass(frozen=True)
-class Cost:
-    wall: float
-    cpu: float
-    megabytes: float
-
-
-def run(*words: object) -> Cost:
-    start = time.perf_counter()
-    child = subprocess.Popen([str(word) for word in words], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode != 0:
-        sys.exit(f"{words[0]} {words[1]} ended with status {child.returncode}")
-    unit = 1 if sys.platform == "darwin" else 1024
-    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6)
-
-
 def best(rounds: int, measure: Callable[[], Cost]) -> Cost:
-    costs = [measure() for _ in range(rounds)]
-    return Cost(min(c.wall for c in costs), min(c.cpu for c in costs), min(c.megabytes for c in costs))
+    return least(measure() for _ in range(rounds))
 
 
 def show(what: str, cost: Cost, base: Cost, target: str) -> None:
@@ -163,10 +139,7 @@ class Bench:
 
         sizes = []
         for times in (1, GROWTH):
-            # A child's peak memory starts from that of its parent, so this process must stay small.
-            writer = multiprocessing.Process(target=unite, args=(documents, times, self.scratch / "one.xml"))
-            writer.start()
-            writer.join()
+            unite(documents, times, self.scratch / "one.xml")
             sizes.append(self.measure(steps, self.scratch / "one.xml"))
         for step, cost in sizes[1].items():
             show(f"{step} of one file {GROWTH} times as large", cost, sizes[0][step], "12x, 1.5x memory")
