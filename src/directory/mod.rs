@@ -18,4 +18,4 @@ pub use matcher::may_answer;
 pub use reading::Reading;
 pub use shelf::{Document, EntryId, Shelf};
 pub use structure::{Label, Structure};
-pub use tree::{Directory, MAX_ENTRIES, MIN_ENTRIES, Matches};
+pub use tree::{Directory, MIN_ENTRIES, Matches};

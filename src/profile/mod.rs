@@ -45,5 +45,5 @@ pub use schema_statistics::SchemaStatistics;
 pub use shapes::{Shape, Shapes};
 pub use spread::{Distribution, Spread};
 pub use survey::{Level, MAX_DISTINCT, Survey};
-pub use tree::{MAX_ATTRIBUTES, MAX_PATHS};
+pub use tree::MAX_PATHS;
 pub use values::Values;

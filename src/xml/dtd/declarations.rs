@@ -219,8 +219,7 @@ impl DtdParser<'_> {
     }
 
     fn notation(&mut self) -> Result<()> {
-        let name = self.scanner.name("the name of a notation")?;
-        self.scanner.dtd.notations.push(name);
+        self.scanner.name("the name of a notation")?;
         self.scanner.require_space()?;
         let is_public = self.public_id()?.is_some();
         self.scanner.skip_space()?;

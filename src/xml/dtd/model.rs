@@ -12,7 +12,6 @@ pub struct Dtd {
     pub(super) elements: Vec<ElementDeclaration>,
     pub(super) attributes: FxHashMap<String, Vec<AttributeDeclaration>>,
     pub(super) entities: FxHashMap<Arc<str>, Entity>,
-    pub(super) notations: Vec<String>,
     pub(super) files: Vec<PathBuf>,
     pub(super) catalog_folders: Vec<PathBuf>,
 }
@@ -94,10 +93,6 @@ impl Dtd {
 
     pub fn attributes(&self, element: &str) -> &[AttributeDeclaration] {
         self.attributes.get(element).map_or(&[], Vec::as_slice)
-    }
-
-    pub fn notations(&self) -> &[String] {
-        &self.notations
     }
 
     /// The files that it was read from, in order. The document that holds an internal subset is not one.
