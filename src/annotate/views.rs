@@ -68,8 +68,6 @@ pub fn drop_impossible_views(
 }
 
 fn can_be_kept(query: &Query, layout: &Layout) -> bool {
-    let columns = query.columns.iter().map(|(heading, _, expr)| (heading.clone(), expr.clone())).collect();
-    let request =
-        Request { expr: query.expr.clone(), columns, numeric: Default::default(), ordered: query.ordered };
-    translate(layout, &request, &Forms::default()).is_ok_and(|translation| translation.can_be_kept())
+    translate(layout, &Request::from(query), &Forms::default())
+        .is_ok_and(|translation| translation.can_be_kept())
 }

@@ -60,7 +60,7 @@ impl Study {
         let loaded = schema::load(&workload.schemas, &workload.documents, &resolver)?;
         let mut warnings: Vec<Notice> = workload.warnings.iter().chain(&loaded.warnings).cloned().collect();
 
-        let requests: Vec<Request> = workload.queries.iter().map(request).collect();
+        let requests: Vec<Request> = workload.queries.iter().map(Request::from).collect();
         let mentions = mentions(&workload, &requests, &loaded.notes);
         let (any_root, notes): (Vec<Note>, Vec<Note>) =
             loaded.notes.iter().cloned().partition(|note| *note == dtd_roots());
@@ -174,19 +174,6 @@ impl Study {
         self.workload
             .space_limit
             .map_or((self.xml_bytes() * SPACE_PER_BYTE).max(LEAST_SPACE), |bytes| bytes as f64)
-    }
-}
-
-fn request(query: &Query) -> Request {
-    Request {
-        expr: query.expr.clone(),
-        columns: query.columns.iter().map(|(heading, _, expr)| (heading.clone(), expr.clone())).collect(),
-        numeric: query
-            .parameters
-            .iter()
-            .map(|parameter| (parameter.name.clone(), parameter.is_numeric()))
-            .collect(),
-        ordered: query.ordered,
     }
 }
 

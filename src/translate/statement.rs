@@ -11,7 +11,7 @@ use crate::error::ErrorKind;
 use crate::mapping::{ColumnId, Layout, NodeKind};
 use crate::sql::{Expr, Function, Query, Select};
 use crate::xpath::{self, Kind};
-use crate::{Error, Result};
+use crate::{Error, Result, workload};
 
 /// A query, apart from any design.
 #[derive(Debug, Clone)]
@@ -22,6 +22,21 @@ pub struct Request {
     pub numeric: BTreeMap<String, bool>,
     /// Whether results must come in document order.
     pub ordered: bool,
+}
+
+impl From<&workload::Query> for Request {
+    fn from(query: &workload::Query) -> Self {
+        Self {
+            expr: query.expr.clone(),
+            columns: query.columns.iter().map(|(heading, _, expr)| (heading.clone(), expr.clone())).collect(),
+            numeric: query
+                .parameters
+                .iter()
+                .map(|parameter| (parameter.name.clone(), parameter.is_numeric()))
+                .collect(),
+            ordered: query.ordered,
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
