@@ -9,14 +9,14 @@ use rayon::prelude::*;
 use shredwise::directory::{Contents, Directory, Document, Locator, Reading, Shelf, real_path};
 use shredwise::engine::{Access, DirectoryFile};
 use shredwise::error::Notice;
-use shredwise::report::{Grid, counted};
+use shredwise::report::{Grid, counted, to_json};
 use shredwise::xml::Resolver;
 use shredwise::xpath::{self, Expr};
 use shredwise::{Error, Result};
 
 use super::arguments::pair;
 use super::console::Console;
-use super::profile::{Format, resolver_for, to_json};
+use super::profile::{Format, resolver_for};
 use super::progress::Bar;
 use super::transfer::expand;
 

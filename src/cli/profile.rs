@@ -6,9 +6,9 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use serde::Serialize;
 use shredwise::directory::real_path;
 use shredwise::profile::{DRAFT_HEADER, InferredSchema, Overview, Profile, draft_workload};
+use shredwise::report::to_json;
 use shredwise::workload::{Workload, expand_documents};
 use shredwise::xml::Resolver;
 use shredwise::{Error, Result, schema};
@@ -109,11 +109,6 @@ pub fn profile(arguments: Arguments, console: &mut Console) -> Result<()> {
         Format::Table => profile_view::to_terminal(&overview),
         Format::Json => to_json(&overview)?,
     })
-}
-
-pub fn to_json(value: &impl Serialize) -> Result<String> {
-    let json = serde_json::to_string_pretty(value);
-    Ok(json.map_err(|cause| Error::bug(format!("the result cannot be written as JSON: {cause}")))? + "\n")
 }
 
 /// It lets documents use the files in the folders of `schemas`.
