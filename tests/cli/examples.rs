@@ -28,10 +28,13 @@ fn checkout() -> Project {
     project
 }
 
-/// Runs a line of the docs, if it is a command of ours.
+/// Runs a line of the docs, if it is a command of ours that needs only the repository.
 fn run_line(project: &Project, line: &str) -> bool {
     let starts = ["advise ", "cargo run -- ", "cargo run --release -- "];
     let Some(rest) = starts.iter().find_map(|start| line.strip_prefix(start)) else { return false };
+    if line.contains("../shared") {
+        return false;
+    }
     let (words, status) = (shlex::split(rest).unwrap(), if line.ends_with("# exits with 3") { 3 } else { 0 });
     let words: Vec<&str> = words.iter().map(String::as_str).take_while(|word| *word != ">").collect();
     let printed = project.exits(status, &words, &[]);
