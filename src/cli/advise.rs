@@ -22,7 +22,7 @@ pub struct Advise {
     /// The YAML file that names the XML and its queries
     #[arg(long, value_name = "FILE", required = true)]
     pub workload: Option<PathBuf>,
-    /// The folder to write [default: reports/<workload name>]
+    /// The folder to write [default: reports/shop for shop.yaml]
     ///
     /// An earlier advice in it is replaced. Other files in it are kept.
     #[arg(long, value_name = "DIR")]
@@ -42,7 +42,7 @@ pub struct Advise {
     /// `hybrid+indexes` is the baseline of every report.
     #[arg(long, value_name = "NAME")]
     pub strategy: Option<String>,
-    /// Build the finalists and the baseline on the sample, time them, and recommend the fastest
+    /// Build the finalists and hybrid+indexes on the sample, time them, and recommend the fastest
     ///
     /// Answers that differ between them are an error. The database is left as it is.
     #[arg(long)]
@@ -52,12 +52,12 @@ pub struct Advise {
     /// Names stay as they are. The report tells what has changed, and migration.sql leads to the new design.
     #[arg(long, value_name = "DIR")]
     pub baseline: Option<PathBuf>,
-    /// Exit with status 3 if a change to the baseline is worth making
+    /// Exit with status 3 if a change to the deployed design is worth making
     ///
-    /// Nothing is written, unless --out names a folder other than the baseline.
+    /// Nothing is written, unless --out names a folder other than that of --baseline.
     #[arg(long, requires = "baseline")]
     pub check: bool,
-    /// A change to the baseline must pay for itself within this many queries and writes [default: 10000000]
+    /// A change to the deployed design must pay for itself within this many queries and writes [default: 10000000]
     #[arg(long, value_name = "OPERATIONS", requires = "baseline", value_parser = clap::value_parser!(u64).range(1..))]
     pub horizon: Option<u64>,
     /// End the search after this long, with the best design so far

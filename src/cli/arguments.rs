@@ -20,17 +20,27 @@ use shredwise::engine::Target;
     after_help = "Example:\n  advise --workload shop.yaml",
     after_long_help = "\
 Examples:
-  advise --workload shop.yaml                        Write reports/shop/
-  advise load --design reports/shop --db shop.db     Load the workload's documents
-  advise query --db shop.db 'count(//order)'         Ask a query
-  advise export --db shop.db --out copies            Write the documents back
-  advise profile orders/ --draft-workload shop.yaml  Start a workload from documents
-  advise --workload shop.yaml --baseline reports/shop --out reports/next
-                                                     Advise again, from the deployed design
-  advise migrate --design reports/next --db shop.db  Move the data there
+  Start a workload from documents, and write its advice into reports/shop/
+    advise profile orders/ --draft-workload shop.yaml
+    advise --workload shop.yaml
+  Load the documents, ask a query, and write them back
+    advise load --design reports/shop --db shop.db
+    advise query --db shop.db 'count(//order)'
+    advise export --db shop.db --out copies
+  Advise again from the deployed design, and move the data there
+    advise --workload shop.yaml --baseline reports/shop --out next
+    advise migrate --design next --db shop.db
 
-Exit status: 0 done; 1 a failure of the database or the system; 2 bad usage or input; 3 --check recommends a change.
-Set NO_COLOR for messages without colour."
+Exit status:
+  0  Done
+  1  The database or the system failed
+  2  Bad usage, bad input, or something unsupported
+  3  --check recommends a change
+
+Environment:
+  NO_COLOR           Turns colour off
+  XML_CATALOG_FILES  Catalogs in which to look for DTDs and schemas
+  PGHOST, PGUSER...  Give what a postgres:// URL leaves out"
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -96,6 +106,7 @@ pub struct Load {
 ///
 /// The query runs on each document in load order. A top-level count() or sum() covers all documents.
 #[derive(Args)]
+#[command(override_usage = "advise query [OPTIONS] --db <TARGET> (<XPATH> | --name <NAME>)")]
 #[command(after_long_help = "\
 Examples:
   advise query --db shop.db --name find_order --param number=X-104

@@ -1,9 +1,11 @@
 //! `completions`, `manual` and `workload-schema`: what shells, `man` and editors need to know of the program.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Command, CommandFactory};
 use clap_complete::Shell;
+use clap_mangen::Man;
 use shredwise::{Error, Result};
 
 use super::arguments::Arguments;
@@ -42,13 +44,35 @@ pub fn completions(arguments: Completions, console: &mut Console) -> Result<()> 
 }
 
 pub fn manual(arguments: Manual, console: &mut Console) -> Result<()> {
-    let command = Arguments::command().disable_help_subcommand(true);
+    let mut command = Arguments::command().disable_help_subcommand(true);
+    command.build();
     let Some(folder) = arguments.out else {
-        return clap_mangen::Man::new(command).render(console).map_err(unprintable);
+        return console.print(&page(&command).map_err(unprintable)?);
     };
-    std::fs::create_dir_all(&folder)
-        .and_then(|()| clap_mangen::generate_to(command, &folder))
+    fs::create_dir_all(&folder)
+        .and_then(|()| write_pages(&command, &folder))
         .map_err(|cause| Error::unwritable(&folder, &cause))?;
     console.status(&format!("The manual pages are in {}.", folder.display()));
     Ok(())
+}
+
+fn write_pages(command: &Command, folder: &Path) -> io::Result<()> {
+    fs::write(folder.join(Man::new(command.clone()).get_filename()), page(command)?)?;
+    command.get_subcommands().try_for_each(|command| write_pages(command, folder))
+}
+
+/// Left to itself, the generator omits the options' values from the synopsis, and fills the examples like prose.
+fn page(command: &Command) -> io::Result<String> {
+    let usage = command.clone().render_usage().to_string();
+    let command = command.clone().override_usage(usage.trim_start_matches("Usage: ").to_owned());
+    let mut roff = Vec::new();
+    Man::new(command).source(concat!("advise ", env!("CARGO_PKG_VERSION"))).render(&mut roff)?;
+    let roff = String::from_utf8_lossy(&roff);
+    let Some((start, closing_help)) = roff.split_once(".SH EXTRA\n") else { return Ok(roff.into_owned()) };
+    let line = |line: &str| match (line.strip_prefix("  "), line.strip_suffix(':')) {
+        (Some(indented), _) => format!("\\&{indented}\n"),
+        (None, Some(heading)) => format!(".SH {}\n.nf\n", heading.to_uppercase()),
+        (None, None) => format!("{line}\n"),
+    };
+    Ok(start.to_owned() + &closing_help.lines().filter(|line| !line.is_empty()).map(line).collect::<String>())
 }

@@ -46,6 +46,9 @@ pub struct Arguments {
 #[derive(Subcommand)]
 enum Action {
     /// Add documents, or read them again after they have changed
+    #[command(
+        after_long_help = "Example:\n  advise directory add inbox/ 'archive/*.xml.gz' --index inbox.index"
+    )]
     Add {
         /// Files, folders and globs
         #[arg(value_name = "FILE", required = true)]
@@ -58,19 +61,25 @@ enum Action {
         skip_invalid: bool,
     },
     /// Take documents out of the directory; their files are not touched, and need not exist
+    #[command(after_long_help = "Example:\n  advise directory remove inbox/old.xml --index inbox.index")]
     Remove {
         /// Files, folders and globs
         #[arg(value_name = "FILE", required = true)]
         files: Vec<PathBuf>,
     },
     /// Print the documents whose structure allows an answer to a query, one a line
+    #[command(
+        after_long_help = "Example:\n  advise directory match '//order[gift]/address' --index inbox.index"
+    )]
     Match {
+        /// The query; the values in it are not compared
         xpath: String,
         /// A namespace prefix for XPATH, beside those that the documents agree on
         #[arg(long, value_name = "PREFIX=URI", value_parser = pair)]
         ns: Vec<(String, String)>,
     },
     /// Print the families of documents
+    #[command(after_long_help = "Example:\n  advise directory show --format json --index inbox.index")]
     Show {
         /// How to print them; JSON lists every document
         #[arg(long, value_enum, default_value_t)]

@@ -22,6 +22,7 @@ use super::transfer::expand;
 ///
 /// It reads each document once, as advising does.
 #[derive(Args)]
+#[command(override_usage = "advise profile [OPTIONS] (<FILE>... | --workload <FILE>)")]
 #[command(after_long_help = "\
 Examples:
   advise profile inbox/

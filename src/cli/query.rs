@@ -16,8 +16,12 @@ use super::formats::printer;
 pub fn query(arguments: Query, console: &mut Console) -> Result<()> {
     let mut store = Store::open(&arguments.database.target()?)?;
     let query = prepare(&mut store, &arguments)?;
+    let namesake = store.design().queries.iter().find(|named| Some(&named.name) == arguments.xpath.as_ref());
     for warning in diagnose(&store.design().layout, &query.request, query.translation.is_empty) {
-        console.warn(&warning);
+        console.warn(&match namesake {
+            Some(named) => warning.remedy(format!("for the workload's query, write --name {}", named.name)),
+            None => warning,
+        });
     }
     if arguments.sql && query.translation.unpacks {
         let message =

@@ -1,5 +1,6 @@
 //! From the arguments to the exit status.
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -12,12 +13,9 @@ use super::console::Console;
 use super::{advise, describe, migrate, query, transfer};
 
 pub fn run() -> ExitCode {
-    // A URL that is not the value of --db would come back in a complaint about it, password and all.
     let words: Vec<String> = std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
-    let is_url = |word: &str| ["postgres://", "postgresql://"].iter().any(|scheme| word.starts_with(scheme));
-    if words.windows(2).any(|pair| pair[0] != "--db" && is_url(&pair[1])) {
-        Console::new(false)
-            .error(&Error::input("a postgres:// URL stands by itself").remedy("put --db before it"));
+    if let Some(error) = missing_option(&words) {
+        Console::new(false).error(&error);
         return ExitCode::from(2);
     }
     let arguments = Arguments::parse();
@@ -38,6 +36,22 @@ pub fn run() -> ExitCode {
             })
         }
     }
+}
+
+/// A value without its option, where the parser's own complaint would do harm or mislead.
+fn missing_option(words: &[String]) -> Option<Error> {
+    // A URL that is not the value of --db would come back in a complaint about it, password and all.
+    let is_url = |word: &str| ["postgres://", "postgresql://"].iter().any(|scheme| word.starts_with(scheme));
+    if words.windows(2).any(|pair| pair[0] != "--db" && is_url(&pair[1])) {
+        return Some(Error::input("a postgres:// URL stands by itself").remedy("put --db before it"));
+    }
+    let first = words.get(1).filter(|word| !word.starts_with('-'))?;
+    let remedy = match Path::new(first).extension()?.to_str()? {
+        "yaml" | "yml" => "put --workload before it",
+        "xml" | "gz" => "`advise profile FILE --draft-workload NAME.yaml` starts a workload from documents",
+        _ => return None,
+    };
+    Some(Error::input(format!("{first} is not a command")).remedy(remedy))
 }
 
 /// `status` is for a run that does not fail.

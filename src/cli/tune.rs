@@ -23,7 +23,8 @@ Examples:
   advise tune --method annealing --seed 7
   advise tune --labels ours.yaml --test others.yaml
 
-A labels file lists workloads, each with paths by kind. Fragments of one kind are similar:
+Labels file:
+  # Workloads, each with paths by kind. Fragments of one kind are similar.
   - workload: shop.yaml
     kinds: {address: [//shipTo, //billTo], prose: [//note, //review]}")]
 pub struct Tune {

@@ -37,11 +37,12 @@ impl Report {
     pub(super) fn footprint(&self) -> String {
         let Self { design, baseline, .. } = self;
         format!(
-            "{} and {} take about {} of the {} allowed; the baseline takes {}.",
+            "{} and {} take about {} of the {} allowed; {} takes {}.",
             counted(design.tables as u64, "table"),
             counted(design.indexes as u64, "index"),
             size(design.estimated_bytes),
             size(self.space_limit_bytes),
+            baseline.strategy,
             size(baseline.estimated_bytes),
         )
     }

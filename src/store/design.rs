@@ -83,8 +83,14 @@ impl Design {
     pub fn read(folder: &Path) -> Result<Self> {
         let file = if folder.is_file() { folder.to_owned() } else { folder.join(Self::FILE_NAME) };
         let remedy = "name the folder that `advise --workload` wrote";
-        let text = crate::xml::read_text(&file).map_err(|error| error.remedy(remedy))?;
-        let mut design = Self::from_json(&text).map_err(|error| error.at(Location::file(&file)))?;
+        let text = crate::xml::read_text(&file).map_err(|error| error.remedy(remedy));
+        let mut design = text
+            .and_then(|text| Self::from_json(&text).map_err(|error| error.at(Location::file(&file))))
+            .map_err(|error| match file.extension() {
+                Some(extension) if extension == "json" => error,
+                // Such as the workload or the database, whose faults as JSON would tell nothing.
+                _ => Error::input(format!("{} is not a design", file.display())).remedy(remedy),
+            })?;
         let base = file.parent().unwrap_or(folder);
         design
             .documents

@@ -179,7 +179,9 @@ fn arguments(request: &Request, given: &BTreeMap<String, String>, known: &[&Para
         .flat_map(xpath::Expr::variables)
         .collect();
     if let Some(unknown) = given.keys().find(|name| !wanted.contains(&name.as_str())) {
+        let lacking = wanted.iter().copied().find(|name| !given.contains_key(*name));
         let remedy = nearest(unknown, wanted.iter().copied())
+            .or(lacking)
             .map_or("leave it out".into(), |near| format!("did you mean {near}?"));
         return Err(Error::input(format!("the query has no parameter ${unknown}")).remedy(remedy));
     }

@@ -17,12 +17,36 @@ fn every_command_has_examples_a_manual_page_and_completions() {
     assert!(commands.len() >= 12, "{help}");
 
     project.run(&["manual", "--out", "man"], &[]);
-    assert_has(&project.run(&["manual"], &[]).out, &[".TH advise 1", "baseline"]);
+    assert_has(&project.run(&["manual"], &[]).out, &[".TH advise 1", "baseline", ".SH EXIT STATUS\n.nf"]);
     let scripts = ["bash", "zsh", "fish"].map(|shell| project.run(&["completions", shell], &[]).out);
     for command in commands {
         assert_has(&project.run(&[command, "--help"], &[]).out, &["Example", &format!("advise {command}")]);
-        assert_has(&project.read(&format!("man/advise-{command}.1")), &[".SH SYNOPSIS"]);
+        assert_has(&project.read(&format!("man/advise-{command}.1")), &[".SH SYNOPSIS", ".SH EXAMPLE"]);
         scripts.iter().for_each(|script| assert_has(script, &[command, "time-limit"]));
+    }
+}
+
+#[test]
+fn a_word_in_the_wrong_place_gets_its_remedy() {
+    let project = Project::with(&[
+        ("doc.xml", "<birds><bird id='1'/></birds>"),
+        (
+            "w.yaml",
+            "{documents: doc.xml, queries: {name: find, xpath: '//bird[@id = $id]', params: {id: 1}}}",
+        ),
+    ]);
+    project.run(&["--workload", "w.yaml", "--strategy", "hybrid", "--out", "out"], &[]);
+    project.run(&["load", "--design", "out", "--db", "data.db"], &[]);
+    for (status, line, remedy) in [
+        (2, "w.yaml", "put --workload before it"),
+        (2, "doc.xml", "advise profile"),
+        (2, "load --design w.yaml --db data.db", "name the folder"),
+        (2, "--workload w.yaml --baseline data.db", "data.db is not a design"),
+        (2, "query --db data.db", "--name <NAME>"),
+        (0, "query --db data.db find", "--name find"),
+        (2, "query --db data.db --name find --param number=1", "did you mean id?"),
+    ] {
+        assert_has(&project.exits(status, &line.split(' ').collect::<Vec<_>>(), &[]).err, &[remedy]);
     }
 }
 
