@@ -194,6 +194,9 @@ pub fn begin(dialect: Dialect) -> &'static str {
 
 pub const COMMIT: &str = "COMMIT;\n";
 
+/// Fails on either engine, with its remedy in the message.
+pub const NEEDS_TOOL: &str = "SELECT * FROM \"this migration needs the tool: run advise migrate\";\n";
+
 impl Conversion {
     fn of(&self, value: &str, dialect: Dialect) -> String {
         match self {

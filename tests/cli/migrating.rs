@@ -139,7 +139,13 @@ fn a_script_with_a_step_for_the_tool_does_nothing_in_a_stock_client() {
     project.design("new", OUTLINED);
     let script = project.script("out", "new");
     assert_has(&script, &["needs advise migrate", "CREATE TABLE name"]);
-    assert!(script.lines().all(|line| line.is_empty() || line.starts_with("--")), "{script}");
+    assert_eq!(
+        script.lines().filter(|line| !line.is_empty() && !line.starts_with("--")).count(),
+        1,
+        "{script}"
+    );
+    let refusal = rusqlite::Connection::open_in_memory().unwrap().execute_batch(&script).unwrap_err();
+    assert_has(&refusal.to_string(), &["run advise migrate"]);
 }
 
 #[test]

@@ -6,8 +6,8 @@ use crate::sql::alter::{self, Check};
 use crate::sql::{Dialect, additions, comment, ddl};
 
 impl Migration {
-    /// The text of `migration.sql`. If a step needs the tool, all of it is a comment, so that no client
-    /// runs the rest without that step.
+    /// The text of `migration.sql`. If a step needs the tool, all the steps are comments, so that no client
+    /// runs the rest without that one; and the file fails, so that none takes it for done.
     pub fn sql(&self) -> String {
         let title = format!("From the design {} to {}, in one transaction.", self.from, self.to);
         let tool = "  advise migrate --design DIR --db TARGET";
@@ -19,6 +19,7 @@ impl Migration {
             }
         };
         let mut text: String = [&*title].into_iter().chain(usage).map(comment).collect();
+        text += if self.is_plain() { "" } else { alter::NEEDS_TOOL };
         text += "\n";
         text += &self.guarded(alter::begin(self.dialect));
         text += &self.statements([Check::create_table()]);
