@@ -10,6 +10,7 @@ The exit status is 1 if a target is missed.
 """
 
 import argparse
+import bisect
 import json
 import random
 import statistics
@@ -28,6 +29,7 @@ LEAST_CORRELATION = 0.9
 MOST_SIZE_ERROR = 0.25
 DESIGNS = "it-gp,hybrid+indexes,hybrid,shared"
 RECORDS = 3000
+ALL = Path("all")
 
 # A figure, and whether it meets its target.
 Cell = tuple[str, bool]
@@ -175,6 +177,30 @@ def table(headings: list[str], workloads: list[Path], row: Callable[[Path], list
     return are_met
 
 
+def judge_estimates(engine: str, workloads: list[Path], measure: Callable[[Path], dict[str, Any]]) -> bool:
+    """A row for each workload, and one for all their pairs together."""
+    designs: list[dict[str, Any]] = []
+
+    def row(workload: Path) -> list[Cell]:
+        if workload == ALL:
+            return estimates({"designs": designs, "rank_correlation": rank_correlation(designs)})
+        comparison = measure(workload)
+        designs.extend(comparison["designs"])
+        return estimates(comparison)
+
+    headings = [f"Estimates on {engine}", "Pairs", "Rank correlation", "Median error", "Worst error in size"]
+    return table(headings, [*workloads, ALL], row)
+
+
+def rank_correlation(designs: list[dict[str, Any]]) -> float:
+    def ranks(member: str) -> list[float]:
+        figures = [query[member] for design in designs for query in design["queries"]]
+        ordered = sorted(figures)
+        return [bisect.bisect_left(ordered, figure) + bisect.bisect_right(ordered, figure) for figure in figures]
+
+    return statistics.correlation(ranks("estimated_ns"), ranks("measured_ns"))
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("workloads", nargs="*", type=Path)
@@ -198,10 +224,8 @@ def main() -> int:
             )
         engines = {"SQLite": [], **({"PostgreSQL": ["--db", arguments.postgres]} if arguments.postgres else {})}
         for engine, options in engines.items() if arguments.only != "pruning" else []:
-            are_met &= table(
-                [f"Estimates on {engine}", "Pairs", "Rank correlation", "Median error", "Worst error in size"],
-                arguments.workloads or small,
-                lambda workload: estimates(compare(binary, workload, arguments.designs, *options)),
+            are_met &= judge_estimates(
+                engine, arguments.workloads or small, lambda workload: compare(binary, workload, arguments.designs, *options)
             )
     return 0 if are_met else 1
 

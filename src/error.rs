@@ -29,8 +29,11 @@ pub enum ErrorKind {
 /// A message for the user: the body of an error, or a warning by itself.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Notice {
+    /// What is wrong.
     pub message: String,
+    /// Where, if that is known.
     pub location: Option<Location>,
+    /// What to do about it.
     pub remedy: Option<String>,
 }
 
@@ -43,13 +46,16 @@ pub struct Location {
     pub line: u64,
     /// In characters, from 1; 0 means the line as a whole.
     pub column: u64,
+    /// The text at that place, if it was at hand.
     pub excerpt: Option<Excerpt>,
 }
 
 /// A short piece of one line, and the byte in it that a [`Location`] points at.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Excerpt {
+    /// With no line break.
     pub text: String,
+    /// In bytes, from the start of `text`.
     pub offset: usize,
 }
 

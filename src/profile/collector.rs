@@ -37,6 +37,8 @@ pub(super) struct Collector<'a> {
     text: String,
     text_bytes: u64,
     xml_bytes: u64,
+    /// Those that were white space between the children of an element with no text, which is not stored.
+    indentation: u64,
 }
 
 struct Frame {
@@ -45,6 +47,8 @@ struct Frame {
     text_start: usize,
     text_bytes_before: u64,
     xml_bytes_before: u64,
+    indentation_before: u64,
+    blank_bytes: u64,
     text_nodes: u64,
     loose_nodes: u64,
     has_children: bool,
@@ -75,6 +79,7 @@ impl<'a> Collector<'a> {
             text: String::new(),
             text_bytes: 0,
             xml_bytes: 0,
+            indentation: 0,
         }
     }
 
@@ -171,6 +176,8 @@ impl<'a> Collector<'a> {
             text_start: self.text.len(),
             text_bytes_before: self.text_bytes,
             xml_bytes_before: self.xml_bytes,
+            indentation_before: self.indentation,
+            blank_bytes: 0,
             text_nodes: 0,
             loose_nodes: 0,
             has_children: false,
@@ -200,6 +207,9 @@ impl<'a> Collector<'a> {
         if frame.has_children || frame.loose_nodes > 0 {
             node.texts_with_siblings += frame.text_nodes;
         }
+        if frame.has_children && !frame.holds_text {
+            self.indentation += frame.blank_bytes;
+        }
         let (profile, bytes) = (&mut node.profile, self.xml_bytes - frame.xml_bytes_before);
         if profile.count == 0.0 {
             profile.first_seen_in = self.file.clone();
@@ -207,7 +217,7 @@ impl<'a> Collector<'a> {
         profile.count += 1.0;
         profile.holds_text |= frame.holds_text;
         profile.loose_nodes += frame.loose_nodes as f64;
-        profile.subtree_bytes += bytes as f64;
+        profile.subtree_bytes += (bytes - (self.indentation - frame.indentation_before)) as f64;
         profile.widest_subtree = profile.widest_subtree.max(bytes);
         if frame.holds_text || !frame.has_children {
             let width = self.text_bytes - frame.text_bytes_before;
@@ -230,6 +240,7 @@ impl<'a> Collector<'a> {
         if self.unprofiled == 0 {
             frame.text_nodes += 1;
             frame.holds_text |= !is_blank;
+            frame.blank_bytes += if is_blank { text.len() as u64 } else { 0 };
         }
     }
 

@@ -48,7 +48,7 @@ pub struct PathProfile {
     pub is_indented: bool,
     /// Comments, processing instructions, and text nodes that have siblings and are data.
     pub loose_nodes: f64,
-    /// The XML of all the elements with their content, roughly.
+    /// The XML of all the elements with their content and without indentation, roughly.
     pub subtree_bytes: f64,
     pub widest_subtree: u64,
     /// It has children or attributes that the profile had no room for.

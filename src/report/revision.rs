@@ -111,7 +111,7 @@ impl Revision {
         let need = match self.reason {
             Some("space") => Some("The deployed design is over the space limit."),
             Some("demand") => Some(
-                "The schema, the sample, an annotation or the strategy asks for other tables or indexes.",
+                "The schema, the sample, a query, an annotation or the strategy asks for other tables or indexes.",
             ),
             _ => None,
         };

@@ -7,7 +7,7 @@ use crate::mapping::Mapping;
 use crate::sql::ddl::Index;
 
 /// Storing data twice must earn as much as a table for each such share by which the tables grow.
-const GROWTH: f64 = 0.1;
+const GROWTH: f64 = 0.2;
 /// So many more columns must earn as much as a table, which decides between moves that save the same.
 const COLUMNS: f64 = 25.0;
 
