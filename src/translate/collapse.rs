@@ -10,7 +10,8 @@ use super::node::{Branch, Element, Focus, Part, Row, Set, group_by, sorted};
 use super::translator::Translator;
 use crate::Result;
 use crate::mapping::{ColumnId, Home, Layout};
-use crate::sql::{Alias, Expr, Function, Join, Query, Select, Source};
+use crate::sql::{Alias, Dialect, Expr, Function, Join, Query, Select, Source};
+use crate::xpath::{Axis, Step};
 
 /// More branches than this are worth merging, if that halves them.
 const FEW_BRANCHES: usize = 6;
@@ -24,9 +25,24 @@ impl Translator<'_> {
         let is_bushy = set.branches.len() > FEW_BRANCHES && set.branches.len() >= 2 * homes();
         // With one home a common table is used once, so it adds nothing to the size of the statement.
         let is_repetitive = set.repeats && self.is_flat();
-        if !set.standalone || !(is_bushy || is_repetitive) {
-            return Ok(set);
-        }
+        if set.standalone && (is_bushy || is_repetitive) { self.computed_once(set) } else { Ok(set) }
+    }
+
+    /// The same set, ready for `step`. PostgreSQL takes a join by document order for one that keeps a row or two, and
+    /// then does it first and repeats all the rest for each row that it really keeps. A common table forbids that.
+    pub fn fenced(&self, set: Set, step: &Step) -> Result<Set> {
+        use Axis::{Following, FollowingSibling, Preceding, PrecedingSibling};
+        let is_sideways = matches!(
+            step,
+            Step::Axis { axis: Following | FollowingSibling | Preceding | PrecedingSibling, .. }
+        );
+        let is_costly = |branch: &Branch| branch.filter.iter().any(Expr::has_subquery);
+        let is_at_risk =
+            self.layout.dialect == Dialect::Postgres && is_sideways && set.branches.iter().any(is_costly);
+        if set.standalone && is_at_risk { self.computed_once(set) } else { Ok(set) }
+    }
+
+    fn computed_once(&self, set: Set) -> Result<Set> {
         let numbered = self.branches(set).into_iter().map(|branch| (Expr::Integer(0), branch));
         let branches: Vec<Branch> =
             self.collapse(numbered.collect(), None).into_iter().map(|(_, branch, _)| branch).collect();

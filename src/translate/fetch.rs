@@ -72,9 +72,10 @@ pub fn export(layout: &Layout) -> (Query, Fetch) {
 
 impl Translator<'_> {
     pub fn fetch(&self, branches: &[Branch], repeats: bool) -> Result<(Query, Fetch)> {
+        let rebuilt = self.rebuilt_slots(branches);
         let sort = |branch: &Branch| match branch.node.as_element() {
             None => Reading::Value,
-            Some(_) if self.as_xml(&branch.node).is_some() => Reading::Xml,
+            Some(element) if !rebuilt.contains(&element.slots[0]) => Reading::Xml,
             Some(element) => Reading::Rows(self.home(element), element.row.table),
         };
         let groups = group_by(branches.iter().zip(self.keys(branches)), |(branch, _)| sort(branch));
@@ -109,6 +110,21 @@ impl Translator<'_> {
         };
         let groups: Vec<Group> = groups.iter().map(|(sort, members)| (*sort, slots(members))).collect();
         self.content(Query::union(selects, repeats), &groups, Vec::new())
+    }
+
+    /// The slots whose elements come from their rows and not as XML text. A branch is read in one way, and so must
+    /// all be that can yield one of its nodes, or that node would come twice.
+    fn rebuilt_slots(&self, branches: &[Branch]) -> BTreeSet<SlotId> {
+        let elements = branches.iter().map(|branch| &branch.node).filter(|node| node.as_element().is_some());
+        let (mut copied, mut rows): (Vec<_>, Vec<_>) = elements.partition(|node| self.as_xml(node).is_some());
+        let mut rebuilt = BTreeSet::new();
+        while !rows.is_empty() {
+            rebuilt.extend(rows.iter().flat_map(|node| node.element.slots.iter().copied()));
+            (rows, copied) = copied
+                .into_iter()
+                .partition(|node| node.element.slots.iter().any(|slot| rebuilt.contains(slot)));
+        }
+        rebuilt
     }
 
     /// Fetches what `selection` lists. Its `xml_home` is the place of a node's group in `groups`.

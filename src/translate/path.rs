@@ -46,7 +46,7 @@ impl Translator<'_> {
         set.standalone &= !uses_variable;
         let mut steps = &path.steps[..];
         while !steps.is_empty() {
-            set = self.tidy(set)?;
+            set = self.fenced(self.tidy(set)?, &steps[0])?;
             (set, steps) = match self.leap(&set, steps) {
                 Some((landed, rest)) => (landed?, rest),
                 None => self.advance(set, steps, first_only)?,
