@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::analysis::Loop;
-use super::conditions::{Condition, includes, rows_meeting};
+use super::conditions::{Condition, includes, restricting, rows_meeting};
 use super::constants::{BRANCH, SORT_LEVEL, SPOOL, TEMPORARY, seek, visit};
 use super::price::Pricer;
 use crate::engine::Way;
@@ -30,6 +30,8 @@ pub(super) struct Access<'q> {
 struct Reading<'r, 'q> {
     own: &'q Loop,
     conditions: &'r [&'q Condition],
+    /// Those of them that a partial index can rely on.
+    stated: &'r [&'q Condition],
     /// An index that has all the columns saves fetching the row.
     can_cover: bool,
 }
@@ -65,7 +67,7 @@ impl Pricer<'_> {
                     .collect(),
             }
         };
-        let reading = Reading { own, conditions, can_cover: true };
+        let reading = Reading { own, conditions, stated: conditions, can_cover: true };
         let mut options = if planned.is_none_or(|ways| ways.len() == 1) { ways(reading) } else { Vec::new() };
         let splits = planned.is_none_or(|ways| ways.len() > 1);
         for &either in conditions.iter().filter(|condition| splits && !condition.alternatives.is_empty()) {
@@ -73,10 +75,15 @@ impl Pricer<'_> {
             let is_served = either.alternatives.iter().all(|alternative| {
                 let conditions: Vec<_> = alternative.iter().chain(conditions.iter().copied()).collect();
                 let is_own = |way: &Access<'_>| alternative.iter().any(|part| includes(&way.served, part));
-                let options = ways(Reading { own, conditions: &conditions, can_cover: false });
+                let stated = restricting(
+                    self.statistics.layout.dialect,
+                    &conditions[..alternative.len()],
+                    &conditions,
+                );
+                let options = ways(Reading { own, conditions: &conditions, stated, can_cover: false });
                 let Some(way) = cheapest(options.into_iter().filter(is_own)) else { return false };
                 // Each row is remembered, so that no other alternative gives it again.
-                let remembering = SPOOL * rows_meeting(own, &conditions[..alternative.len()]);
+                let remembering = SPOOL * rows_meeting(own, &way.served);
                 (all.seeking, all.reading) =
                     (all.seeking + way.seeking, all.reading + way.reading + remembering);
                 all.indexes.extend(way.indexes);
@@ -90,13 +97,13 @@ impl Pricer<'_> {
 
     /// Through an index or the table's own B-tree, using at most `most` columns. `None` if it is of no use.
     fn along<'q>(&self, reading: Reading<'_, 'q>, number: Option<usize>, most: usize) -> Option<Access<'q>> {
-        let (Reading { own, conditions, can_cover }, index) =
+        let (Reading { own, conditions, stated, can_cover }, index) =
             (reading, number.map(|number| &self.indexes[number]));
         let (columns, only) = index.map_or((&[][..], &[][..]), |index| (&index.columns[..], &index.only[..]));
         let column = |place: usize| columns.get(place).map_or("xml_id", |name| &**name);
         let mut used: Vec<&'q Condition> = Vec::new();
         for restriction in only {
-            let stated = conditions.iter().find(|condition| condition.implies.contains(restriction))?;
+            let stated = stated.iter().find(|condition| condition.implies.contains(restriction))?;
             used.extend(
                 stated
                     .term

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::analysis::Loop;
-use super::conditions::{Condition, Term, includes, rows_meeting};
+use super::conditions::{Condition, Term, includes, restricting, rows_meeting};
 use super::{Statement, Statistics};
 use crate::sql::Dialect;
 use crate::sql::ddl::{Index, IndexKind, Restriction};
@@ -68,8 +68,9 @@ impl Wish<'_> {
         let (computed, mut terms): (Vec<_>, Vec<_>) =
             terms.partition(|(_, term, _)| term.expression.is_some());
         terms.sort_by(|a, b| a.2.total_cmp(&b.2));
-        let literals: Vec<Restriction> =
-            terms.iter().filter_map(|(_, term, _)| term.literal.clone()).collect();
+        let stated = restricting(self.statistics.layout.dialect, leading, all);
+        let literals = terms.iter().filter(|(condition, ..)| includes(stated, condition));
+        let literals: Vec<Restriction> = literals.filter_map(|(_, term, _)| term.literal.clone()).collect();
         // The conditions on the table alone are at hand whichever way a join runs.
         let points =
             terms.iter().filter(|(condition, term, _)| term.probes == Some(1.0) && condition.is_local);

@@ -8,7 +8,7 @@ use super::constants::{FALSE_HITS, UNKNOWN, UNSEEN};
 use super::selectivity::Subject;
 use crate::mapping::ColumnId;
 use crate::sql::ddl::Restriction;
-use crate::sql::{Alias, ColumnType, Expr, Function, Operator};
+use crate::sql::{Alias, ColumnType, Dialect, Expr, Function, Operator};
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Condition {
@@ -218,4 +218,13 @@ pub(super) fn rows_meeting(own: &Loop, conditions: &[&Condition]) -> f64 {
 
 pub(super) fn includes(conditions: &[&Condition], condition: &Condition) -> bool {
     conditions.iter().any(|own| std::ptr::eq(*own, condition))
+}
+
+/// The conditions that can make a partial index usable for one `alternative` of an `OR`: on SQLite, only its own.
+pub(super) fn restricting<'c, 'q>(
+    dialect: Dialect,
+    alternative: &'c [&'q Condition],
+    all: &'c [&'q Condition],
+) -> &'c [&'q Condition] {
+    if dialect == Dialect::Sqlite { alternative } else { all }
 }

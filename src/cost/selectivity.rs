@@ -102,7 +102,11 @@ impl Analyzer<'_> {
             }
             (Some(ColumnId::PARENT), _) if is_equality => match self.owner_of(other) {
                 Some((parent, _)) => {
-                    f64::from(parent.share(|own| Some(own.slot) == stratum.owner) > 0.0)
+                    let is_named = |own: &Stratum| {
+                        stratum.within.is_none()
+                            || own.label.as_ref().map(|(_, name)| name) == stratum.within.as_ref()
+                    };
+                    f64::from(parent.share(|own| Some(own.slot) == stratum.owner && is_named(own)) > 0.0)
                         / parent.rows.max(1.0)
                 }
                 None => 1.0 / stratum.parents.max(1.0),

@@ -23,6 +23,9 @@ pub struct Stratum {
     pub parents: f64,
     /// For the table of nodes.
     pub label: Option<(NodeKind, Arc<str>)>,
+    /// For the parts of a general element: its local name.
+    #[serde(skip)]
+    pub within: Option<Arc<str>>,
     /// By [`ColumnId`].
     pub columns: Vec<Content>,
 }
@@ -87,6 +90,7 @@ pub(super) fn strata(layout: &Layout, places: &Places) -> Vec<Vec<Stratum>> {
                 owner,
                 parents,
                 label: None,
+                within: None,
                 columns: vec![Content::default(); relation.columns.len()],
             });
         }
@@ -134,7 +138,12 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
     let (slot, mut found) = (&layout[id], Vec::new());
     let place = &places[slot.place];
     let part = slot.count / place.count.max(slot.count);
-    let mut add = |rows: f64, of: SlotId, owner: SlotId, kind: NodeKind, name: &Name, value: Content| {
+    let mut add = |rows: f64,
+                   of: SlotId,
+                   (owner, within): (SlotId, Option<&Place>),
+                   kind: NodeKind,
+                   name: &Name,
+                   value: Content| {
         let mut columns = vec![Content::default(); layout[Layout::NODES].columns.len()];
         columns[ColumnId::VALUE.index()] = value;
         columns[ColumnId::KIND.index()] =
@@ -149,17 +158,18 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
             owner: Some(owner),
             parents: rows.min(slot.count),
             label: Some((kind, name.local.clone())),
+            within: within.map(|place| place.name.local.clone()),
             columns,
         };
         found.extend((rows > 0.0).then_some(stratum));
     };
     let piece = |of: &Place| Content { filled: 1.0, width: piece_width(places, of), values: None };
-    add(part * place.loose_nodes, id, slot.head, NodeKind::Text, &Name::default(), piece(place));
+    add(part * place.loose_nodes, id, (slot.head, None), NodeKind::Text, &Name::default(), piece(place));
     if let Some(field) = place.text.as_ref().filter(|_| slot.packed.is_some()) {
         add(
             part * field.values.count,
             id,
-            slot.head,
+            (slot.head, None),
             NodeKind::Text,
             &Name::default(),
             content(field, ValueType::Text, 1.0),
@@ -173,7 +183,7 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
         add(
             part * field.values.count,
             id,
-            slot.head,
+            (slot.head, None),
             NodeKind::Attribute,
             &field.name,
             content(field, ValueType::Text, 1.0),
@@ -187,17 +197,30 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
         }
         let inlined: f64 = link.more_than[..edge.map_or(0, |edge| edge.inlined.len())].iter().sum();
         let part = part * (link.total - inlined) / link.total;
-        let owner = |inner: PlaceId| if inner == link.place { slot.head } else { general };
+        let owner = |inner: PlaceId| {
+            if inner == link.place {
+                (slot.head, None)
+            } else {
+                (general, places[inner].parent.map(|parent| &places[parent]))
+            }
+        };
         for (id, inner) in places.subtree(link.place).into_iter().map(|id| (id, &places[id])) {
             let text =
                 inner.text.as_ref().map(|field| content(field, ValueType::Text, 1.0)).unwrap_or_default();
             add(part * inner.count, general, owner(id), NodeKind::Element, &inner.name, text);
-            add(part * inner.loose_nodes, general, general, NodeKind::Text, &Name::default(), piece(inner));
+            add(
+                part * inner.loose_nodes,
+                general,
+                (general, Some(inner)),
+                NodeKind::Text,
+                &Name::default(),
+                piece(inner),
+            );
             for field in &inner.attributes {
                 add(
                     part * field.values.count,
                     general,
-                    general,
+                    (general, Some(inner)),
                     NodeKind::Attribute,
                     &field.name,
                     content(field, ValueType::Text, 1.0),

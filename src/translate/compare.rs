@@ -115,6 +115,14 @@ impl Translator<'_> {
     /// Compares a node's string value for equality. A typed column is also asked for the value that the text
     /// has, which an index can serve. `number` is the text's number, if that is at hand.
     fn compare_text(&self, comparison: Comparison, node: &Node, text: Expr, number: Option<Expr>) -> Expr {
+        if comparison == Comparison::Equal
+            && text.is_constant()
+            && let Some((sole, joined)) = self.sole_or_joined(node)
+        {
+            // An index on the column serves the first half, which SQLite would not see beside a subquery.
+            let may_be = Expr::any([sole.clone().equals(text.clone()), sole.clone().is_null()]);
+            return Expr::all([may_be, Expr::any([sole.not_null(), joined.equals(text)])]);
+        }
         let spelled = self.text_of(node).compare(operator(comparison), text.clone());
         let Some((row, column)) = self.stored(node).filter(|_| comparison == Comparison::Equal) else {
             return spelled;

@@ -20,6 +20,13 @@ impl Translator<'_> {
         })
     }
 
+    /// For an element whose column has its text if that is one piece: the column, and the string value where it is NULL.
+    pub fn sole_or_joined(&self, node: &Node) -> Option<(Expr, Expr)> {
+        let element = node.as_element()?;
+        let Text::Sole(column) = self.home(element).text else { return None };
+        Some((self.column(element.row, column), Expr::coalesce([self.joined_text(element), Expr::text("")])))
+    }
+
     /// The string value, if the node's own rows have it.
     pub fn plain_text(&self, node: &Node) -> Option<Expr> {
         if let Part::Text(piece) = node.part {
