@@ -46,8 +46,11 @@ impl Analyzer<'_> {
     /// A condition that uses `alias`, apart from its place in the select.
     pub fn condition(&self, expr: &Expr, alias: Alias, can_seek: bool) -> Condition {
         let (bound, is_local) = (&self.bounds[&alias], expr.free_aliases().len() == 1);
+        let is_id = |side: &Expr| matches!(side, Expr::Column(column) if *column.name == *"xml_id");
         let test = match expr {
             Expr::Compare(Operator::NotEqual, ..) => None,
+            // It joins two parts of one row, and unlike a pick by id leaves the parent open.
+            Expr::Compare(Operator::Equal, left, right) if is_id(left) && is_id(right) => None,
             Expr::Compare(operator, left, right) => {
                 let is_whole = |value: &Expr, column: ColumnId| {
                     column != ColumnId::ID || matches!(value, Expr::Column(_))
