@@ -81,6 +81,11 @@ pub trait Database {
     /// Renews the planner's statistics for these tables.
     fn analyze(&mut self, tables: &[Table]) -> Result<()>;
 
+    /// A trigram index is about to be made.
+    fn expect_trigrams(&mut self) -> Result<()> {
+        Ok(())
+    }
+
     /// Makes the changes last, and ends the transaction.
     fn commit(&mut self) -> Result<()>;
 }

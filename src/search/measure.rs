@@ -12,6 +12,7 @@ use super::{Options, Outcome, Progress, Strategy, Study};
 use crate::engine::{Arguments, Target};
 use crate::error::Location;
 use crate::sql::Dialect;
+use crate::sql::ddl::IndexKind;
 use crate::store::{self, Design, LoadOptions, Prepared, Store};
 use crate::translate::Request;
 use crate::workload::{Query, Workload};
@@ -102,6 +103,12 @@ impl Entrant {
         let design = outcome.design(evaluator.study, Strategy::default());
         Ok(Self { name, design, tables: outcome.tables.len(), estimated })
     }
+
+    /// Two open trials that each install `pg_trgm` would wait for one another.
+    fn may_install(&self) -> bool {
+        let Design { layout, indexes, .. } = &self.design;
+        layout.dialect == Dialect::Postgres && indexes.iter().any(|index| index.kind == IndexKind::Trigram)
+    }
 }
 
 /// An answer that differs from that of the first entrant is an error.
@@ -115,10 +122,12 @@ pub(super) fn measure(
     let (mut entrants, mut contenders) = (entrants.into_iter().peekable(), Vec::new());
     let mut referee = Referee { study, first: None };
     while entrants.peek().is_some() {
-        let (mut heat, mut tables) = (Vec::new(), 0);
-        while let Some(entrant) = entrants
-            .next_if(|next| heat.is_empty() || (heat.len() < HEAT && tables + next.tables <= HEAT_TABLES))
-        {
+        let (mut heat, mut tables, mut is_installing) = (Vec::new(), 0, false);
+        while let Some(entrant) = entrants.next_if(|next| {
+            let fits = heat.len() < HEAT && tables + next.tables <= HEAT_TABLES;
+            heat.is_empty() || (fits && !(is_installing && next.may_install()))
+        }) {
+            is_installing |= entrant.may_install();
             tables += entrant.tables;
             let started = Instant::now();
             let loaded =

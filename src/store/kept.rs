@@ -45,6 +45,9 @@ impl Design {
             self.indexes.iter().partition(|index| matches!(index.kind, IndexKind::View { .. }));
         for index in others {
             if !database.has(&index.name)? {
+                if index.kind == IndexKind::Trigram {
+                    database.expect_trigrams()?;
+                }
                 database.execute(&create(index)?)?;
             }
         }

@@ -6,6 +6,8 @@ use crate::support::{ADVISE, LOAD, Project, assert_has, ended, eventually, parce
 
 const CENSUS: &str = "SELECT count(*) FROM pg_class; SELECT count(*) FROM pg_namespace;
     SELECT count(*) FROM pg_statistic_ext; SELECT note FROM parcel";
+const EXTENSIONS: &str =
+    "SELECT count(*) FROM pg_extension; SELECT count(*) FROM pg_namespace WHERE nspname LIKE 'xml%'";
 
 #[test]
 fn advice_leaves_nothing_and_touches_nothing_even_if_killed() {
@@ -109,4 +111,20 @@ fn no_output_or_file_has_the_password() {
     seen.extend(files.map(|file| std::fs::read_to_string(file.unwrap()).unwrap()));
     assert_has(&seen, &["Loaded 1 document into postgres://", "CREATE TABLE"]);
     assert!(!seen.contains(PASSWORD));
+}
+
+#[test]
+fn designs_with_trigram_indexes_are_measured_and_leave_no_extension() {
+    let Some(project) = Project::new() else { return };
+    let notes: String = (0..3000_u64).map(|number| format!("<note>text {}</note>", number * 7919)).collect();
+    project.write("notes.xml", &format!("<notes>{notes}</notes>"));
+    let query = "{xpath: '//note[contains(., $part)]/text()', params: {part: ['15838']}}";
+    project
+        .write("w.yaml", &format!("documents: notes.xml\nscale: 100\nspace_limit: 1 GB\nqueries: [{query}]"));
+    let before = project.sql(EXTENSIONS);
+    ended(project.command(ADVISE, &["--verify"]).output().unwrap(), 0);
+    assert_has(&project.read("out/report.json"), &["Index the trigrams"]);
+    let compare = ["compare", "--workload", "w.yaml", "--strategies", "it-gp,it-gr"];
+    ended(project.command(&compare, &[]).output().unwrap(), 0);
+    assert_eq!(project.sql(EXTENSIONS), before);
 }

@@ -47,6 +47,10 @@ impl Database for Postgres {
         self.freeze(are_new);
     }
 
+    fn expect_trigrams(&mut self) -> Result<()> {
+        Postgres::expect_trigrams(self)
+    }
+
     fn insert(&mut self, tables: &[Table], batch: &Batch) -> Result<()> {
         Postgres::insert(self, tables, batch)
     }

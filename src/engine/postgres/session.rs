@@ -94,6 +94,16 @@ impl Postgres {
         Ok(database)
     }
 
+    /// An extension cannot be installed among temporary tables, so a trial gives it a schema, which goes with the rest.
+    /// Another trial that wants it waits until then.
+    pub(super) fn expect_trigrams(&mut self) -> Result<()> {
+        const INSTALL: &str = "DO $$ DECLARE home text := 'xml_trial_' || pg_backend_pid(); BEGIN
+            IF NOT EXISTS (SELECT FROM pg_extension WHERE extname = 'pg_trgm') THEN
+                EXECUTE format('CREATE SCHEMA %1$I; CREATE EXTENSION pg_trgm SCHEMA %1$I', home);
+            END IF; END $$";
+        if self.stage == Stage::OnTrial { self.execute(INSTALL) } else { Ok(()) }
+    }
+
     /// Whether later rows go by `COPY FREEZE`, which lets the planner choose index-only scans at once.
     /// Their tables must have been made in this transaction, since its last savepoint.
     pub fn freeze(&mut self, freeze: bool) {
