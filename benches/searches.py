@@ -155,13 +155,13 @@ def pruning(comparison: dict[str, Any], is_timed: bool) -> list[Cell]:
 def estimates(comparison: dict[str, Any]) -> list[Cell]:
     designs, correlation = comparison["designs"], comparison["rank_correlation"]
     ratios = [query["estimated_ns"] / query["measured_ns"] for design in designs for query in design["queries"]]
-    errors = {design["name"]: design["estimated_bytes"] / design["measured_bytes"] - 1 for design in designs}
-    worst = max(errors, key=lambda name: abs(errors[name]))
+    errors = [(design["estimated_bytes"] / design["measured_bytes"] - 1, design["name"]) for design in designs]
+    error, worst = max(errors, key=lambda pair: abs(pair[0]))
     return [
         (str(len(ratios)), True),
         ("none", False) if correlation is None else (f"{correlation:.2f}", correlation >= LEAST_CORRELATION),
         (f"{statistics.median(max(ratio, 1 / ratio) for ratio in ratios):.1f}x", True),
-        (f"{errors[worst]:+.0%} ({worst})", abs(errors[worst]) <= MOST_SIZE_ERROR),
+        (f"{error:+.0%} ({worst})", abs(error) <= MOST_SIZE_ERROR),
     ]
 
 
