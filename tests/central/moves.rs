@@ -87,7 +87,11 @@ fn propose(
             Move::TypeMerge(mates(place).into_iter().filter(is_kin).collect()),
         ),
         5 => {
-            let both = [place, random.pick(&kin)];
+            // Most kin share the place's table or have none, and the move would seldom apply to one drawn blindly.
+            let (drawn, is_own) = (random.pick(&kin), |own: &PlaceId| !mates(place).contains(own));
+            let applies =
+                |other: &PlaceId| Move::TypeMerge(vec![place, *other]).apply(places, mapping).is_some();
+            let both = [place, kin.iter().copied().filter(is_own).find(applies).unwrap_or(drawn)];
             (Move::TypeMerge(both.into()), partings(both))
         }
         6 => (Move::UnionFactorisation(vec![place, other]), partings([place, other])),
