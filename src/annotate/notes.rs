@@ -313,6 +313,6 @@ fn names(schemes: &[Scheme]) -> String {
 
 pub(super) fn path(places: &Places, spot: Spot) -> String {
     let name = spot.attribute.map(|index| &places[spot.place].attributes[index].name);
-    let step = name.map(|name| format!("/@{}{name}", if name.namespace.is_empty() { "" } else { "Q" }));
+    let step = name.map(|name| format!("/@{}", name.in_xpath()));
     places.exact_path(spot.place) + &step.unwrap_or_default()
 }

@@ -12,6 +12,7 @@ use shredwise::search::{self, Options};
 use shredwise::workload::Workload;
 
 use super::console::Console;
+use super::values::seconds;
 use super::watcher::Watcher;
 
 /// The exit status with which `--check` recommends a change.
@@ -108,9 +109,4 @@ pub fn advise(arguments: Advise, console: &mut Console, status: &mut ExitCode) -
 fn is_same_folder(a: &Path, b: &Path) -> bool {
     let [a, b] = [a, b].map(|path| Path::new(".").join(path).canonicalize().ok());
     a.is_some() && a == b
-}
-
-pub fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.ok_or("expected a number of seconds, such as 30 or 0.5")
 }

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use shredwise::engine::Target;
 
+use super::values::pair;
+
 /// Recommends a relational design for XML, then loads, queries and exports the data.
 ///
 /// With no command, it reads a workload (a schema or sample documents, and weighted XPath queries), searches
@@ -184,9 +186,4 @@ pub enum Format {
     Json,
     /// With headings; a cell that a spreadsheet would run gets a leading '
     Csv,
-}
-
-pub fn pair(text: &str) -> Result<(String, String), &'static str> {
-    let (name, value) = text.split_once('=').ok_or("expected a name, `=` and a value")?;
-    Ok((name.to_owned(), value.to_owned()))
 }

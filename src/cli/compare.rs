@@ -3,15 +3,15 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use shredwise::engine::Target;
 use shredwise::report::Comparison;
 use shredwise::search::{self, Options, Strategy};
 use shredwise::workload::Workload;
 use shredwise::{Error, Result};
 
-use super::advise::seconds;
 use super::console::Console;
+use super::values::{Presentation, seconds};
 use super::watcher::Watcher;
 
 /// Build the designs of several strategies on the sample, and measure them
@@ -48,14 +48,7 @@ pub struct Compare {
     seed: u64,
     /// How to print the figures
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum Format {
-    #[default]
-    Table,
-    Json,
+    format: Presentation,
 }
 
 pub fn compare(arguments: Compare, console: &mut Console) -> Result<()> {
@@ -75,7 +68,7 @@ pub fn compare(arguments: Compare, console: &mut Console) -> Result<()> {
     found.study.warnings.iter().for_each(|warning| console.warn(warning));
     let comparison = Comparison::new(&found);
     console.print(&match arguments.format {
-        Format::Table => comparison.to_terminal(),
-        Format::Json => comparison.to_json()?,
+        Presentation::Table => comparison.to_terminal(),
+        Presentation::Json => comparison.to_json()?,
     })
 }

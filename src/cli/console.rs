@@ -1,6 +1,7 @@
 //! Standard output for results, standard error for everything else.
 
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::path::Path;
 
 use miette::Severity;
 use shredwise::error::Notice;
@@ -52,13 +53,13 @@ impl Console {
 
     pub fn warn(&self, notice: &Notice) {
         if !self.is_quiet {
-            self.alert(notice);
+            tell(notice, Severity::Warning);
         }
     }
 
-    /// A warning that `--quiet` does not hide.
-    pub fn alert(&self, notice: &Notice) {
-        tell(notice, Severity::Warning);
+    /// Warns that a document is left out, which `--quiet` does not hide.
+    pub fn skip(&self, file: &Path, reason: &Error) {
+        tell(reason.clone().context(format!("skipped {}", file.display())).notice(), Severity::Warning);
     }
 
     pub fn error(&self, error: &Error) {

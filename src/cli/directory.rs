@@ -8,17 +8,15 @@ use indicatif::HumanCount;
 use rayon::prelude::*;
 use shredwise::directory::{Contents, Directory, Document, Locator, Reading, Shelf, real_path};
 use shredwise::engine::{Access, DirectoryFile};
-use shredwise::error::Notice;
 use shredwise::report::{Grid, counted, to_json};
+use shredwise::workload::total_bytes;
 use shredwise::xml::Resolver;
 use shredwise::xpath::{self, Expr};
 use shredwise::{Error, Result};
 
-use super::arguments::pair;
 use super::console::Console;
-use super::profile::{Format, resolver_for};
 use super::progress::Bar;
-use super::transfer::expand;
+use super::values::{Presentation, expand, pair, resolver_for};
 
 /// Documents are read this many at a time, which bounds the structures in memory.
 const BATCH: usize = 1024;
@@ -83,7 +81,7 @@ enum Action {
     Show {
         /// How to print them; JSON lists every document
         #[arg(long, value_enum, default_value_t)]
-        format: Format,
+        format: Presentation,
     },
 }
 
@@ -105,8 +103,8 @@ pub fn directory(Arguments { action, index }: Arguments, console: &mut Console) 
             let mut locator = Locator::new(&index);
             let contents = open(&index, Access::Read)?.contents(&mut |document| locator.show(document))?;
             console.print(&match format {
-                Format::Table => to_terminal(&contents),
-                Format::Json => to_json(&contents)?,
+                Presentation::Table => to_terminal(&contents),
+                Presentation::Json => to_json(&contents)?,
             })
         }
     }
@@ -124,10 +122,7 @@ fn add(
     console: &mut Console,
 ) -> Result<()> {
     let (bar, mut locator) = (Bar::new(console), Locator::new(index));
-    bar.begin_bytes(
-        "Reading",
-        files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum(),
-    );
+    bar.begin_bytes("Reading", total_bytes(files));
     // Opened late, so that a first document that is refused leaves no file behind.
     let mut opened = None;
     let (mut added, mut replaced, mut skipped) = (0, 0, Vec::new());
@@ -152,10 +147,7 @@ fn add(
     }
     opened.map_or(Ok(()), Directory::save)?;
     drop(bar);
-    for (file, error) in skipped {
-        let message = format!("skipped {}: {}", file.display(), error.notice().message);
-        console.alert(&Notice { message, ..error.notice().clone() });
-    }
+    skipped.iter().for_each(|(file, error)| console.skip(file, error));
     let again = if replaced > 0 { format!("; {replaced} read again") } else { String::new() };
     console.status(&format!("Added {} to {}{again}.", counted(added, "document"), index.display()));
     Ok(())

@@ -16,6 +16,7 @@ mod query;
 mod run;
 mod transfer;
 mod tune;
+mod values;
 mod watcher;
 
 pub use run::run;

@@ -5,18 +5,18 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use shredwise::directory::real_path;
 use shredwise::profile::{DRAFT_HEADER, InferredSchema, Overview, Profile, draft_workload};
 use shredwise::report::to_json;
-use shredwise::workload::{Workload, expand_documents};
-use shredwise::xml::Resolver;
+use shredwise::workload::{Workload, expand_documents, folder_of, total_bytes};
+
 use shredwise::{Error, Result, schema};
 
 use super::console::Console;
 use super::profile_view;
 use super::progress::Bar;
-use super::transfer::expand;
+use super::values::{Presentation, expand, resolver_for};
 
 /// Describe documents: their structure, values, patterns, and how they fit their schema
 ///
@@ -40,7 +40,7 @@ pub struct Arguments {
     schema: Vec<PathBuf>,
     /// How to print the profile; a table cuts long lists short, and JSON does not
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: Presentation,
     /// Write an XSD that the documents satisfy, with a file beside it for each further namespace
     #[arg(long, value_name = "FILE")]
     infer_schema: Option<PathBuf>,
@@ -50,13 +50,6 @@ pub struct Arguments {
     /// Seed for drawing typical values
     #[arg(long, value_name = "N", default_value_t)]
     seed: u64,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-pub enum Format {
-    #[default]
-    Table,
-    Json,
 }
 
 pub fn profile(arguments: Arguments, console: &mut Console) -> Result<()> {
@@ -73,10 +66,7 @@ pub fn profile(arguments: Arguments, console: &mut Console) -> Result<()> {
     let resolver = resolver_for(&schemas)?;
     let loaded = schema::load(&schemas, &documents, &resolver)?;
     let bar = Bar::new(console);
-    bar.begin_bytes(
-        "Reading",
-        documents.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum(),
-    );
+    bar.begin_bytes("Reading", total_bytes(&documents));
     let profile =
         Profile::gather(&documents, &loaded.schema, &resolver, arguments.seed, &|bytes| bar.advance(bytes))?;
     drop(bar);
@@ -107,22 +97,9 @@ pub fn profile(arguments: Arguments, console: &mut Console) -> Result<()> {
 
     let overview = Overview::new(&profile, &loaded);
     console.print(&match arguments.format {
-        Format::Table => profile_view::to_terminal(&overview),
-        Format::Json => to_json(&overview)?,
+        Presentation::Table => profile_view::to_terminal(&overview),
+        Presentation::Json => to_json(&overview)?,
     })
-}
-
-/// It lets documents use the files in the folders of `schemas`.
-pub fn resolver_for(schemas: &[PathBuf]) -> Result<Resolver> {
-    let folder = |file: &PathBuf| match file.metadata() {
-        Ok(_) => Ok(folder_of(file).to_owned()),
-        Err(cause) => Err(Error::unreadable(file, &cause)),
-    };
-    Ok(Resolver::new(schemas.iter().map(folder).collect::<Result<_>>()?))
-}
-
-fn folder_of(file: &Path) -> &Path {
-    file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
 }
 
 /// A slip such as `--infer-schema *.xml` must not cost a document.

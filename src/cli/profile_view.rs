@@ -5,7 +5,7 @@ use shredwise::profile::{
     Distribution, FanIn, Finding, Level, Overview, PathOverview, SchemaOverview, Shape, Spread,
     ValuesOverview,
 };
-use shredwise::report::{Grid, counted};
+use shredwise::report::{Grid, counted, percent};
 
 /// Rows of the structure, and of any other list. The JSON has them all.
 const MOST_PATHS: usize = 1000;
@@ -254,13 +254,4 @@ fn figure(count: u64) -> String {
 
 fn mean(spread: &Spread) -> String {
     if spread.mean() < 100.0 { format!("{:.1}", spread.mean()) } else { figure(spread.mean().round() as u64) }
-}
-
-/// Only none and all are shown as 0% and 100%.
-fn percent(share: f64) -> String {
-    match share * 100.0 {
-        few if few > 0.0 && few < 1.0 => "<1%".into(),
-        most if most > 99.0 && most < 100.0 => ">99%".into(),
-        other => format!("{other:.0}%"),
-    }
 }

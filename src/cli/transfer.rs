@@ -1,16 +1,14 @@
 //! `load` and `export`: documents into a database, and out again.
 
-use std::path::{Path, PathBuf};
-
 use shredwise::Result;
-use shredwise::error::Notice;
 use shredwise::report::counted;
 use shredwise::store::{self, Design, LoadOptions, Store};
-use shredwise::workload::expand_documents;
+use shredwise::workload::total_bytes;
 
 use super::arguments::{Export, Load};
 use super::console::Console;
 use super::progress::Bar;
+use super::values::expand;
 
 pub fn load(arguments: Load, console: &mut Console) -> Result<()> {
     let target = arguments.database.target()?;
@@ -19,10 +17,7 @@ pub fn load(arguments: Load, console: &mut Console) -> Result<()> {
     let files = design.files_or_own(&named)?;
 
     let bar = Bar::new(console);
-    bar.begin_bytes(
-        "Loading",
-        files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum(),
-    );
+    bar.begin_bytes("Loading", total_bytes(files));
     let advance = |bytes| bar.advance(bytes);
     let mut options = LoadOptions::default();
     options.replace = arguments.replace;
@@ -33,10 +28,7 @@ pub fn load(arguments: Load, console: &mut Console) -> Result<()> {
     drop(bar);
 
     super::migrate::tell_widenings(&loaded.widenings, console);
-    for (file, error) in &loaded.skipped {
-        let message = format!("skipped {}: {}", file.display(), error.notice().message);
-        console.alert(&Notice { message, ..error.notice().clone() });
-    }
+    loaded.skipped.iter().for_each(|(file, error)| console.skip(file, error));
     let besides = [(loaded.replaced, "replaced"), (loaded.skipped.len(), "skipped")];
     let besides: String = besides
         .iter()
@@ -60,19 +52,4 @@ pub fn export(arguments: Export, console: &mut Console) -> Result<()> {
         arguments.out.display()
     ));
     Ok(())
-}
-
-/// A file that exists is taken as it is named, even if its name looks like a glob or is not Unicode.
-pub fn expand(names: &[PathBuf]) -> Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for name in names {
-        if !name.exists() {
-            files.extend(expand_documents(Path::new(""), &name.to_string_lossy())?);
-        } else if name.is_dir() {
-            files.extend(expand_documents(name, "")?);
-        } else {
-            files.push(name.clone());
-        }
-    }
-    Ok(files)
 }

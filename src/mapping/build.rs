@@ -13,7 +13,6 @@ use super::{
 };
 use crate::schema::ValueType;
 use crate::sql::Dialect;
-use crate::xml::Name;
 
 /// So many still fit under the engine's limit when a table is nearly full.
 const MOST_DERIVED: usize = 32;
@@ -314,12 +313,6 @@ impl Builder<'_> {
 
     fn general(&mut self, parent: SlotId) -> SlotId {
         let (id, above) = (SlotId(self.slots.len() as u32), &self.slots[parent.0 as usize]);
-        let home = Home {
-            relation: Layout::NODES,
-            position: None,
-            presence: Presence::Implied,
-            text: Text::Sole(ColumnId::VALUE),
-        };
         let (places, mapping, nodes) =
             (self.places, self.mapping, &mut self.drafts[Layout::NODES.0 as usize]);
         nodes.note_slot(id, None, 0.0, false);
@@ -329,26 +322,7 @@ impl Builder<'_> {
             above.packed.is_none() && inside.any(|place| mapping[place].numbering == Some(Numbering::Dewey));
         let label =
             is_labelled.then(|| DerivedColumn { derivation: Derivation::Dewey, column: nodes.labels() });
-        let derived = label.into_iter().collect();
-        self.slots.push(Slot {
-            path: format!("{}//*", above.path).into(),
-            code: -1 - above.code,
-            role: Role::General,
-            name: Name::default(),
-            type_id: above.type_id,
-            place: above.place,
-            count: 0.0,
-            parents: vec![parent, id],
-            head: id,
-            below: id.0..id.0 + 1,
-            home,
-            attributes: Vec::new(),
-            attribute_rows: Vec::new(),
-            packed: None,
-            derived,
-            edges: Vec::new(),
-            general: Some(id),
-        });
+        self.slots.push(Slot { derived: label.into_iter().collect(), ..above.general_child(parent, id) });
         id
     }
 

@@ -1,6 +1,6 @@
 //! Checks a layout that was read from a file, so that nothing else has to doubt its references.
 
-use super::{ColumnId, Layout, Part, Presence, Relation, Role, Slot, SlotId};
+use super::{ColumnId, Layout, Part, Relation, Role, Slot, SlotId};
 
 impl Layout {
     /// The first fault, if there is one.
@@ -59,17 +59,12 @@ impl Layout {
 
     fn is_sound_slot(&self, id: SlotId, slot: &Slot) -> bool {
         let Some(relation) = self.relations.get(slot.home.relation.0 as usize) else { return false };
-        let presence = if let Presence::Value(column) | Presence::Flag(column) = slot.home.presence {
-            Some(column)
-        } else {
-            None
-        };
         let mut columns = slot
             .attributes
             .iter()
             .map(|attribute| attribute.column)
             .chain(slot.home.text.column())
-            .chain(presence)
+            .chain(slot.home.presence.column())
             .chain(slot.packed)
             .chain(slot.derived.iter().map(|derived| derived.column));
         let rows = slot.edges.iter().filter_map(|edge| edge.rest).chain(slot.general);

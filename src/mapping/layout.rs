@@ -237,6 +237,30 @@ impl Slot {
         self.home.position.is_none()
     }
 
+    /// The general slot `id` under this one, which is `own`.
+    pub fn general_child(&self, own: SlotId, id: SlotId) -> Self {
+        let (presence, text) = (Presence::Implied, Text::Sole(ColumnId::VALUE));
+        Self {
+            path: format!("{}//*", self.path).into(),
+            code: -1 - self.code,
+            role: Role::General,
+            name: Name::default(),
+            type_id: self.type_id,
+            place: self.place,
+            count: 0.0,
+            parents: vec![own, id],
+            head: id,
+            below: id.0..id.0 + 1,
+            home: Home { relation: Layout::NODES, position: None, presence, text },
+            attributes: Vec::new(),
+            attribute_rows: Vec::new(),
+            packed: None,
+            derived: Vec::new(),
+            edges: Vec::new(),
+            general: Some(id),
+        }
+    }
+
     pub fn edge(&self, name: &Name) -> Option<&Edge> {
         self.edges.iter().find(|edge| edge.name == *name)
     }
@@ -248,6 +272,21 @@ impl Slot {
 
     pub fn attribute(&self, name: &Name) -> Option<&AttributeColumn> {
         self.attributes.iter().find(|attribute| attribute.name == *name)
+    }
+}
+
+impl Presence {
+    /// The column that shows it.
+    pub fn column(self) -> Option<ColumnId> {
+        match self {
+            Self::Value(column) | Self::Flag(column) => Some(column),
+            Self::Implied => None,
+        }
+    }
+
+    /// The same, if that is there for nothing else.
+    pub fn flag(self) -> Option<ColumnId> {
+        if let Self::Flag(column) = self { Some(column) } else { None }
     }
 }
 

@@ -115,6 +115,11 @@ impl Place {
         self.pins.table.is_some() || self.attributes.iter().chain(&self.text).any(|field| field.pinned)
     }
 
+    /// Whether the user has decided something that it could not have in general storage or XML text.
+    pub fn is_annotated(&self) -> bool {
+        self.pins.all || self.pins.storage || self.pins.apart || self.has_pinned_columns()
+    }
+
     /// Forgets what the user has decided about it.
     pub(super) fn unpin(&mut self) {
         self.pins = Pins::default();
@@ -185,7 +190,7 @@ impl Places {
     /// The path with namespaces, which no other place has.
     pub fn exact_path(&self, place: PlaceId) -> String {
         let names: Vec<&Name> = self.lineage(place).map(|place| &self[place].name).collect();
-        let step = |name: &&Name| format!("/{}{name}", if name.namespace.is_empty() { "" } else { "Q" });
+        let step = |name: &&Name| format!("/{}", name.in_xpath());
         names.iter().rev().skip(1).map(step).collect()
     }
 }

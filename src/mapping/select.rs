@@ -25,12 +25,39 @@ impl Spot {
     pub fn element(place: PlaceId) -> Self {
         Self { place, attribute: None }
     }
+
+    /// Where a query starts.
+    pub fn document() -> Spots {
+        Spots::from([Self::element(Places::DOCUMENT)])
+    }
+
+    /// Those of `spots` that are elements.
+    pub fn elements(spots: &Spots) -> Vec<PlaceId> {
+        let is_element = |spot: &&Self| spot.attribute.is_none() && spot.place != Places::DOCUMENT;
+        spots.iter().filter(is_element).map(|spot| spot.place).collect()
+    }
+}
+
+impl Visit<'_> {
+    /// `//` by itself reads nothing.
+    pub fn reads(&self) -> bool {
+        !matches!(self.step, Step::Axis { axis: Axis::DescendantOrSelf, test: NodeTest::Node, .. })
+    }
 }
 
 impl Places {
     /// The places of the nodes that `expr` can select from the document. Predicates are passed over.
     pub fn select(&self, expr: &Expr) -> Spots {
-        self.trace(expr, &Spots::from([Spot::element(Self::DOCUMENT)]), &mut |_| {})
+        self.trace(expr, &Spot::document(), &mut |_| {})
+    }
+
+    /// What the steps of a query read, and those of the columns of its results.
+    pub fn named<'e>(&self, query: &Expr, columns: impl IntoIterator<Item = &'e Expr>) -> Spots {
+        let mut named = Spots::new();
+        let mut visit = |visit: Visit<'_>| named.extend(visit.spots.iter().filter(|_| visit.reads()));
+        let results = self.trace(query, &Spot::document(), &mut visit);
+        columns.into_iter().for_each(|column| _ = self.trace(column, &results, &mut visit));
+        named
     }
 
     /// The same from `context`, telling `visit` of every step, also of those in predicates and arguments.
@@ -82,7 +109,7 @@ impl Places {
             }
         };
         let (mut spots, predicates) = match &path.start {
-            Start::Root => (Spots::from([Spot::element(Self::DOCUMENT)]), &[][..]),
+            Start::Root => (Spot::document(), &[][..]),
             Start::Context => (context.clone(), &[][..]),
             Start::Filter(nodes, predicates) => (self.follow(nodes, context, bound, visit), &predicates[..]),
         };

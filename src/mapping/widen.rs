@@ -8,9 +8,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::build::close_cycles;
-use super::{Column, ColumnId, Home, Layout, Namer, Presence, Role, Slot, SlotId, Text};
+use super::{Column, ColumnId, Layout, Namer, Presence, Role, Slot, SlotId};
 use crate::schema::{Schema, ValueType};
-use crate::xml::Name;
 
 impl Layout {
     /// `schema` has the types of the layout's own, with the same numbers, and admits all that they did.
@@ -75,7 +74,7 @@ impl Layout {
         }
         if is_open && slot.general.is_none() {
             slot.general = Some(next);
-            let made = general_slot(next, id, slot);
+            let made = slot.general_child(id, next);
             self.slots.push(made);
             self.relations[Self::NODES.0 as usize].heads.push(next);
         }
@@ -178,26 +177,5 @@ impl Layout {
                 heads.sort_unstable();
             }
         }
-    }
-}
-
-fn general_slot(id: SlotId, parent: SlotId, above: &Slot) -> Slot {
-    let (presence, text) = (Presence::Implied, Text::Sole(ColumnId::VALUE));
-    Slot {
-        path: format!("{}//*", above.path).into(),
-        code: -1 - above.code,
-        role: Role::General,
-        name: Name::default(),
-        count: 0.0,
-        parents: vec![parent, id],
-        head: id,
-        home: Home { relation: Layout::NODES, position: None, presence, text },
-        attributes: Vec::new(),
-        attribute_rows: Vec::new(),
-        packed: None,
-        derived: Vec::new(),
-        edges: Vec::new(),
-        general: Some(id),
-        ..above.clone()
     }
 }

@@ -2,7 +2,8 @@
 
 use super::figures::{NOTICEABLE, change, growth, speedup, whole};
 use super::{Alternative, Decision, Effect};
-use crate::search::{Advice, Step};
+use crate::mapping::moves::Move;
+use crate::search::{Advice, Motive, Step};
 
 /// Those that were made, in order.
 pub(super) fn made(advice: &Advice) -> Vec<Decision> {
@@ -21,7 +22,7 @@ pub(super) fn made(advice: &Advice) -> Vec<Decision> {
                 .map(|at| number + at + 2),
         });
         let figures = figures(advice, step);
-        let reason = mechanism(step.name).map_or(figures.clone(), |why| format!("{why} {figures}"));
+        let reason = mechanism(&step.motive).map_or(figures.clone(), |why| format!("{why} {figures}"));
         Decision { reason, rejected, candidates: costed, ..decision(advice, step) }
     };
     steps.iter().enumerate().map(describe).collect()
@@ -55,7 +56,7 @@ fn decision(advice: &Advice, step: &Step) -> Decision {
         changed
     };
     Decision {
-        name: step.name,
+        name: step.motive.name(),
         description: step.description.clone(),
         reason: String::new(),
         before_ns: whole(step.cost.0),
@@ -76,39 +77,50 @@ fn figures(advice: &Advice, Step { cost, bytes, .. }: &Step) -> String {
     format!("The workload runs {speed}, and the design is {space}.{excess}")
 }
 
-/// Why a step of this name can pay. A search that leaps has no one reason.
-fn mechanism(name: &str) -> Option<&'static str> {
-    Some(match name {
-        "inline" => "What lies in its parent's row is read with no join.",
-        "outline" => "Its rows can be read by themselves, and scans of its parent no longer drag it along.",
-        "repetition split" => {
-            "Early occurrences are read with no join; a table still takes any further ones."
-        }
-        "repetition merge" => "All occurrences are found by one look into one table.",
-        "type split" | "union distribution" => {
-            "A query that wants only these rows no longer reads the others."
-        }
-        "type merge" | "union factorisation" => "One scan or one index then serves for all of them.",
-        "regroup" => "Scans read narrower rows.",
-        "ungroup" => "The columns are read with no join to a side table.",
-        "generalise" => "Fetching a whole element looks into fewer tables.",
-        "specialise" => "Its rows are read apart from all other nodes.",
-        "derive" => "The value is worked out once, on loading, and a query reads it from one column.",
-        "compute" | "drop trigrams" | "recompute" => {
-            "What was stored twice no longer earns its space and upkeep."
-        }
-        "index trigrams" => "contains() reads only the rows that have pieces of the text that it seeks.",
-        "compress" => "Long text that no query names takes fewer pages.",
-        "expand" => "The text is read without unpacking.",
-        "materialise" => "The query has no parameters, so its answer is kept, and renewed by each load.",
-        "index search" => "Look-ups take the place of scans.",
-        "family outline" | "family split" => {
+/// Why such a step can pay. A search that leaps has no one reason.
+fn mechanism(motive: &Motive) -> Option<&'static str> {
+    Some(match motive {
+        Motive::Move(first) => mechanism_of(first),
+        Motive::Leap(_) => return None,
+        Motive::IndexSearch => "Look-ups take the place of scans.",
+        Motive::FamilyOutline | Motive::FamilySplit => {
             "Each kind of document gets tables of its own, at no cost in time."
         }
-        "relational pattern" | "DNA pattern" => "No query reads this part, so its shape decides its storage.",
-        "proposal" => "It is like a part that you have annotated.",
-        "annotation" | "strategy" => "You have asked for it.",
-        "redesign" => "A design found afresh pays for moving the data.",
-        _ => return None,
+        Motive::RelationalPattern | Motive::DnaPattern => {
+            "No query reads this part, so its shape decides its storage."
+        }
+        Motive::Proposal => "It is like a part that you have annotated.",
+        Motive::Annotation | Motive::Strategy => "You have asked for it.",
+        Motive::Redesign => "A design found afresh pays for moving the data.",
     })
+}
+
+fn mechanism_of(made: &Move) -> &'static str {
+    use Move::*;
+    match made {
+        Inline(_) => "What lies in its parent's row is read with no join.",
+        Outline(_) => "Its rows can be read by themselves, and scans of its parent no longer drag it along.",
+        RepetitionSplit(..) => {
+            "Early occurrences are read with no join; a table still takes any further ones."
+        }
+        RepetitionMerge(_) => "All occurrences are found by one look into one table.",
+        TypeSplit(_) | UnionDistribution(_) | OptionDistribution(_) => {
+            "A query that wants only these rows no longer reads the others."
+        }
+        TypeMerge(_) | UnionFactorisation(_) | OptionFactorisation(_) => {
+            "One scan or one index then serves for all of them."
+        }
+        Regroup(_) => "Scans read narrower rows.",
+        Ungroup(_) => "The columns are read with no join to a side table.",
+        Generalise(_) => "Fetching a whole element looks into fewer tables.",
+        Specialise(_) => "Its rows are read apart from all other nodes.",
+        Derive(..) => "The value is worked out once, on loading, and a query reads it from one column.",
+        Compute(..) | DropTrigrams(..) | Recompute(_) => {
+            "What was stored twice no longer earns its space and upkeep."
+        }
+        IndexTrigrams(..) => "contains() reads only the rows that have pieces of the text that it seeks.",
+        Compress(..) => "Long text that no query names takes fewer pages.",
+        Expand(..) => "The text is read without unpacking.",
+        Materialise(_) => "The query has no parameters, so its answer is kept, and renewed by each load.",
+    }
 }

@@ -92,7 +92,7 @@ impl Probe<'_> {
     fn follow(&self, path: &Path, context: &Spots) -> Result<Spots, String> {
         use Axis::{Attribute, Child, Descendant, DescendantOrSelf, Itself};
         let mut spots = match path.start {
-            Start::Root => Spots::from([Spot::element(Places::DOCUMENT)]),
+            Start::Root => Spot::document(),
             Start::Context => context.clone(),
             Start::Filter(..) => Spots::new(),
         };

@@ -23,8 +23,13 @@ pub(super) fn size(bytes: u64) -> String {
     in_units(bytes, &["B", "kB", "MB", "GB", "TB"])
 }
 
-pub(super) fn percent(share: f64) -> String {
-    if share < 0.01 { "<1%".into() } else { format!("{:.0}%", share * 100.0) }
+/// Only none and all are shown as 0% and 100%.
+pub fn percent(share: f64) -> String {
+    match share * 100.0 {
+        few if few > 0.0 && few < 1.0 => "<1%".into(),
+        most if most > 99.0 && most < 100.0 => ">99%".into(),
+        other => format!("{other:.0}%"),
+    }
 }
 
 /// `3.2× faster`, `4% slower` or `the same`.

@@ -28,7 +28,7 @@ mod terminal;
 pub use annotations::Annotations;
 pub use changes::Change;
 pub use families::Family;
-pub use figures::counted;
+pub use figures::{counted, percent};
 pub use files::write;
 pub use grid::{Grid, printable};
 pub use json::to_json;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use crate::mapping::{
-    ColumnId, Derivation, DerivedColumn, Field, Layout, PlaceId, Places, Presence, Relation, Role, SlotId,
+    ColumnId, Derivation, DerivedColumn, Field, Layout, PlaceId, Places, Relation, Role, SlotId,
 };
 
 /// One node of the schema tree. A list of them is in preorder.
@@ -133,8 +133,7 @@ impl Walk<'_> {
             recurs: None,
             copies: Vec::new(),
         };
-        let flag = if let Presence::Flag(column) = slot.home.presence { Some(column) } else { None };
-        match (slot.packed, slot.home.text.column().or(flag)) {
+        match (slot.packed, slot.home.text.column().or(slot.home.presence.flag())) {
             (Some(column), _) => own.in_column(Storage::Xml, relation, column),
             _ if slot.home.relation == Layout::NODES => self.among_nodes(own, 0),
             (_, Some(column)) if slot.is_head() => own.in_column(Storage::Table, relation, column),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::{Revision, Steering, Strategy, Study, Tradeoff, Verification};
+use super::{Motive, Revision, Steering, Strategy, Study, Tradeoff, Verification};
 use crate::engine::Target;
 use crate::error::Notice;
 use crate::mapping::{Layout, Mapping};
@@ -122,8 +122,7 @@ pub struct QueryCost {
 /// One decision of a search.
 #[derive(Debug, Clone)]
 pub struct Step {
-    /// The name of the move: `repetition split`.
-    pub name: &'static str,
+    pub motive: Motive,
     /// A sentence without its full stop.
     pub description: String,
     /// Estimated nanoseconds for each query of the workload before and after it, with indexes tuned for both.

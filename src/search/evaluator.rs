@@ -9,7 +9,7 @@ pub(super) use super::candidate::Candidate;
 use super::candidate::{Served, Translations};
 use super::clock::Clock;
 use super::memory::{Memory, hash};
-use super::menu::{Dish, Menu};
+use super::menu::Menu;
 use super::{Progress, Study};
 use crate::cost::{Estimate, Model, Oracle, Purpose, Statement, WriteLoad};
 use crate::sql::Dialect;
@@ -127,54 +127,29 @@ impl<'a> Evaluator<'a> {
         a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1))
     }
 
-    /// A quick guess, by the model alone, at what tuning would reach. Each index is charged `toll`.
-    pub fn rough(&self, candidate: &Candidate, toll: f64) -> Score {
-        self.rough_within(candidate, toll, self.study.space_limit())
-    }
-
-    /// The same within `limit` bytes.
-    pub fn rough_within(&self, candidate: &Candidate, toll: f64, limit: f64) -> Score {
-        let mut cost = self.writing(candidate, &[]);
-        let mut gains: Vec<(&Index, f64)> = Vec::new();
-        for (menu, weight) in candidate.menus.iter().zip(&self.weights) {
-            let charge = |index: &Index| toll + self.upkeep(candidate, index);
-            let tolled = |dish: &Dish| {
-                weight * dish.ideal
-                    + dish.wanted.iter().map(|(index, gain)| charge(index).min(weight * gain)).sum::<f64>()
-            };
-            let bare = menu.dishes.iter().map(|dish| weight * dish.bare).fold(f64::INFINITY, f64::min);
-            let best = menu
-                .dishes
-                .iter()
-                .map(|dish| (tolled(dish), dish))
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-                .filter(|(tolled, _)| *tolled < bare);
-            cost += best.map_or(bare, |(tolled, _)| tolled);
-            for (index, gain) in best
-                .iter()
-                .flat_map(|(_, dish)| &dish.wanted)
-                .filter(|(index, gain)| weight * gain > charge(index))
-            {
-                match gains.iter_mut().find(|(known, _)| *known == index) {
-                    Some((_, sum)) => (*sum, cost) = (*sum + weight * gain, cost - charge(index)),
-                    None => gains.push((index, weight * gain - charge(index))),
-                }
-            }
-        }
-        let size = |index: &Index| candidate.statistics.index_bytes(index);
-        gains.sort_by(|a, b| (b.1 / size(b.0)).total_cmp(&(a.1 / size(a.0))));
-        let mut bytes = self.bytes(candidate, &[]);
-        for (index, gain) in gains {
-            if bytes + size(index) <= limit { bytes += size(index) } else { cost += gain }
-        }
-        Score { cost, bytes }
-    }
-
     pub fn cost(&self, candidate: &Candidate, indexes: Vec<Index>, judge: Judge) -> Result<Costing> {
         self.recost(candidate, None, indexes, judge)
     }
 
-    /// The same, where `before` is by the same judge: a query that the change cannot touch keeps its estimate.
+    /// By the engine, with those of another layout's `indexes` that this one can have.
+    pub fn inherit(&self, candidate: &Candidate, indexes: &[Index]) -> Result<Costing> {
+        let kept = indexes.iter().filter(|index| candidate.statistics.can_have(index)).cloned().collect();
+        self.cost(candidate, kept, Judge::Engine)
+    }
+
+    /// `before`, which is by the same judge, less one index.
+    pub fn without(
+        &self,
+        candidate: &Candidate,
+        before: &Costing,
+        gone: &Index,
+        judge: Judge,
+    ) -> Result<Costing> {
+        let rest = before.indexes.iter().filter(|index| *index != gone).cloned().collect();
+        self.recost(candidate, Some(before), rest, judge)
+    }
+
+    /// As [`Self::cost`], where `before` is by the same judge: a query that the change cannot touch keeps its estimate.
     pub fn recost(
         &self,
         candidate: &Candidate,
@@ -316,7 +291,8 @@ impl<'a> Evaluator<'a> {
         candidate.writes.iter().map(|load| load.nanoseconds + upkeep(load)).collect()
     }
 
-    fn upkeep(&self, candidate: &Candidate, index: &Index) -> f64 {
+    /// What an index adds to the writes' part of the cost.
+    pub fn upkeep(&self, candidate: &Candidate, index: &Index) -> f64 {
         self.weighted_writes(
             &candidate
                 .writes

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Study;
 use crate::mapping::moves::Move;
-use crate::mapping::{Mapping, PlaceId, Places, Spot, Spots, Storage};
+use crate::mapping::{Mapping, PlaceId, Places, Storage};
 use crate::profile::{PathId, Profile};
-use crate::xpath::{Axis, Expr, Function, NodeTest, Step};
+use crate::xpath::{Expr, Function};
 
 /// A part that only some families of a root have gets rows of its own if it has this many columns.
 const WIDE_PART: usize = 4;
@@ -46,17 +46,11 @@ impl Membership {
     /// The families that have the places of a query's results. Where those are not elements or attributes, it is
     /// the families that have what it names.
     pub fn of_query(&self, places: &Places, query: &Expr) -> FamilySet {
-        let start = Spots::from([Spot::element(Places::DOCUMENT)]);
         if let Expr::Call(Function::Count | Function::Sum, arguments) = query {
             return arguments.iter().flat_map(|nodes| self.of_query(places, nodes)).collect();
         }
-        let mut named = Spots::new();
-        let results = places.trace(query, &start, &mut |visit| {
-            if !matches!(visit.step, Step::Axis { axis: Axis::DescendantOrSelf, test: NodeTest::Node, .. }) {
-                named.extend(visit.spots);
-            }
-        });
-        let spots = if results.is_empty() { named } else { results };
+        let results = places.select(query);
+        let spots = if results.is_empty() { places.named(query, []) } else { results };
         spots.iter().flat_map(|spot| self.of_place(spot.place)).copied().collect()
     }
 

@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
-use super::Step;
 use super::evaluator::{Evaluator, Judge, Tuned};
 use super::families::Membership;
 use super::patterns::Patterns;
 use super::worth::Physical;
+use super::{Motive, Step};
 use crate::Result;
 use crate::mapping::Mapping;
 use crate::mapping::moves::Move;
@@ -24,13 +24,13 @@ pub(super) fn finish(evaluator: &Evaluator<'_>, mut design: Tuned, steps: &mut V
     let study = evaluator.study;
     let (places, membership) = (&study.places, Membership::new(study));
     let patterns = Patterns::new(study, &membership);
-    let kinds: [(&str, Suggest<'_>); 4] = [
-        ("family outline", &|mapping| membership.outlines(places, mapping)),
-        ("family split", &|mapping| membership.splits(places, mapping)),
-        ("relational pattern", &|mapping| patterns.relational(mapping)),
-        ("DNA pattern", &|mapping| patterns.dna(mapping)),
+    let kinds: [(Motive, Suggest<'_>); 4] = [
+        (Motive::FamilyOutline, &|mapping| membership.outlines(places, mapping)),
+        (Motive::FamilySplit, &|mapping| membership.splits(places, mapping)),
+        (Motive::RelationalPattern, &|mapping| patterns.relational(mapping)),
+        (Motive::DnaPattern, &|mapping| patterns.dna(mapping)),
     ];
-    for (name, suggest) in kinds {
+    for (motive, suggest) in kinds {
         let mut suggestions = suggest(&design.candidate.mapping);
         suggestions
             .retain(|moves| moves.iter().any(|own| own.apply(places, &design.candidate.mapping).is_some()));
@@ -44,7 +44,7 @@ pub(super) fn finish(evaluator: &Evaluator<'_>, mut design: Tuned, steps: &mut V
             let more = (made.len() > MOVES_SHOWN)
                 .then(|| format!("Make {} more such moves", made.len() - MOVES_SHOWN));
             steps.push(Step::between(
-                name,
+                motive,
                 shown.chain(more).collect::<Vec<_>>().join(". "),
                 &design,
                 &better,

@@ -42,8 +42,7 @@ impl Evaluator<'_> {
 
     /// The same within `limit` bytes.
     pub fn tune_within(&self, candidate: &Candidate, inherited: &[Index], limit: f64) -> Result<Costing> {
-        let kept = inherited.iter().filter(|index| candidate.statistics.can_have(index)).cloned().collect();
-        let mut start = self.without_unused(candidate, self.cost(candidate, kept, Judge::Engine)?)?;
+        let mut start = self.without_unused(candidate, self.inherit(candidate, inherited)?)?;
         if start.score.bytes > limit {
             start = self.cost(candidate, Vec::new(), Judge::Engine)?;
         }
@@ -77,20 +76,14 @@ impl Evaluator<'_> {
 
     /// Drops, least useful first, the indexes that later ones have left with too little to do.
     fn prune(&self, candidate: &Candidate, mut current: Costing) -> Result<Costing> {
-        let without = |from: &Costing, gone: &Index, judge| {
-            self.recost(
-                candidate,
-                Some(from),
-                from.indexes.iter().filter(|index| *index != gone).cloned().collect(),
-                judge,
-            )
-        };
         let guessed = self.cost(candidate, current.indexes.clone(), Judge::Model)?;
-        let guess = |index: &Index| Ok((without(&guessed, index, Judge::Model)?.score.cost, index.clone()));
+        let guess = |index: &Index| {
+            Ok((self.without(candidate, &guessed, index, Judge::Model)?.score.cost, index.clone()))
+        };
         let mut order = current.indexes.par_iter().map(guess).collect::<Result<Vec<_>>>()?;
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (_, index) in order {
-            let lighter = without(&current, &index, Judge::Engine)?;
+            let lighter = self.without(candidate, &current, &index, Judge::Engine)?;
             if current.score.cost > lighter.score.cost * (1.0 - LEAST_GAIN) {
                 current = lighter;
             }

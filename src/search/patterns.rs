@@ -28,9 +28,7 @@ pub(super) struct Patterns<'a> {
 
 impl<'a> Patterns<'a> {
     pub fn new(study: &'a Study, membership: &'a Membership) -> Self {
-        let usage = Usage::new(study);
-        let fetched = usage.fetched.iter().flatten().flat_map(|&result| study.places.subtree(result));
-        Self { study, membership, touched: fetched.chain(usage.reached.iter().copied()).collect() }
+        Self { study, membership, touched: Usage::new(study).touched(&study.places) }
     }
 
     /// The repeated children of a relational pattern are one list, and get one table if they have the same columns.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Study;
 use super::heuristics::Proposal;
 use crate::mapping::moves::Move;
-use crate::mapping::{Derivation, Held, PlaceId, Places, Spot, Spots};
+use crate::mapping::{Derivation, Held, PlaceId, Places, Spot, Spots, Visit};
 use crate::xpath::{Expr, Function};
 
 /// Text is worth compressing from this many bytes a value, if it is at least this share of the XML.
@@ -16,15 +16,14 @@ const BULKY: f64 = 0.03;
 pub(super) fn proposals(study: &Study, named: &Spots) -> BTreeSet<Proposal> {
     let (places, mut found) = (&study.places, BTreeSet::new());
     for (query, request) in study.workload.queries.iter().zip(&study.requests) {
-        let mut visit = |visit: crate::mapping::Visit<'_>| {
+        let mut visit = |visit: Visit<'_>| {
             for predicate in visit.step.predicates() {
                 searches(predicate, &mut |text| found.extend(for_search(places, text, visit.spots)));
             }
         };
-        let results =
-            places.trace(&request.expr, &Spots::from([Spot::element(Places::DOCUMENT)]), &mut visit);
+        let results = places.trace(&request.expr, &Spot::document(), &mut visit);
         if query.parameters.is_empty() {
-            let (keep, elements) = (Move::Materialise(query.name.as_str().into()), elements(&results));
+            let (keep, elements) = (Move::Materialise(query.name.as_str().into()), Spot::elements(&results));
             if request.columns.is_empty() && !elements.is_empty() {
                 found.insert(Proposal(vec![keep.clone(), Move::Derive(elements, Derivation::Xml)]));
             }
@@ -86,8 +85,8 @@ fn for_search(places: &Places, text: &Expr, context: &Spots) -> Vec<Proposal> {
     }
     let is_below = |own: &Derivation| matches!(own, Derivation::First(route) if !route.steps.is_empty());
     if let Some(derivation) = Derivation::of(text).filter(is_below) {
-        let derive = Move::Derive(elements(context), derivation.clone());
-        options.push((Some(derive), elements(context), Held::Derived(derivation)));
+        let derive = Move::Derive(Spot::elements(context), derivation.clone());
+        options.push((Some(derive), Spot::elements(context), Held::Derived(derivation)));
     }
     let mut proposals = Vec::new();
     for (first, group, held) in options {
@@ -96,9 +95,4 @@ fn for_search(places: &Places, text: &Expr, context: &Spots) -> Vec<Proposal> {
         proposals.extend([index, Move::DropTrigrams(group, held)].map(|one| Proposal(vec![one])));
     }
     proposals
-}
-
-fn elements(spots: &Spots) -> Vec<PlaceId> {
-    let is_element = |spot: &&Spot| spot.attribute.is_none() && spot.place != Places::DOCUMENT;
-    spots.iter().filter(is_element).map(|spot| spot.place).collect()
 }

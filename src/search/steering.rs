@@ -1,13 +1,11 @@
 //! What the user's annotations cost, and whether spreading them would pay.
 
-use std::collections::BTreeSet;
-
 use super::evaluator::{Evaluator, Judge, LEAST_GAIN, Tuned};
 use super::usage::Usage;
-use super::{Step, Strategy, Study};
+use super::{Motive, Step, Strategy, Study};
 use crate::Result;
 use crate::annotate::{self, Placed, Proposal, Speller, Spread};
-use crate::mapping::{Mapping, PlaceId, Scheme};
+use crate::mapping::{Mapping, Scheme};
 use crate::workload::{Annotation, Mode, Store};
 
 /// The part of the advice that is about annotations. Costs are as in [`super::Outcome`].
@@ -172,9 +170,6 @@ impl Tester<'_> {
 
 fn proposals(study: &Study, mapping: &Mapping) -> Vec<Proposal> {
     let Study { places, decisions, workload, schema, .. } = study;
-    let usage = Usage::new(study);
-    let fetched = usage.fetched.iter().flatten().flat_map(|&place| places.subtree(place));
-    let read: BTreeSet<PlaceId> = fetched.chain(usage.reached.iter().copied()).collect();
     let spread = Spread {
         places,
         declared: &schema.declared,
@@ -182,7 +177,7 @@ fn proposals(study: &Study, mapping: &Mapping) -> Vec<Proposal> {
         propagation: &workload.propagation,
         measure: &decisions.measure,
     };
-    spread.proposals(mapping, &read)
+    spread.proposals(mapping, &Usage::new(study).touched(places))
 }
 
 /// What of the user's annotations a strategy around them would wipe out. The places keep all the rest.
@@ -206,5 +201,5 @@ fn influences(study: &Study) -> Vec<Placed> {
 fn step(study: &Study, proposal: &Proposal, before: &Tuned, after: &Tuned) -> Step {
     let speller = Speller { places: &study.places, namespaces: &study.workload.namespaces };
     let (like, source) = (speller.path(&proposal.places), &study.places[proposal.source].path);
-    Step::between("proposal", format!("Store {like} like {source}"), before, after)
+    Step::between(Motive::Proposal, format!("Store {like} like {source}"), before, after)
 }

@@ -1,7 +1,7 @@
 //! All that a search starts from: the workload, its schema, and what the sample shows.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::Progress;
 use super::baseline::{Deployed, Earlier};
@@ -11,7 +11,7 @@ use crate::mapping::{Layout, Mapping, Mentions, Places, Scheme};
 use crate::profile::{self, Profile};
 use crate::schema::{Note, Schema};
 use crate::translate::Request;
-use crate::workload::{Query, Value, Workload};
+use crate::workload::{Query, Value, Workload, folder_of, total_bytes};
 use crate::xml::{Name, Resolver};
 use crate::{Result, annotate, schema, store, xpath};
 
@@ -51,9 +51,7 @@ impl Study {
         seed: u64,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let folder = |file: &PathBuf| {
-            file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new(".")).to_owned()
-        };
+        let folder = |file: &PathBuf| folder_of(file).to_owned();
         let schema_folders: Vec<PathBuf> =
             workload.schemas.iter().map(folder).collect::<BTreeSet<_>>().into_iter().collect();
         let resolver = Resolver::new(schema_folders.clone());
@@ -80,14 +78,7 @@ impl Study {
             }
             Profile::assume(&schema)
         } else {
-            progress.reading(
-                workload
-                    .documents
-                    .iter()
-                    .filter_map(|file| file.metadata().ok())
-                    .map(|file| file.len())
-                    .sum(),
-            );
+            progress.reading(total_bytes(&workload.documents));
             let (watched, read) = (sought_values(&workload), |bytes| progress.read(bytes));
             Profile::gather_watching(&workload.documents, &schema, &resolver, seed, &watched, &read)?
         };

@@ -62,10 +62,6 @@ fn shed(
     indexes: Vec<Index>,
     tables: &Tables,
 ) -> Result<Vec<Tradeoff>> {
-    let without = |from: &Costing, gone: &Index, judge| {
-        let rest = from.indexes.iter().filter(|index| *index != gone).cloned().collect();
-        evaluator.recost(candidate, Some(from), rest, judge)
-    };
     let describe = |Costing { score, indexes, .. }: &Costing| Tradeoff {
         bytes: score.bytes,
         cost: score.cost,
@@ -74,7 +70,8 @@ fn shed(
     };
     let guessed = evaluator.cost(candidate, indexes.clone(), Judge::Model)?;
     let worth = |index: &Index| {
-        let loss = without(&guessed, index, Judge::Model)?.score.cost - guessed.score.cost;
+        let loss =
+            evaluator.without(candidate, &guessed, index, Judge::Model)?.score.cost - guessed.score.cost;
         Ok((loss / evaluator.index_bytes(candidate, index).max(1.0), index.clone()))
     };
     let mut order = indexes.iter().map(worth).collect::<Result<Vec<_>>>()?;
@@ -82,7 +79,7 @@ fn shed(
     let mut current = evaluator.cost(candidate, indexes, Judge::Engine)?;
     let mut designs = vec![describe(&current)];
     for (_, index) in order.iter().take_while(|_| !evaluator.clock.has_run_out()) {
-        current = without(&current, index, Judge::Engine)?;
+        current = evaluator.without(candidate, &current, index, Judge::Engine)?;
         designs.push(describe(&current));
     }
     Ok(designs)

@@ -1,9 +1,9 @@
 //! Where a search has got to, by which steps, and what it has passed on the way.
 
-use super::Step;
 use super::differences::differences;
 use super::evaluator::{Evaluator, LEAST_GAIN, Score, Tuned};
 use super::worth::Physical;
+use super::{Motive, Step};
 use crate::Result;
 use crate::mapping::moves::Move;
 use crate::mapping::{Mapping, Places};
@@ -62,7 +62,12 @@ impl Trail {
         let Some(best) = offers.next() else { return false };
         let step = Step {
             candidates: Some(evaluator.mappings_costed()),
-            ..Step::between(best.moves[0].name(), describe(places, &best.moves), &self.best, &best.tuned)
+            ..Step::between(
+                Motive::Move(best.moves[0].clone()),
+                describe(places, &best.moves),
+                &self.best,
+                &best.tuned,
+            )
         };
         self.refused.retain(|earlier| earlier.description != step.description);
         if !self.is_beaten_by(evaluator, &best) {
@@ -97,7 +102,7 @@ impl Trail {
     pub fn leap(mut self, places: &Places, name: &'static str, mut found: Vec<Tuned>) -> Self {
         let step = |from: &Tuned, to: &Tuned| {
             let description = differences(places, &from.candidate.mapping, &to.candidate.mapping).join(". ");
-            (!description.is_empty()).then(|| Step::between(name, description, from, to))
+            (!description.is_empty()).then(|| Step::between(Motive::Leap(name), description, from, to))
         };
         let Some(last) = found.pop() else { return self };
         for other in found {
@@ -131,7 +136,7 @@ impl Trail {
     pub fn end_with(mut self, indexed: Tuned) -> Self {
         if !self.steps.is_empty() && !indexed.costing.indexes.is_empty() {
             let description = "Add the indexes, without which the steps before were costed".into();
-            self.steps.push(Step::between("index search", description, &self.best, &indexed));
+            self.steps.push(Step::between(Motive::IndexSearch, description, &self.best, &indexed));
         }
         Self { best: indexed, ..self }
     }
@@ -149,10 +154,10 @@ pub(super) fn note(found: &mut Vec<Tuned>, better: Tuned) {
 }
 
 impl Step {
-    pub(super) fn between(name: &'static str, description: String, before: &Tuned, after: &Tuned) -> Self {
+    pub(super) fn between(motive: Motive, description: String, before: &Tuned, after: &Tuned) -> Self {
         let costs = before.costing.queries.iter().zip(&after.costing.queries);
         Self {
-            name,
+            motive,
             description,
             queries: costs.map(|((_, before), (_, after))| (before.nanoseconds, after.nanoseconds)).collect(),
             cost: (before.costing.score.cost, after.costing.score.cost),

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use super::heuristics::Proposal;
 use super::{Study, physical};
-use crate::mapping::{Derivation, PlaceId, Places, Spot, Spots};
+use crate::mapping::{Derivation, PlaceId, Places, Spot, Spots, Visit};
 use crate::schema::ValueType;
-use crate::xpath::{Axis, Expr, Function, Kind, NodeTest, Step};
+use crate::xpath::{Expr, Function, Kind};
 
 #[derive(Debug, Default)]
 pub(super) struct Usage {
@@ -27,35 +27,24 @@ pub(super) struct Usage {
 impl Usage {
     pub fn new(study: &Study) -> Self {
         let (places, mut usage) = (&study.places, Self::default());
-        let elements = |spots: &Spots| -> Vec<PlaceId> {
-            spots
-                .iter()
-                .filter(|spot| spot.attribute.is_none() && spot.place != Places::DOCUMENT)
-                .map(|spot| spot.place)
-                .collect()
-        };
+
         for request in &study.requests {
             let mut computed = Vec::new();
-            let mut visit = |visit: crate::mapping::Visit<'_>| {
+            let mut visit = |visit: Visit<'_>| {
                 visit.step.predicates().iter().for_each(|predicate| {
-                    derivations(predicate, true, &elements(visit.spots), &mut computed)
+                    derivations(predicate, true, &Spot::elements(visit.spots), &mut computed)
                 });
-                // `//` by itself reads nothing.
-                if !matches!(
-                    visit.step,
-                    Step::Axis { axis: Axis::DescendantOrSelf, test: NodeTest::Node, .. }
-                ) {
-                    usage.steps.insert(elements(visit.spots));
+                if visit.reads() {
+                    usage.steps.insert(Spot::elements(visit.spots));
                     usage.named.extend(visit.spots);
                 }
             };
-            let results =
-                places.trace(&request.expr, &Spots::from([Spot::element(Places::DOCUMENT)]), &mut visit);
+            let results = places.trace(&request.expr, &Spot::document(), &mut visit);
             request.columns.iter().for_each(|(_, column)| _ = places.trace(column, &results, &mut visit));
             request
                 .columns
                 .iter()
-                .for_each(|(_, column)| derivations(column, true, &elements(&results), &mut computed));
+                .for_each(|(_, column)| derivations(column, true, &Spot::elements(&results), &mut computed));
             // An attribute has a column already, and a copy can only spare the spelling of a result.
             let is_printed = |own: &Derivation| {
                 request.columns.iter().any(|(_, column)| Derivation::of(column).as_ref() == Some(own))
@@ -65,11 +54,17 @@ impl Usage {
                     || is_printed(own) && context.iter().any(|&place| is_spelled(places, place, own))
             });
             usage.computed.insert(computed);
-            usage.fetched.extend(request.columns.is_empty().then(|| elements(&results)));
+            usage.fetched.extend(request.columns.is_empty().then(|| Spot::elements(&results)));
         }
         usage.reached = usage.named.iter().flat_map(|spot| places.lineage(spot.place)).collect();
         usage.physical = physical::proposals(study, &usage.named);
         usage
+    }
+
+    /// The places that are reached, and all that is fetched with an element.
+    pub fn touched(&self, places: &Places) -> BTreeSet<PlaceId> {
+        let fetched = self.fetched.iter().flatten().flat_map(|&result| places.subtree(result));
+        fetched.chain(self.reached.iter().copied()).collect()
     }
 }
 

@@ -9,7 +9,7 @@ use super::node::{Branch, Row, group_by, sorted};
 use super::translator::Translator;
 use super::{Forms, Piece};
 use crate::Result;
-use crate::mapping::{ColumnId, Home, Layout, NodeKind, Presence, RelationId, SlotId};
+use crate::mapping::{ColumnId, Home, Layout, NodeKind, RelationId, SlotId};
 use crate::sql::{Alias, Expr, Function, Join, Operator, Query, Select, Source};
 
 #[derive(Debug, Clone, Default)]
@@ -292,9 +292,7 @@ impl Builder<'_, '_> {
                     .chain(slot.packed)
                     .chain(slot.attributes.iter().map(|attribute| attribute.column)),
             );
-            if let Presence::Value(column) | Presence::Flag(column) = slot.home.presence {
-                used.push(column);
-            }
+            used.extend(slot.home.presence.column());
         }
         let is_typed = used.iter().any(|&column| {
             column >= ColumnId::FIRST_OWN

@@ -11,9 +11,7 @@ use super::Forms;
 use super::node::{Element, Node, Row, group_by};
 use super::test::Test;
 use super::translator::Translator;
-use crate::mapping::{
-    ColumnId, Home, Layout, NodeKind, Presence, RelationId, Role, Slot, SlotId, Text, rank,
-};
+use crate::mapping::{ColumnId, Layout, NodeKind, RelationId, Role, Slot, SlotId, rank};
 use crate::sql::{Common, Expr, Operator, Origin, Query, Select, Source};
 use crate::xpath::{Axis, Function, NodeTest};
 
@@ -32,16 +30,7 @@ pub(super) fn layout(stored: &Layout) -> Layout {
     let below = GENERAL.0..GENERAL.0 + 1;
     let document =
         Slot { below, edges: Vec::new(), general: Some(GENERAL), ..stored[Layout::DOCUMENT].clone() };
-    let (presence, text) = (Presence::Implied, Text::Sole(ColumnId::VALUE));
-    let general = Slot {
-        path: "//*".into(),
-        code: GENERAL_CODE,
-        role: Role::General,
-        parents: vec![Layout::DOCUMENT, GENERAL],
-        head: GENERAL,
-        home: Home { relation: Layout::NODES, position: None, presence, text },
-        ..document.clone()
-    };
+    let general = Slot { code: GENERAL_CODE, ..document.general_child(Layout::DOCUMENT, GENERAL) };
     let mut nodes = stored[Layout::NODES].clone();
     nodes.tables.truncate(1);
     (nodes.heads, nodes.tables[0].name) = (vec![GENERAL], NAME.into());

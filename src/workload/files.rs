@@ -19,6 +19,16 @@ const PAGE_EXTENSIONS: [&str; 5] = ["htm", "html", "md", "xsl", "xslt"];
 /// Enough to get past a byte-order mark and blank lines.
 const SNIFFED_BYTES: u64 = 256;
 
+/// `.` for a bare name.
+pub fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
+}
+
+/// Of those that are there.
+pub fn total_bytes(files: &[PathBuf]) -> u64 {
+    files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum()
+}
+
 /// The documents that a file, folder or glob names, sorted. A relative `pattern` starts at `base`.
 ///
 /// It is an error if there are none.
@@ -103,7 +113,7 @@ fn not_found(base: &Path, pattern: &str, is_glob: bool) -> Error {
     if pattern.contains("://") {
         return error.remedy("nothing is fetched from a network; save the file and name the copy");
     }
-    let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+    let folder = folder_of(&path);
     let neighbours: Vec<String> = fs::read_dir(folder)
         .into_iter()
         .flatten()

@@ -13,7 +13,7 @@ mod scheme;
 mod value;
 mod yaml;
 
-pub use files::expand_documents;
+pub use files::{expand_documents, folder_of, total_bytes};
 pub use labels::{Label, Labels};
 pub use log::Asked;
 pub use model::{Annotation, Engine, Parameter, Query, Store, Value, Workload, Write, WriteKind};

@@ -34,6 +34,11 @@ impl Name {
     pub fn plain(local: &str) -> Self {
         Self::new("", local)
     }
+
+    /// As a step writes it with no prefix: `Q{namespace}local`, or `local`.
+    pub fn in_xpath(&self) -> String {
+        format!("{}{self}", if self.namespace.is_empty() { "" } else { "Q" })
+    }
 }
 
 impl fmt::Display for Name {

@@ -109,9 +109,8 @@ impl Display for Step {
 impl Display for NodeTest {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match self {
-            Self::Name(name) if name.namespace.is_empty() => f.write_str(&name.local),
             Self::Name(name) if &*name.namespace == XML_NAMESPACE => write!(f, "xml:{}", name.local),
-            Self::Name(name) => write!(f, "Q{name}"),
+            Self::Name(name) => f.write_str(&name.in_xpath()),
             Self::AnyName => f.write_str("*"),
             Self::Namespace(namespace) => write!(f, "Q{{{namespace}}}*"),
             Self::Node => f.write_str("node()"),

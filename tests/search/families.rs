@@ -18,7 +18,7 @@ fn orders_and_invoices(queries: &str, strategy: Strategy) -> Advice {
 }
 
 fn assert_no_step_costs(advice: &Advice) {
-    advice.steps.iter().for_each(|step| assert!(step.cost.1 <= step.cost.0, "{}", step.name));
+    advice.steps.iter().for_each(|step| assert!(step.cost.1 <= step.cost.0, "{}", step.motive.name()));
     assert!(advice.chosen.cost <= advice.baseline.cost);
 }
 

@@ -7,21 +7,17 @@
 //! Rare elements cost a table each, and a look into it whenever their ancestor is rebuilt. Applies to an
 //! element that has rows, if the user has decided nothing about it or what is inside it.
 
-use crate::mapping::{Mapping, Place, PlaceId, Places, Storage};
+use crate::mapping::{Mapping, PlaceId, Places, Storage};
 
 pub(super) fn generalise(places: &Places, mapping: &mut Mapping, group: &[PlaceId]) -> Option<()> {
     let is_free =
-        |&place: &PlaceId| places.subtree(place).into_iter().all(|inner| !is_annotated(&places[inner]));
+        |&place: &PlaceId| places.subtree(place).into_iter().all(|inner| !places[inner].is_annotated());
     group.iter().all(is_free).then(|| change(mapping, group, Storage::Table, Storage::Nodes))?
 }
 
 pub(super) fn specialise(places: &Places, mapping: &mut Mapping, group: &[PlaceId]) -> Option<()> {
     let is_free = group.iter().all(|&place| !places[place].pins.storage);
     is_free.then(|| change(mapping, group, Storage::Nodes, Storage::Table))?
-}
-
-fn is_annotated(place: &Place) -> bool {
-    place.pins.all || place.pins.storage || place.pins.apart || place.has_pinned_columns()
 }
 
 fn change(mapping: &mut Mapping, group: &[PlaceId], from: Storage, to: Storage) -> Option<()> {

@@ -91,7 +91,7 @@ fn with_pins(mut mapping: Mapping, Study { places, start, .. }: &Study) -> Mappi
         }
         (own.numbering, own.duplicates) = (wanted.numbering, wanted.duplicates.clone());
         own.derived.extend(pins.xml.then_some(Derivation::Xml));
-        if pins.all || pins.storage || pins.apart || places[place].has_pinned_columns() {
+        if places[place].is_annotated() {
             for above in places.lineage(place) {
                 if !mapping[above].has_slot() || mapping[above].packed {
                     let (own, wanted) = (&mut mapping[above], &start[above]);

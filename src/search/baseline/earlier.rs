@@ -192,7 +192,7 @@ fn covers(wider: &Schema, other: &Schema, first: usize) -> bool {
 /// `parent/child`, or `/root`.
 fn last_steps(layout: &Layout, id: SlotId) -> String {
     let step = |slot: &Slot| match slot.role {
-        Role::Element => format!("{}{}", if slot.name.namespace.is_empty() { "" } else { "Q" }, slot.name),
+        Role::Element => slot.name.in_xpath(),
         _ => String::new(),
     };
     format!("{}/{}", step(&layout[layout[id].parents[0]]), step(&layout[id]))
@@ -200,15 +200,9 @@ fn last_steps(layout: &Layout, id: SlotId) -> String {
 
 /// What the queries and the annotations speak of.
 fn named(places: &Places, workload: &Workload) -> Spots {
-    let (document, mut named) = (Spots::from([Spot::element(Places::DOCUMENT)]), Spots::new());
-    for query in &workload.queries {
-        let results = places.trace(&query.expr, &document, &mut |visit| named.extend(visit.spots));
-        for (_, _, column) in &query.columns {
-            places.trace(column, &results, &mut |visit| named.extend(visit.spots));
-        }
-    }
-    named.extend(workload.annotations.iter().flat_map(|annotation| places.select(&annotation.path)));
-    named
+    let asked = (workload.queries.iter())
+        .flat_map(|query| places.named(&query.expr, query.columns.iter().map(|(_, _, column)| column)));
+    asked.chain(workload.annotations.iter().flat_map(|annotation| places.select(&annotation.path))).collect()
 }
 
 fn unseen(name: Name, required: bool) -> Field {

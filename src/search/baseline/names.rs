@@ -9,8 +9,7 @@ use std::sync::Arc;
 
 use super::earlier::locate;
 use crate::mapping::{
-    ColumnId, Layout, Namer, Part, PlaceId, Places, PositionId, Presence, Relation, RelationId, Role, Slot,
-    Table,
+    ColumnId, Layout, Namer, Part, PlaceId, Places, PositionId, Relation, RelationId, Role, Slot, Table,
 };
 use crate::search::outcome::nameless;
 use crate::sql::ddl::Index;
@@ -134,8 +133,7 @@ pub(super) fn name_indexes(deployed: &[Index], layout: &Layout, indexes: Vec<Ind
 fn rename_columns(relation: &mut Relation, before: &Relation, slots: &[(&Slot, &Slot)], places: &Places) {
     let mut heirs: BTreeMap<ColumnId, ColumnId> = BTreeMap::new();
     for (slot, old) in slots {
-        let flag =
-            |slot: &Slot| if let Presence::Flag(column) = slot.home.presence { Some(column) } else { None };
+        let flag = |slot: &Slot| slot.home.presence.flag();
         let attributes =
             slot.attributes.iter().filter_map(|own| Some((own.column, old.attribute(&own.name)?.column)));
         let derived = slot.derived.iter().filter_map(|own| {

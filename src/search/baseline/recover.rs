@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::Earlier;
 use super::earlier::locate;
 use crate::mapping::{
-    ColumnId, Derivation, Held, Layout, Mapping, Part, PlaceId, Places, Presence, RelationId, Role, Scheme,
-    Slot, Storage,
+    ColumnId, Derivation, Held, Layout, Mapping, Part, PlaceId, Places, RelationId, Role, Scheme, Slot,
+    Storage,
 };
 use crate::sql::ddl::IndexKind;
 use crate::store::Design;
@@ -85,7 +85,7 @@ fn read_columns(
     let (relation, decision) = (&layout[slot.home.relation], &mut mapping[place]);
     let in_side =
         |column: ColumnId| relation.side_of(column).is_some_and(|(_, table)| table.part == Part::Aside);
-    let flag = if let Presence::Flag(column) = slot.home.presence { Some(column) } else { None };
+    let flag = slot.home.presence.flag();
     let is_aside = inherits
         || (!slot.is_head() && slot.home.text.column().or(slot.packed).or(flag).is_some_and(in_side));
     decision.aside |= is_aside && !inherits;

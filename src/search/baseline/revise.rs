@@ -9,12 +9,12 @@ use crate::Result;
 use crate::cost::Purpose;
 use crate::mapping::Mapping;
 use crate::search::differences::differences;
-use crate::search::evaluator::{Evaluator, Judge, Score, Tuned};
+use crate::search::evaluator::{Evaluator, Score, Tuned};
 use crate::search::methods::search;
 use crate::search::outcome::outcome;
 use crate::search::run::{Finalist, complete};
 use crate::search::worth::Physical;
-use crate::search::{Outcome, Step, Strategy, Study};
+use crate::search::{Motive, Outcome, Step, Strategy, Study};
 use crate::store::{Design, Migration};
 
 /// A move must pay for itself within this many operations, unless the user says otherwise: some days of a busy system.
@@ -83,32 +83,32 @@ pub fn revise(
     let (study, indexes) = (evaluator.study, deployed.indexes());
     let as_deployed = |evaluator: &Evaluator<'_>, mapping: &Mapping| -> Result<Tuned> {
         let candidate = evaluator.candidate(mapping.clone(), None)?;
-        let kept = indexes.iter().filter(|index| candidate.statistics.can_have(index)).cloned().collect();
-        Ok(Tuned { costing: evaluator.cost(&candidate, kept, Judge::Engine)?, candidate })
+        Ok(Tuned { costing: evaluator.inherit(&candidate, &indexes)?, candidate })
     };
     // A new query may read compressed text, which only `advise query` can. No search is to learn of such statements.
     let lenient = Evaluator { purpose: Purpose::AdHoc, ..evaluator.on(study) };
     let judge = if deployed.mapping == deployed.start { evaluator } else { &lenient };
     let now = outcome(judge, &as_deployed(judge, &deployed.mapping)?)?;
-    let in_one_step = |name, outcome: Outcome, trials| {
-        let steps = step(study, name, &now, &outcome).into_iter().collect();
+    let in_one_step = |motive, outcome: Outcome, trials| {
+        let steps = step(study, motive, &now, &outcome).into_iter().collect();
         Finalist { outcome, steps, trials }
     };
-    let plain =
-        |name, tuned: &Tuned| outcome(evaluator, tuned).map(|outcome| in_one_step(name, outcome, Vec::new()));
+    let plain = |motive, tuned: &Tuned| {
+        outcome(evaluator, tuned).map(|outcome| in_one_step(motive, outcome, Vec::new()))
+    };
     let mut options = Vec::new();
     if let Strategy::Fixed { scheme, indexes: has_indexes } = strategy {
         let physical = if has_indexes { Physical::Tuned(&indexes) } else { Physical::Keys };
         let Finalist { outcome, trials, .. } =
             complete(evaluator, strategy, evaluator.design(study.fixed(scheme), physical)?, Vec::new())?;
         if has_indexes && !priced(study, deployed, &outcome)?.0.reads_documents() {
-            options.push(plain("strategy", &as_deployed(evaluator, &outcome.mapping)?)?);
+            options.push(plain(Motive::Strategy, &as_deployed(evaluator, &outcome.mapping)?)?);
         }
-        options.push(in_one_step("strategy", outcome, trials));
+        options.push(in_one_step(Motive::Strategy, outcome, trials));
     } else {
-        options.push(plain("annotation", &as_deployed(evaluator, &deployed.start)?)?);
+        options.push(plain(Motive::Annotation, &as_deployed(evaluator, &deployed.start)?)?);
         let retuned = evaluator.design(deployed.start.clone(), Physical::Tuned(&indexes))?;
-        options.push(plain("index search", &retuned)?);
+        options.push(plain(Motive::IndexSearch, &retuned)?);
         if can_move_from(study, &deployed.start, strategy) {
             let trail =
                 search(&Evaluator { horizon: Some(horizon), ..evaluator.clone() }, strategy, || Ok(retuned))?;
@@ -117,7 +117,7 @@ pub fn revise(
         }
         let trail = search(evaluator, strategy, || Ok(baseline))?;
         let Finalist { outcome, trials, .. } = complete(evaluator, strategy, trail.best, trail.steps)?;
-        options.push(in_one_step("redesign", outcome, trials));
+        options.push(in_one_step(Motive::Redesign, outcome, trials));
     }
     let movings = options
         .iter()
@@ -208,13 +208,13 @@ fn priced(study: &Study, deployed: &Deployed, outcome: &Outcome) -> Result<(Migr
 }
 
 /// `None` if the two have the same tables and indexes.
-fn step(study: &Study, name: &'static str, before: &Outcome, after: &Outcome) -> Option<Step> {
+fn step(study: &Study, motive: Motive, before: &Outcome, after: &Outcome) -> Option<Step> {
     let mut sentences = differences(&study.places, &before.mapping, &after.mapping);
     if sentences.is_empty() && before.chosen_indexes() != after.chosen_indexes() {
         sentences.push("Choose the indexes anew".into());
     }
     (!sentences.is_empty()).then(|| Step {
-        name,
+        motive,
         description: sentences.join(". "),
         queries: before
             .queries

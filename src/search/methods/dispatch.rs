@@ -4,7 +4,7 @@ use super::{chaudhuri, exhaustive, flexmap, genetic, hill_climb, it_bt, it_gr, n
 use crate::Result;
 use crate::search::Strategy;
 use crate::search::candidate::Translations;
-use crate::search::evaluator::{Evaluator, Judge, Tuned};
+use crate::search::evaluator::{Evaluator, Tuned};
 use crate::search::greedy::Greedy;
 use crate::search::trail::Trail;
 use crate::search::worth::Physical;
@@ -51,9 +51,7 @@ pub fn search(
     }
     // These choose their indexes last. With no time left for that, the start's must do, or else the start itself.
     let candidate = evaluator.candidate(trail.best.candidate.mapping.clone(), None)?;
-    let inherited =
-        costing.indexes.iter().filter(|index| candidate.statistics.can_have(index)).cloned().collect();
-    let hurried = Tuned { costing: evaluator.cost(&candidate, inherited, Judge::Engine)?, candidate };
+    let hurried = Tuned { costing: evaluator.inherit(&candidate, &costing.indexes)?, candidate };
     let is_better = |a: &Tuned, b: &Tuned| evaluator.order(a.costing.score, b.costing.score).is_lt();
     let trail = if is_better(&hurried, &trail.best) { trail.end_with(hurried) } else { trail };
     Ok(if is_better(&trail.best, &start) { trail } else { Trail::new(start) })

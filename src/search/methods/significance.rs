@@ -7,14 +7,13 @@
 use std::collections::BTreeSet;
 
 use crate::Result;
-use crate::mapping::{Mapping, PlaceId, Places, Scheme, Spot, Spots};
+use crate::mapping::{Mapping, PlaceId, Places, Scheme};
 use crate::search::Study;
 use crate::search::evaluator::{Evaluator, LEAST_GAIN, Score, Tuned};
 use crate::search::heuristics::LARGEST_COPY;
 use crate::search::trail::{Trail, note};
 use crate::search::worth::Physical;
 use crate::translate::{Forms, Request, translate};
-use crate::xpath::{Axis, NodeTest, Step};
 
 /// The levels of detail that are tried.
 const LEVELS: [f64; 7] = [0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8];
@@ -107,14 +106,7 @@ fn document_share(Study { places, profile, .. }: &Study, place: PlaceId) -> f64 
 
 /// The places that a query names, and those above them.
 fn touched(places: &Places, request: &Request) -> BTreeSet<PlaceId> {
-    let mut named = Spots::new();
-    let mut visit = |visit: crate::mapping::Visit<'_>| {
-        if !matches!(visit.step, Step::Axis { axis: Axis::DescendantOrSelf, test: NodeTest::Node, .. }) {
-            named.extend(visit.spots);
-        }
-    };
-    let results = places.trace(&request.expr, &Spots::from([Spot::element(Places::DOCUMENT)]), &mut visit);
-    request.columns.iter().for_each(|(_, column)| _ = places.trace(column, &results, &mut visit));
+    let named = places.named(&request.expr, request.columns.iter().map(|(_, column)| column));
     named.iter().flat_map(|spot| places.lineage(spot.place)).collect()
 }
 
@@ -122,8 +114,9 @@ fn touched(places: &Places, request: &Request) -> BTreeSet<PlaceId> {
 fn is_fragment(places: &Places, mapping: &Mapping, place: PlaceId) -> bool {
     let is_free = |inner: PlaceId| {
         let (own, decision) = (&places[inner], &mapping[inner]);
-        let is_pinned = own.pins.all || own.pins.storage || own.pins.apart || own.has_pinned_columns();
-        !is_pinned && decision.numbering.is_none() && own.links.iter().all(|link| link.place >= place)
+        !own.is_annotated()
+            && decision.numbering.is_none()
+            && own.links.iter().all(|link| link.place >= place)
     };
     !places[place].links.is_empty()
         && mapping.is_live(places, place)
