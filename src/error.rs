@@ -91,7 +91,12 @@ impl Error {
 
     /// A file that we produce cannot be written.
     pub fn unwritable(path: &Path, cause: &std::io::Error) -> Self {
-        Self::system(format!("cannot write {}: {cause}", path.display()))
+        use std::io::ErrorKind::{QuotaExceeded, StorageFull};
+        let remedy = match cause.kind() {
+            StorageFull | QuotaExceeded => "make room on that disk, or name a place on another",
+            _ => "name a place in a folder that you may write to",
+        };
+        Self::system(format!("cannot write {}: {cause}", path.display())).remedy(remedy)
     }
 
     /// Says where, unless a more exact place is known already.

@@ -253,6 +253,10 @@ pub(super) fn failure(error: rusqlite::Error) -> Error {
         Some(ErrorCode::DatabaseBusy) => {
             Error::database(message).remedy("wait for the other program that writes to it")
         }
+        Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly) => Error::database(format!("SQLite: {message}"))
+            .remedy("check that the file's folder exists, and that you may write to both"),
+        Some(ErrorCode::DiskFull) => Error::database(format!("SQLite: {message}"))
+            .remedy("make room for the database and for temporary files, and run the command again"),
         _ if is_in_the_way => {
             Error::input(message).remedy("drop or rename what you have added, and run the command again")
         }

@@ -102,7 +102,11 @@ fn what_is_missing_exits_with_2_and_a_system_failure_with_1() {
     let project = project.loaded();
     assert_has(
         &project.exits(1, &["export", "--db", "data.db", "--out", "doc.xml/below"], &[]).err,
-        &["cannot write"],
+        &["cannot write", "a folder that you may write to"],
+    );
+    assert_has(
+        &project.exits(1, &["load", "--design", "out", "--db", "nowhere/data.db"], &[]).err,
+        &["nowhere/data.db", "check that the file's folder exists"],
     );
 }
 
