@@ -191,7 +191,13 @@ pub(super) fn rows_meeting(own: &Loop, conditions: &[&Condition]) -> f64 {
     let is_equality = |operator: Operator| matches!(operator, Operator::Equal | Operator::Same);
     let is_lower = |operator: Operator| matches!(operator, Operator::Greater | Operator::GreaterOrEqual);
     let has_id = conditions.iter().any(|condition| condition.test == Some((ColumnId::ID, Operator::Equal)));
+    let is_value = |condition: &Condition| {
+        let is_on_data = |(column, operator)| column >= ColumnId::FIRST_OWN && is_equality(operator);
+        condition.is_local && condition.test.is_some_and(is_on_data)
+    };
     let mut rows = own.strata.clone();
+    // For each stratum, the lowest chance of the equalities with a value so far.
+    let mut rarest = vec![1.0_f64; rows.len()];
     for (index, condition) in conditions.iter().enumerate() {
         // Two tests of one column are not independent, so the second is given its chance after the first.
         let earlier = condition.test.and_then(|(column, _)| {
@@ -211,6 +217,13 @@ pub(super) fn rows_meeting(own: &Loop, conditions: &[&Condition]) -> f64 {
                     );
                     (if is_span { (first + chance - filled).max(UNSEEN) } else { 1.0 }).min(first).min(chance)
                         / first.max(1e-30)
+                }
+                // Values that are sought together tend to occur together, as a `name` and its `value` do. So only
+                // the rarest counts in full, and each other by its square root.
+                _ if is_value(condition) => {
+                    let (before, now) = (rarest[stratum], rarest[stratum].min(chance));
+                    rarest[stratum] = now;
+                    now / before.max(1e-30) * before.max(chance).sqrt()
                 }
                 _ => chance,
             };

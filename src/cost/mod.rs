@@ -1,9 +1,9 @@
 //! What a query costs on a layout, with no data loaded.
 //!
 //! Costs are estimated nanoseconds on one core, with the database in memory. They rank designs; they do
-//! not predict the time on a given machine. The model takes conditions on different columns to be
-//! independent, so it underrates the rows that correlated conditions keep, and it knows nothing of disks,
-//! so it underrates what small rows gain on a database that outgrows its cache.
+//! not predict the time on a given machine. The model takes a record to be of mean size, and all conditions but a
+//! row's equalities to be independent, so it underrates the rows of a large record and of correlated conditions. It
+//! knows nothing of disks, so it underrates what small rows gain on a database that outgrows its cache.
 
 mod access;
 mod alternatives;

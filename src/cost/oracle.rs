@@ -10,6 +10,8 @@ use crate::sql::ddl::Index;
 #[derive(Debug, Clone, Default)]
 pub struct Estimate {
     pub nanoseconds: f64,
+    /// The part of them that goes to renewing its view, which loads do and not the query.
+    pub renewal: f64,
     pub rows: f64,
     /// Those of the offered indexes that the plan uses.
     pub indexes: Vec<Index>,
@@ -80,9 +82,8 @@ fn estimate(
     let (nanoseconds, used) = price(statistics, &statement.analysis, named, plan);
     let searched = indexes.iter().filter(|index| !index.is_ordered() && statement.can_use(index));
     Estimate {
-        nanoseconds: statement.total(nanoseconds),
-        rows: statement.rows,
         indexes: used.into_iter().map(|number| &indexes[number]).chain(searched).cloned().collect(),
         plan: plan.map(|plan| plan.text.clone()).unwrap_or_default(),
+        ..statement.estimate(nanoseconds)
     }
 }

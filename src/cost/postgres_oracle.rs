@@ -116,8 +116,6 @@ impl Server {
         };
         let is_used = |index: &Index| plan.any(&|node| node.index.as_deref() == Some(&index.name));
         Ok(Estimate {
-            nanoseconds: statement.total(nanoseconds),
-            rows: statement.rows,
             indexes: indexes
                 .iter()
                 .zip(&named)
@@ -125,6 +123,7 @@ impl Server {
                 .map(|(index, _)| index.clone())
                 .collect(),
             plan: if describes { self.planner.describe(&question, number > 0)? } else { String::new() },
+            ..statement.estimate(nanoseconds)
         })
     }
 

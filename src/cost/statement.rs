@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHasher;
 
-use super::Statistics;
 use super::analysis::{Analysis, Loop};
 use super::constants::{
     BRANCH, LEAST_RENEWAL, OUTPUT_CELL, OUTPUT_ROW, PAGE, PAGE_OVERHEAD, ROW_OVERHEAD, SPOOL, STATEMENT,
     TEMPORARY, UNPACK_ROW, WRITE_ROW, seek, visit,
 };
+use super::{Estimate, Statistics};
 use crate::engine::Arguments;
 use crate::mapping::{ColumnId, Layout, NodeKind, Role, SlotId};
 use crate::sql::ddl::Index;
@@ -130,12 +130,12 @@ impl Statement {
     }
 
     /// What it costs in all, given what its plan does.
-    pub(super) fn total(&self, planned: f64) -> f64 {
-        let delivery = self.fixed + self.rows * self.for_each_row;
-        delivery
-            + self.renewals.map_or(planned, |renewals| {
-                self.rows * visit(self.width()) + renewals * (planned + self.rows * WRITE_ROW)
-            })
+    pub(super) fn estimate(&self, planned: f64) -> Estimate {
+        let (finding, renewal) = self.renewals.map_or((planned, 0.0), |renewals| {
+            (self.rows * visit(self.width()), renewals * (planned + self.rows * WRITE_ROW))
+        });
+        let nanoseconds = self.fixed + self.rows * self.for_each_row + finding + renewal;
+        Estimate { nanoseconds, renewal, rows: self.rows, ..Estimate::default() }
     }
 
     /// The size of its view, if it has one.

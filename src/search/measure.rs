@@ -42,7 +42,7 @@ pub struct Contender {
 pub struct Prediction {
     /// Nanoseconds for one run of each query.
     pub queries: Vec<f64>,
-    /// The writes' part of an operation drawn by weight. They are never run.
+    /// What the writes and the renewal of views add to an operation drawn by weight. Neither is ever run.
     pub writing: f64,
     pub bytes: f64,
 }
@@ -95,9 +95,12 @@ impl Entrant {
             Evaluator { scale: 1.0, ..evaluator.on(evaluator.study).with(Translations::Given(forms)) };
         let candidate = unscaled.candidate(outcome.mapping.clone(), None)?;
         let costing = unscaled.cost(&candidate, outcome.chosen_indexes(), Judge::Engine)?;
+        let estimates = || costing.queries.iter().map(|(_, estimate)| estimate);
+        let renewals: f64 =
+            estimates().zip(&evaluator.weights).map(|(own, weight)| own.renewal * weight).sum();
         let estimated = Prediction {
-            queries: costing.queries.iter().map(|(_, estimate)| estimate.nanoseconds).collect(),
-            writing: unscaled.writing(&candidate, &costing.indexes),
+            queries: estimates().map(|own| own.nanoseconds - own.renewal).collect(),
+            writing: unscaled.writing(&candidate, &costing.indexes) + renewals,
             bytes: costing.score.bytes,
         };
         let design = outcome.design(evaluator.study, Strategy::default());

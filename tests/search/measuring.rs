@@ -161,3 +161,31 @@ fn measuring_needs_documents_and_an_engine() {
         assert_has(&folder.exits(2, &format!("{start} --workload server.yaml")), &["takes a server"]);
     }
 }
+
+#[test]
+fn the_estimate_beside_a_time_leaves_out_the_renewal_of_a_view() {
+    let folder = map();
+    let workload = "documents: [d.xml]\nqueries: [{name: total, xpath: 'sum(//way[tag/@v != nd]/@miles)'}]\n";
+    folder.write("w.yaml", workload);
+    folder.run("--workload w.yaml --out out");
+    let report = folder.json("out/report.json");
+    assert_eq!(report["decisions"][0]["move"], "materialise");
+    let line = "compare --workload w.yaml --strategies it-gp --format json";
+    let comparison: Value = serde_json::from_str(&folder.run(line)).unwrap();
+    let [all, reading] =
+        [&report, &comparison["designs"][0]].map(|own| figure(&own["queries"][0], "estimated_ns"));
+    assert!(reading < all, "{reading} of {all}");
+}
+
+#[test]
+fn a_name_and_its_value_are_not_taken_for_independent() {
+    let tag = |n: usize| match n % 20 {
+        0 => "<tag k='board' v='wide'/>".to_owned(),
+        kind => format!("<tag k='k{kind}' v='v{n}'/>"),
+    };
+    let workload = "documents: [d.xml]\nqueries:
+  - {name: q, xpath: '//tag[@k = \"board\"][@v = $v]/@v', params: {v: [wide]}}\n";
+    let advice = crate::advice(&[("d.xml", &records("tags", 2000, tag))], workload);
+    // There are 100, and independence would make them 5.
+    assert!((20.0..=100.0).contains(&advice.chosen.queries[0].rows), "{}", advice.chosen.queries[0].rows);
+}
