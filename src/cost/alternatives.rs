@@ -1,6 +1,6 @@
 //! The translations of one query on one layout, tried in search of the cheapest.
 
-use super::{Statement, Statistics};
+use super::{Skew, Statement, Statistics};
 use crate::translate::{Forms, Request, Site, translate};
 use crate::workload::Parameter;
 use crate::{Error, Result};
@@ -17,6 +17,7 @@ pub struct Alternatives<'a> {
     pub statistics: &'a Statistics,
     pub request: &'a Request,
     pub parameters: &'a [Parameter],
+    pub skew: &'a Skew,
     pub purpose: Purpose,
     /// The rows of the answer, where translations on several layouts are to be compared.
     pub rows: Option<f64>,
@@ -52,7 +53,8 @@ impl Alternatives<'_> {
         let mut translation = translate(&self.statistics.layout, self.request, &forms)?;
         let sites = std::mem::take(&mut translation.sites);
         let can_be_kept = translation.can_be_kept() && self.parameters.is_empty();
-        let statement = Statement::new(self.statistics, forms.version, translation, self.parameters);
+        let statement =
+            Statement::new(self.statistics, forms.version, translation, self.parameters, self.skew);
         let statement = self.rows.into_iter().fold(statement, Statement::yielding);
         let statement = match self.purpose {
             Purpose::Workload | Purpose::View(_) if !statement.is_plain => {

@@ -8,6 +8,7 @@ use super::analysis::{Analysis, Block, Effort, Loop, Order, Selection};
 use super::conditions::{Condition, rows_meeting};
 use super::constants::{self, OPERATION, UNKNOWN};
 use super::selectivity::Subject;
+use super::skew::Skew;
 use super::statistics::{Statistics, TableStatistics};
 use super::strata::Stratum;
 use crate::mapping::ColumnId;
@@ -20,6 +21,7 @@ const USUAL_WIDTH: f64 = 40.0;
 pub(super) struct Analyzer<'a> {
     pub statistics: &'a Statistics,
     pub parameters: &'a [Parameter],
+    pub skew: &'a Skew,
     pub bounds: FxHashMap<Alias, Bound<'a>>,
     blocks: Vec<Block>,
     /// The block of each subquery, by its address.
@@ -38,9 +40,9 @@ pub(super) struct Bound<'a> {
 }
 
 impl Analysis {
-    pub fn new(statistics: &Statistics, parameters: &[Parameter], query: &Query) -> Self {
+    pub fn new(statistics: &Statistics, parameters: &[Parameter], skew: &Skew, query: &Query) -> Self {
         let (bounds, blocks, numbers, commons) = Default::default();
-        let mut analyzer = Analyzer { statistics, parameters, bounds, blocks, numbers, commons };
+        let mut analyzer = Analyzer { statistics, parameters, skew, bounds, blocks, numbers, commons };
         analyzer.query(query, None);
         Self { blocks: analyzer.blocks }
     }
@@ -256,6 +258,13 @@ impl Bound<'_> {
     pub fn share(&self, picks: impl Fn(&Stratum) -> bool) -> f64 {
         let strata = self.table.iter().flat_map(|table| &table.strata).zip(&self.admitted);
         strata.filter(|(stratum, _)| picks(stratum)).map(|(_, rows)| rows).sum::<f64>() / self.rows.max(1e-9)
+    }
+
+    /// The stratum with most of its rows, of those that `picks` picks.
+    pub fn largest(&self, picks: impl Fn(&Stratum) -> bool) -> Option<&Stratum> {
+        let strata =
+            self.table?.strata.iter().zip(&self.admitted).filter(|(own, rows)| picks(own) && **rows > 0.0);
+        strata.max_by(|a, b| a.1.total_cmp(b.1)).map(|(own, _)| own)
     }
 
     /// The column of `alias` that an expression without subqueries is about: one of data, if it has one.

@@ -1,9 +1,9 @@
 //! What a query costs on a layout, with no data loaded.
 //!
 //! Costs are estimated nanoseconds on one core, with the database in memory. They rank designs; they do
-//! not predict the time on a given machine. The model takes a record to be of mean size, and all conditions but a
-//! row's equalities to be independent, so it underrates the rows of a large record and of correlated conditions. It
-//! knows nothing of disks, so it underrates what small rows gain on a database that outgrows its cache.
+//! not predict the time on a given machine. The model takes all conditions but a row's equalities to be
+//! independent, so it underrates the rows that correlated conditions keep, and it knows nothing of disks,
+//! so it underrates what small rows gain on a database that outgrows its cache.
 
 mod access;
 mod alternatives;
@@ -18,6 +18,7 @@ mod postgres_oracle;
 mod postgres_price;
 mod price;
 mod selectivity;
+mod skew;
 mod statement;
 mod statistics;
 mod strata;
@@ -28,6 +29,7 @@ pub use candidates::index_candidates;
 pub use census::Census;
 pub use oracle::{Estimate, Model, Oracle, SqliteOracle};
 pub use postgres_oracle::PostgresOracle;
+pub use skew::Skew;
 pub use statement::Statement;
 pub use statistics::{Statistics, TableStatistics};
 pub use writes::WriteLoad;

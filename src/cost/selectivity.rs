@@ -106,8 +106,7 @@ impl Analyzer<'_> {
                         stratum.within.is_none()
                             || own.label.as_ref().map(|(_, name)| name) == stratum.within.as_ref()
                     };
-                    f64::from(parent.share(|own| Some(own.slot) == stratum.owner && is_named(own)) > 0.0)
-                        / parent.rows.max(1.0)
+                    self.under(parent, stratum, |own| Some(own.slot) == stratum.owner && is_named(own))
                 }
                 None => 1.0 / stratum.parents.max(1.0),
             },
@@ -194,12 +193,17 @@ impl Analyzer<'_> {
         };
         match (subject.column(inner), self.owner_of(start), self.owner_of(inner)) {
             _ if start.has_subquery() => 1.0 / self.statistics.tables[0].rows.max(1.0),
-            (Some(_), Some((outer, _)), _) => {
-                f64::from(outer.share(|own| encloses(own, stratum)) > 0.0) / outer.rows.max(1.0)
-            }
+            (Some(_), Some((outer, _)), _) => self.under(outer, stratum, |own| encloses(own, stratum)),
             (None, _, Some((inner, _))) => inner.share(|own| encloses(stratum, own)) / stratum.rows.max(1.0),
             _ => 1.0 / stratum.rows.max(1.0),
         }
+    }
+
+    /// That a row of `inner` lies under a given one of `outer`, whose strata that `holds` picks can have it.
+    fn under(&self, outer: &Bound<'_>, inner: &Stratum, holds: impl Fn(&Stratum) -> bool) -> f64 {
+        let place = |own: &Stratum| self.statistics.layout[own.slot].place;
+        let skew = outer.largest(holds).map_or(0.0, |own| self.skew.between(place(own), place(inner)));
+        (skew / outer.rows.max(1.0)).min(1.0)
     }
 
     /// The table and the column that an expression over one other source is mainly about.

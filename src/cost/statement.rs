@@ -10,7 +10,7 @@ use super::constants::{
     BRANCH, LEAST_RENEWAL, OUTPUT_CELL, OUTPUT_ROW, PAGE, PAGE_OVERHEAD, ROW_OVERHEAD, SPOOL, STATEMENT,
     TEMPORARY, UNPACK_ROW, WRITE_ROW, seek, visit,
 };
-use super::{Estimate, Statistics};
+use super::{Estimate, Skew, Statistics};
 use crate::engine::Arguments;
 use crate::mapping::{ColumnId, Layout, NodeKind, Role, SlotId};
 use crate::sql::ddl::Index;
@@ -57,6 +57,7 @@ impl Statement {
         version: usize,
         translation: Translation,
         parameters: &[Parameter],
+        skew: &Skew,
     ) -> Self {
         let (statistics, mut query) = (statistics.version(version), translation.query);
         let nodes = statistics
@@ -96,7 +97,7 @@ impl Statement {
             Dialect::Sqlite => (query, 0.0),
             Dialect::Postgres => (query.for_usual_values(), ROUND_TRIP),
         };
-        let analysis = Analysis::new(statistics, parameters, &query);
+        let analysis = Analysis::new(statistics, parameters, skew, &query);
         Self {
             rows: analysis.blocks.last().map_or(0.0, |block| block.rows),
             analysis,

@@ -13,6 +13,8 @@ pub struct Summary {
     pub widest: u64,
     /// How often the most frequent values occur.
     pub frequent: FxHashMap<String, f64>,
+    /// For each value that a query seeks: the bytes of the elements that have it, of their parents and so on, added up.
+    pub around: FxHashMap<String, Vec<f64>>,
     /// Occurrences drawn at random, each with its number.
     pub sample: Vec<(String, Option<f64>)>,
 }
@@ -28,6 +30,10 @@ impl From<&Values> for Summary {
                 .frequent()
                 .into_iter()
                 .map(|(value, count)| (value.to_string(), count))
+                .collect(),
+            around: values
+                .around()
+                .map(|(value, sums)| (value.into(), sums.map(|sum| sum as f64).into()))
                 .collect(),
             sample: values.sample().iter().map(|value| (value.clone(), xpath_number(value))).collect(),
         }

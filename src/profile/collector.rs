@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::counters::Watched;
 use super::random::Random;
 use super::sampler::{Candidate, RECORD_BYTES, Sampler};
+use super::sightings::{Sightings, Sought};
 use super::surveyor::Surveyor;
 use super::tree::Tree;
 use super::values::{KEPT_BYTES, head};
@@ -23,6 +24,7 @@ pub(super) struct Collector<'a> {
     surveyor: Surveyor,
     random: Random,
     watched: &'a Watched,
+    sightings: Sightings,
     file: Option<Arc<Path>>,
     /// The documents so far, and the paths of the last.
     documents: u64,
@@ -44,6 +46,7 @@ pub(super) struct Collector<'a> {
 struct Frame {
     path: PathId,
     first_tally: usize,
+    first_sighting: usize,
     text_start: usize,
     text_bytes_before: u64,
     xml_bytes_before: u64,
@@ -69,6 +72,7 @@ impl<'a> Collector<'a> {
             sampler: Sampler::new(sample),
             random,
             watched,
+            sightings: Sightings::default(),
             surveyor: Surveyor::default(),
             file: None,
             documents: 0,
@@ -88,6 +92,7 @@ impl<'a> Collector<'a> {
         self.documents += 1;
         self.surveyor.begin_document();
         self.text.clear();
+        self.sightings = Sightings::default();
         self.open(Profile::DOCUMENT);
     }
 
@@ -157,12 +162,15 @@ impl<'a> Collector<'a> {
         for attribute in tag.attributes {
             let Some(place) = self.tree.attribute(path, &attribute.name.name) else { continue };
             let attributes = &mut self.tree.nodes[path.index()].attributes;
-            attributes.entries[place].1.add(
+            let watched = attributes.entries[place].1.add(
                 &attribute.value,
                 attribute.value.len() as u64,
                 self.random.draw(),
                 self.watched,
             );
+            if let Some(hash) = watched {
+                self.sightings.add(Sought { path, attribute: Some(place), hash });
+            }
             if let Some(earlier) = earlier.replace(place) {
                 attributes.count_neighbours(earlier, place, 1);
             }
@@ -173,6 +181,7 @@ impl<'a> Collector<'a> {
         self.frames.push(Frame {
             path,
             first_tally: self.tallies.len(),
+            first_sighting: self.sightings.mark(),
             text_start: self.text.len(),
             text_bytes_before: self.text_bytes,
             xml_bytes_before: self.xml_bytes,
@@ -217,12 +226,18 @@ impl<'a> Collector<'a> {
         profile.count += 1.0;
         profile.holds_text |= frame.holds_text;
         profile.loose_nodes += frame.loose_nodes as f64;
-        profile.subtree_bytes += (bytes - (self.indentation - frame.indentation_before)) as f64;
+        let stored = bytes - (self.indentation - frame.indentation_before);
+        profile.subtree_bytes += stored as f64;
         profile.widest_subtree = profile.widest_subtree.max(bytes);
         if frame.holds_text || !frame.has_children {
             let width = self.text_bytes - frame.text_bytes_before;
-            profile.text.add(&self.text[frame.text_start..], width, self.random.draw(), self.watched);
+            let text = &self.text[frame.text_start..];
+            if let Some(hash) = profile.text.add(text, width, self.random.draw(), self.watched) {
+                self.sightings.add(Sought { path: frame.path, attribute: None, hash });
+            }
         }
+        let above = self.frames.last().map_or(0, |parent| parent.first_sighting);
+        self.sightings.close((above, frame.first_sighting), stored, &mut self.tree);
         if let Some(parent) = self.frames.last() {
             self.text.truncate(head(&self.text, parent.text_start + KEPT_BYTES).len());
         }

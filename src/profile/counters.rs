@@ -9,6 +9,8 @@ use std::hash::BuildHasher;
 use datasketches::hll::{HllSketch, HllType, HllUnion};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::sightings::LEVELS_AROUND;
+
 /// Any value that makes up over 1 in 200 of the stream stays in the table.
 const CAPACITY: usize = 400;
 
@@ -36,7 +38,8 @@ struct Counter {
     /// At most this many more came before it entered the table.
     missed: u64,
     text: Option<Box<str>>,
-    is_watched: bool,
+    /// If it is watched: the bytes of the elements around its occurrences, added up for each level.
+    around: Option<Box<[u64; LEVELS_AROUND]>>,
 }
 
 /// Values that are counted exactly however rare they are, since queries look for them.
@@ -51,8 +54,8 @@ impl FromIterator<String> for Watched {
 }
 
 impl Counters {
-    /// `text` is the value, or the start of one that is `width` bytes long.
-    pub fn add(&mut self, text: &str, width: u64, watched: &Watched) {
+    /// `text` is the value, or the start of one that is `width` bytes long. Gives its hash if it is watched.
+    pub fn add(&mut self, text: &str, width: u64, watched: &Watched) -> Option<u64> {
         let hash = hash(text, width);
         let spelled = || (width <= LONGEST_SPELLED as u64).then(|| text.into());
         if let Some(counter) = self.table.get_mut(&hash) {
@@ -60,13 +63,27 @@ impl Counters {
             if counter.text.is_none() {
                 counter.text = spelled();
             }
-            return;
+            return counter.around.is_some().then_some(hash);
         }
         self.sketch.iter_mut().for_each(|sketch| sketch.update(hash));
         let is_watched = watched.0.contains(&hash);
         let text = (is_watched || self.sketch.is_none()).then(spelled).flatten();
-        self.table.insert(hash, Counter { seen: 1, missed: self.floor, text, is_watched });
+        self.table.insert(
+            hash,
+            Counter { seen: 1, missed: self.floor, text, around: is_watched.then(Box::default) },
+        );
         self.make_room();
+        is_watched.then_some(hash)
+    }
+
+    pub fn add_around(&mut self, hash: u64, level: usize, bytes: u64) {
+        if let Some(around) = self.table.get_mut(&hash).and_then(|counter| counter.around.as_mut()) {
+            around[level] = around[level].saturating_add(bytes);
+        }
+    }
+
+    pub fn around(&self) -> impl Iterator<Item = (&str, [u64; LEVELS_AROUND])> {
+        self.table.values().filter_map(|counter| Some((counter.text.as_deref()?, **counter.around.as_ref()?)))
     }
 
     pub fn merge(&mut self, other: &Self) {
@@ -84,10 +101,14 @@ impl Counters {
                 seen: 0,
                 missed: self.floor,
                 text: None,
-                is_watched: theirs.is_watched,
+                around: None,
             });
             ours.seen += theirs.seen;
             ours.missed += theirs.missed;
+            if let Some(more) = &theirs.around {
+                let sums = ours.around.get_or_insert_default().iter_mut().zip(**more);
+                sums.for_each(|(sum, more)| *sum = sum.saturating_add(more));
+            }
             ours.text = ours.text.take().or_else(|| theirs.text.clone());
         }
         self.floor += other.floor;
@@ -100,7 +121,8 @@ impl Counters {
 
     /// Those that are watched, or surely more frequent than any that was dropped, the most frequent first.
     pub fn frequent(&self) -> Vec<(&str, f64)> {
-        let sure = self.table.values().filter(|counter| counter.is_watched || counter.seen > self.floor);
+        let sure =
+            self.table.values().filter(|counter| counter.around.is_some() || counter.seen > self.floor);
         let mut values: Vec<_> =
             sure.filter_map(|counter| Some((counter.text.as_deref()?, counter.seen as f64))).collect();
         values.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(b.0)));
@@ -117,7 +139,7 @@ impl Counters {
         let mut bounds: Vec<u64> = self.table.values().map(|counter| counter.seen + counter.missed).collect();
         let cut = bounds.len() - CAPACITY / 2;
         let floor = self.floor.max(*bounds.select_nth_unstable(cut).1);
-        self.table.retain(|_, counter| counter.is_watched || counter.seen + counter.missed > floor);
+        self.table.retain(|_, counter| counter.around.is_some() || counter.seen + counter.missed > floor);
         self.floor = floor;
     }
 

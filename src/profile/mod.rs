@@ -21,6 +21,7 @@ mod sampler;
 mod schema_statistics;
 mod shapes;
 mod siblings;
+mod sightings;
 mod spellings;
 mod spread;
 mod survey;

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::counters::{Counters, Watched};
 use super::lexical::Lexical;
+use super::sightings::LEVELS_AROUND;
 use super::spellings::Spellings;
 use crate::schema::ValueType;
 use crate::xml::is_white_space;
@@ -62,6 +63,11 @@ impl Values {
         self.counters.frequent()
     }
 
+    /// For each watched value: the bytes of the elements that have it, of their parents and so on, added up.
+    pub fn around(&self) -> impl Iterator<Item = (&str, [u64; LEVELS_AROUND])> {
+        self.counters.around()
+    }
+
     /// Up to 128 occurrences, drawn uniformly and in random order. A long one is cut after 512 bytes.
     pub fn sample(&self) -> &[String] {
         &self.sample
@@ -106,12 +112,12 @@ impl Values {
     }
 
     /// `text` is the value, or at least the first [`KEPT_BYTES`] of its `width`. `draw` is uniformly random.
-    pub(super) fn add(&mut self, text: &str, width: u64, draw: u64, watched: &Watched) {
+    /// Gives its hash if it is watched.
+    pub(super) fn add(&mut self, text: &str, width: u64, draw: u64, watched: &Watched) -> Option<u64> {
         let text = head(text, KEPT_BYTES);
         self.count += 1.0;
         self.bytes += width as f64;
         self.widest = self.widest.max(width);
-        self.counters.add(text, width, watched);
         self.lexical.add(text);
         if self.count <= ALWAYS_TYPED {
             self.spellings.add(text, 1);
@@ -119,6 +125,11 @@ impl Values {
             self.spellings.add(text, THINNING);
         }
         self.offer(text, draw);
+        self.counters.add(text, width, watched)
+    }
+
+    pub(super) fn add_around(&mut self, hash: u64, level: usize, bytes: u64) {
+        self.counters.add_around(hash, level, bytes);
     }
 
     fn offer(&mut self, text: &str, draw: u64) {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Study;
 use super::evaluator::Evaluator;
 use super::memory::hash;
 use super::menu::{Menu, SHORTLISTED};
@@ -9,7 +10,7 @@ use crate::cost::{Alternatives, Draft, Purpose, Statistics, WriteLoad};
 use crate::mapping::{Layout, Mapping, PlaceId, abridge};
 use crate::sql::ddl::{Index, IndexKind};
 use crate::translate::{Forms, Request, translate};
-use crate::workload::{Query, Write, WriteKind};
+use crate::workload::{Write, WriteKind};
 use crate::{Error, Result};
 
 /// An exhaustive search tries at most this many translations of one query on one layout.
@@ -103,12 +104,23 @@ impl Evaluator<'_> {
     /// gain by one on which they are merely guessed to be fewer.
     fn answer_sizes(&self) -> Vec<Option<f64>> {
         let statistics = &Statistics::new(self.layout(&self.study.start), &self.study.places, self.scale);
-        let size = |(request, query): (&Request, &Query)| {
-            let (parameters, purpose) = (&query.parameters, Purpose::AdHoc);
-            let alternatives = Alternatives { statistics, request, parameters, purpose, rows: None };
-            alternatives.draft(Forms::default()).ok().map(|draft| draft.statement.rows)
+        let size = |number: usize| {
+            let draft = self.alternatives(statistics, (number, Purpose::AdHoc), None).draft(Forms::default());
+            draft.ok().map(|draft| draft.statement.rows)
         };
-        self.study.requests.iter().zip(&self.study.workload.queries).map(size).collect()
+        (0..self.study.requests.len()).map(size).collect()
+    }
+
+    fn alternatives<'s>(
+        &'s self,
+        statistics: &'s Statistics,
+        (number, purpose): (usize, Purpose),
+        rows: Option<f64>,
+    ) -> Alternatives<'s> {
+        let Study { requests, workload, skews, .. } = self.study;
+        let (request, parameters, skew) =
+            (&requests[number], &workload.queries[number].parameters, &skews[number]);
+        Alternatives { statistics, request, parameters, skew, purpose, rows }
     }
 
     fn menu(
@@ -118,9 +130,8 @@ impl Evaluator<'_> {
         (number, purpose): (usize, Purpose),
         near: Option<&Menu>,
     ) -> Result<Arc<Menu>> {
-        let (request, query) = (&self.study.requests[number], &self.study.workload.queries[number]);
         let rows = self.learnt.answers.get_or_init(|| self.answer_sizes())[number];
-        let alternatives = Alternatives { statistics, request, parameters: &query.parameters, purpose, rows };
+        let alternatives = self.alternatives(statistics, (number, purpose), rows);
         let shortlist: Option<Vec<Forms>> = match &self.translations {
             Translations::Given(forms) => Some(vec![forms[number].clone()]),
             Translations::Greedy => {

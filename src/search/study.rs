@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::Progress;
 use super::baseline::{Deployed, Earlier};
 use crate::annotate::Decisions;
+use crate::cost::Skew;
 use crate::error::Notice;
 use crate::mapping::{Layout, Mapping, Mentions, Places, Scheme};
 use crate::profile::{self, Profile};
@@ -32,6 +33,7 @@ pub struct Study {
     pub decisions: Decisions,
     /// One for each query of the workload.
     pub requests: Vec<Request>,
+    pub(super) skews: Vec<Skew>,
     pub warnings: Vec<Notice>,
     pub(super) deployed: Option<Deployed>,
     /// The schema lets any element be a root only because a DTD names none.
@@ -103,7 +105,10 @@ impl Study {
         };
         let mut start = Mapping::hybrid(&places);
         let decisions = Decisions::pin(&workload, (&loaded, &notes), &mut places, &mut start, &mut warnings)?;
+        let skews =
+            workload.queries.iter().map(|own| Skew::new(&places, &own.expr, &own.parameters)).collect();
         let study = Self {
+            skews,
             workload,
             schema: loaded,
             schema_folders,
@@ -174,10 +179,7 @@ fn sought_values(workload: &Workload) -> profile::Watched {
     queries.sort_by(|a, b| b.weight.total_cmp(&a.weight));
     let mut values = Vec::new();
     for query in queries {
-        values.extend(query.parameters.iter().flat_map(|own| &own.typical).map(|value| match value {
-            Value::Text(text) => text.clone(),
-            Value::Number(number) => number.to_string(),
-        }));
+        values.extend(query.parameters.iter().flat_map(|own| &own.typical).map(Value::to_string));
         query.expr.walk(&mut |part| match part {
             xpath::Expr::Literal(text) => values.push(text.clone()),
             xpath::Expr::Number(number) => values.push(number.to_string()),

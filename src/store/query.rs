@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::construct::Constructor;
 use super::rows::{Content, decode};
 use super::{Design, Store};
-use crate::cost::{Alternatives, Model, Oracle, Purpose, Statement, Statistics};
+use crate::cost::{Alternatives, Model, Oracle, Purpose, Skew, Statement, Statistics};
 use crate::engine::Arguments;
 use crate::error::nearest;
 use crate::schema::xpath_number;
@@ -105,6 +105,7 @@ impl Store {
             statistics: &statistics,
             request,
             parameters: &parameters,
+            skew: &Skew::default(),
             purpose: Purpose::AdHoc,
             rows: None,
         };

@@ -189,3 +189,28 @@ fn a_name_and_its_value_are_not_taken_for_independent() {
     // There are 100, and independence would make them 5.
     assert!((20.0..=100.0).contains(&advice.chosen.queries[0].rows), "{}", advice.chosen.queries[0].rows);
 }
+
+#[test]
+fn a_record_that_a_typical_value_picks_has_its_own_size_on_any_layout() {
+    let shelf = |n: usize| {
+        let books = "<book><title>Of some length</title></book>".repeat(if n == 7 { 400 } else { 4 });
+        format!("<shelf n='s{n}'><label><code>c{n}</code></label>{books}</shelf>")
+    };
+    let xml = records("shelves", 200, shelf);
+    let rows = |key: &str, value: &str, annotations: &str| {
+        let workload = format!(
+            "documents: [d.xml]\nannotations: [{annotations}]\nqueries:
+  - {{name: q, xpath: '//shelf[{key} = $v]//title', columns: {{t: .}}, params: {{v: [{value}]}}}}\n"
+        );
+        crate::advice(&[("d.xml", &xml)], &workload).chosen.queries[0].rows
+    };
+    for (key, large, small) in [("@n", "s7", "s8"), ("label/code", "c7", "c8")] {
+        for annotations in ["", "{path: //label, store: outline}"] {
+            let (large, small) = (rows(key, large, annotations), rows(key, small, annotations));
+            assert!(
+                (200.0..600.0).contains(&large) && (2.0..6.0).contains(&small),
+                "{key}: {large}, {small}"
+            );
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! How much more than the mean the records hold that a query picks by a value.
+//!
+//! It is worked out on places and not on tables, so that no layout gains by hiding it.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use crate::mapping::{PlaceId, Places, Spot, Spots, Visit};
+use crate::workload::Parameter;
+use crate::xpath::{Comparison, Expr};
+
+/// For each place inside a picked record: its elements there, over those in a mean record.
+#[derive(Debug, Clone, Default)]
+pub struct Skew(FxHashMap<PlaceId, f64>);
+
+/// The records that one equality picks.
+struct Picked {
+    count: f64,
+    /// Their bytes, over those of a mean one.
+    size: f64,
+}
+
+impl Skew {
+    pub fn new(places: &Places, query: &Expr, parameters: &[Parameter]) -> Self {
+        let (mut skew, mut seen) = (Self::default(), BTreeSet::new());
+        places.trace(query, &Spot::document(), &mut |Visit { step, spots }| {
+            let mut tests = Vec::new();
+            step.predicates().iter().for_each(|predicate| equalities(predicate, parameters, &mut tests));
+            for record in Spot::elements(spots).into_iter().filter(|_| !tests.is_empty()) {
+                let context = Spots::from([Spot::element(record)]);
+                let keys: Vec<Spots> =
+                    tests.iter().map(|(key, _)| places.trace(key, &context, &mut |_| {})).collect();
+                let each = keys
+                    .iter()
+                    .zip(&tests)
+                    .filter_map(|(key, (_, values))| picked(places, record, key, values));
+                let rarest = each.min_by(|a, b| a.count.total_cmp(&b.count));
+                let Some(Picked { size, .. }) = rarest.filter(|_| seen.insert(record)) else { continue };
+                // The keys are read of all records, to find the ones that are picked.
+                let tested: BTreeSet<PlaceId> =
+                    keys.iter().flatten().flat_map(|key| places.lineage(key.place)).collect();
+                for inner in places.subtree(record).into_iter().filter(|inner| !tested.contains(inner)) {
+                    *skew.0.entry(inner).or_insert(1.0) *= size;
+                }
+            }
+        });
+        skew
+    }
+
+    /// The factor on the rows that a join finds at `inner` for one at `outer`.
+    pub(super) fn between(&self, outer: PlaceId, inner: PlaceId) -> f64 {
+        let [outer, inner] = [outer, inner].map(|place| self.0.get(&place).copied().unwrap_or(1.0));
+        inner / outer
+    }
+}
+
+/// Adds each path that the predicate requires to equal a constant, with the typical values of that.
+fn equalities<'e>(predicate: &'e Expr, parameters: &[Parameter], found: &mut Vec<(&'e Expr, Vec<String>)>) {
+    let values = |constant: &Expr| match constant {
+        Expr::Literal(text) => Some(vec![text.clone()]),
+        Expr::Number(number) => Some(vec![number.to_string()]),
+        Expr::Variable(name) => {
+            let parameter = parameters.iter().find(|own| own.name == *name)?;
+            Some(parameter.typical.iter().map(ToString::to_string).collect())
+        }
+        _ => None,
+    };
+    match predicate {
+        Expr::And(parts) => parts.iter().for_each(|part| equalities(part, parameters, found)),
+        Expr::Compare(Comparison::Equal, left, right) => {
+            found.extend(
+                [(left, right), (right, left)]
+                    .into_iter()
+                    .find_map(|(key, other)| Some((&**key, values(other)?))),
+            );
+        }
+        _ => {}
+    }
+}
+
+/// `None` if the sample has no such record, or the key lies too deep in it.
+fn picked(places: &Places, record: PlaceId, key: &Spots, values: &[String]) -> Option<Picked> {
+    let (mut count, mut bytes) = (0.0, 0.0);
+    for spot in key {
+        let (place, level) =
+            (&places[spot.place], places.lineage(spot.place).position(|above| above == record)?);
+        let Some(field) = spot.attribute.map_or(place.text.as_ref(), |at| place.attributes.get(at)) else {
+            continue;
+        };
+        for value in values {
+            if let Some((seen, around)) = field.values.frequent.get(value).zip(field.values.around.get(value))
+            {
+                (count, bytes) = (count + seen, bytes + around.get(level)?);
+            }
+        }
+    }
+    let size = bytes / count / (places[record].bytes / places[record].count);
+    size.is_normal().then_some(Picked { count, size })
+}
