@@ -9,7 +9,10 @@ use crate::xpath::{self, Comparison};
 impl Translator<'_> {
     /// The column that holds the value of `expr`, or the string value of its first node.
     pub fn derived_value(&self, expr: &xpath::Expr, focus: &Focus) -> Option<Expr> {
-        self.derived(self.deriving(focus)?, &Derivation::of(expr)?)
+        let node = self.deriving(focus)?;
+        // A total keeps no sign of a zero.
+        let is_exact = |own: &Derivation| !self.is_dividing() || !matches!(own, Derivation::Total(..));
+        self.derived(node, &Derivation::of(expr).filter(is_exact)?)
     }
 
     /// The column that can stand for `nodes` on the left of `comparison`.

@@ -63,6 +63,9 @@ impl Translator<'_> {
                 Expr::Number(number) if number != 0.0 => Expr::Number(-number),
                 other => Expr::strict(sql::Function::Negate, [other]),
             }),
+            (xpath::Expr::Arithmetic(Arithmetic::Divide, left, right), _) => {
+                Ok(arithmetic(Arithmetic::Divide, number(left)?, self.dividing(|| number(right))?))
+            }
             (xpath::Expr::Arithmetic(operator, left, right), _) => {
                 Ok(arithmetic(*operator, number(left)?, number(right)?))
             }

@@ -43,7 +43,11 @@ impl Translator<'_> {
         match self.stored(node) {
             Some((row, column)) if self.layout[row.relation][column].value_type.is_numeric() => {
                 let is_whole = self.layout[row.relation][column].value_type == ValueType::Integer;
-                if is_whole && self.layout.dialect.is_strict() {
+                if self.is_dividing() {
+                    // Only its spelling tells that a zero is negative.
+                    let spelled = Expr::strict(Function::ToNumber, [self.spelling(row, column)]);
+                    Expr::coalesce([spelled, self.column(row, column)])
+                } else if is_whole && self.layout.dialect.is_strict() {
                     Expr::strict(
                         Function::StoredNumber,
                         [self.column(row, column), self.spelling(row, column)],

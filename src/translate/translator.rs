@@ -33,6 +33,8 @@ pub(super) struct Translator<'a> {
     spent: Cell<usize>,
     /// It has asked for rows that lie in XML text.
     unpacks: Cell<bool>,
+    /// It is at work on a divisor, in which the sign of a zero counts.
+    in_divisor: Cell<bool>,
     commons: RefCell<Vec<Common>>,
     /// The names of those that stand for an expression.
     shared: RefCell<Vec<(xpath::Expr, Arc<str>)>>,
@@ -70,6 +72,7 @@ impl<'a> Translator<'a> {
             aliases: RefCell::default(),
             spent: Cell::new(0),
             unpacks: Cell::new(false),
+            in_divisor: Cell::new(false),
             commons: RefCell::default(),
             shared: RefCell::default(),
             equalities: RefCell::default(),
@@ -104,6 +107,18 @@ impl<'a> Translator<'a> {
         let result = work();
         self.bound.borrow_mut().truncate(outer);
         result
+    }
+
+    /// Runs `work` on a divisor.
+    pub fn dividing<T>(&self, work: impl FnOnce() -> T) -> T {
+        let outer = self.in_divisor.replace(true);
+        let result = work();
+        self.in_divisor.set(outer);
+        result
+    }
+
+    pub fn is_dividing(&self) -> bool {
+        self.in_divisor.get()
     }
 
     pub fn has_variables(&self) -> bool {

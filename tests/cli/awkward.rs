@@ -54,6 +54,7 @@ fn numbers_keep_their_spelling_and_compare_as_xpath_says() {
         ("//reading[@value = '42']/@value", json!(["42"])),
         ("//reading[@value < 1 or @value > 299]/@value", json!(["-0", "123456789012345678901234567890"])),
         ("count(//reading[@value != 42])", json!(204)),
+        ("//reading[1 div @value < 0]/@value", json!(["-0"])),
     ];
     check(json!({}), &[("doc.xml", &format!("<meter>{readings}</meter>"))], &[], &cases);
 }

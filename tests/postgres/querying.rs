@@ -17,6 +17,7 @@ fn values_that_do_not_fit_their_columns_still_compare() {
         .replace("\"2\"", &format!("\"{huge}\""))
         .replace("\"3\"", &format!("\"-{vast}\""))
         .replace("\"4\"", "\"four\"")
+        .replace("<kilos>4.5", "<kilos>-0.0")
         .replace("<sent>1901-03-02", "<sent>1901-02-29")
         .replace("<sent>1902-03-03", "<sent>1904-02-29");
     project.write("1.xml", &odd);
@@ -33,6 +34,7 @@ fn values_that_do_not_fit_their_columns_still_compare() {
     assert_eq!(codes("@n >= $n * 2", &["n=1e24"]), json!(["P2"]));
     assert_eq!(codes("@n = $text", &["text=four"]), json!(["P4"]));
     assert_eq!(codes("kilos = $n div 2", &["n=7"]), json!(["P3"]));
+    assert_eq!(codes("1 div kilos < 0", &[]), json!(["P4"]));
     assert_eq!(codes("sent = $day", &["day=1901-02-29"]), json!(["P1"]));
     assert_eq!(codes("sent = $day", &["day=1904-02-29"]), json!(["P2"]));
     assert_eq!(codes("seen = $time", &["time=1905-03-06T10:20:30Z"]), json!(["P5"]));
