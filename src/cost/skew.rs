@@ -2,13 +2,16 @@
 //!
 //! It is worked out on places and not on tables, so that no layout gains by hiding it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use crate::mapping::{PlaceId, Places, Spot, Spots, Visit};
+use crate::mapping::{PlaceId, Places, Spot, Spots};
 use crate::workload::Parameter;
 use crate::xpath::{Comparison, Expr};
+
+/// A larger record has longer lists, and no more of the rest. Parents have so many items of a list, on average.
+const LIST: f64 = 2.0;
 
 /// For each place inside a picked record: its elements there, over those in a mean record.
 #[derive(Debug, Clone, Default)]
@@ -23,28 +26,21 @@ struct Picked {
 
 impl Skew {
     pub fn new(places: &Places, query: &Expr, parameters: &[Parameter]) -> Self {
-        let (mut skew, mut seen) = (Self::default(), BTreeSet::new());
-        places.trace(query, &Spot::document(), &mut |Visit { step, spots }| {
-            let mut tests = Vec::new();
-            step.predicates().iter().for_each(|predicate| equalities(predicate, parameters, &mut tests));
-            for record in Spot::elements(spots).into_iter().filter(|_| !tests.is_empty()) {
-                let context = Spots::from([Spot::element(record)]);
-                let keys: Vec<Spots> =
-                    tests.iter().map(|(key, _)| places.trace(key, &context, &mut |_| {})).collect();
-                let each = keys
-                    .iter()
-                    .zip(&tests)
-                    .filter_map(|(key, (_, values))| picked(places, record, key, values));
-                let rarest = each.min_by(|a, b| a.count.total_cmp(&b.count));
-                let Some(Picked { size, .. }) = rarest.filter(|_| seen.insert(record)) else { continue };
-                // The keys are read of all records, to find the ones that are picked.
-                let tested: BTreeSet<PlaceId> =
-                    keys.iter().flatten().flat_map(|key| places.lineage(key.place)).collect();
-                for inner in places.subtree(record).into_iter().filter(|inner| !tested.contains(inner)) {
-                    *skew.0.entry(inner).or_insert(1.0) *= size;
-                }
+        let mut steps: BTreeMap<PlaceId, Vec<Vec<Expr>>> = BTreeMap::new();
+        places.trace(query, &Spot::document(), &mut |visit| {
+            for record in Spot::elements(visit.spots).into_iter().filter(|_| visit.reads()) {
+                steps.entry(record).or_default().push(visit.step.predicates().to_vec());
             }
         });
+        let mut skew = Self::default();
+        // Where two steps lead to one place, a join does not tell whose records it is about.
+        for (record, steps) in steps {
+            if let [predicates] = &steps[..] {
+                let mut tests = Vec::new();
+                predicates.iter().for_each(|predicate| equalities(predicate, parameters, &mut tests));
+                skew.add(places, record, &tests);
+            }
+        }
         skew
     }
 
@@ -52,6 +48,25 @@ impl Skew {
     pub(super) fn between(&self, outer: PlaceId, inner: PlaceId) -> f64 {
         let [outer, inner] = [outer, inner].map(|place| self.0.get(&place).copied().unwrap_or(1.0));
         inner / outer
+    }
+
+    fn add(&mut self, places: &Places, record: PlaceId, tests: &[(&Expr, Vec<String>)]) {
+        let context = Spots::from([Spot::element(record)]);
+        let keys: Vec<Spots> =
+            tests.iter().map(|(key, _)| places.trace(key, &context, &mut |_| {})).collect();
+        let each =
+            keys.iter().zip(tests).filter_map(|(key, (_, values))| picked(places, record, key, values));
+        let Some(Picked { size, .. }) = each.min_by(|a, b| a.count.total_cmp(&b.count)) else { return };
+        // The keys are read of all records, to find the ones that are picked.
+        let tested: BTreeSet<PlaceId> =
+            keys.iter().flatten().flat_map(|key| places.lineage(key.place)).collect();
+        let is_list =
+            |place| places.link(place).is_some_and(|link| link.total >= LIST * link.more_than[0].max(1.0));
+        for inner in places.subtree(record).into_iter().filter(|inner| !tested.contains(inner)) {
+            if places.lineage(inner).take_while(|&above| above != record).any(is_list) {
+                *self.0.entry(inner).or_insert(1.0) *= size;
+            }
+        }
     }
 }
 

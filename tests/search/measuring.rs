@@ -214,3 +214,15 @@ fn a_record_that_a_typical_value_picks_has_its_own_size_on_any_layout() {
         }
     }
 }
+
+#[test]
+fn a_larger_record_has_no_more_of_what_does_not_repeat() {
+    let shelf = |n: usize| {
+        let books = "<book>Of some length</book>".repeat(if n == 7 { 400 } else { 4 });
+        format!("<shelf n='s{n}'><sign>x</sign>{books}</shelf>")
+    };
+    let workload = "documents: [d.xml]\nannotations: [{path: //sign, store: outline}]\nqueries:
+  - {name: q, xpath: '//shelf[@n = $v]/sign', params: {v: [s7]}}\n";
+    let advice = crate::advice(&[("d.xml", &records("shelves", 200, shelf))], workload);
+    assert!((0.5..2.0).contains(&advice.chosen.queries[0].rows), "{}", advice.chosen.queries[0].rows);
+}
