@@ -98,7 +98,9 @@ impl Greedy<'_> {
                     guess(&candidate).map(|score| Score { cost: score.cost + charge, ..score });
                 Trial { moves, mapping: candidate.mapping, rough, roomy }
             });
-            let saving = trial.as_ref().map_or(f64::NEG_INFINITY, |trial| before.cost - trial.rough.cost);
+            // One that has no room now may have some after the next step.
+            let saved = |trial: &Trial| (before.cost - trial.rough.cost).max(roomy.cost - trial.roomy.cost);
+            let saving = trial.as_ref().map_or(f64::NEG_INFINITY, saved);
             (proposal, saving, trial)
         };
         let tried: Vec<(Proposal, f64, Option<Trial>)> = applied.into_par_iter().map(try_out).collect();
