@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::usage::{Usage, is_spelled};
+use super::usage::{Usage, is_converted};
 use crate::mapping::moves::{Member, Move};
 use crate::mapping::{Derivation, Link, Mapping, PlaceId, Places, Sieve, Spot, Storage};
 use crate::schema::ValueType;
@@ -10,7 +10,7 @@ use crate::schema::ValueType;
 /// A split inlines enough occurrences for this share of the parents that have any.
 const SPLIT_COVERS: f64 = 0.8;
 /// Each further column makes every condition on the element one alternative longer.
-pub(super) const MOST_COPIES: usize = 5;
+const MOST_COPIES: usize = 5;
 /// Parents that have this many on average hold a list of records.
 const LONG_LIST: f64 = 50.0;
 /// An element is rare if fewer of the fetched elements than this have one.
@@ -55,8 +55,14 @@ pub(super) fn proposals(places: &Places, usage: &Usage, mapping: &Mapping) -> BT
     generator.found
 }
 
+/// The most occurrences that a repetition split of these places inlines.
+pub(super) fn most_copies(places: &Places, group: &[PlaceId]) -> u8 {
+    let most = group.iter().filter_map(|&place| places.link(place)).map(Link::most).max();
+    most.filter(|_| !is_list(places, group)).unwrap_or(0).min(MOST_COPIES as u8)
+}
+
 /// The first record of a long list is no part of its root.
-pub(super) fn is_list(places: &Places, group: &[PlaceId]) -> bool {
+fn is_list(places: &Places, group: &[PlaceId]) -> bool {
     let parents: f64 =
         group.iter().filter_map(|&place| places.link(place)).map(|link| link.more_than[0]).sum();
     group.iter().map(|&place| places[place].count).sum::<f64>() > LONG_LIST * parents
@@ -103,11 +109,11 @@ impl Generator<'_> {
         tables.into_values().collect()
     }
 
-    /// A step that reads less than half of a table would rather have its own; one that reads several, one.
+    /// A step that reads a part of a table would rather have its own; one that reads several, one.
     fn for_step(&mut self, step: &[PlaceId]) {
         let tables = self.by_table(step);
         for own in &tables {
-            if self.count(own) < self.count(&self.mapping.table_mates(self.places, own[0])) * 0.5
+            if self.count(own) < self.count(&self.mapping.table_mates(self.places, own[0]))
                 || self.count(own) == 0.0
             {
                 self.offer([Move::TypeSplit(own.clone())]);
@@ -139,12 +145,12 @@ impl Generator<'_> {
         }
     }
 
-    /// One, which serves `[1]` and a column; and as many as most parents have.
+    /// One, which serves `[1]` and a column; as many as most parents have; and as many as any has.
     fn useful_copies(&self, kind: &[PlaceId]) -> BTreeSet<u8> {
         let links: Vec<&Link> = kind.iter().filter_map(|&place| self.places.link(place)).collect();
         let more_than = |count: usize| links.iter().map(|link| link.more_than[count]).sum::<f64>();
         let enough = (1..=MOST_COPIES).find(|&count| more_than(count) <= more_than(0) * (1.0 - SPLIT_COVERS));
-        [Some(1), enough]
+        [Some(1), enough, Some(most_copies(self.places, kind).into())]
             .into_iter()
             .flatten()
             .filter(|_| more_than(0) > 0.0 && !is_list(self.places, kind))
@@ -240,8 +246,9 @@ impl Generator<'_> {
             };
             let context = self.free(context.iter().copied());
             let is_deep = derivation.route().is_some_and(|route| route.is_deep);
-            let is_dear =
-                |owner: &PlaceId| is_deep || leaves_row(owner) || is_spelled(self.places, *owner, derivation);
+            let is_dear = |owner: &PlaceId| {
+                is_deep || leaves_row(owner) || is_converted(self.places, *owner, derivation)
+            };
             all.extend(
                 context.iter().any(is_dear).then(|| Move::Derive(context.clone(), derivation.clone())),
             );

@@ -51,7 +51,7 @@ impl Usage {
             };
             computed.retain(|(context, own)| {
                 own.route().is_some_and(|route| !route.steps.is_empty())
-                    || is_printed(own) && context.iter().any(|&place| is_spelled(places, place, own))
+                    || is_printed(own) && context.iter().any(|&place| is_converted(places, place, own))
             });
             usage.computed.insert(computed);
             usage.fetched.extend(request.columns.is_empty().then(|| Spot::elements(&results)));
@@ -68,16 +68,21 @@ impl Usage {
     }
 }
 
-/// Whether it is the text of a decimal, which takes the engine far longer to print than to read.
-pub(super) fn is_spelled(places: &Places, owner: PlaceId, derivation: &Derivation) -> bool {
-    let Derivation::First(route) = derivation else { return false };
+/// Whether it is the text of a decimal, or the number of a text. Either takes the engine far longer than reading it.
+pub(super) fn is_converted(places: &Places, owner: PlaceId, derivation: &Derivation) -> bool {
+    let Some(route) = derivation.route() else { return false };
     let end = route.steps.iter().try_fold(owner, |place, (name, _)| {
         places.children(place).find(|&child| places[child].name == *name)
     });
     let field = end.and_then(|end| {
         route.attribute.as_ref().map_or(places[end].text.as_ref(), |name| places[end].attribute(name))
     });
-    field.is_some_and(|field| matches!(field.value_type, ValueType::Decimal(_)))
+    field.is_some_and(|field| {
+        matches!(
+            (derivation, field.value_type),
+            (Derivation::First(_), ValueType::Decimal(_)) | (Derivation::Total(..), ValueType::Text)
+        )
+    })
 }
 
 /// Adds the parts of `expr` that a column could hold. With `is_value`, a node set means its first node, or

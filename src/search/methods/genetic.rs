@@ -7,12 +7,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
-use super::neighbours::most_copies;
 use crate::Result;
 use crate::mapping::moves::Move;
 use crate::mapping::{Mapping, PlaceId, Places};
 use crate::profile::Random;
 use crate::search::evaluator::{Evaluator, Score, Tuned};
+use crate::search::heuristics::most_copies;
 use crate::search::trail::{Trail, note};
 use crate::search::worth::Physical;
 

@@ -5,8 +5,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::mapping::moves::Move;
-use crate::mapping::{Derivation, Link, Mapping, PlaceId, Places, Spot, Storage};
-use crate::search::heuristics::{LARGEST_COPY, MOST_COPIES, Proposal, is_list};
+use crate::mapping::{Derivation, Mapping, PlaceId, Places, Spot, Storage};
+use crate::search::heuristics::{LARGEST_COPY, Proposal, most_copies};
 use crate::search::usage::Usage;
 
 /// The proposals of one move that `allows`. Some may turn out not to apply.
@@ -65,12 +65,6 @@ pub(super) fn derivable(places: &Places, usage: &Usage) -> Vec<(Vec<PlaceId>, De
     };
     let texts = usage.fetched.iter().filter(fits).map(|results| (results.clone(), Derivation::Xml));
     usage.computed.iter().flatten().cloned().chain(texts).collect()
-}
-
-/// The most occurrences that a repetition split of these places inlines.
-pub(super) fn most_copies(places: &Places, group: &[PlaceId]) -> u8 {
-    let most = group.iter().filter_map(|&place| places.link(place)).map(Link::most).max();
-    most.filter(|_| !is_list(places, group)).unwrap_or(0).min(MOST_COPIES as u8)
 }
 
 fn of_kind(places: &Places, mapping: &Mapping, kind: &[PlaceId], moves: &mut Vec<Move>) {

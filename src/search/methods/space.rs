@@ -5,10 +5,11 @@ use std::ops::ControlFlow;
 
 use rustc_hash::FxHashMap;
 
-use super::neighbours::{are_kin, derivable, most_copies};
+use super::neighbours::{are_kin, derivable};
 use crate::mapping::moves::Move;
 use crate::mapping::{Derivation, Mapping, PlaceId, Places, Spot, Storage};
 use crate::search::Study;
+use crate::search::heuristics::most_copies;
 use crate::search::memory::hash;
 use crate::search::usage::Usage;
 
