@@ -75,7 +75,7 @@ fn a_large_design_with_hostile_names_shows_whole_and_can_be_searched() {
         assert_has(view["text"].as_str().unwrap(), &[MARKUP]);
     }
     let is_dark: Vec<_> = items(&found["views"]).iter().map(|view| &view["isDark"]).collect();
-    assert_eq!(is_dark, [false, true, false]);
+    assert_eq!(is_dark, [false, true, false, false]);
     assert_eq!(found["searched"], json!(["/ships/ship/to/quay"]));
     assert_eq!(found["cleared"], items(&report["paths"]).len());
 }
