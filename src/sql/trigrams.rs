@@ -50,7 +50,8 @@ pub(super) fn create(index: &Index, dialect: Dialect) -> String {
         set("hashsize", PENDING_BYTES),
         // One merge at the end is enough.
         set("automerge", 0),
-        add("", &format!(" FROM {table}")),
+        // A covering index would give the rows out of order, and FTS5 writes a segment at each step back.
+        add("", &format!(" FROM {table}")) + " ORDER BY xml_id",
         format!("INSERT INTO {name} ({name}) VALUES ('optimize')"),
         set("automerge", USUAL_AUTOMERGE),
     ];
