@@ -20,7 +20,7 @@ pub struct Skew(FxHashMap<PlaceId, f64>);
 /// The records that one equality picks.
 struct Picked {
     count: f64,
-    /// Their bytes, over those of a mean one.
+    /// Their elements, over those of a mean one.
     size: f64,
 }
 
@@ -96,7 +96,7 @@ fn equalities<'e>(predicate: &'e Expr, parameters: &[Parameter], found: &mut Vec
 
 /// `None` if the sample has no such record, or the key lies too deep in it.
 fn picked(places: &Places, record: PlaceId, key: &Spots, values: &[String]) -> Option<Picked> {
-    let (mut count, mut bytes) = (0.0, 0.0);
+    let (mut count, mut elements) = (0.0, 0.0);
     for spot in key {
         let (place, level) =
             (&places[spot.place], places.lineage(spot.place).position(|above| above == record)?);
@@ -106,10 +106,10 @@ fn picked(places: &Places, record: PlaceId, key: &Spots, values: &[String]) -> O
         for value in values {
             if let Some((seen, around)) = field.values.frequent.get(value).zip(field.values.around.get(value))
             {
-                (count, bytes) = (count + seen, bytes + around.get(level)?);
+                (count, elements) = (count + seen, elements + around.get(level)?);
             }
         }
     }
-    let size = bytes / count / (places[record].bytes / places[record].count);
+    let size = elements / count / (places[record].elements / places[record].count);
     size.is_normal().then_some(Picked { count, size })
 }

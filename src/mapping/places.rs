@@ -44,6 +44,8 @@ pub struct Place {
     pub loose_nodes: f64,
     /// The sample's XML under this place.
     pub bytes: f64,
+    /// The elements of that XML.
+    pub elements: f64,
     pub pins: Pins,
 }
 

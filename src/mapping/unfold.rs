@@ -150,6 +150,7 @@ impl Unfolder<'_> {
             count: 0.0,
             loose_nodes: 0.0,
             bytes: 0.0,
+            elements: 0.0,
             pins: Pins::default(),
         });
         self.paths.push(Vec::new());
@@ -253,6 +254,7 @@ impl Unfolder<'_> {
                 place.count += path.count;
                 place.loose_nodes += path.loose_nodes;
                 place.bytes = place.bytes.max(path.subtree_bytes);
+                place.elements += path.subtree_elements;
                 let attributes = path.attributes.iter().map(|(name, values)| (Some(name), values));
                 for (name, values) in attributes.chain([(None, &path.text)]) {
                     by_place.entry((index, name)).or_default().merge(values);

@@ -13,7 +13,7 @@ pub struct Summary {
     pub widest: u64,
     /// How often the most frequent values occur.
     pub frequent: FxHashMap<String, f64>,
-    /// For each value that a query seeks: the bytes of the elements that have it, of their parents and so on, added up.
+    /// For each value that a query seeks: the elements in those that have it, in their parents and so on, added up.
     pub around: FxHashMap<String, Vec<f64>>,
     /// Occurrences drawn at random, each with its number.
     pub sample: Vec<(String, Option<f64>)>,

@@ -37,6 +37,7 @@ pub(super) struct Collector<'a> {
     tallies: Vec<Tally>,
     /// Holds the start of each frame's string value.
     text: String,
+    elements: u64,
     text_bytes: u64,
     xml_bytes: u64,
     /// Those that were white space between the children of an element with no text, which is not stored.
@@ -46,7 +47,7 @@ pub(super) struct Collector<'a> {
 struct Frame {
     path: PathId,
     first_tally: usize,
-    first_sighting: usize,
+    elements_before: u64,
     text_start: usize,
     text_bytes_before: u64,
     xml_bytes_before: u64,
@@ -81,6 +82,7 @@ impl<'a> Collector<'a> {
             unprofiled: 0,
             tallies: Vec::new(),
             text: String::new(),
+            elements: 0,
             text_bytes: 0,
             xml_bytes: 0,
             indentation: 0,
@@ -92,7 +94,6 @@ impl<'a> Collector<'a> {
         self.documents += 1;
         self.surveyor.begin_document();
         self.text.clear();
-        self.sightings = Sightings::default();
         self.open(Profile::DOCUMENT);
     }
 
@@ -178,10 +179,12 @@ impl<'a> Collector<'a> {
     }
 
     fn open(&mut self, path: PathId) {
+        self.sightings.open();
+        self.elements += 1;
         self.frames.push(Frame {
             path,
             first_tally: self.tallies.len(),
-            first_sighting: self.sightings.mark(),
+            elements_before: self.elements - 1,
             text_start: self.text.len(),
             text_bytes_before: self.text_bytes,
             xml_bytes_before: self.xml_bytes,
@@ -226,8 +229,9 @@ impl<'a> Collector<'a> {
         profile.count += 1.0;
         profile.holds_text |= frame.holds_text;
         profile.loose_nodes += frame.loose_nodes as f64;
-        let stored = bytes - (self.indentation - frame.indentation_before);
-        profile.subtree_bytes += stored as f64;
+        let elements = self.elements - frame.elements_before;
+        profile.subtree_elements += elements as f64;
+        profile.subtree_bytes += (bytes - (self.indentation - frame.indentation_before)) as f64;
         profile.widest_subtree = profile.widest_subtree.max(bytes);
         if frame.holds_text || !frame.has_children {
             let width = self.text_bytes - frame.text_bytes_before;
@@ -236,8 +240,7 @@ impl<'a> Collector<'a> {
                 self.sightings.add(Sought { path: frame.path, attribute: None, hash });
             }
         }
-        let above = self.frames.last().map_or(0, |parent| parent.first_sighting);
-        self.sightings.close((above, frame.first_sighting), stored, &mut self.tree);
+        self.sightings.close(elements, &mut self.tree);
         if let Some(parent) = self.frames.last() {
             self.text.truncate(head(&self.text, parent.text_start + KEPT_BYTES).len());
         }

@@ -38,7 +38,7 @@ struct Counter {
     /// At most this many more came before it entered the table.
     missed: u64,
     text: Option<Box<str>>,
-    /// If it is watched: the bytes of the elements around its occurrences, added up for each level.
+    /// If it is watched: the sizes, in elements, of those around its occurrences, added up for each level.
     around: Option<Box<[u64; LEVELS_AROUND]>>,
 }
 
@@ -76,9 +76,9 @@ impl Counters {
         is_watched.then_some(hash)
     }
 
-    pub fn add_around(&mut self, hash: u64, level: usize, bytes: u64) {
+    pub fn add_around(&mut self, hash: u64, level: usize, elements: u64) {
         if let Some(around) = self.table.get_mut(&hash).and_then(|counter| counter.around.as_mut()) {
-            around[level] = around[level].saturating_add(bytes);
+            around[level] = around[level].saturating_add(elements);
         }
     }
 

@@ -50,6 +50,8 @@ pub struct PathProfile {
     pub loose_nodes: f64,
     /// The XML of all the elements with their content and without indentation, roughly.
     pub subtree_bytes: f64,
+    /// Its elements and all inside them. An assumed profile leaves it at 0.
+    pub subtree_elements: f64,
     pub widest_subtree: u64,
     /// It has children or attributes that the profile had no room for.
     pub overflowed: bool,

@@ -167,6 +167,7 @@ fn add_up(ours: &mut PathProfile, theirs: PathProfile) {
     ours.holds_text |= theirs.holds_text;
     ours.loose_nodes += theirs.loose_nodes;
     ours.subtree_bytes += theirs.subtree_bytes;
+    ours.subtree_elements += theirs.subtree_elements;
     ours.widest_subtree = ours.widest_subtree.max(theirs.widest_subtree);
     ours.overflowed |= theirs.overflowed;
     ours.first_seen_in = ours.first_seen_in.take().or(theirs.first_seen_in);

@@ -63,7 +63,7 @@ impl Values {
         self.counters.frequent()
     }
 
-    /// For each watched value: the bytes of the elements that have it, of their parents and so on, added up.
+    /// For each watched value: the elements in those that have it, in their parents and so on, added up.
     pub fn around(&self) -> impl Iterator<Item = (&str, [u64; LEVELS_AROUND])> {
         self.counters.around()
     }
@@ -128,8 +128,8 @@ impl Values {
         self.counters.add(text, width, watched)
     }
 
-    pub(super) fn add_around(&mut self, hash: u64, level: usize, bytes: u64) {
-        self.counters.add_around(hash, level, bytes);
+    pub(super) fn add_around(&mut self, hash: u64, level: usize, elements: u64) {
+        self.counters.add_around(hash, level, elements);
     }
 
     fn offer(&mut self, text: &str, draw: u64) {

@@ -216,6 +216,27 @@ fn a_record_that_a_typical_value_picks_has_its_own_size_on_any_layout() {
 }
 
 #[test]
+fn a_record_with_a_long_text_has_no_longer_lists() {
+    let shelf = |n: usize| {
+        let note = "long ".repeat(if n == 7 { 40_000 } else { 1 });
+        format!("<shelf n='s{n}'><note>{note}</note><book/><book/><book/></shelf>")
+    };
+    let workload =
+        "documents: [d.xml]\nqueries: [{name: q, xpath: '//shelf[@n = $v]/book', params: {v: [s7]}}]\n";
+    let advice = crate::advice(&[("d.xml", &records("shelves", 200, shelf))], workload);
+    assert!((2.0..4.0).contains(&advice.chosen.queries[0].rows), "{}", advice.chosen.queries[0].rows);
+}
+
+#[test]
+fn a_predicate_in_a_divisor_has_its_index() {
+    let workload =
+        "documents: [d.xml]\nqueries: [{name: q, xpath: '1 div count(//e[@n = $n])', params: {n: [7]}}]\n";
+    let advice = crate::advice(&[("d.xml", &records("r", 5000, |n| format!("<e n='{n}'/>")))], workload);
+    let plan = &advice.chosen.queries[0].plan;
+    assert!(plan.contains("(n=?"), "{plan}");
+}
+
+#[test]
 fn a_larger_record_has_no_more_of_what_does_not_repeat() {
     let shelf = |n: usize| {
         let books = "<book>Of some length</book>".repeat(if n == 7 { 400 } else { 4 });
