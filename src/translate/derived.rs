@@ -2,7 +2,7 @@
 
 use super::node::{Branch, Focus, Node};
 use super::translator::Translator;
-use crate::mapping::{ColumnId, Derivation, SlotId};
+use crate::mapping::{ColumnId, Derivation, SlotId, Total};
 use crate::sql::{Expr, Function};
 use crate::xpath::{self, Comparison};
 
@@ -10,8 +10,10 @@ impl Translator<'_> {
     /// The column that holds the value of `expr`, or the string value of its first node.
     pub fn derived_value(&self, expr: &xpath::Expr, focus: &Focus) -> Option<Expr> {
         let node = self.deriving(focus)?;
-        // A total keeps no sign of a zero.
-        let is_exact = |own: &Derivation| !self.is_dividing() || !matches!(own, Derivation::Total(..));
+        // A bound keeps no sign of a zero, and a sum has none.
+        let is_exact = |own: &Derivation| {
+            !self.is_dividing() || !matches!(own, Derivation::Total(Total::Min | Total::Max, _))
+        };
         self.derived(node, &Derivation::of(expr).filter(is_exact)?)
     }
 

@@ -11,6 +11,9 @@ use crate::{Error, Result};
 
 impl Translator<'_> {
     pub fn condition(&self, expr: &xpath::Expr, focus: &Focus) -> Result<Expr> {
+        if self.is_dividing() {
+            return self.dividing(false, || self.condition(expr, focus));
+        }
         let all = |parts: &[xpath::Expr]| {
             parts.iter().map(|part| self.condition(part, focus)).collect::<Result<Vec<_>>>()
         };
@@ -64,7 +67,7 @@ impl Translator<'_> {
                 other => Expr::strict(sql::Function::Negate, [other]),
             }),
             (xpath::Expr::Arithmetic(Arithmetic::Divide, left, right), _) => {
-                Ok(arithmetic(Arithmetic::Divide, number(left)?, self.dividing(|| number(right))?))
+                Ok(arithmetic(Arithmetic::Divide, number(left)?, self.dividing(true, || number(right))?))
             }
             (xpath::Expr::Arithmetic(operator, left, right), _) => {
                 Ok(arithmetic(*operator, number(left)?, number(right)?))
@@ -128,7 +131,7 @@ impl Translator<'_> {
             Function::Last => Ok(focus.size.clone()),
             Function::Count if first.kind() == Kind::Sequence => self.count_items(first, focus),
             Function::Count => Ok(self.count(self.nodes(first, focus)?)),
-            Function::Sum => aggregate(sql::Function::Sum),
+            Function::Sum => self.dividing(false, || aggregate(sql::Function::Sum)),
             Function::Min => aggregate(sql::Function::Least),
             Function::Max => aggregate(sql::Function::Greatest),
             Function::Avg => aggregate(sql::Function::Mean),

@@ -109,9 +109,9 @@ impl<'a> Translator<'a> {
         result
     }
 
-    /// Runs `work` on a divisor.
-    pub fn dividing<T>(&self, work: impl FnOnce() -> T) -> T {
-        let outer = self.in_divisor.replace(true);
+    /// Runs `work` on a divisor, or on a part of one from which no sign comes out.
+    pub fn dividing<T>(&self, is_on: bool, work: impl FnOnce() -> T) -> T {
+        let outer = self.in_divisor.replace(is_on);
         let result = work();
         self.in_divisor.set(outer);
         result
