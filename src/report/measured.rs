@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::figures::{change, counted, size, time, whole};
 use super::{Grid, Report, Warning, printable, risks};
 use crate::Result;
-use crate::search::{self, Advice, Contender, Effort, Study, rank_correlation};
+use crate::search::{self, Advice, Contender, Effort, Objection, Study, rank_correlation};
 
 /// Times and sizes are for the sample as it is, whatever the workload's `scale`.
 #[derive(Debug, Clone, Serialize)]
@@ -29,6 +29,10 @@ pub struct MeasuredDesign {
     /// For a query drawn by weight.
     pub estimated_ns: u64,
     pub measured_ns: Measured,
+    /// What the writes and the renewal of views add to an operation. Neither is run.
+    pub estimated_writing_ns: u64,
+    /// Why it is not the advice, if it is clearly faster.
+    pub objection: Option<Objection>,
     pub queries: Vec<MeasuredQuery>,
 }
 
@@ -144,8 +148,13 @@ impl Comparison {
 
 impl Verification {
     pub(super) fn new(advice: &Advice) -> Option<Self> {
-        let search::Verification { contenders, recommended } = advice.verification.as_ref()?;
-        let measurements = Measurements::new(&advice.study, contenders);
+        let search::Verification { contenders, recommended, objections } = advice.verification.as_ref()?;
+        let mut measurements = Measurements::new(&advice.study, contenders);
+        measurements
+            .designs
+            .iter_mut()
+            .zip(objections)
+            .for_each(|(own, &objection)| own.objection = objection);
         Some(Self { recommended: contenders[*recommended].name.clone(), measurements })
     }
 
@@ -175,11 +184,24 @@ impl Verification {
             true => format!("Measurement overturns the estimates, and the advice is {}. It takes", own.name),
             false => "Measured, this design takes".into(),
         };
+        let objections: String =
+            self.measurements.designs.iter().filter_map(MeasuredDesign::why_not).collect();
         format!(
-            "{choice} {} per query on the sample{against}. {} Beside a measurement, the estimate is in brackets.",
+            "{choice} {} per query on the sample{against}. {objections}{} Beside a measurement, the estimate is in brackets.",
             time(own.measured_ns.0),
             self.measurements.agreement()
         )
+    }
+}
+
+impl MeasuredDesign {
+    fn why_not(&self) -> Option<String> {
+        let reason = match self.objection? {
+            Objection::Fixed => "a fixed strategy is never overruled",
+            Objection::Space => "it is over the space limit",
+            Objection::Writing => "its writes and views are estimated to use up the lead",
+        };
+        Some(format!("Queries are faster on {}, but {reason}. ", self.name))
     }
 }
 
@@ -209,6 +231,8 @@ impl Measurements {
                 measured_bytes: Measured(measured.bytes),
                 estimated_ns: mean(|own| own.estimated_ns),
                 measured_ns: Measured(mean(|own| own.measured_ns.0)),
+                estimated_writing_ns: whole(estimated.writing),
+                objection: None,
                 queries,
             }
         };

@@ -49,4 +49,4 @@ pub use steering::{Steering, Trial, Verdict};
 pub use strategy::Strategy;
 pub use study::Study;
 pub use tradeoff::{Tables, Tradeoff};
-pub use verify::Verification;
+pub use verify::{Objection, Verification};

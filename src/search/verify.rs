@@ -1,5 +1,7 @@
 //! Lets measurement choose among a search's finalists and the baseline.
 
+use serde::Serialize;
+
 use super::evaluator::Evaluator;
 use super::measure::{Contender, Entrant, measure};
 use super::run::Finalist;
@@ -15,6 +17,19 @@ pub struct Verification {
     pub contenders: Vec<Contender>,
     /// Which of them the advice is.
     pub recommended: usize,
+    /// For each contender that is clearly faster than that one: why it is not the advice.
+    pub objections: Vec<Option<Objection>>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Objection {
+    /// The user has named a fixed strategy.
+    Fixed,
+    /// It is over the space limit.
+    Space,
+    /// Its writes and the renewal of its views use up its lead.
+    Writing,
 }
 
 /// `finalists` have the search's own choice first. Unless `may_overrule`, it stays whatever is measured.
@@ -34,23 +49,33 @@ pub(super) fn verify(
     }
     let entrants = finalists.iter().map(|(name, own)| Entrant::new(evaluator, name.clone(), &own.outcome));
     let contenders = measure(evaluator.study, arena, entrants.collect::<Result<_>>()?, evaluator.progress)?;
-    let fits =
-        |number: usize| may_overrule && finalists[number].1.outcome.bytes <= evaluator.study.space_limit();
-    let recommended = winner(&contenders, &evaluator.weights, fits);
-    Ok((finalists.swap_remove(recommended).1, Verification { contenders, recommended }))
+    let bar = |number: usize| match may_overrule {
+        true => {
+            (finalists[number].1.outcome.bytes > evaluator.study.space_limit()).then_some(Objection::Space)
+        }
+        false => Some(Objection::Fixed),
+    };
+    let verification = Verification::new(contenders, &evaluator.weights, bar);
+    Ok((finalists.swap_remove(verification.recommended).1, verification))
 }
 
-/// The writes are not run, so they count as estimated.
-fn winner(contenders: &[Contender], weights: &[f64], is_eligible: impl Fn(usize) -> bool) -> usize {
-    let time = |number: usize| {
-        let Contender { measured, estimated, .. } = &contenders[number];
-        let queries =
-            measured.queries.iter().zip(weights).map(|(time, weight)| time.as_nanos() as f64 * weight);
-        queries.sum::<f64>() + estimated.writing
-    };
-    let ahead =
-        (1..contenders.len()).filter(|&number| is_eligible(number) && time(number) < time(0) * (1.0 - NOISE));
-    ahead.min_by(|&a, &b| time(a).total_cmp(&time(b))).unwrap_or(0)
+impl Verification {
+    /// `bar` tells what keeps a contender from overturning the first. The writes are not run, so they count as estimated.
+    fn new(contenders: Vec<Contender>, weights: &[f64], bar: impl Fn(usize) -> Option<Objection>) -> Self {
+        let reading = |number: usize| -> f64 {
+            let times = contenders[number].measured.queries.iter().zip(weights);
+            times.map(|(time, weight)| time.as_nanos() as f64 * weight).sum()
+        };
+        let total = |number: usize| reading(number) + contenders[number].estimated.writing;
+        let ahead = (1..contenders.len())
+            .filter(|&number| bar(number).is_none() && total(number) < total(0) - reading(0) * NOISE);
+        let recommended = ahead.min_by(|&a, &b| total(a).total_cmp(&total(b))).unwrap_or(0);
+        let objection = |number: usize| {
+            let is_faster = reading(number) < reading(recommended) * (1.0 - NOISE);
+            is_faster.then(|| bar(number).filter(|_| number > 0).unwrap_or(Objection::Writing))
+        };
+        Self { objections: (0..contenders.len()).map(objection).collect(), contenders, recommended }
+    }
 }
 
 #[cfg(test)]
@@ -67,14 +92,32 @@ mod tests {
         Contender { name: String::new(), tables: 0, indexes: 0, estimated, measured }
     }
 
+    fn choice(all: &[Contender], bar: Option<Objection>) -> (usize, Vec<Option<Objection>>) {
+        let Verification { recommended, objections, .. } =
+            Verification::new(all.into(), &[0.9, 0.1], |_| bar);
+        (recommended, objections)
+    }
+
     #[test]
     fn a_clear_lead_in_weighted_time_overturns_the_estimate() {
-        let (favourite, weights) = (|| contender([100, 100], 0.0), [0.9, 0.1]);
-        let all =
-            [favourite(), contender([80, 100], 0.0), contender([50, 200], 0.0), contender([90, 10], 0.0)];
-        assert_eq!(winner(&all, &weights, |_| true), 2);
-        assert_eq!(winner(&all, &weights, |_| false), 0);
-        assert_eq!(winner(&[favourite(), contender([97, 97], 0.0)], &weights, |_| true), 0);
-        assert_eq!(winner(&[favourite(), contender([50, 50], 60.0)], &weights, |_| true), 0);
+        let all = [[100, 100], [80, 100], [50, 200], [90, 10]].map(|times| contender(times, 0.0));
+        assert_eq!(choice(&all, None), (2, vec![None; 4]));
+        assert_eq!(choice(&[contender([100, 100], 0.0), contender([97, 97], 0.0)], None), (0, vec![None; 2]));
+    }
+
+    #[test]
+    fn an_estimate_that_both_share_does_not_hide_a_measured_lead() {
+        assert_eq!(choice(&[contender([100, 100], 900.0), contender([90, 90], 900.0)], None).0, 1);
+    }
+
+    #[test]
+    fn a_faster_design_that_loses_has_its_reason() {
+        let pair = |first: f64, second: f64| [contender([100, 100], first), contender([50, 50], second)];
+        for bar in [Objection::Fixed, Objection::Space] {
+            assert_eq!(choice(&pair(0.0, 0.0), Some(bar)), (0, vec![None, Some(bar)]));
+        }
+        assert_eq!(choice(&pair(0.0, 60.0), None), (0, vec![None, Some(Objection::Writing)]));
+        let [slow, fast] = pair(0.0, 60.0);
+        assert_eq!(choice(&[fast, slow], None), (1, vec![Some(Objection::Writing), None]));
     }
 }

@@ -129,7 +129,12 @@ fn verify_writes_the_design_that_it_recommends() {
         (&"it-gp".into(), &"hybrid+indexes".into())
     );
     let winner = designs.iter().find(|own| own["name"] == report["verification"]["recommended"]).unwrap();
-    assert!(designs.iter().all(|own| figure(winner, "measured_ns") * 0.949 <= figure(own, "measured_ns")));
+    // All fit the space limit, so whatever the timings are, only dearer writing can lose a clear lead.
+    for own in designs.iter().filter(|own| figure(own, "measured_ns") < figure(winner, "measured_ns") * 0.949)
+    {
+        let [its, winners] = [own, winner].map(|design| figure(design, "estimated_writing_ns"));
+        assert!(own["objection"] == "writing" && its > winners, "{own} against {winner}");
+    }
     assert_eq!(
         (&winner["tables"], &winner["indexes"]),
         (&report["design"]["tables"], &report["design"]["indexes"])
@@ -141,8 +146,14 @@ fn verify_writes_the_design_that_it_recommends() {
 #[test]
 fn verify_keeps_a_fixed_strategy_however_slow() {
     let folder = map();
-    folder.run("--workload w.yaml --verify --strategy clob --out out");
-    assert_eq!(folder.json("out/report.json")["verification"]["recommended"], "clob");
+    let summary = folder.run("--workload w.yaml --verify --strategy clob --out out");
+    let verification = &folder.json("out/report.json")["verification"];
+    assert_eq!(verification["recommended"], "clob");
+    let [clob, hybrid] = [0, 1].map(|number| &verification["designs"][number]);
+    if figure(hybrid, "measured_ns") < figure(clob, "measured_ns") * 0.949 {
+        assert_eq!(hybrid["objection"], "fixed");
+        assert_has(&summary, &["Queries are faster on hybrid+indexes, but a fixed strategy"]);
+    }
     assert_has(&folder.read("out/schema.sql"), &["as_xml"]);
 }
 
