@@ -5,7 +5,7 @@ use super::scope::{Scope, with_declarations};
 use super::walk::{Buffers, Walk};
 use crate::mapping::{ColumnId, Derivation, DerivedColumn};
 use crate::sql::{Datum, Dialect};
-use crate::xml::{Declaration, Event, Sink, Tag, Writer, XSI_NAMESPACE};
+use crate::xml::{Attribute, Declaration, Event, Sink, Tag, Writer};
 use crate::{Error, Result};
 
 #[derive(Default)]
@@ -127,11 +127,7 @@ impl<'a> Deriver<'a> {
 impl Copy {
     fn start(&mut self, tag: Tag<'_>, scope: &Scope) -> Result<()> {
         let named = tag.attributes.iter().filter(|attribute| !attribute.name.prefix.is_empty());
-        let types = named.clone().filter(|attribute| {
-            *attribute.name.name.namespace == *XSI_NAMESPACE && *attribute.name.name.local == *"type"
-        });
-        let in_values =
-            types.map(|attribute| attribute.value.trim().split_once(':').map_or("", |(prefix, _)| prefix));
+        let in_values = named.clone().filter_map(Attribute::type_prefix);
         for prefix in
             named.map(|attribute| &*attribute.name.prefix).chain(in_values).chain([&*tag.name.prefix])
         {

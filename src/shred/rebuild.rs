@@ -8,7 +8,7 @@ use super::FetchedRow;
 use super::item::{Item, Parts, Spare};
 use super::scope::Scope;
 use crate::mapping::{ColumnId, Layout, NodeKind, Presence, SlotId, rank};
-use crate::xml::{Attribute, Declaration, Event, Name, Sink, Tag, XSI_NAMESPACE};
+use crate::xml::{Declaration, Event, Name, Sink, Tag};
 use crate::{Error, Result};
 
 pub struct Rebuilder<'a> {
@@ -201,10 +201,11 @@ impl<'a> Rebuilder<'a> {
             item.name.prefix = self.prefix(&item.name.name, stated(None), false, outer);
         }
         let attributes = &mut item.attributes[..item.attribute_count];
-        for Attribute { name, value } in attributes.iter_mut().filter(|a| !a.name.name.namespace.is_empty()) {
+        for attribute in attributes.iter_mut().filter(|a| !a.name.name.namespace.is_empty()) {
+            let name = &mut attribute.name;
             name.prefix = self.prefix(&name.name, stated(Some(&name.name)), true, outer);
-            if *name.name.namespace == *XSI_NAMESPACE && *name.name.local == *"type" {
-                self.rely_on(value.trim().split_once(':').map_or("", |(prefix, _)| prefix));
+            if let Some(prefix) = attribute.type_prefix() {
+                self.rely_on(prefix);
             }
         }
         let declarations = &self.scope.declarations[outer..];

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::QualifiedName;
+use super::{QualifiedName, XSI_NAMESPACE};
 use crate::Result;
 
 /// One piece of a document, after entities, character references, line ends and defaults are dealt with.
@@ -46,6 +46,15 @@ pub struct Declaration {
 /// What consumes a document. The reader gives an error from here the place of the event.
 pub trait Sink {
     fn event(&mut self, event: Event<'_>) -> Result<()>;
+}
+
+impl Attribute {
+    /// If it is `xsi:type`: the prefix of the name in its value, which may be empty.
+    pub fn type_prefix(&self) -> Option<&str> {
+        let name = &self.name.name;
+        let is_type = *name.namespace == *XSI_NAMESPACE && *name.local == *"type";
+        is_type.then(|| self.value.trim().split_once(':').map_or("", |(prefix, _)| prefix))
+    }
 }
 
 /// Whether `text` has only the four characters that XML calls white space.
