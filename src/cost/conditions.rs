@@ -197,7 +197,7 @@ pub(super) fn rows_meeting(own: &Loop, conditions: &[&Condition]) -> f64 {
     };
     let mut rows = own.strata.clone();
     // For each stratum, the lowest chance of the equalities with a value so far.
-    let mut rarest = vec![1.0_f64; rows.len()];
+    let mut rarest: Vec<f64> = Vec::new();
     for (index, condition) in conditions.iter().enumerate() {
         // Two tests of one column are not independent, so the second is given its chance after the first.
         let earlier = condition.test.and_then(|(column, _)| {
@@ -221,6 +221,7 @@ pub(super) fn rows_meeting(own: &Loop, conditions: &[&Condition]) -> f64 {
                 // Values that are sought together tend to occur together, as a `name` and its `value` do. So only
                 // the rarest counts in full, and each other by its square root.
                 _ if is_value(condition) => {
+                    rarest.resize(own.strata.len(), 1.0);
                     let (before, now) = (rarest[stratum], rarest[stratum].min(chance));
                     rarest[stratum] = now;
                     now / before.max(1e-30) * before.max(chance).sqrt()

@@ -3,6 +3,7 @@
 //! It is worked out on places and not on tables, so that no layout gains by hiding it.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
@@ -17,6 +18,9 @@ const LIST: f64 = 2.0;
 #[derive(Debug, Clone, Default)]
 pub struct Skew(FxHashMap<PlaceId, f64>);
 
+/// A path that must equal a constant, and the typical values of that.
+type Equality = (Expr, Vec<String>);
+
 /// The records that one equality picks.
 struct Picked {
     count: f64,
@@ -26,19 +30,20 @@ struct Picked {
 
 impl Skew {
     pub fn new(places: &Places, query: &Expr, parameters: &[Parameter]) -> Self {
-        let mut steps: BTreeMap<PlaceId, Vec<Vec<Expr>>> = BTreeMap::new();
+        let mut steps: BTreeMap<PlaceId, Vec<Rc<[Equality]>>> = BTreeMap::new();
         places.trace(query, &Spot::document(), &mut |visit| {
+            let mut tests = Vec::new();
+            visit.step.predicates().iter().for_each(|own| equalities(own, parameters, &mut tests));
+            let tests: Rc<[Equality]> = tests.into();
             for record in Spot::elements(visit.spots).into_iter().filter(|_| visit.reads()) {
-                steps.entry(record).or_default().push(visit.step.predicates().to_vec());
+                steps.entry(record).or_default().push(tests.clone());
             }
         });
         let mut skew = Self::default();
         // Where two steps lead to one place, a join does not tell whose records it is about.
         for (record, steps) in steps {
-            if let [predicates] = &steps[..] {
-                let mut tests = Vec::new();
-                predicates.iter().for_each(|predicate| equalities(predicate, parameters, &mut tests));
-                skew.add(places, record, &tests);
+            if let [tests] = &steps[..] {
+                skew.add(places, record, tests);
             }
         }
         skew
@@ -50,7 +55,7 @@ impl Skew {
         inner / outer
     }
 
-    fn add(&mut self, places: &Places, record: PlaceId, tests: &[(&Expr, Vec<String>)]) {
+    fn add(&mut self, places: &Places, record: PlaceId, tests: &[Equality]) {
         let context = Spots::from([Spot::element(record)]);
         let keys: Vec<Spots> =
             tests.iter().map(|(key, _)| places.trace(key, &context, &mut |_| {})).collect();
@@ -70,8 +75,8 @@ impl Skew {
     }
 }
 
-/// Adds each path that the predicate requires to equal a constant, with the typical values of that.
-fn equalities<'e>(predicate: &'e Expr, parameters: &[Parameter], found: &mut Vec<(&'e Expr, Vec<String>)>) {
+/// Adds those that the predicate requires.
+fn equalities(predicate: &Expr, parameters: &[Parameter], found: &mut Vec<Equality>) {
     let values = |constant: &Expr| match constant {
         Expr::Literal(text) => Some(vec![text.clone()]),
         Expr::Number(number) => Some(vec![number.to_string()]),
@@ -87,7 +92,7 @@ fn equalities<'e>(predicate: &'e Expr, parameters: &[Parameter], found: &mut Vec
             found.extend(
                 [(left, right), (right, left)]
                     .into_iter()
-                    .find_map(|(key, other)| Some((&**key, values(other)?))),
+                    .find_map(|(key, other)| values(other).map(|values| (Expr::clone(key), values))),
             );
         }
         _ => {}
@@ -98,11 +103,8 @@ fn equalities<'e>(predicate: &'e Expr, parameters: &[Parameter], found: &mut Vec
 fn picked(places: &Places, record: PlaceId, key: &Spots, values: &[String]) -> Option<Picked> {
     let (mut count, mut elements) = (0.0, 0.0);
     for spot in key {
-        let (place, level) =
-            (&places[spot.place], places.lineage(spot.place).position(|above| above == record)?);
-        let Some(field) = spot.attribute.map_or(place.text.as_ref(), |at| place.attributes.get(at)) else {
-            continue;
-        };
+        let level = places.lineage(spot.place).position(|above| above == record)?;
+        let Some(field) = places[spot.place].field(spot.attribute) else { continue };
         for value in values {
             if let Some((seen, around)) = field.values.frequent.get(value).zip(field.values.around.get(value))
             {

@@ -132,6 +132,10 @@ impl Place {
     }
 
     /// The attribute with this index, or else the text.
+    pub fn field(&self, attribute: Option<usize>) -> Option<&Field> {
+        attribute.map_or(self.text.as_ref(), |index| self.attributes.get(index))
+    }
+
     pub fn field_mut(&mut self, attribute: Option<usize>) -> Option<&mut Field> {
         match attribute {
             Some(index) => self.attributes.get_mut(index),

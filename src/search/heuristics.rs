@@ -205,9 +205,7 @@ impl Generator<'_> {
         }
         // A wide value that only some queries read is in the way of the others.
         for &spot in self.usage.named.iter().filter(|spot| in_row.contains(&spot.place)) {
-            let field = spot
-                .attribute
-                .map_or(places[spot.place].text.as_ref(), |index| places[spot.place].attributes.get(index));
+            let field = places[spot.place].field(spot.attribute);
             if field.is_some_and(|field| bytes(field) > bulky && field.values.mean_width > 100.0) {
                 self.offer([Move::Regroup(vec![spot])]);
             }
