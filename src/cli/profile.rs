@@ -10,7 +10,6 @@ use shredwise::directory::real_path;
 use shredwise::profile::{DRAFT_HEADER, InferredSchema, Overview, Profile, draft_workload};
 use shredwise::report::to_json;
 use shredwise::workload::{Workload, expand_documents, folder_of, total_bytes};
-
 use shredwise::{Error, Result, schema};
 
 use super::console::Console;

@@ -246,6 +246,7 @@ pub(super) fn failure(error: rusqlite::Error) -> Error {
         || ["already exists", "there is already", "duplicate column name"]
             .iter()
             .any(|words| message.contains(words));
+    let failed = || Error::database(format!("SQLite: {message}"));
     match error.sqlite_error_code() {
         Some(ErrorCode::NotADatabase) => {
             Error::input(message).remedy("name a SQLite database, or a file that does not exist yet")
@@ -253,10 +254,12 @@ pub(super) fn failure(error: rusqlite::Error) -> Error {
         Some(ErrorCode::DatabaseBusy) => {
             Error::database(message).remedy("wait for the other program that writes to it")
         }
-        Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly) => Error::database(format!("SQLite: {message}"))
-            .remedy("check that the file's folder exists, and that you may write to both"),
-        Some(ErrorCode::DiskFull) => Error::database(format!("SQLite: {message}"))
-            .remedy("make room for the database and for temporary files, and run the command again"),
+        Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly) => {
+            failed().remedy("check that the file's folder exists, and that you may write to both")
+        }
+        Some(ErrorCode::DiskFull) => {
+            failed().remedy("make room for the database and for temporary files, and run the command again")
+        }
         _ if is_in_the_way => {
             Error::input(message).remedy("drop or rename what you have added, and run the command again")
         }
@@ -264,6 +267,6 @@ pub(super) fn failure(error: rusqlite::Error) -> Error {
             Error::unsupported(format!("the statement is beyond a limit of SQLite: {message}"))
                 .remedy("nest the query less deeply, or name elements in place of `*` and `//`")
         }
-        _ => Error::database(format!("SQLite: {message}")),
+        _ => failed(),
     }
 }
