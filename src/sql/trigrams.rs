@@ -7,9 +7,6 @@ use super::ddl::{Index, literal};
 use super::{Dialect, quote};
 
 const EVENTS: [&str; 3] = ["insert", "delete", "update"];
-/// What FTS5 gathers in memory before it writes. Trigrams collide in its hash table, which is slow at the usual 1 MB.
-/// The option is in its source and tests, but not in its manual.
-const PENDING_BYTES: u32 = 128 << 10;
 const USUAL_AUTOMERGE: u32 = 4;
 
 impl Index {
@@ -43,17 +40,15 @@ pub(super) fn create(index: &Index, dialect: Dialect) -> String {
         format!("CREATE TRIGGER {} AFTER {event} ON {table} BEGIN\n  {body};\nEND", quote(&trigger))
     });
     let options = "content = '', columnsize = 0, detail = none, tokenize = 'trigram case_sensitive 1'";
-    let set =
-        |option: &str, value: u32| format!("INSERT INTO {name} ({name}, rank) VALUES ('{option}', {value})");
+    let automerge = |level: u32| format!("INSERT INTO {name} ({name}, rank) VALUES ('automerge', {level})");
     let filling = [
         format!("CREATE VIRTUAL TABLE {name} USING fts5(value, {options})"),
-        set("hashsize", PENDING_BYTES),
         // One merge at the end is enough.
-        set("automerge", 0),
+        automerge(0),
         // A covering index would give the rows out of order, and FTS5 writes a segment at each step back.
         add("", &format!(" FROM {table}")) + " ORDER BY xml_id",
         format!("INSERT INTO {name} ({name}) VALUES ('optimize')"),
-        set("automerge", USUAL_AUTOMERGE),
+        automerge(USUAL_AUTOMERGE),
     ];
     filling.into_iter().chain(triggers).collect::<Vec<_>>().join(";\n")
 }
