@@ -9,7 +9,7 @@ use super::evaluator::{Candidate, Evaluator, LEAST_GAIN, Score, Tuned};
 use super::heuristics::{Proposal, proposals};
 use super::trail::{Offer, Trail, Unfit, describe};
 use super::usage::Usage;
-use super::worth::{Physical, added_tables, bulk};
+use super::worth::{Physical, tolls};
 use crate::Result;
 use crate::mapping::Mapping;
 use crate::mapping::moves::Move;
@@ -19,6 +19,8 @@ const REVISITED: usize = 10;
 /// The engine is asked about this many at a time, until one pays or the second figure is reached.
 const FINALISTS: usize = 2;
 const MOST_FINALISTS: usize = 6;
+/// The model's guess is rough, so a proposal passes that falls short by this share of the least gain.
+const LENIENCE: f64 = 0.5;
 
 pub(super) struct Greedy<'a> {
     pub evaluator: &'a Evaluator<'a>,
@@ -92,8 +94,7 @@ impl Greedy<'_> {
                 .flatten();
             let trial = candidate.map(|candidate| {
                 evaluator.count();
-                let charge = toll
-                    * (added_tables(&current.candidate, &candidate) + bulk(&current.candidate, &candidate));
+                let charge = toll * tolls(&current.candidate, &candidate);
                 let [rough, roomy] =
                     guess(&candidate).map(|score| Score { cost: score.cost + charge, ..score });
                 Trial { moves, mapping: candidate.mapping, rough, roomy }
@@ -110,10 +111,10 @@ impl Greedy<'_> {
             trials.extend(trial);
         }
         trials.sort_by(|a, b| evaluator.order(a.rough, b.rough));
-        let hoped = Score { cost: before.cost - toll / 2.0, ..before };
+        let hoped = Score { cost: before.cost + toll * LENIENCE, ..before };
         let rest = trials.split_off(trials.partition_point(|own| evaluator.order(own.rough, hoped).is_lt()));
         let unfit = (rest.into_iter())
-            .filter(|own| own.roomy.bytes > study.space_limit() && own.roomy.cost < roomy.cost - toll)
+            .filter(|own| own.roomy.bytes > study.space_limit() && own.roomy.cost < roomy.cost)
             .min_by(|a, b| a.roomy.cost.total_cmp(&b.roomy.cost))
             .map(|own| Unfit { description: describe(&study.places, &own.moves), mapping: own.mapping });
         (trials, unfit)

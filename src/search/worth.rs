@@ -39,9 +39,7 @@ impl Evaluator<'_> {
 
     /// The score of `after`, with all that it must save to take the place of `before`.
     pub fn charged(&self, before: &Tuned, after: &Tuned) -> Score {
-        let (old, new) = (&before.candidate, &after.candidate);
-        let toll =
-            LEAST_GAIN * before.costing.score.cost * (added_tables(old, new).max(1.0) + bulk(old, new));
+        let toll = LEAST_GAIN * before.costing.score.cost * tolls(&before.candidate, &after.candidate);
         Score { cost: after.costing.score.cost + toll + self.upheaval(before, after), ..after.costing.score }
     }
 
@@ -54,7 +52,12 @@ impl Evaluator<'_> {
     }
 }
 
-pub(super) fn added_tables(before: &Candidate, after: &Candidate) -> f64 {
+/// How many times [`LEAST_GAIN`] the step must save.
+pub(super) fn tolls(before: &Candidate, after: &Candidate) -> f64 {
+    added_tables(before, after).max(1.0) + bulk(before, after)
+}
+
+fn added_tables(before: &Candidate, after: &Candidate) -> f64 {
     // A trigram index or a view is as much to look after as a table.
     let count = |own: &Candidate| {
         own.statistics.stored_tables().count() + own.keys.iter().filter(|key| !key.is_ordered()).count()
@@ -63,7 +66,7 @@ pub(super) fn added_tables(before: &Candidate, after: &Candidate) -> f64 {
 }
 
 /// What the growth in bytes and in columns must earn, in tables.
-pub(super) fn bulk(before: &Candidate, after: &Candidate) -> f64 {
+fn bulk(before: &Candidate, after: &Candidate) -> f64 {
     let columns = |candidate: &Candidate| {
         candidate.statistics.tables.iter().map(|own| own.table.columns.len()).sum::<usize>()
     };
