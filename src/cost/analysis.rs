@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::conditions::Condition;
+use super::conditions::{Condition, rows_meeting};
 
 /// A statement's queries, each after those that it uses. The last is the statement itself.
 #[derive(Debug, Clone, Default)]
@@ -76,4 +76,18 @@ pub(super) struct Effort {
     pub once: f64,
     /// Its subqueries, each with whether it is a list for `IN`.
     pub blocks: Vec<(usize, bool)>,
+}
+
+impl Analysis {
+    pub fn loops(&self) -> impl Iterator<Item = &Loop> {
+        self.blocks.iter().flat_map(|block| &block.selections).flat_map(|selection| &selection.loops)
+    }
+}
+
+impl Loop {
+    /// The rows that meet the conditions which need no other row, if one of them seeks a value.
+    pub fn sought_rows(&self) -> Option<f64> {
+        let local: Vec<&Condition> = self.conditions.iter().filter(|own| own.is_local).collect();
+        local.iter().any(|own| own.term.is_some()).then(|| rows_meeting(self, &local))
+    }
 }

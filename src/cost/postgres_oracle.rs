@@ -107,10 +107,11 @@ impl Server {
             Question { statement: &statement.printed, arguments: &arguments, tables: &keys, indexes: &named };
         let plans =
             self.planner.plans(&question, sizes.values().any(|size| size.growth() > MARKED_GROWTH))?;
+        let sought = statement.analysis.loops().map(|own| (&*own.alias, own.sought_rows())).collect();
         let priced = plans
             .iter()
             .enumerate()
-            .map(|(number, plan)| (price(plan, &sizes, statement.rows), number, plan));
+            .map(|(number, plan)| (price(plan, &sizes, &sought, statement.rows), number, plan));
         let Some((nanoseconds, number, plan)) = priced.min_by(|a, b| a.0.total_cmp(&b.0)) else {
             return Model.estimate(all, indexes, statement);
         };

@@ -45,11 +45,15 @@ pub(super) struct Size {
     pub width: f64,
 }
 
+/// For each alias: our own estimate of its rows with the values that the statement seeks there, if it seeks any.
+/// Ours is from all the documents. The planner's is from a few records, which may lack a value altogether.
+pub(super) type Sought<'a> = BTreeMap<&'a str, Option<f64>>;
+
 /// `rows` is our own estimate of the result. The planner knows nothing of `contains()` or of ranges of ids, so its own
 /// does not tell how often the subqueries of a result's columns run.
-pub(super) fn price(plan: &PlanNode, sizes: &BTreeMap<&str, Size>, rows: f64) -> f64 {
+pub(super) fn price(plan: &PlanNode, sizes: &BTreeMap<&str, Size>, sought: &Sought<'_>, rows: f64) -> f64 {
     let growth = sizes.values().map(|size| size.growth()).fold(1.0, f64::max);
-    let priced = |results| Pricer { sizes, growth, results, commons: BTreeMap::new() }.node(plan);
+    let priced = |results| Pricer { sizes, sought, growth, results, commons: BTreeMap::new() }.node(plan);
     let flow = priced(rows.max(1.0) / priced(1.0).rows.max(1.0));
     flow.once + flow.run()
 }
@@ -62,6 +66,7 @@ impl Size {
 
 struct Pricer<'a> {
     sizes: &'a BTreeMap<&'a str, Size>,
+    sought: &'a Sought<'a>,
     /// Of the data as a whole.
     growth: f64,
     /// The rows of the result for each that the planner expects. 1 inside a subquery.
@@ -106,7 +111,7 @@ impl<'a> Pricer<'a> {
         }
         let size = node.table.as_deref().and_then(|name| self.sizes.get(name));
         let (mut flow, tested) = match (size, &inputs[..]) {
-            (Some(&size), _) => scan(node, size, self.inside(node, size)),
+            (Some(&size), _) => scan(node, size, self.inside(node, size), self.least_rows(node)),
             (None, &[outer, inner]) if !node.join_type.is_empty() => self.join(node, outer, inner),
             _ => self.other(node, &inputs),
         };
@@ -133,6 +138,15 @@ impl<'a> Pricer<'a> {
             }
         }
         flow
+    }
+
+    /// What a scan yields at least. Nothing is known of one that a row of another source steers.
+    fn least_rows(&self, node: &PlanNode) -> f64 {
+        let tests =
+            [node.index_condition.as_deref().unwrap_or_default(), &node.filter].concat().replace('"', "");
+        let is_steered =
+            tests.contains('$') || self.sought.keys().any(|alias| tests.contains(&format!("{alias}.")));
+        self.sought.get(&*node.alias).copied().flatten().filter(|_| !is_steered).unwrap_or(0.0)
     }
 
     /// For a scan of the ids inside an element: the rows of the sample that it finds. The planner guesses a fixed share
@@ -202,13 +216,17 @@ impl<'a> Pricer<'a> {
     }
 }
 
-fn scan(node: &PlanNode, size: Size, inside: Option<f64>) -> (Flow, f64) {
+fn scan(node: &PlanNode, size: Size, inside: Option<f64>, least_rows: f64) -> (Flow, f64) {
+    let least_growth = least_rows / node.rows.max(1.0);
     // The more often the sample has a value, the more its rows grow with the data. A key's do not.
     let growth_of = |rows: f64| size.growth().powf(1.0 - 1.0 / rows.max(1.0));
     let reading = SCANNED_ROW + SCANNED_BYTE * size.width.min(WIDEST_ROW);
     if node.kind == "Seq Scan" {
         let growth = if node.filter.is_empty() { size.growth() } else { growth_of(node.rows) };
-        return (Flow { rest: size.rows * reading, growth, ..Flow::default() }, size.rows);
+        return (
+            Flow { rest: size.rows * reading, growth: growth.max(least_growth), ..Flow::default() },
+            size.rows,
+        );
     }
     let bitmap = node.children.iter().find(|child| child.subplan.is_none());
     let visited = match bitmap {
@@ -234,7 +252,8 @@ fn scan(node: &PlanNode, size: Size, inside: Option<f64>) -> (Flow, f64) {
     let descents = bitmap.map_or(1, |bitmap| bitmap.children.len().max(1)) as f64;
     let each = ENTRY + if node.kind == "Index Only Scan" { 0.0 } else { FETCH + reading - SCANNED_ROW };
     let start = RESCAN + descents * SEEK_LEVEL * (size.rows + 2.0).log2();
-    (Flow { start, rest: visited * spread * each, growth, ..Flow::default() }, visited * spread)
+    let (visited, growth) = ((visited * spread).max(least_rows), growth.max(least_growth));
+    (Flow { start, rest: visited * each, growth, ..Flow::default() }, visited)
 }
 
 #[cfg(test)]
@@ -242,8 +261,22 @@ mod tests {
     use super::*;
 
     fn cost(plan: serde_json::Value, rows: f64) -> f64 {
+        cost_of_seeking(plan, rows, None)
+    }
+
+    fn cost_of_seeking(plan: serde_json::Value, rows: f64, sought: Option<f64>) -> f64 {
         let sizes = [("a", Size { sampled: 1000.0, rows, width: 50.0 })].into();
-        price(&serde_json::from_value(plan).unwrap(), &sizes, 1.0)
+        price(&serde_json::from_value(plan).unwrap(), &sizes, &[("a", sought), ("a2", None)].into(), 1.0)
+    }
+
+    #[test]
+    fn a_value_that_the_sample_lacks_has_the_rows_that_the_profile_counted() {
+        let seek = |alias: &str, condition: &str| serde_json::json!({"Node Type": "Index Scan", "Relation Name": "a", "Alias": alias, "Plan Rows": 1, "Index Cond": condition});
+        let join = |outer, inner| serde_json::json!({"Node Type": "Nested Loop", "Join Type": "Inner", "Plan Rows": 1, "Plans": [outer, inner]});
+        let factor =
+            |plan: serde_json::Value| cost_of_seeking(plan.clone(), 1e5, Some(500.0)) / cost(plan, 1e5);
+        assert!(factor(join(seek("a", "(k = 'x')"), seek("a2", "(xml_id = a.xml_parent)"))) > 50.0);
+        assert_eq!(factor(join(seek("a2", "(k = 'y')"), seek("a", "(xml_parent = a2.xml_id)"))), 1.0);
     }
 
     #[test]

@@ -171,17 +171,11 @@ impl Statement {
                     .all(|restriction| all().any(|condition| condition.implies.contains(restriction))),
             }
         };
-        let mut loops = self
-            .analysis
-            .blocks
-            .iter()
-            .flat_map(|block| &block.selections)
-            .flat_map(|selection| &selection.loops);
         let is_gone = self.unpacked.as_ref() == Some(&index.table)
             && !index.columns.iter().all(|name| name.starts_with("xml_parent"));
         !is_gone
             && self.tables.contains(&index.table)
-            && loops.any(|own| own.table.as_ref() == Some(&index.table) && serves(own))
+            && self.analysis.loops().any(|own| own.table.as_ref() == Some(&index.table) && serves(own))
     }
 
     /// The first typical value of each parameter.

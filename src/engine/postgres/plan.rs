@@ -16,6 +16,8 @@ pub struct PlanNode {
     pub total_cost: f64,
     #[serde(rename = "Relation Name")]
     pub table: Option<String>,
+    #[serde(rename = "Alias")]
+    pub alias: String,
     #[serde(rename = "Index Name")]
     pub index: Option<String>,
     #[serde(rename = "Index Cond", alias = "Recheck Cond")]
