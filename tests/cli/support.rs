@@ -72,7 +72,7 @@ impl Project {
 
     pub fn command(&self, start: &[&str], more: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_advise"));
-        command.current_dir(self.0.path()).args(start).args(more);
+        command.current_dir(self.0.path()).env_remove("COLUMNS").args(start).args(more);
         command
     }
 

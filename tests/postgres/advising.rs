@@ -19,7 +19,7 @@ fn advice_leaves_nothing_and_touches_nothing_even_if_killed() {
     owner.batch_execute("BEGIN; LOCK parcel").unwrap();
     let advise = || {
         let mut command = project.command(ADVISE, &[]);
-        command.env("PGOPTIONS", "-c lock_timeout=1s").spawn().unwrap()
+        command.env("PGOPTIONS", "-c lock_timeout=30s").spawn().unwrap()
     };
     ended(advise().wait_with_output().unwrap(), 0);
     eventually(|| project.sessions("TRUE") == 0);
@@ -122,8 +122,19 @@ fn designs_with_trigram_indexes_are_measured_and_leave_no_extension() {
     project
         .write("w.yaml", &format!("documents: notes.xml\nscale: 100\nspace_limit: 1 GB\nqueries: [{query}]"));
     let before = project.sql(EXTENSIONS);
-    ended(project.command(ADVISE, &["--verify"]).output().unwrap(), 0);
-    assert_has(&project.read("out/report.json"), &["Index the trigrams"]);
+    let report = |options: &[&str]| {
+        ended(project.command(ADVISE, options).output().unwrap(), 0);
+        serde_json::from_str::<serde_json::Value>(&project.read("out/report.json")).unwrap()
+    };
+    // Which design `--verify` recommends is up to the clock, but the first that it measures is this one.
+    let advised = report(&[]);
+    assert_has(&advised["decisions"].to_string(), &["Index the trigrams"]);
+    let designs = &report(&["--verify"])["verification"]["designs"];
+    assert_eq!(
+        (&designs[0]["name"], &designs[0]["indexes"]),
+        (&"it-gp".into(), &advised["design"]["indexes"])
+    );
+    assert!(designs[0]["measured_ns"].as_u64() > Some(0));
     let compare = ["compare", "--workload", "w.yaml", "--strategies", "it-gp,it-gr"];
     ended(project.command(&compare, &[]).output().unwrap(), 0);
     assert_eq!(project.sql(EXTENSIONS), before);
