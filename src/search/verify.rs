@@ -60,20 +60,19 @@ pub(super) fn verify(
 }
 
 impl Verification {
-    /// `bar` tells what keeps a contender from overturning the first. The writes are not run, so they count as estimated.
+    /// `bar` tells what keeps a contender from overturning the first. Writes are not run, and count as estimated.
     fn new(contenders: Vec<Contender>, weights: &[f64], bar: impl Fn(usize) -> Option<Objection>) -> Self {
         let reading = |number: usize| -> f64 {
             let times = contenders[number].measured.queries.iter().zip(weights);
             times.map(|(time, weight)| time.as_nanos() as f64 * weight).sum()
         };
         let total = |number: usize| reading(number) + contenders[number].estimated.writing;
+        let outruns = |number: usize, other: usize| reading(number) < reading(other) * (1.0 - NOISE);
         let ahead = (1..contenders.len())
-            .filter(|&number| bar(number).is_none() && total(number) < total(0) - reading(0) * NOISE);
+            .filter(|&number| outruns(number, 0) && bar(number).is_none() && total(number) < total(0));
         let recommended = ahead.min_by(|&a, &b| total(a).total_cmp(&total(b))).unwrap_or(0);
-        let objection = |number: usize| {
-            let is_faster = reading(number) < reading(recommended) * (1.0 - NOISE);
-            is_faster.then(|| bar(number).filter(|_| number > 0).unwrap_or(Objection::Writing))
-        };
+        let objection =
+            |number: usize| outruns(number, recommended).then(|| bar(number).unwrap_or(Objection::Writing));
         Self { objections: (0..contenders.len()).map(objection).collect(), contenders, recommended }
     }
 }
@@ -117,7 +116,13 @@ mod tests {
             assert_eq!(choice(&pair(0.0, 0.0), Some(bar)), (0, vec![None, Some(bar)]));
         }
         assert_eq!(choice(&pair(0.0, 60.0), None), (0, vec![None, Some(Objection::Writing)]));
-        let [slow, fast] = pair(0.0, 60.0);
-        assert_eq!(choice(&[fast, slow], None), (1, vec![Some(Objection::Writing), None]));
+    }
+
+    #[test]
+    fn an_estimate_alone_overturns_nothing() {
+        assert_eq!(
+            choice(&[contender([50, 50], 900.0), contender([60, 60], 800.0)], None),
+            (0, vec![None; 2])
+        );
     }
 }
