@@ -107,7 +107,8 @@ impl Server {
             Question { statement: &statement.printed, arguments: &arguments, tables: &keys, indexes: &named };
         let plans =
             self.planner.plans(&question, sizes.values().any(|size| size.growth() > MARKED_GROWTH))?;
-        let sought = statement.analysis.loops().map(|own| (&*own.alias, own.sought_rows())).collect();
+        let sought =
+            statement.analysis.loops().filter_map(|own| Some((&*own.alias, own.sought_rows()?))).collect();
         let priced = plans
             .iter()
             .enumerate()

@@ -2,6 +2,7 @@
 //!
 //! Scans grow with the data and look-ups do not, so the plan's total cost cannot be scaled as a whole. Each
 //! node's rows, as the planner estimates them, are scaled by themselves and charged by the kind of node.
+//! A search for a value yields at least the rows that we estimate ourselves.
 //! Parallel workers and the time of planning are left out.
 
 use std::collections::BTreeMap;
@@ -45,9 +46,9 @@ pub(super) struct Size {
     pub width: f64,
 }
 
-/// For each alias: our own estimate of its rows with the values that the statement seeks there, if it seeks any.
+/// By alias: our own estimate of the rows with the values that the statement seeks there.
 /// Ours is from all the documents. The planner's is from a few records, which may lack a value altogether.
-pub(super) type Sought<'a> = BTreeMap<&'a str, Option<f64>>;
+pub(super) type Sought<'a> = BTreeMap<&'a str, f64>;
 
 /// `rows` is our own estimate of the result. The planner knows nothing of `contains()` or of ranges of ids, so its own
 /// does not tell how often the subqueries of a result's columns run.
@@ -142,11 +143,7 @@ impl<'a> Pricer<'a> {
 
     /// What a scan yields at least. Nothing is known of one that a row of another source steers.
     fn least_rows(&self, node: &PlanNode) -> f64 {
-        let tests =
-            [node.index_condition.as_deref().unwrap_or_default(), &node.filter].concat().replace('"', "");
-        let is_steered =
-            tests.contains('$') || self.sought.keys().any(|alias| tests.contains(&format!("{alias}.")));
-        self.sought.get(&*node.alias).copied().flatten().filter(|_| !is_steered).unwrap_or(0.0)
+        self.sought.get(&*node.alias).copied().filter(|_| !node.is_steered()).unwrap_or(0.0)
     }
 
     /// For a scan of the ids inside an element: the rows of the sample that it finds. The planner guesses a fixed share
@@ -261,22 +258,39 @@ mod tests {
     use super::*;
 
     fn cost(plan: serde_json::Value, rows: f64) -> f64 {
-        cost_of_seeking(plan, rows, None)
+        cost_of_seeking(plan, rows, 0.0)
     }
 
-    fn cost_of_seeking(plan: serde_json::Value, rows: f64, sought: Option<f64>) -> f64 {
+    fn cost_of_seeking(plan: serde_json::Value, rows: f64, sought: f64) -> f64 {
         let sizes = [("a", Size { sampled: 1000.0, rows, width: 50.0 })].into();
-        price(&serde_json::from_value(plan).unwrap(), &sizes, &[("a", sought), ("a2", None)].into(), 1.0)
+        price(&serde_json::from_value(plan).unwrap(), &sizes, &[("a", sought)].into(), 1.0)
     }
 
     #[test]
     fn a_value_that_the_sample_lacks_has_the_rows_that_the_profile_counted() {
-        let seek = |alias: &str, condition: &str| serde_json::json!({"Node Type": "Index Scan", "Relation Name": "a", "Alias": alias, "Plan Rows": 1, "Index Cond": condition});
-        let join = |outer, inner| serde_json::json!({"Node Type": "Nested Loop", "Join Type": "Inner", "Plan Rows": 1, "Plans": [outer, inner]});
-        let factor =
-            |plan: serde_json::Value| cost_of_seeking(plan.clone(), 1e5, Some(500.0)) / cost(plan, 1e5);
-        assert!(factor(join(seek("a", "(k = 'x')"), seek("a2", "(xml_id = a.xml_parent)"))) > 50.0);
-        assert_eq!(factor(join(seek("a2", "(k = 'y')"), seek("a", "(xml_parent = a2.xml_id)"))), 1.0);
+        let seek = |alias: &str, condition: &str| {
+            serde_json::json!({
+                "Node Type": "Index Scan", "Relation Name": "a", "Alias": alias, "Plan Rows": 1, "Index Cond": condition
+            })
+        };
+        let join = |outer, inner| {
+            serde_json::json!({
+                "Node Type": "Nested Loop", "Join Type": "Inner", "Plan Rows": 1, "Plans": [outer, inner]
+            })
+        };
+        let factor = |plan: serde_json::Value| cost_of_seeking(plan.clone(), 1e5, 500.0) / cost(plan, 1e5);
+        assert!(
+            factor(join(
+                seek("a", "((k = 'a2. at $5') AND (n > 1.5))"),
+                seek("a2", "(xml_id = a.xml_parent)")
+            )) > 50.0
+        );
+        for other in ["a2.xml_id", "\"order\".xml_id", "$1", "(InitPlan 1).col1"] {
+            assert_eq!(
+                factor(join(seek("a2", "(k = 'y')"), seek("a", &format!("(xml_parent = {other})")))),
+                1.0
+            );
+        }
     }
 
     #[test]

@@ -55,6 +55,15 @@ impl PlanNode {
         serde_json::from_str::<[Explained; 1]>(json).ok().map(|[only]| only.plan)
     }
 
+    /// Whether a scan's conditions use a value from outside its own row. Only such a one is written with a qualifier
+    /// or as a parameter.
+    pub fn is_steered(&self) -> bool {
+        let conditions = self.index_condition.iter().chain([&self.filter]);
+        let is_name = |after_dot: &str| !after_dot.starts_with(|first: char| first.is_ascii_digit());
+        let mut unquoted = conditions.flat_map(|text| text.split('\'').step_by(2));
+        unquoted.any(|text| text.contains('$') || text.split('.').skip(1).any(is_name))
+    }
+
     /// Whether the test holds for it or for any node under it.
     pub fn any(&self, test: &dyn Fn(&Self) -> bool) -> bool {
         test(self) || self.children.iter().any(|child| child.any(test))
