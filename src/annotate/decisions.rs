@@ -64,7 +64,7 @@ fn is_met(Placed { spot, annotation }: &Placed, places: &Places, mapping: &Mappi
         wish.is_none() || wish == fact
     }
     let (place, decision) = (&places[spot.place], &mapping[spot.place]);
-    let field = spot.attribute.map_or(place.text.as_ref(), |index| place.attributes.get(index));
+    let field = place.field(spot.attribute);
     let is_text = decision.packed && spot.attribute.is_none();
     let column = if is_text { place.pins.column.as_ref() } else { field.and_then(|own| own.column.as_ref()) };
     let is_inline = decision.storage == Storage::Inline || decision.copies > 0;

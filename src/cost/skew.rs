@@ -75,7 +75,7 @@ impl Skew {
     }
 }
 
-/// Adds those that the predicate requires.
+/// Adds the equalities that the predicate requires.
 fn equalities(predicate: &Expr, parameters: &[Parameter], found: &mut Vec<Equality>) {
     let values = |constant: &Expr| match constant {
         Expr::Literal(text) => Some(vec![text.clone()]),

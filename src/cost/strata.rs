@@ -288,7 +288,7 @@ fn derived(places: &Places, owner: PlaceId, derivation: &Derivation) -> Content 
         let parents = sieve.parts().iter().map(passing).fold(link.more_than[0], f64::min);
         (place, filled) = (child, filled * parents / place.count.max(1.0));
     }
-    let field = route.attribute.as_ref().map_or(place.text.as_ref(), |name| place.attribute(name));
+    let field = place.field_named(route.attribute.as_ref());
     field.map_or(Content { filled, width: place.bytes / place.count.max(1.0), values: None }, |field| {
         content(field, derivation.value_type(), filled)
     })

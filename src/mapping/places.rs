@@ -112,6 +112,11 @@ impl Place {
         self.attributes.iter().find(|field| field.name == *name)
     }
 
+    /// The attribute of this name, or else the text.
+    pub fn field_named(&self, attribute: Option<&Name>) -> Option<&Field> {
+        attribute.map_or(self.text.as_ref(), |name| self.attribute(name))
+    }
+
     /// Whether the user has named its table, or named or typed one of its columns.
     pub fn has_pinned_columns(&self) -> bool {
         self.pins.table.is_some() || self.attributes.iter().chain(&self.text).any(|field| field.pinned)
@@ -136,6 +141,7 @@ impl Place {
         attribute.map_or(self.text.as_ref(), |index| self.attributes.get(index))
     }
 
+    /// As [`Self::field`].
     pub fn field_mut(&mut self, attribute: Option<usize>) -> Option<&mut Field> {
         match attribute {
             Some(index) => self.attributes.get_mut(index),

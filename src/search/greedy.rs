@@ -71,10 +71,13 @@ impl Greedy<'_> {
         round: usize,
     ) -> (Vec<Trial>, Option<Unfit>) {
         let (evaluator, study) = (self.evaluator, self.evaluator.study);
-        let toll = LEAST_GAIN * current.costing.score.cost;
+        let least_gain = LEAST_GAIN * current.costing.score.cost;
         let like = evaluator.candidate(current.candidate.mapping.clone(), Some(&current.candidate));
         let guess = |candidate: &Candidate| {
-            [evaluator.rough(candidate, toll), evaluator.rough_within(candidate, toll, f64::INFINITY)]
+            [
+                evaluator.rough(candidate, least_gain),
+                evaluator.rough_within(candidate, least_gain, f64::INFINITY),
+            ]
         };
         let [before, roomy] = guess(like.as_ref().unwrap_or(&current.candidate));
         let mut applied = Vec::new();
@@ -94,7 +97,7 @@ impl Greedy<'_> {
                 .flatten();
             let trial = candidate.map(|candidate| {
                 evaluator.count();
-                let charge = toll * tolls(&current.candidate, &candidate);
+                let charge = least_gain * tolls(&current.candidate, &candidate);
                 let [rough, roomy] =
                     guess(&candidate).map(|score| Score { cost: score.cost + charge, ..score });
                 Trial { moves, mapping: candidate.mapping, rough, roomy }
@@ -111,7 +114,7 @@ impl Greedy<'_> {
             trials.extend(trial);
         }
         trials.sort_by(|a, b| evaluator.order(a.rough, b.rough));
-        let hoped = Score { cost: before.cost + toll * LENIENCE, ..before };
+        let hoped = Score { cost: before.cost + least_gain * LENIENCE, ..before };
         let rest = trials.split_off(trials.partition_point(|own| evaluator.order(own.rough, hoped).is_lt()));
         let unfit = (rest.into_iter())
             .filter(|own| own.roomy.bytes > study.space_limit() && own.roomy.cost < roomy.cost)

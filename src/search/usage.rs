@@ -74,9 +74,7 @@ pub(super) fn is_converted(places: &Places, owner: PlaceId, derivation: &Derivat
     let end = route.steps.iter().try_fold(owner, |place, (name, _)| {
         places.children(place).find(|&child| places[child].name == *name)
     });
-    let field = end.and_then(|end| {
-        route.attribute.as_ref().map_or(places[end].text.as_ref(), |name| places[end].attribute(name))
-    });
+    let field = end.and_then(|end| places[end].field_named(route.attribute.as_ref()));
     field.is_some_and(|field| {
         matches!(
             (derivation, field.value_type),
