@@ -113,7 +113,7 @@ class Bench:
                 show(f"add {index['name'][:27]}, against load", best(self.rounds, add), load, "0.2x")
 
     def measure(self, steps: Sequence[str], source: Path) -> dict[str, Cost]:
-        """One round of each step, with `source` in the place of the workload's documents."""
+        """Each step, with `source` in the place of the workload's documents."""
         workload = yaml.safe_load(self.workload.read_text()) | {"documents": [str(source)]}
         for key in {"schema", "log"} & workload.keys():
             names = workload[key] if isinstance(workload[key], list) else [workload[key]]
@@ -125,7 +125,8 @@ class Bench:
             "load": lambda: self.load(source),
             "export": self.export,
         }
-        return {step: ways[step]() for step in STEPS if step in steps or (step == "load" and "export" in steps)}
+        needed = [step for step in STEPS if step in steps or (step == "load" and "export" in steps)]
+        return {step: best(self.rounds, ways[step]) for step in needed}
 
     def grow(self, documents: Sequence[Path], once: dict[str, Cost], steps: Sequence[str]) -> None:
         many = self.scratch / "many"
@@ -149,7 +150,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("binary", type=Path)
     parser.add_argument("workload", type=Path)
-    parser.add_argument("--rounds", type=int, default=3, help="of the figures at the workload's own size")
+    parser.add_argument("--rounds", type=int, default=3, help="of each figure")
     parser.add_argument("--grow", nargs="*", choices=STEPS, default=STEPS, help="the steps to repeat on more input")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
