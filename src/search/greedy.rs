@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::evaluator::{Candidate, Evaluator, LEAST_GAIN, Score, Tuned};
+use super::evaluator::{Evaluator, LEAST_GAIN, Score, Tuned};
 use super::heuristics::{Proposal, proposals};
 use super::trail::{Offer, Trail, Unfit, describe};
 use super::usage::Usage;
@@ -73,13 +73,7 @@ impl Greedy<'_> {
         let (evaluator, study) = (self.evaluator, self.evaluator.study);
         let least_gain = LEAST_GAIN * current.costing.score.cost;
         let like = evaluator.candidate(current.candidate.mapping.clone(), Some(&current.candidate));
-        let guess = |candidate: &Candidate| {
-            [
-                evaluator.rough(candidate, least_gain),
-                evaluator.rough_within(candidate, least_gain, f64::INFINITY),
-            ]
-        };
-        let [before, roomy] = guess(like.as_ref().unwrap_or(&current.candidate));
+        let [before, roomy] = evaluator.rough(like.as_ref().unwrap_or(&current.candidate), least_gain);
         let mut applied = Vec::new();
         for proposal in offered {
             match proposal.apply(&study.places, &current.candidate.mapping) {
@@ -98,8 +92,9 @@ impl Greedy<'_> {
             let trial = candidate.map(|candidate| {
                 evaluator.count();
                 let charge = least_gain * tolls(&current.candidate, &candidate);
-                let [rough, roomy] =
-                    guess(&candidate).map(|score| Score { cost: score.cost + charge, ..score });
+                let [rough, roomy] = evaluator
+                    .rough(&candidate, least_gain)
+                    .map(|score| Score { cost: score.cost + charge, ..score });
                 Trial { moves, mapping: candidate.mapping, rough, roomy }
             });
             // One that has no room now may have some after the next step.

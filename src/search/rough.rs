@@ -5,13 +5,9 @@ use super::menu::Dish;
 use crate::sql::ddl::Index;
 
 impl Evaluator<'_> {
-    /// A quick guess, by the model alone, at what tuning would reach. Each index is charged `toll`.
-    pub fn rough(&self, candidate: &Candidate, toll: f64) -> Score {
-        self.rough_within(candidate, toll, self.study.space_limit())
-    }
-
-    /// The same within `limit` bytes.
-    pub fn rough_within(&self, candidate: &Candidate, toll: f64, limit: f64) -> Score {
+    /// A quick guess, by the model alone, at what tuning would reach: within the space limit, and with none.
+    /// Each index is charged `toll`.
+    pub fn rough(&self, candidate: &Candidate, toll: f64) -> [Score; 2] {
         let mut cost = self.writing(candidate, &[]);
         let mut gains: Vec<(&Index, f64)> = Vec::new();
         for (menu, weight) in candidate.menus.iter().zip(&self.weights) {
@@ -41,10 +37,13 @@ impl Evaluator<'_> {
         }
         let size = |index: &Index| candidate.statistics.index_bytes(index);
         gains.sort_by(|a, b| (b.1 / size(b.0)).total_cmp(&(a.1 / size(a.0))));
-        let mut bytes = self.bytes(candidate, &[]);
+        let mut roomy = Score { cost, bytes: self.bytes(candidate, &[]) };
+        let (mut within, limit) = (roomy, self.study.space_limit());
         for (index, gain) in gains {
-            if bytes + size(index) <= limit { bytes += size(index) } else { cost += gain }
+            let bytes = size(index);
+            roomy.bytes += bytes;
+            if within.bytes + bytes <= limit { within.bytes += bytes } else { within.cost += gain }
         }
-        Score { cost, bytes }
+        [within, roomy]
     }
 }
