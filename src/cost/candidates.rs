@@ -21,13 +21,7 @@ const SELECTIVE: f64 = 0.95;
 /// They have no names yet.
 pub fn index_candidates(statistics: &Statistics, statement: &Statement) -> BTreeSet<Index> {
     let (statistics, mut found) = (statistics.version(statement.version), BTreeSet::new());
-    for own in statement
-        .analysis
-        .blocks
-        .iter()
-        .flat_map(|block| &block.selections)
-        .flat_map(|selection| &selection.loops)
-    {
+    for own in statement.analysis.loops() {
         let Some(table) = own.table.as_ref().filter(|_| own.rows >= FEWEST_ROWS) else { continue };
         let all: Vec<&Condition> = own.conditions.iter().collect();
         let wish = Wish { statistics, own, table, needed: &own.needed };
