@@ -46,7 +46,7 @@ impl Advisor {
 
     /// Starts from the deployed design in this folder.
     pub fn baseline(mut self, folder: impl Into<PathBuf>) -> Self {
-        self.options.baseline = Some(folder.into());
+        self.options.deployed = Some(folder.into());
         self
     }
 
@@ -94,7 +94,7 @@ impl Advice {
 
     /// What the command would print on standard error.
     pub fn warnings(&self) -> Vec<Notice> {
-        self.found.study.warnings.clone()
+        self.found.input.warnings.clone()
     }
 
     /// With a baseline: whether a change is worth making, for which `--check` exits with 3.

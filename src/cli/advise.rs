@@ -78,7 +78,7 @@ pub fn advise(arguments: Advise, console: &mut Console, status: &mut ExitCode) -
     options.seed = arguments.seed.unwrap_or_default();
     options.time_limit = arguments.time_limit;
     options.verify = arguments.verify;
-    options.baseline = arguments.baseline;
+    options.deployed = arguments.baseline;
     options.horizon = arguments.horizon;
     let workload = Workload::read(&arguments.workload.unwrap_or_default())?;
     let usual = (!arguments.check).then(|| Path::new("reports").join(&workload.name));
@@ -87,7 +87,7 @@ pub fn advise(arguments: Advise, console: &mut Console, status: &mut ExitCode) -
     let advice = search::advise(workload, &options, &watcher)?;
     drop(watcher);
 
-    advice.study.warnings.iter().for_each(|warning| console.warn(warning));
+    advice.input.warnings.iter().for_each(|warning| console.warn(warning));
     let report = Report::new(&advice);
     let checked = advice.revision.as_ref().filter(|_| arguments.check);
     let folder =

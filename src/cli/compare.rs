@@ -65,7 +65,7 @@ pub fn compare(arguments: Compare, console: &mut Console) -> Result<()> {
     (options.seed, options.time_limit) = (arguments.seed, arguments.time_limit);
     let workload = Workload::read(&arguments.workload)?;
     let found = search::compare(workload, &strategies, &options, &Watcher::new(console, None))?;
-    found.study.warnings.iter().for_each(|warning| console.warn(warning));
+    found.input.warnings.iter().for_each(|warning| console.warn(warning));
     let comparison = Comparison::new(&found);
     console.print(&match arguments.format {
         Presentation::Table => comparison.to_terminal(),

@@ -6,7 +6,7 @@ use super::figures::{NOTICEABLE, change, counted, growth, shortened, size, speed
 use super::{Grid, Report, risks};
 use crate::annotate::{Objection, Speller, settings};
 use crate::error::Notice;
-use crate::search::{Advice, Trial, Verdict};
+use crate::search::{Advice, ProposalTrial, Verdict};
 use crate::workload::{Annotation, Workload};
 
 /// The short views list so many proposals, and show so many characters of a path.
@@ -67,18 +67,18 @@ pub struct ProposalEffect {
 impl Annotations {
     /// `None` if the user has decided nothing.
     pub(super) fn new(advice: &Advice) -> Option<Self> {
-        advice.study.decisions.free.as_ref()?;
-        let unconstrained = advice.steering.unconstrained.map(|free| Unconstrained {
+        advice.input.decisions.free.as_ref()?;
+        let unconstrained = advice.annotation_effects.unconstrained.map(|free| Unconstrained {
             estimated_ns: whole(free.cost),
             estimated_bytes: whole(free.bytes),
             tables: free.tables,
         });
         let mut proposals: Vec<_> =
-            advice.steering.trials.iter().map(|trial| proposal(advice, trial)).collect();
+            advice.annotation_effects.trials.iter().map(|trial| proposal(advice, trial)).collect();
         let gain = |own: &Proposal| own.times().map_or(1.0, |(before, after)| speedup(before, after));
         let is_open = |own: &Proposal| matches!(own.status, "applied" | "suggested");
         proposals.sort_by(|a, b| is_open(b).cmp(&is_open(a)).then(gain(b).total_cmp(&gain(a))));
-        let workload = &advice.study.workload;
+        let workload = &advice.input.workload;
         let given = workload.annotations.iter().map(|own| given(own, workload)).collect();
         Some(Self { given, unconstrained, proposals })
     }
@@ -169,8 +169,8 @@ fn location(annotation: &Annotation, workload: &Workload) -> Option<String> {
     risks::portable(&Notice::new("").at(annotation.location.clone()), workload).location
 }
 
-fn proposal(advice: &Advice, Trial { proposal, verdict, effect }: &Trial) -> Proposal {
-    let (places, workload) = (&advice.study.places, &advice.study.workload);
+fn proposal(advice: &Advice, ProposalTrial { proposal, verdict, effect }: &ProposalTrial) -> Proposal {
+    let (places, workload) = (&advice.input.places, &advice.input.workload);
     let speller = Speller { places, namespaces: &workload.namespaces };
     let (status, reason) = match (&proposal.objection, verdict) {
         (Some(Objection::Rejected), _) => ("rejected", None),
@@ -178,7 +178,7 @@ fn proposal(advice: &Advice, Trial { proposal, verdict, effect }: &Trial) -> Pro
             ("outranked", Some("it cannot stand beside one that ranks higher"))
         }
         (Some(Objection::Forbidden(reason)), _) => ("forbidden", Some(*reason)),
-        (None, Verdict::Unfit(reason)) => ("forbidden", Some(&**reason)),
+        (None, Verdict::Impossible(reason)) => ("forbidden", Some(&**reason)),
         (None, Verdict::Applied) => ("applied", None),
         (None, Verdict::Suggested) => ("suggested", None),
         (None, Verdict::Costly) => ("declined", Some("it costs more")),

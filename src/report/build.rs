@@ -9,21 +9,21 @@ use crate::xpath::Expr;
 
 impl Report {
     pub fn new(advice: &Advice) -> Self {
-        let Advice { study, chosen, .. } = advice;
-        let workload = &study.workload;
+        let Advice { input, chosen, .. } = advice;
+        let workload = &input.workload;
         let mut report = Self {
             format_version: Self::FORMAT_VERSION,
             workload: workload.name.clone(),
             engine: chosen.layout.dialect.name(),
             input: Input {
-                schema: study.schema.origin.to_string(),
+                schema: input.schema.origin.to_string(),
                 documents: workload.documents.len() as u64,
-                sample_bytes: if study.profile.assumed { 0 } else { study.profile.bytes },
+                sample_bytes: if input.profile.assumed { 0 } else { input.profile.bytes },
                 scale: workload.scale,
-                xml_bytes: whole(study.xml_bytes()),
+                xml_bytes: whole(input.xml_bytes()),
             },
             families: super::Family::all(advice),
-            space_limit_bytes: whole(study.space_limit()),
+            space_limit_bytes: whole(input.space_limit()),
             design: estimate(advice.strategy, chosen),
             baseline: estimate(Strategy::BASELINE, &advice.baseline),
             search: Search {
@@ -38,11 +38,11 @@ impl Report {
             queries: queries(advice),
             writes: writes(advice),
             tables: tables::tables(advice),
-            paths: super::StoredPath::all(&chosen.layout, &study.places),
+            paths: super::StoredPath::all(&chosen.layout, &input.places),
             indexes: tables::indexes(advice),
             space: super::SpacePoint::all(advice),
             risks: Vec::new(),
-            warnings: study.warnings.iter().map(|notice| risks::portable(notice, workload)).collect(),
+            warnings: input.warnings.iter().map(|notice| risks::portable(notice, workload)).collect(),
         };
         report.risks = risks::risks(&report, advice);
         report
@@ -77,7 +77,7 @@ fn estimate(strategy: Strategy, outcome: &Outcome) -> Estimate {
 fn queries(advice: &Advice) -> Vec<Query> {
     let costs = advice.chosen.queries.iter().zip(&advice.baseline.queries);
     let total = weighted_total(advice);
-    (advice.study.workload.queries.iter().zip(costs))
+    (advice.input.workload.queries.iter().zip(costs))
         .map(|(query, (cost, baseline))| Query {
             name: query.name.clone(),
             xpath: query.text.clone(),
@@ -99,14 +99,14 @@ fn queries(advice: &Advice) -> Vec<Query> {
 fn writes(advice: &Advice) -> Vec<Write> {
     let costs = advice.chosen.writes.iter().zip(&advice.baseline.writes);
     let total = weighted_total(advice);
-    (advice.study.workload.writes.iter().zip(costs))
+    (advice.input.workload.writes.iter().zip(costs))
         .map(|(write, (&cost, &baseline))| Write {
             kind: match write.kind {
                 WriteKind::Insert => "insert",
                 WriteKind::Delete => "delete",
                 WriteKind::Update => "update",
             },
-            path: with_prefixes(&write.path, &advice.study.workload),
+            path: with_prefixes(&write.path, &advice.input.workload),
             weight: write.weight,
             estimated_ns: whole(cost),
             baseline_ns: whole(baseline),
@@ -123,7 +123,7 @@ fn with_prefixes(path: &Expr, workload: &Workload) -> String {
 }
 
 fn weighted_total(advice: &Advice) -> f64 {
-    let (workload, chosen) = (&advice.study.workload, &advice.chosen);
+    let (workload, chosen) = (&advice.input.workload, &advice.chosen);
     let queries = workload.queries.iter().zip(&chosen.queries).map(|(query, cost)| query.weight * cost.cost);
     queries.chain(workload.writes.iter().zip(&chosen.writes).map(|(write, cost)| write.weight * cost)).sum()
 }

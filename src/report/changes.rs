@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::figures::{size, whole};
 use super::{Report, Write};
-use crate::search::{Revision, Study};
+use crate::search::{AdvisorInput, Revision};
 use crate::store::NamedQuery;
 use crate::workload::{Parameter, Workload};
 
@@ -43,7 +43,7 @@ struct EarlierWrite {
 }
 
 pub(super) fn workload_changes(workload: &Workload, revision: &Revision, writes: &[Write]) -> Vec<Change> {
-    let old = &revision.earlier.queries;
+    let old = &revision.previous.queries;
     let new: Vec<NamedQuery> =
         workload.queries.iter().map(|query| NamedQuery::new(query, Default::default())).collect();
     let share =
@@ -91,11 +91,11 @@ pub(super) fn workload_changes(workload: &Workload, revision: &Revision, writes:
     changes
 }
 
-pub(super) fn data_changes(study: &Study, revision: &Revision) -> Vec<Change> {
+pub(super) fn data_changes(input: &AdvisorInput, revision: &Revision) -> Vec<Change> {
     let mut changes = Vec::new();
     if let Some(report) = earlier_report(revision) {
-        let limit = study.workload.space_limit.map(|limit| ("Space limit", report.space_limit_bytes, limit));
-        let sizes = [("XML in production", report.input.xml_bytes, whole(study.xml_bytes()))]
+        let limit = input.workload.space_limit.map(|limit| ("Space limit", report.space_limit_bytes, limit));
+        let sizes = [("XML in production", report.input.xml_bytes, whole(input.xml_bytes()))]
             .into_iter()
             .chain(limit);
         let changed = sizes.filter(|&(_, then, now)| differ(then as f64, now as f64));

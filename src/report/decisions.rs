@@ -3,7 +3,7 @@
 use super::figures::{NOTICEABLE, change, growth, speedup, whole};
 use super::{Alternative, Decision, Effect};
 use crate::mapping::moves::Move;
-use crate::search::{Advice, Motive, Step};
+use crate::search::{Advice, Step, StepCause};
 
 /// Those that were made, in order.
 pub(super) fn made(advice: &Advice) -> Vec<Decision> {
@@ -22,7 +22,7 @@ pub(super) fn made(advice: &Advice) -> Vec<Decision> {
                 .map(|at| number + at + 2),
         });
         let figures = figures(advice, step);
-        let reason = mechanism(&step.motive).map_or(figures.clone(), |why| format!("{why} {figures}"));
+        let reason = mechanism(&step.cause).map_or(figures.clone(), |why| format!("{why} {figures}"));
         Decision { reason, rejected, candidates: costed, ..decision(advice, step) }
     };
     steps.iter().enumerate().map(describe).collect()
@@ -32,7 +32,7 @@ pub(super) fn made(advice: &Advice) -> Vec<Decision> {
 pub(super) fn refused(advice: &Advice) -> Vec<Decision> {
     let describe = |step: &Step| {
         let reason = match step.cost {
-            _ if step.bytes.1 > advice.study.space_limit() => "It breaks the space limit.",
+            _ if step.bytes.1 > advice.input.space_limit() => "It breaks the space limit.",
             (before, after) if after >= before => "It saves no time.",
             _ if advice.revision.is_some() => "It saves too little to pay for moving the data.",
             _ => "It saves too little for the tables, columns and bytes that it adds.",
@@ -44,7 +44,7 @@ pub(super) fn refused(advice: &Advice) -> Vec<Decision> {
 
 fn decision(advice: &Advice, step: &Step) -> Decision {
     let effects = |factor: fn(&Effect) -> f64| {
-        let mut changed: Vec<Effect> = (advice.study.workload.queries.iter().zip(&step.queries))
+        let mut changed: Vec<Effect> = (advice.input.workload.queries.iter().zip(&step.queries))
             .map(|(query, &(before, after))| Effect {
                 query: query.name.clone(),
                 before_ns: whole(before),
@@ -56,7 +56,7 @@ fn decision(advice: &Advice, step: &Step) -> Decision {
         changed
     };
     Decision {
-        name: step.motive.name(),
+        name: step.cause.name(),
         description: step.description.clone(),
         reason: String::new(),
         before_ns: whole(step.cost.0),
@@ -73,25 +73,25 @@ fn decision(advice: &Advice, step: &Step) -> Decision {
 fn figures(advice: &Advice, Step { cost, bytes, .. }: &Step) -> String {
     let speed = change(whole(cost.0), whole(cost.1));
     let space = growth(whole(bytes.0), whole(bytes.1)).unwrap_or("no larger".into());
-    let excess = if bytes.0 > advice.study.space_limit() { " It was over the space limit." } else { "" };
+    let excess = if bytes.0 > advice.input.space_limit() { " It was over the space limit." } else { "" };
     format!("The workload runs {speed}, and the design is {space}.{excess}")
 }
 
 /// Why such a step can pay. A search that leaps has no one reason.
-fn mechanism(motive: &Motive) -> Option<&'static str> {
-    Some(match motive {
-        Motive::Move(first) => mechanism_of(first),
-        Motive::Leap(_) => return None,
-        Motive::IndexSearch => "Look-ups take the place of scans.",
-        Motive::FamilyOutline | Motive::FamilySplit => {
+fn mechanism(cause: &StepCause) -> Option<&'static str> {
+    Some(match cause {
+        StepCause::Move(first) => mechanism_of(first),
+        StepCause::WholeSearch(_) => return None,
+        StepCause::IndexSearch => "Look-ups take the place of scans.",
+        StepCause::FamilyOutline | StepCause::FamilySplit => {
             "Each kind of document gets tables of its own, at no cost in time."
         }
-        Motive::RelationalPattern | Motive::DnaPattern => {
+        StepCause::RelationalPattern | StepCause::DnaPattern => {
             "No query reads this part, so its shape decides its storage."
         }
-        Motive::Proposal => "It is like a part that you have annotated.",
-        Motive::Annotation | Motive::Strategy => "You have asked for it.",
-        Motive::Redesign => "A design found afresh pays for moving the data.",
+        StepCause::Proposal => "It is like a part that you have annotated.",
+        StepCause::Annotation | StepCause::Strategy => "You have asked for it.",
+        StepCause::Redesign => "A design found afresh pays for moving the data.",
     })
 }
 

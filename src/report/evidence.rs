@@ -14,11 +14,11 @@ const MISFITS_SHOWN: usize = 5;
 const VALUE_SHOWN: usize = 40;
 
 /// A sentence for each query that the schema allows and that surely finds nothing in the sample.
-pub(super) fn barren_queries(Advice { study, chosen, .. }: &Advice) -> Vec<String> {
-    let queries = study.workload.queries.iter().zip(&chosen.queries);
-    let possible = queries.filter(|(_, cost)| !study.profile.assumed && !cost.translation.is_empty);
+pub(super) fn barren_queries(Advice { input, chosen, .. }: &Advice) -> Vec<String> {
+    let queries = input.workload.queries.iter().zip(&chosen.queries);
+    let possible = queries.filter(|(_, cost)| !input.profile.assumed && !cost.translation.is_empty);
     let describe = |(query, _): (&Query, _)| {
-        let lack = Probe { places: &study.places, query }.lack(&query.expr, &Spots::new())?;
+        let lack = Probe { places: &input.places, query }.lack(&query.expr, &Spots::new())?;
         Some(format!(
             "The query {} matches nothing in the sample, which has {lack}. Its cost is a guess.",
             query.name
@@ -28,10 +28,10 @@ pub(super) fn barren_queries(Advice { study, chosen, .. }: &Advice) -> Vec<Strin
 }
 
 /// A sentence for each path with a known value that its typed column cannot hold.
-pub(super) fn misfits(Advice { study, chosen, .. }: &Advice) -> Vec<String> {
+pub(super) fn misfits(Advice { input, chosen, .. }: &Advice) -> Vec<String> {
     let mut found = BTreeMap::new();
     for slot in chosen.layout.slots.iter().filter(|slot| slot.role == Role::Element) {
-        let (place, relation) = (&study.places[slot.place], &chosen.layout[slot.home.relation]);
+        let (place, relation) = (&input.places[slot.place], &chosen.layout[slot.home.relation]);
         let text = place.text.as_ref().zip(slot.home.text.column()).map(|own| (place.path.to_string(), own));
         let attributes = slot.attributes.iter().filter_map(|own| {
             Some((format!("{}/@{}", place.path, own.name.local), (place.attribute(&own.name)?, own.column)))

@@ -28,20 +28,20 @@ pub struct Family {
 
 impl Family {
     /// None if the documents are all of one family.
-    pub(super) fn all(Advice { study, chosen, .. }: &Advice) -> Vec<Self> {
-        let (profile, layout) = (&study.profile, &chosen.layout);
+    pub(super) fn all(Advice { input, chosen, .. }: &Advice) -> Vec<Self> {
+        let (profile, layout) = (&input.profile, &chosen.layout);
         if profile.families.len() < 2 {
             return Vec::new();
         }
-        let membership = Membership::new(study);
+        let membership = Membership::new(input);
         let holders = |heads: &[crate::mapping::SlotId]| -> BTreeSet<usize> {
             heads.iter().flat_map(|&head| membership.of_place(layout[head].place)).copied().collect()
         };
         let tables: Vec<_> =
             layout.tables().map(|(id, table)| (&table.name, holders(&layout[id].heads))).collect();
-        let queries = study.workload.queries.iter();
+        let queries = input.workload.queries.iter();
         let queries: Vec<_> =
-            queries.map(|own| (&own.name, membership.of_query(&study.places, &own.expr))).collect();
+            queries.map(|own| (&own.name, membership.of_query(&input.places, &own.expr))).collect();
         let describe = |(number, family): (usize, &crate::profile::Family)| {
             let tables = |is_shared: bool| {
                 let own =

@@ -17,13 +17,13 @@ const PREVIOUS: &str = "previous";
 /// Files that Shredwise did not write are kept, and so are the workload's inputs.
 pub fn write(advice: &Advice, report: &Report, folder: &Path) -> Result<()> {
     let folder = Folder::at(folder)?;
-    let workload = &advice.study.workload;
+    let workload = &advice.input.workload;
     let inputs = workload.schemas.iter().chain(&workload.documents).chain([&workload.file]);
     folder.replace(&files(advice, report, folder.path())?, inputs)
 }
 
 fn files(advice: &Advice, report: &Report, folder: &Path) -> Result<Files> {
-    let Advice { study, chosen, .. } = advice;
+    let Advice { input, chosen, .. } = advice;
     let mut design = advice.design();
     for path in design.documents.iter_mut().chain(&mut design.schema_folders) {
         *path = seen_from(folder, path)?;
@@ -36,8 +36,8 @@ fn files(advice: &Advice, report: &Report, folder: &Path) -> Result<Files> {
         ("report.md", report.to_markdown()),
         (Report::FILE_NAME, report.to_json()?),
     ];
-    let schemas = study.annotated_schema(&chosen.mapping, &chosen.layout)?;
-    let queries = study.workload.queries.iter().zip(&chosen.queries).map(|(query, cost)| {
+    let schemas = input.annotated_schema(&chosen.mapping, &chosen.layout)?;
+    let queries = input.workload.queries.iter().zip(&chosen.queries).map(|(query, cost)| {
         let layout = chosen.layout.version(cost.forms.version).unwrap_or(&chosen.layout);
         (format!("queries/{}.sql", query.name), query_file(query, &cost.translation, layout))
     });
@@ -46,7 +46,7 @@ fn files(advice: &Advice, report: &Report, folder: &Path) -> Result<Files> {
     if let Some(revision) = &advice.revision {
         files.insert(Migration::FILE_NAME.into(), revision.plan.sql());
         let earlier =
-            Design { documents: Vec::new(), schema_folders: Vec::new(), ..revision.earlier.clone() };
+            Design { documents: Vec::new(), schema_folders: Vec::new(), ..revision.previous.clone() };
         files.insert(format!("{PREVIOUS}/{}", Design::FILE_NAME), earlier.to_json()?);
     }
     Ok(files)

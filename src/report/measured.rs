@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::figures::{change, counted, size, time, whole};
 use super::{Grid, Report, Warning, printable, risks};
 use crate::Result;
-use crate::search::{self, Advice, Contender, Effort, Objection, Study, rank_correlation};
+use crate::search::{self, Advice, AdvisorInput, Contender, Objection, SearchStats, rank_correlation};
 
 /// Times and sizes are for the sample as it is, whatever the workload's `scale`.
 #[derive(Debug, Clone, Serialize)]
@@ -89,10 +89,10 @@ pub struct Refusal {
 
 impl Comparison {
     pub fn new(
-        search::Comparison { study, dialect, contenders, searches, refused }: &search::Comparison,
+        search::Comparison { input, dialect, contenders, searches, refused }: &search::Comparison,
     ) -> Self {
-        let mut measurements = Measurements::new(study, contenders);
-        for (design, &Effort { time, candidates, cut_short, cost, bytes }) in
+        let mut measurements = Measurements::new(input, contenders);
+        for (design, &SearchStats { time, candidates, cut_short, cost, bytes }) in
             measurements.designs.iter_mut().zip(searches)
         {
             let (estimated_ns, estimated_bytes) = (whole(cost), whole(bytes));
@@ -106,15 +106,15 @@ impl Comparison {
         }
         let refusal = |(strategy, notice): &(search::Strategy, _)| Refusal {
             strategy: strategy.to_string(),
-            reason: risks::portable(notice, &study.workload),
+            reason: risks::portable(notice, &input.workload),
         };
         Self {
             format_version: Report::FORMAT_VERSION,
-            workload: study.workload.name.clone(),
+            workload: input.workload.name.clone(),
             engine: dialect.name(),
-            sample_bytes: study.profile.bytes,
-            scale: study.workload.scale,
-            space_limit_bytes: whole(study.space_limit()),
+            sample_bytes: input.profile.bytes,
+            scale: input.workload.scale,
+            space_limit_bytes: whole(input.space_limit()),
             measurements,
             refused: refused.iter().map(refusal).collect(),
         }
@@ -149,7 +149,7 @@ impl Comparison {
 impl Verification {
     pub(super) fn new(advice: &Advice) -> Option<Self> {
         let search::Verification { contenders, recommended, objections } = advice.verification.as_ref()?;
-        let mut measurements = Measurements::new(&advice.study, contenders);
+        let mut measurements = Measurements::new(&advice.input, contenders);
         measurements
             .designs
             .iter_mut()
@@ -206,8 +206,8 @@ impl MeasuredDesign {
 }
 
 impl Measurements {
-    fn new(study: &Study, contenders: &[Contender]) -> Self {
-        let queries = &study.workload.queries;
+    fn new(input: &AdvisorInput, contenders: &[Contender]) -> Self {
+        let queries = &input.workload.queries;
         let total: f64 = queries.iter().map(|query| query.weight).sum();
         let design = |Contender { name, tables, indexes, estimated, measured }: &Contender| {
             let queries: Vec<MeasuredQuery> = (queries.iter().zip(&estimated.queries).zip(&measured.queries))

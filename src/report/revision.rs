@@ -53,9 +53,10 @@ pub struct Declined {
 
 impl Revision {
     pub(super) fn new(advice: &Advice, writes: &[Write]) -> Option<Self> {
-        let revision @ search::Revision { deployed, plan, moving, reason, .. } = advice.revision.as_ref()?;
-        let break_even = |cost: f64, moving: f64| {
-            (cost < deployed.cost).then(|| (moving / (deployed.cost - cost)).ceil() as u64)
+        let revision @ search::Revision { deployed, plan, migration_cost, reason, .. } =
+            advice.revision.as_ref()?;
+        let break_even = |cost: f64, migration_cost: f64| {
+            (cost < deployed.cost).then(|| (migration_cost / (deployed.cost - cost)).ceil() as u64)
         };
         let step = |step: &crate::store::Step| MigrationStep {
             description: step.description.clone(),
@@ -72,19 +73,19 @@ impl Revision {
             }),
             before_ns: whole(deployed.cost),
             after_ns: whole(advice.chosen.cost),
-            workload_changes: workload_changes(&advice.study.workload, revision, writes),
-            data_changes: data_changes(&advice.study, revision),
+            workload_changes: workload_changes(&advice.input.workload, revision, writes),
+            data_changes: data_changes(&advice.input, revision),
             queries: effects(advice, deployed, writes),
             design_changes: design_changes(revision, &advice.chosen),
             steps: plan.steps.iter().filter(|step| !step.is_auxiliary()).map(step).collect(),
             rows_moved: plan.rows(),
-            estimated_move_ns: whole(*moving),
-            break_even_operations: reason.and(break_even(advice.chosen.cost, *moving)),
+            estimated_move_ns: whole(*migration_cost),
+            break_even_operations: reason.and(break_even(advice.chosen.cost, *migration_cost)),
             horizon_operations: revision.horizon as u64,
             declined: revision.declined.map(|own| Declined {
                 estimated_ns: whole(own.cost),
-                estimated_move_ns: whole(own.moving),
-                break_even_operations: break_even(own.cost, own.moving),
+                estimated_move_ns: whole(own.migration_cost),
+                break_even_operations: break_even(own.cost, own.migration_cost),
             }),
         })
     }
@@ -191,7 +192,7 @@ impl Revision {
 }
 
 fn effects(advice: &Advice, deployed: &Outcome, writes: &[Write]) -> Vec<Effect> {
-    let names = advice.study.workload.queries.iter().map(|query| query.name.clone());
+    let names = advice.input.workload.queries.iter().map(|query| query.name.clone());
     let names = names.chain(writes.iter().map(|write| format!("{} {}", write.kind, write.path)));
     let costs = |outcome: &Outcome| -> Vec<u64> {
         let all = outcome.queries.iter().map(|query| query.cost).chain(outcome.writes.iter().copied());
@@ -205,7 +206,7 @@ fn effects(advice: &Advice, deployed: &Outcome, writes: &[Write]) -> Vec<Effect>
 }
 
 fn design_changes(revision: &search::Revision, chosen: &Outcome) -> Vec<String> {
-    let earlier = &revision.earlier;
+    let earlier = &revision.previous;
     // The index on a parent key comes and goes with its table.
     let keys = earlier.layout.parent_indexes();
     let is_key = |index: &crate::sql::ddl::Index| {

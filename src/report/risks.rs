@@ -69,7 +69,7 @@ pub(super) fn risks(report: &Report, advice: &Advice) -> Vec<String> {
     }
     risks.extend(evidence::barren_queries(advice));
     risks.extend(evidence::misfits(advice));
-    if advice.study.schema.origin == Origin::Inferred {
+    if advice.input.schema.origin == Origin::Inferred {
         risks.push(
             "The schema is inferred: a later document is refused if it has a name, a repetition or text where the sample has none.".into(),
         );

@@ -8,7 +8,7 @@ use crate::mapping::{ColumnId, Layout, Part, SlotId, Stored};
 use crate::search::{Advice, IndexCost};
 use crate::sql::ddl::{ColumnDefinition, IndexKind};
 
-pub(super) fn tables(Advice { study, chosen, .. }: &Advice) -> Vec<Table> {
+pub(super) fn tables(Advice { input, chosen, .. }: &Advice) -> Vec<Table> {
     let layout = &chosen.layout;
     let read: Vec<_> = chosen.queries.iter().map(|cost| cost.translation.query.tables()).collect();
     (layout.stored_tables().zip(layout.definitions()).zip(&chosen.tables))
@@ -23,7 +23,7 @@ pub(super) fn tables(Advice { study, chosen, .. }: &Advice) -> Vec<Table> {
                 references: column.references.as_deref().map(String::from),
                 paths: paths[id.index()].clone(),
             };
-            let users = study.workload.queries.iter().zip(&read).filter(|(_, read)| read.contains(&name));
+            let users = input.workload.queries.iter().zip(&read).filter(|(_, read)| read.contains(&name));
             Table {
                 name: name.into(),
                 kind: match stored.relation {
@@ -67,7 +67,7 @@ fn parents(Stored { layout, relation, table }: Stored<'_>) -> Vec<String> {
     tables.filter(|(_, own)| own.part != Part::Attributes).map(|(_, own)| own.name.to_string()).collect()
 }
 
-pub(super) fn indexes(Advice { study, chosen, .. }: &Advice) -> Vec<Index> {
+pub(super) fn indexes(Advice { input, chosen, .. }: &Advice) -> Vec<Index> {
     let layout = &chosen.layout;
     let describe = |IndexCost { index, bytes, is_key, users }: &IndexCost| Index {
         name: index.name.to_string(),
@@ -90,7 +90,7 @@ pub(super) fn indexes(Advice { study, chosen, .. }: &Advice) -> Vec<Index> {
         definition: layout.index_target(index),
         is_key: *is_key && index.is_ordered(),
         estimated_bytes: whole(*bytes),
-        users: users.iter().map(|&user| study.workload.queries[user].name.clone()).collect(),
+        users: users.iter().map(|&user| input.workload.queries[user].name.clone()).collect(),
     };
     chosen.indexes.iter().map(describe).collect()
 }

@@ -1,34 +1,33 @@
-//! Runs several strategies on one workload, and measures what each arrives at.
+//! `advise compare`: runs several strategies on one workload, and measures the design that each finds.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::clock::Clock;
-use super::evaluator::{Evaluator, Tuned};
-use super::measure::{Contender, Entrant, arena, measure};
-use super::methods::search;
-use super::run::{begin, complete, start};
-use super::setting::Setting;
-use super::{Options, Progress, Strategy, Study};
+use super::evaluate::{CostedDesign, Evaluator};
+use super::input::{Deadline, SearchContext};
+use super::measure::{Entrant, arena, measure};
+use super::refine::refine;
+use super::strategies::{can_finish, run_strategy, tune_baseline};
+use super::{AdvisorInput, Contender, Options, Progress, Strategy};
 use crate::Result;
 use crate::error::{ErrorKind, Notice};
 use crate::sql::Dialect;
 use crate::workload::Workload;
 
 pub struct Comparison {
-    pub study: Study,
+    pub input: AdvisorInput,
     pub dialect: Dialect,
     pub contenders: Vec<Contender>,
     /// One for each contender.
-    pub searches: Vec<Effort>,
-    /// The strategies that have no design for this workload, each with its refusal.
+    pub searches: Vec<SearchStats>,
+    /// The strategies that found no design for this workload, each with the reason.
     pub refused: Vec<(Strategy, Notice)>,
 }
 
-/// What a strategy took, and what it made of the workload at its `scale`.
+/// The work that a strategy did, and its design's estimates at the workload's `scale`.
 #[derive(Debug, Clone)]
-pub struct Effort {
-    /// Without reading the documents.
+pub struct SearchStats {
+    /// Excludes the time to read the documents.
     pub time: Duration,
     pub candidates: usize,
     pub cut_short: bool,
@@ -37,13 +36,15 @@ pub struct Effort {
     pub bytes: f64,
 }
 
-/// The baseline, which is tuned for the first search that starts from it. Each is charged the time that it took.
-struct Start<'a> {
+/// The baseline, which is tuned once, when the first search needs it. Every search that starts from it is charged the
+/// time that the tuning took.
+struct SharedBaseline<'a> {
     evaluator: Evaluator<'a>,
-    tuned: Option<(Tuned, Duration)>,
+    tuned: Option<(CostedDesign, Duration)>,
 }
 
-/// `options.strategy` is not looked at, and the time limit is for each strategy. It fails only if all are refused.
+/// Ignores `options.strategy`, and applies the time limit to each strategy separately. A strategy that cannot handle
+/// the workload is left out, unless it is the last and none has succeeded.
 pub fn compare(
     workload: Workload,
     strategies: &[Strategy],
@@ -51,13 +52,13 @@ pub fn compare(
     progress: &dyn Progress,
 ) -> Result<Comparison> {
     let arena = arena(&workload, options)?;
-    let setting = Setting::new(workload, None, options, progress)?;
-    let oracle = setting.oracle()?;
-    let mut first = Start { evaluator: setting.evaluator(&*oracle, progress), tuned: None };
+    let context = SearchContext::new(workload, None, options, progress)?;
+    let oracle = context.oracle()?;
+    let mut shared = SharedBaseline { evaluator: context.evaluator(&*oracle, progress), tuned: None };
     let (mut entrants, mut searches, mut refused) = (Vec::new(), Vec::new(), Vec::new());
     for (number, &strategy) in (1..).zip(strategies) {
         progress.strategy(strategy);
-        match run(&setting, &mut first, strategy, options) {
+        match run(&context, &mut shared, strategy, options) {
             Ok((entrant, effort)) => {
                 entrants.push(entrant);
                 searches.push(effort);
@@ -72,36 +73,38 @@ pub fn compare(
             Err(error) => return Err(error),
         }
     }
-    let dialect = first.evaluator.dialect;
-    drop(first);
+    let dialect = shared.evaluator.dialect;
+    drop(shared);
     drop(oracle);
-    let contenders = measure(&setting.study, &arena, entrants, progress)?;
-    Ok(Comparison { study: setting.study, dialect, contenders, searches, refused })
+    let contenders = measure(&context.input, &arena, entrants, progress)?;
+    Ok(Comparison { input: context.input, dialect, contenders, searches, refused })
 }
 
-/// No strategy gains from what an earlier one has learnt, or has left on a server.
+/// Each strategy gets a fresh cost cache and server connection, so that none benefits from an earlier one's work.
 fn run(
-    setting: &Setting,
-    first: &mut Start<'_>,
+    context: &SearchContext,
+    shared: &mut SharedBaseline<'_>,
     strategy: Strategy,
     options: &Options,
-) -> Result<(Entrant, Effort)> {
-    let oracle = setting.oracle()?;
-    let mut evaluator =
-        Evaluator { clock: Clock::start(options), ..setting.evaluator(&*oracle, first.evaluator.progress) };
-    begin(&evaluator, strategy)?;
+) -> Result<(Entrant, SearchStats)> {
+    let oracle = context.oracle()?;
+    let mut evaluator = Evaluator {
+        deadline: Deadline::start(options),
+        ..context.evaluator(&*oracle, shared.evaluator.progress)
+    };
+    can_finish(&evaluator, strategy)?;
     let (mut tuned, mut before) = (None, Duration::ZERO);
     if strategy == Strategy::BASELINE || !matches!(strategy, Strategy::Fixed { .. }) {
-        let (known, time) = first.get(options)?;
+        let (known, time) = shared.get(options)?;
         let (mapping, costing) = (known.candidate.mapping.clone(), known.costing.clone());
-        (before, evaluator.learnt) = (*time, Arc::new(first.evaluator.learnt.fork()));
-        tuned = Some(Tuned { candidate: evaluator.candidate(mapping, None)?, costing });
+        (before, evaluator.cache) = (*time, Arc::new(shared.evaluator.cache.fork()));
+        tuned = Some(CostedDesign { candidate: evaluator.candidate(mapping, None)?, costing });
     }
-    evaluator.clock = Clock::start(options).advanced_by(before);
+    evaluator.deadline = Deadline::start(options).advanced_by(before);
     let started = Instant::now();
-    let trail = search(&evaluator, strategy, || tuned.map_or_else(|| start(&evaluator), Ok))?;
-    let outcome = complete(&evaluator, strategy, trail.best, trail.steps)?.outcome;
-    let effort = Effort {
+    let history = run_strategy(&evaluator, strategy, || tuned.map_or_else(|| tune_baseline(&evaluator), Ok))?;
+    let outcome = refine(&evaluator, strategy, history.best, history.steps)?.outcome;
+    let effort = SearchStats {
         time: before + started.elapsed(),
         candidates: evaluator.mappings_costed(),
         cut_short: evaluator.is_cut_short(),
@@ -111,14 +114,14 @@ fn run(
     Ok((Entrant::new(&evaluator, strategy.to_string(), &outcome)?, effort))
 }
 
-impl Start<'_> {
-    fn get(&mut self, options: &Options) -> Result<&(Tuned, Duration)> {
+impl SharedBaseline<'_> {
+    fn get(&mut self, options: &Options) -> Result<&(CostedDesign, Duration)> {
         Ok(match &mut self.tuned {
             Some(known) => known,
             empty => {
-                self.evaluator.clock = Clock::start(options);
+                self.evaluator.deadline = Deadline::start(options);
                 let started = Instant::now();
-                empty.insert((start(&self.evaluator)?, started.elapsed()))
+                empty.insert((tune_baseline(&self.evaluator)?, started.elapsed()))
             }
         })
     }

@@ -1,52 +1,38 @@
-//! Finds the design for a workload: mapping, translation and indexes together.
+//! Finds the design for a workload, choosing the mapping, the translations and the indexes together.
+//!
+//! A [`Workload`](crate::workload::Workload) and [`Options`] go in, and [`Advice`] comes out. Read `advise.rs` first:
+//! it calls the folders below in turn. `compare.rs` runs several strategies side by side.
+//!
+//! | Folder | Job |
+//! |---|---|
+//! | `input/` | Reads the schema, the sample and the annotations |
+//! | `propose/` | Lists the moves that are worth trying on a mapping |
+//! | `evaluate/` | Costs a mapping, with its best translations and indexes |
+//! | `strategies/` | The searches, which propose and evaluate until nothing pays |
+//! | `refine/` | Finishes a search's design with free moves and propagated annotations |
+//! | `revision/` | Searches from a deployed design, and charges for the migration |
+//! | `measure/` | Loads designs and times them |
+//! | `advice/` | The result, in the form that the report reads |
 
 mod advice;
-mod answers;
-mod baseline;
-mod candidate;
-mod clock;
-mod clustering;
+mod advise;
 mod compare;
-mod correlation;
-mod differences;
-mod evaluator;
-mod families;
-mod finish;
-mod greedy;
-mod heuristics;
-mod indexes;
-mod labelled;
+mod evaluate;
+mod input;
 mod measure;
-mod memory;
-mod menu;
-mod methods;
-mod motive;
-mod outcome;
-mod patterns;
-mod physical;
-mod rough;
-mod run;
-mod setting;
-mod steering;
+mod options;
+mod propose;
+mod refine;
+mod revision;
+mod strategies;
 mod strategy;
-mod study;
-mod tradeoff;
-mod trail;
-mod usage;
-mod verify;
-mod worth;
 
-pub use advice::{Advice, IndexCost, Options, Outcome, Progress, QueryCost, Step, TableSize};
-pub use baseline::{Declined, Drift, Reason, Revision, Shift};
-pub use compare::{Comparison, Effort, compare};
-pub use correlation::rank_correlation;
-pub use families::Membership;
-pub use labelled::labelled_examples;
-pub use measure::{Contender, Measurement, Prediction};
-pub use motive::Motive;
-pub use run::advise;
-pub use steering::{Steering, Trial, Verdict};
+pub use advice::{Advice, IndexCost, Outcome, QueryCost, Step, StepCause, TableSize, Tables, Tradeoff};
+pub use advise::advise;
+pub use compare::{Comparison, SearchStats, compare};
+pub use input::{AdvisorInput, labelled_examples};
+pub use measure::{Contender, Measurement, Objection, Prediction, Verification, rank_correlation};
+pub use options::{Options, Progress};
+pub use refine::{AnnotationEffects, Membership, ProposalTrial, Verdict};
+pub use revision::{Declined, Drift, Reason, Revision, Shift};
 pub use strategy::Strategy;
-pub use study::Study;
-pub use tradeoff::{Tables, Tradeoff};
-pub use verify::{Objection, Verification};

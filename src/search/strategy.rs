@@ -1,4 +1,4 @@
-//! The ways to arrive at a design, by name.
+//! The strategies that `--strategy` can name.
 
 use std::fmt;
 use std::str::FromStr;
@@ -13,18 +13,18 @@ pub enum Strategy {
     /// The integrated search with greedy pruning.
     #[default]
     ItGp,
-    /// The same without pruning.
+    /// The integrated search, greedy and without pruning.
     ItGr,
-    /// The same by brute force.
+    /// The integrated search by brute force.
     ItBt,
     /// Mapping, translation and indexes one after the other, each greedily.
     NvGr,
-    /// The same by brute force.
+    /// Mapping, translation and indexes one after the other, each by brute force.
     NvBt,
     /// As IT-GP, with no choice of translation.
     Chaudhuri,
-    /// The best transformation in each round, with the indexes afterwards.
-    FlexMap,
+    /// FlexMap's search: the best transformation in each round, with the indexes afterwards.
+    Greedy,
     /// The first cut or merge that pays, with the indexes afterwards.
     HillClimb,
     /// A genetic algorithm over what is inlined, with the indexes afterwards.
@@ -36,7 +36,7 @@ pub enum Strategy {
 }
 
 impl Strategy {
-    /// What every claim is measured against.
+    /// Hybrid inlining with index selection. Every gain is stated relative to this.
     pub const BASELINE: Self = Self::Fixed { scheme: Scheme::Hybrid, indexes: true };
 
     pub const SEARCHES: [Self; 10] = [
@@ -46,7 +46,7 @@ impl Strategy {
         Self::NvGr,
         Self::NvBt,
         Self::Chaudhuri,
-        Self::FlexMap,
+        Self::Greedy,
         Self::HillClimb,
         Self::Genetic,
         Self::Significance,
@@ -71,7 +71,7 @@ impl fmt::Display for Strategy {
             Self::NvGr => f.write_str("nv-gr"),
             Self::NvBt => f.write_str("nv-bt"),
             Self::Chaudhuri => f.write_str("chaudhuri"),
-            Self::FlexMap => f.write_str("greedy"),
+            Self::Greedy => f.write_str("greedy"),
             Self::HillClimb => f.write_str("hill-climb"),
             Self::Genetic => f.write_str("genetic"),
             Self::Significance => f.write_str("significance"),

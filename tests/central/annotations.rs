@@ -4,7 +4,7 @@ use shredwise::annotate::{Placed, pin};
 use shredwise::error::{ErrorKind, Location};
 use shredwise::mapping::{Mapping, Numbering, PlaceId, Places, Scheme, Spot};
 use shredwise::schema::ValueType;
-use shredwise::search::Study;
+use shredwise::search::AdvisorInput;
 use shredwise::workload::{Annotation, Store};
 
 use crate::random::Random;
@@ -17,17 +17,17 @@ pub struct Annotated {
 }
 
 /// An annotation that cannot meet the earlier ones is left out.
-pub fn annotate(random: &mut Random, study: &Study) -> Annotated {
+pub fn annotate(random: &mut Random, input: &AdvisorInput) -> Annotated {
     let apply = |placed: &[Placed]| {
-        let (mut places, mut mapping) = (study.places.clone(), study.start.clone());
+        let (mut places, mut mapping) = (input.places.clone(), input.start.clone());
         pin(placed, &mut places, &mut mapping).map(|()| (places, mapping))
     };
     let (mut placed, mut choices) = (Vec::new(), Vec::new());
     for _ in 0..random.pick(&[0, 0, 0, 1, 2, 4, 6]) {
-        let (new, kind) = annotation(random, &study.places);
+        let (new, kind) = annotation(random, &input.places);
         let Annotation { store, redundant, numbering, table, column, value_type, .. } = &new.annotation;
         let text =
-            format!("{:?}", (&study.places[new.spot.place].path, new.spot.attribute, store, redundant));
+            format!("{:?}", (&input.places[new.spot.place].path, new.spot.attribute, store, redundant));
         let text = format!("{text} {:?}", (numbering, table, column, value_type));
         placed.push(new);
         match apply(&placed) {

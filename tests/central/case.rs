@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use shredwise::engine::Target;
 use shredwise::mapping::Layout;
-use shredwise::search::Study;
+use shredwise::search::AdvisorInput;
 use shredwise::store::{Design, LoadOptions, Store, load};
 use shredwise::translate::{Form, Forms, Probe};
 use shredwise::workload::Workload;
@@ -72,15 +72,16 @@ impl Case<'_> {
             workload += &format!("documents: '[0-{}].xml'\n", shown - 1);
         }
         let workload = Workload::from_text(&self.write("workload.yaml", &workload), &workload);
-        let study =
-            workload.and_then(|workload| Study::new(workload, 0, &())).map_err(|error| error.to_string())?;
+        let input = workload
+            .and_then(|workload| AdvisorInput::new(workload, 0, &()))
+            .map_err(|error| error.to_string())?;
 
         let cut = self.random.below(files.len());
         let target = match engine(self.folder) {
             Target::Sqlite(_) if cut == 0 => Target::Scratch,
             other => other,
         };
-        let design = self.design(&study, &target)?;
+        let design = self.design(&input, &target)?;
         let mut options = LoadOptions::default();
         options.skip_invalid = true;
         let (mut store, mut refused) = (None, Vec::new());
@@ -105,9 +106,9 @@ impl Case<'_> {
         }
         check_export(&mut store, &forest)?;
         let random: Vec<_> = (0..QUERIES).map(|_| queries::query(&mut self.random, &forest)).collect();
-        let searches = crate::derived::searches(&mut self.random, &study.places, &design.layout);
+        let searches = crate::derived::searches(&mut self.random, &input.places, &design.layout);
         for query in
-            random.into_iter().chain(searches).chain(crate::derived::queries(&study.places, &design.layout))
+            random.into_iter().chain(searches).chain(crate::derived::queries(&input.places, &design.layout))
         {
             self.ask(&mut store, &forest, query, "");
         }
@@ -128,9 +129,9 @@ impl Case<'_> {
         *self.outcome.tally.entry(what.into()).or_default() += 1;
     }
 
-    fn design(&mut self, study: &Study, target: &Target) -> Result<Design, String> {
+    fn design(&mut self, input: &AdvisorInput, target: &Target) -> Result<Design, String> {
         let annotations::Annotated { places, mut mapping, choices } =
-            annotations::annotate(&mut self.random, study);
+            annotations::annotate(&mut self.random, input);
         let places = &places;
         for (kind, text) in choices {
             self.outcome.setting += &format!("{text}\n");

@@ -1,7 +1,7 @@
 //! Each rewrite at work, on the bibliography of AX2RM's Fig. 2 under hybrid inlining.
 
 use shredwise::mapping::Layout;
-use shredwise::search::Study;
+use shredwise::search::AdvisorInput;
 use shredwise::sql::Dialect;
 use shredwise::translate::{Forms, Rule, Translation, translate};
 use shredwise::workload::Workload;
@@ -78,8 +78,8 @@ fn translated(query: &str) -> Translation {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("dblp.dtd"), dtd).unwrap();
     let text = format!("schema: dblp.dtd\nqueries: [\"{query}\"]");
-    let study =
-        Study::new(Workload::from_text(&folder.path().join("w.yaml"), &text).unwrap(), 0, &()).unwrap();
-    let layout = Layout::new(&study.places, &study.start, Dialect::Sqlite);
-    translate(&layout, &study.requests[0], &Forms::default()).unwrap()
+    let input = AdvisorInput::new(Workload::from_text(&folder.path().join("w.yaml"), &text).unwrap(), 0, &())
+        .unwrap();
+    let layout = Layout::new(&input.places, &input.start, Dialect::Sqlite);
+    translate(&layout, &input.requests[0], &Forms::default()).unwrap()
 }

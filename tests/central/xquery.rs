@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use shredwise::engine::Target;
 use shredwise::error::ErrorKind;
 use shredwise::mapping::Layout;
-use shredwise::search::Study;
+use shredwise::search::AdvisorInput;
 use shredwise::store::{Design, Item, LoadOptions, Store, load};
 use shredwise::translate::Answer;
 use shredwise::workload::Workload;
@@ -178,7 +178,7 @@ fn store() -> Store {
     let files = [0, 1].map(|at| folder.path().join(format!("{at}.xml")));
     files.iter().zip(SHOPS).for_each(|(file, text)| std::fs::write(file, text).unwrap());
     let workload = Workload::from_text(&folder.path().join("w.yaml"), "documents: '*.xml'\nqueries: ['/*']");
-    let study = Study::new(workload.unwrap(), 0, &()).unwrap();
-    let design = Design::bare(Layout::new(&study.places, &study.start, Target::Scratch.dialect()));
+    let input = AdvisorInput::new(workload.unwrap(), 0, &()).unwrap();
+    let design = Design::bare(Layout::new(&input.places, &input.start, Target::Scratch.dialect()));
     load(&Target::Scratch, &design, &files, LoadOptions::default()).unwrap().0
 }

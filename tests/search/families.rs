@@ -18,7 +18,7 @@ fn orders_and_invoices(queries: &str, strategy: Strategy) -> Advice {
 }
 
 fn assert_no_step_costs(advice: &Advice) {
-    advice.steps.iter().for_each(|step| assert!(step.cost.1 <= step.cost.0, "{}", step.motive.name()));
+    advice.steps.iter().for_each(|step| assert!(step.cost.1 <= step.cost.0, "{}", step.cause.name()));
     assert!(advice.chosen.cost <= advice.baseline.cost);
 }
 
@@ -59,7 +59,7 @@ fn a_table_stays_shared_where_splitting_would_slow_a_query() {
 #[test]
 fn the_baseline_stays_plain_hybrid_inlining() {
     let advice = orders_and_invoices("['count(/orders)']", Strategy::BASELINE);
-    assert_eq!(advice.chosen.mapping, advice.study.start);
+    assert_eq!(advice.chosen.mapping, advice.input.start);
     assert!(Report::new(&advice).families[0].shared_tables.contains(&"line".to_owned()));
 }
 

@@ -32,7 +32,7 @@ fn records(root: &str, count: usize, record: impl Fn(usize) -> String) -> String
 }
 
 fn moves(advice: &Advice) -> Vec<&str> {
-    advice.steps.iter().map(|step| step.motive.name()).collect()
+    advice.steps.iter().map(|step| step.cause.name()).collect()
 }
 
 fn tables(advice: &Advice) -> Vec<&str> {

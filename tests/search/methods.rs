@@ -77,8 +77,7 @@ fn a_naive_search_takes_a_move_that_an_index_makes_needless() {
     });
     let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: q, xpath: 'count(//mark[. = $m])', params: {m: [m50]}}]";
     assert!(moves(&by(Strategy::ItGr, &xml, workload)).is_empty());
-    for strategy in
-        [Strategy::NvGr, Strategy::NvBt, Strategy::FlexMap, Strategy::HillClimb, Strategy::Genetic]
+    for strategy in [Strategy::NvGr, Strategy::NvBt, Strategy::Greedy, Strategy::HillClimb, Strategy::Genetic]
     {
         let advice = by(strategy, &xml, workload);
         assert!(advice.chosen.tables.len() > advice.baseline.tables.len(), "{strategy}");
@@ -123,11 +122,11 @@ fn no_search_overrules_a_pin() {
     );
     for strategy in Strategy::SEARCHES {
         let advice = by(strategy, &shelf(), &workload);
-        let (places, mapping) = (&advice.study.places, &advice.chosen.mapping);
+        let (places, mapping) = (&advice.input.places, &advice.chosen.mapping);
         let place = |name: &str| places.elements().find(|&place| *places[place].name.local == *name).unwrap();
         let subject = &mapping[place("subject")];
         assert_eq!((subject.storage, subject.copies), (Storage::Table, 0), "{strategy}");
-        assert_eq!(mapping[place("book")], advice.study.start[place("book")], "{strategy}");
+        assert_eq!(mapping[place("book")], advice.input.start[place("book")], "{strategy}");
         assert!(tables(&advice).contains(&"topic") && tables(&advice).contains(&"book"), "{strategy}");
     }
 }

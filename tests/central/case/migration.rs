@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use shredwise::engine::{Access, Target};
 use shredwise::mapping::{Layout, Mapping, PlaceId, Places};
-use shredwise::search::Study;
+use shredwise::search::AdvisorInput;
 use shredwise::sql::ddl::IndexKind;
 use shredwise::store::{Design, LoadOptions, MigrateOptions, Migration, Store, load, migrate, remove};
 use shredwise::workload::Workload;
@@ -97,7 +97,7 @@ impl Life<'_> {
         let grammar = Grammar::new(&mut self.case.random);
         let sample: Vec<_> =
             (0..1 + self.case.random.below(2)).map(|_| self.document(&grammar, false)).collect();
-        let (mut places, mut mapping) = self.study(&grammar, &sample)?;
+        let (mut places, mut mapping) = self.input(&grammar, &sample)?;
         self.texts = sample.clone();
         let mut design = self.design(&mut places, &mut mapping, 12)?;
         let first = design.clone();
@@ -121,7 +121,7 @@ impl Life<'_> {
                 let mut sample = self.texts.clone();
                 sample.retain(|_| self.case.random.percent(70));
                 sample.push(self.texts[0].clone());
-                (places, mapping) = self.study(&grammar, &sample)?;
+                (places, mapping) = self.input(&grammar, &sample)?;
             }
             let moves = self.case.random.pick(&[0, 1, 2, 4, 12]);
             let is_last = round + 1 == ROUNDS;
@@ -147,7 +147,7 @@ impl Life<'_> {
         (self.case.write(&format!("{}.xml", self.written), &text), text)
     }
 
-    fn study(&mut self, grammar: &Grammar, sample: &[(PathBuf, String)]) -> Fallible<(Places, Mapping)> {
+    fn input(&mut self, grammar: &Grammar, sample: &[(PathBuf, String)]) -> Fallible<(Places, Mapping)> {
         let names: Vec<_> = sample.iter().map(|(file, _)| file.file_name().unwrap()).collect();
         let mut workload = format!("queries: ['/*']\ndocuments: {names:?}\n");
         if let Some((name, text)) = grammar.file() {
@@ -155,8 +155,8 @@ impl Life<'_> {
             workload += &format!("schema: {name}\n");
         }
         let workload = Workload::from_text(&self.case.write("workload.yaml", &workload), &workload);
-        let study = workload.and_then(|workload| Study::new(workload, 0, &())).map_err(describe)?;
-        let annotated = annotations::annotate(&mut self.case.random, &study);
+        let input = workload.and_then(|workload| AdvisorInput::new(workload, 0, &())).map_err(describe)?;
+        let annotated = annotations::annotate(&mut self.case.random, &input);
         self.case.outcome.setting += &format!("{:?}\n", annotated.choices);
         Ok((annotated.places, annotated.mapping))
     }

@@ -1,0 +1,124 @@
+//! Turns a search's internal design into the [`Outcome`] that is reported.
+
+use super::clustering::cluster;
+use super::model::{IndexCost, Outcome, QueryCost, TableSize};
+use crate::Result;
+use crate::cost::Census;
+use crate::search::evaluate::{CostSource, CostedDesign, Evaluator};
+use crate::search::{AdvisorInput, Strategy};
+use crate::sql::ddl::{Index, IndexKind};
+use crate::store::{Design, NamedQuery};
+use crate::translate::translate;
+
+pub fn outcome(
+    evaluator: &Evaluator<'_>,
+    CostedDesign { candidate, costing }: &CostedDesign,
+) -> Result<Outcome> {
+    let (statistics, layout) = (&candidate.statistics, &candidate.statistics.layout);
+    let all: Vec<Index> = candidate.keys.iter().chain(&costing.indexes).cloned().collect();
+    // The search costs incrementally, which is approximate. The reported figures come from a full costing.
+    let costing = &evaluator.cost(candidate, costing.indexes.clone(), CostSource::Engine)?;
+    let deployed = evaluator.input.deployed.as_ref();
+    let named = match deployed {
+        Some(deployed) => deployed.name_indexes(layout, all.clone()),
+        None => layout.name_indexes(all.clone()),
+    };
+    let mut queries = Vec::new();
+    for (number, (set, (position, estimate))) in
+        candidate.translation_sets.iter().zip(&costing.queries).enumerate()
+    {
+        let request = &evaluator.input.requests[number];
+        let chosen = &set.translations[*position];
+        let (translation, plan) = (
+            translate(layout, request, &chosen.forms)?,
+            evaluator.final_plan(candidate, &chosen.statement, &all)?,
+        );
+        let (translation, plan) =
+            match named.iter().find(|index| evaluator.query_of_view(index) == Some(number)) {
+                Some(view) => (
+                    translation.through_view(&view.name),
+                    format!("The view is read whole. It is filled by:\n{plan}"),
+                ),
+                None => (translation, plan),
+            };
+        queries.push(QueryCost {
+            forms: chosen.forms.clone(),
+            translation,
+            cost: estimate.nanoseconds,
+            rows: estimate.rows,
+            plan,
+        });
+    }
+    let index_cost = |(plain, index): (&Index, Index)| IndexCost {
+        bytes: evaluator.index_bytes(candidate, plain),
+        is_key: candidate.keys.contains(plain),
+        users: costing
+            .queries
+            .iter()
+            .enumerate()
+            .filter(|(query, (_, estimate))| {
+                estimate.indexes.contains(plain) || evaluator.query_of_view(plain) == Some(*query)
+            })
+            .map(|(query, _)| query)
+            .collect(),
+        index,
+    };
+    let mut outcome = Outcome {
+        mapping: candidate.mapping.clone(),
+        layout: layout.clone(),
+        tables: statistics
+            .stored_tables()
+            .map(|stored| TableSize {
+                name: stored.table.name.clone(),
+                rows: stored.stored_rows(),
+                bytes: stored.bytes(),
+            })
+            .collect(),
+        indexes: all.iter().zip(named).map(index_cost).collect(),
+        queries,
+        writes: costing.writes.clone(),
+        cost: costing.score.cost,
+        bytes: costing.score.bytes,
+    };
+    cluster(&mut outcome, deployed.map_or(&[], |deployed| &deployed.design().indexes));
+    Ok(outcome)
+}
+
+impl Outcome {
+    pub(in crate::search) fn design(&self, input: &AdvisorInput, strategy: Strategy) -> Design {
+        let AdvisorInput { workload, schema_folders, .. } = input;
+        let queries = workload.queries.iter().zip(&self.queries);
+        Design {
+            name: workload.name.clone(),
+            strategy: strategy.to_string(),
+            documents: workload.documents.clone(),
+            schema_folders: schema_folders.clone(),
+            namespaces: workload.namespaces.clone(),
+            queries: queries.map(|(query, cost)| NamedQuery::new(query, cost.forms.clone())).collect(),
+            indexes: self.indexes.iter().map(|cost| cost.index.clone()).collect(),
+            census: Census::new(&self.layout, &input.places),
+            ..Design::bare(self.layout.clone())
+        }
+    }
+
+    pub(in crate::search) fn rows(&self, table: &str) -> Option<f64> {
+        self.tables.iter().find(|size| *size.name == *table).map(|size| size.rows)
+    }
+
+    /// The indexes that index selection chose, without their names.
+    pub(in crate::search) fn chosen_indexes(&self) -> Vec<Index> {
+        self.indexes.iter().filter(|cost| !cost.is_key).map(|cost| unnamed(&cost.index)).collect()
+    }
+
+    pub(in crate::search) fn is_same_as(&self, other: &Self) -> bool {
+        self.mapping == other.mapping
+            && self.chosen_indexes() == other.chosen_indexes()
+            && self.queries.iter().zip(&other.queries).all(|(a, b)| a.forms == b.forms)
+    }
+}
+
+/// The index as a search sees it: unnamed and not clustering.
+pub fn unnamed(index: &Index) -> Index {
+    let kind = if index.kind == IndexKind::Clustering { IndexKind::Plain } else { index.kind.clone() };
+    Index { name: Default::default(), kind, ..index.clone() }
+}

@@ -1,0 +1,57 @@
+//! The last checks on a chosen design.
+
+use super::model::Outcome;
+use crate::error::{Location, Notice};
+use crate::mapping::Role;
+use crate::search::AdvisorInput;
+use crate::translate::diagnose;
+use crate::{Error, Result};
+
+/// Returns warnings about the design. It is an error if the design exceeds a space limit that the user has set.
+pub fn check_design(input: &AdvisorInput, chosen: &Outcome) -> Result<Vec<Notice>> {
+    let (workload, mut warnings) = (&input.workload, Vec::new());
+    if chosen.bytes > input.space_limit() {
+        let (needed, limit) = (chosen.bytes, input.space_limit());
+        let message = format!(
+            "the smallest design found needs about {needed:.0} bytes, and the space limit is {limit:.0}"
+        );
+        if workload.space_limit.is_some() {
+            return Err(Error::input(message)
+                .at(Location::file(&workload.file))
+                .remedy("raise `space_limit`, or check `scale`"));
+        }
+        warnings.push(Notice::new(message).remedy("set a higher `space_limit` to make room for indexes"));
+    }
+    for ((query, request), cost) in workload.queries.iter().zip(&input.requests).zip(&chosen.queries) {
+        let located = |notice: Notice| {
+            Notice { message: format!("query {}: {}", query.name, notice.message), ..notice }
+                .at(query.location.clone())
+        };
+        warnings
+            .extend(diagnose(&chosen.layout, request, cost.translation.is_empty).into_iter().map(located));
+    }
+    for slot in &chosen.layout.slots {
+        let place = &input.places[slot.place];
+        let attributes = slot
+            .attributes
+            .iter()
+            .filter_map(|attribute| Some((place.attribute(&attribute.name)?, attribute.column)));
+        for (field, column) in attributes
+            .chain(place.text.as_ref().zip(slot.home.text.column()).filter(|_| slot.role == Role::Element))
+        {
+            let name = &chosen.layout[slot.home.relation][column].name;
+            let wanted_name = field.column.as_ref().filter(|wish| **wish != **name);
+            warnings.extend(wanted_name.map(|wish| {
+                Notice::new(format!(
+                    "a column of {} is named {name}, for its table has a {wish} already",
+                    slot.path
+                ))
+            }));
+        }
+    }
+    let unmatched = workload.writes.iter().filter(|write| input.places.select(&write.path).is_empty());
+    warnings.extend(unmatched.map(|write| {
+        Notice::new("this write's path names nothing in the schema").at(write.location.clone())
+    }));
+    Ok(warnings)
+}

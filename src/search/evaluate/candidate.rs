@@ -1,0 +1,216 @@
+//! Prepares a mapping for costing: its layout, its statistics and the candidate translations of each query.
+
+use std::sync::Arc;
+
+use super::evaluator::Evaluator;
+use super::memo::hash;
+use super::translations::{SHORTLISTED, TranslationSet};
+use crate::cost::{Alternatives, Draft, Purpose, Statistics, WriteLoad};
+use crate::mapping::{Layout, Mapping, PlaceId, abridge};
+use crate::search::AdvisorInput;
+use crate::sql::ddl::{Index, IndexKind};
+use crate::translate::{Forms, Request, translate};
+use crate::workload::{Write, WriteKind};
+use crate::{Error, Result};
+
+/// An exhaustive search tries at most this many translations of one query on one layout.
+pub const MAX_TRANSLATIONS: f64 = 256.0;
+
+/// A mapping with its layout, statistics and translations, and no indexes chosen yet.
+pub struct Candidate {
+    pub mapping: Mapping,
+    pub statistics: Statistics,
+    /// The indexes and views that the mapping itself has.
+    pub keys: Vec<Index>,
+    pub translation_sets: Vec<Arc<TranslationSet>>,
+    pub writes: Vec<WriteLoad>,
+}
+
+/// Which translations of a query are costed.
+#[derive(Debug, Clone, Default, Hash)]
+pub enum TranslationSearch {
+    /// Those reached by changing one choice at a time.
+    #[default]
+    Greedy,
+    /// Every combination of choices.
+    All,
+    /// Only the translator's default form.
+    Usual,
+    /// Only the given form of each query.
+    Given(Vec<Forms>),
+}
+
+/// A cached translation set, with a fingerprint of all the tables that its translations read.
+pub struct CachedTranslations {
+    set: Arc<TranslationSet>,
+    tables: u64,
+}
+
+impl Evaluator<'_> {
+    /// Fails if some query cannot be written as plain SQL on this mapping. Given a `neighbour`, it tries only the
+    /// forms that were cheapest there, which is enough to screen a move.
+    pub fn candidate(&self, mapping: Mapping, neighbour: Option<&Candidate>) -> Result<Candidate> {
+        let (places, workload) = (&self.input.places, &self.input.workload);
+        let statistics = Statistics::new(self.layout(&mapping), places, self.scale);
+        let mut keys = statistics.layout.own_indexes();
+        if keys.iter().any(|key| key.kind == IndexKind::Trigram) && !self.oracle.has_trigrams() {
+            return Err(Error::unsupported(
+                "the design has a trigram index, and the role cannot install pg_trgm",
+            )
+            .remedy("have the database's owner run CREATE EXTENSION pg_trgm"));
+        }
+        let writing: f64 = workload.writes.iter().map(|write| write.weight).sum();
+        let set = |number: usize| {
+            let near = neighbour.map(|other| &*other.translation_sets[number]);
+            let query = &workload.queries[number];
+            let purpose = match mapping.views.contains(&*query.name) {
+                true => Purpose::View(writing / query.weight.max(f64::MIN_POSITIVE)),
+                false => self.purpose,
+            };
+            self.set(&statistics, &keys, (number, purpose), near)
+                .map_err(|error| self.about_query(number, error))
+        };
+        let translation_sets = (0..workload.queries.len()).map(set).collect::<Result<_>>()?;
+        let with_views = workload
+            .queries
+            .iter()
+            .zip(&self.input.requests)
+            .filter(|(query, _)| mapping.views.contains(&*query.name));
+        keys.extend(with_views.map(|(query, request)| {
+            let Request { expr, columns, ordered, .. } = request;
+            let columns: Vec<String> =
+                columns.iter().map(|(heading, expr)| format!("{heading}={expr}")).collect();
+            let meaning = abridge(&format!("{expr} {} {ordered}", columns.join(" "))).into();
+            let kind = IndexKind::View { query: query.name.as_str().into(), meaning };
+            Index { kind, ..Index::on(&statistics.layout[Layout::DOCUMENTS].name, Vec::new()) }
+        }));
+        let load = |write: &Write| {
+            let targets: Vec<PlaceId> =
+                places.select(&write.path).into_iter().map(|spot| spot.place).collect();
+            WriteLoad::new(&statistics, places, &targets, write.kind != WriteKind::Update)
+        };
+        let writes = workload.writes.iter().map(load).collect();
+        Ok(Candidate { mapping, statistics, keys, translation_sets, writes })
+    }
+
+    /// The layout of `mapping`. If a design is deployed, it keeps that design's names and path codes.
+    pub fn layout(&self, mapping: &Mapping) -> Layout {
+        match &self.input.deployed {
+            Some(deployed) => deployed.layout(&self.input.places, mapping),
+            None => Layout::new(&self.input.places, mapping, self.dialect),
+        }
+    }
+
+    /// The cardinality of each query, estimated once on the starting layout. The true cardinality does not depend on
+    /// the layout, so a search must not prefer a layout merely because it yields a lower estimate.
+    fn estimate_cardinalities(&self) -> Vec<Option<f64>> {
+        let statistics = &Statistics::new(self.layout(&self.input.start), &self.input.places, self.scale);
+        let size = |number: usize| {
+            let draft = self.alternatives(statistics, (number, Purpose::AdHoc), None).draft(Forms::default());
+            draft.ok().map(|draft| draft.statement.rows)
+        };
+        (0..self.input.requests.len()).map(size).collect()
+    }
+
+    fn alternatives<'s>(
+        &'s self,
+        statistics: &'s Statistics,
+        (number, purpose): (usize, Purpose),
+        rows: Option<f64>,
+    ) -> Alternatives<'s> {
+        let AdvisorInput { requests, workload, skews, .. } = self.input;
+        let (request, parameters, skew) =
+            (&requests[number], &workload.queries[number].parameters, &skews[number]);
+        Alternatives { statistics, request, parameters, skew, purpose, rows }
+    }
+
+    /// The candidate translations of one query, from the cache if possible. `near` is the set for a similar layout.
+    fn set(
+        &self,
+        statistics: &Statistics,
+        keys: &[Index],
+        (number, purpose): (usize, Purpose),
+        near: Option<&TranslationSet>,
+    ) -> Result<Arc<TranslationSet>> {
+        let rows = self.cache.cardinalities.get_or_init(|| self.estimate_cardinalities())[number];
+        let alternatives = self.alternatives(statistics, (number, purpose), rows);
+        let shortlist: Option<Vec<Forms>> = match &self.translation_search {
+            TranslationSearch::Given(forms) => Some(vec![forms[number].clone()]),
+            TranslationSearch::Greedy => near.map(|set| {
+                set.translations
+                    .iter()
+                    .take(SHORTLISTED)
+                    .map(|translation| translation.forms.clone())
+                    .collect()
+            }),
+            TranslationSearch::All | TranslationSearch::Usual => None,
+        };
+        let favourite = shortlist.as_ref().and_then(|forms| alternatives.draft(forms.first()?.clone()).ok());
+        let first = favourite.map_or_else(|| alternatives.draft(Forms::default()), Ok)?;
+        let kind = std::mem::discriminant(&self.translation_search);
+        let key = hash((first.statement.fingerprint, number, &shortlist, kind));
+        let compute = || {
+            let set = match &self.translation_search {
+                TranslationSearch::Greedy => {
+                    TranslationSet::new(&alternatives, keys, first, shortlist.as_deref())?
+                }
+                TranslationSearch::Usual | TranslationSearch::Given(_) => {
+                    TranslationSet::of(statistics, keys, vec![first])?
+                }
+                TranslationSearch::All => match every_draft(&alternatives)? {
+                    Some(drafts) => TranslationSet::of(statistics, keys, drafts)?,
+                    None => {
+                        self.give_up();
+                        TranslationSet::new(&alternatives, keys, first, None)?
+                    }
+                },
+            };
+            Ok(CachedTranslations { tables: tables_read(&set, statistics), set: Arc::new(set) })
+        };
+        // The key covers only the first translation. The others may read tables that have changed since.
+        let is_valid = |known: &CachedTranslations| known.tables == tables_read(&known.set, statistics);
+        Ok(self.cache.translation_sets.get_or_compute(key, is_valid, compute)?.set.clone())
+    }
+}
+
+/// How many combinations of choices the query has.
+pub fn translation_count(layout: &Layout, request: &Request) -> Result<f64> {
+    let sites = translate(layout, request, &Forms::default())?.sites;
+    Ok(sites.iter().map(|site| site.forms().len() as f64).product())
+}
+
+/// Every distinct translation, the default one first. `None` if there are too many.
+fn every_draft(alternatives: &Alternatives<'_>) -> Result<Option<Vec<Draft>>> {
+    let (layout, request) = (&alternatives.statistics.layout, alternatives.request);
+    let mut drafts = vec![alternatives.draft(Forms::default())?];
+    for version in 0..=layout.copies.len() {
+        let mut all = vec![Forms { version, ..Forms::default() }];
+        let Ok(usual) = translate(layout, request, &all[0]) else { continue };
+        for (number, site) in usual.sites.iter().enumerate().filter(|(_, site)| site.forms().len() > 1) {
+            let choices = site.forms();
+            if (all.len() * choices.len()) as f64 > MAX_TRANSLATIONS {
+                return Ok(None);
+            }
+            all = all.iter().flat_map(|forms| choices.iter().map(|&form| forms.with(number, form))).collect();
+        }
+        let others = all.into_iter().skip(usize::from(version == 0));
+        for draft in others.filter_map(|forms| alternatives.draft(forms).ok()) {
+            if drafts.iter().all(|known| known.statement.fingerprint != draft.statement.fingerprint) {
+                drafts.push(draft);
+            }
+        }
+    }
+    Ok(Some(drafts))
+}
+
+fn tables_read(set: &TranslationSet, statistics: &Statistics) -> u64 {
+    let fingerprints = set.translations.iter().flat_map(|translation| {
+        let version = statistics.version(translation.statement.version);
+        translation
+            .statement
+            .tables
+            .iter()
+            .map(move |name| version.table(name).map(|table| table.fingerprint))
+    });
+    hash(fingerprints.collect::<Vec<_>>())
+}

@@ -1,0 +1,209 @@
+//! Index selection: chooses the indexes of one mapping, and with them each query's translation.
+//!
+//! Indexes are added greedily. The model ranks the possible additions, and the engine confirms each before it is
+//! made.
+
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+
+use super::candidate::Candidate;
+use super::evaluator::{CostSource, Costing, Evaluator, MIN_GAIN};
+use crate::Result;
+use crate::sql::ddl::Index;
+
+/// The model costs this many additions at a time. It is a constant so that the result does not depend on the number
+/// of threads.
+const BATCH: usize = 4;
+/// An addition is accepted without asking the engine about the rest if its confirmed benefit is at least this share
+/// of the next best benefit that the model predicts.
+const CONFIRMED: f64 = 0.7;
+
+/// How additions are ranked: by the time saved per index, or per byte.
+#[derive(Clone, Copy)]
+enum Ranking {
+    PerIndex,
+    PerByte,
+}
+
+/// The state of one greedy selection.
+struct Selection<'a> {
+    evaluator: &'a Evaluator<'a>,
+    candidate: &'a Candidate,
+    ranking: Ranking,
+    limit: f64,
+    /// The possible additions, each with its benefit when last costed. A benefit rarely grows as other indexes are
+    /// added, so it serves as an upper bound.
+    additions: Vec<(f64, Vec<Index>)>,
+    /// Whether the space limit has ruled out an addition that would have paid.
+    hit_limit: bool,
+}
+
+impl Evaluator<'_> {
+    /// The best set of indexes that greedy selection finds within the space limit. It starts from the `inherited`
+    /// indexes, those of a similar layout, as far as they are still used.
+    pub fn tune(&self, candidate: &Candidate, inherited: &[Index]) -> Result<Costing> {
+        self.tune_within(candidate, inherited, self.input.space_limit())
+    }
+
+    /// Like [`Self::tune`], with a space limit of `limit` bytes.
+    pub fn tune_within(&self, candidate: &Candidate, inherited: &[Index], limit: f64) -> Result<Costing> {
+        let mut start = self.without_unused(candidate, self.inherit(candidate, inherited)?)?;
+        if start.score.bytes > limit {
+            start = self.cost(candidate, Vec::new(), CostSource::Engine)?;
+        }
+        let tune = |ranking: Ranking| -> Result<(Costing, bool)> {
+            let additions = bundles(candidate).into_iter().map(|bundle| (f64::INFINITY, bundle)).collect();
+            let mut selection =
+                Selection { evaluator: self, candidate, ranking, limit, additions, hit_limit: false };
+            let mut current = start.clone();
+            while let Some(larger) = selection.step(&current)? {
+                current = self.without_unused(candidate, larger)?;
+            }
+            Ok((self.prune(candidate, current)?, selection.hit_limit))
+        };
+        let (per_index, hit_limit) = tune(Ranking::PerIndex)?;
+        let per_byte = hit_limit.then(|| tune(Ranking::PerByte)).transpose()?;
+        Ok(per_byte
+            .map(|(per_byte, _)| per_byte)
+            .filter(|per_byte| per_byte.score.cost < per_index.score.cost)
+            .unwrap_or(per_index))
+    }
+
+    fn without_unused(&self, candidate: &Candidate, all: Costing) -> Result<Costing> {
+        let is_used =
+            |index: &&Index| all.queries.iter().any(|(_, estimate)| estimate.indexes.contains(index));
+        self.recost(
+            candidate,
+            Some(&all),
+            all.indexes.iter().filter(is_used).cloned().collect(),
+            CostSource::Engine,
+        )
+    }
+
+    /// Drops the indexes that no longer save enough now that others have been added, the least useful first.
+    fn prune(&self, candidate: &Candidate, mut current: Costing) -> Result<Costing> {
+        let modelled = self.cost(candidate, current.indexes.clone(), CostSource::Model)?;
+        let guess = |index: &Index| {
+            Ok((self.without(candidate, &modelled, index, CostSource::Model)?.score.cost, index.clone()))
+        };
+        let mut order = current.indexes.par_iter().map(guess).collect::<Result<Vec<_>>>()?;
+        order.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (_, index) in order {
+            let lighter = self.without(candidate, &current, &index, CostSource::Engine)?;
+            if current.score.cost > lighter.score.cost * (1.0 - MIN_GAIN) {
+                current = lighter;
+            }
+        }
+        Ok(current)
+    }
+}
+
+impl Selection<'_> {
+    /// `current` plus the addition with the greatest benefit. `None` if no addition pays.
+    fn step(&mut self, current: &Costing) -> Result<Option<Costing>> {
+        let modelled = self.evaluator.cost(self.candidate, current.indexes.clone(), CostSource::Model)?;
+        let mut best: Option<(f64, Costing)> = None;
+        // The model has already costed the additions before `fresh` in this step.
+        let mut fresh = 0;
+        self.additions.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut waiting: Vec<usize> = Vec::new();
+        loop {
+            waiting.sort_by(|&a, &b| self.additions[a].0.total_cmp(&self.additions[b].0).then(b.cmp(&a)));
+            let (top, stale) = (
+                waiting.last().map(|&addition| self.additions[addition].0),
+                self.additions.get(fresh).map(|addition| addition.0),
+            );
+            let next_best = top.unwrap_or(0.0).max(stale.unwrap_or(0.0));
+            if best.as_ref().is_some_and(|(benefit, _)| *benefit >= CONFIRMED * next_best)
+                || self.evaluator.deadline.has_passed()
+            {
+                break;
+            } else if stale.is_some() && top.is_none_or(|top| Some(top) < stale) {
+                let batch = fresh..self.additions.len().min(fresh + BATCH);
+                let benefits = batch
+                    .clone()
+                    .into_par_iter()
+                    .map(|addition| self.cost_addition(&modelled, addition, CostSource::Model))
+                    .collect::<Result<Vec<_>>>()?;
+                for (addition, (benefit, after)) in batch.clone().zip(benefits) {
+                    waiting.extend((self.record(addition, benefit, &after) > 0.0).then_some(addition));
+                }
+                fresh = batch.end;
+            } else if let Some(addition) = waiting.pop() {
+                let (benefit, after) = self.cost_addition(current, addition, CostSource::Engine)?;
+                if self.record(addition, benefit, &after) > best.as_ref().map_or(0.0, |(benefit, _)| *benefit)
+                {
+                    best = Some((benefit, after));
+                }
+            } else {
+                break;
+            }
+        }
+        Ok(best.map(|(_, after)| after))
+    }
+
+    /// The benefit of one addition, and the costing with it.
+    fn cost_addition(&self, before: &Costing, addition: usize, source: CostSource) -> Result<(f64, Costing)> {
+        let after = self.evaluator.recost(
+            self.candidate,
+            Some(before),
+            [&before.indexes[..], &self.additions[addition].1].concat(),
+            source,
+        )?;
+        let (gain, added) = (
+            before.score.cost - after.score.cost,
+            (after.indexes.len() - before.indexes.len()).max(1) as f64,
+        );
+        let benefit = match self.ranking {
+            _ if gain < MIN_GAIN * added * before.score.cost => 0.0,
+            Ranking::PerIndex => gain / added,
+            Ranking::PerByte => gain / (after.score.bytes - before.score.bytes).max(1.0),
+        };
+        Ok((benefit, after))
+    }
+
+    /// Records and returns the addition's benefit, which is zero if it exceeds the space limit.
+    fn record(&mut self, addition: usize, benefit: f64, after: &Costing) -> f64 {
+        let fits = after.score.bytes <= self.limit;
+        self.hit_limit |= benefit > 0.0 && !fits;
+        self.additions[addition].0 = if fits { benefit } else { 0.0 };
+        self.additions[addition].0
+    }
+}
+
+/// The possible additions: single indexes, and groups that serve one translation, since an `OR` needs an index for
+/// each alternative.
+fn bundles(candidate: &Candidate) -> BTreeSet<Vec<Index>> {
+    let mut bundles = BTreeSet::new();
+    for translation in candidate.translation_sets.iter().flat_map(|set| &set.translations) {
+        let mut useful: Vec<&(Index, f64)> = translation
+            .useful_indexes
+            .iter()
+            .filter(|(_, gain)| *gain > MIN_GAIN * translation.ideal_cost)
+            .collect();
+        let is_for = |narrower: &&Index| {
+            useful.iter().any(|(index, _)| {
+                index.table == narrower.table && index.columns.starts_with(&narrower.columns)
+            })
+        };
+        bundles.extend(
+            useful
+                .iter()
+                .map(|(index, _)| index)
+                .chain(translation.narrower_indexes.iter().filter(is_for))
+                .map(|index| vec![index.clone()]),
+        );
+        useful.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let first = |count: usize| {
+            useful[..count]
+                .iter()
+                .map(|(index, _)| index.clone())
+                .collect::<BTreeSet<_>>()
+                .into_iter()
+                .collect()
+        };
+        bundles.extend((2..=useful.len()).filter(|&count| count <= 4 || count == useful.len()).map(first));
+    }
+    bundles
+}

@@ -1,0 +1,212 @@
+//! The advisor's input: the workload, its schema, the profile of the sample, and the user's annotations.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use crate::annotate::Decisions;
+use crate::cost::Skew;
+use crate::error::Notice;
+use crate::mapping::{Layout, Mapping, Mentions, Places, Scheme};
+use crate::profile::{self, Profile};
+use crate::schema::{Note, Schema};
+use crate::search::Progress;
+use crate::search::revision::{Deployed, PreviousAdvice};
+use crate::translate::Request;
+use crate::workload::{Query, Value, Workload, folder_of, total_bytes};
+use crate::xml::{Name, Resolver};
+use crate::{Result, annotate, schema, store, xpath};
+
+/// Without a `space_limit`, a design may take this many times the XML's size, and at least [`MIN_SPACE`] bytes.
+const SPACE_PER_BYTE: f64 = 3.0;
+const MIN_SPACE: f64 = 16e6;
+
+#[derive(Clone)]
+pub struct AdvisorInput {
+    pub workload: Workload,
+    /// The schema as it was read. `places` holds the version that was widened to fit the sample.
+    pub schema: schema::Loaded,
+    pub schema_folders: Vec<PathBuf>,
+    pub profile: Profile,
+    pub places: Places,
+    /// The mapping from which searches start: hybrid inlining with the user's decisions.
+    pub start: Mapping,
+    pub decisions: Decisions,
+    /// One for each query of the workload.
+    pub requests: Vec<Request>,
+    pub(in crate::search) skews: Vec<Skew>,
+    pub warnings: Vec<Notice>,
+    pub(in crate::search) deployed: Option<Deployed>,
+    /// The schema comes from a DTD, which does not say which elements can be roots.
+    has_dtd_roots: bool,
+}
+
+impl AdvisorInput {
+    /// Reads the schema and, once, the documents.
+    pub fn new(workload: Workload, seed: u64, progress: &dyn Progress) -> Result<Self> {
+        Self::after(None, workload, seed, progress)
+    }
+
+    /// Like [`Self::new`], but takes over the schema and the columns of a deployed design, if there is one.
+    pub(in crate::search) fn after(
+        previous: Option<PreviousAdvice>,
+        workload: Workload,
+        seed: u64,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let folder = |file: &PathBuf| folder_of(file).to_owned();
+        let schema_folders: Vec<PathBuf> =
+            workload.schemas.iter().map(folder).collect::<BTreeSet<_>>().into_iter().collect();
+        let resolver = Resolver::new(schema_folders.clone());
+        let loaded = schema::load(&workload.schemas, &workload.documents, &resolver)?;
+        let mut warnings: Vec<Notice> = workload.warnings.iter().chain(&loaded.warnings).cloned().collect();
+
+        let requests: Vec<Request> = workload.queries.iter().map(Request::from).collect();
+        let mentions = mentions(&workload, &requests, &loaded.notes);
+        let (any_root, notes): (Vec<Note>, Vec<Note>) =
+            loaded.notes.iter().cloned().partition(|note| *note == dtd_roots());
+        let has_dtd_roots = loaded.origin == schema::Origin::Dtd || !any_root.is_empty();
+
+        let mut schema = previous
+            .as_ref()
+            .map_or_else(|| loaded.schema.clone(), |previous| previous.schema(&loaded.schema));
+        let was_root = |name: &Name| previous.as_ref().is_some_and(|previous| previous.has_root(name));
+        let profile = if workload.documents.is_empty() {
+            let notice = Notice::new(format!(
+                "there are no documents, so the statistics are assumed: {}",
+                profile::ASSUMPTIONS
+            ));
+            warnings.push(notice.remedy("name some real ones under `documents`"));
+            if has_dtd_roots {
+                schema.narrow_roots(|name| was_root(name) || mentions.is_root(name));
+            }
+            Profile::assume(&schema)
+        } else {
+            progress.reading(total_bytes(&workload.documents));
+            let (watched, read) = (sought_values(&workload), |bytes| progress.read(bytes));
+            Profile::gather_watching(&workload.documents, &schema, &resolver, seed, &watched, &read)?
+        };
+        warnings.extend(profile::fit(&mut schema, &profile));
+
+        if has_dtd_roots && !profile.assumed {
+            let sampled = &profile[Profile::DOCUMENT].children;
+            schema.narrow_roots(|name| {
+                was_root(name) || sampled.iter().any(|root| profile[root.path].name == *name)
+            });
+        }
+        if let Err(clash) = store::document_names(&workload.documents) {
+            warnings.push(Notice {
+                message: format!("the documents cannot be loaded together: {}", clash.notice().message),
+                ..clash.notice().clone()
+            });
+        }
+
+        let mut places = match &previous {
+            Some(previous) => previous.unfold(schema, &profile, &mentions, &workload),
+            None => Places::unfold(schema, &profile, &mentions),
+        };
+        let mut start = Mapping::hybrid(&places);
+        let decisions = Decisions::pin(&workload, (&loaded, &notes), &mut places, &mut start, &mut warnings)?;
+        let skews =
+            workload.queries.iter().map(|query| Skew::new(&places, &query.expr, &query.parameters)).collect();
+        let input = Self {
+            skews,
+            workload,
+            schema: loaded,
+            schema_folders,
+            profile,
+            places,
+            start,
+            decisions,
+            requests,
+            warnings,
+            deployed: None,
+            has_dtd_roots,
+        };
+        Ok(Self { deployed: previous.map(|previous| Deployed::new(previous, &input)), ..input })
+    }
+
+    /// This input without the user's decisions. `None` if there are none.
+    pub(in crate::search) fn unconstrained(&self) -> Option<Self> {
+        let places = self.decisions.free.clone()?;
+        Some(Self {
+            start: Mapping::hybrid(&places),
+            places,
+            decisions: Decisions::default(),
+            ..self.clone()
+        })
+    }
+
+    /// The mapping of a fixed strategy, applied to every place that the user has not decided.
+    pub fn fixed(&self, scheme: Scheme) -> Mapping {
+        let mut mapping = self.start.clone();
+        if scheme != Scheme::Hybrid {
+            mapping.impose_on_rest(&self.places, scheme);
+        }
+        mapping
+    }
+
+    /// The files of the XSD that records the decisions of `mapping`, by their paths in the output folder.
+    pub fn annotated_schema(&self, mapping: &Mapping, layout: &Layout) -> Result<Vec<(String, String)>> {
+        let (mut schema, mut notes) =
+            (Schema::clone(&self.places.schema), annotate::write_notes(&self.places, mapping, layout));
+        // The annotated schema must accept every document that the original does, so restore the roots that the
+        // design dropped.
+        let declared = &self.schema.schema[Schema::DOCUMENT].children;
+        let dropped: Vec<_> = declared
+            .iter()
+            .filter(|root| schema[Schema::DOCUMENT].child(&root.name).is_none())
+            .cloned()
+            .collect();
+        schema[Schema::DOCUMENT].children.extend(dropped);
+        notes.extend(self.has_dtd_roots.then(dtd_roots));
+        self.schema.annotated_xsd(&schema, &notes)
+    }
+
+    /// The size of the XML in production, in bytes.
+    pub fn xml_bytes(&self) -> f64 {
+        self.profile.bytes as f64 * self.workload.scale
+    }
+
+    /// In bytes.
+    pub fn space_limit(&self) -> f64 {
+        self.workload
+            .space_limit
+            .map_or((self.xml_bytes() * SPACE_PER_BYTE).max(MIN_SPACE), |bytes| bytes as f64)
+    }
+}
+
+/// The constants of the queries and the typical values of their parameters, the heaviest query's first.
+fn sought_values(workload: &Workload) -> profile::Watched {
+    let mut queries: Vec<&Query> = workload.queries.iter().collect();
+    queries.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+    let mut values = Vec::new();
+    for query in queries {
+        values.extend(query.parameters.iter().flat_map(|parameter| &parameter.typical).map(Value::to_string));
+        query.expr.walk(&mut |part| match part {
+            xpath::Expr::Literal(text) => values.push(text.clone()),
+            xpath::Expr::Number(number) => values.push(number.to_string()),
+            _ => {}
+        });
+    }
+    values.into_iter().collect()
+}
+
+/// The note that marks an annotated schema as derived from a DTD.
+fn dtd_roots() -> Note {
+    Note { path: "/".into(), settings: vec![("roots".into(), "outermost".into())] }
+}
+
+/// The paths that the queries, annotations and notes name. They get places even if the sample lacks them.
+fn mentions(workload: &Workload, requests: &[Request], notes: &[Note]) -> Mentions {
+    let mut mentions = Mentions::default();
+    let asked = requests
+        .iter()
+        .flat_map(|request| [&request.expr].into_iter().chain(request.columns.iter().map(|(_, expr)| expr)));
+    asked
+        .chain(workload.annotations.iter().map(|annotation| &annotation.path))
+        .for_each(|expr| mentions.add(expr));
+    // Keep the paths that have notes, even if the workload that used them has changed since.
+    let noted = notes.iter().filter_map(|note| xpath::parse(&note.path, &workload.namespaces).ok());
+    noted.for_each(|path| mentions.add_noted(&path));
+    mentions
+}

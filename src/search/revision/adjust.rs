@@ -1,0 +1,57 @@
+//! Removes from a deployed mapping what the current workload and annotations make impossible.
+
+use std::collections::BTreeMap;
+
+use crate::annotate::drop_impossible_views;
+use crate::mapping::{Layout, Mapping, PlaceId};
+use crate::search::AdvisorInput;
+use crate::sql::{Dialect, Function};
+use crate::translate::{Forms, Request, translate};
+
+/// Drops each materialised view that plain SQL can no longer fill.
+pub fn with_possible_views(mut mapping: Mapping, input: &AdvisorInput, dialect: Dialect) -> Mapping {
+    drop_impossible_views(&input.workload.queries, &input.places, &mut mapping);
+    let layout = Layout::new(&input.places, &mapping, dialect);
+    for (query, request) in input.workload.queries.iter().zip(&input.requests) {
+        if mapping.views.contains(&*query.name) && decompresses(request, &layout) {
+            mapping.views.remove(&*query.name);
+        }
+    }
+    mapping
+}
+
+/// Drops the compression of any text that a query now reads.
+pub fn with_readable_text(mut mapping: Mapping, input: &AdvisorInput, dialect: Dialect) -> Mapping {
+    let places = &input.places;
+    let mut groups: BTreeMap<_, Vec<PlaceId>> = BTreeMap::new();
+    for place in places.elements() {
+        for held in &mapping[place].compressed {
+            groups.entry((places.kind(place), held.clone())).or_default().push(place);
+        }
+    }
+    let is_readable = |mapping: &Mapping| {
+        let layout = Layout::new(places, mapping, dialect);
+        !input.requests.iter().any(|request| decompresses(request, &layout))
+    };
+    if groups.is_empty() || is_readable(&mapping) {
+        return mapping;
+    }
+    places.elements().for_each(|place| mapping[place].compressed.clear());
+    for ((_, held), group) in groups {
+        let mut trial = mapping.clone();
+        group.iter().for_each(|&place| _ = trial[place].compressed.insert(held.clone()));
+        if is_readable(&trial) {
+            mapping = trial;
+        }
+    }
+    mapping
+}
+
+/// Whether the query has to decompress text on this layout.
+fn decompresses(request: &Request, layout: &Layout) -> bool {
+    let mut found = false;
+    if let Ok(translation) = translate(layout, request, &Forms::default()) {
+        translation.query.each_function(&mut |function| found |= *function == Function::Inflate);
+    }
+    found
+}

@@ -1,0 +1,116 @@
+//! A deployed design, expressed as a mapping over the places of the current input.
+
+use std::collections::BTreeMap;
+
+use super::adjust::{with_possible_views, with_readable_text};
+use super::names::{Names, name_indexes};
+use super::previous::PreviousAdvice;
+use super::recover::{recover, with_notes};
+use crate::mapping::{Derivation, Layout, Mapping, PlaceId, Places};
+use crate::search::AdvisorInput;
+use crate::search::advice::unnamed;
+use crate::sql::ddl::Index;
+use crate::store::{Design, Migration};
+
+#[derive(Clone)]
+pub struct Deployed {
+    pub previous: PreviousAdvice,
+    pub mapping: Mapping,
+    /// `mapping` adjusted to the current annotations, and without compression of text that a query now reads.
+    pub start: Mapping,
+    names: Names,
+}
+
+impl Deployed {
+    pub fn new(previous: PreviousAdvice, input: &AdvisorInput) -> Self {
+        let places = &input.places;
+        let (mapping, names) =
+            (recover(&previous.design, places, &input.workload), Names::new(&previous.design.layout, places));
+        let mut deployed = Self { previous, start: mapping.clone(), mapping, names };
+        let plan =
+            Migration::between(deployed.design(), &Design::bare(deployed.layout(places, &deployed.mapping)));
+        if !plan.is_ok_and(|plan| !plan.reads_documents())
+            && let Some(noted) = with_notes(
+                &deployed.previous,
+                input.decisions.free.as_ref().unwrap_or(places),
+                &deployed.mapping,
+            )
+        {
+            deployed.mapping = noted;
+        }
+        let dialect = deployed.design().layout.dialect;
+        let start = with_readable_text(with_pins(deployed.mapping.clone(), input), input, dialect);
+        let [mapping, start] =
+            [deployed.mapping, start].map(|mapping| with_possible_views(mapping, input, dialect));
+        Self { mapping, start, ..deployed }
+    }
+
+    pub fn design(&self) -> &Design {
+        &self.previous.design
+    }
+
+    /// The layout of any mapping, with the deployed names and codes.
+    pub fn layout(&self, places: &Places, mapping: &Mapping) -> Layout {
+        let old = &self.design().layout;
+        let mut layout = Layout::new(places, mapping, old.dialect);
+        self.names.apply(old, places, &mut layout);
+        layout
+    }
+
+    pub fn name_indexes(&self, layout: &Layout, indexes: Vec<Index>) -> Vec<Index> {
+        name_indexes(&self.design().indexes, layout, indexes)
+    }
+
+    /// The deployed indexes that came from index selection, without their names.
+    pub fn indexes(&self) -> Vec<Index> {
+        let (design, keys) = (self.design(), self.design().layout.parent_indexes());
+        design
+            .indexes
+            .iter()
+            .filter(|index| index.is_ordered())
+            .map(unnamed)
+            .filter(|index| !keys.contains(index))
+            .collect()
+    }
+}
+
+/// Copies the user's decisions from the input's starting mapping into `mapping`. Numbering and redundant copies can
+/// only come from annotations, so they are always copied.
+fn with_pins(mut mapping: Mapping, AdvisorInput { places, start, .. }: &AdvisorInput) -> Mapping {
+    let is_wholly_pinned = |place: PlaceId| places[place].pins.noted || start[place].scheme.is_some();
+    for place in places.elements() {
+        let (pins, wanted) = (&places[place].pins, &start[place]);
+        let decision = &mut mapping[place];
+        if pins.all || is_wholly_pinned(place) {
+            *decision = crate::mapping::Decision { table: decision.table, ..wanted.clone() };
+        } else if pins.storage {
+            // How many occurrences `inline` takes depends on the sample.
+            decision.copies =
+                if wanted.copies > 0 && decision.copies > 0 { decision.copies } else { wanted.copies };
+            (decision.storage, decision.aside, decision.packed, decision.scheme) =
+                (wanted.storage, false, false, None);
+        }
+        if pins.table.is_some() {
+            decision.distribute_by = wanted.distribute_by;
+        }
+        (decision.numbering, decision.duplicates) = (wanted.numbering, wanted.duplicates.clone());
+        decision.derived.extend(pins.xml.then_some(Derivation::Xml));
+        if places[place].is_annotated() {
+            for above in places.lineage(place) {
+                if !mapping[above].has_slot() || mapping[above].packed {
+                    let (decision, wanted) = (&mut mapping[above], &start[above]);
+                    (decision.storage, decision.copies, decision.packed, decision.scheme) =
+                        (wanted.storage, wanted.copies, wanted.packed, wanted.scheme);
+                }
+            }
+        }
+    }
+    let mut tables: BTreeMap<(bool, u32), Vec<PlaceId>> = BTreeMap::new();
+    for place in places.elements() {
+        let is_pinned = places[place].pins.table.is_some() || is_wholly_pinned(place);
+        let table = if is_pinned { start[place].table } else { mapping[place].table };
+        tables.entry((is_pinned, table)).or_default().push(place);
+    }
+    mapping.share_tables(tables.values().map(Vec::as_slice));
+    mapping
+}

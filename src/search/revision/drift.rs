@@ -1,0 +1,67 @@
+//! Data drift: how the current sample differs from the one that the deployed design was advised on.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::previous::locate;
+use crate::cost::Statistics;
+use crate::mapping::{PlaceId, Places, Role};
+use crate::store::Design;
+
+/// A change by a smaller factor is within the variation between samples of the same data.
+const MIN_FACTOR: f64 = 1.25;
+/// A change is ignored if both samples have fewer elements than this on the path.
+const MIN_ELEMENTS: f64 = 20.0;
+
+#[derive(Debug, Clone)]
+pub struct Drift {
+    /// The sample's elements on the paths that the deployed design has counted, then and now.
+    pub elements: (f64, f64),
+    /// The paths with the most elements come first.
+    pub shifts: Vec<Shift>,
+}
+
+/// A path whose elements have become more or less frequent.
+#[derive(Debug, Clone)]
+pub struct Shift {
+    pub path: Arc<str>,
+    /// Occurrences per parent, then and now.
+    pub frequency: (f64, f64),
+}
+
+/// `None` if the design has no counts.
+pub fn drift(Design { layout, census, .. }: &Design, places: &Places) -> Option<Drift> {
+    let counted = census.fits(layout).then(|| Statistics::from_census(layout.clone(), census, 1.0))?.layout;
+    let mut before: BTreeMap<PlaceId, f64> = BTreeMap::new();
+    let mut uncounted = Vec::new();
+    for (slot, place) in
+        counted.slots.iter().zip(locate(layout, places)).filter(|(slot, _)| slot.role != Role::General)
+    {
+        let Some(place) = place else { continue };
+        *before.entry(place).or_default() += slot.count;
+        for child in places.children(place) {
+            let name = &places[child].name;
+            if !layout.schema[slot.type_id].admits_child(name) {
+                before.insert(child, 0.0);
+            } else if slot.edge(name).is_some_and(|edge| edge.rest.is_some() && edge.rest == slot.general) {
+                uncounted.extend(places.subtree(child));
+            }
+        }
+    }
+    uncounted.iter().for_each(|place| _ = before.remove(place));
+    let shift = |(&place, &then): (&PlaceId, &f64)| {
+        let (now, parent) = (places[place].count, places[place].parent?);
+        let parents = (*before.get(&parent)?, places[parent].count);
+        let frequency = (then / parents.0, now / parents.1);
+        let is_marked = frequency.0.max(frequency.1) > MIN_FACTOR * frequency.0.min(frequency.1);
+        let is_sure = parents.0.min(parents.1) > 0.0 && (then.max(now) >= MIN_ELEMENTS || then == 0.0);
+        (is_marked && is_sure).then(|| (then.max(now), Shift { path: places[place].path.clone(), frequency }))
+    };
+    let mut shifts: Vec<(f64, Shift)> = before.iter().filter_map(shift).collect();
+    shifts.sort_by(|a, b| b.0.total_cmp(&a.0));
+    before.remove(&Places::DOCUMENT);
+    Some(Drift {
+        elements: (before.values().sum(), before.keys().map(|&place| places[place].count).sum()),
+        shifts: shifts.into_iter().map(|(_, shift)| shift).collect(),
+    })
+}

@@ -1,0 +1,73 @@
+//! The cost of migrating from the deployed design to another, in estimated nanoseconds at the workload's `scale`.
+
+use std::sync::Arc;
+
+use super::deployed::Deployed;
+use super::revise::MIN_CHANGE_GAIN;
+use crate::Result;
+use crate::search::AdvisorInput;
+use crate::search::evaluate::{CostedDesign, Evaluator, hash};
+use crate::store::{Design, Migration};
+
+/// Reading one element back. A migration that reshreds reads each twice: to make the new rows, and to check them.
+const READ_ELEMENT: f64 = 2000.0;
+/// Copying a row out and writing it again.
+const MOVE_ROW: f64 = 2000.0;
+/// Reading, sorting and writing an entry of a new index.
+const INDEX_ROW: f64 = 700.0;
+
+impl Deployed {
+    /// The migration plan to `new`, and its cost. `rows` gives the row count of a table of `new`.
+    pub fn plan(
+        &self,
+        input: &AdvisorInput,
+        new: &Design,
+        rows: impl Fn(&str) -> Option<f64>,
+    ) -> Result<(Migration, f64)> {
+        let mut plan = Migration::between(self.design(), new)?;
+        plan.count_rows(|table| rows(table).map(|rows| rows.round() as u64));
+        let is_rewritten = |table: &str| plan.steps.iter().any(|step| step.table.as_deref() == Some(table));
+        let built = new
+            .indexes
+            .iter()
+            .filter(|index| is_rewritten(&index.table) || !self.design().indexes.contains(index));
+        let entries: f64 = built.filter_map(|index| rows(&index.table)).sum();
+        let sampled: f64 = input.places.elements().map(|place| input.places[place].count).sum();
+        let read = if plan.reads_documents() { sampled * input.workload.scale } else { 0.0 };
+        let cost = READ_ELEMENT * read + MOVE_ROW * plan.rows() as f64 + INDEX_ROW * entries;
+        Ok((plan, cost))
+    }
+}
+
+impl Evaluator<'_> {
+    /// The cost per operation that a step adds to the migration: the migration's time amortised over the horizon,
+    /// plus a penalty in proportion to the rows that move. Zero unless the evaluator has a horizon.
+    pub fn migration_cost(&self, before: &CostedDesign, after: &CostedDesign) -> f64 {
+        let (Some(deployed), Some(horizon)) = (&self.input.deployed, self.horizon) else { return 0.0 };
+        let penalty = |tuned: &CostedDesign| {
+            let (cost, share) = *self.migration(deployed, tuned).ok()?;
+            Some(cost / horizon + share * MIN_CHANGE_GAIN * before.costing.score.cost)
+        };
+        // A design that no migration can reach is never chosen.
+        penalty(after).map_or(f64::INFINITY, |after| after - penalty(before).unwrap_or(0.0))
+    }
+
+    /// The cost of the migration, and the share of the rows that it moves.
+    fn migration(
+        &self,
+        deployed: &Deployed,
+        CostedDesign { candidate, costing }: &CostedDesign,
+    ) -> Result<Arc<(f64, f64)>> {
+        let statistics = &candidate.statistics;
+        let price = || {
+            let all = candidate.keys.iter().chain(&costing.indexes).cloned().collect();
+            let indexes = deployed.name_indexes(&statistics.layout, all);
+            let design = Design { indexes, ..Design::bare(statistics.layout.clone()) };
+            let table = |name: &str| statistics.stored_tables().find(|stored| *stored.table.name == *name);
+            let (plan, cost) = deployed.plan(self.input, &design, |name| Some(table(name)?.stored_rows()))?;
+            let rows: f64 = statistics.stored_tables().map(|stored| stored.stored_rows()).sum();
+            Ok((cost, plan.rows() as f64 / rows.max(1.0)))
+        };
+        self.cache.migrations.get_or_compute(hash((&candidate.mapping, &costing.indexes)), |_| true, price)
+    }
+}

@@ -1,0 +1,215 @@
+//! The previous advice, and what the input takes over from it so that a new sample alone does not change the tables.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use crate::error::Location;
+use crate::mapping::{Field, Layout, Mentions, PlaceId, Places, Role, Slot, SlotId, Spot, Spots};
+use crate::profile::Profile;
+use crate::schema::{Content, ElementType, Schema, ValueType};
+use crate::search::input::dialect;
+use crate::search::{Options, Strategy};
+use crate::sql::Dialect;
+use crate::store::Design;
+use crate::workload::{Engine, Workload};
+use crate::xml::Name;
+use crate::{Error, Result, xpath};
+
+/// The folder of the deployed design, and the design in it.
+#[derive(Clone)]
+pub struct PreviousAdvice {
+    pub folder: PathBuf,
+    pub design: Design,
+}
+
+impl PreviousAdvice {
+    pub fn read(path: &Path) -> Result<Self> {
+        let folder = if path.is_file() { path.with_file_name("") } else { path.to_owned() };
+        Ok(Self { folder, design: Design::read(path)? })
+    }
+
+    /// Defaults the workload's engine to that of the deployed design, and refuses any other engine.
+    pub fn adopt_engine(&self, workload: &mut Workload, options: &Options) -> Result<()> {
+        let deployed = self.design.layout.dialect;
+        workload.engine.get_or_insert(if deployed == Dialect::Postgres {
+            Engine::Postgres
+        } else {
+            Engine::Sqlite
+        });
+        let asked = dialect(workload, options);
+        if asked == deployed {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "the deployed design is for {}, and this advice for {}",
+            deployed.name(),
+            asked.name()
+        ))
+        .at(Location::file(&self.folder.join(Design::FILE_NAME)))
+        .remedy("to change engines, advise without --baseline, export the documents and load them anew"))
+    }
+
+    /// The schema to fit to the sample. This is the deployed schema unless `declared` has grown, because the database
+    /// holds documents that the new sample may lack.
+    pub fn schema(&self, declared: &Schema) -> Schema {
+        let mut schema = Schema::clone(&self.design.layout.schema);
+        if !covers(&schema, declared, 1) {
+            return declared.clone();
+        }
+        let roots = declared[Schema::DOCUMENT].children.iter().filter(|root| !self.has_root(&root.name));
+        schema[Schema::DOCUMENT].children.extend(roots.cloned());
+        schema
+    }
+
+    pub fn has_root(&self, name: &Name) -> bool {
+        self.design.layout.schema[Schema::DOCUMENT].child(name).is_some()
+    }
+
+    /// Like [`Places::unfold`], but every path with deployed columns gets a place that has those columns.
+    pub fn unfold(
+        &self,
+        schema: Schema,
+        profile: &Profile,
+        mentions: &Mentions,
+        workload: &Workload,
+    ) -> Places {
+        let (layout, mut mentions) = (&self.design.layout, mentions.clone());
+        let schema = if covers(&layout.schema, &schema, 0) { Schema::clone(&layout.schema) } else { schema };
+        let mut places = Places::unfold(schema.clone(), profile, &mentions);
+        let found = locate(layout, &places);
+        let lost = layout
+            .slot_ids()
+            .filter(|&id| layout[id].role == Role::Element && found[id.0 as usize].is_none());
+        let lost: Vec<_> =
+            lost.filter_map(|id| xpath::parse(&last_steps(layout, id), &BTreeMap::new()).ok()).collect();
+        if !lost.is_empty() {
+            lost.iter().for_each(|path| mentions.add(path));
+            places = Places::unfold(schema, profile, &mentions);
+        }
+        let (named, mut slots) = (named(&places, workload), BTreeMap::<PlaceId, Vec<&Slot>>::new());
+        for (slot, place) in layout.slots.iter().zip(locate(layout, &places)) {
+            if let Some(place) = place.filter(|_| slot.role == Role::Element && slot.packed.is_none()) {
+                slots.entry(place).or_default().push(slot);
+            }
+        }
+        slots.into_iter().for_each(|(place, slots)| self.restore_fields(&mut places, place, &slots, &named));
+        places
+    }
+
+    /// Gives a place a field for each column of its deployed `slots`. An attribute gets a new column only if it is
+    /// new in the schema or the workload names it.
+    fn restore_fields(&self, places: &mut Places, id: PlaceId, slots: &[&Slot], named: &Spots) {
+        let (layout, schema) = (&self.design.layout, places.schema.clone());
+        let (place, before) = (&mut places[id], &layout.schema[slots[0].type_id]);
+        let is_typed =
+            !matches!(self.design.strategy.parse(), Ok(Strategy::Fixed { scheme, .. }) if !scheme.is_typed());
+        let typed = |field: Field, slot: &Slot, column| {
+            let stored: ValueType = layout[slot.home.relation][column].value_type;
+            let is_date = matches!(field.value_type, ValueType::Date | ValueType::Timestamp);
+            let is_alike =
+                stored == ValueType::Text && (!is_typed || (is_date && !layout.dialect.has_dates()));
+            Field { value_type: if is_alike { field.value_type } else { stored }, ..field }
+        };
+        let element = &schema[place.type_id];
+        match slots[0].home.text.column() {
+            Some(column) if element.holds_text() => {
+                let field = place.text.take().unwrap_or_else(|| unseen(Name::default(), false));
+                place.text = Some(if element.is_leaf() { typed(field, slots[0], column) } else { field });
+            }
+            None if before.holds_text() && !element.is_leaf() => place.text = None,
+            _ => {}
+        }
+        let fields = std::mem::take(&mut place.attributes);
+        // An inlined occurrence has columns only for the attributes that were in use.
+        let copy = slots.iter().find(|slot| slot.path != place.path);
+        for attribute in &element.attributes {
+            let index = fields.iter().position(|field| field.name == attribute.name);
+            let (field, name) = (index.map(|index| fields[index].clone()), &attribute.name);
+            let is_wanted = before.attribute(name).is_none()
+                || slots.iter().any(|slot| slot.attribute_table(name) > 0)
+                || (index.is_some() && named.contains(&Spot { place: id, attribute: index }));
+            place.attributes.extend(
+                match slots.iter().find_map(|slot| Some((slot, slot.attribute(name)?.column))) {
+                    Some((slot, column)) => {
+                        let field = typed(
+                            field.unwrap_or_else(|| unseen(name.clone(), attribute.required)),
+                            slot,
+                            column,
+                        );
+                        Some(Field {
+                            used: copy.map_or(field.used, |slot| slot.attribute(name).is_some()),
+                            ..field
+                        })
+                    }
+                    None => field.filter(|_| is_wanted),
+                },
+            );
+        }
+    }
+}
+
+/// Maps each slot of a layout that was built from other places to its place in `places`. A general slot maps to the
+/// place of its parent.
+pub fn locate(layout: &Layout, places: &Places) -> Vec<Option<PlaceId>> {
+    let mut found: Vec<Option<PlaceId>> = Vec::new();
+    for slot in &layout.slots {
+        let above = slot.parents.first().and_then(|parent| *found.get(parent.0 as usize)?);
+        found.push(match slot.role {
+            Role::Document => Some(Places::DOCUMENT),
+            Role::General => above,
+            Role::Element => {
+                above.and_then(|above| places.children(above).find(|&child| places[child].name == slot.name))
+            }
+        });
+    }
+    found
+}
+
+/// Whether each type of `wider`, from number `first` on, admits everything that the same type of `other` does.
+fn covers(wider: &Schema, other: &Schema, first: usize) -> bool {
+    let admits = |(wide, narrow): (&ElementType, &ElementType)| {
+        let has_children = narrow.children.iter().all(|child| {
+            wide.child(&child.name).is_some_and(|known| {
+                known.type_id == child.type_id && known.occurs.repeats() >= child.occurs.repeats()
+            })
+        });
+        let has_attributes = narrow.attributes.iter().all(|attribute| {
+            wide.attribute(&attribute.name).is_some_and(|known| {
+                (known.value_type, known.is_id) == (attribute.value_type, attribute.is_id)
+            })
+        });
+        let mut children = wide.children.iter().filter(|child| child.occurs.is_required());
+        let mut attributes = wide.attributes.iter().filter(|attribute| attribute.required);
+        has_children
+            && has_attributes
+            && children.all(|child| narrow.child(&child.name).is_some_and(|found| found.occurs.is_required()))
+            && attributes
+                .all(|attribute| narrow.attribute(&attribute.name).is_some_and(|found| found.required))
+            && (narrow.content == Content::Elements || narrow.content == wide.content)
+            && (narrow.any_child.is_none() || narrow.any_child == wide.any_child)
+            && (narrow.any_attribute.is_none() || narrow.any_attribute == wide.any_attribute)
+            && narrow.inferred == wide.inferred
+    };
+    wider.types.len() >= other.types.len() && wider.types.iter().zip(&other.types).skip(first).all(admits)
+}
+
+/// The last two steps of the slot's path: `parent/child`, or `/root`.
+fn last_steps(layout: &Layout, id: SlotId) -> String {
+    let step = |slot: &Slot| match slot.role {
+        Role::Element => slot.name.in_xpath(),
+        _ => String::new(),
+    };
+    format!("{}/{}", step(&layout[layout[id].parents[0]]), step(&layout[id]))
+}
+
+/// The elements and attributes that the queries and annotations name.
+fn named(places: &Places, workload: &Workload) -> Spots {
+    let asked = (workload.queries.iter())
+        .flat_map(|query| places.named(&query.expr, query.columns.iter().map(|(_, _, column)| column)));
+    asked.chain(workload.annotations.iter().flat_map(|annotation| places.select(&annotation.path))).collect()
+}
+
+fn unseen(name: Name, required: bool) -> Field {
+    let (value_type, values) = (ValueType::Text, Default::default());
+    Field { name, value_type, required, used: false, values, column: None, pinned: false }
+}

@@ -1,0 +1,44 @@
+//! Hill climbing (Zheng, Wen and Lu): the first cut or merge that pays, until none does. The indexes come afterwards.
+//!
+//! A vertical cut is outlining and a horizontal one a type split. The seed gives the order in which they are tried.
+
+use super::descent::Descent;
+use super::history::SearchHistory;
+use crate::Result;
+use crate::mapping::Mapping;
+use crate::mapping::moves::Move;
+use crate::profile::Random;
+use crate::search::evaluate::{Evaluator, IndexChoice};
+use crate::search::propose::{Usage, single_moves};
+
+/// This many are costed at once. It is a constant so that the count of candidates does not depend on the number of
+/// threads.
+const BATCH: usize = 4;
+
+pub fn search(evaluator: &Evaluator<'_>, start: Mapping) -> Result<SearchHistory> {
+    let (places, usage) = (&evaluator.input.places, Usage::new(evaluator.input));
+    let (descent, mut history) = (
+        Descent { evaluator, tunes: false },
+        SearchHistory::new(evaluator.design(start, IndexChoice::KeysOnly)?),
+    );
+    'climb: for round in 1.. {
+        let all = single_moves(places, &usage, &history.best.candidate.mapping, is_cut_or_merge);
+        let (mut untried, mut random) =
+            (descent.distinct(&history.best, all), Random::new(evaluator.seed, round));
+        untried.sort_by_cached_key(|_| random.draw());
+        evaluator.progress.round(round as usize, untried.len());
+        for batch in untried.chunks(BATCH) {
+            let neighbours = descent.cost_all(&history.best, batch)?;
+            let first = neighbours.into_iter().find(|neighbour| history.is_beaten_by(evaluator, neighbour));
+            if history.take_best(evaluator, first.into_iter().collect()) {
+                continue 'climb;
+            }
+        }
+        break;
+    }
+    history.index(evaluator)
+}
+
+fn is_cut_or_merge(change: &Move) -> bool {
+    matches!(change, Move::Outline(_) | Move::Inline(_) | Move::TypeSplit(_) | Move::TypeMerge(_))
+}

@@ -1,0 +1,155 @@
+//! IT-GP, the default search: greedy steps over the moves that the heuristics propose.
+//!
+//! Each mapping is costed with its best translations and indexes. In each round the model screens all proposals, and
+//! the most promising ones get a full index search with the engine's plans.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::history::{Neighbour, OverLimitMove, SearchHistory, describe};
+use crate::Result;
+use crate::mapping::Mapping;
+use crate::mapping::moves::Move;
+use crate::search::evaluate::{CostedDesign, Evaluator, IndexChoice, MIN_GAIN, Score, complexity_penalty};
+use crate::search::propose::{Proposal, Usage, proposals};
+
+/// A quick round screens all new proposals, and this many of the best from earlier rounds.
+const REVISITED: usize = 10;
+/// Finalists are tuned this many at a time, until one pays or [`MAX_FINALISTS`] have been tried.
+const FINALISTS: usize = 2;
+const MAX_FINALISTS: usize = 6;
+/// Screening is approximate, so a proposal passes if it falls short by no more than this share of the minimum gain.
+const SCREENING_TOLERANCE: f64 = 0.5;
+
+pub fn search(evaluator: &Evaluator<'_>, start: CostedDesign) -> Result<SearchHistory> {
+    ItGp { evaluator }.run(start)
+}
+
+struct ItGp<'a> {
+    evaluator: &'a Evaluator<'a>,
+}
+
+/// A screened proposal.
+struct Screened {
+    moves: Vec<Move>,
+    mapping: Mapping,
+    score: Score,
+    /// The screened score without the space limit.
+    unlimited: Score,
+}
+
+impl ItGp<'_> {
+    fn run(&self, start: CostedDesign) -> Result<SearchHistory> {
+        let input = self.evaluator.input;
+        let usage = Usage::new(input);
+        // What each proposal saved when it was last screened.
+        let mut savings: BTreeMap<Proposal, f64> = BTreeMap::new();
+        let (mut history, mut is_thorough) = (SearchHistory::new(start), true);
+        for round in 1.. {
+            let mut offered: Vec<Proposal> =
+                proposals(&input.places, &usage, &history.best.candidate.mapping).into_iter().collect();
+            if !is_thorough {
+                let (mut known, new): (Vec<_>, Vec<_>) =
+                    offered.into_iter().partition(|proposal| savings.contains_key(proposal));
+                known.sort_by(|a, b| savings[b].total_cmp(&savings[a]));
+                offered = known.into_iter().take(REVISITED).chain(new).collect();
+            }
+            let shortlist;
+            (shortlist, history.over_limit) = self.screen(&history.best, offered, &mut savings, round);
+            match self.choose(&mut history, shortlist)? {
+                true => is_thorough = false,
+                false if is_thorough || self.evaluator.deadline.has_passed() => break,
+                false => is_thorough = true,
+            }
+        }
+        history.retune(self.evaluator)?;
+        Ok(history)
+    }
+
+    /// Returns the proposals that the model expects to pay, best first, and the best one that only the space limit
+    /// rules out.
+    fn screen(
+        &self,
+        current: &CostedDesign,
+        offered: Vec<Proposal>,
+        savings: &mut BTreeMap<Proposal, f64>,
+        round: usize,
+    ) -> (Vec<Screened>, Option<OverLimitMove>) {
+        let (evaluator, input) = (self.evaluator, self.evaluator.input);
+        let min_gain = MIN_GAIN * current.costing.score.cost;
+        let rescreened = evaluator.candidate(current.candidate.mapping.clone(), Some(&current.candidate));
+        let [before, unlimited] =
+            evaluator.screen(rescreened.as_ref().unwrap_or(&current.candidate), min_gain);
+        let mut applied = Vec::new();
+        for proposal in offered {
+            match proposal.apply(&input.places, &current.candidate.mapping) {
+                Some((mapping, moves)) if applied.iter().all(|(_, known, _)| *known != mapping) => {
+                    applied.push((proposal, mapping, moves))
+                }
+                _ => _ = savings.insert(proposal, f64::NEG_INFINITY),
+            }
+        }
+        evaluator.progress.round(round, applied.len());
+        let screen_one = |(proposal, mapping, moves)| {
+            // A mapping on which some query cannot be plain SQL is never recommended.
+            let candidate = (!self.evaluator.deadline.has_passed())
+                .then(|| evaluator.candidate(mapping, Some(&current.candidate)).ok())
+                .flatten();
+            let trial = candidate.map(|candidate| {
+                evaluator.count();
+                let charge = min_gain * complexity_penalty(&current.candidate, &candidate);
+                let [score, unlimited] = evaluator
+                    .screen(&candidate, min_gain)
+                    .map(|score| Score { cost: score.cost + charge, ..score });
+                Screened { moves, mapping: candidate.mapping, score, unlimited }
+            });
+            // A proposal that exceeds the space limit now may fit after the next step.
+            let saved = |trial: &Screened| {
+                (before.cost - trial.score.cost).max(unlimited.cost - trial.unlimited.cost)
+            };
+            let saving = trial.as_ref().map_or(f64::NEG_INFINITY, saved);
+            (proposal, saving, trial)
+        };
+        let tried: Vec<(Proposal, f64, Option<Screened>)> = applied.into_par_iter().map(screen_one).collect();
+        let mut shortlist = Vec::new();
+        for (proposal, saving, trial) in tried {
+            savings.insert(proposal, saving);
+            shortlist.extend(trial);
+        }
+        shortlist.sort_by(|a, b| evaluator.order(a.score, b.score));
+        let threshold = Score { cost: before.cost + min_gain * SCREENING_TOLERANCE, ..before };
+        let rest = shortlist
+            .split_off(shortlist.partition_point(|trial| evaluator.order(trial.score, threshold).is_lt()));
+        let over_limit = (rest.into_iter())
+            .filter(|trial| {
+                trial.unlimited.bytes > input.space_limit() && trial.unlimited.cost < unlimited.cost
+            })
+            .min_by(|a, b| a.unlimited.cost.total_cmp(&b.unlimited.cost))
+            .map(|trial| OverLimitMove {
+                description: describe(&input.places, &trial.moves),
+                mapping: trial.mapping,
+            });
+        (shortlist, over_limit)
+    }
+
+    /// Tunes the trials a few at a time, and takes the best step in the first group that has one worth taking.
+    /// Returns false if no group has.
+    fn choose(&self, history: &mut SearchHistory, shortlist: Vec<Screened>) -> Result<bool> {
+        let evaluator = self.evaluator;
+        let mut shortlist = shortlist.into_iter().take(MAX_FINALISTS).peekable();
+        while shortlist.peek().is_some() && !evaluator.deadline.has_passed() {
+            let group: Vec<Screened> = shortlist.by_ref().take(FINALISTS).collect();
+            let tune = |Screened { moves, mapping, .. }| {
+                let tuned =
+                    evaluator.try_design(mapping, IndexChoice::Tuned(&history.best.costing.indexes))?;
+                Ok(tuned.map(|tuned| Neighbour::new(evaluator, &history.best, moves, tuned)))
+            };
+            let finalists = group.into_par_iter().map(tune).collect::<Result<Vec<_>>>()?;
+            if history.take_best(evaluator, finalists.into_iter().flatten().collect()) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}

@@ -1,0 +1,21 @@
+//! IT-GR (Hu and Chen): mapping, translation and indexes together, each greedily, with no pruning.
+//!
+//! Every neighbour gets a full choice of translations and a full index selection, confirmed by the engine.
+
+use super::descent::Descent;
+use super::history::SearchHistory;
+use crate::Result;
+use crate::mapping::Mapping;
+use crate::search::evaluate::{CostedDesign, Evaluator};
+use crate::search::propose::{Usage, proposals, single_moves};
+
+pub fn search(evaluator: &Evaluator<'_>, start: CostedDesign) -> Result<SearchHistory> {
+    let (places, usage) = (&evaluator.input.places, Usage::new(evaluator.input));
+    // Adding the heuristics' compound moves makes its neighbourhood a superset of IT-GP's.
+    let offered = |mapping: &Mapping| {
+        &single_moves(places, &usage, mapping, |_| true) | &proposals(places, &usage, mapping)
+    };
+    let mut history = Descent { evaluator, tunes: true }.run(start, offered)?;
+    history.retune(evaluator)?;
+    Ok(history)
+}

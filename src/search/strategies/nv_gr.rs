@@ -1,0 +1,20 @@
+//! NV-GR (Hu and Chen): the mapping, then the translations, then the indexes, each greedily and blind to the next.
+
+use super::descent::Descent;
+use super::history::SearchHistory;
+use crate::Result;
+use crate::mapping::Mapping;
+use crate::search::evaluate::{Evaluator, IndexChoice, TranslationSearch};
+use crate::search::propose::{Usage, proposals, single_moves};
+
+pub fn search(evaluator: &Evaluator<'_>, start: Mapping) -> Result<SearchHistory> {
+    let (places, usage) = (&evaluator.input.places, Usage::new(evaluator.input));
+    let plain = evaluator.with(TranslationSearch::Usual);
+    let offered = |mapping: &Mapping| {
+        &single_moves(places, &usage, mapping, |_| true) | &proposals(places, &usage, mapping)
+    };
+    let history = Descent { evaluator: &plain, tunes: false }
+        .run(plain.design(start, IndexChoice::KeysOnly)?, offered)?;
+    let translated = evaluator.design(history.best.candidate.mapping.clone(), IndexChoice::KeysOnly)?;
+    history.index(&evaluator.with(TranslationSearch::Given(translated.forms())))
+}
