@@ -1,6 +1,7 @@
 //! The grammar of direct element constructors.
 
 use super::parser::{MAX_NESTING, Parser};
+use super::scanner::collapse_space;
 use super::{Expr, Mark};
 use crate::xml::{Declaration, Name, QualifiedName, XML_NAMESPACE};
 use crate::{Error, Result};
@@ -50,8 +51,8 @@ impl<'a> Parser<'a> {
                 continue;
             };
             let namespace = match &value[..] {
-                [] if prefix.is_empty() => "",
-                [Mark::Text(namespace)] if !["xml", "xmlns"].contains(&prefix) => namespace,
+                [] if prefix.is_empty() => String::new(),
+                [Mark::Text(namespace)] if !["xml", "xmlns"].contains(&prefix) => collapse_space(namespace),
                 _ => {
                     return Err(self
                         .scanner
@@ -69,8 +70,8 @@ impl<'a> Parser<'a> {
                 return Err(self.refusal(name.offset, what, "put it first"));
             }
             match prefix {
-                "" => self.default_namespace = namespace.into(),
-                _ => _ = self.namespaces.insert(prefix.into(), namespace.into()),
+                "" => self.default_namespace = namespace.clone(),
+                _ => _ = self.namespaces.insert(prefix.into(), namespace.clone()),
             }
             declarations.push(Declaration { prefix: prefix.into(), namespace: namespace.into() });
         }

@@ -3,7 +3,7 @@
 //! A `let` leaves no trace in the tree: its value is put wherever its variable is used.
 
 use super::parser::{MAX_OPERANDS, Parser};
-use super::scanner::Scanner;
+use super::scanner::{Scanner, collapse_space};
 use super::{Clause, Expr, Flwor, Function, Kind, OrderKey};
 use crate::{Error, Result};
 
@@ -63,12 +63,12 @@ impl Parser<'_> {
                 "declare namespace" => {
                     let prefix = self.scanner.name().ok_or_else(|| self.scanner.unexpected("a prefix"))?;
                     self.scanner.expect("=")?;
-                    let namespace = self.quoted()?;
+                    let namespace = collapse_space(&self.quoted()?);
                     self.namespaces.insert(prefix.into(), namespace);
                 }
                 "declare default" if self.scanner.take("element") => {
                     self.scanner.expect("namespace")?;
-                    self.default_namespace = self.quoted()?;
+                    self.default_namespace = collapse_space(&self.quoted()?);
                 }
                 "declare variable" if self.variable_name().is_ok() && self.scanner.take("external") => {}
                 _ => {

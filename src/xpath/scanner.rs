@@ -13,6 +13,11 @@ pub fn is_name(text: &str) -> bool {
     text.starts_with(starts_name) && text.chars().all(continues_name)
 }
 
+/// A namespace in a query is an `xs:anyURI`, so white space around it is dropped, and a run within it is one space.
+pub(super) fn collapse_space(namespace: &str) -> String {
+    namespace.split_ascii_whitespace().collect::<Vec<_>>().join(" ")
+}
+
 /// A place in the text. A copy of it looks ahead.
 #[derive(Clone, Copy)]
 pub(super) struct Scanner<'a> {
@@ -159,6 +164,24 @@ impl<'a> Scanner<'a> {
                 return Ok(Some(literal));
             }
             literal += quote;
+        }
+    }
+
+    /// The namespace of `Q{namespace}local`, from after its `{`. In XQuery it may have references.
+    pub fn braced_namespace(&mut self) -> Result<String> {
+        let (mut written, has_references) = (String::new(), self.is_xquery);
+        loop {
+            written += self.take_while(|c| !(c == '}' || (has_references && c == '&')));
+            let mut ahead = *self;
+            match ahead.reference() {
+                Ok(Some(referred)) => {
+                    written.push(referred);
+                    *self = ahead;
+                }
+                // An `&` that starts no reference stands for itself, as in the query string of a URL.
+                Err(_) if self.take_adjacent("&") => written.push('&'),
+                _ => return self.expect("}").map(|()| collapse_space(&written)),
+            }
         }
     }
 

@@ -120,9 +120,7 @@ impl Parser<'_> {
         }
         let name = self.scanner.name().ok_or_else(|| self.scanner.unexpected(wanted))?;
         let namespace = if name == "Q" && self.scanner.take_adjacent("{") {
-            let namespace = self.scanner.take_while(|c| c != '}');
-            self.scanner.expect("}")?;
-            namespace.to_owned()
+            self.scanner.braced_namespace()?
         } else if self.scanner.take_adjacent(":") {
             self.namespace(name).map_err(|error| self.scanner.place(offset, error))?.to_owned()
         } else {
