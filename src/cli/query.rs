@@ -9,7 +9,7 @@ use shredwise::translate::{Forms, UNPACKED, diagnose};
 use shredwise::workload::Asked;
 use shredwise::{Error, Result};
 
-use super::arguments::Query;
+use super::arguments::{Format, Query};
 use super::console::{Console, unprintable};
 use super::formats::printer;
 
@@ -36,6 +36,7 @@ pub fn query(arguments: Query, console: &mut Console) -> Result<()> {
     if let Some(log) = &arguments.log {
         asked(store.design(), &arguments, &query).append_to(log)?;
     }
+    let query = if matches!(arguments.format, Format::Xml) { store.with_markup(query)? } else { query };
     let mut printer = printer(arguments.format, &query.translation.answer, console).map_err(unprintable)?;
     store.run(&query, &mut |items| printer.row(items).map_err(unprintable))?;
     printer.finish().map_err(unprintable)

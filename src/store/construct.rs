@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Item;
 use crate::mapping::NodeKind;
-use crate::translate::Piece;
+use crate::translate::{Forms, Piece};
 use crate::xml::{Declaration, Name, QualifiedName, escape_attribute, escape_text};
 use crate::xpath::Mark;
 use crate::{Error, Result};
@@ -63,7 +63,9 @@ impl<'a> Constructor<'a> {
             Some(NodeKind::Element) => {}
             _ if piece.within.is_none() => self.value(item.value)?,
             Some(NodeKind::Attribute) => self.copy_attribute(item)?,
-            Some(NodeKind::Comment | NodeKind::Instruction) => self.write_markup(item.value),
+            Some(NodeKind::Comment | NodeKind::Instruction) => {
+                self.write_markup(item.value.trim_start_matches(Forms::MARKUP))
+            }
             _ => self.write_text(item.value),
         }
         Ok(())

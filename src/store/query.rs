@@ -35,7 +35,7 @@ pub enum Item<'a> {
     Text(&'a str),
     Number(f64),
     Boolean(bool),
-    /// An element, as XML text.
+    /// An element, as XML text. After [`Store::with_markup`], also a comment or instruction.
     Xml(&'a str),
 }
 
@@ -122,6 +122,15 @@ impl Store {
         Ok(Prepared { request, forms, costs: Vec::new(), translation, statement, arguments })
     }
 
+    /// The same query, whose comments and instructions come as [`Item::Xml`] and not as text.
+    pub fn with_markup(&self, query: Prepared) -> Result<Prepared> {
+        let forms = Forms { marks_markup: true, ..query.forms.clone() };
+        let prepare = |forms| self.prepare_request(query.request.clone(), forms, query.arguments.clone());
+        let (plain, marked) = (prepare(query.forms.clone())?, prepare(forms)?);
+        // An answer that can have none may still come from its view.
+        Ok(if marked.statement.text == plain.statement.text { query } else { marked })
+    }
+
     /// The engine's plan for the query.
     pub fn explain(&mut self, query: &Prepared) -> Result<String> {
         let staged = self.stage(query)?;
@@ -131,6 +140,10 @@ impl Store {
     /// Streams the answer to `each`: one item for a result, or one for each of its columns.
     pub fn run(&mut self, query: &Prepared, each: &mut dyn FnMut(&[Item<'_>]) -> Result<()>) -> Result<()> {
         let Prepared { statement, arguments, translation, forms, .. } = &*self.stage(query)?;
+        let each = &mut |items: &[Item<'_>]| match items {
+            [Item::Text(text)] if forms.marks_markup && is_marked(text) => each(&[Item::Xml(&text[1..])]),
+            _ => each(items),
+        };
         let kinds: Vec<ValueKind> = match &translation.answer {
             Answer::Number => vec![ValueKind::Number],
             Answer::List(kind) => vec![*kind],
@@ -161,6 +174,17 @@ impl Store {
             each(&kinds.iter().zip(row).map(|(kind, datum)| item(*kind, *datum)).collect::<Vec<_>>())
         })
     }
+}
+
+/// Whether it is one marked comment or instruction. A parameter may begin with the mark too, and is no markup.
+fn is_marked(text: &str) -> bool {
+    let is_one = |text: &str, start: &str, end: &str| {
+        text.strip_prefix(start)
+            .and_then(|rest| rest.split_once(end))
+            .is_some_and(|(_, after)| after.is_empty())
+    };
+    text.strip_prefix(Forms::MARKUP)
+        .is_some_and(|text| is_one(text, "<!--", "-->") || is_one(text, "<?", "?>"))
 }
 
 fn item(kind: ValueKind, datum: Datum<'_>) -> Item<'_> {

@@ -14,6 +14,9 @@ pub struct Forms {
     /// Which [`crate::mapping::Layout::version`] the whole query reads.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub version: usize,
+    /// A comment or instruction in the answer begins with [`Forms::MARKUP`], which tells it from text that looks alike.
+    #[serde(skip)]
+    pub marks_markup: bool,
 }
 
 /// One of several ways to write the same thing.
@@ -70,6 +73,9 @@ pub enum Rule {
 }
 
 impl Forms {
+    /// A character that XML does not allow, so that no stored value has it.
+    pub const MARKUP: char = '\u{1}';
+
     pub fn at(&self, site: usize) -> Form {
         self.exceptions.get(&site).copied().unwrap_or(self.usual)
     }

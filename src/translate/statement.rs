@@ -214,9 +214,10 @@ impl Translator<'_> {
         };
         let concat = |parts: Vec<Expr>| Expr::Call(Function::Concat, parts);
         let gap = Expr::when(text.clone().equals(Expr::text("")), Expr::text(""), Expr::text(" "));
-        let comment = concat(vec![Expr::text("<!--"), text.clone(), Expr::text("-->")]);
+        let mark = if self.forms.marks_markup { Forms::MARKUP.to_string() } else { String::new() };
+        let comment = concat(vec![Expr::text(&format!("{mark}<!--")), text.clone(), Expr::text("-->")]);
         let instruction = concat(vec![
-            Expr::text("<?"),
+            Expr::text(&format!("{mark}<?")),
             self.column(row, ColumnId::NAME),
             gap,
             text.clone(),

@@ -22,7 +22,7 @@ pub(super) struct Translator<'a> {
     pub layout: &'a Layout,
     /// Whether each parameter is a number.
     numeric: &'a BTreeMap<String, bool>,
-    forms: &'a Forms,
+    pub forms: &'a Forms,
     /// The expression of each site, known by its address.
     anchors: Vec<&'a xpath::Expr>,
     site: Cell<usize>,

@@ -163,3 +163,29 @@ fn comments_between_records_do_not_make_each_look_up_a_scan() {
     database.execute_batch("ANALYZE").unwrap();
     assert!(plan("q1").contains("SEARCH xml_node"), "{}", plan("q1"));
 }
+
+#[test]
+fn comments_and_instructions_are_markup_in_the_xml_format_and_text_that_looks_alike_is_not() {
+    let project = Project::asking("<r><!--a<b--><?go now?>&lt;!--c--></r>", &["/r/node()"]).loaded();
+    let lines = "\n<!--a<b-->\n<?go now?>\n<value>&lt;!--c--&gt;</value>\n";
+    for query in [&["/r/node()"][..], &["--name", "q1"], &["for $node in /r/node() return $node"]] {
+        assert_has(&project.run(QUERY, &[query, &["--format", "xml"]].concat()).out, &[lines]);
+    }
+    let built = project.run(QUERY, &["<x>{/r/node()}</x>", "--format", "xml"]).out;
+    assert_has(&built, &["<x><!--a<b--><?go now?>&lt;!--c--&gt;</x>"]);
+    let built = project.run(QUERY, &["<x a='{//comment()}'/>", "--format", "xml"]).out;
+    assert_has(&built, &[r#"<x a="a&lt;b"/>"#]);
+    project.answers("//comment()", json!(["<!--a<b-->"]));
+}
+
+#[test]
+fn white_space_around_a_namespace_in_a_query_is_dropped() {
+    let project = Project::asking(r#"<r xmlns="urn:a&amp;b"><item/></r>"#, &["/*"]).loaded_as_hybrid();
+    for query in [
+        "count(//Q{ urn:a&b\n}item)",
+        "declare namespace a = ' urn:a&amp;b '; count(//a:item)",
+        "declare default element namespace ' urn:a&amp;b '; count(//item)",
+    ] {
+        project.answers(query, json!(1));
+    }
+}
