@@ -15,7 +15,7 @@ pub fn declarations<'d>(declared: &'d Declared, places: &Places) -> Vec<(Spot, &
         }
         let placed =
             |declaration: &'d Declaration| Some((spot(places, place, &declaration.target)?, declaration));
-        found.extend(declared.within(own).filter_map(placed));
+        found.extend(declared.within(own).filter(|said| said.missing.is_none()).filter_map(placed));
     }
     found.sort_by_key(|(spot, _)| *spot);
     found

@@ -41,7 +41,7 @@ pub struct Migrate {
 pub struct Remove {
     #[command(flatten)]
     database: Database,
-    /// The documents, by their file names; a folder in front and .gz are ignored
+    /// The documents, by their file names, or by the paths that they were loaded from
     #[arg(value_name = "NAME", required = true)]
     names: Vec<PathBuf>,
 }
@@ -52,6 +52,7 @@ pub fn migrate(arguments: Migrate, console: &mut Console) -> Result<()> {
     let migrated = store::migrate(&target, &Design::read(&arguments.design)?, options)?;
     let plan = &migrated.plan;
     tell_widenings(&migrated.widenings, console);
+    migrated.warnings.iter().for_each(|warning| console.warn(warning));
     let rows = counted(plan.rows(), "row");
     if plan.is_empty() {
         let line = format!("{target} has the tables and indexes of this design already.");

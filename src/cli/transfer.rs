@@ -28,6 +28,7 @@ pub fn load(arguments: Load, console: &mut Console) -> Result<()> {
     drop(bar);
 
     super::migrate::tell_widenings(&loaded.widenings, console);
+    loaded.warnings.iter().for_each(|warning| console.warn(warning));
     loaded.skipped.iter().for_each(|(file, error)| console.skip(file, error));
     let besides = [(loaded.replaced, "replaced"), (loaded.skipped.len(), "skipped")];
     let besides: String = besides

@@ -234,7 +234,8 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
 /// The pieces of mixed text are what the tags, the attributes and the children leave of an element's XML.
 fn piece_width(places: &Places, place: &Place) -> f64 {
     let element = &places.schema[place.type_id];
-    if place.loose_nodes == 0.0 || !element.holds_text() || element.is_leaf() {
+    let has_pieces = element.holds_text() || places.schema.keeps_whitespace;
+    if place.loose_nodes == 0.0 || !has_pieces || element.is_leaf() {
         return REMARK_WIDTH;
     }
     let tags = place.count * (2 * place.name.local.len() + "<></>".len()) as f64;

@@ -262,6 +262,9 @@ impl Unfolder<'_> {
                 }
             }
         }
+        let uses = self.places.places.iter().zip(&self.paths);
+        let indented = profile
+            .indented_types(uses.flat_map(|(place, paths)| paths.iter().map(|&path| (path, place.type_id))));
         let nothing = Values::default();
         for (index, (place, paths)) in self.places.places.iter_mut().zip(&self.paths).enumerate() {
             let field = |name: Option<&Name>, declared: Option<ValueType>, required: bool| {
@@ -286,8 +289,9 @@ impl Unfolder<'_> {
             let is_noted = |field: &Field| noted.contains(&(PlaceId(index as u32), &field.name));
             let attributes = attributes.filter(|field| field.used || is_whole || is_noted(field)).collect();
             let is_compact = paths.iter().all(|&path| profile[path].widest_subtree <= WIDEST_MIXED);
-            // Where a wildcard admits text and the sample has none, a column would only repeat the children's.
+            // Where the schema admits text and the sample has none, a column would only repeat the children's.
             let is_container = element.is_indented
+                || indented.contains(&place.type_id)
                 || (element.inferred
                     && !element.children.is_empty()
                     && paths.iter().all(|&path| !profile[path].holds_text));

@@ -13,7 +13,7 @@ use super::values::{KEPT_BYTES, head};
 use super::{Family, PathId, Profile, Sample, Survey};
 use crate::Result;
 use crate::schema::Schema;
-use crate::xml::{Event, QualifiedName, Sink, Tag, is_white_space};
+use crate::xml::{Event, QualifiedName, Sink, SpaceScope, Tag, is_white_space};
 
 /// After this many elements that were all far below a record's size, a path's next is expected to be small.
 const WELL_KNOWN: f64 = 8.0;
@@ -42,6 +42,7 @@ pub(super) struct Collector<'a> {
     xml_bytes: u64,
     /// Those that were white space between the children of an element with no text, which is not stored.
     indentation: u64,
+    space: SpaceScope,
 }
 
 struct Frame {
@@ -57,6 +58,8 @@ struct Frame {
     loose_nodes: u64,
     has_children: bool,
     holds_text: bool,
+    /// By the schema or the workload.
+    keeps_whitespace: bool,
 }
 
 struct Tally {
@@ -86,6 +89,7 @@ impl<'a> Collector<'a> {
             text_bytes: 0,
             xml_bytes: 0,
             indentation: 0,
+            space: SpaceScope::default(),
         }
     }
 
@@ -94,6 +98,7 @@ impl<'a> Collector<'a> {
         self.documents += 1;
         self.surveyor.begin_document();
         self.text.clear();
+        self.space = SpaceScope::default();
         self.open(Profile::DOCUMENT);
     }
 
@@ -181,6 +186,7 @@ impl<'a> Collector<'a> {
     fn open(&mut self, path: PathId) {
         self.sightings.open();
         self.elements += 1;
+        let is_in_mixed_content = self.frames.last().is_some_and(|parent| parent.keeps_whitespace);
         self.frames.push(Frame {
             path,
             first_tally: self.tallies.len(),
@@ -194,6 +200,7 @@ impl<'a> Collector<'a> {
             loose_nodes: 0,
             has_children: false,
             holds_text: false,
+            keeps_whitespace: self.tree.keeps_whitespace(path, is_in_mixed_content),
         });
     }
 
@@ -216,10 +223,12 @@ impl<'a> Collector<'a> {
             edge.link.repeats.add(tally.count);
             edge.tally = tally.shadowed;
         }
+        let is_preserved = frame.keeps_whitespace || self.space.is_data();
         if frame.has_children || frame.loose_nodes > 0 {
             node.texts_with_siblings += frame.text_nodes;
+            node.preserved_texts += if is_preserved { frame.text_nodes } else { 0 };
         }
-        if frame.has_children && !frame.holds_text {
+        if frame.has_children && !frame.holds_text && !is_preserved {
             self.indentation += frame.blank_bytes;
         }
         let (profile, bytes) = (&mut node.profile, self.xml_bytes - frame.xml_bytes_before);
@@ -284,6 +293,7 @@ impl Sink for Collector<'_> {
             Event::Comment(text) => self.loose_node(&["<!--", text, "-->"]),
             Event::Instruction { target, data } => self.loose_node(&["<?", target, " ", data, "?>"]),
         }
+        self.space.follow(event);
         Ok(())
     }
 }

@@ -9,7 +9,6 @@ use serde::Serialize;
 
 use super::fit::widen;
 use super::overview::lossy_path;
-use super::tree::child_type;
 use super::{PathId, Profile, Values};
 use crate::schema::{Content, Schema, TypeId, ValueType};
 use crate::wording::some_of;
@@ -65,7 +64,7 @@ fn paths_by_type(schema: &Schema, profile: &Profile) -> BTreeMap<TypeId, Vec<Pat
         let children = profile[path]
             .children
             .iter()
-            .filter_map(|link| Some((link.path, child_type(schema, type_id, &profile[link.path].name)?)));
+            .filter_map(|link| Some((link.path, schema.child_type(type_id, &profile[link.path].name)?)));
         pending.extend(children.filter(|&pair| !schema[pair.1].inferred && met.insert(pair)));
     }
     let mut paths: BTreeMap<TypeId, Vec<PathId>> = BTreeMap::new();

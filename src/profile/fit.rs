@@ -23,6 +23,7 @@ pub fn fit(schema: &mut Schema, profile: &Profile) -> Vec<Notice> {
 /// The same, giving every breach.
 pub(super) fn widen(schema: &mut Schema, profile: &Profile) -> Vec<Finding> {
     if profile.assumed {
+        schema.types.iter_mut().for_each(|element| element.is_indented = false);
         return Vec::new();
     }
     let folded_links = profile.paths.iter().enumerate().flat_map(|(at, path)| {
@@ -230,13 +231,13 @@ impl Fitting<'_> {
         }
     }
 
+    /// Where no schema says whether white space is data, the sample does.
     fn mark_indented_types(&mut self) {
-        let texts: FxHashSet<TypeId> =
-            self.met.iter().filter(|(path, _)| self.profile[*path].holds_text).map(|(_, id)| *id).collect();
-        for &(_, id) in
-            self.met.iter().filter(|(path, id)| self.profile[*path].is_indented && !texts.contains(id))
-        {
-            self.schema[id].is_indented = self.schema[id].holds_text() && !self.schema[id].is_leaf();
+        let indented = self.profile.indented_types(self.met.iter().copied());
+        let mixed = self.schema.mixed_types();
+        for (id, element) in (0..).map(TypeId).zip(&mut self.schema.types) {
+            element.is_indented =
+                indented.contains(&id) && !mixed.contains(&id) && element.holds_text() && !element.is_leaf();
         }
     }
 

@@ -3,7 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::{Family, Repeats, Sample, Shapes, Survey, Values};
+use crate::schema::TypeId;
 use crate::xml::Name;
 
 #[derive(Debug, Clone)]
@@ -77,6 +80,14 @@ impl Profile {
     /// The path itself, then its ancestors up to the root element.
     pub fn lineage(&self, path: PathId) -> impl Iterator<Item = PathId> {
         std::iter::successors(Some(path), |&path| self[path].parent).filter(|&path| path != Self::DOCUMENT)
+    }
+
+    /// The types whose elements have indented children and never text. `uses` pairs each path with its types.
+    pub fn indented_types(&self, uses: impl Iterator<Item = (PathId, TypeId)> + Clone) -> FxHashSet<TypeId> {
+        let types_with = |has: fn(&PathProfile) -> bool| -> FxHashSet<TypeId> {
+            uses.clone().filter(|(path, _)| has(&self[*path])).map(|(_, type_id)| type_id).collect()
+        };
+        &types_with(|path| path.is_indented) - &types_with(|path| path.holds_text)
     }
 
     /// `/shop/order`, in local names.

@@ -3,7 +3,7 @@
 use super::families::Structures;
 use super::siblings::Siblings;
 use super::{Family, Link, PathId, PathProfile, Repeats, Values};
-use crate::schema::{Schema, TypeId};
+use crate::schema::{ElementType, Schema, TypeId};
 use crate::xml::Name;
 
 /// Paths in a profile, a folded link counting as one. Documents with more use names as data.
@@ -28,6 +28,8 @@ pub(super) struct Node {
     pub attributes: Siblings<Values>,
     /// Text nodes that have siblings. They are data if the element turns out to hold text.
     pub texts_with_siblings: u64,
+    /// Those of them that are data in any case.
+    pub preserved_texts: u64,
     /// The collector's number for the last document that had the path.
     pub last_document: u64,
     type_id: Option<TypeId>,
@@ -56,7 +58,7 @@ impl<'a> Tree<'a> {
             return None;
         }
         self.links += 1;
-        let type_id = node.type_id.and_then(|parent| child_type(self.schema, parent, name));
+        let type_id = node.type_id.and_then(|parent| self.schema.child_type(parent, name));
         let path = self.fold(parent, name, type_id).unwrap_or_else(|| {
             let profile = PathProfile { name: name.clone(), parent: Some(parent), ..PathProfile::default() };
             self.nodes.push(Node { profile, type_id, ..Node::default() });
@@ -78,6 +80,14 @@ impl<'a> Tree<'a> {
         }
         self.attributes += 1;
         Some(node.attributes.push(name, Values::default()))
+    }
+
+    /// Whether the schema or the workload says that white space is data on `path`. An undeclared element in mixed
+    /// content is part of that.
+    pub fn keeps_whitespace(&self, path: PathId, is_in_mixed_content: bool) -> bool {
+        let declared =
+            self.nodes[path.index()].type_id.map(|id| &self.schema[id]).filter(|found| !found.inferred);
+        self.schema.keeps_whitespace || declared.map_or(is_in_mixed_content, ElementType::is_declared_mixed)
     }
 
     pub fn edge(&mut self, parent: PathId, place: usize) -> &mut Edge {
@@ -113,6 +123,7 @@ impl<'a> Tree<'a> {
             ours.children.merge_order(&theirs.children, &children);
             ours.attributes.merge_order(&theirs.attributes, &attributes);
             ours.texts_with_siblings += theirs.texts_with_siblings;
+            ours.preserved_texts += theirs.preserved_texts;
             add_up(&mut ours.profile, theirs.profile);
         }
         for structure in other.structures.into_each() {
@@ -126,9 +137,8 @@ impl<'a> Tree<'a> {
         let finish = |node: Node| {
             let mut profile = node.profile;
             profile.is_indented = !profile.holds_text && node.texts_with_siblings > 0;
-            if profile.holds_text {
-                profile.loose_nodes += node.texts_with_siblings as f64;
-            }
+            let texts = if profile.holds_text { node.texts_with_siblings } else { node.preserved_texts };
+            profile.loose_nodes += texts as f64;
             profile.is_unordered |= !node.children.have_one_order();
             let edges = node.children.into_usual_order(|edge| edge.link.repeats.parents_with_at_least(1));
             let links = edges.into_iter().map(|(_, edge)| edge.link);
@@ -147,12 +157,6 @@ impl<'a> Tree<'a> {
             .filter(|path| node(path).type_id == type_id && node(path).profile.name == *name);
         alike.next().filter(|_| alike.next().is_some())
     }
-}
-
-/// A child that matches a wildcard has the type of the global declaration, if there is one.
-pub(super) fn child_type(schema: &Schema, parent: TypeId, name: &Name) -> Option<TypeId> {
-    let global = || schema[Schema::DOCUMENT].child(name).filter(|_| schema[parent].admits_child(name));
-    schema[parent].child(name).or_else(global).map(|child| child.type_id)
 }
 
 fn add_up(ours: &mut PathProfile, theirs: PathProfile) {

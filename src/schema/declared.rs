@@ -1,9 +1,11 @@
-//! What declarations say beyond the graph: mapping annotations, and constructs that only similarity looks at.
+//! What declarations say beyond the graph: mapping annotations, missing components, and constructs that only
+//! similarity looks at.
 
 use std::ops::AddAssign;
 use std::sync::Arc;
 
 use super::{Mark, Schema, TypeId};
+use crate::Error;
 use crate::xml::Name;
 
 /// That of one DTD or set of XSDs. It has its own graph, since the sample changes the types of the one in use.
@@ -20,6 +22,8 @@ pub struct Declaration {
     /// Indexes into [`Declared::marks`], the nearest first: on the reference, the declaration, its type, each base.
     pub marks: Vec<Vec<usize>>,
     pub constructs: Constructs,
+    /// The target is left out of the graph, because it needs the component that this error names.
+    pub missing: Option<Error>,
 }
 
 /// The part of an element that a declaration in its type is about.
@@ -49,8 +53,36 @@ impl Declared {
         Some(self.schema[parent].child(name)?.type_id)
     }
 
+    /// The same, or that of the global declaration if a wildcard admits the child.
+    pub fn child_or_global(&self, parent: TypeId, name: &Name) -> Option<TypeId> {
+        self.schema.child_type(parent, name)
+    }
+
+    /// The error for the missing component, if `target` needs one in an element of type `parent`.
+    pub fn missing(&self, parent: TypeId, target: &Target) -> Option<&Error> {
+        let element = &self.schema[parent];
+        let is_admitted = match target {
+            Target::Child(name) => element.admits_child(name),
+            Target::Attribute(name) => element.admits_attribute(name),
+            Target::Itself => true,
+        };
+        let left_out = |wanted: &Target| {
+            self.within(parent)
+                .filter(|found| found.target == *wanted)
+                .find_map(|found| found.missing.as_ref())
+        };
+        if is_admitted { None } else { left_out(target).or_else(|| left_out(&Target::Itself)) }
+    }
+
     pub fn within(&self, element: TypeId) -> impl Iterator<Item = &Declaration> {
         self.by_type[element.0 as usize].iter().map(Arc::as_ref)
+    }
+}
+
+impl Declaration {
+    /// One that says nothing yet.
+    pub fn of(target: Target) -> Self {
+        Self { target, marks: Vec::new(), constructs: Constructs::default(), missing: None }
     }
 }
 

@@ -52,7 +52,7 @@ pub(super) fn declared(dtd: &Dtd, schema: &Schema) -> Declared {
             constructs.defaults += u32::from(attribute.default.is_some());
             constructs.ids += u32::from(attribute.kind == AttributeKind::Id);
         }
-        declarations.push(Arc::new(Declaration { target: Target::Itself, marks: Vec::new(), constructs }));
+        declarations.push(Arc::new(Declaration { constructs, ..Declaration::of(Target::Itself) }));
     }
     Declared { marks: Vec::new(), schema: schema.clone(), by_type }
 }

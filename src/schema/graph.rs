@@ -1,4 +1,4 @@
-//! What the cycles of the schema graph tell: which types are recursive, and which are outermost.
+//! What the edges of the schema graph tell: which types are recursive, outermost, or in mixed content.
 
 use std::collections::BTreeSet;
 
@@ -23,6 +23,38 @@ impl Schema {
         let is_outermost =
             |cycle: &BTreeSet<TypeId>| cycle.iter().flat_map(parents).all(|outer| cycle.contains(&outer));
         kosaraju_scc(&graph).into_iter().map(BTreeSet::from_iter).filter(is_outermost).flatten().collect()
+    }
+
+    /// The types that are declared mixed, and those of the undeclared elements in their content.
+    pub fn mixed_types(&self) -> BTreeSet<TypeId> {
+        let all = (0..self.types.len() as u32).map(TypeId);
+        let mut mixed: BTreeSet<TypeId> = all.filter(|&id| self[id].is_declared_mixed()).collect();
+        let mut pending: Vec<TypeId> = mixed.iter().copied().collect();
+        while let Some(id) = pending.pop() {
+            let children = self[id].children.iter().map(|child| child.type_id);
+            pending.extend(children.filter(|&child| self[child].inferred && mixed.insert(child)));
+        }
+        mixed
+    }
+
+    /// Whether the workload or a declaration makes white space data on some path where `other` drops it.
+    pub fn keeps_more_whitespace_than(&self, other: &Self) -> bool {
+        if self.keeps_whitespace || other.keeps_whitespace {
+            return !other.keeps_whitespace;
+        }
+        let (mixed, mut met) = (self.mixed_types(), BTreeSet::new());
+        let mut pending = vec![(Self::DOCUMENT, Self::DOCUMENT)];
+        while let Some((ours, theirs)) = pending.pop() {
+            let drops = other[theirs].is_indented || !(other[theirs].holds_text() || other[theirs].is_leaf());
+            if drops && mixed.contains(&ours) {
+                return true;
+            }
+            let children = other[theirs].children.iter();
+            let pairs =
+                children.filter_map(|child| Some((self[ours].child(&child.name)?.type_id, child.type_id)));
+            pending.extend(pairs.filter(|&pair| met.insert(pair)));
+        }
+        false
     }
 
     /// Keeps the outermost roots, those with children first, and the roots that `also` picks. A DTD names no

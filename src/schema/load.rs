@@ -1,5 +1,6 @@
 //! The schema of a workload: the files that it names, or else those that its documents name.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::annotated::{self, Note, NoteFile};
 use super::dtd::{self, from_dtd};
 use super::xsd::{self, Files, Source};
-use super::{Declared, Schema};
+use super::{Declared, Schema, TypeNames, TypedRoot};
 use crate::error::{Location, Notice};
 use crate::xml::{Dtd, Resolver, read_prolog, read_text};
 use crate::{Error, Result};
@@ -24,6 +25,7 @@ pub struct Loaded {
     pub notes: Vec<Note>,
     /// One for each DTD or set of XSDs that the schema unites.
     pub declared: Arc<[Declared]>,
+    pub type_names: TypeNames,
     pub warnings: Vec<Notice>,
     note_files: Vec<NoteFile>,
     /// The user's own XSD files, if they alone make up the schema.
@@ -51,7 +53,7 @@ pub fn load(schemas: &[PathBuf], documents: &[PathBuf], resolver: &Resolver) -> 
     if schemas.is_empty() {
         found.add_hinted(documents, resolver)?;
     }
-    found.finish(schemas.is_empty(), resolver)
+    found.finish(schemas.is_empty(), documents, resolver)
 }
 
 impl Loaded {
@@ -173,16 +175,18 @@ impl Found {
         self.warnings.push(error.at(Location::file(document)).notice().clone());
     }
 
-    fn finish(self, is_hinted: bool, resolver: &Resolver) -> Result<Loaded> {
+    fn finish(self, is_hinted: bool, documents: &[PathBuf], resolver: &Resolver) -> Result<Loaded> {
         let Self { dtds, xsds, notes, note_files, mut declared, mut warnings, .. } = self;
         let origin = match (xsds.is_empty(), dtds.is_empty()) {
             (false, _) => Origin::Xsd,
             (true, false) => Origin::Dtd,
             (true, true) => Origin::Inferred,
         };
+        let typed_roots =
+            if xsds.is_empty() { BTreeSet::new() } else { TypedRoot::find(documents, resolver) };
         let read = |sources: &[Source]| {
             let files = Files::gather(sources.iter().cloned(), resolver)?;
-            Ok::<_, Error>((xsd::compile(&files)?, files))
+            Ok::<_, Error>((xsd::compile(&files, &typed_roots)?, files))
         };
         let (generated, written): (Vec<_>, Vec<_>) = xsds.into_iter().partition(|source| source.generated);
         let mut parts = Vec::new();
@@ -192,14 +196,24 @@ impl Found {
             let together = read(&written)?;
             let are_rivals = together.0.has_conflicts && written.len() > 1;
             let apart = are_rivals.then(|| written.chunks(1).map(read).collect::<Result<Vec<_>>>().ok());
-            parts = apart.flatten().unwrap_or_else(|| vec![together]);
+            let is_whole = |parts: &Vec<(xsd::Compiled, Files)>| {
+                together.0.lacks_components || parts.iter().all(|(part, _)| !part.lacks_components)
+            };
+            parts = apart.flatten().filter(is_whole).unwrap_or_else(|| vec![together]);
         }
         let keeps_text = parts.len() == 1 && generated.is_empty() && dtds.is_empty();
         for source in generated.chunks(1) {
             parts.push(read(source)?);
         }
-        let (mut schemas, mut files) = (Vec::new(), None);
+        // With documents, it is they that tell what is needed.
+        if let Some(error) =
+            parts.iter().find_map(|(part, _)| part.needed.clone()).filter(|_| documents.is_empty())
+        {
+            return Err(error);
+        }
+        let (mut schemas, mut files, mut type_names) = (Vec::new(), None, TypeNames::default());
         for (compiled, sources) in parts {
+            type_names.extend(compiled.type_names);
             schemas.push(compiled.schema);
             declared.push(compiled.declared);
             warnings.extend(compiled.warnings);
@@ -212,6 +226,7 @@ impl Found {
             notes,
             note_files,
             declared: declared.into(),
+            type_names,
             warnings,
             files,
             is_hinted,

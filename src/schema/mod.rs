@@ -7,6 +7,7 @@ mod graph;
 mod load;
 mod marks;
 mod model;
+mod typed_root;
 mod value_type;
 mod xsd;
 
@@ -17,4 +18,5 @@ pub use dtd::from_dtd;
 pub use load::{Loaded, Origin, load};
 pub use marks::{Mark, Meaning, System};
 pub use model::{AttributeUse, Child, Content, ElementType, Occurs, Schema, TypeId, Wildcard};
+pub use typed_root::{TypeNames, TypedRoot};
 pub use value_type::{Reading, Typed, ValueType, xpath_number};

@@ -12,6 +12,9 @@ use crate::xml::Name;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Schema {
     pub types: Vec<ElementType>,
+    /// All white space is data, whatever the types say.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub keeps_whitespace: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -32,8 +35,8 @@ pub struct ElementType {
     pub any_child: Option<Wildcard>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub any_attribute: Option<Wildcard>,
-    /// It may hold text, but the sample has only children on indented lines in it. So its line breaks
-    /// between children are not data, as long as it has no other text.
+    /// It may hold text, but no schema declares it mixed. So its line breaks between children are not data, as
+    /// long as it has no other text. Fitting leaves this set only where the sample has just indented children.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub is_indented: bool,
     /// No schema declares this type: it is what the documents showed.
@@ -45,7 +48,7 @@ pub struct ElementType {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Content {
-    /// Children or nothing. White space between the children is not data.
+    /// Children or nothing. White space between the children is not data, unless the document or workload says so.
     #[default]
     Elements,
     /// Text, beside children if the type has any. `None` where no schema gives it a type, as in a DTD.
@@ -95,6 +98,34 @@ pub enum Wildcard {
 impl Schema {
     pub const DOCUMENT: TypeId = TypeId(0);
 
+    pub fn new(types: Vec<ElementType>) -> Self {
+        Self { types, keeps_whitespace: false }
+    }
+
+    /// Whether a workload or an `xml:space` can make white space data between the children of any element.
+    pub fn preserves_whitespace(&self) -> bool {
+        let parents = self.types.iter().filter(|element| !element.is_leaf());
+        let mut attributes = parents.flat_map(|element| &element.attributes);
+        self.keeps_whitespace || attributes.any(|attribute| attribute.name.is_xml_space())
+    }
+
+    /// The same schema, but keeping white space where `other` does by a declaration or the workload. Their types
+    /// have the same numbers.
+    pub fn with_whitespace_of(&self, other: &Self) -> Self {
+        let mut schema =
+            Self { keeps_whitespace: self.keeps_whitespace || other.keeps_whitespace, ..self.clone() };
+        for id in other.mixed_types() {
+            schema[id].is_indented = false;
+        }
+        schema
+    }
+
+    /// A child that matches a wildcard has the type of the global declaration, if there is one.
+    pub fn child_type(&self, parent: TypeId, name: &Name) -> Option<TypeId> {
+        let global = || self[Self::DOCUMENT].child(name).filter(|_| self[parent].admits_child(name));
+        self[parent].child(name).or_else(global).map(|child| child.type_id)
+    }
+
     pub fn add(&mut self, element_type: ElementType) -> TypeId {
         self.types.push(element_type);
         TypeId(self.types.len() as u32 - 1)
@@ -104,7 +135,7 @@ impl Schema {
 impl Default for Schema {
     /// The schema that admits no document.
     fn default() -> Self {
-        Self { types: vec![ElementType::default()] }
+        Self::new(vec![ElementType::default()])
     }
 }
 
@@ -141,6 +172,11 @@ impl ElementType {
 
     pub fn holds_text(&self) -> bool {
         self.content != Content::Elements
+    }
+
+    /// Whether a schema declares text beside its children, so that the white space between them is data.
+    pub fn is_declared_mixed(&self) -> bool {
+        self.holds_text() && !self.is_leaf() && !self.inferred && !self.is_indented
     }
 
     /// Whether it can have no child element.

@@ -2,6 +2,7 @@
 
 mod deriver;
 mod fetched;
+mod indenter;
 mod item;
 mod rebuild;
 mod results;

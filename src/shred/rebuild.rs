@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::FetchedRow;
+use super::indenter::Indenter;
 use super::item::{Item, Parts, Spare};
 use super::scope::Scope;
 use crate::mapping::{ColumnId, Layout, NodeKind, Presence, SlotId, rank};
@@ -14,7 +15,7 @@ use crate::{Error, Result};
 pub struct Rebuilder<'a> {
     layout: &'a Layout,
     by_code: FxHashMap<i64, SlotId>,
-    indents: bool,
+    indenter: Indenter,
     /// Elements of the rows seen so far that have not begun, the next one last.
     waiting: Vec<Item>,
     /// The element whose attributes and declarations may still come.
@@ -32,15 +33,33 @@ pub struct Rebuilder<'a> {
 struct Open {
     last: i64,
     declarations: usize,
-    indents: bool,
 }
 
 impl<'a> Rebuilder<'a> {
-    /// With `indents`, the children of an element that holds no text go on lines of their own.
+    /// With `indents`, children go on lines of their own where white space is not data.
     pub fn new(layout: &'a Layout, indents: bool) -> Self {
         let by_code = layout.slot_ids().map(|slot| (layout[slot].code, slot)).collect();
         let (waiting, opening, open, scope, inherited, spare, pending, positions) = Default::default();
-        Self { layout, by_code, indents, waiting, opening, open, scope, inherited, spare, pending, positions }
+        let indenter = Indenter::new(indents && !layout.schema.keeps_whitespace);
+        Self {
+            layout,
+            by_code,
+            indenter,
+            waiting,
+            opening,
+            open,
+            scope,
+            inherited,
+            spare,
+            pending,
+            positions,
+        }
+    }
+
+    /// Begins a whole document, before any of its rows.
+    pub fn begin_document(&mut self, doctype: Option<&str>, sink: &mut dyn Sink) -> Result<()> {
+        self.indenter.restart();
+        doctype.map_or(Ok(()), |doctype| self.indenter.event(Event::Doctype(doctype), sink))
     }
 
     /// Tells of a declaration above what is rebuilt. It must come before any row.
@@ -93,7 +112,7 @@ impl<'a> Rebuilder<'a> {
         };
         self.begin_until(row.id, sink)?;
         self.make_way(row.id, sink)?;
-        sink.event(leaf)
+        self.indenter.event(leaf, sink)
     }
 
     /// Ends what is being rebuilt, and gives the inherited declarations that it needs.
@@ -174,18 +193,10 @@ impl<'a> Rebuilder<'a> {
             self.spare.put(item);
         }
         while let Some(ended) = self.open.pop_if(|open| open.last < id) {
-            if ended.indents {
-                self.new_line(sink)?;
-            }
             self.scope.declarations.truncate(ended.declarations);
-            sink.event(Event::End)?;
+            self.indenter.event(Event::End, sink)?;
         }
-        if self.open.last().is_some_and(|parent| parent.indents) { self.new_line(sink) } else { Ok(()) }
-    }
-
-    fn new_line(&self, sink: &mut dyn Sink) -> Result<()> {
-        const DEEPEST: &str = "\n                                                                ";
-        sink.event(Event::Text(&DEEPEST[..DEEPEST.len().min(1 + 2 * self.open.len())]))
+        Ok(())
     }
 
     fn start(&mut self, item: &mut Parts, sink: &mut dyn Sink) -> Result<()> {
@@ -209,14 +220,14 @@ impl<'a> Rebuilder<'a> {
             }
         }
         let declarations = &self.scope.declarations[outer..];
-        sink.event(Event::Start(Tag { name: &item.name, attributes, declarations }))?;
+        self.indenter.event(Event::Start(Tag { name: &item.name, attributes, declarations }), sink)?;
         let is_sole = item.last == item.id;
         if is_sole && !item.text.is_empty() {
-            sink.event(Event::Text(&item.text))?;
+            self.indenter.event(Event::Text(&item.text), sink)?;
+        } else if item.may_indent && !is_sole {
+            self.indenter.allow();
         }
-        let indents =
-            item.may_indent && !is_sole && self.open.last().map_or(self.indents, |parent| parent.indents);
-        self.open.push(Open { last: item.last, declarations: outer, indents });
+        self.open.push(Open { last: item.last, declarations: outer });
         Ok(())
     }
 
@@ -235,9 +246,10 @@ impl<'a> Rebuilder<'a> {
                             _ => self.scope.declarations.push(needed.clone()),
                         }
                     }
-                    sink.event(Event::Start(Tag { declarations: &self.scope.declarations[outer..], ..tag }))
+                    let declarations = &self.scope.declarations[outer..];
+                    self.indenter.event(Event::Start(Tag { declarations, ..tag }), sink)
                 }
-                _ => sink.event(event),
+                _ => self.indenter.event(event, sink),
             };
             passed.inspect_err(|error| failure = Some(error.clone()))
         };

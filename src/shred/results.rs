@@ -7,7 +7,7 @@ use super::scope::with_declarations;
 use super::{FetchedRow, Rebuilder};
 use crate::Result;
 use crate::mapping::{ColumnId, Layout};
-use crate::xml::{Declaration, Event, Sink, Writer};
+use crate::xml::{Declaration, Writer};
 
 /// Rebuilds one result after another as XML text.
 pub struct Fragments<'a> {
@@ -75,7 +75,7 @@ impl<'a, W: Write> Documents<'a, W> {
             .current
             .insert(Writer::new((self.open)(row.cell(ColumnId::NAME).as_text().ok_or_else(damaged)?)?));
         writer.write_declaration()?;
-        row.cell(ColumnId::DOCTYPE).as_text().map_or(Ok(()), |doctype| writer.event(Event::Doctype(doctype)))
+        self.rebuilder.begin_document(row.cell(ColumnId::DOCTYPE).as_text(), writer)
     }
 
     /// Ends the document in hand.

@@ -14,7 +14,7 @@ use super::scope::Scope;
 use crate::mapping::{ColumnId, Layout, NodeKind, Presence, Role, Slot, SlotId, Text, rank};
 use crate::schema::TypeId;
 use crate::sql::{Batch, Datum};
-use crate::xml::{Event, Name, Tag, is_white_space};
+use crate::xml::{Event, Name, SpaceScope, Tag, is_white_space};
 use crate::{Error, Result};
 
 /// Shreds into one layout.
@@ -32,6 +32,7 @@ struct Lane<'a> {
     /// For each open element, how many children it has had on each edge.
     counts: Vec<u32>,
     scope: Scope,
+    space: SpaceScope,
     deriver: Deriver<'a>,
     /// Text whose fate depends on whether it stays its element's only content.
     held: String,
@@ -73,6 +74,7 @@ impl<'a> Lane<'a> {
             loose: OpenRow::default(),
             counts: Vec::new(),
             scope: Scope::default(),
+            space: SpaceScope::default(),
             deriver: Deriver::default(),
             held: String::new(),
             strings: String::new(),
@@ -105,6 +107,8 @@ impl<'a> Lane<'a> {
                 self.add_numbered(NodeKind::Instruction, Some(target), data);
             }
         }
+        // Only now, for the text that a tag releases belongs to the element that was open before it.
+        self.space.follow(event);
         Ok(())
     }
 

@@ -92,10 +92,21 @@ impl Store {
             database.expect_new_tables(true);
             foreign_keys.extend(tables.iter().flat_map(|table| table.foreign_keys(dialect)));
         }
+        let mut store = Self { database, design };
+        store.insert_design()?;
+        Ok((store, foreign_keys))
+    }
+
+    /// Records the design anew, after a change that leaves its tables as they are.
+    pub(super) fn rewrite_design(&mut self) -> Result<()> {
+        self.database.execute(&alter::delete_all(DESIGN_TABLE))?;
+        self.insert_design()
+    }
+
+    fn insert_design(&mut self) -> Result<()> {
         let mut batch = Batch::default();
-        batch.push(0, [Datum::Integer(design.format().into()), Datum::Text(&design.to_line()?)]);
-        database.insert(&tables, &batch)?;
-        Ok((Self { database, design }, foreign_keys))
+        batch.push(0, [Datum::Integer(self.design.format().into()), Datum::Text(&self.design.to_line()?)]);
+        self.database.insert(&[Design::own_table()], &batch)
     }
 
     /// The highest number that a node has, or 0.

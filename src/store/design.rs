@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::origin::Origins;
 use crate::cost::Census;
 use crate::error::Location;
 use crate::mapping::{ColumnId, Layout, Part, Relation, Slot, Table};
+use crate::schema::TypeNames;
 use crate::sql::ddl::{Index, IndexKind};
 use crate::translate::{Forms, Request};
 use crate::workload::{Parameter, Query};
@@ -25,6 +27,9 @@ pub struct Design {
     /// Where the DTDs that documents name are looked for, relative to the design's folder.
     pub schema_folders: Vec<PathBuf>,
     pub namespaces: BTreeMap<String, String>,
+    /// The types of the XSD. A root of any name is valid if its `xsi:type` names one.
+    #[serde(default, skip_serializing_if = "TypeNames::is_empty")]
+    pub type_names: TypeNames,
     pub queries: Vec<NamedQuery>,
     pub indexes: Vec<Index>,
     pub layout: Layout,
@@ -40,6 +45,9 @@ pub struct Design {
     /// In a database: that of the design as it was advised, if it has been widened since.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub widened_from: Option<String>,
+    /// In a database: where its documents came from.
+    #[serde(default, skip_serializing_if = "Origins::is_empty")]
+    pub origins: Origins,
 }
 
 /// A query of the workload, with the form of SQL that was chosen for it.
@@ -57,7 +65,7 @@ pub struct NamedQuery {
 
 impl Design {
     /// The newest that this program reads and writes.
-    pub const FORMAT_VERSION: u32 = 2;
+    pub const FORMAT_VERSION: u32 = 3;
     pub const FILE_NAME: &str = "design.json";
 
     /// A design with only the indexes that every design has, and no workload.
@@ -69,6 +77,7 @@ impl Design {
             documents: Vec::new(),
             schema_folders: Vec::new(),
             namespaces: BTreeMap::new(),
+            type_names: TypeNames::default(),
             queries: Vec::new(),
             indexes: layout.name_indexes(layout.own_indexes()),
             layout,
@@ -76,6 +85,7 @@ impl Design {
             start: None,
             earlier: Vec::new(),
             widened_from: None,
+            origins: Origins::default(),
         }
     }
 
@@ -140,6 +150,12 @@ impl Design {
                         .collect(),
                     ['{', '}'],
                 ),
+                // The names of a namespace's types take one line.
+                serde_json::Value::Array(items)
+                    if depth == 2 && items.iter().all(|item| item.is_string()) =>
+                {
+                    return value.to_string();
+                }
                 serde_json::Value::Array(items) if !items.is_empty() => {
                     (items.iter().map(ToString::to_string).collect(), ['[', ']'])
                 }
@@ -192,7 +208,10 @@ impl Design {
             && slots.iter().all(is_plain_slot)
             && relations.iter().all(is_plain_relation)
             && self.indexes.iter().all(|index| index.kind == IndexKind::Plain);
-        if is_first { 1 } else { Self::FORMAT_VERSION }
+        if self.layout.schema.preserves_whitespace() {
+            return 3;
+        }
+        if is_first { 1 } else { 2 }
     }
 }
 

@@ -41,20 +41,25 @@ impl Design {
         earlier.push(old.widened_from.clone().unwrap_or_else(|| old.fingerprint()));
         earlier.sort_unstable();
         earlier.dedup();
-        Self { earlier, ..self.without_paths() }
+        Self { earlier, origins: old.origins.clone(), ..self.without_paths() }
     }
 
     /// For a database that has this design as `stored`, perhaps widened: its tables and past, with our queries.
     pub(super) fn in_place_of(&self, stored: &Self) -> Self {
-        let Self { layout, indexes, start, earlier, widened_from, .. } = stored.clone();
+        let Self { layout, indexes, start, earlier, widened_from, origins, .. } = stored.clone();
         let census = if widened_from.is_some() { &stored.census } else { &self.census }.clone();
         let start = start.or(self.start.clone());
-        Self { layout, indexes, census, start, earlier, widened_from, ..self.clone() }
+        Self { layout, indexes, census, start, earlier, widened_from, origins, ..self.clone() }
     }
 
     /// Paths say nothing away from the design's folder.
     pub(super) fn without_paths(&self) -> Self {
-        Self { documents: Vec::new(), schema_folders: Vec::new(), ..self.clone() }
+        Self {
+            documents: Vec::new(),
+            schema_folders: Vec::new(),
+            origins: Default::default(),
+            ..self.clone()
+        }
     }
 }
 

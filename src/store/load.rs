@@ -4,12 +4,15 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 
+use super::catalog::Entry;
 use super::migration::References;
+use super::origin::Folders;
 use super::widener::Widener;
 use super::{Design, Store};
 use crate::engine::Target;
-use crate::error::{ErrorKind, Location};
+use crate::error::{ErrorKind, Location, Notice};
 use crate::mapping::Layout;
+use crate::schema::TypedRoot;
 use crate::shred::Shredder;
 use crate::sql::Batch;
 use crate::xml::{Resolver, read_document_with_progress};
@@ -41,12 +44,13 @@ pub struct Loaded {
     pub skipped: Vec<(PathBuf, Error)>,
     /// Each way in which the design was widened, as a sentence without its full stop.
     pub widenings: Vec<String>,
+    pub warnings: Vec<Notice>,
 }
 
 enum Message {
     Rows(Batch),
-    /// The file at this index is read.
-    Done(usize),
+    /// The file at this index is read, and its nodes have these numbers.
+    Done(usize, i64, i64),
     /// It is not, and the rows with these numbers must go.
     Failed(usize, Error, i64, i64),
 }
@@ -61,25 +65,26 @@ pub fn load(
     let names = document_names(files)?;
     let (resolver, mut loaded) = (Resolver::new(design.schema_folders.clone()), Loaded::default());
     let (mut store, foreign_keys) = Store::prepare(target, design, &mut |design| {
-        if !options.evolve {
-            return Ok(None);
-        }
-        let (widened, widenings) = widen(design, files, &resolver, options.skip_invalid)?;
-        loaded.widenings = widenings;
-        Ok((!loaded.widenings.is_empty()).then_some(widened))
+        let widener = widen(design, files, &resolver, options)?;
+        Ok(widener.has_changes().then(|| {
+            let (widened, widenings) = widener.apply(design);
+            loaded.widenings = widenings;
+            widened
+        }))
     })?;
+    if !options.evolve && !loaded.widenings.is_empty() {
+        let notice = Notice::new("the files in the design's queries/ do not read documents with a new root");
+        loaded.warnings.push(notice.remedy("print the SQL anew with `advise query --name NAME --sql`"));
+    }
     let entries = store.entries()?;
     let first_id = entries.iter().map(|entry| entry.last).max().unwrap_or(0) + 1;
     let existing: BTreeMap<&str, _> = entries.iter().map(|entry| (&*entry.name, entry)).collect();
-    if let Some((file, name)) =
-        files.iter().zip(&names).find(|(_, name)| !options.replace && existing.contains_key(name.as_str()))
-    {
-        let error = Error::input(format!("a document named {name} is loaded already"));
-        return Err(error
-            .at(Location::file(file))
-            .remedy("pass --replace if it is a new version of that one; otherwise rename the file"));
-    }
+    let namesakes =
+        files.iter().zip(&names).filter_map(|(file, name)| Some((&**file, *existing.get(&**name)?)));
+    let namesakes: Vec<(&Path, &Entry)> = namesakes.collect();
+    check_namesakes(&mut store, &namesakes, &design.documents, &resolver, options.replace)?;
 
+    let (mut origins, mut folders) = (store.design.origins.clone(), Folders::default());
     let (design, database) = (&store.design, &mut *store.database);
     let tables = design.layout.definitions();
     let references =
@@ -105,9 +110,19 @@ pub fn load(
                     database.insert(&tables, &batch)?;
                     continue;
                 }
-                Message::Done(index) => {
+                Message::Done(index, first, last) => {
+                    let (old, folder) = (existing.get(names[index].as_str()), folders.of(&files[index]));
+                    let former = old.and_then(|old| design.origins.folder_of(old));
+                    if let Some(former) = former.filter(|former| *former != folder) {
+                        let message = format!(
+                            "it takes the place of the {} that was loaded from {former}",
+                            names[index]
+                        );
+                        loaded.warnings.push(Notice::new(message).at(Location::file(&files[index])));
+                    }
+                    origins.record(first, last, folder);
                     loaded.documents += 1;
-                    loaded.replaced += usize::from(existing.contains_key(names[index].as_str()));
+                    loaded.replaced += usize::from(old.is_some());
                     loaded.rows += std::mem::take(&mut rows);
                     continue;
                 }
@@ -131,19 +146,64 @@ pub fn load(
     database.check_keys()?;
     design.keep_up(database, &tables)?;
     foreign_keys.iter().try_for_each(|statement| database.execute(statement))?;
-    database.commit()?;
+    store.design.origins = origins;
+    store.rewrite_design()?;
+    store.database.commit()?;
     Ok((store, loaded))
 }
 
-/// Reads the files once before they are loaded. One that cannot be read changes nothing.
+/// Refuses files whose names are loaded already, unless they are to `replace` those documents and may do so.
+///
+/// A new version may come from another folder. But where the `workload`'s documents have several files of a name, those
+/// are different documents, and each may replace only itself.
+fn check_namesakes(
+    store: &mut Store,
+    namesakes: &[(&Path, &Entry)],
+    workload: &[PathBuf],
+    resolver: &Resolver,
+    replace: bool,
+) -> Result<()> {
+    let refuse = |file: &Path, entry: &Entry, origin: &str, remedy: &str| {
+        let error = Error::input(format!("a document named {} is loaded already{origin}", entry.name));
+        Err(error.at(Location::file(file)).remedy(remedy))
+    };
+    let mut counts: BTreeMap<String, usize> = BTreeMap::new();
+    workload.iter().for_each(|file| *counts.entry(document_name(file)).or_default() += 1);
+    let is_shared = |entry: &Entry| counts.get(&entry.name).is_some_and(|&count| count > 1);
+    let doubtful: Vec<_> = match replace {
+        true => namesakes.iter().copied().filter(|(_, entry)| is_shared(entry)).collect(),
+        false => namesakes.iter().copied().take(1).collect(),
+    };
+    if let Some((file, entry)) = store.first_stranger(&doubtful, resolver)? {
+        let origin = format!(": {}", store.describe_origin(entry));
+        return refuse(
+            file,
+            entry,
+            &origin,
+            "rename this file, so that the two documents have different names",
+        );
+    }
+    match namesakes.first().filter(|_| !replace) {
+        Some((file, entry)) => refuse(file, entry, "", "pass --replace to load the file anew"),
+        None => Ok(()),
+    }
+}
+
+/// Admits the roots that `xsi:type` makes valid. To evolve, it also reads the files once before they are loaded; one
+/// that cannot be read then changes nothing.
 fn widen(
     design: &Design,
     files: &[PathBuf],
     resolver: &Resolver,
-    skip_invalid: bool,
-) -> Result<(Design, Vec<String>)> {
+    options: LoadOptions<'_>,
+) -> Result<Widener> {
     let mut widener = Widener::new(design.layout.schema.clone(), false);
-    for file in files {
+    if !design.type_names.is_empty() {
+        let roots = TypedRoot::find(files, resolver);
+        let valid = roots.iter().filter(|root| design.type_names.contains(&root.type_name));
+        valid.for_each(|root| widener.admit_typed_root(&root.name));
+    }
+    for file in files.iter().filter(|_| options.evolve) {
         if file.metadata().is_ok_and(|found| !found.is_file()) {
             let error =
                 Error::unsupported("--evolve reads each document twice, and this is not a plain file");
@@ -153,11 +213,11 @@ fn widen(
         trial.restart();
         match read_document_with_progress(file, resolver, &mut trial, &|_| {}) {
             Ok(_) => widener = trial,
-            Err(_) if skip_invalid => {}
+            Err(_) if options.skip_invalid => {}
             Err(error) => return Err(error.at(Location::file(file))),
         }
     }
-    Ok(widener.apply(design))
+    Ok(widener)
 }
 
 /// Ends early if the writer hangs up.
@@ -178,10 +238,10 @@ fn shred_all(
         let read =
             read_document_with_progress(file, resolver, &mut shredder, options.progress.unwrap_or(&|_| {}));
         let message = match read.and_then(|_| shredder.finish()) {
-            Ok(()) => Message::Done(index),
+            Ok(()) => Message::Done(index, next_id, shredder.next_id() - 1),
             Err(error) => Message::Failed(index, error.at(Location::file(file)), next_id, shredder.next_id()),
         };
-        if matches!(message, Message::Done(_)) {
+        if matches!(message, Message::Done(..)) {
             next_id = shredder.next_id();
         }
         if sender.send(message).is_err() {
@@ -190,16 +250,17 @@ fn shred_all(
     }
 }
 
-/// Each file's name, less any `.gz`. Export writes them all into one folder, so they must differ.
+/// The file's name, less any `.gz`.
+pub(super) fn document_name(file: &Path) -> String {
+    let whole = file.file_name().unwrap_or_default().to_string_lossy();
+    whole.strip_suffix(".gz").filter(|name| !matches!(*name, "" | "." | "..")).unwrap_or(&whole).to_owned()
+}
+
+/// The name of each file's document. Export writes them all into one folder, so they must differ.
 pub fn document_names(files: &[PathBuf]) -> Result<Vec<String>> {
     let mut seen: BTreeMap<String, &Path> = BTreeMap::new();
     let name = |file| {
-        let whole = Path::file_name(file).unwrap_or_default().to_string_lossy();
-        let name = whole
-            .strip_suffix(".gz")
-            .filter(|name| !matches!(*name, "" | "." | ".."))
-            .unwrap_or(&whole)
-            .to_owned();
+        let name = document_name(file);
         match seen.insert(name.clone(), file) {
             None => Ok(name),
             Some(other) => {

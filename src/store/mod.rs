@@ -8,6 +8,7 @@ mod kept;
 mod lineage;
 mod load;
 mod migration;
+mod origin;
 mod query;
 mod remove;
 mod replay;

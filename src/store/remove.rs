@@ -1,30 +1,41 @@
 //! Takes documents out of a database. Whatever is derived from one lies in its own rows, and goes with them;
 //! views are renewed.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use super::Store;
+use super::load::document_name;
 use super::migration::References;
-use super::{Store, document_names};
 use crate::engine::{Access, Target};
-use crate::error::nearest;
+use crate::xml::Resolver;
 use crate::{Error, Result};
 
-/// Removes all the documents or, on an error, none. Each is named as it was loaded, or by a path to its file.
+/// Removes all the documents or, on an error, none. Each is given by its name, or by the path that it was loaded from.
 /// Gives how many they were.
 pub fn remove(target: &Target, names: &[PathBuf]) -> Result<usize> {
     let mut store = Store::open_for(target, Access::Write)?;
     let (entries, tables) = (store.entries()?, store.design.layout.definitions());
     let find = |name: &str| entries.iter().find(|entry| entry.name == name);
-    let mut ranges = Vec::new();
+    let (mut ranges, mut by_path) = (Vec::new(), Vec::new());
     for given in names {
-        let name = document_names(std::slice::from_ref(given))?.concat();
-        let entry = given.to_str().and_then(find).or_else(|| find(&name)).ok_or_else(|| {
-            let near = nearest(&name, entries.iter().map(|entry| &*entry.name));
-            let remedy = near
-                .map_or("the table xml_document lists them".into(), |near| format!("did you mean {near}?"));
-            Error::input(format!("{target} has no document named {name}")).remedy(remedy)
+        let name = document_name(given);
+        let by_name = given.to_str().and_then(find);
+        // A similar name is another document, so none is suggested.
+        let entry = by_name.or_else(|| find(&name)).ok_or_else(|| {
+            Error::input(format!("{target} has no document named {name}"))
+                .remedy("nothing was removed; the table xml_document lists the names")
         })?;
+        if by_name.is_none() && given.parent() != Some(Path::new("")) {
+            by_path.push((given.as_path(), entry));
+        }
         ranges.push((entry.first, entry.last));
+    }
+    if let Some((file, entry)) = store.first_stranger(&by_path, &Resolver::new(Vec::new()))? {
+        let message =
+            format!("{} is not known to be loaded: {}", file.display(), store.describe_origin(entry));
+        return Err(Error::input(message).remedy(
+            "nothing was removed; a path must be the one that the document was loaded from, or its file must have the stored content",
+        ));
     }
     ranges.sort_unstable();
     ranges.dedup();

@@ -4,7 +4,7 @@ use super::rows::{Content, decode};
 use crate::engine::{Arguments, Database};
 use crate::mapping::{ColumnId, Layout};
 use crate::shred::Rebuilder;
-use crate::xml::{Event, Sink};
+use crate::xml::Sink;
 use crate::{Error, Result, translate};
 
 /// What consumes one document after another.
@@ -37,7 +37,7 @@ pub(super) fn replay(
         }
         let name = current.insert(row.cell(ColumnId::NAME).as_text().unwrap_or_default().into());
         sink.begin(name, row.id, row.cell(ColumnId::LAST).as_integer().unwrap_or(row.id))?;
-        row.cell(ColumnId::DOCTYPE).as_text().map_or(Ok(()), |doctype| sink.event(Event::Doctype(doctype)))
+        rebuilder.begin_document(row.cell(ColumnId::DOCTYPE).as_text(), sink)
     });
     let Some(name) = current else { return outcome };
     outcome

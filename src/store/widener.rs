@@ -6,7 +6,7 @@ use super::Design;
 use super::replay::DocumentSink;
 use crate::Result;
 use crate::schema::{AttributeUse, Child, Content, ElementType, Occurs, Schema, TypeId, Wildcard};
-use crate::xml::{Event, Name, Sink, Tag, is_white_space};
+use crate::xml::{Event, Name, Sink, SpaceScope, Tag, is_white_space};
 
 /// Past so many new names, the names are data. A wildcard then admits the rest, so that the design stays small.
 const MOST_CHANGES: usize = 500;
@@ -23,6 +23,7 @@ pub(super) struct Widener {
     open: Vec<Frame>,
     /// For each open element, the distinct children that it has had, by their place in its type.
     seen: Vec<usize>,
+    space: SpaceScope,
 }
 
 #[derive(Clone, Default)]
@@ -40,20 +41,46 @@ struct Frame {
 
 impl Widener {
     pub fn new(schema: Arc<Schema>, is_exact: bool) -> Self {
-        let (changes, open, seen) = Default::default();
-        Self { known: schema.types.len(), schema, is_exact, changes, open, seen }
+        let (changes, open, seen, space) = Default::default();
+        Self { known: schema.types.len(), schema, is_exact, changes, open, seen, space }
     }
 
     /// Call it before each document.
     pub fn restart(&mut self) {
         self.seen.clear();
+        self.space = SpaceScope::default();
         self.open = vec![Frame { type_id: Some(Schema::DOCUMENT), ..Frame::default() }];
+    }
+
+    /// Admits a root that is valid by its `xsi:type`. Another document may give it another, so it may hold anything.
+    pub fn admit_typed_root(&mut self, name: &Name) {
+        if self.schema[Schema::DOCUMENT].admits_child(name) {
+            return;
+        }
+        let (any_child, any_attribute) = (Some(Wildcard::ANY), Some(Wildcard::ANY));
+        let anything = ElementType {
+            content: Content::Text(None),
+            any_child,
+            any_attribute,
+            inferred: true,
+            ..ElementType::default()
+        };
+        let type_id = Arc::make_mut(&mut self.schema).add(anything);
+        self.restart();
+        let root = Child { name: name.clone(), type_id, occurs: Occurs::Optional };
+        self.change(Schema::DOCUMENT, format!("may have the root <{name}>, which its xsi:type makes valid"))
+            .children
+            .push(root);
+    }
+
+    pub fn has_changes(&self) -> bool {
+        !self.changes.is_empty()
     }
 
     /// `design` with the widened schema, and a sentence for each change. With no change it is as it was.
     pub fn apply(self, design: &Design) -> (Design, Vec<String>) {
         let mut widened = design.clone();
-        if !self.changes.is_empty() {
+        if self.has_changes() {
             widened.widened_from.get_or_insert_with(|| design.fingerprint());
             widened.layout = design.layout.widened(&self.schema);
             let keys = widened.layout.name_indexes(widened.layout.parent_indexes());
@@ -177,7 +204,12 @@ impl Widener {
     }
 
     fn text(&mut self, text: &str) {
-        let (is_exact, is_blank, frame) = (self.is_exact, is_white_space(text), self.top());
+        let (is_exact, is_blank) = (self.is_exact, is_white_space(text));
+        // The shredder keeps this in an element of any type.
+        if is_blank && (self.schema.keeps_whitespace || self.space.is_data()) {
+            return;
+        }
+        let frame = self.top();
         match is_blank && !frame.has_text && text.contains('\n') {
             true => frame.has_indentation = true,
             false => frame.has_text = true,
@@ -224,6 +256,7 @@ impl Sink for Widener {
             Event::Text(text) => self.text(text),
             Event::Comment(_) | Event::Instruction { .. } => self.sibling(),
         }
+        self.space.follow(event);
         Ok(())
     }
 }

@@ -25,6 +25,8 @@ pub struct Workload {
     pub scale: f64,
     /// In bytes.
     pub space_limit: Option<u64>,
+    /// `whitespace: keep`: all white space is data.
+    pub keeps_whitespace: bool,
     pub queries: Vec<Query>,
     pub writes: Vec<Write>,
     pub annotations: Vec<Annotation>,

@@ -10,10 +10,11 @@ use crate::error::Location;
 use crate::xml::{self, XML_NAMESPACE};
 use crate::{Error, Result, xpath};
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 12] = [
     "schema",
     "documents",
     "namespaces",
+    "whitespace",
     "engine",
     "scale",
     "space_limit",
@@ -67,6 +68,9 @@ impl Workload {
             engine: fields.read("engine", |node, what| node.choice(what, &ENGINES))?,
             scale: fields.read("scale", Node::positive)?.unwrap_or(1.0),
             space_limit: fields.read("space_limit", Node::size)?,
+            keeps_whitespace: fields
+                .read("whitespace", |node, what| node.choice(what, &[("keep", ())]))?
+                .is_some(),
             queries,
             writes: each(fields.items("writes"), |node| queries::write(node, &namespaces))?,
             annotations: each(fields.items("annotations"), |node| annotations::read(node, &namespaces))?,

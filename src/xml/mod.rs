@@ -18,6 +18,7 @@ mod name;
 mod namespaces;
 mod reader;
 mod resolver;
+mod space;
 mod system_id;
 mod tag;
 mod window;
@@ -31,4 +32,5 @@ pub use reader::{
     Prolog, Source, read_document, read_document_with_progress, read_prolog, read_str, read_text,
 };
 pub use resolver::Resolver;
+pub use space::SpaceScope;
 pub use writer::{Writer, escape_attribute, escape_text};

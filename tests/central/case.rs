@@ -44,13 +44,13 @@ struct Case<'a> {
 pub fn run(seed: u64, engine: Engine<'_>) -> Outcome {
     let (folder, mut outcome) = (tempfile::tempdir().unwrap(), Outcome::default());
     let mut case = Case { random: Random::new(seed), folder: folder.path(), outcome: &mut outcome };
-    let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| case.run(engine)));
+    let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| case.run(engine, seed % 5 == 4)));
     outcome.faults.extend(result.unwrap_or(Err("a panic".into())).err());
     outcome
 }
 
 impl Case<'_> {
-    fn run(&mut self, engine: Engine<'_>) -> Result<(), String> {
+    fn run(&mut self, engine: Engine<'_>, keeps_whitespace: bool) -> Result<(), String> {
         let grammar = Grammar::new(&mut self.random);
         // With no sample the statistics are assumed.
         let shown = if grammar.tells_root() && self.random.percent(8) { 0 } else { 1 + self.random.below(2) };
@@ -70,6 +70,9 @@ impl Case<'_> {
         }
         if shown > 0 {
             workload += &format!("documents: '[0-{}].xml'\n", shown - 1);
+        }
+        if keeps_whitespace {
+            workload += "whitespace: keep\n";
         }
         let workload = Workload::from_text(&self.write("workload.yaml", &workload), &workload);
         let input = workload
@@ -92,7 +95,7 @@ impl Case<'_> {
             refused.extend(loaded.skipped);
             store = Some(opened);
         }
-        let (mut store, mut forest) = (store.unwrap(), Forest::default());
+        let (mut store, mut forest) = (store.unwrap(), Forest { keeps_whitespace, ..Forest::default() });
         for (index, (file, text)) in files.iter().zip(&texts).enumerate() {
             match refused.iter().find(|(skipped, _)| skipped == file) {
                 None => _ = forest.add(text)?,
@@ -173,7 +176,12 @@ impl Case<'_> {
             from_rows: random.percent(20),
             by_scan: random.percent(10),
         };
-        let forms = Forms { usual: form(), exceptions: [(1, form()), (3, form())].into(), version };
+        let forms = Forms {
+            usual: form(),
+            exceptions: [(1, form()), (3, form())].into(),
+            version,
+            marks_markup: false,
+        };
         let (fault, sql) =
             match store.prepare_request(answers::request(&query), forms.clone(), query.arguments.clone()) {
                 Ok(prepared) => {
@@ -203,7 +211,7 @@ fn check_export(store: &mut Store, forest: &Forest) -> Result<(), String> {
         Ok(())
     };
     store.each_document(&mut |_| Ok(Vec::new()), &mut close).map_err(|error| format!("export: {error}"))?;
-    let mut exported = Forest::default();
+    let mut exported = Forest { keeps_whitespace: forest.keeps_whitespace, ..Forest::default() };
     texts.iter().try_for_each(|text| exported.add(text).map(drop))?;
     let all = |forest: &Forest| -> Vec<String> {
         forest.documents.iter().map(|&root| forest.canonical(root, true)).collect()

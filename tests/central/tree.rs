@@ -4,6 +4,8 @@ use shredwise::xpath::Axis;
 
 #[derive(Default)]
 pub struct Forest {
+    /// As in a workload with `whitespace: keep`.
+    pub keeps_whitespace: bool,
     pub nodes: Vec<Node>,
     pub documents: Vec<usize>,
 }
@@ -77,7 +79,8 @@ impl Forest {
                 ..leaf(Sort::Attribute, Some(attribute.value()))
             });
         }
-        let is_indented = from.children().any(|child| !child.is_text())
+        let is_indented = !self.keeps_whitespace
+            && from.children().any(|child| !child.is_text())
             && from.children().all(|child| !child.is_text() || child.text().unwrap().trim().is_empty());
         for child in from.children().filter(|child| !(is_indented && child.is_text())) {
             self.copy(child, Some(index), source);
@@ -129,10 +132,18 @@ impl Forest {
         found
     }
 
-    /// Text that is equal for equal subtrees. Only with `prefixes` do prefixes and declarations count.
+    /// Text that is equal for equal subtrees. Only with `prefixes` do prefixes, declarations and kept indentation count.
     pub fn canonical(&self, index: usize, prefixes: bool) -> String {
         let node = &self.nodes[index];
-        let parts = |axis| self.axis(index, axis).into_iter().map(|part| self.canonical(part, prefixes));
+        let is_text = |&part: &usize| self.nodes[part].sort == Sort::Text;
+        let parts = |axis| {
+            let mut parts = self.axis(index, axis);
+            let is_blank = |part: &usize| !is_text(part) || self.nodes[*part].value.trim().is_empty();
+            if !prefixes && parts.len() > 1 && parts.iter().all(is_blank) {
+                parts.retain(|part| !is_text(part));
+            }
+            parts.into_iter().map(|part| self.canonical(part, prefixes))
+        };
         let mut attributes: Vec<String> = parts(Axis::Attribute).collect();
         attributes.sort();
         let spelling = if prefixes { format!(" {} {:?}", node.written, node.scope) } else { String::new() };

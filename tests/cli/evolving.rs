@@ -68,13 +68,14 @@ fn an_inner_element_of_a_dtd_may_be_a_root() {
 
 #[test]
 fn text_may_follow_an_indented_child() {
-    let dtd = "<!ELEMENT p (#PCDATA | b)*> <!ELEMENT b EMPTY>";
-    let project = with_schema("s.dtd", dtd, "<p>\n <b/>\n</p>");
-    project.evolves("later.xml", "<p>\n <b/> and more</p>", &["text after an indented child"]);
-    project.answers("/p/text()", json!(["\n ", " and more"]));
+    let xsd = r#"<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="r"><complexType>
+        <sequence><any processContents="lax"/></sequence></complexType></element></schema>"#;
+    let project = with_schema("s.xsd", xsd, "<r><p>\n <b/>\n</p></r>");
+    project.evolves("later.xml", "<r><p>\n <b/> and more</p></r>", &["text after an indented child"]);
+    project.answers("//p/text()", json!(["\n ", " and more"]));
     project.design("new", "{path: //b, store: edge}");
     project.migrate(0, "new", &[]);
-    project.answers("/p/text()", json!(["\n ", " and more"]));
+    project.answers("//p/text()", json!(["\n ", " and more"]));
 }
 
 #[test]

@@ -105,20 +105,20 @@ fn a_design_of_format_2_loads_and_a_migration_records_the_format_that_suffices()
 fn a_database_of_a_newer_format_is_refused_and_left_alone() {
     let project =
         format_1(&[("stock.db", "data.db"), ("design.json", "out/design.json"), ("stock.xml", "a.xml")]);
-    let later = "UPDATE xml_design SET format_version = 3; ALTER TABLE xml_design RENAME design TO other";
+    let later = "UPDATE xml_design SET format_version = 4; ALTER TABLE xml_design RENAME design TO other";
     project.database().execute_batch(later).unwrap();
     let before = project.bytes();
     for words in
         ["query /", "export --out e", "remove stock.xml", "load --design out a.xml", "migrate --design out"]
     {
         let words: Vec<&str> = words.split(' ').collect();
-        assert_has(&project.exits(2, &words, &["--db", "data.db"]).err, &["format 3", "newer"]);
+        assert_has(&project.exits(2, &words, &["--db", "data.db"]).err, &["format 4", "newer"]);
     }
     assert!(project.bytes() == before);
 }
 
 #[test]
 fn a_newer_format_is_refused() {
-    let project = Project::with(&[("out/design.json", r#"{"format_version": 3}"#)]);
-    assert_has(&project.exits(2, LOAD, &[]).err, &["format 3", "newer"]);
+    let project = Project::with(&[("out/design.json", r#"{"format_version": 4}"#)]);
+    assert_has(&project.exits(2, LOAD, &[]).err, &["format 4", "newer"]);
 }

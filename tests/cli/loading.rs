@@ -42,7 +42,8 @@ fn a_name_is_loaded_once_unless_it_is_replaced() {
     let project = Project::birds().loaded();
     project.write("new/doc.xml", OWL);
     project.write("bad/doc.xml", BROKEN);
-    assert_has(&project.exits(2, LOAD, &["new/doc.xml"]).err, &["loaded already", "--replace"]);
+    assert_has(&project.exits(2, LOAD, &["doc.xml"]).err, &["loaded already", "--replace"]);
+    assert_has(&project.exits(2, LOAD, &["new/doc.xml"]).err, &["loaded already", "rename this file"]);
     assert_has(
         &project.exits(2, LOAD, &["--replace", "doc.xml", "new/doc.xml"]).err,
         &["same document name"],
@@ -150,10 +151,11 @@ fn an_element_under_a_wildcard_holds_text_that_the_sample_never_showed() {
 }
 
 #[test]
-fn indentation_is_no_text_until_there_is_text_and_text_after_it_is_refused() {
+fn in_an_undeclared_element_indentation_is_no_text_until_there_is_text_and_text_after_it_is_refused() {
     let workload = "schema: s.xsd\ndocuments: [doc.xml]\nqueries: [//p]";
+    let any = r#"><xs:complexType><xs:sequence><xs:any processContents="lax"/></xs:sequence></xs:complexType></xs:element>"#;
     let project = Project::with(&[
-        ("s.xsd", OPEN_SCHEMA),
+        ("s.xsd", &OPEN_SCHEMA.replace("/>", any)),
         ("doc.xml", "<page><p>\n <b/>\n</p></page>"),
         ("w.yaml", workload),
     ])

@@ -6,6 +6,7 @@ mod describing;
 mod evolving;
 mod examples;
 mod failures;
+mod fidelity;
 mod folder;
 mod formats;
 mod hostile;

@@ -219,7 +219,7 @@ fn removing_and_replacing_leave_no_row_of_the_old_document_in_any_table() {
     project.answers("//bird[@id = 2]/name/text()", json!(["Crow", "Rook"]));
 
     let remove = ["remove", "--db", "data.db"];
-    assert_has(&project.exits(2, &remove, &["later.xml", "dock.xml"]).err, &["did you mean doc.xml"]);
+    assert_has(&project.exits(2, &remove, &["later.xml", "dock.xml"]).err, &["no document named dock.xml"]);
     project.run(&remove, &["more/later.xml.gz"]);
     project.answers("//bird[@id = 2]/name/text()", json!(["Rook"]));
     project.run(&remove, &["doc.xml"]);

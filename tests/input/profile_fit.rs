@@ -75,7 +75,7 @@ fn at<'a>(schema: &'a Schema, path: &str) -> &'a Child {
 fn order_schema() -> Schema {
     let order = parent(vec![child("date", 2, Occurs::Once), child("total", 2, Occurs::Once)]);
     let order = ElementType { attributes: vec![attribute("id", true)], ..order };
-    Schema { types: vec![parent(vec![child("order", 1, Occurs::Optional)]), order, leaf()] }
+    Schema::new(vec![parent(vec![child("order", 1, Occurs::Optional)]), order, leaf()])
 }
 
 #[test]
@@ -184,7 +184,7 @@ fn assumed_statistics_follow_the_schema() {
 #[test]
 fn a_vast_recursive_schema_is_unfolded_within_bounds() {
     let everything = parent((1..=5).map(|n| child(&format!("e{n}"), n, Occurs::OneOrMore)).collect());
-    let profile = Profile::assume(&Schema { types: vec![everything; 6] });
+    let profile = Profile::assume(&Schema::new(vec![everything; 6]));
     assert_eq!(profile.paths.len(), 400);
     assert!(profile.paths.iter().all(|path| path.count <= 1.000_001e6 && path.subtree_bytes.is_finite()));
     let is_folded = |at: usize| profile.paths[at].children.iter().any(|link| link.path.index() <= at);
@@ -225,7 +225,7 @@ fn declared_schema() -> impl Strategy<Value = Schema> {
     });
     let document = parent(vec![child("a", 1, Occurs::Optional), child("b", 2, Occurs::Optional)]);
     proptest::collection::vec(element_type, 4)
-        .prop_map(move |types| Schema { types: [vec![document.clone()], types].concat() })
+        .prop_map(move |types| Schema::new([vec![document.clone()], types].concat()))
 }
 
 fn seeded() -> ProptestConfig {

@@ -135,7 +135,7 @@ fn graph(random: &mut Random) -> Schema {
             random.pick(&[Wildcard::ANY, Wildcard::Only(namespaces.clone()), Wildcard::Except(namespaces)])
         })
     };
-    let mut schema = Schema { types: vec![ElementType::default(); count + 1] };
+    let mut schema = Schema::new(vec![ElementType::default(); count + 1]);
     for (index, element) in schema.types.iter_mut().enumerate() {
         for _ in 0..random.below(4) + usize::from(index == 0) {
             // XSD 1.0 cannot spell this letter.

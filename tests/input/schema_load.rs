@@ -49,7 +49,7 @@ fn documents_name_their_own_schemas() {
 }
 
 #[test]
-fn a_missing_file_is_an_error_unless_it_is_an_unused_import() {
+fn with_no_documents_a_missing_file_is_an_error_if_every_root_needs_it() {
     let folder = Folder::new();
     let import = r#"<xs:import namespace="urn:x" schemaLocation="/nowhere/lost.xsd"/>"#;
     let unused = folder.xsd("a.xsd", "", &format!("{import}{ROOT}"));

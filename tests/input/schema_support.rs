@@ -131,7 +131,7 @@ pub fn refusal(schema: &Schema, document: &str) -> Option<String> {
 /// The reachable types, numbered in the order that they are reached.
 pub fn renumbered(schema: &Schema) -> Schema {
     let mut numbers = HashMap::from([(Schema::DOCUMENT, Schema::DOCUMENT)]);
-    let mut result = Schema { types: vec![schema[Schema::DOCUMENT].clone()] };
+    let mut result = Schema::new(vec![schema[Schema::DOCUMENT].clone()]);
     let mut done = 0;
     while done < result.types.len() {
         for position in 0..result.types[done].children.len() {

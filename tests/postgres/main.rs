@@ -4,6 +4,7 @@
 
 mod advising;
 mod engine;
+mod fidelity;
 mod loading;
 mod migrating;
 mod querying;

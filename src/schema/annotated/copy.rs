@@ -117,6 +117,7 @@ fn rewrite(source: &Source, paths: &[String], notes: Option<&[Note]>) -> Result<
         let location = path.map(|path| if notes.is_some() { path.clone() } else { seen_from_folder(path) });
         match (node.attribute_node("schemaLocation"), location) {
             (Some(old), Some(new)) => edits.push((old.range_value(), new)),
+            (_, None) if link.is_include => edits.push((with_space_before(node.range()), String::new())),
             (Some(old), None) => edits.push((with_space_before(old.range()), String::new())),
             (None, Some(new)) => {
                 let at = node.range().start + 1 + tag_name(text, node).len();

@@ -97,6 +97,7 @@ impl<'a> Writer<'a> {
             head.extend(value_type.map(|value_type| attribute("sw:value", &value_type.to_string())));
         }
         head.extend(element.inferred.then_some(" sw:inferred=\"true\""));
+        head.extend((element.is_indented && !element.inferred).then_some(" sw:indented=\"true\""));
         head.extend(element.any_child.as_ref().map(|any| fact("anyChild", any)));
         head.extend(element.any_attribute.as_ref().map(|any| fact("anyAttribute", any)));
 

@@ -21,7 +21,10 @@ impl<'a> Compiler<'a> {
             parts.push(match item.kind() {
                 "attribute" if item.value("use") == Some("prohibited") => continue,
                 "attribute" => Rc::new(self.attribute(item)?),
-                "attributeGroup" => self.shape(self.components.referred(Space::AttributeGroup, item)?)?,
+                "attributeGroup" => match self.missing.stand_in(item, || Ok(Target::Itself))? {
+                    Some(stand_in) => Rc::new(stand_in),
+                    None => self.shape(self.components.referred(Space::AttributeGroup, item)?)?,
+                },
                 "anyAttribute" => Rc::new(Shape { any_attribute: Some(wildcard(item)), ..Shape::default() }),
                 _ if parent.kind() == "attributeGroup" => return Err(item.misplaced()),
                 _ => continue,
@@ -50,6 +53,9 @@ impl<'a> Compiler<'a> {
 
     fn attribute(&mut self, item: Item<'a>) -> Result<Shape> {
         let name = attribute_name(item)?;
+        if let Some(stand_in) = self.missing.stand_in(item, || Ok(Target::Attribute(name.clone())))? {
+            return Ok(stand_in);
+        }
         let is_reference = item.value("ref").is_some() && &*name.namespace != XSI_NAMESPACE;
         let declaration = if is_reference { self.components.referred(Space::Attribute, item)? } else { item };
         let declared = self.type_of(declaration, "type")?;

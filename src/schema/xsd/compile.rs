@@ -3,6 +3,7 @@
 //! The type of an element is only queued where the element is met, so recursion and deep nesting of
 //! elements cost no stack. Bases and groups are followed at once, to a bounded depth.
 
+use std::collections::BTreeSet;
 use std::hash::Hash;
 use std::rc::Rc;
 
@@ -10,13 +11,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::components::{Components, Item, Space, Unit, units};
 use super::marking::Marking;
+use super::missing::{Missing, left_out};
 use super::particles::derivation;
-use super::shape::{ANYTHING, Member, NIL, Shape, ShapeId, distinct, widen};
-use super::simple::{ANY_TYPE, BUILT_IN, Simple, Type};
+use super::shape::{ANYTHING, Member, NIL, Shape, ShapeId, UNDECLARED, distinct, widen};
+use super::simple::{ANY_TYPE, BUILT_IN, Simple, Type, built_in_names};
 use super::{Files, Source, XSD_NAMESPACE, facts, merge};
 use crate::error::Notice;
-use crate::schema::{Declared, Occurs, Schema, Target, Wildcard};
-use crate::xml::XSI_NAMESPACE;
+use crate::schema::{Declared, Occurs, Schema, Target, TypedRoot, Wildcard};
+use crate::xml::{Name, XSI_NAMESPACE};
 use crate::{Error, Result};
 
 pub struct Compiled {
@@ -25,22 +27,36 @@ pub struct Compiled {
     pub warnings: Vec<Notice>,
     /// Two files define one name differently, and one of the definitions was passed over.
     pub has_conflicts: bool,
+    /// Something refers to a component that no file defines.
+    pub lacks_components: bool,
+    /// The error for one that every likely root needs.
+    pub needed: Option<Error>,
+    /// The types that `xsi:type` may give to a root.
+    pub type_names: Vec<Name>,
 }
 
-pub fn compile(files: &Files) -> Result<Compiled> {
+/// `typed_roots` are those of the documents. Each that only its type makes valid becomes a root of that type.
+pub fn compile(files: &Files, typed_roots: &BTreeSet<TypedRoot>) -> Result<Compiled> {
     let documents = files.sources.iter().map(Source::parse).collect::<Result<Vec<_>>>()?;
     let units = units(files, &documents);
     let components = Components::new(files, &units)?;
     let generated = units.iter().find(|unit| unit.source.generated && files.given == [unit.file]);
     let marking = Marking::find(files, &documents)?;
-    let mut compiler = Compiler::new(&components, &marking, &units, generated.is_some());
+    let missing = Missing::find(&components, &units);
+    let type_names = if generated.is_some() { Vec::new() } else { type_names(&components, &missing) };
+    let mut compiler = Compiler::new(&components, &marking, &missing, &units, generated.is_some());
     let document = match generated {
         Some(unit) => compiler.stated_document(Item { node: unit.root, unit })?,
         None => compiler.document(files)?,
     };
+    let typed_roots = typed_roots.iter().filter(|_| generated.is_none());
+    compiler.add_typed_roots(document, typed_roots, Item { node: units[0].root, unit: &units[0] })?;
     let unused = |error: &Error| error.clone().context("an unused import is missing").notice().clone();
     let mut warnings = components.conflicts.clone();
     warnings.extend(files.unsupplied().map(unused));
+    let absent = |error: &Error| error.clone().context("going on without an include").notice().clone();
+    warnings.extend(files.missing_includes.iter().map(|(_, error)| absent(error)));
+    warnings.extend(missing.warnings());
     warnings.extend(units.iter().find_map(passed_over));
     let (schema, by_type) = merge::into_schema(&compiler.shapes, &[document]);
     warnings.extend(marking.warnings);
@@ -49,7 +65,33 @@ pub fn compile(files: &Files) -> Result<Compiled> {
         schema,
         warnings,
         has_conflicts: !components.conflicts.is_empty(),
+        lacks_components: !missing.is_empty(),
+        needed: needed_by_roots(files, &components, &missing).cloned(),
+        type_names,
     })
+}
+
+fn type_names<'a>(components: &Components<'a>, missing: &Missing<'a>) -> Vec<Name> {
+    let usable = components.all.iter().filter(|(space, _, item)| {
+        *space == Space::Type && !item.is("abstract") && missing.needed_by(*item).is_none()
+    });
+    let built_in = built_in_names().map(|name| Name::new(XSD_NAMESPACE, name));
+    usable.map(|(_, name, _)| name.clone()).chain(built_in).collect()
+}
+
+/// The likely roots are in the namespaces of the given files. If there is none, a missing include may have them.
+fn needed_by_roots<'e, 'a>(
+    files: &'e Files,
+    components: &Components<'a>,
+    missing: &'e Missing<'a>,
+) -> Option<&'e Error> {
+    let is_given =
+        |item: &Item| files.given.iter().any(|&file| files.sources[file].namespace == item.unit.namespace);
+    let elements =
+        components.all.iter().filter(|(space, ..)| *space == Space::Element).map(|(.., item)| *item);
+    let elements: Vec<Item> = elements.filter(|item| is_given(item) && !item.is("abstract")).collect();
+    let include = files.missing_includes.first().filter(|_| elements.is_empty());
+    missing.needed_by_all(&elements).or(include.map(|(_, error)| error))
 }
 
 /// Real schemas nest groups and derivations some ten deep; this many fit the stack of any thread.
@@ -60,6 +102,7 @@ const MOST_WORK: usize = 20_000_000;
 pub struct Compiler<'a> {
     pub components: &'a Components<'a>,
     pub marking: &'a Marking,
+    pub missing: &'a Missing<'a>,
     /// The schema was generated from a graph, so nothing is added for `xsi:` attributes and wildcards.
     pub exact: bool,
     pub definitions: FxHashMap<Item<'a>, Rc<Shape>>,
@@ -82,7 +125,9 @@ impl<'a> Compiler<'a> {
     /// The shapes that an element of this declaration may have.
     pub fn shapes_of(&mut self, element: Item<'a>) -> Result<Rc<[ShapeId]>> {
         let mut shapes = self.declared_type(element).and_then(|declared| self.family(declared, element))?;
-        for alternative in element.children().filter(|child| child.kind() == "alternative") {
+        let missing = self.missing;
+        let alternatives = element.children().filter(|child| child.kind() == "alternative");
+        for alternative in alternatives.filter(|&alternative| missing.needed_by(alternative).is_none()) {
             let family = self.family(self.type_of(alternative, "type")?.unwrap_or(ANY_TYPE), element)?;
             shapes = distinct(shapes.iter().chain(family.iter()).copied());
         }
@@ -140,13 +185,20 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    fn new(components: &'a Components<'a>, marking: &'a Marking, units: &'a [Unit<'a>], exact: bool) -> Self {
+    fn new(
+        components: &'a Components<'a>,
+        marking: &'a Marking,
+        missing: &'a Missing<'a>,
+        units: &'a [Unit<'a>],
+        exact: bool,
+    ) -> Self {
         let open_content = |unit: &'a Unit| {
             Some((unit.file, Item { node: unit.root, unit }.child(&["defaultOpenContent"])?))
         };
         Self {
             components,
             marking,
+            missing,
             exact,
             definitions: FxHashMap::default(),
             simple_types: FxHashMap::default(),
@@ -166,8 +218,17 @@ impl<'a> Compiler<'a> {
     /// The shape whose children are the global elements.
     fn document(&mut self, files: &Files) -> Result<ShapeId> {
         self.index()?;
-        let mut roots = Vec::new();
+        let (mut roots, mut document) = (Vec::new(), Shape::default());
+        // Any root that is not declared may be so in a missing include.
+        document
+            .declarations
+            .extend(files.missing_includes.first().map(|(_, error)| left_out(Target::Itself, error)));
         for (space, name, item) in &self.components.all {
+            if let Some(error) = self.missing.needed_by(*item) {
+                let root = (*space == Space::Element).then(|| left_out(Target::Child(name.clone()), error));
+                document.declarations.extend(root);
+                continue;
+            }
             match (space, item.kind()) {
                 (Space::Element, _) if !item.is("abstract") => {
                     roots.push((*item, Member::new(name.clone(), self.shapes_of(*item)?, Occurs::Optional)));
@@ -186,13 +247,38 @@ impl<'a> Compiler<'a> {
                 files.given.iter().all(|&file| files.sources[file].namespace != item.unit.namespace);
             (given.is_none(), foreign, nested, given)
         });
-        let mut document = Shape::default();
         for (item, root) in roots {
             self.declare_root(item, &mut document)?;
             document.children.push(root);
         }
         self.shapes.push(document);
         Ok(self.shapes.len() - 1)
+    }
+
+    /// Adds to the shape `document` the roots that it does not declare, each with the types that documents give it.
+    fn add_typed_roots<'r>(
+        &mut self,
+        document: ShapeId,
+        roots: impl Iterator<Item = &'r TypedRoot>,
+        schema: Item<'a>,
+    ) -> Result<()> {
+        for TypedRoot { name, type_name } in roots {
+            let Ok(stated) = self.type_called(type_name.clone(), schema) else { continue };
+            let definition = if let Type::Defined(item) = stated { item } else { schema };
+            if self.components.get(Space::Element, name.clone()).is_some() {
+                continue;
+            } else if let Some(error) = self.missing.needed_by(definition) {
+                self.shapes[document].declarations.push(left_out(Target::Child(name.clone()), error));
+                continue;
+            }
+            let family = self.family(stated, definition)?;
+            let children = &mut self.shapes[document].children;
+            match children.iter_mut().find(|root| root.name == *name) {
+                Some(root) => root.shapes = distinct(root.shapes.iter().chain(&*family).copied()),
+                None => children.push(Member::new(name.clone(), family, Occurs::Optional)),
+            }
+        }
+        self.drain()
     }
 
     /// The shape that `sw:document` names.
@@ -228,10 +314,11 @@ impl<'a> Compiler<'a> {
         for &(space, _, item) in &components.all {
             if space == Space::Element {
                 for written in item.value("substitutionGroup").unwrap_or("").split_whitespace() {
-                    let head = components.find(Space::Element, item.resolve(written)?, item)?;
-                    self.substitutes.entry(head).or_default().push(item);
+                    if let Some(head) = components.get(Space::Element, item.resolve(written)?) {
+                        self.substitutes.entry(head).or_default().push(item);
+                    }
                 }
-            } else if space == Space::Type {
+            } else if space == Space::Type && self.missing.needed_by(item).is_none() {
                 // Anonymous and redefined bases have no name for `xsi:type` to give, so they are stepped over.
                 let mut definition = item;
                 let base = loop {
@@ -315,9 +402,10 @@ impl<'a> Compiler<'a> {
             self.apply_facts(item, &mut shape)?;
         } else if let Some(any) = &shape.any_child {
             for child in shape.children.iter_mut().filter(|child| any.admits(&child.name)) {
-                match self.components.get(Space::Element, child.name.clone()).filter(|_| !shape.unchecked) {
+                let global = self.components.get(Space::Element, child.name.clone());
+                match global.filter(|&global| !shape.unchecked && self.missing.needed_by(global).is_none()) {
                     Some(global) => child.also_matches(&self.shapes_of(global)?),
-                    None => child.also_matches(&[ANYTHING]),
+                    None => child.also_matches(&[UNDECLARED]),
                 }
             }
         }

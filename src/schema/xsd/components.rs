@@ -145,11 +145,20 @@ impl<'a> Components<'a> {
         Ok(())
     }
 
-    fn unknown(&self, space: Space, name: &Name, from: Item<'a>) -> Error {
+    /// The error for a reference to a component that no file defines.
+    pub fn unknown(&self, space: Space, name: &Name, from: Item<'a>) -> Error {
         let kind = space.word();
         if let Some((_, error)) = self.files.missing.iter().find(|(missing, _)| **missing == *name.namespace)
         {
             return error.clone().context(format!("{kind} `{name}` needs an import that is missing"));
+        }
+        let may_define = |includer: &str| includer.is_empty() || *includer == *name.namespace;
+        if let Some((_, error)) =
+            self.files.missing_includes.iter().find(|(includer, _)| may_define(includer))
+        {
+            let context =
+                format!("{kind} `{name}`, used at {}, may be in an include that is missing", from.location());
+            return error.clone().context(context);
         }
         let error = from.error(format!("{kind} `{name}` is not defined"));
         let known = || self.all.iter().filter(|(other, ..)| *other == space).map(|(_, name, _)| name);

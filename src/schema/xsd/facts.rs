@@ -33,6 +33,7 @@ impl<'a> Compiler<'a> {
     /// Corrects the shape of the complex type `item` by the facts on it and in its annotation.
     pub fn apply_facts(&mut self, item: Item<'a>, shape: &mut Shape) -> Result<()> {
         shape.inferred = fact(item, "inferred") == Some("true");
+        shape.mixed &= fact(item, "indented") != Some("true");
         shape.any_child = decode(item, "anyChild", json)?;
         shape.any_attribute = decode(item, "anyAttribute", json)?;
         if let Some(value_type) = value_type(item)? {

@@ -16,6 +16,8 @@ pub struct Files {
     pub given: Vec<usize>,
     /// Imports that were not found, by namespace. They matter only if something refers to them.
     pub missing: Vec<(String, Error)>,
+    /// The same for includes, by the namespace of the file that has them.
+    pub missing_includes: Vec<(String, Error)>,
     by_path: FxHashMap<PathBuf, usize>,
 }
 
@@ -25,7 +27,13 @@ impl Files {
 
     pub fn gather(given: impl IntoIterator<Item = Source>, resolver: &Resolver) -> Result<Self> {
         let sources = vec![Source::new(Path::new("xml.xsd"), include_str!("xml.xsd").into())?];
-        let mut files = Self { sources, given: vec![], missing: vec![], by_path: FxHashMap::default() };
+        let mut files = Self {
+            sources,
+            given: vec![],
+            missing: vec![],
+            missing_includes: vec![],
+            by_path: FxHashMap::default(),
+        };
         for source in given {
             let index = files.add(source);
             if !files.given.contains(&index) {
@@ -65,16 +73,21 @@ impl Files {
         })
     }
 
-    /// Reads the file of a link, and says whether there is one. Only an import may have none.
+    /// Reads the file of a link, and says whether there is one. Only an import or an include may have none.
     fn follow(&mut self, file: usize, position: usize, resolver: &Resolver) -> Result<bool> {
         let source = &self.sources[file];
-        let Link { offset, imports, location, .. } = source.links[position].clone();
+        let Link { offset, imports, is_include, location, .. } = source.links[position].clone();
         let found = match (imports.as_deref(), &location) {
             (Some(XML_NAMESPACE), _) => Ok(Self::XML),
             (Some(_), None) => return Ok(false),
             (None, None) => Err(Error::input("`schemaLocation` is missing")),
             (_, Some(location)) => match resolver.locate(location, None, &source.path) {
                 Ok(path) => self.read(&path, imports.as_deref(), file)?,
+                Err(error) if is_include => {
+                    self.missing_includes
+                        .push((source.namespace.clone(), error.moved_to(source.location(offset))));
+                    return Ok(false);
+                }
                 Err(error) => Err(error),
             },
         };

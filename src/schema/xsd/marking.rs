@@ -124,12 +124,12 @@ impl<'a> Compiler<'a> {
             keyrefs: count("keyref"),
         };
         let says_anything = !marks.is_empty() || constructs != Constructs::default();
-        says_anything.then(|| Arc::new(Declaration { target, marks, constructs }))
+        says_anything.then(|| Arc::new(Declaration { marks, constructs, ..Declaration::of(target) }))
     }
 
     /// What the `schema` element around the global `element` says of it as a root.
     pub fn schema_declaration(&self, target: Target, element: Item<'a>) -> Option<Arc<Declaration>> {
         let marks = vec![self.marking.on.get(&(element.unit.file, element.unit.root.id()))?.clone()];
-        Some(Arc::new(Declaration { target, marks, constructs: Constructs::default() }))
+        Some(Arc::new(Declaration { marks, ..Declaration::of(target) }))
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::shape::{ANYTHING, Member, NIL, Shape, ShapeId};
+use super::shape::{ANYTHING, Member, NIL, Shape, ShapeId, UNDECLARED};
 use crate::schema::{Child, Declaration, ElementType, Occurs, Schema, TypeId};
 
 /// The construction can be exponential. Past this many merged children and attributes, far beyond any
@@ -24,7 +24,7 @@ pub fn into_schema(shapes: &[Shape], documents: &[ShapeId]) -> (Schema, Vec<Vec<
             name: member.name,
             occurs: member.occurs,
         };
-        types.push(ElementType {
+        let mut element = ElementType {
             is_indented: false,
             content: shape.content,
             children: shape.children.into_iter().map(child).collect(),
@@ -32,9 +32,11 @@ pub fn into_schema(shapes: &[Shape], documents: &[ShapeId]) -> (Schema, Vec<Vec<
             any_child: shape.any_child,
             any_attribute: shape.any_attribute,
             inferred: shape.inferred,
-        });
+        };
+        element.is_indented = !shape.mixed && element.is_declared_mixed();
+        types.push(element);
     }
-    (Schema { types }, declarations)
+    (Schema::new(types), declarations)
 }
 
 /// The schema that admits what any of `schemas` admits.
@@ -51,6 +53,7 @@ pub fn union(mut schemas: Vec<Schema>) -> Schema {
             |child: Child| Member::new(child.name, [first + child.type_id.0 as usize].into(), child.occurs);
         shapes.extend(schema.types.into_iter().map(|element| Shape {
             content: element.content,
+            mixed: element.is_declared_mixed(),
             children: element.children.into_iter().map(member).collect(),
             attributes: element.attributes,
             any_child: element.any_child,
@@ -121,7 +124,7 @@ impl Sets<'_> {
                 let admitting = wildcards.iter().filter(|(any, _)| any.admits(&child.name));
                 if admitting.map(|(_, count)| count).sum::<usize>() > *declared.get(&child.name).unwrap_or(&0)
                 {
-                    child.also_matches(&[ANYTHING]);
+                    child.also_matches(&[UNDECLARED]);
                 }
             }
         }

@@ -7,12 +7,13 @@ mod facts;
 mod files;
 mod marking;
 mod merge;
+mod missing;
 mod particles;
 mod shape;
 mod simple;
 mod source;
 
-pub(super) use compile::compile;
+pub(super) use compile::{Compiled, compile};
 pub(super) use files::Files;
 pub(super) use merge::union;
 pub(super) use source::{Source, is_schema_text};

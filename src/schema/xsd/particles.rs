@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::compile::Compiler;
 use super::components::{Item, Space};
 use super::facts;
+use super::missing::left_out;
 use super::shape::{Member, Shape};
 use super::simple::{ANY_TYPE, Type};
 use crate::Result;
@@ -49,7 +50,7 @@ impl<'a> Compiler<'a> {
         }
         let mut own = self.combine(item, &parts, Shape::all_of)?;
         if item.is("mixed") || body.is_some_and(|body| body.is("mixed")) {
-            own.content = Content::Text(None);
+            (own.content, own.mixed) = (Content::Text(None), !is_simple);
         }
         let Some(derivation) = derivation else { return Ok(own) };
         let base = match self.base(derivation)? {
@@ -99,11 +100,7 @@ impl<'a> Compiler<'a> {
         // A generated schema has `all` wherever it does not know the order.
         if group.kind() == "all" && !self.exact {
             let constructs = Constructs { unordered: 1, ..Constructs::default() };
-            shape.declarations.push(Arc::new(Declaration {
-                target: Target::Itself,
-                marks: Vec::new(),
-                constructs,
-            }));
+            shape.declarations.push(Arc::new(Declaration { constructs, ..Declaration::of(Target::Itself) }));
         }
         Ok(shape)
     }
@@ -113,6 +110,14 @@ impl<'a> Compiler<'a> {
         let (least, most) = (bound(item, "minOccurs")?, bound(item, "maxOccurs")?);
         if most == 0 {
             return Ok(None);
+        }
+        let target = || match (item.kind(), item.value("ref")) {
+            ("element", Some(written)) => item.resolve(written).map(Target::Child),
+            ("element", None) => item.local_name("elementFormDefault").map(Target::Child),
+            _ => Ok(Target::Itself),
+        };
+        if let Some(stand_in) = self.missing.stand_in(item, target)? {
+            return Ok(Some(Rc::new(stand_in)));
         }
         let mut shape = match item.kind() {
             "element" => Rc::new(self.element(item)?),
@@ -143,6 +148,10 @@ impl<'a> Compiler<'a> {
             let members = self.substitutes(head)?;
             let occurs = Occurs::new(members.len() == 1, false);
             for member in members {
+                if let Some(error) = self.missing.needed_by(member) {
+                    declarations.push(left_out(Target::Child(member.global_name()?), error));
+                    continue;
+                }
                 let (name, declared) = (member.global_name()?, Some(self.declared_type(member)?));
                 declarations.extend(self.declaration(Target::Child(name.clone()), &[item, member], declared));
                 children.push(Member::new(name, self.shapes_of(member)?, occurs));

@@ -16,11 +16,15 @@ pub type ShapeId = usize;
 pub const ANYTHING: ShapeId = 0;
 /// Stands beside the other shapes of an element that may be nil, and so may lack its children.
 pub const NIL: ShapeId = 1;
+/// What a wildcard admits. It is as wide as [`ANYTHING`], but does not declare mixed content.
+pub const UNDECLARED: ShapeId = 2;
 
 /// A type, or a part of one such as a group.
 #[derive(Debug, Clone, Default)]
 pub struct Shape {
     pub content: Content,
+    /// It is declared to hold text beside children. A union may hold both without that.
+    pub mixed: bool,
     pub children: Vec<Member>,
     pub attributes: Vec<AttributeUse>,
     pub any_child: Option<Wildcard>,
@@ -42,14 +46,15 @@ pub struct Member {
 }
 
 impl Shape {
-    /// The shapes [`ANYTHING`] and [`NIL`].
+    /// The shapes [`ANYTHING`], [`NIL`] and [`UNDECLARED`].
     pub fn fixed() -> Vec<Self> {
-        vec![Self::anything(), Self::default()]
+        vec![Self::anything(), Self::default(), Self { mixed: false, ..Self::anything() }]
     }
 
     pub fn anything() -> Self {
         Self {
             content: Content::Text(None),
+            mixed: true,
             any_child: Some(Wildcard::ANY),
             unchecked: true,
             any_attribute: Some(Wildcard::ANY),
@@ -99,6 +104,7 @@ impl Shape {
                 (Content::Elements, other) | (other, Content::Elements) => other,
                 (Content::Text(a), Content::Text(b)) => Content::Text(a.zip(b).map(|(a, b)| wider(a, b))),
             };
+            whole.mixed |= part.mixed;
             whole.unchecked |= part.unchecked;
             widen(&mut whole.any_child, part.any_child.as_ref());
             widen(&mut whole.any_attribute, part.any_attribute.as_ref());

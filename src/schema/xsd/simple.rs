@@ -9,6 +9,7 @@ use super::shape::wider;
 use crate::Result;
 use crate::error::nearest;
 use crate::schema::ValueType;
+use crate::xml::Name;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Type<'a> {
@@ -51,6 +52,10 @@ pub const BUILT_IN: &[(&str, &[&str])] = &[
     ("unsignedShort", &["unsignedByte"]),
 ];
 
+pub fn built_in_names() -> impl Iterator<Item = &'static str> {
+    BUILT_IN.iter().flat_map(|(_, derived)| *derived).copied().chain(["anyType"])
+}
+
 impl<'a> Type<'a> {
     /// The definition, if it is of a complex type.
     pub fn complex(self) -> Option<Item<'a>> {
@@ -64,16 +69,18 @@ impl<'a> Type<'a> {
 impl<'a> Compiler<'a> {
     /// The type that `from` refers to as `written`.
     pub fn named_type(&self, written: &str, from: Item<'a>) -> Result<Type<'a>> {
-        let name = from.resolve(written)?;
+        self.type_called(from.resolve(written)?, from)
+    }
+
+    pub fn type_called(&self, name: Name, from: Item<'a>) -> Result<Type<'a>> {
         if &*name.namespace != XSD_NAMESPACE {
             return self.components.find(Space::Type, name, from).map(Type::Defined);
         }
-        let names = || BUILT_IN.iter().flat_map(|(_, derived)| *derived).copied().chain(["anyType"]);
-        if let Some(known) = names().find(|known| **known == *name.local) {
+        if let Some(known) = built_in_names().find(|known| **known == *name.local) {
             return Ok(Type::BuiltIn(known));
         }
         let found = self.components.find(Space::Type, name.clone(), from).map(Type::Defined);
-        found.map_err(|error| match nearest(&name.local, names()) {
+        found.map_err(|error| match nearest(&name.local, built_in_names()) {
             Some(known) => error.remedy(format!("did you mean `{known}`?")),
             None => error,
         })

@@ -28,6 +28,7 @@ pub struct Link {
     pub offset: usize,
     /// The namespace, if this is an import.
     pub imports: Option<String>,
+    pub is_include: bool,
     pub location: Option<String>,
     /// The index of the file, once it is found.
     pub target: Option<usize>,
@@ -97,6 +98,7 @@ impl Link {
             node: node.id(),
             offset: node.range().start,
             imports: (kind.name() == "import").then(|| value("namespace").unwrap_or_default()),
+            is_include: kind.name() == "include",
             location: value("schemaLocation").filter(|location| !location.is_empty()),
             target: None,
         })

@@ -69,6 +69,7 @@ impl AdvisorInput {
         let mut schema = previous
             .as_ref()
             .map_or_else(|| loaded.schema.clone(), |previous| previous.schema(&loaded.schema));
+        schema.keeps_whitespace |= workload.keeps_whitespace;
         let was_root = |name: &Name| previous.as_ref().is_some_and(|previous| previous.has_root(name));
         let profile = if workload.documents.is_empty() {
             let notice = Notice::new(format!(
@@ -85,6 +86,7 @@ impl AdvisorInput {
             let (watched, read) = (sought_values(&workload), |bytes| progress.read(bytes));
             Profile::gather_watching(&workload.documents, &schema, &resolver, seed, &watched, &read)?
         };
+        profile::check_components(&loaded.declared, &profile)?;
         warnings.extend(profile::fit(&mut schema, &profile));
 
         if has_dtd_roots && !profile.assumed {

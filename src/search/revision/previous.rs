@@ -50,12 +50,14 @@ impl PreviousAdvice {
     }
 
     /// The schema to fit to the sample. This is the deployed schema unless `declared` has grown, because the database
-    /// holds documents that the new sample may lack.
+    /// holds documents that the new sample may lack. White space that the deployed one keeps stays data.
     pub fn schema(&self, declared: &Schema) -> Schema {
-        let mut schema = Schema::clone(&self.design.layout.schema);
-        if !covers(&schema, declared, 1) {
-            return declared.clone();
+        let deployed = &self.design.layout.schema;
+        if !covers(deployed, declared, 1) {
+            return Schema { keeps_whitespace: deployed.keeps_whitespace, ..declared.clone() };
         }
+        // An earlier release let the sample decide on white space in mixed content too.
+        let mut schema = deployed.with_whitespace_of(declared);
         let roots = declared[Schema::DOCUMENT].children.iter().filter(|root| !self.has_root(&root.name));
         schema[Schema::DOCUMENT].children.extend(roots.cloned());
         schema
@@ -74,7 +76,11 @@ impl PreviousAdvice {
         workload: &Workload,
     ) -> Places {
         let (layout, mut mentions) = (&self.design.layout, mentions.clone());
-        let schema = if covers(&layout.schema, &schema, 0) { Schema::clone(&layout.schema) } else { schema };
+        let schema = if covers(&layout.schema, &schema, 0) {
+            layout.schema.with_whitespace_of(&schema)
+        } else {
+            schema
+        };
         let mut places = Places::unfold(schema.clone(), profile, &mentions);
         let found = locate(layout, &places);
         let lost = layout

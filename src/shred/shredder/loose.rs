@@ -58,9 +58,10 @@ impl Lane<'_> {
                 && self.held.contains('\n')
                 && type_id.is_some_and(|id| self.layout.schema[id].is_indented)
         };
-        if is_blank && (!self.holds_text() || is_indentation()) {
+        let is_preserved = self.layout.schema.keeps_whitespace || self.space.is_data();
+        if is_blank && !is_preserved && (!self.holds_text() || is_indentation()) {
             self.open[top].lost_blanks = true;
-        } else if !self.holds_text() || (lost_blanks && !is_blank) {
+        } else if !is_blank && (!self.holds_text() || lost_blanks) {
             return Err(self.cannot_hold("text in".into()));
         } else {
             let text = std::mem::take(&mut self.held);

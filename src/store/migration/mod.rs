@@ -12,4 +12,5 @@ mod steps;
 
 pub(super) use additions::References;
 pub use plan::{Effect, Migration, Step};
+pub(super) use reading::Digester;
 pub use run::{MigrateOptions, Migrated, migrate};

@@ -13,6 +13,8 @@ use crate::xml::{Event, Sink};
 use crate::{Error, Result};
 
 const WIDEN: &str = "pass --evolve to widen the new design, or advise again with this document in the sample";
+const KEEP: &str =
+    "advise again with `whitespace: keep` in the workload, or pass --evolve to widen the new design";
 
 /// Each document's name, with a hash of its numbers and all its content.
 pub(super) type Digests = Vec<(String, u64)>;
@@ -54,8 +56,9 @@ pub(super) fn reshred(
         last: 0,
         digester: Digester::default(),
     };
+    let remedy = if old.schema.keeps_whitespace && !new.schema.keeps_whitespace { KEEP } else { WIDEN };
     replay(database, old, &mut sink).map_err(|error| match error.kind() {
-        ErrorKind::Input => error.context("the new design cannot hold a stored document").remedy(WIDEN),
+        ErrorKind::Input => error.context("the new design cannot hold a stored document").remedy(remedy),
         _ => error,
     })?;
     Ok(Reshredded { digests: sink.digester.digests, counts, spool })
@@ -94,9 +97,9 @@ impl DocumentSink for Reshredder<'_> {
 }
 
 #[derive(Default)]
-struct Digester {
+pub(in crate::store) struct Digester {
     hasher: DefaultHasher,
-    digests: Digests,
+    pub digests: Digests,
 }
 
 impl Sink for Digester {

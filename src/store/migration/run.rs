@@ -8,6 +8,7 @@ use super::plan::{Stage, Step, Work};
 use super::reading::{Digests, digests, reshred};
 use super::spool::Spool;
 use crate::engine::{Access, Database, Target};
+use crate::error::Notice;
 use crate::sql::alter::{self, Check};
 use crate::sql::ddl;
 use crate::store::catalog::number;
@@ -31,6 +32,7 @@ pub struct Migrated {
     pub plan: Migration,
     /// Each way in which the new design was widened, as a sentence without its full stop.
     pub widenings: Vec<String>,
+    pub warnings: Vec<Notice>,
 }
 
 /// Gives the database `design`. On an error it is left as it was.
@@ -56,6 +58,13 @@ pub fn migrate(target: &Target, design: &Design, options: MigrateOptions) -> Res
         (design, widenings) = widener.apply(&design);
     }
     let mut plan = Migration::between(old, &design)?;
+    let warnings =
+        Vec::from_iter(design.layout.schema.keeps_more_whitespace_than(&old.layout.schema).then(|| {
+            Notice::new(
+                "the new design keeps white space that earlier loads dropped, and that does not come back",
+            )
+            .remedy("to get it, load those documents again with --replace")
+        }));
     if options.dry_run {
         let counts = Run::new(&plan, &mut **database, old).count()?;
         plan.note_counts(&counts);
@@ -63,7 +72,7 @@ pub fn migrate(target: &Target, design: &Design, options: MigrateOptions) -> Res
         plan.run(&mut **database, old)?;
         database.commit()?;
     }
-    Ok(Migrated { plan, widenings })
+    Ok(Migrated { plan, widenings, warnings })
 }
 
 impl Migration {

@@ -70,6 +70,13 @@ impl Dtd {
         }
     }
 
+    /// What `doctype` declares without any other file: its internal subset, up to any reference to one.
+    pub(in crate::xml) fn of_internal_subset(doctype: &str) -> Self {
+        let mut parser = DtdParser::new(Scanner::new(doctype, Path::new(""), Access::Nothing));
+        _ = parser.doctype_head().and_then(|_| parser.doctype_body(None));
+        parser.scanner.dtd
+    }
+
     /// Reads both subsets of `doctype`, or gives what an earlier document with the same ones gave.
     pub(in crate::xml) fn of_document(doctype: &str, access: &Access<'_>) -> Result<Arc<Self>, Fault> {
         let base = access.document().map_or(Path::new(""), |(path, _)| path);
