@@ -26,6 +26,8 @@ pub struct Loaded {
     /// One for each DTD or set of XSDs that the schema unites.
     pub declared: Arc<[Declared]>,
     pub type_names: TypeNames,
+    /// The roots of the documents that only their `xsi:type` makes valid.
+    pub typed_roots: BTreeSet<TypedRoot>,
     pub warnings: Vec<Notice>,
     note_files: Vec<NoteFile>,
     /// The user's own XSD files, if they alone make up the schema.
@@ -212,6 +214,7 @@ impl Found {
             return Err(error);
         }
         let (mut schemas, mut files, mut type_names) = (Vec::new(), None, TypeNames::default());
+        let typed_roots = parts.iter().flat_map(|(part, _)| part.typed_roots.clone()).collect();
         for (compiled, sources) in parts {
             type_names.extend(compiled.type_names);
             schemas.push(compiled.schema);
@@ -227,6 +230,7 @@ impl Found {
             note_files,
             declared: declared.into(),
             type_names,
+            typed_roots,
             warnings,
             files,
             is_hinted,

@@ -10,7 +10,7 @@ use crate::xml::{Event, Name, Resolver, Sink, read_document};
 use crate::{Error, Result};
 
 /// The root element of a document, and the type that its `xsi:type` names.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct TypedRoot {
     pub name: Name,
     pub type_name: Name,
@@ -21,14 +21,15 @@ pub struct TypedRoot {
 pub struct TypeNames(BTreeMap<String, BTreeSet<String>>);
 
 impl TypedRoot {
-    /// The distinct ones of `documents`. A file that cannot be read here is reported when its content is, and a pipe
-    /// is left for that one reading.
+    /// The distinct ones of `documents`.
     pub fn find(documents: &[PathBuf], resolver: &Resolver) -> BTreeSet<Self> {
-        documents
-            .par_iter()
-            .filter(|path| path.is_file())
-            .filter_map(|path| Self::read(path, resolver))
-            .collect()
+        Self::of_each(documents, resolver).into_iter().flatten().collect()
+    }
+
+    /// The typed root of each document that has one. A file that cannot be read here is reported when its content
+    /// is, and a pipe is left for that one reading.
+    pub fn of_each(documents: &[PathBuf], resolver: &Resolver) -> Vec<Option<Self>> {
+        documents.par_iter().map(|path| path.is_file().then(|| Self::read(path, resolver))?).collect()
     }
 
     fn read(path: &Path, resolver: &Resolver) -> Option<Self> {

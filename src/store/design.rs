@@ -1,6 +1,6 @@
 //! `design.json`: all that loading and querying need.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -9,7 +9,7 @@ use super::origin::Origins;
 use crate::cost::Census;
 use crate::error::Location;
 use crate::mapping::{ColumnId, Layout, Part, Relation, Slot, Table};
-use crate::schema::TypeNames;
+use crate::schema::{TypeNames, TypedRoot};
 use crate::sql::ddl::{Index, IndexKind};
 use crate::translate::{Forms, Request};
 use crate::workload::{Parameter, Query};
@@ -30,6 +30,9 @@ pub struct Design {
     /// The types of the XSD. A root of any name is valid if its `xsi:type` names one.
     #[serde(default, skip_serializing_if = "TypeNames::is_empty")]
     pub type_names: TypeNames,
+    /// The sampled roots that are valid in that way. The layout has them with these types only.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub typed_roots: BTreeSet<TypedRoot>,
     pub queries: Vec<NamedQuery>,
     pub indexes: Vec<Index>,
     pub layout: Layout,
@@ -78,6 +81,7 @@ impl Design {
             schema_folders: Vec::new(),
             namespaces: BTreeMap::new(),
             type_names: TypeNames::default(),
+            typed_roots: BTreeSet::new(),
             queries: Vec::new(),
             indexes: layout.name_indexes(layout.own_indexes()),
             layout,

@@ -73,7 +73,7 @@ pub fn load(
         }))
     })?;
     if !options.evolve && !loaded.widenings.is_empty() {
-        let notice = Notice::new("the files in the design's queries/ do not read documents with a new root");
+        let notice = Notice::new("the files in the design's queries/ do not read what the widening added");
         loaded.warnings.push(notice.remedy("print the SQL anew with `advise query --name NAME --sql`"));
     }
     let entries = store.entries()?;
@@ -189,8 +189,8 @@ fn check_namesakes(
     }
 }
 
-/// Admits the roots that `xsi:type` makes valid. To evolve, it also reads the files once before they are loaded; one
-/// that cannot be read then changes nothing.
+/// Reads the files that may need a wider design once before they are loaded: all of them to evolve, and otherwise those
+/// whose root is valid by an `xsi:type` that the design was not made for. A file that cannot be read changes nothing.
 fn widen(
     design: &Design,
     files: &[PathBuf],
@@ -198,18 +198,25 @@ fn widen(
     options: LoadOptions<'_>,
 ) -> Result<Widener> {
     let mut widener = Widener::new(design.layout.schema.clone(), false);
-    if !design.type_names.is_empty() {
-        let roots = TypedRoot::find(files, resolver);
-        let valid = roots.iter().filter(|root| design.type_names.contains(&root.type_name));
-        valid.for_each(|root| widener.admit_typed_root(&root.name));
-    }
-    for file in files.iter().filter(|_| options.evolve) {
+    let roots = if design.type_names.is_empty() { Vec::new() } else { TypedRoot::of_each(files, resolver) };
+    for (index, file) in files.iter().enumerate() {
+        let root = roots.get(index).and_then(Option::as_ref);
+        let root = root.filter(|root| design.type_names.contains(&root.type_name));
+        let new_root = root.filter(|root| !widener.admits_root(&root.name));
+        let has_new_type = root.is_some_and(|root| {
+            let sampled = &design.typed_roots;
+            !sampled.contains(root) && sampled.iter().any(|sampled| sampled.name == root.name)
+        });
+        if !(options.evolve || new_root.is_some() || has_new_type) {
+            continue;
+        }
         if file.metadata().is_ok_and(|found| !found.is_file()) {
             let error =
                 Error::unsupported("--evolve reads each document twice, and this is not a plain file");
             return Err(error.at(Location::file(file)).remedy("save it as a file"));
         }
         let mut trial = widener.clone();
+        new_root.iter().for_each(|root| trial.admit_typed_root(&root.name));
         trial.restart();
         match read_document_with_progress(file, resolver, &mut trial, &|_| {}) {
             Ok(_) => widener = trial,

@@ -70,7 +70,7 @@ impl Store {
     /// The first of `files` that may be another file than the stored document beside it, which has its name.
     ///
     /// A file is that document if it lies in the folder that the document was loaded from. If that folder is unknown,
-    /// or no longer has the file, the content must be the same.
+    /// or no longer has the file, or has both `NAME` and `NAME.gz`, the content must be the same.
     pub(super) fn first_stranger<'a>(
         &mut self,
         files: &[(&'a Path, &'a Entry)],
@@ -78,12 +78,14 @@ impl Store {
     ) -> Result<Option<(&'a Path, &'a Entry)>> {
         let (mut folders, mut doubtful) = (Folders::default(), Vec::new());
         for &(file, entry) in files {
-            let has_file = |folder: &str| {
-                ["", ".gz"].iter().any(|end| Path::new(folder).join(entry.name.clone() + end).exists())
+            let namesakes_in = |folder: &str| {
+                let paths = ["", ".gz"].map(|end| Path::new(folder).join(entry.name.clone() + end));
+                paths.iter().filter(|path| path.exists()).count()
             };
-            match self.design.origins.folder_of(entry) {
-                Some(folder) if folder == folders.of(file) => {}
-                Some(folder) if has_file(folder) => return Ok(Some((file, entry))),
+            let origin = self.design.origins.folder_of(entry);
+            match origin.map(|folder| (folder == folders.of(file), namesakes_in(folder))) {
+                Some((true, ..=1)) => {}
+                Some((false, 1..)) => return Ok(Some((file, entry))),
                 _ => match digest_of_file(file, &entry.name, resolver) {
                     Some(digest) => doubtful.push((file, entry, digest)),
                     None => return Ok(Some((file, entry))),

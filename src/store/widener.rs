@@ -52,11 +52,12 @@ impl Widener {
         self.open = vec![Frame { type_id: Some(Schema::DOCUMENT), ..Frame::default() }];
     }
 
+    pub fn admits_root(&self, name: &Name) -> bool {
+        self.schema[Schema::DOCUMENT].admits_child(name)
+    }
+
     /// Admits a root that is valid by its `xsi:type`. Another document may give it another, so it may hold anything.
     pub fn admit_typed_root(&mut self, name: &Name) {
-        if self.schema[Schema::DOCUMENT].admits_child(name) {
-            return;
-        }
         let (any_child, any_attribute) = (Some(Wildcard::ANY), Some(Wildcard::ANY));
         let anything = ElementType {
             content: Content::Text(None),

@@ -48,3 +48,15 @@ fn a_typed_root_loads_and_only_its_own_path_removes_it() {
     project.run(&["remove", "south/memo.xml"], &[]);
     assert_eq!(project.json(&["count(/*)"]), 1);
 }
+
+#[test]
+fn a_sampled_root_may_come_with_another_type_later() {
+    let memo = |rest: &str| {
+        let prefixes = r#"xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xmlns:xs="http://www.w3.org/2001/XMLSchema""#;
+        format!("<memo {prefixes} xsi:type={rest}</memo>")
+    };
+    let Some(project) = loaded(&memo(r#""xs:int">7"#), "schema: s.xsd") else { return };
+    project.write("1.xml", &memo(r#""Words">to <w>Ann</w>"#));
+    project.run(LOAD, &["1.xml"]);
+    assert_eq!(project.json(&["string(/memo)"]), json!(["7", "to Ann"]));
+}

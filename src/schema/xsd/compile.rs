@@ -33,6 +33,8 @@ pub struct Compiled {
     pub needed: Option<Error>,
     /// The types that `xsi:type` may give to a root.
     pub type_names: Vec<Name>,
+    /// The roots of the documents that only their type makes valid.
+    pub typed_roots: Vec<TypedRoot>,
 }
 
 /// `typed_roots` are those of the documents. Each that only its type makes valid becomes a root of that type.
@@ -49,8 +51,10 @@ pub fn compile(files: &Files, typed_roots: &BTreeSet<TypedRoot>) -> Result<Compi
         Some(unit) => compiler.stated_document(Item { node: unit.root, unit })?,
         None => compiler.document(files)?,
     };
-    let typed_roots = typed_roots.iter().filter(|_| generated.is_none());
-    compiler.add_typed_roots(document, typed_roots, Item { node: units[0].root, unit: &units[0] })?;
+    let is_undeclared = |root: &&TypedRoot| components.get(Space::Element, root.name.clone()).is_none();
+    let typed_roots: Vec<_> =
+        typed_roots.iter().filter(|_| generated.is_none()).filter(is_undeclared).cloned().collect();
+    compiler.add_typed_roots(document, &typed_roots, Item { node: units[0].root, unit: &units[0] })?;
     let unused = |error: &Error| error.clone().context("an unused import is missing").notice().clone();
     let mut warnings = components.conflicts.clone();
     warnings.extend(files.unsupplied().map(unused));
@@ -68,6 +72,7 @@ pub fn compile(files: &Files, typed_roots: &BTreeSet<TypedRoot>) -> Result<Compi
         lacks_components: !missing.is_empty(),
         needed: needed_by_roots(files, &components, &missing).cloned(),
         type_names,
+        typed_roots,
     })
 }
 
@@ -256,18 +261,11 @@ impl<'a> Compiler<'a> {
     }
 
     /// Adds to the shape `document` the roots that it does not declare, each with the types that documents give it.
-    fn add_typed_roots<'r>(
-        &mut self,
-        document: ShapeId,
-        roots: impl Iterator<Item = &'r TypedRoot>,
-        schema: Item<'a>,
-    ) -> Result<()> {
+    fn add_typed_roots(&mut self, document: ShapeId, roots: &[TypedRoot], schema: Item<'a>) -> Result<()> {
         for TypedRoot { name, type_name } in roots {
             let Ok(stated) = self.type_called(type_name.clone(), schema) else { continue };
             let definition = if let Type::Defined(item) = stated { item } else { schema };
-            if self.components.get(Space::Element, name.clone()).is_some() {
-                continue;
-            } else if let Some(error) = self.missing.needed_by(definition) {
+            if let Some(error) = self.missing.needed_by(definition) {
                 self.shapes[document].declarations.push(left_out(Target::Child(name.clone()), error));
                 continue;
             }

@@ -95,6 +95,7 @@ impl Outcome {
             schema_folders: schema_folders.clone(),
             namespaces: workload.namespaces.clone(),
             type_names: input.schema.type_names.clone(),
+            typed_roots: input.schema.typed_roots.clone(),
             queries: queries.map(|(query, cost)| NamedQuery::new(query, cost.forms.clone())).collect(),
             indexes: self.indexes.iter().map(|cost| cost.index.clone()).collect(),
             census: Census::new(&self.layout, &input.places),

@@ -90,3 +90,15 @@ fn a_new_version_from_another_folder_says_what_it_replaces() {
     assert_has(&project.run(LOAD, &["--replace", "north"]).err, &["warning", "takes the place of", "south"]);
     project.answers("//stop/text()", json!(["Thurso"]));
 }
+
+#[test]
+fn a_file_is_told_from_a_compressed_namesake_in_its_folder() {
+    let project = stops("south");
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut packed, NORTH.as_bytes()).unwrap();
+    project.write("south/stops.xml.gz", packed.finish().unwrap());
+    project.exits(2, REMOVE, &["south/stops.xml.gz"]);
+    assert!(!project.exits(2, LOAD, &["south/stops.xml.gz"]).err.contains("--replace"));
+    project.run(REMOVE, &["south/stops.xml"]);
+    project.answers("count(//stop)", json!(0));
+}

@@ -45,6 +45,29 @@ fn a_later_root_loads_if_its_type_is_known() {
     project.answers("string(/*)", json!(["hi", "Ann", "7"]));
 }
 
+#[test]
+fn a_sampled_root_may_come_with_another_type_later() {
+    let memo = |rest: &str| format!(r#"<memo {XSI} {XS} xsi:type={rest}</memo>"#);
+    let parcel = r#"<xs:complexType name="Parcel"><xs:attribute name="kilos"/></xs:complexType>"#;
+    let project = project(&format!("{LETTER}{parcel}"), &memo(r#""Letter"><to>Ann</to>"#)).loaded();
+    project.write("invalid.xml", memo(r#""Letter"><from>Bo</from>"#));
+    assert_has(&project.exits(2, LOAD, &["invalid.xml"]).err, &["no place for <from>"]);
+    for (name, text) in [("parcel.xml", memo(r#""Parcel" kilos="3">"#)), ("n.xml", memo(r#""xs:int">7"#))] {
+        project.write(name, &text);
+        assert_has(&project.run(LOAD, &[name]).err, &["Widened", "queries/"]);
+        project.exports(name, &text);
+    }
+    project.answers("concat(/memo, /memo/@kilos)", json!(["Ann", "3", "7"]));
+}
+
+#[test]
+fn a_skipped_document_adds_no_root() {
+    let project = project(&format!("{NOTE}{LETTER}"), "<note>hi</note>").loaded();
+    project.write("cut.xml", format!(r#"<memo {XSI} xsi:type="Letter"><to>"#));
+    let said = project.run(LOAD, &["--skip-invalid", "cut.xml"]).err;
+    assert!(said.contains("skipped cut.xml") && !said.contains("Widened"), "{said}");
+}
+
 /// Each is a part of the type of `<r>`, with a document that needs what it lacks.
 const GAPS: [(&str, &str); 6] = [
     (r#"<xs:sequence><xs:element name="a" type="Gone" minOccurs="0"/></xs:sequence>"#, "<r><a/></r>"),
