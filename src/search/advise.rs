@@ -3,7 +3,7 @@
 use super::advice::{check_design, outcome, tradeoffs};
 use super::evaluate::{CostedDesign, Evaluator, IndexChoice};
 use super::input::{Deadline, SearchContext};
-use super::measure::{arena, verify};
+use super::measure::{trial_database, verify};
 use super::refine::{Finalist, refine, unconstrained};
 use super::revision::{HORIZON, PreviousAdvice, Revised, revise};
 use super::strategies::{OverLimitMove, RunnerUp, can_finish, evaluator_for, run_strategy, tune_baseline};
@@ -19,7 +19,7 @@ pub fn advise(mut workload: Workload, options: &Options, progress: &dyn Progress
     // 1. Read the input. The options are checked first, because reading the documents takes long.
     let previous = options.deployed.as_deref().map(PreviousAdvice::read).transpose()?;
     previous.iter().try_for_each(|previous| previous.adopt_engine(&mut workload, options))?;
-    let trial_database = options.verify.then(|| arena(&workload, options)).transpose()?;
+    let database = options.verify.then(|| trial_database(&workload, options)).transpose()?;
     let context = SearchContext::new(workload, previous, options, progress)?;
     let (input, oracle) = (&context.input, context.oracle()?);
     let evaluator = context.evaluator(&*oracle, progress);
@@ -41,20 +41,20 @@ pub fn advise(mut workload: Workload, options: &Options, progress: &dyn Progress
 
     // 5. With `--verify`, measure the best few designs and keep the fastest.
     let mut verification = None;
-    if let Some(database) = &trial_database {
+    if let Some(database) = &database {
         verification = Some(found.verify(&evaluator, strategy, database, &baseline)?);
         warnings = check_design(input, &found.best.outcome)?;
     }
     let Found { best: Finalist { outcome: chosen, steps, trials }, refused, over_limit, revised, .. } = found;
 
     // 6. Work out what the report needs: the trade-off against space, and the migration from a deployed design.
-    let mut charting = evaluator_for(&evaluator, strategy);
+    let mut for_tradeoffs = evaluator_for(&evaluator, strategy);
     if verification.is_some() && !cut_short {
         // The time limit was for the search, and measuring may have used it up.
-        charting.deadline = Deadline::start(&Options::default());
+        for_tradeoffs.deadline = Deadline::start(&Options::default());
     }
     let has_indexes = !matches!(strategy, Strategy::Fixed { indexes: false, .. });
-    let tradeoffs = tradeoffs(&charting, &chosen, has_indexes.then_some(&baseline), over_limit)?;
+    let tradeoffs = tradeoffs(&for_tradeoffs, &chosen, has_indexes.then_some(&baseline), over_limit)?;
     let revision = (revised.zip(input.deployed.as_ref()))
         .map(|(revised, deployed)| revised.into_revision(input, deployed, strategy, &chosen))
         .transpose()?;

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::evaluate::{CostedDesign, Evaluator};
 use super::input::{Deadline, SearchContext};
-use super::measure::{Entrant, arena, measure};
+use super::measure::{TrialDesign, measure, trial_database};
 use super::refine::refine;
 use super::strategies::{can_finish, run_strategy, tune_baseline};
 use super::{AdvisorInput, Contender, Options, Progress, Strategy};
@@ -31,7 +31,7 @@ pub struct SearchStats {
     pub time: Duration,
     pub candidates: usize,
     pub cut_short: bool,
-    /// As in [`super::Outcome`].
+    /// The estimated nanoseconds per operation, as in [`super::Outcome`].
     pub cost: f64,
     pub bytes: f64,
 }
@@ -51,21 +51,21 @@ pub fn compare(
     options: &Options,
     progress: &dyn Progress,
 ) -> Result<Comparison> {
-    let arena = arena(&workload, options)?;
+    let database = trial_database(&workload, options)?;
     let context = SearchContext::new(workload, None, options, progress)?;
     let oracle = context.oracle()?;
     let mut shared = SharedBaseline { evaluator: context.evaluator(&*oracle, progress), tuned: None };
-    let (mut entrants, mut searches, mut refused) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut trials, mut searches, mut refused) = (Vec::new(), Vec::new(), Vec::new());
     for (number, &strategy) in (1..).zip(strategies) {
         progress.strategy(strategy);
         match run(&context, &mut shared, strategy, options) {
-            Ok((entrant, effort)) => {
-                entrants.push(entrant);
+            Ok((trial, effort)) => {
+                trials.push(trial);
                 searches.push(effort);
             }
             Err(error)
                 if error.kind() == ErrorKind::Unsupported
-                    && (number < strategies.len() || !entrants.is_empty()) =>
+                    && (number < strategies.len() || !trials.is_empty()) =>
             {
                 progress.warn(error.clone().context(format!("{strategy} is left out")).notice());
                 refused.push((strategy, error.notice().clone()));
@@ -76,7 +76,7 @@ pub fn compare(
     let dialect = shared.evaluator.dialect;
     drop(shared);
     drop(oracle);
-    let contenders = measure(&context.input, &arena, entrants, progress)?;
+    let contenders = measure(&context.input, &database, trials, progress)?;
     Ok(Comparison { input: context.input, dialect, contenders, searches, refused })
 }
 
@@ -86,7 +86,7 @@ fn run(
     shared: &mut SharedBaseline<'_>,
     strategy: Strategy,
     options: &Options,
-) -> Result<(Entrant, SearchStats)> {
+) -> Result<(TrialDesign, SearchStats)> {
     let oracle = context.oracle()?;
     let mut evaluator = Evaluator {
         deadline: Deadline::start(options),
@@ -111,7 +111,7 @@ fn run(
         cost: outcome.cost,
         bytes: outcome.bytes,
     };
-    Ok((Entrant::new(&evaluator, strategy.to_string(), &outcome)?, effort))
+    Ok((TrialDesign::new(&evaluator, strategy.to_string(), &outcome)?, effort))
 }
 
 impl SharedBaseline<'_> {

@@ -1,4 +1,4 @@
-//! How a caller steers a search, and follows its progress.
+//! How a caller configures a search and follows its progress.
 
 use std::path::PathBuf;
 use std::sync::Arc;

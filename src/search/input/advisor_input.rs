@@ -169,7 +169,7 @@ impl AdvisorInput {
         self.profile.bytes as f64 * self.workload.scale
     }
 
-    /// In bytes.
+    /// The space limit in bytes: the user's, or else the default.
     pub fn space_limit(&self) -> f64 {
         self.workload
             .space_limit

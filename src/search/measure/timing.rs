@@ -17,14 +17,16 @@ use crate::translate::Request;
 use crate::workload::{Query, Workload};
 use crate::{Error, Result};
 
-/// Designs take turns for so many rounds, and each query's best counts: other work only ever adds time.
+/// The designs take turns for this many rounds. Each query's best time counts, because other work on the machine can
+/// only add time.
 const ROUNDS: usize = 7;
-/// A quick query is repeated for this long in a round. A slow one sits out once it has had the second figure.
-const TURN: Duration = Duration::from_millis(2);
-const ALLOWANCE: Duration = Duration::from_millis(500);
-/// So many designs are loaded at a time, with at most the second figure of tables, for each takes a server's locks.
-const HEAT: usize = 4;
-const HEAT_TABLES: usize = 300;
+/// In each round, a query is repeated for at least this long.
+const MIN_RUN_TIME: Duration = Duration::from_millis(2);
+/// A query is no longer repeated once it has used this much time in total.
+const TIME_PER_QUERY: Duration = Duration::from_millis(500);
+/// At most this many designs are loaded at a time. Their tables are limited too, because each takes a lock on a server.
+const BATCH: usize = 4;
+const BATCH_TABLES: usize = 300;
 
 /// A design that has been built and timed.
 #[derive(Debug, Clone)]
@@ -41,7 +43,7 @@ pub struct Contender {
 pub struct Prediction {
     /// Nanoseconds for one run of each query.
     pub queries: Vec<f64>,
-    /// What the writes and the renewal of views add to an operation drawn by weight. Neither is ever run.
+    /// The cost that writes and view refreshes add to the mean operation. Neither is ever measured.
     pub writing: f64,
     pub bytes: f64,
 }
@@ -50,20 +52,20 @@ pub struct Prediction {
 pub struct Measurement {
     /// For one run of each query, averaged over its typical values.
     pub queries: Vec<Duration>,
-    /// With the indexes.
+    /// The time to load the documents and build the indexes.
     pub load: Duration,
     pub bytes: u64,
 }
 
 /// A design that is to be measured.
-pub struct Entrant {
+pub struct TrialDesign {
     name: String,
     design: Design,
     tables: usize,
     estimated: Prediction,
 }
 
-/// One query with one set of values, on one design.
+/// The timing of one query with one set of parameter values, on one design.
 struct Run {
     query: usize,
     prepared: Prepared,
@@ -71,8 +73,8 @@ struct Run {
     spent: Duration,
 }
 
-/// Where designs are built: a database that is gone when it is closed.
-pub fn arena(workload: &Workload, options: &Options) -> Result<Target> {
+/// The temporary database in which designs are built. It disappears when it is closed.
+pub fn trial_database(workload: &Workload, options: &Options) -> Result<Target> {
     if workload.documents.is_empty() {
         let error = Error::input("there are no documents to measure on").at(Location::file(&workload.file));
         return Err(error.remedy("name some under `documents`"));
@@ -87,7 +89,7 @@ pub fn arena(workload: &Workload, options: &Options) -> Result<Target> {
     }
 }
 
-impl Entrant {
+impl TrialDesign {
     pub fn new(evaluator: &Evaluator<'_>, name: String, outcome: &Outcome) -> Result<Self> {
         let forms = outcome.queries.iter().map(|query| query.forms.clone()).collect();
         let unscaled =
@@ -96,9 +98,9 @@ impl Entrant {
         let costing = unscaled.cost(&candidate, outcome.chosen_indexes(), CostSource::Engine)?;
         let estimates = || costing.queries.iter().map(|(_, estimate)| estimate);
         let renewals: f64 =
-            estimates().zip(&evaluator.weights).map(|(own, weight)| own.renewal * weight).sum();
+            estimates().zip(&evaluator.weights).map(|(estimate, weight)| estimate.renewal * weight).sum();
         let estimated = Prediction {
-            queries: estimates().map(|own| own.nanoseconds - own.renewal).collect(),
+            queries: estimates().map(|estimate| estimate.nanoseconds - estimate.renewal).collect(),
             writing: unscaled.writing(&candidate, &costing.indexes) + renewals,
             bytes: costing.score.bytes,
         };
@@ -106,49 +108,49 @@ impl Entrant {
         Ok(Self { name, design, tables: outcome.tables.len(), estimated })
     }
 
-    /// Two open trials that each install `pg_trgm` would wait for one another.
+    /// Whether loading may install `pg_trgm`. Two open transactions that both install it would block each other.
     fn may_install(&self) -> bool {
         let Design { layout, indexes, .. } = &self.design;
         layout.dialect == Dialect::Postgres && indexes.iter().any(|index| index.kind == IndexKind::Trigram)
     }
 }
 
-/// An answer that differs from that of the first entrant is an error.
+/// Loads and times each design. It is an error if any answer differs from that of the first design.
 pub fn measure(
     input: &AdvisorInput,
-    arena: &Target,
-    entrants: Vec<Entrant>,
+    database: &Target,
+    trials: Vec<TrialDesign>,
     progress: &dyn Progress,
 ) -> Result<Vec<Contender>> {
-    progress.measuring(entrants.len());
-    let (mut entrants, mut contenders) = (entrants.into_iter().peekable(), Vec::new());
-    let mut referee = Referee { input, first: None };
-    while entrants.peek().is_some() {
-        let (mut heat, mut tables, mut is_installing) = (Vec::new(), 0, false);
-        while let Some(entrant) = entrants.next_if(|next| {
-            let fits = heat.len() < HEAT && tables + next.tables <= HEAT_TABLES;
-            heat.is_empty() || (fits && !(is_installing && next.may_install()))
+    progress.measuring(trials.len());
+    let (mut trials, mut contenders) = (trials.into_iter().peekable(), Vec::new());
+    let mut checker = AnswerChecker { input, first: None };
+    while trials.peek().is_some() {
+        let (mut batch, mut tables, mut is_installing) = (Vec::new(), 0, false);
+        while let Some(trial) = trials.next_if(|next| {
+            let fits = batch.len() < BATCH && tables + next.tables <= BATCH_TABLES;
+            batch.is_empty() || (fits && !(is_installing && next.may_install()))
         }) {
-            is_installing |= entrant.may_install();
-            tables += entrant.tables;
+            is_installing |= trial.may_install();
+            tables += trial.tables;
             let started = Instant::now();
             let loaded =
-                store::load(arena, &entrant.design, &input.workload.documents, LoadOptions::default());
+                store::load(database, &trial.design, &input.workload.documents, LoadOptions::default());
             let (mut store, load) =
-                (loaded.map_err(|error| error.context(&entrant.name))?.0, started.elapsed());
-            let runs = referee.check(&entrant, &mut store)?;
-            heat.push((entrant, store, load, runs));
+                (loaded.map_err(|error| error.context(&trial.name))?.0, started.elapsed());
+            let runs = checker.check(&trial, &mut store)?;
+            batch.push((trial, store, load, runs));
             progress.costed();
         }
         for _ in 0..ROUNDS {
-            for (_, store, _, runs) in &mut heat {
+            for (_, store, _, runs) in &mut batch {
                 runs.iter_mut().try_for_each(|run| run.take_turn(store))?;
             }
         }
-        for (Entrant { name, design, tables, estimated }, mut store, load, runs) in heat {
+        for (TrialDesign { name, design, tables, estimated }, mut store, load, runs) in batch {
             let mean = |query: usize| {
-                let own = runs.iter().filter(|run| run.query == query);
-                own.clone().map(|run| run.best).sum::<Duration>() / own.count() as u32
+                let query_runs = runs.iter().filter(|run| run.query == query);
+                query_runs.clone().map(|run| run.best).sum::<Duration>() / query_runs.count() as u32
             };
             let measured = Measurement {
                 queries: (0..input.requests.len()).map(mean).collect(),
@@ -161,50 +163,48 @@ pub fn measure(
     Ok(contenders)
 }
 
-struct Referee<'a> {
+struct AnswerChecker<'a> {
     input: &'a AdvisorInput,
-    /// The first entrant's name and answers.
+    /// The name and the answers of the first design, with which the others are compared.
     first: Option<(String, Vec<Digest>)>,
 }
 
-impl Referee<'_> {
-    /// Asks every query once, which also warms the caches.
-    fn check(&mut self, entrant: &Entrant, store: &mut Store) -> Result<Vec<Run>> {
+impl AnswerChecker<'_> {
+    /// Runs every query once and checks its answer. This also warms the caches.
+    fn check(&mut self, trial: &TrialDesign, store: &mut Store) -> Result<Vec<Run>> {
         let (mut runs, mut digests) = (Vec::new(), Vec::new());
         for (number, (query, request)) in
             self.input.workload.queries.iter().zip(&self.input.requests).enumerate()
         {
-            let about = |error: Error| error.context(format!("query {} on {}", query.name, entrant.name));
+            let about = |error: Error| error.context(format!("query {} on {}", query.name, trial.name));
             for arguments in bindings(query) {
-                let forms = entrant.design.queries[number].forms.clone();
-                // Only by its name does a query find the view that keeps its answer.
+                let forms = trial.design.queries[number].forms.clone();
+                // A query uses its materialised view only if it is prepared by name.
                 let prepared = match arguments.is_empty() {
                     true => store.prepare_named(&query.name, &Default::default()),
                     false => store.prepare_request(request.clone(), forms, arguments),
                 };
                 let prepared = prepared.map_err(about)?;
-                let digest = Digest::of(store, &prepared, self.has_one_order(request)).map_err(about)?;
+                let digest = Digest::of(store, &prepared, self.has_defined_order(request)).map_err(about)?;
                 if let Some((first, known)) = &self.first
                     && let Some(difference) = known[digests.len()].difference(&digest)
                 {
                     let values = prepared.arguments.iter().map(|(name, value)| format!(" ${name}={value}"));
                     let (name, values) = (&query.name, values.collect::<String>());
-                    let message = format!(
-                        "{first} and {} answer {name}{values} differently: {difference}",
-                        entrant.name
-                    );
+                    let message =
+                        format!("{first} and {} answer {name}{values} differently: {difference}", trial.name);
                     return Err(Error::bug(message).at(query.location.clone()));
                 }
                 digests.push(digest);
                 runs.push(Run { query: number, prepared, best: Duration::MAX, spent: Duration::ZERO });
             }
         }
-        self.first.get_or_insert((entrant.name.clone(), digests));
+        self.first.get_or_insert((trial.name.clone(), digests));
         Ok(runs)
     }
 
-    /// XPath leaves the order among the attributes of one element open.
-    fn has_one_order(&self, request: &Request) -> bool {
+    /// Whether the results have a defined order. XPath leaves the order among the attributes of one element open.
+    fn has_defined_order(&self, request: &Request) -> bool {
         let spots = self.input.places.select(&request.expr);
         let owners: Vec<_> =
             spots.iter().filter(|spot| spot.attribute.is_some()).map(|spot| spot.place).collect();
@@ -214,11 +214,11 @@ impl Referee<'_> {
 
 impl Run {
     fn take_turn(&mut self, store: &mut Store) -> Result<()> {
-        if self.spent >= ALLOWANCE {
+        if self.spent >= TIME_PER_QUERY {
             return Ok(());
         }
         let (started, mut count) = (Instant::now(), 0);
-        while count == 0 || started.elapsed() < TURN {
+        while count == 0 || started.elapsed() < MIN_RUN_TIME {
             store.fetch(&self.prepared)?;
             count += 1;
         }
@@ -228,12 +228,17 @@ impl Run {
     }
 }
 
-/// The n-th run takes the n-th typical value of each parameter, and a shorter list starts again.
+/// The sets of parameter values to time. The n-th set takes the n-th typical value of each parameter, and shorter lists
+/// wrap around.
 fn bindings(query: &Query) -> Vec<Arguments> {
     let count = query.parameters.iter().map(|parameter| parameter.typical.len()).max().unwrap_or(1);
     let binding = |number: usize| {
         let values = query.parameters.iter();
-        values.map(|own| (own.name.clone(), own.typical[number % own.typical.len()].clone())).collect()
+        values
+            .map(|parameter| {
+                (parameter.name.clone(), parameter.typical[number % parameter.typical.len()].clone())
+            })
+            .collect()
     };
     (0..count).map(binding).collect()
 }

@@ -2,22 +2,22 @@
 
 use serde::Serialize;
 
-use super::timing::{Contender, Entrant, measure};
+use super::timing::{Contender, TrialDesign, measure};
 use crate::Result;
 use crate::engine::Target;
 use crate::search::evaluate::Evaluator;
 use crate::search::refine::Finalist;
 
-/// Two timings of one design differ by this much, so a smaller lead does not overturn the estimate.
+/// Two timings of one design can differ by this share, so a smaller lead does not overturn the estimates.
 const NOISE: f64 = 0.05;
 
 #[derive(Debug, Clone)]
 pub struct Verification {
-    /// The first is the one that the estimates favour.
+    /// The first is the design with the lowest estimated cost.
     pub contenders: Vec<Contender>,
-    /// Which of them the advice is.
+    /// The position of the recommended design in `contenders`.
     pub recommended: usize,
-    /// For each contender that is clearly faster than that one: why it is not the advice.
+    /// For each design that is clearly faster than the recommended one, why it was not recommended.
     pub objections: Vec<Option<Objection>>,
 }
 
@@ -28,51 +28,54 @@ pub enum Objection {
     Fixed,
     /// It is over the space limit.
     Space,
-    /// Its writes and the renewal of its views use up its lead.
+    /// The estimated cost of its writes and view refreshes outweighs its lead.
     Writing,
 }
 
-/// `finalists` have the search's own choice first. Unless `may_overrule`, it stays whatever is measured.
+/// Measures the `finalists` and returns the winner. The first is the search's choice, and always wins unless
+/// `may_overrule`.
 pub fn verify(
     evaluator: &Evaluator<'_>,
-    arena: &Target,
+    database: &Target,
     mut finalists: Vec<(String, Finalist)>,
     may_overrule: bool,
 ) -> Result<(Finalist, Verification)> {
     let mut number = 1;
     while number < finalists.len() {
-        let own = &finalists[number].1.outcome;
-        match finalists[..number].iter().any(|(_, other)| other.outcome.is_same_as(own)) {
+        let outcome = &finalists[number].1.outcome;
+        match finalists[..number].iter().any(|(_, other)| other.outcome.is_same_as(outcome)) {
             true => _ = finalists.remove(number),
             false => number += 1,
         }
     }
-    let entrants = finalists.iter().map(|(name, own)| Entrant::new(evaluator, name.clone(), &own.outcome));
-    let contenders = measure(evaluator.input, arena, entrants.collect::<Result<_>>()?, evaluator.progress)?;
-    let bar = |number: usize| match may_overrule {
+    let trials =
+        finalists.iter().map(|(name, finalist)| TrialDesign::new(evaluator, name.clone(), &finalist.outcome));
+    let contenders = measure(evaluator.input, database, trials.collect::<Result<_>>()?, evaluator.progress)?;
+    let veto = |number: usize| match may_overrule {
         true => {
             (finalists[number].1.outcome.bytes > evaluator.input.space_limit()).then_some(Objection::Space)
         }
         false => Some(Objection::Fixed),
     };
-    let verification = Verification::new(contenders, &evaluator.weights, bar);
+    let verification = Verification::new(contenders, &evaluator.weights, veto);
     Ok((finalists.swap_remove(verification.recommended).1, verification))
 }
 
 impl Verification {
-    /// `bar` tells what keeps a contender from overturning the first. Writes are not run, and count as estimated.
-    fn new(contenders: Vec<Contender>, weights: &[f64], bar: impl Fn(usize) -> Option<Objection>) -> Self {
+    /// `veto` gives the reason, if any, why a design may not replace the first. Writes count at their estimated cost.
+    fn new(contenders: Vec<Contender>, weights: &[f64], veto: impl Fn(usize) -> Option<Objection>) -> Self {
         let reading = |number: usize| -> f64 {
             let times = contenders[number].measured.queries.iter().zip(weights);
             times.map(|(time, weight)| time.as_nanos() as f64 * weight).sum()
         };
         let total = |number: usize| reading(number) + contenders[number].estimated.writing;
-        let outruns = |number: usize, other: usize| reading(number) < reading(other) * (1.0 - NOISE);
+        let is_faster = |number: usize, other: usize| reading(number) < reading(other) * (1.0 - NOISE);
         let ahead = (1..contenders.len())
-            .filter(|&number| outruns(number, 0) && bar(number).is_none() && total(number) < total(0));
+            .filter(|&number| is_faster(number, 0) && veto(number).is_none() && total(number) < total(0));
         let recommended = ahead.min_by(|&a, &b| total(a).total_cmp(&total(b))).unwrap_or(0);
-        let objection =
-            |number: usize| outruns(number, recommended).then(|| bar(number).unwrap_or(Objection::Writing));
+        let objection = |number: usize| {
+            is_faster(number, recommended).then(|| veto(number).unwrap_or(Objection::Writing))
+        };
         Self { objections: (0..contenders.len()).map(objection).collect(), contenders, recommended }
     }
 }
@@ -91,9 +94,9 @@ mod tests {
         Contender { name: String::new(), tables: 0, indexes: 0, estimated, measured }
     }
 
-    fn choice(all: &[Contender], bar: Option<Objection>) -> (usize, Vec<Option<Objection>>) {
+    fn choice(all: &[Contender], veto: Option<Objection>) -> (usize, Vec<Option<Objection>>) {
         let Verification { recommended, objections, .. } =
-            Verification::new(all.into(), &[0.9, 0.1], |_| bar);
+            Verification::new(all.into(), &[0.9, 0.1], |_| veto);
         (recommended, objections)
     }
 
@@ -112,8 +115,8 @@ mod tests {
     #[test]
     fn a_faster_design_that_loses_has_its_reason() {
         let pair = |first: f64, second: f64| [contender([100, 100], first), contender([50, 50], second)];
-        for bar in [Objection::Fixed, Objection::Space] {
-            assert_eq!(choice(&pair(0.0, 0.0), Some(bar)), (0, vec![None, Some(bar)]));
+        for veto in [Objection::Fixed, Objection::Space] {
+            assert_eq!(choice(&pair(0.0, 0.0), Some(veto)), (0, vec![None, Some(veto)]));
         }
         assert_eq!(choice(&pair(0.0, 60.0), None), (0, vec![None, Some(Objection::Writing)]));
     }

@@ -50,13 +50,14 @@ pub enum Reason {
     Gain,
     /// The deployed design is over the space limit.
     Space,
-    /// The schema, the sample, a query, an annotation or a fixed strategy asks for what the deployed design lacks.
+    /// The deployed design lacks something that the schema, the sample, a query, an annotation or a fixed strategy
+    /// requires.
     Demand,
 }
 
 #[derive(Debug, Clone, Copy)]
 pub struct Declined {
-    /// As in [`Outcome`].
+    /// The estimated nanoseconds per operation, as in [`Outcome`].
     pub cost: f64,
     pub migration_cost: f64,
 }

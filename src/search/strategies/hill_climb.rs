@@ -1,6 +1,7 @@
-//! Hill climbing (Zheng, Wen and Lu): the first cut or merge that pays, until none does. The indexes come afterwards.
+//! Hill climbing (Zheng, Wen and Lu): takes the first cut or merge that lowers the cost, until none does. The indexes
+//! are chosen afterwards.
 //!
-//! A vertical cut is outlining and a horizontal one a type split. The seed gives the order in which they are tried.
+//! A vertical cut is outlining, and a horizontal cut is a type split. The seed gives the order in which they are tried.
 
 use super::descent::Descent;
 use super::history::SearchHistory;

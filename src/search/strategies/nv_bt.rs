@@ -1,4 +1,5 @@
-//! NV-BT (Hu and Chen): the mapping, then the translations, then the indexes, each exhaustively and blind to the next.
+//! NV-BT (Hu and Chen): chooses the mapping, then the translations, then the indexes. Each stage is exhaustive, and
+//! ignores the later ones.
 
 use super::exhaustive::best_mapping;
 use super::history::SearchHistory;

@@ -1,4 +1,5 @@
-//! NV-GR (Hu and Chen): the mapping, then the translations, then the indexes, each greedily and blind to the next.
+//! NV-GR (Hu and Chen): chooses the mapping, then the translations, then the indexes. Each stage is greedy, and ignores
+//! the later ones.
 
 use super::descent::Descent;
 use super::history::SearchHistory;
