@@ -1,16 +1,16 @@
-//! The translations of one query on one layout, tried in search of the cheapest.
+//! Explores the alternative translations of one query on one layout, to find the cheapest.
 
 use super::{Skew, Statement, Statistics};
 use crate::translate::{Forms, Request, Site, translate};
 use crate::workload::Parameter;
 use crate::{Error, Result};
 
-/// A form that makes the statement this many times as long is no choice: nobody would read it.
+/// A translation is discarded as unreadable if it is more than this many times as long as the first.
 const LONGEST_FORM: usize = 6;
-/// Forms are tried site by site only this often, and not at all for a statement of more bytes than the second.
-const MOST_TRIALS: usize = 24;
+/// At most this many single choices are varied, and none for a statement longer than [`LONGEST_TRIED`] bytes.
+const MAX_TRIALS: usize = 24;
 const LONGEST_TRIED: usize = 60_000;
-/// Trying other forms of a longer statement would take most of the time that screening has.
+/// Screening tries no other form of a statement longer than this, because that would take most of its time.
 const LONGEST_SCREENED: usize = 2500;
 
 pub struct Alternatives<'a> {
@@ -19,17 +19,17 @@ pub struct Alternatives<'a> {
     pub parameters: &'a [Parameter],
     pub skew: &'a Skew,
     pub purpose: Purpose,
-    /// The rows of the answer, where translations on several layouts are to be compared.
+    /// The cardinality to assume, so that translations on different layouts can be compared.
     pub rows: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Purpose {
-    /// `advise query` runs it, with functions of its own at hand.
+    /// `advise query` runs the statement, so it may call our user-defined functions.
     AdHoc,
-    /// A stock client must be able to run it.
+    /// Any SQL client must be able to run the statement.
     Workload,
-    /// It fills a view, and so many writes come for each reading of that.
+    /// The statement fills a materialised view. The number is the writes per read of the view.
     View(f64),
 }
 
@@ -40,7 +40,7 @@ pub struct Draft {
     sites: Vec<Site>,
 }
 
-/// One translation, with its cost and whatever else pricing it has found.
+/// A priced translation, with any other result of the pricing function.
 pub struct Alternative<T> {
     pub forms: Forms,
     pub statement: Statement,
@@ -55,7 +55,7 @@ impl Alternatives<'_> {
         let can_be_kept = translation.can_be_kept() && self.parameters.is_empty();
         let statement =
             Statement::new(self.statistics, forms.version, translation, self.parameters, self.skew);
-        let statement = self.rows.into_iter().fold(statement, Statement::yielding);
+        let statement = self.rows.into_iter().fold(statement, Statement::with_cardinality);
         let statement = match self.purpose {
             Purpose::Workload | Purpose::View(_) if !statement.is_plain => {
                 return Err(Error::unsupported("it reads compressed text, which plain SQL cannot")
@@ -64,13 +64,13 @@ impl Alternatives<'_> {
             Purpose::View(_) if !can_be_kept => {
                 return Err(Error::unsupported("no view can keep its answer"));
             }
-            Purpose::View(writes) => statement.kept(writes),
+            Purpose::View(writes) => statement.materialised(writes),
             Purpose::AdHoc | Purpose::Workload => statement,
         };
         Ok(Draft { statement, forms, sites })
     }
 
-    /// Cheapest first, on the layout and on each of its copies.
+    /// Prices the translations on the layout and on each redundant copy. Returns them cheapest first.
     pub fn explore<T>(
         &self,
         first: Draft,
@@ -89,8 +89,9 @@ impl Alternatives<'_> {
         Ok(all)
     }
 
-    /// Cheapest first. Beside the draft, it tries one form everywhere, then changes the best of those, one choice at a time.
-    /// Given `shortlist`, the forms that did well on a like layout, it tries only those and each probe.
+    /// Prices the draft and its variants, and returns them cheapest first. It tries each form at all sites at once, and
+    /// then changes the best translation one choice at a time. Given a `shortlist` of forms that did well on a similar
+    /// layout, it tries only those and each semi-join strategy.
     fn vary<T>(
         &self,
         Draft { forms, statement, sites }: Draft,
@@ -101,16 +102,16 @@ impl Alternatives<'_> {
             price(&statement).map(|(cost, found)| Alternative { forms, statement, cost, found })
         };
         let version = forms.version;
-        let (length, mut tried) = (statement.printed.text.len(), vec![meaning(&forms, &sites)]);
+        let (length, mut tried) = (statement.printed.text.len(), vec![choices(&forms, &sites)]);
         let mut all = vec![priced(forms, statement)?];
         if shortlist.is_some() && length > LONGEST_SCREENED {
             return Ok(all);
         }
         let mut offer = |forms: Forms, all: &mut Vec<Alternative<T>>| -> Result<()> {
-            if tried.contains(&meaning(&forms, &sites)) {
+            if tried.contains(&choices(&forms, &sites)) {
                 return Ok(());
             }
-            tried.push(meaning(&forms, &sites));
+            tried.push(choices(&forms, &sites));
             if let Ok(Draft { forms, statement, .. }) = self.draft(Forms { version, ..forms })
                 && statement.printed.text.len() <= LONGEST_FORM * length
                 && all.iter().all(|known| known.statement.fingerprint != statement.fingerprint)
@@ -130,7 +131,7 @@ impl Alternatives<'_> {
         let changes = sites.iter().enumerate().filter(|(_, site)| site.forms().len() > 1);
         let changes =
             changes.flat_map(|(number, site)| site.forms().into_iter().map(move |form| (number, form)));
-        let mut trials = if is_thorough { MOST_TRIALS } else { 0 };
+        let mut trials = if is_thorough { MAX_TRIALS } else { 0 };
         for (site, form) in changes {
             if trials > 0 && sites[site].differences(all[0].forms.at(site), form) == 1 {
                 trials -= 1;
@@ -141,7 +142,7 @@ impl Alternatives<'_> {
     }
 }
 
-/// What `forms` chooses at each site. Forms that agree in this give the same SQL.
-fn meaning(forms: &Forms, sites: &[Site]) -> Vec<String> {
+/// The choice that `forms` makes at each site. Forms with equal choices give the same SQL.
+fn choices(forms: &Forms, sites: &[Site]) -> Vec<String> {
     sites.iter().enumerate().map(|(number, site)| site.describe(forms.at(number))).collect()
 }

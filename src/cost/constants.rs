@@ -4,14 +4,14 @@ use crate::sql::{ColumnType, Function};
 
 /// Starting and ending a statement, as a client sees it.
 pub const STATEMENT: f64 = 2500.0;
-/// Opening the cursors of one more select.
+/// Opening the cursors of one more `SELECT`.
 pub const BRANCH: f64 = 250.0;
 /// Opening a sorter or a temporary table.
 pub const TEMPORARY: f64 = 1200.0;
-/// Stepping to a row or an index entry, and each byte of it.
+/// Stepping to a row or an index entry, and reading each byte of it.
 pub const VISIT: f64 = 30.0;
 pub const VISIT_BYTE: f64 = 0.2;
-/// Of a wider row only this much is on the page that a scan reads.
+/// A scan reads at most this many bytes of a row. The rest is on overflow pages.
 pub const PAGE_SHARE: f64 = 2000.0;
 /// One level of a binary search through a B-tree.
 pub const SEEK_LEVEL: f64 = 20.0;
@@ -26,69 +26,71 @@ pub const SPOOL: f64 = 100.0;
 pub const OPERATION: f64 = 8.0;
 /// Entering a subquery again.
 pub const SUBQUERY: f64 = 50.0;
-/// Writing a row, and an entry of one of its indexes, beside the search for their places.
+/// Writing a row, and writing an index entry, without the search for their position.
 pub const WRITE_ROW: f64 = 800.0;
 pub const WRITE_ENTRY: f64 = 500.0;
 /// Parsing a node out of XML text, and writing it to a temporary table with an index.
 pub const UNPACK_ROW: f64 = 2000.0;
 
-/// The share of rows that an equality keeps, and any other condition, when nothing is known of the values.
+/// The default selectivities of an equality and of any other condition, for when nothing is known of the values.
 pub const UNKNOWN_EQUAL: f64 = 0.05;
 pub const UNKNOWN: f64 = 0.33;
-/// The share of rows that pass a test which no sampled value passes: a third of what one would stand for.
+/// The selectivity of a test that no sampled value passes: a third of the share that one sampled value represents.
 pub const UNSEEN: f64 = 0.0025;
-/// The share of the texts with some piece in them that have the same character after it.
+/// The factor by which each further character lowers the selectivity of a substring.
 pub const RARER: f64 = 0.6;
 
 /// B-tree pages that are filled in order keep a little free, and each has a header.
 pub const PAGE_OVERHEAD: f64 = 1.04;
 pub const PAGE: f64 = 4096.0;
-/// A row's pointer, length and header size.
+/// The bytes of a row's cell pointer, length and header size.
 pub const ROW_OVERHEAD: f64 = 4.0;
-/// What PostgreSQL takes beyond SQLite: for a row's header, its 8-byte ids and the entry of its key; for an
-/// entry of a B-tree; and for one of SP-GiST, whose pages are left emptier.
+/// The bytes that PostgreSQL needs beyond SQLite: per row, for its header, 8-byte ids and primary key entry; per B-tree
+/// entry; and per SP-GiST entry, whose pages are less full.
 pub const POSTGRES_ROW: f64 = 66.0;
 pub const POSTGRES_ENTRY: f64 = 10.0;
 pub const POSTGRES_TEXT_ENTRY: f64 = 32.0;
-/// What it takes for any table, with the indexes of its key and its long values; and for any index.
+/// PostgreSQL's smallest table, with its primary key and TOAST indexes, and its smallest index, in bytes.
 pub const POSTGRES_TABLE: f64 = 32768.0;
 pub const POSTGRES_INDEX: f64 = 16384.0;
 
-/// A further row of a key that a PostgreSQL B-tree has already.
+/// The bytes of each duplicate of a key in a PostgreSQL B-tree.
 pub const POSTGRES_REPEAT: f64 = 7.0;
 
-/// The rows that a trigram index gives for each that has the sought text.
+/// The rows that a trigram index returns for each true match.
 pub const FALSE_HITS: f64 = 2.0;
-/// The bytes of a trigram index for each byte of text, and the share of all trigrams that a sought one has.
+/// The bytes of a trigram index per byte of text, and the share of all postings that belong to one trigram.
 pub const TRIGRAM_BYTES: f64 = 1.3;
 pub const POSTGRES_TRIGRAM_BYTES: f64 = 2.2;
 const TRIGRAM_SHARE: f64 = 0.0006;
-/// Writing a byte of text to one.
+/// Writing one byte of text to a trigram index.
 pub const WRITE_TRIGRAM: f64 = 300.0;
-/// With no `writes`, this share of a query's runs still comes after a load, which renews its view.
-pub const LEAST_RENEWAL: f64 = 0.002;
+/// A materialised view is assumed to be refreshed at least this often per read, because every load refreshes it.
+pub const MIN_REFRESHES: f64 = 0.002;
 
-/// Opening a trigram index and merging three of its lists; or, for a text too short for it, listing every row.
+/// The cost of opening a trigram index and merging three posting lists. With `is_scan`, the search text is too short
+/// for the index, and every row is listed.
 pub fn trigram_search(rows: f64, width: f64, is_scan: bool) -> f64 {
     const OPENING: f64 = 30_000.0;
     const POSTING: f64 = 15.0;
     if is_scan { sort(rows) } else { OPENING + 3.0 * POSTING * rows * (width * TRIGRAM_SHARE).min(1.0) }
 }
 
-/// The bytes that zlib leaves of prose: about half, and its tables.
+/// The size of prose after zlib compression: about half, plus the code tables.
 pub fn compressed(width: f64) -> f64 {
     width.min(0.45 * width + 70.0)
 }
 
-/// The bytes that a row of about this width leaves unused: the end of a page is too short for the next.
+/// The unused bytes per row of this width. They arise because the end of a page is too short for the next row.
 pub fn page_slack(width: f64) -> f64 {
     const MOST: f64 = 1000.0;
     let unused = 0.8 * width.min(PAGE / 2.0);
     (width * unused / (PAGE - unused)).min(MOST)
 }
 
-/// The same for an entry of one of SQLite's indexes, of which a page takes at most 1,002 bytes. A longer one keeps 489
-/// there, and takes whole pages for the rest. Widths are taken to be spread exponentially, up to `widest`.
+/// The unused bytes per entry of a SQLite index. A page holds at most 1,002 bytes of an entry. A longer entry keeps 489
+/// bytes there, and takes whole overflow pages for the rest. Widths are assumed to be exponentially distributed, up to
+/// `widest`.
 pub fn overflow_slack(width: f64, widest: f64) -> f64 {
     const MOST_LOCAL: f64 = 1002.0;
     const LEAST_LOCAL: f64 = 489.0;
@@ -108,7 +110,7 @@ pub fn sort(rows: f64) -> f64 {
     TEMPORARY + rows * (SPOOL + SORT_LEVEL * (rows + 1.0).log2())
 }
 
-/// One call, on text of `width` bytes.
+/// The cost of one function call on text of `width` bytes.
 pub fn call(function: &Function, width: f64) -> f64 {
     use Function::*;
     match function {

@@ -1,35 +1,34 @@
-//! What a query costs on a layout, with no data loaded.
+//! The cost model: what one statement costs on a layout, with no data loaded.
 //!
-//! Costs are estimated nanoseconds on one core, with the database in memory. They rank designs; they do
-//! not predict the time on a given machine. The model takes all conditions but a row's equalities to be
-//! independent, so it underrates the rows that correlated conditions keep, and it knows nothing of disks,
-//! so it underrates what small rows gain on a database that outgrows its cache.
+//! A layout, a translated query and a set of indexes go in, and an [`Estimate`] comes out. Read `estimator.rs` first,
+//! then `statement.rs`. `alternatives.rs` compares the translations of a query, and `index_candidates.rs` lists the
+//! indexes that could help one.
+//!
+//! | Folder | Job |
+//! |---|---|
+//! | `statistics/` | Row counts, widths and value distributions for any layout |
+//! | `cardinality/` | The selectivity of each condition and the cardinality of each query block |
+//! | `pricing/` | Access paths, join orders and their prices |
+//!
+//! Costs are estimated nanoseconds on one core, with the database in memory. They rank designs, and do not predict the
+//! time on a given machine. The model assumes that conditions are independent, except for equalities on one row, so it
+//! underestimates the cardinality under correlated conditions. It ignores disks, so it underestimates what narrow rows
+//! gain once a database outgrows its cache.
 
-mod access;
 mod alternatives;
-mod analysis;
-mod analyzer;
-mod candidates;
-mod census;
-mod conditions;
+mod cardinality;
 mod constants;
-mod oracle;
-mod postgres_oracle;
-mod postgres_price;
-mod price;
-mod selectivity;
-mod skew;
+mod estimator;
+mod index_candidates;
+mod postgres_estimator;
+mod pricing;
 mod statement;
 mod statistics;
-mod strata;
-mod writes;
 
 pub use alternatives::{Alternative, Alternatives, Draft, Purpose};
-pub use candidates::index_candidates;
-pub use census::Census;
-pub use oracle::{Estimate, Model, Oracle, SqliteOracle};
-pub use postgres_oracle::PostgresOracle;
-pub use skew::Skew;
+pub use estimator::{Estimate, Estimator, Model, SqliteEstimator};
+pub use index_candidates::index_candidates;
+pub use postgres_estimator::PostgresEstimator;
+pub use pricing::WriteLoad;
 pub use statement::Statement;
-pub use statistics::{Statistics, TableStatistics};
-pub use writes::WriteLoad;
+pub use statistics::{Skew, Statistics, StoredStatistics, TableStatistics};

@@ -1,13 +1,13 @@
-//! A translation, made ready to be priced under many sets of indexes.
+//! A translated query, analysed once so that it can be priced under many sets of indexes.
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use rustc_hash::FxHasher;
 
-use super::analysis::{Analysis, Loop};
+use super::cardinality::{Analysis, Loop};
 use super::constants::{
-    BRANCH, LEAST_RENEWAL, OUTPUT_CELL, OUTPUT_ROW, PAGE, PAGE_OVERHEAD, ROW_OVERHEAD, SPOOL, STATEMENT,
+    BRANCH, MIN_REFRESHES, OUTPUT_CELL, OUTPUT_ROW, PAGE, PAGE_OVERHEAD, ROW_OVERHEAD, SPOOL, STATEMENT,
     TEMPORARY, UNPACK_ROW, WRITE_ROW, seek, visit,
 };
 use super::{Estimate, Skew, Statistics};
@@ -20,34 +20,34 @@ use crate::workload::Parameter;
 
 /// What a statement costs a server beyond an embedded engine: two messages, and setting up the plan.
 const ROUND_TRIP: f64 = 40_000.0;
-/// On a server, a row that is handed over costs so many times as much, and so does the work of a fetch for each of its
-/// selects, which the server plans anew for every run.
+/// The factors by which a server is slower: at returning a row, and at each `SELECT` of a fetch, which it plans again
+/// for every run.
 const SERVER_ROW: f64 = 2.5;
 const SERVER_SELECT: f64 = 25.0;
 
-/// Of a statement that fetches content, only the selection is planned: no index changes the rest.
+/// For a query that fetches whole elements, only their selection is planned, because no index affects the rest.
 #[derive(Debug, Clone)]
 pub struct Statement {
     pub(super) analysis: Analysis,
-    /// The rows that it yields.
+    /// The estimated cardinality.
     pub rows: f64,
     pub printed: Printed,
     pub parameters: Vec<Parameter>,
     pub tables: Vec<Arc<str>>,
-    /// It calls no function of ours.
+    /// Whether it is plain SQL, which calls none of our user-defined functions.
     pub is_plain: bool,
     /// The trigram indexes that it names.
     pub trigrams: Vec<Arc<str>>,
-    /// If a view keeps its answer: how often the statement is run to renew that, for each time that it is read.
-    renewals: Option<f64>,
+    /// If it fills a materialised view, the refreshes per read of the view.
+    refreshes: Option<f64>,
     /// The version of the layout that it reads.
     pub version: usize,
-    /// A table that it reads only through a temporary one, which has no index of ours but its keys.
+    /// A table that it reads only through a temporary copy, on which only the keys are indexed.
     unpacked: Option<Arc<str>>,
-    /// What it costs beyond what is planned: in all, and for each of its rows.
+    /// The cost beyond that of the plan: per run, and per result row.
     pub fixed: f64,
     pub for_each_row: f64,
-    /// Equal for statements that cost alike under equal indexes, whatever their layout.
+    /// Statements with equal fingerprints cost the same under the same indexes, even on different layouts.
     pub fingerprint: u64,
 }
 
@@ -106,7 +106,7 @@ impl Statement {
             tables,
             trigrams,
             is_plain,
-            renewals: None,
+            refreshes: None,
             version,
             unpacked: nodes.map(|nodes| nodes.table.name.clone()),
             fixed: STATEMENT + round_trip + fixed,
@@ -115,47 +115,47 @@ impl Statement {
         }
     }
 
-    /// The same, if it is known to yield so many rows.
-    pub fn yielding(self, rows: f64) -> Self {
+    /// Overrides the estimated cardinality.
+    pub fn with_cardinality(self, rows: f64) -> Self {
         Self { rows, fingerprint: self.fingerprint.rotate_left(2) ^ rows.to_bits(), ..self }
     }
 
-    /// The same, if a view keeps its answer and `writes` come for each reading of it.
-    pub fn kept(self, writes: f64) -> Self {
-        let renewals = writes + LEAST_RENEWAL;
+    /// The statement as a materialised view, with `writes` writes per read.
+    pub fn materialised(self, writes: f64) -> Self {
+        let refreshes = writes + MIN_REFRESHES;
         Self {
-            renewals: Some(renewals),
-            fingerprint: self.fingerprint.rotate_left(1) ^ renewals.to_bits(),
+            refreshes: Some(refreshes),
+            fingerprint: self.fingerprint.rotate_left(1) ^ refreshes.to_bits(),
             ..self
         }
     }
 
-    /// What it costs in all, given what its plan does.
+    /// The total cost, given the cost of the plan.
     pub(super) fn estimate(&self, planned: f64) -> Estimate {
-        let (finding, renewal) = self.renewals.map_or((planned, 0.0), |renewals| {
-            (self.rows * visit(self.width()), renewals * (planned + self.rows * WRITE_ROW))
+        let (finding, refresh) = self.refreshes.map_or((planned, 0.0), |refreshes| {
+            (self.rows * visit(self.width()), refreshes * (planned + self.rows * WRITE_ROW))
         });
-        let nanoseconds = self.fixed + self.rows * self.for_each_row + finding + renewal;
-        Estimate { nanoseconds, renewal, rows: self.rows, ..Estimate::default() }
+        let nanoseconds = self.fixed + self.rows * self.for_each_row + finding + refresh;
+        Estimate { nanoseconds, refresh, rows: self.rows, ..Estimate::default() }
     }
 
     /// The size of its view, if it has one.
     pub fn view_bytes(&self) -> f64 {
-        self.renewals.map_or(0.0, |_| PAGE + self.rows * (self.width() + ROW_OVERHEAD) * PAGE_OVERHEAD)
+        self.refreshes.map_or(0.0, |_| PAGE + self.rows * (self.width() + ROW_OVERHEAD) * PAGE_OVERHEAD)
     }
 
     fn width(&self) -> f64 {
         self.analysis.blocks.iter().map(|block| block.width).fold(0.0, f64::max)
     }
 
-    /// Whether some plan could read `index`: by its first column, for its restrictions, or in the table's stead.
+    /// Whether some plan could use `index`: to search on its first column, as a partial index, or as a covering index.
     pub fn can_use(&self, index: &Index) -> bool {
         if !index.is_ordered() {
             return self.trigrams.contains(&index.name);
         }
-        let serves = |own: &Loop| {
+        let serves = |scan: &Loop| {
             let all = || {
-                own.conditions
+                scan.conditions
                     .iter()
                     .flat_map(|condition| condition.alternatives.iter().flatten().chain([condition]))
             };
@@ -164,7 +164,7 @@ impl Statement {
                 [] => {
                     all().any(|condition| {
                         condition.term.as_ref().map(|term| &term.column) == index.columns.first()
-                    }) || own.needed.iter().all(has)
+                    }) || scan.needed.iter().all(has)
                 }
                 only => only
                     .iter()
@@ -175,7 +175,7 @@ impl Statement {
             && !index.columns.iter().all(|name| name.starts_with("xml_parent"));
         !is_gone
             && self.tables.contains(&index.table)
-            && self.analysis.loops().any(|own| own.table.as_ref() == Some(&index.table) && serves(own))
+            && self.analysis.loops().any(|scan| scan.table.as_ref() == Some(&index.table) && serves(scan))
     }
 
     /// The first typical value of each parameter.
@@ -187,7 +187,8 @@ impl Statement {
     }
 }
 
-/// Each select of a fetch looks once for each result, and sorts and merges what it finds.
+/// The fixed cost and the cost per result of fetching whole elements. Each `SELECT` of the fetch does one look-up per
+/// result, and the rows are sorted and merged.
 fn content_costs(statistics: &Statistics, fetch: &Fetch, query: &Query) -> (f64, f64) {
     let layout = &statistics.layout;
     let results = fetch
@@ -228,8 +229,8 @@ fn content_costs(statistics: &Statistics, fetch: &Fetch, query: &Query) -> (f64,
     (TEMPORARY + query.selects.len() as f64 * (BRANCH + TEMPORARY), for_each)
 }
 
-/// Those of the sample. General storage has no count of its own, and a result from it is taken to be one of the
-/// elements that hold no value, since those hold the other rows.
+/// The number of elements that the sample has in a slot. General storage has no such count. Its results are assumed to
+/// be the elements without a value, since those contain the other rows.
 fn elements_of(statistics: &Statistics, slot: SlotId) -> f64 {
     let layout = &statistics.layout;
     if layout[slot].role != Role::General {
@@ -239,8 +240,9 @@ fn elements_of(statistics: &Statistics, slot: SlotId) -> f64 {
         .table(&layout[Layout::NODES].tables[0].name)
         .into_iter()
         .flat_map(|table| &table.strata)
-        .filter(|own| own.slot == slot && matches!(own.label, Some((NodeKind::Element, _))));
-    let all: f64 = strata.clone().map(|own| own.rows).sum();
-    let holders: f64 = strata.map(|own| own.rows * (1.0 - own.columns[ColumnId::VALUE.index()].filled)).sum();
+        .filter(|stratum| stratum.slot == slot && matches!(stratum.label, Some((NodeKind::Element, _))));
+    let all: f64 = strata.clone().map(|stratum| stratum.rows).sum();
+    let holders: f64 =
+        strata.map(|stratum| stratum.rows * (1.0 - stratum.columns[ColumnId::VALUE.index()].non_null)).sum();
     (if holders > 0.0 { holders } else { all }) / statistics.scale
 }

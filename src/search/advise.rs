@@ -21,8 +21,8 @@ pub fn advise(mut workload: Workload, options: &Options, progress: &dyn Progress
     previous.iter().try_for_each(|previous| previous.adopt_engine(&mut workload, options))?;
     let database = options.verify.then(|| trial_database(&workload, options)).transpose()?;
     let context = SearchContext::new(workload, previous, options, progress)?;
-    let (input, oracle) = (&context.input, context.oracle()?);
-    let evaluator = context.evaluator(&*oracle, progress);
+    let (input, estimator) = (&context.input, context.estimator()?);
+    let evaluator = context.evaluator(&*estimator, progress);
     let is_bounded = can_finish(&evaluator, strategy)?;
 
     // 2. Tune the baseline.
@@ -59,7 +59,7 @@ pub fn advise(mut workload: Workload, options: &Options, progress: &dyn Progress
         .map(|(revised, deployed)| revised.into_revision(input, deployed, strategy, &chosen))
         .transpose()?;
 
-    drop(oracle);
+    drop(estimator);
     let mut input = context.input;
     input.warnings.extend(warnings);
     Ok(Advice {

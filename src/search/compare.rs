@@ -53,8 +53,8 @@ pub fn compare(
 ) -> Result<Comparison> {
     let database = trial_database(&workload, options)?;
     let context = SearchContext::new(workload, None, options, progress)?;
-    let oracle = context.oracle()?;
-    let mut shared = SharedBaseline { evaluator: context.evaluator(&*oracle, progress), tuned: None };
+    let estimator = context.estimator()?;
+    let mut shared = SharedBaseline { evaluator: context.evaluator(&*estimator, progress), tuned: None };
     let (mut trials, mut searches, mut refused) = (Vec::new(), Vec::new(), Vec::new());
     for (number, &strategy) in (1..).zip(strategies) {
         progress.strategy(strategy);
@@ -75,7 +75,7 @@ pub fn compare(
     }
     let dialect = shared.evaluator.dialect;
     drop(shared);
-    drop(oracle);
+    drop(estimator);
     let contenders = measure(&context.input, &database, trials, progress)?;
     Ok(Comparison { input: context.input, dialect, contenders, searches, refused })
 }
@@ -87,10 +87,10 @@ fn run(
     strategy: Strategy,
     options: &Options,
 ) -> Result<(TrialDesign, SearchStats)> {
-    let oracle = context.oracle()?;
+    let estimator = context.estimator()?;
     let mut evaluator = Evaluator {
         deadline: Deadline::start(options),
-        ..context.evaluator(&*oracle, shared.evaluator.progress)
+        ..context.evaluator(&*estimator, shared.evaluator.progress)
     };
     can_finish(&evaluator, strategy)?;
     let (mut tuned, mut before) = (None, Duration::ZERO);

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::origin::Origins;
-use crate::cost::Census;
+use crate::cost::StoredStatistics;
 use crate::error::Location;
 use crate::mapping::{ColumnId, Layout, Part, Relation, Slot, Table};
 use crate::schema::{TypeNames, TypedRoot};
@@ -38,7 +38,7 @@ pub struct Design {
     pub layout: Layout,
     /// Without it, a query that is not in the workload gets the usual forms.
     #[serde(default)]
-    pub census: Census,
+    pub census: StoredStatistics,
     /// The fingerprint of the design that its migration starts from, if it has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub start: Option<String>,
@@ -85,7 +85,7 @@ impl Design {
             queries: Vec::new(),
             indexes: layout.name_indexes(layout.own_indexes()),
             layout,
-            census: Census::default(),
+            census: StoredStatistics::default(),
             start: None,
             earlier: Vec::new(),
             widened_from: None,

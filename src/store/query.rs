@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::construct::Constructor;
 use super::rows::{Content, decode};
 use super::{Design, Store};
-use crate::cost::{Alternatives, Model, Oracle, Purpose, Skew, Statement, Statistics};
+use crate::cost::{Alternatives, Estimator, Model, Purpose, Skew, Statement, Statistics};
 use crate::engine::Arguments;
 use crate::error::nearest;
 use crate::schema::xpath_number;
@@ -96,7 +96,7 @@ impl Store {
         if !census.fits(layout) {
             return Ok(Vec::new());
         }
-        let statistics = Statistics::from_census(layout.clone(), census, nodes / census.nodes().max(1.0));
+        let statistics = Statistics::from_stored(layout.clone(), census, nodes / census.nodes().max(1.0));
         let parameters: Vec<Parameter> = arguments
             .iter()
             .map(|(name, value)| Parameter { name: name.clone(), typical: vec![value.clone()] })

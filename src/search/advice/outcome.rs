@@ -3,7 +3,7 @@
 use super::clustering::cluster;
 use super::model::{IndexCost, Outcome, QueryCost, TableSize};
 use crate::Result;
-use crate::cost::Census;
+use crate::cost::StoredStatistics;
 use crate::search::evaluate::{CostSource, CostedDesign, Evaluator};
 use crate::search::{AdvisorInput, Strategy};
 use crate::sql::ddl::{Index, IndexKind};
@@ -98,7 +98,7 @@ impl Outcome {
             typed_roots: input.schema.typed_roots.clone(),
             queries: queries.map(|(query, cost)| NamedQuery::new(query, cost.forms.clone())).collect(),
             indexes: self.indexes.iter().map(|cost| cost.index.clone()).collect(),
-            census: Census::new(&self.layout, &input.places),
+            census: StoredStatistics::new(&self.layout, &input.places),
             ..Design::bare(self.layout.clone())
         }
     }

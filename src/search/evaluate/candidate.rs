@@ -53,7 +53,7 @@ impl Evaluator<'_> {
         let (places, workload) = (&self.input.places, &self.input.workload);
         let statistics = Statistics::new(self.layout(&mapping), places, self.scale);
         let mut keys = statistics.layout.own_indexes();
-        if keys.iter().any(|key| key.kind == IndexKind::Trigram) && !self.oracle.has_trigrams() {
+        if keys.iter().any(|key| key.kind == IndexKind::Trigram) && !self.estimator.has_trigrams() {
             return Err(Error::unsupported(
                 "the design has a trigram index, and the role cannot install pg_trgm",
             )

@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use super::candidate::{CachedTranslations, Candidate, TranslationSearch};
 use super::memo::{Memo, hash};
 use super::translations::TranslationSet;
-use crate::cost::{Estimate, Model, Oracle, Purpose, Statement, WriteLoad};
+use crate::cost::{Estimate, Estimator, Model, Purpose, Statement, WriteLoad};
 use crate::search::input::Deadline;
 use crate::search::{AdvisorInput, Progress};
 use crate::sql::Dialect;
@@ -32,8 +32,8 @@ pub struct Evaluator<'a> {
     pub progress: &'a dyn Progress,
     pub seed: u64,
     pub dialect: Dialect,
-    pub oracle: &'a dyn Oracle,
-    /// Whether the oracle is a database server, which is slow to ask and has different prices from the model.
+    pub estimator: &'a dyn Estimator,
+    /// Whether the estimator is a database server, which is slow to ask and has different prices from the model.
     pub asks_server: bool,
     /// Costs are for this many times the sample.
     pub scale: f64,
@@ -240,12 +240,12 @@ impl<'a> Evaluator<'a> {
         let relevant: Vec<&Index> =
             candidate.keys.iter().chain(indexes).filter(|index| statement.can_use(index)).collect();
         let key = hash((statement.fingerprint, &relevant));
-        let oracle = if source == CostSource::Engine { self.oracle } else { &Model };
+        let estimator = if source == CostSource::Engine { self.estimator } else { &Model };
         self.cache.estimates.get_or_compute(
             (key, source),
             |_| true,
             || {
-                oracle.estimate(
+                estimator.estimate(
                     &candidate.statistics,
                     &relevant.into_iter().cloned().collect::<Vec<_>>(),
                     statement,
@@ -261,7 +261,7 @@ impl<'a> Evaluator<'a> {
         statement: &Statement,
         indexes: &[Index],
     ) -> Result<String> {
-        self.oracle.plan(&candidate.statistics, indexes, statement)
+        self.estimator.plan(&candidate.statistics, indexes, statement)
     }
 
     pub fn bytes(&self, candidate: &Candidate, indexes: &[Index]) -> f64 {

@@ -1,7 +1,9 @@
 //! The candidate translations of one query on one layout, each with the indexes that would speed it up.
 
 use crate::Result;
-use crate::cost::{Alternative, Alternatives, Draft, Model, Oracle, Statement, Statistics, index_candidates};
+use crate::cost::{
+    Alternative, Alternatives, Draft, Estimator, Model, Statement, Statistics, index_candidates,
+};
 use crate::sql::ddl::Index;
 use crate::translate::Forms;
 

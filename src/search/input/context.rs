@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::advisor_input::AdvisorInput;
 use super::deadline::Deadline;
 use crate::Result;
-use crate::cost::{Model, Oracle, PostgresOracle, Purpose, SqliteOracle};
+use crate::cost::{Estimator, Model, PostgresEstimator, Purpose, SqliteEstimator};
 use crate::engine::{PostgresPlanner, PostgresTarget, Target};
 use crate::error::Notice;
 use crate::search::evaluate::{Evaluator, TranslationSearch};
@@ -51,17 +51,21 @@ impl SearchContext {
     }
 
     /// The source of the engine's costs. Each call opens a new connection if a server does the planning.
-    pub fn oracle(&self) -> Result<Box<dyn Oracle + '_>> {
+    pub fn estimator(&self) -> Result<Box<dyn Estimator + '_>> {
         Ok(match (self.dialect, &self.server) {
-            (Dialect::Sqlite, _) => Box::new(SqliteOracle),
+            (Dialect::Sqlite, _) => Box::new(SqliteEstimator),
             (Dialect::Postgres, None) => Box::new(Model),
             (Dialect::Postgres, Some(server)) => {
-                Box::new(PostgresOracle::new(PostgresPlanner::new(server)?, &self.input.profile.sample))
+                Box::new(PostgresEstimator::new(PostgresPlanner::new(server)?, &self.input.profile.sample))
             }
         })
     }
 
-    pub fn evaluator<'a>(&'a self, oracle: &'a dyn Oracle, progress: &'a dyn Progress) -> Evaluator<'a> {
+    pub fn evaluator<'a>(
+        &'a self,
+        estimator: &'a dyn Estimator,
+        progress: &'a dyn Progress,
+    ) -> Evaluator<'a> {
         let workload = &self.input.workload;
         let weights = || {
             let writes = workload.writes.iter().map(|write| write.weight);
@@ -74,7 +78,7 @@ impl SearchContext {
             progress,
             seed: self.seed,
             dialect: self.dialect,
-            oracle,
+            estimator,
             asks_server: self.server.is_some(),
             scale: workload.scale,
             translation_search: TranslationSearch::default(),

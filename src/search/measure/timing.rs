@@ -97,11 +97,11 @@ impl TrialDesign {
         let candidate = unscaled.candidate(outcome.mapping.clone(), None)?;
         let costing = unscaled.cost(&candidate, outcome.chosen_indexes(), CostSource::Engine)?;
         let estimates = || costing.queries.iter().map(|(_, estimate)| estimate);
-        let renewals: f64 =
-            estimates().zip(&evaluator.weights).map(|(estimate, weight)| estimate.renewal * weight).sum();
+        let refreshes: f64 =
+            estimates().zip(&evaluator.weights).map(|(estimate, weight)| estimate.refresh * weight).sum();
         let estimated = Prediction {
-            queries: estimates().map(|estimate| estimate.nanoseconds - estimate.renewal).collect(),
-            writing: unscaled.writing(&candidate, &costing.indexes) + renewals,
+            queries: estimates().map(|estimate| estimate.nanoseconds - estimate.refresh).collect(),
+            writing: unscaled.writing(&candidate, &costing.indexes) + refreshes,
             bytes: costing.score.bytes,
         };
         let design = outcome.design(evaluator.input, Strategy::default());

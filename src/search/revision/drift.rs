@@ -31,7 +31,7 @@ pub struct Shift {
 
 /// `None` if the design has no counts.
 pub fn drift(Design { layout, census, .. }: &Design, places: &Places) -> Option<Drift> {
-    let counted = census.fits(layout).then(|| Statistics::from_census(layout.clone(), census, 1.0))?.layout;
+    let counted = census.fits(layout).then(|| Statistics::from_stored(layout.clone(), census, 1.0))?.layout;
     let mut before: BTreeMap<PlaceId, f64> = BTreeMap::new();
     let mut uncounted = Vec::new();
     for (slot, place) in

@@ -1,6 +1,6 @@
-//! How much more than the mean the records hold that a query picks by a value.
+//! Skew: how much larger than average the records are that a query selects by value.
 //!
-//! It is worked out on places and not on tables, so that no layout gains by hiding it.
+//! It is computed on places and not on tables, so that it is the same for every layout.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -11,20 +11,21 @@ use crate::mapping::{PlaceId, Places, Spot, Spots};
 use crate::workload::Parameter;
 use crate::xpath::{Comparison, Expr};
 
-/// A larger record has longer lists, and no more of the rest. Parents have so many items of a list, on average.
+/// A larger record is assumed to differ only in the length of its lists. An element counts as a list item if its
+/// parents have at least this many on average.
 const LIST: f64 = 2.0;
 
-/// For each place inside a picked record: its elements there, over those in a mean record.
+/// For each place inside a selected record: its number of elements, divided by that in an average record.
 #[derive(Debug, Clone, Default)]
 pub struct Skew(FxHashMap<PlaceId, f64>);
 
-/// A path that must equal a constant, and the typical values of that.
+/// An equality between a path and a constant: the path, and the constant's typical values.
 type Equality = (Expr, Vec<String>);
 
-/// The records that one equality picks.
-struct Picked {
+/// The records that one equality selects.
+struct SelectedRecords {
     count: f64,
-    /// Their elements, over those of a mean one.
+    /// Their mean number of elements, divided by that of all records.
     size: f64,
 }
 
@@ -33,14 +34,18 @@ impl Skew {
         let mut steps: BTreeMap<PlaceId, Vec<Rc<[Equality]>>> = BTreeMap::new();
         places.trace(query, &Spot::document(), &mut |visit| {
             let mut tests = Vec::new();
-            visit.step.predicates().iter().for_each(|own| equalities(own, parameters, &mut tests));
+            visit
+                .step
+                .predicates()
+                .iter()
+                .for_each(|predicate| equalities(predicate, parameters, &mut tests));
             let tests: Rc<[Equality]> = tests.into();
             for record in Spot::elements(visit.spots).into_iter().filter(|_| visit.reads()) {
                 steps.entry(record).or_default().push(tests.clone());
             }
         });
         let mut skew = Self::default();
-        // Where two steps lead to one place, a join does not tell whose records it is about.
+        // If two steps lead to one place, it is unknown which of them a join belongs to, so no skew is assumed.
         for (record, steps) in steps {
             if let [tests] = &steps[..] {
                 skew.add(places, record, tests);
@@ -49,8 +54,8 @@ impl Skew {
         skew
     }
 
-    /// The factor on the rows that a join finds at `inner` for one at `outer`.
-    pub(super) fn between(&self, outer: PlaceId, inner: PlaceId) -> f64 {
+    /// The factor on the fan-out of a join from `outer` to `inner`.
+    pub(in crate::cost) fn between(&self, outer: PlaceId, inner: PlaceId) -> f64 {
         let [outer, inner] = [outer, inner].map(|place| self.0.get(&place).copied().unwrap_or(1.0));
         inner / outer
     }
@@ -59,10 +64,14 @@ impl Skew {
         let context = Spots::from([Spot::element(record)]);
         let keys: Vec<Spots> =
             tests.iter().map(|(key, _)| places.trace(key, &context, &mut |_| {})).collect();
-        let each =
-            keys.iter().zip(tests).filter_map(|(key, (_, values))| picked(places, record, key, values));
-        let Some(Picked { size, .. }) = each.min_by(|a, b| a.count.total_cmp(&b.count)) else { return };
-        // The keys are read of all records, to find the ones that are picked.
+        let each = keys
+            .iter()
+            .zip(tests)
+            .filter_map(|(key, (_, values))| selected_records(places, record, key, values));
+        let Some(SelectedRecords { size, .. }) = each.min_by(|a, b| a.count.total_cmp(&b.count)) else {
+            return;
+        };
+        // The paths in the predicate are read for all records, not only the selected ones, so they have no skew.
         let tested: BTreeSet<PlaceId> =
             keys.iter().flatten().flat_map(|key| places.lineage(key.place)).collect();
         let is_list =
@@ -81,7 +90,7 @@ fn equalities(predicate: &Expr, parameters: &[Parameter], found: &mut Vec<Equali
         Expr::Literal(text) => Some(vec![text.clone()]),
         Expr::Number(number) => Some(vec![number.to_string()]),
         Expr::Variable(name) => {
-            let parameter = parameters.iter().find(|own| own.name == *name)?;
+            let parameter = parameters.iter().find(|parameter| parameter.name == *name)?;
             Some(parameter.typical.iter().map(ToString::to_string).collect())
         }
         _ => None,
@@ -99,8 +108,13 @@ fn equalities(predicate: &Expr, parameters: &[Parameter], found: &mut Vec<Equali
     }
 }
 
-/// `None` if the sample has no such record, or the key lies too deep in it.
-fn picked(places: &Places, record: PlaceId, key: &Spots, values: &[String]) -> Option<Picked> {
+/// The records whose `key` has one of the `values`. `None` if the sample has none, or the key lies too deep.
+fn selected_records(
+    places: &Places,
+    record: PlaceId,
+    key: &Spots,
+    values: &[String],
+) -> Option<SelectedRecords> {
     let (mut count, mut elements) = (0.0, 0.0);
     for spot in key {
         let level = places.lineage(spot.place).position(|above| above == record)?;
@@ -113,5 +127,5 @@ fn picked(places: &Places, record: PlaceId, key: &Spots, values: &[String]) -> O
         }
     }
     let size = elements / count / (places[record].elements / places[record].count);
-    size.is_normal().then_some(Picked { count, size })
+    size.is_normal().then_some(SelectedRecords { count, size })
 }

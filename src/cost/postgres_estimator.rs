@@ -1,11 +1,11 @@
-//! Costs from a PostgreSQL server's plans. Its planner looks at the sizes of files, so it needs real rows: those
-//! of the profile's sample.
+//! Estimates costs from a PostgreSQL server's plans. Its planner looks at file sizes, so it needs real rows, and gets
+//! those of the profile's sample.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Mutex, PoisonError};
 
-use super::postgres_price::{Size, price};
-use super::{Estimate, Model, Oracle, Statement, Statistics, TableStatistics};
+use super::pricing::postgres::{Size, price};
+use super::{Estimate, Estimator, Model, Statement, Statistics, TableStatistics};
 use crate::engine::{PostgresPlanner, Question};
 use crate::profile::Sample;
 use crate::shred::Shredder;
@@ -13,12 +13,13 @@ use crate::sql::Batch;
 use crate::sql::ddl::Index;
 use crate::{Result, xml};
 
-/// A planner rightly scans a small table. Beyond this growth, the plan that it would turn to is priced too.
+/// A planner rightly scans a small table. If production is this many times larger than the sample, the plan that it
+/// would switch to is priced too.
 const MARKED_GROWTH: f64 = 1.5;
-/// Rows are kept for this many layouts, whose questions may alternate.
+/// The shredded sample is cached for this many layouts, because requests for different layouts alternate.
 const LAYOUTS_KEPT: usize = 3;
 
-pub struct PostgresOracle<'a> {
+pub struct PostgresEstimator<'a> {
     sample: &'a Sample,
     has_trigrams: bool,
     server: Mutex<Server>,
@@ -28,11 +29,11 @@ struct Server {
     planner: PostgresPlanner,
     /// The sample's rows in the latest layouts, by the fingerprints of the tables.
     shredded: VecDeque<BTreeMap<u64, Batch>>,
-    /// After an error the transaction is aborted, and later ones would hide the cause.
+    /// The first error. It aborts the transaction, so later errors would hide the cause.
     failure: Option<crate::Error>,
 }
 
-impl<'a> PostgresOracle<'a> {
+impl<'a> PostgresEstimator<'a> {
     pub fn new(planner: PostgresPlanner, sample: &'a Sample) -> Self {
         Self {
             sample,
@@ -49,7 +50,7 @@ impl<'a> PostgresOracle<'a> {
         statement: &Statement,
         describes: bool,
     ) -> Result<Estimate> {
-        // Asking the server would take its extension, which advice must not install.
+        // The server would need `pg_trgm` to plan this, and advising must not install an extension.
         if !statement.trigrams.is_empty() {
             let plan = "The built-in model has costed this statement, which uses a trigram index.\n".into();
             return Ok(Estimate { plan, ..Model.estimate(statistics, indexes, statement)? });
@@ -65,7 +66,7 @@ impl<'a> PostgresOracle<'a> {
     }
 }
 
-impl Oracle for PostgresOracle<'_> {
+impl Estimator for PostgresEstimator<'_> {
     fn estimate(
         &self,
         statistics: &Statistics,
@@ -107,8 +108,11 @@ impl Server {
             Question { statement: &statement.printed, arguments: &arguments, tables: &keys, indexes: &named };
         let plans =
             self.planner.plans(&question, sizes.values().any(|size| size.growth() > MARKED_GROWTH))?;
-        let sought =
-            statement.analysis.loops().filter_map(|own| Some((&*own.alias, own.sought_rows()?))).collect();
+        let sought = statement
+            .analysis
+            .loops()
+            .filter_map(|scan| Some((&*scan.alias, scan.filtered_rows()?)))
+            .collect();
         let priced = plans
             .iter()
             .enumerate()
@@ -121,7 +125,7 @@ impl Server {
             indexes: indexes
                 .iter()
                 .zip(&named)
-                .filter(|(_, own)| is_used(own))
+                .filter(|(_, named)| is_used(named))
                 .map(|(index, _)| index.clone())
                 .collect(),
             plan: if describes { self.planner.describe(&question, number > 0)? } else { String::new() },
@@ -129,7 +133,7 @@ impl Server {
         })
     }
 
-    /// Gives the server the table unless it has it, and tells its number of rows.
+    /// Loads the table into the server unless it is already there, and returns its row count.
     fn load(&mut self, sample: &Sample, statistics: &Statistics, table: &TableStatistics) -> Result<usize> {
         let key = table.fingerprint;
         if self.planner.rows(key).is_none() {
@@ -149,8 +153,8 @@ fn shred(sample: &Sample, statistics: &Statistics) -> Result<BTreeMap<u64, Batch
     let mut tables: Vec<Batch> = statistics.tables.iter().map(|_| Batch::default()).collect();
     let mut deliver = |batch: Batch| {
         for (table, row) in batch.rows() {
-            // Those beyond are the copies' own.
-            tables.get_mut(table).into_iter().zip([row]).for_each(|(own, row)| own.push(0, row));
+            // Higher table numbers belong to the redundant copies, and are skipped.
+            tables.get_mut(table).into_iter().zip([row]).for_each(|(batch, row)| batch.push(0, row));
         }
         Ok(())
     };

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Statistics;
-use super::constants::{STATEMENT, VISIT_BYTE, WRITE_ENTRY, WRITE_ROW, WRITE_TRIGRAM, seek};
+use crate::cost::constants::{STATEMENT, VISIT_BYTE, WRITE_ENTRY, WRITE_ROW, WRITE_TRIGRAM, seek};
+use crate::cost::statistics::{Statistics, Stratum};
 use crate::mapping::{PlaceId, Places, Role, SlotId};
 use crate::sql::ddl::Index;
 
@@ -11,12 +11,12 @@ use crate::sql::ddl::Index;
 #[derive(Debug, Clone)]
 pub struct WriteLoad {
     rows: Vec<(Arc<str>, f64)>,
-    /// With no index.
+    /// The cost without any index.
     pub nanoseconds: f64,
 }
 
 impl WriteLoad {
-    /// For a node at one of `targets`. With `whole`, all that is inside it is written too.
+    /// The load of writing one node at one of `targets`. With `whole`, its subtree is written too.
     pub fn new(statistics: &Statistics, places: &Places, targets: &[PlaceId], whole: bool) -> Self {
         let mut load = Self { rows: Vec::new(), nanoseconds: STATEMENT + WRITE_ROW };
         for version in 0..=statistics.layout.copies.len() {
@@ -36,22 +36,20 @@ impl WriteLoad {
             if self.rows.iter().any(|(name, _)| *name == table.table.name) {
                 continue;
             }
-            let written = |stratum: &super::strata::Stratum| match slots
-                .iter()
-                .find(|&&slot| layout[slot].head == stratum.slot)
-            {
-                Some(&slot) if stratum.label.is_none() => {
-                    stratum.rows * layout[slot].count / layout[stratum.slot].count.max(1e-9)
-                }
-                _ if whole
-                    && slots
-                        .iter()
-                        .any(|&slot| slot == stratum.slot || layout.contains(slot, stratum.slot)) =>
-                {
-                    stratum.rows
-                }
-                _ => 0.0,
-            };
+            let written =
+                |stratum: &Stratum| match slots.iter().find(|&&slot| layout[slot].head == stratum.slot) {
+                    Some(&slot) if stratum.label.is_none() => {
+                        stratum.rows * layout[slot].count / layout[stratum.slot].count.max(1e-9)
+                    }
+                    _ if whole
+                        && slots
+                            .iter()
+                            .any(|&slot| slot == stratum.slot || layout.contains(slot, stratum.slot)) =>
+                    {
+                        stratum.rows
+                    }
+                    _ => 0.0,
+                };
             let count = table.strata.iter().map(written).sum::<f64>() / nodes * table.stored_rows()
                 / table.rows.max(1e-9);
             self.nanoseconds += count * (WRITE_ROW + seek(table.rows) + VISIT_BYTE * table.width);
@@ -59,9 +57,9 @@ impl WriteLoad {
         }
     }
 
-    /// What keeping `index` adds.
+    /// The cost that maintaining `index` adds to the write.
     pub fn upkeep(&self, statistics: &Statistics, index: &Index) -> f64 {
-        let statistics = statistics.holder(&index.table);
+        let statistics = statistics.with_table(&index.table);
         let written =
             self.rows.iter().find(|(name, _)| *name == index.table).zip(statistics.table(&index.table));
         written.map_or(0.0, |((_, rows), table)| {

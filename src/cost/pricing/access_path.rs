@@ -1,57 +1,56 @@
-//! The ways to find the rows of one table, and what each costs for one outer row.
+//! Access paths: the ways to find the rows of one table, and what each costs per outer row.
 
 use std::sync::Arc;
 
-use super::analysis::Loop;
-use super::conditions::{Condition, includes, restricting, rows_meeting};
-use super::constants::{BRANCH, SORT_LEVEL, SPOOL, TEMPORARY, seek, visit};
-use super::price::Pricer;
+use super::nested_loops::Pricer;
+use crate::cost::cardinality::{Condition, Loop, cardinality, includes, restricting};
+use crate::cost::constants::{BRANCH, SORT_LEVEL, SPOOL, TEMPORARY, seek, visit};
 use crate::engine::Way;
 use crate::sql::ddl::Index;
 
 #[derive(Clone, Default)]
-pub(super) struct Access<'q> {
-    /// For the first row of each probe.
+pub struct AccessPath<'q> {
+    /// The cost of finding the first row of each probe.
     pub seeking: f64,
-    /// For all the rows that it visits.
+    /// The cost of reading all the rows that it visits.
     pub reading: f64,
-    /// For the whole statement.
+    /// The cost that is paid once per statement, such as building an automatic index.
     pub once: f64,
-    /// The conditions that it serves.
+    /// The conditions that the access path itself enforces.
     pub served: Vec<&'q Condition>,
-    /// Rows come in the order of their ids.
+    /// Whether the rows come in the order of their ids.
     pub is_ordered: bool,
-    /// By their place among the pricer's.
+    /// The indexes that it uses, by their position in [`Pricer::indexes`].
     pub indexes: Vec<usize>,
 }
 
-/// A table in a select, at one place in the order of the loops.
+/// A table to be read at one position in the join order, with the conditions that are available there.
 #[derive(Clone, Copy)]
-struct Reading<'r, 'q> {
-    own: &'q Loop,
+struct TableRead<'r, 'q> {
+    scan: &'q Loop,
     conditions: &'r [&'q Condition],
-    /// Those of them that a partial index can rely on.
+    /// The conditions that can make a partial index usable.
     stated: &'r [&'q Condition],
-    /// An index that has all the columns saves fetching the row.
+    /// Whether an index with all the needed columns can save fetching the row.
     can_cover: bool,
 }
 
 impl Pricer<'_> {
-    /// The cheapest way, or the one that the engine's plan has.
+    /// The access path in the engine's plan if `planned` is given, and otherwise the cheapest one.
     pub fn access<'q>(
         &self,
-        own: &'q Loop,
+        scan: &'q Loop,
         conditions: &[&'q Condition],
         planned: Option<&[Way]>,
-    ) -> Access<'q> {
-        let Some(table) = &own.table else {
-            return Access { reading: own.rows * visit(0.0), ..Access::default() };
+    ) -> AccessPath<'q> {
+        let Some(table) = &scan.table else {
+            return AccessPath { reading: scan.rows * visit(0.0), ..AccessPath::default() };
         };
         let indexes = || self.by_table.get(table).into_iter().flatten().copied();
-        let ways = |reading: Reading<'_, 'q>| -> Vec<Access<'q>> {
-            let along = |way: &Way| match way {
-                Way::Table { constrained } => self.along(reading, None, *constrained),
-                Way::Index { name, constrained } => self.along(
+        let ways = |reading: TableRead<'_, 'q>| -> Vec<AccessPath<'q>> {
+            let through_index = |way: &Way| match way {
+                Way::Table { constrained } => self.through_index(reading, None, *constrained),
+                Way::Index { name, constrained } => self.through_index(
                     reading,
                     Some(indexes().find(|&n| self.indexes[n].name == *name)?),
                     *constrained,
@@ -59,31 +58,34 @@ impl Pricer<'_> {
                 Way::Automatic => Some(automatic(reading)),
             };
             match planned {
-                Some(planned) => planned.iter().filter_map(along).collect(),
+                Some(planned) => planned.iter().filter_map(through_index).collect(),
                 None => [None]
                     .into_iter()
                     .chain(indexes().map(Some))
-                    .filter_map(|index| self.along(reading, index, usize::MAX))
+                    .filter_map(|index| self.through_index(reading, index, usize::MAX))
                     .collect(),
             }
         };
-        let reading = Reading { own, conditions, stated: conditions, can_cover: true };
+        let reading = TableRead { scan, conditions, stated: conditions, can_cover: true };
         let mut options = if planned.is_none_or(|ways| ways.len() == 1) { ways(reading) } else { Vec::new() };
         let splits = planned.is_none_or(|ways| ways.len() > 1);
         for &either in conditions.iter().filter(|condition| splits && !condition.alternatives.is_empty()) {
-            let mut all = Access { seeking: BRANCH, served: vec![either], ..Access::default() };
+            let mut all = AccessPath { seeking: BRANCH, served: vec![either], ..AccessPath::default() };
             let is_served = either.alternatives.iter().all(|alternative| {
                 let conditions: Vec<_> = alternative.iter().chain(conditions.iter().copied()).collect();
-                let is_own = |way: &Access<'_>| alternative.iter().any(|part| includes(&way.served, part));
+                let serves_alternative =
+                    |way: &AccessPath<'_>| alternative.iter().any(|part| includes(&way.served, part));
                 let stated = restricting(
                     self.statistics.layout.dialect,
                     &conditions[..alternative.len()],
                     &conditions,
                 );
-                let options = ways(Reading { own, conditions: &conditions, stated, can_cover: false });
-                let Some(way) = cheapest(options.into_iter().filter(is_own)) else { return false };
-                // Each row is remembered, so that no other alternative gives it again.
-                let remembering = SPOOL * rows_meeting(own, &way.served);
+                let options = ways(TableRead { scan, conditions: &conditions, stated, can_cover: false });
+                let Some(way) = cheapest(options.into_iter().filter(serves_alternative)) else {
+                    return false;
+                };
+                // Each row is recorded, so that no other alternative returns it again.
+                let remembering = SPOOL * cardinality(scan, &way.served);
                 (all.seeking, all.reading) =
                     (all.seeking + way.seeking, all.reading + way.reading + remembering);
                 all.indexes.extend(way.indexes);
@@ -92,12 +94,18 @@ impl Pricer<'_> {
             options.extend(is_served.then_some(all));
         }
         // The plan may use a term that the model does not know, such as a skip-scan.
-        cheapest(options.into_iter()).or_else(|| self.along(reading, None, 0)).unwrap_or_default()
+        cheapest(options.into_iter()).or_else(|| self.through_index(reading, None, 0)).unwrap_or_default()
     }
 
-    /// Through an index or the table's own B-tree, using at most `most` columns. `None` if it is of no use.
-    fn along<'q>(&self, reading: Reading<'_, 'q>, number: Option<usize>, most: usize) -> Option<Access<'q>> {
-        let (Reading { own, conditions, stated, can_cover }, index) =
+    /// The access path through an index or, without `number`, the table's B-tree. It searches on at most `most`
+    /// columns. `None` if the index is of no use.
+    fn through_index<'q>(
+        &self,
+        reading: TableRead<'_, 'q>,
+        number: Option<usize>,
+        most: usize,
+    ) -> Option<AccessPath<'q>> {
+        let (TableRead { scan, conditions, stated, can_cover }, index) =
             (reading, number.map(|number| &self.indexes[number]));
         let (columns, only) = index.map_or((&[][..], &[][..]), |index| (&index.columns[..], &index.only[..]));
         let column = |place: usize| columns.get(place).map_or("xml_id", |name| &**name);
@@ -135,15 +143,16 @@ impl Pricer<'_> {
                 || index.is_some_and(|index| index.holds(name))
                 || only.iter().any(|only| only.column() == name)
         };
-        let covers = index.is_none() || (can_cover && own.needed.iter().all(has));
+        let covers = index.is_none() || (can_cover && scan.needed.iter().all(has));
         if !is_sought && !covers && only.is_empty() && most == usize::MAX {
             return None;
         }
-        let (entries, width) = index.map_or((own.rows, own.width), |index| self.statistics.index_size(index));
-        let visited = rows_meeting(own, &used).min(entries);
-        // What the entry can decide is decided before the row is fetched.
+        let (entries, width) =
+            index.map_or((scan.rows, scan.width), |index| self.statistics.index_size(index));
+        let visited = cardinality(scan, &used).min(entries);
+        // Conditions on the index's columns are tested before the row is fetched.
         let is_in_entry = |condition: &&Condition| {
-            condition.effort.blocks.is_empty()
+            condition.evaluation.blocks.is_empty()
                 && condition.term.as_ref().is_some_and(|term| has(&term.column))
         };
         let early =
@@ -151,11 +160,11 @@ impl Pricer<'_> {
         let lookups = if covers {
             0.0
         } else {
-            rows_meeting(own, &used.iter().copied().chain(early).collect::<Vec<_>>()).min(visited)
+            cardinality(scan, &used.iter().copied().chain(early).collect::<Vec<_>>()).min(visited)
         };
-        Some(Access {
+        Some(AccessPath {
             seeking: if is_sought { probes * seek(entries) } else { visit(0.0) },
-            reading: visited * visit(width) + lookups * (seek(own.rows) + visit(own.width)),
+            reading: visited * visit(width) + lookups * (seek(scan.rows) + visit(scan.width)),
             once: 0.0,
             is_ordered: index.is_none() || (probes <= 1.0 && column(fixed) == "xml_id"),
             served: used,
@@ -164,25 +173,25 @@ impl Pricer<'_> {
     }
 }
 
-/// Through an index that the engine builds first, on the columns that equalities name.
-fn automatic<'q>(Reading { own, conditions, .. }: Reading<'_, 'q>) -> Access<'q> {
+/// The access path through a temporary index, which the engine builds on the columns of the equalities.
+fn automatic<'q>(TableRead { scan, conditions, .. }: TableRead<'_, 'q>) -> AccessPath<'q> {
     let served: Vec<_> = conditions
         .iter()
         .copied()
         .filter(|c| c.term.as_ref().is_some_and(|term| term.probes.is_some() && term.expression.is_none()))
         .collect();
-    Access {
-        seeking: seek(own.rows),
-        reading: rows_meeting(own, &served) * visit(0.0),
-        once: TEMPORARY + own.rows * (visit(own.width) + SPOOL + SORT_LEVEL * (own.rows + 1.0).log2()),
+    AccessPath {
+        seeking: seek(scan.rows),
+        reading: cardinality(scan, &served) * visit(0.0),
+        once: TEMPORARY + scan.rows * (visit(scan.width) + SPOOL + SORT_LEVEL * (scan.rows + 1.0).log2()),
         served,
-        ..Access::default()
+        ..AccessPath::default()
     }
 }
 
-/// Rows in order may save a sort, which decides between equals.
-fn cheapest<'q>(options: impl Iterator<Item = Access<'q>>) -> Option<Access<'q>> {
+/// Unordered access paths are charged extra, because ordered rows may save a sort.
+fn cheapest<'q>(options: impl Iterator<Item = AccessPath<'q>>) -> Option<AccessPath<'q>> {
     let cost =
-        |access: &Access<'_>| access.seeking + access.reading * if access.is_ordered { 1.0 } else { 1.5 };
+        |access: &AccessPath<'_>| access.seeking + access.reading * if access.is_ordered { 1.0 } else { 1.5 };
     options.min_by(|a, b| cost(a).total_cmp(&cost(b)))
 }

@@ -1,6 +1,7 @@
-//! Who says what a statement costs: the built-in model, or an engine's own planner.
+//! The estimators of a statement's cost. Either the built-in model or an engine chooses the plan, and the prices are
+//! always ours.
 
-use super::price::price;
+use super::pricing::price;
 use super::{Statement, Statistics};
 use crate::Result;
 use crate::engine::{Plan, SqlitePlanner};
@@ -10,16 +11,16 @@ use crate::sql::ddl::Index;
 #[derive(Debug, Clone, Default)]
 pub struct Estimate {
     pub nanoseconds: f64,
-    /// The part of them that goes to renewing its view, which loads do and not the query.
-    pub renewal: f64,
+    /// The part of the cost that refreshes the query's materialised view. Loads pay it, not the query.
+    pub refresh: f64,
     pub rows: f64,
     /// Those of the offered indexes that the plan uses.
     pub indexes: Vec<Index>,
-    /// In the engine's own words. Empty if no engine was asked.
+    /// The plan as the engine prints it. Empty if no engine was asked.
     pub plan: String,
 }
 
-pub trait Oracle: Sync {
+pub trait Estimator: Sync {
     /// What `statement` costs if the layout has `indexes`, which need no names.
     fn estimate(&self, statistics: &Statistics, indexes: &[Index], statement: &Statement)
     -> Result<Estimate>;
@@ -29,19 +30,19 @@ pub trait Oracle: Sync {
         true
     }
 
-    /// The text of the plan, which an estimate may leave out if it takes another question.
+    /// The text of the plan. `estimate` may omit it if getting it takes another request to the engine.
     fn plan(&self, statistics: &Statistics, indexes: &[Index], statement: &Statement) -> Result<String> {
         Ok(self.estimate(statistics, indexes, statement)?.plan)
     }
 }
 
-/// Plans by itself, in microseconds, and so can prune before an engine is asked.
+/// The built-in planner. It takes microseconds, so a search uses it to prune before asking an engine.
 pub struct Model;
 
 /// Prices the plan that SQLite's `EXPLAIN QUERY PLAN` gives for the statistics.
-pub struct SqliteOracle;
+pub struct SqliteEstimator;
 
-impl Oracle for Model {
+impl Estimator for Model {
     fn estimate(
         &self,
         statistics: &Statistics,
@@ -52,7 +53,7 @@ impl Oracle for Model {
     }
 }
 
-impl Oracle for SqliteOracle {
+impl Estimator for SqliteEstimator {
     fn estimate(
         &self,
         statistics: &Statistics,
@@ -71,7 +72,7 @@ impl Oracle for SqliteOracle {
     }
 }
 
-/// `named` are `indexes` as the plan calls them.
+/// Prices `plan`, or else the model's cheapest plan. `named` are the `indexes` with the names that the plan uses.
 fn estimate(
     statistics: &Statistics,
     indexes: &[Index],

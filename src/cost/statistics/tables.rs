@@ -5,13 +5,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
-use super::Census;
-use super::constants::{
+use super::StoredStatistics;
+use super::strata::{ColumnStatistics, Stratum};
+use crate::cost::constants::{
     PAGE, PAGE_OVERHEAD, POSTGRES_ENTRY, POSTGRES_INDEX, POSTGRES_REPEAT, POSTGRES_ROW, POSTGRES_TABLE,
     POSTGRES_TEXT_ENTRY, POSTGRES_TRIGRAM_BYTES, ROW_OVERHEAD, TRIGRAM_BYTES, compressed, overflow_slack,
     page_slack,
 };
-use super::strata::{Content, Stratum};
 use crate::engine::Sketch;
 use crate::mapping::{ColumnId, Layout, NodeKind, Part, Places, RelationId, Summary, Table};
 use crate::sql::ddl::{Index, Restriction};
@@ -22,10 +22,10 @@ pub struct Statistics {
     pub scale: f64,
     /// In the order of [`Layout::tables`].
     pub tables: Vec<TableStatistics>,
-    /// Those of the layout's copies.
+    /// The statistics of the layout's redundant copies.
     copies: Vec<Statistics>,
     by_name: FxHashMap<Arc<str>, usize>,
-    /// The bytes of a node's number.
+    /// The bytes of a node id.
     id_width: f64,
     index_sizes: Mutex<FxHashMap<Index, (f64, f64)>>,
 }
@@ -36,29 +36,31 @@ pub struct TableStatistics {
     pub rows: f64,
     /// The bytes of a row.
     pub width: f64,
-    /// The share of the rows that are stored. The others lie in XML text, and count for the queries that unpack it.
+    /// The share of the rows that are really stored. The others are inside XML text, and count only for queries that
+    /// unpack it.
     stored: f64,
     dialect: Dialect,
-    /// Equal for tables of different layouts that cost alike.
+    /// Tables with equal fingerprints cost the same, even in different layouts.
     pub fingerprint: u64,
-    pub(super) strata: Vec<Stratum>,
+    pub(in crate::cost) strata: Vec<Stratum>,
     columns: FxHashMap<Arc<str>, ColumnId>,
 }
 
 impl Statistics {
     pub fn new(layout: Layout, places: &Places, scale: f64) -> Self {
-        let census = Census::new(&layout, places);
-        Self::from_census(layout, &census, scale)
+        let stored = StoredStatistics::new(&layout, places);
+        Self::from_stored(layout, &stored, scale)
     }
 
-    /// `census` must fit `layout`.
-    pub fn from_census(mut layout: Layout, census: &Census, scale: f64) -> Self {
-        layout.slots.iter_mut().zip(&census.counts).for_each(|(slot, count)| slot.count = *count);
+    /// Scales the stored statistics, which must fit `layout`.
+    pub fn from_stored(mut layout: Layout, stored: &StoredStatistics, scale: f64) -> Self {
+        layout.slots.iter_mut().zip(&stored.counts).for_each(|(slot, count)| slot.count = *count);
         let nodes = layout.slots.iter().map(|slot| slot.count).sum::<f64>() * scale;
         let id_width = ((nodes + 2.0).log2() / 8.0 + 0.1).ceil();
-        let copy = |(copy, census): (&Layout, &Census)| Self::from_census(copy.clone(), census, scale);
+        let copy =
+            |(copy, stored): (&Layout, &StoredStatistics)| Self::from_stored(copy.clone(), stored, scale);
         let mut statistics = Self {
-            copies: layout.copies.iter().zip(&census.copies).map(copy).collect(),
+            copies: layout.copies.iter().zip(&stored.copies).map(copy).collect(),
             layout,
             scale,
             tables: Vec::new(),
@@ -69,13 +71,13 @@ impl Statistics {
         statistics.tables = statistics
             .layout
             .tables()
-            .map(|(id, table)| statistics.derive(id, table, &census.strata[id.0 as usize]))
+            .map(|(id, table)| statistics.derive(id, table, &stored.strata[id.0 as usize]))
             .collect();
         statistics.by_name = statistics
             .tables
             .iter()
             .enumerate()
-            .map(|(index, own)| (own.table.name.clone(), index))
+            .map(|(index, table)| (table.table.name.clone(), index))
             .collect();
         statistics
     }
@@ -84,25 +86,31 @@ impl Statistics {
         self.by_name.get(name).map(|&index| &self.tables[index])
     }
 
-    /// Those of a [`Layout::version`].
+    /// The statistics of a [`Layout::version`].
     pub fn version(&self, number: usize) -> &Self {
         number.checked_sub(1).and_then(|index| self.copies.get(index)).unwrap_or(self)
     }
 
     /// In the order of [`Layout::stored_tables`].
     pub fn stored_tables(&self) -> impl Iterator<Item = &TableStatistics> {
-        self.layout.stored_tables().filter_map(|own| self.holder(&own.table.name).table(&own.table.name))
+        self.layout
+            .stored_tables()
+            .filter_map(|stored| self.with_table(&stored.table.name).table(&stored.table.name))
     }
 
-    /// These statistics, or those of the first copy that has the table.
-    pub(super) fn holder(&self, table: &str) -> &Self {
-        [self].into_iter().chain(&self.copies).find(|own| own.by_name.contains_key(table)).unwrap_or(self)
+    /// The statistics that have `table`: these, or else those of the first redundant copy with it.
+    pub(in crate::cost) fn with_table(&self, table: &str) -> &Self {
+        [self]
+            .into_iter()
+            .chain(&self.copies)
+            .find(|version| version.by_name.contains_key(table))
+            .unwrap_or(self)
     }
 
     /// Whether the layout has the table and the columns of `index`.
     pub fn can_have(&self, index: &Index) -> bool {
         let mut names = index.columns.iter().chain(index.only.iter().map(Restriction::column));
-        self.holder(&index.table)
+        self.with_table(&index.table)
             .table(&index.table)
             .is_some_and(|table| names.all(|name| table.column(name).is_some()))
     }
@@ -112,24 +120,24 @@ impl Statistics {
     }
 
     pub fn index_bytes(&self, index: &Index) -> f64 {
-        self.holder(&index.table).own_index_bytes(index)
+        self.with_table(&index.table).local_index_bytes(index)
     }
 
-    fn own_index_bytes(&self, index: &Index) -> f64 {
+    fn local_index_bytes(&self, index: &Index) -> f64 {
         if !index.is_ordered() {
             let per_byte =
                 if self.layout.dialect == Dialect::Sqlite { TRIGRAM_BYTES } else { POSTGRES_TRIGRAM_BYTES };
             return PAGE + per_byte * self.indexed_text(index);
         }
         let (entries, width) = self.index_size(index);
-        let entries = entries * self.table(&index.table).map_or(1.0, |own| own.stored);
+        let entries = entries * self.table(&index.table).map_or(1.0, |table| table.stored);
         let surplus = match (self.layout.dialect, self.table(&index.table)) {
-            (Dialect::Postgres, Some(own)) => {
-                let is_b_tree =
-                    index.is_b_tree(Dialect::Postgres, &self.layout.definition(own.relation, &own.table));
+            (Dialect::Postgres, Some(stored)) => {
+                let is_b_tree = index
+                    .is_b_tree(Dialect::Postgres, &self.layout.definition(stored.relation, &stored.table));
                 if is_b_tree { POSTGRES_ENTRY } else { POSTGRES_TEXT_ENTRY }
             }
-            (Dialect::Sqlite, Some(own)) => overflow_slack(width, own.widest(&index.columns)),
+            (Dialect::Sqlite, Some(stored)) => overflow_slack(width, stored.widest(&index.columns)),
             (_, None) => 0.0,
         };
         let least = if self.layout.dialect == Dialect::Postgres { POSTGRES_INDEX } else { PAGE };
@@ -137,7 +145,8 @@ impl Statistics {
         least + keys * (width * PAGE_OVERHEAD + surplus) + (entries - keys) * POSTGRES_REPEAT
     }
 
-    /// PostgreSQL keeps the entries of one integer in a B-tree together, and the key once.
+    /// The number of distinct keys, if the index stores each only once. PostgreSQL deduplicates a B-tree on one
+    /// integer.
     fn merged_keys(&self, index: &Index) -> Option<f64> {
         let (table, [name]) = (self.table(&index.table)?, &index.columns[..]) else { return None };
         let column = table.column(name).filter(|_| self.layout.dialect == Dialect::Postgres)?;
@@ -146,18 +155,20 @@ impl Statistics {
     }
 
     /// The bytes in the columns of an index.
-    pub(super) fn indexed_text(&self, index: &Index) -> f64 {
+    pub(in crate::cost) fn indexed_text(&self, index: &Index) -> f64 {
         let Some(table) = self.table(&index.table) else { return 0.0 };
         let columns = || index.columns.iter().filter_map(|name| table.column(name));
         table
             .strata
             .iter()
-            .map(|own| own.rows * columns().map(|column| self.cell_width(own, column)).sum::<f64>())
+            .map(|stratum| {
+                stratum.rows * columns().map(|column| self.cell_width(stratum, column)).sum::<f64>()
+            })
             .sum()
     }
 
-    /// The entries of an index, and the bytes of one.
-    pub(super) fn index_size(&self, index: &Index) -> (f64, f64) {
+    /// The number of entries in an index, and the bytes per entry.
+    pub(in crate::cost) fn index_size(&self, index: &Index) -> (f64, f64) {
         let mut known = self.index_sizes.lock().unwrap_or_else(PoisonError::into_inner);
         known.get(index).copied().unwrap_or_else(|| {
             let size = self
@@ -189,7 +200,7 @@ impl Statistics {
         ROW_OVERHEAD + 1.0 + self.id_width + bytes / rows.max(1.0)
     }
 
-    /// What a planner needs to know of a table and of those of `indexes` that are on it.
+    /// The statistics that SQLite's planner needs for a table and for those of `indexes` that are on it.
     pub fn sketch(&self, table: &TableStatistics, indexes: &[Index]) -> Sketch {
         let figures = |index: &Index| {
             let (entries, mut combinations) = (self.entries(table, index), 1.0);
@@ -200,23 +211,24 @@ impl Statistics {
             });
             [entries].into_iter().chain(per_value).collect()
         };
-        let own = indexes.iter().filter(|index| index.table == table.table.name);
+        let on_table = indexes.iter().filter(|index| index.table == table.table.name);
         let definition = self.layout.definition(table.relation, &table.table);
         Sketch {
             table: definition,
             rows: table.rows,
-            indexes: own.map(|index| (index.clone(), figures(index))).collect(),
+            indexes: on_table.map(|index| (index.clone(), figures(index))).collect(),
         }
     }
 
-    /// Keys grow with the data, categories hardly, and names in between.
-    pub(super) fn distinct(&self, values: &Summary) -> f64 {
+    /// The number of distinct values in production. It grows in proportion to the data for a key, hardly at all for a
+    /// category, and in between for other columns.
+    pub(in crate::cost) fn distinct(&self, values: &Summary) -> f64 {
         values.distinct * self.scale.powf((values.distinct / values.count.max(1.0)).min(1.0))
     }
 
     /// The share of a column's values that equal `text`.
-    pub(super) fn frequency(&self, values: &Summary, text: &str) -> f64 {
-        // A value that a thin sample has once or twice is no more frequent than those that it lacks.
+    pub(in crate::cost) fn frequency(&self, values: &Summary, text: &str) -> f64 {
+        // In a scaled sample, a value that occurs once or twice is taken to be no more frequent than an unseen one.
         let is_common = |count: &&f64| **count > 2.0 || self.scale <= 1.0;
         let of_rest = || {
             let common = || values.frequent.values().filter(is_common);
@@ -239,7 +251,7 @@ impl Statistics {
             (_, content) => content
                 .values
                 .as_ref()
-                .map_or(1.0, |values| self.distinct(values).min(stratum.rows * share * content.filled)),
+                .map_or(1.0, |values| self.distinct(values).min(stratum.rows * share * content.non_null)),
         };
         strata.map(distinct).sum::<f64>().max(1.0)
     }
@@ -249,10 +261,10 @@ impl Statistics {
             let Some(column) = table.column(only.column()) else { return 0.0 };
             let content = &stratum.columns[column.index()];
             let frequency = |text: &str| {
-                content.values.as_ref().map_or(0.0, |values| content.filled * self.frequency(values, text))
+                content.values.as_ref().map_or(0.0, |values| content.non_null * self.frequency(values, text))
             };
             match only {
-                Restriction::NotNull(_) => content.filled,
+                Restriction::NotNull(_) => content.non_null,
                 Restriction::Integer(_, code) if column == ColumnId::PATH => {
                     f64::from(self.layout[stratum.slot].code == *code)
                 }
@@ -271,10 +283,10 @@ impl Statistics {
             ColumnId::ID | ColumnId::PARENT | ColumnId::LAST => self.id_width,
             ColumnId::PATH => 1.0,
             _ => {
-                let Content { filled, width, .. } = stratum.columns[column.index()];
+                let ColumnStatistics { non_null, width, .. } = stratum.columns[column.index()];
                 let is_compressed =
                     stratum.label.is_none() && self.layout.relation_of(stratum.slot)[column].is_compressed;
-                filled * if is_compressed { compressed(width) } else { width }
+                non_null * if is_compressed { compressed(width) } else { width }
             }
         }
     }
@@ -285,8 +297,10 @@ impl Statistics {
         if id == Layout::NODES {
             strata.retain(|stratum| relation.tables[stratum.node_table(layout)].name == table.name);
         } else if table.part == Part::Texts {
-            let own = || table.columns.iter().filter(|&&column| column >= ColumnId::FIRST_OWN);
-            strata.retain(|stratum| own().any(|column| stratum.columns[column.index()].filled > 0.0));
+            let data_columns = || table.columns.iter().filter(|&&column| column >= ColumnId::FIRST_OWN);
+            strata.retain(|stratum| {
+                data_columns().any(|column| stratum.columns[column.index()].non_null > 0.0)
+            });
         }
         for stratum in &mut strata {
             if let Part::With(position) | Part::Without(position) = table.part {
@@ -296,12 +310,12 @@ impl Statistics {
                     .find(|s| s.head == stratum.slot && s.home.position == Some(position));
                 let with = divider.map_or(0.0, |slot| (slot.count / stratum.rows).min(1.0));
                 let share = if table.part == Part::With(position) { with } else { 1.0 - with };
-                let is_own = |column: &&ColumnId| {
+                let is_exclusive = |column: &&ColumnId| {
                     relation.main_tables().any(|(_, other)| !other.columns.contains(column))
                 };
-                for content in table.columns.iter().filter(is_own).map(|column| column.index()) {
-                    stratum.columns[content].filled =
-                        (stratum.columns[content].filled / share.max(1e-9)).min(1.0);
+                for content in table.columns.iter().filter(is_exclusive).map(|column| column.index()) {
+                    stratum.columns[content].non_null =
+                        (stratum.columns[content].non_null / share.max(1e-9)).min(1.0);
                 }
                 stratum.rows *= share;
             }
@@ -364,27 +378,32 @@ impl TableStatistics {
 
     /// The bytes of the longest value in each of these columns, added up.
     fn widest(&self, columns: &[Arc<str>]) -> f64 {
-        let of_cell = |own: &Content| own.values.as_ref().map_or(own.width, |values| values.widest as f64);
+        let of_cell =
+            |cell: &ColumnStatistics| cell.values.as_ref().map_or(cell.width, |values| values.widest as f64);
         let of_column = |column: ColumnId| {
             self.strata.iter().map(|stratum| of_cell(&stratum.columns[column.index()])).fold(0.0, f64::max)
         };
         columns.iter().filter_map(|name| self.column(name)).map(of_column).sum()
     }
 
-    pub(super) fn column(&self, name: &str) -> Option<ColumnId> {
+    pub(in crate::cost) fn column(&self, name: &str) -> Option<ColumnId> {
         self.columns.get(name).copied()
     }
 }
 
 impl Stratum {
-    /// Which table of nodes has its rows.
+    /// The position of the node table that holds its rows.
     fn node_table(&self, layout: &Layout) -> usize {
         let Some((NodeKind::Attribute, name)) = &self.label else { return 0 };
-        layout[self.slot].attribute_rows.iter().find(|own| own.name.local == *name).map_or(0, |own| own.table)
+        layout[self.slot]
+            .attribute_rows
+            .iter()
+            .find(|attribute| attribute.name.local == *name)
+            .map_or(0, |attribute| attribute.table)
     }
 
-    /// The one value that a column of the table of nodes has here.
-    pub(super) fn label(&self, column: ColumnId) -> Option<&str> {
+    /// The constant value of the kind or the name column, in a stratum of the node table.
+    pub(in crate::cost) fn label(&self, column: ColumnId) -> Option<&str> {
         match (&self.label, column) {
             (Some((kind, _)), ColumnId::KIND) => Some(kind.name()),
             (Some((_, name)), ColumnId::NAME) => Some(name),

@@ -1,23 +1,24 @@
-//! The counts that a design carries with it, so that a later query can be costed too. It has no values.
+//! The statistics that are stored in `design.json`, so that ad hoc queries can be costed later. They contain counts and
+//! widths, but no values from the documents.
 
 use serde::{Deserialize, Serialize};
 
 use super::strata::{Stratum, strata};
 use crate::mapping::{Layout, Places};
 
-/// Figures for the sample.
+/// All figures are for the sample, unscaled.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct Census {
-    /// The elements of each slot.
-    pub(super) counts: Vec<f64>,
+pub struct StoredStatistics {
+    /// The number of elements in each slot.
+    pub(in crate::cost) counts: Vec<f64>,
     /// The strata of each relation.
-    pub(super) strata: Vec<Vec<Stratum>>,
-    /// One for each of the layout's.
+    pub(in crate::cost) strata: Vec<Vec<Stratum>>,
+    /// The statistics of each redundant copy of the layout.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(super) copies: Vec<Census>,
+    pub(in crate::cost) copies: Vec<StoredStatistics>,
 }
 
-impl Census {
+impl StoredStatistics {
     pub fn new(layout: &Layout, places: &Places) -> Self {
         Self {
             counts: layout.slots.iter().map(|slot| slot.count).collect(),
@@ -26,13 +27,13 @@ impl Census {
         }
     }
 
-    /// About how many numbers the sample's nodes take.
+    /// The approximate number of node ids that the sample uses.
     pub fn nodes(&self) -> f64 {
         let loose = self.strata.get(Layout::NODES.0 as usize).into_iter().flatten();
         self.counts.iter().sum::<f64>() + loose.map(|stratum| stratum.rows).sum::<f64>()
     }
 
-    /// Whether it is a census of `layout`.
+    /// Whether these statistics have the shape of `layout`.
     pub fn fits(&self, layout: &Layout) -> bool {
         let is_sound = |stratum: &Stratum, columns: usize| {
             stratum.columns.len() == columns
@@ -43,13 +44,11 @@ impl Census {
                     .all(|slot| (slot.0 as usize) < layout.slots.len())
         };
         self.copies.len() == layout.copies.len()
-            && self.copies.iter().zip(&layout.copies).all(|(own, copy)| own.fits(copy))
+            && self.copies.iter().zip(&layout.copies).all(|(stored, copy)| stored.fits(copy))
             && self.counts.len() == layout.slots.len()
             && self.strata.len() == layout.relations.len()
-            && self
-                .strata
-                .iter()
-                .zip(&layout.relations)
-                .all(|(own, relation)| own.iter().all(|stratum| is_sound(stratum, relation.columns.len())))
+            && self.strata.iter().zip(&layout.relations).all(|(strata, relation)| {
+                strata.iter().all(|stratum| is_sound(stratum, relation.columns.len()))
+            })
     }
 }

@@ -1,38 +1,40 @@
-//! The chance that a row of one stratum meets a condition.
+//! Estimates the selectivity of a condition on the rows of one stratum.
 
 use super::analysis::Block;
-use super::analyzer::{Analyzer, Bound};
-use super::constants::{RARER, UNKNOWN, UNKNOWN_EQUAL, UNSEEN};
-use super::strata::{Content, Stratum};
+use super::analyzer::{Analyzer, SourceRows};
+use crate::cost::constants::{RARER, UNKNOWN, UNKNOWN_EQUAL, UNSEEN};
+use crate::cost::statistics::{ColumnStatistics, Stratum};
 use crate::mapping::{ColumnId, Summary};
 use crate::schema::xpath_number;
 use crate::sql::{Alias, Expr, Function, Operator};
 use crate::workload::Value;
 
-/// The row that a condition is asked of.
+/// The source and the stratum for which a selectivity is estimated.
 #[derive(Clone, Copy)]
-pub(super) struct Subject<'s> {
+pub struct Subject<'s> {
     pub alias: Alias,
-    pub bound: &'s Bound<'s>,
+    pub bound: &'s SourceRows<'s>,
     pub stratum: &'s Stratum,
 }
 
 impl Analyzer<'_> {
-    pub fn chance(&self, condition: &Expr, subject: Subject<'_>) -> f64 {
-        let chance = |part: &Expr| self.chance(part, subject);
-        let filled = |value: &Expr| match value {
+    pub fn selectivity(&self, condition: &Expr, subject: Subject<'_>) -> f64 {
+        let selectivity = |part: &Expr| self.selectivity(part, subject);
+        let non_null = |value: &Expr| match value {
             Expr::Call(Function::Member(_), _) => 0.0,
-            _ => subject.content(value).map_or(1.0, |content| content.filled),
+            _ => subject.content(value).map_or(1.0, |content| content.non_null),
         };
         match condition {
             Expr::Boolean(value) => f64::from(*value),
-            // A typed column is compared twice with one value.
-            Expr::And(parts) if matches!(parts[0], Expr::Compare(Operator::Same, ..)) => chance(&parts[0]),
-            Expr::And(parts) => parts.iter().map(chance).product(),
-            Expr::Or(parts) => 1.0 - parts.iter().map(|part| 1.0 - chance(part)).product::<f64>(),
-            Expr::Not(inner) => 1.0 - chance(inner),
-            Expr::NotNull(value) => filled(value),
-            Expr::IsNull(value) => 1.0 - filled(value),
+            // A typed column is compared twice with the same value, so only the first comparison counts.
+            Expr::And(parts) if matches!(parts[0], Expr::Compare(Operator::Same, ..)) => {
+                selectivity(&parts[0])
+            }
+            Expr::And(parts) => parts.iter().map(selectivity).product(),
+            Expr::Or(parts) => 1.0 - parts.iter().map(|part| 1.0 - selectivity(part)).product::<f64>(),
+            Expr::Not(inner) => 1.0 - selectivity(inner),
+            Expr::NotNull(value) => non_null(value),
+            Expr::IsNull(value) => 1.0 - non_null(value),
             Expr::InList(value, list) => list
                 .iter()
                 .map(|item| self.compared(Operator::Equal, value, item, subject))
@@ -48,9 +50,11 @@ impl Analyzer<'_> {
                 let Some(&Block { rows, is_correlated, .. }) = self.block(query) else { return UNKNOWN };
                 match subject
                     .content(&values[0])
-                    .and_then(|content| Some((content.filled, content.values.as_ref()?)))
+                    .and_then(|content| Some((content.non_null, content.values.as_ref()?)))
                 {
-                    Some((filled, values)) => filled * at_least_one(rows / self.statistics.distinct(values)),
+                    Some((non_null, values)) => {
+                        non_null * at_least_one(rows / self.statistics.distinct(values))
+                    }
                     None if is_correlated => UNKNOWN,
                     None => at_least_one(rows / subject.bound.rows.max(1.0)),
                 }
@@ -72,16 +76,16 @@ impl Analyzer<'_> {
         }
     }
 
-    /// `value` is the subject's side, if either is.
+    /// The selectivity of a comparison. If either side is a column of the subject, it must be `value`.
     fn compared(&self, operator: Operator, value: &Expr, other: &Expr, subject: Subject<'_>) -> f64 {
         let is_equality = matches!(operator, Operator::Equal | Operator::Same);
         let (stratum, layout) = (subject.stratum, &self.statistics.layout);
         match (subject.column(value), other) {
             _ if operator == Operator::NotEqual => {
-                let filled = subject.content(value).map_or(1.0, |content| content.filled);
-                (filled - self.compared(Operator::Equal, value, other, subject)).max(0.0)
+                let non_null = subject.content(value).map_or(1.0, |content| content.non_null);
+                (non_null - self.compared(Operator::Equal, value, other, subject)).max(0.0)
             }
-            // A parameter that is the empty string.
+            // This tests whether a parameter is the empty string, which it rarely is.
             (None, _) if value.is_constant() && other.is_constant() => 0.0,
             (None, _) => {
                 if is_equality {
@@ -98,31 +102,33 @@ impl Analyzer<'_> {
             }
             // Nodes of one local name are seldom in several namespaces.
             (Some(ColumnId::NAMESPACE), Expr::Text(_)) if is_equality && stratum.label.is_some() => {
-                stratum.columns[ColumnId::NAMESPACE.index()].filled
+                stratum.columns[ColumnId::NAMESPACE.index()].non_null
             }
             (Some(ColumnId::PARENT), _) if is_equality => match self.owner_of(other) {
                 Some((parent, _)) => {
-                    let is_named = |own: &Stratum| {
+                    let is_named = |candidate: &Stratum| {
                         stratum.within.is_none()
-                            || own.label.as_ref().map(|(_, name)| name) == stratum.within.as_ref()
+                            || candidate.label.as_ref().map(|(_, name)| name) == stratum.within.as_ref()
                     };
-                    self.under(parent, stratum, |own| Some(own.slot) == stratum.owner && is_named(own))
+                    self.under(parent, stratum, |candidate| {
+                        Some(candidate.slot) == stratum.owner && is_named(candidate)
+                    })
                 }
                 None => 1.0 / stratum.parents.max(1.0),
             },
             (Some(ColumnId::ID), _) if is_equality && matches!(value, Expr::Column(_)) => {
-                let relation = |bound: &Bound<'_>| bound.table.map(|table| table.relation);
+                let relation = |bound: &SourceRows<'_>| bound.table.map(|table| table.relation);
                 match self.owner_of(other) {
                     Some((child, ColumnId::PARENT)) if stratum.label.is_none() => {
-                        child.share(|own| own.owner == Some(stratum.slot)) / stratum.rows.max(1.0)
+                        child.share(|candidate| candidate.owner == Some(stratum.slot)) / stratum.rows.max(1.0)
                     }
-                    // A row and its part in a side table are of one stratum.
+                    // A row and its part in a side table belong to the same stratum.
                     Some((twin, ColumnId::ID))
                         if stratum.label.is_none()
                             && matches!(other, Expr::Column(_))
                             && relation(twin) == relation(subject.bound) =>
                     {
-                        twin.share(|own| own.slot == stratum.slot) / stratum.rows.max(1.0)
+                        twin.share(|candidate| candidate.slot == stratum.slot) / stratum.rows.max(1.0)
                     }
                     _ => 1.0 / subject.bound.rows.max(1.0),
                 }
@@ -147,13 +153,15 @@ impl Analyzer<'_> {
     }
 
     fn equal(&self, value: &Expr, other: &Expr, subject: Subject<'_>) -> f64 {
-        let Some(Content { filled, values, .. }) = subject.content(value) else { return UNKNOWN_EQUAL };
-        let Some(values) = values else { return filled * UNKNOWN_EQUAL };
+        let Some(ColumnStatistics { non_null, values, .. }) = subject.content(value) else {
+            return UNKNOWN_EQUAL;
+        };
+        let Some(values) = values else { return non_null * UNKNOWN_EQUAL };
         let frequency = |constant: &Value| match constant {
             Value::Text(text) => self.statistics.frequency(values, text),
             Value::Number(number) => self.statistics.frequency(values, &number.to_string()),
         };
-        filled
+        non_null
             * mean(self.constants(other).iter().map(frequency))
                 .unwrap_or(1.0 / self.statistics.distinct(values))
     }
@@ -170,7 +178,7 @@ impl Analyzer<'_> {
         let Some(Summary { sample, .. }) =
             content.values.as_deref().filter(|values| !values.sample.is_empty())
         else {
-            return (content.filled == 0.0).then_some(0.0);
+            return (content.non_null == 0.0).then_some(0.0);
         };
         let share = |constant: &Value| {
             // Each character beyond the first few makes a piece of text rarer.
@@ -182,10 +190,10 @@ impl Analyzer<'_> {
             (sample.iter().filter(|drawn| test(drawn, constant)).count() as f64 / sample.len() as f64)
                 .max(UNSEEN * rarity)
         };
-        mean(self.constants(other).iter().map(share)).map(|share| content.filled * share)
+        mean(self.constants(other).iter().map(share)).map(|share| content.non_null * share)
     }
 
-    /// That one row's number lies in the range of another, of which either is the subject.
+    /// The selectivity of a range join, in which one row's id lies in another's id range. Either can be the subject.
     fn within(&self, inner: &Expr, start: &Expr, subject: Subject<'_>) -> f64 {
         let (stratum, layout) = (subject.stratum, &self.statistics.layout);
         let encloses = |outer: &Stratum, inner: &Stratum| {
@@ -193,21 +201,27 @@ impl Analyzer<'_> {
         };
         match (subject.column(inner), self.owner_of(start), self.owner_of(inner)) {
             _ if start.has_subquery() => 1.0 / self.statistics.tables[0].rows.max(1.0),
-            (Some(_), Some((outer, _)), _) => self.under(outer, stratum, |own| encloses(own, stratum)),
-            (None, _, Some((inner, _))) => inner.share(|own| encloses(stratum, own)) / stratum.rows.max(1.0),
+            (Some(_), Some((outer, _)), _) => {
+                self.under(outer, stratum, |candidate| encloses(candidate, stratum))
+            }
+            (None, _, Some((inner, _))) => {
+                inner.share(|candidate| encloses(stratum, candidate)) / stratum.rows.max(1.0)
+            }
             _ => 1.0 / stratum.rows.max(1.0),
         }
     }
 
-    /// That a row of `inner` lies under a given one of `outer`, whose strata that `holds` picks can have it.
-    fn under(&self, outer: &Bound<'_>, inner: &Stratum, holds: impl Fn(&Stratum) -> bool) -> f64 {
-        let place = |own: &Stratum| self.statistics.layout[own.slot].place;
-        let skew = outer.largest(holds).map_or(0.0, |own| self.skew.between(place(own), place(inner)));
+    /// The probability that a row of `inner` lies under a given row of `outer`. `holds` accepts the strata of `outer`
+    /// that can contain such a row.
+    fn under(&self, outer: &SourceRows<'_>, inner: &Stratum, holds: impl Fn(&Stratum) -> bool) -> f64 {
+        let place = |candidate: &Stratum| self.statistics.layout[candidate.slot].place;
+        let skew =
+            outer.largest(holds).map_or(0.0, |candidate| self.skew.between(place(candidate), place(inner)));
         (skew / outer.rows.max(1.0)).min(1.0)
     }
 
-    /// The table and the column that an expression over one other source is mainly about.
-    fn owner_of(&self, expr: &Expr) -> Option<(&Bound<'_>, ColumnId)> {
+    /// The source and the first column that an expression refers to. `None` if it has a subquery.
+    fn owner_of(&self, expr: &Expr) -> Option<(&SourceRows<'_>, ColumnId)> {
         let mut found = None;
         expr.each_free_column(&mut |column| _ = found.get_or_insert(column));
         let column = found.filter(|_| !expr.has_subquery())?;
@@ -216,7 +230,7 @@ impl Analyzer<'_> {
         Some((bound, id))
     }
 
-    /// The values that a constant expression has over the typical runs.
+    /// The values of a literal, or the typical values of a parameter.
     pub fn constants(&self, expr: &Expr) -> Vec<Value> {
         match expr {
             Expr::Text(text) => vec![Value::Text(text.to_string())],
@@ -242,7 +256,7 @@ impl<'s> Subject<'s> {
         self.bound.main_column(self.alias, value)
     }
 
-    fn content(&self, value: &Expr) -> Option<&'s Content> {
+    fn content(&self, value: &Expr) -> Option<&'s ColumnStatistics> {
         let is_data = |column: &ColumnId| {
             *column >= ColumnId::FIRST_OWN && (self.stratum.label.is_none() || *column != ColumnId::RANK)
         };
@@ -250,7 +264,7 @@ impl<'s> Subject<'s> {
     }
 }
 
-/// The chance of any, where `expected` come at random.
+/// The probability of at least one event, if the number of events is Poisson with mean `expected`.
 fn at_least_one(expected: f64) -> f64 {
     -(-expected).exp_m1()
 }

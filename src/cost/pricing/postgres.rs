@@ -1,9 +1,8 @@
-//! Prices a plan that PostgreSQL made for the sample, at the size of production, in nanoseconds.
+//! Prices a plan that PostgreSQL made for the sample, in nanoseconds at the size of production.
 //!
-//! Scans grow with the data and look-ups do not, so the plan's total cost cannot be scaled as a whole. Each
-//! node's rows, as the planner estimates them, are scaled by themselves and charged by the kind of node.
-//! A search for a value yields at least the rows that we estimate ourselves.
-//! Parallel workers and the time of planning are left out.
+//! Scans grow with the data and look-ups do not, so the plan's total cost cannot be scaled as a whole. Instead, the
+//! planner's cardinality for each node is scaled separately, and charged by the kind of node. A search for a value
+//! returns at least as many rows as our statistics predict. Parallel workers and planning time are ignored.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +10,7 @@ use crate::engine::PlanNode;
 
 /// Setting up a node.
 const NODE: f64 = 2000.0;
-/// A row of a sequential scan, and each byte of it. Beyond the last figure, values lie outside the row.
+/// A row of a sequential scan, and each byte of it. The bytes beyond [`WIDEST_ROW`] are stored out of line.
 const SCANNED_ROW: f64 = 45.0;
 const SCANNED_BYTE: f64 = 0.15;
 const WIDEST_ROW: f64 = 2000.0;
@@ -22,8 +21,8 @@ const FETCH: f64 = 150.0;
 /// Passing a row on, and one call or comparison on it.
 const ROW: f64 = 25.0;
 const OPERATION: f64 = 10.0;
-/// Most of a long filter is for rare rows, or comes after a condition that has decided.
-const MOST_OPERATIONS: usize = 8;
+/// At most this many operations of a filter are charged. The rest are for rare rows, or are short-circuited.
+const MAX_OPERATIONS: usize = 8;
 /// Putting a row into a hash table, and looking one up.
 const HASH: f64 = 120.0;
 const PROBE: f64 = 60.0;
@@ -32,29 +31,34 @@ const SORT: f64 = 600.0;
 const SORT_LEVEL: f64 = 12.0;
 /// Entering a subquery again, or beginning another scan of an index.
 const RESCAN: f64 = 250.0;
-/// The rows of a table that lie inside one element, if nothing tells how many such elements there are.
+/// The rows of a table inside one element, for when the number of such elements is unknown.
 const INSIDE: f64 = 10.0;
 /// In the planner's default units: the first pages of an index scan, and each further row.
 const FIRST_PAGES: f64 = 8.0;
 const VISITED_ROW: f64 = 0.04;
 
-/// Of a table.
+/// The size of a table: its rows in the sample and in production, and the bytes of a row.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Size {
+pub struct Size {
     pub sampled: f64,
     pub rows: f64,
     pub width: f64,
 }
 
-/// By alias: our own estimate of the rows with the values that the statement seeks there.
-/// Ours is from all the documents. The planner's is from a few records, which may lack a value altogether.
-pub(super) type Sought<'a> = BTreeMap<&'a str, f64>;
+/// For each alias, our estimate of the rows that have the values that the statement searches for. It comes from all the
+/// documents, whereas the planner sees a few records, which may lack a value altogether.
+pub type KnownCardinalities<'a> = BTreeMap<&'a str, f64>;
 
-/// `rows` is our own estimate of the result. The planner knows nothing of `contains()` or of ranges of ids, so its own
-/// does not tell how often the subqueries of a result's columns run.
-pub(super) fn price(plan: &PlanNode, sizes: &BTreeMap<&str, Size>, sought: &Sought<'_>, rows: f64) -> f64 {
+/// The cost of `plan`. `rows` is our estimate of the result's cardinality. It determines how often the subqueries in
+/// the result's columns run, because the planner cannot estimate `contains()` or id ranges.
+pub fn price(
+    plan: &PlanNode,
+    sizes: &BTreeMap<&str, Size>,
+    sought: &KnownCardinalities<'_>,
+    rows: f64,
+) -> f64 {
     let growth = sizes.values().map(|size| size.growth()).fold(1.0, f64::max);
-    let priced = |results| Pricer { sizes, sought, growth, results, commons: BTreeMap::new() }.node(plan);
+    let priced = |results| Pricer { sizes, sought, growth, results, ctes: BTreeMap::new() }.node(plan);
     let flow = priced(rows.max(1.0) / priced(1.0).rows.max(1.0));
     flow.once + flow.run()
 }
@@ -67,35 +71,35 @@ impl Size {
 
 struct Pricer<'a> {
     sizes: &'a BTreeMap<&'a str, Size>,
-    sought: &'a Sought<'a>,
-    /// Of the data as a whole.
+    sought: &'a KnownCardinalities<'a>,
+    /// How many times larger production is than the sample.
     growth: f64,
-    /// The rows of the result for each that the planner expects. 1 inside a subquery.
+    /// Our result cardinality divided by the planner's. It is 1 inside a subquery.
     results: f64,
-    commons: BTreeMap<&'a str, Flow>,
+    ctes: BTreeMap<&'a str, NodeCost>,
 }
 
-/// What a node takes and gives in production.
+/// The cost and the cardinality of a plan node in production.
 #[derive(Debug, Clone, Copy, Default)]
-struct Flow {
-    /// However often it runs.
+struct NodeCost {
+    /// The cost that is paid once, however often the node runs.
     once: f64,
-    /// In each run: before the first row, and from then on.
+    /// The cost of each run, before the first row and after it.
     start: f64,
     rest: f64,
     rows: f64,
-    /// How many times more rows those are than on the sample.
+    /// `rows` divided by the node's cardinality on the sample.
     growth: f64,
 }
 
-impl Flow {
+impl NodeCost {
     fn run(self) -> f64 {
         self.start + self.rest
     }
 }
 
 impl<'a> Pricer<'a> {
-    fn node(&mut self, node: &'a PlanNode) -> Flow {
+    fn node(&mut self, node: &'a PlanNode) -> NodeCost {
         let (mut inputs, mut subplans) = (Vec::new(), Vec::new());
         for child in &node.children {
             let results = self.results;
@@ -104,7 +108,7 @@ impl<'a> Pricer<'a> {
             self.results = results;
             match &child.subplan {
                 Some(name) => {
-                    self.commons.extend(name.strip_prefix("CTE ").map(|name| (name, flow)));
+                    self.ctes.extend(name.strip_prefix("CTE ").map(|name| (name, flow)));
                     subplans.push((name, child.relationship == "InitPlan", flow));
                 }
                 None => inputs.push(flow),
@@ -119,9 +123,9 @@ impl<'a> Pricer<'a> {
         flow.rows = node.rows * flow.growth;
         flow.once += NODE + inputs.iter().map(|input| input.once).sum::<f64>();
         let tests = [&*node.filter, &node.join_filter].concat();
-        flow.rest += tested * OPERATION * tests.matches('(').count().min(MOST_OPERATIONS) as f64;
+        flow.rest += tested * OPERATION * tests.matches('(').count().min(MAX_OPERATIONS) as f64;
         for (name, is_initial, inner) in subplans {
-            let inner = Flow { start: inner.start + RESCAN, ..inner };
+            let inner = NodeCost { start: inner.start + RESCAN, ..inner };
             flow.once += inner.once;
             if name.starts_with("CTE ") || tests.contains(&format!("hashed {name})")) {
                 flow.once += inner.run() + inner.rows * HASH;
@@ -141,13 +145,13 @@ impl<'a> Pricer<'a> {
         flow
     }
 
-    /// What a scan yields at least. Nothing is known of one that a row of another source steers.
+    /// A lower bound on a scan's cardinality. It is zero for a parameterised scan, which depends on an outer row.
     fn least_rows(&self, node: &PlanNode) -> f64 {
         self.sought.get(&*node.alias).copied().filter(|_| !node.is_steered()).unwrap_or(0.0)
     }
 
-    /// For a scan of the ids inside an element: the rows of the sample that it finds. The planner guesses a fixed share
-    /// of the table, but the elements divide the table among them.
+    /// For a scan of the id range inside an element, its cardinality on the sample. The planner assumes a fixed share
+    /// of the table, but in fact the table's rows are divided among the elements.
     fn inside(&self, node: &PlanNode, size: Size) -> Option<f64> {
         let condition = node.index_condition.as_ref()?;
         let (_, start) = condition.split_once("(xml_id >").filter(|_| condition.contains("(xml_id <"))?;
@@ -157,8 +161,8 @@ impl<'a> Pricer<'a> {
         Some(owners.map_or(INSIDE, |owners| size.sampled / owners.sampled.max(1.0)))
     }
 
-    /// Like the other kinds of node, it also gives the number of rows that its filters test.
-    fn join(&self, node: &PlanNode, outer: Flow, inner: Flow) -> (Flow, f64) {
+    /// Prices a join. Like `scan` and `other`, it also returns the number of rows that the node's filters test.
+    fn join(&self, node: &PlanNode, outer: NodeCost, inner: NodeCost) -> (NodeCost, f64) {
         let looped = node
             .children
             .iter()
@@ -170,58 +174,62 @@ impl<'a> Pricer<'a> {
             "Left" | "Anti" => outer.growth,
             "Right" | "Right Anti" => inner.growth,
             _ if is_sought => outer.growth * inner.growth,
-            // A row finds its partner among rows that have grown as the data has.
+            // Both inputs grow, but the join's selectivity falls as the data grows.
             _ => outer.growth * inner.growth / self.growth,
         };
         let growth = growth.clamp(1.0, outer.growth.max(inner.growth).max(self.growth));
-        // A subquery as a key picks one partner for each row, where the planner expects hardly any.
-        let picked = if node.join_keys.contains("SubPlan") { outer.rows.min(inner.rows) } else { 0.0 };
-        let growth = growth.max(picked / node.rows.max(1.0));
-        let (made, flow) = (node.rows * growth, Flow { growth, start: outer.start, ..Flow::default() });
+        // A subquery as a join key finds one match for each row, although the planner expects hardly any.
+        let selected_records =
+            if node.join_keys.contains("SubPlan") { outer.rows.min(inner.rows) } else { 0.0 };
+        let growth = growth.max(selected_records / node.rows.max(1.0));
+        let (made, flow) =
+            (node.rows * growth, NodeCost { growth, start: outer.start, ..NodeCost::default() });
         let rest = outer.rest + made * ROW;
         match looped {
-            None => (Flow { start: flow.start + inner.run(), rest: rest + outer.rows * PROBE, ..flow }, made),
+            None => {
+                (NodeCost { start: flow.start + inner.run(), rest: rest + outer.rows * PROBE, ..flow }, made)
+            }
             Some(kept) if kept.kind == "Materialize" => {
                 let pairs = outer.rows * inner.rows;
-                (Flow { rest: rest + inner.run() + pairs * ROW, ..flow }, pairs)
+                (NodeCost { rest: rest + inner.run() + pairs * ROW, ..flow }, pairs)
             }
-            Some(_) => (Flow { rest: rest + outer.rows * inner.run(), ..flow }, outer.rows * inner.rows),
+            Some(_) => (NodeCost { rest: rest + outer.rows * inner.run(), ..flow }, outer.rows * inner.rows),
         }
     }
 
-    fn other(&self, node: &PlanNode, inputs: &[Flow]) -> (Flow, f64) {
-        let common = self.commons.get(&*node.common).map(|flow| [Flow { start: 0.0, rest: 0.0, ..*flow }]);
+    fn other(&self, node: &PlanNode, inputs: &[NodeCost]) -> (NodeCost, f64) {
+        let common = self.ctes.get(&*node.common).map(|flow| [NodeCost { start: 0.0, rest: 0.0, ..*flow }]);
         let inputs = common.as_ref().map_or(inputs, |only| only);
-        let sum = |part: fn(&Flow) -> f64| inputs.iter().map(part).sum::<f64>();
+        let sum = |part: fn(&NodeCost) -> f64| inputs.iter().map(part).sum::<f64>();
         let (start, rest, rows) = (sum(|flow| flow.start), sum(|flow| flow.rest), sum(|flow| flow.rows));
         let growth = (rows / sum(|flow| flow.rows / flow.growth).max(1.0)).max(1.0);
         let blocking =
-            |each: f64, growth| Flow { start: start + rest + rows * each, growth, ..Flow::default() };
+            |each: f64, growth| NodeCost { start: start + rest + rows * each, growth, ..NodeCost::default() };
         let flow = match (&*node.kind, &*node.strategy) {
             ("Sort", _) => {
                 let flow = blocking(ROW + SORT_LEVEL * (rows + 1.0).log2(), growth);
-                Flow { start: flow.start + SORT, ..flow }
+                NodeCost { start: flow.start + SORT, ..flow }
             }
             ("Hash", _) | (_, "Hashed") => blocking(HASH, growth),
             ("Aggregate", "Plain") => blocking(ROW, 1.0),
             ("Limit", _) => {
-                Flow { start, rest: rest * node.rows / rows.max(1.0), growth: 1.0, once: 0.0, rows }
+                NodeCost { start, rest: rest * node.rows / rows.max(1.0), growth: 1.0, once: 0.0, rows }
             }
-            _ => Flow { start, rest: rest + rows * ROW, growth, ..Flow::default() },
+            _ => NodeCost { start, rest: rest + rows * ROW, growth, ..NodeCost::default() },
         };
         (flow, rows)
     }
 }
 
-fn scan(node: &PlanNode, size: Size, inside: Option<f64>, least_rows: f64) -> (Flow, f64) {
+fn scan(node: &PlanNode, size: Size, inside: Option<f64>, least_rows: f64) -> (NodeCost, f64) {
     let least_growth = least_rows / node.rows.max(1.0);
-    // The more often the sample has a value, the more its rows grow with the data. A key's do not.
+    // The rows of a frequent value grow with the data, and the single row of a key does not.
     let growth_of = |rows: f64| size.growth().powf(1.0 - 1.0 / rows.max(1.0));
     let reading = SCANNED_ROW + SCANNED_BYTE * size.width.min(WIDEST_ROW);
     if node.kind == "Seq Scan" {
         let growth = if node.filter.is_empty() { size.growth() } else { growth_of(node.rows) };
         return (
-            Flow { rest: size.rows * reading, growth: growth.max(least_growth), ..Flow::default() },
+            NodeCost { rest: size.rows * reading, growth: growth.max(least_growth), ..NodeCost::default() },
             size.rows,
         );
     }
@@ -234,7 +242,7 @@ fn scan(node: &PlanNode, size: Size, inside: Option<f64>, least_rows: f64) -> (F
         {
             size.sampled
         }
-        // Only the cost tells how many rows the filter sees, unless a subquery's is in it.
+        // The rows that reach the filter can only be inferred from the cost, and not if that includes a subquery.
         None if !node.children.is_empty() => node.rows * 2.0,
         None => ((node.total_cost - node.startup_cost - FIRST_PAGES) / VISITED_ROW).max(node.rows),
     };
@@ -250,7 +258,7 @@ fn scan(node: &PlanNode, size: Size, inside: Option<f64>, least_rows: f64) -> (F
     let each = ENTRY + if node.kind == "Index Only Scan" { 0.0 } else { FETCH + reading - SCANNED_ROW };
     let start = RESCAN + descents * SEEK_LEVEL * (size.rows + 2.0).log2();
     let (visited, growth) = ((visited * spread).max(least_rows), growth.max(least_growth));
-    (Flow { start, rest: visited * each, growth, ..Flow::default() }, visited)
+    (NodeCost { start, rest: visited * each, growth, ..NodeCost::default() }, visited)
 }
 
 #[cfg(test)]

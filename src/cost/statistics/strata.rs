@@ -1,4 +1,5 @@
-//! The rows of a relation, divided into strata of like rows. All figures are for the sample.
+//! Divides the rows of each relation into strata, which are groups of similar rows with separate statistics. All
+//! figures are for the sample.
 
 use std::sync::Arc;
 
@@ -11,68 +12,67 @@ use crate::mapping::{
 use crate::schema::ValueType;
 use crate::xml::Name;
 
-/// The rows of one slot, or in the table of nodes those of one slot, kind and name.
+/// The rows of one slot. In the node table, the rows of one slot with the same kind and name.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Stratum {
     pub rows: f64,
     /// The slot that `xml_path` names.
     pub slot: SlotId,
-    /// The slot that heads the rows that `xml_parent` names.
+    /// The head slot of the parent rows, to which `xml_parent` refers.
     pub owner: Option<SlotId>,
-    /// How many of those rows have any of these.
+    /// The number of parent rows that have at least one of these rows.
     pub parents: f64,
-    /// For the table of nodes.
+    /// The kind and the name of the nodes, in a stratum of the node table.
     pub label: Option<(NodeKind, Arc<str>)>,
-    /// For the parts of a general element: its local name.
+    /// For nodes inside an element in general storage, the local name of that element.
     #[serde(skip)]
     pub within: Option<Arc<str>>,
     /// By [`ColumnId`].
-    pub columns: Vec<Content>,
+    pub columns: Vec<ColumnStatistics>,
 }
 
-/// What a column holds in one stratum.
+/// The statistics of one column in one stratum.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(from = "Figures", into = "Figures")]
-pub struct Content {
+pub struct ColumnStatistics {
     /// The share of rows in which it is not NULL.
-    pub filled: f64,
-    /// The bytes of a value.
+    pub non_null: f64,
+    /// The mean bytes of a value.
     pub width: f64,
     pub values: Option<Arc<Summary>>,
 }
 
-/// What is stored of a [`Content`]: `filled`, `width`, and the count and distinct count of its values, as far
-/// as there are any.
+/// The stored form of [`ColumnStatistics`]: `non_null`, `width`, and the count and distinct count of the values, if known.
 type Figures = Vec<f64>;
 
-impl From<Content> for Figures {
-    fn from(Content { filled, width, values }: Content) -> Self {
-        let figures = [filled, width]
+impl From<ColumnStatistics> for Figures {
+    fn from(ColumnStatistics { non_null, width, values }: ColumnStatistics) -> Self {
+        let figures = [non_null, width]
             .into_iter()
             .chain(values.iter().flat_map(|values| [values.count, values.distinct]));
-        figures.filter(|_| filled > 0.0).map(|figure| (figure * 1e4).round() / 1e4).collect()
+        figures.filter(|_| non_null > 0.0).map(|figure| (figure * 1e4).round() / 1e4).collect()
     }
 }
 
-impl From<Figures> for Content {
+impl From<Figures> for ColumnStatistics {
     fn from(figures: Figures) -> Self {
         match figures[..] {
-            [filled, width, count, distinct] => Self {
-                filled,
+            [non_null, width, count, distinct] => Self {
+                non_null,
                 width,
                 values: Some(Arc::new(Summary { count, distinct, ..Summary::default() })),
             },
-            [filled, width] => Self { filled, width, values: None },
+            [non_null, width] => Self { non_null, width, values: None },
             _ => Self::default(),
         }
     }
 }
 
-/// A comment or an instruction, for want of a count.
-const REMARK_WIDTH: f64 = 30.0;
+/// The assumed bytes of a comment or a processing instruction, which the profile does not measure.
+const COMMENT_WIDTH: f64 = 30.0;
 
 /// The strata of each relation.
-pub(super) fn strata(layout: &Layout, places: &Places) -> Vec<Vec<Stratum>> {
+pub fn strata(layout: &Layout, places: &Places) -> Vec<Vec<Stratum>> {
     let mut all = vec![Vec::new(); layout.relations.len()];
     // For each slot that heads rows, the index of its stratum.
     let mut numbers = vec![0; layout.slots.len()];
@@ -91,7 +91,7 @@ pub(super) fn strata(layout: &Layout, places: &Places) -> Vec<Vec<Stratum>> {
                 parents,
                 label: None,
                 within: None,
-                columns: vec![Content::default(); relation.columns.len()],
+                columns: vec![ColumnStatistics::default(); relation.columns.len()],
             });
         }
         let Some(stratum) =
@@ -104,18 +104,22 @@ pub(super) fn strata(layout: &Layout, places: &Places) -> Vec<Vec<Stratum>> {
             stratum.columns[column.index()] = content(field, relation[column].value_type, present);
         }
         if let Presence::Flag(column) = slot.home.presence {
-            stratum.columns[column.index()].filled = present;
+            stratum.columns[column.index()].non_null = present;
         }
-        for (own, field) in slot.attributes.iter().filter_map(|own| Some((own, place.attribute(&own.name)?)))
+        for (attribute, field) in slot
+            .attributes
+            .iter()
+            .filter_map(|attribute| Some((attribute, place.attribute(&attribute.name)?)))
         {
-            stratum.columns[own.column.index()] =
-                content(field, relation[own.column].value_type, present * share(field, place.count));
+            stratum.columns[attribute.column.index()] =
+                content(field, relation[attribute.column].value_type, present * share(field, place.count));
         }
         for DerivedColumn { derivation, column } in &slot.derived {
-            let own = derived(places, slot.place, derivation);
-            stratum.columns[column.index()] = Content { filled: own.filled * present, ..own };
+            let values = derived(places, slot.place, derivation);
+            stratum.columns[column.index()] =
+                ColumnStatistics { non_null: values.non_null * present, ..values };
         }
-        // Its number is written out unless the row is like all others.
+        // `xml_positions` records an inlined element's position, unless the row has the usual shape.
         if !slot.is_head() && present > 0.02 {
             stratum.columns[ColumnId::POSITIONS.index()].width += 2.5;
         }
@@ -126,15 +130,15 @@ pub(super) fn strata(layout: &Layout, places: &Places) -> Vec<Vec<Stratum>> {
                 .filter_map(|edge| edge.rest)
                 .any(|rest| layout[rest].count > slot.count / 4.0)
         {
-            stratum.columns[ColumnId::POSITIONS.index()].filled = 0.8;
+            stratum.columns[ColumnId::POSITIONS.index()].non_null = 0.8;
         }
-        all[Layout::NODES.0 as usize].extend(loose_strata(layout, places, id));
+        all[Layout::NODES.0 as usize].extend(node_table_strata(layout, places, id));
     }
     all
 }
 
-/// What the elements of a slot put into the table of nodes.
-fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
+/// The strata that the elements of a slot add to the node table.
+fn node_table_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
     let (slot, mut found) = (&layout[id], Vec::new());
     let place = &places[slot.place];
     let part = slot.count / place.count.max(slot.count);
@@ -143,14 +147,17 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
                    (owner, within): (SlotId, Option<&Place>),
                    kind: NodeKind,
                    name: &Name,
-                   value: Content| {
-        let mut columns = vec![Content::default(); layout[Layout::NODES].columns.len()];
+                   value: ColumnStatistics| {
+        let mut columns = vec![ColumnStatistics::default(); layout[Layout::NODES].columns.len()];
         columns[ColumnId::VALUE.index()] = value;
         columns[ColumnId::KIND.index()] =
-            Content { filled: 1.0, width: kind.name().len() as f64, values: None };
+            ColumnStatistics { non_null: 1.0, width: kind.name().len() as f64, values: None };
         for (column, text) in [(ColumnId::NAME, &name.local), (ColumnId::NAMESPACE, &name.namespace)] {
-            columns[column.index()] =
-                Content { filled: f64::from(!text.is_empty()), width: text.len() as f64, values: None };
+            columns[column.index()] = ColumnStatistics {
+                non_null: f64::from(!text.is_empty()),
+                width: text.len() as f64,
+                values: None,
+            };
         }
         let stratum = Stratum {
             rows,
@@ -163,7 +170,7 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
         };
         found.extend((rows > 0.0).then_some(stratum));
     };
-    let piece = |of: &Place| Content { filled: 1.0, width: piece_width(places, of), values: None };
+    let piece = |of: &Place| ColumnStatistics { non_null: 1.0, width: piece_width(places, of), values: None };
     add(part * place.loose_nodes, id, (slot.head, None), NodeKind::Text, &Name::default(), piece(place));
     if let Some(field) = place.text.as_ref().filter(|_| slot.packed.is_some()) {
         add(
@@ -231,40 +238,44 @@ fn loose_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
     found
 }
 
-/// The pieces of mixed text are what the tags, the attributes and the children leave of an element's XML.
+/// The mean bytes of a text node in mixed content, from the element's size minus its tags, attributes and children.
 fn piece_width(places: &Places, place: &Place) -> f64 {
     let element = &places.schema[place.type_id];
     let has_pieces = element.holds_text() || places.schema.keeps_whitespace;
     if place.loose_nodes == 0.0 || !has_pieces || element.is_leaf() {
-        return REMARK_WIDTH;
+        return COMMENT_WIDTH;
     }
     let tags = place.count * (2 * place.name.local.len() + "<></>".len()) as f64;
-    let attribute = |own: &Field| {
-        own.values.count * (own.values.mean_width + (own.name.local.len() + " =''".len()) as f64)
+    let attribute = |field: &Field| {
+        field.values.count * (field.values.mean_width + (field.name.local.len() + " =''".len()) as f64)
     };
     let child = |link: &Link| link.total * places[link.place].bytes / places[link.place].count.max(1.0);
     let others = place.attributes.iter().map(attribute).chain(place.links.iter().map(child)).sum::<f64>();
-    // An element with no child has its share of the text in a column alone.
+    // An element without children stores its text in a column, and has no text nodes.
     let childless = (place.count - place.links.iter().map(|link| link.more_than[0]).sum::<f64>()).max(0.0);
     ((place.bytes - tags - others) / (place.loose_nodes + childless)).max(1.0)
 }
 
-fn derived(places: &Places, owner: PlaceId, derivation: &Derivation) -> Content {
+fn derived(places: &Places, owner: PlaceId, derivation: &Derivation) -> ColumnStatistics {
     let route = match derivation {
         Derivation::First(route) | Derivation::Total(_, route) => route,
-        Derivation::Count(_) => return Content { filled: 1.0, width: 1.0, values: None },
+        Derivation::Count(_) => return ColumnStatistics { non_null: 1.0, width: 1.0, values: None },
         Derivation::Dewey => {
-            return Content { filled: 1.0, width: 3.0 * places.lineage(owner).count() as f64, values: None };
+            return ColumnStatistics {
+                non_null: 1.0,
+                width: 3.0 * places.lineage(owner).count() as f64,
+                values: None,
+            };
         }
         Derivation::Xml => {
-            return Content {
-                filled: 1.0,
+            return ColumnStatistics {
+                non_null: 1.0,
                 width: places[owner].bytes / places[owner].count.max(1.0),
                 values: None,
             };
         }
     };
-    let (mut place, mut filled) = (&places[owner], 1.0);
+    let (mut place, mut non_null) = (&places[owner], 1.0);
     if let (true, [(name, _)]) = (route.is_deep, &route.steps[..]) {
         let named = places.subtree(owner).into_iter().skip(1).map(|inner| &places[inner]);
         let commonest = named.filter(|inner| inner.name == *name).max_by(|a, b| a.count.total_cmp(&b.count));
@@ -272,7 +283,7 @@ fn derived(places: &Places, owner: PlaceId, derivation: &Derivation) -> Content 
     }
     for (name, sieve) in &route.steps {
         let Some(link) = place.links.iter().find(|link| places[link.place].name == *name) else {
-            return Content::default();
+            return ColumnStatistics::default();
         };
         let child = &places[link.place];
         let having = |name: &Name| child.attribute(name).map_or(0.0, |field| field.values.count);
@@ -287,19 +298,20 @@ fn derived(places: &Places, owner: PlaceId, derivation: &Derivation) -> Content 
             Sieve::All | Sieve::Last | Sieve::Chain(_) => f64::INFINITY,
         };
         let parents = sieve.parts().iter().map(passing).fold(link.more_than[0], f64::min);
-        (place, filled) = (child, filled * parents / place.count.max(1.0));
+        (place, non_null) = (child, non_null * parents / place.count.max(1.0));
     }
     let field = place.field_named(route.attribute.as_ref());
-    field.map_or(Content { filled, width: place.bytes / place.count.max(1.0), values: None }, |field| {
-        content(field, derivation.value_type(), filled)
-    })
+    field.map_or(
+        ColumnStatistics { non_null, width: place.bytes / place.count.max(1.0), values: None },
+        |field| content(field, derivation.value_type(), non_null),
+    )
 }
 
 fn share(field: &Field, elements: f64) -> f64 {
     (field.values.count / elements.max(1.0)).min(1.0)
 }
 
-fn content(field: &Field, value_type: ValueType, filled: f64) -> Content {
+fn content(field: &Field, value_type: ValueType, non_null: f64) -> ColumnStatistics {
     let width = match value_type {
         ValueType::Text => field.values.mean_width,
         // A byte holds 2.4 digits.
@@ -308,5 +320,5 @@ fn content(field: &Field, value_type: ValueType, filled: f64) -> Content {
         ValueType::Date => 4.0,
         ValueType::Decimal(_) | ValueType::Timestamp => 8.0,
     };
-    Content { filled, width, values: Some(field.values.clone()) }
+    ColumnStatistics { non_null, width, values: Some(field.values.clone()) }
 }

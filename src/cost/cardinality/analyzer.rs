@@ -1,60 +1,58 @@
-//! From a statement and the statistics to its [`Analysis`].
+//! Builds the [`Analysis`] of a statement from the statistics.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::analysis::{Analysis, Block, Effort, Loop, Order, Selection};
-use super::conditions::{Condition, rows_meeting};
-use super::constants::{self, OPERATION, UNKNOWN};
+use super::analysis::{Analysis, Block, EvaluationCost, Loop, Order, Selection};
+use super::conditions::{Condition, cardinality};
 use super::selectivity::Subject;
-use super::skew::Skew;
-use super::statistics::{Statistics, TableStatistics};
-use super::strata::Stratum;
+use crate::cost::constants::{self, OPERATION, UNKNOWN};
+use crate::cost::statistics::{Skew, Statistics, Stratum, TableStatistics};
 use crate::mapping::ColumnId;
 use crate::sql::{Alias, Expr, Function, Join, Origin, Query, Select, Source};
 use crate::workload::{Parameter, Value};
 
-/// The text that a function works on, when its column is not known.
+/// The assumed width, in bytes, of a function's text argument whose column is unknown.
 const USUAL_WIDTH: f64 = 40.0;
 
-pub(super) struct Analyzer<'a> {
+pub struct Analyzer<'a> {
     pub statistics: &'a Statistics,
     pub parameters: &'a [Parameter],
     pub skew: &'a Skew,
-    pub bounds: FxHashMap<Alias, Bound<'a>>,
+    pub bounds: FxHashMap<Alias, SourceRows<'a>>,
     blocks: Vec<Block>,
     /// The block of each subquery, by its address.
     numbers: FxHashMap<*const Query, usize>,
-    commons: FxHashMap<Arc<str>, f64>,
+    ctes: FxHashMap<Arc<str>, f64>,
 }
 
 /// The rows that an alias ranges over.
-pub(super) struct Bound<'a> {
+pub struct SourceRows<'a> {
     /// `None` for a subquery.
     pub table: Option<&'a TableStatistics>,
-    /// For each stratum, its rows if the select's conditions on paths and names admit it.
+    /// For each stratum, the rows that pass the `SELECT`'s conditions on paths and names.
     admitted: Vec<f64>,
-    /// Their sum.
+    /// The sum of `admitted`.
     pub rows: f64,
 }
 
 impl Analysis {
     pub fn new(statistics: &Statistics, parameters: &[Parameter], skew: &Skew, query: &Query) -> Self {
-        let (bounds, blocks, numbers, commons) = Default::default();
-        let mut analyzer = Analyzer { statistics, parameters, skew, bounds, blocks, numbers, commons };
+        let (bounds, blocks, numbers, ctes) = Default::default();
+        let mut analyzer = Analyzer { statistics, parameters, skew, bounds, blocks, numbers, ctes };
         analyzer.query(query, None);
         Self { blocks: analyzer.blocks }
     }
 }
 
 impl<'a> Analyzer<'a> {
-    /// A subquery of an expression whose effort has been found.
+    /// The block of a subquery that has already been analysed.
     pub fn block(&self, query: &Query) -> Option<&Block> {
         self.numbers.get(&std::ptr::from_ref(query)).map(|&number| &self.blocks[number])
     }
 
-    /// With `wanted`, the consumer stops after that many rows.
+    /// Analyses a query and returns the number of its block. With `wanted`, the consumer stops after that many rows.
     fn query(&mut self, query: &Query, wanted: Option<f64>) -> usize {
         let mut block = Block {
             sorts: query.distinct || !query.order.is_empty(),
@@ -63,8 +61,8 @@ impl<'a> Analyzer<'a> {
         };
         for common in &query.with {
             let number = self.query(&common.query, None);
-            self.commons.insert(common.name.clone(), self.blocks[number].rows);
-            block.commons.push(number);
+            self.ctes.insert(common.name.clone(), self.blocks[number].rows);
+            block.ctes.push(number);
         }
         for select in &query.selects {
             let (selection, rows) = self.select(select, wanted.filter(|_| !query.distinct));
@@ -79,9 +77,9 @@ impl<'a> Analyzer<'a> {
         self.blocks.len() - 1
     }
 
-    /// Also gives the rows that it yields.
+    /// Analyses a `SELECT`, and also returns its cardinality.
     fn select(&mut self, select: &Select, wanted: Option<f64>) -> (Selection, f64) {
-        let mut selection = Selection { chance: 1.0, ..Selection::default() };
+        let mut selection = Selection { selectivity: 1.0, ..Selection::default() };
         select.from.iter().for_each(|source| self.bind(select, source, &mut selection.before));
         let mut conditions: Vec<Vec<Condition>> = vec![Vec::new(); select.from.len()];
         let outer_joins = select
@@ -90,30 +88,35 @@ impl<'a> Analyzer<'a> {
             .enumerate()
             .flat_map(|(index, source)| on(source).iter().map(move |expr| (expr, Some(index))));
         for (expr, only) in select.filter.iter().map(|expr| (expr, None)).chain(outer_joins) {
-            let (aliases, mut effort) = (expr.free_aliases(), Effort::default());
-            self.effort(expr, &mut effort);
-            let own: Vec<usize> =
+            let (aliases, mut evaluation) = (expr.free_aliases(), EvaluationCost::default());
+            self.evaluation(expr, &mut evaluation);
+            let referenced: Vec<usize> =
                 (0..select.from.len()).filter(|&index| aliases.contains(&select.from[index].alias)).collect();
-            if own.is_empty() {
-                selection.before.nanoseconds += effort.nanoseconds;
-                selection.before.blocks.extend(effort.blocks.iter().copied());
-                selection.chance *= if aliases.is_empty() { 1.0 } else { UNKNOWN };
+            if referenced.is_empty() {
+                selection.before.nanoseconds += evaluation.nanoseconds;
+                selection.before.blocks.extend(evaluation.blocks.iter().copied());
+                selection.selectivity *= if aliases.is_empty() { 1.0 } else { UNKNOWN };
             }
-            for &index in own.iter().filter(|&&index| only.is_none_or(|only| only == index)) {
-                let others = own.iter().copied().filter(|&other| other != index).collect();
+            for &index in referenced.iter().filter(|&&index| only.is_none_or(|only| only == index)) {
+                let others = referenced.iter().copied().filter(|&other| other != index).collect();
                 let can_seek = only.is_some() || on(&select.from[index]).is_empty();
                 let condition = self.condition(expr, select.from[index].alias, can_seek);
-                let is_late = effort.blocks.iter().any(|(block, _)| self.blocks[*block].is_correlated);
-                conditions[index].push(Condition { others, is_late, effort: effort.clone(), ..condition });
+                let is_late = evaluation.blocks.iter().any(|(block, _)| self.blocks[*block].is_correlated);
+                conditions[index].push(Condition {
+                    others,
+                    is_late,
+                    evaluation: evaluation.clone(),
+                    ..condition
+                });
             }
         }
-        selection.found = selection.chance;
+        selection.found = selection.selectivity;
         for (index, (source, conditions)) in select.from.iter().zip(conditions).enumerate() {
-            let own = self.as_loop(select, source, conditions);
+            let scan = self.as_loop(select, source, conditions);
             let ready: Vec<&Condition> =
-                own.conditions.iter().filter(|c| c.others.iter().all(|&other| other < index)).collect();
-            selection.found *= rows_meeting(&own, &ready).max(if own.is_outer_join { 1.0 } else { 0.0 });
-            selection.loops.push(own);
+                scan.conditions.iter().filter(|c| c.others.iter().all(|&other| other < index)).collect();
+            selection.found *= cardinality(&scan, &ready).max(if scan.is_outer_join { 1.0 } else { 0.0 });
+            selection.loops.push(scan);
         }
         let keys = select.order.iter().map(|order| &order.key);
         select
@@ -121,7 +124,7 @@ impl<'a> Analyzer<'a> {
             .iter()
             .map(|(column, _)| column)
             .chain(keys)
-            .for_each(|expr| self.effort(expr, &mut selection.output));
+            .for_each(|expr| self.evaluation(expr, &mut selection.output));
 
         let is_aggregate = select
             .columns
@@ -149,18 +152,18 @@ impl<'a> Analyzer<'a> {
         (Selection { wanted, ..selection }, rows)
     }
 
-    /// Makes a source known to the conditions that are about it.
-    fn bind(&mut self, select: &Select, source: &Source, before: &mut Effort) {
+    /// Records which rows the source's alias ranges over, for estimating the conditions on it.
+    fn bind(&mut self, select: &Select, source: &Source, before: &mut EvaluationCost) {
         let (table, rows) = match &source.origin {
             Origin::Table(name) => (self.statistics.table(name), 0.0),
-            Origin::Common(name) => (None, self.commons.get(name).copied().unwrap_or(1.0)),
+            Origin::Common(name) => (None, self.ctes.get(name).copied().unwrap_or(1.0)),
             Origin::Query(query) => {
                 let number = self.query(query, None);
                 before.blocks.push((number, false));
                 (None, self.blocks[number].rows)
             }
         };
-        let mut bound = Bound { table, admitted: Vec::new(), rows };
+        let mut bound = SourceRows { table, admitted: Vec::new(), rows };
         if let Some(table) = table {
             let is_label = |column| {
                 column == ColumnId::PATH
@@ -177,7 +180,9 @@ impl<'a> Analyzer<'a> {
             let share = |stratum| {
                 guards
                     .iter()
-                    .map(|guard| self.chance(guard, Subject { alias: source.alias, bound: &bound, stratum }))
+                    .map(|guard| {
+                        self.selectivity(guard, Subject { alias: source.alias, bound: &bound, stratum })
+                    })
                     .product::<f64>()
             };
             bound.admitted = table.strata.iter().map(|stratum| stratum.rows * share(stratum)).collect();
@@ -195,7 +200,7 @@ impl<'a> Analyzer<'a> {
                 needed.push(column.name.clone());
             }
         });
-        let Bound { table, rows, .. } = &self.bounds[&source.alias];
+        let SourceRows { table, rows, .. } = &self.bounds[&source.alias];
         Loop {
             alias: source.name.clone(),
             table: table.map(|table| table.table.name.clone()),
@@ -210,32 +215,32 @@ impl<'a> Analyzer<'a> {
         }
     }
 
-    fn effort(&mut self, expr: &Expr, effort: &mut Effort) {
+    fn evaluation(&mut self, expr: &Expr, evaluation: &mut EvaluationCost) {
         if expr.is_constant() {
             return;
         }
-        effort.nanoseconds += OPERATION;
-        expr.operands().into_iter().for_each(|operand| self.effort(operand, effort));
+        evaluation.nanoseconds += OPERATION;
+        expr.operands().into_iter().for_each(|operand| self.evaluation(operand, evaluation));
         if let Expr::Call(function, arguments) = expr {
-            effort.nanoseconds += constants::call(
+            evaluation.nanoseconds += constants::call(
                 function,
                 arguments.first().and_then(|text| self.width(text)).unwrap_or(USUAL_WIDTH),
             );
         }
         if let Expr::Call(Function::ContainsIndexed { table, .. }, arguments) = expr {
             let (rows, width) =
-                (self.statistics.table(table).map_or(0.0, |own| own.rows), self.width(&arguments[0]));
+                (self.statistics.table(table).map_or(0.0, |table| table.rows), self.width(&arguments[0]));
             let is_short = |sought: &Value| sought.to_string().chars().count() < 3;
             let is_scan = self.constants(&arguments[1]).iter().any(is_short);
-            effort.once += constants::trigram_search(rows, width.unwrap_or(USUAL_WIDTH), is_scan);
+            evaluation.once += constants::trigram_search(rows, width.unwrap_or(USUAL_WIDTH), is_scan);
         }
         if let Some(query) = expr.subquery() {
             let is_list = matches!(expr, Expr::InQuery(..));
-            effort.blocks.push((self.query(query, (!is_list).then_some(1.0)), is_list));
+            evaluation.blocks.push((self.query(query, (!is_list).then_some(1.0)), is_list));
         }
     }
 
-    /// The mean bytes of the column that `text` is, or falls back on.
+    /// The mean width in bytes of `text`, if it is a column or a `COALESCE` that begins with one.
     fn width(&self, text: &Expr) -> Option<f64> {
         let column = match text {
             Expr::Column(column) => column,
@@ -244,30 +249,33 @@ impl<'a> Analyzer<'a> {
         };
         let bound = self.bounds.get(&column.alias)?;
         let (table, column) = (bound.table?, bound.table?.column(&column.name)?.index());
-        let bytes = table
-            .strata
-            .iter()
-            .zip(&bound.admitted)
-            .map(|(own, rows)| rows * own.columns[column].filled * own.columns[column].width);
+        let bytes =
+            table.strata.iter().zip(&bound.admitted).map(|(stratum, rows)| {
+                rows * stratum.columns[column].non_null * stratum.columns[column].width
+            });
         Some(bytes.sum::<f64>() / bound.rows.max(1.0))
     }
 }
 
-impl Bound<'_> {
-    /// The share of its rows that are in the strata that `picks` picks.
+impl SourceRows<'_> {
+    /// The share of the admitted rows that are in the strata that `picks` accepts.
     pub fn share(&self, picks: impl Fn(&Stratum) -> bool) -> f64 {
         let strata = self.table.iter().flat_map(|table| &table.strata).zip(&self.admitted);
         strata.filter(|(stratum, _)| picks(stratum)).map(|(_, rows)| rows).sum::<f64>() / self.rows.max(1e-9)
     }
 
-    /// The stratum with most of its rows, of those that `picks` picks.
+    /// The stratum with the most admitted rows, among those that `picks` accepts.
     pub fn largest(&self, picks: impl Fn(&Stratum) -> bool) -> Option<&Stratum> {
-        let strata =
-            self.table?.strata.iter().zip(&self.admitted).filter(|(own, rows)| picks(own) && **rows > 0.0);
-        strata.max_by(|a, b| a.1.total_cmp(b.1)).map(|(own, _)| own)
+        let strata = self
+            .table?
+            .strata
+            .iter()
+            .zip(&self.admitted)
+            .filter(|(stratum, rows)| picks(stratum) && **rows > 0.0);
+        strata.max_by(|a, b| a.1.total_cmp(b.1)).map(|(stratum, _)| stratum)
     }
 
-    /// The column of `alias` that an expression without subqueries is about: one of data, if it has one.
+    /// The column of `alias` that an expression tests. A data column is preferred to a structural one.
     pub fn main_column(&self, alias: Alias, value: &Expr) -> Option<ColumnId> {
         match value {
             Expr::Column(column) if column.alias == alias => self.table?.column(&column.name),

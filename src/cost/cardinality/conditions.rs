@@ -1,83 +1,86 @@
-//! The conditions of a select as one of its sources sees them: what they keep, and what an index can serve.
+//! The conditions on one source of a `SELECT`: their selectivity, and whether an index can serve them.
 
 use std::sync::Arc;
 
-use super::analysis::{Effort, Loop};
+use super::analysis::{EvaluationCost, Loop};
 use super::analyzer::Analyzer;
-use super::constants::{FALSE_HITS, UNKNOWN, UNSEEN};
 use super::selectivity::Subject;
+use crate::cost::constants::{FALSE_HITS, UNKNOWN, UNSEEN};
+use crate::cost::statistics::Stratum;
 use crate::mapping::ColumnId;
 use crate::sql::ddl::Restriction;
 use crate::sql::{Alias, ColumnType, Dialect, Expr, Function, Operator};
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Condition {
-    /// The select's other loops that it needs.
+pub struct Condition {
+    /// The other loops of the `SELECT` that it refers to.
     pub others: Vec<usize>,
-    /// It needs no other row at all.
+    /// Whether it refers to this source alone.
     pub is_local: bool,
-    /// It has a correlated subquery.
+    /// Whether it has a correlated subquery, which is tested last.
     pub is_late: bool,
-    pub effort: Effort,
-    /// For each stratum: the chance of meeting it, and of having a value in the column that it tests.
-    pub chances: Vec<(f64, f64)>,
+    pub evaluation: EvaluationCost,
+    /// For each stratum: the selectivity, and the share of the rows in which the tested column is not NULL.
+    pub selectivities: Vec<(f64, f64)>,
     /// The column that it tests against a value, and how.
     pub test: Option<(ColumnId, Operator)>,
     pub term: Option<Term>,
-    /// The restrictions of partial indexes that have all the rows that meet it.
+    /// The restrictions that it implies. A partial index with these restrictions has all the matching rows.
     pub implies: Vec<Restriction>,
     /// For an `OR`, the conditions of each alternative.
     pub alternatives: Vec<Vec<Condition>>,
 }
 
-/// A condition that a B-tree on a column can serve.
+/// A sargable condition: one that a B-tree on a column can serve.
 #[derive(Debug, Clone)]
-pub(super) struct Term {
+pub struct Term {
     pub column: Arc<str>,
-    /// The function of the column that it is about, if not the column itself.
+    /// The expression over the column that is tested, if it is not the bare column.
     pub expression: Option<Arc<str>>,
-    /// How many values are sought, or `None` for a range.
+    /// The number of values to look up, or `None` for a range.
     pub probes: Option<f64>,
-    /// The restriction that says exactly the same.
+    /// The restriction of a partial index that is equivalent to the condition.
     pub literal: Option<Restriction>,
 }
 
 impl Analyzer<'_> {
-    /// A condition that uses `alias`, apart from its place in the select.
+    /// Analyses a condition on `alias`. The caller fills in the fields that depend on the rest of the `SELECT`.
     pub fn condition(&self, expr: &Expr, alias: Alias, can_seek: bool) -> Condition {
         let (bound, is_local) = (&self.bounds[&alias], expr.free_aliases().len() == 1);
         let is_id = |side: &Expr| matches!(side, Expr::Column(column) if *column.name == *"xml_id");
         let test = match expr {
             Expr::Compare(Operator::NotEqual, ..) => None,
-            // It joins two parts of one row, and unlike a pick by id leaves the parent open.
+            // This joins two parts of one row. Unlike a look-up by id, it says nothing about the parent.
             Expr::Compare(Operator::Equal, left, right) if is_id(left) && is_id(right) => None,
             Expr::Compare(operator, left, right) => {
                 let is_whole = |value: &Expr, column: ColumnId| {
                     column != ColumnId::ID || matches!(value, Expr::Column(_))
                 };
-                let own = |value: &Expr, operator: Operator| {
+                let tested_column = |value: &Expr, operator: Operator| {
                     bound
                         .main_column(alias, value)
                         .filter(|&c| is_whole(value, c))
                         .map(|column| (column, operator))
                 };
-                own(left, *operator).or_else(|| own(right, operator.flipped()))
+                tested_column(left, *operator).or_else(|| tested_column(right, operator.flipped()))
             }
-            // A range of ids ties a row to another as its parent key does.
+            // An id range ties a row to an ancestor, so it is treated like an equality on the parent key.
             Expr::Between(parts) if !parts[1].has_subquery() => {
                 bound.main_column(alias, &parts[0]).map(|_| (ColumnId::PARENT, Operator::Equal))
             }
             _ => None,
         };
-        let chances = match bound.table {
+        let selectivities = match bound.table {
             Some(table) => {
-                let filled = |stratum: &super::strata::Stratum| {
-                    test.map_or(1.0, |(column, _)| stratum.columns[column.index()].filled)
+                let non_null = |stratum: &Stratum| {
+                    test.map_or(1.0, |(column, _)| stratum.columns[column.index()].non_null)
                 };
                 table
                     .strata
                     .iter()
-                    .map(|stratum| (self.chance(expr, Subject { alias, bound, stratum }), filled(stratum)))
+                    .map(|stratum| {
+                        (self.selectivity(expr, Subject { alias, bound, stratum }), non_null(stratum))
+                    })
                     .collect()
             }
             None if matches!(expr, Expr::Compare(Operator::Equal, ..)) && !is_local => {
@@ -105,7 +108,7 @@ impl Analyzer<'_> {
             .into_iter()
             .chain(term.as_ref().and_then(|term| term.literal.clone()))
             .collect();
-        let own = |part: &Expr| {
+        let conjuncts = |part: &Expr| {
             let parts = if let Expr::And(parts) = part { &parts[..] } else { std::slice::from_ref(part) };
             parts
                 .iter()
@@ -114,11 +117,11 @@ impl Analyzer<'_> {
                 .collect()
         };
         let mut alternatives: Vec<Vec<Condition>> =
-            if let Expr::Or(all) = expr { all.iter().map(own).collect() } else { Vec::new() };
+            if let Expr::Or(all) = expr { all.iter().map(conjuncts).collect() } else { Vec::new() };
         if !alternatives.iter().all(|parts| parts.iter().any(|part| part.term.is_some())) {
             alternatives.clear();
         }
-        Condition { is_local, chances, test, term, implies, alternatives, ..Condition::default() }
+        Condition { is_local, selectivities, test, term, implies, alternatives, ..Condition::default() }
     }
 
     fn term(&self, expr: &Expr, alias: Alias) -> Option<Term> {
@@ -157,11 +160,11 @@ impl Analyzer<'_> {
             _ => None,
         };
         match expr {
-            // The index gives the ids of the rows that are then tested.
+            // A trigram index returns row ids, which are then looked up and tested.
             Expr::Call(Function::ContainsIndexed { .. }, arguments) => {
                 let bound = &self.bounds[&alias];
-                let found = |stratum: &super::strata::Stratum| {
-                    stratum.rows * self.chance(expr, Subject { alias, bound, stratum })
+                let found = |stratum: &Stratum| {
+                    stratum.rows * self.selectivity(expr, Subject { alias, bound, stratum })
                 };
                 term(
                     &arguments[2],
@@ -186,8 +189,8 @@ impl Analyzer<'_> {
     }
 }
 
-/// How many rows of a loop meet all of `conditions`.
-pub(super) fn rows_meeting(own: &Loop, conditions: &[&Condition]) -> f64 {
+/// The estimated cardinality of a loop under all of `conditions`.
+pub fn cardinality(scan: &Loop, conditions: &[&Condition]) -> f64 {
     let is_equality = |operator: Operator| matches!(operator, Operator::Equal | Operator::Same);
     let is_lower = |operator: Operator| matches!(operator, Operator::Greater | Operator::GreaterOrEqual);
     let has_id = conditions.iter().any(|condition| condition.test == Some((ColumnId::ID, Operator::Equal)));
@@ -195,50 +198,55 @@ pub(super) fn rows_meeting(own: &Loop, conditions: &[&Condition]) -> f64 {
         let is_on_data = |(column, operator)| column >= ColumnId::FIRST_OWN && is_equality(operator);
         condition.is_local && condition.test.is_some_and(is_on_data)
     };
-    let mut rows = own.strata.clone();
-    // For each stratum, the lowest chance of the equalities with a value so far.
+    let mut rows = scan.strata.clone();
+    // For each stratum, the lowest selectivity among the equalities on data so far.
     let mut rarest: Vec<f64> = Vec::new();
     for (index, condition) in conditions.iter().enumerate() {
-        // Two tests of one column are not independent, so the second is given its chance after the first.
+        // Two tests of one column are not independent, so the second gets its selectivity given the first.
         let earlier = condition.test.and_then(|(column, _)| {
             conditions[..index]
                 .iter()
                 .find_map(|other| Some((other, other.test.filter(|test| test.0 == column)?.1)))
         });
-        for (stratum, (rows, &(chance, filled))) in rows.iter_mut().zip(&condition.chances).enumerate() {
+        for (stratum, (rows, &(selectivity, non_null))) in
+            rows.iter_mut().zip(&condition.selectivities).enumerate()
+        {
             *rows *= match (condition.test, earlier) {
-                (Some((ColumnId::PARENT, _)), _) if has_id => f64::from(chance > 0.0),
+                (Some((ColumnId::PARENT, _)), _) if has_id => f64::from(selectivity > 0.0),
                 (Some((_, operator)), Some((other, before))) => {
                     let (first, is_span) = (
-                        other.chances[stratum].0,
+                        other.selectivities[stratum].0,
                         !is_equality(operator)
                             && !is_equality(before)
                             && is_lower(operator) != is_lower(before),
                     );
-                    (if is_span { (first + chance - filled).max(UNSEEN) } else { 1.0 }).min(first).min(chance)
+                    (if is_span { (first + selectivity - non_null).max(UNSEEN) } else { 1.0 })
+                        .min(first)
+                        .min(selectivity)
                         / first.max(1e-30)
                 }
-                // Values that are sought together tend to occur together, as a `name` and its `value` do. So only
-                // the rarest counts in full, and each other by its square root.
+                // Values that are searched for together tend to be correlated, as a `name` and its `value` are. So only
+                // the lowest selectivity counts in full, and each other by its square root.
                 _ if is_value(condition) => {
-                    rarest.resize(own.strata.len(), 1.0);
-                    let (before, now) = (rarest[stratum], rarest[stratum].min(chance));
+                    rarest.resize(scan.strata.len(), 1.0);
+                    let (before, now) = (rarest[stratum], rarest[stratum].min(selectivity));
                     rarest[stratum] = now;
-                    now / before.max(1e-30) * before.max(chance).sqrt()
+                    now / before.max(1e-30) * before.max(selectivity).sqrt()
                 }
-                _ => chance,
+                _ => selectivity,
             };
         }
     }
     rows.iter().sum()
 }
 
-pub(super) fn includes(conditions: &[&Condition], condition: &Condition) -> bool {
-    conditions.iter().any(|own| std::ptr::eq(*own, condition))
+pub fn includes(conditions: &[&Condition], condition: &Condition) -> bool {
+    conditions.iter().any(|other| std::ptr::eq(*other, condition))
 }
 
-/// The conditions that can make a partial index usable for one `alternative` of an `OR`: on SQLite, only its own.
-pub(super) fn restricting<'c, 'q>(
+/// The conditions that can make a partial index usable for one `alternative` of an `OR`. SQLite considers only the
+/// conditions inside the alternative.
+pub fn restricting<'c, 'q>(
     dialect: Dialect,
     alternative: &'c [&'q Condition],
     all: &'c [&'q Condition],
