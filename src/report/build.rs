@@ -1,7 +1,8 @@
-//! From the advice to the report model.
+//! Builds the report model from the advice.
 
-use super::figures::whole;
-use super::{Choice, Estimate, Input, Query, Report, Search, Write, decisions, risks, tables};
+use super::sections::{decisions, risks, tables};
+use super::text::figures::whole;
+use super::{Choice, Estimate, Input, Query, Report, Search, Write};
 use crate::search::{Advice, Outcome, Strategy};
 use crate::translate::{Forms, Translation};
 use crate::workload::{Workload, WriteKind};
@@ -50,7 +51,7 @@ impl Report {
 }
 
 impl Choice {
-    /// One for each site of `translation` that had a choice.
+    /// One choice for each site of `translation` that can be written in several ways.
     pub fn all(translation: &Translation, forms: &Forms) -> Vec<Self> {
         let sites = translation.sites.iter().enumerate();
         sites
@@ -115,7 +116,7 @@ fn writes(advice: &Advice) -> Vec<Write> {
         .collect()
 }
 
-/// The path as the user would write it, and not with each namespace spelled out.
+/// The path with the workload's prefixes in place of namespace URIs.
 fn with_prefixes(path: &Expr, workload: &Workload) -> String {
     workload.namespaces.iter().fold(path.to_string(), |text, (prefix, namespace)| {
         text.replace(&format!("Q{{{namespace}}}"), &format!("{prefix}:"))

@@ -1,42 +1,36 @@
-//! One report model, its views, and the folder that advising writes.
+//! Explains the advice, and writes the output folder.
+//!
+//! An [`Advice`](crate::search::Advice) goes in. A [`Report`] comes out, and [`write`] saves it with the design and its
+//! SQL. Read `model.rs` first: it is the shape of `report.json`. `build.rs` fills it in.
+//!
+//! | Folder | Job |
+//! |---|---|
+//! | `sections/` | Builds each section of the report from the advice |
+//! | `text/` | Shows a report as terminal text, Markdown or JSON |
+//! | `html/` | Shows a report as one HTML page |
+//! | `output/` | Writes the output folder safely |
 
-mod annotations;
 mod build;
-mod changes;
-mod decisions;
-mod evidence;
-mod families;
-mod figures;
-mod files;
-mod folder;
-mod grid;
 mod html;
-mod json;
-mod markdown;
-mod measured;
 mod model;
-mod paths;
-mod query_file;
-mod revision;
-mod risks;
-mod space;
-mod summary;
-mod swap;
-mod tables;
-mod terminal;
+mod output;
+mod sections;
+mod text;
 
-pub use annotations::Annotations;
-pub use changes::Change;
-pub use families::Family;
-pub use figures::{counted, percent};
-pub use files::write;
-pub use grid::{Grid, printable};
-pub use json::to_json;
-pub use measured::{Comparison, Measured, MeasuredDesign, MeasuredQuery, Measurements, Verification};
 pub use model::{
     Alternative, Choice, Column, Decision, Effect, Estimate, Index, Input, Query, Report, Search, Table,
     Warning, Write,
 };
-pub use paths::{Storage, StoredPath};
-pub use revision::{Declined, MigrationStep, Revision};
-pub use space::SpacePoint;
+pub use output::write;
+pub use sections::annotations::Annotations;
+pub use sections::changes::Change;
+pub use sections::families::Family;
+pub use sections::measured::{
+    Comparison, Measured, MeasuredDesign, MeasuredQuery, Measurements, Verification,
+};
+pub use sections::paths::{Storage, StoredPath};
+pub use sections::revision::{Declined, MigrationStep, Revision};
+pub use sections::space::SpacePoint;
+pub use text::figures::{counted, percent};
+pub use text::grid::{Grid, printable};
+pub use text::json::to_json;

@@ -1,6 +1,6 @@
-//! What a report says. Serialised, it is `report.json`, whose shape `docs/report.md` gives.
+//! The report model. Serialised, it is `report.json`, which `docs/report.md` documents.
 //!
-//! Times are nanoseconds and sizes are bytes. Those of this file are estimates for the workload's `scale`.
+//! Times are in nanoseconds and sizes in bytes. All those in this file are estimates at the workload's `scale`.
 
 use serde::Serialize;
 
@@ -22,7 +22,7 @@ pub struct Report {
     pub search: Search,
     /// In the order in which they were made.
     pub decisions: Vec<Decision>,
-    /// Absent if the user has decided nothing.
+    /// Absent if the user has made no decisions.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub annotations: Option<super::Annotations>,
     /// Only with `--verify`.
@@ -42,23 +42,23 @@ pub struct Report {
     pub warnings: Vec<Warning>,
 }
 
-/// What the estimates rest on.
+/// The input on which the estimates are based.
 #[derive(Debug, Clone, Serialize)]
 pub struct Input {
     /// Where the schema came from.
     pub schema: String,
-    /// With none, the statistics are assumed.
+    /// The number of sample documents. If it is zero, the statistics are assumed.
     pub documents: u64,
     pub sample_bytes: u64,
     pub scale: f64,
     pub xml_bytes: u64,
 }
 
-/// A whole design.
+/// The estimates for a whole design.
 #[derive(Debug, Clone, Serialize)]
 pub struct Estimate {
     pub strategy: String,
-    /// For one operation, drawn by weight from the queries and writes.
+    /// The weighted mean over the queries and writes.
     pub estimated_ns: u64,
     pub estimated_bytes: u64,
     pub tables: usize,
@@ -71,7 +71,7 @@ pub struct Search {
     pub candidates: usize,
     /// The time limit or an interrupt ended it.
     pub cut_short: bool,
-    /// The last moves that did not earn their place, each as if it had been made.
+    /// The last moves that were refused, each described as if it had been made.
     pub refused: Vec<Decision>,
 }
 
@@ -109,7 +109,7 @@ pub struct Alternative {
     pub description: String,
     /// For one operation of the workload, had it been taken instead.
     pub estimated_ns: u64,
-    /// The decision that made it after all, from 1.
+    /// If a later decision made this move after all, its number, counted from 1.
     pub made_later: Option<usize>,
 }
 
@@ -123,9 +123,9 @@ pub struct Query {
     pub weight: f64,
     pub estimated_ns: u64,
     pub baseline_ns: u64,
-    /// Its part of the workload's time, from 0 to 1.
+    /// Its share of the workload's time, from 0 to 1.
     pub share: f64,
-    /// Of the statement, which for whole elements has several to a result.
+    /// The rows of the SQL statement. A query for whole elements has several rows per result.
     pub estimated_rows: u64,
     pub sql: String,
     pub plan: String,
@@ -155,11 +155,11 @@ pub struct Table {
     pub name: String,
     /// `documents`, `elements`, `side`, `nodes` or `copy`.
     pub kind: &'static str,
-    /// What its rows are.
+    /// A description of its rows.
     pub about: String,
     pub estimated_rows: u64,
     pub estimated_bytes: u64,
-    /// The tables with the rows that its rows belong to.
+    /// The tables that hold the parents of its rows.
     pub parents: Vec<String>,
     /// The queries that read it.
     pub users: Vec<String>,
@@ -175,7 +175,7 @@ pub struct Column {
     pub in_primary_key: bool,
     /// The table whose key it holds.
     pub references: Option<String>,
-    /// The paths whose values it holds. None for a column that keeps structure.
+    /// The paths whose values it holds. Empty for a structural column.
     pub paths: Vec<String>,
 }
 
@@ -187,7 +187,7 @@ pub struct Index {
     pub kind: &'static str,
     /// What follows `ON` in its statement.
     pub definition: String,
-    /// It is on a parent key, and every design has it.
+    /// Whether it is on a parent key. Every design has those.
     pub is_key: bool,
     pub estimated_bytes: u64,
     /// The queries whose plans use it.
@@ -197,7 +197,7 @@ pub struct Index {
 #[derive(Debug, Clone, Serialize)]
 pub struct Warning {
     pub message: String,
-    /// `file:line:column`, from the workload's folder.
+    /// `file:line:column`, relative to the workload's folder.
     pub location: Option<String>,
     pub remedy: Option<String>,
 }
@@ -205,7 +205,7 @@ pub struct Warning {
 impl Report {
     pub const FILE_NAME: &str = "report.json";
 
-    /// It rises when a member goes or changes its meaning, not when one is added.
+    /// It increases when a member is removed or changes its meaning, but not when one is added.
     pub const FORMAT_VERSION: u32 = 1;
 
     pub fn to_json(&self) -> crate::Result<String> {

@@ -2,17 +2,17 @@
 
 /// Figures that lie further apart than this factor get a logarithmic axis.
 const WIDE: f64 = 20.0;
-/// More ticks than so many intervals would crowd a narrow screen.
+/// The most intervals between ticks. More would crowd a narrow screen.
 const INTERVALS: f64 = 4.0;
 
 pub(super) struct Axis {
-    /// Rising, and evenly spaced on the axis from end to end.
+    /// In ascending order, and evenly spaced from one end of the axis to the other.
     pub ticks: Vec<u64>,
     pub is_logarithmic: bool,
 }
 
 impl Axis {
-    /// For times: from zero, unless the small ones would then all look alike.
+    /// An axis for times. It is linear from zero, unless their range is so wide that it must be logarithmic.
     pub fn of_times(times: &[u64]) -> Self {
         let (low, high) = bounds(times);
         if high < WIDE * low.max(1.0) {
@@ -22,14 +22,14 @@ impl Axis {
         }
     }
 
-    /// Just wide enough.
+    /// A linear axis that is just wide enough for `figures`.
     pub fn around(figures: &[u64]) -> Self {
         let (low, high) = bounds(figures);
-        // Ticks any closer would be spelled alike.
+        // A narrower range would give several ticks the same label.
         Self::linear(low.min(high * 0.8), high)
     }
 
-    /// In percent of its length.
+    /// The position of `figure`, in percent of the axis's length.
     pub fn at(&self, figure: u64) -> f64 {
         let scale =
             |figure: u64| if self.is_logarithmic { (figure.max(1) as f64).ln() } else { figure as f64 };
@@ -40,7 +40,8 @@ impl Axis {
     fn linear(low: f64, high: f64) -> Self {
         let least = ((high - low) / INTERVALS).max(1.0);
         let decade = 10f64.powi(least.log10().floor() as i32);
-        let step = [1.0, 2.0, 5.0].into_iter().find(|own| own * decade >= least).unwrap_or(10.0) * decade;
+        let step =
+            [1.0, 2.0, 5.0].into_iter().find(|factor| factor * decade >= least).unwrap_or(10.0) * decade;
         let first = (low / step).floor() as u64;
         let last = ((high / step).ceil() as u64).max(first + 1);
         Self {
@@ -77,7 +78,10 @@ mod tests {
     fn any_figures_lie_on_their_axis() {
         for figures in [&[0][..], &[7, 7], &[0, 1], &[0, 50_000], &[999, 1000], &[3, u64::MAX], &[u64::MAX]] {
             for axis in [Axis::of_times(figures), Axis::around(figures)] {
-                assert!(figures.iter().all(|&own| (0.0..=100.0).contains(&axis.at(own))), "{figures:?}");
+                assert!(
+                    figures.iter().all(|&figure| (0.0..=100.0).contains(&axis.at(figure))),
+                    "{figures:?}"
+                );
             }
         }
     }

@@ -1,13 +1,14 @@
-//! The two step charts: cost against space, and cost against the mappings costed. Places are in percent, so that a
-//! chart takes any width and its text keeps its size.
+//! The two step charts: cost against space, and cost against the number of mappings costed. Positions are in percent,
+//! so that a chart can have any width while its text keeps its size.
 
 use indicatif::HumanCount;
 
 use super::axis::Axis;
 use crate::report::Report;
-use crate::report::figures::{size, time};
+use crate::report::text::figures::{size, time};
 
-/// A limit further beyond the largest design than this factor would squeeze the designs into a corner.
+/// The space limit is drawn only within this factor of the largest design. Beyond that it would squeeze the designs
+/// into a corner.
 const NEAR: u64 = 2;
 /// Labels need this many percent of the width, or of the height, between them.
 const ROOM: (f64, f64) = (3.0, 8.0);
@@ -31,7 +32,7 @@ pub(super) struct Dot {
     pub title: String,
 }
 
-/// A design at some size or after some work.
+/// A design's cost, at its size or at the number of mappings costed so far.
 struct Point {
     across: u64,
     nanoseconds: u64,
@@ -42,10 +43,10 @@ struct Point {
 impl Chart {
     pub fn space(report: &Report) -> Option<Self> {
         let largest = report.space.last()?.estimated_bytes;
-        let point = |(number, own): (usize, &crate::report::SpacePoint)| Point {
-            across: own.estimated_bytes,
-            nanoseconds: own.estimated_ns,
-            class: if own.is_advice { "own" } else { "other" },
+        let point = |(number, point): (usize, &crate::report::SpacePoint)| Point {
+            across: point.estimated_bytes,
+            nanoseconds: point.estimated_ns,
+            class: if point.is_advice { "own" } else { "other" },
             label: (number + 1).to_string(),
         };
         let points: Vec<Point> = report.space.iter().enumerate().map(point).collect();
@@ -60,9 +61,9 @@ impl Chart {
     pub fn course(report: &Report) -> Option<Self> {
         let (first, count) = (report.decisions.first()?, report.decisions.len());
         let start = Point { across: 0, nanoseconds: first.before_ns, class: "base", label: String::new() };
-        let steps = report.decisions.iter().zip(1..).map(|(own, number)| Point {
-            across: own.candidates as u64,
-            nanoseconds: own.after_ns,
+        let steps = report.decisions.iter().zip(1..).map(|(decision, number)| Point {
+            across: decision.candidates as u64,
+            nanoseconds: decision.after_ns,
             class: if number == count { "own" } else { "other" },
             label: number.to_string(),
         });
@@ -70,7 +71,7 @@ impl Chart {
         Some(Self::new(("Mappings costed", |count| HumanCount(count).to_string()), points, None, Some(end)).0)
     }
 
-    /// The line goes through `points` and on to `end`. `apart` lies off it.
+    /// The line goes through `points` and on to `end`. The point `apart` is drawn but not connected.
     fn new(
         (across, spell): (&'static str, fn(u64) -> String),
         points: Vec<Point>,
@@ -78,20 +79,20 @@ impl Chart {
         end: Option<u64>,
     ) -> (Self, Axis) {
         let all = || apart.iter().chain(&points);
-        let x = Axis::around(&all().map(|own| own.across).chain(end).collect::<Vec<_>>());
-        let y = Axis::of_times(&all().map(|own| own.nanoseconds).collect::<Vec<_>>());
+        let x = Axis::around(&all().map(|point| point.across).chain(end).collect::<Vec<_>>());
+        let y = Axis::of_times(&all().map(|point| point.nanoseconds).collect::<Vec<_>>());
         let down = |nanoseconds: u64| ((100.0 - y.at(nanoseconds)) * 10.0).round() / 10.0;
         let ends = points.iter().skip(1).map(|next| next.across).map(Some).chain([end]);
-        let treads = points.iter().zip(ends).map(|(own, end)| {
-            let (level, end) = (down(own.nanoseconds), end.unwrap_or_default().max(own.across));
-            format!("{},{level} {},{level}", x.at(own.across), x.at(end))
+        let treads = points.iter().zip(ends).map(|(point, end)| {
+            let (level, end) = (down(point.nanoseconds), end.unwrap_or_default().max(point.across));
+            format!("{},{level} {},{level}", x.at(point.across), x.at(end))
         });
-        let dot = |own: &Point| Dot {
-            x: x.at(own.across),
-            y: down(own.nanoseconds),
-            class: own.class,
-            label: own.label.clone(),
-            title: format!("{across}: {}. {} per operation.", spell(own.across), time(own.nanoseconds)),
+        let dot = |point: &Point| Dot {
+            x: x.at(point.across),
+            y: down(point.nanoseconds),
+            class: point.class,
+            label: point.label.clone(),
+            title: format!("{across}: {}. {} per operation.", spell(point.across), time(point.nanoseconds)),
         };
         let chart = Self {
             across,
@@ -106,7 +107,7 @@ impl Chart {
     }
 }
 
-/// The advice keeps its label, and then those that come first.
+/// Removes labels that would overlap. The advice's label has priority, and then the earlier ones.
 fn without_crowded_labels(mut dots: Vec<Dot>) -> Vec<Dot> {
     let mut taken: Vec<_> = dots.iter().filter(|dot| dot.class == "own").map(|dot| (dot.x, dot.y)).collect();
     for dot in dots.iter_mut().filter(|dot| dot.class != "own" && !dot.label.is_empty()) {

@@ -9,24 +9,24 @@ use rustc_hash::FxHashMap;
 use textwrap::core::display_width;
 
 use crate::report::Table;
-use crate::report::figures::{counted, size};
+use crate::report::text::figures::{counted, size};
 
-/// In pixels.
+/// The width of a box. All lengths are in pixels.
 pub(super) const WIDTH: u32 = 224;
 const GUTTER: u32 = 40;
-/// How far before a box the lines to its first parent run, and those to its further ones.
+/// The distance from a box to the vertical line that leads to its first parent, and to that for its other parents.
 const LANES: (u32, u32) = (26, 12);
 const GAP: u32 = 10;
 const LINE: u32 = 16;
 const PADDING: u32 = 8;
 const SHEET_HEIGHT: u32 = 1200;
 const LAYERS: u32 = 4;
-/// So many characters of the fixed-width font fit a line.
+/// This many characters of the fixed-width font fit on a line.
 const CHARACTERS: usize = 28;
-/// Up to this many tables show their columns, each up to the second figure.
+/// Columns are shown only if the design has at most this many tables, and at most [`COLUMNS_SHOWN`] per table.
 const DETAILED: usize = 14;
 const COLUMNS_SHOWN: usize = 6;
-/// More lines to further parents than so many on a sheet could not be followed by eye.
+/// If a sheet has more lines to other parents than this, none is drawn, because the eye could not follow them.
 const CROSS_LINKS: usize = 24;
 
 #[derive(Default)]
@@ -34,7 +34,7 @@ pub(super) struct Sheet<'a> {
     pub width: u32,
     pub height: u32,
     pub boxes: Vec<TableBox<'a>>,
-    /// As SVG paths. The first lead to the parents that the boxes stand beside, the second to further ones.
+    /// SVG paths. `links` lead to the parent beside each box, and `cross_links` to its other parents.
     pub links: Vec<String>,
     pub cross_links: Vec<String>,
 }
@@ -44,10 +44,11 @@ pub(super) struct TableBox<'a> {
     pub x: u32,
     pub y: u32,
     pub height: u32,
-    /// The number of the continuation that it heads, if it has been drawn before, and of the one that it leads to.
+    /// If the table was drawn before, the number of the continuation that this box starts. `sequel` is the number of
+    /// the continuation that has its remaining children.
     pub continues: Option<usize>,
     pub sequel: Option<usize>,
-    /// The height of its baseline in the box, a class, and the text.
+    /// For each line of text: its vertical position in the box, its CSS class and the text.
     pub lines: Vec<(u32, &'static str, String)>,
     parent: Option<&'a Table>,
 }
@@ -56,7 +57,7 @@ struct Drawing<'a> {
     tables: &'a [Table],
     /// For each table, the children that are yet to be drawn.
     children: Vec<VecDeque<usize>>,
-    /// The tables to begin a tree with, and for those that have been drawn the number of the continuation.
+    /// The roots of the trees still to draw, each with its continuation number if it was drawn before.
     pending: VecDeque<(usize, Option<usize>)>,
     sequels: usize,
 }
@@ -69,7 +70,7 @@ pub(super) fn sheets(tables: &[Table]) -> Vec<Sheet<'_>> {
         while sheet.height + 4 * LINE < SHEET_HEIGHT
             && let Some((root, continues)) = drawing.pending.pop_front()
         {
-            // A table that stands alone fits under the last root, beside that one's descendants.
+            // A table without children fits under the previous root, beside that root's descendants.
             let last = sheet.boxes.last().filter(|_| drawing.children[root].is_empty());
             let top = last.map_or(sheet.height, |last| last.y + last.height + GAP);
             sheet.height = drawing.place(&mut sheet, (root, None), (0, top), continues).max(sheet.height);
@@ -81,7 +82,7 @@ pub(super) fn sheets(tables: &[Table]) -> Vec<Sheet<'_>> {
 }
 
 impl<'a> Drawing<'a> {
-    /// Each table hangs from the parent that is nearest to a root, and of those from the one with most rows.
+    /// Each table is drawn under its parent nearest to a root. Among equally near ones, the one with most rows wins.
     fn new(tables: &'a [Table]) -> Self {
         let mut below: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
         for (number, table) in tables.iter().enumerate() {
@@ -99,7 +100,7 @@ impl<'a> Drawing<'a> {
                 for parent in std::mem::take(&mut layer) {
                     let all = below.get(&*tables[parent].name).into_iter().flatten().copied();
                     children[parent] =
-                        all.filter(|&own| !std::mem::replace(&mut is_met[own], true)).collect();
+                        all.filter(|&child| !std::mem::replace(&mut is_met[child], true)).collect();
                     layer.extend(&children[parent]);
                 }
             }
@@ -107,7 +108,7 @@ impl<'a> Drawing<'a> {
         Self { tables, children, pending, sequels: 0 }
     }
 
-    /// Draws a table and what fits of its descendants. Gives the height at which the next may stand.
+    /// Draws a table and as many descendants as fit. Returns the vertical position for the next table.
     fn place(
         &mut self,
         sheet: &mut Sheet<'a>,
@@ -168,13 +169,14 @@ impl<'a> Drawing<'a> {
 }
 
 impl Sheet<'_> {
-    /// Only between neighbouring layers, where no line passes behind a box.
+    /// Links boxes to their other parents, but only between neighbouring layers, where no line passes behind a box.
     fn cross_link(&mut self) {
-        for child in self.boxes.iter().filter(|own| own.continues.is_none()) {
-            let is_parent = |own: &&TableBox<'_>| {
-                further_parents(child.table, child.parent).any(|name| *name == own.table.name)
+        for child in self.boxes.iter().filter(|drawn| drawn.continues.is_none()) {
+            let is_parent = |drawn: &&TableBox<'_>| {
+                further_parents(child.table, child.parent).any(|name| *name == drawn.table.name)
             };
-            for parent in self.boxes.iter().filter(|own| own.x + WIDTH + GUTTER == child.x).filter(is_parent)
+            for parent in
+                self.boxes.iter().filter(|drawn| drawn.x + WIDTH + GUTTER == child.x).filter(is_parent)
             {
                 let (from, to, lane) = (parent.y + 2 * LINE, child.y + 2 * LINE, child.x - LANES.1);
                 self.cross_links.push(format!("M{} {from}H{lane}V{to}H{}", parent.x + WIDTH, child.x));
@@ -190,7 +192,7 @@ fn further_parents<'a>(table: &'a Table, first: Option<&'a Table>) -> impl Itera
     table.parents.iter().filter(move |name| first.is_none_or(|first| first.name != **name))
 }
 
-/// Long names differ at their ends, so the middle goes.
+/// Shortens a name to fit a box. The middle is cut, because long names tend to differ at their ends.
 fn fitted(text: &str) -> String {
     if display_width(text) <= CHARACTERS {
         return text.into();

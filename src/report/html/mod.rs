@@ -1,5 +1,7 @@
-//! `report.html`: one file that needs no network. This folder computes numbers and plain text; all markup, that of
-//! the pictures too, is in `templates/`, which escapes what it is given.
+//! `report.html`: one file that needs no network.
+//!
+//! A [`Report`](super::Report) goes in, and the page comes out. Read `page.rs` first. This folder computes numbers and
+//! plain text. All markup, including the SVG, is in `templates/`, which escapes what it is given.
 
 mod axis;
 mod charts;

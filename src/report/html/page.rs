@@ -1,4 +1,4 @@
-//! What the templates are given.
+//! The data and the helper functions that the HTML templates use.
 
 use std::borrow::Borrow;
 
@@ -7,7 +7,8 @@ use askama::Template;
 use super::axis::Axis;
 use super::charts::Chart;
 use super::{diagram, tiles, tree};
-use crate::report::{Family, Grid, Index, Query, Report, SpacePoint, Storage, Table, figures, printable};
+use crate::report::text::figures;
+use crate::report::{Family, Grid, Index, Query, Report, SpacePoint, Storage, Table, printable};
 use crate::workload::Parameter;
 use crate::{Error, Result};
 
@@ -16,13 +17,13 @@ const SHORT_SQL: usize = 20;
 
 impl Report {
     pub fn to_html(&self) -> Result<String> {
-        let queries = self.queries.iter().flat_map(|own| [own.baseline_ns, own.estimated_ns]);
-        let writes = self.writes.iter().flat_map(|own| [own.baseline_ns, own.estimated_ns]);
+        let queries = self.queries.iter().flat_map(|query| [query.baseline_ns, query.estimated_ns]);
+        let writes = self.writes.iter().flat_map(|write| [write.baseline_ns, write.estimated_ns]);
         let page = Page { report: self, times: Axis::of_times(&queries.chain(writes).collect::<Vec<_>>()) };
         let text = page.render();
         let text =
             text.map_err(|cause| Error::bug(format!("the report cannot be written as HTML: {cause}")))?;
-        // No name may turn the text around it the other way.
+        // Escape bidirectional overrides, so that no name can reverse the text around it.
         let line = |line: &str| line.split('\t').map(printable).collect::<Vec<_>>().join("\t") + "\n";
         Ok(text.lines().map(line).collect())
     }
@@ -32,11 +33,11 @@ impl Report {
 #[template(path = "report.html")]
 struct Page<'a> {
     report: &'a Report,
-    /// Of the chart of all queries and writes.
+    /// The time axis of the chart of all queries and writes.
     times: Axis,
 }
 
-/// Templates hand over their values by reference.
+/// The templates pass their values by reference.
 impl Page<'_> {
     fn time(&self, nanoseconds: &u64) -> String {
         figures::time(*nanoseconds)
@@ -62,14 +63,14 @@ impl Page<'_> {
         figures::change(*before, *after)
     }
 
-    /// The class of a change, as [`figures::change`] tells it.
+    /// The CSS class for a text from [`figures::change`].
     fn trend(&self, change: impl AsRef<str>) -> &'static str {
         ["faster", "slower"].into_iter().find(|word| change.as_ref().ends_with(word)).unwrap_or("same")
     }
 
-    /// The length of a bar in percent, where the longer of two fills the room.
-    fn bar(&self, own: &u64, other: &u64) -> String {
-        format!("{:.1}", *own as f64 * 100.0 / *own.max(other).max(&1) as f64)
+    /// The length of a bar in percent, scaled so that the longer of the two values is 100.
+    fn bar(&self, value: &u64, other: &u64) -> String {
+        format!("{:.1}", *value as f64 * 100.0 / *value.max(other).max(&1) as f64)
     }
 
     fn at(&self, nanoseconds: &u64) -> f64 {
@@ -88,7 +89,7 @@ impl Page<'_> {
         parameter.typical.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
     }
 
-    /// Those on parent keys, or all others, the largest first.
+    /// The indexes on parent keys, or else all the other indexes, largest first.
     fn indexes(&self, is_key: bool) -> Vec<&Index> {
         let mut indexes: Vec<_> = self.report.indexes.iter().filter(|index| index.is_key == is_key).collect();
         indexes.sort_by_key(|index| std::cmp::Reverse(index.estimated_bytes));
@@ -107,17 +108,18 @@ impl Page<'_> {
         self.report.tables.iter().filter(|table| table.users.contains(&query.name)).collect()
     }
 
-    /// Each point, with the indexes that it has and the last one with the same tables has not.
+    /// Each point of the space chart, with the indexes that it adds to the previous point with the same tables.
     fn space_steps(&self) -> Vec<(&SpacePoint, Vec<&String>)> {
         let all = &self.report.space;
         let added = |number: usize| {
-            let own = &all[number];
+            let point = &all[number];
             let like = all[..number]
                 .iter()
-                .rfind(|other| (other.tables, &other.change) == (own.tables, &own.change));
+                .rfind(|other| (other.tables, &other.change) == (point.tables, &point.change));
             (
-                own,
-                own.indexes
+                point,
+                point
+                    .indexes
                     .iter()
                     .filter(|index| like.is_none_or(|like| !like.indexes.contains(index)))
                     .collect(),
@@ -129,7 +131,7 @@ impl Page<'_> {
     fn storages(&self) -> Vec<Storage> {
         Storage::ALL
             .into_iter()
-            .filter(|own| self.report.paths.iter().any(|path| path.storage == *own))
+            .filter(|storage| self.report.paths.iter().any(|path| path.storage == *storage))
             .collect()
     }
 }

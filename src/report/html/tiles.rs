@@ -1,7 +1,7 @@
 //! The few figures that open the page.
 
 use crate::report::Report;
-use crate::report::figures::{change, counted, size, time};
+use crate::report::text::figures::{change, counted, size, time};
 
 pub(super) struct Tile {
     pub heading: &'static str,
@@ -14,11 +14,13 @@ pub(super) struct Tile {
 pub(super) fn tiles(report: &Report) -> Vec<Tile> {
     let Report { design, baseline, space_limit_bytes: limit, .. } = report;
     let tile = |heading, figure, note| Tile { heading, figure, note, fill: None };
-    let speed = |heading, own: u64, unit: &str, other: Option<(&str, u64)>| match other {
-        Some((name, other)) => {
-            tile(heading, change(other, own), format!("{} per {unit}\n{name}: {}", time(own), time(other)))
-        }
-        None => tile(heading, time(own), format!("per {unit}")),
+    let speed = |heading, nanoseconds: u64, unit: &str, other: Option<(&str, u64)>| match other {
+        Some((name, other)) => tile(
+            heading,
+            change(other, nanoseconds),
+            format!("{} per {unit}\n{name}: {}", time(nanoseconds), time(other)),
+        ),
+        None => tile(heading, time(nanoseconds), format!("per {unit}")),
     };
     let other = match &report.revision {
         Some(revision) => revision.recommends_change.then_some(("deployed", revision.before_ns)),
@@ -28,10 +30,10 @@ pub(super) fn tiles(report: &Report) -> Vec<Tile> {
     };
     let estimated =
         (!report.queries.is_empty()).then(|| speed("Estimated", design.estimated_ns, "operation", other));
-    let measured = match report.verification.as_ref().map(|own| own.rivals()) {
-        Some((own, other)) => {
+    let measured = match report.verification.as_ref().map(|verification| verification.rivals()) {
+        Some((recommended, other)) => {
             let other = other.map(|other| (&*other.name, other.measured_ns.0));
-            speed("Measured", own.measured_ns.0, "query on the sample", other)
+            speed("Measured", recommended.measured_ns.0, "query on the sample", other)
         }
         None => tile("Measured", "not yet".into(), "run with --verify to time it".into()),
     };

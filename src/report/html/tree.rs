@@ -1,11 +1,11 @@
-//! The paths as nested lists, of which the upper and most used are unfolded.
+//! The paths as nested lists. The shallowest and the most frequent are unfolded.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use crate::report::{Storage, StoredPath};
 
-/// About so many lines show before the reader unfolds anything.
+/// About this many lines are visible before the reader unfolds anything.
 const LINES_SHOWN: usize = 60;
 
 pub(super) struct Line<'a> {
@@ -23,9 +23,9 @@ pub(super) fn lines(paths: &[StoredPath]) -> Vec<Line<'_>> {
     let (mut lines, mut above): (Vec<Line<'_>>, Vec<usize>) = Default::default();
     for (number, path) in paths.iter().enumerate() {
         above.truncate(path.depth);
-        above.iter().for_each(|&own| *lines[own].inside.entry(path.storage).or_default() += 1);
+        above.iter().for_each(|&ancestor| *lines[ancestor].inside.entry(path.storage).or_default() += 1);
         let parent = above.last().copied();
-        parent.iter().for_each(|&own| lines[own].children += 1);
+        parent.iter().for_each(|&parent| lines[parent].children += 1);
         let closes = path.depth.saturating_sub(paths.get(number + 1).map_or(0, |next| next.depth));
         lines.push(Line { path, inside: BTreeMap::new(), is_open: false, closes, parent, children: 0 });
         above.push(number);
@@ -35,7 +35,7 @@ pub(super) fn lines(paths: &[StoredPath]) -> Vec<Line<'_>> {
     let mut shown = paths.iter().filter(|path| path.depth == 0).count();
     for number in order {
         let Line { parent, children, .. } = lines[number];
-        if parent.is_none_or(|own| lines[own].is_open) && shown + children <= LINES_SHOWN {
+        if parent.is_none_or(|parent| lines[parent].is_open) && shown + children <= LINES_SHOWN {
             (lines[number].is_open, shown) = (true, shown + children);
         }
     }

@@ -1,9 +1,9 @@
 //! The summary that advising prints.
 
 use super::figures::counted;
-use super::{Report, printable};
+use crate::report::{Report, printable};
 
-/// With cells no wider, the tables fit in about 120 columns.
+/// With cells of at most this width, the tables fit in about 120 columns.
 const CELL_WIDTH: usize = 48;
 
 impl Report {

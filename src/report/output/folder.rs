@@ -1,11 +1,10 @@
-//! Replaces our files in a folder, and nobody else's.
+//! Replaces the files that Shredwise wrote in a folder, and leaves all other files alone.
 //!
-//! All new files are written and synced in a staging folder first, so a full disk or a kill leaves the old
-//! ones. Then:
+//! All new files are written and synced in a staging folder first, so a full disk or a crash leaves the old ones
+//! intact. If the folder holds only our files, it is then swapped with the staging folder atomically.
 //!
-//! 1. A folder that holds only our files trades places with the staging folder, in one step.
-//! 2. A folder that the user shares with us stays where it is, and the files are renamed into it.
-//!    `design.json` goes first and comes last, so nothing can load from a mixture of old and new.
+//! If it also holds the user's files, the new files are renamed into it one by one. `design.json` is removed first and
+//! put back last, so that nothing can load from a mixture of old and new files.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
@@ -18,17 +17,17 @@ use super::swap::swap;
 use crate::store::Design;
 use crate::{Error, Result};
 
-/// Contents by name, with `/` between folders.
+/// File contents by relative path, with `/` as the separator.
 pub(super) type Files = BTreeMap<String, String>;
 
-/// Lists our files, one on each line.
-const RECORD: &str = ".shredwise-files";
+/// The name of the manifest, which lists the files that we wrote, one per line.
+const MANIFEST: &str = ".shredwise-files";
 const STAGING_PREFIX: &str = ".shredwise-staging-";
 
 pub(super) struct Folder {
-    /// Absolute and with no links in it. It need not exist.
+    /// The canonical path. The folder need not exist.
     path: PathBuf,
-    /// As the user named it.
+    /// The path as the user wrote it, for messages.
     shown: PathBuf,
 }
 
@@ -59,39 +58,39 @@ impl Folder {
             return Err(Error::bug(format!("{name:?} is no name for a file of the advice")));
         }
         let unwritable = |cause| Error::unwritable(&self.shown, &cause);
-        // Two runs take turns, where the file system can make them.
+        // Lock the parent folder so that concurrent runs take turns, if the file system supports locks.
         let parent = self.path.parent().unwrap_or(&self.path);
         fs::create_dir_all(parent).map_err(unwritable)?;
         let _turn = File::open(parent).and_then(|parent| parent.lock().map(|()| parent));
 
         let inputs: BTreeSet<PathBuf> = inputs.filter_map(|input| input.canonicalize().ok()).collect();
-        let mut old = self.recorded();
+        let mut old = self.read_manifest();
         old.retain(|name| !inputs.contains(&self.path.join(name)));
-        files.iter().try_for_each(|(name, text)| self.check_way(name, text, &old, &inputs))?;
+        files.iter().try_for_each(|(name, text)| self.check_writable(name, text, &old, &inputs))?;
 
         if !self.path.exists() {
             let staged = stage(parent, files).map_err(unwritable)?;
             return fs::rename(staged.path(), &self.path).map_err(unwritable);
         }
         let is_working_folder = Path::new(".").canonicalize().is_ok_and(|here| here.starts_with(&self.path));
-        if !is_working_folder && self.holds_only(&old) && self.trade(parent, files, &old).is_ok() {
+        if !is_working_folder && self.holds_only(&old) && self.replace_by_swap(parent, files, &old).is_ok() {
             return Ok(());
         }
         self.merge(files, &old).map_err(unwritable)
     }
 
-    /// The files that an earlier run wrote and that are still plain files here.
-    fn recorded(&self) -> BTreeSet<String> {
-        let record = fs::read_to_string(self.path.join(RECORD)).unwrap_or_default();
+    /// The files in the manifest that still exist here as regular files.
+    fn read_manifest(&self) -> BTreeSet<String> {
+        let manifest = fs::read_to_string(self.path.join(MANIFEST)).unwrap_or_default();
         let is_plain = |name: &&str| {
             let path = self.path.join(name);
             is_inside(name) && path.is_file() && path.canonicalize().is_ok_and(|real| real == path)
         };
-        record.lines().filter(is_plain).map(String::from).collect()
+        manifest.lines().filter(is_plain).map(String::from).collect()
     }
 
-    /// Refuses to write `name` over anything that is not ours, or through a link.
-    fn check_way(
+    /// Refuses to write `name` over a file that we did not write, or through a symbolic link.
+    fn check_writable(
         &self,
         name: &str,
         text: &str,
@@ -122,7 +121,7 @@ impl Folder {
     fn holds_only(&self, old: &BTreeSet<String>) -> bool {
         let folders = folders(old);
         let is_ours = |path: &Path| {
-            path == Path::new(RECORD)
+            path == Path::new(MANIFEST)
                 || folders.contains(path)
                 || path.to_str().is_some_and(|name| old.contains(name))
         };
@@ -133,17 +132,17 @@ impl Folder {
         })
     }
 
-    /// On an error nothing has changed.
-    fn trade(&self, parent: &Path, files: &Files, old: &BTreeSet<String>) -> io::Result<()> {
+    /// Swaps the folder with a newly staged one. If it fails, nothing has changed.
+    fn replace_by_swap(&self, parent: &Path, files: &Files, old: &BTreeSet<String>) -> io::Result<()> {
         let (staged, permissions) = (stage(parent, files)?, fs::metadata(&self.path)?.permissions());
         if permissions.readonly() || !self.holds_only(old) {
             return Err(io::ErrorKind::PermissionDenied.into());
         }
         fs::set_permissions(staged.path(), permissions)?;
         swap(staged.path(), &self.path)?;
-        // By name, and not the whole tree: somebody may have saved a file there just now.
+        // Remove the old files by name and not recursively, in case somebody has just saved a file among them.
         let former = staged.keep();
-        _ = fs::remove_file(former.join(RECORD));
+        _ = fs::remove_file(former.join(MANIFEST));
         _ = remove(&former, old);
         _ = fs::remove_dir(&former);
         Ok(())
@@ -152,11 +151,11 @@ impl Folder {
     fn merge(&self, files: &Files, old: &BTreeSet<String>) -> io::Result<()> {
         let staged = stage(&self.path, files)?;
         let move_in = |name: &str| fs::rename(staged.path().join(name), self.path.join(name));
-        // Until the end, the record owns both the old files and the new.
+        // Until the end, the manifest lists both the old files and the new ones.
         let both = staged.path().join(STAGING_PREFIX);
-        save(&both, &record(old.iter().chain(files.keys())))?;
+        save(&both, &manifest(old.iter().chain(files.keys())))?;
         folders(files.keys()).iter().try_for_each(|folder| fs::create_dir_all(self.path.join(folder)))?;
-        fs::rename(both, self.path.join(RECORD))?;
+        fs::rename(both, self.path.join(MANIFEST))?;
 
         if old.contains(Design::FILE_NAME) {
             fs::remove_file(self.path.join(Design::FILE_NAME))?;
@@ -165,16 +164,16 @@ impl Folder {
             files.keys().partition(|name| *name == Design::FILE_NAME);
         first.into_iter().chain(last).try_for_each(|name| move_in(name))?;
         remove(&self.path, &old.iter().filter(|name| !files.contains_key(*name)).cloned().collect())?;
-        move_in(RECORD)
+        move_in(MANIFEST)
     }
 }
 
-/// A new folder in `parent` with `files` and their record.
+/// Creates a temporary folder in `parent` with `files` and their manifest.
 fn stage(parent: &Path, files: &Files) -> io::Result<TempDir> {
     let staged = tempfile::Builder::new().prefix(STAGING_PREFIX).tempdir_in(parent)?;
     folders(files.keys()).iter().try_for_each(|folder| fs::create_dir_all(staged.path().join(folder)))?;
     files.iter().try_for_each(|(name, text)| save(&staged.path().join(name), text))?;
-    save(&staged.path().join(RECORD), &record(files.keys()))?;
+    save(&staged.path().join(MANIFEST), &manifest(files.keys()))?;
     Ok(staged)
 }
 
@@ -192,7 +191,7 @@ fn remove(base: &Path, names: &BTreeSet<String>) -> io::Result<()> {
     Ok(())
 }
 
-fn record<'a>(names: impl Iterator<Item = &'a String>) -> String {
+fn manifest<'a>(names: impl Iterator<Item = &'a String>) -> String {
     names.flat_map(|name| [name, "\n"]).collect()
 }
 

@@ -1,14 +1,14 @@
-//! The tables and indexes of a design, as the report has them.
+//! The report's lists of tables and indexes.
 
 use std::collections::BTreeSet;
 
-use super::figures::whole;
-use super::{Column, Index, Table};
 use crate::mapping::{ColumnId, Layout, Part, SlotId, Stored};
+use crate::report::text::figures::whole;
+use crate::report::{Column, Index, Table};
 use crate::search::{Advice, IndexCost};
 use crate::sql::ddl::{ColumnDefinition, IndexKind};
 
-pub(super) fn tables(Advice { input, chosen, .. }: &Advice) -> Vec<Table> {
+pub fn tables(Advice { input, chosen, .. }: &Advice) -> Vec<Table> {
     let layout = &chosen.layout;
     let read: Vec<_> = chosen.queries.iter().map(|cost| cost.translation.query.tables()).collect();
     (layout.stored_tables().zip(layout.definitions()).zip(&chosen.tables))
@@ -51,10 +51,13 @@ pub(super) fn tables(Advice { input, chosen, .. }: &Advice) -> Vec<Table> {
         .collect()
 }
 
-/// The tables with the rows that its rows belong to. The general table of nodes has none, for it serves all.
+/// The tables that hold the parents of a table's rows. None is listed for the node table, which serves all tables.
 fn parents(Stored { layout, relation, table }: Stored<'_>) -> Vec<String> {
     let owns = |&slot: &SlotId| {
-        layout[slot].attribute_rows.iter().any(|own| layout[relation].tables[own.table].name == table.name)
+        layout[slot]
+            .attribute_rows
+            .iter()
+            .any(|attribute| layout[relation].tables[attribute.table].name == table.name)
     };
     let heads = layout[relation].heads.iter();
     let owners: BTreeSet<_> = match table.part {
@@ -64,10 +67,13 @@ fn parents(Stored { layout, relation, table }: Stored<'_>) -> Vec<String> {
         _ => heads.flat_map(|&head| &layout[head].parents).map(|&slot| layout[slot].home.relation).collect(),
     };
     let tables = owners.into_iter().flat_map(|owner| layout[owner].main_tables());
-    tables.filter(|(_, own)| own.part != Part::Attributes).map(|(_, own)| own.name.to_string()).collect()
+    tables
+        .filter(|(_, owner)| owner.part != Part::Attributes)
+        .map(|(_, owner)| owner.name.to_string())
+        .collect()
 }
 
-pub(super) fn indexes(Advice { input, chosen, .. }: &Advice) -> Vec<Index> {
+pub fn indexes(Advice { input, chosen, .. }: &Advice) -> Vec<Index> {
     let layout = &chosen.layout;
     let describe = |IndexCost { index, bytes, is_key, users }: &IndexCost| Index {
         name: index.name.to_string(),

@@ -10,18 +10,20 @@ pub(super) fn query_file(query: &Query, translation: &Translation, layout: &Layo
     lines.extend(query.columns.iter().map(|(heading, xpath, _)| format!("Column {heading}: {xpath}")));
     if translation.unpacks {
         let parameters: String =
-            query.parameters.iter().map(|own| format!(" --param {}=VALUE", own.name)).collect();
+            query.parameters.iter().map(|parameter| format!(" --param {}=VALUE", parameter.name)).collect();
         lines.push("Plain SQL cannot answer this query, which looks inside elements that are stored as XML text. Run:".into());
         lines.push(format!("  advise query --db DATABASE --name {}{parameters}", query.name));
         return comment(&lines.join("\n"));
     }
     let printed = translation.query.print(layout.dialect);
     let spelled: Vec<(String, &Parameter)> = match layout.dialect {
-        Dialect::Sqlite => {
-            query.parameters.iter().map(|own| (Dialect::sqlite_parameter(&own.name), own)).collect()
-        }
+        Dialect::Sqlite => query
+            .parameters
+            .iter()
+            .map(|parameter| (Dialect::sqlite_parameter(&parameter.name), parameter))
+            .collect(),
         Dialect::Postgres => {
-            let named = |name: &str| query.parameters.iter().find(|own| own.name == name);
+            let named = |name: &str| query.parameters.iter().find(|parameter| parameter.name == name);
             (1..)
                 .zip(&printed.parameters)
                 .filter_map(|(number, name)| Some((format!("${number}"), named(name)?)))

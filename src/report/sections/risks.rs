@@ -2,22 +2,23 @@
 
 use std::path::Path;
 
-use super::figures::{change, size, speedup};
-use super::{Report, Warning, evidence};
+use super::evidence;
 use crate::error::Notice;
+use crate::report::text::figures::{change, size, speedup};
+use crate::report::{Report, Warning};
 use crate::schema::Origin;
 use crate::search::Advice;
 use crate::workload::Workload;
 
-/// A smaller sample that is scaled up has too few records to show how values and repetitions are spread.
+/// A smaller sample has too few records to show the distribution of values and repetitions, if it is scaled up.
 const THIN_SAMPLE_BYTES: u64 = 1_000_000;
-/// A query that loses this much against the baseline may be missed by its users, whatever its weight.
+/// A query that is this many times slower than on the baseline is reported, whatever its weight.
 const MARKED_LOSS: f64 = 1.5;
-/// Estimates are rough, but one that is out by this factor may have misled the search.
+/// Estimates are rough, but one that is wrong by this factor may have misled the search.
 const MARKED_ERROR: f64 = 10.0;
 
-/// The notice with its files named from the workload's folder, so that it reads the same on any machine.
-pub(super) fn portable(notice: &Notice, workload: &Workload) -> Warning {
+/// The notice with its paths relative to the workload's folder, so that it reads the same on any machine.
+pub fn portable(notice: &Notice, workload: &Workload) -> Warning {
     let absolute = |file: &Path| std::path::absolute(file).unwrap_or_else(|_| file.to_owned());
     let base = absolute(&workload.file).with_file_name("");
     let local = |file: &Path| pathdiff::diff_paths(absolute(file), &base).unwrap_or_else(|| file.to_owned());
@@ -34,7 +35,7 @@ pub(super) fn portable(notice: &Notice, workload: &Workload) -> Warning {
     Warning { message: rewrite(&notice.message), location, remedy: notice.remedy.as_ref().map(rewrite) }
 }
 
-pub(super) fn risks(report: &Report, advice: &Advice) -> Vec<String> {
+pub fn risks(report: &Report, advice: &Advice) -> Vec<String> {
     let Report { input, design, baseline, .. } = report;
     let mut risks = Vec::new();
     if design.estimated_bytes > report.space_limit_bytes {
@@ -55,26 +56,28 @@ pub(super) fn risks(report: &Report, advice: &Advice) -> Vec<String> {
             }
         });
     }
-    if report.verification.as_ref().is_some_and(|own| own.has_overturned()) && input.scale > 1.0 {
+    if report.verification.as_ref().is_some_and(|verification| verification.has_overturned())
+        && input.scale > 1.0
+    {
         risks.push(format!(
             "The measured winner is that of the sample. At {} times its size the estimates favour another design.",
             input.scale
         ));
     }
-    for query in report.verification.iter().flat_map(|own| &own.rivals().0.queries) {
+    for query in report.verification.iter().flat_map(|verification| &verification.rivals().0.queries) {
         if speedup(query.measured_ns.0, query.estimated_ns) >= MARKED_ERROR {
             let error = change(query.estimated_ns, query.measured_ns.0);
             risks.push(format!("Measured, the query {} is {error} than estimated.", query.name));
         }
     }
-    risks.extend(evidence::barren_queries(advice));
-    risks.extend(evidence::misfits(advice));
+    risks.extend(evidence::empty_queries(advice));
+    risks.extend(evidence::ill_typed_values(advice));
     if advice.input.schema.origin == Origin::Inferred {
         risks.push(
             "The schema is inferred: a later document is refused if it has a name, a repetition or text where the sample has none.".into(),
         );
     }
-    // A fixed strategy without indexes loses everywhere, which the verdict has said.
+    // A fixed strategy without indexes is slower on every query, which the verdict already says.
     if design.estimated_ns <= baseline.estimated_ns {
         for query in report
             .queries

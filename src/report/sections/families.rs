@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use serde::Serialize;
 
-use super::Grid;
-use super::figures::size;
+use crate::report::Grid;
+use crate::report::text::figures::size;
 use crate::search::{Advice, Membership};
 
 /// A row names this many tables, and counts the rest.
@@ -15,20 +15,20 @@ const TABLES_SHOWN: usize = 4;
 pub struct Family {
     pub root: String,
     pub namespace: String,
-    /// In the sample.
+    /// The number of its documents in the sample.
     pub documents: u64,
     pub sample_bytes: u64,
-    /// The file name of one of them.
+    /// The file name of one of its documents.
     pub example: String,
-    /// Those that hold its elements and no other family's, and those that it shares.
+    /// The tables that hold only this family's elements. The next field has those that it shares with other families.
     pub own_tables: Vec<String>,
     pub shared_tables: Vec<String>,
     pub queries: Vec<String>,
 }
 
 impl Family {
-    /// None if the documents are all of one family.
-    pub(super) fn all(Advice { input, chosen, .. }: &Advice) -> Vec<Self> {
+    /// Empty if the documents are all of one family.
+    pub(in crate::report) fn all(Advice { input, chosen, .. }: &Advice) -> Vec<Self> {
         let (profile, layout) = (&input.profile, &chosen.layout);
         if profile.families.len() < 2 {
             return Vec::new();
@@ -41,12 +41,12 @@ impl Family {
             layout.tables().map(|(id, table)| (&table.name, holders(&layout[id].heads))).collect();
         let queries = input.workload.queries.iter();
         let queries: Vec<_> =
-            queries.map(|own| (&own.name, membership.of_query(&input.places, &own.expr))).collect();
+            queries.map(|query| (&query.name, membership.of_query(&input.places, &query.expr))).collect();
         let describe = |(number, family): (usize, &crate::profile::Family)| {
             let tables = |is_shared: bool| {
-                let own =
+                let held =
                     tables.iter().filter(|(_, all)| all.contains(&number) && (all.len() > 1) == is_shared);
-                own.map(|(name, _)| name.to_string()).collect()
+                held.map(|(name, _)| name.to_string()).collect()
             };
             let root = &profile[family.root()].name;
             Self {
@@ -67,7 +67,7 @@ impl Family {
         profile.families.iter().enumerate().map(describe).collect()
     }
 
-    pub(super) fn grid(families: &[Self]) -> Grid {
+    pub(in crate::report) fn grid(families: &[Self]) -> Grid {
         let mut grid =
             Grid::new(&["Family", "Documents", "Size", "Own tables", "Shared tables", "Queries"], [1, 2]);
         let some_of = |tables: &[String]| {

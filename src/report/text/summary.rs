@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::figures::{NOTICEABLE, change, counted, percent, size, speedup, time};
-use super::{Effect, Family, Grid, Index, Report, Revision, Verification, Warning};
+use crate::report::{Effect, Family, Grid, Index, Report, Revision, Verification, Warning};
 
 /// A decision lists this many queries on each side, and counts the rest.
 const EFFECTS_SHOWN: usize = 4;
@@ -30,11 +30,11 @@ impl Report {
         }
     }
 
-    pub(super) fn title(&self) -> String {
+    pub(in crate::report) fn title(&self) -> String {
         format!("Advice for {} on {} ({})", self.workload, self.engine, self.design.strategy)
     }
 
-    pub(super) fn footprint(&self) -> String {
+    pub(in crate::report) fn footprint(&self) -> String {
         let Self { design, baseline, .. } = self;
         format!(
             "{} and {} take about {} of the {} allowed; {} takes {}.",
@@ -47,7 +47,7 @@ impl Report {
         )
     }
 
-    pub(super) fn basis(&self) -> String {
+    pub(in crate::report) fn basis(&self) -> String {
         let input = &self.input;
         let source = match input.documents {
             0 => "assumed statistics".into(),
@@ -61,16 +61,16 @@ impl Report {
         format!("{which}: for {} of XML, from {source}.", size(input.xml_bytes))
     }
 
-    /// What follows the verdict in the short views, a paragraph each.
-    pub(super) fn remarks(&self) -> Vec<String> {
+    /// The paragraphs that follow the verdict in the terminal and Markdown views.
+    pub(in crate::report) fn remarks(&self) -> Vec<String> {
         let idle = self.decisions.is_empty().then(|| self.no_decisions().into());
         let more =
             [Some(self.footprint()), self.more_space(), Some(self.basis()), self.annotation_cost(), idle];
         self.findings().into_iter().chain(more.into_iter().flatten()).collect()
     }
 
-    /// What stands in place of the decisions if there are none.
-    pub(super) fn no_decisions(&self) -> &'static str {
+    /// The sentence to show if there are no decisions.
+    pub(in crate::report) fn no_decisions(&self) -> &'static str {
         match self.revision {
             Some(_) => {
                 "The tables and indexes are those of the deployed design, as far as the schema allows."
@@ -79,8 +79,8 @@ impl Report {
         }
     }
 
-    /// The tables of the short views, with their headings. Empty ones are left out.
-    pub(super) fn grids(&self) -> Vec<(&'static str, Grid)> {
+    /// The tables of the terminal and Markdown views, with their headings. Empty ones are left out.
+    pub(in crate::report) fn grids(&self) -> Vec<(&'static str, Grid)> {
         let grids = [
             ("Decisions", self.decision_grid()),
             ("Cost", self.cost_grid()),
@@ -94,8 +94,8 @@ impl Report {
         all.filter(|(_, grid)| !grid.rows.is_empty()).collect()
     }
 
-    /// What options have added to the verdict, a paragraph each.
-    pub(super) fn findings(&self) -> Vec<String> {
+    /// The paragraphs that `--baseline` and `--verify` add to the verdict.
+    pub(in crate::report) fn findings(&self) -> Vec<String> {
         let revised = self.revision.iter().map(Revision::price);
         revised.chain(self.verification.iter().map(Verification::verdict)).collect()
     }
@@ -136,7 +136,7 @@ impl Report {
         grid
     }
 
-    /// Every design has those on parent keys, so they are no part of the advice.
+    /// Leaves out the indexes on parent keys, because every design has them.
     fn index_grid(&self) -> Grid {
         let mut grid = Grid::new(&["Index on", "Size", "Used by"], [1]);
         for Index { definition, estimated_bytes, users, .. } in

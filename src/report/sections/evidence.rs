@@ -1,24 +1,24 @@
-//! Where the sample gives the design no support: queries that find nothing in it, and values that break their type.
+//! Finds where the sample does not support the design: queries that match nothing, and values that break their type.
 
 use std::collections::BTreeMap;
 
-use super::figures::shortened;
 use crate::mapping::{ColumnId, Field, Places, Role, Spot, Spots};
+use crate::report::text::figures::shortened;
 use crate::schema::xpath_number;
 use crate::search::Advice;
 use crate::workload::{Query, Value};
 use crate::xpath::{Axis, Comparison, Expr, Function, NodeTest, Path, Start, Step};
 
-/// So many paths with ill-typed values are named, and the rest counted.
-const MISFITS_SHOWN: usize = 5;
+/// This many paths with ill-typed values are named, and the rest are counted.
+const ILL_TYPED_SHOWN: usize = 5;
 const VALUE_SHOWN: usize = 40;
 
-/// A sentence for each query that the schema allows and that surely finds nothing in the sample.
-pub(super) fn barren_queries(Advice { input, chosen, .. }: &Advice) -> Vec<String> {
+/// One sentence for each query that the schema allows but that certainly matches nothing in the sample.
+pub fn empty_queries(Advice { input, chosen, .. }: &Advice) -> Vec<String> {
     let queries = input.workload.queries.iter().zip(&chosen.queries);
     let possible = queries.filter(|(_, cost)| !input.profile.assumed && !cost.translation.is_empty);
     let describe = |(query, _): (&Query, _)| {
-        let lack = Probe { places: &input.places, query }.lack(&query.expr, &Spots::new())?;
+        let lack = SampleCheck { places: &input.places, query }.lack(&query.expr, &Spots::new())?;
         Some(format!(
             "The query {} matches nothing in the sample, which has {lack}. Its cost is a guess.",
             query.name
@@ -28,13 +28,17 @@ pub(super) fn barren_queries(Advice { input, chosen, .. }: &Advice) -> Vec<Strin
 }
 
 /// A sentence for each path with a known value that its typed column cannot hold.
-pub(super) fn misfits(Advice { input, chosen, .. }: &Advice) -> Vec<String> {
+pub fn ill_typed_values(Advice { input, chosen, .. }: &Advice) -> Vec<String> {
     let mut found = BTreeMap::new();
     for slot in chosen.layout.slots.iter().filter(|slot| slot.role == Role::Element) {
         let (place, relation) = (&input.places[slot.place], &chosen.layout[slot.home.relation]);
-        let text = place.text.as_ref().zip(slot.home.text.column()).map(|own| (place.path.to_string(), own));
-        let attributes = slot.attributes.iter().filter_map(|own| {
-            Some((format!("{}/@{}", place.path, own.name.local), (place.attribute(&own.name)?, own.column)))
+        let text =
+            place.text.as_ref().zip(slot.home.text.column()).map(|column| (place.path.to_string(), column));
+        let attributes = slot.attributes.iter().filter_map(|attribute| {
+            Some((
+                format!("{}/@{}", place.path, attribute.name.local),
+                (place.attribute(&attribute.name)?, attribute.column),
+            ))
         });
         for (path, (Field { values, .. }, column)) in text.into_iter().chain(attributes) {
             let value_type = relation[column].value_type;
@@ -50,19 +54,19 @@ pub(super) fn misfits(Advice { input, chosen, .. }: &Advice) -> Vec<String> {
             found.insert(path, sentence);
         }
     }
-    let more = found.len().saturating_sub(MISFITS_SHOWN);
+    let more = found.len().saturating_sub(ILL_TYPED_SHOWN);
     let more = (more > 0).then(|| format!("Further paths with values that break their type: {more}."));
-    found.into_values().take(MISFITS_SHOWN).chain(more).collect()
+    found.into_values().take(ILL_TYPED_SHOWN).chain(more).collect()
 }
 
-/// Follows a query down through the places, as far as the profile can tell for sure.
-struct Probe<'a> {
+/// Proves from the profile that a query matches nothing in the sample, where it can.
+struct SampleCheck<'a> {
     places: &'a Places,
     query: &'a Query,
 }
 
-impl Probe<'_> {
-    /// What the sample lacks, and without which `expr` is empty or false at `context`.
+impl SampleCheck<'_> {
+    /// Describes something that the sample lacks and without which `expr` is empty or false at `context`.
     fn lack(&self, expr: &Expr, context: &Spots) -> Option<String> {
         match expr {
             Expr::Call(Function::Count | Function::Sum, nodes) if context.is_empty() => {
@@ -80,7 +84,7 @@ impl Probe<'_> {
                 let mut sampled = spots.iter().filter(|spot| self.is_sampled(spot)).peekable();
                 let path = self.path(sampled.peek()?);
                 let values: Vec<_> =
-                    sought.iter().map(|own| shortened(&own.to_string(), VALUE_SHOWN)).collect();
+                    sought.iter().map(|value| shortened(&value.to_string(), VALUE_SHOWN)).collect();
                 (sampled.all(|spot| sought.iter().all(|value| self.is_absent(spot, value))))
                     .then(|| format!("no {path} with the value {}", values.join(" or ")))
             }
@@ -88,7 +92,7 @@ impl Probe<'_> {
         }
     }
 
-    /// Where the path leads, which is nowhere if that is not known; or else what the sample lacks on the way.
+    /// The spots that the path leads to, or none if that is unknown. The error describes what the sample lacks.
     fn follow(&self, path: &Path, context: &Spots) -> Result<Spots, String> {
         use Axis::{Attribute, Child, Descendant, DescendantOrSelf, Itself};
         let mut spots = match path.start {
@@ -124,7 +128,7 @@ impl Probe<'_> {
             Expr::Literal(text) => Some(vec![Value::Text(text.clone())]),
             Expr::Number(number) => Some(vec![Value::Number(*number)]),
             Expr::Variable(name) => {
-                Some(self.query.parameters.iter().find(|own| own.name == *name)?.typical.clone())
+                Some(self.query.parameters.iter().find(|parameter| parameter.name == *name)?.typical.clone())
             }
             _ => None,
         }
@@ -136,11 +140,11 @@ impl Probe<'_> {
         count > 0.0 || spot.place == Places::DOCUMENT
     }
 
-    /// False unless all values of the spot have been counted.
+    /// Whether the sample certainly lacks `value` at `spot`. That is known only if the profile counted every value.
     fn is_absent(&self, spot: &Spot, value: &Value) -> bool {
         let place = &self.places[spot.place];
         let text =
-            place.text.as_ref().filter(|own| place.links.is_empty() && own.values.count >= place.count);
+            place.text.as_ref().filter(|field| place.links.is_empty() && field.values.count >= place.count);
         let Some(Field { values, .. }) = spot.attribute.map_or(text, |index| place.attributes.get(index))
         else {
             return false;

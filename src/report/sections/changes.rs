@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use indicatif::HumanCount;
 use serde::{Deserialize, Serialize};
 
-use super::figures::{size, whole};
-use super::{Report, Write};
+use crate::report::text::figures::{size, whole};
+use crate::report::{Report, Write};
 use crate::search::{AdvisorInput, Revision};
 use crate::store::NamedQuery;
 use crate::workload::{Parameter, Workload};
 
 const ABSENT: &str = "none";
-/// A share of the weight or an amount of data that changes by a smaller factor is not listed.
+/// A query's share of the weight, or an amount of data, is listed only if it changes by more than this factor.
 const LISTED: f64 = 1.02;
 
 #[derive(Debug, Clone, Serialize)]
@@ -22,7 +22,7 @@ pub struct Change {
     pub after: String,
 }
 
-/// What only the earlier `report.json` tells, if the folder still has it.
+/// The facts that are in the previous `report.json` but not in `design.json`. The file may be missing.
 #[derive(Deserialize)]
 struct EarlierReport {
     input: EarlierInput,
@@ -42,18 +42,19 @@ struct EarlierWrite {
     weight: f64,
 }
 
-pub(super) fn workload_changes(workload: &Workload, revision: &Revision, writes: &[Write]) -> Vec<Change> {
+pub fn workload_changes(workload: &Workload, revision: &Revision, writes: &[Write]) -> Vec<Change> {
     let old = &revision.previous.queries;
     let new: Vec<NamedQuery> =
         workload.queries.iter().map(|query| NamedQuery::new(query, Default::default())).collect();
-    let share =
-        |query: &NamedQuery, all: &[NamedQuery]| query.weight / all.iter().map(|own| own.weight).sum::<f64>();
+    let share = |query: &NamedQuery, all: &[NamedQuery]| {
+        query.weight / all.iter().map(|other| other.weight).sum::<f64>()
+    };
     let weight = |query: &NamedQuery, all: &[NamedQuery]| {
         format!("weight {} ({:.1}%)", query.weight, share(query, all) * 100.0)
     };
     let mut changes = Vec::new();
     for query in &new {
-        let Some(before) = old.iter().find(|own| own.name == query.name) else {
+        let Some(before) = old.iter().find(|old| old.name == query.name) else {
             changes.push(Change::new(format!("{} is new", query.name), ABSENT, weight(query, &new)));
             continue;
         };
@@ -78,20 +79,19 @@ pub(super) fn workload_changes(workload: &Workload, revision: &Revision, writes:
     );
     let Some(report) = earlier_report(revision) else { return changes };
     let mut weights: BTreeMap<String, (f64, f64)> = BTreeMap::new();
-    report
-        .writes
-        .iter()
-        .for_each(|own| weights.entry(format!("{} {}", own.kind, own.path)).or_default().0 += own.weight);
-    writes
-        .iter()
-        .for_each(|own| weights.entry(format!("{} {}", own.kind, own.path)).or_default().1 += own.weight);
+    report.writes.iter().for_each(|write| {
+        weights.entry(format!("{} {}", write.kind, write.path)).or_default().0 += write.weight
+    });
+    writes.iter().for_each(|write| {
+        weights.entry(format!("{} {}", write.kind, write.path)).or_default().1 += write.weight
+    });
     let spell = |weight: f64| if weight > 0.0 { format!("weight {weight}") } else { ABSENT.into() };
     let changed = weights.into_iter().filter(|(_, (then, now))| differ(*then, *now));
     changes.extend(changed.map(|(write, (then, now))| Change::new(write, spell(then), spell(now))));
     changes
 }
 
-pub(super) fn data_changes(input: &AdvisorInput, revision: &Revision) -> Vec<Change> {
+pub fn data_changes(input: &AdvisorInput, revision: &Revision) -> Vec<Change> {
     let mut changes = Vec::new();
     if let Some(report) = earlier_report(revision) {
         let limit = input.workload.space_limit.map(|limit| ("Space limit", report.space_limit_bytes, limit));
@@ -116,7 +116,7 @@ pub(super) fn data_changes(input: &AdvisorInput, revision: &Revision) -> Vec<Cha
         drift
             .shifts
             .iter()
-            .map(|own| Change::new(&*own.path, spell(own.frequency.0), spell(own.frequency.1))),
+            .map(|shift| Change::new(&*shift.path, spell(shift.frequency.0), spell(shift.frequency.1))),
     );
     changes
 }
@@ -141,11 +141,11 @@ fn text(query: &NamedQuery) -> String {
 }
 
 fn values(parameters: &[Parameter]) -> String {
-    let line = |own: &Parameter| {
+    let line = |parameter: &Parameter| {
         format!(
             "${}: {}",
-            own.name,
-            own.typical.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+            parameter.name,
+            parameter.typical.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
         )
     };
     if parameters.is_empty() {

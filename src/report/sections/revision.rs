@@ -1,11 +1,11 @@
-//! The part of a report that `--baseline` adds: what has changed, what is to change, and when that pays.
+//! The section that `--baseline` adds: what has changed, what should change, and when the migration pays off.
 
 use indicatif::HumanCount;
 use serde::Serialize;
 
 use super::changes::{Change, data_changes, workload_changes};
-use super::figures::{change, counted, speedup, time, whole};
-use super::{Effect, Grid, Write};
+use crate::report::text::figures::{change, counted, speedup, time, whole};
+use crate::report::{Effect, Grid, Write};
 use crate::search::{self, Advice, Outcome, Reason};
 
 /// The views list this many changes in the data, and count the rest.
@@ -23,17 +23,17 @@ pub struct Revision {
     pub after_ns: u64,
     pub workload_changes: Vec<Change>,
     pub data_changes: Vec<Change>,
-    /// The worst regression first, and the greatest gain last. Writes are among them.
+    /// The effect on each query and write, from the worst regression to the greatest gain.
     pub queries: Vec<Effect>,
-    /// Of the mapping, then of the indexes.
+    /// The changes to the mapping, and then those to the indexes.
     pub design_changes: Vec<String>,
     pub steps: Vec<MigrationStep>,
     pub rows_moved: u64,
     pub estimated_move_ns: u64,
-    /// After this many operations the move has paid for itself, if it ever does.
+    /// The number of operations after which the migration has paid for itself, if it ever does.
     pub break_even_operations: Option<u64>,
     pub horizon_operations: u64,
-    /// The fastest design that was not worth the move.
+    /// The fastest design that was not worth its migration.
     pub declined: Option<Declined>,
 }
 
@@ -52,7 +52,7 @@ pub struct Declined {
 }
 
 impl Revision {
-    pub(super) fn new(advice: &Advice, writes: &[Write]) -> Option<Self> {
+    pub(in crate::report) fn new(advice: &Advice, writes: &[Write]) -> Option<Self> {
         let revision @ search::Revision { deployed, plan, migration_cost, reason, .. } =
             advice.revision.as_ref()?;
         let break_even = |cost: f64, migration_cost: f64| {
@@ -82,15 +82,15 @@ impl Revision {
             estimated_move_ns: whole(*migration_cost),
             break_even_operations: reason.and(break_even(advice.chosen.cost, *migration_cost)),
             horizon_operations: revision.horizon as u64,
-            declined: revision.declined.map(|own| Declined {
-                estimated_ns: whole(own.cost),
-                estimated_move_ns: whole(own.migration_cost),
-                break_even_operations: break_even(own.cost, own.migration_cost),
+            declined: revision.declined.map(|declined| Declined {
+                estimated_ns: whole(declined.cost),
+                estimated_move_ns: whole(declined.migration_cost),
+                break_even_operations: break_even(declined.cost, declined.migration_cost),
             }),
         })
     }
 
-    pub(super) fn verdict(&self) -> String {
+    pub(in crate::report) fn verdict(&self) -> String {
         let (before, after) = (self.before_ns, self.after_ns);
         match self.recommends_change {
             true => format!(
@@ -103,8 +103,8 @@ impl Revision {
         }
     }
 
-    /// Why the move is needed, what it takes, and what a larger one would have.
-    pub(super) fn price(&self) -> String {
+    /// Says why the migration is needed, what it costs, and what a larger one would have gained.
+    pub(in crate::report) fn price(&self) -> String {
         let pays = |operations: Option<u64>| match operations {
             Some(operations) => format!("pay for itself after {}", counted(operations, "operation")),
             None => "never pay for itself in time saved".into(),
@@ -118,35 +118,37 @@ impl Revision {
         };
         let tool = (self.steps.iter().any(|step| step.needs_tool))
             .then(|| "Plain SQL cannot do all of it, so run advise migrate.".into());
-        let own = self.recommends_change.then(|| {
+        let migration = self.recommends_change.then(|| {
             let (rows, span) = (counted(self.rows_moved, "row"), time(self.estimated_move_ns));
             format!(
                 "The migration will move {rows}, take about {span}, and {}.",
                 pays(self.break_even_operations)
             )
         });
-        let declined =
-            self.declined.as_ref().filter(|own| change(self.after_ns, own.estimated_ns) != change(1, 1));
-        let other = declined.map(|own| {
+        let declined = self
+            .declined
+            .as_ref()
+            .filter(|declined| change(self.after_ns, declined.estimated_ns) != change(1, 1));
+        let other = declined.map(|declined| {
             format!(
                 "The fastest design found is {} than this one, and would {}; a change must save a tenth within {}.",
-                change(self.after_ns, own.estimated_ns),
-                pays(own.break_even_operations),
+                change(self.after_ns, declined.estimated_ns),
+                pays(declined.break_even_operations),
                 HumanCount(self.horizon_operations),
             )
         });
         let sentences: Vec<String> =
-            [need.map(String::from), own, tool, other].into_iter().flatten().collect();
+            [need.map(String::from), migration, tool, other].into_iter().flatten().collect();
         if sentences.is_empty() { "No faster design was found.".into() } else { sentences.join(" ") }
     }
 
-    /// Each with its heading and a remark.
-    pub(super) fn grids(&self) -> Vec<(&'static str, &'static str, Grid)> {
+    /// The section's tables, each with its heading and a remark.
+    pub(in crate::report) fn grids(&self) -> Vec<(&'static str, &'static str, Grid)> {
         let changes = |heading: &str, all: &[Change], most: usize| {
             let mut grid = Grid::new(&[heading, "Before", "Now"], []);
-            all.iter()
-                .take(most)
-                .for_each(|own| grid.push([own.subject.clone(), own.before.clone(), own.after.clone()]));
+            all.iter().take(most).for_each(|change| {
+                grid.push([change.subject.clone(), change.before.clone(), change.after.clone()])
+            });
             if all.len() > most {
                 grid.push([
                     format!("and {} more in report.json", all.len() - most),
@@ -161,7 +163,7 @@ impl Revision {
             queries.push([query.clone(), time(*before_ns), time(*after_ns), change(*before_ns, *after_ns)]);
         }
         let mut design = Grid::new(&["Change of design"], []);
-        self.design_changes.iter().for_each(|own| design.push([own.clone()]));
+        self.design_changes.iter().for_each(|change| design.push([change.clone()]));
         let mut steps = Grid::new(&["Step of the migration", "Rows"], [1]);
         for step in &self.steps {
             steps.push([
@@ -207,7 +209,7 @@ fn effects(advice: &Advice, deployed: &Outcome, writes: &[Write]) -> Vec<Effect>
 
 fn design_changes(revision: &search::Revision, chosen: &Outcome) -> Vec<String> {
     let earlier = &revision.previous;
-    // The index on a parent key comes and goes with its table.
+    // An index on a parent key is created and dropped with its table, so it is not listed.
     let keys = earlier.layout.parent_indexes();
     let is_key = |index: &crate::sql::ddl::Index| {
         keys.iter()

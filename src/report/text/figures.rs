@@ -1,9 +1,9 @@
-//! Numbers as people read them.
+//! Formats numbers, times and sizes for people to read.
 
 use indicatif::HumanCount;
 
-/// Estimates are rough, so a smaller factor is not worth a verdict or a place in a list of effects.
-pub(super) const NOTICEABLE: f64 = 1.05;
+/// Estimates are rough, so a change by a smaller factor is not reported as an effect.
+pub const NOTICEABLE: f64 = 1.05;
 
 /// `1 row`, `1,200 rows`, `2 indexes`.
 pub fn counted(count: u64, noun: &str) -> String {
@@ -15,15 +15,15 @@ pub fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{ending}", HumanCount(count))
 }
 
-pub(super) fn time(nanoseconds: u64) -> String {
+pub fn time(nanoseconds: u64) -> String {
     in_units(nanoseconds, &["ns", "µs", "ms", "s"])
 }
 
-pub(super) fn size(bytes: u64) -> String {
+pub fn size(bytes: u64) -> String {
     in_units(bytes, &["B", "kB", "MB", "GB", "TB"])
 }
 
-/// Only none and all are shown as 0% and 100%.
+/// A share in percent. Only exactly 0 and exactly 1 are shown as 0% and 100%.
 pub fn percent(share: f64) -> String {
     match share * 100.0 {
         few if few > 0.0 && few < 1.0 => "<1%".into(),
@@ -33,7 +33,7 @@ pub fn percent(share: f64) -> String {
 }
 
 /// `3.2× faster`, `4% slower` or `the same`.
-pub(super) fn change(before: u64, after: u64) -> String {
+pub fn change(before: u64, after: u64) -> String {
     let gain = speedup(before, after);
     let direction = if gain > 1.0 { "faster" } else { "slower" };
     match gain.max(1.0 / gain) {
@@ -44,22 +44,22 @@ pub(super) fn change(before: u64, after: u64) -> String {
 }
 
 /// `3.1 MB larger`, or `None` for the same size.
-pub(super) fn growth(before: u64, after: u64) -> Option<String> {
+pub fn growth(before: u64, after: u64) -> Option<String> {
     let direction = if after > before { "larger" } else { "smaller" };
     (after != before).then(|| format!("{} {direction}", size(after.abs_diff(before))))
 }
 
-/// At most so many characters, and an ellipsis for any more.
-pub(super) fn shortened(text: &str, most: usize) -> String {
+/// The first `most` characters of `text`, with an ellipsis if it has more.
+pub fn shortened(text: &str, most: usize) -> String {
     text.char_indices().nth(most).map_or(text.into(), |(end, _)| format!("{}…", &text[..end]))
 }
 
-/// Fractions of an estimate say nothing, and their last digits differ between machines.
-pub(super) fn whole(figure: f64) -> u64 {
+/// Rounds an estimate. Its fraction means nothing, and its last digits differ between machines.
+pub fn whole(figure: f64) -> u64 {
     figure.round() as u64
 }
 
-pub(super) fn speedup(before: u64, after: u64) -> f64 {
+pub fn speedup(before: u64, after: u64) -> f64 {
     before.max(1) as f64 / after.max(1) as f64
 }
 

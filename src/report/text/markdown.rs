@@ -1,8 +1,8 @@
 //! `report.md`: the short form, for a pull request.
 
-use super::{Grid, Report, printable};
+use crate::report::{Grid, Report, printable};
 
-/// A table has so many rows, and counts the rest.
+/// A table shows this many rows, and counts the rest.
 const ROWS_SHOWN: usize = 15;
 
 impl Report {
@@ -44,7 +44,7 @@ fn table(grid: &Grid) -> String {
     [row(&grid.headings), line(rule.collect())].into_iter().chain(rows).chain(more).collect()
 }
 
-/// Text that stays text, anywhere but at the start of a line.
+/// Escapes `text` so that Markdown shows it literally. The result must not start a line.
 fn escape(text: &str) -> String {
     let characters: Vec<char> = printable(text).chars().collect();
     let is_wordy = |index: usize| characters.get(index).is_some_and(|c| c.is_alphanumeric());
@@ -52,11 +52,11 @@ fn escape(text: &str) -> String {
         '&' => "&amp;".into(),
         '<' => "&lt;".into(),
         '>' => "&gt;".into(),
-        // Inside a word it starts no emphasis, and names are full of it.
+        // Inside a word an underscore starts no emphasis, and names have many.
         '_' if is_wordy(index.wrapping_sub(1)) && is_wordy(index + 1) => "_".into(),
-        // A forge would notify the account that an attribute is named like. A word joiner does not show.
+        // GitHub and the like would notify the user whose name follows the `@`. An invisible word joiner prevents that.
         '@' => "@&#8288;".into(),
-        // Nor is an address made a link.
+        // It also keeps a URL from becoming a link.
         ':' if characters.get(index + 1) == Some(&'/') => ":&#8288;".into(),
         '.' if characters[..index].ends_with(&['w'; 3]) => "&#8288;.".into(),
         '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '$' => format!("\\{character}"),

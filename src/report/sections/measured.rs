@@ -2,16 +2,17 @@
 
 use serde::Serialize;
 
-use super::figures::{change, counted, size, time, whole};
-use super::{Grid, Report, Warning, printable, risks};
+use super::risks;
 use crate::Result;
+use crate::report::text::figures::{change, counted, size, time, whole};
+use crate::report::{Grid, Report, Warning, printable};
 use crate::search::{self, Advice, AdvisorInput, Contender, Objection, SearchStats, rank_correlation};
 
 /// Times and sizes are for the sample as it is, whatever the workload's `scale`.
 #[derive(Debug, Clone, Serialize)]
 pub struct Measurements {
     pub designs: Vec<MeasuredDesign>,
-    /// Spearman's, between the estimate and the time of each query on each design.
+    /// Spearman's coefficient between the estimated and the measured time of each query on each design.
     pub rank_correlation: Option<f64>,
 }
 
@@ -26,10 +27,10 @@ pub struct MeasuredDesign {
     pub load_ns: Measured,
     pub estimated_bytes: u64,
     pub measured_bytes: Measured,
-    /// For a query drawn by weight.
+    /// The weighted mean over the queries.
     pub estimated_ns: u64,
     pub measured_ns: Measured,
-    /// What the writes and the renewal of views add to an operation. Neither is run.
+    /// The cost that writes and view refreshes add to the mean operation. Neither is measured.
     pub estimated_writing_ns: u64,
     /// Why it is not the advice, if it is clearly faster.
     pub objection: Option<Objection>,
@@ -53,14 +54,14 @@ pub struct SearchEffort {
     pub time_ns: Measured,
     pub candidates: usize,
     pub cut_short: bool,
-    /// What the strategy has minimised: for an operation, at the workload's `scale`.
+    /// The cost that the strategy minimised: the mean per operation, at the workload's `scale`.
     pub estimated_ns: u64,
     pub estimated_bytes: u64,
 }
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Verification {
-    /// The name of the design that the advice is. The first is the one that the estimates favour.
+    /// The name of the recommended design. The first of the measured designs is the one with the lowest estimate.
     pub recommended: String,
     #[serde(flatten)]
     pub measurements: Measurements,
@@ -121,7 +122,7 @@ impl Comparison {
     }
 
     pub fn to_json(&self) -> Result<String> {
-        super::to_json(self)
+        crate::report::to_json(self)
     }
 
     pub fn to_terminal(&self) -> String {
@@ -133,7 +134,7 @@ impl Comparison {
         }
         text += &format!("\nEstimates are in brackets. {}\n", measurements.agreement());
         for (name, search) in
-            measurements.designs.iter().filter_map(|own| Some((&own.name, own.search.as_ref()?)))
+            measurements.designs.iter().filter_map(|design| Some((&design.name, design.search.as_ref()?)))
         {
             text.extend(search.cut_short.then(|| format!("{name} was cut short.\n")));
             text.extend(
@@ -147,48 +148,56 @@ impl Comparison {
 }
 
 impl Verification {
-    pub(super) fn new(advice: &Advice) -> Option<Self> {
+    pub(in crate::report) fn new(advice: &Advice) -> Option<Self> {
         let search::Verification { contenders, recommended, objections } = advice.verification.as_ref()?;
         let mut measurements = Measurements::new(&advice.input, contenders);
         measurements
             .designs
             .iter_mut()
             .zip(objections)
-            .for_each(|(own, &objection)| own.objection = objection);
+            .for_each(|(design, &objection)| design.objection = objection);
         Some(Self { recommended: contenders[*recommended].name.clone(), measurements })
     }
 
-    /// Whether measurement has chosen another design than the estimates did.
-    pub(super) fn has_overturned(&self) -> bool {
+    /// Whether measurement chose a different design than the estimates did.
+    pub(in crate::report) fn has_overturned(&self) -> bool {
         self.measurements.designs[0].name != self.recommended
     }
 
-    /// The recommended design, and the one that it is best judged against.
-    pub(super) fn rivals(&self) -> (&MeasuredDesign, Option<&MeasuredDesign>) {
+    /// The recommended design, and the design to compare it with.
+    pub(in crate::report) fn rivals(&self) -> (&MeasuredDesign, Option<&MeasuredDesign>) {
         let designs = &self.measurements.designs;
-        let own = designs.iter().find(|own| own.name == self.recommended).unwrap_or(&designs[0]);
-        (own, if self.has_overturned() { designs.first() } else { designs[1..].last() })
+        let recommended =
+            designs.iter().find(|design| design.name == self.recommended).unwrap_or(&designs[0]);
+        (recommended, if self.has_overturned() { designs.first() } else { designs[1..].last() })
     }
 
-    pub(super) fn grids(&self) -> [(&'static str, Grid); 2] {
+    pub(in crate::report) fn grids(&self) -> [(&'static str, Grid); 2] {
         let all = &self.measurements;
         [("Measured designs", all.design_grid()), ("Measured queries", all.query_grid())]
     }
 
-    pub(super) fn verdict(&self) -> String {
-        let (own, other) = self.rivals();
+    pub(in crate::report) fn verdict(&self) -> String {
+        let (recommended, other) = self.rivals();
         let against = other.map_or(String::new(), |other| {
-            format!("; against {} that is {}", other.name, change(other.measured_ns.0, own.measured_ns.0))
+            format!(
+                "; against {} that is {}",
+                other.name,
+                change(other.measured_ns.0, recommended.measured_ns.0)
+            )
         });
         let choice = match self.has_overturned() {
-            true => format!("Measurement overturns the estimates, and the advice is {}. It takes", own.name),
+            true => format!(
+                "Measurement overturns the estimates, and the advice is {}. It takes",
+                recommended.name
+            ),
             false => "Measured, this design takes".into(),
         };
         let objections: String =
             self.measurements.designs.iter().filter_map(MeasuredDesign::why_not).collect();
         format!(
             "{choice} {} per query on the sample{against}. {objections}{} Beside a measurement, the estimate is in brackets.",
-            time(own.measured_ns.0),
+            time(recommended.measured_ns.0),
             self.measurements.agreement()
         )
     }
@@ -219,7 +228,7 @@ impl Measurements {
                 })
                 .collect();
             let mean = |of: fn(&MeasuredQuery) -> u64| {
-                whole(queries.iter().map(|own| of(own) as f64 * own.weight / total).sum())
+                whole(queries.iter().map(|query| of(query) as f64 * query.weight / total).sum())
             };
             MeasuredDesign {
                 name: name.clone(),
@@ -229,8 +238,8 @@ impl Measurements {
                 load_ns: measured.load.into(),
                 estimated_bytes: whole(estimated.bytes),
                 measured_bytes: Measured(measured.bytes),
-                estimated_ns: mean(|own| own.estimated_ns),
-                measured_ns: Measured(mean(|own| own.measured_ns.0)),
+                estimated_ns: mean(|query| query.estimated_ns),
+                measured_ns: Measured(mean(|query| query.measured_ns.0)),
                 estimated_writing_ns: whole(estimated.writing),
                 objection: None,
                 queries,
@@ -252,24 +261,24 @@ impl Measurements {
     }
 
     fn design_grid(&self) -> Grid {
-        let has_search = self.designs.iter().any(|own| own.search.is_some());
+        let has_search = self.designs.iter().any(|design| design.search.is_some());
         let headings =
             ["Design", "Search", "Load", "Tables", "Indexes", "Size", "Per query", "Against the first"];
         let headings: Vec<&str> =
             headings.into_iter().filter(|&heading| has_search || heading != "Search").collect();
         let mut grid = Grid::new(&headings, 1..headings.len());
-        for (number, own) in self.designs.iter().enumerate() {
-            let search = own.search.as_ref().map(|search| time(search.time_ns.0));
-            grid.push([own.name.clone()].into_iter().chain(search).chain([
-                time(own.load_ns.0),
-                own.tables.to_string(),
-                own.indexes.to_string(),
-                beside(own.measured_bytes, own.estimated_bytes, size),
-                beside(own.measured_ns, own.estimated_ns, time),
+        for (number, design) in self.designs.iter().enumerate() {
+            let search = design.search.as_ref().map(|search| time(search.time_ns.0));
+            grid.push([design.name.clone()].into_iter().chain(search).chain([
+                time(design.load_ns.0),
+                design.tables.to_string(),
+                design.indexes.to_string(),
+                beside(design.measured_bytes, design.estimated_bytes, size),
+                beside(design.measured_ns, design.estimated_ns, time),
                 if number == 0 {
                     String::new()
                 } else {
-                    change(self.designs[0].measured_ns.0, own.measured_ns.0)
+                    change(self.designs[0].measured_ns.0, design.measured_ns.0)
                 },
             ]));
         }
@@ -277,12 +286,12 @@ impl Measurements {
     }
 
     fn query_grid(&self) -> Grid {
-        let names = self.designs.iter().map(|own| &*own.name);
+        let names = self.designs.iter().map(|design| &*design.name);
         let headings: Vec<&str> = ["Query", "Weight"].into_iter().chain(names).collect();
         let mut grid = Grid::new(&headings, 1..headings.len());
         for (number, query) in self.designs.iter().take(1).flat_map(|first| &first.queries).enumerate() {
-            let times = self.designs.iter().map(|own| &own.queries[number]);
-            let times = times.map(|own| beside(own.measured_ns, own.estimated_ns, time));
+            let times = self.designs.iter().map(|design| &design.queries[number]);
+            let times = times.map(|query| beside(query.measured_ns, query.estimated_ns, time));
             grid.push([query.name.clone(), query.weight.to_string()].into_iter().chain(times));
         }
         grid

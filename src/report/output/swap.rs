@@ -1,4 +1,4 @@
-//! Lets two folders trade places in one step, where the system can.
+//! Swaps two folders atomically, on the systems that support it.
 
 use std::io;
 use std::path::Path;

@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Report;
 use super::folder::{Files, Folder};
 use super::query_file::query_file;
+use crate::report::Report;
 use crate::search::Advice;
 use crate::store::{Design, Migration};
 use crate::{Error, Result};
 
-/// Where the design that a migration starts from is kept, for going back.
+/// The sub-folder that keeps the deployed design, so that a migration can be undone.
 const PREVIOUS: &str = "previous";
 
 /// Writes the design, its SQL and `report` into `folder`, in place of an earlier advice there.
@@ -52,7 +52,7 @@ fn files(advice: &Advice, report: &Report, folder: &Path) -> Result<Files> {
     Ok(files)
 }
 
-/// The way from `folder`, which has no links in it, to `path`. A file keeps its name even if it is a link.
+/// `path` relative to `folder`, which must be canonical. A file keeps its name even if it is a symbolic link.
 fn seen_from(folder: &Path, path: &Path) -> Result<PathBuf> {
     let real = match (path.parent(), path.file_name()) {
         (Some(parent), Some(name)) => {

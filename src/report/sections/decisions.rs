@@ -1,24 +1,24 @@
 //! The steps of the search, each with its reason and its effect on the queries.
 
-use super::figures::{NOTICEABLE, change, growth, speedup, whole};
-use super::{Alternative, Decision, Effect};
 use crate::mapping::moves::Move;
+use crate::report::text::figures::{NOTICEABLE, change, growth, speedup, whole};
+use crate::report::{Alternative, Decision, Effect};
 use crate::search::{Advice, Step, StepCause};
 
-/// Those that were made, in order.
-pub(super) fn made(advice: &Advice) -> Vec<Decision> {
+/// The steps that the search took, in order.
+pub fn made(advice: &Advice) -> Vec<Decision> {
     let (steps, mut costed) = (&advice.steps, 0);
     let describe = |(number, step): (usize, &Step)| {
         let later = &steps[number + 1..];
-        // A step that counts nothing comes before the search, between its steps or after it.
-        let is_after = later.iter().all(|own| own.candidates.is_none());
+        // A step without a count of candidates gets that of the step before it, or the total if the search had ended.
+        let is_after = later.iter().all(|other| other.candidates.is_none());
         costed = step.candidates.unwrap_or(if is_after { advice.candidates } else { costed });
         let rejected = step.runner_up.as_ref().map(|(description, cost)| Alternative {
             description: description.clone(),
             estimated_ns: whole(*cost),
             made_later: later
                 .iter()
-                .position(|own| own.description == *description)
+                .position(|other| other.description == *description)
                 .map(|at| number + at + 2),
         });
         let figures = figures(advice, step);
@@ -28,8 +28,8 @@ pub(super) fn made(advice: &Advice) -> Vec<Decision> {
     steps.iter().enumerate().map(describe).collect()
 }
 
-/// Those that did not earn their place.
-pub(super) fn refused(advice: &Advice) -> Vec<Decision> {
+/// The moves that the search costed and refused.
+pub fn refused(advice: &Advice) -> Vec<Decision> {
     let describe = |step: &Step| {
         let reason = match step.cost {
             _ if step.bytes.1 > advice.input.space_limit() => "It breaks the space limit.",
@@ -64,8 +64,8 @@ fn decision(advice: &Advice, step: &Step) -> Decision {
         before_bytes: whole(step.bytes.0),
         estimated_bytes: whole(step.bytes.1),
         candidates: step.candidates.unwrap_or_default(),
-        helps: effects(|own| speedup(own.before_ns, own.after_ns)),
-        hurts: effects(|own| speedup(own.after_ns, own.before_ns)),
+        helps: effects(|effect| speedup(effect.before_ns, effect.after_ns)),
+        hurts: effects(|effect| speedup(effect.after_ns, effect.before_ns)),
         rejected: None,
     }
 }
@@ -77,7 +77,7 @@ fn figures(advice: &Advice, Step { cost, bytes, .. }: &Step) -> String {
     format!("The workload runs {speed}, and the design is {space}.{excess}")
 }
 
-/// Why such a step can pay. A search that leaps has no one reason.
+/// Why this kind of step can save time. A whole search has no single reason.
 fn mechanism(cause: &StepCause) -> Option<&'static str> {
     Some(match cause {
         StepCause::Move(first) => mechanism_of(first),

@@ -1,23 +1,26 @@
-//! The part of the report on annotations: what they cost, and the proposals that spreading them gives.
+//! The report's section on annotations: what they cost, and the proposals that propagating them gives.
 
 use serde::Serialize;
 
-use super::figures::{NOTICEABLE, change, counted, growth, shortened, size, speedup, time, whole};
-use super::{Grid, Report, risks};
+use super::risks;
 use crate::annotate::{Objection, Speller, settings};
 use crate::error::Notice;
+use crate::report::text::figures::{
+    NOTICEABLE, change, counted, growth, shortened, size, speedup, time, whole,
+};
+use crate::report::{Grid, Report};
 use crate::search::{Advice, ProposalTrial, Verdict};
 use crate::workload::{Annotation, Workload};
 
-/// The short views list so many proposals, and show so many characters of a path.
+/// The terminal and Markdown views list this many proposals, and shorten a path to [`PATH_SHOWN`] characters.
 const PROPOSALS_SHOWN: usize = 10;
 const PATH_SHOWN: usize = 120;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Annotations {
-    /// Those of the workload file.
+    /// The annotations in the workload file.
     pub given: Vec<Given>,
-    /// What the same strategy advises without them, unless that could not be found.
+    /// What the same strategy advises without the annotations. `None` if that design could not be found.
     pub unconstrained: Option<Unconstrained>,
     pub proposals: Vec<Proposal>,
 }
@@ -43,11 +46,11 @@ pub struct Proposal {
     pub settings: String,
     /// The entries to paste under `annotations`.
     pub entries: Vec<String>,
-    /// The path of the annotated element that it is like, and where that annotation is written.
+    /// The path of the annotated element that it resembles, and the location of that annotation.
     pub source: String,
     pub source_location: Option<String>,
     pub similarity: f64,
-    /// How many contractions it took to find it.
+    /// The number of GAS's contraction rounds before it was found.
     pub contractions: u32,
     /// `applied`, `suggested`, `declined`, `outranked`, `forbidden`, `rejected` or `untested`.
     pub status: &'static str,
@@ -65,8 +68,8 @@ pub struct ProposalEffect {
 }
 
 impl Annotations {
-    /// `None` if the user has decided nothing.
-    pub(super) fn new(advice: &Advice) -> Option<Self> {
+    /// `None` if the user has made no decisions.
+    pub(in crate::report) fn new(advice: &Advice) -> Option<Self> {
         advice.input.decisions.free.as_ref()?;
         let unconstrained = advice.annotation_effects.unconstrained.map(|free| Unconstrained {
             estimated_ns: whole(free.cost),
@@ -75,22 +78,23 @@ impl Annotations {
         });
         let mut proposals: Vec<_> =
             advice.annotation_effects.trials.iter().map(|trial| proposal(advice, trial)).collect();
-        let gain = |own: &Proposal| own.times().map_or(1.0, |(before, after)| speedup(before, after));
-        let is_open = |own: &Proposal| matches!(own.status, "applied" | "suggested");
+        let gain =
+            |proposal: &Proposal| proposal.times().map_or(1.0, |(before, after)| speedup(before, after));
+        let is_open = |proposal: &Proposal| matches!(proposal.status, "applied" | "suggested");
         proposals.sort_by(|a, b| is_open(b).cmp(&is_open(a)).then(gain(b).total_cmp(&gain(a))));
         let workload = &advice.input.workload;
-        let given = workload.annotations.iter().map(|own| given(own, workload)).collect();
+        let given = workload.annotations.iter().map(|annotation| given(annotation, workload)).collect();
         Some(Self { given, unconstrained, proposals })
     }
 }
 
 impl Proposal {
     /// Its status, with the reason.
-    pub(super) fn outcome(&self) -> String {
+    pub(in crate::report) fn outcome(&self) -> String {
         self.reason.as_ref().map_or(self.status.into(), |reason| format!("{}: {reason}", self.status))
     }
 
-    pub(super) fn consequence(&self) -> String {
+    pub(in crate::report) fn consequence(&self) -> String {
         let Some(ProposalEffect { before_bytes, after_bytes, .. }) = self.effect else {
             return String::new();
         };
@@ -105,12 +109,12 @@ impl Proposal {
 }
 
 impl Report {
-    pub(super) fn proposals(&self) -> &[Proposal] {
-        self.annotations.as_ref().map_or(&[], |own| &own.proposals)
+    pub(in crate::report) fn proposals(&self) -> &[Proposal] {
+        self.annotations.as_ref().map_or(&[], |annotations| &annotations.proposals)
     }
 
-    /// How the design compares with the advice that no annotation constrains.
-    pub(super) fn annotation_cost(&self) -> Option<String> {
+    /// A sentence that compares the design with the advice without annotations.
+    pub(in crate::report) fn annotation_cost(&self) -> Option<String> {
         let free = self.annotations.as_ref()?.unconstrained.as_ref()?;
         let gain = speedup(free.estimated_ns, self.design.estimated_ns);
         let verdict = match gain.max(1.0 / gain) < NOTICEABLE {
@@ -125,16 +129,16 @@ impl Report {
         ))
     }
 
-    pub(super) fn proposal_grid(&self) -> Grid {
+    pub(in crate::report) fn proposal_grid(&self) -> Grid {
         let mut grid = Grid::new(&["Proposal", "Like", "Similarity", "Effect", "Status"], [2]);
-        for own in self.proposals().iter().take(PROPOSALS_SHOWN) {
-            let what = format!("{}\n{}", shortened(&own.path, PATH_SHOWN), own.settings);
+        for proposal in self.proposals().iter().take(PROPOSALS_SHOWN) {
+            let what = format!("{}\n{}", shortened(&proposal.path, PATH_SHOWN), proposal.settings);
             grid.push([
                 what,
-                own.source.clone(),
-                format!("{:.2}", own.similarity),
-                own.consequence(),
-                own.outcome(),
+                proposal.source.clone(),
+                format!("{:.2}", proposal.similarity),
+                proposal.consequence(),
+                proposal.outcome(),
             ]);
         }
         if let Some(more @ 1..) = self.proposals().len().checked_sub(PROPOSALS_SHOWN) {
@@ -145,24 +149,27 @@ impl Report {
         grid
     }
 
-    /// The proposals that are worth having, as a block to paste into the workload. Empty if there is none.
-    pub(super) fn proposal_block(&self) -> String {
-        let worthy = self.proposals().iter().filter(|own| matches!(own.status, "applied" | "suggested"));
-        worthy.flat_map(|own| &own.entries).map(|entry| format!("  - {entry}\n")).collect()
+    /// The applied and suggested proposals, as a YAML block to paste into the workload. Empty if there are none.
+    pub(in crate::report) fn proposal_block(&self) -> String {
+        let worthy =
+            self.proposals().iter().filter(|proposal| matches!(proposal.status, "applied" | "suggested"));
+        worthy.flat_map(|proposal| &proposal.entries).map(|entry| format!("  - {entry}\n")).collect()
     }
 }
 
-fn given(own: &Annotation, workload: &Workload) -> Given {
+fn given(annotation: &Annotation, workload: &Workload) -> Given {
     let named = [
-        ("table", &own.table),
-        ("column", &own.column),
-        ("type", &own.value_type.map(|own| own.to_string())),
+        ("table", &annotation.table),
+        ("column", &annotation.column),
+        ("type", &annotation.value_type.map(|value_type| value_type.to_string())),
     ]
     .map(|(key, value)| value.as_ref().map(|value| format!("{key}: {value}")));
-    let all =
-        [Some(settings(own))].into_iter().chain(named).chain([own.is_final.then(|| "final: true".into())]);
-    let settings = all.flatten().filter(|own| !own.is_empty()).collect::<Vec<_>>().join(", ");
-    Given { path: own.text.clone(), settings, location: location(own, workload) }
+    let all = [Some(settings(annotation))]
+        .into_iter()
+        .chain(named)
+        .chain([annotation.is_final.then(|| "final: true".into())]);
+    let settings = all.flatten().filter(|setting| !setting.is_empty()).collect::<Vec<_>>().join(", ");
+    Given { path: annotation.text.clone(), settings, location: location(annotation, workload) }
 }
 
 fn location(annotation: &Annotation, workload: &Workload) -> Option<String> {
@@ -191,7 +198,7 @@ fn proposal(advice: &Advice, ProposalTrial { proposal, verdict, effect }: &Propo
         settings: proposal.annotations.iter().map(settings).collect::<Vec<_>>().join("; "),
         entries: speller.entries(proposal),
         source: places[proposal.source].path.to_string(),
-        source_location: proposal.annotations.first().and_then(|own| location(own, workload)),
+        source_location: proposal.annotations.first().and_then(|annotation| location(annotation, workload)),
         similarity: (proposal.similarity * 1000.0).round() / 1000.0,
         contractions: proposal.round,
         status,

@@ -23,10 +23,10 @@ pub struct StoredPath {
     #[serde(rename = "type")]
     pub value_type: Option<String>,
     pub in_sample: bool,
-    /// Its elements in the sample, by which a view tells what matters.
+    /// The number of its elements in the sample. The HTML view unfolds the most frequent paths.
     #[serde(skip)]
-    pub(super) elements: f64,
-    /// The path further up that it repeats, and whose storage it shares.
+    pub(in crate::report) elements: f64,
+    /// If it is recursive, the ancestor path whose storage it shares.
     pub recurs: Option<String>,
     /// The tables of redundant copies that have it too.
     pub copies: Vec<String>,
@@ -35,29 +35,30 @@ pub struct StoredPath {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Storage {
-    /// It heads a row.
+    /// Each element is a row of a table.
     Table,
     Column,
-    /// It lies in an ancestor's row, and has no value of its own.
+    /// It is inlined in an ancestor's row, and needs no column.
     Inline,
-    /// It repeats what is stored elsewhere.
+    /// A derived column, which duplicates data that is stored elsewhere.
     Derived,
     Nodes,
     Xml,
 }
 
 impl StoredPath {
-    pub(super) fn all(layout: &Layout, places: &Places) -> Vec<Self> {
+    pub(in crate::report) fn all(layout: &Layout, places: &Places) -> Vec<Self> {
         let mut copies: BTreeMap<String, Vec<String>> = BTreeMap::new();
-        for own in layout.copies.iter().flat_map(|layout| Walk { layout, places }.run()) {
-            let further = own.tables.into_iter().filter(|table| layout.table(table).is_none());
-            copies.entry(own.path).or_default().extend(further);
+        for copied in layout.copies.iter().flat_map(|layout| Walk { layout, places }.run()) {
+            let further = copied.tables.into_iter().filter(|table| layout.table(table).is_none());
+            copies.entry(copied.path).or_default().extend(further);
         }
-        let with_copies = |own: Self| Self { copies: copies.remove(&own.path).unwrap_or_default(), ..own };
+        let with_copies =
+            |stored: Self| Self { copies: copies.remove(&stored.path).unwrap_or_default(), ..stored };
         Walk { layout, places }.run().into_iter().map(with_copies).collect()
     }
 
-    /// Something inside it that is stored in the same way.
+    /// A child path that is stored in the same way.
     fn child(&self, name: String, in_sample: bool) -> Self {
         let path = format!("{}/{name}", self.path);
         Self { path, name, depth: self.depth + 1, in_sample, recurs: None, ..self.clone() }
@@ -95,20 +96,20 @@ enum Inside {
 type Branch = (StoredPath, Inside);
 
 impl Walk<'_> {
-    /// It keeps its own stack, for documents may be deep.
+    /// Lists the paths in preorder. It uses an explicit stack, because documents may be deep.
     fn run(&self) -> Vec<StoredPath> {
         let document =
             StoredPath { path: String::new(), in_sample: true, ..self.element(Layout::DOCUMENT, 0) };
         let (mut all, mut pending) = (Vec::new(), self.in_slot(&document, Layout::DOCUMENT));
         pending.reverse();
-        while let Some((own, inside)) = pending.pop() {
+        while let Some((stored, inside)) = pending.pop() {
             let children = match inside {
-                Inside::Slot(slot) => self.in_slot(&own, slot),
-                Inside::Place(place) => self.in_place(&own, place),
+                Inside::Slot(slot) => self.in_slot(&stored, slot),
+                Inside::Place(place) => self.in_place(&stored, place),
                 Inside::Nothing => Vec::new(),
             };
             pending.extend(children.into_iter().rev());
-            all.push(StoredPath { depth: own.depth - 1, ..own });
+            all.push(StoredPath { depth: stored.depth - 1, ..stored });
         }
         all
     }
@@ -120,7 +121,7 @@ impl Walk<'_> {
             Some(inlined @ 1..) => format!("{}[position() > {inlined}]", slot.path),
             _ => slot.path.to_string(),
         };
-        let own = StoredPath {
+        let stored = StoredPath {
             name: path.rsplit('/').next().unwrap_or_default().into(),
             path,
             depth,
@@ -134,55 +135,56 @@ impl Walk<'_> {
             copies: Vec::new(),
         };
         match (slot.packed, slot.home.text.column().or(slot.home.presence.flag())) {
-            (Some(column), _) => own.in_column(Storage::Xml, relation, column),
-            _ if slot.home.relation == Layout::NODES => self.among_nodes(own, 0),
-            (_, Some(column)) if slot.is_head() => own.in_column(Storage::Table, relation, column),
-            (_, Some(column)) => own.in_column(Storage::Column, relation, column),
-            (_, None) => own,
+            (Some(column), _) => stored.in_column(Storage::Xml, relation, column),
+            _ if slot.home.relation == Layout::NODES => self.among_nodes(stored, 0),
+            (_, Some(column)) if slot.is_head() => stored.in_column(Storage::Table, relation, column),
+            (_, Some(column)) => stored.in_column(Storage::Column, relation, column),
+            (_, None) => stored,
         }
     }
 
-    fn among_nodes(&self, own: StoredPath, table: usize) -> StoredPath {
+    fn among_nodes(&self, stored: StoredPath, table: usize) -> StoredPath {
         let nodes = &self.layout[Layout::NODES];
         StoredPath {
             tables: vec![nodes.tables[table].name.to_string()],
-            ..own.in_column(Storage::Nodes, nodes, ColumnId::VALUE)
+            ..stored.in_column(Storage::Nodes, nodes, ColumnId::VALUE)
         }
     }
 
-    fn in_slot(&self, own: &StoredPath, id: SlotId) -> Vec<Branch> {
+    fn in_slot(&self, stored: &StoredPath, id: SlotId) -> Vec<Branch> {
         let Self { layout, places } = *self;
         let (slot, relation) = (&layout[id], layout.relation_of(id));
-        // What has no column or slot is stored like this.
-        let loose = if slot.packed.is_some() { own.clone() } else { self.among_nodes(own.clone(), 0) };
+        // The storage of anything here that has no column or slot.
+        let loose = if slot.packed.is_some() { stored.clone() } else { self.among_nodes(stored.clone(), 0) };
         let attributes = places[slot.place].attributes.iter().filter_map(|field| {
             match (slot.attribute(&field.name), slot.attribute_table(&field.name)) {
                 (Some(held), _) => {
-                    Some(own.attribute(field).in_column(Storage::Column, relation, held.column))
+                    Some(stored.attribute(field).in_column(Storage::Column, relation, held.column))
                 }
                 (None, 0) => field.used.then(|| loose.attribute(field)),
-                (None, table) => Some(self.among_nodes(own.attribute(field), table)),
+                (None, table) => Some(self.among_nodes(stored.attribute(field), table)),
             }
         });
         let derived = slot.derived.iter().filter(|derived| Some(derived.column) != slot.packed);
         let derived = derived.map(|DerivedColumn { derivation, column }| {
             let (name, path) = match derivation {
-                Derivation::Xml => ("the element as XML".into(), format!("{} as XML", own.path)),
-                _ => (derivation.in_short(), format!("{} of {}", derivation.in_short(), own.path)),
+                Derivation::Xml => ("the element as XML".into(), format!("{} as XML", stored.path)),
+                _ => (derivation.in_short(), format!("{} of {}", derivation.in_short(), stored.path)),
             };
-            StoredPath { path, ..own.child(name, own.in_sample) }.in_column(
+            StoredPath { path, ..stored.child(name, stored.in_sample) }.in_column(
                 Storage::Derived,
                 relation,
                 *column,
             )
         });
-        let mut branches: Vec<Branch> = attributes.chain(derived).map(|own| (own, Inside::Nothing)).collect();
+        let mut branches: Vec<Branch> =
+            attributes.chain(derived).map(|attribute| (attribute, Inside::Nothing)).collect();
         for child in layout.children(id).filter(|&child| layout[child].role == Role::Element) {
-            let element = self.element(child, own.depth + 1);
+            let element = self.element(child, stored.depth + 1);
             branches.push(match layout[child].parents[0] == id {
                 true => (element, Inside::Slot(child)),
                 false => {
-                    let path = format!("{}/{}", own.path, element.name);
+                    let path = format!("{}/{}", stored.path, element.name);
                     (StoredPath { path, recurs: Some(element.path.clone()), ..element }, Inside::Nothing)
                 }
             });
@@ -199,20 +201,20 @@ impl Walk<'_> {
         branches
     }
 
-    fn in_place(&self, own: &StoredPath, id: PlaceId) -> Vec<Branch> {
+    fn in_place(&self, stored: &StoredPath, id: PlaceId) -> Vec<Branch> {
         let place = &self.places[id];
         let attributes = place.attributes.iter().filter(|field| field.used);
-        (attributes.map(|field| (own.attribute(field), Inside::Nothing)))
-            .chain(place.links.iter().map(|link| self.without_slot(own, id, link.place)))
+        (attributes.map(|field| (stored.attribute(field), Inside::Nothing)))
+            .chain(place.links.iter().map(|link| self.without_slot(stored, id, link.place)))
             .collect()
     }
 
     fn without_slot(&self, like: &StoredPath, parent: PlaceId, id: PlaceId) -> Branch {
         let place = &self.places[id];
-        let own = like.child(place.name.local.to_string(), place.count > 0.0);
+        let stored = like.child(place.name.local.to_string(), place.count > 0.0);
         match place.parent == Some(parent) {
-            true => (own, Inside::Place(id)),
-            false => (StoredPath { recurs: Some(place.path.to_string()), ..own }, Inside::Nothing),
+            true => (stored, Inside::Place(id)),
+            false => (StoredPath { recurs: Some(place.path.to_string()), ..stored }, Inside::Nothing),
         }
     }
 }

@@ -18,7 +18,7 @@ pub struct Grid {
     pub rows: Vec<Vec<String>>,
 }
 
-/// `text` with each character that could steer a terminal, or turn the line around, written as an escape.
+/// Escapes the control characters and the bidirectional overrides in `text`, so that it is safe to print.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let steers = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if !text.contains(steers) {
@@ -41,7 +41,7 @@ impl Grid {
         self.wrapped_at(WIDEST_CELL)
     }
 
-    pub(super) fn wrapped_at(&self, width: usize) -> String {
+    pub(in crate::report) fn wrapped_at(&self, width: usize) -> String {
         let cell = |text: &String| {
             let lines: Vec<_> = text.split('\n').map(printable).collect();
             textwrap::fill(&lines.join("\n"), width)

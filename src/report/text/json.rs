@@ -1,4 +1,4 @@
-//! The JSON view, of a report and of all else that a command prints in that format.
+//! The JSON view of a report, and of anything else that a command prints as JSON.
 
 use serde::Serialize;
 
