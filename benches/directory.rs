@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
 use shredwise::Result;
-use shredwise::directory::{Directory, Document, Reading, Structure, may_answer};
+use shredwise::directory::{Directory, Document, DocumentSummary, Structure, may_answer};
 use shredwise::engine::{Access, DirectoryFile};
 use shredwise::report::Grid;
 use shredwise::xpath::parse;
@@ -48,9 +48,10 @@ fn main() -> Result<()> {
     let (started, mut directory) = (Instant::now(), open(Access::Write)?);
     let mut documents_by_structure: BTreeMap<Structure, BTreeSet<String>> = BTreeMap::new();
     for number in 0..DOCUMENTS {
-        let (key, reading) = (number.to_string(), Reading::of_text(&variants[draws.below(variants.len())])?);
-        directory.add(&Document { key: key.clone(), name: key.clone() }, &reading)?;
-        documents_by_structure.entry(reading.structure).or_default().insert(key);
+        let (key, summary) =
+            (number.to_string(), DocumentSummary::of_text(&variants[draws.below(variants.len())])?);
+        directory.add(&Document { key: key.clone(), name: key.clone() }, &summary)?;
+        documents_by_structure.entry(summary.structure).or_default().insert(key);
     }
     directory.save()?;
     let structures = documents_by_structure.len() as f64;

@@ -1,5 +1,5 @@
-//! All that the user has decided, brought together: an annotated schema's notes, attributes in the XSD, and the
-//! workload's annotations.
+//! Collects the user's decisions from their three sources: the notes of an annotated schema, annotating attributes in
+//! the XSD, and the workload's annotations.
 
 use std::collections::BTreeSet;
 
@@ -16,13 +16,13 @@ use crate::workload::{Store, Workload};
 #[derive(Debug, Clone, Default)]
 pub struct Decisions {
     pub placed: Vec<Placed>,
-    /// The places as they were before any decision, if there is one.
+    /// The places as they were before any decision was pinned. `None` if there are no decisions.
     pub free: Option<Places>,
     pub measure: Measure,
 }
 
 impl Decisions {
-    /// Applies them to `mapping` and pins them in `places`. `notes` are those of `schema` that are about places.
+    /// Applies the decisions to `mapping` and pins them in `places`. `notes` are the schema's notes about places.
     pub fn pin(
         workload: &Workload,
         (schema, notes): (&Loaded, &[Note]),
@@ -34,8 +34,9 @@ impl Decisions {
         let (mut placed, unread) = place_marks(&schema.declared, places);
         warnings.extend(unread);
         placed.extend(place(&workload.annotations, places)?);
-        let idle = workload.propagation.rejected.iter().filter(|(path, _)| places.select(path).is_empty());
-        warnings.extend(idle.map(|(_, location)| {
+        let ineffective =
+            workload.propagation.rejected.iter().filter(|(path, _)| places.select(path).is_empty());
+        warnings.extend(ineffective.map(|(_, location)| {
             Notice::new("this entry of `reject` names nothing in the schema").at(location.clone())
         }));
         if placed.is_empty() && notes.is_empty() {
@@ -44,7 +45,7 @@ impl Decisions {
         let free = Some(places.clone());
         intersect::check(&placed, places)?;
         warnings.extend(read_notes(notes, &|path| schema.locate_note(path), places, mapping)?);
-        let unmet: Vec<&Placed> = placed.iter().filter(|own| !is_met(own, places, mapping)).collect();
+        let unmet: Vec<&Placed> = placed.iter().filter(|placed| !is_met(placed, places, mapping)).collect();
         warnings.extend(overrulings(&unmet, schema, places));
         pin(&to_pin(&placed, &unmet, places), places, mapping)?;
         warnings.extend(views::read(
@@ -58,7 +59,7 @@ impl Decisions {
     }
 }
 
-/// Whether the notes do as the annotation says. If so they stand, with any edits inside its fragment.
+/// Whether the notes already satisfy the annotation. If so they are kept, with any edits inside its fragment.
 fn is_met(Placed { spot, annotation }: &Placed, places: &Places, mapping: &Mapping) -> bool {
     fn agrees<T: PartialEq>(wish: Option<T>, fact: Option<T>) -> bool {
         wish.is_none() || wish == fact
@@ -66,7 +67,8 @@ fn is_met(Placed { spot, annotation }: &Placed, places: &Places, mapping: &Mappi
     let (place, decision) = (&places[spot.place], &mapping[spot.place]);
     let field = place.field(spot.attribute);
     let is_text = decision.packed && spot.attribute.is_none();
-    let column = if is_text { place.pins.column.as_ref() } else { field.and_then(|own| own.column.as_ref()) };
+    let column =
+        if is_text { place.pins.column.as_ref() } else { field.and_then(|field| field.column.as_ref()) };
     let is_inline = decision.storage == Storage::Inline || decision.copies > 0;
     let is_stored = match (annotation.store, annotation.redundant) {
         (Some(Store::Fixed(Scheme::Clob)), true) => decision.derived.contains(&Derivation::Xml),
@@ -83,17 +85,19 @@ fn is_met(Placed { spot, annotation }: &Placed, places: &Places, mapping: &Mappi
         && agrees(annotation.numbering, decision.numbering)
         && agrees(annotation.table.as_ref(), place.pins.table.as_ref())
         && agrees(annotation.column.as_ref(), column)
-        && agrees(annotation.value_type, field.map(|own| own.value_type))
+        && agrees(annotation.value_type, field.map(|field| field.value_type))
 }
 
-/// A strategy must be imposed together with all that is asked around it and inside it.
+/// The annotations to pin: the `unmet` ones, and all those inside a fixed strategy that has to be imposed again.
 fn to_pin(placed: &[Placed], unmet: &[&Placed], places: &Places) -> Vec<Placed> {
-    let tops: BTreeSet<PlaceId> = unmet.iter().map(|own| own.spot.place).collect();
+    let tops: BTreeSet<PlaceId> = unmet.iter().map(|placed| placed.spot.place).collect();
     let around: BTreeSet<PlaceId> = tops.iter().flat_map(|&top| places.lineage(top)).collect();
-    let is_redone = |own: &&Placed| own.annotation.scheme().is_some() && around.contains(&own.spot.place);
-    let redone: BTreeSet<PlaceId> = placed.iter().filter(is_redone).map(|own| own.spot.place).collect();
-    let is_due = |own: &&Placed| {
-        tops.contains(&own.spot.place) || places.lineage(own.spot.place).any(|above| redone.contains(&above))
+    let is_redone =
+        |placed: &&Placed| placed.annotation.scheme().is_some() && around.contains(&placed.spot.place);
+    let redone: BTreeSet<PlaceId> = placed.iter().filter(is_redone).map(|placed| placed.spot.place).collect();
+    let is_due = |placed: &&Placed| {
+        tops.contains(&placed.spot.place)
+            || places.lineage(placed.spot.place).any(|above| redone.contains(&above))
     };
     placed.iter().filter(is_due).cloned().collect()
 }
@@ -101,7 +105,7 @@ fn to_pin(placed: &[Placed], unmet: &[&Placed], places: &Places) -> Vec<Placed> 
 /// One warning for each annotation that a note contradicts.
 fn overrulings(unmet: &[&Placed], schema: &Loaded, places: &Places) -> Vec<Notice> {
     let mut warnings: Vec<Notice> = Vec::new();
-    for Placed { spot, annotation } in unmet.iter().filter(|own| places[own.spot.place].pins.noted) {
+    for Placed { spot, annotation } in unmet.iter().filter(|placed| places[placed.spot.place].pins.noted) {
         if warnings.iter().any(|known| known.location.as_ref() == Some(&annotation.location)) {
             continue;
         }

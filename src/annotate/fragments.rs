@@ -1,4 +1,4 @@
-//! The places as the tree whose fragments are compared.
+//! Converts the places into the tree on which similarity is computed.
 
 use super::declarations::declarations;
 use crate::mapping::{PlaceId, Places};
@@ -6,7 +6,7 @@ use crate::schema::{Constructs, Content, Declared, ValueType, Wildcard};
 use crate::similarity::{Element, Node, Tree};
 use crate::xml::XSI_NAMESPACE;
 
-/// Each place is the node of its own number. The stubs of recursions come after them.
+/// A place's node has the same number as the place. The stubs for recursive children come after all places.
 pub fn fragments(places: &Places, declared: &[Declared]) -> Tree {
     let mut constructs = vec![Constructs::default(); places.count()];
     for (spot, declaration) in declared.iter().flat_map(|part| declarations(part, places)) {
@@ -20,7 +20,7 @@ pub fn fragments(places: &Places, declared: &[Declared]) -> Tree {
             parent: place.parent.map(|parent| parent.0 as usize),
             occurs: place.occurs,
             element: element(places, id, constructs),
-            // Leaves share built-in types, whatever they hold and however they are declared.
+            // All leaves share a few built-in types, so a common type says nothing about them.
             declared: (!declared.inferred && !declared.is_leaf()).then_some(place.type_id),
         });
     }
@@ -39,10 +39,10 @@ fn element(places: &Places, id: PlaceId, constructs: Constructs) -> Element {
     let holds_text = matches!(declared.content, Content::Text(_)) && !declared.is_indented;
     // Every element of an XSD admits the `xsi:` attributes.
     let is_declared = |any: &&Wildcard| !matches!(any, Wildcard::Only(only) if *only == [XSI_NAMESPACE]);
-    let own = place.attributes.iter().filter(|field| &*field.name.namespace != XSI_NAMESPACE);
+    let attributes = place.attributes.iter().filter(|field| &*field.name.namespace != XSI_NAMESPACE);
     Element {
         text: holds_text.then(|| place.text.as_ref().map_or(ValueType::Text, |field| field.value_type)),
-        attributes: own.count() as u32,
+        attributes: attributes.count() as u32,
         wildcards: declared.any_child.iter().chain(&declared.any_attribute).filter(is_declared).count()
             as u32,
         constructs,

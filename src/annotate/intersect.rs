@@ -1,7 +1,7 @@
-//! Which annotations may meet, at one place or one inside another.
+//! Checks annotations that intersect, because they are on one place or one is inside another.
 //!
-//! A strategy inside another overrides it, or with `redundant` stores its fragment again. `inline`, `outline` and
-//! `numbering` influence the strategy around them. Nothing can be said of what lies inside `clob` text.
+//! A strategy inside another overrides it, or with `redundant` stores its fragment a second time. `inline`, `outline`
+//! and `numbering` modify the enclosing strategy. Nothing inside `clob` text can be annotated.
 
 use std::collections::BTreeMap;
 
@@ -10,11 +10,11 @@ use crate::mapping::{Namer, Places, Scheme, Spot};
 use crate::workload::{Annotation, Store};
 use crate::{Error, Result};
 
-/// The annotations that have an effect, outer ones first, or an error that names both of two that cannot meet.
+/// Returns the annotations that have an effect, outer ones first. If two conflict, the error names both.
 pub(super) fn check<'p>(placed: &'p [Placed], places: &Places) -> Result<Vec<&'p Placed>> {
     let mut by_spot: BTreeMap<Spot, Vec<&Annotation>> = BTreeMap::new();
     for Placed { spot, annotation } in placed {
-        alone(annotation, *spot, places).map_err(|error| error.at(annotation.location.clone()))?;
+        check_one(annotation, *spot, places).map_err(|error| error.at(annotation.location.clone()))?;
         let earlier = by_spot.entry(*spot).or_default();
         if let Some((other, remedy)) =
             earlier.iter().find_map(|other| Some((other, clash(other, annotation)?)))
@@ -27,13 +27,13 @@ pub(super) fn check<'p>(placed: &'p [Placed], places: &Places) -> Result<Vec<&'p
         earlier.push(annotation);
     }
     let mut effective = Vec::new();
-    for own @ Placed { spot, annotation } in placed {
+    for item @ Placed { spot, annotation } in placed {
         let text_at = |place| {
             let clob = by_spot.get(&Spot::element(place))?.iter().find(|other| is_only_text(other))?;
             Some((place, &clob.location))
         };
         match places.lineage(spot.place).skip(usize::from(spot.attribute.is_none())).find_map(text_at) {
-            None => effective.push(own),
+            None => effective.push(item),
             Some(_)
                 if !asks_for_rows(annotation)
                     && annotation.table.is_none()
@@ -48,11 +48,11 @@ pub(super) fn check<'p>(placed: &'p [Placed], places: &Places) -> Result<Vec<&'p
             }
         }
     }
-    effective.sort_by_key(|own| own.spot);
+    effective.sort_by_key(|placed| placed.spot);
     Ok(effective)
 }
 
-/// Whether it asks for something that text cannot give.
+/// Whether it needs rows or columns, which XML text cannot provide.
 fn asks_for_rows(annotation: &Annotation) -> bool {
     annotation.store.is_some_and(|store| store != Store::Fixed(Scheme::Clob))
         || annotation.numbering.is_some()
@@ -63,7 +63,7 @@ fn is_only_text(annotation: &Annotation) -> bool {
     annotation.scheme() == Some(Scheme::Clob)
 }
 
-fn alone(annotation: &Annotation, spot: Spot, places: &Places) -> Result<()> {
+fn check_one(annotation: &Annotation, spot: Spot, places: &Places) -> Result<()> {
     for name in annotation.table.iter().chain(&annotation.column) {
         if let Some(reason) = Namer::objection(name) {
             return Err(Error::input(format!("{name:?} cannot be a name")).remedy(reason));
@@ -72,7 +72,7 @@ fn alone(annotation: &Annotation, spot: Spot, places: &Places) -> Result<()> {
     let (path, store) = (&places[spot.place].path, annotation.store);
     let is_about_element = annotation.table.is_some()
         || annotation.numbering.is_some()
-        || store.is_some_and(|own| own != Store::Inline);
+        || store.is_some_and(|store| store != Store::Inline);
     let (message, remedy): (String, _) = if annotation.redundant && !matches!(store, Some(Store::Fixed(_))) {
         (
             "only a fixed strategy or `clob` can be a second copy".into(),
@@ -93,7 +93,7 @@ fn alone(annotation: &Annotation, spot: Spot, places: &Places) -> Result<()> {
     Err(Error::input(message).remedy(remedy))
 }
 
-/// The remedy, if two annotations of one place cannot both hold.
+/// If two annotations of one place conflict, the remedy.
 fn clash(a: &Annotation, b: &Annotation) -> Option<&'static str> {
     fn differ<T: PartialEq>(a: Option<T>, b: Option<T>) -> bool {
         a.is_some() && b.is_some() && a != b

@@ -1,4 +1,4 @@
-//! The annotating attributes of an XSD, as annotations of the places that their declarations lead to.
+//! Converts the annotating attributes of an XSD into annotations of the places that their declarations apply to.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem::discriminant;
@@ -11,7 +11,7 @@ use crate::schema::{Declared, Mark, Meaning, System, ValueType};
 use crate::workload::{Annotation, Store};
 use crate::xpath::{Expr, Path, Start};
 
-/// The annotations, and a warning for each attribute that cannot have all of its meaning.
+/// Returns the annotations, and a warning for each attribute that cannot be fully honoured.
 pub fn place_marks(declared: &[Declared], places: &Places) -> (Vec<Placed>, Vec<Notice>) {
     let mut reader = Reader { places, placed: Vec::new(), warnings: Vec::new() };
     for part in declared.iter().filter(|part| !part.marks.is_empty()) {
@@ -32,12 +32,13 @@ pub fn place_marks(declared: &[Declared], places: &Places) -> (Vec<Placed>, Vec<
     (reader.placed, reader.warnings)
 }
 
-/// On each matter, the nearest of reference, declaration and types that speaks of it decides.
+/// The marks that apply. `levels` has those of the reference, the declaration and the types, nearest first, and a
+/// nearer mark hides a farther one about the same setting.
 fn in_force(levels: &[Vec<usize>], marks: &[Mark]) -> Vec<usize> {
     let mut kept: Vec<usize> = Vec::new();
     for level in levels {
         let is_open =
-            |&own: &usize| !kept.iter().any(|&nearer| hides(&marks[nearer].meaning, &marks[own].meaning));
+            |&mark: &usize| !kept.iter().any(|&nearer| hides(&marks[nearer].meaning, &marks[mark].meaning));
         let open: Vec<usize> = level.iter().copied().filter(is_open).collect();
         kept.extend(open);
     }
@@ -66,7 +67,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// Each of `marks` becomes an annotation of its own, so that an error can point at the attribute.
+    /// Each mark becomes a separate annotation, so that an error can point at its attribute.
     fn read(&mut self, spot: Spot, marks: &[&Mark]) {
         let has = |meaning: Meaning| marks.iter().any(|mark| mark.meaning == meaning);
         let (is_redundant, place) = (has(Meaning::Redundant(true)), &self.places[spot.place]);
@@ -79,8 +80,8 @@ impl Reader<'_> {
         let has_column = is_text || spot.attribute.is_some() || place.text.is_some();
         let first = self.placed.len();
         for mark in marks {
-            let mut own = blank(mark);
-            // UserMap forbids `INOUT` on XML text. In the other two, it says where the text is kept.
+            let mut annotation = blank(mark);
+            // UserMap forbids `INOUT` on XML text. In XCacheDB and ShreX it says where the text is stored.
             let is_placing_text = is_text && matches!(mark.system, System::XCacheDb | System::ShreX);
             match &mark.meaning {
                 Meaning::NotStore(_)
@@ -89,8 +90,10 @@ impl Reader<'_> {
                 | Meaning::Redundant(_) => {
                     continue;
                 }
-                // Text is what a column of any length is.
-                Meaning::Store("clob") if spot.attribute.is_some() => own.value_type = Some(ValueType::Text),
+                // On an attribute, a CLOB is simply a text column.
+                Meaning::Store("clob") if spot.attribute.is_some() => {
+                    annotation.value_type = Some(ValueType::Text)
+                }
                 Meaning::Store("inline") if is_placing_text && !place.occurs.repeats() => continue,
                 Meaning::Store("outline") if is_placing_text => {
                     let is_named =
@@ -98,28 +101,29 @@ impl Reader<'_> {
                     if marks.iter().any(is_named) {
                         continue;
                     }
-                    own.table = Some(Namer::default().name([vec![&*place.name.local]]).to_string());
+                    annotation.table = Some(Namer::default().name([vec![&*place.name.local]]).to_string());
                 }
                 Meaning::Store(word) | Meaning::AlsoStore(word) => {
                     let store = store(word);
                     let is_second = is_redundant || matches!(mark.meaning, Meaning::AlsoStore(_));
-                    (own.store, own.redundant) = (store, is_second && matches!(store, Some(Store::Fixed(_))));
+                    (annotation.store, annotation.redundant) =
+                        (store, is_second && matches!(store, Some(Store::Fixed(_))));
                 }
                 Meaning::Numbering(Some(word)) => {
-                    own.numbering =
+                    annotation.numbering =
                         Numbering::NAMES.iter().find(|(name, _)| name == word).map(|named| named.1);
                 }
-                Meaning::Table(name) => own.table = Some(name.clone()),
-                Meaning::Name(name) if has_table => own.table = Some(name.clone()),
+                Meaning::Table(name) => annotation.table = Some(name.clone()),
+                Meaning::Name(name) if has_table => annotation.table = Some(name.clone()),
                 Meaning::Name(_) | Meaning::Column(_) | Meaning::Type(..) if !has_column => {
                     let what = format!("has no effect: {} has no column of its own", place.path);
                     self.warn(mark, &what, "annotate its children, or give it a table and name that");
                     continue;
                 }
-                Meaning::Name(name) | Meaning::Column(name) => own.column = Some(name.clone()),
+                Meaning::Name(name) | Meaning::Column(name) => annotation.column = Some(name.clone()),
                 Meaning::Type(ValueType::Text, _) if is_text => continue,
                 Meaning::Type(value_type, is_sized) => {
-                    own.value_type = Some(*value_type);
+                    annotation.value_type = Some(*value_type);
                     if *is_sized {
                         let remedy = "add a constraint to the table if you need one";
                         self.warn(
@@ -129,20 +133,21 @@ impl Reader<'_> {
                         );
                     }
                 }
-                Meaning::Final(true) => own.is_final = true,
+                Meaning::Final(true) => annotation.is_final = true,
             }
-            let is_about_element = own.is_inline() == Some(false)
-                || own.numbering.is_some()
-                || matches!(own.store, Some(Store::Fixed(_)));
+            let is_about_element = annotation.is_inline() == Some(false)
+                || annotation.numbering.is_some()
+                || matches!(annotation.store, Some(Store::Fixed(_)));
             if spot.attribute.is_some() && is_about_element {
                 let what = "has no effect on an attribute, which is always stored with its element";
                 self.warn(mark, what, "annotate the element");
             } else {
-                self.placed.push(Placed { spot, annotation: own });
+                self.placed.push(Placed { spot, annotation });
             }
         }
-        let is_idle = is_redundant && !self.placed[first..].iter().any(|own| own.annotation.redundant);
-        for mark in marks.iter().filter(|mark| is_idle && mark.meaning == Meaning::Redundant(true)) {
+        let has_no_effect =
+            is_redundant && !self.placed[first..].iter().any(|placed| placed.annotation.redundant);
+        for mark in marks.iter().filter(|mark| has_no_effect && mark.meaning == Meaning::Redundant(true)) {
             self.warn(
                 mark,
                 "has no effect: nothing here asks for a second storage",
@@ -151,7 +156,7 @@ impl Reader<'_> {
         }
     }
 
-    /// Once for each attribute, however many places it has.
+    /// Warns once per attribute, however many places it applies to.
     fn warn(&mut self, mark: &Mark, what: &str, remedy: &str) {
         if self.warnings.iter().all(|known| known.location.as_ref() != Some(&mark.location)) {
             let notice = Notice::new(format!("{} {what}", mark.text));
@@ -168,7 +173,7 @@ fn store(word: &str) -> Option<Store> {
     }
 }
 
-/// It is placed already, so its path is never followed.
+/// An annotation without settings. Its path is never evaluated, because its place is already known.
 fn blank(mark: &Mark) -> Annotation {
     Annotation {
         text: mark.text.clone(),

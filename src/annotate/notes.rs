@@ -1,4 +1,4 @@
-//! A mapping as the notes of an annotated schema, and back.
+//! Writes a mapping as the notes of an annotated schema, and reads it back.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -15,7 +15,7 @@ use crate::{Error, Result};
 const STORAGES: [(Storage, &str); 3] =
     [(Storage::Inline, "inline"), (Storage::Table, "outline"), (Storage::Nodes, "edge")];
 
-/// Each setting, with what it takes. An attribute can have the first few.
+/// Each setting, with the values that it takes. Only the first [`ATTRIBUTE_KEYS`] apply to attributes.
 const KEYS: [(&str, &str); 16] = [
     ("column", "a name, where there is text"),
     ("type", "text, integer, decimal, decimal(2), boolean, date or timestamp"),
@@ -36,7 +36,7 @@ const KEYS: [(&str, &str); 16] = [
 ];
 const ATTRIBUTE_KEYS: usize = 5;
 
-/// Every decision of `mapping`, whose layout is `layout`.
+/// The notes that record every decision of `mapping`, whose layout is `layout`.
 pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<Note> {
     let heads = layout.slots.iter().filter(|slot| slot.is_head() && slot.role == Role::Element);
     let tables: BTreeMap<PlaceId, &str> =
@@ -59,7 +59,9 @@ pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<N
             let is_new = place.parent.is_some_and(|parent| mapping[parent].numbering != decision.numbering);
             let numbering = decision.numbering.filter(|_| is_new && !is_in_text(places, mapping, id));
             notes.extend(
-                numbering.map(|own| note(Spot::element(id), vec![("numbering", Some(own.to_string()))])),
+                numbering.map(|numbering| {
+                    note(Spot::element(id), vec![("numbering", Some(numbering.to_string()))])
+                }),
             );
             continue;
         }
@@ -86,33 +88,36 @@ pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<N
             decision.scheme,
             decision.aside,
         ));
-        let mut own = note(Spot::element(id), settings);
-        own.settings.extend(
+        let mut element_note = note(Spot::element(id), settings);
+        element_note.settings.extend(
             (1..)
                 .zip(&decision.derived)
                 .map(|(number, derivation)| (format!("derive-{number}"), derivation.to_string())),
         );
-        own.settings.extend(treatment(decision, &Held::Text));
+        element_note.settings.extend(physical_settings(decision, &Held::Text));
         let searched = decision
             .trigrams
             .iter()
-            .filter_map(|held| if let Held::Derived(own) = held { Some(own) } else { None });
-        own.settings
-            .extend((1..).zip(searched).map(|(number, own)| (format!("search-{number}"), own.to_string())));
-        notes.push(own);
+            .filter_map(|held| if let Held::Derived(derivation) = held { Some(derivation) } else { None });
+        element_note.settings.extend(
+            (1..)
+                .zip(searched)
+                .map(|(number, derivation)| (format!("search-{number}"), derivation.to_string())),
+        );
+        notes.push(element_note);
         for (index, field) in place.attributes.iter().enumerate().filter(|_| has_columns) {
             let settings = of_field(Some(field), decision.scheme, decision.attributes_aside.contains(&index));
-            let mut own = note(Spot { place: id, attribute: Some(index) }, settings);
-            own.settings.extend(treatment(decision, &Held::Attribute(field.name.clone())));
-            notes.push(own);
+            let mut attribute_note = note(Spot { place: id, attribute: Some(index) }, settings);
+            attribute_note.settings.extend(physical_settings(decision, &Held::Attribute(field.name.clone())));
+            notes.push(attribute_note);
         }
     }
     notes.extend(views::write(mapping));
     notes
 }
 
-/// Takes over the decisions in `notes` and pins them. Warns of those that can have no effect.
-/// `locate` tells where the note about a path stands.
+/// Applies the decisions in `notes` and pins them. Returns warnings about those that have no effect. `locate` finds the
+/// location of the note about a path.
 pub fn read_notes(
     notes: &[Note],
     locate: &dyn Fn(&str) -> Option<Location>,
@@ -130,11 +135,11 @@ pub fn read_notes(
     };
     let spots: BTreeMap<String, Spot> =
         places.elements().flat_map(of_place).map(|spot| (path(places, spot), spot)).collect();
-    let mut strays = Vec::new();
+    let mut unknown_paths = Vec::new();
     places[Places::DOCUMENT].pins.noted = true;
     for note in notes.iter().filter(|note| views::query_of(note).is_none()) {
         let Some(&spot) = spots.get(&note.path) else {
-            strays.push(&note.path);
+            unknown_paths.push(&note.path);
             continue;
         };
         for (key, value) in &note.settings {
@@ -150,7 +155,7 @@ pub fn read_notes(
         pins.noted |= spot.attribute.is_none();
         pins.all |= pins.noted;
     }
-    // A strategy without types has a column of its own for a value only where the user has asked for one.
+    // Under an untyped strategy, a value gets a separate column only if the user has named or typed it.
     for note in
         notes.iter().filter(|note| note.settings.iter().any(|(key, _)| key == "type" || key == "column"))
     {
@@ -158,7 +163,7 @@ pub fn read_notes(
             spots.get(&note.path).filter(|spot| !mapping[spot.place].scheme.is_none_or(Scheme::is_typed));
         spot.and_then(|spot| places[spot.place].field_mut(spot.attribute))
             .into_iter()
-            .for_each(|own| own.pinned = true);
+            .for_each(|field| field.pinned = true);
     }
     for id in places.elements().filter(|&id| !places[id].pins.noted) {
         if let Some(parent) = places[id].parent.filter(|_| !mapping.is_live(places, id)) {
@@ -169,17 +174,17 @@ pub fn read_notes(
     let warning = |first: &&String| {
         Notice::new(format!(
             "{} decisions in the annotated schema are about paths that are not in use, such as {first}",
-            strays.len()
+            unknown_paths.len()
         ))
         .remedy("correct the paths, or give the documents that the schema was annotated for")
     };
     let located = |notice: Notice, path: &str| Notice { location: locate(path), ..notice };
     let mut warnings: Vec<Notice> =
-        strays.first().map(|first| located(warning(first), first)).into_iter().collect();
-    // One edit can leave a whole fragment's notes idle, so each reason is given once.
+        unknown_paths.first().map(|first| located(warning(first), first)).into_iter().collect();
+    // One edit can disable all the notes of a fragment, so each reason is given only once.
     let mut told = BTreeSet::new();
     for note in notes {
-        let reason = spots.get(&note.path).and_then(|&spot| idle(note, spot, places, mapping));
+        let reason = spots.get(&note.path).and_then(|&spot| ineffective(note, spot, places, mapping));
         if let Some(reason) = reason.filter(|&reason| told.insert(reason)) {
             let notice = Notice::new(format!("a decision about {} has no effect: {reason}", note.path));
             warnings.push(located(notice.remedy("remove it"), &note.path));
@@ -188,8 +193,8 @@ pub fn read_notes(
     Ok(warnings)
 }
 
-/// Why some setting of `note` changes nothing, if one does not.
-fn idle(note: &Note, spot: Spot, places: &Places, mapping: &Mapping) -> Option<&'static str> {
+/// If some setting of `note` has no effect, the reason.
+fn ineffective(note: &Note, spot: Spot, places: &Places, mapping: &Mapping) -> Option<&'static str> {
     let (place, decision) = (&places[spot.place], &mapping[spot.place]);
     let value = |wanted: &str| note.settings.iter().find(|(key, _)| key == wanted).map(|(_, value)| value);
     let is_mixed = spot.attribute.is_none() && !places.schema[place.type_id].is_leaf();
@@ -204,7 +209,7 @@ fn idle(note: &Note, spot: Spot, places: &Places, mapping: &Mapping) -> Option<&
         (value("text-column").is_some() && !decision.packed, "`text-column` needs as-text=\"true\""),
         (decision.packed && !decision.has_slot(), "XML text needs a store of `inline` or `outline`"),
         (
-            is_mixed && value("type").is_some_and(|own| own.parse() != Ok(ValueType::Text)),
+            is_mixed && value("type").is_some_and(|name| name.parse() != Ok(ValueType::Text)),
             "it can hold elements, so its column is text",
         ),
         (decision.distribute_by.is_some_and(is_outside), "`distribute-by` must name an element inside it"),
@@ -230,7 +235,7 @@ fn remedy(key: &str, value: &str, spot: Spot) -> String {
     }
 }
 
-/// `None` if the setting is unknown or impossible.
+/// Applies one setting. `None` if it is unknown or impossible.
 fn set(
     places: &mut Places,
     mapping: &mut Mapping,
@@ -245,7 +250,7 @@ fn set(
     match (key, spot.attribute) {
         ("store", None) => match STORAGES.iter().find(|(_, word)| *word == value)?.0 {
             Storage::Inline if !can_inline => return None,
-            // The sample has come to repeat it.
+            // The element has started to repeat since the note was written, so inline its first occurrence.
             Storage::Inline if repeats => mapping[id].copies = 1,
             storage => mapping[id].storage = storage,
         },
@@ -273,7 +278,7 @@ fn set(
         ("as-text", None) => mapping[id].packed = value.parse().ok()?,
         ("text-column", None) => places[id].pins.column = Some(name?),
         ("numbering", None) => {
-            mapping[id].numbering = Some(Numbering::NAMES.iter().find(|own| own.0 == value)?.1)
+            mapping[id].numbering = Some(Numbering::NAMES.iter().find(|named| named.0 == value)?.1)
         }
         ("copies", None) => {
             mapping[id].duplicates = value.split_whitespace().map(Scheme::named).collect::<Option<_>>()?
@@ -301,7 +306,7 @@ fn set(
     Some(())
 }
 
-fn treatment(decision: &Decision, held: &Held) -> impl Iterator<Item = (String, String)> {
+fn physical_settings(decision: &Decision, held: &Held) -> impl Iterator<Item = (String, String)> {
     let all =
         [("trigrams", decision.trigrams.contains(held)), ("compressed", decision.compressed.contains(held))];
     all.into_iter().filter(|(_, applies)| *applies).map(|(key, _)| (key.into(), "true".into()))

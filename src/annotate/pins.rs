@@ -7,27 +7,29 @@ use crate::mapping::{Decision, Derivation, Mapping, PlaceId, Places, Scheme, Spo
 use crate::workload::{Annotation, Store};
 use crate::{Error, Result};
 
-/// Two annotations that cannot meet are an error that names both.
+/// Applies and pins the annotations. If two conflict, the error names both.
 pub fn pin(placed: &[Placed], places: &mut Places, mapping: &mut Mapping) -> Result<()> {
     let placed = intersect::check(placed, places)?;
-    // A strategy must know of all that is asked inside its fragment, so the marks come first.
+    // Imposing a strategy depends on the pins inside its fragment, so all pins are set first.
     let mut fragments: Vec<(PlaceId, Scheme)> = Vec::new();
     for Placed { spot, annotation } in &placed {
         let is_text =
-            placed.iter().any(|own| own.spot == *spot && own.annotation.scheme() == Some(Scheme::Clob));
+            placed.iter().any(|other| other.spot == *spot && other.annotation.scheme() == Some(Scheme::Clob));
         mark(annotation, *spot, is_text, places).map_err(|error| error.at(annotation.location.clone()))?;
         fragments.extend(annotation.scheme().map(|scheme| (spot.place, scheme)));
     }
     fragments.dedup();
     for &(place, scheme) in &fragments {
-        // Where nothing else differs, a strategy inside itself needs no slot.
-        let outer =
-            |above| fragments.binary_search_by_key(&above, |own| own.0).ok().map(|at| fragments[at].1);
+        // A fragment inside another with the same strategy needs no separate slot.
+        let outer = |above| {
+            fragments.binary_search_by_key(&above, |fragment| fragment.0).ok().map(|at| fragments[at].1)
+        };
         let is_other = places.lineage(place).skip(1).find_map(outer) != Some(scheme);
         places[place].pins.apart |= is_other;
     }
     for (_, scheme) in Scheme::NAMES {
-        let tops: Vec<PlaceId> = fragments.iter().filter(|own| own.1 == scheme).map(|own| own.0).collect();
+        let tops: Vec<PlaceId> =
+            fragments.iter().filter(|fragment| fragment.1 == scheme).map(|fragment| fragment.0).collect();
         mapping.impose(places, scheme, &tops);
     }
     for place in fragments.iter().flat_map(|&(top, _)| places.subtree(top)).collect::<Vec<_>>() {
@@ -38,7 +40,7 @@ pub fn pin(placed: &[Placed], places: &mut Places, mapping: &mut Mapping) -> Res
     Ok(())
 }
 
-/// Places that were given one table's name share it, and with no other place.
+/// Places with the same pinned table name share one table, which no other place uses.
 pub(super) fn share_named_tables(places: &Places, mapping: &mut Mapping) {
     let mut groups: BTreeMap<String, Vec<PlaceId>> = BTreeMap::new();
     for place in places.elements() {
@@ -51,7 +53,7 @@ pub(super) fn share_named_tables(places: &Places, mapping: &mut Mapping) {
     mapping.share_tables(groups.values().map(Vec::as_slice));
 }
 
-/// Notes in the places what is asked. With `is_text`, the element is kept as XML text alone.
+/// Sets the place's pins for one annotation. With `is_text`, the element is stored only as XML text.
 fn mark(annotation: &Annotation, spot: Spot, is_text: bool, places: &mut Places) -> Result<()> {
     let is_mixed = spot.attribute.is_none() && !places.schema[places[spot.place].type_id].is_leaf();
     let place = &mut places[spot.place];
@@ -87,12 +89,12 @@ fn is_clob(annotation: &Annotation) -> bool {
     annotation.store == Some(Store::Fixed(Scheme::Clob))
 }
 
-/// Makes the changes that leave the strategy around the place as it is.
+/// Applies the settings that modify the enclosing strategy without replacing it.
 fn influence(annotation: &Annotation, spot: Spot, places: &mut Places, mapping: &mut Mapping) {
     let id = spot.place;
     if let Some(is_inline) = annotation.is_inline().filter(|_| spot.attribute.is_none()) {
         let (storage, copies) = match is_inline {
-            // What the sample never shows must have a place too.
+            // The table stays, for more occurrences than the sample has.
             true if places[id].occurs.repeats() => {
                 (Storage::Table, places.link(id).map_or(1, |link| link.most().max(1)))
             }
@@ -100,7 +102,7 @@ fn influence(annotation: &Annotation, spot: Spot, places: &mut Places, mapping: 
             false => (Storage::Table, 0),
         };
         mapping[id] = Decision { storage, copies, ..mapping[id].clone() };
-        // It leaves the one table of its strategy, for one that only its namesakes share.
+        // It moves out of its strategy's single table, into one that it shares only with elements of its kind.
         if !is_inline && mapping[id].scheme.is_some_and(Scheme::has_one_table) {
             let is_mate = |&other: &PlaceId| {
                 other <= id

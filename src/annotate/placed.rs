@@ -1,4 +1,4 @@
-//! Finds the places that each annotation is about.
+//! Resolves each annotation's path to the elements and attributes that it selects.
 
 use crate::error::nearest;
 use crate::mapping::{Places, Spot};
@@ -28,7 +28,7 @@ fn spots(places: &Places, annotation: &Annotation) -> Result<Vec<Spot>> {
     annotation.path.walk(&mut |part| {
         if let Expr::Path(path) = part {
             has_predicate |= path.steps.iter().any(|step| !step.predicates().is_empty());
-            has_predicate |= matches!(&path.start, Start::Filter(_, own) if !own.is_empty());
+            has_predicate |= matches!(&path.start, Start::Filter(_, predicates) if !predicates.is_empty());
         }
     });
     if has_predicate {

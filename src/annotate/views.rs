@@ -1,4 +1,4 @@
-//! The materialised views of a mapping as notes of an annotated schema, and back.
+//! Writes a mapping's materialised views as notes of an annotated schema, and reads them back.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use crate::sql::Dialect;
 use crate::translate::{Forms, Request, translate};
 use crate::workload::Query;
 
-/// A view is about all documents, so its note is about their root.
+/// A view covers all documents, so its note is attached to the document root.
 pub(super) const PATH: &str = "/";
 const KEY: &str = "view";
 
@@ -20,7 +20,7 @@ pub(super) fn write(mapping: &Mapping) -> impl Iterator<Item = Note> {
         .map(|query| Note { path: PATH.into(), settings: vec![(KEY.into(), query.to_string())] })
 }
 
-/// The query whose view `note` states, if it states one.
+/// If `note` declares a view, the name of its query.
 pub(super) fn query_of(note: &Note) -> Option<&str> {
     match &note.settings[..] {
         [(key, query)] if note.path == PATH && key == KEY => Some(query),
@@ -28,7 +28,8 @@ pub(super) fn query_of(note: &Note) -> Option<&str> {
     }
 }
 
-/// Takes over the views that `notes` state, once all else is decided. Warns of those that can be had no more.
+/// Adds the views that `notes` declare, and warns of those that are no longer possible. Call it after all other
+/// decisions are applied.
 pub(super) fn read(
     notes: &[Note],
     location: Option<Location>,
@@ -44,7 +45,7 @@ pub(super) fn read(
     drop_impossible_views(queries, places, mapping).into_iter().map(warning).collect()
 }
 
-/// A decision of the user's prevails over a view that it makes impossible. Gives those views, each with the reason.
+/// Drops the views that the user's decisions or queries make impossible. Returns their names, each with the reason.
 pub fn drop_impossible_views(
     queries: &[Query],
     places: &Places,

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::{Args, Subcommand};
 use indicatif::HumanCount;
 use rayon::prelude::*;
-use shredwise::directory::{Contents, Directory, Document, Locator, Reading, Shelf, real_path};
+use shredwise::directory::{
+    Contents, Directory, DirectoryStorage, Document, DocumentSummary, Locator, real_path,
+};
 use shredwise::engine::{Access, DirectoryFile};
 use shredwise::report::{Grid, counted, to_json};
 use shredwise::workload::total_bytes;
@@ -95,7 +97,7 @@ pub fn directory(Arguments { action, index }: Arguments, console: &mut Console) 
         Action::Remove { files } => remove(&index, &files, console),
         Action::Match { xpath, ns } => {
             let (mut directory, mut locator) = (open(&index, Access::Read)?, Locator::new(&index));
-            let query = parse(&xpath, ns, directory.shelf())?;
+            let query = parse(&xpath, ns, directory.storage())?;
             let matches = directory.matches(&query)?;
             matches.documents.iter().try_for_each(|document| console.print(&(locator.show(document) + "\n")))
         }
@@ -127,10 +129,10 @@ fn add(
     let mut opened = None;
     let (mut added, mut replaced, mut skipped) = (0, 0, Vec::new());
     for batch in files.chunks(BATCH) {
-        let read = |file: &PathBuf| Reading::of_file(file, resolver, &|bytes| bar.advance(bytes));
+        let read = |file: &PathBuf| DocumentSummary::of_file(file, resolver, &|bytes| bar.advance(bytes));
         let mut documents = Vec::new();
-        for (file, reading) in batch.iter().zip(batch.par_iter().map(read).collect::<Vec<_>>()) {
-            match reading.and_then(|reading| Ok((locator.document(file)?, reading))) {
+        for (file, summary) in batch.iter().zip(batch.par_iter().map(read).collect::<Vec<_>>()) {
+            match summary.and_then(|summary| Ok((locator.document(file)?, summary))) {
                 Ok(document) => documents.push(document),
                 Err(error) if skip_invalid => skipped.push((file, error)),
                 Err(error) => return Err(error),
@@ -140,8 +142,8 @@ fn add(
             Some(directory) => directory,
             none => none.insert(open(index, Access::Write)?),
         };
-        for (document, reading) in &documents {
-            replaced += u64::from(directory.add(document, reading)?);
+        for (document, summary) in &documents {
+            replaced += u64::from(directory.add(document, summary)?);
             added += 1;
         }
     }
@@ -157,7 +159,7 @@ fn remove(index: &Path, names: &[PathBuf], console: &mut Console) -> Result<()> 
     // Reading refuses a file that is not there, where writing would make it.
     DirectoryFile::open(index, Access::Read)?;
     let (mut directory, mut locator) = (open(index, Access::Write)?, Locator::new(index));
-    let known = directory.shelf().documents(None)?;
+    let known = directory.storage().documents(None)?;
     let known: BTreeMap<PathBuf, Document> = known.into_iter().map(|own| (locator.path(&own), own)).collect();
     let mut keys = BTreeSet::new();
     for name in names {
@@ -191,13 +193,13 @@ fn within<'a>(name: &Path, known: &'a BTreeMap<PathBuf, Document>) -> Vec<&'a Do
 }
 
 /// A prefix that the user has not bound means what it means in the documents, if they agree.
-fn parse(text: &str, given: Vec<(String, String)>, shelf: &mut dyn Shelf) -> Result<Expr> {
+fn parse(text: &str, given: Vec<(String, String)>, storage: &mut dyn DirectoryStorage) -> Result<Expr> {
     let given = BTreeMap::from_iter(given);
     if let Ok(query) = xpath::parse(text, &given) {
         return Ok(query);
     }
     let mut meanings: BTreeMap<String, Vec<String>> = BTreeMap::new();
-    shelf.prefixes()?.into_iter().for_each(|(prefix, uri)| meanings.entry(prefix).or_default().push(uri));
+    storage.prefixes()?.into_iter().for_each(|(prefix, uri)| meanings.entry(prefix).or_default().push(uri));
     meanings.retain(|prefix, _| !given.contains_key(prefix));
     let without = |left_out: Option<&String>| {
         let taken = meanings.iter().filter(|(prefix, _)| Some(*prefix) != left_out);

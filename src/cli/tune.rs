@@ -12,7 +12,7 @@ use shredwise::{Error, Result};
 
 use super::console::Console;
 
-/// Tune the similarity measure by which annotations spread
+/// Tune the similarity measure by which annotations are propagated
 ///
 /// It prints a `propagate` block to paste into a workload, after comments that compare the weights with equal ones.
 /// With no options, it repeats the run that gave the default weights.

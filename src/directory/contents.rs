@@ -3,18 +3,18 @@
 use serde::Serialize;
 
 use super::tree::damaged;
-use super::{Directory, Document, Shelf, Structure};
+use super::{Directory, DirectoryStorage, Document, Structure};
 use crate::Result;
 use crate::profile::{Vocabulary, group_into_families};
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Contents {
     pub documents: usize,
-    /// Distinct basic schemas.
+    /// The number of distinct basic schemas.
     pub structures: usize,
-    /// Of the tree, its leaves included.
+    /// The height of the tree, including its leaves.
     pub levels: usize,
-    /// The one with most documents first.
+    /// The family with the most documents comes first.
     pub families: Vec<FamilyListing>,
 }
 
@@ -23,7 +23,7 @@ pub struct FamilyListing {
     pub root: String,
     pub namespace: String,
     pub structures: usize,
-    /// The paths that any of its documents has, and that all have.
+    /// The number of paths that any of its documents has. `common_paths` counts those that all have.
     pub paths: usize,
     pub common_paths: usize,
     /// The names under the root, with `@` for an attribute.
@@ -31,7 +31,7 @@ pub struct FamilyListing {
     pub documents: Vec<String>,
 }
 
-impl<S: Shelf> Directory<S> {
+impl<S: DirectoryStorage> Directory<S> {
     /// `show` gives the name by which a document is listed.
     pub fn contents(&mut self, show: &mut dyn FnMut(&Document) -> String) -> Result<Contents> {
         let levels: Vec<_> = self.levels().collect();
@@ -45,7 +45,7 @@ impl<S: Shelf> Directory<S> {
             let merger = members.iter().fold(Structure::default(), |merger, &at| merger.merge(&schemas[at]));
             let mut documents = Vec::new();
             for &at in &members {
-                documents.extend(self.shelf.documents(Some(leaves[at]))?);
+                documents.extend(self.storage.documents(Some(leaves[at]))?);
             }
             documents.sort_unstable();
             let (root, parts) =

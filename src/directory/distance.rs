@@ -13,10 +13,10 @@ const MOST_CELLS: usize = 2_000_000;
 
 /// The fewest edits that turn one structure into the other.
 ///
-/// Where that would take too long, it is the number of paths that only one of them has, which is no less.
+/// If computing that would take too long, it returns an upper bound: the number of paths that only one of them has.
 pub fn edit_distance(from: &Structure, to: &Structure) -> usize {
     let (inserted, deleted) = (from.lacks(to), to.lacks(from));
-    // No sequence of edits is shorter than the difference in size.
+    // If one structure contains the other, the difference in size is the exact distance.
     if inserted == 0 || deleted == 0 || from.size().saturating_mul(to.size()) > MOST_CELLS {
         return inserted + deleted;
     }
@@ -25,12 +25,12 @@ pub fn edit_distance(from: &Structure, to: &Structure) -> usize {
     if from.work().saturating_mul(to.work()) > MOST_CELLS { inserted + deleted } else { from.distance(&to) }
 }
 
-/// A structure under one more node, which joins its roots.
+/// A structure in postorder, under an extra root that joins its roots.
 struct Postorder {
     labels: Vec<usize>,
-    /// Where the subtree of each node starts: at its leftmost leaf.
+    /// For each node, the position of its leftmost leaf.
     starts: Vec<usize>,
-    /// The highest node for each start, in order.
+    /// For each leftmost leaf, the highest node that has it, in postorder.
     key_roots: Vec<usize>,
 }
 
@@ -59,26 +59,26 @@ impl Postorder {
 
     fn distance(&self, other: &Self) -> usize {
         let (size, width) = (self.labels.len(), other.labels.len() + 1);
-        // Between the subtrees of two nodes, and between the first nodes of two subtrees.
+        // `trees` has the distances between subtrees, and `forests` those between prefixes of two subtrees.
         let mut trees = vec![0; size * width];
         let mut forests = vec![0u32; (size + 1) * width];
-        for &own_root in &self.key_roots {
+        for &our_root in &self.key_roots {
             for &other_root in &other.key_roots {
-                let (own_start, other_start) = (self.starts[own_root], other.starts[other_root]);
+                let (our_start, other_start) = (self.starts[our_root], other.starts[other_root]);
                 (0..=other_root - other_start + 1).for_each(|column| forests[column] = column as u32);
-                for (row, own) in (1..).zip(own_start..=own_root) {
+                for (row, ours) in (1..).zip(our_start..=our_root) {
                     forests[row * width] = row as u32;
                     for (column, theirs) in (1..).zip(other_start..=other_root) {
                         let cell = row * width + column;
                         let dropped = forests[cell - width].min(forests[cell - 1]) + 1;
                         let before =
-                            (self.starts[own] - own_start) * width + other.starts[theirs] - other_start;
+                            (self.starts[ours] - our_start) * width + other.starts[theirs] - other_start;
                         if before == 0 {
-                            let renamed = u32::from(self.labels[own] != other.labels[theirs]);
+                            let renamed = u32::from(self.labels[ours] != other.labels[theirs]);
                             forests[cell] = dropped.min(forests[cell - width - 1] + renamed);
-                            trees[own * width + theirs] = forests[cell];
+                            trees[ours * width + theirs] = forests[cell];
                         } else {
-                            forests[cell] = dropped.min(forests[before] + trees[own * width + theirs]);
+                            forests[cell] = dropped.min(forests[before] + trees[ours * width + theirs]);
                         }
                     }
                 }

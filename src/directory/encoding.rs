@@ -1,10 +1,10 @@
-//! A structure as the text that a directory's file keeps.
+//! Encodes a structure as the text that is stored in a directory's file.
 //!
 //! ```text
 //! {"namespaces": ["urn:shop", ""], "nodes": [[0, 0, "shop", 2], [1, 1, "@id", 1]]}
 //! ```
 //!
-//! Each node is its level, the place of its namespace, its local name and its references.
+//! Each node is its level, the index of its namespace, its local name and its reference count.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! How a directory knows a file, whatever the working folder, and also after the file has gone.
+//! Gives each document a key that does not depend on the working folder, and still works after the file is deleted.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 use super::Document;
 use crate::{Error, Result};
 
-/// A key is a path from the folder of the directory's file, so that the two can move together. For a document
-/// outside that folder it is absolute.
+/// A key is the path relative to the folder of the directory's file, so that the two can be moved together. For a
+/// document outside that folder, it is the absolute path.
 pub struct Locator {
     home: PathBuf,
-    /// The real path of each folder that was asked about.
+    /// A cache of the canonical paths of folders.
     folders: FxHashMap<PathBuf, PathBuf>,
 }
 
@@ -31,12 +31,13 @@ impl Locator {
         })
     }
 
-    /// Where the document is.
+    /// The absolute path of the document.
     pub fn path(&self, document: &Document) -> PathBuf {
         self.home.join(&document.key)
     }
 
-    /// The name that it was added by, if that leads to it from the working folder, and else its whole path.
+    /// The name under which the document was added, if that is valid from the working folder, or else its absolute
+    /// path.
     pub fn show(&mut self, document: &Document) -> String {
         let path = self.path(document);
         if self.absolute(Path::new(&document.name)) == path {
@@ -46,14 +47,14 @@ impl Locator {
         }
     }
 
-    /// The file's own name is kept: a link to a document is a document.
+    /// Resolves links in the folder but not in the file name, so a link to a document counts as a separate document.
     pub fn absolute(&mut self, file: &Path) -> PathBuf {
         let (Some(folder), Some(name)) = (file.parent(), file.file_name()) else { return real_path(file) };
         self.folders.entry(folder.to_owned()).or_insert_with(|| real_path(folder)).join(name)
     }
 }
 
-/// Absolute, and free of links as far as it exists.
+/// The absolute path, with symbolic links resolved as far as the path exists.
 pub fn real_path(path: &Path) -> PathBuf {
     let mut real = Path::new(".").canonicalize().unwrap_or_default();
     for component in path.components() {

@@ -1,8 +1,8 @@
-//! Whether a query can find anything in a document of a given structure.
+//! Decides whether a query can find anything in a document of a given structure.
 //!
-//! The query runs on the structure, whose every node stands for all those on its path. Values, order and
-//! absence are unknown there, so each doubt is settled in the document's favour. Then a structure matches
-//! whenever a part of it does, and a merger that fails rules out all that is below it.
+//! The query is evaluated on the structure, in which each node stands for all the nodes on its path. Values, order and
+//! absence are unknown there, so any doubt counts as a match. A structure thus matches whenever a part of it does, and
+//! a merger that does not match rules out everything below it.
 
 use std::rc::Rc;
 
@@ -11,8 +11,8 @@ use rustc_hash::FxHashMap;
 use super::{Label, Structure};
 use crate::xpath::{Axis, Comparison, Expr, Function, Kind, NodeTest, Path, Start, Step};
 
-/// A document answers a node set if it has a node of it, a condition if that holds, and a count or a sum if it
-/// adds to it. Any document answers another expression.
+/// Whether a document of this structure may answer `query`. It answers a node set if it has one of the nodes, a
+/// condition if that holds, and an aggregate if it contributes to it. Any document answers any other expression.
 pub fn may_answer(structure: &Structure, query: &Expr) -> bool {
     let mut matcher = Matcher::new(structure);
     match query {
@@ -27,23 +27,23 @@ pub fn may_answer(structure: &Structure, query: &Expr) -> bool {
     }
 }
 
-/// A node of the structure, counted from 1, or the text, comments and instructions that it may contain.
+/// A node of the structure, counted from 1. With `is_loose`, the text, comments and processing instructions in it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Spot {
+struct Position {
     node: usize,
     is_loose: bool,
 }
 
-const DOCUMENT: Spot = Spot { node: 0, is_loose: false };
+const DOCUMENT: Position = Position { node: 0, is_loose: false };
 
 struct Matcher<'a> {
     structure: &'a Structure,
     parents: Vec<usize>,
-    /// The node after each one's subtree.
+    /// For each node, the first node after its subtree.
     ends: Vec<usize>,
-    /// Without these, nested predicates would take exponential time.
-    conditions: FxHashMap<(*const Expr, Spot), bool>,
-    paths: FxHashMap<(*const Path, Spot), Rc<[Spot]>>,
+    /// Memo tables. Without them, nested predicates would take exponential time.
+    conditions: FxHashMap<(*const Expr, Position), bool>,
+    paths: FxHashMap<(*const Path, Position), Rc<[Position]>>,
 }
 
 impl<'a> Matcher<'a> {
@@ -58,87 +58,89 @@ impl<'a> Matcher<'a> {
         Self { structure, parents, ends, conditions: FxHashMap::default(), paths: FxHashMap::default() }
     }
 
-    /// Whether `condition` can be true of a node at `spot`.
-    fn may_hold(&mut self, condition: &Expr, spot: Spot) -> bool {
-        let key = (std::ptr::from_ref(condition), spot);
+    /// Whether `condition` can be true of a node at `position`.
+    fn may_hold(&mut self, condition: &Expr, position: Position) -> bool {
+        let key = (std::ptr::from_ref(condition), position);
         if let Some(&known) = self.conditions.get(&key) {
             return known;
         }
         let holds = match condition {
-            Expr::Or(parts) => parts.iter().any(|part| self.may_hold(part, spot)),
-            Expr::And(parts) => parts.iter().all(|part| self.may_hold(part, spot)),
+            Expr::Or(parts) => parts.iter().any(|part| self.may_hold(part, position)),
+            Expr::And(parts) => parts.iter().all(|part| self.may_hold(part, position)),
             Expr::Compare(comparison, left, right) => {
-                self.may_compare(*comparison, left, right, spot)
-                    && self.may_compare(comparison.flipped(), right, left, spot)
+                self.may_compare(*comparison, left, right, position)
+                    && self.may_compare(comparison.flipped(), right, left, position)
             }
             Expr::Call(function, arguments) => match (function, &arguments[..]) {
                 (Function::False, _) => false,
-                (Function::Boolean | Function::Exists, [inner]) => self.may_hold(inner, spot),
-                (Function::Count, [nodes]) => self.may_have(nodes, spot),
+                (Function::Boolean | Function::Exists, [inner]) => self.may_hold(inner, position),
+                (Function::Count, [nodes]) => self.may_have(nodes, position),
                 (
                     Function::Contains | Function::StartsWith | Function::EndsWith,
                     [text, Expr::Literal(part)],
-                ) => part.is_empty() || self.may_have(text, spot),
+                ) => part.is_empty() || self.may_have(text, position),
                 _ => true,
             },
-            _ => self.may_have(condition, spot),
+            _ => self.may_have(condition, position),
         };
         self.conditions.insert(key, holds);
         holds
     }
 
     /// False only for a node set that must be empty.
-    fn may_have(&mut self, expr: &Expr, spot: Spot) -> bool {
-        expr.kind() != Kind::Nodes || !self.select(expr, &[spot]).is_empty()
+    fn may_have(&mut self, expr: &Expr, position: Position) -> bool {
+        expr.kind() != Kind::Nodes || !self.select(expr, &[position]).is_empty()
     }
 
     /// Whether the left side allows the comparison to hold.
-    fn may_compare(&mut self, comparison: Comparison, left: &Expr, right: &Expr, spot: Spot) -> bool {
+    fn may_compare(&mut self, comparison: Comparison, left: &Expr, right: &Expr, position: Position) -> bool {
         match (left, right) {
             (Expr::Call(Function::Count, nodes), Expr::Number(number)) => {
-                holds_for_zero(comparison, *number) || nodes.iter().any(|nodes| self.may_have(nodes, spot))
+                holds_for_zero(comparison, *number)
+                    || nodes.iter().any(|nodes| self.may_have(nodes, position))
             }
             (
                 Expr::Call(part @ (Function::LocalName | Function::NamespaceUri), nodes),
                 Expr::Literal(text),
             ) if comparison == Comparison::Equal && nodes.iter().all(is_context) => {
-                let name = self.label(spot).map(|label| &label.name);
+                let name = self.label(position).map(|label| &label.name);
                 name.is_none_or(|name| {
                     **text == **if *part == Function::LocalName { &name.local } else { &name.namespace }
                 })
             }
-            // Against a truth value, an empty set counts as false and can be equal.
-            _ => right.kind() == Kind::Boolean || self.may_have(left, spot),
+            // Compared with a boolean, an empty node set counts as false, so the comparison can still hold.
+            _ => right.kind() == Kind::Boolean || self.may_have(left, position),
         }
     }
 
-    /// The spots of all that `nodes` can select from a node in `context`, in order.
-    fn select(&mut self, nodes: &Expr, context: &[Spot]) -> Rc<[Spot]> {
+    /// The positions of everything that `nodes` can select from `context`, in order.
+    fn select(&mut self, nodes: &Expr, context: &[Position]) -> Rc<[Position]> {
         match nodes {
             _ if context.is_empty() => Rc::from([]),
             Expr::Path(path) => {
                 let key = self.anchor(path, context).map(|anchor| (std::ptr::from_ref(path), anchor));
                 let known = key.and_then(|key| self.paths.get(&key).cloned());
-                let spots = known.unwrap_or_else(|| self.follow(path, context).into());
-                self.paths.extend(key.map(|key| (key, spots.clone())));
-                spots
+                let positions = known.unwrap_or_else(|| self.follow(path, context).into());
+                self.paths.extend(key.map(|key| (key, positions.clone())));
+                positions
             }
             Expr::Union(parts) => {
                 each_once(parts.iter().flat_map(|part| self.select(part, context).to_vec()).collect()).into()
             }
-            _ => self.spots(0..self.ends.len()).collect(),
+            _ => self.positions(0..self.ends.len()).collect(),
         }
     }
 
-    /// All that the path's result depends on, if many contexts have that in common.
-    fn anchor(&self, path: &Path, context: &[Spot]) -> Option<Spot> {
+    /// A single position that determines the path's result, if there is one. It is the key under which the result is
+    /// cached.
+    fn anchor(&self, path: &Path, context: &[Position]) -> Option<Position> {
         match (&path.start, path.steps.first(), context) {
             (Start::Root, ..) => Some(DOCUMENT),
-            (Start::Context, Some(Step::Axis { axis, .. }), &[spot]) => match axis {
+            (Start::Context, Some(Step::Axis { axis, .. }), &[position]) => match axis {
                 Axis::Following | Axis::Preceding => Some(DOCUMENT),
-                Axis::FollowingSibling | Axis::PrecedingSibling if self.is_attribute(spot) => None,
+                Axis::FollowingSibling | Axis::PrecedingSibling if self.is_attribute(position) => None,
                 Axis::FollowingSibling | Axis::PrecedingSibling | Axis::Parent | Axis::Ancestor => {
-                    self.parent(spot)
+                    self.parent(position)
                 }
                 _ => None,
             },
@@ -146,112 +148,119 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    fn follow(&mut self, path: &Path, context: &[Spot]) -> Vec<Spot> {
-        let mut spots = if path.start == Start::Root { vec![DOCUMENT] } else { context.to_vec() };
+    fn follow(&mut self, path: &Path, context: &[Position]) -> Vec<Position> {
+        let mut positions = if path.start == Start::Root { vec![DOCUMENT] } else { context.to_vec() };
         if let Start::Filter(nodes, predicates) = &path.start {
-            spots = self.select(nodes, context).to_vec();
-            self.filter(&mut spots, predicates);
+            positions = self.select(nodes, context).to_vec();
+            self.filter(&mut positions, predicates);
         }
         for step in &path.steps {
-            spots = match step {
-                Step::Group { nodes, .. } => self.select(nodes, &spots).to_vec(),
+            positions = match step {
+                Step::Group { nodes, .. } => self.select(nodes, &positions).to_vec(),
                 Step::Axis { axis, test, .. } => {
-                    let mut reached = self.along(&spots, *axis);
-                    reached.retain(|&spot| self.passes(spot, *axis, test));
+                    let mut reached = self.along(&positions, *axis);
+                    reached.retain(|&position| self.passes(position, *axis, test));
                     each_once(reached)
                 }
             };
-            self.filter(&mut spots, step.predicates());
+            self.filter(&mut positions, step.predicates());
         }
-        spots
+        positions
     }
 
-    fn filter(&mut self, spots: &mut Vec<Spot>, predicates: &[Expr]) {
-        spots.retain(|&spot| predicates.iter().all(|predicate| self.may_hold(predicate, spot)));
+    fn filter(&mut self, positions: &mut Vec<Position>, predicates: &[Expr]) {
+        positions.retain(|&position| predicates.iter().all(|predicate| self.may_hold(predicate, position)));
     }
 
-    /// `from` is in order.
-    fn along(&self, from: &[Spot], axis: Axis) -> Vec<Spot> {
-        let is_content = |spot: &Spot| !self.is_attribute(*spot);
-        let parents = |spots: &mut dyn Iterator<Item = &Spot>| {
-            each_once(spots.filter_map(|&spot| self.parent(spot)).collect())
+    /// The positions that `axis` reaches. `from` must be sorted.
+    fn along(&self, from: &[Position], axis: Axis) -> Vec<Position> {
+        let is_content = |position: &Position| !self.is_attribute(*position);
+        let parents = |positions: &mut dyn Iterator<Item = &Position>| {
+            each_once(positions.filter_map(|&position| self.parent(position)).collect())
         };
-        let holders = || from.iter().filter(|spot| !spot.is_loose).filter(|spot| is_content(spot));
+        let holders =
+            || from.iter().filter(|position| !position.is_loose).filter(|position| is_content(position));
         match axis {
             Axis::Itself => from.to_vec(),
-            Axis::Child => holders().flat_map(|spot| self.inside(spot.node)).filter(is_content).collect(),
-            Axis::Attribute => {
-                holders().flat_map(|spot| self.inside(spot.node)).filter(|spot| !is_content(spot)).collect()
+            Axis::Child => {
+                holders().flat_map(|position| self.inside(position.node)).filter(is_content).collect()
             }
+            Axis::Attribute => holders()
+                .flat_map(|position| self.inside(position.node))
+                .filter(|position| !is_content(position))
+                .collect(),
             Axis::Descendant => {
                 let (mut reached, mut covered) = (Vec::new(), 0);
-                for &Spot { node, .. } in holders() {
+                for &Position { node, .. } in holders() {
                     if node >= covered {
                         covered = self.ends[node];
-                        reached.extend(self.spots(node..covered).skip(1).filter(is_content));
+                        reached.extend(self.positions(node..covered).skip(1).filter(is_content));
                     }
                 }
                 reached
             }
             Axis::Parent => parents(&mut from.iter()),
             Axis::Ancestor => {
-                let ancestors =
-                    |&spot: &Spot| std::iter::successors(self.parent(spot), |&spot| self.parent(spot));
+                let ancestors = |&position: &Position| {
+                    std::iter::successors(self.parent(position), |&position| self.parent(position))
+                };
                 from.iter().flat_map(ancestors).collect()
             }
             Axis::DescendantOrSelf => [from, &self.along(from, Axis::Descendant)].concat(),
             Axis::AncestorOrSelf => [from, &self.along(from, Axis::Ancestor)].concat(),
             Axis::FollowingSibling | Axis::PrecedingSibling => {
-                self.along(&parents(&mut from.iter().filter(|spot| is_content(spot))), Axis::Child)
+                self.along(&parents(&mut from.iter().filter(|position| is_content(position))), Axis::Child)
             }
             Axis::Following | Axis::Preceding if from.is_empty() => Vec::new(),
             Axis::Following | Axis::Preceding => self.along(&[DOCUMENT], Axis::Descendant),
         }
     }
 
-    fn passes(&self, spot: Spot, axis: Axis, test: &NodeTest) -> bool {
-        let named = self.label(spot).filter(|label| label.is_attribute == (axis == Axis::Attribute));
+    fn passes(&self, position: Position, axis: Axis, test: &NodeTest) -> bool {
+        let named = self.label(position).filter(|label| label.is_attribute == (axis == Axis::Attribute));
         match test {
             NodeTest::Node => true,
             NodeTest::Name(name) => named.is_some_and(|label| label.name == *name),
             NodeTest::AnyName => named.is_some(),
             NodeTest::Namespace(namespace) => named.is_some_and(|label| label.name.namespace == *namespace),
-            NodeTest::Text => spot.is_loose && spot.node > 0,
-            NodeTest::Comment | NodeTest::Instruction(_) => spot.is_loose,
+            NodeTest::Text => position.is_loose && position.node > 0,
+            NodeTest::Comment | NodeTest::Instruction(_) => position.is_loose,
         }
     }
 
-    /// These nodes, each element followed by its loose content.
-    fn spots(&self, nodes: std::ops::Range<usize>) -> impl Iterator<Item = Spot> {
-        let both = nodes.flat_map(|node| [false, true].map(|is_loose| Spot { node, is_loose }));
-        both.filter(|spot| !spot.is_loose || !self.is_attribute(Spot { is_loose: false, ..*spot }))
+    /// The positions of these nodes. Each element is followed by the spot for its text, comments and instructions.
+    fn positions(&self, nodes: std::ops::Range<usize>) -> impl Iterator<Item = Position> {
+        let both = nodes.flat_map(|node| [false, true].map(|is_loose| Position { node, is_loose }));
+        both.filter(|position| {
+            !position.is_loose || !self.is_attribute(Position { is_loose: false, ..*position })
+        })
     }
 
     /// The children and attributes of an element.
-    fn inside(&self, node: usize) -> impl Iterator<Item = Spot> {
+    fn inside(&self, node: usize) -> impl Iterator<Item = Position> {
         let within = move |child: usize| Some(child).filter(|&child| child < self.ends[node]);
         let children = std::iter::successors(within(node + 1), move |&child| within(self.ends[child]));
-        children.map(|node| Spot { node, is_loose: false }).chain([Spot { node, is_loose: true }])
+        children.map(|node| Position { node, is_loose: false }).chain([Position { node, is_loose: true }])
     }
 
-    fn parent(&self, spot: Spot) -> Option<Spot> {
-        let node = if spot.is_loose { spot.node } else { self.parents[spot.node] };
-        (spot != DOCUMENT).then_some(Spot { node, is_loose: false })
+    fn parent(&self, position: Position) -> Option<Position> {
+        let node = if position.is_loose { position.node } else { self.parents[position.node] };
+        (position != DOCUMENT).then_some(Position { node, is_loose: false })
     }
 
-    fn label(&self, spot: Spot) -> Option<&'a Label> {
-        spot.node.checked_sub(1).filter(|_| !spot.is_loose).map(|at| &self.structure.nodes[at].label)
+    fn label(&self, position: Position) -> Option<&'a Label> {
+        position.node.checked_sub(1).filter(|_| !position.is_loose).map(|at| &self.structure.nodes[at].label)
     }
 
-    fn is_attribute(&self, spot: Spot) -> bool {
-        self.label(spot).is_some_and(|label| label.is_attribute)
+    fn is_attribute(&self, position: Position) -> bool {
+        self.label(position).is_some_and(|label| label.is_attribute)
     }
 }
 
-fn each_once(mut spots: Vec<Spot>) -> Vec<Spot> {
-    spots.sort_unstable();
-    spots.dedup();
-    spots
+fn each_once(mut positions: Vec<Position>) -> Vec<Position> {
+    positions.sort_unstable();
+    positions.dedup();
+    positions
 }
 
 fn is_context(expr: &Expr) -> bool {

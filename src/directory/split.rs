@@ -1,9 +1,9 @@
-//! Parts the entries of a full node into two groups of like structures.
+//! Splits the entries of an overfull node into two groups of similar structures.
 
 use super::{MIN_ENTRIES, Structure, edit_distance};
 
-/// From 0 for equal structures to 1. Unscaled, a large structure would be far from everything.
-pub(super) fn unlikeness(one: &Structure, other: &Structure) -> f64 {
+/// The edit distance, scaled to between 0 and 1. Unscaled, a large structure would be far from everything.
+pub(super) fn relative_distance(one: &Structure, other: &Structure) -> f64 {
     edit_distance(one, other) as f64 / (one.size() + other.size()).max(1) as f64
 }
 
@@ -15,7 +15,7 @@ pub(super) fn divide(structures: &[&Structure]) -> Vec<bool> {
     let count = structures.len();
     let pairs = (0..count).flat_map(|later| (0..later).map(move |earlier| (earlier, later)));
     let distances: Vec<_> =
-        pairs.map(|(a, b)| (a, b, unlikeness(structures[a], structures[b]).powi(2))).collect();
+        pairs.map(|(a, b)| (a, b, relative_distance(structures[a], structures[b]).powi(2))).collect();
     let is_second = |division: u32, at: usize| division >> at & 1 == 1;
     let sizes = |division: u32| [count - division.count_ones() as usize, division.count_ones() as usize];
     let scatter = |division: u32| {

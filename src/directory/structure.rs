@@ -25,7 +25,7 @@ pub(super) struct Node {
     /// A root has 0.
     pub level: u32,
     pub label: Label,
-    /// The basic schemas that have this path.
+    /// The number of basic schemas that have this path.
     pub references: u32,
 }
 
@@ -35,34 +35,34 @@ impl Structure {
         self.nodes.len()
     }
 
-    /// Has the paths of both, and the sums of their references.
+    /// The union of both structures, with their reference counts added.
     pub fn merge(&self, other: &Self) -> Self {
-        let unite = |(own, other): (Option<&Node>, Option<&Node>)| {
+        let unite = |(ours, other): (Option<&Node>, Option<&Node>)| {
             let references =
-                own.iter().chain(&other).fold(0, |sum: u32, node| sum.saturating_add(node.references));
-            Some(Node { references, ..own.or(other)?.clone() })
+                ours.iter().chain(&other).fold(0, |sum: u32, node| sum.saturating_add(node.references));
+            Some(Node { references, ..ours.or(other)?.clone() })
         };
         Self { nodes: self.align(other).filter_map(unite).collect() }
     }
 
-    /// Undoes a merge with `part`. `None` if there was none.
+    /// Undoes a merge with `part`. `None` if `part` was never merged in.
     pub fn separate(&self, part: &Self) -> Option<Self> {
         let mut nodes = Vec::new();
-        for (own, other) in self.align(part) {
-            let references = own?.references.checked_sub(other.map_or(0, |node| node.references))?;
-            nodes.extend(own.filter(|_| references > 0).map(|own| Node { references, ..own.clone() }));
+        for (ours, other) in self.align(part) {
+            let references = ours?.references.checked_sub(other.map_or(0, |node| node.references))?;
+            nodes.extend(ours.filter(|_| references > 0).map(|node| Node { references, ..node.clone() }));
         }
         Some(Self { nodes }).filter(Self::is_well_formed)
     }
 
-    /// How many of the paths of `other` this does not have.
+    /// The number of paths of `other` that this structure lacks.
     pub fn lacks(&self, other: &Self) -> usize {
-        self.align(other).filter(|(own, _)| own.is_none()).count()
+        self.align(other).filter(|(ours, _)| ours.is_none()).count()
     }
 
     /// Whether it has every path of `other`.
     pub fn contains(&self, other: &Self) -> bool {
-        self.align(other).all(|(own, _)| own.is_some())
+        self.align(other).all(|(ours, _)| ours.is_some())
     }
 
     /// The names of the elements, a root first.
@@ -70,7 +70,7 @@ impl Structure {
         self.nodes.iter().filter(|node| !node.label.is_attribute).map(|node| &node.label.name)
     }
 
-    /// Whether it is a tree in the order that all else relies on.
+    /// Whether the nodes form a tree in preorder with sorted siblings, which all other methods assume.
     pub(super) fn is_well_formed(&self) -> bool {
         let mut open: Vec<&Label> = Vec::new();
         self.nodes.iter().all(|Node { level, label, references }| {
@@ -86,20 +86,20 @@ impl Structure {
         })
     }
 
-    /// Each path of either in preorder, with its node in both.
+    /// Each path of either structure in preorder, with its node in each.
     fn align<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (Option<&'a Node>, Option<&'a Node>)> {
-        let (mut own, mut other) = (self.nodes.iter().peekable(), other.nodes.iter().peekable());
-        // The parents of both next nodes lie on the path that was given last. So the deeper one comes first,
-        // and two at one level are siblings.
+        let (mut ours, mut other) = (self.nodes.iter().peekable(), other.nodes.iter().peekable());
+        // The parents of both next nodes lie on the path that was returned last. So the deeper node comes first, and
+        // two nodes at the same level are siblings.
         let key = |node: &'a Node| (Reverse(node.level), &node.label);
         std::iter::from_fn(move || {
-            let order = match (own.peek(), other.peek()) {
+            let order = match (ours.peek(), other.peek()) {
                 (None, None) => return None,
-                (Some(own), Some(other)) => key(own).cmp(&key(other)),
+                (Some(ours), Some(other)) => key(ours).cmp(&key(other)),
                 (Some(_), None) => Ordering::Less,
                 (None, Some(_)) => Ordering::Greater,
             };
-            Some((own.next_if(|_| order.is_le()), other.next_if(|_| order.is_ge())))
+            Some((ours.next_if(|_| order.is_le()), other.next_if(|_| order.is_ge())))
         })
     }
 }

@@ -1,33 +1,34 @@
-//! The balanced tree. A leaf is a basic schema with its documents, and any other entry merges those below it.
+//! The directory's balanced tree. A leaf is a basic schema with its documents, and an inner entry is the merger of its
+//! children.
 //!
-//! Only the links are read at the start. A schema is read when it is first looked at.
+//! Opening a directory reads only the links between entries. Each schema is read when it is first needed.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use super::split::{divide, unlikeness};
-use super::{Document, EntryId, Reading, Shelf, Structure, edit_distance, may_answer};
+use super::split::{divide, relative_distance};
+use super::{DirectoryStorage, Document, DocumentSummary, EntryId, Structure, edit_distance, may_answer};
 use crate::xpath::Expr;
 use crate::{Error, Result};
 
-/// The entries under one merger. A query looks at all of them if it matches the merger, so they are few. The
-/// minimum is low so that a split need not put unlike schemas together.
+/// The bounds on the children of a merger. The maximum is low because a query that matches a merger examines all its
+/// children. The minimum is low so that a split need not group dissimilar schemas.
 pub const MAX_ENTRIES: usize = 6;
 pub const MIN_ENTRIES: usize = 2;
 
 pub struct Directory<S> {
-    pub(super) shelf: S,
+    pub(super) storage: S,
     pub(super) entries: BTreeMap<EntryId, Entry>,
-    /// A merger, even of one schema.
+    /// The root is always a merger, even if there is only one schema.
     pub(super) root: Option<EntryId>,
-    /// Entries that are new, changed or gone.
+    /// The entries that were added, changed or removed since the directory was opened.
     changed: BTreeSet<EntryId>,
 }
 
 #[derive(Default)]
 pub(super) struct Entry {
     parent: Option<EntryId>,
-    /// In order.
+    /// Sorted by id.
     pub children: Vec<EntryId>,
     schema: Option<Rc<Structure>>,
 }
@@ -36,13 +37,13 @@ pub(super) struct Entry {
 pub struct Matches {
     /// In the order of their keys.
     pub documents: Vec<Document>,
-    /// The schemas that the query was tried on, mergers among them.
+    /// The number of schemas that the query was evaluated on, including mergers.
     pub examined: usize,
 }
 
-impl<S: Shelf> Directory<S> {
-    pub fn open(mut shelf: S) -> Result<Self> {
-        let links = shelf.entries()?;
+impl<S: DirectoryStorage> Directory<S> {
+    pub fn open(mut storage: S) -> Result<Self> {
+        let links = storage.entries()?;
         let entry = |&(id, parent): &(EntryId, _)| (id, Entry { parent, ..Entry::default() });
         let mut entries: BTreeMap<EntryId, Entry> = links.iter().map(entry).collect();
         for (id, parent) in links.iter().filter_map(|&(id, parent)| Some((id, parent?))) {
@@ -50,24 +51,24 @@ impl<S: Shelf> Directory<S> {
         }
         entries.values_mut().for_each(|entry| entry.children.sort_unstable());
         let root = links.iter().find(|(_, parent)| parent.is_none()).map(|(id, _)| *id);
-        let directory = Self { shelf, entries, root, changed: BTreeSet::new() };
+        let directory = Self { storage, entries, root, changed: BTreeSet::new() };
         if directory.is_balanced() { Ok(directory) } else { Err(damaged()) }
     }
 
-    /// Tells whether the document took the place of one with its key.
-    pub fn add(&mut self, document: &Document, reading: &Reading) -> Result<bool> {
-        let earlier = self.shelf.remove_document(&document.key)?;
-        let leaf = match self.find(&reading.structure)? {
+    /// Adds a document. Returns whether it replaced one with the same key.
+    pub fn add(&mut self, document: &Document, summary: &DocumentSummary) -> Result<bool> {
+        let earlier = self.storage.remove_document(&document.key)?;
+        let leaf = match self.find(&summary.structure)? {
             Some(leaf) => leaf,
-            None => self.insert(&reading.structure)?,
+            None => self.insert(&summary.structure)?,
         };
-        self.shelf.add_document(document, leaf, reading)?;
+        self.storage.add_document(document, leaf, summary)?;
         earlier.map_or(Ok(false), |earlier| self.delete_if_unused(earlier).map(|()| true))
     }
 
-    /// Tells whether there was such a document.
+    /// Removes a document. Returns whether it existed.
     pub fn remove(&mut self, key: &str) -> Result<bool> {
-        let leaf = self.shelf.remove_document(key)?;
+        let leaf = self.storage.remove_document(key)?;
         leaf.map_or(Ok(false), |leaf| self.delete_if_unused(leaf).map(|()| true))
     }
 
@@ -78,7 +79,7 @@ impl<S: Shelf> Directory<S> {
             matches.examined += 1;
             if may_answer(&*self.schema(entry)?, query) {
                 match &self.entries[&entry].children[..] {
-                    [] => matches.documents.extend(self.shelf.documents(Some(entry))?),
+                    [] => matches.documents.extend(self.storage.documents(Some(entry))?),
                     children => pending.extend(children),
                 }
             }
@@ -87,26 +88,26 @@ impl<S: Shelf> Directory<S> {
         Ok(matches)
     }
 
-    pub fn shelf(&mut self) -> &mut S {
-        &mut self.shelf
+    pub fn storage(&mut self) -> &mut S {
+        &mut self.storage
     }
 
-    /// Without this, no change lasts.
+    /// Writes and commits all changes. They are lost unless this is called.
     pub fn save(mut self) -> Result<()> {
         for &id in &self.changed {
             let Some(Entry { parent, schema, .. }) = self.entries.get(&id) else {
-                self.shelf.remove_entry(id)?;
+                self.storage.remove_entry(id)?;
                 continue;
             };
-            self.shelf.put_entry(id, *parent, schema.as_ref().map(|schema| schema.encode()).as_deref())?;
+            self.storage.put_entry(id, *parent, schema.as_ref().map(|schema| schema.encode()).as_deref())?;
         }
-        self.shelf.commit()
+        self.storage.commit()
     }
 
     pub(super) fn schema(&mut self, id: EntryId) -> Result<Rc<Structure>> {
         let entry = self.entries.get_mut(&id).ok_or_else(damaged)?;
         if entry.schema.is_none() {
-            entry.schema = self.shelf.schema(id)?.as_deref().and_then(Structure::decode).map(Rc::new);
+            entry.schema = self.storage.schema(id)?.as_deref().and_then(Structure::decode).map(Rc::new);
         }
         entry.schema.clone().ok_or_else(damaged)
     }
@@ -131,14 +132,14 @@ impl<S: Shelf> Directory<S> {
             && levels.iter().enumerate().rev().skip(1).all(is_in_bounds)
     }
 
-    /// The leaf that has just this schema.
+    /// The leaf with exactly this schema.
     fn find(&mut self, schema: &Structure) -> Result<Option<EntryId>> {
         let mut pending = Vec::from_iter(self.root);
         while let Some(entry) = pending.pop() {
-            let own = self.schema(entry)?;
+            let stored = self.schema(entry)?;
             match &self.entries[&entry].children[..] {
-                [] if *own == *schema => return Ok(Some(entry)),
-                children @ [_, ..] if own.contains(schema) => pending.extend(children),
+                [] if *stored == *schema => return Ok(Some(entry)),
+                children @ [_, ..] if stored.contains(schema) => pending.extend(children),
                 _ => {}
             }
         }
@@ -163,8 +164,8 @@ impl<S: Shelf> Directory<S> {
         Ok(leaf)
     }
 
-    /// The merger that would grow least, and among those the nearest. By distance alone a small stranger
-    /// would be nearer than a large merger that has every path already.
+    /// The merger that would grow least, with ties broken by edit distance. By distance alone, a small unrelated merger
+    /// would beat a large one that already has every path.
     fn most_alike(&mut self, mergers: &[EntryId], schema: &Structure) -> Result<EntryId> {
         let schemas = self.schemas(mergers)?;
         let growths: Vec<usize> = schemas.iter().map(|merger| merger.lacks(schema)).collect();
@@ -201,7 +202,7 @@ impl<S: Shelf> Directory<S> {
     }
 
     fn delete_if_unused(&mut self, leaf: EntryId) -> Result<()> {
-        if self.shelf.has_documents(leaf)? {
+        if self.storage.has_documents(leaf)? {
             return Ok(());
         }
         let schema = self.schema(leaf)?;
@@ -221,12 +222,12 @@ impl<S: Shelf> Directory<S> {
         Ok(())
     }
 
-    /// Gives the entries of a node that has too few to the sibling that is most like it.
+    /// Moves the children of an underfull node to its most similar sibling.
     fn join_sibling(&mut self, node: EntryId, parent: EntryId) -> Result<()> {
         let mut siblings = self.entries[&parent].children.clone();
         siblings.retain(|&sibling| sibling != node);
-        let (own, schemas) = (self.schema(node)?, self.schemas(&siblings)?);
-        let distances = schemas.iter().map(|schema| unlikeness(schema, &own)).zip(siblings);
+        let (underfull, schemas) = (self.schema(node)?, self.schemas(&siblings)?);
+        let distances = schemas.iter().map(|schema| relative_distance(schema, &underfull)).zip(siblings);
         let (_, sibling) = distances.min_by(|a, b| a.0.total_cmp(&b.0)).ok_or_else(damaged)?;
         self.entries[&node].children.clone().into_iter().for_each(|child| self.attach(child, sibling));
         self.destroy(node);
@@ -234,7 +235,7 @@ impl<S: Shelf> Directory<S> {
         self.split_upwards(sibling)
     }
 
-    /// Drops a root that has nothing under it, or one merger.
+    /// Removes the root if it has no children, or if its only child is a merger.
     fn shorten(&mut self) {
         let Some(root) = self.root else { return };
         match self.entries[&root].children[..] {

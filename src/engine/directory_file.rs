@@ -8,7 +8,7 @@ use rusqlite::{Connection, OpenFlags, OptionalExtension, Params};
 
 use super::Access;
 use super::sqlite::failure;
-use crate::directory::{Document, EntryId, Reading, Shelf};
+use crate::directory::{DirectoryStorage, Document, DocumentSummary, EntryId};
 use crate::error::Location;
 use crate::sql::directory as sql;
 use crate::{Error, Result};
@@ -79,7 +79,7 @@ impl DirectoryFile {
     }
 }
 
-impl Shelf for DirectoryFile {
+impl DirectoryStorage for DirectoryFile {
     fn entries(&mut self) -> Result<Vec<(EntryId, Option<EntryId>)>> {
         let links: Vec<(i64, Option<i64>)> = self.pairs(sql::ENTRIES, [])?;
         Ok(links.into_iter().map(|(id, parent)| (EntryId(id), parent.map(EntryId))).collect())
@@ -111,8 +111,8 @@ impl Shelf for DirectoryFile {
         Ok(self.value(sql::HAS_DOCUMENTS, [entry.0])? == Some(true))
     }
 
-    fn add_document(&mut self, document: &Document, entry: EntryId, reading: &Reading) -> Result<()> {
-        let prefixes = serde_json::json!(reading.prefixes).to_string();
+    fn add_document(&mut self, document: &Document, entry: EntryId, summary: &DocumentSummary) -> Result<()> {
+        let prefixes = serde_json::json!(summary.prefixes).to_string();
         self.execute(sql::ADD_DOCUMENT, (&document.key, &document.name, entry.0, prefixes))
     }
 

@@ -1,19 +1,20 @@
-//! Simulated annealing. A state is a setting of the weights, and its energy is its mistakes.
+//! Tunes the weights by simulated annealing. The energy of a setting is its number of mistakes.
 
 use super::tuning::{Problem, Setting, mutate};
 use crate::profile::Random;
 
 /// A few dozen tries for each weight.
 const STEPS: usize = 1600;
-/// The first temperature, as a share of the similar pairs: about what one changed weight does to the mistakes.
-const HEAT: f64 = 0.005;
-/// It leaves a hundredth of the heat at the end.
+/// The initial temperature, as a share of the similar pairs. It is about the effect of one changed weight on the
+/// mistakes.
+const INITIAL_TEMPERATURE: f64 = 0.005;
+/// The cooling factor per step. It leaves a hundredth of the initial temperature at the end.
 const COOLING: f64 = 0.997;
-/// Chances are drawn in steps of one in so many.
-const CHANCES: usize = 1 << 20;
+/// The resolution with which probabilities are drawn.
+const RESOLUTION: usize = 1 << 20;
 
 pub fn anneal(problem: &Problem, first: Setting, random: &mut Random) -> Setting {
-    let mut temperature = HEAT * f64::from(problem.similar_pairs.max(1));
+    let mut temperature = INITIAL_TEMPERATURE * f64::from(problem.similar_pairs.max(1));
     let (mut best, mut current) = (first.clone(), first);
     for _ in 0..STEPS {
         if best.mistakes == 0 {
@@ -26,7 +27,7 @@ pub fn anneal(problem: &Problem, first: Setting, random: &mut Random) -> Setting
             best = neighbour.clone();
         }
         let gain = f64::from(current.mistakes) - f64::from(neighbour.mistakes);
-        if (random.below(CHANCES) as f64) < (gain / temperature).exp() * CHANCES as f64 {
+        if (random.below(RESOLUTION) as f64) < (gain / temperature).exp() * RESOLUTION as f64 {
             current = neighbour;
         }
         temperature *= COOLING;

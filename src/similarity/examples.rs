@@ -4,7 +4,7 @@ use super::matchers::Description;
 use super::shapes::Shapes;
 use super::{Measure, Tree};
 
-/// Fragments of one kind are similar, and all others are not.
+/// Labelled fragments. Two are similar if and only if they have the same kind.
 #[derive(Default)]
 pub struct Examples {
     kinds: Vec<String>,
@@ -14,14 +14,14 @@ pub struct Examples {
 /// Counts of pairs of fragments.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Quality {
-    /// Similar, and found so.
+    /// The similar pairs that the measure matches.
     pub found: u32,
     pub false_matches: u32,
     pub missed: u32,
 }
 
 impl Examples {
-    /// Takes the fragments of `tree` at these nodes, each with its kind.
+    /// Adds the fragments of `tree` at the given nodes, each with its kind.
     pub fn add<'k>(&mut self, tree: &Tree, labels: impl IntoIterator<Item = (usize, &'k str)>) {
         let mut shapes = Shapes::default();
         let ids = shapes.of(tree, |_| false);
@@ -42,7 +42,7 @@ impl Examples {
         self.kinds.len()
     }
 
-    /// Over all pairs.
+    /// How well `measure` classifies all pairs of fragments.
     pub fn quality(&self, measure: &Measure) -> Quality {
         let mut quality = Quality::default();
         for (is_similar, a, b) in self.pairs() {
@@ -54,7 +54,7 @@ impl Examples {
         quality
     }
 
-    /// Each pair once, with whether it is of one kind.
+    /// Each pair once, with whether both fragments have the same kind.
     pub(super) fn pairs(&self) -> impl Iterator<Item = (bool, &Description, &Description)> {
         self.fragments.iter().enumerate().flat_map(|(index, (kind, a))| {
             self.fragments[..index].iter().map(move |(other, b)| (kind == other, a, b))
@@ -73,7 +73,7 @@ impl Quality {
         share(f64::from(self.found), self.found + self.missed)
     }
 
-    /// The share of the work of matching that is saved, once the mistakes are mended. It can be negative.
+    /// The share of manual matching work that is saved, after correcting the mistakes. It can be negative.
     pub fn overall(self) -> Option<f64> {
         share(f64::from(self.found) - f64::from(self.false_matches), self.found + self.missed)
     }

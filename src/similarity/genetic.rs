@@ -1,17 +1,17 @@
-//! The genetic algorithm. An individual is a setting of the weights, and the fewer its mistakes the fitter.
+//! Tunes the weights by a genetic algorithm. A setting with fewer mistakes is fitter.
 
 use super::matchers::COUNT;
 use super::tuning::{Problem, Setting, mutate};
 use crate::profile::Random;
 
-/// Together they try as many settings as annealing does, so that the two can be compared.
+/// With these sizes it tries as many settings as annealing does, so that the two can be compared.
 const POPULATION: usize = 24;
 const GENERATIONS: usize = 80;
 /// The fittest pass on unchanged, so that the best is never lost.
 const SURVIVORS: usize = 4;
-/// In percent, as the thesis found it best.
+/// The probability of crossover in percent, which Mlýnková's thesis found best.
 const CROSSOVER: usize = 50;
-/// An offspring has up to so many mutations.
+/// An offspring has up to this many mutations.
 const MUTATIONS: usize = 4;
 
 /// Starts from variations of `first`, which the thesis found better than a random population.

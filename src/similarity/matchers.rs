@@ -18,14 +18,15 @@ pub struct Matcher {
 
 /// What a matcher reads of the elements of a fragment.
 enum Reads {
-    /// A class of the root: equal or not.
+    /// A category of the root, which is either equal or not.
     Feature(fn(&Traits) -> u32),
-    /// A number of the root; the sum over all elements; the least or greatest over those that have children.
+    /// A number that is read from the root, summed over all elements, or minimised or maximised over the inner
+    /// elements.
     Root(fn(&Traits) -> u32),
     Sum(fn(&Traits) -> u32),
     Least(fn(&Traits) -> u32),
     Most(fn(&Traits) -> u32),
-    /// The numbers of all elements, sorted. Zeros are left out, since a shorter list is filled up with them.
+    /// The numbers of all elements, sorted. Zeros are left out, because a shorter list is padded with zeros.
     List(fn(&Traits) -> u32),
     /// A sum or a list for each level.
     LevelSum(fn(&Traits) -> u32),
@@ -136,9 +137,9 @@ impl Description {
         Self(MATCHERS.iter().map(value).collect())
     }
 
-    /// What each matcher makes of the two, from 0 to 1.
+    /// Each matcher's score for the two fragments, from 0 to 1.
     pub fn scores<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = f64> + 'a {
-        self.0.iter().zip(&other.0).map(|(own, other)| own.score(other))
+        self.0.iter().zip(&other.0).map(|(value, other)| value.score(other))
     }
 }
 
@@ -153,7 +154,7 @@ impl Value {
         }
     }
 
-    /// Its score against a level that a fragment lacks.
+    /// The score of a level that the other fragment lacks.
     fn score_alone(&self) -> f64 {
         match self {
             Self::Number(number) => closeness(*number, 0),
@@ -185,7 +186,7 @@ fn list_score(a: &[(u32, u32)], b: &[(u32, u32)]) -> f64 {
     if total == 0 { 1.0 } else { sum / f64::from(total) }
 }
 
-/// The thesis halves the weight at each level. Dividing by the sum of those weights lets equals reach 1.
+/// The thesis halves the weight at each level. Dividing by the sum of the weights gives equal fragments a score of 1.
 fn level_score(a: &[Value], b: &[Value]) -> f64 {
     let (longer, shorter) = if a.len() < b.len() { (b, a) } else { (a, b) };
     let (mut sum, mut weight) = (0.0, 1.0);

@@ -5,14 +5,14 @@ use crate::error::nearest;
 use crate::workload::{Propagation, Weights};
 use crate::{Error, Result};
 
-/// What `advise tune` prints with no options. A test holds it to that.
+/// The weights that `advise tune` prints without options. A test checks that they still are.
 const TUNED: [u8; COUNT] = [
     7, 10, 2, 39, 65, 86, 60, 1, 10, 3, 4, 4, 12, 2, 3, 74, 6, 1, 10, 7, 13, 3, 10, 6, 6, 11, 9, 5, 18, 10,
     5, 19, 47, 20, 11, 10, 3, 27, 14, 10, 6, 10, 4, 3, 30, 2, 13, 38, 14, 4, 15, 15, 19, 12, 10, 8, 10, 42,
     1, 2,
 ];
 const TUNED_THRESHOLD: f64 = 0.93;
-/// The best one for equal weights in that run.
+/// The best threshold for equal weights in the same run.
 const EQUAL_THRESHOLD: f64 = 0.985;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -45,7 +45,7 @@ impl Measure {
         MATCHERS.iter().map(|matcher| matcher.name).zip(self.weights)
     }
 
-    /// From 0 to 1, which equal structures reach exactly.
+    /// The similarity from 0 to 1. Equal structures get exactly 1.
     pub(super) fn similarity(&self, a: &Description, b: &Description) -> f64 {
         let sum: f64 = a.scores(b).zip(&self.weights).map(|(score, weight)| score * weight).sum();
         sum / self.weights.iter().sum::<f64>()

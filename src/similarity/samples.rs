@@ -1,7 +1,7 @@
-//! Generated examples: fragments of the kinds that real schemas are made of, each labelled by the rule that made it.
+//! Generates labelled examples: fragments of the kinds that real schemas consist of, each labelled by its rule.
 //!
-//! Within a kind, all varies that should not change how a fragment is stored: the number of its fields, their
-//! types, which are optional, stray attributes and defaults.
+//! Within a kind, everything varies that should not affect storage: the number of fields, their types, which are
+//! optional, stray attributes and defaults.
 
 use std::ops::RangeInclusive;
 
@@ -9,9 +9,9 @@ use super::{Element, Examples, Node, Tree};
 use crate::profile::Random;
 use crate::schema::{Occurs, ValueType};
 
-/// Enough for some thousand similar pairs, while tuning takes under a second.
+/// This gives about a thousand similar pairs, and tuning still takes under a second.
 const OF_EACH_KIND: usize = 12;
-/// Apart from those that tuning draws from.
+/// The random stream, which differs from those that tuning uses.
 const STREAM: u64 = 100;
 
 /// Strings are the commonest.
@@ -20,100 +20,100 @@ const VALUES: [ValueType; 8] = {
     [Text, Text, Text, Text, Integer, Decimal(None), Date, Boolean]
 };
 
-/// Fills in the element with this number.
-type Rule = fn(&mut Maker, usize);
+/// Generates a fragment at the given node.
+type Rule = fn(&mut Generator, usize);
 
 const KINDS: [(&str, Rule); 15] = [
-    ("text", |maker, root| maker.element(root).text = Some(ValueType::Text)),
-    ("number", |maker, root| {
-        maker.element(root).text =
-            Some(if maker.one_in(2) { ValueType::Integer } else { ValueType::Decimal(None) })
+    ("text", |generator, root| generator.element(root).text = Some(ValueType::Text)),
+    ("number", |generator, root| {
+        generator.element(root).text =
+            Some(if generator.one_in(2) { ValueType::Integer } else { ValueType::Decimal(None) })
     }),
-    ("qualified value", |maker, root| {
-        maker.value(root);
-        maker.element(root).attributes = maker.among(1..=3);
+    ("qualified value", |generator, root| {
+        generator.value(root);
+        generator.element(root).attributes = generator.among(1..=3);
     }),
-    ("marker", |maker, root| maker.element(root).attributes = maker.among(1..=4)),
-    ("small record", |maker, root| maker.fields(root, 2..=5)),
-    ("wide record", |maker, root| maker.fields(root, 9..=16)),
-    ("list", |maker, root| {
-        for _ in 0..maker.among(1..=3).saturating_sub(1).max(1) {
-            let item = maker.repeated(root);
-            maker.field(item);
+    ("marker", |generator, root| generator.element(root).attributes = generator.among(1..=4)),
+    ("small record", |generator, root| generator.fields(root, 2..=5)),
+    ("wide record", |generator, root| generator.fields(root, 9..=16)),
+    ("list", |generator, root| {
+        for _ in 0..generator.among(1..=3).saturating_sub(1).max(1) {
+            let item = generator.repeated(root);
+            generator.field(item);
         }
     }),
-    ("record with lists", |maker, root| {
-        maker.fields(root, 2..=6);
-        for _ in 0..maker.among(1..=2) {
-            let item = maker.repeated(root);
-            maker.field(item);
+    ("record with lists", |generator, root| {
+        generator.fields(root, 2..=6);
+        for _ in 0..generator.among(1..=2) {
+            let item = generator.repeated(root);
+            generator.field(item);
         }
     }),
-    ("nested record", |maker, root| {
-        maker.fields(root, 1..=4);
-        for _ in 0..maker.among(1..=2) {
-            let part = maker.single(root);
-            maker.fields(part, 2..=5);
+    ("nested record", |generator, root| {
+        generator.fields(root, 1..=4);
+        for _ in 0..generator.among(1..=2) {
+            let part = generator.single(root);
+            generator.fields(part, 2..=5);
         }
     }),
-    ("table", |maker, root| {
-        let row = maker.repeated(root);
-        maker.fields(row, 2..=7);
+    ("table", |generator, root| {
+        let row = generator.repeated(root);
+        generator.fields(row, 2..=7);
     }),
-    ("entity", |maker, root| {
-        maker.fields(root, 3..=8);
-        for _ in 0..maker.among(2..=4) {
-            let part = maker.single(root);
-            let row = maker.repeated(part);
-            maker.fields(row, 2..=5);
+    ("entity", |generator, root| {
+        generator.fields(root, 3..=8);
+        for _ in 0..generator.among(2..=4) {
+            let part = generator.single(root);
+            let row = generator.repeated(part);
+            generator.fields(row, 2..=5);
         }
-        let part = maker.single(root);
-        maker.fields(part, 2..=5);
+        let part = generator.single(root);
+        generator.fields(part, 2..=5);
     }),
-    ("simple markup", |maker, root| _ = maker.markup(root, 1..=5)),
-    ("nested markup", |maker, root| {
-        for span in maker.markup(root, 2..=5) {
-            maker.markup(span, 1..=3);
-            maker.stub(span, Occurs::Any, 1);
+    ("simple markup", |generator, root| _ = generator.markup(root, 1..=5)),
+    ("nested markup", |generator, root| {
+        for span in generator.markup(root, 2..=5) {
+            generator.markup(span, 1..=3);
+            generator.stub(span, Occurs::Any, 1);
         }
     }),
-    ("chain", |maker, root| {
-        maker.fields(root, 0..=3);
-        maker.stub(root, Occurs::Optional, 1);
+    ("chain", |generator, root| {
+        generator.fields(root, 0..=3);
+        generator.stub(root, Occurs::Optional, 1);
     }),
-    ("hierarchy", |maker, root| {
-        maker.fields(root, 1..=4);
-        if maker.one_in(2) {
-            maker.stub(root, Occurs::Any, 1);
+    ("hierarchy", |generator, root| {
+        generator.fields(root, 1..=4);
+        if generator.one_in(2) {
+            generator.stub(root, Occurs::Any, 1);
         } else {
-            let members = maker.single(root);
-            maker.stub(members, Occurs::Any, 2);
+            let members = generator.single(root);
+            generator.stub(members, Occurs::Any, 2);
         }
     }),
 ];
 
 /// Different seeds give different fragments of the same kinds.
 pub fn generated(seed: u64) -> Examples {
-    let mut maker = Maker { tree: Tree::default(), random: Random::new(seed, STREAM) };
+    let mut generator = Generator { tree: Tree::default(), random: Random::new(seed, STREAM) };
     let mut labels = Vec::new();
     for (kind, rule) in KINDS {
         for _ in 0..OF_EACH_KIND {
-            let root = maker.add(None, Occurs::Once);
-            rule(&mut maker, root);
+            let root = generator.add(None, Occurs::Once);
+            rule(&mut generator, root);
             labels.push((root, kind));
         }
     }
     let mut examples = Examples::default();
-    examples.add(&maker.tree, labels);
+    examples.add(&generator.tree, labels);
     examples
 }
 
-struct Maker {
+struct Generator {
     tree: Tree,
     random: Random,
 }
 
-impl Maker {
+impl Generator {
     fn among(&mut self, range: RangeInclusive<u32>) -> u32 {
         range.start() + self.random.below((range.end() - range.start() + 1) as usize) as u32
     }
@@ -150,7 +150,7 @@ impl Maker {
         self.element(node).constructs.defaults = self.one_in(12).into();
     }
 
-    /// A value, now and then with attributes or with nothing else.
+    /// Makes `node` a simple field: usually a value, sometimes with attributes, and sometimes attributes alone.
     fn field(&mut self, node: usize) {
         let is_marker = self.one_in(10);
         if !is_marker {
@@ -173,7 +173,7 @@ impl Maker {
         }
     }
 
-    /// Makes `parent` mixed, and gives its spans.
+    /// Gives `parent` mixed content, and returns its inline children.
     fn markup(&mut self, parent: usize, count: RangeInclusive<u32>) -> Vec<usize> {
         self.element(parent).text = Some(ValueType::Text);
         self.element(parent).attributes = self.one_in(4).into();

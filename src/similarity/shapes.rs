@@ -1,4 +1,4 @@
-//! Fragments by their structure. Large schemas repeat a few structures many times, and each is described once.
+//! Interns fragments by their structure. Large schemas repeat a few structures many times, and each is described once.
 
 use std::cell::OnceCell;
 
@@ -11,7 +11,8 @@ use crate::schema::Occurs;
 
 pub type ShapeId = usize;
 
-/// An element, whether it had children, and for each that is left its shape and if it is required and repeats.
+/// An element, whether it had children before contraction, and for each remaining child its shape, whether it is
+/// required and whether it repeats.
 type Key = (Element, bool, Vec<(ShapeId, bool, bool)>);
 
 #[derive(Default)]
@@ -22,14 +23,14 @@ pub struct Shapes {
 
 pub struct Shape {
     pub traits: Traits,
-    /// Elements, levels and attributes: what can only grow on the way to the root.
+    /// The numbers of elements, levels and attributes. None of them can shrink on the way to the root.
     pub size: [u32; 3],
     children: Vec<ShapeId>,
     description: OnceCell<Description>,
 }
 
 impl Shapes {
-    /// The shape of each node's fragment, less the nodes that are `contracted`.
+    /// The shape of each node's fragment, without the nodes that are `contracted`.
     pub fn of(&mut self, tree: &Tree, contracted: impl Fn(usize) -> bool) -> Vec<ShapeId> {
         let mut ids = vec![0; tree.count()];
         for (number, node) in tree.nodes.iter().enumerate().rev() {

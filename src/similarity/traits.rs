@@ -1,11 +1,11 @@
-//! The characteristics of one element, from those of its children.
+//! Computes the structural characteristics of an element from those of its children.
 
 use super::Element;
 use crate::schema::Occurs;
 
-/// What stands in for `unbounded`: lists in real documents are mostly short.
+/// The number that stands in for `unbounded`. Lists in real documents are mostly short.
 const TYPICAL_REPEATS: u32 = 3;
-/// And for the depth of a recursion, which in real documents is mostly low.
+/// The depth that stands in for a recursion. Recursion in real documents is mostly shallow.
 const TYPICAL_RECURSION: u32 = 3;
 
 #[derive(Debug, Clone)]
@@ -14,23 +14,25 @@ pub struct Traits {
     pub content: Content,
     pub pattern: Pattern,
     pub recursion: Recursion,
-    /// Distinct children; the trivial, the required and the repeatable ones; and the most in an element.
+    /// In order: the numbers of distinct, trivial, required and repeatable children, and the most children that an
+    /// element can have.
     pub fan_out: u32,
     pub simple_fan_out: u32,
     pub least_fan_out: u32,
     pub repeated: u32,
     pub most_fan_out: u32,
-    /// Levels below it: through required children only, at most, and to its leaves on average.
+    /// In order: the depth below it through required children only, the greatest depth, and the mean depth of its
+    /// leaves.
     pub least_depth: u32,
     pub most_depth: u32,
     pub mean_depth: u32,
-    /// A recursion lies in it, so its depth has no bound.
+    /// Whether it contains a recursion, so that its depth is unbounded.
     pub is_unbounded: bool,
     leaves: u32,
     leaf_depths: u32,
-    /// How many levels above it the farthest stub in it leads, if one leads to it or beyond.
+    /// How many levels above it the farthest stub inside it points. `None` if no stub points to it or above.
     reach: Option<u32>,
-    /// Whether an element in it that is no stub is recursive.
+    /// Whether it contains a recursive element, other than a stub.
     holds_recursive: bool,
 }
 
@@ -50,24 +52,24 @@ pub enum Pattern {
     Dna,
     /// Trivial children that all repeat.
     Relational,
-    /// One such child.
+    /// A single trivial child, which repeats.
     Shallow,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Recursion {
     None,
-    /// It holds nothing but itself, once.
+    /// Its only child is itself, which does not repeat.
     Trivial,
-    /// It holds itself once, and no other recursive element.
+    /// It contains itself once, and no other recursive element.
     Linear,
-    /// The same, any number of times.
+    /// It contains itself repeatedly, and no other recursive element.
     Pure,
     General,
 }
 
 impl Traits {
-    /// `had_children` tells an element whose children were all contracted from a leaf.
+    /// `had_children` distinguishes an element whose children were all contracted from a leaf.
     pub fn new(element: Element, had_children: bool, children: &[(Occurs, &Traits)]) -> Self {
         let count = |test: fn(Occurs, &Traits) -> bool| {
             children.iter().filter(|(occurs, child)| test(*occurs, child)).count() as u32
@@ -103,9 +105,9 @@ impl Traits {
             (1.., 1) if branches == 1 => Pattern::Dna,
             _ => Pattern::None,
         };
-        let own_depth = element.recurs.map_or(0, |_| TYPICAL_RECURSION - 1);
+        let stub_depth = element.recurs.map_or(0, |_| TYPICAL_RECURSION - 1);
         let leaves = each().map(|child| child.leaves).sum::<u32>().max(1);
-        let leaf_depths = own_depth + each().map(|child| child.leaf_depths + child.leaves).sum::<u32>();
+        let leaf_depths = stub_depth + each().map(|child| child.leaf_depths + child.leaves).sum::<u32>();
         let required = children.iter().filter(|(occurs, _)| occurs.is_required());
         Self {
             content,
@@ -117,7 +119,7 @@ impl Traits {
             repeated,
             most_fan_out: fan_out + repeated * (TYPICAL_REPEATS - 1),
             least_depth: required.map(|(_, child)| child.least_depth + 1).max().unwrap_or(0),
-            most_depth: each().map(|child| child.most_depth + 1).max().unwrap_or(own_depth),
+            most_depth: each().map(|child| child.most_depth + 1).max().unwrap_or(stub_depth),
             mean_depth: (leaf_depths + leaves / 2) / leaves,
             is_unbounded: element.recurs.is_some() || each().any(|child| child.is_unbounded),
             leaves,
@@ -128,7 +130,7 @@ impl Traits {
         }
     }
 
-    /// It has no child element.
+    /// Whether it has no child elements.
     pub fn is_trivial(&self) -> bool {
         matches!(self.content, Content::Empty | Content::Text)
     }

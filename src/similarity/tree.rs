@@ -14,11 +14,11 @@ pub struct Node {
     pub parent: Option<usize>,
     pub occurs: Occurs,
     pub element: Element,
-    /// Fragments of one declared type are the same, whichever parts of them are in use.
+    /// Fragments of the same declared type count as equal, whichever parts of them are in use.
     pub declared: Option<TypeId>,
 }
 
-/// What an element is, apart from its children. It has no name: only structure is compared.
+/// The properties of an element, without its children. It has no name, because only structure is compared.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Element {
     /// The type of its text, if it holds any.
@@ -26,12 +26,12 @@ pub struct Element {
     pub attributes: u32,
     pub wildcards: u32,
     pub constructs: Constructs,
-    /// It is a stub for the element so many levels up, which recurs here.
+    /// If it is a stub for a recursive element, how many levels up that element is.
     pub recurs: Option<u32>,
 }
 
 impl Tree {
-    /// The number of the new node. Its parent must have been added.
+    /// Adds a node and returns its number. Its parent must already be in the tree.
     pub fn add(&mut self, node: Node) -> usize {
         let number = self.nodes.len();
         node.parent.iter().for_each(|&parent| self.children[parent].push(number));
@@ -49,7 +49,7 @@ impl Tree {
         std::iter::successors(Some(node), |&node| self.nodes[node].parent)
     }
 
-    /// Marks all that lies below a marked node.
+    /// Marks all descendants of the marked nodes.
     pub(super) fn mark_below(&self, marks: &mut [bool]) {
         for (number, node) in self.nodes.iter().enumerate() {
             marks[number] |= node.parent.is_some_and(|parent| marks[parent]);

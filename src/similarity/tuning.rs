@@ -6,13 +6,13 @@ use super::matchers::COUNT;
 use super::{Examples, Measure, annealing, genetic};
 use crate::profile::Random;
 
-/// Weights go from 1 to this. None is 0, so that only equal characteristics give a similarity of 1.
-const HEAVIEST: u32 = 100;
-/// A matcher's score of 1.
+/// The greatest weight. The least is 1 and not 0, so that only equal characteristics give a similarity of 1.
+const MAX_WEIGHT: u32 = 100;
+/// The integer that stands for a matcher's score of 1.
 const FULL_SCORE: u32 = 1000;
-/// Thresholds are tried in steps of one in so many.
+/// The thresholds that are tried are the multiples of one over this number.
 const STEPS: u32 = 200;
-/// Low, so that one change can make a matcher count far more than the rest.
+/// The initial weight. It is low, so that one mutation can make a matcher count far more than the rest.
 const FIRST_WEIGHT: u32 = 10;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -48,12 +48,12 @@ pub(super) struct Setting {
     /// False and missed matches at the best threshold.
     pub mistakes: u32,
     threshold: u32,
-    /// The weighted sum of each pair.
+    /// The weighted sum of the scores, for each pair.
     sums: Vec<u32>,
 }
 
 impl Problem {
-    /// The setting with `weights`. It costs the less, the fewer of them differ from those of `near`.
+    /// Evaluates `weights` incrementally from `near`. The fewer weights differ, the quicker it is.
     pub fn setting(&self, weights: [u32; COUNT], near: &Setting) -> Setting {
         let mut sums = near.sums.clone();
         for ((scores, new), old) in self.scores.iter().zip(weights).zip(near.weights) {
@@ -69,7 +69,7 @@ impl Problem {
         for (sum, &is_similar) in sums.iter().zip(&self.is_similar) {
             counts[(sum / step) as usize][usize::from(is_similar)] += 1;
         }
-        // From the strictest threshold down, so that it wins a tie.
+        // Go from the strictest threshold down, so that the stricter one wins a tie.
         let (mut mistakes, mut best) = (self.similar_pairs, (u32::MAX, STEPS));
         for (threshold, [others, similar]) in (0..STEPS + 1).zip(counts).rev() {
             mistakes = mistakes + others - similar;
@@ -98,8 +98,8 @@ impl Problem {
     }
 }
 
-/// Gives one matcher a new weight, of which a low one is likelier.
+/// Gives one matcher a new random weight. Low weights are likelier.
 pub(super) fn mutate(weights: &mut [u32; COUNT], random: &mut Random) {
-    let bound = 1 + random.below(HEAVIEST as usize);
+    let bound = 1 + random.below(MAX_WEIGHT as usize);
     weights[random.below(COUNT)] = 1 + random.below(bound) as u32;
 }

@@ -1,4 +1,4 @@
-//! The key `propagate`: whether and how annotations spread to similar fragments.
+//! The key `propagate`: whether and how annotations are propagated to similar fragments.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +12,7 @@ pub struct Propagation {
     /// `None` suggests if there are queries to judge by, and applies if not.
     pub mode: Option<Mode>,
     pub threshold: Option<f64>,
-    pub strategy: Spreading,
+    pub strategy: PropagationStrategy,
     pub weights: Weights,
     /// A proposal also carries the strategy of the fragment that its source lies in.
     pub inherits: bool,
@@ -29,7 +29,7 @@ pub enum Mode {
 
 /// The annotation strategies: SAS, MAS, BAS and GAS.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum Spreading {
+pub enum PropagationStrategy {
     Single,
     Multiple,
     Basic,
@@ -50,11 +50,11 @@ const KEYS: [&str; 6] = ["mode", "threshold", "strategy", "weights", "inherit", 
 
 const MODES: [(&str, Mode); 3] = [("suggest", Mode::Suggest), ("apply", Mode::Apply), ("off", Mode::Off)];
 
-const STRATEGIES: [(&str, Spreading); 4] = [
-    ("sas", Spreading::Single),
-    ("mas", Spreading::Multiple),
-    ("bas", Spreading::Basic),
-    ("gas", Spreading::Global),
+const STRATEGIES: [(&str, PropagationStrategy); 4] = [
+    ("sas", PropagationStrategy::Single),
+    ("mas", PropagationStrategy::Multiple),
+    ("bas", PropagationStrategy::Basic),
+    ("gas", PropagationStrategy::Global),
 ];
 
 /// Their sum must stay finite.

@@ -1,10 +1,10 @@
-//! Annotations in schemas and workloads, their spreading, and the annotated schema.
+//! Annotations in schemas and workloads, their propagation, and the annotated schema.
 
 mod actor;
 mod attributes;
+mod propagation;
 mod recommendation;
 mod similarity;
-mod spreading;
 #[allow(dead_code, reason = "the command's own tests use the rest")]
 #[path = "../cli/support.rs"]
 mod support;

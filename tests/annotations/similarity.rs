@@ -1,8 +1,8 @@
 //! The measure, and the four strategies that search with it.
 
 use shredwise::schema::{Occurs, TypeId, ValueType};
-use shredwise::similarity::{Element, Measure, Node, Spreader, Tree};
-use shredwise::workload::{Propagation, Spreading, Weights};
+use shredwise::similarity::{Element, Measure, Node, SimilaritySearch, Tree};
+use shredwise::workload::{Propagation, PropagationStrategy, Weights};
 
 use crate::support::{ADVISE, Project};
 use crate::{element, xsd};
@@ -32,15 +32,21 @@ fn only(matcher: &str, threshold: f64) -> Measure {
 }
 
 /// Source, node and round of each match.
-fn found(tree: &Tree, measure: &Measure, sources: &[usize], strategy: Spreading) -> Vec<(usize, usize, u32)> {
+fn found(
+    tree: &Tree,
+    measure: &Measure,
+    sources: &[usize],
+    strategy: PropagationStrategy,
+) -> Vec<(usize, usize, u32)> {
     let sources: Vec<_> = sources.iter().map(|&node| vec![node]).collect();
-    let matches = Spreader::new(tree, measure, &sources, vec![true; tree.count()]).run(strategy);
+    let matches = SimilaritySearch::new(tree, measure, &sources, vec![true; tree.count()]).run(strategy);
     matches.iter().map(|own| (own.source, own.node, own.round)).collect()
 }
 
 fn score(matcher: &str, a: &str, b: &str) -> f64 {
     let (both, measure, sources) = (tree(&format!("{a} {b}")), only(matcher, 0.0), [vec![0]]);
-    let matches = Spreader::new(&both, &measure, &sources, vec![true; both.count()]).run(Spreading::Single);
+    let matches = SimilaritySearch::new(&both, &measure, &sources, vec![true; both.count()])
+        .run(PropagationStrategy::Single);
     matches.iter().find(|own| own.node == tree(a).count()).unwrap().similarity
 }
 
@@ -72,15 +78,15 @@ fn sas_takes_one_source_for_each_fragment_and_mas_takes_all() {
     let at_third = |strategy| {
         found(&tree, &measure, &[0, 4], strategy).into_iter().filter(|own| own.1 == 11).collect::<Vec<_>>()
     };
-    assert_eq!(at_third(Spreading::Single), [(1, 11, 0)]);
-    assert_eq!(at_third(Spreading::Multiple), [(0, 11, 0), (1, 11, 0)]);
+    assert_eq!(at_third(PropagationStrategy::Single), [(1, 11, 0)]);
+    assert_eq!(at_third(PropagationStrategy::Multiple), [(0, 11, 0), (1, 11, 0)]);
 }
 
 #[test]
 fn on_a_root_path_only_the_most_similar_fragment_is_annotated() {
     let (tree, measure) = (tree("e(tt) e(e(tt)e(tt)t)"), only("root_fan_out", 0.5));
-    assert_eq!(found(&tree, &measure, &[0], Spreading::Single), [(0, 3, 0), (0, 4, 0), (0, 7, 0)]);
-    for strategy in [Spreading::Multiple, Spreading::Basic] {
+    assert_eq!(found(&tree, &measure, &[0], PropagationStrategy::Single), [(0, 3, 0), (0, 4, 0), (0, 7, 0)]);
+    for strategy in [PropagationStrategy::Multiple, PropagationStrategy::Basic] {
         assert_eq!(found(&tree, &measure, &[0], strategy), [(0, 4, 0), (0, 7, 0)]);
     }
 }
@@ -89,9 +95,9 @@ fn on_a_root_path_only_the_most_similar_fragment_is_annotated() {
 fn bas_finds_what_mas_does_with_fewer_comparisons() {
     let tree = tree(&format!("e(tt) {}e(tt){}", "e(t".repeat(30), ")".repeat(30)));
     let (measure, sources) = (Measure::default(), [vec![0]]);
-    let [all, few] = [Spreading::Multiple, Spreading::Basic].map(|strategy| {
-        let mut spreader = Spreader::new(&tree, &measure, &sources, vec![true; tree.count()]);
-        (spreader.run(strategy), spreader.comparisons())
+    let [all, few] = [PropagationStrategy::Multiple, PropagationStrategy::Basic].map(|strategy| {
+        let mut search = SimilaritySearch::new(&tree, &measure, &sources, vec![true; tree.count()]);
+        (search.run(strategy), search.comparisons())
     });
     assert_eq!((all.0.len(), &all.0), (1, &few.0));
     assert!(few.1 * 5 < all.1, "{} against {}", few.1, all.1);
@@ -101,8 +107,8 @@ fn bas_finds_what_mas_does_with_fewer_comparisons() {
 fn gas_finds_what_only_contraction_reveals() {
     let (tree, mut measure) = (tree("e(tt) e(tte(tte(tt)))"), Measure::default());
     measure.threshold = 1.0;
-    assert_eq!(found(&tree, &measure, &[0], Spreading::Basic), [(0, 9, 0)]);
-    assert_eq!(found(&tree, &measure, &[0], Spreading::Global), [(0, 9, 0), (0, 6, 1), (0, 3, 2)]);
+    assert_eq!(found(&tree, &measure, &[0], PropagationStrategy::Basic), [(0, 9, 0)]);
+    assert_eq!(found(&tree, &measure, &[0], PropagationStrategy::Global), [(0, 9, 0), (0, 6, 1), (0, 3, 2)]);
 }
 
 #[test]
@@ -114,16 +120,19 @@ fn fragments_of_one_declared_type_match_whichever_parts_are_in_use() {
     let [source, other] = [(); 2].map(|()| add(None, Some(TypeId(1))));
     add(Some(source), None);
     (0..5).fold(other, |parent, _| add(Some(parent), None));
-    assert_eq!(found(&tree, &only("elements", 1.0), &[source], Spreading::Basic)[0], (0, other, 0));
+    assert_eq!(found(&tree, &only("elements", 1.0), &[source], PropagationStrategy::Basic)[0], (0, other, 0));
 }
 
 #[test]
 fn a_large_schema_is_compared_by_its_distinct_structures() {
     let tree = tree(&format!("e({})", "e(te(tt)e(T))".repeat(360)));
     let (measure, sources) = (Measure::default(), [vec![3]]);
-    let mut spreader = Spreader::new(&tree, &measure, &sources, vec![true; tree.count()]);
-    assert_eq!(spreader.run(Spreading::Global).iter().filter(|own| own.similarity == 1.0).count(), 359);
-    assert!(tree.count() > 2500 && spreader.comparisons() < 20, "{}", spreader.comparisons());
+    let mut search = SimilaritySearch::new(&tree, &measure, &sources, vec![true; tree.count()]);
+    assert_eq!(
+        search.run(PropagationStrategy::Global).iter().filter(|own| own.similarity == 1.0).count(),
+        359
+    );
+    assert!(tree.count() > 2500 && search.comparisons() < 20, "{}", search.comparisons());
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The schema directory never rules out a document in which the independent evaluator finds an answer.
 
-use shredwise::directory::{Reading, Structure, may_answer};
+use shredwise::directory::{DocumentSummary, Structure, may_answer};
 use shredwise::xpath::Kind;
 
 use crate::grammar::Grammar;
@@ -17,7 +17,7 @@ fn the_directory_misses_no_document_that_answers() {
         let grammars = [Grammar::new(&mut random), Grammar::new(&mut random)];
         let texts = [0, 0, 1].map(|at| documents::document(&mut random, &grammars[at], seed % 2 == 0));
         let roots = texts.each_ref().map(|text| forest.add(text).unwrap());
-        let structures = texts.each_ref().map(|text| Reading::of_text(text).unwrap().structure);
+        let structures = texts.each_ref().map(|text| DocumentSummary::of_text(text).unwrap().structure);
         let merger = structures.iter().fold(Structure::default(), |merger, own| merger.merge(own));
         for _ in 0..30 {
             let query = queries::query(&mut random, &forest);

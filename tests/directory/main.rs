@@ -10,7 +10,7 @@ mod support;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use shredwise::directory::{Reading, Structure};
+use shredwise::directory::{DocumentSummary, Structure};
 
 fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig {
@@ -22,7 +22,7 @@ fn seeded(cases: u32) -> ProptestConfig {
 }
 
 fn structure(document: &str) -> Structure {
-    Reading::of_text(document).unwrap().structure
+    DocumentSummary::of_text(document).unwrap().structure
 }
 
 /// Few names, so that documents share many of their paths.

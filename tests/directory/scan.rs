@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
-use shredwise::directory::{Directory, Document, Reading, may_answer};
+use shredwise::directory::{Directory, Document, DocumentSummary, may_answer};
 use shredwise::engine::{Access, DirectoryFile};
 use shredwise::xpath::parse;
 
@@ -47,7 +47,7 @@ proptest! {
                 let key = key.to_string();
                 if let Some(text) = text {
                     let document = Document { key: key.clone(), name: key.clone() };
-                    let replaced = directory.add(&document, &Reading::of_text(&text).unwrap()).unwrap();
+                    let replaced = directory.add(&document, &DocumentSummary::of_text(&text).unwrap()).unwrap();
                     prop_assert_eq!(replaced, held.insert(key, text).is_some());
                 } else {
                     prop_assert_eq!(directory.remove(&key).unwrap(), held.remove(&key).is_some());

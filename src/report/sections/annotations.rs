@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::risks;
-use crate::annotate::{Objection, Speller, settings};
+use crate::annotate::{Objection, ProposalFormatter, settings};
 use crate::error::Notice;
 use crate::report::text::figures::{
     NOTICEABLE, change, counted, growth, shortened, size, speedup, time, whole,
@@ -178,7 +178,7 @@ fn location(annotation: &Annotation, workload: &Workload) -> Option<String> {
 
 fn proposal(advice: &Advice, ProposalTrial { proposal, verdict, effect }: &ProposalTrial) -> Proposal {
     let (places, workload) = (&advice.input.places, &advice.input.workload);
-    let speller = Speller { places, namespaces: &workload.namespaces };
+    let formatter = ProposalFormatter { places, namespaces: &workload.namespaces };
     let (status, reason) = match (&proposal.objection, verdict) {
         (Some(Objection::Rejected), _) => ("rejected", None),
         (Some(Objection::Outranked), _) => {
@@ -194,9 +194,9 @@ fn proposal(advice: &Advice, ProposalTrial { proposal, verdict, effect }: &Propo
     };
     let cost = |cost: f64| (!workload.queries.is_empty()).then(|| whole(cost));
     Proposal {
-        path: speller.path(&proposal.places),
+        path: formatter.path(&proposal.places),
         settings: proposal.annotations.iter().map(settings).collect::<Vec<_>>().join("; "),
-        entries: speller.entries(proposal),
+        entries: formatter.entries(proposal),
         source: places[proposal.source].path.to_string(),
         source_location: proposal.annotations.first().and_then(|annotation| location(annotation, workload)),
         similarity: (proposal.similarity * 1000.0).round() / 1000.0,

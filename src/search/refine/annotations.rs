@@ -1,7 +1,7 @@
 //! What the user's annotations cost, and whether propagating them to similar fragments would pay.
 
 use crate::Result;
-use crate::annotate::{self, Placed, Proposal, Speller, Spread};
+use crate::annotate::{self, Placed, Propagator, Proposal, ProposalFormatter};
 use crate::mapping::{Mapping, Scheme};
 use crate::search::evaluate::{CostSource, CostedDesign, Evaluator, MIN_GAIN};
 use crate::search::propose::Usage;
@@ -177,7 +177,7 @@ impl Tester<'_> {
 
 fn proposals(input: &AdvisorInput, mapping: &Mapping) -> Vec<Proposal> {
     let AdvisorInput { places, decisions, workload, schema, .. } = input;
-    let propagator = Spread {
+    let propagator = Propagator {
         places,
         declared: &schema.declared,
         placed: &decisions.placed,
@@ -207,7 +207,7 @@ fn influences(input: &AdvisorInput) -> Vec<Placed> {
 }
 
 fn step(input: &AdvisorInput, proposal: &Proposal, before: &CostedDesign, after: &CostedDesign) -> Step {
-    let speller = Speller { places: &input.places, namespaces: &input.workload.namespaces };
-    let (like, source) = (speller.path(&proposal.places), &input.places[proposal.source].path);
+    let formatter = ProposalFormatter { places: &input.places, namespaces: &input.workload.namespaces };
+    let (like, source) = (formatter.path(&proposal.places), &input.places[proposal.source].path);
     Step::between(StepCause::Proposal, format!("Store {like} like {source}"), before, after)
 }

@@ -1,29 +1,30 @@
-//! The search for fragments that are like annotated ones: SAS, MAS, BAS and GAS.
+//! Finds the fragments that resemble annotated ones, by Mlýnková's single, multiple, basic and global annotation
+//! strategies (SAS, MAS, BAS and GAS).
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::shapes::{ShapeId, Shapes};
 use super::{Measure, Tree};
-use crate::workload::Spreading;
+use crate::workload::PropagationStrategy;
 
-/// BAS leaves a root path once so many of the three sizes of a fragment have outgrown those of the source.
+/// BAS stops climbing towards the root once this many of a fragment's three sizes exceed those of the source.
 const OUTGROWN: usize = 2;
 
-/// The fragments that one annotation is on. A fragment is as similar to it as to the nearest of them.
+/// The fragments that carry one annotation. The similarity to a source is that to its most similar fragment.
 pub type Source = Vec<usize>;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Match {
-    /// The index of the source, and the one among its nodes that is most alike.
+    /// The index of the source. `like` is the source's node that is most similar to `node`.
     pub source: usize,
     pub like: usize,
     pub node: usize,
     pub similarity: f64,
-    /// How many contractions came before it.
+    /// The number of GAS's contraction rounds before it was found.
     pub round: u32,
 }
 
-pub struct Spreader<'a> {
+pub struct SimilaritySearch<'a> {
     tree: &'a Tree,
     measure: &'a Measure,
     sources: &'a [Source],
@@ -36,18 +37,18 @@ pub struct Spreader<'a> {
     scores: FxHashMap<(ShapeId, ShapeId), f64>,
 }
 
-/// One source while it is looked for.
+/// A source, prepared for the search.
 struct Pattern {
     source: usize,
-    /// One of its nodes for each shape and type.
+    /// One of its nodes for each distinct shape and type.
     nodes: Vec<usize>,
-    /// Its nodes and all above and below them: there, its annotation would meet itself.
-    is_kin: Vec<bool>,
+    /// Marks its nodes, their ancestors and their descendants, where the annotation would intersect itself.
+    is_related: Vec<bool>,
     size: [u32; 3],
 }
 
-impl<'a> Spreader<'a> {
-    /// `is_open` tells the nodes that may be annotated.
+impl<'a> SimilaritySearch<'a> {
+    /// `is_open` marks the nodes that may be annotated.
     pub fn new(tree: &'a Tree, measure: &'a Measure, sources: &'a [Source], is_open: Vec<bool>) -> Self {
         let mut shapes = Shapes::default();
         let whole = shapes.of(tree, |_| false);
@@ -70,18 +71,18 @@ impl<'a> Spreader<'a> {
         self.scores.len()
     }
 
-    pub fn run(&mut self, strategy: Spreading) -> Vec<Match> {
+    pub fn run(&mut self, strategy: PropagationStrategy) -> Vec<Match> {
         let patterns: Vec<Pattern> = (0..self.sources.len()).map(|source| self.pattern(source)).collect();
         let each = patterns.iter();
         match strategy {
-            Spreading::Single => self.single(&patterns),
-            Spreading::Multiple => each.flat_map(|pattern| self.multiple(pattern)).collect(),
-            Spreading::Basic => each.flat_map(|pattern| self.basic(pattern, 0)).collect(),
-            Spreading::Global => self.global(&patterns),
+            PropagationStrategy::Single => self.single(&patterns),
+            PropagationStrategy::Multiple => each.flat_map(|pattern| self.multiple(pattern)).collect(),
+            PropagationStrategy::Basic => each.flat_map(|pattern| self.basic(pattern, 0)).collect(),
+            PropagationStrategy::Global => self.global(&patterns),
         }
     }
 
-    /// SAS: each fragment takes the one source that it is most like.
+    /// SAS: each fragment matches only the source to which it is most similar.
     fn single(&mut self, patterns: &[Pattern]) -> Vec<Match> {
         let nodes = 0..self.tree.count();
         let best = |node: usize| {
@@ -91,24 +92,24 @@ impl<'a> Spreader<'a> {
         nodes.filter_map(best).collect()
     }
 
-    /// MAS: a fragment takes each source, unless one above or below it is more like that source.
+    /// MAS: a fragment matches each source, unless an ancestor or a descendant is more similar to that source.
     fn multiple(&mut self, pattern: &Pattern) -> Vec<Match> {
         let tree = self.tree;
         let matches: Vec<Match> =
             (0..tree.count()).filter_map(|node| self.compare(pattern, node, 0)).collect();
-        let (mut own, mut below) = (vec![0.0_f64; tree.count()], vec![0.0_f64; tree.count()]);
+        let (mut at_node, mut below) = (vec![0.0_f64; tree.count()], vec![0.0_f64; tree.count()]);
         for found in &matches {
-            own[found.node] = found.similarity;
+            at_node[found.node] = found.similarity;
             tree.lineage(found.node).for_each(|above| below[above] = below[above].max(found.similarity));
         }
         let is_best = |found: &Match| {
             below[found.node] <= found.similarity
-                && tree.lineage(found.node).all(|above| own[above] <= found.similarity)
+                && tree.lineage(found.node).all(|above| at_node[above] <= found.similarity)
         };
         matches.into_iter().filter(is_best).collect()
     }
 
-    /// BAS: the same from the leaves up, leaving each root path where its fragments have outgrown the source.
+    /// BAS: like MAS, but from the leaves up, and it stops climbing where the fragments have outgrown the source.
     fn basic(&mut self, pattern: &Pattern, round: u32) -> Vec<Match> {
         let tree = self.tree;
         let mut candidates: Vec<Vec<Match>> = vec![Vec::new(); tree.count()];
@@ -119,17 +120,18 @@ impl<'a> Spreader<'a> {
                 continue;
             }
             let mut held = std::mem::take(&mut candidates[node]);
-            // A fragment of the source's own type may use more of it, and is found however large it is.
+            // A fragment of the source's declared type may use more of that type, so it is compared however large it
+            // is.
             if (!has_ended[node] || self.twin(pattern, node).is_some())
-                && let Some(own) = self.compare(pattern, node, round)
+                && let Some(candidate) = self.compare(pattern, node, round)
             {
-                held.retain(|inner| inner.similarity > own.similarity);
+                held.retain(|inner| inner.similarity > candidate.similarity);
                 if held.is_empty() {
-                    held.push(own);
+                    held.push(candidate);
                 }
             }
             let size = self.shapes.get(self.current[node]).size;
-            let outgrown = size.iter().zip(&pattern.size).filter(|(own, source)| own > source).count();
+            let outgrown = size.iter().zip(&pattern.size).filter(|(size, source)| size > source).count();
             match tree.nodes[node].parent {
                 Some(parent) => {
                     has_ended[parent] |= outgrown >= OUTGROWN;
@@ -142,7 +144,7 @@ impl<'a> Spreader<'a> {
         found
     }
 
-    /// GAS: BAS, and then again on what is left when the annotated fragments are contracted, until nothing is new.
+    /// GAS: runs BAS, contracts the annotated and the matched fragments, and repeats until it finds nothing new.
     fn global(&mut self, patterns: &[Pattern]) -> Vec<Match> {
         let mut all: Vec<Match> = Vec::new();
         for round in 0.. {
@@ -161,32 +163,32 @@ impl<'a> Spreader<'a> {
 
     fn pattern(&self, source: usize) -> Pattern {
         let (tree, all) = (self.tree, &self.sources[source]);
-        let mut is_kin = vec![false; tree.count()];
-        all.iter().for_each(|&node| is_kin[node] = true);
-        tree.mark_below(&mut is_kin);
-        all.iter().flat_map(|&node| tree.lineage(node)).for_each(|node| is_kin[node] = true);
+        let mut is_related = vec![false; tree.count()];
+        all.iter().for_each(|&node| is_related[node] = true);
+        tree.mark_below(&mut is_related);
+        all.iter().flat_map(|&node| tree.lineage(node)).for_each(|node| is_related[node] = true);
         let mut seen = FxHashSet::default();
         let is_new = |&node: &usize| seen.insert((self.whole[node], tree.nodes[node].declared));
         let nodes: Vec<usize> = all.iter().copied().filter(is_new).collect();
         let largest =
             |part: usize| nodes.iter().map(|&node| self.shapes.get(self.whole[node]).size[part]).max();
         let size = [0, 1, 2].map(|part| largest(part).unwrap_or(0));
-        Pattern { source, nodes, is_kin, size }
+        Pattern { source, nodes, is_related, size }
     }
 
-    /// The node of `pattern` that has the declared type of `node`, if nothing of that has been contracted.
+    /// The node of `pattern` with the same declared type as `node`. `None` if part of `node` has been contracted.
     fn twin(&self, pattern: &Pattern, node: usize) -> Option<usize> {
         let declared = self.tree.nodes[node].declared.filter(|_| self.current[node] == self.whole[node])?;
-        pattern.nodes.iter().copied().find(|&own| self.tree.nodes[own].declared == Some(declared))
+        pattern.nodes.iter().copied().find(|&candidate| self.tree.nodes[candidate].declared == Some(declared))
     }
 
     /// `None` unless `node` may be annotated and is similar enough.
     fn compare(&mut self, pattern: &Pattern, node: usize, round: u32) -> Option<Match> {
         let shape = self.current[node];
         let traits = &self.shapes.get(shape).traits;
-        // Of a wrapper whose children are all contracted, nothing is left to compare.
+        // A wrapper whose children are all contracted has nothing left to compare.
         let is_hollow = traits.fan_out == 0 && !traits.is_trivial();
-        if !self.is_open[node] || pattern.is_kin[node] || is_hollow {
+        if !self.is_open[node] || pattern.is_related[node] || is_hollow {
             return None;
         }
         let twin = self.twin(pattern, node);

@@ -1,4 +1,4 @@
-//! A proposal as the lines that would make it an annotation of the workload.
+//! Formats a proposal as entries for the workload's `annotations`.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,17 +6,21 @@ use super::Proposal;
 use crate::mapping::{PlaceId, Places};
 use crate::workload::{Annotation, Store};
 
-pub struct Speller<'a> {
+pub struct ProposalFormatter<'a> {
     pub places: &'a Places,
-    /// The workload's, from prefix to namespace.
+    /// The workload's namespaces, by prefix.
     pub namespaces: &'a BTreeMap<String, String>,
 }
 
-impl Speller<'_> {
+impl ProposalFormatter<'_> {
     /// One entry of `annotations` for each annotation, in YAML.
     pub fn entries(&self, proposal: &Proposal) -> Vec<String> {
         let path = serde_json::Value::from(self.path(&proposal.places));
-        proposal.annotations.iter().map(|own| format!("{{path: {path}, {}}}", settings(own))).collect()
+        proposal
+            .annotations
+            .iter()
+            .map(|annotation| format!("{{path: {path}, {}}}", settings(annotation)))
+            .collect()
     }
 
     /// A short XPath that names `members` and no other place.
@@ -38,7 +42,7 @@ impl Speller<'_> {
                 alike.retain(|at| above(at).is_some_and(|above| name(above) == name(lineage[length])));
                 length += 1;
             }
-            // Past a recursion, a step can lead to a place that lies higher up.
+            // In a recursive schema, a short path could also select a place higher up.
             let is_short = length < lineage.len() && (length == 1 || !self.may_recur(&lineage[..length]));
             let steps = lineage[..if is_short { length } else { lineage.len() }].iter().rev();
             let steps: String = steps.map(|&place| self.step(place)).collect();
@@ -63,7 +67,7 @@ impl Speller<'_> {
     }
 }
 
-/// What an annotation says of storage, in the workload's words.
+/// An annotation's storage settings, in the syntax of the workload file.
 pub fn settings(annotation: &Annotation) -> String {
     let store = annotation.store.map(|store| match store {
         Store::Inline => "store: inline".to_owned(),

@@ -1,6 +1,6 @@
-//! What a directory needs of the place that keeps it.
+//! The interface to the storage that holds a directory.
 
-use super::Reading;
+use super::DocumentSummary;
 use crate::Result;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -8,37 +8,37 @@ pub struct EntryId(pub i64);
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Document {
-    /// What tells it from every other.
+    /// The unique key, from a [`Locator`](super::Locator).
     pub key: String,
-    /// What the user called it.
+    /// The path as the user wrote it.
     pub name: String,
 }
 
-pub trait Shelf {
+pub trait DirectoryStorage {
     /// Every entry, with its parent.
     fn entries(&mut self) -> Result<Vec<(EntryId, Option<EntryId>)>>;
 
     fn schema(&mut self, entry: EntryId) -> Result<Option<String>>;
 
-    /// Adds or changes an entry. With no `schema` it keeps the one that it has.
+    /// Adds or updates an entry. Without `schema`, the entry keeps its current one.
     fn put_entry(&mut self, entry: EntryId, parent: Option<EntryId>, schema: Option<&str>) -> Result<()>;
 
     fn remove_entry(&mut self, entry: EntryId) -> Result<()>;
 
-    /// Those of one entry, or all, in the order of their keys.
+    /// The documents of one entry, or all documents, sorted by key.
     fn documents(&mut self, entry: Option<EntryId>) -> Result<Vec<Document>>;
 
     fn has_documents(&mut self, entry: EntryId) -> Result<bool>;
 
-    /// No document has its key yet.
-    fn add_document(&mut self, document: &Document, entry: EntryId, reading: &Reading) -> Result<()>;
+    /// Adds a document whose key is not yet in use.
+    fn add_document(&mut self, document: &Document, entry: EntryId, summary: &DocumentSummary) -> Result<()>;
 
-    /// Gives its entry, if there was such a document.
+    /// Removes a document. Returns its entry, if it existed.
     fn remove_document(&mut self, key: &str) -> Result<Option<EntryId>>;
 
     /// Each pair of a prefix and a namespace that some document has.
     fn prefixes(&mut self) -> Result<Vec<(String, String)>>;
 
-    /// Makes the changes last.
+    /// Makes the changes durable.
     fn commit(&mut self) -> Result<()>;
 }

@@ -1,44 +1,45 @@
-//! Spreads the user's annotations to the fragments that are like theirs.
+//! Propagates the user's annotations to similar fragments, as proposals.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::correct::{Corrector, Objection};
+use super::filter::{Objection, ProposalFilter};
 use super::{Placed, fragments};
 use crate::mapping::{Mapping, PlaceId, Places, Spot};
 use crate::schema::Declared;
-use crate::similarity::{Match, Measure, Spreader};
+use crate::similarity::{Match, Measure, SimilaritySearch};
 use crate::workload::{Annotation, Propagation, Store};
 
-/// Testing a proposal takes a run of the index search. Past so many, those of one source become one.
-const MOST_APART: usize = 20;
+/// Testing a proposal takes one index selection, so only this many are tested separately. The rest are merged into one
+/// proposal per source.
+const MAX_SEPARATE: usize = 20;
 
-/// The annotations of a fragment, for similar elements of one name.
+/// A fragment's annotations, proposed for similar elements that have the same name.
 #[derive(Debug, Clone)]
 pub struct Proposal {
     pub places: Vec<PlaceId>,
-    /// The annotated element that they are like.
+    /// The annotated element that they resemble.
     pub source: PlaceId,
-    /// They keep the locations of the user's, and have no names or types.
+    /// Copies of the user's annotations, with their locations but without names and types.
     pub annotations: Vec<Annotation>,
-    /// The least among its places.
+    /// The lowest similarity among its places.
     pub similarity: f64,
-    /// How many contractions it took to find them.
+    /// The number of GAS's contraction rounds before they were found.
     pub round: u32,
-    /// Why it is no candidate, if it is none.
+    /// Why it cannot be applied. `None` for a viable proposal.
     pub objection: Option<Objection>,
 }
 
-/// All that spreading goes by.
-pub struct Spread<'a> {
+/// The input of propagation.
+pub struct Propagator<'a> {
     pub places: &'a Places,
     pub declared: &'a [Declared],
-    /// The user's annotations, which `places` has pinned.
+    /// The user's annotations, which are already pinned in `places`.
     pub placed: &'a [Placed],
     pub propagation: &'a Propagation,
     pub measure: &'a Measure,
 }
 
-/// The elements that have the same annotations from one place in the user's files.
+/// The elements whose annotations come from the same locations in the user's files.
 struct Source {
     annotations: Vec<Annotation>,
     nodes: Vec<usize>,
@@ -49,24 +50,26 @@ impl Proposal {
         self.places.iter().flat_map(|&place| {
             self.annotations
                 .iter()
-                .map(move |own| Placed { spot: Spot::element(place), annotation: own.clone() })
+                .map(move |annotation| Placed { spot: Spot::element(place), annotation: annotation.clone() })
         })
     }
 }
 
-impl Spread<'_> {
-    /// What would change `mapping`, candidates first. Among them, those about a place in `wanted` go first.
+impl Propagator<'_> {
+    /// The proposals that would change `mapping`. Those without an objection come first, and among them those about a
+    /// place in `wanted`.
     pub fn proposals(&self, mapping: &Mapping, wanted: &BTreeSet<PlaceId>) -> Vec<Proposal> {
         let sources = self.sources();
         if sources.is_empty() {
             return Vec::new();
         }
         let tree = fragments(self.places, self.declared);
-        let mut corrector = Corrector::new(self);
-        let mut is_open = corrector.open_places();
+        let mut filter = ProposalFilter::new(self);
+        let mut is_open = filter.open_places();
         is_open.resize(tree.count(), false);
         let nodes: Vec<Vec<usize>> = sources.iter().map(|source| source.nodes.clone()).collect();
-        let mut matches = Spreader::new(&tree, self.measure, &nodes, is_open).run(self.propagation.strategy);
+        let mut matches =
+            SimilaritySearch::new(&tree, self.measure, &nodes, is_open).run(self.propagation.strategy);
         matches.sort_by(|a, b| {
             a.round.cmp(&b.round).then(b.similarity.total_cmp(&a.similarity)).then(a.node.cmp(&b.node))
         });
@@ -74,18 +77,20 @@ impl Spread<'_> {
         let mut groups: BTreeMap<_, Proposal> = BTreeMap::new();
         for Match { source, like, node, similarity, round } in matches {
             let (place, annotations) = (PlaceId(node as u32), &sources[source].annotations);
-            if corrector.is_idle(place, annotations, mapping) {
+            if filter.has_no_effect(place, annotations, mapping) {
                 continue;
             }
-            let objection = corrector.admit(place, annotations);
+            let objection = filter.admit(place, annotations);
             let key = (source, &self.places[place].name, similarity.to_bits(), round, objection.clone());
             let (source, annotations) = (PlaceId(like as u32), annotations.clone());
             let new = Proposal { places: Vec::new(), source, annotations, similarity, round, objection };
             groups.entry(key).or_insert(new).places.push(place);
         }
-        let mut ranked: Vec<(usize, Proposal)> = groups.into_iter().map(|(key, own)| (key.0, own)).collect();
-        let class =
-            |own: &Proposal| (own.objection.is_some(), !own.places.iter().any(|at| wanted.contains(at)));
+        let mut ranked: Vec<(usize, Proposal)> =
+            groups.into_iter().map(|(key, proposal)| (key.0, proposal)).collect();
+        let class = |proposal: &Proposal| {
+            (proposal.objection.is_some(), !proposal.places.iter().any(|at| wanted.contains(at)))
+        };
         ranked.sort_by(|(_, a), (_, b)| {
             class(a).cmp(&class(b)).then(b.similarity.total_cmp(&a.similarity)).then(a.places.cmp(&b.places))
         });
@@ -94,7 +99,8 @@ impl Spread<'_> {
 
     fn sources(&self) -> Vec<Source> {
         let mut by_place: BTreeMap<PlaceId, Vec<Annotation>> = BTreeMap::new();
-        for Placed { spot, annotation } in self.placed.iter().filter(|own| own.spot.attribute.is_none()) {
+        for Placed { spot, annotation } in self.placed.iter().filter(|placed| placed.spot.attribute.is_none())
+        {
             if annotation.store.is_some() || annotation.numbering.is_some() {
                 let hint = Annotation {
                     table: None,
@@ -107,9 +113,9 @@ impl Spread<'_> {
             }
         }
         let mut sources: Vec<Source> = Vec::new();
-        for (&place, own) in &by_place {
-            let mut annotations = own.clone();
-            if self.propagation.inherits && own.iter().all(|own| own.scheme().is_none()) {
+        for (&place, given) in &by_place {
+            let mut annotations = given.clone();
+            if self.propagation.inherits && given.iter().all(|annotation| annotation.scheme().is_none()) {
                 let around = self.places.lineage(place).skip(1).filter_map(|above| by_place.get(&above));
                 annotations.extend(around.flatten().find(|outer| outer.scheme().is_some()).cloned());
             }
@@ -117,8 +123,8 @@ impl Spread<'_> {
                 known
                     .annotations
                     .iter()
-                    .map(|own| &own.location)
-                    .eq(annotations.iter().map(|own| &own.location))
+                    .map(|annotation| &annotation.location)
+                    .eq(annotations.iter().map(|annotation| &annotation.location))
             };
             match sources.iter_mut().find(is_same) {
                 Some(known) => known.nodes.push(place.0 as usize),
@@ -129,21 +135,21 @@ impl Spread<'_> {
     }
 }
 
-/// Whether it decides for all that lies in the element.
+/// Whether the annotation applies to the element's whole subtree.
 pub(super) fn covers_fragment(annotation: &Annotation) -> bool {
     matches!(annotation.store, Some(Store::Fixed(_))) || annotation.numbering.is_some()
 }
 
-/// `ranked` has each proposal with the number of its source.
+/// Merges the proposals beyond [`MAX_SEPARATE`] by source. `ranked` has each proposal with the number of its source.
 fn merge_rest(mut ranked: Vec<(usize, Proposal)>) -> Vec<Proposal> {
     let mut rest: BTreeMap<_, Proposal> = BTreeMap::new();
-    for (source, own) in ranked.split_off(MOST_APART.min(ranked.len())) {
+    for (source, proposal) in ranked.split_off(MAX_SEPARATE.min(ranked.len())) {
         let merged = rest
-            .entry((own.objection.clone(), source))
-            .or_insert_with(|| Proposal { places: Vec::new(), ..own.clone() });
-        merged.places.extend(own.places);
+            .entry((proposal.objection.clone(), source))
+            .or_insert_with(|| Proposal { places: Vec::new(), ..proposal.clone() });
+        merged.places.extend(proposal.places);
         (merged.similarity, merged.round) =
-            (merged.similarity.min(own.similarity), merged.round.max(own.round));
+            (merged.similarity.min(proposal.similarity), merged.round.max(proposal.round));
     }
-    ranked.into_iter().map(|(_, own)| own).chain(rest.into_values()).collect()
+    ranked.into_iter().map(|(_, proposal)| proposal).chain(rest.into_values()).collect()
 }

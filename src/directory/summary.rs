@@ -1,4 +1,4 @@
-//! From a document to its basic schema.
+//! Reads a document's basic schema.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -11,42 +11,43 @@ use super::{Label, Structure};
 use crate::xml::{self, Event, QualifiedName, Resolver, Sink};
 use crate::{Error, Result};
 
-/// A structure is held whole, and leaving paths out would make queries miss the document.
+/// A document with more paths is refused. Its structure must fit in memory, and leaving paths out would make queries
+/// miss it.
 const MAX_PATHS: usize = 1_000_000;
 
-/// What the directory keeps of a document.
+/// What the directory stores about a document.
 #[derive(Debug, Clone)]
-pub struct Reading {
+pub struct DocumentSummary {
     pub structure: Structure,
-    /// Each prefix that its names have, with the namespace.
+    /// Each prefix that the document's names use, with its namespace.
     pub prefixes: BTreeSet<(Arc<str>, Arc<str>)>,
 }
 
-impl Reading {
+impl DocumentSummary {
     pub fn of_file(path: &Path, resolver: &Resolver, progress: &dyn Fn(u64)) -> Result<Self> {
-        let mut guide = Guide::new();
-        xml::read_document_with_progress(path, resolver, &mut guide, progress)?;
-        Ok(guide.finish())
+        let mut collector = PathCollector::new();
+        xml::read_document_with_progress(path, resolver, &mut collector, progress)?;
+        Ok(collector.finish())
     }
 
     pub fn of_text(text: &str) -> Result<Self> {
-        let mut guide = Guide::new();
-        xml::read_str(text, &mut guide)?;
-        Ok(guide.finish())
+        let mut collector = PathCollector::new();
+        xml::read_str(text, &mut collector)?;
+        Ok(collector.finish())
     }
 }
 
-struct Guide {
-    /// The children of each path, the document's first.
+struct PathCollector {
+    /// The children of each path. The first path is the document itself.
     children: Vec<Children>,
     open: Vec<usize>,
     prefixes: BTreeSet<(Arc<str>, Arc<str>)>,
 }
 
-/// Elements, then attributes.
+/// The child elements and the attributes of a path, each by name.
 type Children = [FxHashMap<xml::Name, usize>; 2];
 
-impl Guide {
+impl PathCollector {
     fn new() -> Self {
         Self { children: vec![Children::default()], open: Vec::new(), prefixes: BTreeSet::new() }
     }
@@ -69,7 +70,7 @@ impl Guide {
         Ok(new)
     }
 
-    fn finish(mut self) -> Reading {
+    fn finish(mut self) -> DocumentSummary {
         let mut below = |path: usize, level: u32| {
             let labelled = |(is_attribute, siblings): (bool, FxHashMap<_, _>)| {
                 siblings.into_iter().map(move |(name, path)| {
@@ -86,17 +87,19 @@ impl Guide {
             pending.extend(below(path, node.level + 1));
             nodes.push(node);
         }
-        Reading { structure: Structure { nodes }, prefixes: self.prefixes }
+        DocumentSummary { structure: Structure { nodes }, prefixes: self.prefixes }
     }
 }
 
-impl Sink for Guide {
+impl Sink for PathCollector {
     fn event(&mut self, event: Event<'_>) -> Result<()> {
         match event {
             Event::Start(tag) => {
                 let path = self.child(self.open.last().copied().unwrap_or(0), false, tag.name)?;
                 self.open.push(path);
-                tag.attributes.iter().try_for_each(|own| self.child(path, true, &own.name).map(drop))?;
+                tag.attributes
+                    .iter()
+                    .try_for_each(|attribute| self.child(path, true, &attribute.name).map(drop))?;
             }
             Event::End => _ = self.open.pop(),
             _ => {}
