@@ -1,6 +1,6 @@
-//! Tunes the weights by simulated annealing. The energy of a setting is its number of mistakes.
+//! Tunes the weights by simulated annealing. The energy of a weighting is its number of mistakes.
 
-use super::tuning::{Problem, Setting, mutate};
+use super::tuning::{Problem, Weighting, mutate};
 use crate::profile::Random;
 
 /// A few dozen tries for each weight.
@@ -13,7 +13,7 @@ const COOLING: f64 = 0.997;
 /// The resolution with which probabilities are drawn.
 const RESOLUTION: usize = 1 << 20;
 
-pub fn anneal(problem: &Problem, first: Setting, random: &mut Random) -> Setting {
+pub fn anneal(problem: &Problem, first: Weighting, random: &mut Random) -> Weighting {
     let mut temperature = INITIAL_TEMPERATURE * f64::from(problem.similar_pairs.max(1));
     let (mut best, mut current) = (first.clone(), first);
     for _ in 0..STEPS {
@@ -22,7 +22,7 @@ pub fn anneal(problem: &Problem, first: Setting, random: &mut Random) -> Setting
         }
         let mut weights = current.weights;
         mutate(&mut weights, random);
-        let neighbour = problem.setting(weights, &current);
+        let neighbour = problem.weighting(weights, &current);
         if neighbour.mistakes < best.mistakes {
             best = neighbour.clone();
         }

@@ -1,10 +1,10 @@
-//! Tunes the weights by a genetic algorithm. A setting with fewer mistakes is fitter.
+//! Tunes the weights by a genetic algorithm. A weighting with fewer mistakes is fitter.
 
 use super::matchers::COUNT;
-use super::tuning::{Problem, Setting, mutate};
+use super::tuning::{Problem, Weighting, mutate};
 use crate::profile::Random;
 
-/// With these sizes it tries as many settings as annealing does, so that the two can be compared.
+/// With these sizes it tries as many weightings as annealing does, so that the two can be compared.
 const POPULATION: usize = 24;
 const GENERATIONS: usize = 80;
 /// The fittest pass on unchanged, so that the best is never lost.
@@ -15,14 +15,14 @@ const CROSSOVER: usize = 50;
 const MUTATIONS: usize = 4;
 
 /// Starts from variations of `first`, which the thesis found better than a random population.
-pub fn evolve(problem: &Problem, first: Setting, random: &mut Random) -> Setting {
+pub fn evolve(problem: &Problem, first: Weighting, random: &mut Random) -> Weighting {
     let mut population = vec![first];
     for _ in 0..GENERATIONS {
-        let mut offspring: Vec<Setting> =
+        let mut offspring: Vec<Weighting> =
             (SURVIVORS..POPULATION).map(|_| breed(problem, &population, random)).collect();
         population.truncate(SURVIVORS);
         population.append(&mut offspring);
-        population.sort_by_key(|setting| setting.mistakes);
+        population.sort_by_key(|weighting| weighting.mistakes);
         if population[0].mistakes == 0 {
             break;
         }
@@ -31,7 +31,7 @@ pub fn evolve(problem: &Problem, first: Setting, random: &mut Random) -> Setting
 }
 
 /// `population` has the fittest first.
-fn breed(problem: &Problem, population: &[Setting], random: &mut Random) -> Setting {
+fn breed(problem: &Problem, population: &[Weighting], random: &mut Random) -> Weighting {
     let mut tournament = || &population[random.below(population.len()).min(random.below(population.len()))];
     let (parent, mate) = (tournament(), tournament());
     let mut weights = parent.weights;
@@ -41,5 +41,5 @@ fn breed(problem: &Problem, population: &[Setting], random: &mut Random) -> Sett
         weights[portion.clone()].copy_from_slice(&mate.weights[portion]);
     }
     (0..=random.below(MUTATIONS)).for_each(|_| mutate(&mut weights, random));
-    problem.setting(weights, parent)
+    problem.weighting(weights, parent)
 }

@@ -43,7 +43,7 @@ pub(super) struct Problem {
 }
 
 #[derive(Clone)]
-pub(super) struct Setting {
+pub(super) struct Weighting {
     pub weights: [u32; COUNT],
     /// False and missed matches at the best threshold.
     pub mistakes: u32,
@@ -54,7 +54,7 @@ pub(super) struct Setting {
 
 impl Problem {
     /// Evaluates `weights` incrementally from `near`. The fewer weights differ, the quicker it is.
-    pub fn setting(&self, weights: [u32; COUNT], near: &Setting) -> Setting {
+    pub fn weighting(&self, weights: [u32; COUNT], near: &Weighting) -> Weighting {
         let mut sums = near.sums.clone();
         for ((scores, new), old) in self.scores.iter().zip(weights).zip(near.weights) {
             if new != old {
@@ -77,7 +77,7 @@ impl Problem {
                 best = (mistakes, threshold);
             }
         }
-        Setting { weights, mistakes: best.0, threshold: best.1, sums }
+        Weighting { weights, mistakes: best.0, threshold: best.1, sums }
     }
 
     fn new(examples: &Examples) -> Self {
@@ -92,9 +92,12 @@ impl Problem {
         Self { scores, is_similar, similar_pairs }
     }
 
-    fn equal(&self) -> Setting {
+    fn equal(&self) -> Weighting {
         let sums = vec![0; self.is_similar.len()];
-        self.setting([FIRST_WEIGHT; COUNT], &Setting { weights: [0; COUNT], mistakes: 0, threshold: 0, sums })
+        self.weighting(
+            [FIRST_WEIGHT; COUNT],
+            &Weighting { weights: [0; COUNT], mistakes: 0, threshold: 0, sums },
+        )
     }
 }
 

@@ -18,7 +18,8 @@ const HYBRID: &str = r#"usermap:SCHEMA="hybrid""#;
 
 /// Advises and loads with these attributes on the named elements, and checks answers, export and round trip.
 fn actors(annotations: &[(&str, &str)]) -> Project {
-    let on = |name: &str| annotations.iter().find(|(own, _)| *own == name).map_or("", |(_, text)| *text);
+    let on =
+        |name: &str| annotations.iter().find(|(target, _)| *target == name).map_or("", |(_, text)| *text);
     let fields = [element("Title", on("Title"), &[]), element("Year", r#"type="xs:int""#, &[])];
     let parts = [
         element("Name", on("Name"), &leaves(&["FirstName", "LastName"])),

@@ -30,7 +30,9 @@ fn proposals(project: &Project) -> Vec<Value> {
 }
 
 fn outcomes(project: &Project) -> Vec<String> {
-    let line = |own: &Value| ["path", "settings", "status"].map(|key| own[key].as_str().unwrap()).join(" ");
+    let line = |proposal: &Value| {
+        ["path", "settings", "status"].map(|key| proposal[key].as_str().unwrap()).join(" ")
+    };
     proposals(project).iter().map(line).collect()
 }
 
@@ -211,7 +213,7 @@ fn however_many_proposals_there_are_each_path_names_just_its_elements() {
     let applied = project.read("out/schema.annotated.xsd");
     assert_eq!(applied.matches(r#"store="outline""#).count(), 2 + 60);
     let entries: Vec<String> =
-        proposals(&project).iter().map(|own| own["entries"][0].as_str().unwrap().into()).collect();
+        proposals(&project).iter().map(|proposal| proposal["entries"][0].as_str().unwrap().into()).collect();
     assert_eq!(entries.len(), 21);
     let annotations = format!("annotations: [{{path: /all/first, store: outline}}, {}]", entries.join(", "));
     project.write("w.yaml", format!("documents: [doc.xml]\n{annotations}\npropagate: off"));

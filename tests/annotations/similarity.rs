@@ -40,14 +40,14 @@ fn found(
 ) -> Vec<(usize, usize, u32)> {
     let sources: Vec<_> = sources.iter().map(|&node| vec![node]).collect();
     let matches = SimilaritySearch::new(tree, measure, &sources, vec![true; tree.count()]).run(strategy);
-    matches.iter().map(|own| (own.source, own.node, own.round)).collect()
+    matches.iter().map(|found| (found.source, found.node, found.round)).collect()
 }
 
 fn score(matcher: &str, a: &str, b: &str) -> f64 {
     let (both, measure, sources) = (tree(&format!("{a} {b}")), only(matcher, 0.0), [vec![0]]);
     let matches = SimilaritySearch::new(&both, &measure, &sources, vec![true; both.count()])
         .run(PropagationStrategy::Single);
-    matches.iter().find(|own| own.node == tree(a).count()).unwrap().similarity
+    matches.iter().find(|found| found.node == tree(a).count()).unwrap().similarity
 }
 
 #[test]
@@ -76,7 +76,10 @@ fn patterns_and_recursions_fall_into_their_classes() {
 fn sas_takes_one_source_for_each_fragment_and_mas_takes_all() {
     let (tree, measure) = (tree("e(ttt) e(tttttt) e(ttttt)"), only("root_fan_out", 0.3));
     let at_third = |strategy| {
-        found(&tree, &measure, &[0, 4], strategy).into_iter().filter(|own| own.1 == 11).collect::<Vec<_>>()
+        found(&tree, &measure, &[0, 4], strategy)
+            .into_iter()
+            .filter(|found| found.1 == 11)
+            .collect::<Vec<_>>()
     };
     assert_eq!(at_third(PropagationStrategy::Single), [(1, 11, 0)]);
     assert_eq!(at_third(PropagationStrategy::Multiple), [(0, 11, 0), (1, 11, 0)]);
@@ -129,7 +132,7 @@ fn a_large_schema_is_compared_by_its_distinct_structures() {
     let (measure, sources) = (Measure::default(), [vec![3]]);
     let mut search = SimilaritySearch::new(&tree, &measure, &sources, vec![true; tree.count()]);
     assert_eq!(
-        search.run(PropagationStrategy::Global).iter().filter(|own| own.similarity == 1.0).count(),
+        search.run(PropagationStrategy::Global).iter().filter(|found| found.similarity == 1.0).count(),
         359
     );
     assert!(tree.count() > 2500 && search.comparisons() < 20, "{}", search.comparisons());

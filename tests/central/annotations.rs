@@ -49,7 +49,7 @@ fn annotation(random: &mut Random, places: &Places) -> (Placed, String) {
     // The first places are the frequent ones, whose fragments the queries reach.
     let all: Vec<PlaceId> = places.elements().take(random.pick(&[4, 12, usize::MAX])).collect();
     let mut spot = Spot::element(random.pick(&all));
-    let mut own = Annotation {
+    let mut annotation = Annotation {
         text: String::new(),
         path: crate::queries::parse("/"),
         store: None,
@@ -65,28 +65,28 @@ fn annotation(random: &mut Random, places: &Places) -> (Placed, String) {
         if random.percent(15) { ("clob", Scheme::Clob) } else { random.pick(&Scheme::NAMES) };
     let kind = match random.below(12) {
         0 => {
-            own.store = Some(random.pick(&[Store::Inline, Store::Outline]));
+            annotation.store = Some(random.pick(&[Store::Inline, Store::Outline]));
             "inline or outline"
         }
         1 => {
-            own.numbering = Some(random.pick(&[Numbering::Interval, Numbering::Dewey]));
+            annotation.numbering = Some(random.pick(&[Numbering::Interval, Numbering::Dewey]));
             "numbering"
         }
         2 => {
             spot.attribute = random.below(places[spot.place].attributes.len() + 1).checked_sub(1);
-            own.column = random.percent(50).then(|| "given".into());
-            own.value_type = Some(random.pick(&[ValueType::Text, ValueType::Integer]));
+            annotation.column = random.percent(50).then(|| "given".into());
+            annotation.value_type = Some(random.pick(&[ValueType::Text, ValueType::Integer]));
             "column"
         }
         3..=5 => {
-            (own.store, own.redundant) = (Some(Store::Fixed(scheme)), true);
+            (annotation.store, annotation.redundant) = (Some(Store::Fixed(scheme)), true);
             "redundant"
         }
         _ => {
-            own.store = Some(Store::Fixed(scheme));
-            own.table = random.percent(10).then(|| "given".into());
+            annotation.store = Some(Store::Fixed(scheme));
+            annotation.table = random.percent(10).then(|| "given".into());
             name
         }
     };
-    (Placed { spot, annotation: own }, kind.into())
+    (Placed { spot, annotation }, kind.into())
 }

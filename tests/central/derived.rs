@@ -48,8 +48,10 @@ pub fn derivation(random: &mut Random, places: &Places, owner: PlaceId) -> Optio
 }
 
 pub fn queries(places: &Places, layout: &Layout) -> Vec<Query> {
-    let all =
-        layout.slots.iter().flat_map(|slot| slot.derived.iter().map(|own| (slot.place, &own.derivation)));
+    let all = layout
+        .slots
+        .iter()
+        .flat_map(|slot| slot.derived.iter().map(|derived| (slot.place, &derived.derivation)));
     let query = |(place, derivation): (PlaceId, &Derivation)| Query {
         text: places.exact_path(place),
         columns: match derivation {
@@ -73,11 +75,14 @@ pub fn searches(random: &mut Random, places: &Places, layout: &Layout) -> Vec<Qu
     let mut queries = Vec::new();
     for slot in &layout.slots {
         let (place, tables) = (&places[slot.place], &layout[slot.home.relation].tables);
-        let is_indexed = |column| tables.iter().flat_map(|own| &own.trigrams).any(|own| own.column == column);
-        let attributes = slot.attributes.iter().filter(|own| own.name.namespace.is_empty());
-        let attributes = attributes
-            .map(|own| (format!("@{}", own.name.local), Some(own.column), place.attribute(&own.name)));
-        let derived = slot.derived.iter().map(|own| (own.derivation.to_string(), Some(own.column), None));
+        let is_indexed =
+            |column| tables.iter().flat_map(|table| &table.trigrams).any(|index| index.column == column);
+        let attributes = slot.attributes.iter().filter(|attribute| attribute.name.namespace.is_empty());
+        let attributes = attributes.map(|attribute| {
+            (format!("@{}", attribute.name.local), Some(attribute.column), place.attribute(&attribute.name))
+        });
+        let derived =
+            slot.derived.iter().map(|derived| (derived.derivation.to_string(), Some(derived.column), None));
         let texts =
             attributes.chain(derived).chain([(".".into(), slot.home.text.column(), place.text.as_ref())]);
         for (text, _, field) in texts.filter(|(_, column, _)| column.is_some_and(is_indexed)) {

@@ -18,7 +18,8 @@ fn the_directory_misses_no_document_that_answers() {
         let texts = [0, 0, 1].map(|at| documents::document(&mut random, &grammars[at], seed % 2 == 0));
         let roots = texts.each_ref().map(|text| forest.add(text).unwrap());
         let structures = texts.each_ref().map(|text| DocumentSummary::of_text(text).unwrap().structure);
-        let merger = structures.iter().fold(Structure::default(), |merger, own| merger.merge(own));
+        let merger =
+            structures.iter().fold(Structure::default(), |merger, structure| merger.merge(structure));
         for _ in 0..30 {
             let query = queries::query(&mut random, &forest);
             let expr = queries::parse(&query.text);

@@ -88,7 +88,7 @@ fn propose(
         ),
         5 => {
             // Most kin share the place's table or have none, and the move would seldom apply to one drawn blindly.
-            let (drawn, is_own) = (random.pick(&kin), |own: &PlaceId| !mates(place).contains(own));
+            let (drawn, is_own) = (random.pick(&kin), |other: &PlaceId| !mates(place).contains(other));
             let applies =
                 |other: &PlaceId| Move::TypeMerge(vec![place, *other]).apply(places, mapping).is_some();
             let both = [place, kin.iter().copied().filter(is_own).find(applies).unwrap_or(drawn)];
@@ -120,7 +120,7 @@ fn propose(
         14 => {
             let derivation = crate::derived::derivation(random, places, place)?;
             let group: Vec<PlaceId> =
-                group.into_iter().filter(|&own| !mapping[own].derived.contains(&derivation)).collect();
+                group.into_iter().filter(|&member| !mapping[member].derived.contains(&derivation)).collect();
             pair(Move::Derive(group.clone(), derivation.clone()), Move::Compute(group, derivation))
         }
         16 | 18 => {

@@ -72,7 +72,9 @@ fn translated(query: &str) -> Translation {
     let mut dtd =
         "<!ELEMENT dblp (article|thesis|book|www)*><!ELEMENT field (author|title|pages|year)>".to_owned();
     dtd.extend(
-        records.map(|(record, own)| format!("<!ELEMENT {record} ({own}, field*)><!ELEMENT {own} (#PCDATA)>")),
+        records.map(|(record, child)| {
+            format!("<!ELEMENT {record} ({child}, field*)><!ELEMENT {child} (#PCDATA)>")
+        }),
     );
     dtd.extend(["author", "title", "pages", "year"].map(|name| format!("<!ELEMENT {name} (#PCDATA)>")));
     let folder = tempfile::tempdir().unwrap();

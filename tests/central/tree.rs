@@ -104,24 +104,25 @@ impl Forest {
 
     /// The nodes on an axis, nearest first.
     pub fn axis(&self, node: usize, axis: Axis) -> Vec<usize> {
-        let (own, root) = (&self.nodes[node], self.root(node));
+        let (context, root) = (&self.nodes[node], self.root(node));
         let is_on = |&index: &usize| {
             let other = &self.nodes[index];
             let is_content = other.sort != Sort::Attribute;
-            let (is_below, is_above) = (node < index && index < own.end, index < node && node < other.end);
-            let is_sibling = is_content && own.sort != Sort::Attribute && other.parent == own.parent;
+            let (is_below, is_above) =
+                (node < index && index < context.end, index < node && node < other.end);
+            let is_sibling = is_content && context.sort != Sort::Attribute && other.parent == context.parent;
             match axis {
                 Axis::Itself => index == node,
                 Axis::Child => is_content && other.parent == Some(node),
                 Axis::Attribute => !is_content && other.parent == Some(node),
-                Axis::Parent => own.parent == Some(index),
+                Axis::Parent => context.parent == Some(index),
                 Axis::Descendant => is_content && is_below,
                 Axis::DescendantOrSelf => (is_content && is_below) || index == node,
                 Axis::Ancestor => is_above,
                 Axis::AncestorOrSelf => is_above || index == node,
                 Axis::FollowingSibling => is_sibling && index > node,
                 Axis::PrecedingSibling => is_sibling && index < node,
-                Axis::Following => is_content && index >= own.end,
+                Axis::Following => is_content && index >= context.end,
                 Axis::Preceding => is_content && other.end <= node,
             }
         };

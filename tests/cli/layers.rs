@@ -13,14 +13,14 @@ fn a_folder_imports_only_from_the_rows_above_its_own() {
     let mut imports = 0;
     for (file, text) in snapshot(&repository("src")) {
         let Some((folder, _)) = file.split_once('/') else { continue };
-        let own = row_of(folder).unwrap_or_else(|| panic!("the code map lacks {folder}/"));
+        let importer = row_of(folder).unwrap_or_else(|| panic!("the code map lacks {folder}/"));
         for path in text.split("crate::").skip(1) {
             let group = path.strip_prefix('{').and_then(|group| group.split('}').next());
             let starts: Vec<&str> =
                 group.map_or(vec![path], |group| group.split(',').map(str::trim).collect());
             for start in starts.iter().filter_map(|start| start.split(|c: char| !c.is_alphabetic()).next()) {
                 assert!(
-                    start == folder || row_of(start).is_none_or(|row| row < own),
+                    start == folder || row_of(start).is_none_or(|row| row < importer),
                     "{file} imports {start}"
                 );
                 imports += usize::from(row_of(start).is_some());

@@ -65,9 +65,9 @@ proptest! {
                     }
                     false => may_answer(&structure(document), &query),
                 };
-                let expected: Vec<&String> = held.iter().filter(|(_, own)| answers(own)).map(|(key, _)| key).collect();
+                let expected: Vec<&String> = held.iter().filter(|(_, document)| answers(document)).map(|(key, _)| key).collect();
                 let found = directory.matches(&query).unwrap().documents;
-                prop_assert_eq!(found.iter().map(|own| &own.key).collect::<Vec<_>>(), expected, "{}", text);
+                prop_assert_eq!(found.iter().map(|document| &document.key).collect::<Vec<_>>(), expected, "{}", text);
             }
             let contents = directory.contents(&mut |document| document.key.clone()).unwrap();
             let structures: BTreeSet<_> = held.values().map(|text| structure(text)).collect();

@@ -14,11 +14,11 @@ type Forest = Vec<((bool, String), Guide)>;
 
 impl Guide {
     fn add(&mut self, element: roxmltree::Node) {
-        let own = self.0.entry((false, element.tag_name().name().into())).or_default();
+        let node = self.0.entry((false, element.tag_name().name().into())).or_default();
         element
             .attributes()
-            .for_each(|attribute| _ = own.0.entry((true, attribute.name().into())).or_default());
-        element.children().for_each(|child| own.add(child));
+            .for_each(|attribute| _ = node.0.entry((true, attribute.name().into())).or_default());
+        element.children().for_each(|child| node.add(child));
     }
 
     fn forest(self) -> Forest {
@@ -44,10 +44,10 @@ fn fewest_edits(from: Forest, to: Forest, known: &mut HashMap<(Forest, Forest), 
     };
     let deleted = without_last(from).map(|rest| 1 + fewest_edits(rest, to.clone(), known));
     let inserted = without_last(to).map(|rest| 1 + fewest_edits(from.clone(), rest, known));
-    let paired = from.split_last().zip(to.split_last()).map(|((own, own_rest), (other, other_rest))| {
-        usize::from(own.0 != other.0)
-            + fewest_edits(own.1.clone().forest(), other.1.clone().forest(), known)
-            + fewest_edits(own_rest.to_vec(), other_rest.to_vec(), known)
+    let paired = from.split_last().zip(to.split_last()).map(|((last, rest), (other, other_rest))| {
+        usize::from(last.0 != other.0)
+            + fewest_edits(last.1.clone().forest(), other.1.clone().forest(), known)
+            + fewest_edits(rest.to_vec(), other_rest.to_vec(), known)
     });
     let edits = [deleted, inserted, paired].into_iter().flatten().min().unwrap_or(0);
     known.insert(key, edits);
@@ -74,9 +74,9 @@ proptest! {
 
 #[test]
 fn a_structure_has_each_path_once_whatever_the_order() {
-    let own = structure("<r k='1'><b/>text<a><c/></a><a/></r>");
-    assert_eq!(own, structure("<r k='2'><a><c>3</c></a><b/><b/></r>"));
-    assert_eq!(own.size(), 5);
+    let first = structure("<r k='1'><b/>text<a><c/></a><a/></r>");
+    assert_eq!(first, structure("<r k='2'><a><c>3</c></a><b/><b/></r>"));
+    assert_eq!(first.size(), 5);
 }
 
 #[test]

@@ -65,7 +65,7 @@ proptest! {
 
     #[test]
     fn any_documents_satisfy_it(
-        documents in prop::collection::vec(element().prop_filter("a root", |own| own.starts_with('<')), 1..5),
+        documents in prop::collection::vec(element().prop_filter("a root", |text| text.starts_with('<')), 1..5),
     ) {
         inferred(&documents);
     }

@@ -56,8 +56,11 @@ fn each_shape_is_told_from_its_neighbours() {
 #[test]
 fn levels_count_elements_text_and_fan_out() {
     let survey = profile(&["<r k='1' l='2'><a>x</a><a><c/></a><b><c/><c/></b></r>", "<r>y<a/>z</r>"]).survey;
-    let counts: Vec<_> =
-        survey.levels.iter().map(|own| (own.elements, own.attributes, own.text_nodes, own.mixed)).collect();
+    let counts: Vec<_> = survey
+        .levels
+        .iter()
+        .map(|level| (level.elements, level.attributes, level.text_nodes, level.mixed))
+        .collect();
     assert_eq!(counts, [(2, 2, 2, 1), (4, 0, 1, 0), (3, 0, 0, 0)]);
     let top = &survey.levels[0];
     assert_eq!([top.children, top.fan_out, top.simple_fan_out].map(figures), [(2.0, 3), (1.5, 2), (1.0, 1)]);
@@ -65,7 +68,7 @@ fn levels_count_elements_text_and_fan_out() {
     assert_eq!((survey.paths(), survey.names()), (5, 4));
     let each = &survey.per_document;
     assert_eq!(
-        [&each.depth, &each.paths, &each.names].map(|own| (own.quantile(0.0), own.spread.max)),
+        [&each.depth, &each.paths, &each.names].map(|figure| (figure.quantile(0.0), figure.spread.max)),
         [(2, 3), (2, 5), (2, 4)]
     );
     assert_eq!(each.attributes.positive(), 1);
@@ -108,7 +111,7 @@ fn families_part_by_root_and_by_names_across_batches() {
     let families: Vec<_> = profile
         .families
         .iter()
-        .map(|own| (&*profile[own.root()].name.local, own.documents, own.paths.len()))
+        .map(|family| (&*profile[family.root()].name.local, family.documents, family.paths.len()))
         .collect();
     assert_eq!(families, [("mail", 2, 7), ("mail", 1, 6), ("log", 1, 2)]);
     assert_eq!(profile.survey.per_document.elements.spread.total, 19);
@@ -120,13 +123,16 @@ const DTD: &str = "<!ELEMENT r (a+, b?, c?, s*)> <!ATTLIST r k CDATA #IMPLIED> <
 #[test]
 fn a_schema_has_statistics_of_its_own() {
     let schema = read(&[&Folder::new().write("s.dtd", DTD)]).unwrap().schema;
-    let own = SchemaStatistics::new(&schema, &profile_with(&schema, &["<r><a/></r>"]));
-    assert_eq!((own.types, own.names, own.depth, own.paths), (6, 6, 3, None));
+    let statistics = SchemaStatistics::new(&schema, &profile_with(&schema, &["<r><a/></r>"]));
+    assert_eq!((statistics.types, statistics.names, statistics.depth, statistics.paths), (6, 6, 3, None));
     assert_eq!(
-        [Shape::SimpleMixed, Shape::PureRecursion, Shape::Empty].map(|shape| own.shapes[shape]),
+        [Shape::SimpleMixed, Shape::PureRecursion, Shape::Empty].map(|shape| statistics.shapes[shape]),
         [1, 1, 2]
     );
-    assert_eq!((own.fan_out.max, own.unbounded_fan_out, own.fan_in.spread.max), (4, 3, 4));
+    assert_eq!(
+        (statistics.fan_out.max, statistics.unbounded_fan_out, statistics.fan_in.spread.max),
+        (4, 3, 4)
+    );
 }
 
 #[test]
@@ -135,10 +141,11 @@ fn findings_tell_where_schema_and_data_differ() {
     let profile = profile_with(&schema, &["<r><a>t</a><b><c/><z/></b><s><c/></s><s><c/></s></r>"]);
     let Findings { breaches, slack } = Findings::new(&schema, &profile);
     assert_eq!(
-        breaches.iter().map(|own| own.kind).collect::<Vec<_>>(),
+        breaches.iter().map(|finding| finding.kind).collect::<Vec<_>>(),
         ["undeclared_child", "missing_child"]
     );
-    let slack: Vec<String> = slack.iter().map(|own| format!("{} {}", own.path, own.message)).collect();
+    let slack: Vec<String> =
+        slack.iter().map(|finding| format!("{} {}", finding.path, finding.message)).collect();
     for expected in [
         "/r allowed and never there: <c>",
         "/r optional and always there: <b>, <s>",
@@ -147,7 +154,7 @@ fn findings_tell_where_schema_and_data_differ() {
         "/r/a may mix text with children, and never does",
         "/r/s may contain its like, and never does",
     ] {
-        assert!(slack.iter().any(|own| own == expected), "{expected} is not in {slack:#?}");
+        assert!(slack.iter().any(|line| line == expected), "{expected} is not in {slack:#?}");
     }
 }
 
@@ -162,7 +169,7 @@ fn a_value_of_the_wrong_type_is_a_breach_and_an_odd_spelling_is_not() {
     let findings = |document| Findings::new(&schema, &profile_with(&schema, &[document]));
     let valid = findings("<r n=' +07' x='-1E4' d='2024-02-29+01:00' s='12'/>");
     assert!(valid.breaches.is_empty(), "{valid:?}");
-    assert!(valid.slack.iter().any(|own| own.message == "@s is declared text, and always integer"));
+    assert!(valid.slack.iter().any(|finding| finding.message == "@s is declared text, and always integer"));
     let wrong = findings("<r n='1.5' x='many' d='2023-02-29'/>").breaches;
-    assert_eq!(wrong.iter().map(|own| &*own.path).collect::<Vec<_>>(), ["/r/@n", "/r/@x", "/r/@d"]);
+    assert_eq!(wrong.iter().map(|finding| &*finding.path).collect::<Vec<_>>(), ["/r/@n", "/r/@x", "/r/@d"]);
 }

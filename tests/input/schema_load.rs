@@ -33,18 +33,19 @@ fn documents_name_their_own_schemas() {
     let hinted = format!(
         r#"<r xmlns="urn:r" {XSI} xsi:schemaLocation="urn:r http://example.org/r.xsd urn:x x.xsd">1</r>"#
     );
-    let own = |texts: &[&str]| {
+    let load_for = |texts: &[&str]| {
         let documents: Vec<_> =
             texts.iter().zip(0..).map(|(text, n)| folder.write(&format!("{n}.xml"), text)).collect();
         load(&[], &documents, &Resolver::default()).unwrap()
     };
-    let loaded = own(&[&hinted, &hinted, "<malformed"]);
+    let loaded = load_for(&[&hinted, &hinted, "<malformed"]);
     assert_eq!((loaded.origin, show(&loaded.schema, "r")), (Origin::Xsd, "text:integer".into()));
     assert!(matches!(&loaded.warnings[..], [only] if only.message.contains("x.xsd")));
 
-    let loaded = own(&["<!DOCTYPE d [<!ELEMENT d EMPTY>]><d/>", "<!DOCTYPE e [<!ELEMENT e EMPTY>]><e/>"]);
+    let loaded =
+        load_for(&["<!DOCTYPE d [<!ELEMENT d EMPTY>]><d/>", "<!DOCTYPE e [<!ELEMENT e EMPTY>]><e/>"]);
     assert_eq!((loaded.origin, show(&loaded.schema, "")), (Origin::Dtd, "d? e?".into()));
-    let loaded = own(&["<plain/>", "<!DOCTYPE d [<!ENTITY e 'x'>]><d>&e;</d>"]);
+    let loaded = load_for(&["<plain/>", "<!DOCTYPE d [<!ENTITY e 'x'>]><d>&e;</d>"]);
     assert_eq!((loaded.origin, loaded.schema), (Origin::Inferred, Schema::default()));
 }
 

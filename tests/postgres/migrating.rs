@@ -51,7 +51,10 @@ impl Client for Project {
 
     fn plain(&self, sql: &str, parameter: Option<&str>) -> Vec<String> {
         let given = parameter.map_or(String::new(), |value| format!("('{value}')"));
-        self.sql(&format!("PREPARE own AS\n{sql} EXECUTE own {given}")).lines().map(String::from).collect()
+        self.sql(&format!("PREPARE probe AS\n{sql} EXECUTE probe {given}"))
+            .lines()
+            .map(String::from)
+            .collect()
     }
 }
 

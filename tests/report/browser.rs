@@ -64,7 +64,7 @@ fn a_large_design_with_hostile_names_shows_whole_and_can_be_searched() {
         .unwrap();
     };
     let names = |tables: &Value, member: &str| {
-        let mut names: Vec<_> = items(tables).iter().map(|own| own[member].to_string()).collect();
+        let mut names: Vec<_> = items(tables).iter().map(|table| table[member].to_string()).collect();
         names.sort();
         names
     };

@@ -19,10 +19,10 @@ fn the_path_map_tells_where_each_value_is() {
             [("/ships/ship/to/quay", "q41"), ("/ships/ship/@flag", "blue"), ("/charts/chart", "Minch")]
         {
             // Occurrences that are inlined have entries of their own.
-            let is_about = |own: &&Value| own["path"].as_str().unwrap().split('[').next() == Some(path);
+            let is_about = |entry: &&Value| entry["path"].as_str().unwrap().split('[').next() == Some(path);
             let holds = |entry: &Value| {
                 let [table, column] =
-                    [&entry["tables"][0], &entry["column"]].map(|own| own.as_str().unwrap());
+                    [&entry["tables"][0], &entry["column"]].map(|name| name.as_str().unwrap());
                 let sql =
                     format!("SELECT count(*) FROM \"{table}\" t WHERE instr(t.\"{column}\", '{value}')");
                 database.query_row(&sql, [], |row| row.get::<_, i64>(0)).unwrap() > 0
@@ -36,9 +36,10 @@ fn the_path_map_tells_where_each_value_is() {
 fn a_decision_has_its_reason_and_its_effects() {
     let report = advised(&json!({"queries": lookups()}), &[]).report();
     let decisions = items(&report["decisions"]);
-    let helps = |own: &&Value| items(&own["helps"]).iter().any(|effect| effect["query"] == "first_day");
+    let helps =
+        |decision: &&Value| items(&decision["helps"]).iter().any(|effect| effect["query"] == "first_day");
     assert_has(decisions.iter().find(helps).unwrap()["reason"].as_str().unwrap(), &["read", "faster"]);
-    let costed = decisions.iter().chain([&report["search"]]).map(|own| figure(own, "candidates"));
+    let costed = decisions.iter().chain([&report["search"]]).map(|decision| figure(decision, "candidates"));
     assert!([1].into_iter().chain(costed).is_sorted());
 }
 

@@ -69,14 +69,14 @@ fn it_has_the_documented_members_and_no_others_and_all_of_the_first_release() {
         paths.contains(&&**path) && name == member && types.contains(kind)
     };
     let unknown: Vec<_> =
-        written.iter().filter(|own| !documented.iter().any(|row| describes(row, own))).collect();
+        written.iter().filter(|member| !documented.iter().any(|row| describes(row, member))).collect();
     let absent: Vec<_> =
-        documented.iter().filter(|row| !written.iter().any(|own| describes(row, own))).collect();
+        documented.iter().filter(|row| !written.iter().any(|member| describes(row, member))).collect();
     assert!(unknown.is_empty() && absent.is_empty(), "not documented: {unknown:?}\nnot written: {absent:?}");
 
     let mut released = BTreeSet::new();
     let first = serde_json::from_str(include_str!("../fixtures/format-1/report.json")).unwrap();
     collect(&first, "", &mut released);
-    released.retain(|own| !documented.iter().any(|row| describes(row, own)));
+    released.retain(|member| !documented.iter().any(|row| describes(row, member)));
     assert_eq!(released, BTreeSet::new());
 }

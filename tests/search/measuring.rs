@@ -33,13 +33,14 @@ fn compare_measures_any_strategy_and_writes_nothing() {
     assert_eq!(folder.names(), ["d.xml", "w.yaml"]);
     let designs = comparison["designs"].as_array().unwrap();
     assert_eq!(
-        designs.iter().map(|own| &own["name"]).collect::<Vec<_>>(),
+        designs.iter().map(|design| &design["name"]).collect::<Vec<_>>(),
         ["it-gp", "hybrid", "clob", "xrel+indexes"]
     );
     for design in designs {
         let queries = design["queries"].as_array().unwrap();
         let weighted =
-            queries.iter().map(|own| figure(own, "weight") * figure(own, "measured_ns")).sum::<f64>() / 12.0;
+            queries.iter().map(|query| figure(query, "weight") * figure(query, "measured_ns")).sum::<f64>()
+                / 12.0;
         assert!(weighted > 0.0 && (weighted - figure(design, "measured_ns")).abs() <= 1.0);
         assert!(figure(design, "load_ns") > 0.0 && figure(&design["search"], "time_ns") > 0.0);
         // The estimate beside a measurement is for the sample, and the search's own for a hundred times that.
@@ -128,12 +129,14 @@ fn verify_writes_the_design_that_it_recommends() {
         (&designs[0]["name"], &designs[designs.len() - 1]["name"]),
         (&"it-gp".into(), &"hybrid+indexes".into())
     );
-    let winner = designs.iter().find(|own| own["name"] == report["verification"]["recommended"]).unwrap();
+    let winner =
+        designs.iter().find(|design| design["name"] == report["verification"]["recommended"]).unwrap();
     // All fit the space limit, so whatever the timings are, only dearer writing can lose a clear lead.
-    for own in designs.iter().filter(|own| figure(own, "measured_ns") < figure(winner, "measured_ns") * 0.949)
+    for design in
+        designs.iter().filter(|design| figure(design, "measured_ns") < figure(winner, "measured_ns") * 0.949)
     {
-        let [its, winners] = [own, winner].map(|design| figure(design, "estimated_writing_ns"));
-        assert!(own["objection"] == "writing" && its > winners, "{own} against {winner}");
+        let [its, winners] = [design, winner].map(|design| figure(design, "estimated_writing_ns"));
+        assert!(design["objection"] == "writing" && its > winners, "{design} against {winner}");
     }
     assert_eq!(
         (&winner["tables"], &winner["indexes"]),
@@ -184,7 +187,7 @@ fn the_estimate_beside_a_time_leaves_out_the_renewal_of_a_view() {
     let line = "compare --workload w.yaml --strategies it-gp --format json";
     let comparison: Value = serde_json::from_str(&folder.run(line)).unwrap();
     let [all, reading] =
-        [&report, &comparison["designs"][0]].map(|own| figure(&own["queries"][0], "estimated_ns"));
+        [&report, &comparison["designs"][0]].map(|result| figure(&result["queries"][0], "estimated_ns"));
     assert!(reading < all, "{reading} of {all}");
 }
 

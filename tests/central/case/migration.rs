@@ -72,7 +72,7 @@ fn check(engine: Engine<'_>, usual_cases: u64) {
     let mut tally: BTreeMap<&str, usize> = BTreeMap::new();
     outcomes
         .iter()
-        .flat_map(|(_, own)| &own.tally)
+        .flat_map(|(_, entry)| &entry.tally)
         .for_each(|(what, count)| *tally.entry(what).or_default() += count);
     println!("{tally:?}");
     let wanted = ["by script", "by the tool", "widened", "replaced", "removed", "answered", "by a view"];
@@ -219,17 +219,22 @@ impl Life<'_> {
             self.case.outcome.setting += &format!("--- script\n{}\n", summary(&plan));
             self.case.count("by script");
             let sql = plan.sql();
-            let has_view = design.indexes.iter().any(|own| matches!(own.kind, IndexKind::View { .. }));
+            let has_view = design.indexes.iter().any(|index| matches!(index.kind, IndexKind::View { .. }));
             return match &self.target {
                 // The bundled library lacks the mathematical functions of a stock one.
                 Target::Sqlite(_) if has_view => {
-                    let own = self.target.open(Access::Write);
-                    own.and_then(|mut own| own.execute(&format!("ROLLBACK; {sql}"))).map_err(describe)
+                    let database = self.target.open(Access::Write);
+                    database
+                        .and_then(|mut database| database.execute(&format!("ROLLBACK; {sql}")))
+                        .map_err(describe)
                 }
                 Target::Sqlite(path) => {
                     rusqlite::Connection::open(path).unwrap().execute_batch(&sql).map_err(describe)
                 }
-                server => server.open(Access::Write).and_then(|mut own| own.execute(&sql)).map_err(describe),
+                server => server
+                    .open(Access::Write)
+                    .and_then(|mut database| database.execute(&sql))
+                    .map_err(describe),
             };
         }
         let mut options = MigrateOptions::default();
@@ -273,8 +278,8 @@ impl Life<'_> {
         load(&fresh, &design, &[], LoadOptions::default()).map_err(describe)?;
         let definitions = |target| structures::definitions(target, &design).map_err(describe);
         let (found, wanted) = (definitions(&self.target)?, definitions(&fresh)?);
-        let odd: Vec<_> = found.iter().filter(|own| !wanted.contains(own)).collect();
-        let missing: Vec<_> = wanted.iter().filter(|own| !found.contains(own)).collect();
+        let odd: Vec<_> = found.iter().filter(|line| !wanted.contains(line)).collect();
+        let missing: Vec<_> = wanted.iter().filter(|line| !found.contains(line)).collect();
         (found == wanted)
             .then_some(())
             .ok_or(format!("the definitions differ: it has {odd:?} and lacks {missing:?}"))

@@ -40,9 +40,10 @@ pub fn design(random: &mut Random, layout: Layout, queries: &[Query]) -> Design 
     let named: Vec<NamedQuery> = queries.iter().enumerate().map(name).collect();
     for query in named.iter().filter(|_| random.percent(80)) {
         let request = query.request(&queries::namespaces()).unwrap();
-        let translation = translate(&layout, &request, &query.forms).ok().filter(|own| own.can_be_kept());
+        let translation =
+            translate(&layout, &request, &query.forms).ok().filter(|translation| translation.can_be_kept());
         // What a query of the workload reads is never compressed.
-        let sql = translation.map(|own| own.query.print(layout.dialect).text);
+        let sql = translation.map(|translation| translation.query.print(layout.dialect).text);
         if sql.is_some_and(|sql| sql.len() < LONGEST_VIEW && !sql.contains("xml_inflate")) {
             let meaning = abridge(&format!("{} {:?} {}", query.xpath, query.columns, query.ordered)).into();
             let kind = IndexKind::View { query: query.name.as_str().into(), meaning };
@@ -110,8 +111,8 @@ pub fn check_trigrams(target: &Target, design: &Design) -> Result<(), String> {
 pub fn definitions(target: &Target, design: &Design) -> shredwise::Result<Vec<String>> {
     let catalogue = match target.dialect() {
         Dialect::Sqlite => {
-            "SELECT own.name, it.name, it.type, it.\"notnull\" || it.pk FROM sqlite_schema own, pragma_table_info(own.name) it
-             UNION ALL SELECT own.name, it.\"from\", it.\"table\", '' FROM sqlite_schema own, pragma_foreign_key_list(own.name) it
+            "SELECT t.name, it.name, it.type, it.\"notnull\" || it.pk FROM sqlite_schema t, pragma_table_info(t.name) it
+             UNION ALL SELECT t.name, it.\"from\", it.\"table\", '' FROM sqlite_schema t, pragma_foreign_key_list(t.name) it
              UNION ALL SELECT tbl_name, name, sql, '' FROM sqlite_schema WHERE type <> 'table' AND sql IS NOT NULL"
         }
         Dialect::Postgres => {

@@ -9,7 +9,11 @@ fn read(project: &Project, more: &str) -> (Vec<String>, String) {
     project.write("w.yaml", format!("documents: [doc.xml]\nlog: asked.log\n{more}"));
     let workload = Workload::read(&project.path("w.yaml")).unwrap();
     let describe = |query: &shredwise::workload::Query| {
-        let values = query.parameters.iter().flat_map(|own| &own.typical).map(|value| format!(" {value:?}"));
+        let values = query
+            .parameters
+            .iter()
+            .flat_map(|parameter| &parameter.typical)
+            .map(|value| format!(" {value:?}"));
         format!("{} {} {}{}", query.name, query.weight, query.text, values.collect::<String>())
     };
     (

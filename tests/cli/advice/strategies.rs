@@ -24,9 +24,9 @@ fn column(project: &Project, sql: &str) -> Vec<String> {
 }
 
 fn tables(project: &Project) -> String {
-    let own = "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*'
+    let sql = "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*'
         AND name NOT IN ('xml_design', 'xml_document', 'xml_node') ORDER BY name";
-    column(project, own).join(" ")
+    column(project, sql).join(" ")
 }
 
 #[test]

@@ -1,0 +1,7 @@
+//! The commands that read a workload or a sample and write advice about it.
+
+mod advising;
+mod folder;
+mod logging;
+mod profiling;
+mod strategies;
