@@ -299,7 +299,7 @@ fn set(
                 .field_mut(attribute)
                 .filter(|_| is_leaf)
                 .into_iter()
-                .for_each(|field| field.value_type = value_type);
+                .for_each(|field| field.set_type(value_type));
         }
         _ => return None,
     }

@@ -80,7 +80,7 @@ fn mark(annotation: &Annotation, spot: Spot, is_text: bool, places: &mut Places)
         return Err(Error::input(format!("{path} can hold elements, so its column is text")));
     }
     field.column = annotation.column.clone().or(field.column.take());
-    field.value_type = annotation.value_type.unwrap_or(field.value_type);
+    field.set_type(annotation.value_type.unwrap_or(field.value_type));
     (field.pinned, field.used) = (true, true);
     Ok(())
 }

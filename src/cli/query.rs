@@ -17,7 +17,8 @@ pub fn query(arguments: Query, console: &mut Console) -> Result<()> {
     let mut store = Store::open(&arguments.database.target()?)?;
     let query = prepare(&mut store, &arguments)?;
     let namesake = store.design().queries.iter().find(|named| Some(&named.name) == arguments.xpath.as_ref());
-    for warning in diagnose(&store.design().layout, &query.request, query.translation.is_empty) {
+    let values = query.arguments.iter().map(|(name, value)| (name.clone(), vec![value.clone()])).collect();
+    for warning in diagnose(&store.design().layout, &query.request, &values, query.translation.is_empty) {
         console.warn(&match namesake {
             Some(named) => warning.remedy(format!("for the workload's query, write --name {}", named.name)),
             None => warning,

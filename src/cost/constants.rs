@@ -116,7 +116,7 @@ pub fn call(function: &Function, width: f64) -> f64 {
     match function {
         Item(_) => 120.0,
         Spell(ColumnType::Decimal(_)) | ToText => 250.0,
-        ToNumber => 150.0,
+        ToNumber(_) | ToExactNumber(_) => 150.0,
         Contains | ContainsIndexed { .. } | Before | After | Length => 40.0 + width,
         Inflate => 5000.0 + 6.0 * width,
         NormalizeSpace => 300.0 + 6.0 * width,

@@ -225,6 +225,7 @@ pub(super) fn bind(prepared: &mut Statement<'_>, statement: &Printed, arguments:
         };
         match arguments.get(&**name) {
             Some(Value::Number(number)) => prepared.raw_bind_parameter(index, number),
+            Some(Value::Long(number)) => prepared.raw_bind_parameter(index, number),
             Some(Value::Text(text)) => prepared.raw_bind_parameter(index, text),
             None => return Err(Error::bug(format!("the parameter ${name} has no value"))),
         }

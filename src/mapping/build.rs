@@ -5,14 +5,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::attribute_tables::AttributeTables;
-use super::draft::{Draft, Holds};
+use super::draft::{Draft, Holds, Source};
 use super::{
     AttributeColumn, AttributeRows, ColumnId, Derivation, DerivedColumn, Edge, Field, Held, Home, Layout,
-    Listing, Mapping, Namer, Numbering, PlaceId, Places, PositionId, Presence, RelationId, Role, Scheme,
-    Slot, SlotId, Storage, Text,
+    Listing, Mapping, Namer, NodeName, Numbering, PlaceId, Places, PositionId, Presence, RelationId, Role,
+    Route, Scheme, Slot, SlotId, Storage, Text,
 };
 use crate::schema::ValueType;
-use crate::sql::Dialect;
+use crate::sql::{Dialect, Numerals};
 
 /// So many still fit under the engine's limit when a table is nearly full.
 const MOST_DERIVED: usize = 32;
@@ -51,7 +51,8 @@ impl Layout {
             drafts.into_iter().map(|draft| draft.finish(places, mapping, &slots, &mut namer)).collect();
         relations[Self::NODES.0 as usize].tables.extend(attribute_tables.finish(places, &mut namer));
         let (listings, schema) = (Listing::all(places, mapping, &mut namer), places.schema.clone());
-        Self { dialect, relations, slots, schema, listings, copies: Vec::new(), reach: places.reach.clone() }
+        let (copies, reach) = (Vec::new(), places.reach.clone());
+        Self { dialect, relations, slots, schema, exact_values: true, listings, copies, reach }
     }
 }
 
@@ -186,9 +187,14 @@ impl Builder<'_> {
         let is_typed = decision.scheme.is_none_or(Scheme::is_typed);
         // A name or a type that the user has given needs a column, whatever the strategy.
         let apart = |field: &Field| decision.scheme.filter(|_| frame.position.is_none() && !field.pinned);
+        let numerals = |name: NodeName<'_>| self.places.reach.numerals(&self.places.schema, name);
         let add = |draft: &mut Draft, holds, field: &Field, certain, aside| {
-            let value_type = if is_typed || field.pinned { field.value_type } else { ValueType::Text };
-            draft.column(head, frame.position, holds, (field, value_type), frame.certain && certain, aside)
+            let numerals = numerals(match holds {
+                Holds::Attribute => NodeName::Attribute(&field.name.local),
+                _ => NodeName::Element(&place.name.local),
+            });
+            let source = Source { field, is_typed: is_typed || field.pinned, numerals };
+            draft.column(head, frame.position, holds, source, frame.certain && certain, aside)
         };
         if decision.packed {
             let name = place.pins.column.clone();
@@ -223,7 +229,8 @@ impl Builder<'_> {
         let wanted = decision.derived.iter().filter(|own| !decision.packed || **own != Derivation::Xml);
         let wanted = wanted.take(if draft.is_full() { 0 } else { MOST_DERIVED });
         for derivation in wanted.chain(has_label.then_some(&Derivation::Dewey)) {
-            let column = draft.derived(head, frame.position, derivation);
+            let read = derivation.route().and_then(Route::last_name).map_or(Numerals::Untyped, numerals);
+            let column = draft.derived(head, frame.position, derivation, read);
             columns.derived.push(DerivedColumn { derivation: derivation.clone(), column });
         }
         let searched = decision.trigrams.iter().filter_map(|held| columns.holding(held));

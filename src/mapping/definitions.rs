@@ -189,6 +189,8 @@ impl Relation {
             ValueType::Text => ColumnType::Text,
             ValueType::Integer => ColumnType::Integer,
             ValueType::Decimal(scale) => ColumnType::Decimal(scale),
+            ValueType::Double | ValueType::LongDecimal => ColumnType::Decimal(None),
+            ValueType::LocalTimestamp => ColumnType::LocalTimestamp,
             ValueType::Boolean => ColumnType::Boolean,
             ValueType::Date => ColumnType::Date,
             ValueType::Timestamp => ColumnType::Timestamp,

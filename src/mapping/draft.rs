@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Column, ColumnId, Derivation, Field, PositionId, SlotId};
 use crate::schema::ValueType;
-use crate::sql::Dialect;
+use crate::sql::{Dialect, Numerals};
 use crate::xml::Name;
 
 /// What a column says about the element at its position.
@@ -46,7 +46,28 @@ pub(super) struct ColumnKey {
     pub holds: Holds,
     pub attribute: Name,
     pub value_type: ValueType,
+    pub numerals: Numerals,
     pub given_name: Option<String>,
+}
+
+impl ColumnKey {
+    fn new(position: Option<PositionId>, holds: Holds, value_type: ValueType) -> Self {
+        let (attribute, numerals) = (Name::default(), Numerals::Plain);
+        Self { position, holds, attribute, value_type, numerals, given_name: None }
+    }
+
+    /// Only a column of numbers reads numerals.
+    fn reading(self, numerals: Numerals) -> Self {
+        Self { numerals: if self.value_type.is_numeric() { numerals } else { Numerals::Plain }, ..self }
+    }
+}
+
+/// A field, and how its column is to read it.
+pub(super) struct Source<'a> {
+    pub field: &'a Field,
+    /// If not, the column holds the text as it is.
+    pub is_typed: bool,
+    pub numerals: Numerals,
 }
 
 pub(super) struct Wish {
@@ -120,14 +141,7 @@ impl Draft {
     }
 
     fn add(&mut self, name: &str, value_type: ValueType, not_null: bool) {
-        self.columns.push(Column {
-            name: name.into(),
-            value_type,
-            not_null,
-            is_derived: false,
-            is_compressed: false,
-            heads: Vec::new(),
-        });
+        self.columns.push(Column { not_null, ..Column::new(name.into(), value_type) });
     }
 
     /// What comes after this goes to general storage, so that the engine's limit is never met.
@@ -168,22 +182,24 @@ impl Draft {
         head: SlotId,
         position: Option<PositionId>,
         holds: Holds,
-        (field, value_type): (&Field, ValueType),
+        Source { field, is_typed, numerals }: Source<'_>,
         certain: bool,
         aside: bool,
     ) -> ColumnId {
-        let value_type = match value_type {
-            ValueType::Date | ValueType::Timestamp if !self.dialect.has_dates() => ValueType::Text,
-            other => other,
-        };
+        let value_type = if is_typed { field.value_type.stored_on(self.dialect) } else { ValueType::Text };
+        let is_nillable =
+            field.is_nillable && is_typed && holds == Holds::Text && value_type == ValueType::Text;
         let key = ColumnKey {
-            position,
-            holds,
             attribute: field.name.clone(),
-            value_type,
             given_name: field.column.clone(),
+            ..ColumnKey::new(position, holds, value_type).reading(numerals)
         };
-        self.wish(head, key, certain, aside)
+        let id = self.wish(head, key, certain, aside);
+        let column = &mut self.columns[id.index()];
+        column.is_nillable |= is_nillable;
+        column.holds_dates =
+            field.value_type.is_temporal() && (column.holds_dates || column.heads.len() == 1);
+        id
     }
 
     pub(super) fn packed(
@@ -194,23 +210,12 @@ impl Draft {
         certain: bool,
         aside: bool,
     ) -> ColumnId {
-        let (holds, value_type) = (Holds::Packed, ValueType::Text);
-        self.wish(
-            head,
-            ColumnKey { position, holds, attribute: Name::default(), value_type, given_name },
-            certain,
-            aside,
-        )
+        let key = ColumnKey { given_name, ..ColumnKey::new(position, Holds::Packed, ValueType::Text) };
+        self.wish(head, key, certain, aside)
     }
 
     pub(super) fn flag(&mut self, head: SlotId, position: Option<PositionId>, aside: bool) -> ColumnId {
-        let (holds, value_type) = (Holds::Presence, ValueType::Boolean);
-        self.wish(
-            head,
-            ColumnKey { position, holds, attribute: Name::default(), value_type, given_name: None },
-            false,
-            aside,
-        )
+        self.wish(head, ColumnKey::new(position, Holds::Presence, ValueType::Boolean), false, aside)
     }
 
     /// XML text goes to a side table, out of the way of scans.
@@ -219,27 +224,21 @@ impl Draft {
         head: SlotId,
         position: Option<PositionId>,
         derivation: &Derivation,
+        numerals: Numerals,
     ) -> ColumnId {
-        let value_type = derivation.value_type();
-        let key = ColumnKey {
-            position,
-            holds: Holds::Derived(derivation.clone()),
-            attribute: Name::default(),
-            value_type,
-            given_name: None,
-        };
+        let mut key = ColumnKey::new(position, Holds::Derived(derivation.clone()), derivation.value_type());
+        if matches!(derivation, Derivation::Total(..)) {
+            key = key.reading(numerals);
+        }
         self.wish(head, key, false, *derivation == Derivation::Xml)
     }
 
     fn wish(&mut self, head: SlotId, key: ColumnKey, certain: bool, aside: bool) -> ColumnId {
         let id = *self.column_ids.entry(key).or_insert_with_key(|key| {
             self.columns.push(Column {
-                name: Arc::default(),
-                value_type: key.value_type,
-                not_null: false,
-                is_compressed: false,
                 is_derived: matches!(key.holds, Holds::Derived(_)),
-                heads: Vec::new(),
+                numerals: key.numerals,
+                ..Column::new(Arc::default(), key.value_type)
             });
             self.wishes.push(Wish { key: key.clone(), certain_in: 0, aside: false });
             ColumnId(self.columns.len() as u32 - 1)

@@ -21,6 +21,9 @@ pub struct Layout {
     /// In preorder.
     pub slots: Vec<Slot>,
     pub schema: Arc<Schema>,
+    /// False in formats 1 and 2, whose columns round long numbers and whose SQL knows only plain numerals.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub exact_values: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub listings: Vec<Listing>,
     /// Other layouts of the same documents, for fragments that are stored twice. They have no copies.

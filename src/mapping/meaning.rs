@@ -7,7 +7,6 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{ColumnId, Layout, Part, Presence, RelationId, Role, Slot, SlotId, Stored, Table, Text};
-use crate::schema::ValueType;
 
 /// What a table holds.
 #[derive(Debug, Clone)]
@@ -193,17 +192,21 @@ impl<'a> Describer<'a> {
         let describe = |(index, uses): (usize, Vec<String>)| {
             let column = &relation.columns[index];
             let is_fixed = index < ColumnId::FIRST_OWN.index() || uses.is_empty();
-            let values = format!(
+            let mut values = format!(
                 "{} {:?} {} {}",
                 if is_fixed { &*column.name } else { "" },
                 column.value_type,
                 column.is_compressed,
                 list(uses)
             );
+            // Stored fingerprints are made of these, so the columns of formats 1 and 2 add nothing.
+            values.extend((!column.numerals.is_plain()).then(|| format!(" {:?}", column.numerals)));
+            values.extend(column.is_nillable.then_some(" nillable"));
+            values.extend((layout.exact_values && column.value_type.is_temporal()).then_some(" exact"));
             ColumnMeaning { values: abridge(&values), labels: Labels::None }
         };
         let mut meanings: Vec<ColumnMeaning> = uses.into_iter().enumerate().map(describe).collect();
-        let is_spelled = |&column: &ColumnId| relation[column].value_type != ValueType::Text;
+        let is_spelled = |&column: &ColumnId| relation[column].has_spellings();
         let sources = self.slots_in(id).flat_map(|(_, slot)| {
             slot.attributes.iter().map(|own| own.column).chain(slot.home.text.column())
         });

@@ -14,6 +14,7 @@ mod listing;
 mod meaning;
 pub mod moves;
 mod namer;
+mod numerals;
 mod places;
 mod reach;
 mod relation;
@@ -34,6 +35,7 @@ pub use layout::{
 pub use listing::{Listed, Listing};
 pub use meaning::{ColumnMeaning, Labels, TableMeaning, abridge};
 pub use namer::Namer;
+pub use numerals::NodeName;
 pub use places::{Field, Link, Pins, Place, PlaceId, Places};
 pub use relation::{
     Column, ColumnId, NodeKind, Part, Position, PositionId, Relation, RelationId, Table, Trigrams, rank,

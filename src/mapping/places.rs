@@ -66,6 +66,8 @@ pub struct Field {
     pub name: Name,
     pub value_type: ValueType,
     pub required: bool,
+    /// It is the text of an element that the schema or the sample lets have `xsi:nil`.
+    pub is_nillable: bool,
     /// The sample or the workload has it.
     pub used: bool,
     pub values: Arc<Summary>,
@@ -104,6 +106,14 @@ impl Link {
     /// The most children that a parent in the sample has, as far as they are counted.
     pub fn most(&self) -> u8 {
         self.more_than.iter().filter(|&&parents| parents > 0.0).count() as u8
+    }
+}
+
+impl Field {
+    /// Takes the type that the user has asked for. A `timestamp` has a zone only if all the sample's times have one.
+    pub fn set_type(&mut self, value_type: ValueType) {
+        let is_local = value_type == ValueType::Timestamp && self.values.has_local_time;
+        self.value_type = if is_local { ValueType::LocalTimestamp } else { value_type };
     }
 }
 

@@ -1,20 +1,33 @@
-//! Which element types can have a given name somewhere inside them.
+//! What every candidate layout asks of one schema: which types can contain a name, and which names are numbers.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use super::numerals::{NodeName, NumericNames};
 use crate::schema::{Schema, TypeId};
+use crate::sql::Numerals;
 use crate::xml::Name;
 
-/// Answers are remembered by name, since every candidate layout asks the same of one schema.
+/// Remembers its answers, so it must always be given the same schema.
 #[derive(Debug, Default)]
-pub struct Reach(Mutex<FxHashMap<Name, Arc<[bool]>>>);
+pub struct Reach {
+    containers: Mutex<FxHashMap<Name, Arc<[bool]>>>,
+    numeric_names: OnceLock<NumericNames>,
+}
 
 impl Reach {
     pub fn contains(&self, schema: &Schema, type_id: TypeId, name: &Name) -> bool {
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut known = self.containers.lock().unwrap_or_else(PoisonError::into_inner);
         known.entry(name.clone()).or_insert_with(|| containers(schema, name))[type_id.0 as usize]
+    }
+
+    pub fn numeric_names(&self, schema: &Schema) -> &NumericNames {
+        self.numeric_names.get_or_init(|| NumericNames::of(schema))
+    }
+
+    pub fn numerals(&self, schema: &Schema, name: NodeName<'_>) -> Numerals {
+        self.numeric_names(schema).numerals(name)
     }
 }
 

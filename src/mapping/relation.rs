@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::SlotId;
 use crate::schema::ValueType;
+use crate::sql::Numerals;
 use crate::xml::Name;
 
 /// The rows of one or more slots, with the columns of all that is inlined in them.
@@ -53,6 +54,15 @@ pub struct Column {
     /// Its long values are compressed.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_compressed: bool,
+    /// In a column of numbers: the spellings that it reads as numbers.
+    #[serde(default, skip_serializing_if = "Numerals::is_plain")]
+    pub numerals: Numerals,
+    /// In a column of text: it is NULL for an element with `xsi:nil`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_nillable: bool,
+    /// Its values are dates or times, even if the engine keeps those as text.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub holds_dates: bool,
     /// The heads whose rows can have a value in it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub heads: Vec<SlotId>,
@@ -151,6 +161,27 @@ impl ColumnId {
 
     pub fn index(self) -> usize {
         self.0 as usize
+    }
+}
+
+impl Column {
+    pub fn new(name: Arc<str>, value_type: ValueType) -> Self {
+        Self {
+            name,
+            value_type,
+            not_null: false,
+            is_derived: false,
+            is_compressed: false,
+            numerals: Numerals::Plain,
+            is_nillable: false,
+            holds_dates: false,
+            heads: Vec::new(),
+        }
+    }
+
+    /// Whether `xml_spellings` may have the text of a value, because the column cannot reproduce it.
+    pub fn has_spellings(&self) -> bool {
+        self.value_type != ValueType::Text || self.is_nillable
     }
 }
 

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::NodeName;
 use crate::xml::Name;
 use crate::xpath::{Axis, Comparison, Expr, Function, NodeTest, Path, Start, Step};
 
@@ -55,6 +56,12 @@ impl Route {
             (steps, false) => !steps.is_empty() || route.attribute.is_some(),
         };
         is_whole.then_some(route)
+    }
+
+    /// The name of the nodes that it leads to, unless it stays where it is.
+    pub fn last_name(&self) -> Option<NodeName<'_>> {
+        let element = || self.steps.last().map(|(name, _)| NodeName::Element(&name.local));
+        self.attribute.as_ref().map(|name| NodeName::Attribute(&name.local)).or_else(element)
     }
 
     pub(super) fn expr(&self) -> Expr {

@@ -7,7 +7,6 @@ use super::{
     ColumnId, Derivation, Mapping, Namer, Part, Places, Position, PositionId, Relation, Role, Scheme, Slot,
     Table, Trigrams,
 };
-use crate::schema::ValueType;
 
 impl Draft {
     pub(super) fn finish(
@@ -89,9 +88,9 @@ impl Draft {
                 (_, Holds::Presence) => namer.name([[&["has"], &path[..]].concat()]),
             };
             // A typed column is NULL where the text is no value of its type.
-            let not_null = *certain_in == self.heads.len() && key.value_type == ValueType::Text;
             let column = &mut self.columns[ColumnId::FIRST_OWN.index() + index];
-            (column.name, column.not_null) = (name, not_null);
+            (column.name, column.not_null) =
+                (name, *certain_in == self.heads.len() && !column.has_spellings());
         }
     }
 
@@ -127,11 +126,11 @@ impl Draft {
             let lacks = |wish: &Wish| matches!(part, Part::Without(gone) if self.trail(wish.key.position).contains(&gone));
             columns.extend(own(&|wish| !wish.aside && !is_text(wish) && !lacks(wish)));
             columns.extend((!self.spots.is_empty()).then_some(ColumnId::POSITIONS));
-            let is_typed = |wish: &Wish| {
-                matches!(wish.key.holds, Holds::Text | Holds::Attribute)
-                    && wish.key.value_type != ValueType::Text
-            };
-            columns.extend(self.wishes.iter().any(is_typed).then_some(ColumnId::SPELLINGS));
+            let mut filled = self.wishes.iter().zip(&self.columns[ColumnId::FIRST_OWN.index()..]);
+            let has_spellings = filled.any(|(wish, column)| {
+                matches!(wish.key.holds, Holds::Text | Holds::Attribute) && column.has_spellings()
+            });
+            columns.extend(has_spellings.then_some(ColumnId::SPELLINGS));
             Table::new(name, part, columns)
         };
         let divider = heads.iter().zip(&self.heads).find_map(|(head, &id)| {

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Field, Link, Pins, Place, PlaceId, Places, Summary};
 use crate::profile::{PathId, Profile, Values};
 use crate::schema::{Child, Content, Occurs, Schema, TypeId, ValueType};
-use crate::xml::Name;
+use crate::xml::{Name, XSI_NAMESPACE};
 use crate::xpath::{Axis, Expr, NodeTest, Start, Step};
 
 /// The most frequent paths get places; the search's time grows with their number.
@@ -265,18 +265,21 @@ impl Unfolder<'_> {
         let uses = self.places.places.iter().zip(&self.paths);
         let indented = profile
             .indented_types(uses.flat_map(|(place, paths)| paths.iter().map(|&path| (path, place.type_id))));
-        let nothing = Values::default();
+        let (nothing, nil) = (Values::default(), Name::new(XSI_NAMESPACE, "nil"));
+        let is_nillable = |place: &Place| {
+            let declared =
+                place.parent.and_then(|parent| schema[self.places[parent].type_id].child(&place.name));
+            declared.is_some_and(|child| child.nillable) || by_type.contains_key(&(place.type_id, Some(&nil)))
+        };
+        let nillable: Vec<bool> = self.places.places.iter().map(is_nillable).collect();
         for (index, (place, paths)) in self.places.places.iter_mut().zip(&self.paths).enumerate() {
             let field = |name: Option<&Name>, declared: Option<ValueType>, required: bool| {
                 let all = by_type.get(&(place.type_id, name)).unwrap_or(&nothing);
                 Field {
                     name: name.cloned().unwrap_or_default(),
-                    value_type: if profile.assumed {
-                        declared.unwrap_or(ValueType::Text)
-                    } else {
-                        all.best_type(declared)
-                    },
+                    value_type: all.best_type(declared),
                     required,
+                    is_nillable: name.is_none() && nillable[index],
                     used: all.count() > 0.0 || name.is_some_and(|name| mentions.attributes.contains(name)),
                     values: Arc::new(by_place.get(&(index, name)).map(Summary::from).unwrap_or_default()),
                     column: None,

@@ -11,6 +11,8 @@ pub struct Summary {
     pub distinct: f64,
     pub mean_width: f64,
     pub widest: u64,
+    /// Some value is a time with no zone.
+    pub has_local_time: bool,
     /// How often the most frequent values occur.
     pub frequent: FxHashMap<String, f64>,
     /// For each value that a query seeks: the elements in those that have it, in their parents and so on, added up.
@@ -26,6 +28,7 @@ impl From<&Values> for Summary {
             distinct: values.distinct().clamp(1.0, values.count().max(1.0)),
             mean_width: values.mean_width(),
             widest: values.widest(),
+            has_local_time: values.has_local_time(),
             frequent: values
                 .frequent()
                 .into_iter()

@@ -125,15 +125,7 @@ impl Layout {
         let (name, relation) = (namer.name([words]), self[slot].home.relation);
         let relation = &mut self.relations[relation.0 as usize];
         let id = ColumnId(relation.columns.len() as u32);
-        let value_type = ValueType::Boolean;
-        relation.columns.push(Column {
-            name,
-            value_type,
-            not_null: false,
-            is_derived: false,
-            is_compressed: false,
-            heads: Vec::new(),
-        });
+        relation.columns.push(Column::new(name, ValueType::Boolean));
         relation.tables.iter_mut().filter(|table| !table.is_side()).for_each(|table| table.columns.push(id));
         id
     }

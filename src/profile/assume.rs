@@ -150,10 +150,12 @@ fn values(count: f64, value_type: Option<ValueType>, is_id: bool) -> Values {
     let repeated = (count / OCCURRENCES).max(1.0);
     let (width, distinct) = match value_type.unwrap_or(ValueType::Text) {
         ValueType::Text => (TEXT_WIDTH, repeated),
-        ValueType::Integer | ValueType::Decimal(_) => ("1234.56".len() as u64, repeated),
+        ValueType::Integer | ValueType::Decimal(_) | ValueType::Double | ValueType::LongDecimal => {
+            ("1234.56".len() as u64, repeated)
+        }
         ValueType::Boolean => ("false".len() as u64, 2.0),
         ValueType::Date => ("2024-02-29".len() as u64, repeated),
-        ValueType::Timestamp => ("2024-02-29T23:59:00Z".len() as u64, repeated),
+        ValueType::Timestamp | ValueType::LocalTimestamp => ("2024-02-29T23:59:00Z".len() as u64, repeated),
     };
     Values::assumed(count, width, if is_id { count } else { distinct })
 }

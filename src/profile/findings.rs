@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::fit::widen;
 use super::overview::lossy_path;
 use super::{PathId, Profile, Values};
-use crate::schema::{Content, Schema, TypeId, ValueType};
+use crate::schema::{Content, Moment, Schema, TypeId, ValueType};
 use crate::wording::some_of;
 use crate::xml::Name;
 
@@ -206,14 +206,9 @@ fn is_surely_not(value_type: ValueType, text: &str) -> bool {
     let is_possible = match value_type {
         ValueType::Text => true,
         ValueType::Integer => is_digits(unsigned),
-        ValueType::Decimal(_) => text.parse::<f64>().is_ok(),
-        ValueType::Boolean => value_type.read(text).value.is_some(),
-        ValueType::Date | ValueType::Timestamp => {
-            let has_year =
-                unsigned.split_once('-').is_some_and(|(year, _)| is_digits(year) && year.len() >= 4);
-            let is_far = text.as_bytes().get(4) != Some(&b'-');
-            has_year && (is_far || ValueType::Date.read(text).value.is_some())
-        }
+        ValueType::Decimal(_) | ValueType::Double | ValueType::LongDecimal => text.parse::<f64>().is_ok(),
+        ValueType::Boolean => value_type.read(text, Default::default()).value.is_some(),
+        ValueType::Date | ValueType::Timestamp | ValueType::LocalTimestamp => Moment::parse(text).is_some(),
     };
     !text.is_empty() && !is_possible
 }

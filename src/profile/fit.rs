@@ -151,7 +151,7 @@ impl Fitting<'_> {
         });
         self.meet(link.path, type_id);
         let repeats = link.repeats.most() > 1 || (is_wild && parent != Schema::DOCUMENT);
-        Child { name, type_id, occurs: Occurs::new(false, repeats) }
+        Child { name, type_id, occurs: Occurs::new(false, repeats), nillable: false }
     }
 
     /// Whether a declared type describes what is at `path`. A wildcard that skips validation admits an element

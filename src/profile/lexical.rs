@@ -4,6 +4,7 @@
 //! cheap: most paths rule out all types with their first value.
 
 use crate::schema::ValueType;
+use crate::sql::Numerals;
 
 /// Every validator must take this many digits.
 const PORTABLE_DIGITS: usize = 18;
@@ -15,7 +16,7 @@ const TYPES: [(&str, Test); 5] = [
     ("boolean", |text| matches!(text, "true" | "false")),
     ("integer", |text| !text.contains('.') && is_numeral(text)),
     ("decimal", is_numeral),
-    ("date", |text| text.len() == 10 && ValueType::Date.read(text).exact),
+    ("date", |text| text.len() == 10 && ValueType::Date.read(text, Numerals::Plain).exact),
     ("dateTime", is_date_time),
 ];
 

@@ -1,6 +1,7 @@
 //! How many values each column type would reproduce exactly.
 
-use crate::schema::ValueType;
+use crate::schema::{Moment, ValueType, read_number};
+use crate::sql::Numerals;
 
 /// Below this share, too many rows would carry their spelling beside their value.
 const MOSTLY: f64 = 0.9;
@@ -21,6 +22,47 @@ pub(super) struct Spellings {
     booleans: u64,
     dates: u64,
     timestamps: u64,
+    local_timestamps: u64,
+    /// Plain numerals of up to 64 bits.
+    integers: u64,
+}
+
+/// What any one of the values demands of its column. Unlike the spellings, these are never sampled.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Extremes {
+    /// A number has more digits than a double keeps.
+    pub has_long_decimal: bool,
+    /// A number is beyond 64 bits.
+    pub has_huge: bool,
+    /// A time has no zone.
+    pub has_local_time: bool,
+}
+
+impl Extremes {
+    pub fn add(&mut self, text: &str) {
+        if text.len() <= SCALES {
+            return;
+        }
+        let text = text.trim_ascii();
+        if let Some(number) = read_number(text, Numerals::Declared) {
+            let is_approximate =
+                |value_type: ValueType| value_type.read(text, Numerals::Declared).is_approximate;
+            self.has_long_decimal = self.has_long_decimal || is_approximate(ValueType::Decimal(None));
+            self.has_huge |= number.abs() >= i64::MAX as f64 && text.parse::<i64>().is_err();
+        } else if !self.has_local_time
+            && text.starts_with(|c: char| c.is_ascii_digit())
+            && !text.ends_with('Z')
+        {
+            self.has_local_time =
+                Moment::parse(text).is_some_and(|at| at.time.is_some() && at.zone.is_none());
+        }
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        self.has_long_decimal |= other.has_long_decimal;
+        self.has_huge |= other.has_huge;
+        self.has_local_time |= other.has_local_time;
+    }
 }
 
 impl Spellings {
@@ -31,13 +73,16 @@ impl Spellings {
             return;
         }
         let scale = text.split_once('.').map_or(0, |(_, decimals)| decimals.len());
-        let exact = |value_type: ValueType| if value_type.read(text).exact { weight } else { 0 };
+        let exact =
+            |value_type: ValueType| if value_type.read(text, Numerals::Untyped).exact { weight } else { 0 };
         if !text.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
             self.booleans += exact(ValueType::Boolean);
         } else if text.as_bytes().get(4) == Some(&b'-') {
             self.dates += exact(ValueType::Date);
             self.timestamps += exact(ValueType::Timestamp);
+            self.local_timestamps += exact(ValueType::LocalTimestamp);
         } else if scale < SCALES {
+            self.integers += if scale == 0 { exact(ValueType::Integer) } else { 0 };
             self.scales[scale] += exact(ValueType::Decimal(Some(scale as u8)));
             self.shortest += exact(ValueType::Decimal(None));
         }
@@ -50,16 +95,23 @@ impl Spellings {
         self.booleans += other.booleans;
         self.dates += other.dates;
         self.timestamps += other.timestamps;
+        self.local_timestamps += other.local_timestamps;
+        self.integers += other.integers;
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.all == 0
     }
 
     /// The narrowest type that most values are spelled in.
     pub fn narrowest(&self) -> ValueType {
         let candidates = [
             (ValueType::Boolean, self.booleans),
-            (ValueType::Integer, self.scales[0]),
+            (ValueType::Integer, self.integers),
             (self.best_decimal(None), self.scales.iter().sum()),
             (ValueType::Date, self.dates),
             (ValueType::Timestamp, self.timestamps),
+            (ValueType::LocalTimestamp, self.local_timestamps),
         ];
         let is_most = |count: u64| count > 0 && count as f64 >= MOSTLY * self.all as f64;
         candidates.into_iter().find(|&(_, count)| is_most(count)).map_or(ValueType::Text, |(found, _)| found)

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::counters::{Counters, Watched};
 use super::lexical::Lexical;
 use super::sightings::LEVELS_AROUND;
-use super::spellings::Spellings;
+use super::spellings::{Extremes, Spellings};
 use crate::schema::ValueType;
 use crate::xml::is_white_space;
 
@@ -19,9 +19,6 @@ const SAMPLE_SIZE: usize = 128;
 const ALWAYS_TYPED: f64 = 2048.0;
 const THINNING: u64 = 16;
 
-/// What a double, and so a numeric column, can hold.
-const NUMERIC_DIGITS: usize = 15;
-
 #[derive(Debug, Clone, Default)]
 pub struct Values {
     count: f64,
@@ -31,6 +28,7 @@ pub struct Values {
     /// Distinct values that are assumed and were never seen.
     unseen: f64,
     spellings: Spellings,
+    extremes: Extremes,
     lexical: Lexical,
     /// The occurrences that drew the lowest numbers, lowest first. Such samples merge without bias.
     sample: Vec<String>,
@@ -49,6 +47,11 @@ impl Values {
 
     pub fn widest(&self) -> u64 {
         self.widest
+    }
+
+    /// Whether any is a time with no zone.
+    pub fn has_local_time(&self) -> bool {
+        self.extremes.has_local_time
     }
 
     /// Exact up to 400, and then within a few percent.
@@ -88,17 +91,24 @@ impl Values {
         self.unseen += other.unseen;
         self.counters.merge(&other.counters);
         self.spellings.merge(&other.spellings);
+        self.extremes.merge(other.extremes);
         self.lexical.merge(other.lexical);
         other.sample.iter().zip(&other.draws).for_each(|(text, &draw)| self.offer(text, draw));
     }
 
     /// The type for a column of these values, given what the schema declares.
     pub fn best_type(&self, declared: Option<ValueType>) -> ValueType {
-        match declared {
-            None => self.spellings.narrowest(),
-            Some(declared) if declared.is_numeric() && self.has_long_numerals() => ValueType::Text,
-            Some(ValueType::Decimal(scale)) => self.spellings.best_decimal(scale),
-            Some(declared) => declared,
+        let Extremes { has_long_decimal, has_huge, has_local_time } = self.extremes;
+        match declared.unwrap_or_else(|| self.spellings.narrowest()) {
+            // So long a numeral is a code, unless the schema says otherwise.
+            ValueType::Integer if has_huge && declared.is_none() => ValueType::Text,
+            ValueType::Integer if has_huge => ValueType::LongDecimal,
+            ValueType::Decimal(_) if has_long_decimal => ValueType::LongDecimal,
+            ValueType::Decimal(scale) if declared.is_some() => self.spellings.best_decimal(scale),
+            ValueType::Double => self.spellings.best_decimal(None),
+            // Only a column without a zone can hold both kinds of time.
+            ValueType::Timestamp if has_local_time || self.spellings.is_empty() => ValueType::LocalTimestamp,
+            other => other,
         }
     }
 
@@ -119,6 +129,7 @@ impl Values {
         self.bytes += width as f64;
         self.widest = self.widest.max(width);
         self.lexical.add(text);
+        self.extremes.add(text);
         if self.count <= ALWAYS_TYPED {
             self.spellings.add(text, 1);
         } else if draw.is_multiple_of(THINNING) {
@@ -144,11 +155,6 @@ impl Values {
         let at = self.draws.partition_point(|&other| other <= draw);
         self.draws.insert(at, draw);
         self.sample.insert(at, kept);
-    }
-
-    fn has_long_numerals(&self) -> bool {
-        let is_long = |text: &&String| text.bytes().filter(u8::is_ascii_digit).count() > NUMERIC_DIGITS;
-        2 * self.sample.iter().filter(is_long).count() > self.sample.len()
     }
 }
 

@@ -240,7 +240,12 @@ impl<'g> Scopes<'g> {
             };
             let index = *index_of.entry(name.clone()).or_insert(owner.children.len());
             match owner.children.get_mut(index) {
-                None => owner.children.push(Child { name, type_id: TypeId(child as u32 + 1), occurs }),
+                None => owner.children.push(Child {
+                    name,
+                    type_id: TypeId(child as u32 + 1),
+                    occurs,
+                    nillable: false,
+                }),
                 // Two prefixes stand for one namespace.
                 Some(twin) if parent.is_some() => twin.occurs = Occurs::Any,
                 Some(_) => {}

@@ -59,7 +59,7 @@ enum Value {
 const SHREX_NAMESPACES: [&str; 2] = ["http://www.cse.ogi.edu/shrex", "http://www.cse.ogi.edu/xs"];
 
 /// The attributes of our namespace that are facts of a generated schema.
-const FACTS: [&str; 10] = [
+const FACTS: [&str; 12] = [
     "document",
     "schemas",
     "occurs",
@@ -67,6 +67,8 @@ const FACTS: [&str; 10] = [
     "required",
     "id",
     "inferred",
+    "indented",
+    "nillable",
     "anyChild",
     "anyAttribute",
     "position",

@@ -1,22 +1,26 @@
 //! One graph of element types, whether it came from a DTD, an XSD or the documents.
 
 mod annotated;
+mod calendar;
 mod declared;
 mod dtd;
 mod graph;
 mod load;
 mod marks;
 mod model;
+mod numerals;
 mod typed_root;
 mod value_type;
 mod xsd;
 
 pub use annotated::Note;
 pub(crate) use annotated::{MAIN_FILE as ANNOTATED_FILE, Namer, attribute, is_portable};
+pub use calendar::Moment;
 pub use declared::{Constructs, Declaration, Declared, Target};
 pub use dtd::from_dtd;
 pub use load::{Loaded, Origin, load};
 pub use marks::{Mark, Meaning, System};
 pub use model::{AttributeUse, Child, Content, ElementType, Occurs, Schema, TypeId, Wildcard};
+pub use numerals::{FIRST_LONG, long_integer, read_number, written_out, xpath_number};
 pub use typed_root::{TypeNames, TypedRoot};
-pub use value_type::{Reading, Typed, ValueType, xpath_number};
+pub use value_type::{Reading, Typed, ValueType};

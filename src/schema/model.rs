@@ -61,6 +61,9 @@ pub struct Child {
     #[serde(rename = "type")]
     pub type_id: TypeId,
     pub occurs: Occurs,
+    /// The schema lets it have `xsi:nil`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub nillable: bool,
 }
 
 /// How often a name occurs among the children of one element, over the whole content model.
@@ -120,6 +123,33 @@ impl Schema {
         schema
     }
 
+    /// The same schema, with what designs of formats 1 and 2 did not record of `declared`: which numbers are floating
+    /// point, and which elements are nillable. Their types have the same numbers.
+    pub fn with_values_of(&self, declared: &Self) -> Self {
+        let refine = |stored: &mut Option<ValueType>, declared: Option<ValueType>| {
+            if (*stored, declared) == (Some(ValueType::Decimal(None)), Some(ValueType::Double)) {
+                *stored = declared;
+            }
+        };
+        let mut schema = self.clone();
+        for (element, declared) in schema.types.iter_mut().zip(&declared.types) {
+            if let (Content::Text(stored), Content::Text(declared)) = (&mut element.content, declared.content)
+            {
+                refine(stored, declared);
+            }
+            for attribute in &mut element.attributes {
+                refine(
+                    &mut attribute.value_type,
+                    declared.attribute(&attribute.name).and_then(|a| a.value_type),
+                );
+            }
+            for child in &mut element.children {
+                child.nillable |= declared.child(&child.name).is_some_and(|child| child.nillable);
+            }
+        }
+        schema
+    }
+
     /// A child that matches a wildcard has the type of the global declaration, if there is one.
     pub fn child_type(&self, parent: TypeId, name: &Name) -> Option<TypeId> {
         let global = || self[Self::DOCUMENT].child(name).filter(|_| self[parent].admits_child(name));
@@ -172,6 +202,15 @@ impl ElementType {
 
     pub fn holds_text(&self) -> bool {
         self.content != Content::Elements
+    }
+
+    /// The declared type of the attribute of this name, or else of the text.
+    pub fn declared_type(&self, attribute: Option<&Name>) -> Option<ValueType> {
+        match (attribute, self.content) {
+            (Some(name), _) => self.attribute(name)?.value_type,
+            (None, Content::Text(declared)) => declared,
+            (None, Content::Elements) => None,
+        }
     }
 
     /// Whether a schema declares text beside its children, so that the white space between them is data.

@@ -4,6 +4,10 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::calendar::Moment;
+use super::numerals::{EXACT_DIGITS, FIRST_LONG, decimals, is_rounded, read_integer, read_number, trim};
+use crate::sql::{Dialect, Numerals};
+
 /// The type of a value in the database. Any text may be offered to any type: see [`ValueType::read`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -16,8 +20,14 @@ pub enum ValueType {
     Boolean,
     /// Spelled `2024-02-29`.
     Date,
-    /// Spelled `2024-02-29T23:59:00Z`.
+    /// An instant, spelled `2024-02-29T23:59:00Z`.
     Timestamp,
+    /// A time with no zone, spelled `2024-02-29T23:59:00`.
+    LocalTimestamp,
+    /// Declared `xs:float` or `xs:double`, so that the nearest double is its exact value. Its column is a `Decimal`.
+    Double,
+    /// Numbers with more digits than a double keeps. Their column is a `Decimal` if that is exact, and otherwise text.
+    LongDecimal,
 }
 
 /// What a typed column makes of some text.
@@ -27,6 +37,8 @@ pub struct Reading<'a> {
     pub value: Option<Typed<'a>>,
     /// Whether printing `value` gives the text back. If not, the spelling must be kept beside it.
     pub exact: bool,
+    /// The text is a value of the type, but `value` is rounded, shifted to UTC or missing.
+    pub is_approximate: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,103 +49,105 @@ pub enum Typed<'a> {
     Boolean(bool),
     /// Days since 1970-01-01.
     Date(i32),
-    /// Microseconds since 1970-01-01T00:00:00Z.
+    /// Microseconds since 1970-01-01T00:00:00.
     Timestamp(i64),
 }
 
-/// A double keeps this many decimal digits, whoever prints it.
-const EXACT_DIGITS: usize = 15;
-
 impl ValueType {
     pub fn is_numeric(self) -> bool {
-        matches!(self, Self::Integer | Self::Decimal(_))
+        matches!(self, Self::Integer | Self::Decimal(_) | Self::Double | Self::LongDecimal)
     }
 
-    pub fn read(self, text: &str) -> Reading<'_> {
-        let (value, exact) = match self {
-            Self::Text => (Some(Typed::Text(text)), true),
-            Self::Integer => (xpath_number(text).map(whole_if_possible), decimals(text) == Some(0)),
-            Self::Decimal(scale) => {
-                let exact = decimals(text).is_some_and(|found| match scale {
-                    Some(scale) => found == usize::from(scale),
-                    // C's `%g`, which prints these, turns to an exponent below 0.0001.
-                    None => found == 0 || !(text.ends_with('0') || unsigned(text).starts_with("0.0000")),
-                });
-                (xpath_number(text).map(Typed::Number), exact)
-            }
+    pub fn is_temporal(self) -> bool {
+        matches!(self, Self::Date | Self::Timestamp | Self::LocalTimestamp)
+    }
+
+    /// The type of the column that holds such values on an engine.
+    pub fn stored_on(self, dialect: Dialect) -> Self {
+        match self {
+            Self::LongDecimal if !dialect.has_exact_decimals() => Self::Text,
+            Self::Double | Self::LongDecimal => Self::Decimal(None),
+            _ if self.is_temporal() && !dialect.has_dates() => Self::Text,
+            other => other,
+        }
+    }
+
+    /// `numerals` matters only to the numeric types.
+    pub fn read(self, text: &str, numerals: Numerals) -> Reading<'_> {
+        let exactly = |value, exact| Reading { value, exact, is_approximate: false };
+        match self {
+            Self::Text => exactly(Some(Typed::Text(text)), true),
+            Self::Integer => read_whole(text, numerals),
+            Self::Decimal(scale) => read_decimal(text, scale, numerals),
+            Self::Double | Self::LongDecimal => read_decimal(text, None, numerals),
             Self::Boolean => match trim(text) {
-                "true" | "1" => (Some(Typed::Boolean(true)), text == "true"),
-                "false" | "0" => (Some(Typed::Boolean(false)), text == "false"),
-                _ => (None, false),
+                "true" | "1" => exactly(Some(Typed::Boolean(true)), text == "true"),
+                "false" | "0" => exactly(Some(Typed::Boolean(false)), text == "false"),
+                _ => exactly(None, false),
             },
-            Self::Date => {
-                let date = trim(text).get(..10).and_then(date);
-                let days = date.map(|date| (date - jiff::civil::date(1970, 1, 1)).get_days());
-                (days.map(Typed::Date), date.is_some() && text.len() == 10)
-            }
+            Self::Date | Self::Timestamp | Self::LocalTimestamp => match Moment::parse(trim(text)) {
+                Some(moment) => self.read_moment(text, moment),
+                None => exactly(None, false),
+            },
+        }
+    }
+
+    fn read_moment(self, text: &str, moment: Moment) -> Reading<'static> {
+        let (value, usual, is_changed) = match self {
+            Self::Date => (moment.day.map(Typed::Date), "2024-02-29", moment.time.is_some()),
+            // A time with no zone is no instant, and no zone is guessed for it.
             Self::Timestamp => {
-                let instant = instant(trim(text));
-                let exact = text.len() == 20 && instant.is_some_and(|instant| instant.to_string() == text);
-                (instant.map(|instant| Typed::Timestamp(instant.as_microsecond())), exact)
+                (moment.zone.and(moment.microseconds()).map(Typed::Timestamp), "2024-02-29T23:59:00Z", false)
             }
+            _ => (moment.microseconds().map(Typed::Timestamp), "2024-02-29T23:59:00", moment.zone.is_some()),
         };
-        Reading { value, exact }
+        let is_shaped = text.len() == usual.len()
+            && text
+                .bytes()
+                .zip(usual.bytes())
+                .all(|(a, b)| a == b || (a.is_ascii_digit() && b.is_ascii_digit()));
+        Reading {
+            value,
+            exact: is_shaped && !text.contains("T24"),
+            is_approximate: value.is_none() || is_changed || moment.is_rounded,
+        }
     }
 }
 
-/// XPath 1.0's `number()` of a string, with `None` for NaN. It knows no `+` and no exponent.
-pub fn xpath_number(text: &str) -> Option<f64> {
-    let text = trim(text);
-    unsigned(text).bytes().all(|byte| byte.is_ascii_digit() || byte == b'.').then(|| text.parse().ok())?
-}
-
-fn trim(text: &str) -> &str {
-    text.trim_matches([' ', '\t', '\r', '\n'])
-}
-
-fn unsigned(text: &str) -> &str {
-    text.strip_prefix('-').unwrap_or(text)
-}
-
-fn whole_if_possible(number: f64) -> Typed<'static> {
-    /// Up to here every integer is a double.
-    const LIMIT: f64 = (1u64 << 53) as f64;
-    if number.fract() == 0.0 && number.abs() <= LIMIT {
-        Typed::Integer(number as i64)
-    } else {
-        Typed::Number(number)
+fn read_whole(text: &str, numerals: Numerals) -> Reading<'static> {
+    let is_plain = decimals(text) == Some(0);
+    let is_short = text.trim_start_matches('-').len() <= EXACT_DIGITS;
+    // Designs of formats 1 and 2 hold long integers as doubles.
+    let holds_long = numerals != Numerals::Plain;
+    if let Some(number) = text.parse().ok().filter(|_| is_plain && (is_short || holds_long)) {
+        return Reading { value: Some(Typed::Integer(number)), exact: true, is_approximate: false };
+    }
+    let number = read_number(text, numerals);
+    let integer = match number {
+        Some(number) if !holds_long => {
+            (number.fract() == 0.0 && number.abs() <= FIRST_LONG).then_some(number as i64)
+        }
+        _ => read_integer(text, numerals),
+    };
+    let has_all_digits = integer.is_some() && trim(text).parse().ok() == integer;
+    Reading {
+        value: integer.map(Typed::Integer).or(number.map(Typed::Number)),
+        exact: false,
+        is_approximate: !has_all_digits && number.is_some_and(|number| is_rounded(text, number)),
     }
 }
 
-/// The number of decimals of a numeral as a database prints it: no padding, no negative zero.
-fn decimals(text: &str) -> Option<usize> {
-    let digits = unsigned(text);
-    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    let all = || whole.bytes().chain(fraction.bytes());
-    let plain = !whole.is_empty()
-        && !digits.ends_with('.')
-        && whole.len() + fraction.len() <= EXACT_DIGITS
-        && all().all(|byte| byte.is_ascii_digit())
-        && (whole.len() == 1 || !whole.starts_with('0'))
-        && (digits.len() == text.len() || all().any(|byte| byte != b'0'));
-    plain.then_some(fraction.len())
-}
-
-fn date(text: &str) -> Option<jiff::civil::Date> {
-    let shaped = text
-        .bytes()
-        .enumerate()
-        .all(|(at, b)| if at == 4 || at == 7 { b == b'-' } else { b.is_ascii_digit() });
-    shaped.then(|| text.parse().ok())?.filter(|date: &jiff::civil::Date| date.year() > 0)
-}
-
-/// A time with no zone is taken as UTC; its spelling is kept, so nothing is lost by the guess.
-fn instant(text: &str) -> Option<jiff::Timestamp> {
-    date(text.get(..10)?)?;
-    if text.as_bytes().get(10) != Some(&b'T') {
-        return None;
-    }
-    text.parse().ok().or_else(|| format!("{text}Z").parse().ok())
+fn read_decimal(text: &str, scale: Option<u8>, numerals: Numerals) -> Reading<'static> {
+    let digits = text.trim_start_matches('-');
+    let is_short = |found: &usize| digits.len() - usize::from(*found > 0) <= EXACT_DIGITS;
+    let exact = decimals(text).filter(is_short).is_some_and(|found| match scale {
+        Some(scale) => found == usize::from(scale),
+        // C's `%g`, which prints these, turns to an exponent below 0.0001.
+        None => found == 0 || !(text.ends_with('0') || digits.starts_with("0.0000")),
+    });
+    let number = read_number(text, numerals);
+    let is_approximate = !exact && number.is_some_and(|number| is_rounded(text, number));
+    Reading { value: number.map(Typed::Number), exact, is_approximate }
 }
 
 impl fmt::Display for ValueType {
@@ -146,6 +160,9 @@ impl fmt::Display for ValueType {
             Self::Boolean => f.write_str("boolean"),
             Self::Date => f.write_str("date"),
             Self::Timestamp => f.write_str("timestamp"),
+            Self::LocalTimestamp => f.write_str("local timestamp"),
+            Self::Double => f.write_str("double"),
+            Self::LongDecimal => f.write_str("long decimal"),
         }
     }
 }
@@ -161,6 +178,8 @@ impl std::str::FromStr for ValueType {
         Ok(match word {
             "text" | "string" | "varchar" | "char" | "character varying" | "clob" => Self::Text,
             "integer" | "int" | "bigint" | "smallint" => Self::Integer,
+            "double" if size.is_none() => Self::Double,
+            "long decimal" => Self::LongDecimal,
             "decimal" | "numeric" | "number" | "real" | "double" | "double precision" | "float" => {
                 let scale = size.and_then(|size| size.trim_end_matches(')').rsplit(',').next());
                 let scale: Option<u8> =
@@ -170,6 +189,7 @@ impl std::str::FromStr for ValueType {
             "boolean" | "bool" => Self::Boolean,
             "date" => Self::Date,
             "timestamp" | "timestamptz" | "datetime" => Self::Timestamp,
+            "local timestamp" | "timestamp without time zone" => Self::LocalTimestamp,
             _ => return Err(()),
         })
     }
@@ -181,11 +201,11 @@ mod tests {
 
     #[test]
     fn only_spellings_that_print_back_are_exact() {
-        let cases: [(ValueType, &[&str], &[&str]); 6] = [
+        let cases: [(ValueType, &[&str], &[&str]); 7] = [
             (
                 ValueType::Integer,
-                &["0", "-7", "152374743"],
-                &["-0", "007", "+7", " 4", "1.0", "", "9007199254740993"],
+                &["0", "-7", "152374743", "9007199254740993", "-9223372036854775808"],
+                &["-0", "007", "+7", " 4", "1.0", "", "9223372036854775808"],
             ),
             (ValueType::Decimal(Some(2)), &["10.10", "-0.50"], &["10.1", ".50", "-0.00", "10"]),
             (ValueType::Decimal(None), &["10.1", "10", "0.0001"], &["10.10", "0.00001", "1.", "1e3"]),
@@ -194,18 +214,24 @@ mod tests {
             (
                 ValueType::Timestamp,
                 &["2024-02-29T23:59:00Z"],
-                &["2024-02-29T23:59:00", "2016-12-31T23:59:60Z"],
+                &["2024-02-29T23:59:00", "2016-12-31T23:59:60Z", "2024-02-29T24:00:00Z"],
             ),
+            (ValueType::LocalTimestamp, &["2024-02-29T23:59:00"], &["2024-02-29T23:59:00Z", "2024-02-29"]),
         ];
         for (value_type, exact, inexact) in cases {
-            exact.iter().for_each(|text| assert!(value_type.read(text).exact, "{value_type} {text}"));
-            inexact.iter().for_each(|text| assert!(!value_type.read(text).exact, "{value_type} {text}"));
+            exact.iter().for_each(|text| {
+                assert!(value_type.read(text, Numerals::Declared).exact, "{value_type} {text}")
+            });
+            inexact.iter().for_each(|text| {
+                assert!(!value_type.read(text, Numerals::Declared).exact, "{value_type} {text}")
+            });
         }
     }
 
     #[test]
-    fn numbers_follow_xpath() {
-        assert_eq!([" 4 ", ".5", "-1.", "0012"].map(xpath_number), [4.0, 0.5, -1.0, 12.0].map(Some));
-        assert_eq!(["+7", "1e5", "-", ".", "", "1.2.3", "inf"].map(xpath_number), [None; 7]);
+    fn a_design_of_an_earlier_format_rounds_long_integers_as_it_always_has() {
+        let reading = ValueType::Integer.read("1234567890123456789", Numerals::Plain);
+        let value = Some(Typed::Number(1234567890123456789.0));
+        assert_eq!(reading, Reading { value, exact: false, is_approximate: true });
     }
 }

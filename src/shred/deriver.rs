@@ -3,7 +3,7 @@
 use super::row::OpenRow;
 use super::scope::{Scope, with_declarations};
 use super::walk::{Buffers, Walk};
-use crate::mapping::{ColumnId, Derivation, DerivedColumn};
+use crate::mapping::{ColumnId, Derivation, DerivedColumn, Relation};
 use crate::sql::{Datum, Dialect};
 use crate::xml::{Attribute, Declaration, Event, Sink, Tag, Writer};
 use crate::{Error, Result};
@@ -42,7 +42,13 @@ struct Copy {
 
 impl<'a> Deriver<'a> {
     /// An element begins, and `scope` has its declarations. `columns` are to be derived for it.
-    pub fn start(&mut self, tag: Tag<'_>, scope: &Scope, columns: &'a [DerivedColumn]) -> Result<()> {
+    pub fn start(
+        &mut self,
+        tag: Tag<'_>,
+        scope: &Scope,
+        relation: &Relation,
+        columns: &'a [DerivedColumn],
+    ) -> Result<()> {
         self.label.push(std::mem::take(&mut self.children) + 1);
         for watcher in &mut self.watchers {
             match &mut watcher.work {
@@ -55,7 +61,8 @@ impl<'a> Deriver<'a> {
         for DerivedColumn { derivation, column } in columns {
             let work = match derivation.route() {
                 Some(route) => {
-                    Work::Route(Walk::new(derivation, route, tag, self.spare_walks.pop().unwrap_or_default()))
+                    let buffers = self.spare_walks.pop().unwrap_or_default();
+                    Work::Route(Walk::new(derivation, route, relation[*column].numerals, tag, buffers))
                 }
                 None if *derivation == Derivation::Dewey => Work::Label,
                 None => {

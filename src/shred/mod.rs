@@ -1,5 +1,6 @@
 //! Events to rows, and rows to events.
 
+mod approximations;
 mod deriver;
 mod fetched;
 mod indenter;
@@ -11,6 +12,7 @@ mod scope;
 mod shredder;
 mod walk;
 
+pub use approximations::Approximations;
 pub use fetched::FetchedRow;
 pub use rebuild::Rebuilder;
 pub use results::{Documents, Fragments};

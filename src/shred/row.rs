@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use crate::mapping::{ColumnId, Part, Relation, Table};
-use crate::schema::{Typed, ValueType};
-use crate::sql::{Batch, Cell, Datum};
+use crate::mapping::{Column, ColumnId, Part, Relation, Table};
+use crate::schema::{Typed, ValueType, read_number, written_out};
+use crate::sql::{Batch, Cell, Datum, Dialect, Numerals};
 
 /// Its buffers are used again for the next row at the same depth.
 #[derive(Debug, Default)]
@@ -36,13 +36,15 @@ impl OpenRow {
         self.cells[column.index()] = Cell::keep(datum, &mut self.text);
     }
 
-    /// Stores text as the column's type, and its spelling too if that would be lost.
-    pub fn set_text(&mut self, relation: &Relation, column: ColumnId, text: &str) {
-        let value_type = relation[column].value_type;
+    /// Stores text as the column's type, and its spelling too if that would be lost. Tells whether the column has
+    /// the exact value of the text, if that has one.
+    pub fn set_text(&mut self, relation: &Relation, column: ColumnId, text: &str, dialect: Dialect) -> bool {
+        let Column { value_type, numerals, .. } = relation[column];
         if value_type == ValueType::Text {
-            return self.set(column, Datum::Text(text));
+            self.set(column, Datum::Text(text));
+            return true;
         }
-        let reading = value_type.read(text);
+        let reading = value_type.read(text, numerals);
         let datum = match reading.value {
             None => Datum::Null,
             Some(Typed::Text(text)) => Datum::Text(text),
@@ -52,12 +54,34 @@ impl OpenRow {
             Some(Typed::Date(days)) => Datum::Integer(days.into()),
         };
         self.set(column, datum);
-        if !reading.exact {
-            let start = if self.spellings.is_empty() { b'{' } else { b',' };
-            for (mark, part) in [(start, &*relation.spelling_key(column)), (b':', text)] {
-                self.spellings.push(mark);
-                _ = serde_json::to_writer(&mut self.spellings, part);
+        if reading.exact {
+            return true;
+        }
+        self.keep_spelling(relation, column, text);
+        match (datum, value_type) {
+            (Datum::Number(_), ValueType::Integer) if dialect.is_strict() => false,
+            (Datum::Number(number), ValueType::Decimal(_))
+                if reading.is_approximate && dialect.has_exact_decimals() && !numerals.is_plain() =>
+            {
+                written_out(text, number).inspect(|digits| self.set(column, Datum::Text(digits))).is_some()
             }
+            (Datum::Null, _) if value_type.is_numeric() && numerals.is_plain() => {
+                read_number(text, Numerals::Declared).is_none()
+            }
+            _ => !reading.is_approximate,
+        }
+    }
+
+    /// Leaves the column NULL. The spelling shows that the element is there.
+    pub fn set_nil(&mut self, relation: &Relation, column: ColumnId) {
+        self.keep_spelling(relation, column, "");
+    }
+
+    fn keep_spelling(&mut self, relation: &Relation, column: ColumnId, text: &str) {
+        let start = if self.spellings.is_empty() { b'{' } else { b',' };
+        for (mark, part) in [(start, &*relation.spelling_key(column)), (b':', text)] {
+            self.spellings.push(mark);
+            _ = serde_json::to_writer(&mut self.spellings, part);
         }
     }
 

@@ -8,13 +8,14 @@ pub use lanes::Shredder;
 pub use unpacker::Unpacker;
 
 use self::loose::{Loose, describe};
+use super::Approximations;
 use super::deriver::Deriver;
 use super::row::OpenRow;
 use super::scope::Scope;
 use crate::mapping::{ColumnId, Layout, NodeKind, Presence, Role, Slot, SlotId, Text, rank};
-use crate::schema::TypeId;
+use crate::schema::{TypeId, ValueType};
 use crate::sql::{Batch, Datum};
-use crate::xml::{Event, Name, SpaceScope, Tag, is_white_space};
+use crate::xml::{Event, Name, SpaceScope, Tag, XSI_NAMESPACE, is_white_space};
 use crate::{Error, Result};
 
 /// Shreds into one layout.
@@ -34,6 +35,7 @@ struct Lane<'a> {
     scope: Scope,
     space: SpaceScope,
     deriver: Deriver<'a>,
+    approximations: Approximations,
     /// Text whose fate depends on whether it stays its element's only content.
     held: String,
     /// The text of the open elements that keep their string value, and how many of those there are.
@@ -59,6 +61,8 @@ struct Frame {
     has_text_row: bool,
     /// White space between its children has been dropped.
     lost_blanks: bool,
+    /// It has `xsi:nil`, and its column is NULL for that.
+    is_nil: bool,
 }
 
 impl<'a> Lane<'a> {
@@ -76,6 +80,7 @@ impl<'a> Lane<'a> {
             scope: Scope::default(),
             space: SpaceScope::default(),
             deriver: Deriver::default(),
+            approximations: Approximations::default(),
             held: String::new(),
             strings: String::new(),
             collectors: 0,
@@ -152,6 +157,7 @@ impl<'a> Lane<'a> {
             edge: 0,
             has_text_row: false,
             lost_blanks: false,
+            is_nil: false,
         });
         self.counts.resize(counts + slot.edges.len(), 0);
     }
@@ -226,7 +232,16 @@ impl<'a> Lane<'a> {
         }
         // Declarations take the first ranks, but their rows wait for the end of their scope.
         self.scope.declarations.extend_from_slice(tag.declarations);
-        self.deriver.start(tag, &self.scope, if self.is_unpacking { &[] } else { &slot.derived })?;
+        self.deriver.start(
+            tag,
+            &self.scope,
+            relation,
+            if self.is_unpacking { &[] } else { &slot.derived },
+        )?;
+        if let Some(frame) = self.open.last_mut() {
+            frame.is_nil =
+                slot.home.text.column().is_some_and(|column| relation[column].is_nillable) && is_nil(tag);
+        }
         let mut ranks = rank::ROWS + tag.declarations.len() as i64..;
         self.keep_prefix(tag.name, false, &mut ranks);
 
@@ -239,7 +254,12 @@ impl<'a> Lane<'a> {
                 .find(|&index| slot.attributes[index].name == *name)
             {
                 (next, required) = (index + 1, required + usize::from(slot.attributes[index].required));
-                self.row().set_text(relation, slot.attributes[index].column, &attribute.value);
+                let column = slot.attributes[index].column;
+                if !self.row().set_text(relation, column, &attribute.value, layout.dialect)
+                    && !self.is_double(Some(name))
+                {
+                    self.approximations.add(slot.home.relation, column, &attribute.value);
+                }
             } else if type_id.is_none_or(|type_id| layout.schema[type_id].admits_attribute(name)) {
                 let (kind, rank) = (NodeKind::Attribute, ranks.next().unwrap_or_default());
                 self.add_loose_to(
@@ -289,7 +309,13 @@ impl<'a> Lane<'a> {
         match slot.home.text {
             Text::Column(column) => {
                 let value = &self.strings[self.frame().strings..];
-                self.rows[self.depth - 1].set_text(relation, column, value);
+                if self.frame().is_nil && value.is_empty() {
+                    self.rows[self.depth - 1].set_nil(relation, column);
+                } else if !self.rows[self.depth - 1].set_text(relation, column, value, self.layout.dialect)
+                    && !self.is_double(None)
+                {
+                    self.approximations.add(slot.home.relation, column, value);
+                }
                 // Without any row, the column would pass for a text node of this element.
                 if !is_sole && !value.is_empty() && !self.frame().has_text_row {
                     self.add_loose(text_row(""), id);
@@ -341,9 +367,23 @@ impl<'a> Lane<'a> {
         Ok(())
     }
 
+    /// Whether the attribute, or else the text, is declared floating point, so that rounding leaves its value as it is.
+    fn is_double(&self, attribute: Option<&Name>) -> bool {
+        self.layout.exact_values
+            && self.layout.type_of(self.frame().slot).declared_type(attribute) == Some(ValueType::Double)
+    }
+
     fn cannot_hold(&self, what: String) -> Error {
         let place = if self.open.len() == 1 { "the place of the root element" } else { &self.slot().path };
         Error::input(format!("the design has no place for {what} {place}"))
             .remedy("load with --evolve to widen the design, or correct the document")
     }
+}
+
+fn is_nil(tag: Tag<'_>) -> bool {
+    tag.attributes.iter().any(|attribute| {
+        let Name { namespace, local } = &attribute.name.name;
+        (&**namespace, &**local) == (XSI_NAMESPACE, "nil")
+            && matches!(attribute.value.trim_ascii(), "true" | "1")
+    })
 }

@@ -1,13 +1,14 @@
 //! Follows a route through the events inside one element, and keeps what a derivation wants of its nodes.
 
 use crate::mapping::{Derivation, Route, Sieve, Total};
-use crate::schema::xpath_number;
-use crate::sql::Datum;
+use crate::schema::read_number;
+use crate::sql::{Datum, Numerals};
 use crate::xml::{Name, Tag};
 
 pub(super) struct Walk<'a> {
     derivation: &'a Derivation,
     route: &'a Route,
+    numerals: Numerals,
     /// The steps that the open elements match.
     matched: usize,
     /// For each step, how many children of the element before it have come as far as its position.
@@ -26,11 +27,26 @@ pub(super) struct Buffers(Vec<u32>, String);
 
 impl<'a> Walk<'a> {
     /// `tag` starts the element that the route is from.
-    pub fn new(derivation: &'a Derivation, route: &'a Route, tag: Tag<'_>, buffers: Buffers) -> Self {
+    pub fn new(
+        derivation: &'a Derivation,
+        route: &'a Route,
+        numerals: Numerals,
+        tag: Tag<'_>,
+        buffers: Buffers,
+    ) -> Self {
         let Buffers(mut seen, text) = buffers;
         seen.resize(route.steps.len(), 0);
-        let mut walk =
-            Self { derivation, route, matched: 0, seen, found: 0, text, reading: None, total: None };
+        let mut walk = Self {
+            derivation,
+            route,
+            numerals,
+            matched: 0,
+            seen,
+            found: 0,
+            text,
+            reading: None,
+            total: None,
+        };
         if route.steps.is_empty() {
             walk.arrive(tag, 0);
         }
@@ -130,7 +146,7 @@ impl<'a> Walk<'a> {
     /// A node's text is complete.
     fn add_up(&mut self) {
         if let Derivation::Total(total, _) = self.derivation {
-            self.total = total.add(self.total, xpath_number(&self.text).unwrap_or(f64::NAN));
+            self.total = total.add(self.total, read_number(&self.text, self.numerals).unwrap_or(f64::NAN));
             self.text.clear();
         }
     }

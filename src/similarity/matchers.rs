@@ -211,9 +211,9 @@ fn value_class(traits: &Traits) -> u32 {
     match traits.element.text {
         None => 0,
         Some(ValueType::Text) => 1,
-        Some(ValueType::Integer | ValueType::Decimal(_)) => 2,
+        Some(ValueType::Integer | ValueType::Decimal(_) | ValueType::Double | ValueType::LongDecimal) => 2,
         Some(ValueType::Boolean) => 3,
-        Some(ValueType::Date | ValueType::Timestamp) => 4,
+        Some(ValueType::Date | ValueType::Timestamp | ValueType::LocalTimestamp) => 4,
     }
 }
 

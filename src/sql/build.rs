@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Alias, Column, Expr, Function, Join, Operator, Order, Origin, Query, Select, Source};
+use super::{
+    Alias, Column, ColumnType, Expr, Function, Join, Operator, Order, Origin, Query, Select, Source,
+};
 
 impl Expr {
     pub const TRUE: Self = Self::Boolean(true);
@@ -181,6 +183,42 @@ impl Expr {
             Self::Integer(number) | Self::Code(number, _) => Some(number as f64),
             Self::Number(number) => Some(number),
             _ => None,
+        }
+    }
+
+    /// The same number as a double. A column or a subquery may hold more digits than that.
+    pub fn to_double(self) -> Self {
+        if self.is_double() { self } else { Self::Call(Function::ToDouble, vec![self]) }
+    }
+
+    /// The column, if this is the double nearest to a column of decimals.
+    pub(super) fn decimal_as_double(&self) -> Option<&Self> {
+        let Self::Call(Function::ToDouble, arguments) = self else { return None };
+        arguments.first().filter(|value| value.is_decimal_column())
+    }
+
+    pub(super) fn is_decimal_column(&self) -> bool {
+        matches!(self, Self::Column(Column { column_type: Some(ColumnType::Decimal(_)), .. }))
+    }
+
+    /// A column of decimals counts, since one that holds more digits is always read through [`Function::ToDouble`].
+    fn is_double(&self) -> bool {
+        use Function::*;
+        match self {
+            Self::Null | Self::Number(_) => true,
+            Self::Integer(number) => number.unsigned_abs() < 1 << 53,
+            Self::Call(Coalesce | Least | Greatest | Floor | Ceiling | Round, values) => {
+                values.iter().all(Self::is_double)
+            }
+            Self::Call(function, _) => matches!(
+                function,
+                Add | Subtract | Multiply | Divide | Modulo | Negate | Sum | Mean | ToNumber(_) | ToDouble
+            ),
+            Self::Case(arms, otherwise) => {
+                arms.iter().all(|(_, then)| then.is_double()) && otherwise.is_double()
+            }
+            Self::Scalar(query) => query.selects.iter().all(|select| select.columns[0].0.is_double()),
+            other => other.is_decimal_column(),
         }
     }
 

@@ -38,6 +38,11 @@ impl Dialect {
         self == Self::Postgres
     }
 
+    /// Whether a column of decimals keeps every digit, and not only those of a double.
+    pub fn has_exact_decimals(self) -> bool {
+        self == Self::Postgres
+    }
+
     /// Whether a column holds values of its own type alone, so that one of integers holds no fraction.
     pub fn is_strict(self) -> bool {
         self == Self::Postgres

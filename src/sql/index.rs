@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::ddl::{Table, names};
 use super::print::Printer;
-use super::{Alias, Column, ColumnType, Dialect, Expr, Function, Query, Select, postgres, quote, trigrams};
+use super::{
+    Alias, Column, ColumnType, Dialect, Expr, Function, Numerals, Query, Select, postgres, quote, trigrams,
+};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Index {
@@ -84,6 +86,12 @@ impl Index {
         if let IndexKind::Expression(sql) = &self.kind { Some(sql) } else { None }
     }
 
+    /// Whether its key is the number of a text as designs of formats 1 and 2 compute it. No later statement has that.
+    pub fn has_plain_numerals(&self) -> bool {
+        let marks = ["NOT GLOB '*[+eE]*'", "width_bucket(left('0' || ltrim("];
+        self.expression().is_some_and(|sql| marks.iter().any(|mark| sql.contains(mark)))
+    }
+
     /// Whether its entries have the values of a column.
     pub fn holds(&self, column: &Arc<str>) -> bool {
         self.columns.iter().skip(usize::from(self.expression().is_some())).any(|own| own == column)
@@ -148,12 +156,21 @@ impl Expr {
                 && expr.subquery().is_none()
                 && expr.operands().into_iter().all(is_fixed)
         }
+        // Versions of SQLite differ in the last bit of a long numeral, and would find each other's index corrupt.
+        fn converts_numbers(expr: &Expr) -> bool {
+            use Function::{ToExactNumber, ToNumber, ToText};
+            matches!(
+                expr,
+                Expr::Call(ToNumber(Numerals::Untyped | Numerals::Declared) | ToExactNumber(_) | ToText, _)
+            ) || expr.operands().into_iter().any(converts_numbers)
+        }
         // A B-tree of PostgreSQL refuses long text.
         let is_number = match self {
             Self::Call(Function::Coalesce, values) => matches!(values[0], Self::Call(Function::Length, _)),
-            other => matches!(other, Self::Call(Function::ToNumber, _)),
+            other => matches!(other, Self::Call(Function::ToNumber(_), _)),
         };
-        if !is_fixed(self) || !(is_number || dialect == Dialect::Sqlite) {
+        if !is_fixed(self) || !(if dialect == Dialect::Sqlite { !converts_numbers(self) } else { is_number })
+        {
             return None;
         }
         let mut query = Query::from(Select::of([self.clone()], Vec::new(), Vec::new()));

@@ -15,6 +15,7 @@ mod lines;
 mod postgres;
 mod print;
 mod sqlite;
+mod sqlite_numbers;
 mod tree;
 mod trigrams;
 mod value;
@@ -24,6 +25,7 @@ pub use dialect::Dialect;
 pub use identifier::{MAX_NAME_BYTES, comment, is_keyword, quote};
 pub use print::Printed;
 pub use tree::{
-    Alias, Column, ColumnType, Common, Expr, Function, Join, Operator, Order, Origin, Query, Select, Source,
+    Alias, Column, ColumnType, Common, Expr, Function, Join, Numerals, Operator, Order, Origin, Query,
+    Select, Source,
 };
 pub use value::{Batch, Cell, Datum};

@@ -195,7 +195,7 @@ impl Printer {
             Expr::Boolean(value) => if *value { "TRUE" } else { "FALSE" }.into(),
             Expr::Integer(number) => number.to_string(),
             Expr::Number(number) => match self.dialect {
-                Dialect::Sqlite => sqlite::number(*number),
+                Dialect::Sqlite => super::sqlite_numbers::literal(*number),
                 Dialect::Postgres => postgres::number(*number),
             },
             Expr::Text(text) => match self.dialect {

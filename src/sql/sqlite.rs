@@ -2,14 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{ColumnType, Dialect, Function, trigrams};
-
-pub(super) fn number(number: f64) -> String {
-    if number.is_infinite() {
-        return if number > 0.0 { "9e999" } else { "-9e999" }.into();
-    }
-    if number.abs() < 1e15 { number.to_string() } else { format!("{number:e}") }
-}
+use super::{ColumnType, Dialect, Function, sqlite_numbers, trigrams};
 
 /// Control characters are spelled as calls, so that a literal stays on one line.
 pub(super) fn text(text: &str) -> String {
@@ -33,7 +26,8 @@ pub(super) fn parameter(name: &str) -> String {
 /// Dates and times are text in SQLite: a column declared `DATE` would turn `2024` into a number.
 pub(super) fn type_name(column_type: ColumnType) -> &'static str {
     match column_type {
-        ColumnType::Text | ColumnType::Json | ColumnType::Date | ColumnType::Timestamp => "TEXT",
+        ColumnType::Text | ColumnType::Json => "TEXT",
+        ColumnType::Date | ColumnType::Timestamp | ColumnType::LocalTimestamp => "TEXT",
         ColumnType::Compressed => "BLOB",
         ColumnType::Integer => "INTEGER",
         ColumnType::Decimal(_) => "REAL",
@@ -54,7 +48,7 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
             return format!("CASE WHEN {{0}} IS NOT NULL THEN printf('{format}', {{0}}) END").into();
         }
         Spell(ColumnType::Boolean) => "CASE {0} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END",
-        Spell(_) | Read(_) | StoredNumber | Untyped => "{0}",
+        Spell(_) | Read(_) | ReadLong | StoredNumber | Untyped => "{0}",
         Template(template) => template,
         Inflate => "xml_inflate({0})",
         Truth => "{0} IS TRUE",
@@ -71,15 +65,10 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
         Floor => "floor({0})",
         Ceiling => "ceil({0})",
         Round => "CASE WHEN {0} - floor({0}) >= 0.5 THEN ceil({0}) ELSE floor({0}) END",
-        // Comparing with a number converts text only if all of it is a numeral.
-        ToNumber => "CASE WHEN CAST({0} AS NUMERIC) = {0} AND {0} NOT GLOB '*[+eE]*' THEN CAST({0} AS REAL) END",
-        ToText => {
-            "CASE WHEN {0} IS NULL THEN 'NaN' WHEN {0} = 9e999 THEN 'Infinity' WHEN {0} = -9e999 THEN '-Infinity'\n  \
-             WHEN {0} = 0 THEN '0' WHEN {0} = floor({0}) THEN printf('%.0f', {0})\n  \
-             ELSE rtrim(printf('%!.*f', CASE WHEN CAST(printf('%.15g', {0}) AS REAL) = {0} THEN 14\n    \
-             WHEN CAST(printf('%!.16g', {0}) AS REAL) = {0} THEN 15 ELSE 16 END\n    \
-             - CAST(substr(printf('%!.16e', {0}), instr(printf('%!.16e', {0}), 'e') + 1) AS INTEGER), {0}), '0') END"
-        }
+        ToNumber(numerals) => return sqlite_numbers::to_number(*numerals, "REAL").into(),
+        ToExactNumber(numerals) => return sqlite_numbers::to_number(*numerals, "NUMERIC").into(),
+        ToDouble => "CAST({0} AS REAL)",
+        ToText => return sqlite_numbers::to_text().into(),
 
         Contains => "instr({0}, {1}) > 0",
         ContainsIndexed { index, table } => return trigrams::template(index, table, Dialect::Sqlite).into(),

@@ -123,9 +123,24 @@ pub enum ColumnType {
     Boolean,
     Date,
     Timestamp,
+    /// With no time zone.
+    LocalTimestamp,
     Json,
     /// Text, which SQLite has as a zlib stream where that is shorter.
     Compressed,
+}
+
+/// Which spellings count as numbers. Each kind includes those before it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Numerals {
+    /// `-12.5`. Designs of formats 1 and 2 know no others.
+    #[default]
+    Plain,
+    /// `1.5E3`
+    Untyped,
+    /// `+5`, `INF` and `-INF`, for what the schema declares to be a number.
+    Declared,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -156,7 +171,9 @@ pub enum Function {
     Spell(ColumnType),
     /// The value of this type that text plainly spells. NULL for other text, even if a column has a value for it.
     Read(ColumnType),
-    /// The number of a strict column of integers, or else of its spelling, which is the second argument.
+    /// The same for a column of integers that holds all 64 bits.
+    ReadLong,
+    /// A strict column of integers, or else the second argument: the number of its spelling.
     StoredNumber,
     /// The text in a compressed column. Only our own connections have this function.
     Inflate,
@@ -177,7 +194,11 @@ pub enum Function {
     Ceiling,
     Round,
     /// XPath's `number()` of text.
-    ToNumber,
+    ToNumber(Numerals),
+    /// The same, but a whole number of up to 64 bits keeps all its digits.
+    ToExactNumber(Numerals),
+    /// The double nearest to a number that may have more digits.
+    ToDouble,
     /// XPath's `string()` of a number.
     ToText,
 
@@ -239,6 +260,12 @@ impl Alias {
     /// The alias of the row itself, from its own or that of a side table.
     pub fn main(self) -> Self {
         Self(self.0 - self.0 % Self::STRIDE)
+    }
+}
+
+impl Numerals {
+    pub fn is_plain(&self) -> bool {
+        *self == Self::Plain
     }
 }
 

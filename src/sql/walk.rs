@@ -168,12 +168,20 @@ impl Query {
     pub fn for_usual_values(mut self) -> Self {
         fn simplify(expr: &mut Expr) {
             if let Expr::Or(parts) = expr {
-                let is_unread = |part: &Expr| matches!(part, Expr::IsNull(value) if matches!(**value, Expr::Call(Function::Read(_), _)));
+                let is_unread = |part: &Expr| matches!(part, Expr::IsNull(value) if matches!(**value, Expr::Call(Function::Read(_) | Function::ReadLong, _)));
                 if parts.iter().any(is_unread) {
                     *expr = Expr::any(std::mem::take(parts).into_iter().filter(|part| !is_unread(part)));
                 }
             }
-            if let Expr::Call(Function::StoredNumber | Function::Read(_), arguments) = expr {
+            if let Expr::Compare(_, left, right) = expr {
+                let (value, other) = if left.is_constant() { (right, left) } else { (left, right) };
+                if let Some(column) = value.decimal_as_double().filter(|_| other.is_constant()) {
+                    **value = column.clone();
+                }
+            }
+            if let Expr::Call(Function::StoredNumber | Function::Read(_) | Function::ReadLong, arguments) =
+                expr
+            {
                 *expr = arguments.swap_remove(0);
             }
             expr.operands_mut().into_iter().for_each(simplify);

@@ -212,7 +212,7 @@ impl Design {
             && slots.iter().all(is_plain_slot)
             && relations.iter().all(is_plain_relation)
             && self.indexes.iter().all(|index| index.kind == IndexKind::Plain);
-        if self.layout.schema.preserves_whitespace() {
+        if self.layout.exact_values || self.layout.schema.preserves_whitespace() {
             return 3;
         }
         if is_first { 1 } else { 2 }
@@ -238,10 +238,10 @@ impl NamedQuery {
         Ok(Request {
             expr: xpath::parse_query(&self.xpath, namespaces)?,
             columns: self.columns.iter().map(column).collect::<Result<_>>()?,
-            numeric: self
+            parameters: self
                 .parameters
                 .iter()
-                .map(|parameter| (parameter.name.clone(), parameter.is_numeric()))
+                .map(|parameter| (parameter.name.clone(), parameter.parameter_type()))
                 .collect(),
             ordered: self.ordered,
         })

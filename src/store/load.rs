@@ -13,7 +13,7 @@ use crate::engine::Target;
 use crate::error::{ErrorKind, Location, Notice};
 use crate::mapping::Layout;
 use crate::schema::TypedRoot;
-use crate::shred::Shredder;
+use crate::shred::{Approximations, Shredder};
 use crate::sql::Batch;
 use crate::xml::{Resolver, read_document_with_progress};
 use crate::{Error, Result};
@@ -50,7 +50,7 @@ pub struct Loaded {
 enum Message {
     Rows(Batch),
     /// The file at this index is read, and its nodes have these numbers.
-    Done(usize, i64, i64),
+    Done(usize, i64, i64, Approximations),
     /// It is not, and the rows with these numbers must go.
     Failed(usize, Error, i64, i64),
 }
@@ -93,7 +93,7 @@ pub fn load(
         let (sender, receiver) = mpsc::sync_channel(QUEUE);
         let (names, resolver) = (&names, &resolver);
         scope.spawn(move || shred_all(&design.layout, files, names, first_id, resolver, options, &sender));
-        let mut rows = 0;
+        let (mut rows, mut approximations) = (0, Approximations::default());
         for message in receiver {
             let unwanted = match message {
                 Message::Rows(batch) => {
@@ -110,7 +110,8 @@ pub fn load(
                     database.insert(&tables, &batch)?;
                     continue;
                 }
-                Message::Done(index, first, last) => {
+                Message::Done(index, first, last, inexact) => {
+                    approximations.merge(inexact);
                     let (old, folder) = (existing.get(names[index].as_str()), folders.of(&files[index]));
                     let former = old.and_then(|old| design.origins.folder_of(old));
                     if let Some(former) = former.filter(|former| *former != folder) {
@@ -139,6 +140,7 @@ pub fn load(
                 .iter()
                 .try_for_each(|table| database.execute(&table.delete_between(unwanted.0, unwanted.1)))?;
         }
+        loaded.warnings.extend(approximations.warnings(&design.layout));
         Ok(())
     })?;
 
@@ -245,7 +247,7 @@ fn shred_all(
         let read =
             read_document_with_progress(file, resolver, &mut shredder, options.progress.unwrap_or(&|_| {}));
         let message = match read.and_then(|_| shredder.finish()) {
-            Ok(()) => Message::Done(index, next_id, shredder.next_id() - 1),
+            Ok(()) => Message::Done(index, next_id, shredder.next_id() - 1, shredder.take_approximations()),
             Err(error) => Message::Failed(index, error.at(Location::file(file)), next_id, shredder.next_id()),
         };
         if matches!(message, Message::Done(..)) {

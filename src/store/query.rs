@@ -8,7 +8,6 @@ use super::{Design, Store};
 use crate::cost::{Alternatives, Estimator, Model, Purpose, Skew, Statement, Statistics};
 use crate::engine::Arguments;
 use crate::error::nearest;
-use crate::schema::xpath_number;
 use crate::shred::Fragments;
 use crate::sql::{Datum, Printed};
 use crate::translate::{Answer, Forms, Request, Translation, ValueKind, translate};
@@ -51,8 +50,13 @@ impl Store {
             );
             Error::input(format!("the workload has no query named {name}")).remedy(remedy)
         })?;
-        let request = query.request(&self.design.namespaces)?;
+        let mut request = query.request(&self.design.namespaces)?;
         let arguments = arguments(&request, given, &query.parameters.iter().collect::<Vec<_>>())?;
+        for (name, value) in &arguments {
+            let (known, given) =
+                (request.parameters.entry(name.clone()).or_default(), value.parameter_type());
+            (known.is_number, known.is_long) = (given.is_number, known.is_long || given.is_long);
+        }
         let prepared = self.prepare_request(request, query.forms.clone(), arguments)?;
         let Some(view) = self.design.view_of(query).filter(|_| prepared.translation.can_be_kept()) else {
             return Ok(prepared);
@@ -77,13 +81,13 @@ impl Store {
         let mut request = Request {
             expr: xpath::parse_query(text, &prefixes)?,
             columns: Vec::new(),
-            numeric: BTreeMap::new(),
+            parameters: BTreeMap::new(),
             ordered: true,
         };
         let known: Vec<&Parameter> = self.design.queries.iter().flat_map(|query| &query.parameters).collect();
         let arguments = arguments(&request, given, &known)?;
-        request.numeric =
-            arguments.iter().map(|(name, value)| (name.clone(), matches!(value, Value::Number(_)))).collect();
+        request.parameters =
+            arguments.iter().map(|(name, value)| (name.clone(), value.parameter_type())).collect();
         let costs = self.cost_forms(&request, &arguments)?;
         let forms = costs.first().map(|(forms, _)| forms.clone()).unwrap_or_default();
         Ok(Prepared { costs, ..self.prepare_request(request, forms, arguments)? })
@@ -220,12 +224,10 @@ fn arguments(request: &Request, given: &BTreeMap<String, String>, known: &[&Para
         if namesakes.peek().is_none() || !namesakes.all(|parameter| parameter.is_numeric()) {
             return Ok((name.to_string(), Value::Text(text.clone())));
         }
-        let number =
-            xpath_number(text).or_else(|| text.trim().parse().ok()).filter(|number: &f64| number.is_finite());
-        let number = number.ok_or_else(|| {
+        let number = Value::from_numeral(text).ok_or_else(|| {
             Error::input(format!("the parameter ${name} is a number, and {text:?} is not one"))
         })?;
-        Ok((name.to_string(), Value::Number(number)))
+        Ok((name.to_string(), number))
     };
     wanted.iter().map(argument).collect()
 }

@@ -68,7 +68,7 @@ impl Widener {
         };
         let type_id = Arc::make_mut(&mut self.schema).add(anything);
         self.restart();
-        let root = Child { name: name.clone(), type_id, occurs: Occurs::Optional };
+        let root = Child { name: name.clone(), type_id, occurs: Occurs::Optional, nillable: false };
         self.change(Schema::DOCUMENT, format!("may have the root <{name}>, which its xsi:type makes valid"))
             .children
             .push(root);
@@ -126,6 +126,7 @@ impl Widener {
                     name: name.clone(),
                     type_id: self.type_for(parent, name),
                     occurs: Occurs::Optional,
+                    nillable: false,
                 };
                 let what = if parent == Schema::DOCUMENT { "the root" } else { "the new element" };
                 let children = &mut self.change(parent, format!("may have {what} <{name}>")).children;

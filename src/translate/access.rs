@@ -65,7 +65,7 @@ impl Translator<'_> {
     /// The text of a typed column's value where the column cannot reproduce it.
     pub fn spelling(&self, row: Row, column: ColumnId) -> Expr {
         let relation = &self.layout[row.relation];
-        if relation[column].value_type == ValueType::Text || self.column(row, column) == Expr::Null {
+        if !relation[column].has_spellings() || self.column(row, column) == Expr::Null {
             return Expr::Null;
         }
         Expr::strict(Function::Member(relation.spelling_key(column)), [self.column(row, ColumnId::SPELLINGS)])
@@ -75,7 +75,7 @@ impl Translator<'_> {
     pub fn spelled(&self, row: Row, column: ColumnId) -> Expr {
         let relation = &self.layout[row.relation];
         if relation[column].value_type == ValueType::Text {
-            return self.column(row, column);
+            return Expr::coalesce([self.column(row, column), self.spelling(row, column)]);
         }
         let usual = Expr::strict(Function::Spell(relation.column_type(column)), [self.column(row, column)]);
         Expr::coalesce([self.spelling(row, column), usual])

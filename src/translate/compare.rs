@@ -2,11 +2,11 @@
 
 use super::Probe;
 use super::functions::never_null;
-use super::node::{Focus, Node, Row};
+use super::node::{Focus, Node};
 use super::translator::Translator;
 use crate::Result;
-use crate::mapping::ColumnId;
-use crate::schema::{Typed, ValueType, xpath_number};
+use crate::mapping::Column;
+use crate::schema::{Reading, Typed, ValueType};
 use crate::sql::{Expr, Function, Operator};
 use crate::xpath::{self, Comparison, Kind, Start};
 
@@ -25,6 +25,8 @@ impl Translator<'_> {
         let is_either = |kind: Kind| kinds.0 == kind || kinds.1 == kind;
         // NaN is unequal to everything, so there a NULL value can meet the test.
         let strict = comparison != Comparison::NotEqual;
+        let is_short = self.is_short(left) || self.is_short(right);
+        let in_doubles = |number: Expr| if is_short { number } else { number.to_double() };
         match kinds {
             _ if is_either(Kind::Boolean) && (is_equality || is_either(Kind::Nodes)) => {
                 let side = |expr: &xpath::Expr| match self.kind(expr) {
@@ -48,13 +50,11 @@ impl Translator<'_> {
                 let own = self.nodes(left, focus)?;
                 self.exists(own, false, &|node| {
                     self.exists(others.clone(), true, &|other| match is_equality {
-                        true => Ok(self.compare_text(
-                            comparison,
-                            other,
-                            self.text_of(node),
-                            Some(self.number_of(node)),
-                        )),
-                        false => Ok(numbers(comparison, self.number_of(node), self.number_of(other))),
+                        true => Ok(self.compare_text(comparison, other, self.text_of(node), Some(node))),
+                        false => {
+                            let [left, right] = [node, other].map(|node| self.number_of(node).to_double());
+                            Ok(numbers(comparison, left, right))
+                        }
                     })
                 })
             }
@@ -65,12 +65,16 @@ impl Translator<'_> {
                 })
             }
             (Kind::Nodes, _) => {
-                let number = self.number(right, focus)?;
+                if let Some(long) = self.long_constant(right)? {
+                    let test = |node: &Node| Ok(self.compare_long(comparison, node, &long));
+                    return self.exists(self.nodes(left, focus)?, strict, &test);
+                }
+                let number = in_doubles(self.number(right, focus)?);
                 if let Some(bound) = self.derived_bound(comparison, left, focus) {
                     return Ok(numbers(comparison, bound, number));
                 }
                 self.exists(self.nodes(left, focus)?, strict, &|node| {
-                    Ok(numbers(comparison, self.number_of(node), number.clone()))
+                    Ok(numbers(comparison, in_doubles(self.number_of(node)), number.clone()))
                 })
             }
             (_, Kind::Nodes) => self.compare(comparison.flipped(), right, left, focus),
@@ -86,7 +90,11 @@ impl Translator<'_> {
                 };
                 Ok(left.compare(operator(comparison), right))
             }
-            _ => Ok(numbers(comparison, self.number(left, focus)?, self.number(right, focus)?)),
+            _ => Ok(numbers(
+                comparison,
+                in_doubles(self.number(left, focus)?),
+                in_doubles(self.number(right, focus)?),
+            )),
         }
     }
 
@@ -113,8 +121,8 @@ impl Translator<'_> {
     }
 
     /// Compares a node's string value for equality. A typed column is also asked for the value that the text
-    /// has, which an index can serve. `number` is the text's number, if that is at hand.
-    fn compare_text(&self, comparison: Comparison, node: &Node, text: Expr, number: Option<Expr>) -> Expr {
+    /// has, which an index can serve. `source` is the node that the text is of, in a join.
+    fn compare_text(&self, comparison: Comparison, node: &Node, text: Expr, source: Option<&Node>) -> Expr {
         if comparison == Comparison::Equal
             && text.is_constant()
             && let Some((sole, joined)) = self.sole_or_joined(node)
@@ -127,72 +135,68 @@ impl Translator<'_> {
         let Some((row, column)) = self.stored(node).filter(|_| comparison == Comparison::Equal) else {
             return spelled;
         };
-        let (value_type, stored) = (self.layout[row.relation][column].value_type, self.column(row, column));
-        if self.layout.dialect.is_strict() && value_type != ValueType::Text {
-            return self.equals_strictly(row, column, text, number, spelled);
-        }
-        let number = match &text {
-            _ if !value_type.is_numeric() => return spelled,
-            Expr::Text(literal) => match value_type.read(literal) {
-                crate::schema::Reading { value: Some(Typed::Integer(_) | Typed::Number(_)), exact: true } => {
-                    let value = xpath_number(literal).map_or(Expr::Null, Expr::Number);
-                    return Expr::all([stored.equals(value), self.spelling(row, column).is_null()]);
-                }
-                _ => return self.spelling(row, column).equals(text),
-            },
-            _ if text.is_constant() => Expr::strict(Function::ToNumber, [text]),
-            _ => match number {
-                Some(number @ Expr::Column(_))
-                    if self.has_variables() || self.form(|_| {}).probe != Probe::In =>
-                {
-                    number
-                }
-                _ => return spelled,
-            },
-        };
-        Expr::all([stored.compare(Operator::Same, number), spelled])
-    }
-
-    /// The same for a typed column that can be compared only with values of its own type.
-    fn equals_strictly(
-        &self,
-        row: Row,
-        column: ColumnId,
-        text: Expr,
-        number: Option<Expr>,
-        spelled: Expr,
-    ) -> Expr {
         let (relation, stored) = (&self.layout[row.relation], self.column(row, column));
-        let value_type = relation[column].value_type;
-        let by_value = match (&text, number) {
-            (Expr::Text(literal), _) if !value_type.read(literal).exact => {
-                return self.spelling(row, column).equals(text);
+        let (Column { value_type, numerals, is_nillable, .. }, is_strict) =
+            (&relation[column], self.layout.dialect.is_strict());
+        let by_value = match (&text, value_type) {
+            // A hash join needs the plain equality.
+            (_, ValueType::Text) if *is_nillable && (text.is_constant() || !is_strict) => {
+                let is_nil = [stored.clone().is_null(), self.spelling(row, column).not_null()];
+                let is_empty = text.clone().equals(Expr::text(""));
+                return Expr::any([stored.equals(text), Expr::all([is_empty].into_iter().chain(is_nil))]);
             }
+            (_, ValueType::Text) => Expr::TRUE,
+            _ if !is_strict && !value_type.is_numeric() => Expr::TRUE,
             (Expr::Text(literal), _) => {
-                let number = xpath_number(literal).filter(|_| value_type.is_numeric());
-                let value = number.map_or(text, Expr::Number);
+                let value = match value_type.read(literal, *numerals) {
+                    Reading { exact: false, .. } => return self.spelling(row, column).equals(text),
+                    Reading { value: Some(Typed::Integer(number)), .. } => Expr::Integer(number),
+                    Reading { value: Some(Typed::Number(number)), .. } => Expr::Number(number),
+                    _ => text,
+                };
                 return Expr::all([stored.equals(value), self.spelling(row, column).is_null()]);
             }
             _ if text.is_constant() => {
-                let value = Expr::strict(Function::Read(relation.column_type(column)), [text]);
-                Expr::any([stored.equals(value.clone()), value.is_null()])
-            }
-            (_, Some(number)) if value_type.is_numeric() && self.form(|_| {}).probe != Probe::In => {
-                match (number, value_type) {
-                    (Expr::Call(Function::StoredNumber, mut parts), ValueType::Integer) => {
-                        stored.compare(Operator::Same, parts.swap_remove(0))
-                    }
-                    (other @ Expr::Column(_), ValueType::Decimal(_)) => stored.compare(Operator::Same, other),
-                    _ => Expr::TRUE,
+                let is_long = *value_type == ValueType::Integer && !numerals.is_plain();
+                if is_strict {
+                    let read = if is_long {
+                        Function::ReadLong
+                    } else {
+                        Function::Read(relation.column_type(column))
+                    };
+                    let value = Expr::strict(read, [text]);
+                    Expr::any([stored.equals(value.clone()), value.is_null()])
+                } else {
+                    let read = if is_long { Function::ToExactNumber } else { Function::ToNumber };
+                    stored.compare(Operator::Same, Expr::strict(read(*numerals), [text]))
                 }
             }
-            _ => Expr::TRUE,
+            _ => match source.and_then(|source| self.column_like(source, &relation[column])) {
+                Some(other)
+                    if (self.has_variables() && !is_strict) || self.form(|_| {}).probe != Probe::In =>
+                {
+                    stored.compare(Operator::Same, other)
+                }
+                _ => Expr::TRUE,
+            },
         };
         Expr::all([by_value, spelled])
     }
+
+    /// The node's column, if it reads any text as the same number as `model` does.
+    fn column_like(&self, node: &Node, model: &Column) -> Option<Expr> {
+        let reading = |column: &Column| {
+            column
+                .value_type
+                .is_numeric()
+                .then_some((column.value_type == ValueType::Integer, column.numerals))
+        };
+        let (row, column) = self.stored(node)?;
+        (reading(&self.layout[row.relation][column])? == reading(model)?).then(|| self.column(row, column))
+    }
 }
 
-fn numbers(comparison: Comparison, left: Expr, right: Expr) -> Expr {
+pub(super) fn numbers(comparison: Comparison, left: Expr, right: Expr) -> Expr {
     match comparison {
         Comparison::NotEqual => left.equals(right).negated(),
         _ => left.compare(operator(comparison), right),

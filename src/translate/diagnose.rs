@@ -1,15 +1,22 @@
-//! Says why a query can match nothing: a misspelt name, a missing namespace, a wrong step.
+//! Says why a query can match nothing: a misspelt name, a missing namespace, a wrong step or comparison.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
+use super::impossible::impossible_comparisons;
 use super::{Forms, Request, translate};
 use crate::error::{Notice, nearest};
 use crate::mapping::Layout;
+use crate::workload::Value;
 use crate::xml::Name;
 use crate::xpath::{Axis, Expr, NodeTest, Path, Step};
 
-/// Warnings about `request`, whose translation is `empty` or not.
-pub fn diagnose(layout: &Layout, request: &Request, empty: bool) -> Vec<Notice> {
+/// Warnings about `request`, whose translation is `empty` or not. Its parameters have, or typically have, `values`.
+pub fn diagnose(
+    layout: &Layout,
+    request: &Request,
+    values: &BTreeMap<String, Vec<Value>>,
+    empty: bool,
+) -> Vec<Notice> {
     let mut asked = BTreeSet::new();
     for expr in [&request.expr].into_iter().chain(request.columns.iter().map(|(_, expr)| expr)) {
         expr.walk(&mut |part| {
@@ -21,8 +28,8 @@ pub fn diagnose(layout: &Layout, request: &Request, empty: bool) -> Vec<Notice> 
             }
         });
     }
-    let warnings: Vec<Notice> =
-        asked.iter().filter_map(|(is_attribute, name)| unknown_name(layout, *is_attribute, name)).collect();
+    let unknown = asked.iter().filter_map(|(is_attribute, name)| unknown_name(layout, *is_attribute, name));
+    let warnings: Vec<Notice> = unknown.chain(impossible_comparisons(layout, request, values)).collect();
     if empty && warnings.is_empty() { vec![dead_end(layout, request)] } else { warnings }
 }
 

@@ -58,8 +58,8 @@ pub(super) enum Reading {
 
 /// The statement that reads every row of every document.
 pub fn export(layout: &Layout) -> (Query, Fetch) {
-    let (numeric, forms) = (BTreeMap::new(), Forms::default());
-    let translator = Translator::new(layout, &numeric, &forms, &[]);
+    let (parameters, forms) = (BTreeMap::new(), Forms::default());
+    let translator = Translator::new(layout, &parameters, &forms, &[]);
     let mut builder = Builder { translator: &translator, selects: Vec::new(), fetch: Fetch::default() };
     for (row, source) in
         (0..layout.relations.len() as u32).flat_map(|relation| translator.rows(RelationId(relation)))
@@ -294,10 +294,9 @@ impl Builder<'_, '_> {
             );
             used.extend(slot.home.presence.column());
         }
-        let is_typed = used.iter().any(|&column| {
-            column >= ColumnId::FIRST_OWN
-                && layout[relation][column].value_type != crate::schema::ValueType::Text
-        });
+        let is_typed = used
+            .iter()
+            .any(|&column| column >= ColumnId::FIRST_OWN && layout[relation][column].has_spellings());
         all.filter(|column| used.contains(column) || (is_typed && *column == ColumnId::SPELLINGS)).collect()
     }
 

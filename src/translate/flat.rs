@@ -47,8 +47,8 @@ pub(super) fn attach(stored: &Layout, statement: &mut Query) {
         readers
             .for_each(|source| (source.origin, source.name) = (Origin::Common(name.clone()), "node".into()));
     });
-    let (numeric, forms) = (BTreeMap::new(), Forms::default());
-    let translator = Translator::new(stored, &numeric, &forms, &[]);
+    let (parameters, forms) = (BTreeMap::new(), Forms::default());
+    let translator = Translator::new(stored, &parameters, &forms, &[]);
     let nodes = translator.every_node();
     statement.with.insert(0, Common { name, query: translator.finish(nodes).query, materialized: true });
     statement.make_aliases_unique();

@@ -4,6 +4,7 @@
 
 use super::node::Focus;
 use super::translator::Translator;
+use crate::mapping::Derivation;
 use crate::schema::xpath_number;
 use crate::sql::{self, Expr, Operator};
 use crate::xpath::{self, Arithmetic, Function, Kind};
@@ -53,13 +54,17 @@ impl Translator<'_> {
             return Ok(if self.kind(expr) == Kind::Number {
                 column
             } else {
-                Expr::strict(sql::Function::ToNumber, [column])
+                let derivation = Derivation::of(expr);
+                self.to_number(column, derivation.as_ref().and_then(|first| first.route()?.last_name()))
             });
         }
         let number = |expr: &xpath::Expr| self.number(expr, focus);
         match (expr, self.kind(expr)) {
             (xpath::Expr::Number(number), _) => Ok(Expr::number(*number)),
             (xpath::Expr::Literal(text), _) => Ok(xpath_number(text).map_or(Expr::Null, Expr::Number)),
+            (xpath::Expr::Variable(name), Kind::Number) if self.parameter_type(name).is_long => {
+                Ok(self.parameter(name)?.to_double())
+            }
             (xpath::Expr::Variable(name), Kind::Number) => self.parameter(name),
             (xpath::Expr::If(parts), Kind::Number) => self.chosen(parts, focus, Self::number),
             (xpath::Expr::Negate(inner), _) => Ok(match number(inner)? {
@@ -79,7 +84,7 @@ impl Translator<'_> {
             (xpath::Expr::Call(function, arguments), Kind::Number) => {
                 self.number_call(*function, arguments, focus)
             }
-            _ => Ok(Expr::strict(sql::Function::ToNumber, [self.text(expr, focus)?])),
+            _ => Ok(self.to_number(self.text(expr, focus)?, None)),
         }
     }
 
@@ -194,7 +199,8 @@ impl Translator<'_> {
 
     /// The empty string is found in anything, also in text that is missing.
     fn search(&self, function: sql::Function, arguments: &[xpath::Expr], focus: &Focus) -> Result<Expr> {
-        let (text, sought) = (self.text(&arguments[0], focus)?, never_null(self.text(&arguments[1], focus)?));
+        let text = without_nil(self.text(&arguments[0], focus)?);
+        let sought = never_null(self.text(&arguments[1], focus)?);
         let is_empty = sought.clone().equals(Expr::text(""));
         if function == sql::Function::Contains
             && is_empty != Expr::TRUE
@@ -218,6 +224,17 @@ impl Translator<'_> {
 
 pub(super) fn never_null(text: Expr) -> Expr {
     Expr::coalesce([text, Expr::text("")])
+}
+
+/// For a use in which NULL does for the empty string: a nillable column alone, which an index can serve.
+pub(super) fn without_nil(text: Expr) -> Expr {
+    match &text {
+        Expr::Call(sql::Function::Coalesce, parts) => match &parts[..] {
+            [column, Expr::Call(sql::Function::Member(_), _)] => column.clone(),
+            _ => text,
+        },
+        _ => text,
+    }
 }
 
 /// `.`, which is what a function means by a missing argument.

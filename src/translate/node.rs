@@ -1,6 +1,7 @@
 //! Nodes and node sets, as pieces of a SQL query.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::mapping::{ColumnId, RelationId, SlotId};
 use crate::sql::{Alias, Expr, Select, Source};
@@ -32,6 +33,8 @@ pub(super) struct Node {
     /// The node itself, or else its parent.
     pub element: Element,
     pub part: Part,
+    /// Its local name, if the step to it has named one.
+    pub local_name: Option<Arc<str>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -94,13 +97,13 @@ impl Element {
     }
 
     pub fn part(&self, part: Part) -> Node {
-        Node { element: self.clone(), part }
+        Node { element: self.clone(), part, local_name: None }
     }
 }
 
 impl From<Element> for Node {
     fn from(element: Element) -> Self {
-        Self { element, part: Part::Itself }
+        Self { element, part: Part::Itself, local_name: None }
     }
 }
 
@@ -158,6 +161,13 @@ impl Branch {
 impl Set {
     pub fn of(node: Node) -> Self {
         Self { branches: vec![Branch::at(node)], single: true, ..Self::default() }
+    }
+
+    /// Notes the name that all its nodes have, if they have one.
+    pub fn named(mut self, name: Option<Name>) -> Self {
+        let local = name.map(|name| name.local);
+        self.branches.iter_mut().for_each(|branch| branch.node.local_name = local.clone());
+        self
     }
 
     pub fn everywhere(slots: Vec<SlotId>) -> Self {

@@ -36,12 +36,12 @@ const ROOTS_IN_PAGE: u64 = 8;
 const ROWS_IN_PAGE: u64 = 2000;
 
 pub fn packed_rows(layout: &Layout) -> Vec<PackedRows> {
-    let (numeric, forms) = (BTreeMap::new(), Forms::default());
+    let (parameters, forms) = (BTreeMap::new(), Forms::default());
     let slots: Vec<SlotId> = layout.slot_ids().filter(|&slot| layout[slot].packed.is_some()).collect();
     let mut all = Vec::new();
     for ((_, column), slots) in group_by(slots, |&slot| (layout[slot].home, layout[slot].packed)) {
         let is_root = slots.iter().any(|&slot| layout[slot].parents[0] == Layout::DOCUMENT);
-        let translator = || Translator::new(layout, &numeric, &forms, &[]);
+        let translator = || Translator::new(layout, &parameters, &forms, &[]);
         for branch in translator().scan(&slots) {
             let (translator, row) = (translator(), branch.node.element.row);
             let [code, id, text] = [Some(ColumnId::PATH), Some(ColumnId::ID), column]

@@ -96,9 +96,10 @@ fn needs_value(condition: &Expr, alias: Alias) -> bool {
         Expr::Compare(Operator::Same, ..) => false,
         Expr::Compare(_, left, right) => needs_value(left, alias) || needs_value(right, alias),
         Expr::NotNull(value) => needs_value(value, alias),
-        Expr::Call(Function::ToNumber | Function::Contains | Function::StartsWith, arguments) => {
-            needs_value(&arguments[0], alias)
-        }
+        Expr::Call(
+            Function::ToNumber(_) | Function::ToDouble | Function::Contains | Function::StartsWith,
+            arguments,
+        ) => needs_value(&arguments[0], alias),
         _ => false,
     }
 }

@@ -18,8 +18,7 @@ use crate::{Error, Result, workload};
 pub struct Request {
     pub expr: xpath::Expr,
     pub columns: Vec<(String, xpath::Expr)>,
-    /// Whether each parameter is a number.
-    pub numeric: BTreeMap<String, bool>,
+    pub parameters: BTreeMap<String, workload::ParameterType>,
     /// Whether results must come in document order.
     pub ordered: bool,
 }
@@ -29,10 +28,10 @@ impl From<&workload::Query> for Request {
         Self {
             expr: query.expr.clone(),
             columns: query.columns.iter().map(|(heading, _, expr)| (heading.clone(), expr.clone())).collect(),
-            numeric: query
+            parameters: query
                 .parameters
                 .iter()
-                .map(|parameter| (parameter.name.clone(), parameter.is_numeric()))
+                .map(|parameter| (parameter.name.clone(), parameter.parameter_type()))
                 .collect(),
             ordered: query.ordered,
         }
@@ -103,7 +102,7 @@ fn version<'l>(layout: &'l Layout, forms: &Forms) -> Result<&'l Layout> {
 fn translate_on(layout: &Layout, request: &Request, forms: &Forms) -> Result<Translation> {
     let roots: Vec<&xpath::Expr> =
         [&request.expr].into_iter().chain(request.columns.iter().map(|(_, expr)| expr)).collect();
-    let translator = Translator::new(layout, &request.numeric, forms, &roots);
+    let translator = Translator::new(layout, &request.parameters, forms, &roots);
     let (query, answer, is_empty) = translator.statement(request)?;
     let Finished { query, sites, rules, unpacks } = translator.finish(query);
     let mut translation = Translation { query, answer, is_empty, unpacks: false, sites, rules };

@@ -110,7 +110,7 @@ impl Translator<'_> {
                 is_one_each,
                 found.standalone,
             )?;
-            return self.filter(found, plain);
+            return self.filter(found.named(step.test.name()), plain);
         }
         let from_whole = match &targets {
             Some(targets) => {
@@ -127,7 +127,7 @@ impl Translator<'_> {
         found.repeats |= from_whole.repeats;
         found.whole = from_whole.whole;
         found.branches = from_whole.branches.into_iter().chain(extend(set.branches, find)).collect();
-        self.filter(found, plain)
+        self.filter(found.named(step.test.name()), plain)
     }
 
     fn own_children(&self, parents: &[SlotId], targets: &[SlotId]) -> Vec<SlotId> {

@@ -1,9 +1,8 @@
-//! The string value of a node, and its number.
+//! The string value of a node.
 
 use super::node::{Element, Node, Part, sorted};
 use super::translator::Translator;
 use crate::mapping::{ColumnId, Layout, NodeKind, SlotId, Text};
-use crate::schema::ValueType;
 use crate::sql::{Expr, Function, Query, Select, Source};
 
 impl Translator<'_> {
@@ -37,27 +36,6 @@ impl Translator<'_> {
             ]));
         }
         self.stored(node).map(|(row, column)| self.spelled(row, column))
-    }
-
-    pub fn number_of(&self, node: &Node) -> Expr {
-        match self.stored(node) {
-            Some((row, column)) if self.layout[row.relation][column].value_type.is_numeric() => {
-                let is_whole = self.layout[row.relation][column].value_type == ValueType::Integer;
-                if self.is_dividing() {
-                    // Only its spelling tells that a zero is negative.
-                    let spelled = Expr::strict(Function::ToNumber, [self.spelling(row, column)]);
-                    Expr::coalesce([spelled, self.column(row, column)])
-                } else if is_whole && self.layout.dialect.is_strict() {
-                    Expr::strict(
-                        Function::StoredNumber,
-                        [self.column(row, column), self.spelling(row, column)],
-                    )
-                } else {
-                    self.column(row, column)
-                }
-            }
-            _ => Expr::strict(Function::ToNumber, [self.text_of(node)]),
-        }
     }
 
     /// The text of an element that spans columns and tables, piece by piece in document order.

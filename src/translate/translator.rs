@@ -8,6 +8,7 @@ use super::node::{Node, Row};
 use super::{Form, Forms, Rule, Site};
 use crate::mapping::{Layout, RelationId, SlotId};
 use crate::sql::{Alias, Common, Expr, Origin, Query, Source};
+use crate::workload::ParameterType;
 use crate::xpath::{self, Clause, Kind, Start, Step};
 use crate::{Error, Result};
 
@@ -20,8 +21,7 @@ const SELECTS_PER_SLOT: usize = 100;
 
 pub(super) struct Translator<'a> {
     pub layout: &'a Layout,
-    /// Whether each parameter is a number.
-    numeric: &'a BTreeMap<String, bool>,
+    parameters: &'a BTreeMap<String, ParameterType>,
     pub forms: &'a Forms,
     /// The expression of each site, known by its address.
     anchors: Vec<&'a xpath::Expr>,
@@ -55,7 +55,7 @@ pub(super) struct Finished {
 impl<'a> Translator<'a> {
     pub fn new(
         layout: &'a Layout,
-        numeric: &'a BTreeMap<String, bool>,
+        parameters: &'a BTreeMap<String, ParameterType>,
         forms: &'a Forms,
         roots: &[&'a xpath::Expr],
     ) -> Self {
@@ -63,7 +63,7 @@ impl<'a> Translator<'a> {
         roots.iter().for_each(|root| predicates(root, &mut anchors));
         Self {
             layout,
-            numeric,
+            parameters,
             forms,
             site: Cell::new(0),
             sites: RefCell::new(vec![Site::default(); anchors.len().max(1)]),
@@ -83,10 +83,14 @@ impl<'a> Translator<'a> {
     /// The type of an expression's value.
     pub fn kind(&self, expr: &xpath::Expr) -> Kind {
         match expr {
-            xpath::Expr::Variable(name) if self.numeric.get(name) == Some(&true) => Kind::Number,
+            xpath::Expr::Variable(name) if self.parameter_type(name).is_number => Kind::Number,
             xpath::Expr::Variable(_) => Kind::Text,
             other => other.kind(),
         }
+    }
+
+    pub fn parameter_type(&self, name: &str) -> ParameterType {
+        self.parameters.get(name).copied().unwrap_or_default()
     }
 
     pub fn parameter(&self, name: &str) -> Result<Expr> {
@@ -94,9 +98,9 @@ impl<'a> Translator<'a> {
             Error::input(format!("the parameter ${name} has no value"))
                 .remedy(format!("give it one: --param {name}=VALUE"))
         };
-        self.numeric
+        self.parameters
             .get(name)
-            .map(|&numeric| Expr::Parameter { name: name.into(), numeric })
+            .map(|known| Expr::Parameter { name: name.into(), numeric: known.is_number })
             .ok_or_else(missing)
     }
 

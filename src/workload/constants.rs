@@ -75,8 +75,8 @@ fn literals(text: &str) -> Vec<(Range<usize>, Value)> {
             }
         } else if first.is_ascii_digit() || first == '.' {
             at += run(|c| c.is_ascii_digit() || c == '.');
-            let number = text[start..at].parse().ok().filter(|number: &f64| number.is_finite());
-            found.extend(number.map(|number| (start..at, Value::Number(number))));
+            at += xpath::exponent_length(&text[at..]);
+            found.extend(Value::from_numeral(&text[start..at]).map(|number| (start..at, number)));
         } else if first.is_alphabetic() || first == '_' {
             at += run(is_in_name);
         }

@@ -177,7 +177,7 @@ fn note(
     let blanked = replace(&asked.query, found.iter().map(|constant| (constant, "_".into())));
     let values: Vec<Value> =
         asked.params.values().chain(found.iter().map(|own| &own.value)).cloned().collect();
-    let types: Vec<_> = values.iter().map(std::mem::discriminant).collect();
+    let types: Vec<_> = values.iter().map(|value| value.parameter_type().is_number).collect();
     let key = format!("{} {types:?}", identity(&asked.parse(&blanked, namespaces, location.clone())?));
     let shape = shapes.entry(key).or_insert_with(|| Shape {
         values: vec![BTreeMap::new(); values.len()],

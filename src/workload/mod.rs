@@ -16,6 +16,8 @@ mod yaml;
 pub use files::{expand_documents, folder_of, total_bytes};
 pub use labels::{Label, Labels};
 pub use log::Asked;
-pub use model::{Annotation, Engine, Parameter, Query, Store, Value, Workload, Write, WriteKind};
+pub use model::{
+    Annotation, Engine, Parameter, ParameterType, Query, Store, Value, Workload, Write, WriteKind,
+};
 pub use propagation::{Mode, Propagation, PropagationStrategy, Weights};
 pub use scheme::{Numbering, Scheme};

@@ -15,9 +15,6 @@ const KEYS: [&str; 7] = ["name", "xpath", "params", "weight", "columns", "ordere
 /// In bytes. With a suffix it stays well inside the 255 that file systems allow.
 const LONGEST_NAME: usize = 120;
 
-/// Past this a double cannot tell neighbouring integers apart.
-const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
-
 pub(super) fn read(
     list: &Node<'_>,
     namespaces: &Namespaces,
@@ -136,7 +133,7 @@ fn parameters(
         if parameters.iter().any(|earlier| earlier.name == name) {
             return Err(key.error(format!("the parameter `{name}` is given twice")));
         } else if used.contains(&name) {
-            parameters.push(Parameter { name: name.to_owned(), typical: typical(values, name, warnings)? });
+            parameters.push(Parameter { name: name.to_owned(), typical: typical(values, name)? });
         } else {
             warnings.push(
                 Notice::new(format!("the query does not use the parameter `{name}`")).at(key.location()),
@@ -156,22 +153,21 @@ fn parameters(
         .remedy(remedy))
 }
 
-fn typical(node: &Node<'_>, name: &str, warnings: &mut Vec<Notice>) -> Result<Vec<Value>> {
+fn typical(node: &Node<'_>, name: &str) -> Result<Vec<Value>> {
     let items = node.one_or_many();
     if items.is_empty() || items.iter().any(Node::is_null) {
         return Err(node
             .error(format!("a typical value of `{name}` is missing"))
             .remedy("give at least one; quote \"\" and \"null\""));
     }
-    let Some(numbers) = items.iter().map(Node::plain_number).collect::<Option<Vec<f64>>>() else {
-        return items.iter().map(|item| Ok(Value::Text(item.text("a typical value")?.to_owned()))).collect();
+    let number = |item: &Node<'_>| {
+        let numeral = item.plain_number().and(item.text("a typical value").ok())?;
+        Value::from_numeral(numeral).filter(|value| value.as_number().is_some())
     };
-    if numbers.iter().any(|number| number.abs() >= EXACT_INTEGERS) {
-        let warning =
-            Notice::new(format!("`{name}` is compared as a number, which keeps only about 15 digits"));
-        warnings.push(warning.at(node.location()).remedy("quote the values to compare them as text"));
+    match items.iter().map(number).collect() {
+        Some(numbers) => Ok(numbers),
+        None => items.iter().map(|item| Ok(Value::Text(item.text("a typical value")?.to_owned()))).collect(),
     }
-    Ok(numbers.into_iter().map(Value::Number).collect())
 }
 
 /// A name that every common file system takes as it is.

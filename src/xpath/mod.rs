@@ -14,7 +14,7 @@ mod syntax;
 pub use flwor::is_xquery;
 pub use inspect::Kind;
 pub use parser::{MAX_DEPTH, MAX_NESTING, MAX_OPERANDS, parse, parse_query, parse_xquery};
-pub use scanner::is_name;
+pub use scanner::{exponent_length, is_name};
 pub use syntax::{
     Arithmetic, Axis, Clause, Comparison, Expr, Flwor, Function, Mark, NodeTest, OrderKey, Path, Start, Step,
 };

@@ -104,7 +104,11 @@ impl<'a> Parser<'a> {
         Ok(Some(if let Some(literal) = self.scanner.literal()? {
             Expr::Literal(literal)
         } else if self.scanner.at_number() {
-            Expr::Number(self.scanner.number()?)
+            match self.scanner.number()? {
+                (number, _) if number < (1u64 << f64::MANTISSA_DIGITS) as f64 => Expr::Number(number),
+                // A double would lose digits that a comparison with a long key needs.
+                (_, numeral) => Expr::Call(Function::Number, vec![Expr::Literal(numeral.into())]),
+            }
         } else if self.scanner.take("$") {
             let name = self.scanner.adjacent_name();
             let name = name.ok_or_else(|| self.scanner.unexpected("a name after `$`"))?;

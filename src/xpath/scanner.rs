@@ -18,6 +18,16 @@ pub(super) fn collapse_space(namespace: &str) -> String {
     namespace.split_ascii_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+/// The length of the exponent, such as `e-3`, with which `text` starts. Zero if there is none.
+pub fn exponent_length(text: &str) -> usize {
+    let Some(signed) = text.strip_prefix(['e', 'E']) else { return 0 };
+    let digits = signed.strip_prefix(['+', '-']).unwrap_or(signed);
+    match digits.bytes().take_while(u8::is_ascii_digit).count() {
+        0 => 0,
+        count => text.len() - digits.len() + count,
+    }
+}
+
 /// A place in the text. A copy of it looks ahead.
 #[derive(Clone, Copy)]
 pub(super) struct Scanner<'a> {
@@ -129,18 +139,21 @@ impl<'a> Scanner<'a> {
         self.rest().strip_prefix('.').unwrap_or(self.rest()).starts_with(|c: char| c.is_ascii_digit())
     }
 
-    pub fn number(&mut self) -> Result<f64> {
+    /// A number, and its numeral.
+    pub fn number(&mut self) -> Result<(f64, &'a str)> {
         let start = self.offset();
         self.take_while(|c| c.is_ascii_digit());
         if self.take_adjacent(".") {
             self.take_while(|c| c.is_ascii_digit());
         }
-        if self.rest().starts_with(['e', 'E']) {
-            let error = Error::input("a number in XPath 1.0 has no exponent").remedy("write out its digits");
-            return Err(self.place(self.at, error));
+        let exponent = exponent_length(self.rest());
+        if exponent == 0 && self.rest().starts_with(['e', 'E']) {
+            return Err(self.place(self.at, Error::input("this exponent has no digits")));
         }
-        let number = self.text[start..self.at].parse().ok().filter(|number: &f64| number.is_finite());
-        number.ok_or_else(|| self.place(start, Error::input("this number is too large")))
+        self.at += exponent;
+        let numeral = &self.text[start..self.at];
+        let number = numeral.parse().ok().filter(|number: &f64| number.is_finite());
+        Ok((number.ok_or_else(|| self.place(start, Error::input("this number is too large")))?, numeral))
     }
 
     /// A quoted string, if one comes next. As in XPath 2.0, a doubled quote stands for one.

@@ -19,7 +19,6 @@ pub struct Expected {
 }
 
 pub fn request(query: &Query) -> Request {
-    let is_number = |value: &_| matches!(value, shredwise::workload::Value::Number(_));
     Request {
         expr: parse(&query.text),
         columns: ["c", "C"]
@@ -27,7 +26,11 @@ pub fn request(query: &Query) -> Request {
             .zip(&query.columns)
             .map(|(heading, text)| (heading.to_string(), parse(text)))
             .collect(),
-        numeric: query.arguments.iter().map(|(name, value)| (name.clone(), is_number(value))).collect(),
+        parameters: query
+            .arguments
+            .iter()
+            .map(|(name, value)| (name.clone(), value.parameter_type()))
+            .collect(),
         ordered: query.ordered,
     }
 }
@@ -57,7 +60,7 @@ pub fn expected(forest: &Forest, query: &Query) -> Option<Expected> {
         Expr::Call(Count | Sum | Min | Max | Avg, _) => (vec![cell(&expr, Focus::TOP)], true),
         _ if expr.kind() == Kind::Sequence => {
             let kind = |item: &Expr| match item {
-                Expr::Variable(name) if request(query).numeric[name] => Kind::Number,
+                Expr::Variable(name) if request(query).parameters[name].is_number => Kind::Number,
                 _ => item.kind(),
             };
             let is_all = |wanted| expr.items().into_iter().all(|item| kind(item) == wanted);

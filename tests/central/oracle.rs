@@ -72,6 +72,7 @@ impl<'a> Oracle<'a> {
             Expr::Number(number) => Value::Number(*number),
             Expr::Variable(name) => match &self.arguments[name] {
                 workload::Value::Number(number) => Value::Number(*number),
+                workload::Value::Long(number) => Value::Number(*number as f64),
                 workload::Value::Text(text) => Value::Text(text.clone()),
             },
             Expr::Call(function, arguments) => self.call(*function, arguments, focus),
@@ -228,7 +229,8 @@ impl<'a> Oracle<'a> {
             Value::Boolean(value) => f64::from(u8::from(*value)),
             other => {
                 let text = self.text(other);
-                let is_plain = text.trim().chars().all(|c| c.is_ascii_digit() || c == '.' || c == '-');
+                let is_plain = !text.trim().starts_with('+')
+                    && text.trim().chars().all(|c| c.is_ascii_digit() || ".-+eE".contains(c));
                 text.trim().parse().ok().filter(|_| is_plain).unwrap_or(f64::NAN)
             }
         }

@@ -83,7 +83,7 @@ fn a_database_of_format_2_keeps_every_structure_right() {
 }
 
 #[test]
-fn a_design_of_format_2_loads_and_a_migration_records_the_format_that_suffices() {
+fn a_design_of_format_2_loads_and_a_migration_records_the_format_of_its_design() {
     let [design, workload] =
         ["sqlite", "workload.yaml"].map(|name| structures::fixture(name).display().to_string());
     let shelf = std::fs::read_to_string(structures::fixture("shelf.xml")).unwrap();
@@ -94,7 +94,7 @@ fn a_design_of_format_2_loads_and_a_migration_records_the_format_that_suffices()
     project.write("shelf.xml", &shelf);
     project.run(&["--workload", "roomy.yaml", "--strategy", "hybrid"], &["--out", "copied"]);
     project.advise(&["load", "--design", &design]);
-    for (folder, format) in [(&*design, 2), ("out", 1), ("copied", 2), ("out", 1), (&design, 2)] {
+    for (folder, format) in [(&*design, 2), ("out", 3), ("copied", 3), ("out", 3), (&design, 2)] {
         project.migrate(0, folder, &[]);
         assert_eq!(stored_formats(&project), (format, format), "{folder}");
         project.exports("shelf.xml", &shelf);

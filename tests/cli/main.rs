@@ -17,3 +17,5 @@ mod querying;
 #[path = "../support/structures.rs"]
 mod structures;
 mod support;
+#[path = "../support/values.rs"]
+mod values;

@@ -49,7 +49,7 @@ fn admits(schema: &Schema, type_id: TypeId, node: Node<'_, '_>) -> bool {
 }
 
 fn child(name: &str, type_id: u32, occurs: Occurs) -> Child {
-    Child { name: Name::plain(name), type_id: TypeId(type_id), occurs }
+    Child { name: Name::plain(name), type_id: TypeId(type_id), occurs, nillable: false }
 }
 
 fn attribute(name: &str, required: bool) -> AttributeUse {

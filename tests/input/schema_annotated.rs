@@ -89,6 +89,7 @@ fn roots_that_no_hinted_schema_declares_are_written_out() {
     let mut widened = loaded.schema.clone();
     let type_id = widened.add(ElementType { inferred: true, ..ElementType::default() });
     widened[Schema::DOCUMENT].children.push(Child {
+        nillable: false,
         name: Name::plain("r"),
         type_id,
         occurs: Occurs::Optional,
@@ -146,7 +147,12 @@ fn graph(random: &mut Random) -> Schema {
             let occurs =
                 Occurs::new(index > 0 && target > index && random.one_in(2), index > 0 && random.one_in(3));
             if element.child(&name).is_none() {
-                element.children.push(Child { name, type_id: TypeId(target as u32), occurs });
+                element.children.push(Child {
+                    name,
+                    type_id: TypeId(target as u32),
+                    occurs,
+                    nillable: false,
+                });
             }
         }
         if index == 0 {

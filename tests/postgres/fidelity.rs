@@ -60,3 +60,13 @@ fn a_sampled_root_may_come_with_another_type_later() {
     project.run(LOAD, &["1.xml"]);
     assert_eq!(project.json(&["string(/memo)"]), json!(["7", "to Ann"]));
 }
+
+#[test]
+fn columns_are_exact_and_every_design_answers_alike() {
+    let Some(project) = Project::new() else { return };
+    crate::values::answer_alike(&project, &|words| _ = project.run(words, &[]), &project.path(""));
+    // Neither of the first two times exists just once in this zone.
+    project.sql("ALTER ROLE CURRENT_USER SET timezone = 'Europe/Brussels'");
+    let times = ["2024-03-31 02:30:00", "2024-10-27 02:30:00.25", "2024-01-02 00:00:00"];
+    assert_eq!(crate::values::column(&project, "at"), times);
+}

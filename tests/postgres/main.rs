@@ -14,3 +14,5 @@ mod server;
 #[path = "../support/structures.rs"]
 mod structures;
 mod support;
+#[path = "../support/values.rs"]
+mod values;

@@ -145,7 +145,9 @@ impl Analyzer<'_> {
             (Some(ColumnId::SPELLINGS), _) => UNSEEN,
             _ if is_equality => self.equal(value, other, subject),
             _ => {
-                let holds = |(_, number): &(String, Option<f64>), bound: &Value| matches!((number, bound), (Some(a), Value::Number(b)) if operator.holds(a, b));
+                let holds = |(_, number): &(String, Option<f64>), bound: &Value| {
+                    number.zip(bound.as_number()).is_some_and(|(a, b)| operator.holds(&a, &b))
+                };
                 let is_length = matches!(value, Expr::Call(Function::Length | Function::Coalesce, _));
                 self.sampled(value, other, subject, holds).filter(|_| !is_length).unwrap_or(UNKNOWN)
             }
@@ -159,7 +161,7 @@ impl Analyzer<'_> {
         let Some(values) = values else { return non_null * UNKNOWN_EQUAL };
         let frequency = |constant: &Value| match constant {
             Value::Text(text) => self.statistics.frequency(values, text),
-            Value::Number(number) => self.statistics.frequency(values, &number.to_string()),
+            number => self.statistics.frequency(values, &number.to_string()),
         };
         non_null
             * mean(self.constants(other).iter().map(frequency))
@@ -240,9 +242,14 @@ impl Analyzer<'_> {
                 .filter(|known| *known.name == **name)
                 .flat_map(|known| known.typical.clone())
                 .collect(),
-            Expr::Call(Function::ToNumber, inner) => {
+            Expr::Call(Function::ToDouble, inner) => self.constants(&inner[0]),
+            Expr::Call(Function::ToNumber(_) | Function::ToExactNumber(_), inner) => {
                 let number = |value: Value| {
-                    if let Value::Text(text) = value { xpath_number(&text).map(Value::Number) } else { None }
+                    if let Value::Text(text) = value {
+                        xpath_number(&text).and(Value::from_numeral(&text))
+                    } else {
+                        None
+                    }
                 };
                 self.constants(&inner[0]).into_iter().filter_map(number).collect()
             }

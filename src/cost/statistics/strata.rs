@@ -318,7 +318,8 @@ fn content(field: &Field, value_type: ValueType, non_null: f64) -> ColumnStatist
         ValueType::Integer => (field.values.mean_width / 2.4).ceil(),
         ValueType::Boolean => 0.0,
         ValueType::Date => 4.0,
-        ValueType::Decimal(_) | ValueType::Timestamp => 8.0,
+        ValueType::Decimal(_) | ValueType::Double | ValueType::LongDecimal => 8.0,
+        ValueType::Timestamp | ValueType::LocalTimestamp => 8.0,
     };
     ColumnStatistics { non_null, width, values: Some(field.values.clone()) }
 }

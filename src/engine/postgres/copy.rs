@@ -108,11 +108,12 @@ fn field(column_type: ColumnType, datum: Datum<'_>, numeral: &mut String, out: &
         (ColumnType::Decimal(scale), Datum::Number(number)) => {
             numeric::encode(spell(number, numeral), scale.unwrap_or(0), out);
         }
+        (ColumnType::Decimal(scale), Datum::Text(digits)) => numeric::encode(digits, scale.unwrap_or(0), out),
         (ColumnType::Boolean, Datum::Integer(number)) => out.push((number != 0).into()),
         (ColumnType::Date, Datum::Integer(days)) => {
             out.extend(i32::try_from(days.saturating_sub(EPOCH_DAYS)).map_err(|_| misfit())?.to_be_bytes());
         }
-        (ColumnType::Timestamp, Datum::Integer(instant)) => {
+        (ColumnType::Timestamp | ColumnType::LocalTimestamp, Datum::Integer(instant)) => {
             out.extend(instant.checked_sub(EPOCH_MICROSECONDS).ok_or_else(misfit)?.to_be_bytes());
         }
         _ => return Err(misfit()),

@@ -64,6 +64,7 @@ impl ToSql for Parameter<'_> {
     fn to_sql(&self, wanted: &Type, out: &mut BytesMut) -> Result<IsNull, Fault> {
         let text = match self.0 {
             Value::Text(text) => text,
+            Value::Long(number) => &number.to_string(),
             // These are XPath's spellings, which the numeric types read too. Only a float has two zeros.
             Value::Number(0.0) if !matches!(*wanted, Type::FLOAT4 | Type::FLOAT8) => "0",
             Value::Number(number) => &number.to_string().replace("inf", "Infinity"),

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::mapping::{ColumnId, Field, Places, Role, Spot, Spots};
+use crate::mapping::{Column, ColumnId, Field, Places, Role, Spot, Spots};
 use crate::report::text::figures::shortened;
-use crate::schema::xpath_number;
+use crate::schema::read_number;
 use crate::search::Advice;
+use crate::sql::Numerals;
 use crate::workload::{Query, Value};
 use crate::xpath::{Axis, Comparison, Expr, Function, NodeTest, Path, Start, Step};
 
@@ -41,10 +42,11 @@ pub fn ill_typed_values(Advice { input, chosen, .. }: &Advice) -> Vec<String> {
             ))
         });
         for (path, (Field { values, .. }, column)) in text.into_iter().chain(attributes) {
-            let value_type = relation[column].value_type;
+            let Column { value_type, numerals, .. } = relation[column];
             let known = values.frequent.iter().filter(|(_, count)| **count > 0.0).map(|(text, _)| text);
             let known = known.chain(values.sample.iter().map(|(text, _)| text));
-            let odd = known.filter(|text| !text.trim().is_empty() && value_type.read(text).value.is_none());
+            let odd = known
+                .filter(|text| !text.trim().is_empty() && value_type.read(text, numerals).value.is_none());
             let Some(example) = odd.min() else { continue };
             let sentence = format!(
                 "Some values of {path}, such as \"{}\", break the type {value_type}. Their column is NULL, and {} keeps their text.",
@@ -151,7 +153,7 @@ impl SampleCheck<'_> {
         };
         let equals = |text: &str| match value {
             Value::Text(sought) => text == sought,
-            Value::Number(sought) => xpath_number(text) == Some(*sought),
+            number => read_number(text, Numerals::Declared) == number.as_number(),
         };
         values.frequent.values().sum::<f64>() >= values.count
             && !values.frequent.iter().any(|(text, &count)| count > 0.0 && equals(text))

@@ -113,7 +113,8 @@ impl<'a> Writer<'a> {
         } else {
             listed.extend(element.children.iter().map(|child| {
                 let (name, type_name) = (listed_name(&child.name), self.type_name(child.type_id));
-                format!("<sw:child{name}{}{}/>", attribute("type", &type_name), fact("occurs", &child.occurs))
+                let (type_name, occurs) = (attribute("type", &type_name), fact("occurs", &child.occurs));
+                format!("<sw:child{name}{type_name}{occurs}{}/>", nil_fact(child))
             }));
             let any = r#"<xs:any processContents="skip" minOccurs="0" maxOccurs="unbounded"/>"#;
             lines.push(format!("<xs:sequence>{any}</xs:sequence>"));
@@ -194,7 +195,10 @@ impl<'a> Writer<'a> {
     fn declaration(&self, child: &Child) -> String {
         let is_nillable = self.schema[child.type_id].admits_attribute(&Name::new(XSI_NAMESPACE, "nil"));
         let nillable = if is_nillable { " nillable=\"true\"" } else { "" };
-        attribute("name", &child.name.local) + &attribute("type", &self.type_name(child.type_id)) + nillable
+        attribute("name", &child.name.local)
+            + &attribute("type", &self.type_name(child.type_id))
+            + nillable
+            + nil_fact(child)
     }
 
     fn type_name(&self, id: TypeId) -> String {
@@ -258,4 +262,9 @@ fn fact(name: &str, value: &impl Serialize) -> String {
 fn nest(open: &str, lines: Vec<String>, close: &str) -> Vec<String> {
     let inner = lines.into_iter().map(|line| format!("  {line}"));
     [open.to_owned()].into_iter().chain(inner).chain([close.to_owned()]).collect()
+}
+
+/// `nillable` itself is written wherever a document may have `xsi:nil`, so that the document stays valid.
+fn nil_fact(child: &Child) -> &'static str {
+    if child.nillable { " sw:nillable=\"true\"" } else { "" }
 }

@@ -136,7 +136,12 @@ impl<'a> Compiler<'a> {
             let family = self.family(self.type_of(alternative, "type")?.unwrap_or(ANY_TYPE), element)?;
             shapes = distinct(shapes.iter().chain(family.iter()).copied());
         }
-        if element.is("nillable") && !self.exact {
+        let is_nillable = if self.exact {
+            facts::fact(element, "nillable") == Some("true")
+        } else {
+            element.is("nillable")
+        };
+        if is_nillable {
             shapes = shapes.iter().copied().chain([NIL]).collect();
         }
         self.charge(element, shapes.len() / 16)?;

@@ -20,6 +20,7 @@ pub fn into_schema(shapes: &[Shape], documents: &[ShapeId]) -> (Schema, Vec<Vec<
         let shape = sets.merge(&set);
         declarations.push(shape.declarations);
         let child = |member: Member| Child {
+            nillable: member.shapes.contains(&NIL),
             type_id: sets.id(member.shapes),
             name: member.name,
             occurs: member.occurs,
@@ -49,8 +50,10 @@ pub fn union(mut schemas: Vec<Schema>) -> Schema {
     for schema in schemas {
         let first = shapes.len();
         documents.push(first);
-        let member =
-            |child: Child| Member::new(child.name, [first + child.type_id.0 as usize].into(), child.occurs);
+        let member = |child: Child| {
+            let shapes = [first + child.type_id.0 as usize].into_iter().chain(child.nillable.then_some(NIL));
+            Member::new(child.name, shapes.collect(), child.occurs)
+        };
         shapes.extend(schema.types.into_iter().map(|element| Shape {
             content: element.content,
             mixed: element.is_declared_mixed(),

@@ -144,7 +144,8 @@ impl<'a> Compiler<'a> {
 fn built_in(name: &str) -> ValueType {
     match name {
         "integer" => ValueType::Integer,
-        "decimal" | "float" | "double" => ValueType::Decimal(None),
+        "decimal" => ValueType::Decimal(None),
+        "float" | "double" => ValueType::Double,
         "boolean" => ValueType::Boolean,
         "date" => ValueType::Date,
         "dateTime" => ValueType::Timestamp,

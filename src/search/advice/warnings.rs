@@ -27,8 +27,11 @@ pub fn check_design(input: &AdvisorInput, chosen: &Outcome) -> Result<Vec<Notice
             Notice { message: format!("query {}: {}", query.name, notice.message), ..notice }
                 .at(query.location.clone())
         };
-        warnings
-            .extend(diagnose(&chosen.layout, request, cost.translation.is_empty).into_iter().map(located));
+        let typical =
+            query.parameters.iter().map(|known| (known.name.clone(), known.typical.clone())).collect();
+        warnings.extend(
+            diagnose(&chosen.layout, request, &typical, cost.translation.is_empty).into_iter().map(located),
+        );
     }
     for slot in &chosen.layout.slots {
         let place = &input.places[slot.place];

@@ -67,7 +67,7 @@ impl Deployed {
         design
             .indexes
             .iter()
-            .filter(|index| index.is_ordered())
+            .filter(|index| index.is_ordered() && !index.has_plain_numerals())
             .map(unnamed)
             .filter(|index| !keys.contains(index))
             .collect()

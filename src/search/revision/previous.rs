@@ -52,7 +52,7 @@ impl PreviousAdvice {
     /// The schema to fit to the sample. This is the deployed schema unless `declared` has grown, because the database
     /// holds documents that the new sample may lack. White space that the deployed one keeps stays data.
     pub fn schema(&self, declared: &Schema) -> Schema {
-        let deployed = &self.design.layout.schema;
+        let deployed = &self.design.layout.schema.with_values_of(declared);
         if !covers(deployed, declared, 1) {
             return Schema { keeps_whitespace: deployed.keeps_whitespace, ..declared.clone() };
         }
@@ -76,11 +76,9 @@ impl PreviousAdvice {
         workload: &Workload,
     ) -> Places {
         let (layout, mut mentions) = (&self.design.layout, mentions.clone());
-        let schema = if covers(&layout.schema, &schema, 0) {
-            layout.schema.with_whitespace_of(&schema)
-        } else {
-            schema
-        };
+        let deployed = layout.schema.with_values_of(&schema);
+        let schema =
+            if covers(&deployed, &schema, 0) { deployed.with_whitespace_of(&schema) } else { schema };
         let mut places = Places::unfold(schema.clone(), profile, &mentions);
         let found = locate(layout, &places);
         let lost = layout
@@ -110,11 +108,19 @@ impl PreviousAdvice {
         let is_typed =
             !matches!(self.design.strategy.parse(), Ok(Strategy::Fixed { scheme, .. }) if !scheme.is_typed());
         let typed = |field: Field, slot: &Slot, column| {
-            let stored: ValueType = layout[slot.home.relation][column].value_type;
-            let is_date = matches!(field.value_type, ValueType::Date | ValueType::Timestamp);
-            let is_alike =
-                stored == ValueType::Text && (!is_typed || (is_date && !layout.dialect.has_dates()));
-            Field { value_type: if is_alike { field.value_type } else { stored }, ..field }
+            let stored = &layout[slot.home.relation][column];
+            let keeps_type = match (field.value_type, stored.value_type) {
+                // The deployed type would change values of the sample.
+                (ValueType::LongDecimal, _) => true,
+                (ValueType::LocalTimestamp, ValueType::Timestamp) => field.values.count > 0.0,
+                (wanted, ValueType::Text) => !is_typed || wanted.stored_on(layout.dialect) == ValueType::Text,
+                _ => false,
+            };
+            Field {
+                value_type: if keeps_type { field.value_type } else { stored.value_type },
+                is_nillable: field.is_nillable || stored.is_nillable,
+                ..field
+            }
         };
         let element = &schema[place.type_id];
         match slots[0].home.text.column() {
@@ -217,5 +223,5 @@ fn named(places: &Places, workload: &Workload) -> Spots {
 
 fn unseen(name: Name, required: bool) -> Field {
     let (value_type, values) = (ValueType::Text, Default::default());
-    Field { name, value_type, required, used: false, values, column: None, pinned: false }
+    Field { name, value_type, required, is_nillable: false, used: false, values, column: None, pinned: false }
 }

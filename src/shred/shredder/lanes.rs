@@ -1,6 +1,6 @@
 //! One document into a layout and all its copies at once.
 
-use super::Lane;
+use super::{Approximations, Lane};
 use crate::Result;
 use crate::mapping::{Layout, Table};
 use crate::sql::Batch;
@@ -57,6 +57,11 @@ impl<'a> Shredder<'a> {
     /// The first number that it has not used.
     pub fn next_id(&self) -> i64 {
         self.lanes[0].next_id
+    }
+
+    /// Those of the document so far.
+    pub fn take_approximations(&mut self) -> Approximations {
+        std::mem::take(&mut self.lanes[0].approximations)
     }
 
     /// Ends the document, after its last event.

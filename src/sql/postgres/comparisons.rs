@@ -5,11 +5,19 @@ use super::kind::{Kind, filled, in_code_order};
 use super::typing::Typing;
 use crate::sql::{Column, ColumnType, Expr, Function, Operator};
 
-/// What a `bigint` column holds for the number: it is whole, and within the range where all doubles are.
-const AS_STORED: &str = "CASE WHEN {0} = floor({0}) AND abs({0}) <= 9007199254740992 THEN {0}::bigint END";
+/// The number as a `bigint`, if it is whole and in range.
+const AS_STORED: &str = "CASE WHEN {0} = floor({0}) AND {0} >= -9223372036854775808 AND {0} < 9223372036854775808 THEN {0}::bigint END";
+/// Designs of formats 1 and 2 hold nothing beyond 2^53 in the column.
 const MISFITS: &str = "({0} <> floor({0}) OR abs({0}) > 9007199254740992)";
-const FLOOR: &str = "CASE WHEN abs({0}) > 1e18 THEN sign({0}) * 1e18 ELSE floor({0}) END::bigint";
-const CEILING: &str = "CASE WHEN abs({0}) > 1e18 THEN sign({0}) * 1e18 ELSE ceil({0}) END::bigint";
+/// The nearest `bigint` on one side of the number, or NULL if there is none.
+const AT_MOST: &str = "CASE WHEN {0} >= 9223372036854775808 THEN 9223372036854775807 \
+                       WHEN {0} >= -9223372036854775808 THEN floor({0})::bigint END";
+const BELOW: &str = "CASE WHEN {0} >= 9223372036854775808 THEN 9223372036854775807 \
+                     WHEN {0} > -9223372036854775808 THEN ceil({0})::bigint - 1 END";
+const AT_LEAST: &str = "CASE WHEN {0} <= -9223372036854775808 THEN -9223372036854775808 \
+                        WHEN {0} < 9223372036854775808 THEN ceil({0})::bigint END";
+const ABOVE: &str = "CASE WHEN {0} < -9223372036854775808 THEN -9223372036854775808 \
+                     WHEN {0} < 9223372036854775807 THEN floor({0})::bigint + 1 END";
 /// The cast keeps 15 digits, so these lie on either side of the double.
 const JUST_BELOW: &str = "least({0}::numeric * 0.99999999999999, {0}::numeric * 1.00000000000001)";
 const JUST_ABOVE: &str = "greatest({0}::numeric * 0.99999999999999, {0}::numeric * 1.00000000000001)";
@@ -24,32 +32,28 @@ impl Typing {
             (self.expr(&mut right), right.is_constant() && !matches!(operator, NotEqual | Same));
         if is_sought
             && let Expr::Call(Function::StoredNumber, parts) = &left
-            && let [column, spelling] = &parts[..]
+            && let [column, spelled] = &parts[..]
         {
-            return self.compare_whole(operator, column, spelling, right, kind);
+            return self.compare_whole(operator, column, spelled, right, kind);
+        }
+        if is_sought && let Some(column) = left.decimal_as_double() {
+            let near = near(column, operator, &right, kind);
+            self.expr(&mut left);
+            return Expr::all([near, left.compare(operator, right)]);
         }
         // A count, which has no spelling.
         if is_sought && matches!(left, Expr::Column(Column { column_type: Some(ColumnType::Integer), .. })) {
             return self.compare_whole(operator, &left, &Expr::Null, right, kind);
         }
         let is_text = self.expr(&mut left) == Kind::Text;
-        let is_decimal =
-            matches!(left, Expr::Column(Column { column_type: Some(ColumnType::Decimal(_)), .. }));
         match operator {
             // No index serves IS NOT DISTINCT FROM.
             Same => {
                 let neither = Expr::all([left.clone().is_null(), right.clone().is_null()]);
                 Expr::any([left.equals(right), neither])
             }
-            _ if is_sought && is_decimal && kind == Kind::Double => {
-                let bounds = [
-                    (GreaterOrEqual, JUST_BELOW, matches!(operator, Equal | Greater | GreaterOrEqual)),
-                    (LessOrEqual, JUST_ABOVE, matches!(operator, Equal | Less | LessOrEqual)),
-                ];
-                let bounds = bounds.into_iter().filter(|bound| bound.2);
-                let near =
-                    bounds.map(|(side, bound, _)| left.clone().compare(side, filled(bound, [right.clone()])));
-                Expr::all(near.chain([left.clone().compare(operator, right.clone())]))
+            _ if is_sought && left.is_decimal_column() && kind == Kind::Double => {
+                Expr::all([near(&left, operator, &right, kind), left.compare(operator, right)])
             }
             Less | LessOrEqual | Greater | GreaterOrEqual if is_text => {
                 in_code_order(left).compare(operator, right)
@@ -58,31 +62,61 @@ impl Typing {
         }
     }
 
-    /// A `bigint` column is NULL for a fraction or a huge number, which only its spelling then has.
+    /// A `bigint` column is NULL for a fraction or a huge number. `spelled` is the number of its spelling.
     fn compare_whole(
         &mut self,
         operator: Operator,
         column: &Expr,
-        spelling: &Expr,
+        spelled: &Expr,
         value: Expr,
         kind: Kind,
     ) -> Expr {
-        let bound = match operator {
-            _ if kind <= Kind::Whole => value.clone(),
-            Operator::Equal => filled(AS_STORED, [value.clone()]),
-            Operator::Greater | Operator::LessOrEqual => filled(FLOOR, [value.clone()]),
-            _ => filled(CEILING, [value.clone()]),
+        use Operator::*;
+        let (inclusive, bound) = match operator {
+            Less => (LessOrEqual, BELOW),
+            LessOrEqual => (LessOrEqual, AT_MOST),
+            Greater => (GreaterOrEqual, ABOVE),
+            GreaterOrEqual => (GreaterOrEqual, AT_LEAST),
+            _ => (operator, AS_STORED),
+        };
+        let in_column = match kind <= Kind::Whole {
+            true => column.clone().compare(operator, value.clone()),
+            false => column.clone().compare(inclusive, filled(bound, [value.clone()])),
         };
         let may_misfit = match operator {
-            Operator::Equal if kind <= Kind::Whole => Expr::FALSE,
-            Operator::Equal => filled(MISFITS, [value.clone()]),
+            Equal if kind <= Kind::Whole => Expr::FALSE,
+            Equal => filled(MISFITS, [value.clone()]),
             _ => Expr::TRUE,
         };
         // Saying that the row has spellings lets a partial index serve this half too.
-        let has_spellings = spelling.operands().first().map_or(Expr::TRUE, |&all| all.clone().not_null());
-        let mut number = Expr::strict(Function::ToNumber, [spelling.clone()]);
+        let mut has_spellings = Expr::TRUE;
+        spelled.each_free_column(&mut |spellings| has_spellings = Expr::Column(spellings.clone()).not_null());
+        let mut number = spelled.clone();
         self.expr(&mut number);
         let misfit = [may_misfit, column.clone().is_null(), has_spellings, number.compare(operator, value)];
-        Expr::any([column.clone().compare(operator, bound), Expr::all(misfit)])
+        Expr::any([in_column, Expr::all(misfit)])
     }
+}
+
+/// A range of a `numeric` column that includes all the values which meet the comparison as doubles.
+fn near(column: &Expr, operator: Operator, value: &Expr, kind: Kind) -> Expr {
+    use Operator::*;
+    // Rounding keeps the order, so what is greater as a double is greater as a decimal.
+    if matches!(operator, Less | Greater) && kind != Kind::Double {
+        return column.clone().compare(operator, value.clone());
+    }
+    let bound = |side: Operator, template: &'static str, neighbour: fn(f64) -> f64| {
+        let limit = match value.as_number() {
+            // A decimal that rounds to zero is stored as zero.
+            Some(0.0) => Expr::Integer(0),
+            Some(number) => Expr::Number(neighbour(number)),
+            None => filled(template, [value.clone()]),
+        };
+        column.clone().compare(side, limit)
+    };
+    let low = matches!(operator, Equal | Greater | GreaterOrEqual)
+        .then(|| bound(GreaterOrEqual, JUST_BELOW, f64::next_down));
+    let high =
+        matches!(operator, Equal | Less | LessOrEqual).then(|| bound(LessOrEqual, JUST_ABOVE, f64::next_up));
+    Expr::all(low.into_iter().chain(high))
 }

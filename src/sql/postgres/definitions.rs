@@ -17,6 +17,7 @@ pub fn type_name(column_type: ColumnType) -> &'static str {
         ColumnType::Boolean => "boolean",
         ColumnType::Date => "date",
         ColumnType::Timestamp => "timestamptz",
+        ColumnType::LocalTimestamp => "timestamp",
         ColumnType::Json => "jsonb",
     }
 }

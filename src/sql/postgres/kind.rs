@@ -15,6 +15,7 @@ pub(super) enum Kind {
     Double,
     Boolean,
     Date,
+    LocalTimestamp,
     Timestamp,
     Json,
     Text,
@@ -32,6 +33,7 @@ impl Kind {
             ColumnType::Boolean => Self::Boolean,
             ColumnType::Date => Self::Date,
             ColumnType::Timestamp => Self::Timestamp,
+            ColumnType::LocalTimestamp => Self::LocalTimestamp,
             ColumnType::Json => Self::Json,
         }
     }
@@ -52,6 +54,7 @@ impl Kind {
             Self::Boolean => "{0}::boolean",
             Self::Date => "{0}::date",
             Self::Timestamp => "{0}::timestamptz",
+            Self::LocalTimestamp => "{0}::timestamp",
             Self::Json => "{0}::jsonb",
             Self::Text | Self::Null | Self::Unknown => "{0}::text",
         };

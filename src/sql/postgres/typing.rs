@@ -139,8 +139,6 @@ impl Typing {
     fn call(&mut self, function: Function, mut arguments: Vec<Expr>) -> (Expr, Kind) {
         use Function::*;
         if function == StoredNumber {
-            let spelling = arguments.pop().unwrap_or(Expr::Null);
-            arguments.push(Expr::strict(ToNumber, [spelling]));
             return self.call(Coalesce, arguments);
         }
         let kinds: Vec<Kind> = arguments.iter_mut().map(|argument| self.expr(argument)).collect();
@@ -158,10 +156,14 @@ impl Typing {
             }
             Truth | Contains | ContainsIndexed { .. } | StartsWith | EndsWith => (0..0, Kind::Boolean),
             Add | Subtract | Multiply | Divide | Modulo => (0..2, Kind::Double),
-            Negate | Floor | Ceiling | Round | Sum | Least | Greatest | Mean => (0..1, Kind::Double),
+            ToDouble | Negate | Floor | Ceiling | Round | Sum | Least | Greatest | Mean => {
+                (0..1, Kind::Double)
+            }
             ToText => (0..1, Kind::Text),
             Slice => (1..3, Kind::Text),
-            ToNumber => (0..0, Kind::Double),
+            ToNumber(_) => (0..0, Kind::Double),
+            ToExactNumber(_) => (0..0, Kind::Decimal),
+            ReadLong => (0..0, Kind::Whole),
             Read(column_type) => (0..0, Kind::of_column(*column_type)),
             Spell(_) | Concat | Before | After | NormalizeSpace | Translate | LowerAscii | LowerCase
             | UpperCase | Inflate | CodePoints | Join => (0..0, Kind::Text),
@@ -183,7 +185,9 @@ impl Typing {
             let wanted = match function {
                 _ if doubles.contains(&index) => (own != Kind::Double).then_some(Kind::Double),
                 // The cast of a bare literal is made while parsing, before any guard.
-                ToNumber | Read(_) => matches!(argument, Expr::Text(_) | Expr::Null).then_some(Kind::Text),
+                ToNumber(_) | ToExactNumber(_) | Read(_) | ReadLong => {
+                    matches!(argument, Expr::Text(_) | Expr::Null).then_some(Kind::Text)
+                }
                 _ if own != Kind::Null => None,
                 First | Last | Plus | OrderKey => Some(Kind::Whole),
                 Item(_) | Member(_) => Some(Kind::Json),
@@ -206,6 +210,7 @@ fn spelled(mut arguments: Vec<Expr>, kind: Kind) -> Expr {
         Kind::Null | Kind::Text => return arguments.pop().unwrap_or(Expr::Null),
         Kind::Date => ColumnType::Date,
         Kind::Timestamp => ColumnType::Timestamp,
+        Kind::LocalTimestamp => ColumnType::LocalTimestamp,
         _ => ColumnType::Text,
     };
     Expr::Call(Function::Spell(column_type), arguments)

@@ -7,10 +7,12 @@
 use std::borrow::Cow;
 
 use super::kind::{Kind, LARGEST_WHOLE};
-use crate::sql::{ColumnType, Dialect, Function, trigrams};
+use crate::sql::{ColumnType, Dialect, Function, Numerals, trigrams};
 
 /// The range of a double's magnitude, less a margin for the 15 digits that its cast to `numeric` keeps.
 const IN_RANGE: &str = "BETWEEN 2.5e-324 AND 1.7976931348623e308";
+
+const BLANKS: &str = "[ \\t\\n\\r]*";
 
 /// A day that exists, in a year from 0001 to 9998.
 const DAY: &str = "((?!0000|9999|....-(02-(29|3)|(0[469]|11)-31))[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])\
@@ -56,7 +58,11 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         Member(_) => "{0} ->> {1}",
         Spell(ColumnType::Date) => "to_char({0}::timestamp, 'YYYY-MM-DD')",
         Spell(ColumnType::Timestamp) => "to_char({0} AT TIME ZONE 'UTC', 'YYYY-MM-DD\"T\"HH24:MI:SS\"Z\"')",
+        Spell(ColumnType::LocalTimestamp) => "to_char({0}, 'YYYY-MM-DD\"T\"HH24:MI:SS')",
         Spell(_) => "{0}::text",
+        ReadLong => {
+            "CASE WHEN {0} ~ '^-?[0-9]{1,19}$' THEN CASE WHEN abs({0}::numeric) <= 9223372036854775807 THEN {0}::bigint END END"
+        }
         Read(column_type) => return read(*column_type),
         Inflate => "{0}",
         Truth => "{0} IS TRUE",
@@ -95,12 +101,16 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         Floor => "floor({0})",
         Ceiling => "ceil({0})",
         Round => "CASE WHEN {0} - floor({0}) >= 0.5 THEN ceil({0}) ELSE floor({0}) END",
-        // The cast refuses a numeral that is too large or too small for a double.
-        ToNumber => {
-            "CASE WHEN {0} ~ E'^[ \\t\\n\\r]*-?([0-9]+[.]?|[.][0-9])[0-9]*[ \\t\\n\\r]*$'\n  \
-             THEN CASE width_bucket(left('0' || ltrim({0}, E' \\t\\n\\r-0'), 999)::numeric, '{2.5e-324,1.7976931348623158e308}')\n    \
-             WHEN 0 THEN regexp_replace({0}, '[.0-9].*', '0') WHEN 1 THEN {0} ELSE regexp_replace({0}, '[.0-9].*', 'inf') END::float8 END"
+        ToNumber(numerals) => return to_number(*numerals).into(),
+        ToExactNumber(numerals) => {
+            let (sign, double) = (sign(*numerals), to_number(*numerals));
+            return format!(
+                "CASE WHEN {{0}} ~ E'^{BLANKS}{sign}0*[0-9]{{1,19}}{BLANKS}$' THEN {{0}}::numeric\n  \
+                 ELSE ({double})::text::numeric END"
+            )
+            .into();
         }
+        ToDouble => "{0}",
         ToText => "coalesce({0}::text::numeric::text, 'NaN')",
 
         Contains => "strpos({0}, {1}) > 0",
@@ -138,6 +148,34 @@ pub fn template(function: &Function) -> Cow<'static, str> {
     .into()
 }
 
+fn sign(numerals: Numerals) -> &'static str {
+    if numerals == Numerals::Declared { "[-+]?" } else { "-?" }
+}
+
+/// The cast refuses a numeral that is too large or too small for a double, so its magnitude is tested first.
+fn to_number(numerals: Numerals) -> String {
+    // Indexes of earlier formats are defined by exactly the text for plain numerals.
+    let (exponent, magnitude) = match numerals {
+        Numerals::Plain => ("", "left('0' || ltrim({0}, E' \\t\\n\\r-0'), 999)"),
+        _ => (
+            "([eE][-+]?[0-9]+)?",
+            "(left('0' || ltrim(substring({0}, '[.0-9]+'), '0'), 999)\n    \
+             || regexp_replace(coalesce(substring({0}, '[eE].*'), ''), '[1-9][0-9]{4,}', '9999'))",
+        ),
+    };
+    let infinite = match numerals {
+        Numerals::Declared => &format!("\n  WHEN {{0}} ~ E'^{BLANKS}[-+]?INF{BLANKS}$' THEN {{0}}::float8"),
+        _ => "",
+    };
+    format!(
+        "CASE WHEN {{0}} ~ E'^{BLANKS}{}([0-9]+[.]?|[.][0-9])[0-9]*{exponent}{BLANKS}$'\n  \
+         THEN CASE width_bucket({magnitude}::numeric, '{{2.5e-324,1.7976931348623158e308}}')\n    \
+         WHEN 0 THEN regexp_replace({{0}}, '[.0-9].*', '0') WHEN 1 THEN {{0}} \
+         ELSE regexp_replace({{0}}, '[.0-9].*', 'inf') END::float8{infinite} END",
+        sign(numerals)
+    )
+}
+
 fn sum(sign: char) -> String {
     let exact = format!("{{0}}::numeric {sign} {{1}}::numeric");
     format!(
@@ -155,12 +193,15 @@ fn read(column_type: ColumnType) -> Cow<'static, str> {
         }
         ColumnType::Boolean => "CASE {0} WHEN 'true' THEN TRUE WHEN 'false' THEN FALSE END".into(),
         ColumnType::Date => format!("CASE WHEN {{0}} ~ '^{DAY}$'\n  THEN {DATE} END").into(),
-        ColumnType::Timestamp => format!(
-            "CASE WHEN {{0}} ~ '^{DAY}T([01][0-9]|2[0-3])(:[0-5][0-9]){{2}}Z$'\n  THEN ({DATE}\n  \
-             + make_time(substr({{0}}, 12, 2)::int, substr({{0}}, 15, 2)::int, substr({{0}}, 18, 2)::int)) \
-             AT TIME ZONE 'UTC' END"
-        )
-        .into(),
+        ColumnType::Timestamp | ColumnType::LocalTimestamp => {
+            let (zone, shift) =
+                if column_type == ColumnType::Timestamp { ("Z", " AT TIME ZONE 'UTC'") } else { ("", "") };
+            format!(
+                "CASE WHEN {{0}} ~ '^{DAY}T([01][0-9]|2[0-3])(:[0-5][0-9]){{2}}{zone}$'\n  THEN ({DATE}\n  \
+                 + make_time(substr({{0}}, 12, 2)::int, substr({{0}}, 15, 2)::int, substr({{0}}, 18, 2)::int)){shift} END"
+            )
+            .into()
+        }
         ColumnType::Text | ColumnType::Json | ColumnType::Compressed => "{0}".into(),
     }
 }

@@ -1,6 +1,7 @@
 //! Nothing is lost: not white space that is data, not a valid document, and not a document that was not named.
 
 mod namesakes;
+mod values;
 mod white_space;
 mod xsd;
 
