@@ -61,7 +61,7 @@ const STRATEGIES: [(&str, PropagationStrategy); 4] = [
 const HEAVIEST: f64 = 1e12;
 
 pub(super) fn read(node: &Node<'_>, namespaces: &BTreeMap<String, String>) -> Result<Propagation> {
-    if !matches!(&*node.shape, Shape::Map(_)) {
+    if !matches!(&node.shape, Shape::Map(_)) {
         return Ok(Propagation { mode: Some(mode(node, "`propagate`")?), ..Propagation::default() });
     }
     let fields = node.fields("`propagate`", &KEYS)?;
@@ -83,7 +83,7 @@ fn mode(node: &Node<'_>, what: &str) -> Result<Mode> {
 }
 
 fn weights(node: &Node<'_>, what: &str) -> Result<Weights> {
-    if !matches!(&*node.shape, Shape::Map(_)) {
+    if !matches!(&node.shape, Shape::Map(_)) {
         let is_equal = node.choice(what, &[("tuned", false), ("equal", true)])?;
         return Ok(if is_equal { Weights::Equal } else { Weights::Tuned });
     }

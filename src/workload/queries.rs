@@ -66,7 +66,7 @@ fn query<'n, 'a>(
     namespaces: &Namespaces,
     warnings: &mut Vec<Notice>,
 ) -> Result<(Query, Option<&'n Node<'a>>)> {
-    if matches!(*node.shape, Shape::Scalar { .. }) {
+    if matches!(node.shape, Shape::Scalar { .. }) {
         let is_xquery = is_xquery(node.text("`xpath`")?);
         let mut query = bare_query(node, is_xquery, namespaces)?;
         query.parameters = parameters(&query, None, warnings)?;

@@ -2,9 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use yaml_rust2::scanner::TScalarStyle;
-
-use super::yaml::{Node, Shape};
+use super::yaml::{Node, Shape, Style};
 use crate::error::nearest;
 use crate::xpath::{self, Expr, Kind};
 use crate::{Error, Result};
@@ -13,7 +11,7 @@ use crate::{Error, Result};
 const LARGEST_FACTOR: f64 = 1e12;
 
 /// A mapping whose keys are all known.
-pub(super) struct Fields<'n, 'a> {
+pub struct Fields<'n, 'a> {
     node: &'n Node<'a>,
     what: &'static str,
     entries: &'n [(Node<'a>, Node<'a>)],
@@ -43,7 +41,7 @@ impl<'n, 'a> Fields<'n, 'a> {
     }
 
     fn entry(&self, name: &str) -> Option<&'n (Node<'a>, Node<'a>)> {
-        self.entries.iter().find(|(key, _)| matches!(&*key.shape, Shape::Scalar { text, .. } if text == name))
+        self.entries.iter().find(|(key, _)| matches!(&key.shape, Shape::Scalar { text, .. } if text == name))
     }
 }
 
@@ -60,14 +58,14 @@ impl<'a> Node<'a> {
     }
 
     pub fn entries(&self, what: &str) -> Result<&[(Node<'a>, Node<'a>)]> {
-        match &*self.shape {
+        match &self.shape {
             Shape::Map(entries) => Ok(entries),
             _ => Err(self.mismatch(what, "a mapping of `key: value`")),
         }
     }
 
     pub fn one_or_many(&self) -> &[Node<'a>] {
-        match &*self.shape {
+        match &self.shape {
             Shape::List(items) => items,
             _ => std::slice::from_ref(self),
         }
@@ -75,7 +73,7 @@ impl<'a> Node<'a> {
 
     /// Any scalar, as it was spelled.
     pub fn text(&self, what: &str) -> Result<&str> {
-        match &*self.shape {
+        match &self.shape {
             Shape::Scalar { text, .. } => Ok(text),
             _ => Err(self.mismatch(what, "text").remedy("if it is meant as text, put it in quotes")),
         }
@@ -90,7 +88,7 @@ impl<'a> Node<'a> {
 
     /// The value of a decimal numeral that has no quotes.
     pub fn plain_number(&self) -> Option<f64> {
-        let Shape::Scalar { text, style: TScalarStyle::Plain } = &*self.shape else { return None };
+        let Shape::Scalar { text, style: Style::Plain } = &self.shape else { return None };
         text.parse().ok().filter(|number: &f64| number.is_finite())
     }
 
@@ -176,7 +174,7 @@ impl<'a> Node<'a> {
     fn mismatch(&self, what: &str, wanted: &str) -> Error {
         /// Enough to recognise a value by.
         const SHOWN: usize = 40;
-        let found = match &*self.shape {
+        let found = match &self.shape {
             _ if self.is_null() => "empty".to_owned(),
             Shape::Scalar { text, .. } => format!("`{}`", text.chars().take(SHOWN).collect::<String>()),
             Shape::List(_) => "a list".to_owned(),

@@ -19,12 +19,15 @@ pub fn is_legal(character: char) -> bool {
 
 /// The first character that XML forbids, as its offset and the error to give.
 pub fn find_illegal(text: &str) -> Option<(usize, Error)> {
+    /// Only a block with a suspect byte is decoded into characters.
+    const BLOCK: usize = 256;
     // The fold has no branch, so it is vectorised. 0xEF begins U+FFFE and U+FFFF.
     let suspect = |byte: u8| ((byte < b' ') & (byte != b'\n') & (byte != b'\t')) | (byte == 0xEF);
-    if !text.bytes().fold(false, |found, byte| found | suspect(byte)) {
-        return None;
-    }
-    let (offset, character) = text.char_indices().find(|&(_, character)| !is_legal(character))?;
+    let (offset, character) = (text.as_bytes().chunks(BLOCK).enumerate())
+        .filter(|(_, block)| block.iter().fold(0, |found, &byte| found | u8::from(suspect(byte))) != 0)
+        .flat_map(|(index, block)| (index * BLOCK..).zip(block).filter(|(_, byte)| suspect(**byte)))
+        .filter_map(|(offset, _)| Some((offset, text[offset..].chars().next()?)))
+        .find(|&(_, character)| !is_legal(character))?;
     let error = Error::input(format!("the character U+{:04X} is not allowed in XML", character as u32));
     Some((offset, error.remedy("remove it, and check that the file is XML in the encoding that it declares")))
 }
@@ -37,15 +40,13 @@ pub fn starts_name(character: char) -> bool {
         | '\u{FDF0}'..='\u{FFFD}' | '\u{10000}'..='\u{EFFFF}')
 }
 
+pub fn is_name(text: &str) -> bool {
+    !text.is_empty() && name_length(text) == text.len()
+}
+
 /// The length of the run of name characters that `text` begins with.
-#[inline]
 pub fn token_length(text: &str) -> usize {
-    let bytes = text.as_bytes();
-    match bytes.iter().position(|&byte| !ASCII_NAME[byte as usize]) {
-        None => bytes.len(),
-        Some(end) if bytes[end].is_ascii() => end,
-        Some(end) => text[end..].find(|next| !continues_name(next)).map_or(text.len(), |more| end + more),
-    }
+    text.find(|next| !continues_name(next)).unwrap_or(text.len())
 }
 
 /// The length of the name that `text` begins with, or 0.
@@ -75,17 +76,8 @@ pub fn normalize_line_ends(text: &str) -> Cow<'_, str> {
     if start == 0 { Cow::Borrowed(text) } else { Cow::Owned(normal + &text[start..]) }
 }
 
-const ASCII_NAME: [bool; 256] = {
-    let mut table = [false; 256];
-    let mut byte = 0u8;
-    while byte < 128 {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b':' | b'_' | b'-' | b'.');
-        byte += 1;
-    }
-    table
-};
-
 fn continues_name(character: char) -> bool {
-    starts_name(character)
-        || matches!(character, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}' | '\u{2040}')
+    character.is_ascii_alphanumeric()
+        || starts_name(character)
+        || matches!(character, '-' | '.' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}' | '\u{2040}')
 }

@@ -1,4 +1,4 @@
-//! The small pieces of XML syntax, read from text that may stop short.
+//! A position in text, with the lexical rules that DTDs and documents share: names, references, declarations.
 
 use super::characters::{is_legal, is_space, name_length};
 use crate::Error;
@@ -7,7 +7,7 @@ pub type Scan<T> = Result<T, Halt>;
 
 /// Why scanning stopped.
 pub enum Halt {
-    /// The text ends inside the piece: try again with more.
+    /// The text ends inside a token. The caller may try again with more text.
     Incomplete,
     Fault(Fault),
 }
@@ -39,7 +39,7 @@ impl Halt {
         Self::at(offset, Error::input(message))
     }
 
-    /// The fault, when no more text will come after `container`, whose last piece began at `offset`.
+    /// The error to report once `container` has ended. Its last token began at `offset`.
     pub fn into_fault(self, offset: usize, container: &str) -> Fault {
         match self {
             Self::Fault(fault) => fault,
@@ -54,6 +54,19 @@ impl Halt {
 impl<'t> Cursor<'t> {
     pub fn new(text: &'t str) -> Self {
         Self { text, offset: 0 }
+    }
+
+    /// The offset of `part`, which must be borrowed from this cursor's text.
+    #[inline]
+    pub fn offset_of(&self, part: &[u8]) -> usize {
+        part.as_ptr().addr() - self.text.as_ptr().addr()
+    }
+
+    /// `part` as a string, without validating its UTF-8 again. It must be borrowed from this cursor's text.
+    #[inline]
+    pub fn slice(&self, part: &[u8]) -> &'t str {
+        let start = self.offset_of(part);
+        &self.text[start..start + part.len()]
     }
 
     #[inline]
@@ -77,7 +90,7 @@ impl<'t> Cursor<'t> {
         &self.text[self.offset - length..self.offset]
     }
 
-    /// Steps over `word` if it comes next.
+    /// Skips `word` if it comes next.
     #[inline]
     pub fn eat(&mut self, word: &str) -> Scan<bool> {
         let rest = self.bytes();
@@ -104,7 +117,7 @@ impl<'t> Cursor<'t> {
         }
     }
 
-    /// Steps over white space, and says whether there was any.
+    /// Skips white space, and returns whether there was any.
     #[inline]
     pub fn skip_space(&mut self) -> bool {
         let length = self.bytes().iter().take_while(|&&byte| is_space(byte)).count();
@@ -121,14 +134,22 @@ impl<'t> Cursor<'t> {
         }
     }
 
-    /// The text before the next `end`, which is stepped over too.
-    pub fn until(&mut self, end: &str) -> Scan<&'t str> {
-        let text = self.take(memchr::memmem::find(self.bytes(), end.as_bytes()).ok_or(Halt::Incomplete)?);
-        self.offset += end.len();
-        Ok(text)
+    /// Skips `=` and the white space around it.
+    pub fn equals_sign(&mut self) -> Scan<()> {
+        self.skip_space();
+        self.expect("=")?;
+        self.skip_space();
+        Ok(())
     }
 
-    /// What stands between a pair of quotes.
+    /// Skips to just after the next `end`.
+    fn skip_past(&mut self, end: &str) -> Scan<()> {
+        self.offset +=
+            memchr::memmem::find(self.bytes(), end.as_bytes()).ok_or(Halt::Incomplete)? + end.len();
+        Ok(())
+    }
+
+    /// The text between a pair of quotes.
     pub fn quoted(&mut self) -> Scan<&'t str> {
         let quote = self.opening_quote()?;
         let text = self.take(memchr::memchr(quote, self.bytes()).ok_or(Halt::Incomplete)?);
@@ -143,18 +164,18 @@ impl<'t> Cursor<'t> {
         Ok(quote)
     }
 
-    /// The rest of a comment, after `<!--`.
-    pub fn comment(&mut self) -> Scan<&'t str> {
-        let text = self.until("--")?;
+    /// Skips the rest of a comment, after `<!--`.
+    pub fn comment(&mut self) -> Scan<()> {
+        self.skip_past("--")?;
         if self.eat(">")? {
-            Ok(text)
+            Ok(())
         } else {
             Err(Halt::input(self.offset - 2, "a comment may not contain `--`"))
         }
     }
 
-    /// The target and data of a processing instruction, after `<?`.
-    pub fn instruction(&mut self) -> Scan<(&'t str, &'t str)> {
+    /// Skips the rest of a processing instruction, after `<?`.
+    pub fn instruction(&mut self) -> Scan<()> {
         let start = self.offset - 2;
         let target = self.name("the target of a processing instruction")?;
         if target.eq_ignore_ascii_case("xml") {
@@ -168,14 +189,10 @@ impl<'t> Cursor<'t> {
         if target.contains(':') {
             return Err(Halt::input(start, "the target of a processing instruction may not contain `:`"));
         }
-        if self.skip_space() {
-            Ok((target, self.until("?>")?))
-        } else {
-            self.expect("?>").map(|()| (target, ""))
-        }
+        if self.skip_space() { self.skip_past("?>") } else { self.expect("?>") }
     }
 
-    /// Steps over an XML or text declaration, with any blank lines before it, and gives its encoding.
+    /// Skips an XML or text declaration, with any blank lines before it, and returns its encoding.
     pub fn declaration(&mut self) -> Scan<Option<&'t str>> {
         let mut ahead = *self;
         ahead.skip_space();
@@ -195,9 +212,7 @@ impl<'t> Cursor<'t> {
             if !spaced || !names.any(|known| known == name) {
                 return Err(Halt::input(start, "expected version, encoding and standalone, in that order"));
             }
-            ahead.skip_space();
-            ahead.expect("=")?;
-            ahead.skip_space();
+            ahead.equals_sign()?;
             let is_number = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
             match (name, ahead.quoted()?) {
                 ("version", value) if value.strip_prefix("1.").is_some_and(is_number) => {}

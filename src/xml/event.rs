@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{QualifiedName, XSI_NAMESPACE};
 use crate::Result;
 
-/// One piece of a document, after entities, character references, line ends and defaults are dealt with.
+/// One event of a document. References are expanded, line ends normalised and attribute defaults applied.
 #[derive(Debug, Clone, Copy)]
 pub enum Event<'a> {
     /// The whole document type declaration as written, from `<!DOCTYPE` to its `>`.
@@ -43,7 +43,7 @@ pub struct Declaration {
     pub namespace: Arc<str>,
 }
 
-/// What consumes a document. The reader gives an error from here the place of the event.
+/// Consumes a document's events. The reader adds the event's location to any error that is returned.
 pub trait Sink {
     fn event(&mut self, event: Event<'_>) -> Result<()>;
 }

@@ -1,14 +1,16 @@
-//! Replacing references by their text, within limits.
+//! Expands entity references within limits, and normalises attribute values.
 
 use std::sync::Arc;
 
 use super::cursor::{Cursor, Halt, Reference, Scan};
 use super::dtd::{Dtd, Entity};
-use super::limits::{EXPANSION_ALLOWANCE, EXPANSION_RATIO, MAX_ENTITY_DEPTH, MAX_NODE_BYTES, REFERENCE_COST};
-use super::window::node_too_long;
+use super::limits::{
+    EXPANSION_ALLOWANCE, EXPANSION_RATIO, MAX_ENTITY_DEPTH, MAX_NODE_BYTES, REFERENCE_COST, node_too_long,
+};
+use super::tokenizer::less_than_in_value;
 use crate::{Error, Result};
 
-/// The account of what entities and defaults have added, against what was read.
+/// Counts the bytes that entities and attribute defaults add, and limits them by the size of the input.
 #[derive(Default)]
 pub struct Expansion {
     read: u64,
@@ -18,6 +20,7 @@ pub struct Expansion {
 }
 
 impl Expansion {
+    /// Counts bytes of input, which raise the limit.
     pub fn credit(&mut self, bytes: u64) {
         self.read += bytes;
     }
@@ -27,6 +30,7 @@ impl Expansion {
         self.read = ceiling.min(self.read + bytes);
     }
 
+    /// Counts added bytes, and fails if they pass the limit.
     #[inline]
     pub fn charge(&mut self, bytes: u64) -> Result<()> {
         self.added += bytes;
@@ -58,52 +62,35 @@ impl Expansion {
         self.open.pop();
     }
 
-    /// Reads a value in quotes, and appends it to `value` as XML normalises every attribute.
+    /// Normalises the `length` bytes at `cursor` as an attribute value, and appends them to `value`.
     #[inline]
     pub fn attribute_value(
         &mut self,
-        cursor: &mut Cursor<'_>,
+        mut cursor: Cursor<'_>,
+        length: usize,
         dtd: Option<&Dtd>,
         value: &mut String,
     ) -> Scan<()> {
-        let quote = cursor.opening_quote()?;
-        self.attribute_text(cursor, Some(quote), dtd, value)
-    }
-
-    /// Reads to the closing quote, or with none to the end of an entity's text.
-    fn attribute_text(
-        &mut self,
-        cursor: &mut Cursor<'_>,
-        quote: Option<u8>,
-        dtd: Option<&Dtd>,
-        value: &mut String,
-    ) -> Scan<()> {
-        let closing = quote.unwrap_or(b'<');
+        let end = cursor.offset + length;
         loop {
-            let rest = cursor.bytes();
-            let special = |&byte: &u8| byte < b' ' || byte == closing || byte == b'&' || byte == b'<';
-            value.push_str(cursor.take(rest.iter().position(special).unwrap_or(rest.len())));
+            let rest = &cursor.text[cursor.offset..end];
+            let Some(plain) = rest.bytes().position(|byte| byte < b' ' || byte == b'&' || byte == b'<')
+            else {
+                value.push_str(rest);
+                return Ok(());
+            };
+            value.push_str(cursor.take(plain));
             let start = cursor.offset;
-            match cursor.peek() {
-                Err(incomplete) => return quote.map_or(Ok(()), |_| Err(incomplete)),
-                Ok(b'<') => {
-                    let error = Error::input("an attribute value may not contain `<`");
-                    return Err(Halt::at(
-                        start,
-                        error.remedy("write it as `&lt;`, or close the quotes before it"),
-                    ));
-                }
-                Ok(b'&') => match cursor.reference()? {
+            match cursor.peek()? {
+                b'<' => return Err(less_than_in_value(start)),
+                b'&' => match cursor.reference()? {
                     Reference::Character(character) => value.push(character),
                     Reference::Entity(name) => {
                         self.entity_in_attribute(name, dtd, value).map_err(|error| Halt::at(start, error))?
                     }
                 },
-                Ok(byte) => {
+                _ => {
                     cursor.offset += 1;
-                    if byte == closing {
-                        return Ok(());
-                    }
                     value.push(' ');
                 }
             }
@@ -118,7 +105,7 @@ impl Expansion {
             return Err(node_too_long());
         }
         self.enter(name, text.len())?;
-        let outcome = self.attribute_text(&mut Cursor::new(text), None, dtd, value);
+        let outcome = self.attribute_value(Cursor::new(text), text.len(), dtd, value);
         self.leave();
         outcome.map_err(|halt| halt.into_fault(0, &format!("the entity `{name}`")).error)
     }

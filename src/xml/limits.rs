@@ -1,4 +1,6 @@
-//! What the reader refuses to go beyond. `docs/input.md` lists these for users.
+//! The limits on input. `docs/input.md` lists them for users.
+
+use crate::Error;
 
 /// Elements inside elements. Real recursion reaches hundreds.
 pub const MAX_DEPTH: usize = 2_048;
@@ -18,7 +20,7 @@ pub const MAX_WHOLE_FILE_BYTES: usize = 64_000_000;
 /// Names and bracketed groups in a DTD, after expansion. PubMed's, with MathML, is far below.
 pub const MAX_DTD_WORDS: usize = 2_000_000;
 
-/// A DTD is held whole, so only this much of it earns the right to expand.
+/// A DTD is held in memory, so at most this many of its bytes count towards [`EXPANSION_RATIO`].
 pub const MAX_DTD_CREDIT: u64 = 10_000_000;
 
 /// Entities inside entities. Modular DTDs reach about ten.
@@ -38,3 +40,7 @@ pub const REFERENCE_COST: u64 = 16;
 
 /// Opening an external entity again takes about as long as parsing this many bytes.
 pub const REOPENING_COST: u64 = 4_096;
+
+pub fn node_too_long() -> Error {
+    Error::input(format!("one piece of text or markup is over the limit of {MAX_NODE_BYTES} bytes"))
+}

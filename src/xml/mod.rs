@@ -1,27 +1,30 @@
-//! XML as a stream of events: read from bytes, and written back.
+//! Reads XML as a stream of events, and writes events back as XML.
 //!
-//! Bytes pass through `decoder` and `window` to `content`, which turns text into events. The tokenizer is our
-//! own because the streaming crates leave DTDs, entities and most well-formedness checks to their caller,
-//! who would have to scan every byte a second time.
+//! A file or a string goes in. [`Event`]s come out, to a [`Sink`], with entities expanded, attribute defaults
+//! applied and namespaces resolved. Read `event.rs` first, then `reader.rs` and `parser.rs`.
+//!
+//! ```text
+//! bytes -> decode/ -> text -> tokenizer.rs -> tokens -> parser.rs, tag.rs -> events
+//! ```
+//!
+//! `quick-xml` splits text into tokens, and tags into attributes. The parser adds the well-formedness checks,
+//! entities and limits. A DOCTYPE goes to `dtd/`, and `resolve/` finds the files that it names.
 
-mod catalog;
 mod characters;
-mod content;
 mod cursor;
-mod decoder;
+mod decode;
 pub mod dtd;
-mod encoding;
 mod event;
 mod expansion;
 mod limits;
 mod name;
 mod namespaces;
+mod parser;
 mod reader;
-mod resolver;
 mod space;
-mod system_id;
+mod resolve;
 mod tag;
-mod window;
+mod tokenizer;
 mod writer;
 
 pub use dtd::Dtd;
@@ -31,6 +34,6 @@ pub use name::{Name, QualifiedName, XML_NAMESPACE, XSI_NAMESPACE};
 pub use reader::{
     Prolog, Source, read_document, read_document_with_progress, read_prolog, read_str, read_text,
 };
-pub use resolver::Resolver;
 pub use space::SpaceScope;
+pub use resolve::Resolver;
 pub use writer::{Writer, escape_attribute, escape_text};

@@ -18,7 +18,7 @@ pub struct Namespaces {
 }
 
 impl Namespaces {
-    /// Changes whenever a binding does, so that a resolved name can be kept until then.
+    /// Changes whenever a binding does, so that a resolved name can be cached until then.
     pub fn generation(&self) -> u64 {
         self.generation
     }

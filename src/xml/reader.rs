@@ -1,12 +1,12 @@
-//! The ways to read a file.
+//! The entry points: read a document, only its prolog, or a small file as text.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use super::characters::{find_illegal, normalize_line_ends, trim_space_start};
-use super::content::Parser;
-use super::decoder::decode_file;
-use super::resolver::Access;
+use super::decode::decode_file;
+use super::parser::Parser;
+use super::resolve::Access;
 use super::{Dtd, Event, Name, Resolver, Sink, XSI_NAMESPACE};
 use crate::error::Location;
 use crate::{Error, Result};
@@ -35,7 +35,7 @@ pub fn read_document(path: &Path, resolver: &Resolver, sink: &mut dyn Sink) -> R
     read_document_with_progress(path, resolver, sink, &|_| {})
 }
 
-/// As [`read_document`]. `progress` hears of each further run of bytes taken from the file on disk.
+/// As [`read_document`]. `progress` is called with the number of bytes of each read from the disk.
 pub fn read_document_with_progress(
     path: &Path,
     resolver: &Resolver,
@@ -50,13 +50,13 @@ pub fn read_document_with_progress(
 /// Streams a document in memory to `sink`. It may have an internal subset, but may name no file.
 pub fn read_str(text: &str, sink: &mut dyn Sink) -> Result<()> {
     let text = normalize_line_ends(text.trim_start_matches('\u{FEFF}'));
-    let place = |offset| Location::in_text(Path::new(""), &text, offset);
+    let locate = |offset| Location::in_text(Path::new(""), &text, offset);
     if let Some((offset, error)) = find_illegal(&text) {
-        return Err(error.at(place(offset)));
+        return Err(error.at(locate(offset)));
     }
     Parser::new(sink, Some(Access::Nothing))
         .read_text(&text)
-        .map_err(|fault| fault.error.at(place(fault.offset)))
+        .map_err(|fault| fault.error.at(locate(fault.offset)))
 }
 
 /// The whole of a small file, such as a schema or a workload, decoded as a document would be.

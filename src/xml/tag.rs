@@ -3,23 +3,24 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use quick_xml::events::attributes::Attributes;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::characters::{check_name_length, starts_name};
+use super::characters::{check_name_length, is_name, is_space, starts_name};
 use super::cursor::{Cursor, Halt, Scan};
 use super::dtd::{AttributeKind, Dtd};
 use super::expansion::{Expansion, collapse_spaces};
-use super::limits::{MAX_ATTRIBUTES, MAX_NODE_BYTES};
+use super::limits::{MAX_ATTRIBUTES, MAX_NODE_BYTES, node_too_long};
 use super::namespaces::Namespaces;
-use super::window::node_too_long;
+use super::tokenizer::{StartTag, syntax_error};
 use super::{Attribute, Declaration, Name, QualifiedName, Tag};
 use crate::{Error, Result};
 
-/// Past this many bytes of names the tables start afresh: some documents make names of their data.
-const MAX_KEPT_NAME_BYTES: usize = 2_000_000;
+/// The symbol table is cleared at this size, since some documents use data as element names.
+const MAX_INTERNED_BYTES: usize = 2_000_000;
 
 /// A value's buffer is used again only up to this size, so that rare long values do not add up.
-const MAX_KEPT_VALUE_BYTES: usize = 4_096;
+const MAX_REUSED_VALUE_BYTES: usize = 4_096;
 
 /// Up to this many attributes, comparing each pair is quicker than hashing.
 const FEW_ATTRIBUTES: usize = 16;
@@ -33,7 +34,7 @@ pub struct TagReader {
     namespace_names: FxHashSet<Arc<str>>,
     /// The length of all that is in `symbol_of` and `namespace_names`.
     name_bytes: usize,
-    /// Counts attempts to read a tag.
+    /// The number of the current tag.
     serial: u64,
     element: usize,
     /// The symbol and offset of each attribute. Its value is at the same index of `attributes`.
@@ -44,7 +45,7 @@ pub struct TagReader {
     declarations: Vec<Declaration>,
 }
 
-/// A name as written, with what is known about it.
+/// An interned name, as written.
 struct Symbol {
     written: Box<str>,
     /// Resolved as an element's name, in the generation `resolved_in`.
@@ -57,7 +58,7 @@ struct Symbol {
     rules: Option<Rc<[Rule]>>,
 }
 
-/// What a DTD does to an attribute of some element.
+/// The default and the normalisation that a DTD declares for an attribute.
 struct Rule {
     symbol: usize,
     tokenized: bool,
@@ -65,37 +66,29 @@ struct Rule {
 }
 
 impl TagReader {
-    /// Reads a tag from after its `<`, and binds its prefixes. Gives its name, and whether it ends in `/>`.
-    pub fn read<'t>(
+    /// Reads the tag whose `<` is at `at`, and binds its prefixes.
+    pub fn read(
         &mut self,
-        cursor: &mut Cursor<'t>,
+        tag: StartTag<'_>,
+        at: Cursor<'_>,
         dtd: Option<&Dtd>,
         expansion: &mut Expansion,
-    ) -> Scan<(&'t str, bool)> {
+    ) -> Scan<()> {
         self.forget_last_tag();
-        let start = cursor.offset;
-        let name = cursor.name("the name of an element (in text, write `<` as `&lt;`)")?;
-        self.element = self.symbol(name).map_err(|error| Halt::at(start, error))?;
-        let mut value_bytes = 0;
-        let empty = loop {
-            let spaced = cursor.skip_space();
-            match cursor.peek()? {
-                b'>' => break false,
-                b'/' => break true,
-                _ if value_bytes > MAX_NODE_BYTES => return Err(Halt::at(start, node_too_long())),
-                _ if spaced => value_bytes += self.attribute(cursor, dtd, expansion)?,
-                _ => return Err(cursor.expected("a space, `>` or `/>`")),
-            }
-        };
-        cursor.offset += usize::from(empty);
-        cursor.expect(">")?;
+        let start = at.offset + 1;
+        self.element = self.symbol(tag.name).map_err(|error| Halt::at(start, error))?;
+        if !tag.attributes.is_empty() {
+            self.read_attributes(tag, at, dtd, expansion)?;
+        }
         if let Some(dtd) = dtd {
             self.apply_rules(dtd, start, expansion).map_err(|error| Halt::at(start, error))?;
         }
+        if self.written.is_empty() {
+            return self.resolve(self.element).map_err(|error| Halt::at(start, error));
+        }
         self.bind_prefixes()?;
         self.resolve(self.element).map_err(|error| Halt::at(start, error))?;
-        self.name_attributes()?;
-        Ok((name, empty))
+        self.name_attributes()
     }
 
     pub fn tag(&self) -> Tag<'_> {
@@ -108,13 +101,15 @@ impl TagReader {
 
     fn forget_last_tag(&mut self) {
         for attribute in &mut self.attributes[..self.written.len()] {
-            if attribute.value.capacity() > MAX_KEPT_VALUE_BYTES {
+            if attribute.value.capacity() > MAX_REUSED_VALUE_BYTES {
                 attribute.value = String::new();
             }
         }
         self.written.clear();
+        self.declarations.clear();
+        self.attribute_count = 0;
         self.serial += 1;
-        if self.name_bytes > MAX_KEPT_NAME_BYTES {
+        if self.name_bytes > MAX_INTERNED_BYTES {
             self.name_bytes = 0;
             self.symbols.clear();
             self.symbol_of.clear();
@@ -122,15 +117,41 @@ impl TagReader {
         }
     }
 
-    /// Gives the length of the value.
-    fn attribute(
+    #[inline(never)]
+    fn read_attributes(
         &mut self,
-        cursor: &mut Cursor<'_>,
+        tag: StartTag<'_>,
+        at: Cursor<'_>,
         dtd: Option<&Dtd>,
         expansion: &mut Expansion,
-    ) -> Scan<usize> {
-        let start = cursor.offset;
-        let name = cursor.name("the name of an attribute, `>` or `/>`")?;
+    ) -> Scan<()> {
+        // Most tags have no value that normalisation would change.
+        let text = tag.attributes.as_bytes();
+        let is_plain = memchr::memchr3(b'&', b'<', b'\n', text)
+            .or_else(|| memchr::memchr2(b'\t', b'\r', text))
+            .is_none();
+        let mut value_bytes = 0;
+        for attribute in Attributes::new(tag.attributes, 0).with_checks(false) {
+            let Ok(attribute) = &attribute else { return Err(syntax_error(at)) };
+            let (name, start) = (at.slice(attribute.key.0), at.offset_of(attribute.key.0));
+            if !is_space(at.text.as_bytes()[start - 1]) {
+                return Err(syntax_error(at));
+            } else if value_bytes > MAX_NODE_BYTES {
+                return Err(Halt::at(at.offset, node_too_long()));
+            }
+            let value = self.add_written_attribute(name, start)?;
+            if is_plain {
+                value.push_str(at.slice(&attribute.value));
+                continue;
+            }
+            let raw = Cursor { offset: at.offset_of(&attribute.value), ..at };
+            expansion.attribute_value(raw, attribute.value.len(), dtd, value)?;
+            value_bytes += value.len();
+        }
+        Ok(())
+    }
+
+    fn add_written_attribute(&mut self, name: &str, start: usize) -> Scan<&mut String> {
         let symbol = self.symbol(name).map_err(|error| Halt::at(start, error))?;
         if self.symbols[symbol].last_use.0 == self.serial {
             return Err(Halt::input(start, format!("the attribute `{name}` is given twice")));
@@ -141,14 +162,11 @@ impl TagReader {
                 format!("an element is over the limit of {MAX_ATTRIBUTES} attributes"),
             ));
         }
-        cursor.skip_space();
-        cursor.expect("=")?;
-        cursor.skip_space();
-        let value = self.add_attribute(symbol, start);
-        expansion.attribute_value(cursor, dtd, value).map(|()| value.len())
+        Ok(self.add_attribute(symbol, start))
     }
 
-    /// Gives the empty value of a further attribute.
+    /// Adds an attribute, and returns its empty value.
+    #[inline]
     fn add_attribute(&mut self, symbol: usize, offset: usize) -> &mut String {
         let index = self.written.len();
         self.symbols[symbol].last_use = (self.serial, index);
@@ -163,8 +181,9 @@ impl TagReader {
 
     fn apply_rules(&mut self, dtd: &Dtd, offset: usize, expansion: &mut Expansion) -> Result<()> {
         let rules = match &self.symbols[self.element].rules {
+            Some(rules) if rules.is_empty() => return Ok(()),
             Some(rules) => rules.clone(),
-            None => self.learn_rules(dtd)?,
+            None => self.cache_rules(dtd)?,
         };
         let mut added = rules.len();
         for rule in rules.iter() {
@@ -181,7 +200,8 @@ impl TagReader {
         expansion.charge(added as u64)
     }
 
-    fn learn_rules(&mut self, dtd: &Dtd) -> Result<Rc<[Rule]>> {
+    #[cold]
+    fn cache_rules(&mut self, dtd: &Dtd) -> Result<Rc<[Rule]>> {
         let mut rules = Vec::new();
         for attribute in dtd.attributes(&self.symbols[self.element].written) {
             let tokenized = attribute.kind != AttributeKind::Text;
@@ -195,8 +215,6 @@ impl TagReader {
 
     /// Moves the namespace declarations out of the attributes.
     fn bind_prefixes(&mut self) -> Scan<()> {
-        self.declarations.clear();
-        self.attribute_count = 0;
         for index in 0..self.written.len() {
             let (symbol, offset) = self.written[index];
             if let Some(prefix) = self.symbols[symbol].declares.clone() {
@@ -240,7 +258,7 @@ impl TagReader {
             let (from, to) = (&self.symbols[symbol].name, &mut self.attributes[index].name);
             share(&mut to.name.local, &from.name.local);
             share(&mut to.prefix, &from.prefix);
-            // An attribute with no prefix is in no namespace, and its prefix is an empty string at hand.
+            // An attribute with no prefix is in no namespace. Its empty prefix serves as the empty namespace.
             share(&mut to.name.namespace, if has_prefix { &from.name.namespace } else { &from.prefix });
         }
         match if prefixed > 1 { repeated_name(self.tag().attributes) } else { None } {
@@ -272,11 +290,16 @@ impl TagReader {
         }
     }
 
+    #[cold]
     fn add_symbol(&mut self, written: &str) -> Result<usize> {
         check_name_length(written)?;
         self.name_bytes += written.len();
         let (prefix, local) = written.split_once(':').unwrap_or(("", written));
-        if written.starts_with(':') || local.contains(':') || !local.starts_with(starts_name) {
+        if !is_name(written)
+            || written.starts_with(':')
+            || local.contains(':')
+            || !local.starts_with(starts_name)
+        {
             return Err(Error::input(format!("`{written}` is not a name: a colon may only follow a prefix")));
         }
         let declares = match (prefix, local) {
@@ -297,7 +320,7 @@ impl TagReader {
     }
 }
 
-/// Assigns, and spares the atomic counting when there is no change.
+/// Assigns only if the value changes, which saves atomic reference counting.
 #[inline]
 fn share(to: &mut Arc<str>, from: &Arc<str>) {
     if !(Arc::ptr_eq(to, from) || (to.is_empty() && from.is_empty())) {
@@ -305,7 +328,7 @@ fn share(to: &mut Arc<str>, from: &Arc<str>) {
     }
 }
 
-/// Two prefixes may stand for one namespace, and so hide a repetition.
+/// The index of an attribute whose expanded name repeats an earlier one, under another prefix.
 fn repeated_name(attributes: &[Attribute]) -> Option<usize> {
     let name = |index: usize| &attributes[index].name.name;
     if attributes.len() <= FEW_ATTRIBUTES {

@@ -68,6 +68,7 @@ fn only_unquoted_numbers_make_a_numeric_parameter() {
         ("[\"1\"]", text(&["1"])),
         ("!!str 1", text(&["1"])),
         ("[007, 1.10, A17]", text(&["007", "1.10", "A17"])),
+        ("[&a !!str 1, !tag 0x1F, !!int 1.0]", text(&["1", "0x1F", "1.0"])),
         ("[nan, inf]", text(&["nan", "inf"])),
         ("[true, 2024-02-29, '']", text(&["true", "2024-02-29", ""])),
     ] {
@@ -83,6 +84,30 @@ fn anchors_and_merges_share_settings() {
         .queries;
     let found: Vec<_> = queries.iter().map(|query| (&*query.name, &*query.text, query.weight)).collect();
     assert_eq!(found, [("q2", "/a", 4.0), ("q2_", "/b", 1.0), ("c", "/a", 4.0)]);
+}
+
+/// The scanner of `serde_yaml` follows YAML 1.1, and by itself refuses or misreads each of these.
+#[test]
+fn yaml_1_2_is_read() {
+    for (params, expected) in [
+        ("v: [?, ?a=1, ::1, >5, a:?b]", &["?", "?a=1", "::1", ">5", "a:?b"][..]),
+        ("v: ['a\u{85}b', c\u{2028}d, e\u{7f}] # \u{1b}", &["a\u{85}b", "c\u{2028}d", "e\u{7f}"]),
+        ("{v:[a], w:}", &["a"]),
+        ("v:\n\t\n    -\ta\n\t# a comment\n    - |-\n      \tb\n\t# another", &["a", "\tb"]),
+        ("v:\n     \ta", &["a"]),
+        ("{'v'\n      : &x[a]}", &["a"]),
+        ("v: &x:y a", &["a"]),
+        ("v: [&größe a, *größe, &un.used b]", &["a", "a", "b"]),
+        ("v: [&x a, *x, &x b, 'c &x *x', &y d, *x, *y]", &["a", "a", "b", "c &x *x", "d", "b", "d"]),
+    ] {
+        let workload = read(&format!("queries:\n- xpath: /a[. = $v]\n  params:\n    {params}\n")).unwrap();
+        let expected: Vec<_> = expected.iter().map(|text| Value::Text((*text).to_owned())).collect();
+        assert_eq!(workload.queries[0].parameters[0].typical, expected, "{params}");
+    }
+    for start in ["%YAML 1.3\n%OTHER x\n---\n", "\t"] {
+        let text = format!("{start}{{documents: a.xml, queries: /a}}");
+        assert_eq!(read_bytes(text.as_bytes()).unwrap().queries[0].text, "/a", "{start}");
+    }
 }
 
 #[test]
@@ -110,6 +135,13 @@ fn errors_point_into_the_file() {
         ("scale:^\u{a0}2\nqueries: /a", Input, "no-break space"),
         ("queries: /a\n^```", Input, "Markdown"),
         ("queries: ^[]", Input, "empty"),
+        ("queries:\n^\t- /a", Input, "indent with spaces"),
+        ("queries: ^'/a\nscale: 2", Input, "not valid YAML"),
+        ("queries: [/a, ^*first]", Input, "unknown anchor"),
+        ("queries: /a\nscale: ^[1, 2]", Input, "not a list"),
+        ("queries: [/a, ^{}]", Input, "needs `xpath`"),
+        ("queries: /a\n---\n^scale: 2", Input, "second YAML document"),
+        ("queries: [&é /a, *é, {name:, xpath: &b !!str '/a[. = \"?\u{85}\"]/^'}]", Input, "a step"),
         ("queries:\n  - ^name: a\n    weight: 1", Input, "needs `xpath`"),
         ("queries:\n  - {name: Größe, xpath: /a}\n  - {name: ^größe, xpath: /a}", Input, "line 3"),
         ("queries: [{name: ^../up, xpath: /a}]", Input, "file name"),
@@ -155,9 +187,21 @@ fn errors_point_into_the_file() {
 }
 
 #[test]
+fn a_file_with_no_content_is_an_empty_workload() {
+    for text in ["", "# a comment\n", "---\n", "---\n...\n---\n~"] {
+        assert!(read_bytes(text.as_bytes()).unwrap_err().to_string().contains("is empty"), "{text}");
+    }
+}
+
+#[test]
 fn endless_nesting_and_aliases_are_refused() {
     let aliases: String = (1..40).map(|n| format!("- &a{n} [*a{0}, *a{0}]\n", n - 1)).collect();
-    for text in [format!("queries:\n- &a0 x\n{aliases}"), format!("queries:\n{}x", "- ".repeat(100_000))] {
+    for text in [
+        format!("queries:\n- &a0 x\n{aliases}"),
+        format!("queries:\n{}x", "- ".repeat(100_000)),
+        format!("queries: {}{}", "[".repeat(100_000), "]".repeat(100_000)),
+        "queries: &a [*a]".to_owned(),
+    ] {
         assert!(read(&text).unwrap_err().to_string().contains("too deep"));
     }
 }

@@ -5,11 +5,12 @@ use super::{
     AttributeDeclaration, AttributeKind, ContentModel, ElementDeclaration, Entity, External, Particle, Term,
 };
 use crate::xml::characters::check_name_length;
+use crate::xml::cursor::Cursor;
 use crate::xml::expansion::collapse_spaces;
 use crate::xml::limits::MAX_GROUP_DEPTH;
 use crate::{Error, Result};
 
-/// Each before any that is the start of it.
+/// A keyword comes before any keyword that is a prefix of it.
 const TOKEN_TYPES: [&str; 6] = ["IDREFS", "IDREF", "ENTITIES", "ENTITY", "NMTOKENS", "NMTOKEN"];
 
 impl DtdParser<'_> {
@@ -77,7 +78,7 @@ impl DtdParser<'_> {
         Ok(ContentModel::Mixed(names))
     }
 
-    /// Steps over `|` and gives `true`, or over `)`.
+    /// Skips `|` and returns `true`, or skips `)` and returns `false`.
     fn another_alternative(&mut self) -> Result<bool> {
         self.scanner.skip_space()?;
         if self.scanner.eat("|") {
@@ -130,7 +131,7 @@ impl DtdParser<'_> {
         let element = self.scanner.name("the name of an element")?;
         while self.scanner.skip_space()? && !self.scanner.rest().starts_with('>') {
             let attribute = self.attribute()?;
-            // The pair is kept, so a long name must not be free to repeat.
+            // The element's name is stored once for each attribute, so it counts as expansion.
             self.scanner.expansion.charge(element.len() as u64)?;
             if self.declared_attributes.insert((element.clone(), attribute.name.clone())) {
                 self.scanner.dtd.attributes.entry(element.clone()).or_default().push(attribute);
@@ -155,7 +156,9 @@ impl DtdParser<'_> {
         }
         let mut value = String::new();
         self.scanner.scan(|cursor, scanner| {
-            scanner.expansion.attribute_value(cursor, Some(&scanner.dtd), &mut value)
+            let (start, length) = (cursor.offset + 1, cursor.quoted()?.len());
+            let at = Cursor { offset: start, ..*cursor };
+            scanner.expansion.attribute_value(at, length, Some(&scanner.dtd), &mut value)
         })?;
         if name.starts_with("xmlns") {
             check_name_length(&value)?;

@@ -1,4 +1,4 @@
-//! Getting a DTD: from its own file, or from a document's DOCTYPE.
+//! Loads a DTD from a file or from a document's DOCTYPE, and caches it.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -12,10 +12,9 @@ use crate::Result;
 use crate::xml::Resolver;
 use crate::xml::cursor::{Cursor, Fault, Halt, Scan};
 use crate::xml::limits::MAX_WHOLE_FILE_BYTES;
-use crate::xml::resolver::Access;
-use crate::xml::system_id::folder_of;
+use crate::xml::resolve::{Access, folder_of};
 
-/// A corpus has a few versions of a few DTDs, unless each document has an internal subset of its own.
+/// A corpus has a few versions of a few DTDs, unless each document has a different internal subset.
 const MAX_CACHED: usize = 32;
 
 /// The DTDs that documents have named.
@@ -26,12 +25,13 @@ pub struct Cache(Mutex<FxHashMap<Key, Arc<Dtd>>>);
 struct Key {
     doctype: String,
     external_subset: Option<PathBuf>,
-    /// The document's, if an internal subset could name files relative to it.
+    /// The document's folder, if an internal subset could name files relative to it.
     folder: Option<PathBuf>,
 }
 
-/// Steps to the end of a DOCTYPE, from after its keyword, so that the whole of it can be parsed at once.
+/// Skips to the end of a DOCTYPE, so that the whole of it can be parsed at once.
 pub fn skip_doctype(cursor: &mut Cursor<'_>) -> Scan<()> {
+    cursor.expect("<!DOCTYPE")?;
     let start = cursor.offset;
     let mut brackets = 0usize;
     loop {
@@ -43,9 +43,9 @@ pub fn skip_doctype(cursor: &mut Cursor<'_>) -> Scan<()> {
         }
         match cursor.peek()? {
             b'"' | b'\'' => drop(cursor.quoted()?),
-            b'<' if cursor.eat("<!--")? => drop(cursor.comment()?),
-            b'<' if cursor.eat("<?")? => drop(cursor.instruction()?),
-            // A start tag: the DOCTYPE was left open, and parsing it so far will say where.
+            b'<' if cursor.eat("<!--")? => cursor.comment()?,
+            b'<' if cursor.eat("<?")? => cursor.instruction()?,
+            // A start tag means that the DOCTYPE was not closed. Parsing it up to here reports where.
             b'<' if !cursor.bytes().starts_with(b"<!") => return Ok(()),
             byte => {
                 cursor.offset += 1;
@@ -77,7 +77,7 @@ impl Dtd {
         parser.scanner.dtd
     }
 
-    /// Reads both subsets of `doctype`, or gives what an earlier document with the same ones gave.
+    /// Reads both subsets of `doctype`, or returns the cached DTD of an earlier document with the same subsets.
     pub(in crate::xml) fn of_document(doctype: &str, access: &Access<'_>) -> Result<Arc<Self>, Fault> {
         let base = access.document().map_or(Path::new(""), |(path, _)| path);
         let mut parser = DtdParser::new(Scanner::new(doctype, base, *access));
@@ -89,7 +89,7 @@ impl Dtd {
             folder: doctype.contains('[').then(|| folder_of(base).to_owned()),
         };
         let cache = access.document().map(|(_, cache)| cache);
-        // Another document may have had the right to files that this one has not.
+        // The cached DTD may use files that this document is not allowed to read.
         if let Some(dtd) = cache.and_then(|cache| cache.lock().get(&key).cloned())
             && dtd.files.iter().all(|file| access.permits(file, &dtd.catalog_folders))
         {

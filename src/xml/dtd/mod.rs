@@ -1,4 +1,7 @@
-//! Document type definitions.
+//! Reads document type definitions.
+//!
+//! A DOCTYPE or a DTD file goes in. A [`Dtd`] comes out: the element, attribute and entity declarations, with
+//! parameter entities expanded. Read `model.rs` first, then `doctype.rs`.
 
 mod declarations;
 mod doctype;

@@ -1,4 +1,4 @@
-//! The words of a DTD, read through parameter entities and the files that they name.
+//! The lexer of a DTD. It expands parameter entities, and opens the files that they name.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -9,10 +9,10 @@ use super::{Dtd, Entity, External};
 use crate::error::Location;
 use crate::xml::characters::{find_illegal, name_length, token_length};
 use crate::xml::cursor::{Cursor, Fault, Scan};
-use crate::xml::decoder::decode_file;
+use crate::xml::decode::decode_file;
 use crate::xml::expansion::Expansion;
 use crate::xml::limits::{MAX_DTD_CREDIT, MAX_DTD_WORDS, MAX_WHOLE_FILE_BYTES, REOPENING_COST};
-use crate::xml::resolver::Access;
+use crate::xml::resolve::Access;
 use crate::{Error, Result};
 
 pub struct Scanner<'a> {
@@ -23,7 +23,7 @@ pub struct Scanner<'a> {
     frame: Frame,
     /// The texts that `frame` interrupts, outermost first.
     outer: Vec<Frame>,
-    /// By their real paths.
+    /// The text of each file read so far, by canonical path.
     texts: FxHashMap<PathBuf, Arc<str>>,
     words: usize,
 }
@@ -36,7 +36,7 @@ struct Frame {
     base: Arc<Path>,
     /// Whether `text` is the whole of `base`.
     is_file: bool,
-    /// A parameter entity ends unnoticed, as a space; a subset's end is its reader's to see.
+    /// Whether it is a parameter entity, whose end counts as white space. The parser closes any other frame.
     is_entity: bool,
 }
 
@@ -63,7 +63,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Places an error where the reading stands: in the innermost file, or else in the DOCTYPE.
+    /// Locates an error at the current position: in the innermost file, or else in the DOCTYPE.
     pub fn fault(&self, error: Error) -> Fault {
         let frames = || self.outer.iter().chain([&self.frame]);
         let offset = frames().next().map_or(0, |frame| frame.offset);
@@ -100,7 +100,7 @@ impl<'a> Scanner<'a> {
         found
     }
 
-    /// Steps over white space and then `word`.
+    /// Skips white space and then `word`.
     pub fn expect(&mut self, word: &str) -> Result<()> {
         self.skip_space()?;
         if self.eat(word) { Ok(()) } else { Err(self.expected(&format!("`{word}`"))) }
@@ -121,7 +121,7 @@ impl<'a> Scanner<'a> {
         self.word(token_length(self.rest()), what)
     }
 
-    /// Each name or group takes far more memory than its text, so they have a limit of their own.
+    /// Each name or group takes far more memory than its text, so their number is limited.
     pub fn count_word(&mut self) -> Result<()> {
         self.words += 1;
         if self.words > MAX_DTD_WORDS {
@@ -140,7 +140,7 @@ impl<'a> Scanner<'a> {
         self.scan(|cursor, _| cursor.quoted().map(str::to_owned))
     }
 
-    /// Steps over white space, into parameter entities and out of them. Says whether there was any of these.
+    /// Skips white space, and enters and leaves parameter entities. Returns whether it did any of these.
     pub fn skip_space(&mut self) -> Result<bool> {
         let mut skipped = false;
         loop {
@@ -196,7 +196,7 @@ impl<'a> Scanner<'a> {
         self.access.find(external, &mut self.dtd.catalog_folders)
     }
 
-    /// Goes on in a file, until [`Self::close`]. Gives `false`, and stays, if the file was read before.
+    /// Continues in a file, until [`Self::close`]. Does nothing and returns `false` if the file was read before.
     pub fn open_subset(&mut self, path: &Path) -> Result<bool> {
         if path.canonicalize().is_ok_and(|real| self.texts.contains_key(&real)) {
             return Ok(false);
@@ -220,7 +220,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Goes on in the entity whose reference comes next.
+    /// Continues in the entity whose reference comes next.
     fn open_parameter(&mut self) -> Result<()> {
         let rest = &self.rest()[1..];
         let (name, after) = rest.split_at(name_length(rest));
@@ -244,7 +244,7 @@ impl<'a> Scanner<'a> {
             }
             Entity::Unparsed => return Err(Error::input("a parameter entity may not have NDATA")),
         }
-        // Only now, so that an error above points at the reference.
+        // The reference is skipped last, so that an error above points at it.
         if let Some(referrer) = self.outer.last_mut() {
             referrer.offset += name.len() + "%;".len();
         }

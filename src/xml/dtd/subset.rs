@@ -13,7 +13,7 @@ use crate::{Error, Result};
 pub struct DtdParser<'a> {
     pub scanner: Scanner<'a>,
     pub declared_elements: FxHashSet<String>,
-    /// Element and attribute.
+    /// Pairs of element name and attribute name.
     pub declared_attributes: FxHashSet<(String, String)>,
 }
 
@@ -22,7 +22,7 @@ impl<'a> DtdParser<'a> {
         Self { scanner, declared_elements: FxHashSet::default(), declared_attributes: FxHashSet::default() }
     }
 
-    /// Reads a DOCTYPE up to its internal subset, and gives the external one that it names.
+    /// Reads a DOCTYPE up to its internal subset, and returns the external subset that it names.
     pub fn doctype_head(&mut self) -> Result<Option<External>> {
         self.scanner.expect("<!DOCTYPE")?;
         self.scanner.require_space()?;
@@ -32,7 +32,7 @@ impl<'a> DtdParser<'a> {
         if self.scanner.rest().starts_with(['[', '>']) { Ok(None) } else { self.external_id().map(Some) }
     }
 
-    /// Reads the rest of a DOCTYPE, and then its external subset: the internal one comes first, and so wins.
+    /// Reads the rest of a DOCTYPE, and then its external subset: the first declaration of a name counts.
     pub fn doctype_body(&mut self, external_subset: Option<&Path>) -> Result<()> {
         self.scanner.skip_space()?;
         if self.scanner.eat("[") {
@@ -69,9 +69,9 @@ impl<'a> DtdParser<'a> {
         loop {
             self.scanner.skip_space()?;
             if self.scanner.eat("<!--") {
-                self.scanner.scan(|cursor, _| cursor.comment().map(drop))?;
+                self.scanner.scan(|cursor, _| cursor.comment())?;
             } else if self.scanner.eat("<?") {
-                self.scanner.scan(|cursor, _| cursor.instruction().map(drop))?;
+                self.scanner.scan(|cursor, _| cursor.instruction())?;
             } else if self.scanner.eat("<![") {
                 open_sections += usize::from(self.conditional_section()?);
                 if open_sections > MAX_GROUP_DEPTH {
@@ -89,7 +89,7 @@ impl<'a> DtdParser<'a> {
         }
     }
 
-    /// Enters an included section and gives `true`, or passes over an ignored one.
+    /// Enters an included section and returns `true`, or skips an ignored one.
     fn conditional_section(&mut self) -> Result<bool> {
         self.scanner.skip_space()?;
         let included = self.scanner.eat("INCLUDE");

@@ -1,6 +1,8 @@
-//! System identifiers, which may be URLs or paths of any platform, as paths of this one.
+//! Converts system identifiers, which may be URLs or paths of any platform, to local paths.
 
 use std::path::{Path, PathBuf};
+
+use percent_encoding::percent_decode_str;
 
 /// The local paths that `system_id` may mean, relative to `folder`. A URL of another machine gives none.
 pub fn local_paths(system_id: &str, folder: &Path) -> Vec<PathBuf> {
@@ -47,21 +49,6 @@ fn scheme(text: &str) -> Option<(&str, &str)> {
 
 /// As written, and then with percent-escapes undone: a file may well have `%20` in its name.
 fn spellings(text: &str) -> Vec<String> {
-    let mut bytes = Vec::new();
-    let mut rest = text.as_bytes();
-    while let Some((&byte, after)) = rest.split_first() {
-        let digit = |index: usize| char::from(*after.get(index)?).to_digit(16);
-        match (byte, digit(0), digit(1)) {
-            (b'%', Some(high), Some(low)) => {
-                bytes.push((high * 16 + low) as u8);
-                rest = &after[2..];
-            }
-            _ => {
-                bytes.push(byte);
-                rest = after;
-            }
-        }
-    }
-    let unescaped = String::from_utf8(bytes).ok().filter(|unescaped| unescaped != text);
+    let unescaped = percent_decode_str(text).decode_utf8().ok().filter(|unescaped| unescaped != text);
     std::iter::once(text.to_owned()).chain(unescaped.map(|path| path.replace('\\', "/"))).collect()
 }

@@ -1,4 +1,4 @@
-//! A file as pieces of text: unzipped, decoded, and with its line ends normalised.
+//! Reads a file as chunks of text: unzipped, decoded, and with its line ends normalised.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -6,14 +6,14 @@ use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
-use super::characters::normalize_line_ends;
 use super::encoding::Codec;
-use super::limits::MAX_WHOLE_FILE_BYTES;
 use crate::error::Location;
+use crate::xml::characters::normalize_line_ends;
+use crate::xml::limits::MAX_WHOLE_FILE_BYTES;
 use crate::{Error, Result};
 
 /// Large enough to make system calls rare, and small enough to stay in the processor's cache.
-const PIECE_BYTES: usize = 64 * 1024;
+const CHUNK_BYTES: usize = 64 * 1024;
 
 const GZIP_MAGIC: [u8; 2] = [0x1F, 0x8B];
 
@@ -24,11 +24,11 @@ pub struct Decoder<'p> {
     codec: Codec,
     /// Read and not yet decoded.
     bytes: Vec<u8>,
-    piece: String,
+    chunk: String,
     after_carriage_return: bool,
     at_start: bool,
     finished: bool,
-    /// Held back until the text before it is used, so that it is reported at its place.
+    /// Held back until the text before it is used, so that it is reported at its location.
     failure: Option<Error>,
 }
 
@@ -51,16 +51,16 @@ pub fn decode_file(path: &Path) -> Result<String> {
 }
 
 impl<'p> Decoder<'p> {
-    /// `progress` hears of each further run of bytes taken from the disk.
+    /// `progress` is called with the number of bytes of each read from the disk.
     pub fn open(path: &Path, progress: &'p dyn Fn(u64)) -> Result<Self> {
         let unreadable = |cause| Error::unreadable(path, &cause);
-        let mut file = Reporting { file: File::open(path).map_err(unreadable)?, progress };
-        let mut bytes = Vec::with_capacity(PIECE_BYTES);
-        read_piece(&mut file, &mut bytes).map_err(unreadable)?;
+        let mut file = ProgressReader { file: File::open(path).map_err(unreadable)?, progress };
+        let mut bytes = Vec::with_capacity(CHUNK_BYTES);
+        read_chunk(&mut file, &mut bytes).map_err(unreadable)?;
         let mut reader: Box<dyn Read + 'p> = Box::new(file);
         if bytes.starts_with(&GZIP_MAGIC) {
             reader = Box::new(MultiGzDecoder::new(io::Cursor::new(std::mem::take(&mut bytes)).chain(reader)));
-            read_piece(&mut reader, &mut bytes).map_err(|cause| damaged(&cause).at(Location::file(path)))?;
+            read_chunk(&mut reader, &mut bytes).map_err(|cause| damaged(&cause).at(Location::file(path)))?;
         }
         let (codec, mark) = refuse_archive(&bytes)
             .and_then(|()| Codec::detect(&bytes))
@@ -71,7 +71,7 @@ impl<'p> Decoder<'p> {
             reader,
             codec,
             bytes,
-            piece: String::new(),
+            chunk: String::new(),
             after_carriage_return: false,
             at_start: true,
             finished: false,
@@ -79,46 +79,46 @@ impl<'p> Decoder<'p> {
         })
     }
 
-    /// Appends the next piece to `text`, or gives `false` at the end. An error belongs at the end of `text`.
+    /// Appends the next chunk to `text`, or returns `false` at the end. An error belongs at the end of `text`.
     pub fn append_to(&mut self, text: &mut String) -> Result<bool> {
         if self.finished {
             return self.failure.take().map_or(Ok(false), Err);
         }
         if self.bytes.is_empty() {
-            read_piece(&mut self.reader, &mut self.bytes).map_err(|cause| damaged(&cause))?;
+            read_chunk(&mut self.reader, &mut self.bytes).map_err(|cause| damaged(&cause))?;
         }
         self.size += self.bytes.len() as u64;
-        self.piece.clear();
-        self.failure = self.codec.decode(&self.bytes, self.bytes.is_empty(), &mut self.piece).err();
+        self.chunk.clear();
+        self.failure = self.codec.decode(&self.bytes, self.bytes.is_empty(), &mut self.chunk).err();
         self.finished = self.bytes.is_empty() || self.failure.is_some();
         self.bytes.clear();
 
-        let mut piece = self.piece.as_str();
+        let mut chunk = self.chunk.as_str();
         if std::mem::take(&mut self.at_start) {
             // A converter that adds a byte-order mark often keeps the old one too.
-            piece = piece.trim_start_matches('\u{FEFF}');
+            chunk = chunk.trim_start_matches('\u{FEFF}');
         }
-        if !piece.is_empty() && std::mem::replace(&mut self.after_carriage_return, piece.ends_with('\r')) {
-            piece = piece.strip_prefix('\n').unwrap_or(piece);
+        if !chunk.is_empty() && std::mem::replace(&mut self.after_carriage_return, chunk.ends_with('\r')) {
+            chunk = chunk.strip_prefix('\n').unwrap_or(chunk);
         }
-        text.push_str(&normalize_line_ends(piece));
+        text.push_str(&normalize_line_ends(chunk));
         Ok(true)
     }
 }
 
-struct Reporting<'p> {
+struct ProgressReader<'p> {
     file: File,
     progress: &'p dyn Fn(u64),
 }
 
-impl Read for Reporting<'_> {
+impl Read for ProgressReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.file.read(buffer).inspect(|&count| (self.progress)(count as u64))
     }
 }
 
-fn read_piece(reader: &mut dyn Read, bytes: &mut Vec<u8>) -> io::Result<usize> {
-    reader.take(PIECE_BYTES as u64).read_to_end(bytes)
+fn read_chunk(reader: &mut dyn Read, bytes: &mut Vec<u8>) -> io::Result<usize> {
+    reader.take(CHUNK_BYTES as u64).read_to_end(bytes)
 }
 
 fn damaged(cause: &io::Error) -> Error {

@@ -1,11 +1,11 @@
-//! Finding the files that documents and schemas name, without a network.
+//! The search for a named file, and the rules on which files a document may read.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::catalog::Catalogs;
-use super::dtd::{Cache, External};
 use super::system_id::{file_names, folder_of, is_same_file, local_paths};
+use crate::xml::dtd::{Cache, External};
 use crate::{Error, Result};
 
 /// Finds DTDs, entities and schemas on this machine. Clones share the DTDs and catalogs read so far.
@@ -18,7 +18,7 @@ pub struct Resolver {
 
 /// Which files some XML may name.
 #[derive(Clone, Copy)]
-pub(super) enum Access<'a> {
+pub enum Access<'a> {
     /// None: it came from no file.
     Nothing,
     /// Those in the folders of this document and the schemas, and those that a catalog gives.
@@ -51,7 +51,7 @@ impl Resolver {
         folders.extend(self.folders.iter().map(PathBuf::as_path));
         let mut candidates = local_paths(system_id, folders[0]);
         for folder in &folders {
-            // A file that names another of its own name, such as an older version by URL, does not mean itself.
+            // A file may name another with the same file name, such as an older version by URL. Skip the file itself.
             let by_name = file_names(system_id).into_iter().map(|name| folder.join(name));
             candidates.extend(by_name.filter(|path| !is_same_file(path, base)));
         }
@@ -77,7 +77,7 @@ impl Resolver {
 }
 
 impl<'a> Access<'a> {
-    /// Finds an entity. `catalog_folders` are where catalogs have led so far: modules there may be read too.
+    /// Finds an entity. `catalog_folders` holds the folders of catalog targets so far, whose files may be read too.
     pub fn find(&self, external: &External, catalog_folders: &mut Vec<PathBuf>) -> Result<PathBuf> {
         let External { system_id, public_id, base } = external;
         let (Self::Document(resolver, _) | Self::Schema(resolver)) = self else {
@@ -99,7 +99,7 @@ impl<'a> Access<'a> {
         folders.any(|folder| folder.canonicalize().is_ok_and(|folder| real.starts_with(folder)))
     }
 
-    /// The document, and where its DTD may be kept for the next one.
+    /// The document's path, and the cache for its DTD.
     pub fn document(&self) -> Option<(&'a Path, &'a Cache)> {
         match *self {
             Self::Document(resolver, path) => Some((path, &resolver.dtds)),

@@ -1,4 +1,4 @@
-//! The grammar of a document: text in, events out.
+//! Turns tokens into events, and checks that they form a well-formed document.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -6,29 +6,30 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, Fault, Halt, Reference, Scan};
-use super::dtd::{Dtd, Entity, External, skip_doctype};
+use super::decode::Window;
+use super::dtd::{Dtd, Entity, External};
 use super::expansion::{Expansion, general_entity};
-use super::limits::{MAX_DEPTH, MAX_NODE_BYTES, REOPENING_COST};
-use super::resolver::Access;
+use super::limits::{MAX_DEPTH, MAX_NODE_BYTES, REOPENING_COST, node_too_long};
+use super::resolve::Access;
 use super::tag::TagReader;
-use super::window::{Window, node_too_long};
+use super::tokenizer::{StartTag, Token, Tokenizer, check_syntax};
 use super::{Event, Sink};
 use crate::{Error, Result};
 
 pub struct Parser<'a> {
     pub dtd: Option<Arc<Dtd>>,
     sink: &'a mut dyn Sink,
-    /// `None` passes over a DOCTYPE without reading it.
+    /// Which files the DTD may name. With `None`, a DOCTYPE is skipped.
     access: Option<Access<'a>>,
     tags: TagReader,
     expansion: Expansion,
-    /// The text node so far, when it comes in several pieces.
+    /// The current text node, if it is made of several tokens.
     text: String,
     open: Vec<OpenElement>,
-    /// The names of the open elements, end to end.
+    /// The names of the open elements, concatenated.
     open_names: String,
     /// How many elements were open when the current entity began: it may not close them.
-    floor: usize,
+    entity_depth: usize,
     root_seen: bool,
     /// The size of each external entity that has been read.
     external_sizes: FxHashMap<PathBuf, u64>,
@@ -39,7 +40,7 @@ struct OpenElement {
     namespace_mark: usize,
 }
 
-/// What a text is the content of.
+/// What is being parsed, for error messages.
 #[derive(Clone, Copy)]
 enum Container<'n> {
     Document,
@@ -57,13 +58,13 @@ impl<'a> Parser<'a> {
             text: String::new(),
             open: Vec::new(),
             open_names: String::new(),
-            floor: 0,
+            entity_depth: 0,
             root_seen: false,
             external_sizes: FxHashMap::default(),
         }
     }
 
-    /// Reads a document from a file, and gives its size after unzipping.
+    /// Reads a document from a file, and returns its size after unzipping.
     pub fn read_file(&mut self, path: &Path, progress: &dyn Fn(u64)) -> Result<u64> {
         self.stream(Window::open(path, progress)?, Container::Document, true)
     }
@@ -73,10 +74,10 @@ impl<'a> Parser<'a> {
         self.expansion.credit(text.len() as u64);
         let mut cursor = Cursor::new(text);
         cursor.declaration().map_err(|halt| halt.into_fault(0, "the document"))?;
-        self.pieces(&mut cursor, true, Container::Document)
+        self.parse(&mut cursor, true, Container::Document)
     }
 
-    /// `is_new` says that the file counts as input, rather than as expansion.
+    /// Parses a file, one window at a time. On its first reading (`is_new`) its size raises the expansion limit.
     fn stream(&mut self, mut window: Window<'_>, container: Container<'_>, is_new: bool) -> Result<u64> {
         let mut credited = 0;
         let mut at_start = true;
@@ -88,7 +89,7 @@ impl<'a> Parser<'a> {
             let mut cursor = Cursor::new(window.unparsed());
             if std::mem::take(&mut at_start) {
                 match cursor.declaration() {
-                    Err(Halt::Fault(fault)) => return Err(window.place(fault)),
+                    Err(Halt::Fault(fault)) => return Err(window.locate(fault)),
                     Err(Halt::Incomplete) if !window.is_last() => {
                         at_start = true;
                         continue;
@@ -96,38 +97,33 @@ impl<'a> Parser<'a> {
                     Err(Halt::Incomplete) | Ok(_) => {}
                 }
             }
-            self.pieces(&mut cursor, window.is_last(), container).map_err(|fault| window.place(fault))?;
+            self.parse(&mut cursor, window.is_last(), container).map_err(|fault| window.locate(fault))?;
             window.consume(cursor.offset);
         }
         Ok(window.size())
     }
 
-    /// Reads as many whole pieces as there are, and leaves the cursor after them.
-    fn pieces(&mut self, cursor: &mut Cursor<'_>, last: bool, container: Container<'_>) -> Result<(), Fault> {
+    /// Parses every complete token, and leaves the cursor after them. `last` says that no more text will come.
+    fn parse(&mut self, cursor: &mut Cursor<'_>, last: bool, container: Container<'_>) -> Result<(), Fault> {
+        let mut tokens = Tokenizer::new(*cursor);
         let mut text_start = cursor.offset;
-        while let Ok(byte) = cursor.peek() {
-            let start = cursor.offset;
+        while tokens.cursor.offset < tokens.cursor.text.len() {
+            let at = tokens.cursor;
             if self.text.is_empty() {
-                text_start = start;
+                text_start = at.offset;
             } else if self.text.len() > MAX_NODE_BYTES {
-                return Err(Fault { offset: start, error: node_too_long() });
+                return Err(Fault { offset: at.offset, error: node_too_long() });
             }
-            let outcome = match byte {
-                b'<' => self.markup(cursor, text_start),
-                _ if self.open.is_empty() => self.outside_root(cursor),
-                b'&' => self.reference(cursor),
-                b']' => self.bracket(cursor, last),
-                _ => self.characters(cursor),
-            };
-            match outcome {
+            match self.token(&mut tokens, last, text_start) {
                 Ok(()) => {}
                 Err(Halt::Incomplete) if !last => {
-                    cursor.offset = start;
+                    *cursor = at;
                     return Ok(());
                 }
-                Err(halt) => return Err(halt.into_fault(start, &container.to_string())),
+                Err(halt) => return Err(halt.into_fault(at.offset, &container.to_string())),
             }
         }
+        *cursor = tokens.cursor;
         if last {
             self.check_end(container).map_err(|error| Fault { offset: cursor.offset, error })
         } else {
@@ -135,8 +131,51 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Handles the next token. `text_start` is where the current text node began.
+    #[inline]
+    fn token(&mut self, tokens: &mut Tokenizer<'_>, last: bool, text_start: usize) -> Scan<()> {
+        let at = tokens.cursor;
+        if self.open.is_empty() {
+            self.check_outside_root(at)?;
+        }
+        match tokens.next()? {
+            Token::Text(_) if self.open.is_empty() => {}
+            Token::Text(text) => match tokens.cursor.bytes() {
+                [] if !last => return Err(Halt::Incomplete),
+                // Most text nodes are a single token, which needs no copy.
+                [b'<', next, ..] if *next != b'!' && self.text.is_empty() => {
+                    emit(self.sink, Event::Text(text), at.offset)?
+                }
+                _ => self.text.push_str(text),
+            },
+            Token::Escaped(text) => self.text.push_str(text),
+            Token::Reference(Reference::Character(character)) => self.text.push(character),
+            Token::Reference(Reference::Entity(name)) => {
+                self.entity(name).map_err(|error| Halt::at(at.offset, error))?
+            }
+            Token::Start(tag) => self.end_text(text_start)?.start_tag(tag, at)?,
+            Token::End(name) => self.end_text(text_start)?.end_tag(name, at)?,
+            Token::Comment(text) => emit(self.end_text(text_start)?.sink, Event::Comment(text), at.offset)?,
+            Token::Instruction { target, data } => {
+                emit(self.end_text(text_start)?.sink, Event::Instruction { target, data }, at.offset)?
+            }
+            Token::Doctype(text) => self.doctype(text, at.offset)?,
+        }
+        Ok(())
+    }
+
+    /// Emits the current text node, if there is one.
+    #[inline]
+    fn end_text(&mut self, start: usize) -> Scan<&mut Self> {
+        if !self.text.is_empty() {
+            emit(self.sink, Event::Text(&self.text), start)?;
+            self.text.clear();
+        }
+        Ok(self)
+    }
+
     fn check_end(&self, container: Container<'_>) -> Result<()> {
-        if self.open.len() > self.floor {
+        if self.open.len() > self.entity_depth {
             let name = self.innermost_name();
             return Err(Error::input(format!("{container} ends before the end tag `</{name}>`"))
                 .remedy("add the end tag, or check whether the text was cut short"));
@@ -148,8 +187,11 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn outside_root(&self, cursor: &mut Cursor<'_>) -> Scan<()> {
-        if cursor.skip_space() {
+    /// Outside the root element, only white space may come before the next markup.
+    #[cold]
+    fn check_outside_root(&self, mut cursor: Cursor<'_>) -> Scan<()> {
+        cursor.skip_space();
+        if matches!(cursor.bytes(), [] | [b'<', ..]) && !cursor.rest().starts_with("<![CDATA[") {
             return Ok(());
         }
         let error = match self.root_seen {
@@ -161,62 +203,8 @@ impl<'a> Parser<'a> {
         Err(Halt::at(cursor.offset, error))
     }
 
-    #[inline]
-    fn characters(&mut self, cursor: &mut Cursor<'_>) -> Scan<()> {
-        let (start, rest) = (cursor.offset, cursor.bytes());
-        let text = cursor.take(memchr::memchr3(b'<', b'&', b']', rest).unwrap_or(rest.len()));
-        // Most text nodes are one run of characters, which needs no copy.
-        if self.text.is_empty() && matches!(cursor.bytes(), [b'<', next, ..] if *next != b'!') {
-            return emit(self.sink, Event::Text(text), start);
-        }
-        self.text.push_str(text);
-        Ok(())
-    }
-
-    fn bracket(&mut self, cursor: &mut Cursor<'_>, last: bool) -> Scan<()> {
-        match cursor.eat("]]>") {
-            Ok(true) => {
-                let error = Error::input("text may not contain `]]>`").remedy("write it as `]]&gt;`");
-                Err(Halt::at(cursor.offset - 3, error))
-            }
-            Err(incomplete) if !last => Err(incomplete),
-            _ => {
-                self.text.push_str(cursor.take(1));
-                Ok(())
-            }
-        }
-    }
-
-    fn markup(&mut self, cursor: &mut Cursor<'_>, text_start: usize) -> Scan<()> {
-        let start = cursor.offset;
-        cursor.offset += 1;
-        let kind = cursor.peek()?;
-        if kind == b'!' && !self.open.is_empty() && cursor.eat("![CDATA[")? {
-            self.text.push_str(cursor.until("]]>")?);
-            return Ok(());
-        }
-        if !self.text.is_empty() {
-            emit(self.sink, Event::Text(&self.text), text_start)?;
-            self.text.clear();
-        }
-        match kind {
-            b'/' => self.end_tag(cursor, start),
-            b'?' => {
-                cursor.offset += 1;
-                let (target, data) = cursor.instruction()?;
-                emit(self.sink, Event::Instruction { target, data }, start)
-            }
-            b'!' if cursor.eat("!--")? => emit(self.sink, Event::Comment(cursor.comment()?), start),
-            b'!' if cursor.eat("!DOCTYPE")? => self.doctype(cursor, start),
-            b'!' if self.open.is_empty() => {
-                Err(Halt::input(start, "expected `<!--`, `<!DOCTYPE` or an element"))
-            }
-            b'!' => Err(Halt::input(start, "expected `<!--` or `<![CDATA[`")),
-            _ => self.start_tag(cursor, start),
-        }
-    }
-
-    fn start_tag(&mut self, cursor: &mut Cursor<'_>, start: usize) -> Scan<()> {
+    fn start_tag(&mut self, tag: StartTag<'_>, at: Cursor<'_>) -> Scan<()> {
+        let start = at.offset;
         if self.open.is_empty() && self.root_seen {
             let error = Error::input("there is a second root element");
             return Err(Halt::at(
@@ -231,35 +219,32 @@ impl<'a> Parser<'a> {
             ));
         }
         let namespace_mark = self.tags.namespaces.mark();
-        let (name, empty) = self.tags.read(cursor, self.dtd.as_deref(), &mut self.expansion)?;
+        if let Err(halt) = self.tags.read(tag, at, self.dtd.as_deref(), &mut self.expansion) {
+            // A syntax error, such as a missing quote, is the likely cause of any other error in the tag.
+            return check_syntax(at).and(Err(halt));
+        }
         self.root_seen = true;
         emit(self.sink, Event::Start(self.tags.tag()), start)?;
-        if empty {
+        if tag.is_empty {
             self.tags.namespaces.restore(namespace_mark);
             return emit(self.sink, Event::End, start);
         }
         self.open.push(OpenElement { name_start: self.open_names.len(), namespace_mark });
-        self.open_names.push_str(name);
+        self.open_names.push_str(tag.name);
         Ok(())
     }
 
-    fn end_tag(&mut self, cursor: &mut Cursor<'_>, start: usize) -> Scan<()> {
-        cursor.offset += 1;
-        let expected = self.innermost_name();
-        let is_plain = matches!(cursor.bytes().strip_prefix(expected.as_bytes()), Some([b'>', ..]));
-        let name =
-            if is_plain { cursor.take(expected.len()) } else { cursor.name("the name of an element")? };
-        if self.open.len() <= self.floor {
-            return Err(Halt::input(start, format!("the end tag `</{name}>` has no start tag")));
+    fn end_tag(&mut self, name: &str, at: Cursor<'_>) -> Scan<()> {
+        let (start, expected) = (at.offset, self.innermost_name());
+        let has_start_tag = self.open.len() > self.entity_depth;
+        if !has_start_tag || name != expected {
+            check_syntax(at)?;
+            let message = match has_start_tag {
+                true => format!("expected the end tag `</{expected}>`, found `</{name}>`"),
+                false => format!("the end tag `</{name}>` has no start tag"),
+            };
+            return Err(Halt::input(start, message));
         }
-        if !is_plain && name != expected {
-            return Err(Halt::input(
-                start,
-                format!("expected the end tag `</{expected}>`, found `</{name}>`"),
-            ));
-        }
-        cursor.skip_space();
-        cursor.expect(">")?;
         if let Some(element) = self.open.pop() {
             self.open_names.truncate(element.name_start);
             self.tags.namespaces.restore(element.namespace_mark);
@@ -271,12 +256,11 @@ impl<'a> Parser<'a> {
         self.open.last().map_or("", |element| &self.open_names[element.name_start..])
     }
 
-    fn doctype(&mut self, cursor: &mut Cursor<'_>, start: usize) -> Scan<()> {
+    #[cold]
+    fn doctype(&mut self, text: &str, start: usize) -> Scan<()> {
         if self.root_seen || self.dtd.is_some() {
             return Err(Halt::input(start, "a DOCTYPE is allowed only once, before the root element"));
         }
-        skip_doctype(cursor)?;
-        let text = &cursor.text[start..cursor.offset];
         if let Some(access) = &self.access {
             let dtd = Dtd::of_document(text, access)
                 .map_err(|fault| Halt::at(start + fault.offset, fault.error))?;
@@ -285,17 +269,9 @@ impl<'a> Parser<'a> {
         emit(self.sink, Event::Doctype(text), start)
     }
 
-    fn reference(&mut self, cursor: &mut Cursor<'_>) -> Scan<()> {
-        let start = cursor.offset;
-        match cursor.reference()? {
-            Reference::Character(character) => self.text.push(character),
-            Reference::Entity(name) => self.entity(name).map_err(|error| Halt::at(start, error))?,
-        }
-        Ok(())
-    }
-
+    #[inline(never)]
     fn entity(&mut self, name: &str) -> Result<()> {
-        // Most entities are one character. They need no parsing, and no count shared between threads.
+        // Most entities are one character. They need no parsing, and no clone of the `Arc` that threads share.
         if let (_, Entity::Internal(text)) = general_entity(self.dtd.as_deref(), name)?
             && memchr::memchr3(b'<', b'&', b']', text.as_bytes()).is_none()
         {
@@ -305,11 +281,11 @@ impl<'a> Parser<'a> {
         }
         let dtd = self.dtd.clone();
         let (name, entity) = general_entity(dtd.as_deref(), name)?;
-        let floor = std::mem::replace(&mut self.floor, self.open.len());
+        let entity_depth = std::mem::replace(&mut self.entity_depth, self.open.len());
         match entity {
             Entity::Internal(text) => {
                 self.expansion.enter(name, text.len())?;
-                self.pieces(&mut Cursor::new(text), true, Container::Entity(name))
+                self.parse(&mut Cursor::new(text), true, Container::Entity(name))
                     .map_err(|fault| fault.error)?;
             }
             Entity::External(external) => {
@@ -323,7 +299,7 @@ impl<'a> Parser<'a> {
             }
         }
         self.expansion.leave();
-        self.floor = floor;
+        self.entity_depth = entity_depth;
         Ok(())
     }
 

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::characters::find_illegal;
-use super::cursor::Fault;
 use super::decoder::Decoder;
-use super::limits::MAX_NODE_BYTES;
 use crate::error::Location;
+use crate::xml::characters::find_illegal;
+use crate::xml::cursor::Fault;
+use crate::xml::limits::{MAX_NODE_BYTES, node_too_long};
 use crate::{Error, Result};
 
 /// Parsed bytes that are kept, for an error's excerpt.
@@ -21,15 +21,11 @@ pub struct Window<'a> {
     /// Whole lines before `text`, and characters of its first line before it.
     lines_before: u64,
     columns_before: u64,
-    /// What stops the reading at the end of `text`.
+    /// A decoding error or illegal character, reported once the text before it is parsed.
     failure: Option<Fault>,
     /// Where the text that may be parsed ends: before an illegal character, if there is one.
     end: usize,
     exhausted: bool,
-}
-
-pub fn node_too_long() -> Error {
-    Error::input(format!("one piece of text or markup is over the limit of {MAX_NODE_BYTES} bytes"))
 }
 
 impl<'a> Window<'a> {
@@ -65,7 +61,7 @@ impl<'a> Window<'a> {
         self.start += length;
     }
 
-    /// Reads on. It doubles what is unparsed, so that trying a long piece again and again takes linear time.
+    /// Reads more text. It doubles the unparsed part, so that retrying a long token takes linear time in all.
     pub fn extend(&mut self) -> Result<()> {
         if let Some(failure) = self.failure.take() {
             return Err(failure.error.at(self.location(failure.offset)));
@@ -89,8 +85,8 @@ impl<'a> Window<'a> {
         Ok(())
     }
 
-    /// Gives its place to a fault in [`Self::unparsed`].
-    pub fn place(&self, fault: Fault) -> Error {
+    /// Adds the file, line and column to an error in [`Self::unparsed`].
+    pub fn locate(&self, fault: Fault) -> Error {
         fault.error.at(self.location(self.start + fault.offset))
     }
 

@@ -5,9 +5,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::content::Parser;
 use super::system_id::{folder_of, is_same_file, local_paths};
-use super::{Event, Sink, Tag, XML_NAMESPACE};
+use crate::xml::parser::Parser;
+use crate::xml::{Event, Sink, Tag, XML_NAMESPACE};
 use crate::{Error, Result};
 
 const CATALOG_NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
@@ -34,7 +34,7 @@ const KINDS: [(&str, &str, &str, Action); 11] = [
 #[derive(Debug, Default)]
 pub struct Catalogs(Mutex<FxHashMap<PathBuf, Result<Arc<[Entry]>>>>);
 
-/// In the order of trial.
+/// In the order in which entries are tried.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Action {
     Exact,
@@ -56,7 +56,7 @@ struct Entry {
 }
 
 impl Catalogs {
-    /// The first existing file that a catalog gives. It adds the places that it tried to `looked`.
+    /// The first existing file that a catalog gives. It adds the paths that it tried to `looked`.
     pub fn look_up(
         &self,
         system_id: &str,
@@ -70,7 +70,7 @@ impl Catalogs {
             listed.split_whitespace().flat_map(|id| local_paths(id, Path::new(""))).collect();
         roots.extend(folders.iter().map(|folder| folder.join(CATALOG_IN_FOLDER)));
         roots.push(SYSTEM_CATALOG.into());
-        // A document may not vouch for the files that it names.
+        // A document named `catalog.xml` must not act as the catalog for the files that it names.
         roots.retain(|root| !is_same_file(root, base));
         looked.extend(roots.iter().map(|root| format!("an entry in {}", root.display())));
 
@@ -130,7 +130,7 @@ impl Entry {
 
 fn read_entries(catalog: &Path) -> Result<Arc<[Entry]>> {
     let mut sink = EntrySink { entries: Vec::new(), folders: vec![folder_of(catalog).to_owned()] };
-    // Catalogs name their own DTD by URL, and need nothing from it.
+    // Catalogs name their DTD by URL, and need nothing from it.
     Parser::new(&mut sink, None).read_file(catalog, &|_| {})?;
     // Among entries that match a part of an identifier, the longest wins.
     let length = |entry: &Entry| if entry.action == Action::Next { 0 } else { entry.key.len() };

@@ -2,10 +2,10 @@
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::cursor::Cursor;
+use crate::xml::cursor::Cursor;
 use crate::{Error, Result};
 
-/// Decodes one file, piece by piece.
+/// Decodes one file, chunk by chunk.
 pub struct Codec {
     method: Method,
     name: String,
@@ -24,7 +24,7 @@ enum Method {
 impl Codec {
     /// The codec for a file that begins with `head`, and the length of its byte-order mark.
     ///
-    /// The bytes outrank the declaration, which editors leave as it was when they save in another encoding.
+    /// The first bytes override the declaration, which editors do not update when they change the encoding.
     pub fn detect(head: &[u8]) -> Result<(Self, usize)> {
         Ok(match head {
             [0xFF, 0xFE, 0, 0, ..] => (Self::utf32(u32::from_le_bytes), 4),
@@ -78,12 +78,12 @@ impl Codec {
     }
 
     fn declared(head: &[u8]) -> Result<Self> {
-        let head = head.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-        // A faulty declaration is the parser's to report, with its place.
+        let head = str::from_utf8(&head[..Encoding::ascii_valid_up_to(head)]).unwrap_or_default();
+        // The parser reports a malformed declaration, with its location.
         let Ok(Some(name)) = Cursor::new(head).declaration() else { return Ok(Self::library(UTF_8)) };
         let label = name.to_ascii_lowercase();
         let bare = label.replace(['-', '_'], "");
-        // Single bytes spelled the declaration, so a wide encoding is ruled out. UTF-8 includes ASCII.
+        // The declaration was readable as single bytes, so a wide encoding is ruled out. UTF-8 includes ASCII.
         if ["utf", "ucs", "unicode", "iso10646", "ascii", "usascii", "ansix3"]
             .iter()
             .any(|start| bare.starts_with(start))
@@ -140,7 +140,7 @@ fn code_page(encoding: &'static Encoding, label: &str) -> Vec<Option<char>> {
     (0..=u8::MAX).map(character).collect()
 }
 
-/// Gives the first byte that is not in the table.
+/// Returns the first byte that is not in the table.
 fn decode_by_table<'b>(table: &[Option<char>], mut bytes: &'b [u8], text: &mut String) -> Option<&'b u8> {
     loop {
         let (ascii, rest) = bytes.split_at(Encoding::ascii_valid_up_to(bytes));
