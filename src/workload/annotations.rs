@@ -1,4 +1,4 @@
-//! The entries under `annotations`.
+//! Reads the entries under `annotations`.
 
 use std::collections::BTreeMap;
 

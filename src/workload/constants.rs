@@ -1,4 +1,4 @@
-//! Makes parameters of the constants that a query compares with, in the text as the user wrote it.
+//! Turns the constants of a logged query into parameters, and keeps the rest of its text as written.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -6,9 +6,9 @@ use std::ops::Range;
 use super::Value;
 use crate::xpath::{self, Expr, Function, NodeTest, Path, Start, Step};
 
-/// Each is tried by parsing the query again, and a query with more is a list made by a program.
-const MOST_CONSTANTS: usize = 32;
-/// Stands for a constant while it is tried.
+/// The query is parsed again for each constant, so only this many are considered.
+const MAX_CONSTANTS: usize = 32;
+/// A variable that replaces a constant, so that the constant can be found in the syntax tree.
 const MARKER: &str = "shredwise.constant";
 
 /// A constant that could be a parameter.
@@ -16,23 +16,23 @@ const MARKER: &str = "shredwise.constant";
 pub(super) struct Constant {
     pub span: Range<usize>,
     pub value: Value,
-    /// What it is compared with, as a name for it.
+    /// The name of the node that it is compared with, which becomes the parameter's name.
     pub name: String,
     /// It stands in a predicate inside a predicate, as the key in `way[tag[@k = "name"]/@v = "Strand"]` does.
     pub is_nested: bool,
 }
 
-/// In the order of the text.
+/// The constants that the query compares with data, in the order of the text.
 pub(super) fn constants(text: &str, namespaces: &BTreeMap<String, String>) -> Vec<Constant> {
-    let judge = |(span, value): (Range<usize>, Value)| {
+    let classify = |(span, value): (Range<usize>, Value)| {
         let trial = format!("{} ${MARKER} {}", &text[..span.start], &text[span.end..]);
         let (name, depth) = find_marker(&xpath::parse_query(&trial, namespaces).ok()?, 0)?;
         Some(Constant { span, value, name, is_nested: depth > 1 })
     };
-    literals(text).into_iter().take(MOST_CONSTANTS).filter_map(judge).collect()
+    literals(text).into_iter().take(MAX_CONSTANTS).filter_map(classify).collect()
 }
 
-/// `text` with a variable of the given name in the place of each constant.
+/// Replaces each constant in `text` by a variable of the given name.
 pub(super) fn replace<'a>(text: &str, constants: impl Iterator<Item = (&'a Constant, String)>) -> String {
     let (mut replaced, mut end) = (String::new(), 0);
     for (Constant { span, .. }, name) in constants {
@@ -43,7 +43,7 @@ pub(super) fn replace<'a>(text: &str, constants: impl Iterator<Item = (&'a Const
     replaced + &text[end..]
 }
 
-/// The last name that an expression steps to, in characters that suit a file and a parameter.
+/// The last name test in an expression, made safe as a file name and a parameter name.
 pub(super) fn last_name(expr: &Expr) -> Option<String> {
     let named = |step: &Step| match step {
         Step::Axis { test: NodeTest::Name(name), .. } => {
@@ -56,7 +56,7 @@ pub(super) fn last_name(expr: &Expr) -> Option<String> {
     found
 }
 
-/// What looks like a string or a number. The parser has the last word.
+/// Everything that looks like a string or a number. [`constants`] checks each with the parser.
 fn literals(text: &str) -> Vec<(Range<usize>, Value)> {
     let (mut found, mut at) = (Vec::new(), 0);
     while let Some(first) = text[at..].chars().next() {
@@ -64,7 +64,7 @@ fn literals(text: &str) -> Vec<(Range<usize>, Value)> {
         let run = |belongs: fn(char) -> bool| rest.find(|c| !belongs(c)).unwrap_or(rest.len());
         at += first.len_utf8();
         if first == '"' || first == '\'' {
-            let Some(length) = closing(rest, first) else { continue };
+            let Some(length) = closing_quote(rest, first) else { continue };
             at += length + 1;
             // In XQuery, `&` begins a reference.
             if !(rest[..length].contains('&') && xpath::is_xquery(text)) {
@@ -84,8 +84,8 @@ fn literals(text: &str) -> Vec<(Range<usize>, Value)> {
     found
 }
 
-/// Where a string ends. A doubled quote is part of it.
-fn closing(text: &str, quote: char) -> Option<usize> {
+/// The offset of the quote that ends a string. A doubled quote is part of it.
+fn closing_quote(text: &str, quote: char) -> Option<usize> {
     let mut at = text.find(quote)?;
     while text[at + 1..].starts_with(quote) {
         at += 2 + text[at + 2..].find(quote)?;
@@ -105,7 +105,7 @@ fn find_marker(expr: &Expr, depth: usize) -> Option<(String, usize)> {
     };
     let other = match expr {
         Expr::Compare(_, a, b) | Expr::Collate(_, a, b) => {
-            [(a, b), (b, a)].into_iter().find(|(own, _)| is_marker(own)).map(|(_, other)| &**other)
+            [(a, b), (b, a)].into_iter().find(|(operand, _)| is_marker(operand)).map(|(_, other)| &**other)
         }
         Expr::Call(Function::Contains | Function::StartsWith | Function::EndsWith, arguments) => {
             arguments.first().filter(|_| arguments.last().is_some_and(is_marker))
@@ -127,7 +127,8 @@ fn find_marker(expr: &Expr, depth: usize) -> Option<(String, usize)> {
     found
 }
 
-/// Positions and names are part of a query's shape, which a design can serve only if it knows them.
+/// Whether `operand` is a value from the documents. A constant that is compared with a position or a node's
+/// name stays a constant, because the mapping depends on it.
 fn is_data(operand: &Expr) -> bool {
     use Function::{Last, LocalName, Name, NamespaceUri, Position};
     let mut is_data = !matches!(operand, Expr::Literal(_) | Expr::Number(_) | Expr::Variable(_));

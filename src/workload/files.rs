@@ -1,4 +1,4 @@
-//! From the files, folders and globs that a user names to a list of files.
+//! Expands the files, folders and globs that a user names into a list of files.
 
 use std::collections::HashSet;
 use std::fs::{self, File};
@@ -16,15 +16,15 @@ const SCHEMA_EXTENSIONS: [&str; 4] = ["xsd", "dtd", "ent", "mod"];
 /// Files that may begin with `<` and are seldom data.
 const PAGE_EXTENSIONS: [&str; 5] = ["htm", "html", "md", "xsl", "xslt"];
 
-/// Enough to get past a byte-order mark and blank lines.
+/// How much of a file is read to tell whether it is XML. It allows for a byte-order mark and blank lines.
 const SNIFFED_BYTES: u64 = 256;
 
-/// `.` for a bare name.
+/// The folder that holds `file`, which is `.` for a bare name.
 pub fn folder_of(file: &Path) -> &Path {
     file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
 }
 
-/// Of those that are there.
+/// The total size of the files that exist.
 pub fn total_bytes(files: &[PathBuf]) -> u64 {
     files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum()
 }
@@ -46,7 +46,7 @@ pub fn expand_documents(base: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
     if documents.is_empty() {
         return Err(Error::input(format!("{} holds no XML document", base.join(pattern).display())));
     }
-    Ok(each_once(sorted(documents)))
+    Ok(distinct_files(sorted(documents)))
 }
 
 pub(super) fn expand_schemas(base: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
@@ -59,7 +59,7 @@ pub(super) fn expand_schemas(base: &Path, pattern: &str) -> Result<Vec<PathBuf>>
 }
 
 /// Keeps the first of several paths that lead to one file.
-pub(super) fn each_once(mut paths: Vec<PathBuf>) -> Vec<PathBuf> {
+pub(super) fn distinct_files(mut paths: Vec<PathBuf>) -> Vec<PathBuf> {
     let mut seen = HashSet::new();
     paths.retain(|path| seen.insert(fs::canonicalize(path).unwrap_or_else(|_| path.clone())));
     paths
@@ -75,7 +75,7 @@ fn sorted(mut paths: Vec<PathBuf>) -> Vec<PathBuf> {
     paths
 }
 
-/// What `pattern` names, and whether it did so as a glob. A file with that very name comes first.
+/// The paths that `pattern` matches, and whether it was used as a glob. An existing file of that name wins.
 fn find(base: &Path, pattern: &str) -> Result<(Vec<PathBuf>, bool)> {
     let portable = pattern.replace('\\', "/");
     if let Some(path) =

@@ -1,4 +1,4 @@
-//! A file of labelled fragments, for `advise tune`.
+//! Reads a file of labelled fragments, for `advise tune`.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -9,7 +9,7 @@ use crate::error::Location;
 use crate::xpath::Expr;
 use crate::{Result, xml};
 
-/// Some fragments of one workload's schema.
+/// The labelled fragments of one workload's schema.
 #[derive(Debug, Clone)]
 pub struct Labels {
     pub workload: Workload,

@@ -1,4 +1,4 @@
-//! A log of the queries that were asked: written by `query --log`, and read as weighted queries.
+//! The query log: written by `query --log`, and read back as weighted queries.
 
 use std::collections::BTreeMap;
 use std::fs::{File, OpenOptions};
@@ -17,19 +17,19 @@ use crate::{Error, Result};
 
 type Namespaces = BTreeMap<String, String>;
 
-/// The search's time grows with the queries, and the rarest of a long log decide nothing.
-const MOST_QUERIES: usize = 100;
-/// Enough to show how selective a parameter usually is.
-const MOST_TYPICAL: usize = 8;
-/// Leaves a name room for a number within a file name.
-const LONGEST_NAME: usize = 24;
+/// The search takes longer with each query, and the rarest queries of a long log hardly affect the advice.
+const MAX_QUERIES: usize = 100;
+/// This many values are enough to estimate a parameter's selectivity.
+const MAX_TYPICAL_VALUES: usize = 8;
+/// The length of each part of a generated query name, which must fit in a file name.
+const MAX_NAME_CHARS: usize = 24;
 
 /// One line of a log.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Asked {
     /// XPath or XQuery.
     pub query: String,
-    /// That of a workload's query.
+    /// The name of the workload's query, if it was run by name.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
@@ -44,7 +44,7 @@ pub struct Asked {
 }
 
 impl Asked {
-    /// Adds a line in one write, so that those of several programs do not mix.
+    /// Appends the line in a single write, so that lines from concurrent programs do not interleave.
     pub fn append_to(&self, file: &Path) -> Result<()> {
         let line = serde_json::to_string(self).map_err(|cause| Error::bug(cause.to_string()))? + "\n";
         let log = OpenOptions::new().create(true).append(true).open(file);
@@ -66,8 +66,8 @@ impl Asked {
     }
 }
 
-/// The lines that differ only in their values.
-struct Shape {
+/// A group of log lines that differ only in their constants and parameter values.
+struct Template {
     first: Asked,
     constants: Vec<Constant>,
     location: Location,
@@ -83,18 +83,18 @@ pub(super) fn read(
     namespaces: &mut Namespaces,
     warnings: &mut Vec<Notice>,
 ) -> Result<()> {
-    let mut shapes = BTreeMap::new();
+    let mut templates = BTreeMap::new();
     for file in files {
         let (mut skipped, mut first) = (0, None);
         for (line, bytes) in (1..).zip(open(file)?.split(b'\n')) {
             let bytes = bytes.map_err(|cause| Error::unreadable(file, &cause))?;
             let location = Location { line, ..Location::file(file) };
-            let noted = match str::from_utf8(&bytes).map(|text| text.trim_start_matches('\u{FEFF}').trim()) {
+            let outcome = match str::from_utf8(&bytes).map(|text| text.trim_start_matches('\u{FEFF}').trim()) {
                 Ok(text) if text.is_empty() || text.starts_with('#') => Ok(()),
-                Ok(text) => note(text, &location, namespaces, &mut shapes),
+                Ok(text) => count_line(text, &location, namespaces, &mut templates),
                 Err(_) => Err(Error::input("the text is not UTF-8")),
             };
-            if let Err(error) = noted {
+            if let Err(error) = outcome {
                 skipped += 1;
                 first.get_or_insert((error, location));
             }
@@ -108,16 +108,16 @@ pub(super) fn read(
             Notice::new(format!("{lines} left out: {}", error.notice().message)).at(location)
         }));
     }
-    let mut shapes: Vec<Shape> = shapes.into_values().collect();
-    shapes.sort_by(|a, b| b.count.total_cmp(&a.count).then(a.location.line.cmp(&b.location.line)));
-    if let Some(rarest) = shapes.get(MOST_QUERIES..).filter(|rarest| !rarest.is_empty()) {
-        let (kinds, lines) = (rarest.len(), rarest.iter().map(|shape| shape.count).sum::<f64>());
+    let mut templates: Vec<Template> = templates.into_values().collect();
+    templates.sort_by(|a, b| b.count.total_cmp(&a.count).then(a.location.line.cmp(&b.location.line)));
+    if let Some(rarest) = templates.get(MAX_QUERIES..).filter(|rarest| !rarest.is_empty()) {
+        let (kinds, lines) = (rarest.len(), rarest.iter().map(|template| template.count).sum::<f64>());
         let message = format!("the log's {kinds} rarest queries, on {lines} lines, are left out");
         warnings.push(Notice::new(message).remedy("write those that matter under `queries`"));
     }
-    for shape in shapes.iter().take(MOST_QUERIES) {
-        let query = shape.query(namespaces)?;
-        match queries.iter_mut().find(|known| identity(known) == identity(&query)) {
+    for template in templates.iter().take(MAX_QUERIES) {
+        let query = template.query(namespaces)?;
+        match queries.iter_mut().find(|known| canonical_form(known) == canonical_form(&query)) {
             Some(known) => known.weight += query.weight,
             None => {
                 let is_free =
@@ -129,85 +129,86 @@ pub(super) fn read(
     Ok(())
 }
 
-/// A log only grows, and its writer may be killed within a character, so it is decoded line by line.
+/// Opens a log as bytes. The caller decodes each line, since a killed writer may leave half a character.
 fn open(file: &Path) -> Result<Box<dyn BufRead>> {
     let unreadable = |cause| Error::unreadable(file, &cause);
     let mut reader = BufReader::new(File::open(file).map_err(unreadable)?);
     Ok(match reader.fill_buf().map_err(unreadable)? {
         [0x1F, 0x8B, ..] => Box::new(BufReader::new(MultiGzDecoder::new(reader))),
-        // UTF-16, as a shell of Windows writes it.
+        // UTF-16, as PowerShell writes it.
         [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => Box::new(Cursor::new(crate::xml::read_text(file)?)),
         _ => Box::new(reader),
     })
 }
 
-fn note(
+/// Parses a line, and counts it under its template.
+fn count_line(
     line: &str,
     location: &Location,
     namespaces: &mut Namespaces,
-    shapes: &mut BTreeMap<String, Shape>,
+    templates: &mut BTreeMap<String, Template>,
 ) -> Result<()> {
-    let mut asked = match line.starts_with('{') {
+    let mut entry = match line.starts_with('{') {
         true => serde_json::from_str(line).map_err(|cause| Error::input(cause.to_string()))?,
         false => Asked { query: line.into(), ..Asked::default() },
     };
-    let mut own = namespaces.clone();
-    own.extend(asked.namespaces.clone());
-    let mut query = asked.parse(&asked.query, &own, location.clone())?;
-    asked
+    let mut in_scope = namespaces.clone();
+    in_scope.extend(entry.namespaces.clone());
+    let mut query = entry.parse(&entry.query, &in_scope, location.clone())?;
+    entry
         .namespaces
         .iter()
         .for_each(|(prefix, uri)| _ = namespaces.entry(prefix.clone()).or_insert(uri.clone()));
-    if own != *namespaces
-        && identity(&asked.parse(&asked.query, namespaces, location.clone())?) != identity(&query)
+    if in_scope != *namespaces
+        && canonical_form(&entry.parse(&entry.query, namespaces, location.clone())?) != canonical_form(&query)
     {
         // One of its prefixes has another meaning here, so its names are written out.
-        asked.query = query.expr.to_string();
-        asked.columns =
+        entry.query = query.expr.to_string();
+        entry.columns =
             query.columns.iter().map(|(heading, _, expr)| (heading.clone(), expr.to_string())).collect();
-        query = asked.parse(&asked.query, namespaces, location.clone())?;
+        query = entry.parse(&entry.query, namespaces, location.clone())?;
     }
     let used: Vec<&str> = expressions(&query).flat_map(Expr::variables).collect();
-    if let Some(missing) = used.iter().find(|name| !asked.params.contains_key(**name)) {
+    if let Some(missing) = used.iter().find(|name| !entry.params.contains_key(**name)) {
         return Err(Error::input(format!("the parameter ${missing} has no value")));
     }
-    asked.params.retain(|name, _| used.contains(&name.as_str()));
-    // The constants of a workload's query are meant to be constants.
-    let found = if asked.name.is_some() { Vec::new() } else { constants(&asked.query, namespaces) };
-    let blanked = replace(&asked.query, found.iter().map(|constant| (constant, "_".into())));
+    entry.params.retain(|name, _| used.contains(&name.as_str()));
+    // A named query has declared its parameters, so its constants stay.
+    let found = if entry.name.is_some() { Vec::new() } else { constants(&entry.query, namespaces) };
+    let blanked = replace(&entry.query, found.iter().map(|constant| (constant, "_".into())));
     let values: Vec<Value> =
-        asked.params.values().chain(found.iter().map(|own| &own.value)).cloned().collect();
+        entry.params.values().chain(found.iter().map(|constant| &constant.value)).cloned().collect();
     let types: Vec<_> = values.iter().map(|value| value.parameter_type().is_number).collect();
-    let key = format!("{} {types:?}", identity(&asked.parse(&blanked, namespaces, location.clone())?));
-    let shape = shapes.entry(key).or_insert_with(|| Shape {
+    let key = format!("{} {types:?}", canonical_form(&entry.parse(&blanked, namespaces, location.clone())?));
+    let template = templates.entry(key).or_insert_with(|| Template {
         values: vec![BTreeMap::new(); values.len()],
-        first: asked,
+        first: entry,
         constants: found,
         location: location.clone(),
         count: 0.0,
     });
-    shape.count += 1.0;
-    for (counts, value) in shape.values.iter_mut().zip(values) {
+    template.count += 1.0;
+    for (counts, value) in template.values.iter_mut().zip(values) {
         counts.entry(value.to_string()).or_insert((value, 0)).1 += 1;
     }
     Ok(())
 }
 
-impl Shape {
+impl Template {
     fn query(&self, namespaces: &Namespaces) -> Result<Query> {
         let typical = |counts: &BTreeMap<String, (Value, u64)>| {
             let mut all: Vec<_> = counts.values().collect();
             all.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
-            all.iter().take(MOST_TYPICAL).map(|(value, _)| value.clone()).collect()
+            all.iter().take(MAX_TYPICAL_VALUES).map(|(value, _)| value.clone()).collect()
         };
         let (given, found) = self.values.split_at(self.first.params.len());
         let parameter =
             |(name, counts): (&String, _)| Parameter { name: name.clone(), typical: typical(counts) };
         let mut parameters: Vec<Parameter> = self.first.params.keys().zip(given).map(parameter).collect();
         let mut replaced = Vec::new();
-        // A key that never varies says which child is meant, and a design can make a column of that.
+        // A nested constant that never varies is a key that selects a child. It stays, so that it can become a column.
         for (constant, counts) in
-            self.constants.iter().zip(found).filter(|(own, counts)| !own.is_nested || counts.len() > 1)
+            self.constants.iter().zip(found).filter(|(constant, counts)| !constant.is_nested || counts.len() > 1)
         {
             let is_bound = |name: &str| self.first.query.contains(&format!("${name}"));
             let stem = if is_bound(&constant.name) {
@@ -223,9 +224,9 @@ impl Shape {
         let query = self.first.parse(&text, namespaces, self.location.clone())?;
         let subject = last_name(&query.expr).unwrap_or("nodes".into());
         let name = match (&self.first.name, parameters.first()) {
-            (Some(name), _) if super::queries::objection(name).is_none() => name.clone(),
-            (_, Some(parameter)) => format!("{}_by_{}", cut(&subject), cut(&parameter.name)),
-            (_, None) => format!("all_{}", cut(&subject)),
+            (Some(name), _) if super::queries::file_name_remedy(name).is_none() => name.clone(),
+            (_, Some(parameter)) => format!("{}_by_{}", shorten(&subject), shorten(&parameter.name)),
+            (_, None) => format!("all_{}", shorten(&subject)),
         };
         Ok(Query { name, parameters, weight: self.count, ..query })
     }
@@ -235,13 +236,13 @@ fn expressions(query: &Query) -> impl Iterator<Item = &Expr> {
     [&query.expr].into_iter().chain(query.columns.iter().map(|(.., expr)| expr))
 }
 
-/// Equal for queries that differ only in spelling.
-fn identity(query: &Query) -> String {
+/// A key that is equal for queries that differ only in spelling.
+fn canonical_form(query: &Query) -> String {
     let numeric: std::collections::BTreeSet<_> =
-        query.parameters.iter().filter(|own| own.is_numeric()).map(|own| &own.name).collect();
+        query.parameters.iter().filter(|each| each.is_numeric()).map(|each| &each.name).collect();
     format!("{:?} {} {numeric:?}", expressions(query).collect::<Vec<_>>(), query.ordered)
 }
 
-fn cut(name: &str) -> String {
-    name.chars().take(LONGEST_NAME).collect()
+fn shorten(name: &str) -> String {
+    name.chars().take(MAX_NAME_CHARS).collect()
 }

@@ -1,4 +1,8 @@
-//! The user's workload file, read and checked.
+//! Reads and checks the workload file.
+//!
+//! A YAML file goes in. A [`Workload`] comes out: the schema and document files, the parsed queries with their
+//! weights and parameters, and the annotations. Every error points into the file.
+//! Read `model.rs` first, then `reader.rs`.
 
 mod annotations;
 mod constants;

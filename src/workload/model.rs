@@ -1,4 +1,4 @@
-//! What a workload file says.
+//! The types of a checked workload.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -104,7 +104,7 @@ pub struct Annotation {
     pub text: String,
     pub path: Expr,
     pub store: Option<Store>,
-    /// The storage around the fragment keeps it too.
+    /// The fragment is stored twice: in this way, and in the way of the elements around it.
     pub redundant: bool,
     pub numbering: Option<Numbering>,
     pub table: Option<String>,
@@ -122,7 +122,7 @@ pub enum Store {
 }
 
 impl Annotation {
-    /// The strategy that takes the place of the one around it.
+    /// The fixed strategy that replaces the enclosing one for this fragment. A redundant copy replaces nothing.
     pub fn scheme(&self) -> Option<Scheme> {
         if let (Some(Store::Fixed(scheme)), false) = (self.store, self.redundant) {
             Some(scheme)
@@ -131,7 +131,7 @@ impl Annotation {
         }
     }
 
-    /// Whether the element is to be inlined or to have a table, if it says. Naming a table asks for one.
+    /// Whether the element is inlined or outlined, if the annotation decides that. A table name implies outlining.
     pub fn is_inline(&self) -> Option<bool> {
         match self.store {
             Some(Store::Inline) => Some(true),

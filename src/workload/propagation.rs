@@ -1,20 +1,20 @@
-//! The key `propagate`: whether and how annotations are propagated to similar fragments.
+//! Reads the key `propagate`: whether and how annotations are propagated to similar fragments.
 
 use std::collections::BTreeMap;
 
-use super::yaml::{Node, Shape};
+use super::yaml::{Node, Content};
 use crate::Result;
 use crate::error::Location;
 use crate::xpath::Expr;
 
 #[derive(Debug, Clone, Default)]
 pub struct Propagation {
-    /// `None` suggests if there are queries to judge by, and applies if not.
+    /// `None` means `Suggest` if the workload has queries, and `Apply` if it has none.
     pub mode: Option<Mode>,
     pub threshold: Option<f64>,
     pub strategy: PropagationStrategy,
     pub weights: Weights,
-    /// A proposal also carries the strategy of the fragment that its source lies in.
+    /// A propagated annotation also gets the strategy that its source inherits from an enclosing fragment.
     pub inherits: bool,
     /// The elements for which nothing is to be proposed.
     pub rejected: Vec<(Expr, Location)>,
@@ -57,11 +57,11 @@ const STRATEGIES: [(&str, PropagationStrategy); 4] = [
     ("gas", PropagationStrategy::Global),
 ];
 
-/// Their sum must stay finite.
-const HEAVIEST: f64 = 1e12;
+/// Keeps the sum of the matchers' weights finite.
+const MAX_WEIGHT: f64 = 1e12;
 
 pub(super) fn read(node: &Node<'_>, namespaces: &BTreeMap<String, String>) -> Result<Propagation> {
-    if !matches!(&node.shape, Shape::Map(_)) {
+    if !matches!(&node.content, Content::Map(_)) {
         return Ok(Propagation { mode: Some(mode(node, "`propagate`")?), ..Propagation::default() });
     }
     let fields = node.fields("`propagate`", &KEYS)?;
@@ -83,13 +83,13 @@ fn mode(node: &Node<'_>, what: &str) -> Result<Mode> {
 }
 
 fn weights(node: &Node<'_>, what: &str) -> Result<Weights> {
-    if !matches!(&node.shape, Shape::Map(_)) {
+    if !matches!(&node.content, Content::Map(_)) {
         let is_equal = node.choice(what, &[("tuned", false), ("equal", true)])?;
         return Ok(if is_equal { Weights::Equal } else { Weights::Tuned });
     }
     let mut named = Vec::new();
     for (key, value) in node.entries(what)? {
-        named.push((key.word("a matcher")?, number(value, "a weight", HEAVIEST)?, key.location()));
+        named.push((key.word("a matcher")?, number(value, "a weight", MAX_WEIGHT)?, key.location()));
     }
     if named.iter().all(|(_, weight, _)| *weight == 0.0) {
         return Err(node.error("no matcher has a weight above zero").remedy("`advise tune` prints weights"));

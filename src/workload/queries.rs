@@ -1,8 +1,8 @@
-//! The entries under `queries` and `writes`.
+//! Reads the entries under `queries` and `writes`.
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::yaml::{Node, Shape};
+use super::yaml::{Node, Content};
 use super::{Parameter, Query, Value, Write, WriteKind};
 use crate::Result;
 use crate::error::{Notice, nearest};
@@ -12,8 +12,8 @@ type Namespaces = BTreeMap<String, String>;
 
 const KEYS: [&str; 7] = ["name", "xpath", "params", "weight", "columns", "ordered", "xquery"];
 
-/// In bytes. With a suffix it stays well inside the 255 that file systems allow.
-const LONGEST_NAME: usize = 120;
+/// With a suffix, a query's name stays well inside the 255 that file systems allow.
+const MAX_NAME_BYTES: usize = 120;
 
 pub(super) fn read(
     list: &Node<'_>,
@@ -66,7 +66,7 @@ fn query<'n, 'a>(
     namespaces: &Namespaces,
     warnings: &mut Vec<Notice>,
 ) -> Result<(Query, Option<&'n Node<'a>>)> {
-    if matches!(node.shape, Shape::Scalar { .. }) {
+    if matches!(node.content, Content::Scalar { .. }) {
         let is_xquery = is_xquery(node.text("`xpath`")?);
         let mut query = bare_query(node, is_xquery, namespaces)?;
         query.parameters = parameters(&query, None, warnings)?;
@@ -170,17 +170,17 @@ fn typical(node: &Node<'_>, name: &str) -> Result<Vec<Value>> {
     }
 }
 
-/// A name that every common file system takes as it is.
+/// Reads a name that is valid on every common file system.
 fn file_name(node: &Node<'_>, what: &str) -> Result<String> {
     let name = node.word(what)?;
-    let Some(remedy) = objection(&name) else { return Ok(name) };
+    let Some(remedy) = file_name_remedy(&name) else { return Ok(name) };
     Err(node
         .error(format!("a query's name becomes a file name, and `{}` cannot be one", name.escape_debug()))
         .remedy(remedy))
 }
 
-/// What to do about a name that some file system would not take.
-pub(super) fn objection(name: &str) -> Option<String> {
+/// `None` if `name` is valid on every common file system, and otherwise the remedy.
+pub(super) fn file_name_remedy(name: &str) -> Option<String> {
     let stem = name.split('.').next().unwrap_or("").trim().to_lowercase();
     let is_device = matches!(
         stem.as_bytes(),
@@ -188,8 +188,8 @@ pub(super) fn objection(name: &str) -> Option<String> {
     );
     Some(if name.contains(|c: char| c.is_control() || "/\\:*?\"<>|".contains(c)) || stem.is_empty() {
         "use letters, digits, `_` and `-`".to_owned()
-    } else if name.len() > LONGEST_NAME {
-        format!("keep it to {LONGEST_NAME} bytes")
+    } else if name.len() > MAX_NAME_BYTES {
+        format!("keep it to {MAX_NAME_BYTES} bytes")
     } else if is_device {
         "Windows reserves this name; choose another".to_owned()
     } else {

@@ -1,4 +1,4 @@
-//! The top level of a workload file.
+//! Reads the top level of a workload file.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -97,7 +97,7 @@ fn named_files(
     let groups = each(fields.items(key), |node| {
         expand(&node.word(&format!("an entry of `{key}`"))?).map_err(|error| error.at(node.location()))
     })?;
-    Ok(files::each_once(groups.concat()))
+    Ok(files::distinct_files(groups.concat()))
 }
 
 fn namespaces(node: &Node<'_>, what: &str) -> Result<BTreeMap<String, String>> {

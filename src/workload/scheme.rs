@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-/// A classic mapping.
+/// A fixed mapping strategy from the literature.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Scheme {
     Basic,
@@ -18,12 +18,12 @@ pub enum Scheme {
     Clob,
 }
 
-/// Labels that tell how nodes lie to each other.
+/// A node labelling scheme, which encodes ancestry and document order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Numbering {
     /// Every row has both ends of its range, also in a table of leaves.
     Interval,
-    /// Every row has the positions on the way down to it: `1.3.2`.
+    /// Every row has the sibling positions of its ancestors and itself: `1.3.2`.
     Dewey,
 }
 

@@ -1,14 +1,14 @@
-//! A YAML node as the value that a key asks for. `what` names the key in errors.
+//! Converts YAML nodes to typed values. `what` names the key in error messages.
 
 use std::collections::BTreeMap;
 
-use super::yaml::{Node, Shape, Style};
+use super::yaml::{Node, Content, Style};
 use crate::error::nearest;
 use crate::xpath::{self, Expr, Kind};
 use crate::{Error, Result};
 
 /// Weights and scales multiply costs and row counts, which must stay finite.
-const LARGEST_FACTOR: f64 = 1e12;
+const MAX_FACTOR: f64 = 1e12;
 
 /// A mapping whose keys are all known.
 pub struct Fields<'n, 'a> {
@@ -35,13 +35,13 @@ impl<'n, 'a> Fields<'n, 'a> {
         self.get(name).map(|value| read(value, &format!("`{name}`"))).transpose()
     }
 
-    /// The items under a key, of which a single one needs no list.
+    /// The items under a key. A single item may be written without a list.
     pub fn items(&self, name: &str) -> &'n [Node<'a>] {
         self.get(name).map_or(&[], Node::one_or_many)
     }
 
     fn entry(&self, name: &str) -> Option<&'n (Node<'a>, Node<'a>)> {
-        self.entries.iter().find(|(key, _)| matches!(&key.shape, Shape::Scalar { text, .. } if text == name))
+        self.entries.iter().find(|(key, _)| matches!(&key.content, Content::Scalar { text, .. } if text == name))
     }
 }
 
@@ -58,23 +58,23 @@ impl<'a> Node<'a> {
     }
 
     pub fn entries(&self, what: &str) -> Result<&[(Node<'a>, Node<'a>)]> {
-        match &self.shape {
-            Shape::Map(entries) => Ok(entries),
+        match &self.content {
+            Content::Map(entries) => Ok(entries),
             _ => Err(self.mismatch(what, "a mapping of `key: value`")),
         }
     }
 
     pub fn one_or_many(&self) -> &[Node<'a>] {
-        match &self.shape {
-            Shape::List(items) => items,
+        match &self.content {
+            Content::List(items) => items,
             _ => std::slice::from_ref(self),
         }
     }
 
     /// Any scalar, as it was spelled.
     pub fn text(&self, what: &str) -> Result<&str> {
-        match &self.shape {
-            Shape::Scalar { text, .. } => Ok(text),
+        match &self.content {
+            Content::Scalar { text, .. } => Ok(text),
             _ => Err(self.mismatch(what, "text").remedy("if it is meant as text, put it in quotes")),
         }
     }
@@ -88,15 +88,15 @@ impl<'a> Node<'a> {
 
     /// The value of a decimal numeral that has no quotes.
     pub fn plain_number(&self) -> Option<f64> {
-        let Shape::Scalar { text, style: Style::Plain } = &self.shape else { return None };
+        let Content::Scalar { text, style: Style::Plain } = &self.content else { return None };
         text.parse().ok().filter(|number: &f64| number.is_finite())
     }
 
     pub fn positive(&self, what: &str) -> Result<f64> {
         let number = self.text(what).ok().and_then(|text| text.trim().replace('_', "").parse().ok());
         match number {
-            Some(number) if number > LARGEST_FACTOR => {
-                Err(self.mismatch(what, &format!("at most {LARGEST_FACTOR:e}")))
+            Some(number) if number > MAX_FACTOR => {
+                Err(self.mismatch(what, &format!("at most {MAX_FACTOR:e}")))
             }
             Some(number) if number > 0.0 => Ok(number),
             _ => Err(self.mismatch(what, "a number above zero")),
@@ -111,7 +111,7 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// In bytes. `kB`, `MB`, ... are powers of 1000, and `KiB`, `MiB`, ... of 1024.
+    /// A size in bytes. `kB`, `MB`, ... are powers of 1000, and `KiB`, `MiB`, ... of 1024.
     pub fn size(&self, what: &str) -> Result<u64> {
         let text = self.text(what)?.trim().to_lowercase().replace('_', "");
         let (number, unit) = text.split_at(text.trim_end_matches(|c: char| c.is_ascii_alphabetic()).len());
@@ -144,7 +144,7 @@ impl<'a> Node<'a> {
         self.parsed(what, &|text| xpath::parse(text, namespaces))
     }
 
-    /// The same for XQuery. The text is made to start as XQuery, since that is how a design tells its language.
+    /// The same for XQuery. A design detects the language from the text, so ambiguous text gets a leading comment.
     pub fn xquery(&self, namespaces: &BTreeMap<String, String>) -> Result<(String, Expr)> {
         let (text, expr) = self.parsed("`xquery`", &|text| xpath::parse_xquery(text, namespaces))?;
         Ok((if xpath::is_xquery(&text) { text } else { format!("(: XQuery :) {text}") }, expr))
@@ -172,13 +172,13 @@ impl<'a> Node<'a> {
     }
 
     fn mismatch(&self, what: &str, wanted: &str) -> Error {
-        /// Enough to recognise a value by.
+        /// How many characters of a wrong value are quoted.
         const SHOWN: usize = 40;
-        let found = match &self.shape {
+        let found = match &self.content {
             _ if self.is_null() => "empty".to_owned(),
-            Shape::Scalar { text, .. } => format!("`{}`", text.chars().take(SHOWN).collect::<String>()),
-            Shape::List(_) => "a list".to_owned(),
-            Shape::Map(_) => "a mapping".to_owned(),
+            Content::Scalar { text, .. } => format!("`{}`", text.chars().take(SHOWN).collect::<String>()),
+            Content::List(_) => "a list".to_owned(),
+            Content::Map(_) => "a mapping".to_owned(),
         };
         self.error(format!("{what} must be {wanted}, not {found}"))
     }

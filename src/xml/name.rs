@@ -35,7 +35,7 @@ impl Name {
         Self::new("", local)
     }
 
-    /// As a step writes it with no prefix: `Q{namespace}local`, or `local`.
+    /// The name as an XPath name test that needs no prefix: `Q{namespace}local`, or `local`.
     pub fn in_xpath(&self) -> String {
         format!("{}{self}", if self.namespace.is_empty() { "" } else { "Q" })
     }

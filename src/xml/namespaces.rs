@@ -23,7 +23,7 @@ impl Namespaces {
         self.generation
     }
 
-    /// What [`Self::restore`] goes back to.
+    /// The current state of the bindings, for [`Self::restore`].
     pub fn mark(&self) -> usize {
         self.shadowed.len()
     }

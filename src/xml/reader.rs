@@ -11,7 +11,7 @@ use super::{Dtd, Event, Name, Resolver, Sink, XSI_NAMESPACE};
 use crate::error::Location;
 use crate::{Error, Result};
 
-/// What reading a document showed about its file.
+/// The size and DTD of a document that has been read.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Source {

@@ -1,14 +1,14 @@
-//! Where a document itself says that its white space is data: by `xml:space`, or in its internal DTD subset.
+//! Tracks where a document says that its white space is data: by `xml:space`, or in its internal DTD subset.
 
 use rustc_hash::FxHashSet;
 
 use super::dtd::ContentModel;
 use super::{Dtd, Event, Name, Tag, XML_NAMESPACE};
 
-/// Follows the events of one document. It reads no other file, so a stored document gives the same result.
+/// Follows the events of one document. It reads no external DTD, so loading and exporting see the same rules.
 #[derive(Debug, Clone, Default)]
 pub struct SpaceScope {
-    /// The elements that the internal subset declares with mixed or `ANY` content, as it spells them.
+    /// The elements that the internal subset declares with mixed or `ANY` content, by qualified name.
     mixed: FxHashSet<String>,
     open: Vec<OpenElement>,
 }

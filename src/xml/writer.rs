@@ -1,4 +1,4 @@
-//! Events back to XML text.
+//! Serialises events as XML text.
 
 use std::borrow::Cow;
 use std::io::{self, Write};
@@ -12,7 +12,7 @@ use crate::{Error, Result};
 /// It makes many small writes, so give it a `BufWriter` rather than a file.
 pub struct Writer<W: Write> {
     output: W,
-    /// The names of the open elements, end to end, and where each begins.
+    /// The names of the open elements, concatenated, and where each begins.
     open_names: String,
     name_starts: Vec<usize>,
     /// The last start tag lacks its `>`, in case its element is empty.
@@ -20,12 +20,12 @@ pub struct Writer<W: Write> {
     is_document: bool,
 }
 
-/// `text` as the content of an element.
+/// Escapes `text` for the content of an element.
 pub fn escape_text(text: &str) -> Cow<'_, str> {
     escape(text, |byte| matches!(byte, b'&' | b'<' | b'>' | b'\r'))
 }
 
-/// `value` as it stands between double quotes.
+/// Escapes `value` for an attribute in double quotes.
 pub fn escape_attribute(value: &str) -> Cow<'_, str> {
     escape(value, |byte| matches!(byte, b'&' | b'<' | b'>' | b'"' | b'\r' | b'\n' | b'\t'))
 }
@@ -41,13 +41,13 @@ impl<W: Write> Writer<W> {
         }
     }
 
-    /// Begins a document: from here on, each node outside the root, and the root, ends its line.
+    /// Begins a document: from here on, a line break follows each top-level node.
     pub fn write_declaration(&mut self) -> Result<()> {
         self.is_document = true;
         self.put(["<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"])
     }
 
-    /// Gives the output back, without flushing it.
+    /// Returns the output, without flushing it.
     pub fn into_inner(self) -> W {
         self.output
     }
@@ -123,7 +123,7 @@ fn spelling(name: &QualifiedName) -> [&str; 3] {
     [&name.prefix, if name.prefix.is_empty() { "" } else { ":" }, &name.name.local]
 }
 
-/// Text that was changed in the database may hold characters that no parser would read back.
+/// Refuses characters that XML forbids. A value that was edited in the database may have them.
 fn legal(text: &str) -> Result<&str> {
     find_illegal(text).map_or(Ok(text), |(_, error)| Err(error.remedy("remove it from the stored value")))
 }

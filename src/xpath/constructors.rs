@@ -8,17 +8,17 @@ use crate::{Error, Result};
 
 const SPACES: [char; 4] = [' ', '\t', '\r', '\n'];
 
-/// A name whose prefix may be declared later in its tag.
-struct Written<'a> {
+/// A name as written. It is resolved at the end of its tag, which may still declare its prefix.
+struct UnresolvedName<'a> {
     offset: usize,
     prefix: &'a str,
     local: &'a str,
 }
 
 impl<'a> Parser<'a> {
-    /// Adds the element whose `<` has just been taken.
+    /// Parses the element whose `<` has just been consumed.
     pub fn element(&mut self, marks: &mut Vec<Mark>) -> Result<()> {
-        self.within(self.nesting, MAX_NESTING, "brackets open at once")?;
+        self.check_limit(self.nesting, MAX_NESTING, "brackets open at once")?;
         self.nesting += 1;
         let outer = (self.namespaces.clone(), self.default_namespace.clone());
         let name = self.written_name()?;
@@ -29,7 +29,7 @@ impl<'a> Parser<'a> {
             let end = self.written_name()?;
             if (end.prefix, end.local) != (name.prefix, name.local) {
                 let error = Error::input(format!("this end tag does not match <{}>", name.local));
-                return Err(self.scanner.place(end.offset, error));
+                return Err(self.scanner.locate(end.offset, error));
             }
             self.scanner.expect(">")?;
         }
@@ -39,9 +39,9 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn start_tag(&mut self, name: &Written<'a>, marks: &mut Vec<Mark>) -> Result<()> {
+    fn start_tag(&mut self, name: &UnresolvedName<'a>, marks: &mut Vec<Mark>) -> Result<()> {
         let (mut declarations, mut attributes) =
-            (Vec::<Declaration>::new(), Vec::<(Written<'a>, Vec<Mark>)>::new());
+            (Vec::<Declaration>::new(), Vec::<(UnresolvedName<'a>, Vec<Mark>)>::new());
         while !matches!(self.scanner.peek(), Some('/' | '>')) {
             let name = self.written_name()?;
             self.scanner.expect("=")?;
@@ -56,18 +56,18 @@ impl<'a> Parser<'a> {
                 _ => {
                     return Err(self
                         .scanner
-                        .place(name.offset, Error::input("this is no namespace declaration")));
+                        .locate(name.offset, Error::input("this is no namespace declaration")));
                 }
             };
             if declarations.iter().any(|earlier| *earlier.prefix == *prefix) {
-                return Err(self.scanner.place(name.offset, Error::input("this prefix is declared twice")));
+                return Err(self.scanner.locate(name.offset, Error::input("this prefix is declared twice")));
             } else if attributes
                 .iter()
                 .flat_map(|(_, value)| value)
                 .any(|mark| matches!(mark, Mark::Enclosed(_)))
             {
                 let what = "a namespace declaration after a computed attribute";
-                return Err(self.refusal(name.offset, what, "put it first"));
+                return Err(self.unsupported(name.offset, what, "put it first"));
             }
             match prefix {
                 "" => self.default_namespace = namespace.clone(),
@@ -82,7 +82,7 @@ impl<'a> Parser<'a> {
             if seen.contains(&name.name) {
                 return Err(self
                     .scanner
-                    .place(written.offset, Error::input("this attribute is given twice")));
+                    .locate(written.offset, Error::input("this attribute is given twice")));
             }
             seen.push(name.name.clone());
             marks.push(Mark::Attribute(name));
@@ -114,7 +114,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Up to and with the `</` of the end tag. Plain white space between tags and braces is dropped.
+    /// Parses content through the `</` of the end tag. Boundary white space, between tags and braces, is dropped.
     fn content(&mut self, marks: &mut Vec<Mark>) -> Result<()> {
         let (mut text, mut is_kept) = (String::new(), false);
         let lines = |text: &str| text.replace("\r\n", "\n").replace('\r', "\n");
@@ -158,25 +158,25 @@ impl<'a> Parser<'a> {
         brace.map_or_else(|| self.scanner.reference(), |(_, brace)| Ok(Some(brace)))
     }
 
-    fn written_name(&mut self) -> Result<Written<'a>> {
+    fn written_name(&mut self) -> Result<UnresolvedName<'a>> {
         let offset = self.scanner.offset();
         if matches!(self.scanner.peek(), Some('!' | '?')) {
-            return Err(self.refusal(offset, "constructing a comment or an instruction", "leave it out"));
+            return Err(self.unsupported(offset, "constructing a comment or an instruction", "leave it out"));
         }
         let first = self.scanner.name().ok_or_else(|| self.scanner.unexpected("a name"))?;
         if !self.scanner.take_adjacent(":") {
-            return Ok(Written { offset, prefix: "", local: first });
+            return Ok(UnresolvedName { offset, prefix: "", local: first });
         }
         let local =
             self.scanner.adjacent_name().ok_or_else(|| self.scanner.unexpected("a name after the prefix"))?;
-        Ok(Written { offset, prefix: first, local })
+        Ok(UnresolvedName { offset, prefix: first, local })
     }
 
-    fn resolved(&self, written: &Written<'_>, default: &str) -> Result<QualifiedName> {
+    fn resolved(&self, written: &UnresolvedName<'_>, default: &str) -> Result<QualifiedName> {
         let namespace = match written.prefix {
             "" => default,
             "xml" => XML_NAMESPACE,
-            prefix => self.namespace(prefix).map_err(|error| self.scanner.place(written.offset, error))?,
+            prefix => self.namespace(prefix).map_err(|error| self.scanner.locate(written.offset, error))?,
         };
         Ok(QualifiedName { name: Name::new(namespace, written.local), prefix: written.prefix.into() })
     }

@@ -1,5 +1,5 @@
-//! A syntax tree as abbreviated text that parses back to the same tree, with no prefix to bind.
-//! The parts that only XQuery has are written for people to read.
+//! Prints a syntax tree as abbreviated XPath, which parses back to the same tree without namespace bindings.
+//! XQuery constructs are printed for people to read, and may not parse back.
 
 use std::fmt::{Display, Formatter, Result};
 
@@ -8,28 +8,28 @@ use crate::xml::XML_NAMESPACE;
 
 impl Display for Expr {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        let own = binding(self);
+        let outer = precedence(self);
         match self {
-            Self::Or(operands) => list(f, operands, " or ", own),
-            Self::And(operands) => list(f, operands, " and ", own),
-            Self::Union(operands) => list(f, operands, " | ", own),
+            Self::Or(operands) => list(f, operands, " or ", outer),
+            Self::And(operands) => list(f, operands, " and ", outer),
+            Self::Union(operands) => list(f, operands, " | ", outer),
             Self::Compare(operator, left, right) | Self::Collate(operator, left, right) => {
-                binary(f, left, operator, right, own)
+                binary(f, left, operator, right, outer)
             }
-            Self::Arithmetic(operator, left, right) => binary(f, left, operator, right, own),
+            Self::Arithmetic(operator, left, right) => binary(f, left, operator, right, outer),
             Self::Negate(negated) => {
                 f.write_str("-")?;
-                operand(f, negated, binding(negated) < own)
+                operand(f, negated, precedence(negated) < outer)
             }
             Self::Path(path) => path.fmt(f),
             Self::Literal(text) => literal(f, text),
             Self::Number(number) => write!(f, "{number}"),
             Self::Variable(name) => write!(f, "${name}"),
-            Self::Bound(name) => write!(f, "${}", spelled(name)),
+            Self::Bound(name) => write!(f, "${}", source_name(name)),
             Self::If(parts) => write!(f, "if ({}) then {} else {}", parts[0], parts[1], parts[2]),
             Self::Sequence(parts) => {
                 f.write_str("(")?;
-                list(f, parts, ", ", Binding::Root)?;
+                list(f, parts, ", ", Precedence::Root)?;
                 f.write_str(")")
             }
             Self::Flwor(flwor) => flwor.fmt(f),
@@ -51,7 +51,7 @@ impl Display for Expr {
 impl Display for Flwor {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         self.clauses.iter().try_for_each(|clause| match clause {
-            Clause::For(name, source) => write!(f, "for ${} in {source} ", spelled(name)),
+            Clause::For(name, source) => write!(f, "for ${} in {source} ", source_name(name)),
             Clause::Where(condition) => write!(f, "where {condition} "),
         })?;
         for (at, key) in self.order.iter().enumerate() {
@@ -149,10 +149,10 @@ impl Display for Arithmetic {
     }
 }
 
-/// How tightly an expression holds together, loosest first.
+/// Operator precedence, lowest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Binding {
-    /// A lone `/` would take a following `*` or `or` for a step.
+enum Precedence {
+    /// A lone `/` always needs parentheses, or a following `*` or `or` would be parsed as a step.
     Root,
     Or,
     And,
@@ -165,24 +165,24 @@ enum Binding {
     Primary,
 }
 
-fn binding(expr: &Expr) -> Binding {
+fn precedence(expr: &Expr) -> Precedence {
     match expr {
-        Expr::Path(Path { start: Start::Root, steps }) if steps.is_empty() => Binding::Root,
-        Expr::If(_) | Expr::Flwor(_) => Binding::Root,
-        Expr::Or(_) => Binding::Or,
-        Expr::And(_) => Binding::And,
-        Expr::Compare(Comparison::Equal | Comparison::NotEqual, ..) => Binding::Equality,
-        Expr::Compare(..) | Expr::Collate(..) => Binding::Relation,
-        Expr::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, ..) => Binding::Sum,
-        Expr::Arithmetic(..) => Binding::Product,
-        Expr::Negate(_) => Binding::Negation,
-        Expr::Union(_) => Binding::Union,
-        _ => Binding::Primary,
+        Expr::Path(Path { start: Start::Root, steps }) if steps.is_empty() => Precedence::Root,
+        Expr::If(_) | Expr::Flwor(_) => Precedence::Root,
+        Expr::Or(_) => Precedence::Or,
+        Expr::And(_) => Precedence::And,
+        Expr::Compare(Comparison::Equal | Comparison::NotEqual, ..) => Precedence::Equality,
+        Expr::Compare(..) | Expr::Collate(..) => Precedence::Relation,
+        Expr::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, ..) => Precedence::Sum,
+        Expr::Arithmetic(..) => Precedence::Product,
+        Expr::Negate(_) => Precedence::Negation,
+        Expr::Union(_) => Precedence::Union,
+        _ => Precedence::Primary,
     }
 }
 
-/// A variable's name without what makes it unique.
-fn spelled(name: &str) -> &str {
+/// A variable's name as written, without the `#N` that makes it unique.
+fn source_name(name: &str) -> &str {
     name.split('#').next().unwrap_or(name)
 }
 
@@ -190,17 +190,17 @@ fn operand(f: &mut Formatter<'_>, expr: &Expr, in_parentheses: bool) -> Result {
     if in_parentheses { write!(f, "({expr})") } else { expr.fmt(f) }
 }
 
-fn list(f: &mut Formatter<'_>, operands: &[Expr], separator: &str, own: Binding) -> Result {
+fn list(f: &mut Formatter<'_>, operands: &[Expr], separator: &str, outer: Precedence) -> Result {
     operands.iter().enumerate().try_for_each(|(at, expr)| {
         f.write_str(if at == 0 { "" } else { separator })?;
-        operand(f, expr, binding(expr) <= own)
+        operand(f, expr, precedence(expr) <= outer)
     })
 }
 
-fn binary(f: &mut Formatter<'_>, left: &Expr, operator: &dyn Display, right: &Expr, own: Binding) -> Result {
-    operand(f, left, binding(left) < own)?;
+fn binary(f: &mut Formatter<'_>, left: &Expr, operator: &dyn Display, right: &Expr, outer: Precedence) -> Result {
+    operand(f, left, precedence(left) < outer)?;
     write!(f, " {operator} ")?;
-    operand(f, right, binding(right) <= own)
+    operand(f, right, precedence(right) <= outer)
 }
 
 fn predicates(f: &mut Formatter<'_>, predicates: &[Expr]) -> Result {

@@ -1,16 +1,16 @@
 //! The grammar of XQuery's prolog, FLWOR, quantifiers and `if`.
 //!
-//! A `let` leaves no trace in the tree: its value is put wherever its variable is used.
+//! A `let` is inlined: its value is copied to each use of its variable.
 
 use super::parser::{MAX_OPERANDS, Parser};
 use super::scanner::{Scanner, collapse_space};
 use super::{Clause, Expr, Flwor, Function, Kind, OrderKey};
 use crate::{Error, Result};
 
-/// Copies of `let` values can double at each clause. Written queries copy a few hundred parts.
-const MOST_COPIED_PARTS: usize = 20_000;
+/// Inlining can double the tree at each `let`. Real queries copy a few hundred nodes.
+const MAX_INLINED_NODES: usize = 20_000;
 
-/// What the variables mean where the parser stands.
+/// The variables in scope at the parser's position.
 #[derive(Default)]
 pub(super) struct Variables {
     /// Innermost last.
@@ -20,7 +20,7 @@ pub(super) struct Variables {
     copied: usize,
 }
 
-/// Whether the text starts, after any calls and parentheses, as only XQuery does.
+/// Whether the text starts with a construct that only XQuery has, after any opening calls and parentheses.
 pub fn is_xquery(text: &str) -> bool {
     let mut scanner = Scanner::new(text);
     loop {
@@ -42,7 +42,7 @@ pub fn is_xquery(text: &str) -> bool {
     }
 }
 
-/// Whether a word follows that is no operator, so that the one before it was no step.
+/// Whether the next word is not an operator. If so, the word before it was a keyword and not a name test.
 fn starts_declaration(mut scanner: Scanner<'_>) -> bool {
     scanner.name().is_some_and(|word| !["and", "or", "div", "mod"].contains(&word))
 }
@@ -72,7 +72,7 @@ impl Parser<'_> {
                 }
                 "declare variable" if self.variable_name().is_ok() && self.scanner.take("external") => {}
                 _ => {
-                    return Err(self.refusal(
+                    return Err(self.unsupported(
                         start,
                         &format!("this `{what}`"),
                         "write it into the query itself",
@@ -83,7 +83,7 @@ impl Parser<'_> {
         }
     }
 
-    /// Expressions with commas between them.
+    /// Parses a comma-separated list of expressions.
     pub fn sequence(&mut self) -> Result<Expr> {
         let mut parts: Vec<Expr> =
             self.list(",", Self::expression)?.into_iter().map(|(_, part)| part).collect();
@@ -107,13 +107,13 @@ impl Parser<'_> {
             }
             ("typeswitch" | "switch", Some('('))
             | ("try" | "ordered" | "unordered" | "validate", Some('{')) => {
-                return Err(self.refusal(start, &format!("`{word}`"), "use `if` and FLWOR expressions"));
+                return Err(self.unsupported(start, &format!("`{word}`"), "use `if` and FLWOR expressions"));
             }
             ("element" | "attribute" | "text" | "comment" | "document" | "processing-instruction", _)
                 if ahead.take("{") || (ahead.name().is_some() && ahead.take("{")) =>
             {
                 let remedy = "write the element itself, as in <a b=\"{...}\">{...}</a>";
-                return Err(self.refusal(start, &format!("the computed constructor `{word}`"), remedy));
+                return Err(self.unsupported(start, &format!("the computed constructor `{word}`"), remedy));
             }
             _ => return Ok(None),
         };
@@ -121,7 +121,7 @@ impl Parser<'_> {
         Ok(Some(expr))
     }
 
-    /// What `$name` stands for: a `for` variable, the value of a `let`, or else a parameter.
+    /// Resolves `$name` to a `for` variable, the value of a `let`, or else a parameter.
     pub fn variable(&mut self, name: &str) -> Result<Expr> {
         let Variables { scope, copied, .. } = &mut self.variables;
         let Some((_, value)) = scope.iter().rev().find(|(known, _)| known == name) else {
@@ -129,12 +129,12 @@ impl Parser<'_> {
         };
         value.walk(&mut |_| *copied += 1);
         let (value, copied) = (value.clone(), *copied);
-        self.within(copied, MOST_COPIED_PARTS, "parts once its `let` variables are written out")?;
+        self.check_limit(copied, MAX_INLINED_NODES, "parts once its `let` variables are written out")?;
         Ok(value)
     }
 
-    pub fn refusal(&self, offset: usize, what: &str, remedy: &str) -> Error {
-        self.scanner.place(offset, Error::unsupported(format!("{what} is not supported")).remedy(remedy))
+    pub fn unsupported(&self, offset: usize, what: &str, remedy: &str) -> Error {
+        self.scanner.locate(offset, Error::unsupported(format!("{what} is not supported")).remedy(remedy))
     }
 
     fn flwor(&mut self) -> Result<Expr> {
@@ -157,19 +157,21 @@ impl Parser<'_> {
         let start = self.scanner.offset();
         if let Some(word) = ["group", "count"].into_iter().find(|word| self.scanner.take_keyword(word)) {
             let remedy = "to group, write `for $key in distinct-values(...)`";
-            return Err(self.refusal(start, &format!("the `{word}` clause"), remedy));
+            return Err(self.unsupported(start, &format!("the `{word}` clause"), remedy));
         }
         self.keyword("return")?;
         let result = self.expression()?;
-        if clauses.is_empty() && self.shares_total(&result) {
+        if clauses.is_empty() && self.reuses_aggregate(&result) {
             clauses.push(Clause::Where(Expr::Call(Function::True, Vec::new())));
         }
         Ok(if clauses.is_empty() { result } else { Expr::Flwor(Box::new(Flwor { clauses, order, result })) })
     }
 
-    /// Outside any `for`, a bare aggregate covers all documents and one inside an expression covers each.
-    /// A variable must not mean both, so one that is used twice is bound in each document.
-    fn shares_total(&self, result: &Expr) -> bool {
+    /// Whether `result` uses an aggregate `let` variable twice, outside any `for`.
+    ///
+    /// A top-level aggregate covers all documents, but one inside an expression is computed per document. Inlining
+    /// could give the two uses different values, so the caller makes the whole expression run per document.
+    fn reuses_aggregate(&self, result: &Expr) -> bool {
         use Function::{Avg, Count, Max, Min, Sum};
         let uses = |within: &Expr, is_it: &dyn Fn(&Expr) -> bool| {
             let mut found = 0;
@@ -191,35 +193,35 @@ impl Parser<'_> {
             if let Some(word) =
                 ["at", "as", "allowing"].into_iter().find(|word| self.scanner.take_keyword(word))
             {
-                return Err(self.refusal(start, &format!("`{word}` after a variable"), "leave it out"));
+                return Err(self.unsupported(start, &format!("`{word}` after a variable"), "leave it out"));
             }
             self.keyword(sign)?;
             let (start, value) = (self.scanner.offset(), self.expression()?);
             let value = if sign == "in" {
-                self.each_of(&name, value, start, clauses)?
+                self.bind_for(&name, value, start, clauses)?
             } else {
-                self.copyable(value, start)?
+                self.check_inlinable(value, start)?
             };
             self.variables.scope.push((name, value));
-            self.within(clauses.len(), MAX_OPERANDS, "clauses in one FLWOR expression")?;
+            self.check_limit(clauses.len(), MAX_OPERANDS, "clauses in one FLWOR expression")?;
             if !self.scanner.take(",") {
                 return Ok(());
             }
         }
     }
 
-    /// Adds the clauses that go through `source`, and gives the expression for its current item.
-    fn each_of(&mut self, name: &str, source: Expr, start: usize, clauses: &mut Vec<Clause>) -> Result<Expr> {
+    /// Adds the clauses that iterate over `source`, and returns the expression for its current item.
+    fn bind_for(&mut self, name: &str, source: Expr, start: usize, clauses: &mut Vec<Clause>) -> Result<Expr> {
         match (source.kind(), source) {
             (_, Expr::Flwor(inner)) if inner.order.is_empty() => {
                 let names: Vec<String> = inner.variables().map(|(name, _)| format!("${name}")).collect();
                 if self.variables.scope.iter().any(|(held, _)| names.contains(held)) {
                     let what = "going twice at once through the values of one `let`";
-                    return Err(self.refusal(start, what, "write its FLWOR expression out again"));
+                    return Err(self.unsupported(start, what, "write its FLWOR expression out again"));
                 }
                 clauses.extend(inner.clauses);
-                let item = self.each_of(name, inner.result, start, clauses)?;
-                // The item's expression uses these variables, so no copy of the clauses may hide them.
+                let item = self.bind_for(name, inner.result, start, clauses)?;
+                // The item's expression uses these variables, so a second copy of the clauses must not shadow them.
                 if item.kind() != Kind::Nodes {
                     self.variables
                         .scope
@@ -227,14 +229,14 @@ impl Parser<'_> {
                 }
                 Ok(item)
             }
-            (_, Expr::Flwor(_)) => Err(self.refusal(
+            (_, Expr::Flwor(_)) => Err(self.unsupported(
                 start,
                 "`for` over a sorted sequence",
                 "move `order by` to the outer expression",
             )),
-            (_, element @ Expr::Element(_)) => self.copyable(element, start),
+            (_, element @ Expr::Element(_)) => self.check_inlinable(element, start),
             (Kind::Sequence, _) => {
-                Err(self.refusal(start, "`for` over a list or an `if`", "join paths with `|`"))
+                Err(self.unsupported(start, "`for` over a list or an `if`", "join paths with `|`"))
             }
             (Kind::Nodes, source) => {
                 let declared = &mut self.variables.declared;
@@ -246,16 +248,16 @@ impl Parser<'_> {
                 clauses.push(Clause::For(unique, source));
                 Ok(item)
             }
-            (_, value) => self.copyable(value, start),
+            (_, value) => self.check_inlinable(value, start),
         }
     }
 
-    /// Inside a predicate a value may depend on the context, which is another where it is used.
-    fn copyable(&self, value: Expr, start: usize) -> Result<Expr> {
+    /// Refuses to bind a value inside a predicate: it may depend on the context node, which differs where it is used.
+    fn check_inlinable(&self, value: Expr, start: usize) -> Result<Expr> {
         match self.predicates {
             0 => Ok(value),
             _ => {
-                Err(self.refusal(start, "naming a value inside a predicate", "move the condition to `where`"))
+                Err(self.unsupported(start, "naming a value inside a predicate", "move the condition to `where`"))
             }
         }
     }
@@ -280,17 +282,17 @@ impl Parser<'_> {
             }
             let start = self.scanner.offset();
             if self.scanner.take_keyword("collation") {
-                return Err(self.refusal(start, "`collation`", "leave it out: text is sorted by code point"));
+                return Err(self.unsupported(start, "`collation`", "leave it out: text is sorted by code point"));
             }
             keys.push(OrderKey { value, descending, empty_greatest });
-            self.within(keys.len(), MAX_OPERANDS, "keys in one `order by`")?;
+            self.check_limit(keys.len(), MAX_OPERANDS, "keys in one `order by`")?;
             if !self.scanner.take(",") {
                 return Ok(keys);
             }
         }
     }
 
-    /// `some` asks whether there is an example, and `every` whether there is no counterexample.
+    /// Rewrites `some` to `exists(...)`, and `every` to `not(exists(...))` of the negated condition.
     fn quantified(&mut self, every: bool) -> Result<Expr> {
         let negated = |expr: Expr| if every { Expr::Call(Function::Not, vec![expr]) } else { expr };
         let mut clauses = Vec::new();

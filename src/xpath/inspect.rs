@@ -1,4 +1,4 @@
-//! Questions about a syntax tree that need no document.
+//! Static analysis of a syntax tree: result types, variables and traversal.
 
 use std::fmt;
 
@@ -13,7 +13,7 @@ pub enum Kind {
     Boolean,
     /// A number or text, as the parameter is; never a node set.
     Variable,
-    /// Items of any kind in an order of their own, or a constructed element.
+    /// Items of any kind, not necessarily in document order, or a constructed element.
     Sequence,
 }
 
@@ -34,7 +34,7 @@ impl Expr {
         }
     }
 
-    /// The expressions that give its items: node sets, single values and constructors.
+    /// The subexpressions that produce its items: node sets, single values and constructors.
     pub fn items(&self) -> Vec<&Expr> {
         match self {
             Self::Sequence(parts) => parts.iter().flat_map(Self::items).collect(),
@@ -44,7 +44,7 @@ impl Expr {
         }
     }
 
-    /// Whether it is a node set whose nodes stand for their values.
+    /// Whether it is a node set that is returned as the nodes' values.
     pub fn is_atomized(&self) -> bool {
         match self {
             Self::Call(function, _) => matches!(function, Function::Data | Function::DistinctValues),
@@ -71,7 +71,7 @@ impl Expr {
         self.each_part(&mut |part| part.walk(visit));
     }
 
-    /// How deep a consumer recurses if it takes a level for each operator, call, step and predicate.
+    /// The depth of the tree, where each operator, call, step and predicate counts as a level.
     pub(super) fn depth(&self) -> usize {
         let mut deepest = 0;
         self.each_part(&mut |part| deepest = deepest.max(part.depth()));
@@ -131,7 +131,7 @@ impl Expr {
 }
 
 impl Flwor {
-    /// Each variable with the node set that it goes through.
+    /// Each `for` variable, with the node set that it iterates over.
     pub fn variables(&self) -> impl Iterator<Item = (&str, &Expr)> {
         self.clauses.iter().filter_map(|clause| match clause {
             Clause::For(name, source) => Some((name.as_str(), source)),

@@ -1,10 +1,13 @@
-//! Query text to a syntax tree.
+//! Parses XPath and XQuery.
+//!
+//! The text of a query and its namespace bindings go in. An [`Expr`] comes out: a syntax tree with prefixes resolved
+//! and abbreviations expanded. Read `syntax.rs` first, then `parser.rs`.
 
 mod constructors;
 mod display;
 mod flwor;
 mod inspect;
-mod library;
+mod signatures;
 mod parser;
 mod scanner;
 mod sequences;

@@ -1,15 +1,15 @@
-//! The grammar of expressions, by recursive descent. That of paths is in `steps`.
+//! The grammar of expressions, by recursive descent. Paths are parsed in `steps.rs`.
 
 use std::collections::BTreeMap;
 
 use super::flwor::{Variables, is_xquery};
-use super::library::{FUNCTIONS, Signature};
+use super::signatures::{FUNCTIONS, Signature};
 use super::scanner::Scanner;
 use super::{Arithmetic, Comparison, Expr, Function, Kind};
 use crate::error::nearest;
 use crate::{Error, Result};
 
-/// Brackets and parentheses open at once. Written queries seldom pass five.
+/// Brackets and parentheses open at once. Real queries seldom pass five.
 pub const MAX_NESTING: usize = 40;
 
 /// The depth of a tree, where each operator, call, step and predicate of a chain counts as a level.
@@ -45,7 +45,7 @@ pub fn parse_query(text: &str, namespaces: &BTreeMap<String, String>) -> Result<
 pub(super) struct Parser<'a> {
     pub scanner: Scanner<'a>,
     pub namespaces: BTreeMap<String, String>,
-    /// Of element names with no prefix.
+    /// The namespace of element names that have no prefix.
     pub default_namespace: String,
     pub nesting: usize,
     pub is_xquery: bool,
@@ -84,7 +84,7 @@ impl<'a> Parser<'a> {
 
     pub fn expression(&mut self) -> Result<Expr> {
         let start = self.scanner.offset();
-        self.within(self.nesting, MAX_NESTING, "brackets open at once")?;
+        self.check_limit(self.nesting, MAX_NESTING, "brackets open at once")?;
         self.nesting += 1;
         let expr = match if self.is_xquery { self.keyword_expression()? } else { None } {
             Some(expr) => expr,
@@ -94,7 +94,7 @@ impl<'a> Parser<'a> {
         };
         self.nesting -= 1;
         if expr.depth() > MAX_DEPTH {
-            return Err(self.scanner.place(start, past_limit(MAX_DEPTH, LEVELS)));
+            return Err(self.scanner.locate(start, limit_error(MAX_DEPTH, LEVELS)));
         }
         Ok(expr)
     }
@@ -126,7 +126,7 @@ impl<'a> Parser<'a> {
         }))
     }
 
-    /// What follows a `(`, up to and with its `)`.
+    /// Parses what follows a `(`, through its `)`.
     pub fn parenthesized(&mut self) -> Result<Expr> {
         let expr = match (self.is_xquery, self.scanner.peek()) {
             (true, Some(')')) => Expr::Sequence(Vec::new()),
@@ -137,7 +137,7 @@ impl<'a> Parser<'a> {
         Ok(expr)
     }
 
-    /// Takes a function's name and its `(`, if they come next.
+    /// Consumes a function's name and its `(`, if they come next.
     pub fn function_name(&mut self) -> Option<String> {
         let mut ahead = self.scanner;
         let mut name = ahead.name()?.to_owned();
@@ -150,12 +150,12 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// A sequence passes, as [`Self::operand`] decides about it.
+    /// Refuses an expression that is not a node set. A sequence passes here, and is checked by [`Self::operand`].
     pub fn require_nodes(&self, expr: &Expr, start: usize, user: &str) -> Result<()> {
         match expr.kind() {
             Kind::Nodes | Kind::Sequence => Ok(()),
             kind => {
-                Err(self.scanner.place(start, Error::input(format!("{user} needs a node set, not {kind}"))))
+                Err(self.scanner.locate(start, Error::input(format!("{user} needs a node set, not {kind}"))))
             }
         }
     }
@@ -209,7 +209,7 @@ impl<'a> Parser<'a> {
         let (start, mut signs) = (self.scanner.offset(), 0);
         while self.scanner.take("-") {
             signs += 1;
-            self.within(signs, MAX_DEPTH, LEVELS)?;
+            self.check_limit(signs, MAX_DEPTH, LEVELS)?;
         }
         let operand = self.union()?;
         self.refuse_operator()?;
@@ -233,18 +233,18 @@ impl<'a> Parser<'a> {
             return Ok(expr);
         }
         let Some(signature) = xpath_functions().find(|signature| signature.name == name) else {
-            return Err(self.scanner.place(start, unknown_function(name)));
+            return Err(self.scanner.locate(start, unknown_function(name)));
         };
         let arguments =
             if self.scanner.peek() == Some(')') { Vec::new() } else { self.list(",", Self::expression)? };
         self.scanner.expect(")")?;
-        if !(signature.fewest..=signature.most).contains(&arguments.len()) {
-            return Err(self.scanner.place(start, wrong_arity(signature, arguments.len())));
+        if !(signature.min_arguments..=signature.max_arguments).contains(&arguments.len()) {
+            return Err(self.scanner.locate(start, wrong_arity(signature, arguments.len())));
         }
         let uses_context = matches!(signature.function, Last | Position | Lang)
-            || (arguments.is_empty() && signature.most > 0);
+            || (arguments.is_empty() && signature.max_arguments > 0);
         if self.is_xquery && self.predicates == 0 && uses_context {
-            return Err(self.refusal(
+            return Err(self.unsupported(
                 start,
                 &format!("{name}() of the context outside a predicate"),
                 "name a variable",
@@ -278,7 +278,7 @@ impl<'a> Parser<'a> {
     pub fn list(&mut self, separator: &str, operand: Rule<'a>) -> Result<Vec<(usize, Expr)>> {
         let mut operands = vec![(self.scanner.offset(), operand(self)?)];
         while self.scanner.take(separator) {
-            self.within(operands.len() + 1, MAX_OPERANDS, "operands in one list")?;
+            self.check_limit(operands.len() + 1, MAX_OPERANDS, "operands in one list")?;
             operands.push((self.scanner.offset(), operand(self)?));
         }
         Ok(operands)
@@ -295,19 +295,19 @@ impl<'a> Parser<'a> {
         let (start, mut left, mut length) = (self.scanner.offset(), operand(self)?, 0);
         while let Some(&operator) = operators.iter().find(|&&operator| take(self, operator)) {
             length += 1;
-            self.within(length, MAX_DEPTH, LEVELS)?;
+            self.check_limit(length, MAX_DEPTH, LEVELS)?;
             let right = operand(self)?;
             left = join(self, operator, left, right, start)?;
         }
         Ok(left)
     }
 
-    pub fn within(&mut self, found: usize, limit: usize, what: &str) -> Result<()> {
+    pub fn check_limit(&mut self, found: usize, limit: usize, what: &str) -> Result<()> {
         if found <= limit {
             return Ok(());
         }
         let offset = self.scanner.offset();
-        Err(self.scanner.place(offset, past_limit(limit, what)))
+        Err(self.scanner.locate(offset, limit_error(limit, what)))
     }
 
     fn refuse_xquery(&mut self) -> Result<()> {
@@ -316,14 +316,14 @@ impl<'a> Parser<'a> {
         match ahead.name() {
             Some(word @ ("for" | "let" | "some" | "every")) if ahead.take("$") => {
                 let error = Error::unsupported(format!("`{word}` expressions are not XPath 1.0"));
-                Err(self.scanner.place(start, error.remedy("give the query as `xquery`")))
+                Err(self.scanner.locate(start, error.remedy("give the query as `xquery`")))
             }
             _ => Ok(()),
         }
     }
 }
 
-/// These are followed by `(` and yet are no functions.
+/// Node tests, which look like function calls.
 const NODE_TYPES: [&str; 4] = ["node", "text", "comment", "processing-instruction"];
 
 const LEVELS: &str = "steps, predicates and operators in one chain";
@@ -332,7 +332,7 @@ fn xpath_functions() -> impl Iterator<Item = &'static Signature> {
     FUNCTIONS.iter().take(Function::Data as usize)
 }
 
-fn past_limit(limit: usize, what: &str) -> Error {
+fn limit_error(limit: usize, what: &str) -> Error {
     Error::unsupported(format!("the query has more than {limit} {what}"))
         .remedy("split it into simpler queries")
 }
@@ -347,12 +347,12 @@ fn unknown_function(name: &str) -> Error {
 }
 
 fn wrong_arity(signature: &Signature, found: usize) -> Error {
-    let wanted = match (signature.fewest, signature.most) {
+    let wanted = match (signature.min_arguments, signature.max_arguments) {
         (0, 0) => "no arguments".to_owned(),
         (1, 1) => "1 argument".to_owned(),
-        (fewest, usize::MAX) => format!("at least {fewest} arguments"),
-        (fewest, most) if fewest == most => format!("{most} arguments"),
-        (fewest, most) => format!("{fewest} or {most} arguments"),
+        (min, usize::MAX) => format!("at least {min} arguments"),
+        (min, max) if min == max => format!("{max} arguments"),
+        (min, max) => format!("{min} or {max} arguments"),
     };
     Error::input(format!("{}() takes {wanted}, not {found}", signature.name))
 }

@@ -1,7 +1,7 @@
 //! The tokens of XPath, read on demand.
 //!
 //! The parser asks for an operator only after an operand. That is the specification's rule for telling
-//! `*` and `div` the operators from `*` and `div` the names.
+//! the operators `*` and `div` from the name tests `*` and `div`.
 
 use std::path::Path;
 
@@ -28,7 +28,7 @@ pub fn exponent_length(text: &str) -> usize {
     }
 }
 
-/// A place in the text. A copy of it looks ahead.
+/// A position in the query text. The parser copies it to look ahead.
 #[derive(Clone, Copy)]
 pub(super) struct Scanner<'a> {
     text: &'a str,
@@ -46,7 +46,7 @@ impl<'a> Scanner<'a> {
         Self { is_xquery: true, ..Self::new(text) }
     }
 
-    /// Moves to the next token and says where it starts.
+    /// Moves to the next token and returns its offset.
     pub fn offset(&mut self) -> usize {
         loop {
             self.take_while(|c| [' ', '\t', '\r', '\n'].contains(&c));
@@ -57,7 +57,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Takes a word in any case, as early drafts of XQuery wrote their keywords in capitals.
+    /// Consumes a word in any case, as early drafts of XQuery wrote their keywords in capitals.
     pub fn take_keyword(&mut self, word: &str) -> bool {
         let mut ahead = *self;
         let found = ahead.name().is_some_and(|name| name.eq_ignore_ascii_case(word));
@@ -67,9 +67,9 @@ impl<'a> Scanner<'a> {
         found
     }
 
-    /// Takes all up to and with `end`, and gives what came before it.
+    /// Consumes the text through `end`, and returns what came before `end`.
     pub fn take_through(&mut self, end: &str) -> Result<&'a str> {
-        let missing = || self.place(self.at, Error::input(format!("this has no closing `{end}`")));
+        let missing = || self.locate(self.at, Error::input(format!("this has no closing `{end}`")));
         let (text, _) = self.rest().split_once(end).ok_or_else(missing)?;
         self.at += text.len() + end.len();
         Ok(text)
@@ -91,7 +91,7 @@ impl<'a> Scanner<'a> {
         let found = named.iter().find(|(known, _)| *known == name).map(|(_, c)| *c);
         match found.or(code.and_then(char::from_u32).filter(is_legal)) {
             Some(c) if self.take_adjacent(";") => Ok(Some(c)),
-            _ => Err(self.place(start, Error::input("this `&` starts no reference").remedy("write `&amp;`"))),
+            _ => Err(self.locate(start, Error::input("this `&` starts no reference").remedy("write `&amp;`"))),
         }
     }
 
@@ -100,14 +100,14 @@ impl<'a> Scanner<'a> {
         self.rest().chars().next()
     }
 
-    /// Takes a symbol, or a word that is a whole name, if it comes next.
+    /// Consumes a symbol, or a word that is a whole name, if it comes next.
     pub fn take(&mut self, token: &str) -> bool {
         self.offset();
         let is_cut_short = token.ends_with(starts_name) && self.clone().adjacent_name() != Some(token);
         !is_cut_short && self.take_adjacent(token)
     }
 
-    /// Takes a symbol that no white space comes before.
+    /// Consumes a symbol without first skipping white space.
     pub fn take_adjacent(&mut self, symbol: &str) -> bool {
         let found = self.rest().starts_with(symbol);
         self.at += if found { symbol.len() } else { 0 };
@@ -148,12 +148,12 @@ impl<'a> Scanner<'a> {
         }
         let exponent = exponent_length(self.rest());
         if exponent == 0 && self.rest().starts_with(['e', 'E']) {
-            return Err(self.place(self.at, Error::input("this exponent has no digits")));
+            return Err(self.locate(self.at, Error::input("this exponent has no digits")));
         }
         self.at += exponent;
         let numeral = &self.text[start..self.at];
         let number = numeral.parse().ok().filter(|number: &f64| number.is_finite());
-        Ok((number.ok_or_else(|| self.place(start, Error::input("this number is too large")))?, numeral))
+        Ok((number.ok_or_else(|| self.locate(start, Error::input("this number is too large")))?, numeral))
     }
 
     /// A quoted string, if one comes next. As in XPath 2.0, a doubled quote stands for one.
@@ -171,7 +171,7 @@ impl<'a> Scanner<'a> {
                 continue;
             }
             if !self.take_adjacent(quote) {
-                return Err(self.place(start, Error::input(format!("this string has no closing {quote}"))));
+                return Err(self.locate(start, Error::input(format!("this string has no closing {quote}"))));
             }
             if !self.take_adjacent(quote) {
                 return Ok(Some(literal));
@@ -207,19 +207,19 @@ impl<'a> Scanner<'a> {
             (None, None) => "the end of the query".to_owned(),
         };
         let error = Error::input(format!("expected {wanted}, found {found}"));
-        let error = match self.habit() {
+        let error = match self.spelling_remedy() {
             Some(remedy) => error.remedy(remedy),
             None => error,
         };
-        self.place(self.at, error)
+        self.locate(self.at, error)
     }
 
-    pub fn place(&self, offset: usize, error: Error) -> Error {
+    pub fn locate(&self, offset: usize, error: Error) -> Error {
         error.at(Location::in_text(Path::new(""), self.text, offset))
     }
 
-    /// What to write in place of a spelling from another language or from a word processor.
-    fn habit(mut self) -> Option<&'static str> {
+    /// The remedy if the next token is a spelling from another language, or from a word processor.
+    fn spelling_remedy(mut self) -> Option<&'static str> {
         let word = self.clone().name().unwrap_or("").to_lowercase();
         Some(match (word.as_str(), self.peek()?) {
             ("eq" | "ne" | "lt" | "le" | "gt" | "ge", _) | (_, '=' | '>' | '!') => {
@@ -235,7 +235,7 @@ impl<'a> Scanner<'a> {
         })
     }
 
-    /// Of the comment that starts here, with those nested in it. One that never ends is no comment.
+    /// The length of the comment that starts here, with nested comments. `None` if it is not closed.
     fn comment_length(&self) -> Option<usize> {
         let (rest, mut length, mut depth) = (self.rest().as_bytes(), 2, 1);
         if !self.is_xquery || !rest.starts_with(b"(:") {

@@ -1,4 +1,4 @@
-//! Where XQuery's sequences meet XPath's operators and functions, and the functions that XQuery adds.
+//! Adapts XQuery's sequences to XPath's operators and functions, and parses the functions that XQuery adds.
 
 use super::parser::Parser;
 use super::{Clause, Comparison, Expr, Flwor, Function, Kind, Path, Start};
@@ -8,7 +8,7 @@ const OPERATORS: [&str; 12] =
     ["to", "idiv", "is", "<<", ">>", "union", "intersect", "except", "instance", "cast", "castable", "treat"];
 
 impl Parser<'_> {
-    /// An expression that XPath's rules can take as a condition, a number or text.
+    /// Parses an expression that XPath's rules can convert to a condition, a number or text.
     pub fn single_value(&mut self) -> Result<Expr> {
         let (start, expr) = (self.scanner.offset(), self.expression()?);
         self.operand(expr, start)
@@ -25,17 +25,17 @@ impl Parser<'_> {
             }));
         }
         let what = "a sequence of computed values or constructed elements in this place";
-        Err(self.refusal(start, what, "it can be returned, counted, added up, or gone through with `for`"))
+        Err(self.unsupported(start, what, "it can be returned, counted, added up, or gone through with `for`"))
     }
 
-    /// The path that starts with `primary` and `predicates`, and as yet has no steps of its own.
+    /// Starts a path from a filter expression. The caller adds the steps that follow.
     pub fn path_from(&self, primary: Expr, predicates: Vec<Expr>, start: usize) -> Result<Path> {
         let is_set = match &primary {
             Expr::Flwor(flwor) => is_filter(flwor),
             other => other.kind() != Kind::Sequence,
         };
         if !is_set && !predicates.is_empty() {
-            return Err(self.refusal(
+            return Err(self.unsupported(
                 start,
                 "a predicate on a sequence",
                 "use `where`, or join paths with `|`",
@@ -65,7 +65,7 @@ impl Parser<'_> {
         let (left, right) = (Box::new(self.operand(left, start)?), Box::new(self.operand(right, start)?));
         let has = |kind: Kind| left.kind() == kind || right.kind() == kind;
         if self.is_xquery && has(Kind::Boolean) && has(Kind::Nodes) {
-            return Err(self.refusal(
+            return Err(self.unsupported(
                 start,
                 "comparing nodes with a boolean",
                 "compare with \"true\", or use exists()",
@@ -84,13 +84,13 @@ impl Parser<'_> {
         let start = self.scanner.offset();
         match OPERATORS.into_iter().find(|word| self.is_xquery && self.scanner.take(word)) {
             Some(word) => {
-                Err(self.refusal(start, &format!("the operator `{word}`"), "use the operators of XPath 1.0"))
+                Err(self.unsupported(start, &format!("the operator `{word}`"), "use the operators of XPath 1.0"))
             }
             None => Ok(()),
         }
     }
 
-    /// The rest of a call of a function that only XQuery has, if `name` is one.
+    /// Parses the rest of a call of a function that only XQuery has, if `name` is one.
     pub fn xquery_call(&mut self, name: &str, start: usize) -> Result<Option<Expr>> {
         let call = |function, argument| Expr::Call(function, vec![argument]);
         let exists = |argument: Expr| match argument.kind() {
@@ -107,7 +107,7 @@ impl Parser<'_> {
             "xs:decimal" | "xs:double" => call(Function::Number, self.single_value()?),
             "xs:integer" | "xs:int" | "xs:long" => match self.single_value()? {
                 number if matches!(number.kind(), Kind::Number | Kind::Variable) => {
-                    return Err(self.refusal(
+                    return Err(self.unsupported(
                         start,
                         &format!("{name}() of a number"),
                         "use floor() or round()",
@@ -126,11 +126,11 @@ impl Parser<'_> {
         Ok(Some(expr))
     }
 
-    /// The same sequence with the value of each node in its place.
+    /// Atomises a sequence: replaces each node by its value.
     pub fn atomized(&self, expr: Expr, start: usize) -> Result<Expr> {
         Ok(match expr {
             Expr::Element(_) => {
-                return Err(self.refusal(start, "the value of a constructed element", "use its content"));
+                return Err(self.unsupported(start, "the value of a constructed element", "use its content"));
             }
             Expr::Sequence(parts) => Expr::Sequence(
                 parts.into_iter().map(|part| self.atomized(part, start)).collect::<Result<_>>()?,
@@ -149,19 +149,19 @@ impl Parser<'_> {
         })
     }
 
-    /// Any name means the document in hand, so two names would join a document with itself.
+    /// Parses the argument of `doc()`. Any name means the current document, so two different names are refused.
     fn document(&mut self, start: usize) -> Result<Expr> {
         let name = self.scanner.literal()?.or_else(|| self.scanner.name().map(String::from));
         let name = name.ok_or_else(|| self.scanner.unexpected("the name of a document"))?;
         if *self.document.get_or_insert_with(|| name.clone()) != name {
             let error = Error::unsupported("a query over two named documents is not supported");
-            return Err(self.scanner.place(start, error.remedy("a query sees one document at a time")));
+            return Err(self.scanner.locate(start, error.remedy("a query sees one document at a time")));
         }
         Ok(Expr::Path(Path { start: Start::Root, steps: Vec::new() }))
     }
 }
 
-/// Whether it gives some nodes of one node set, each once and in document order.
+/// Whether it only filters one node set, so that its result is distinct and in document order.
 fn is_filter(flwor: &Flwor) -> bool {
     flwor.order.is_empty()
         && flwor.variables().count() == 1

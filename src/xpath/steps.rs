@@ -1,6 +1,6 @@
 //! The grammar of paths: steps, axes, node tests and predicates.
 
-use super::library::AXES;
+use super::signatures::AXES;
 use super::parser::Parser;
 use super::{Axis, Expr, Kind, NodeTest, Path, Start, Step};
 use crate::error::nearest;
@@ -44,7 +44,7 @@ impl Parser<'_> {
         Ok(Expr::Path(Path { start, steps }))
     }
 
-    /// Takes the `/` that comes next if no step follows it.
+    /// Consumes the `/` that comes next if no step follows it.
     fn take_lone_root(&mut self) {
         let mut ahead = self.scanner;
         ahead.take("/");
@@ -59,7 +59,7 @@ impl Parser<'_> {
         if let Some(name) = self.function_name() {
             let error = Error::unsupported(format!("{name}() as a step is not supported"))
                 .remedy("put the path inside the call, or make the call one of the query's `columns`");
-            return Err(self.scanner.place(offset, error));
+            return Err(self.scanner.locate(offset, error));
         }
         if self.scanner.take("(") {
             self.predicates += 1;
@@ -68,7 +68,7 @@ impl Parser<'_> {
             self.require_nodes(&nodes, offset, "a step")?;
             let predicates = self.predicates()?;
             if nodes.kind() == Kind::Sequence && !predicates.is_empty() {
-                return Err(self.refusal(offset, "a predicate on a sequence", "join paths with `|`"));
+                return Err(self.unsupported(offset, "a predicate on a sequence", "join paths with `|`"));
             }
             return Ok(Step::Group { nodes: Box::new(self.operand(nodes, offset)?), predicates });
         }
@@ -105,7 +105,7 @@ impl Parser<'_> {
                 None => error,
             }
         };
-        Err(self.scanner.place(offset, error))
+        Err(self.scanner.locate(offset, error))
     }
 
     fn node_test(&mut self, axis: Axis, wanted: &str) -> Result<NodeTest> {
@@ -113,7 +113,7 @@ impl Parser<'_> {
         if self.scanner.take("*:") {
             let error =
                 Error::unsupported("`*:name` is not supported").remedy("write *[local-name() = \"name\"]");
-            return Err(self.scanner.place(offset, error));
+            return Err(self.scanner.locate(offset, error));
         }
         if self.scanner.take("*") {
             return Ok(NodeTest::AnyName);
@@ -122,7 +122,7 @@ impl Parser<'_> {
         let namespace = if name == "Q" && self.scanner.take_adjacent("{") {
             self.scanner.braced_namespace()?
         } else if self.scanner.take_adjacent(":") {
-            self.namespace(name).map_err(|error| self.scanner.place(offset, error))?.to_owned()
+            self.namespace(name).map_err(|error| self.scanner.locate(offset, error))?.to_owned()
         } else {
             return self.node_type(axis, name);
         };
@@ -134,7 +134,7 @@ impl Parser<'_> {
         Ok(NodeTest::Name(Name::new(&namespace, local)))
     }
 
-    /// `text()` and its like, or else an element or attribute of that name.
+    /// Parses a node type test such as `text()`, or else an element or attribute of that name.
     fn node_type(&mut self, axis: Axis, name: &str) -> Result<NodeTest> {
         let test = match name {
             "node" if self.scanner.take("(") => NodeTest::Node,

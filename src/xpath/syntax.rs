@@ -21,19 +21,19 @@ pub enum Expr {
     /// Only `exists` and the aggregates take a sequence.
     Call(Function, Vec<Expr>),
 
-    /// The node that a `for` has bound. Variables that the query spells alike get different names.
+    /// The node that a `for` has bound. Variables of the same name are renamed apart.
     Bound(String),
-    /// XQuery's `<` and its like, which compare text by code point unless one side is a number.
+    /// XQuery's `<`, `<=`, `>` or `>=`, which compares text by code point unless one side is a number.
     Collate(Comparison, Box<Expr>, Box<Expr>),
     /// The condition, then the two results.
     If(Box<[Expr; 3]>),
     Sequence(Vec<Expr>),
     Flwor(Box<Flwor>),
-    /// A direct constructor, with those written directly inside it.
+    /// A direct element constructor, flattened with the constructors nested directly in it.
     Element(Vec<Mark>),
 }
 
-/// The values of its `let` variables stand where they are used.
+/// A FLWOR expression, with its `let` variables inlined.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Flwor {
     /// At least one.
@@ -44,7 +44,7 @@ pub struct Flwor {
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Clause {
-    /// A variable, and the node set that it goes through.
+    /// A variable, and the node set that it iterates over.
     For(String, Expr),
     Where(Expr),
 }
@@ -179,7 +179,8 @@ pub enum Function {
     Max,
     Avg,
     DistinctValues,
-    /// Only in XQuery, like the next. The nodes of a set, which as results stand for their values.
+    /// XQuery only. The nodes of a set, returned as their values.
     Data,
+    /// XQuery only.
     Exists,
 }

@@ -15,14 +15,14 @@ pub struct Source<'a> {
 
 #[derive(Clone)]
 pub struct Node<'a> {
-    pub shape: Shape<'a>,
+    pub content: Content<'a>,
     pub(super) source: Source<'a>,
     /// Where the node begins in the source, after any anchor and tag.
     pub(super) offset: usize,
 }
 
 #[derive(Clone)]
-pub enum Shape<'a> {
+pub enum Content<'a> {
     Scalar {
         text: String,
         style: Style,
@@ -74,20 +74,20 @@ impl Node<'_> {
     }
 
     pub fn is_null(&self) -> bool {
-        let Shape::Scalar { text, style: Style::Plain } = &self.shape else { return false };
+        let Content::Scalar { text, style: Style::Plain } = &self.content else { return false };
         matches!(text.as_str(), "" | "~" | "null" | "Null" | "NULL")
     }
 
     /// Converts a location in this scalar's value to one in the file.
     pub fn location_of(&self, inner: &Location) -> Location {
-        let Shape::Scalar { text, .. } = &self.shape else { return self.location() };
+        let Content::Scalar { text, .. } = &self.content else { return self.location() };
         let wanted = LineIndex::new(text).offset(inner.line as usize, inner.column as usize);
         self.source.location(self.source_offset(text, wanted).unwrap_or(self.offset))
     }
 
     /// Whether YAML ended this scalar at a comma or comment that may have been meant as part of it.
     pub fn may_be_cut_short(&self) -> bool {
-        let Shape::Scalar { text, style: Style::Plain } = &self.shape else { return false };
+        let Content::Scalar { text, style: Style::Plain } = &self.content else { return false };
         let rest = self.source_offset(text, text.len()).and_then(|end| self.source.text.get(end..));
         rest.is_some_and(|rest| rest.trim_start_matches(' ').starts_with([',', '#']))
     }
@@ -95,9 +95,9 @@ impl Node<'_> {
     /// Where byte `wanted` of this scalar's `value` is in the source. The two differ only in white space, quotes
     /// and escapes, so they are read side by side.
     fn source_offset(&self, value: &str, wanted: usize) -> Option<usize> {
-        let quote = match self.shape {
-            Shape::Scalar { style: Style::SingleQuoted, .. } => Some('\''),
-            Shape::Scalar { style: Style::DoubleQuoted, .. } => Some('"'),
+        let quote = match self.content {
+            Content::Scalar { style: Style::SingleQuoted, .. } => Some('\''),
+            Content::Scalar { style: Style::DoubleQuoted, .. } => Some('"'),
             _ => None,
         };
         let mut at = self.offset + usize::from(quote.is_some());

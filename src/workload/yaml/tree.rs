@@ -10,7 +10,7 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, Deserializer, EnumAccess, IgnoredAny, MapAccess, SeqAccess};
 use serde::de::{VariantAccess, Visitor};
 
-use super::node::{LineIndex, Node, Shape, Source, Style};
+use super::node::{LineIndex, Node, Content, Source, Style};
 use super::syntax::{CheckedText, split_position};
 use super::{MAX_NESTING, MAX_NODES, MAX_TEXT_BYTES, TOO_LARGE};
 use crate::{Error, Result};
@@ -153,11 +153,11 @@ impl<'a> Builder<'a, '_> {
         if self.text_bytes > MAX_TEXT_BYTES {
             return Err(error);
         }
-        Ok(self.node(Shape::Scalar { text, style }, offset))
+        Ok(self.node(Content::Scalar { text, style }, offset))
     }
 
-    fn node(&self, shape: Shape<'a>, offset: usize) -> Node<'a> {
-        Node { shape, source: self.source, offset }
+    fn node(&self, content: Content<'a>, offset: usize) -> Node<'a> {
+        Node { content, source: self.source, offset }
     }
 
     /// Where the next empty collection begins. Having no scalar in it, it has to be searched for.
@@ -202,7 +202,7 @@ impl<'de, 'a> Visitor<'de> for &mut Builder<'a, '_> {
                 .map_or(first.offset, |at| previous + at),
             None => self.empty_collection('[', ']'),
         };
-        Ok(self.node(Shape::List(items), offset))
+        Ok(self.node(Content::List(items), offset))
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Node<'a>, A::Error> {
@@ -212,7 +212,7 @@ impl<'de, 'a> Visitor<'de> for &mut Builder<'a, '_> {
         }
         let offset = pairs.first().map_or_else(|| self.empty_collection('{', '}'), |(key, _)| key.offset);
         match merge_keys(pairs) {
-            Ok(entries) => Ok(self.node(Shape::Map(entries), offset)),
+            Ok(entries) => Ok(self.node(Content::Map(entries), offset)),
             Err(error) => Err(de::Error::custom(self.error.insert(error))),
         }
     }

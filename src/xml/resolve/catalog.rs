@@ -56,14 +56,14 @@ struct Entry {
 }
 
 impl Catalogs {
-    /// The first existing file that a catalog gives. It adds the paths that it tried to `looked`.
+    /// The first existing file that a catalog gives. It adds the paths that it tried to `tried`.
     pub fn look_up(
         &self,
         system_id: &str,
         public_id: Option<&str>,
         base: &Path,
         folders: &[&Path],
-        looked: &mut Vec<String>,
+        tried: &mut Vec<String>,
     ) -> Option<PathBuf> {
         let listed = std::env::var(CATALOG_VARIABLE).unwrap_or_default();
         let mut roots: Vec<_> =
@@ -72,7 +72,7 @@ impl Catalogs {
         roots.push(SYSTEM_CATALOG.into());
         // A document named `catalog.xml` must not act as the catalog for the files that it names.
         roots.retain(|root| !is_same_file(root, base));
-        looked.extend(roots.iter().map(|root| format!("an entry in {}", root.display())));
+        tried.extend(roots.iter().map(|root| format!("an entry in {}", root.display())));
 
         let public_id = public_id.map(single_spaced);
         let mut pending: Vec<_> = roots.into_iter().rev().collect();
@@ -82,7 +82,7 @@ impl Catalogs {
                 continue;
             }
             let entries = self.entries(&catalog).unwrap_or_else(|error| {
-                looked.push(format!("a catalog that cannot be read ({error})"));
+                tried.push(format!("a catalog that cannot be read ({error})"));
                 Arc::default()
             });
             let mut further = Vec::new();
@@ -92,7 +92,7 @@ impl Catalogs {
                     match entry.action {
                         Action::Delegate | Action::DelegatePublic | Action::Next => further.push(path),
                         _ if path.is_file() => return Some(path),
-                        _ => looked.push(path.display().to_string()),
+                        _ => tried.push(path.display().to_string()),
                     }
                 }
             }

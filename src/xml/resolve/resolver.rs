@@ -34,7 +34,7 @@ impl Resolver {
         Self { folders: folders.into_iter().map(named).collect(), ..Self::default() }
     }
 
-    /// The file that `base` means by these identifiers.
+    /// Finds the file that the file `base` refers to by these identifiers.
     pub fn locate(&self, system_id: &str, public_id: Option<&str>, base: &Path) -> Result<PathBuf> {
         self.search(system_id, public_id, base, &|_| true).map(|(path, _)| path)
     }
@@ -58,8 +58,8 @@ impl Resolver {
         if let Some(path) = candidates.iter().find(|path| path.is_file() && permitted(path)) {
             return Ok((path.clone(), false));
         }
-        let mut looked: Vec<String> = candidates.iter().map(|path| path.display().to_string()).collect();
-        if let Some(path) = self.catalogs.look_up(system_id, public_id, base, &folders, &mut looked) {
+        let mut tried: Vec<String> = candidates.iter().map(|path| path.display().to_string()).collect();
+        if let Some(path) = self.catalogs.look_up(system_id, public_id, base, &folders, &mut tried) {
             return Ok((path, true));
         }
         if candidates.iter().any(|path| path.is_file()) {
@@ -69,8 +69,8 @@ impl Resolver {
             .remedy("put the file in one of those folders, name it under the workload's `schema` or with --schema, or list it in an XML catalog"));
         }
         let mut seen = std::collections::HashSet::new();
-        looked.retain(|place| seen.insert(place.clone()));
-        Err(Error::input(format!("cannot find `{system_id}`; looked for {}", looked.join(", "))).remedy(
+        tried.retain(|path| seen.insert(path.clone()));
+        Err(Error::input(format!("cannot find `{system_id}`; looked for {}", tried.join(", "))).remedy(
             "nothing is fetched from a network: put the file beside the schema, or list it in an XML catalog",
         ))
     }

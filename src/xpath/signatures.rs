@@ -19,7 +19,7 @@ impl Axis {
 }
 
 impl Comparison {
-    /// The comparison that says the same with its operands exchanged.
+    /// The equivalent comparison with its operands exchanged.
     pub fn flipped(self) -> Self {
         match self {
             Self::Equal | Self::NotEqual => self,
@@ -62,8 +62,8 @@ impl Arithmetic {
 pub(super) struct Signature {
     pub function: Function,
     pub name: &'static str,
-    pub fewest: usize,
-    pub most: usize,
+    pub min_arguments: usize,
+    pub max_arguments: usize,
     pub takes_nodes: bool,
     pub result: Kind,
 }
@@ -127,15 +127,15 @@ pub(super) static FUNCTIONS: [Signature; 36] = [
 const fn of_values(
     function: Function,
     name: &'static str,
-    fewest: usize,
-    most: usize,
+    min_arguments: usize,
+    max_arguments: usize,
     result: Kind,
 ) -> Signature {
-    Signature { function, name, fewest, most, takes_nodes: false, result }
+    Signature { function, name, min_arguments, max_arguments, takes_nodes: false, result }
 }
 
-const fn of_nodes(function: Function, name: &'static str, fewest: usize, result: Kind) -> Signature {
-    Signature { function, name, fewest, most: 1, takes_nodes: true, result }
+const fn of_nodes(function: Function, name: &'static str, min_arguments: usize, result: Kind) -> Signature {
+    Signature { function, name, min_arguments, max_arguments: 1, takes_nodes: true, result }
 }
 
 #[cfg(test)]
