@@ -1,5 +1,5 @@
-//! What declarations say beyond the graph: mapping annotations, missing components, and constructs that only
-//! similarity looks at.
+//! What a schema declares besides the graph: inline annotations, missing components, and the constructs that
+//! similarity matching counts.
 
 use std::ops::AddAssign;
 use std::sync::Arc;
@@ -8,7 +8,8 @@ use super::{Mark, Schema, TypeId};
 use crate::Error;
 use crate::xml::Name;
 
-/// That of one DTD or set of XSDs. It has its own graph, since the sample changes the types of the one in use.
+/// The declarations of one DTD or set of XSDs. It keeps a copy of the graph, because the graph in use is widened
+/// to fit the sample.
 #[derive(Debug, Clone, Default)]
 pub struct Declared {
     pub marks: Vec<Mark>,
@@ -26,7 +27,7 @@ pub struct Declaration {
     pub missing: Option<Error>,
 }
 
-/// The part of an element that a declaration in its type is about.
+/// What a declaration within a type applies to: the element itself, a child or an attribute.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Target {
     Itself,
@@ -34,7 +35,7 @@ pub enum Target {
     Attribute(Name),
 }
 
-/// How many of each an element has, with its attributes.
+/// How often each construct occurs in the declarations of an element and its attributes.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Constructs {
     pub unordered: u32,
@@ -80,7 +81,7 @@ impl Declared {
 }
 
 impl Declaration {
-    /// One that says nothing yet.
+    /// An empty declaration.
     pub fn of(target: Target) -> Self {
         Self { target, marks: Vec::new(), constructs: Constructs::default(), missing: None }
     }

@@ -1,4 +1,4 @@
-//! A DTD as a schema graph.
+//! Converts a DTD to a schema graph.
 //!
 //! A DTD knows no namespaces, so prefixes are resolved by the `xmlns` attributes that it defaults or fixes.
 
@@ -41,7 +41,7 @@ pub fn from_dtd(dtd: &Dtd) -> Schema {
     schema
 }
 
-/// The defaults and IDs of the attributes of `schema`, which is that of `dtd`.
+/// Counts the attribute defaults and IDs of each element. `schema` must be the graph of `dtd`.
 pub(super) fn declared(dtd: &Dtd, schema: &Schema) -> Declared {
     let mut by_type = vec![Vec::new(); schema.types.len()];
     for (element, declarations) in dtd.elements().iter().zip(&mut by_type[1..]) {
@@ -116,7 +116,7 @@ impl<'d> Graph<'d> {
     }
 }
 
-/// How often each name occurs in a content model, in the order of first mention.
+/// The cardinality of each name in a content model, in the order of first mention.
 fn flatten(particle: &Particle) -> Vec<(&str, Occurs)> {
     let mut names = match &particle.term {
         Term::Element(name) => vec![(name.as_str(), Occurs::Once)],
@@ -158,12 +158,12 @@ fn merge<'n, T: Copy>(
     merged
 }
 
-/// What prefixes stand for, as far as the DTD tells.
+/// The namespace bindings that the DTD's attribute defaults imply.
 struct Scopes<'g> {
     graph: &'g Graph<'g>,
     /// `None` for a prefix that the DTD binds in two ways.
     prefixes: FxHashMap<&'g str, Option<&'g str>>,
-    /// One copy of each, for all the names in it.
+    /// Each namespace once, shared by all the names in it.
     namespaces: FxHashSet<Arc<str>>,
     /// The default namespace inside each element.
     defaults: Vec<Option<DefaultNamespace<'g>>>,
@@ -172,7 +172,7 @@ struct Scopes<'g> {
 #[derive(Clone, Copy, Default, PartialEq)]
 struct DefaultNamespace<'g> {
     likeliest: &'g str,
-    /// The element occurs under others too.
+    /// The element also occurs under other default namespaces.
     varies: bool,
 }
 
@@ -190,7 +190,7 @@ impl<'g> Scopes<'g> {
             .map(|&each| each.into())
             .collect();
         let mut scopes = Self { graph, prefixes, namespaces, defaults: vec![None; graph.elements.len()] };
-        // An element that nothing names, such as a child of ANY, is taken to be where the likeliest root is.
+        // An element that nothing names, such as a child of ANY, gets the likeliest root's default namespace.
         let mut outermost = DefaultNamespace::default();
         for &root in roots {
             if scopes.defaults[root].is_none() {
@@ -201,7 +201,7 @@ impl<'g> Scopes<'g> {
         scopes
     }
 
-    /// Hands a default namespace down from `root`. Each element changes at most twice.
+    /// Propagates a default namespace to the descendants of `root`. Each element changes at most twice.
     fn inherit(&mut self, root: usize, outer: DefaultNamespace<'g>) {
         let mut pending = std::collections::VecDeque::from([(root, outer)]);
         while let Some((index, outer)) = pending.pop_front() {
@@ -294,7 +294,7 @@ fn declared_prefix(attribute: &str) -> Option<&str> {
     if attribute == "xmlns" { Some("") } else { attribute.strip_prefix("xmlns:") }
 }
 
-/// What a name with an unknown prefix may be.
+/// The wildcard for a name whose prefix the DTD does not bind.
 fn any_namespace() -> Wildcard {
     Wildcard::Except(vec![String::new()])
 }

@@ -1,4 +1,4 @@
-//! What the edges of the schema graph tell: which types are recursive, outermost, or in mixed content.
+//! Analyses of the schema graph: which types are recursive, outermost, or in mixed content.
 
 use std::collections::BTreeSet;
 
@@ -9,14 +9,14 @@ use super::{Schema, TypeId};
 use crate::xml::Name;
 
 impl Schema {
-    /// The types whose elements can contain one of their own.
+    /// The types whose elements can have a descendant of the same type.
     pub fn recursive_types(&self) -> BTreeSet<TypeId> {
         let graph = self.graph();
         let cycles = kosaraju_scc(&graph).into_iter();
         cycles.filter(|cycle| cycle.len() > 1 || graph.contains_edge(cycle[0], cycle[0])).flatten().collect()
     }
 
-    /// The types that nothing contains but what they contain themselves.
+    /// The types in the strongly connected components that have no incoming edge.
     pub fn outermost_types(&self) -> BTreeSet<TypeId> {
         let graph = self.graph();
         let parents = |&inner: &TypeId| graph.neighbors_directed(inner, petgraph::Incoming);
@@ -42,7 +42,7 @@ impl Schema {
         if self.keeps_whitespace || other.keeps_whitespace {
             return !other.keeps_whitespace;
         }
-        let (mixed, mut met) = (self.mixed_types(), BTreeSet::new());
+        let (mixed, mut visited) = (self.mixed_types(), BTreeSet::new());
         let mut pending = vec![(Self::DOCUMENT, Self::DOCUMENT)];
         while let Some((ours, theirs)) = pending.pop() {
             let drops = other[theirs].is_indented || !(other[theirs].holds_text() || other[theirs].is_leaf());
@@ -52,7 +52,7 @@ impl Schema {
             let children = other[theirs].children.iter();
             let pairs =
                 children.filter_map(|child| Some((self[ours].child(&child.name)?.type_id, child.type_id)));
-            pending.extend(pairs.filter(|&pair| met.insert(pair)));
+            pending.extend(pairs.filter(|&pair| visited.insert(pair)));
         }
         false
     }
@@ -70,7 +70,7 @@ impl Schema {
         self[Self::DOCUMENT].children = roots;
     }
 
-    /// Without the document.
+    /// The parent-child edges, without the document type.
     fn graph(&self) -> DiGraphMap<TypeId, ()> {
         let mut graph = DiGraphMap::new();
         for (parent, element) in (0..).map(TypeId).zip(&self.types).skip(1) {

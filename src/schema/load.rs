@@ -1,4 +1,4 @@
-//! The schema of a workload: the files that it names, or else those that its documents name.
+//! Loads the schema of a workload: the files that it names, or else those that its documents name.
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -16,7 +16,7 @@ use crate::error::{Location, Notice};
 use crate::xml::{Dtd, Resolver, read_prolog, read_text};
 use crate::{Error, Result};
 
-/// A schema, and what came with it.
+/// A schema graph, with the annotations and warnings that its files gave.
 #[derive(Debug, Clone)]
 pub struct Loaded {
     pub schema: Schema,
@@ -30,9 +30,9 @@ pub struct Loaded {
     pub typed_roots: BTreeSet<TypedRoot>,
     pub warnings: Vec<Notice>,
     note_files: Vec<NoteFile>,
-    /// The user's own XSD files, if they alone make up the schema.
+    /// The user's XSD files, if they alone make up the schema.
     files: Option<Files>,
-    /// The documents named the files, and some of them may have named none.
+    /// The schema files were found through the documents' DOCTYPE or `xsi:schemaLocation`, which some may lack.
     is_hinted: bool,
 }
 
@@ -48,26 +48,26 @@ pub enum Origin {
 ///
 /// If there are none of those either, the schema is empty and is left to inference.
 pub fn load(schemas: &[PathBuf], documents: &[PathBuf], resolver: &Resolver) -> Result<Loaded> {
-    let mut found = Found::default();
+    let mut loader = Loader::default();
     for path in schemas {
-        found.add_file(path, resolver)?;
+        loader.add_file(path, resolver)?;
     }
     if schemas.is_empty() {
-        found.add_hinted(documents, resolver)?;
+        loader.add_hinted(documents, resolver)?;
     }
-    found.finish(schemas.is_empty(), documents, resolver)
+    loader.finish(schemas.is_empty(), documents, resolver)
 }
 
 impl Loaded {
-    /// Where the note about `path` stands.
+    /// The location of the mapping decision about `path`.
     pub fn locate_note(&self, path: &str) -> Option<Location> {
         self.note_files.iter().rev().find_map(|file| file.locate(path))
     }
 
     /// A self-contained XSD that carries `notes`, as paths relative to the output folder and contents.
     ///
-    /// The first file is `schema.annotated.xsd`. `schema` is `self.schema` as the sample has widened it. It
-    /// is written out unless the user's own XSD can be kept, which the same sample widens in the same way.
+    /// The first file is `schema.annotated.xsd`. `schema` is `self.schema` as the sample has widened it. The user's
+    /// XSD is copied if possible, since the same sample widens it again. Otherwise an XSD is generated from `schema`.
     pub fn annotated_xsd(&self, schema: &Schema, notes: &[Note]) -> Result<Vec<(String, String)>> {
         let roots = |schema: &Schema| schema[Schema::DOCUMENT].children.len();
         let is_partly_inferred = self.is_hinted && roots(schema) > roots(&self.schema);
@@ -89,7 +89,7 @@ impl fmt::Display for Origin {
 }
 
 #[derive(Default)]
-struct Found {
+struct Loader {
     dtds: Vec<Schema>,
     declared: Vec<Declared>,
     xsds: Vec<Source>,
@@ -99,10 +99,10 @@ struct Found {
     warnings: Vec<Notice>,
 }
 
-/// Prologs are read this many at a time, since each may hold a DTD of its own.
+/// Prologs are read this many at a time, since each may hold a different DTD.
 const BATCH: usize = 256;
 
-impl Found {
+impl Loader {
     fn add_file(&mut self, path: &Path, resolver: &Resolver) -> Result<()> {
         if !self.paths.insert(path.canonicalize().unwrap_or_else(|_| path.to_owned())) {
             return Ok(());
@@ -121,19 +121,19 @@ impl Found {
             self.notes.extend(notes);
             self.note_files.push(file);
         }
-        if source.drives.is_empty() {
+        if source.members.is_empty() {
             self.xsds.push(source);
             return Ok(());
         }
-        for location in &source.drives {
-            let driven =
+        for location in &source.members {
+            let member =
                 resolver.locate(location, None, path).map_err(|error| error.at(Location::file(path)))?;
-            self.xsds.push(Source::new(&driven, read_text(&driven)?)?);
+            self.xsds.push(Source::new(&member, read_text(&member)?)?);
         }
         Ok(())
     }
 
-    /// Whether it declares an element: a DTD may hold only entities.
+    /// Returns whether the DTD declares an element. It may hold only entities.
     fn add_dtd(&mut self, dtd: &Dtd) -> bool {
         let schema = from_dtd(dtd);
         let declares = !schema[Schema::DOCUMENT].is_leaf();
@@ -150,7 +150,7 @@ impl Found {
         for batch in documents.chunks(BATCH) {
             let prologs: Vec<_> = batch.par_iter().map(|path| read_prolog(path, resolver)).collect();
             let mut converted = FxHashSet::default();
-            // A document that cannot be read is reported when its content is.
+            // An unreadable document is skipped here, and reported when it is profiled.
             for (path, prolog) in
                 batch.iter().zip(&prologs).filter_map(|(path, read)| Some((path, read.as_ref().ok()?)))
             {
@@ -196,8 +196,9 @@ impl Found {
             // Files of one list may complete each other. If they contradict each other they are
             // alternatives, such as two versions of a format.
             let together = read(&written)?;
-            let are_rivals = together.0.has_conflicts && written.len() > 1;
-            let apart = are_rivals.then(|| written.chunks(1).map(read).collect::<Result<Vec<_>>>().ok());
+            let are_alternatives = together.0.has_conflicts && written.len() > 1;
+            let apart =
+                are_alternatives.then(|| written.chunks(1).map(read).collect::<Result<Vec<_>>>().ok());
             let is_whole = |parts: &Vec<(xsd::Compiled, Files)>| {
                 together.0.lacks_components || parts.iter().all(|(part, _)| !part.lacks_components)
             };
@@ -207,7 +208,7 @@ impl Found {
         for source in generated.chunks(1) {
             parts.push(read(source)?);
         }
-        // With documents, it is they that tell what is needed.
+        // With documents, a missing component is an error only once a document needs it.
         if let Some(error) =
             parts.iter().find_map(|(part, _)| part.needed.clone()).filter(|_| documents.is_empty())
         {

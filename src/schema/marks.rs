@@ -1,4 +1,5 @@
-//! Mapping annotations as attributes in an XSD: UserMap's, XCacheDB's, ShreX's and our own.
+//! Inline annotations: mapping decisions written as attributes in an XSD, in the vocabulary of UserMap,
+//! XCacheDB, ShreX or Shredwise.
 
 use super::ValueType;
 use super::xsd::MAPPING_NAMESPACE;
@@ -15,7 +16,7 @@ pub struct Mark {
     pub location: Location,
 }
 
-/// Words are those of the workload's annotations.
+/// What an inline annotation asks for. The strings are values of the workload's `store` and `numbering`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Meaning {
     Store(&'static str),
@@ -23,13 +24,13 @@ pub enum Meaning {
     AlsoStore(&'static str),
     /// Not stored this way, whatever its declaration or type says.
     NotStore(&'static str),
-    /// `None` is keys and sibling order, which every design has.
+    /// `None` means keys and sibling order, which every design has.
     Numbering(Option<&'static str>),
     Table(String),
     Column(String),
     /// The name of its table if it has one, or else of its column.
     Name(String),
-    /// With whether a length or precision was given, which no column has.
+    /// The flag says that a length or precision was given. Columns have neither, so it is ignored.
     Type(ValueType, bool),
     Final(bool),
     Redundant(bool),
@@ -45,7 +46,7 @@ pub enum System {
 
 /// How an attribute's value is read.
 #[derive(Clone, Copy)]
-enum Value {
+enum ValueSyntax {
     Store(&'static [&'static str]),
     Numbering(&'static [&'static str]),
     /// The meanings of true and of false.
@@ -58,8 +59,8 @@ enum Value {
 
 const SHREX_NAMESPACES: [&str; 2] = ["http://www.cse.ogi.edu/shrex", "http://www.cse.ogi.edu/xs"];
 
-/// The attributes of our namespace that are facts of a generated schema.
-const FACTS: [&str; 12] = [
+/// The attributes of our namespace that correct a generated schema, and are not annotations.
+const CORRECTIONS: [&str; 12] = [
     "document",
     "schemas",
     "occurs",
@@ -90,47 +91,50 @@ const STORES: [&str; 13] = [
     "monet",
 ];
 
-const USERMAP: [(&str, Value); 5] = [
-    ("INOUT", Value::Store(&["inline", "outline"])),
-    ("GENERIC", Value::Store(&["edge", "attribute", "universal"])),
-    ("SCHEMA", Value::Store(&["basic", "shared", "hybrid"])),
-    ("TOCLOB", Value::Flag(|on| store("clob", on))),
-    ("INTERVAL", Value::Flag(|on| Meaning::Numbering(on.then_some("interval")))),
+const USERMAP: [(&str, ValueSyntax); 5] = [
+    ("INOUT", ValueSyntax::Store(&["inline", "outline"])),
+    ("GENERIC", ValueSyntax::Store(&["edge", "attribute", "universal"])),
+    ("SCHEMA", ValueSyntax::Store(&["basic", "shared", "hybrid"])),
+    ("TOCLOB", ValueSyntax::Flag(|on| store("clob", on))),
+    ("INTERVAL", ValueSyntax::Flag(|on| Meaning::Numbering(on.then_some("interval")))),
 ];
 
-const XCACHEDB: [(&str, Value); 6] = [
-    ("INLINE", Value::Presence(|on| store("inline", on))),
-    ("TABLE", Value::Presence(|on| store("outline", on))),
-    ("STORE_BLOB", Value::Presence(|on| if on { Meaning::AlsoStore("clob") } else { store("clob", on) })),
-    ("BLOB_ONLY", Value::Presence(|on| store("clob", on))),
-    ("RENAME", Value::Name(Meaning::Name)),
-    ("DATATYPE", Value::Type),
+const XCACHEDB: [(&str, ValueSyntax); 6] = [
+    ("INLINE", ValueSyntax::Presence(|on| store("inline", on))),
+    ("TABLE", ValueSyntax::Presence(|on| store("outline", on))),
+    (
+        "STORE_BLOB",
+        ValueSyntax::Presence(|on| if on { Meaning::AlsoStore("clob") } else { store("clob", on) }),
+    ),
+    ("BLOB_ONLY", ValueSyntax::Presence(|on| store("clob", on))),
+    ("RENAME", ValueSyntax::Name(Meaning::Name)),
+    ("DATATYPE", ValueSyntax::Type),
 ];
 
-const SHREX: [(&str, Value); 9] = [
-    ("outline", Value::Flag(|on| Meaning::Store(if on { "outline" } else { "inline" }))),
-    ("tablename", Value::Name(Meaning::Table)),
-    ("columnname", Value::Name(Meaning::Column)),
-    ("fieldname", Value::Name(Meaning::Column)),
-    ("sqltype", Value::Type),
-    ("maptoclob", Value::Flag(|on| store("clob", on))),
-    ("edgemapping", Value::Flag(|on| store("edge", on))),
-    ("structurescheme", Value::Numbering(&["KFO", "interval", "dewey"])),
-    ("identityscheme", Value::Numbering(&["KFO", "interval", "dewey"])),
+const SHREX: [(&str, ValueSyntax); 9] = [
+    ("outline", ValueSyntax::Flag(|on| Meaning::Store(if on { "outline" } else { "inline" }))),
+    ("tablename", ValueSyntax::Name(Meaning::Table)),
+    ("columnname", ValueSyntax::Name(Meaning::Column)),
+    ("fieldname", ValueSyntax::Name(Meaning::Column)),
+    ("sqltype", ValueSyntax::Type),
+    ("maptoclob", ValueSyntax::Flag(|on| store("clob", on))),
+    ("edgemapping", ValueSyntax::Flag(|on| store("edge", on))),
+    ("structurescheme", ValueSyntax::Numbering(&["KFO", "interval", "dewey"])),
+    ("identityscheme", ValueSyntax::Numbering(&["KFO", "interval", "dewey"])),
 ];
 
-const SHREDWISE: [(&str, Value); 7] = [
-    ("store", Value::Store(&STORES)),
-    ("redundant", Value::Flag(Meaning::Redundant)),
-    ("numbering", Value::Numbering(&["interval", "dewey"])),
-    ("table", Value::Name(Meaning::Table)),
-    ("column", Value::Name(Meaning::Column)),
-    ("type", Value::Type),
-    ("final", Value::Flag(Meaning::Final)),
+const SHREDWISE: [(&str, ValueSyntax); 7] = [
+    ("store", ValueSyntax::Store(&STORES)),
+    ("redundant", ValueSyntax::Flag(Meaning::Redundant)),
+    ("numbering", ValueSyntax::Numbering(&["interval", "dewey"])),
+    ("table", ValueSyntax::Name(Meaning::Table)),
+    ("column", ValueSyntax::Name(Meaning::Column)),
+    ("type", ValueSyntax::Type),
+    ("final", ValueSyntax::Flag(Meaning::Final)),
 ];
 
 impl System {
-    /// The system that a namespace belongs to. UserMap and XCacheDB published none, so their names tell.
+    /// The vocabulary of a namespace. UserMap and XCacheDB published no namespace, so they are matched by name.
     pub(super) fn of_namespace(namespace: &str, prefix: &str) -> Option<Self> {
         let has = |word: &str| namespace.to_lowercase().contains(word) || prefix.eq_ignore_ascii_case(word);
         match namespace {
@@ -142,7 +146,7 @@ impl System {
         }
     }
 
-    /// Of those two, the one that has an attribute of just this name.
+    /// UserMap or XCacheDB, if one of them has an attribute of exactly this name.
     pub(super) fn of_name(name: &str) -> Option<Self> {
         let has = |system: &Self| system.attributes().iter().any(|(known, _)| *known == name);
         [Self::UserMap, Self::XCacheDb].into_iter().find(has)
@@ -157,9 +161,9 @@ impl System {
         }
     }
 
-    /// `None` for an attribute that is no annotation.
+    /// `None` for an attribute that is not an annotation.
     pub(super) fn read(self, name: &str, value: &str) -> Result<Option<Meaning>> {
-        if self == Self::Shredwise && FACTS.contains(&name) {
+        if self == Self::Shredwise && CORRECTIONS.contains(&name) {
             return Ok(None);
         }
         let Some((_, kind)) = self.attributes().iter().find(|(known, _)| known.eq_ignore_ascii_case(name))
@@ -179,23 +183,25 @@ impl System {
             _ => choice(&["true", "false"]).map(|word| word == "true"),
         };
         Ok(Some(match *kind {
-            Value::Store(words) => Meaning::Store(choice(words)?),
-            Value::Numbering(words) => Meaning::Numbering(Some(choice(words)?).filter(|word| *word != "KFO")),
-            Value::Flag(meaning) => meaning(flag()?),
-            Value::Presence(meaning) => {
+            ValueSyntax::Store(words) => Meaning::Store(choice(words)?),
+            ValueSyntax::Numbering(words) => {
+                Meaning::Numbering(Some(choice(words)?).filter(|word| *word != "KFO"))
+            }
+            ValueSyntax::Flag(meaning) => meaning(flag()?),
+            ValueSyntax::Presence(meaning) => {
                 meaning(value.is_empty() || value.eq_ignore_ascii_case(name) || flag()?)
             }
-            Value::Name(_) if value.is_empty() || value.contains(char::is_control) => {
+            ValueSyntax::Name(_) if value.is_empty() || value.contains(char::is_control) => {
                 return Err(wrong("give a name, with no control character".into()));
             }
-            Value::Name(meaning) => meaning(value.to_owned()),
-            Value::Type => self.value_type(value).ok_or_else(|| {
+            ValueSyntax::Name(meaning) => meaning(value.to_owned()),
+            ValueSyntax::Type => self.value_type(value).ok_or_else(|| {
                 wrong("use VARCHAR, CLOB, INTEGER, NUMERIC(12,2), FLOAT, BOOLEAN, DATE or TIMESTAMP".into())
             })?,
         }))
     }
 
-    fn attributes(self) -> &'static [(&'static str, Value)] {
+    fn attributes(self) -> &'static [(&'static str, ValueSyntax)] {
         match self {
             Self::UserMap => &USERMAP,
             Self::XCacheDb => &XCACHEDB,

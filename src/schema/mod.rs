@@ -1,4 +1,8 @@
-//! One graph of element types, whether it came from a DTD, an XSD or the documents.
+//! Builds one graph of element types from DTDs and XSDs.
+//!
+//! Schema files go in, or the documents that name them. A [`Schema`] comes out: for each element type, its children
+//! with their cardinalities, its attributes and its value type. `annotated/` writes the graph back as an XSD.
+//! Read `model.rs` first, then `load.rs`.
 
 mod annotated;
 mod calendar;

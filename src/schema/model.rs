@@ -25,7 +25,7 @@ pub struct TypeId(pub u32);
 #[serde(default)]
 pub struct ElementType {
     pub content: Content,
-    /// One entry a name, in the order that documents usually have.
+    /// One entry for each name, in the order that documents usually have.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub children: Vec<Child>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -35,11 +35,11 @@ pub struct ElementType {
     pub any_child: Option<Wildcard>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub any_attribute: Option<Wildcard>,
-    /// It may hold text, but no schema declares it mixed. So its line breaks between children are not data, as
-    /// long as it has no other text. Fitting leaves this set only where the sample has just indented children.
+    /// The element may hold text, but no schema declares it mixed. Line breaks between its children are then
+    /// indentation, unless it has other text. This is cleared unless the sample has only indented children there.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub is_indented: bool,
-    /// No schema declares this type: it is what the documents showed.
+    /// No schema declares this type: it was inferred from the documents.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub inferred: bool,
 }
@@ -66,7 +66,7 @@ pub struct Child {
     pub nillable: bool,
 }
 
-/// How often a name occurs among the children of one element, over the whole content model.
+/// The cardinality of a name among the children of one element, over the whole content model.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Occurs {
@@ -112,8 +112,8 @@ impl Schema {
         self.keeps_whitespace || attributes.any(|attribute| attribute.name.is_xml_space())
     }
 
-    /// The same schema, but keeping white space where `other` does by a declaration or the workload. Their types
-    /// have the same numbers.
+    /// The same schema, but keeping white space where `other` does by a declaration or the workload. The two must
+    /// use the same type ids.
     pub fn with_whitespace_of(&self, other: &Self) -> Self {
         let mut schema =
             Self { keeps_whitespace: self.keeps_whitespace || other.keeps_whitespace, ..self.clone() };

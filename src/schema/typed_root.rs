@@ -21,19 +21,19 @@ pub struct TypedRoot {
 pub struct TypeNames(BTreeMap<String, BTreeSet<String>>);
 
 impl TypedRoot {
-    /// The distinct ones of `documents`.
+    /// The distinct typed roots of `documents`.
     pub fn find(documents: &[PathBuf], resolver: &Resolver) -> BTreeSet<Self> {
         Self::of_each(documents, resolver).into_iter().flatten().collect()
     }
 
-    /// The typed root of each document that has one. A file that cannot be read here is reported when its content
-    /// is, and a pipe is left for that one reading.
+    /// The typed root of each document that has one. An unreadable file is skipped, and reported when it is
+    /// profiled or loaded. A pipe is skipped too, because it can be read only once.
     pub fn of_each(documents: &[PathBuf], resolver: &Resolver) -> Vec<Option<Self>> {
         documents.par_iter().map(|path| path.is_file().then(|| Self::read(path, resolver))?).collect()
     }
 
     fn read(path: &Path, resolver: &Resolver) -> Option<Self> {
-        let mut first = FirstTag(None);
+        let mut first = RootSink(None);
         _ = read_document(path, resolver, &mut first);
         first.0
     }
@@ -58,9 +58,9 @@ impl Extend<Name> for TypeNames {
 }
 
 /// Looks at the root's start tag, and then fails in order to stop the reader.
-struct FirstTag(Option<TypedRoot>);
+struct RootSink(Option<TypedRoot>);
 
-impl Sink for FirstTag {
+impl Sink for RootSink {
     fn event(&mut self, event: Event<'_>) -> Result<()> {
         let Event::Start(tag) = event else { return Ok(()) };
         self.0 = tag.attributes.iter().find_map(|attribute| {

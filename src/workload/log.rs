@@ -89,7 +89,8 @@ pub(super) fn read(
         for (line, bytes) in (1..).zip(open(file)?.split(b'\n')) {
             let bytes = bytes.map_err(|cause| Error::unreadable(file, &cause))?;
             let location = Location { line, ..Location::file(file) };
-            let outcome = match str::from_utf8(&bytes).map(|text| text.trim_start_matches('\u{FEFF}').trim()) {
+            let outcome = match str::from_utf8(&bytes).map(|text| text.trim_start_matches('\u{FEFF}').trim())
+            {
                 Ok(text) if text.is_empty() || text.starts_with('#') => Ok(()),
                 Ok(text) => count_line(text, &location, namespaces, &mut templates),
                 Err(_) => Err(Error::input("the text is not UTF-8")),
@@ -207,8 +208,11 @@ impl Template {
         let mut parameters: Vec<Parameter> = self.first.params.keys().zip(given).map(parameter).collect();
         let mut replaced = Vec::new();
         // A nested constant that never varies is a key that selects a child. It stays, so that it can become a column.
-        for (constant, counts) in
-            self.constants.iter().zip(found).filter(|(constant, counts)| !constant.is_nested || counts.len() > 1)
+        for (constant, counts) in self
+            .constants
+            .iter()
+            .zip(found)
+            .filter(|(constant, counts)| !constant.is_nested || counts.len() > 1)
         {
             let is_bound = |name: &str| self.first.query.contains(&format!("${name}"));
             let stem = if is_bound(&constant.name) {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::yaml::{Node, Content};
+use super::yaml::{Content, Node};
 use crate::Result;
 use crate::error::Location;
 use crate::xpath::Expr;

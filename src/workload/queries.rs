@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::yaml::{Node, Content};
+use super::yaml::{Content, Node};
 use super::{Parameter, Query, Value, Write, WriteKind};
 use crate::Result;
 use crate::error::{Notice, nearest};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::yaml::{Node, Content, Style};
+use super::yaml::{Content, Node, Style};
 use crate::error::nearest;
 use crate::xpath::{self, Expr, Kind};
 use crate::{Error, Result};
@@ -41,7 +41,9 @@ impl<'n, 'a> Fields<'n, 'a> {
     }
 
     fn entry(&self, name: &str) -> Option<&'n (Node<'a>, Node<'a>)> {
-        self.entries.iter().find(|(key, _)| matches!(&key.content, Content::Scalar { text, .. } if text == name))
+        self.entries
+            .iter()
+            .find(|(key, _)| matches!(&key.content, Content::Scalar { text, .. } if text == name))
     }
 }
 

@@ -21,8 +21,8 @@ mod name;
 mod namespaces;
 mod parser;
 mod reader;
-mod space;
 mod resolve;
+mod space;
 mod tag;
 mod tokenizer;
 mod writer;
@@ -34,6 +34,6 @@ pub use name::{Name, QualifiedName, XML_NAMESPACE, XSI_NAMESPACE};
 pub use reader::{
     Prolog, Source, read_document, read_document_with_progress, read_prolog, read_str, read_text,
 };
-pub use space::SpaceScope;
 pub use resolve::Resolver;
+pub use space::SpaceScope;
 pub use writer::{Writer, escape_attribute, escape_text};

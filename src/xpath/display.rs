@@ -197,7 +197,13 @@ fn list(f: &mut Formatter<'_>, operands: &[Expr], separator: &str, outer: Preced
     })
 }
 
-fn binary(f: &mut Formatter<'_>, left: &Expr, operator: &dyn Display, right: &Expr, outer: Precedence) -> Result {
+fn binary(
+    f: &mut Formatter<'_>,
+    left: &Expr,
+    operator: &dyn Display,
+    right: &Expr,
+    outer: Precedence,
+) -> Result {
     operand(f, left, precedence(left) < outer)?;
     write!(f, " {operator} ")?;
     operand(f, right, precedence(right) <= outer)

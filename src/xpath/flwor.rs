@@ -211,7 +211,13 @@ impl Parser<'_> {
     }
 
     /// Adds the clauses that iterate over `source`, and returns the expression for its current item.
-    fn bind_for(&mut self, name: &str, source: Expr, start: usize, clauses: &mut Vec<Clause>) -> Result<Expr> {
+    fn bind_for(
+        &mut self,
+        name: &str,
+        source: Expr,
+        start: usize,
+        clauses: &mut Vec<Clause>,
+    ) -> Result<Expr> {
         match (source.kind(), source) {
             (_, Expr::Flwor(inner)) if inner.order.is_empty() => {
                 let names: Vec<String> = inner.variables().map(|(name, _)| format!("${name}")).collect();
@@ -256,9 +262,11 @@ impl Parser<'_> {
     fn check_inlinable(&self, value: Expr, start: usize) -> Result<Expr> {
         match self.predicates {
             0 => Ok(value),
-            _ => {
-                Err(self.unsupported(start, "naming a value inside a predicate", "move the condition to `where`"))
-            }
+            _ => Err(self.unsupported(
+                start,
+                "naming a value inside a predicate",
+                "move the condition to `where`",
+            )),
         }
     }
 
@@ -282,7 +290,11 @@ impl Parser<'_> {
             }
             let start = self.scanner.offset();
             if self.scanner.take_keyword("collation") {
-                return Err(self.unsupported(start, "`collation`", "leave it out: text is sorted by code point"));
+                return Err(self.unsupported(
+                    start,
+                    "`collation`",
+                    "leave it out: text is sorted by code point",
+                ));
             }
             keys.push(OrderKey { value, descending, empty_greatest });
             self.check_limit(keys.len(), MAX_OPERANDS, "keys in one `order by`")?;

@@ -7,10 +7,10 @@ mod constructors;
 mod display;
 mod flwor;
 mod inspect;
-mod signatures;
 mod parser;
 mod scanner;
 mod sequences;
+mod signatures;
 mod steps;
 mod syntax;
 

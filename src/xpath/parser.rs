@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::flwor::{Variables, is_xquery};
-use super::signatures::{FUNCTIONS, Signature};
 use super::scanner::Scanner;
+use super::signatures::{FUNCTIONS, Signature};
 use super::{Arithmetic, Comparison, Expr, Function, Kind};
 use crate::error::nearest;
 use crate::{Error, Result};

@@ -91,7 +91,9 @@ impl<'a> Scanner<'a> {
         let found = named.iter().find(|(known, _)| *known == name).map(|(_, c)| *c);
         match found.or(code.and_then(char::from_u32).filter(is_legal)) {
             Some(c) if self.take_adjacent(";") => Ok(Some(c)),
-            _ => Err(self.locate(start, Error::input("this `&` starts no reference").remedy("write `&amp;`"))),
+            _ => {
+                Err(self.locate(start, Error::input("this `&` starts no reference").remedy("write `&amp;`")))
+            }
         }
     }
 

@@ -25,7 +25,11 @@ impl Parser<'_> {
             }));
         }
         let what = "a sequence of computed values or constructed elements in this place";
-        Err(self.unsupported(start, what, "it can be returned, counted, added up, or gone through with `for`"))
+        Err(self.unsupported(
+            start,
+            what,
+            "it can be returned, counted, added up, or gone through with `for`",
+        ))
     }
 
     /// Starts a path from a filter expression. The caller adds the steps that follow.
@@ -83,9 +87,11 @@ impl Parser<'_> {
     pub fn refuse_operator(&mut self) -> Result<()> {
         let start = self.scanner.offset();
         match OPERATORS.into_iter().find(|word| self.is_xquery && self.scanner.take(word)) {
-            Some(word) => {
-                Err(self.unsupported(start, &format!("the operator `{word}`"), "use the operators of XPath 1.0"))
-            }
+            Some(word) => Err(self.unsupported(
+                start,
+                &format!("the operator `{word}`"),
+                "use the operators of XPath 1.0",
+            )),
             None => Ok(()),
         }
     }

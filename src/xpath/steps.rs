@@ -1,7 +1,7 @@
 //! The grammar of paths: steps, axes, node tests and predicates.
 
-use super::signatures::AXES;
 use super::parser::Parser;
+use super::signatures::AXES;
 use super::{Axis, Expr, Kind, NodeTest, Path, Start, Step};
 use crate::error::nearest;
 use crate::xml::{Name, XML_NAMESPACE};

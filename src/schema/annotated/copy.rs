@@ -1,5 +1,5 @@
-//! The user's own XSD files, changed only in their locations, their encoding, the notes, and the
-//! prefixes that annotations lack.
+//! Copies the user's XSD files. Only their schema locations, encoding and mapping decisions are changed, and
+//! inline annotations get a prefix if they lack one.
 
 use std::ops::Range;
 
@@ -36,8 +36,8 @@ pub fn copy(files: &Files, notes: &[Note]) -> Result<Vec<(String, String)>> {
     Ok(output)
 }
 
-/// A main file that takes in the given ones. Validators read one import for each namespace, so files that
-/// share one get a file that includes them all.
+/// Writes a driver: a main file that includes or imports the given files. Validators read one import for each
+/// namespace, so files that share a namespace are included by a further file.
 fn drivers(
     files: &Files,
     paths: &[String],
@@ -66,7 +66,7 @@ fn drivers(
         let mut location = members[0].to_owned();
         if members.len() > 1 {
             location = namer.file("namespace");
-            let includes = members.iter().map(|member| include(&seen_from_folder(member))).collect();
+            let includes = members.iter().map(|member| include(&file_name(member))).collect();
             output.push((location.clone(), schema(attribute("targetNamespace", namespace), includes)));
         }
         body += &format!(
@@ -114,7 +114,7 @@ fn rewrite(source: &Source, paths: &[String], notes: Option<&[Note]>) -> Result<
     for link in &source.links {
         let Some(node) = document.get_node(link.node) else { continue };
         let path = link.target.map(|target| &paths[target]);
-        let location = path.map(|path| if notes.is_some() { path.clone() } else { seen_from_folder(path) });
+        let location = path.map(|path| if notes.is_some() { path.clone() } else { file_name(path) });
         match (node.attribute_node("schemaLocation"), location) {
             (Some(old), Some(new)) => edits.push((old.range_value(), new)),
             (_, None) if link.is_include => edits.push((with_space_before(node.range()), String::new())),
@@ -140,11 +140,11 @@ fn rewrite(source: &Source, paths: &[String], notes: Option<&[Note]>) -> Result<
     Ok(output + text.get(done..).unwrap_or(""))
 }
 
-/// XML Schema allows other attributes than its own only in a namespace, so annotations that have none get one.
+/// Puts unqualified inline annotations in a namespace, since XML Schema allows foreign attributes only there.
 fn qualify(node: Node) -> Vec<(Range<usize>, String)> {
     let (mut edits, mut bound) = (Vec::new(), Vec::new());
-    let is_ours = node.tag_name().namespace() == Some(XSD_NAMESPACE);
-    for found in node.attributes().filter(|found| is_ours && found.namespace().is_none()) {
+    let is_xsd = node.tag_name().namespace() == Some(XSD_NAMESPACE);
+    for found in node.attributes().filter(|found| is_xsd && found.namespace().is_none()) {
         let Some(system) = System::of_name(found.name()) else { continue };
         let mut prefix = system.name().to_lowercase();
         let namespace = format!("urn:shredwise:{prefix}");
@@ -159,11 +159,11 @@ fn qualify(node: Node) -> Vec<(Range<usize>, String)> {
     edits
 }
 
-fn seen_from_folder(path: &str) -> String {
+fn file_name(path: &str) -> String {
     path.rsplit('/').next().unwrap_or(path).to_owned()
 }
 
-/// As written, with its prefix.
+/// The element's qualified name, as written.
 fn tag_name<'a>(text: &'a str, element: Node) -> &'a str {
     text[element.range().start + 1..].split([' ', '\t', '\r', '\n', '/', '>']).next().unwrap_or("")
 }

@@ -1,7 +1,7 @@
-//! An XSD for a schema graph that came from no XSD.
+//! Generates an XSD for a schema graph that came from a DTD or was inferred.
 //!
 //! Each type of the graph is one named complex type in the main file. Where validation has to be looser
-//! than the graph, `sw:` attributes hold the exact fact, and what XML Schema cannot declare at all is
+//! than the graph, `sw:` attributes hold what the graph says, and what XML Schema cannot declare at all is
 //! listed in `sw:child` and `sw:attribute` elements and admitted by a wildcard.
 
 use rustc_hash::FxHashMap;
@@ -18,10 +18,10 @@ use crate::xml::{Name, XML_NAMESPACE, XSI_NAMESPACE};
 pub fn generate(schema: &Schema, notes: &[Note]) -> Result<Vec<(String, String)>> {
     // No wildcard can stand in for a root, so the likeliest is declared even if some validators refuse its name.
     let all_roots = &schema[Schema::DOCUMENT].children;
-    let is_worth_it = |root: &&Child| is_portable(&root.name.local) || root.name == all_roots[0].name;
-    let roots = || all_roots.iter().filter(is_worth_it).filter(|root| is_target(&root.name.namespace));
+    let is_declarable = |root: &&Child| is_portable(&root.name.local) || root.name == all_roots[0].name;
+    let roots = || all_roots.iter().filter(is_declarable).filter(|root| is_target(&root.name.namespace));
     // In the namespace of XML Schema, the names of our types could collide with the built-in ones.
-    let target = roots().map(|root| &*root.name.namespace).find(|&own| own != XSD_NAMESPACE).unwrap_or("");
+    let target = roots().map(|root| &*root.name.namespace).find(|&uri| uri != XSD_NAMESPACE).unwrap_or("");
     let (order, type_names) = name_types(schema);
     let mut writer = Writer {
         schema,
@@ -56,33 +56,33 @@ impl<'a> Writer<'a> {
     fn finish(self, notes: &[Note]) -> Result<Vec<(String, String)>> {
         let namespace = |name, uri: &str| if uri.is_empty() { String::new() } else { attribute(name, uri) };
         let target = self.files[0].0;
-        let file = |own: &str, attributes: &str, body: &str| {
+        let file = |uri: &str, attributes: &str, body: &str| {
             format!(
                 "{DECLARATION}\n<xs:schema xmlns:xs=\"{XSD_NAMESPACE}\" xmlns:sw=\"{MAPPING_NAMESPACE}\"{}{}\
                  {attributes} elementFormDefault=\"qualified\">{body}\n</xs:schema>\n",
                 namespace("xmlns:t", target),
-                namespace("targetNamespace", own),
+                namespace("targetNamespace", uri),
             )
         };
         let mut attributes = attribute("sw:document", &self.type_name(Schema::DOCUMENT));
         let mut head = annotation("xs:", notes)?;
         let mut output = Vec::new();
         let mut namer = Namer::default();
-        for (index, (own, body)) in self.files.iter().enumerate().skip(1) {
+        for (index, (uri, body)) in self.files.iter().enumerate().skip(1) {
             let path = namer.file(
-                own.rsplit(['/', ':']).find(|word| word.contains(char::is_alphabetic)).unwrap_or("plain"),
+                uri.rsplit(['/', ':']).find(|word| word.contains(char::is_alphabetic)).unwrap_or("plain"),
             );
-            if !own.is_empty() {
-                attributes += &attribute(&format!("xmlns:n{index}"), own);
+            if !uri.is_empty() {
+                attributes += &attribute(&format!("xmlns:n{index}"), uri);
             }
             head += &format!(
                 "\n  <xs:import{}{}/>",
-                namespace("namespace", own),
+                namespace("namespace", uri),
                 attribute("schemaLocation", &path)
             );
             output.push((
                 path,
-                file(own, "", &format!("\n  <xs:import{}/>{body}", namespace("namespace", target))),
+                file(uri, "", &format!("\n  <xs:import{}/>{body}", namespace("namespace", target))),
             ));
         }
         output.insert(0, (MAIN_FILE.to_owned(), file(target, &attributes, &(head + &self.files[0].1))));
@@ -98,8 +98,8 @@ impl<'a> Writer<'a> {
         }
         head.extend(element.inferred.then_some(" sw:inferred=\"true\""));
         head.extend((element.is_indented && !element.inferred).then_some(" sw:indented=\"true\""));
-        head.extend(element.any_child.as_ref().map(|any| fact("anyChild", any)));
-        head.extend(element.any_attribute.as_ref().map(|any| fact("anyAttribute", any)));
+        head.extend(element.any_child.as_ref().map(|any| correction("anyChild", any)));
+        head.extend(element.any_attribute.as_ref().map(|any| correction("anyAttribute", any)));
 
         let (mut listed, mut lines) = (Vec::new(), Vec::new());
         let is_checkable = |child: &Child| {
@@ -113,8 +113,9 @@ impl<'a> Writer<'a> {
         } else {
             listed.extend(element.children.iter().map(|child| {
                 let (name, type_name) = (listed_name(&child.name), self.type_name(child.type_id));
-                let (type_name, occurs) = (attribute("type", &type_name), fact("occurs", &child.occurs));
-                format!("<sw:child{name}{type_name}{occurs}{}/>", nil_fact(child))
+                let (type_name, occurs) =
+                    (attribute("type", &type_name), correction("occurs", &child.occurs));
+                format!("<sw:child{name}{type_name}{occurs}{}/>", nil_correction(child))
             }));
             let any = r#"<xs:any processContents="skip" minOccurs="0" maxOccurs="unbounded"/>"#;
             lines.push(format!("<xs:sequence>{any}</xs:sequence>"));
@@ -122,15 +123,15 @@ impl<'a> Writer<'a> {
         let mut is_open = element.any_attribute.is_some();
         for (position, declared) in element.attributes.iter().enumerate() {
             let AttributeUse { name, required, .. } = declared;
-            let facts = attribute_facts(declared);
+            let corrections = attribute_corrections(declared);
             let stated = if *required { " sw:required=\"true\"" } else { "" };
             if name.namespace.is_empty() && is_portable(&name.local) && &*name.local != "xmlns" {
                 // In a sample, an attribute may seem to be everywhere only because a DTD gives it a default.
                 let usage = if *required && !element.inferred { " use=\"required\"" } else { stated };
-                lines.push(format!("<xs:attribute{}{usage}{facts}/>", attribute("name", &name.local)));
+                lines.push(format!("<xs:attribute{}{usage}{corrections}/>", attribute("name", &name.local)));
             } else {
                 listed.push(format!(
-                    "<sw:attribute{}{stated}{facts} sw:position=\"{position}\"/>",
+                    "<sw:attribute{}{stated}{corrections} sw:position=\"{position}\"/>",
                     listed_name(name)
                 ));
                 is_open |= &*name.namespace != XSI_NAMESPACE;
@@ -172,7 +173,7 @@ impl<'a> Writer<'a> {
             bounds.extend((!child.occurs.is_required()).then_some(" minOccurs=\"0\""));
             bounds.extend(child.occurs.repeats().then_some(" maxOccurs=\"unbounded\""));
         } else {
-            declaration += &fact("occurs", &child.occurs);
+            declaration += &correction("occurs", &child.occurs);
         }
         let namespace = &*child.name.namespace;
         if namespace == self.files[0].0 {
@@ -198,7 +199,7 @@ impl<'a> Writer<'a> {
         attribute("name", &child.name.local)
             + &attribute("type", &self.type_name(child.type_id))
             + nillable
-            + nil_fact(child)
+            + nil_correction(child)
     }
 
     fn type_name(&self, id: TypeId) -> String {
@@ -206,7 +207,7 @@ impl<'a> Writer<'a> {
     }
 
     fn file(&mut self, namespace: &'a str) -> usize {
-        self.files.iter().position(|(own, _)| *own == namespace).unwrap_or_else(|| {
+        self.files.iter().position(|(uri, _)| *uri == namespace).unwrap_or_else(|| {
             self.files.push((namespace, String::new()));
             self.files.len() - 1
         })
@@ -248,13 +249,13 @@ fn listed_name(name: &Name) -> String {
     attribute("name", &name.local) + &namespace.unwrap_or_default()
 }
 
-fn attribute_facts(declared: &AttributeUse) -> String {
+fn attribute_corrections(declared: &AttributeUse) -> String {
     let value = declared.value_type.map(|value_type| attribute("sw:value", &value_type.to_string()));
     value.unwrap_or_default() + if declared.is_id { " sw:id=\"true\"" } else { "" }
 }
 
-/// A fact as `design.json` spells it.
-fn fact(name: &str, value: &impl Serialize) -> String {
+/// An `sw:` attribute, with its value spelled as in `design.json`.
+fn correction(name: &str, value: &impl Serialize) -> String {
     let json = serde_json::json!(value);
     attribute(&format!("sw:{name}"), &json.as_str().map_or_else(|| json.to_string(), str::to_owned))
 }
@@ -265,6 +266,6 @@ fn nest(open: &str, lines: Vec<String>, close: &str) -> Vec<String> {
 }
 
 /// `nillable` itself is written wherever a document may have `xsi:nil`, so that the document stays valid.
-fn nil_fact(child: &Child) -> &'static str {
+fn nil_correction(child: &Child) -> &'static str {
     if child.nillable { " sw:nillable=\"true\"" } else { "" }
 }

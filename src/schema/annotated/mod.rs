@@ -1,4 +1,7 @@
-//! `schema.annotated.xsd`: the schema, self-contained, with the mapping decisions written into it.
+//! Writes and reads `schema.annotated.xsd`: a self-contained XSD that also holds the mapping decisions.
+//!
+//! A schema and the decisions go in. File names and their contents come out. `copy.rs` edits the user's XSD files, and
+//! `generate.rs` writes an XSD where there was none. Read `notes.rs` first: it has the format of the decisions.
 
 mod copy;
 mod generate;

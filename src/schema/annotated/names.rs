@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::FOLDER;
 use crate::xml::escape_attribute;
 
-/// Hands out each name once, whatever its case.
+/// Generates names that are unique, also when case is ignored.
 #[derive(Default)]
 pub struct Namer {
     taken: FxHashSet<String>,
@@ -13,12 +13,12 @@ pub struct Namer {
 }
 
 impl Namer {
-    /// A plain name like `wish`.
-    pub fn name(&mut self, wish: &str) -> String {
+    /// A unique ASCII name that resembles `preferred`.
+    pub fn name(&mut self, preferred: &str) -> String {
         /// Leaves room for a number and an extension under any limit on file names.
         const LONGEST: usize = 80;
         let safe = |c: char| if is_plain_character(c) { c } else { '_' };
-        let mut stem: String = wish.chars().take(LONGEST).map(safe).collect();
+        let mut stem: String = preferred.chars().take(LONGEST).map(safe).collect();
         if !is_plain(&stem) {
             stem.insert(0, '_');
         }
@@ -45,8 +45,8 @@ pub fn is_plain(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') && name.chars().all(is_plain_character)
 }
 
-/// Whether every validator takes it as a name. XSD 1.0 allows fewer letters than today's XML does, and
-/// these are the common ones among them.
+/// Whether every validator accepts it as a name. XSD 1.0 allows fewer letters than XML 1.0 now does.
+/// Only the common ones are listed here.
 pub fn is_portable(name: &str) -> bool {
     let is_letter = |c: char| {
         matches!(c, '_' | 'A'..='Z' | 'a'..='z' | 'À'..='Ö' | 'Ø'..='ö' | 'ø'..='ı' | 'Ĵ'..='ľ' | 'Ł'..='ň' | 'Ŋ'..='ž')

@@ -1,4 +1,4 @@
-//! The `sw:mapping` block.
+//! Reads and writes the `sw:mapping` block, which lists the mapping decisions.
 
 use std::collections::BTreeMap;
 
@@ -9,14 +9,14 @@ use crate::error::Location;
 use crate::schema::xsd::{MAPPING_NAMESPACE, Source};
 use crate::{Error, Result};
 
-/// One mapping decision: a place in the schema, and what was decided about it.
+/// One mapping decision: a schema path, and what was decided about it.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Note {
     pub path: String,
     pub settings: Vec<(String, String)>,
 }
 
-/// Where the notes of one file stand. Lines are counted only for those that a message is about.
+/// The offset of each decision in one file. It is converted to a line only when a message needs it.
 #[derive(Debug, Clone)]
 pub struct NoteFile {
     source: Source,

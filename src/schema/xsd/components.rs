@@ -10,7 +10,8 @@ use crate::error::{Location, Notice, nearest};
 use crate::xml::{Name, XML_NAMESPACE};
 use crate::{Error, Result};
 
-/// A file in a namespace. A file with no namespace of its own is one unit for each that includes it.
+/// A schema file, with its effective target namespace. A file with no target namespace takes that of the file
+/// that includes it (a chameleon include), so it may occur several times.
 pub struct Unit<'a> {
     pub file: usize,
     pub source: &'a Source,
@@ -25,9 +26,9 @@ pub struct Item<'a> {
     pub unit: &'a Unit<'a>,
 }
 
-/// The kinds of component whose names do not collide with each other.
+/// The kinds of component that have separate sets of names.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Space {
+pub enum SymbolSpace {
     Type,
     Element,
     Attribute,
@@ -37,11 +38,11 @@ pub enum Space {
 
 pub struct Components<'a> {
     /// The definitions in force, in an order that does not depend on how their files were reached.
-    pub all: Vec<(Space, Name, Item<'a>)>,
+    pub all: Vec<(SymbolSpace, Name, Item<'a>)>,
     /// Names that two files define differently. The first definition is in force.
     pub conflicts: Vec<Notice>,
     /// The original definition, then each redefinition.
-    versions: FxHashMap<(Space, Name), Vec<Item<'a>>>,
+    versions: FxHashMap<(SymbolSpace, Name), Vec<Item<'a>>>,
     files: &'a Files,
 }
 
@@ -59,9 +60,9 @@ pub fn units<'a>(files: &'a Files, documents: &'a [Document<'a>]) -> Vec<Unit<'a
             stack.push((file, namespace, true));
             for link in source.links.iter().rev() {
                 let Some(target) = link.target else { continue };
-                let own = &*files.sources[target].namespace;
-                let adopts = own.is_empty() && link.imports.is_none();
-                stack.push((target, if adopts { namespace } else { own }, false));
+                let declared = &*files.sources[target].namespace;
+                let adopts = declared.is_empty() && link.imports.is_none();
+                stack.push((target, if adopts { namespace } else { declared }, false));
             }
         }
     }
@@ -82,27 +83,27 @@ impl<'a> Components<'a> {
         for item in redefinitions.into_iter().filter(|item| item.kind() != "notation") {
             components.versions.entry(item.key()?).or_default().push(item);
         }
-        let in_force = |((space, name), versions): (&(Space, Name), &Vec<Item<'a>>)| {
+        let in_force = |((space, name), versions): (&(SymbolSpace, Name), &Vec<Item<'a>>)| {
             Some((*space, name.clone(), *versions.last()?))
         };
         components.all = components.versions.iter().filter_map(in_force).collect();
-        let mut places = FxHashMap::default();
+        let mut positions = FxHashMap::default();
         for unit in units {
             let top = Item { node: unit.root, unit }.children();
-            places.extend(top.enumerate().map(|(place, item)| (item, place)));
+            positions.extend(top.enumerate().map(|(position, item)| (item, position)));
         }
         components.all.sort_by_cached_key(|(space, name, item)| {
-            (name.namespace.clone(), places.get(item).copied(), name.local.clone(), *space as u8)
+            (name.namespace.clone(), positions.get(item).copied(), name.local.clone(), *space as u8)
         });
         Ok(components)
     }
 
-    pub fn get(&self, space: Space, name: Name) -> Option<Item<'a>> {
+    pub fn get(&self, space: SymbolSpace, name: Name) -> Option<Item<'a>> {
         self.versions.get(&(space, name))?.last().copied()
     }
 
     /// The component that `from` refers to as `name`.
-    pub fn find(&self, space: Space, name: Name, from: Item<'a>) -> Result<Item<'a>> {
+    pub fn find(&self, space: SymbolSpace, name: Name, from: Item<'a>) -> Result<Item<'a>> {
         let key = (space, name);
         let Some(versions) = self.versions.get(&key) else { return Err(self.unknown(space, &key.1, from)) };
         // A redefinition that names itself as base or group means the definition that it replaces.
@@ -120,7 +121,7 @@ impl<'a> Components<'a> {
     }
 
     /// The component that the `ref` of `from` names.
-    pub fn referred(&self, space: Space, from: Item<'a>) -> Result<Item<'a>> {
+    pub fn referred(&self, space: SymbolSpace, from: Item<'a>) -> Result<Item<'a>> {
         self.find(space, from.resolve(from.required("ref")?)?, from)
     }
 
@@ -131,10 +132,9 @@ impl<'a> Components<'a> {
             return Ok(());
         };
         let text = |item: Item<'a>| item.unit.source.text.get(item.node.range());
-        /// More would only bury the first, and each costs a pass over the file.
-        const MOST_REPORTED: usize = 5;
-        if first.unit.file != Files::XML && text(first) != text(item) && self.conflicts.len() < MOST_REPORTED
-        {
+        /// More warnings would hide the first, and locating each takes a pass over the file.
+        const MAX_REPORTED: usize = 5;
+        if first.unit.file != Files::XML && text(first) != text(item) && self.conflicts.len() < MAX_REPORTED {
             let message = format!("{} `{}` is defined twice", key.0.word(), key.1);
             if first.unit.file == item.unit.file {
                 return Err(item.error(message).remedy(format!("the first is at {}", first.location())));
@@ -146,7 +146,7 @@ impl<'a> Components<'a> {
     }
 
     /// The error for a reference to a component that no file defines.
-    pub fn unknown(&self, space: Space, name: &Name, from: Item<'a>) -> Error {
+    pub fn unknown(&self, space: SymbolSpace, name: &Name, from: Item<'a>) -> Error {
         let kind = space.word();
         if let Some((_, error)) = self.files.missing.iter().find(|(missing, _)| **missing == *name.namespace)
         {
@@ -250,20 +250,20 @@ impl<'a> Item<'a> {
         self.error(format!("XML Schema allows no `{}` inside `{parent}`", self.kind()))
     }
 
-    fn key(self) -> Result<(Space, Name)> {
+    fn key(self) -> Result<(SymbolSpace, Name)> {
         let space = match self.kind() {
-            "complexType" | "simpleType" => Space::Type,
-            "element" => Space::Element,
-            "attribute" => Space::Attribute,
-            "group" => Space::Group,
-            "attributeGroup" => Space::AttributeGroup,
+            "complexType" | "simpleType" => SymbolSpace::Type,
+            "element" => SymbolSpace::Element,
+            "attribute" => SymbolSpace::Attribute,
+            "group" => SymbolSpace::Group,
+            "attributeGroup" => SymbolSpace::AttributeGroup,
             _ => return Err(self.misplaced()),
         };
         Ok((space, self.global_name()?))
     }
 }
 
-impl Space {
+impl SymbolSpace {
     fn word(self) -> &'static str {
         match self {
             Self::Type => "type",

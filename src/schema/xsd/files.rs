@@ -1,4 +1,4 @@
-//! The files that make up a schema, found offline.
+//! Finds the files that make up a schema, without a network.
 
 use std::path::{Path, PathBuf};
 
@@ -51,7 +51,7 @@ impl Files {
                 }
                 next += 1;
             }
-            // Last, because another file may well bring the namespace along.
+            // Imports with no location come last, because another file may supply their namespace.
             let Some((file, position)) = unlocated.pop() else { break };
             files.follow_namespace(file, position, resolver);
         }
@@ -115,8 +115,8 @@ impl Files {
         }
     }
 
-    /// The outer error is a broken file. The inner is a file of another namespace: since files are also
-    /// found by name alone, that may be a namesake of one that is missing.
+    /// Reads a linked file. The outer error means that it is malformed. The inner means that it has the wrong
+    /// namespace, which counts as missing: files are also found by name alone, so it may be an unrelated one.
     fn read(&mut self, path: &Path, imports: Option<&str>, from: usize) -> Result<Result<usize>> {
         let includer = &self.sources[from].namespace;
         let check = |found: &str| {

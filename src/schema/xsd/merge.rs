@@ -1,40 +1,44 @@
-//! From shapes to the schema graph, by the subset construction: each set of shapes becomes one type.
+//! Builds the schema graph by the subset construction: each set of flat types that an element may have becomes one type.
 
 use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::shape::{ANYTHING, Member, NIL, Shape, ShapeId, UNDECLARED};
+use super::flat_type::{ANYTHING, FlatChild, FlatType, FlatTypeId, NIL, UNDECLARED};
 use crate::schema::{Child, Declaration, ElementType, Occurs, Schema, TypeId};
 
 /// The construction can be exponential. Past this many merged children and attributes, far beyond any
 /// real schema, an element with several possible types may hold anything.
-const MOST_MERGED: usize = 3_000_000;
+const MAX_MERGED: usize = 3_000_000;
 
-/// The graph whose document type is one of the shapes `documents`, and the declarations within each type.
-pub fn into_schema(shapes: &[Shape], documents: &[ShapeId]) -> (Schema, Vec<Vec<Arc<Declaration>>>) {
-    let mut sets = Sets { shapes, ids: FxHashMap::default(), found: vec![documents.into()], work: 0 };
+/// The graph whose document type merges the flat types `documents`, and the declarations within each type.
+pub fn into_schema(
+    flat_types: &[FlatType],
+    documents: &[FlatTypeId],
+) -> (Schema, Vec<Vec<Arc<Declaration>>>) {
+    let mut sets =
+        SubsetConstruction { flat_types, ids: FxHashMap::default(), found: vec![documents.into()], work: 0 };
     let (mut types, mut declarations) = (Vec::new(), Vec::new());
     while let Some(set) = sets.found.get(types.len()).cloned() {
-        let shape = sets.merge(&set);
-        declarations.push(shape.declarations);
-        let child = |member: Member| Child {
-            nillable: member.shapes.contains(&NIL),
-            type_id: sets.id(member.shapes),
+        let flat = sets.merge(&set);
+        declarations.push(flat.declarations);
+        let child = |member: FlatChild| Child {
+            nillable: member.flat_types.contains(&NIL),
+            type_id: sets.id(member.flat_types),
             name: member.name,
             occurs: member.occurs,
         };
         let mut element = ElementType {
             is_indented: false,
-            content: shape.content,
-            children: shape.children.into_iter().map(child).collect(),
-            attributes: shape.attributes,
-            any_child: shape.any_child,
-            any_attribute: shape.any_attribute,
-            inferred: shape.inferred,
+            content: flat.content,
+            children: flat.children.into_iter().map(child).collect(),
+            attributes: flat.attributes,
+            any_child: flat.any_child,
+            any_attribute: flat.any_attribute,
+            inferred: flat.inferred,
         };
-        element.is_indented = !shape.mixed && element.is_declared_mixed();
+        element.is_indented = !flat.mixed && element.is_declared_mixed();
         types.push(element);
     }
     (Schema::new(types), declarations)
@@ -45,16 +49,17 @@ pub fn union(mut schemas: Vec<Schema>) -> Schema {
     if schemas.len() <= 1 {
         return schemas.pop().unwrap_or_default();
     }
-    let mut shapes = Shape::fixed();
+    let mut flat_types = FlatType::fixed();
     let mut documents = Vec::new();
     for schema in schemas {
-        let first = shapes.len();
+        let first = flat_types.len();
         documents.push(first);
         let member = |child: Child| {
-            let shapes = [first + child.type_id.0 as usize].into_iter().chain(child.nillable.then_some(NIL));
-            Member::new(child.name, shapes.collect(), child.occurs)
+            let flat_types =
+                [first + child.type_id.0 as usize].into_iter().chain(child.nillable.then_some(NIL));
+            FlatChild::new(child.name, flat_types.collect(), child.occurs)
         };
-        shapes.extend(schema.types.into_iter().map(|element| Shape {
+        flat_types.extend(schema.types.into_iter().map(|element| FlatType {
             content: element.content,
             mixed: element.is_declared_mixed(),
             children: element.children.into_iter().map(member).collect(),
@@ -66,28 +71,28 @@ pub fn union(mut schemas: Vec<Schema>) -> Schema {
             declarations: Vec::new(),
         }));
     }
-    into_schema(&shapes, &documents).0
+    into_schema(&flat_types, &documents).0
 }
 
-struct Sets<'a> {
-    shapes: &'a [Shape],
-    ids: FxHashMap<Rc<[ShapeId]>, TypeId>,
-    found: Vec<Rc<[ShapeId]>>,
+struct SubsetConstruction<'a> {
+    flat_types: &'a [FlatType],
+    ids: FxHashMap<Rc<[FlatTypeId]>, TypeId>,
+    found: Vec<Rc<[FlatTypeId]>>,
     work: usize,
 }
 
-impl Sets<'_> {
-    fn id(&mut self, written: Rc<[ShapeId]>) -> TypeId {
+impl SubsetConstruction<'_> {
+    fn id(&mut self, written: Rc<[FlatTypeId]>) -> TypeId {
         if let Some(&id) = self.ids.get(&written) {
             return id;
         }
         let requires =
-            |&id: &ShapeId| self.shapes[id].children.iter().any(|child| child.occurs.is_required());
+            |&id: &FlatTypeId| self.flat_types[id].children.iter().any(|child| child.occurs.is_required());
         let nil_matters = written.contains(&NIL) && written.iter().any(requires);
         let mut set: Vec<_> = written.iter().copied().filter(|&id| id != NIL || nil_matters).collect();
         if set.len() > 1 {
-            self.work += set.iter().map(|&id| self.shapes[id].size()).sum::<usize>();
-            if self.work > MOST_MERGED {
+            self.work += set.iter().map(|&id| self.flat_types[id].size()).sum::<usize>();
+            if self.work > MAX_MERGED {
                 set = vec![ANYTHING];
             }
         }
@@ -101,16 +106,15 @@ impl Sets<'_> {
         id
     }
 
-    fn merge(&self, set: &[ShapeId]) -> Shape {
-        let parts: Vec<_> = set.iter().filter(|&&id| id != NIL).map(|&id| &self.shapes[id]).collect();
-        let mut shape = if let [only] = parts[..] { only.clone() } else { Shape::one_of(&parts) };
+    fn merge(&self, set: &[FlatTypeId]) -> FlatType {
+        let parts: Vec<_> = set.iter().filter(|&&id| id != NIL).map(|&id| &self.flat_types[id]).collect();
+        let mut flat = if let [only] = parts[..] { only.clone() } else { FlatType::one_of(&parts) };
         if set.contains(&NIL) {
-            shape
-                .children
+            flat.children
                 .iter_mut()
                 .for_each(|child| child.occurs = Occurs::new(false, child.occurs.repeats()));
         }
-        if parts.len() > 1 && shape.any_child.is_some() {
+        if parts.len() > 1 && flat.any_child.is_some() {
             // A name that one part declares may reach another part's wildcard, unless that declares it too.
             let mut wildcards = Vec::new();
             let mut declared = FxHashMap::default();
@@ -123,7 +127,7 @@ impl Sets<'_> {
                     *declared.entry(&child.name).or_insert(0) += 1;
                 }
             }
-            for child in &mut shape.children {
+            for child in &mut flat.children {
                 let admitting = wildcards.iter().filter(|(any, _)| any.admits(&child.name));
                 if admitting.map(|(_, count)| count).sum::<usize>() > *declared.get(&child.name).unwrap_or(&0)
                 {
@@ -131,6 +135,6 @@ impl Sets<'_> {
                 }
             }
         }
-        shape
+        flat
     }
 }

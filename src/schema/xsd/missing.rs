@@ -1,31 +1,31 @@
 //! References to components that no file defines.
 //!
 //! XML Schema allows them as long as no document needs them (XSD 1.0, part 1, section 5.3). So a declaration that
-//! cannot do without one is left out of the graph, and the rest of the schema is used.
+//! depends on one is left out of the graph, and the rest of the schema is used.
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::XSD_NAMESPACE;
-use super::components::{Components, Item, Space, Unit};
-use super::shape::Shape;
+use super::components::{Components, Item, SymbolSpace, Unit};
+use super::flat_type::FlatType;
 use crate::Error;
 use crate::error::Notice;
 use crate::schema::{Declaration, Target};
 use crate::xml::{Name, XSI_NAMESPACE};
 
-/// More warnings would only bury the first.
-const MOST_REPORTED: usize = 5;
+/// More warnings would hide the first.
+const MAX_REPORTED: usize = 5;
 /// Each error costs a pass over its file and over all names. Further components share the last one.
-const MOST_ERRORS: usize = 200;
+const MAX_ERRORS: usize = 200;
 
 #[derive(Default)]
 pub struct Missing<'a> {
-    /// One for each component, at the first reference to it.
+    /// One error for each missing component, at the first reference to it.
     errors: Vec<Error>,
-    components: FxHashMap<(Space, Name), usize>,
-    /// The parts of the schema that cannot do without one, each with its error.
+    components: FxHashMap<(SymbolSpace, Name), usize>,
+    /// The parts of the schema that depend on one, each with its error.
     unusable: FxHashMap<Item<'a>, usize>,
     /// The global elements that some content model or substitution group names.
     nested: FxHashSet<Item<'a>>,
@@ -43,7 +43,7 @@ impl<'a> Missing<'a> {
                     let error = missing.error_for(space, name, |name| components.unknown(space, name, item));
                     unusable.extend(is_essential.then_some((item, error)));
                 } else if let Ok(found) = components.find(space, name, item) {
-                    missing.nested.extend((space == Space::Element).then_some(found));
+                    missing.nested.extend((space == SymbolSpace::Element).then_some(found));
                     dependents.entry(found).or_default().extend(is_essential.then_some(item));
                 }
             }
@@ -66,19 +66,19 @@ impl<'a> Missing<'a> {
         self.errors.is_empty()
     }
 
-    /// Why no valid document can use `item`, if none can.
+    /// The error for the missing component that `item` depends on, if there is one.
     pub fn needed_by(&self, item: Item<'a>) -> Option<&Error> {
         self.unusable.get(&item).map(|&index| &self.errors[index])
     }
 
-    /// If `item` is unusable: the empty shape that takes its place, and records that `target` is left out.
-    pub fn stand_in(
+    /// If `item` is unusable: an empty type to replace it, which records that `target` is left out.
+    pub fn placeholder(
         &self,
         item: Item<'a>,
         target: impl FnOnce() -> crate::Result<Target>,
-    ) -> crate::Result<Option<Shape>> {
+    ) -> crate::Result<Option<FlatType>> {
         let Some(error) = self.needed_by(item) else { return Ok(None) };
-        Ok(Some(Shape { declarations: vec![left_out(target()?, error)], ..Shape::default() }))
+        Ok(Some(FlatType { declarations: vec![left_out(target()?, error)], ..FlatType::default() }))
     }
 
     /// The error, if every likely root among the global `elements` is unusable.
@@ -92,18 +92,18 @@ impl<'a> Missing<'a> {
 
     pub fn warnings(&self) -> Vec<Notice> {
         let warn = |error: &Error| error.clone().context("going on without what needs a missing component");
-        let shown = self.errors.iter().take(MOST_REPORTED).map(|error| warn(error).notice().clone());
-        let rest = self.components.len().saturating_sub(MOST_REPORTED);
+        let shown = self.errors.iter().take(MAX_REPORTED).map(|error| warn(error).notice().clone());
+        let rest = self.components.len().saturating_sub(MAX_REPORTED);
         shown
             .chain((rest > 0).then(|| Notice::new(format!("the schema lacks {rest} more of its components"))))
             .collect()
     }
 
-    fn error_for(&mut self, space: Space, name: Name, describe: impl FnOnce(&Name) -> Error) -> usize {
+    fn error_for(&mut self, space: SymbolSpace, name: Name, describe: impl FnOnce(&Name) -> Error) -> usize {
         *self.components.entry((space, name)).or_insert_with_key(|(_, name)| {
             match self.errors.len() {
-                ..MOST_ERRORS => self.errors.push(describe(name)),
-                MOST_ERRORS => self.errors.push(
+                ..MAX_ERRORS => self.errors.push(describe(name)),
+                MAX_ERRORS => self.errors.push(
                     Error::input("a component is not defined")
                         .remedy("supply those that the warnings name first"),
                 ),
@@ -120,17 +120,21 @@ pub fn left_out(target: Target, error: &Error) -> Arc<Declaration> {
 }
 
 /// The components that `item` names, and whether it is unusable without each. Built-in names and names that cannot
-/// be resolved are left to the compiler: a fault in them is never a missing component.
-fn references(item: Item<'_>) -> Vec<(Space, Name, bool)> {
-    let attributes: &[(&str, Space)] = match item.kind() {
-        "element" => &[("type", Space::Type), ("ref", Space::Element), ("substitutionGroup", Space::Element)],
-        "attribute" => &[("type", Space::Type), ("ref", Space::Attribute)],
-        "alternative" => &[("type", Space::Type)],
-        "group" => &[("ref", Space::Group)],
-        "attributeGroup" => &[("ref", Space::AttributeGroup)],
-        "restriction" | "extension" => &[("base", Space::Type)],
-        "list" => &[("itemType", Space::Type)],
-        "union" => &[("memberTypes", Space::Type)],
+/// be resolved are left to the compiler: an error in them is never a missing component.
+fn references(item: Item<'_>) -> Vec<(SymbolSpace, Name, bool)> {
+    let attributes: &[(&str, SymbolSpace)] = match item.kind() {
+        "element" => &[
+            ("type", SymbolSpace::Type),
+            ("ref", SymbolSpace::Element),
+            ("substitutionGroup", SymbolSpace::Element),
+        ],
+        "attribute" => &[("type", SymbolSpace::Type), ("ref", SymbolSpace::Attribute)],
+        "alternative" => &[("type", SymbolSpace::Type)],
+        "group" => &[("ref", SymbolSpace::Group)],
+        "attributeGroup" => &[("ref", SymbolSpace::AttributeGroup)],
+        "restriction" | "extension" => &[("base", SymbolSpace::Type)],
+        "list" => &[("itemType", SymbolSpace::Type)],
+        "union" => &[("memberTypes", SymbolSpace::Type)],
         _ => &[],
     };
     let has_type = || item.value("type").is_some() || item.child(&["complexType", "simpleType"]).is_some();

@@ -1,15 +1,24 @@
-//! XML Schema: files are gathered, their components indexed, and each type reduced to a shape.
+//! Compiles XML Schema files to the schema graph.
+//!
+//! XSD files go in. A [`Schema`](super::Schema) comes out, with any warnings and inline annotations. The stages are:
+//!
+//! 1. `files.rs` finds every included and imported file.
+//! 2. `components.rs` indexes their global components by name.
+//! 3. `compile.rs` flattens each type's content model, groups and bases into a `FlatType`.
+//! 4. `merge.rs` merges the types that one element may have into a single type of the graph.
+//!
+//! Read `flat_type.rs` first, then `compile.rs`.
 
+mod annotations;
 mod attributes;
 mod compile;
 mod components;
-mod facts;
+mod corrections;
 mod files;
-mod marking;
+mod flat_type;
 mod merge;
 mod missing;
 mod particles;
-mod shape;
 mod simple;
 mod source;
 

@@ -4,30 +4,30 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::compile::Compiler;
-use super::components::{Item, Space};
-use super::facts;
+use super::components::{Item, SymbolSpace};
+use super::corrections;
+use super::flat_type::{FlatChild, FlatType};
 use super::missing::left_out;
-use super::shape::{Member, Shape};
 use super::simple::{ANY_TYPE, Type};
 use crate::Result;
 use crate::schema::{Constructs, Content, Declaration, Occurs, Target, Wildcard};
 
 impl<'a> Compiler<'a> {
-    /// The shape of a complex type, a named group or an attribute group.
-    pub fn shape(&mut self, item: Item<'a>) -> Result<Rc<Shape>> {
+    /// Flattens a complex type, a named group or an attribute group.
+    pub fn flatten(&mut self, item: Item<'a>) -> Result<Rc<FlatType>> {
         if let Some(known) = self.definitions.get(&item) {
             return Ok(known.clone());
         }
-        let shape = Rc::new(self.inside(item, |compiler| match item.kind() {
+        let flat = Rc::new(self.inside(item, |compiler| match item.kind() {
             "complexType" => compiler.complex(item),
             "attributeGroup" => compiler.attributes(item),
             _ => compiler.group(item),
         })?);
-        self.definitions.insert(item, shape.clone());
-        Ok(shape)
+        self.definitions.insert(item, flat.clone());
+        Ok(flat)
     }
 
-    fn complex(&mut self, item: Item<'a>) -> Result<Shape> {
+    fn complex(&mut self, item: Item<'a>) -> Result<FlatType> {
         let (body, derivation) = (item.child(CONTENTS), derivation(item));
         if let (Some(body), None) = (body, derivation) {
             return Err(body.error(format!("`{}` needs an `extension` or a `restriction`", body.kind())));
@@ -38,8 +38,8 @@ impl<'a> Compiler<'a> {
         if let Some(written) = item.schema().value("defaultAttributes") {
             let name = item.schema().resolve(written)?;
             if !matches!(item.value("defaultAttributesApply"), Some("false" | "0")) {
-                parts.push(self.shape(self.components.find(
-                    Space::AttributeGroup,
+                parts.push(self.flatten(self.components.find(
+                    SymbolSpace::AttributeGroup,
                     name,
                     item.schema(),
                 )?)?);
@@ -48,33 +48,33 @@ impl<'a> Compiler<'a> {
         if !is_simple {
             self.content_model(parent, &mut parts)?;
         }
-        let mut own = self.combine(item, &parts, Shape::all_of)?;
+        let mut derived = self.combine(item, &parts, FlatType::all_of)?;
         if item.is("mixed") || body.is_some_and(|body| body.is("mixed")) {
-            (own.content, own.mixed) = (Content::Text(None), !is_simple);
+            (derived.content, derived.mixed) = (Content::Text(None), !is_simple);
         }
-        let Some(derivation) = derivation else { return Ok(own) };
+        let Some(derivation) = derivation else { return Ok(derived) };
         let base = match self.base(derivation)? {
-            base if base == ANY_TYPE => Rc::new(Shape::anything()),
-            Type::Defined(base) if base.kind() == "complexType" => self.shape(base)?,
-            base => Rc::new(Shape::text(self.simple(base)?.value_type)),
+            base if base == ANY_TYPE => Rc::new(FlatType::anything()),
+            Type::Defined(base) if base.kind() == "complexType" => self.flatten(base)?,
+            base => Rc::new(FlatType::text(self.simple(base)?.value_type)),
         };
         if derivation.kind() == "extension" {
-            let content = if is_simple { Content::Elements } else { own.content };
-            return self.combine(item, &[base, Rc::new(Shape { content, ..own })], Shape::all_of);
+            let content = if is_simple { Content::Elements } else { derived.content };
+            return self.combine(item, &[base, Rc::new(FlatType { content, ..derived })], FlatType::all_of);
         }
         self.charge(item, base.attributes.len())?;
-        self.restrict_attributes(&base, derivation, &mut own)?;
+        self.restrict_attributes(&base, derivation, &mut derived)?;
         if is_simple {
-            own.content = match derivation.child(&["simpleType"]) {
+            derived.content = match derivation.child(&["simpleType"]) {
                 Some(inline) => Content::Text(Some(self.simple(Type::Defined(inline))?.value_type)),
                 None if base.content == Content::Elements => Content::Text(None),
                 None => base.content,
             };
         }
-        Ok(own)
+        Ok(derived)
     }
 
-    fn content_model(&mut self, parent: Item<'a>, parts: &mut Vec<Rc<Shape>>) -> Result<()> {
+    fn content_model(&mut self, parent: Item<'a>, parts: &mut Vec<Rc<FlatType>>) -> Result<()> {
         for item in parent.children() {
             match item.kind() {
                 "sequence" | "choice" | "all" | "group" => parts.extend(self.particle(item)?),
@@ -89,24 +89,24 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    fn group(&mut self, group: Item<'a>) -> Result<Shape> {
+    fn group(&mut self, group: Item<'a>) -> Result<FlatType> {
         let parts = group.children().filter_map(|item| self.particle(item).transpose());
         let parts = parts.collect::<Result<Vec<_>>>()?;
-        let mut shape = self.combine(
+        let mut flat = self.combine(
             group,
             &parts,
-            if group.kind() == "choice" { Shape::one_of } else { Shape::all_of },
+            if group.kind() == "choice" { FlatType::one_of } else { FlatType::all_of },
         )?;
         // A generated schema has `all` wherever it does not know the order.
         if group.kind() == "all" && !self.exact {
             let constructs = Constructs { unordered: 1, ..Constructs::default() };
-            shape.declarations.push(Arc::new(Declaration { constructs, ..Declaration::of(Target::Itself) }));
+            flat.declarations.push(Arc::new(Declaration { constructs, ..Declaration::of(Target::Itself) }));
         }
-        Ok(shape)
+        Ok(flat)
     }
 
     /// `None` for a particle that may not occur at all.
-    fn particle(&mut self, item: Item<'a>) -> Result<Option<Rc<Shape>>> {
+    fn particle(&mut self, item: Item<'a>) -> Result<Option<Rc<FlatType>>> {
         let (least, most) = (bound(item, "minOccurs")?, bound(item, "maxOccurs")?);
         if most == 0 {
             return Ok(None);
@@ -116,34 +116,34 @@ impl<'a> Compiler<'a> {
             ("element", None) => item.local_name("elementFormDefault").map(Target::Child),
             _ => Ok(Target::Itself),
         };
-        if let Some(stand_in) = self.missing.stand_in(item, target)? {
-            return Ok(Some(Rc::new(stand_in)));
+        if let Some(placeholder) = self.missing.placeholder(item, target)? {
+            return Ok(Some(Rc::new(placeholder)));
         }
-        let mut shape = match item.kind() {
+        let mut flat = match item.kind() {
             "element" => Rc::new(self.element(item)?),
             "sequence" | "choice" | "all" => Rc::new(self.inside(item, |compiler| compiler.group(item))?),
-            "group" => self.shape(self.components.referred(Space::Group, item)?)?,
-            "any" => Rc::new(Shape {
+            "group" => self.flatten(self.components.referred(SymbolSpace::Group, item)?)?,
+            "any" => Rc::new(FlatType {
                 any_child: Some(wildcard(item)),
                 unchecked: item.value("processContents") == Some("skip"),
-                ..Shape::default()
+                ..FlatType::default()
             }),
             _ => return Err(item.misplaced()),
         };
-        self.charge(item, shape.size())?;
+        self.charge(item, flat.size())?;
         if (least, most) != (1, 1) {
-            for Member { occurs, .. } in &mut Rc::make_mut(&mut shape).children {
+            for FlatChild { occurs, .. } in &mut Rc::make_mut(&mut flat).children {
                 *occurs = Occurs::new(occurs.is_required() && least > 0, occurs.repeats() || most > 1);
             }
         }
-        Ok(Some(shape))
+        Ok(Some(flat))
     }
 
     /// One occurrence of an element, or of a substitute for it.
-    fn element(&mut self, item: Item<'a>) -> Result<Shape> {
+    fn element(&mut self, item: Item<'a>) -> Result<FlatType> {
         let (mut children, mut declarations) = (Vec::new(), Vec::new());
         if item.value("ref").is_some() {
-            let head = self.components.referred(Space::Element, item)?;
+            let head = self.components.referred(SymbolSpace::Element, item)?;
             self.referenced.insert(head);
             let members = self.substitutes(head)?;
             let occurs = Occurs::new(members.len() == 1, false);
@@ -154,16 +154,19 @@ impl<'a> Compiler<'a> {
                 }
                 let (name, declared) = (member.global_name()?, Some(self.declared_type(member)?));
                 declarations.extend(self.declaration(Target::Child(name.clone()), &[item, member], declared));
-                children.push(Member::new(name, self.shapes_of(member)?, occurs));
+                children.push(FlatChild::new(name, self.flat_types_of(member)?, occurs));
             }
         } else {
-            let member =
-                Member::new(item.local_name("elementFormDefault")?, self.shapes_of(item)?, Occurs::Once);
+            let member = FlatChild::new(
+                item.local_name("elementFormDefault")?,
+                self.flat_types_of(item)?,
+                Occurs::Once,
+            );
             let declared = Some(self.declared_type(item)?);
             declarations.extend(self.declaration(Target::Child(member.name.clone()), &[item], declared));
-            children.push(Member { stated: facts::occurs(item)?, ..member });
+            children.push(FlatChild { stated: corrections::occurs(item)?, ..member });
         }
-        Ok(Shape { children, declarations, ..Shape::default() })
+        Ok(FlatType { children, declarations, ..FlatType::default() })
     }
 }
 

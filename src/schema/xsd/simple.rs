@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use super::XSD_NAMESPACE;
 use super::compile::Compiler;
-use super::components::{Item, Space};
-use super::shape::wider;
+use super::components::{Item, SymbolSpace};
+use super::flat_type::wider;
 use crate::Result;
 use crate::error::nearest;
 use crate::schema::ValueType;
@@ -74,12 +74,12 @@ impl<'a> Compiler<'a> {
 
     pub fn type_called(&self, name: Name, from: Item<'a>) -> Result<Type<'a>> {
         if &*name.namespace != XSD_NAMESPACE {
-            return self.components.find(Space::Type, name, from).map(Type::Defined);
+            return self.components.find(SymbolSpace::Type, name, from).map(Type::Defined);
         }
         if let Some(known) = built_in_names().find(|known| **known == *name.local) {
             return Ok(Type::BuiltIn(known));
         }
-        let found = self.components.find(Space::Type, name.clone(), from).map(Type::Defined);
+        let found = self.components.find(SymbolSpace::Type, name.clone(), from).map(Type::Defined);
         found.map_err(|error| match nearest(&name.local, built_in_names()) {
             Some(known) => error.remedy(format!("did you mean `{known}`?")),
             None => error,

@@ -17,8 +17,8 @@ pub struct Source {
     pub links: Vec<Link>,
     /// Shredwise generated it from a schema graph, which it states exactly.
     pub generated: bool,
-    /// If it is a driver written by Shredwise, the locations of the schemas that it stands for.
-    pub drives: Vec<String>,
+    /// If Shredwise wrote this file only to include or import the user's schemas, their locations.
+    pub members: Vec<String>,
 }
 
 /// An `include`, `redefine`, `override` or `import`.
@@ -35,13 +35,13 @@ pub struct Link {
 }
 
 /// Some forty times the nodes of UBL, the largest schema in common use.
-const MOST_NODES: u32 = 10_000_000;
-/// The bound is a gross overestimate for honest files, so it is generous.
-const MOST_EXPANDED_BYTES: usize = 512 << 20;
+const MAX_NODES: u32 = 10_000_000;
+/// The limit on [`expansion_bound`]. That overestimates ordinary files by far, so the limit is high.
+const MAX_EXPANDED_BYTES: usize = 512 << 20;
 
 impl Source {
     pub fn new(path: &Path, text: String) -> Result<Self> {
-        if expansion_bound(&text) > MOST_EXPANDED_BYTES {
+        if expansion_bound(&text) > MAX_EXPANDED_BYTES {
             return Err(Error::input("the entities of this schema may expand to more than 512 MB")
                 .at(Location::file(path))
                 .remedy("write their text in place"));
@@ -57,9 +57,9 @@ impl Source {
         let namespace = root.attribute("targetNamespace").unwrap_or("").trim().to_owned();
         let links = root.children().filter_map(Link::new).collect();
         let generated = root.has_attribute((MAPPING_NAMESPACE, "document"));
-        let drives = root.attribute((MAPPING_NAMESPACE, "schemas")).unwrap_or("");
-        let drives = drives.split_whitespace().map(str::to_owned).collect();
-        Ok(Self { path: path.to_owned(), text, namespace, links, generated, drives })
+        let members = root.attribute((MAPPING_NAMESPACE, "schemas")).unwrap_or("");
+        let members = members.split_whitespace().map(str::to_owned).collect();
+        Ok(Self { path: path.to_owned(), text, namespace, links, generated, members })
     }
 
     pub fn parse(&self) -> Result<Document<'_>> {
@@ -106,7 +106,7 @@ impl Link {
 }
 
 fn parse<'a>(path: &Path, text: &'a str) -> Result<Document<'a>> {
-    let options = ParsingOptions { allow_dtd: true, nodes_limit: MOST_NODES, ..ParsingOptions::default() };
+    let options = ParsingOptions { allow_dtd: true, nodes_limit: MAX_NODES, ..ParsingOptions::default() };
     Document::parse_with_options(text, options).map_err(|cause| {
         use roxmltree::Error::{NoRootNode, UnclosedRootNode, UnexpectedEndOfStream};
         let place = cause.pos();
@@ -134,7 +134,7 @@ fn after_declaration(mut text: &str) -> &str {
     ""
 }
 
-/// The parser limits the references under one reference, but not the bytes that all of them add up to.
+/// An upper bound on the size of all entity expansions. `roxmltree` limits their nesting, but not their total size.
 fn expansion_bound(text: &str) -> usize {
     const REFERENCES_UNDER_ONE: usize = 256;
     let (mut longest, mut nested) = (0, false);

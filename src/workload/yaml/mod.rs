@@ -7,7 +7,7 @@ mod node;
 mod syntax;
 mod tree;
 
-pub(super) use node::{Node, Content, Source, Style};
+pub(super) use node::{Content, Node, Source, Style};
 
 /// A workload nests five deep.
 const MAX_NESTING: usize = 32;

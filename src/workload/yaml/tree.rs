@@ -10,7 +10,7 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, Deserializer, EnumAccess, IgnoredAny, MapAccess, SeqAccess};
 use serde::de::{VariantAccess, Visitor};
 
-use super::node::{LineIndex, Node, Content, Source, Style};
+use super::node::{Content, LineIndex, Node, Source, Style};
 use super::syntax::{CheckedText, split_position};
 use super::{MAX_NESTING, MAX_NODES, MAX_TEXT_BYTES, TOO_LARGE};
 use crate::{Error, Result};

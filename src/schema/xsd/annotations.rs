@@ -1,11 +1,11 @@
-//! Finds the annotating attributes of a schema's files, and the declarations that they belong to.
+//! Finds the inline annotations in a schema's files, and the declarations that they belong to.
 
 use std::sync::Arc;
 
 use roxmltree::{Attribute, Document, Node, NodeId};
 use rustc_hash::FxHashMap;
 
-use super::compile::{Compiler, DEEPEST};
+use super::compile::{Compiler, MAX_DERIVATION_DEPTH};
 use super::components::Item;
 use super::particles::derivation;
 use super::simple::Type;
@@ -16,28 +16,28 @@ use crate::schema::marks::System;
 use crate::schema::{Constructs, Declaration, Mark, Meaning, Target};
 
 #[derive(Default)]
-pub struct Marking {
+pub struct AnnotationIndex {
     pub marks: Vec<Mark>,
     pub warnings: Vec<Notice>,
-    /// By file and element.
-    on: FxHashMap<(usize, NodeId), Vec<usize>>,
+    /// Indexes into the annotations, by the file and element that they are written on.
+    by_element: FxHashMap<(usize, NodeId), Vec<usize>>,
 }
 
-impl Marking {
+impl AnnotationIndex {
     /// `documents` are the parsed `files`. An annotation that is wrong is an error even where nothing uses it.
     pub fn find(files: &Files, documents: &[Document]) -> Result<Self> {
-        let mut marking = Self::default();
+        let mut annotations = Self::default();
         for (file, (source, document)) in files.sources.iter().zip(documents).enumerate() {
             for node in document.descendants().filter(Node::is_element) {
                 match node.tag_name().namespace() {
                     Some(XSD_NAMESPACE) => {
-                        node.attributes().try_for_each(|found| marking.add(file, source, node, found))?
+                        node.attributes().try_for_each(|found| annotations.add(file, source, node, found))?
                     }
-                    namespace => marking.warn_of_element(source, node, namespace.unwrap_or("")),
+                    namespace => annotations.warn_of_element(source, node, namespace.unwrap_or("")),
                 }
             }
         }
-        Ok(marking)
+        Ok(annotations)
     }
 
     fn add(&mut self, file: usize, source: &Source, node: Node, found: Attribute) -> Result<()> {
@@ -47,7 +47,7 @@ impl Marking {
         let Some(system) = owner.or_else(|| System::of_name(found.name())) else { return Ok(()) };
         let (text, location) =
             (format!("{written}=\"{}\"", found.value()), || source.location(found.range().start));
-        let mut pass_over = |reason: String, remedy: String| {
+        let mut ignore = |reason: String, remedy: String| {
             self.warnings
                 .push(Notice::new(format!("{text} has no effect: {reason}")).at(location()).remedy(remedy));
             Ok(())
@@ -58,7 +58,7 @@ impl Marking {
             // Another tool may use the same word for something else.
             Err(error) if owner.is_none() && found.namespace().is_some() => {
                 let remedy = error.notice().remedy.clone().unwrap_or_default();
-                return pass_over(format!("{} has no such value", system.name()), remedy);
+                return ignore(format!("{} has no such value", system.name()), remedy);
             }
             Err(error) => return Err(error.at(location())),
         };
@@ -67,14 +67,14 @@ impl Marking {
             | ("schema", Meaning::Numbering(_)) => {}
             ("group" | "attributeGroup" | "sequence" | "choice" | "all", _) => {
                 let reason = "a group is no node of a document, so it has no storage of its own";
-                return pass_over(reason.into(), "annotate its members, or the element that holds it".into());
+                return ignore(reason.into(), "annotate its members, or the element that holds it".into());
             }
             (kind, _) => {
                 let remedy = "put it on an element, an attribute or a type";
-                return pass_over(format!("it means nothing on `{kind}`"), remedy.into());
+                return ignore(format!("it means nothing on `{kind}`"), remedy.into());
             }
         }
-        self.on.entry((file, node.id())).or_default().push(self.marks.len());
+        self.by_element.entry((file, node.id())).or_default().push(self.marks.len());
         self.marks.push(Mark { text, meaning, system, location: location() });
         Ok(())
     }
@@ -92,7 +92,8 @@ impl Marking {
 }
 
 impl<'a> Compiler<'a> {
-    /// What is said of `target`, if anything is. `items` are any reference and the declaration; `declared` is its type.
+    /// The annotations and constructs of `target`, if it has any. `items` are its reference, if any, and its
+    /// declaration. `declared` is its type.
     pub fn declaration(
         &self,
         target: Target,
@@ -103,11 +104,11 @@ impl<'a> Compiler<'a> {
             Type::Defined(item) => self.base(derivation(item)?).ok(),
             Type::BuiltIn(_) => None,
         };
-        let types: Vec<Type> = std::iter::successors(declared, base).take(DEEPEST).collect();
+        let types: Vec<Type> = std::iter::successors(declared, base).take(MAX_DERIVATION_DEPTH).collect();
         let definitions =
             types.iter().filter_map(|of| if let Type::Defined(item) = of { Some(item) } else { None });
         let marks: Vec<Vec<usize>> = (items.iter().chain(definitions))
-            .filter_map(|item| self.marking.on.get(&(item.unit.file, item.node.id())).cloned())
+            .filter_map(|item| self.annotations.by_element.get(&(item.unit.file, item.node.id())).cloned())
             .collect();
         let has = |attribute: &str| items.iter().any(|item| item.value(attribute).is_some()).into();
         let count = |kind: &str| {
@@ -123,13 +124,14 @@ impl<'a> Compiler<'a> {
             keys: count("key"),
             keyrefs: count("keyref"),
         };
-        let says_anything = !marks.is_empty() || constructs != Constructs::default();
-        says_anything.then(|| Arc::new(Declaration { marks, constructs, ..Declaration::of(target) }))
+        let is_needed = !marks.is_empty() || constructs != Constructs::default();
+        is_needed.then(|| Arc::new(Declaration { marks, constructs, ..Declaration::of(target) }))
     }
 
-    /// What the `schema` element around the global `element` says of it as a root.
+    /// The annotations on the `schema` element, which apply to each global `element` when it is the root.
     pub fn schema_declaration(&self, target: Target, element: Item<'a>) -> Option<Arc<Declaration>> {
-        let marks = vec![self.marking.on.get(&(element.unit.file, element.unit.root.id()))?.clone()];
+        let marks =
+            vec![self.annotations.by_element.get(&(element.unit.file, element.unit.root.id()))?.clone()];
         Some(Arc::new(Declaration { marks, ..Declaration::of(target) }))
     }
 }

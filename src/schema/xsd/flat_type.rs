@@ -1,4 +1,7 @@
-//! Element types whose children may each have several types, and the ways that they combine.
+//! Flat types, and how they combine in sequences and choices.
+//!
+//! A flat type lists the children and attributes of a type, without its groups, bases or order. Unlike in the schema
+//! graph, a child may still have several types.
 
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
@@ -9,23 +12,23 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::schema::{AttributeUse, Content, Declaration, Occurs, ValueType, Wildcard};
 use crate::xml::Name;
 
-/// An index into a list of shapes that starts with [`Shape::fixed`].
-pub type ShapeId = usize;
+/// An index into a list of flat types that starts with [`FlatType::fixed`].
+pub type FlatTypeId = usize;
 
 /// Any attributes, text and children.
-pub const ANYTHING: ShapeId = 0;
-/// Stands beside the other shapes of an element that may be nil, and so may lack its children.
-pub const NIL: ShapeId = 1;
+pub const ANYTHING: FlatTypeId = 0;
+/// An extra type of a nillable element, which makes its children optional.
+pub const NIL: FlatTypeId = 1;
 /// What a wildcard admits. It is as wide as [`ANYTHING`], but does not declare mixed content.
-pub const UNDECLARED: ShapeId = 2;
+pub const UNDECLARED: FlatTypeId = 2;
 
-/// A type, or a part of one such as a group.
+/// A flattened type, or a part of one such as a group.
 #[derive(Debug, Clone, Default)]
-pub struct Shape {
+pub struct FlatType {
     pub content: Content,
     /// It is declared to hold text beside children. A union may hold both without that.
     pub mixed: bool,
-    pub children: Vec<Member>,
+    pub children: Vec<FlatChild>,
     pub attributes: Vec<AttributeUse>,
     pub any_child: Option<Wildcard>,
     /// What `any_child` matches need not be valid against a global declaration.
@@ -36,17 +39,17 @@ pub struct Shape {
 }
 
 #[derive(Debug, Clone)]
-pub struct Member {
+pub struct FlatChild {
     pub name: Name,
-    /// The child has one of these.
-    pub shapes: Rc<[ShapeId]>,
+    /// The types that the child may have.
+    pub flat_types: Rc<[FlatTypeId]>,
     pub occurs: Occurs,
     /// What `sw:occurs` says, which overrides the content model.
     pub stated: Option<Occurs>,
 }
 
-impl Shape {
-    /// The shapes [`ANYTHING`], [`NIL`] and [`UNDECLARED`].
+impl FlatType {
+    /// The built-in entries [`ANYTHING`], [`NIL`] and [`UNDECLARED`].
     pub fn fixed() -> Vec<Self> {
         vec![Self::anything(), Self::default(), Self { mixed: false, ..Self::anything() }]
     }
@@ -66,17 +69,17 @@ impl Shape {
         Self { content: Content::Text(Some(value_type)), ..Self::default() }
     }
 
-    /// What an element has that has all of `parts`.
+    /// Combines `parts` as a sequence.
     pub fn all_of(parts: &[&Self]) -> Self {
         Self::combine(parts, false)
     }
 
-    /// What an element has that has one of `parts`.
+    /// Combines `parts` as a choice.
     pub fn one_of(parts: &[&Self]) -> Self {
         Self::combine(parts, true)
     }
 
-    /// The work of copying it.
+    /// The cost of copying it, for the limit on expansion.
     pub fn size(&self) -> usize {
         let listed = |any: &Option<Wildcard>| match any {
             Some(Wildcard::Only(namespaces) | Wildcard::Except(namespaces)) => namespaces.len(),
@@ -116,21 +119,21 @@ impl Shape {
     }
 }
 
-impl Member {
-    pub fn new(name: Name, shapes: Rc<[ShapeId]>, occurs: Occurs) -> Self {
-        Self { name, shapes, occurs, stated: None }
+impl FlatChild {
+    pub fn new(name: Name, flat_types: Rc<[FlatTypeId]>, occurs: Occurs) -> Self {
+        Self { name, flat_types, occurs, stated: None }
     }
 
-    /// A wildcard matches its name too, so it may come again, as one of `shapes`.
-    pub fn also_matches(&mut self, shapes: &[ShapeId]) {
-        self.shapes = distinct(self.shapes.iter().chain(shapes).copied());
+    /// Records that a wildcard matches this name too. The child may then repeat, with any of `flat_types`.
+    pub fn also_matches(&mut self, flat_types: &[FlatTypeId]) {
+        self.flat_types = distinct(self.flat_types.iter().chain(flat_types).copied());
         self.occurs = Occurs::new(self.occurs.is_required(), true);
     }
 }
 
-pub fn distinct(shapes: impl IntoIterator<Item = ShapeId>) -> Rc<[ShapeId]> {
+pub fn distinct(flat_types: impl IntoIterator<Item = FlatTypeId>) -> Rc<[FlatTypeId]> {
     let mut seen = FxHashSet::default();
-    shapes.into_iter().filter(|&shape| seen.insert(shape)).collect()
+    flat_types.into_iter().filter(|&flat| seen.insert(flat)).collect()
 }
 
 /// The narrowest type that suits the values of both.
@@ -162,45 +165,45 @@ pub fn widen(wildcard: &mut Option<Wildcard>, other: Option<&Wildcard>) {
     });
 }
 
-fn is_required(requiring: usize, parts: &[&Shape], alternatives: bool) -> bool {
+fn is_required(requiring: usize, parts: &[&FlatType], alternatives: bool) -> bool {
     if alternatives { requiring == parts.len() } else { requiring > 0 }
 }
 
-fn children(parts: &[&Shape], alternatives: bool) -> Vec<Member> {
-    let mut places = FxHashMap::default();
-    let mut by_name: Vec<Vec<&Member>> = Vec::new();
+fn children(parts: &[&FlatType], alternatives: bool) -> Vec<FlatChild> {
+    let mut positions = FxHashMap::default();
+    let mut by_name: Vec<Vec<&FlatChild>> = Vec::new();
     for member in parts.iter().flat_map(|part| &part.children) {
-        match places.entry(&member.name) {
-            Entry::Occupied(place) => Vec::push(&mut by_name[*place.get()], member),
-            Entry::Vacant(place) => {
-                place.insert(by_name.len());
+        match positions.entry(&member.name) {
+            Entry::Occupied(position) => Vec::push(&mut by_name[*position.get()], member),
+            Entry::Vacant(position) => {
+                position.insert(by_name.len());
                 by_name.push(vec![member]);
             }
         }
     }
-    let merge = |members: Vec<&Member>| {
+    let merge = |members: Vec<&FlatChild>| {
         let mut merged = members[0].clone();
         let requiring = members.iter().filter(|member| member.occurs.is_required()).count();
         let repeats =
             members.iter().any(|member| member.occurs.repeats()) || (members.len() > 1 && !alternatives);
         merged.occurs = Occurs::new(is_required(requiring, parts, alternatives), repeats);
-        if members.iter().any(|member| !Rc::ptr_eq(&member.shapes, &merged.shapes)) {
-            merged.shapes = distinct(members.iter().flat_map(|member| member.shapes.iter().copied()));
+        if members.iter().any(|member| !Rc::ptr_eq(&member.flat_types, &merged.flat_types)) {
+            merged.flat_types = distinct(members.iter().flat_map(|member| member.flat_types.iter().copied()));
         }
         merged
     };
     by_name.into_iter().map(merge).collect()
 }
 
-fn attributes(parts: &[&Shape], alternatives: bool) -> Vec<AttributeUse> {
-    let mut places = FxHashMap::default();
+fn attributes(parts: &[&FlatType], alternatives: bool) -> Vec<AttributeUse> {
+    let mut positions = FxHashMap::default();
     let mut merged: Vec<(AttributeUse, usize)> = Vec::new();
     for attribute in parts.iter().flat_map(|part| &part.attributes) {
-        let place = *places.entry(&attribute.name).or_insert_with(|| {
+        let position = *positions.entry(&attribute.name).or_insert_with(|| {
             merged.push((attribute.clone(), 0));
             merged.len() - 1
         });
-        let (known, requiring) = &mut merged[place];
+        let (known, requiring) = &mut merged[position];
         known.value_type = known.value_type.zip(attribute.value_type).map(|(a, b)| wider(a, b));
         known.is_id |= attribute.is_id;
         *requiring += usize::from(attribute.required);
