@@ -311,8 +311,7 @@ impl<'a> Parser<'a> {
         let identity = path.canonicalize().map_err(|cause| Error::unreadable(&path, &cause))?;
         let known_size = self.external_sizes.get(&identity).copied();
         self.expansion.charge(known_size.map_or(0, |size| size + REOPENING_COST))?;
-        let size =
-            self.stream(Window::open(&path, &|_| {})?, Container::Entity(name), known_size.is_none())?;
+        let size = self.stream(Window::open_entity(&path)?, Container::Entity(name), known_size.is_none())?;
         self.external_sizes.insert(identity, size);
         Ok(())
     }

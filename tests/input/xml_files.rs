@@ -45,6 +45,20 @@ fn the_bytes_outrank_the_declaration() {
 }
 
 #[test]
+fn a_second_byte_order_mark_is_text_only_in_an_entity() {
+    let folder = Folder::new();
+    let document = "\u{FEFF}\u{FEFF}<!DOCTYPE a [<!ENTITY e SYSTEM 'e.xml'>]><a>&e;</a>";
+    for (entity, text) in [
+        ("\u{FEFF}x", "x"),
+        ("\u{FEFF}\u{FEFF}x", "\u{FEFF}x"),
+        ("\u{FEFF}\u{FEFF}<?xml encoding='UTF-8'?>x", "x"),
+    ] {
+        folder.write("data/e.xml", entity);
+        assert_eq!(folder.trace(document).unwrap(), format!("<a>{text:?}</>"));
+    }
+}
+
+#[test]
 fn code_pages_mean_what_they_name() {
     for (encoding, bytes, text) in [
         ("ISO-8859-1", &b"\xE9\x80"[..], "é\u{80}"),

@@ -20,6 +20,8 @@ const GZIP_MAGIC: [u8; 2] = [0x1F, 0x8B];
 pub struct Decoder<'p> {
     /// Bytes read so far, after unzipping.
     pub size: u64,
+    /// The file is an external entity in an element's content.
+    pub may_start_with_text: bool,
     reader: Box<dyn Read + 'p>,
     codec: Codec,
     /// Read and not yet decoded.
@@ -68,6 +70,7 @@ impl<'p> Decoder<'p> {
         bytes.drain(..mark);
         Ok(Self {
             size: mark as u64,
+            may_start_with_text: false,
             reader,
             codec,
             bytes,
@@ -95,8 +98,12 @@ impl<'p> Decoder<'p> {
 
         let mut chunk = self.chunk.as_str();
         if std::mem::take(&mut self.at_start) {
-            // A converter that adds a byte-order mark often keeps the old one too.
-            chunk = chunk.trim_start_matches('\u{FEFF}');
+            // A converter that adds a byte-order mark often keeps the old one too. But where text may come first,
+            // a second U+FEFF is part of that text.
+            let unmarked = chunk.trim_start_matches('\u{FEFF}');
+            if !self.may_start_with_text || unmarked.trim_ascii_start().starts_with("<?xml") {
+                chunk = unmarked;
+            }
         }
         if !chunk.is_empty() && std::mem::replace(&mut self.after_carriage_return, chunk.ends_with('\r')) {
             chunk = chunk.strip_prefix('\n').unwrap_or(chunk);

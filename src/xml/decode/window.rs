@@ -43,6 +43,13 @@ impl<'a> Window<'a> {
         })
     }
 
+    /// Opens an external entity that is used in an element's content.
+    pub fn open_entity(path: &'a Path) -> Result<Self> {
+        let mut window = Self::open(path, &|_| {})?;
+        window.decoder.may_start_with_text = true;
+        Ok(window)
+    }
+
     pub fn unparsed(&self) -> &str {
         &self.text[self.start..self.end]
     }
