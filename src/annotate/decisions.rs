@@ -9,7 +9,7 @@ use super::{Placed, intersect, pin, place, views};
 use crate::Result;
 use crate::error::Notice;
 use crate::mapping::{Derivation, Mapping, PlaceId, Places, Scheme, Storage};
-use crate::schema::{Loaded, Note};
+use crate::schema::{LoadedSchema, Note};
 use crate::similarity::Measure;
 use crate::workload::{Store, Workload};
 
@@ -25,7 +25,7 @@ impl Decisions {
     /// Applies the decisions to `mapping` and pins them in `places`. `notes` are the schema's notes about places.
     pub fn pin(
         workload: &Workload,
-        (schema, notes): (&Loaded, &[Note]),
+        (schema, notes): (&LoadedSchema, &[Note]),
         places: &mut Places,
         mapping: &mut Mapping,
         warnings: &mut Vec<Notice>,
@@ -103,7 +103,7 @@ fn to_pin(placed: &[Placed], unmet: &[&Placed], places: &Places) -> Vec<Placed> 
 }
 
 /// One warning for each annotation that a note contradicts.
-fn overrulings(unmet: &[&Placed], schema: &Loaded, places: &Places) -> Vec<Notice> {
+fn overrulings(unmet: &[&Placed], schema: &LoadedSchema, places: &Places) -> Vec<Notice> {
     let mut warnings: Vec<Notice> = Vec::new();
     for Placed { spot, annotation } in unmet.iter().filter(|placed| places[placed.spot.place].pins.noted) {
         if warnings.iter().any(|known| known.location.as_ref() == Some(&annotation.location)) {

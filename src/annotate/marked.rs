@@ -7,26 +7,26 @@ use super::Placed;
 use super::declarations::declarations;
 use crate::error::Notice;
 use crate::mapping::{Namer, Numbering, Places, Scheme, Spot};
-use crate::schema::{Declared, Mark, Meaning, System, ValueType};
+use crate::schema::{Declared, Directive, InlineAnnotation, ValueType, Vocabulary};
 use crate::workload::{Annotation, Store};
 use crate::xpath::{Expr, Path, Start};
 
 /// Returns the annotations, and a warning for each attribute that cannot be fully honoured.
 pub fn place_marks(declared: &[Declared], places: &Places) -> (Vec<Placed>, Vec<Notice>) {
     let mut reader = Reader { places, placed: Vec::new(), warnings: Vec::new() };
-    for part in declared.iter().filter(|part| !part.marks.is_empty()) {
-        let mut unused: BTreeSet<usize> = (0..part.marks.len()).collect();
+    for part in declared.iter().filter(|part| !part.annotations.is_empty()) {
+        let mut unused: BTreeSet<usize> = (0..part.annotations.len()).collect();
         let mut by_spot: BTreeMap<Spot, BTreeSet<usize>> = BTreeMap::new();
         for (spot, declaration) in declarations(part, places) {
-            declaration.marks.iter().flatten().for_each(|mark| _ = unused.remove(mark));
-            by_spot.entry(spot).or_default().extend(in_force(&declaration.marks, &part.marks));
+            declaration.annotations.iter().flatten().for_each(|mark| _ = unused.remove(mark));
+            by_spot.entry(spot).or_default().extend(in_force(&declaration.annotations, &part.annotations));
         }
         for (spot, marks) in by_spot {
-            reader.read(spot, &marks.into_iter().map(|mark| &part.marks[mark]).collect::<Vec<_>>());
+            reader.read(spot, &marks.into_iter().map(|mark| &part.annotations[mark]).collect::<Vec<_>>());
         }
         for mark in unused {
             let remedy = "put it on a declaration that the documents or the queries use";
-            reader.warn(&part.marks[mark], "has no effect: it is on no path that is in use", remedy);
+            reader.warn(&part.annotations[mark], "has no effect: it is on no path that is in use", remedy);
         }
     }
     (reader.placed, reader.warnings)
@@ -34,19 +34,20 @@ pub fn place_marks(declared: &[Declared], places: &Places) -> (Vec<Placed>, Vec<
 
 /// The marks that apply. `levels` has those of the reference, the declaration and the types, nearest first, and a
 /// nearer mark hides a farther one about the same setting.
-fn in_force(levels: &[Vec<usize>], marks: &[Mark]) -> Vec<usize> {
+fn in_force(levels: &[Vec<usize>], marks: &[InlineAnnotation]) -> Vec<usize> {
     let mut kept: Vec<usize> = Vec::new();
     for level in levels {
-        let is_open =
-            |&mark: &usize| !kept.iter().any(|&nearer| hides(&marks[nearer].meaning, &marks[mark].meaning));
+        let is_open = |&mark: &usize| {
+            !kept.iter().any(|&nearer| hides(&marks[nearer].directive, &marks[mark].directive))
+        };
         let open: Vec<usize> = level.iter().copied().filter(is_open).collect();
         kept.extend(open);
     }
     kept
 }
 
-fn hides(nearer: &Meaning, farther: &Meaning) -> bool {
-    use Meaning::{AlsoStore, Column, Name, NotStore, Redundant, Store, Table};
+fn hides(nearer: &Directive, farther: &Directive) -> bool {
+    use Directive::{AlsoStore, Column, Name, NotStore, Redundant, Store, Table};
     let is_inout = |word: &str| matches!(word, "inline" | "outline");
     match (nearer, farther) {
         (NotStore(refused), Store(word) | AlsoStore(word)) => refused == word,
@@ -68,13 +69,13 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     /// Each mark becomes a separate annotation, so that an error can point at its attribute.
-    fn read(&mut self, spot: Spot, marks: &[&Mark]) {
-        let has = |meaning: Meaning| marks.iter().any(|mark| mark.meaning == meaning);
-        let (is_redundant, place) = (has(Meaning::Redundant(true)), &self.places[spot.place]);
-        let is_text = has(Meaning::Store("clob")) && !is_redundant && spot.attribute.is_none();
+    fn read(&mut self, spot: Spot, marks: &[&InlineAnnotation]) {
+        let has = |meaning: Directive| marks.iter().any(|mark| mark.directive == meaning);
+        let (is_redundant, place) = (has(Directive::Redundant(true)), &self.places[spot.place]);
+        let is_text = has(Directive::Store("clob")) && !is_redundant && spot.attribute.is_none();
         let has_table = spot.attribute.is_none()
-            && !has(Meaning::Store("inline"))
-            && (has(Meaning::Store("outline"))
+            && !has(Directive::Store("inline"))
+            && (has(Directive::Store("outline"))
                 || place.occurs.repeats()
                 || self.places.needs_rows(spot.place));
         let has_column = is_text || spot.attribute.is_some() || place.text.is_some();
@@ -82,47 +83,49 @@ impl Reader<'_> {
         for mark in marks {
             let mut annotation = blank(mark);
             // UserMap forbids `INOUT` on XML text. In XCacheDB and ShreX it says where the text is stored.
-            let is_placing_text = is_text && matches!(mark.system, System::XCacheDb | System::ShreX);
-            match &mark.meaning {
-                Meaning::NotStore(_)
-                | Meaning::Numbering(None)
-                | Meaning::Final(false)
-                | Meaning::Redundant(_) => {
+            let is_placing_text =
+                is_text && matches!(mark.vocabulary, Vocabulary::XCacheDb | Vocabulary::ShreX);
+            match &mark.directive {
+                Directive::NotStore(_)
+                | Directive::Numbering(None)
+                | Directive::Final(false)
+                | Directive::Redundant(_) => {
                     continue;
                 }
                 // On an attribute, a CLOB is simply a text column.
-                Meaning::Store("clob") if spot.attribute.is_some() => {
+                Directive::Store("clob") if spot.attribute.is_some() => {
                     annotation.value_type = Some(ValueType::Text)
                 }
-                Meaning::Store("inline") if is_placing_text && !place.occurs.repeats() => continue,
-                Meaning::Store("outline") if is_placing_text => {
-                    let is_named =
-                        |mark: &&Mark| matches!(mark.meaning, Meaning::Table(_) | Meaning::Name(_));
+                Directive::Store("inline") if is_placing_text && !place.occurs.repeats() => continue,
+                Directive::Store("outline") if is_placing_text => {
+                    let is_named = |mark: &&InlineAnnotation| {
+                        matches!(mark.directive, Directive::Table(_) | Directive::Name(_))
+                    };
                     if marks.iter().any(is_named) {
                         continue;
                     }
                     annotation.table = Some(Namer::default().name([vec![&*place.name.local]]).to_string());
                 }
-                Meaning::Store(word) | Meaning::AlsoStore(word) => {
+                Directive::Store(word) | Directive::AlsoStore(word) => {
                     let store = store(word);
-                    let is_second = is_redundant || matches!(mark.meaning, Meaning::AlsoStore(_));
+                    let is_second = is_redundant || matches!(mark.directive, Directive::AlsoStore(_));
                     (annotation.store, annotation.redundant) =
                         (store, is_second && matches!(store, Some(Store::Fixed(_))));
                 }
-                Meaning::Numbering(Some(word)) => {
+                Directive::Numbering(Some(word)) => {
                     annotation.numbering =
                         Numbering::NAMES.iter().find(|(name, _)| name == word).map(|named| named.1);
                 }
-                Meaning::Table(name) => annotation.table = Some(name.clone()),
-                Meaning::Name(name) if has_table => annotation.table = Some(name.clone()),
-                Meaning::Name(_) | Meaning::Column(_) | Meaning::Type(..) if !has_column => {
+                Directive::Table(name) => annotation.table = Some(name.clone()),
+                Directive::Name(name) if has_table => annotation.table = Some(name.clone()),
+                Directive::Name(_) | Directive::Column(_) | Directive::Type(..) if !has_column => {
                     let what = format!("has no effect: {} has no column of its own", place.path);
                     self.warn(mark, &what, "annotate its children, or give it a table and name that");
                     continue;
                 }
-                Meaning::Name(name) | Meaning::Column(name) => annotation.column = Some(name.clone()),
-                Meaning::Type(ValueType::Text, _) if is_text => continue,
-                Meaning::Type(value_type, is_sized) => {
+                Directive::Name(name) | Directive::Column(name) => annotation.column = Some(name.clone()),
+                Directive::Type(ValueType::Text, _) if is_text => continue,
+                Directive::Type(value_type, is_sized) => {
                     annotation.value_type = Some(*value_type);
                     if *is_sized {
                         let remedy = "add a constraint to the table if you need one";
@@ -133,7 +136,7 @@ impl Reader<'_> {
                         );
                     }
                 }
-                Meaning::Final(true) => annotation.is_final = true,
+                Directive::Final(true) => annotation.is_final = true,
             }
             let is_about_element = annotation.is_inline() == Some(false)
                 || annotation.numbering.is_some()
@@ -147,7 +150,8 @@ impl Reader<'_> {
         }
         let has_no_effect =
             is_redundant && !self.placed[first..].iter().any(|placed| placed.annotation.redundant);
-        for mark in marks.iter().filter(|mark| has_no_effect && mark.meaning == Meaning::Redundant(true)) {
+        for mark in marks.iter().filter(|mark| has_no_effect && mark.directive == Directive::Redundant(true))
+        {
             self.warn(
                 mark,
                 "has no effect: nothing here asks for a second storage",
@@ -157,7 +161,7 @@ impl Reader<'_> {
     }
 
     /// Warns once per attribute, however many places it applies to.
-    fn warn(&mut self, mark: &Mark, what: &str, remedy: &str) {
+    fn warn(&mut self, mark: &InlineAnnotation, what: &str, remedy: &str) {
         if self.warnings.iter().all(|known| known.location.as_ref() != Some(&mark.location)) {
             let notice = Notice::new(format!("{} {what}", mark.text));
             self.warnings.push(notice.at(mark.location.clone()).remedy(remedy));
@@ -174,7 +178,7 @@ fn store(word: &str) -> Option<Store> {
 }
 
 /// An annotation without settings. Its path is never evaluated, because its place is already known.
-fn blank(mark: &Mark) -> Annotation {
+fn blank(mark: &InlineAnnotation) -> Annotation {
     Annotation {
         text: mark.text.clone(),
         path: Expr::Path(Path { start: Start::Context, steps: Vec::new() }),

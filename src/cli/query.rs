@@ -6,7 +6,7 @@ use shredwise::error::Notice;
 use shredwise::report::{Choice, printable};
 use shredwise::store::{Design, Prepared, Store};
 use shredwise::translate::{Forms, UNPACKED, diagnose};
-use shredwise::workload::Asked;
+use shredwise::workload::LogEntry;
 use shredwise::{Error, Result};
 
 use super::arguments::{Format, Query};
@@ -59,11 +59,11 @@ fn prepare(store: &mut Store, arguments: &Query) -> Result<Prepared> {
     store.prepare_named(name, &given)
 }
 
-fn asked(design: &Design, arguments: &Query, query: &Prepared) -> Asked {
+fn asked(design: &Design, arguments: &Query, query: &Prepared) -> LogEntry {
     let named = design.queries.iter().find(|named| Some(&named.name) == arguments.name.as_ref());
     let mut namespaces = design.namespaces.clone();
     namespaces.extend(arguments.ns.iter().filter(|_| named.is_none()).cloned());
-    Asked {
+    LogEntry {
         query: named.map(|named| &named.xpath).or(arguments.xpath.as_ref()).cloned().unwrap_or_default(),
         name: arguments.name.clone(),
         params: query.arguments.clone(),

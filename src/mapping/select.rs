@@ -77,7 +77,7 @@ impl Places {
             Expr::Path(path) => path,
             Expr::Union(_) | Expr::Sequence(_) | Expr::Element(_) => {
                 let mut spots = Spots::new();
-                expr.each_part(&mut |part| spots.extend(self.follow(part, context, bound, visit)));
+                expr.for_each_child(&mut |part| spots.extend(self.follow(part, context, bound, visit)));
                 return spots;
             }
             Expr::If(parts) => {
@@ -104,7 +104,7 @@ impl Places {
                 return self.follow(&flwor.result, context, bound, visit);
             }
             other => {
-                other.each_part(&mut |part| _ = self.follow(part, context, bound, visit));
+                other.for_each_child(&mut |part| _ = self.follow(part, context, bound, visit));
                 return Spots::new();
             }
         };

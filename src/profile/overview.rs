@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 use super::{
     Findings, Link, MAX_DISTINCT, PathId, Prefixes, Profile, SchemaStatistics, Shapes, Spread, Survey, Values,
 };
-use crate::schema::{Loaded, Origin};
+use crate::schema::{LoadedSchema, Origin};
 use crate::xml::Name;
 
 /// Enough to tell what the values are like.
@@ -121,7 +121,7 @@ pub struct Hub {
 impl<'a> Overview<'a> {
     pub const FORMAT_VERSION: u32 = 1;
 
-    pub fn new(profile: &'a Profile, loaded: &Loaded) -> Self {
+    pub fn new(profile: &'a Profile, loaded: &LoadedSchema) -> Self {
         let (survey, prefixes, whole) = (&profile.survey, Prefixes::new(profile), profile.survey.whole());
         let pairs =
             profile.paths.iter().skip(1).flat_map(|parent| {

@@ -4,7 +4,7 @@
 use std::ops::AddAssign;
 use std::sync::Arc;
 
-use super::{Mark, Schema, TypeId};
+use super::{InlineAnnotation, Schema, TypeId};
 use crate::Error;
 use crate::xml::Name;
 
@@ -12,7 +12,7 @@ use crate::xml::Name;
 /// to fit the sample.
 #[derive(Debug, Clone, Default)]
 pub struct Declared {
-    pub marks: Vec<Mark>,
+    pub annotations: Vec<InlineAnnotation>,
     pub(super) schema: Schema,
     pub(super) by_type: Vec<Vec<Arc<Declaration>>>,
 }
@@ -20,8 +20,8 @@ pub struct Declared {
 #[derive(Debug)]
 pub struct Declaration {
     pub target: Target,
-    /// Indexes into [`Declared::marks`], the nearest first: on the reference, the declaration, its type, each base.
-    pub marks: Vec<Vec<usize>>,
+    /// Indexes into [`Declared::annotations`], the nearest first: on the reference, the declaration, its type, each base.
+    pub annotations: Vec<Vec<usize>>,
     pub constructs: Constructs,
     /// The target is left out of the graph, because it needs the component that this error names.
     pub missing: Option<Error>,
@@ -83,7 +83,7 @@ impl Declared {
 impl Declaration {
     /// An empty declaration.
     pub fn of(target: Target) -> Self {
-        Self { target, marks: Vec::new(), constructs: Constructs::default(), missing: None }
+        Self { target, annotations: Vec::new(), constructs: Constructs::default(), missing: None }
     }
 }
 

@@ -54,7 +54,7 @@ pub(super) fn declared(dtd: &Dtd, schema: &Schema) -> Declared {
         }
         declarations.push(Arc::new(Declaration { constructs, ..Declaration::of(Target::Itself) }));
     }
-    Declared { marks: Vec::new(), schema: schema.clone(), by_type }
+    Declared { annotations: Vec::new(), schema: schema.clone(), by_type }
 }
 
 /// The declared elements, and then those that are only used.

@@ -18,7 +18,7 @@ use crate::{Error, Result};
 
 /// A schema graph, with the annotations and warnings that its files gave.
 #[derive(Debug, Clone)]
-pub struct Loaded {
+pub struct LoadedSchema {
     pub schema: Schema,
     pub origin: Origin,
     /// The mapping decisions of an annotated schema.
@@ -47,7 +47,7 @@ pub enum Origin {
 /// Reads `schemas`, DTDs and XSDs alike. With none, reads those that `documents` name.
 ///
 /// If there are none of those either, the schema is empty and is left to inference.
-pub fn load(schemas: &[PathBuf], documents: &[PathBuf], resolver: &Resolver) -> Result<Loaded> {
+pub fn load(schemas: &[PathBuf], documents: &[PathBuf], resolver: &Resolver) -> Result<LoadedSchema> {
     let mut loader = Loader::default();
     for path in schemas {
         loader.add_file(path, resolver)?;
@@ -58,7 +58,7 @@ pub fn load(schemas: &[PathBuf], documents: &[PathBuf], resolver: &Resolver) -> 
     loader.finish(schemas.is_empty(), documents, resolver)
 }
 
-impl Loaded {
+impl LoadedSchema {
     /// The location of the mapping decision about `path`.
     pub fn locate_note(&self, path: &str) -> Option<Location> {
         self.note_files.iter().rev().find_map(|file| file.locate(path))
@@ -177,7 +177,7 @@ impl Loader {
         self.warnings.push(error.at(Location::file(document)).notice().clone());
     }
 
-    fn finish(self, is_hinted: bool, documents: &[PathBuf], resolver: &Resolver) -> Result<Loaded> {
+    fn finish(self, is_hinted: bool, documents: &[PathBuf], resolver: &Resolver) -> Result<LoadedSchema> {
         let Self { dtds, xsds, notes, note_files, mut declared, mut warnings, .. } = self;
         let origin = match (xsds.is_empty(), dtds.is_empty()) {
             (false, _) => Origin::Xsd,
@@ -224,7 +224,7 @@ impl Loader {
             files = keeps_text.then_some(sources);
         }
         schemas.extend(dtds);
-        Ok(Loaded {
+        Ok(LoadedSchema {
             schema: xsd::union(schemas),
             origin,
             notes,

@@ -6,7 +6,7 @@ use super::Item;
 use crate::mapping::NodeKind;
 use crate::translate::{Forms, Piece};
 use crate::xml::{Declaration, Name, QualifiedName, escape_attribute, escape_text};
-use crate::xpath::Mark;
+use crate::xpath::ConstructorPart;
 use crate::{Error, Result};
 
 /// An item as its row describes it. The content of a stored element follows in other rows.
@@ -110,10 +110,10 @@ impl<'a> Constructor<'a> {
         if text.is_empty() { Ok(()) } else { (self.deliver)(&[Item::Xml(&text)]) }
     }
 
-    fn mark(&mut self, mark: &Mark) {
+    fn mark(&mut self, mark: &ConstructorPart) {
         self.after_atom = false;
         match mark {
-            Mark::Start(name, declarations) => {
+            ConstructorPart::Start(name, declarations) => {
                 self.write_markup("<");
                 self.open.push((name.to_string(), self.scope.len()));
                 self.text += &name.to_string();
@@ -121,17 +121,17 @@ impl<'a> Constructor<'a> {
                 self.declare(&name.prefix, &name.name.namespace);
                 self.attributes = Some(Vec::new());
             }
-            Mark::Attribute(name) => {
+            ConstructorPart::Attribute(name) => {
                 self.in_attribute = true;
                 if !name.prefix.is_empty() {
                     self.declare(&name.prefix, &name.name.namespace);
                 }
                 self.attributes.get_or_insert_default().push((name.clone(), String::new()));
             }
-            Mark::Content => self.in_attribute = false,
-            Mark::Text(text) => self.write_text(text),
-            Mark::Enclosed(_) => {}
-            Mark::End => {
+            ConstructorPart::Content => self.in_attribute = false,
+            ConstructorPart::Text(text) => self.write_text(text),
+            ConstructorPart::Enclosed(_) => {}
+            ConstructorPart::End => {
                 let (name, outer) = self.open.pop().unwrap_or_default();
                 if !self.end_start_tag("/>") {
                     self.text.extend(["</", &name, ">"]);

@@ -223,7 +223,7 @@ fn uses_position(expr: &xpath::Expr) -> bool {
         Path(path) => matches!(&path.start, Start::Filter(nodes, _) if uses_position(nodes)),
         other => {
             let mut found = false;
-            other.each_part(&mut |part| found |= uses_position(part));
+            other.for_each_child(&mut |part| found |= uses_position(part));
             found
         }
     }

@@ -13,7 +13,7 @@ use super::{Answer, ValueKind};
 use crate::Result;
 use crate::mapping::{ColumnId, NodeKind};
 use crate::sql::{Expr, Function, Query, Select};
-use crate::xpath::{self, Kind, Mark, OrderKey};
+use crate::xpath::{self, ConstructorPart, Kind, OrderKey};
 
 /// A part of the query that gives items.
 #[derive(Debug, Clone)]
@@ -22,7 +22,7 @@ pub struct Piece {
     /// The piece that constructs the element around the items, and which of its marks they fill.
     pub within: Option<(usize, usize)>,
     /// Empty unless each item is a constructed element.
-    pub marks: Vec<Mark>,
+    pub marks: Vec<ConstructorPart>,
 }
 
 impl Piece {
@@ -111,7 +111,9 @@ impl Output<'_, '_> {
                 self.repeats |= tuples.repeats;
                 tuples.all.iter().try_for_each(|tuple| self.add(tuple.clone(), piece, Item::Constructed))?;
                 marks.iter().enumerate().try_for_each(|(at, mark)| match mark {
-                    Mark::Enclosed(inner) => self.place(inner, tuples.clone(), level, Some((piece, at))),
+                    ConstructorPart::Enclosed(inner) => {
+                        self.place(inner, tuples.clone(), level, Some((piece, at)))
+                    }
                     _ => Ok(()),
                 })
             }

@@ -272,7 +272,7 @@ fn predicates<'a>(expr: &'a xpath::Expr, found: &mut Vec<&'a xpath::Expr>) {
     match expr {
         xpath::Expr::Flwor(flwor) => {
             found.extend(flwor.clauses.iter().map(|(Clause::For(_, part) | Clause::Where(part))| part));
-            expr.each_part(&mut |part| predicates(part, found));
+            expr.for_each_child(&mut |part| predicates(part, found));
         }
         xpath::Expr::Path(path) => {
             let start =
@@ -287,6 +287,6 @@ fn predicates<'a>(expr: &'a xpath::Expr, found: &mut Vec<&'a xpath::Expr>) {
                 own.iter().for_each(|predicate| predicates(predicate, found));
             }
         }
-        other => other.each_part(&mut |part| predicates(part, found)),
+        other => other.for_each_child(&mut |part| predicates(part, found)),
     }
 }

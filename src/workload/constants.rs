@@ -52,7 +52,7 @@ pub(super) fn last_name(expr: &Expr) -> Option<String> {
         _ => None,
     };
     let mut found = if let Expr::Path(path) = expr { path.steps.iter().rev().find_map(named) } else { None };
-    expr.each_part(&mut |part| found = found.take().or_else(|| last_name(part)));
+    expr.for_each_child(&mut |part| found = found.take().or_else(|| last_name(part)));
     found
 }
 
@@ -119,7 +119,7 @@ fn find_marker(expr: &Expr, depth: usize) -> Option<(String, usize)> {
         return is_data(other).then(|| (last_name(other).unwrap_or("value".into()), depth));
     }
     let mut found = None;
-    expr.each_part(&mut |part| {
+    expr.for_each_child(&mut |part| {
         let is_start = matches!(expr, Expr::Path(Path { start: Start::Filter(nodes, _), .. }) if std::ptr::eq(&**nodes, part));
         let is_predicate = matches!(expr, Expr::Path(_)) && !is_start;
         found = found.take().or_else(|| find_marker(part, depth + usize::from(is_predicate)));
@@ -135,7 +135,7 @@ fn is_data(operand: &Expr) -> bool {
     match operand {
         Expr::Call(Position | Last | Name | LocalName | NamespaceUri, _) => return false,
         Expr::Arithmetic(..) => {
-            operand.each_part(&mut |part| is_data &= !matches!(part, Expr::Call(Position | Last, _)))
+            operand.for_each_child(&mut |part| is_data &= !matches!(part, Expr::Call(Position | Last, _)))
         }
         _ => {}
     }

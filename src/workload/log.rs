@@ -26,7 +26,7 @@ const MAX_NAME_CHARS: usize = 24;
 
 /// One line of a log.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct Asked {
+pub struct LogEntry {
     /// XPath or XQuery.
     pub query: String,
     /// The name of the workload's query, if it was run by name.
@@ -43,7 +43,7 @@ pub struct Asked {
     pub unordered: bool,
 }
 
-impl Asked {
+impl LogEntry {
     /// Appends the line in a single write, so that lines from concurrent programs do not interleave.
     pub fn append_to(&self, file: &Path) -> Result<()> {
         let line = serde_json::to_string(self).map_err(|cause| Error::bug(cause.to_string()))? + "\n";
@@ -68,7 +68,7 @@ impl Asked {
 
 /// A group of log lines that differ only in their constants and parameter values.
 struct Template {
-    first: Asked,
+    first: LogEntry,
     constants: Vec<Constant>,
     location: Location,
     count: f64,
@@ -151,7 +151,7 @@ fn count_line(
 ) -> Result<()> {
     let mut entry = match line.starts_with('{') {
         true => serde_json::from_str(line).map_err(|cause| Error::input(cause.to_string()))?,
-        false => Asked { query: line.into(), ..Asked::default() },
+        false => LogEntry { query: line.into(), ..LogEntry::default() },
     };
     let mut in_scope = namespaces.clone();
     in_scope.extend(entry.namespaces.clone());

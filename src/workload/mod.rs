@@ -19,7 +19,7 @@ mod yaml;
 
 pub use files::{expand_documents, folder_of, total_bytes};
 pub use labels::{Label, Labels};
-pub use log::Asked;
+pub use log::LogEntry;
 pub use model::{
     Annotation, Engine, Parameter, ParameterType, Query, Store, Value, Workload, Write, WriteKind,
 };

@@ -2,7 +2,7 @@
 
 use super::parser::{MAX_NESTING, Parser};
 use super::scanner::collapse_space;
-use super::{Expr, Mark};
+use super::{ConstructorPart, Expr};
 use crate::xml::{Declaration, Name, QualifiedName, XML_NAMESPACE};
 use crate::{Error, Result};
 
@@ -17,15 +17,15 @@ struct UnresolvedName<'a> {
 
 impl<'a> Parser<'a> {
     /// Parses the element whose `<` has just been consumed.
-    pub fn element(&mut self, marks: &mut Vec<Mark>) -> Result<()> {
+    pub fn element(&mut self, parts: &mut Vec<ConstructorPart>) -> Result<()> {
         self.check_limit(self.nesting, MAX_NESTING, "brackets open at once")?;
         self.nesting += 1;
         let outer = (self.namespaces.clone(), self.default_namespace.clone());
         let name = self.written_name()?;
-        self.start_tag(&name, marks)?;
+        self.start_tag(&name, parts)?;
         if !self.scanner.take_adjacent("/>") {
             self.scanner.expect(">")?;
-            self.content(marks)?;
+            self.content(parts)?;
             let end = self.written_name()?;
             if (end.prefix, end.local) != (name.prefix, name.local) {
                 let error = Error::input(format!("this end tag does not match <{}>", name.local));
@@ -33,15 +33,15 @@ impl<'a> Parser<'a> {
             }
             self.scanner.expect(">")?;
         }
-        marks.push(Mark::End);
+        parts.push(ConstructorPart::End);
         (self.namespaces, self.default_namespace) = outer;
         self.nesting -= 1;
         Ok(())
     }
 
-    fn start_tag(&mut self, name: &UnresolvedName<'a>, marks: &mut Vec<Mark>) -> Result<()> {
+    fn start_tag(&mut self, name: &UnresolvedName<'a>, parts: &mut Vec<ConstructorPart>) -> Result<()> {
         let (mut declarations, mut attributes) =
-            (Vec::<Declaration>::new(), Vec::<(UnresolvedName<'a>, Vec<Mark>)>::new());
+            (Vec::<Declaration>::new(), Vec::<(UnresolvedName<'a>, Vec<ConstructorPart>)>::new());
         while !matches!(self.scanner.peek(), Some('/' | '>')) {
             let name = self.written_name()?;
             self.scanner.expect("=")?;
@@ -52,7 +52,9 @@ impl<'a> Parser<'a> {
             };
             let namespace = match &value[..] {
                 [] if prefix.is_empty() => String::new(),
-                [Mark::Text(namespace)] if !["xml", "xmlns"].contains(&prefix) => collapse_space(namespace),
+                [ConstructorPart::Text(namespace)] if !["xml", "xmlns"].contains(&prefix) => {
+                    collapse_space(namespace)
+                }
                 _ => {
                     return Err(self
                         .scanner
@@ -64,7 +66,7 @@ impl<'a> Parser<'a> {
             } else if attributes
                 .iter()
                 .flat_map(|(_, value)| value)
-                .any(|mark| matches!(mark, Mark::Enclosed(_)))
+                .any(|part| matches!(part, ConstructorPart::Enclosed(_)))
             {
                 let what = "a namespace declaration after a computed attribute";
                 return Err(self.unsupported(name.offset, what, "put it first"));
@@ -75,7 +77,7 @@ impl<'a> Parser<'a> {
             }
             declarations.push(Declaration { prefix: prefix.into(), namespace: namespace.into() });
         }
-        marks.push(Mark::Start(self.resolved(name, &self.default_namespace)?, declarations));
+        parts.push(ConstructorPart::Start(self.resolved(name, &self.default_namespace)?, declarations));
         let mut seen = Vec::new();
         for (written, value) in attributes {
             let name = self.resolved(&written, "")?;
@@ -85,17 +87,17 @@ impl<'a> Parser<'a> {
                     .locate(written.offset, Error::input("this attribute is given twice")));
             }
             seen.push(name.name.clone());
-            marks.push(Mark::Attribute(name));
-            marks.extend(value);
+            parts.push(ConstructorPart::Attribute(name));
+            parts.extend(value);
         }
-        marks.push(Mark::Content);
+        parts.push(ConstructorPart::Content);
         Ok(())
     }
 
-    fn attribute_value(&mut self) -> Result<Vec<Mark>> {
+    fn attribute_value(&mut self) -> Result<Vec<ConstructorPart>> {
         let quote = ["\"", "'"].into_iter().find(|quote| self.scanner.take(quote));
         let quote = quote.ok_or_else(|| self.scanner.unexpected("a value in quotes"))?;
-        let (mut marks, mut text) = (Vec::new(), String::new());
+        let (mut parts, mut text) = (Vec::new(), String::new());
         loop {
             let plain = self.scanner.take_while(|c| !"{}<&".contains(c) && !quote.starts_with(c));
             text += &plain.replace("\r\n", " ").replace(SPACES, " ");
@@ -104,18 +106,18 @@ impl<'a> Parser<'a> {
             } else if self.scanner.take_adjacent(&quote.repeat(2)) {
                 text += quote;
             } else {
-                marks.extend((!text.is_empty()).then(|| Mark::Text(std::mem::take(&mut text))));
+                parts.extend((!text.is_empty()).then(|| ConstructorPart::Text(std::mem::take(&mut text))));
                 if self.scanner.take_adjacent(quote) {
-                    return Ok(marks);
+                    return Ok(parts);
                 }
                 let (start, value) = (self.scanner.offset(), self.enclosed(quote)?);
-                marks.push(Mark::Enclosed(self.atomized(value, start)?));
+                parts.push(ConstructorPart::Enclosed(self.atomized(value, start)?));
             }
         }
     }
 
     /// Parses content through the `</` of the end tag. Boundary white space, between tags and braces, is dropped.
-    fn content(&mut self, marks: &mut Vec<Mark>) -> Result<()> {
+    fn content(&mut self, parts: &mut Vec<ConstructorPart>) -> Result<()> {
         let (mut text, mut is_kept) = (String::new(), false);
         let lines = |text: &str| text.replace("\r\n", "\n").replace('\r', "\n");
         loop {
@@ -130,13 +132,13 @@ impl<'a> Parser<'a> {
                 is_kept = true;
             } else {
                 let text = std::mem::take(&mut text);
-                marks.extend(std::mem::take(&mut is_kept).then_some(Mark::Text(text)));
+                parts.extend(std::mem::take(&mut is_kept).then_some(ConstructorPart::Text(text)));
                 if self.scanner.take_adjacent("</") {
                     return Ok(());
                 } else if self.scanner.take_adjacent("<") {
-                    self.element(marks)?;
+                    self.element(parts)?;
                 } else {
-                    marks.push(Mark::Enclosed(self.enclosed("an end tag")?));
+                    parts.push(ConstructorPart::Enclosed(self.enclosed("an end tag")?));
                 }
             }
         }

@@ -3,7 +3,9 @@
 
 use std::fmt::{Display, Formatter, Result};
 
-use super::{Arithmetic, Axis, Clause, Comparison, Expr, Flwor, Function, Mark, NodeTest, Path, Start, Step};
+use super::{
+    Arithmetic, Axis, Clause, Comparison, ConstructorPart, Expr, Flwor, Function, NodeTest, Path, Start, Step,
+};
 use crate::xml::XML_NAMESPACE;
 
 impl Display for Expr {
@@ -33,8 +35,8 @@ impl Display for Expr {
                 f.write_str(")")
             }
             Self::Flwor(flwor) => flwor.fmt(f),
-            Self::Element(marks) => match marks.first() {
-                Some(Mark::Start(name, _)) => write!(f, "<{name}>...</{name}>"),
+            Self::Element(parts) => match parts.first() {
+                Some(ConstructorPart::Start(name, _)) => write!(f, "<{name}>...</{name}>"),
                 _ => Ok(()),
             },
             Self::Call(function, arguments) => {

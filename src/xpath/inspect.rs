@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Clause, Expr, Flwor, Function, Mark, Path, Start, Step};
+use super::{Clause, ConstructorPart, Expr, Flwor, Function, Path, Start, Step};
 
 /// The type of an expression's value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -68,13 +68,13 @@ impl Expr {
     /// Visits this expression and then all those inside it, predicates too, in the order of the text.
     pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
         visit(self);
-        self.each_part(&mut |part| part.walk(visit));
+        self.for_each_child(&mut |part| part.walk(visit));
     }
 
     /// The depth of the tree, where each operator, call, step and predicate counts as a level.
     pub(super) fn depth(&self) -> usize {
         let mut deepest = 0;
-        self.each_part(&mut |part| deepest = deepest.max(part.depth()));
+        self.for_each_child(&mut |part| deepest = deepest.max(part.depth()));
         let Self::Path(path) = self else { return deepest + 1 };
         let filters = match &path.start {
             Start::Filter(_, predicates) => 1 + predicates.len(),
@@ -84,7 +84,7 @@ impl Expr {
     }
 
     /// Visits the expressions directly inside this one.
-    pub fn each_part<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+    pub fn for_each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
         match self {
             Self::Or(parts)
             | Self::And(parts)
@@ -118,9 +118,9 @@ impl Expr {
                 flwor.order.iter().for_each(|key| visit(&key.value));
                 visit(&flwor.result);
             }
-            Self::Element(marks) => {
-                for mark in marks {
-                    if let Mark::Enclosed(part) = mark {
+            Self::Element(parts) => {
+                for part in parts {
+                    if let ConstructorPart::Enclosed(part) = part {
                         visit(part);
                     }
                 }

@@ -19,5 +19,6 @@ pub use inspect::Kind;
 pub use parser::{MAX_DEPTH, MAX_NESTING, MAX_OPERANDS, parse, parse_query, parse_xquery};
 pub use scanner::{exponent_length, is_name};
 pub use syntax::{
-    Arithmetic, Axis, Clause, Comparison, Expr, Flwor, Function, Mark, NodeTest, OrderKey, Path, Start, Step,
+    Arithmetic, Axis, Clause, Comparison, ConstructorPart, Expr, Flwor, Function, NodeTest, OrderKey, Path,
+    Start, Step,
 };

@@ -114,9 +114,9 @@ impl<'a> Parser<'a> {
             let name = name.ok_or_else(|| self.scanner.unexpected("a name after `$`"))?;
             self.variable(name)?
         } else if self.is_xquery && self.scanner.take("<") {
-            let mut marks = Vec::new();
-            self.element(&mut marks)?;
-            Expr::Element(marks)
+            let mut parts = Vec::new();
+            self.element(&mut parts)?;
+            Expr::Element(parts)
         } else if self.scanner.take("(") {
             self.parenthesized()?
         } else {

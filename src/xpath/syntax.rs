@@ -30,7 +30,7 @@ pub enum Expr {
     Sequence(Vec<Expr>),
     Flwor(Box<Flwor>),
     /// A direct element constructor, flattened with the constructors nested directly in it.
-    Element(Vec<Mark>),
+    Element(Vec<ConstructorPart>),
 }
 
 /// A FLWOR expression, with its `let` variables inlined.
@@ -58,7 +58,7 @@ pub struct OrderKey {
 
 /// A part of a constructor, in the order of the text.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Mark {
+pub enum ConstructorPart {
     Start(QualifiedName, Vec<Declaration>),
     /// The text and the enclosed expressions that follow are its value.
     Attribute(QualifiedName),

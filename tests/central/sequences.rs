@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use shredwise::xpath::{Axis, Clause, Expr, Flwor, Function, Kind, Mark, OrderKey};
+use shredwise::xpath::{Axis, Clause, ConstructorPart, Expr, Flwor, Function, Kind, OrderKey};
 
 use crate::oracle::{Focus, Oracle, Value, truth};
 use crate::tree::Sort;
@@ -152,23 +152,23 @@ impl Oracle<'_> {
         }
     }
 
-    fn build(&self, marks: &[Mark], focus: Focus) -> String {
+    fn build(&self, marks: &[ConstructorPart], focus: Focus) -> String {
         let mut open = vec![Open::default()];
         for mark in marks {
             let top = open.last_mut().unwrap();
             match mark {
-                Mark::Start(name, _) => open.push(Open {
+                ConstructorPart::Start(name, _) => open.push(Open {
                     name: format!("{{{}}}{}", name.name.namespace, name.name.local),
                     ..Open::default()
                 }),
-                Mark::Attribute(name) => {
+                ConstructorPart::Attribute(name) => {
                     top.attributes
                         .push((format!("{{{}}}{}", name.name.namespace, name.name.local), String::new()));
                     top.in_attribute = true;
                 }
-                Mark::Content => top.in_attribute = false,
-                Mark::Text(text) => top.add_text(text),
-                Mark::Enclosed(expr) => {
+                ConstructorPart::Content => top.in_attribute = false,
+                ConstructorPart::Text(text) => top.add_text(text),
+                ConstructorPart::Enclosed(expr) => {
                     let items = self.sequence(expr, focus);
                     for (at, item) in items.iter().enumerate() {
                         match item {
@@ -185,7 +185,7 @@ impl Oracle<'_> {
                         }
                     }
                 }
-                Mark::End => {
+                ConstructorPart::End => {
                     let element = open.pop().unwrap().canonical();
                     open.last_mut().unwrap().children.push((false, element));
                 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use shredwise::Result;
-use shredwise::schema::{Content, Loaded, Note, Occurs, Schema, TypeId, load};
+use shredwise::schema::{Content, LoadedSchema, Note, Occurs, Schema, TypeId, load};
 use shredwise::xml::{Name, Resolver, is_white_space};
 
 pub const XS: &str = r#"xmlns:xs="http://www.w3.org/2001/XMLSchema""#;
@@ -38,7 +38,7 @@ impl Folder {
     }
 
     /// Writes the annotated XSD, and gives its main file.
-    pub fn annotated(&self, loaded: &Loaded, schema: &Schema, notes: &[Note]) -> PathBuf {
+    pub fn annotated(&self, loaded: &LoadedSchema, schema: &Schema, notes: &[Note]) -> PathBuf {
         let files = loaded.annotated_xsd(schema, notes).unwrap();
         assert_eq!(files[0].0, "schema.annotated.xsd");
         let paths: Vec<_> = files.iter().map(|(name, content)| self.write(name, content)).collect();
@@ -46,7 +46,7 @@ impl Folder {
     }
 }
 
-pub fn read(schemas: &[&PathBuf]) -> Result<Loaded> {
+pub fn read(schemas: &[&PathBuf]) -> Result<LoadedSchema> {
     let schemas: Vec<_> = schemas.iter().map(|&path| path.clone()).collect();
     load(&schemas, &[], &Resolver::default())
 }

@@ -9,7 +9,7 @@ use super::names::{Namer, attribute};
 use super::notes::{Note, annotation, blocks};
 use super::{DECLARATION, MAIN_FILE};
 use crate::Result;
-use crate::schema::marks::System;
+use crate::schema::inline_annotation::Vocabulary;
 use crate::schema::xsd::{Files, MAPPING_NAMESPACE, Source, XSD_NAMESPACE};
 
 pub fn copy(files: &Files, notes: &[Note]) -> Result<Vec<(String, String)>> {
@@ -145,15 +145,18 @@ fn qualify(node: Node) -> Vec<(Range<usize>, String)> {
     let (mut edits, mut bound) = (Vec::new(), Vec::new());
     let is_xsd = node.tag_name().namespace() == Some(XSD_NAMESPACE);
     for found in node.attributes().filter(|found| is_xsd && found.namespace().is_none()) {
-        let Some(system) = System::of_name(found.name()) else { continue };
-        let mut prefix = system.name().to_lowercase();
+        let Some(vocabulary) = Vocabulary::of_name(found.name()) else { continue };
+        let mut prefix = vocabulary.name().to_lowercase();
         let namespace = format!("urn:shredwise:{prefix}");
         while node.lookup_namespace_uri(Some(&prefix)).is_some() {
             prefix.push('_');
         }
-        let binding =
-            if bound.contains(&system) { String::new() } else { format!("xmlns:{prefix}=\"{namespace}\" ") };
-        bound.push(system);
+        let binding = if bound.contains(&vocabulary) {
+            String::new()
+        } else {
+            format!("xmlns:{prefix}=\"{namespace}\" ")
+        };
+        bound.push(vocabulary);
         edits.push((found.range().start..found.range().start, format!("{binding}{prefix}:")));
     }
     edits

@@ -65,7 +65,7 @@ pub fn compile(files: &Files, typed_roots: &BTreeSet<TypedRoot>) -> Result<Compi
     let (schema, by_type) = merge::into_schema(&compiler.flat_types, &[document]);
     warnings.extend(annotations.warnings);
     Ok(Compiled {
-        declared: Declared { marks: annotations.marks, schema: schema.clone(), by_type },
+        declared: Declared { annotations: annotations.annotations, schema: schema.clone(), by_type },
         schema,
         warnings,
         has_conflicts: !components.conflicts.is_empty(),

@@ -24,7 +24,7 @@ const MIN_SPACE: f64 = 16e6;
 pub struct AdvisorInput {
     pub workload: Workload,
     /// The schema as it was read. `places` holds the version that was widened to fit the sample.
-    pub schema: schema::Loaded,
+    pub schema: schema::LoadedSchema,
     pub schema_folders: Vec<PathBuf>,
     pub profile: Profile,
     pub places: Places,

@@ -109,7 +109,7 @@ fn derivations(
         _ => {
             use Function::{Avg, Count, Max, Min, Sum};
             let takes_sets = matches!(expr, Expr::Call(Avg | Count | Max | Min | Sum, _));
-            expr.each_part(&mut |part| derivations(part, !takes_sets, context, found));
+            expr.for_each_child(&mut |part| derivations(part, !takes_sets, context, found));
         }
     }
 }

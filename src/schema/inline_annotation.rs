@@ -8,17 +8,17 @@ use crate::{Error, Result};
 
 /// One annotating attribute.
 #[derive(Debug, Clone)]
-pub struct Mark {
+pub struct InlineAnnotation {
     /// As it is written, with its value.
     pub text: String,
-    pub meaning: Meaning,
-    pub system: System,
+    pub directive: Directive,
+    pub vocabulary: Vocabulary,
     pub location: Location,
 }
 
 /// What an inline annotation asks for. The strings are values of the workload's `store` and `numbering`.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Meaning {
+pub enum Directive {
     Store(&'static str),
     /// Stored this way too.
     AlsoStore(&'static str),
@@ -37,7 +37,7 @@ pub enum Meaning {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum System {
+pub enum Vocabulary {
     UserMap,
     XCacheDb,
     ShreX,
@@ -50,10 +50,10 @@ enum ValueSyntax {
     Store(&'static [&'static str]),
     Numbering(&'static [&'static str]),
     /// The meanings of true and of false.
-    Flag(fn(bool) -> Meaning),
+    Flag(fn(bool) -> Directive),
     /// The same, and an empty value is true.
-    Presence(fn(bool) -> Meaning),
-    Name(fn(String) -> Meaning),
+    Presence(fn(bool) -> Directive),
+    Name(fn(String) -> Directive),
     Type,
 }
 
@@ -96,7 +96,7 @@ const USERMAP: [(&str, ValueSyntax); 5] = [
     ("GENERIC", ValueSyntax::Store(&["edge", "attribute", "universal"])),
     ("SCHEMA", ValueSyntax::Store(&["basic", "shared", "hybrid"])),
     ("TOCLOB", ValueSyntax::Flag(|on| store("clob", on))),
-    ("INTERVAL", ValueSyntax::Flag(|on| Meaning::Numbering(on.then_some("interval")))),
+    ("INTERVAL", ValueSyntax::Flag(|on| Directive::Numbering(on.then_some("interval")))),
 ];
 
 const XCACHEDB: [(&str, ValueSyntax); 6] = [
@@ -104,18 +104,18 @@ const XCACHEDB: [(&str, ValueSyntax); 6] = [
     ("TABLE", ValueSyntax::Presence(|on| store("outline", on))),
     (
         "STORE_BLOB",
-        ValueSyntax::Presence(|on| if on { Meaning::AlsoStore("clob") } else { store("clob", on) }),
+        ValueSyntax::Presence(|on| if on { Directive::AlsoStore("clob") } else { store("clob", on) }),
     ),
     ("BLOB_ONLY", ValueSyntax::Presence(|on| store("clob", on))),
-    ("RENAME", ValueSyntax::Name(Meaning::Name)),
+    ("RENAME", ValueSyntax::Name(Directive::Name)),
     ("DATATYPE", ValueSyntax::Type),
 ];
 
 const SHREX: [(&str, ValueSyntax); 9] = [
-    ("outline", ValueSyntax::Flag(|on| Meaning::Store(if on { "outline" } else { "inline" }))),
-    ("tablename", ValueSyntax::Name(Meaning::Table)),
-    ("columnname", ValueSyntax::Name(Meaning::Column)),
-    ("fieldname", ValueSyntax::Name(Meaning::Column)),
+    ("outline", ValueSyntax::Flag(|on| Directive::Store(if on { "outline" } else { "inline" }))),
+    ("tablename", ValueSyntax::Name(Directive::Table)),
+    ("columnname", ValueSyntax::Name(Directive::Column)),
+    ("fieldname", ValueSyntax::Name(Directive::Column)),
     ("sqltype", ValueSyntax::Type),
     ("maptoclob", ValueSyntax::Flag(|on| store("clob", on))),
     ("edgemapping", ValueSyntax::Flag(|on| store("edge", on))),
@@ -125,15 +125,15 @@ const SHREX: [(&str, ValueSyntax); 9] = [
 
 const SHREDWISE: [(&str, ValueSyntax); 7] = [
     ("store", ValueSyntax::Store(&STORES)),
-    ("redundant", ValueSyntax::Flag(Meaning::Redundant)),
+    ("redundant", ValueSyntax::Flag(Directive::Redundant)),
     ("numbering", ValueSyntax::Numbering(&["interval", "dewey"])),
-    ("table", ValueSyntax::Name(Meaning::Table)),
-    ("column", ValueSyntax::Name(Meaning::Column)),
+    ("table", ValueSyntax::Name(Directive::Table)),
+    ("column", ValueSyntax::Name(Directive::Column)),
     ("type", ValueSyntax::Type),
-    ("final", ValueSyntax::Flag(Meaning::Final)),
+    ("final", ValueSyntax::Flag(Directive::Final)),
 ];
 
-impl System {
+impl Vocabulary {
     /// The vocabulary of a namespace. UserMap and XCacheDB published no namespace, so they are matched by name.
     pub(super) fn of_namespace(namespace: &str, prefix: &str) -> Option<Self> {
         let has = |word: &str| namespace.to_lowercase().contains(word) || prefix.eq_ignore_ascii_case(word);
@@ -148,7 +148,7 @@ impl System {
 
     /// UserMap or XCacheDB, if one of them has an attribute of exactly this name.
     pub(super) fn of_name(name: &str) -> Option<Self> {
-        let has = |system: &Self| system.attributes().iter().any(|(known, _)| *known == name);
+        let has = |vocabulary: &Self| vocabulary.attributes().iter().any(|(known, _)| *known == name);
         [Self::UserMap, Self::XCacheDb].into_iter().find(has)
     }
 
@@ -162,7 +162,7 @@ impl System {
     }
 
     /// `None` for an attribute that is not an annotation.
-    pub(super) fn read(self, name: &str, value: &str) -> Result<Option<Meaning>> {
+    pub(super) fn read(self, name: &str, value: &str) -> Result<Option<Directive>> {
         if self == Self::Shredwise && CORRECTIONS.contains(&name) {
             return Ok(None);
         }
@@ -183,18 +183,18 @@ impl System {
             _ => choice(&["true", "false"]).map(|word| word == "true"),
         };
         Ok(Some(match *kind {
-            ValueSyntax::Store(words) => Meaning::Store(choice(words)?),
+            ValueSyntax::Store(words) => Directive::Store(choice(words)?),
             ValueSyntax::Numbering(words) => {
-                Meaning::Numbering(Some(choice(words)?).filter(|word| *word != "KFO"))
+                Directive::Numbering(Some(choice(words)?).filter(|word| *word != "KFO"))
             }
-            ValueSyntax::Flag(meaning) => meaning(flag()?),
-            ValueSyntax::Presence(meaning) => {
-                meaning(value.is_empty() || value.eq_ignore_ascii_case(name) || flag()?)
+            ValueSyntax::Flag(directive) => directive(flag()?),
+            ValueSyntax::Presence(directive) => {
+                directive(value.is_empty() || value.eq_ignore_ascii_case(name) || flag()?)
             }
             ValueSyntax::Name(_) if value.is_empty() || value.contains(char::is_control) => {
                 return Err(wrong("give a name, with no control character".into()));
             }
-            ValueSyntax::Name(meaning) => meaning(value.to_owned()),
+            ValueSyntax::Name(directive) => directive(value.to_owned()),
             ValueSyntax::Type => self.value_type(value).ok_or_else(|| {
                 wrong("use VARCHAR, CLOB, INTEGER, NUMERIC(12,2), FLOAT, BOOLEAN, DATE or TIMESTAMP".into())
             })?,
@@ -211,9 +211,9 @@ impl System {
     }
 
     /// In SQL, the one number of `NUMBER(10)` counts digits. In our `decimal(2)`, it counts decimals.
-    fn value_type(self, written: &str) -> Option<Meaning> {
+    fn value_type(self, written: &str) -> Option<Directive> {
         if self == Self::Shredwise {
-            return Some(Meaning::Type(written.parse().ok()?, false));
+            return Some(Directive::Type(written.parse().ok()?, false));
         }
         let written = written.to_lowercase();
         let (word, sizes) = match written.split_once('(') {
@@ -230,12 +230,12 @@ impl System {
             (_, [] | [_]) => word.parse().ok()?,
             _ => return None,
         };
-        Some(Meaning::Type(value_type, !sizes.is_empty()))
+        Some(Directive::Type(value_type, !sizes.is_empty()))
     }
 }
 
-fn store(word: &'static str, is_on: bool) -> Meaning {
-    if is_on { Meaning::Store(word) } else { Meaning::NotStore(word) }
+fn store(word: &'static str, is_on: bool) -> Directive {
+    if is_on { Directive::Store(word) } else { Directive::NotStore(word) }
 }
 
 fn suggestion(word: &str, known: &[&str]) -> String {
