@@ -30,6 +30,9 @@ pub trait Estimator: Sync {
         true
     }
 
+    /// Gives up any connection to a server until the next estimate, so that a small pool has room for other work.
+    fn disconnect(&self) {}
+
     /// The text of the plan. `estimate` may omit it if getting it takes another request to the engine.
     fn plan(&self, statistics: &Statistics, indexes: &[Index], statement: &Statement) -> Result<String> {
         Ok(self.estimate(statistics, indexes, statement)?.plan)

@@ -80,6 +80,10 @@ impl Estimator for PostgresEstimator<'_> {
         self.has_trigrams
     }
 
+    fn disconnect(&self) {
+        self.server.lock().unwrap_or_else(PoisonError::into_inner).planner.disconnect();
+    }
+
     fn plan(&self, statistics: &Statistics, indexes: &[Index], statement: &Statement) -> Result<String> {
         Ok(self.consult(statistics, indexes, statement, true)?.plan)
     }

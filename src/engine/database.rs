@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::sqlite::Sqlite;
-use super::{Postgres, PostgresTarget};
-use crate::sql::ddl::Table;
+use super::{Postgres, PostgresTarget, postgres};
+use crate::sql::ddl::{Index, Table};
 use crate::sql::{Batch, Datum, Dialect, Printed};
 use crate::workload::Value;
 use crate::{Error, Result};
@@ -30,6 +31,8 @@ pub enum Access {
     Read,
     /// The database is made if need be. Other writers wait, and nothing stays without [`Database::commit`].
     Write,
+    /// For changes that are only tried out, and must not be committed. An engine may make them on a copy.
+    Rehearse,
 }
 
 /// A connection with one open transaction.
@@ -67,9 +70,21 @@ pub trait Database {
     /// The batch numbers its tables as `tables` does.
     fn insert(&mut self, tables: &[Table], batch: &Batch) -> Result<()>;
 
-    /// Checks the foreign keys now, if the engine would at the commit. No index can be made before that.
-    fn check_keys(&mut self) -> Result<()> {
+    /// Says which indexes the tables may have while rows are inserted. The engine may then hold back values that one of
+    /// them cannot take, until [`Self::end_inserts`].
+    fn expect_indexes(&mut self, _indexes: &[Index]) -> Result<()> {
         Ok(())
+    }
+
+    /// Completes the inserted rows, and checks the foreign keys if the engine would at the commit. No index can be made
+    /// before that.
+    fn end_inserts(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    /// The names of those `indexes` that hold values for which they would now be made in another way.
+    fn indexes_to_rebuild(&mut self, _indexes: &[Index]) -> Result<Vec<Arc<str>>> {
+        Ok(Vec::new())
     }
 
     /// Whether a table, index or view has this name.
@@ -81,13 +96,12 @@ pub trait Database {
     /// Renews the planner's statistics for these tables.
     fn analyze(&mut self, tables: &[Table]) -> Result<()>;
 
-    /// A trigram index is about to be made.
-    fn expect_trigrams(&mut self) -> Result<()> {
-        Ok(())
-    }
-
     /// Makes the changes last, and ends the transaction.
     fn commit(&mut self) -> Result<()>;
+
+    /// Straight after the commit: frees the space of the rows that were deleted from these tables, as far as the engine
+    /// can without keeping anyone waiting. Nothing depends on it, so it cannot fail.
+    fn vacuum(&mut self, _tables: &[Arc<str>]) {}
 }
 
 impl Target {
@@ -127,6 +141,14 @@ impl Target {
         match self {
             Self::Postgres(target) => Self::Postgres(Box::new(target.for_trial())),
             Self::Sqlite(_) | Self::Scratch => Self::Scratch,
+        }
+    }
+
+    /// How many connections to it can be open at once, up to `wanted`.
+    pub fn connections_at_once(&self, wanted: usize) -> Result<usize> {
+        match self {
+            Self::Postgres(target) => postgres::sessions_at_once(target, wanted),
+            Self::Sqlite(_) | Self::Scratch => Ok(wanted),
         }
     }
 

@@ -34,7 +34,7 @@ impl DirectoryFile {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let (flags, begin) = match access {
             Access::Read => (flags, sql::BEGIN_READING),
-            Access::Write => (flags | OpenFlags::SQLITE_OPEN_CREATE, sql::BEGIN_WRITING),
+            Access::Write | Access::Rehearse => (flags | OpenFlags::SQLITE_OPEN_CREATE, sql::BEGIN_WRITING),
         };
         // With a folder in front, no name is taken for a URI or for `:memory:`.
         let mut connection =

@@ -7,6 +7,7 @@ mod postgres;
 mod sqlite;
 mod sqlite_functions;
 mod sqlite_insert;
+mod sqlite_journal;
 mod sqlite_plan;
 
 pub use database::{Access, Arguments, Database, Target};

@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use rusqlite::backup::{Backup, StepResult};
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode, OpenFlags, Statement};
 
+use super::sqlite_journal::Journal;
 use super::{Access, Arguments, Database, sqlite_functions, sqlite_insert, sqlite_plan};
 use crate::sql::ddl::{self, Table};
 use crate::sql::{Batch, Datum, Dialect, Printed, quote};
@@ -15,11 +17,16 @@ use crate::{Error, Result};
 /// How long to wait for another load to end.
 const PATIENCE: Duration = Duration::from_secs(600);
 
+/// How long a writer that has finished waits for readers to leave, so that it can put the journal mode back.
+const LINGERING: Duration = Duration::from_secs(2);
+
 /// An index is sorted in runs of the cache's size, each on a thread of its own with that much memory.
-const BEGIN_WRITE: &str = "PRAGMA cache_size = -12288; PRAGMA threads = 2; BEGIN IMMEDIATE";
+const WRITER_SETTINGS: &str = "PRAGMA cache_size = -12288; PRAGMA threads = 2";
 
 pub(super) struct Sqlite {
     connection: Connection,
+    access: Access,
+    journal: Journal,
     /// A file that we made, and remove again unless something is committed to it.
     fresh: Option<PathBuf>,
     /// While a temporary table is filled: whether the connection could only read before.
@@ -30,24 +37,40 @@ pub(super) struct Sqlite {
 impl Sqlite {
     pub(super) fn open(path: &Path, access: Access) -> Result<Self> {
         let exists = path.exists();
-        if path.is_dir() || (!exists && access == Access::Read) {
+        if path.is_dir() || (!exists && access != Access::Write) {
             return Err(Error::input(format!("there is no database at {}", path.display()))
                 .remedy("`advise load` makes one"));
         }
         // A reader too must be able to roll back what a killed load left behind.
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let (flags, begin) = match access {
-            Access::Read => (flags, "PRAGMA query_only = ON; BEGIN"),
-            Access::Write => (flags | OpenFlags::SQLITE_OPEN_CREATE, BEGIN_WRITE),
-        };
+        let flags = if access == Access::Write { flags | OpenFlags::SQLITE_OPEN_CREATE } else { flags };
         // With a folder in front, no name is taken for a URI or for `:memory:`.
-        let connection = Connection::open_with_flags(Path::new(".").join(path), flags).map_err(failure)?;
-        Self::start(connection, begin, (!exists).then(|| path.to_owned()))
-            .map_err(|error| error.context(path.display()))
+        let path_in_folder = Path::new(".").join(path);
+        let connection = Connection::open_with_flags(&path_in_folder, flags).map_err(failure)?;
+        let opened = match access {
+            Access::Rehearse => Self::copy_of(&connection, &path_in_folder),
+            _ => Self::start(connection, access, (!exists).then(|| path.to_owned())),
+        };
+        opened.map_err(|error| error.context(path.display()))
     }
 
     pub(super) fn scratch() -> Result<Self> {
-        Self::start(Connection::open("").map_err(failure)?, "BEGIN", None)
+        Self::start(Connection::open("").map_err(failure)?, Access::Rehearse, None)
+    }
+
+    /// A temporary copy. It is refused if the original could not be written, or its journal beside it.
+    fn copy_of(original: &Connection, path: &Path) -> Result<Self> {
+        let refusal = |code| failure(rusqlite::Error::SqliteFailure(rusqlite::ffi::Error::new(code), None));
+        let folder = path.parent().unwrap_or(path);
+        if original.is_readonly("main").map_err(failure)? || tempfile::tempfile_in(folder).is_err() {
+            return Err(refusal(rusqlite::ffi::SQLITE_READONLY));
+        }
+        original.busy_timeout(PATIENCE).map_err(failure)?;
+        let mut copy = Connection::open("").map_err(failure)?;
+        match Backup::new(original, &mut copy).and_then(|backup| backup.step(-1)).map_err(failure)? {
+            StepResult::Done => Self::start(copy, Access::Rehearse, None),
+            _ => Err(refusal(rusqlite::ffi::SQLITE_BUSY)),
+        }
     }
 
     fn make_temporary(
@@ -81,8 +104,10 @@ impl Sqlite {
         self.execute(&format!("ANALYZE temp.{table}"))
     }
 
-    fn start(connection: Connection, begin: &str, fresh: Option<PathBuf>) -> Result<Self> {
-        let mut database = Self { connection, fresh, was_reading: false, has_new_tables: false };
+    fn start(connection: Connection, access: Access, fresh: Option<PathBuf>) -> Result<Self> {
+        let journal = Journal::default();
+        let mut database =
+            Self { connection, access, journal, fresh, was_reading: false, has_new_tables: false };
         database.connection.busy_timeout(PATIENCE).map_err(failure)?;
         database.connection.set_prepared_statement_cache_capacity(4096);
         sqlite_functions::add_missing(&database.connection).map_err(failure)?;
@@ -91,8 +116,24 @@ impl Sqlite {
         // With any limit, even one never reached, ANALYZE takes no samples for `sqlite_stat4`. Only some builds
         // read those, and the advice is costed for those that do not.
         database.execute("PRAGMA analysis_limit = 2147483647")?;
-        database.execute(begin)?;
+        match access {
+            Access::Read => database.execute("PRAGMA query_only = ON; BEGIN")?,
+            Access::Rehearse => database.execute("BEGIN")?,
+            Access::Write => {
+                database.execute(WRITER_SETTINGS)?;
+                database.journal.begin_writing(&database.connection, PATIENCE).map_err(failure)?;
+                database.connection.busy_timeout(PATIENCE).map_err(failure)?;
+            }
+        }
         Ok(database)
+    }
+
+    /// The data is safe whatever comes of this, and the next command tries again.
+    fn restore_journal(&mut self) {
+        let patience = if self.access == Access::Write { LINGERING } else { Duration::ZERO };
+        if self.access != Access::Rehearse {
+            _ = self.journal.restore(&self.connection, patience);
+        }
     }
 }
 
@@ -197,14 +238,16 @@ impl Database for Sqlite {
     fn commit(&mut self) -> Result<()> {
         self.execute("COMMIT")?;
         self.fresh = None;
-        Ok(())
+        self.restore_journal();
+        self.access = if self.access == Access::Write { Access::Read } else { self.access };
+        self.connection.busy_timeout(PATIENCE).map_err(failure)
     }
 }
 
 impl Drop for Sqlite {
     fn drop(&mut self) {
+        self.restore_journal();
         if let Some(path) = &self.fresh {
-            _ = self.connection.execute_batch("ROLLBACK");
             // Under the lock, so that nothing another load has written or is writing goes with it.
             let is_locked = self
                 .connection

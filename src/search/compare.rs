@@ -121,7 +121,9 @@ impl SharedBaseline<'_> {
             empty => {
                 self.evaluator.deadline = Deadline::start(options);
                 let started = Instant::now();
-                empty.insert((tune_baseline(&self.evaluator)?, started.elapsed()))
+                let tuned = tune_baseline(&self.evaluator);
+                self.evaluator.estimator.disconnect();
+                empty.insert((tuned?, started.elapsed()))
             }
         })
     }

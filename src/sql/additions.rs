@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::ddl::{Table, literal};
-use super::{Dialect, quote};
+use super::{Dialect, postgres, quote};
 
 /// The additions to `table`, once the design's own indexes and foreign keys are gone from it. The columns are
 /// a kind, a name, the statement that takes it out of the way of new rows, and the one that brings it back.
@@ -66,6 +66,55 @@ pub fn dependents(table: &str, columns: &[Arc<str>]) -> String {
     WHERE {own} AND objid NOT IN (SELECT oid FROM pg_constraint WHERE contype = 'n')
   UNION ALL SELECT 'grant on the column ' || attname FROM pg_attribute WHERE {own} AND cardinality(attacl) > 0"
     )
+}
+
+/// What a migration does, as far as that decides whether anything can be in its way.
+pub struct Scope<'a> {
+    /// All tables of the old design, and its indexes and views.
+    pub tables: &'a [Table],
+    pub indexes: &'a [Arc<str>],
+    /// The tables whose definitions change.
+    pub changed: &'a [Arc<str>],
+    /// The names that only the new design has.
+    pub new_names: &'a [Arc<str>],
+    pub needs_trigrams: bool,
+}
+
+/// The condition that the role may do all of a migration, and that nothing of the user's can be in its way. It errs
+/// towards false. `None` for an engine on which trying the migration out disturbs nobody.
+pub fn is_unobstructed(scope: &Scope<'_>, dialect: Dialect) -> Option<String> {
+    let names: Vec<Arc<str>> = scope.tables.iter().map(|table| table.name.clone()).collect();
+    let [tables, indexes, changed] = [&names, scope.indexes, scope.changed].map(postgres::relations);
+    let columns = || scope.tables.iter().flat_map(|table| &table.columns);
+    let (width, uniques) = (columns().count(), columns().filter(|column| column.unique).count());
+    let keys = columns().filter(|column| column.references.is_some()).count() + names.len() + uniques;
+    let new_names: Vec<String> = scope.new_names.iter().map(|name| literal(name, dialect)).collect();
+    let (new_names, needs_trigrams) = (new_names.join(", "), scope.needs_trigrams);
+    let condition = format!(
+        "current_setting('transaction_read_only') = 'off' AND has_database_privilege(current_database(), 'TEMPORARY')
+  AND NOT EXISTS (SELECT FROM pg_event_trigger)
+  AND (SELECT bool_and(pg_has_role(relowner, 'USAGE') AND has_schema_privilege(relowner, relnamespace, 'CREATE')
+      AND NOT relrowsecurity) AND count(DISTINCT (relowner, relacl::text)) = 1
+    FROM pg_class WHERE relkind = 'r' AND oid = ANY ({tables} || {indexes}))
+  AND (SELECT count(*) = {width} AND count(attacl) = 0 FROM pg_attribute
+    WHERE attrelid = ANY ({tables}) AND attnum > 0 AND NOT attisdropped)
+  AND (SELECT count(*) = {keys} FROM pg_constraint WHERE conrelid = ANY ({tables}) AND contype <> 'n')
+  AND NOT EXISTS (SELECT FROM pg_depend WHERE refclassid = 'pg_class'::regclass AND deptype <> 'i'
+    AND refobjid = ANY ({changed})
+    AND NOT (classid = 'pg_class'::regclass AND objid = ANY ({indexes}))
+    AND NOT (classid = 'pg_constraint'::regclass AND objid IN (SELECT oid FROM pg_constraint
+      WHERE conrelid = ANY ({tables}) OR conrelid = ANY ({indexes}) AND contype IN ('p', 'n'))))
+  AND NOT EXISTS (SELECT FROM pg_depend JOIN pg_class ON refobjid = reltype
+    WHERE refclassid = 'pg_type'::regclass AND deptype <> 'i' AND pg_class.oid = ANY ({changed}))
+  AND NOT EXISTS (SELECT FROM unnest(ARRAY[{new_names}]::text[]) AS wanted
+    WHERE wanted IN (SELECT relname FROM pg_class WHERE relnamespace = quote_ident(current_schema())::regnamespace
+      UNION SELECT typname FROM pg_type WHERE typnamespace = quote_ident(current_schema())::regnamespace))
+  AND (NOT {needs_trigrams} OR coalesce(
+    (SELECT has_schema_privilege(extnamespace, 'USAGE') FROM pg_extension WHERE extname = 'pg_trgm'),
+    has_database_privilege(current_database(), 'CREATE')
+      AND EXISTS (SELECT FROM pg_available_extensions WHERE name = 'pg_trgm')))"
+    );
+    (dialect == Dialect::Postgres).then_some(condition)
 }
 
 /// The condition that one of these statements gives no row.

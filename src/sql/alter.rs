@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::ddl::{ColumnDefinition, Table, literal, names};
+use super::postgres::locks;
 use super::{Dialect, postgres, quote};
 
 /// A column of a table that exists, and what must happen to its values.
@@ -70,19 +71,38 @@ pub fn drop_foreign_key(table: &str, column: &str, parent: &str) -> String {
   LOOP EXECUTE format('ALTER TABLE %s DROP CONSTRAINT %I', found.own, found.conname); END LOOP;
 END"
     );
-    let mut tags = (0..).map(|length| format!("${}$", "x".repeat(length)));
-    let tag = tags.find(|tag| !block.contains(tag)).unwrap_or_default();
-    format!("DO {tag} {block} {tag}")
+    postgres::block(&block)
 }
 
-/// On PostgreSQL. A reader that has an older snapshot finds these tables empty.
-pub fn truncate<'a>(tables: impl Iterator<Item = &'a Arc<str>>) -> String {
-    format!("TRUNCATE {}", names(tables))
+/// What keeps other writers out until the commit, unless beginning the transaction does.
+pub fn lock_out_writers(dialect: Dialect) -> Vec<String> {
+    if dialect == Dialect::Postgres { locks::begin_migration() } else { Vec::new() }
 }
 
-/// On PostgreSQL: keeps other writers out until the commit, and perhaps readers.
-pub fn lock(table: &str, readers_too: bool) -> String {
-    format!("LOCK TABLE {} IN {}EXCLUSIVE MODE", quote(table), if readers_too { "ACCESS " } else { "" })
+/// What must come before the definitions of `tables` change, on an engine whose readers would notice. Foreign keys
+/// from and to the `linked` ones may be dropped too.
+pub fn lock_out_readers(tables: &[Arc<str>], linked: &[Arc<str>], dialect: Dialect) -> Option<String> {
+    (dialect == Dialect::Postgres && !tables.is_empty()).then(|| locks::lock_out_readers(tables, linked))
+}
+
+/// What must follow that before anything is dropped or renamed.
+pub fn fail_stale_dumps(dialect: Dialect) -> Option<String> {
+    (dialect == Dialect::Postgres).then(locks::fail_stale_dumps)
+}
+
+/// Gives the `new` tables the owner that most of the `old` ones have, on an engine that has owners.
+pub fn keep_owner(old: &[Arc<str>], new: &[Arc<str>], dialect: Dialect) -> Option<String> {
+    let body = format!(
+        "DECLARE found record; BEGIN
+  FOR found IN SELECT oid::regclass AS own, usual::regrole FROM pg_class,
+    (SELECT mode() WITHIN GROUP (ORDER BY relowner) AS usual FROM pg_class WHERE oid = ANY ({})) AS owners
+    WHERE oid = ANY ({}) AND relowner <> usual
+  LOOP EXECUTE format('ALTER TABLE %s OWNER TO %s', found.own, found.usual); END LOOP;
+END",
+        postgres::relations(old),
+        postgres::relations(new)
+    );
+    (dialect == Dialect::Postgres && !new.is_empty()).then(|| postgres::block(&body))
 }
 
 pub fn count(table: &str) -> String {
@@ -188,7 +208,9 @@ impl Check {
 pub fn begin(dialect: Dialect) -> &'static str {
     match dialect {
         Dialect::Sqlite => "PRAGMA foreign_keys = OFF;\nPRAGMA legacy_alter_table = OFF;\nBEGIN IMMEDIATE;\n",
-        Dialect::Postgres => "BEGIN;\nSET LOCAL client_encoding = 'UTF8';\nSET LOCAL row_security = off;\n",
+        Dialect::Postgres => {
+            "BEGIN ISOLATION LEVEL READ COMMITTED;\nSET LOCAL client_encoding = 'UTF8';\nSET LOCAL row_security = off;\n"
+        }
     }
 }
 

@@ -6,6 +6,9 @@ pub use super::index::{Index, IndexKind, Restriction};
 use super::print::Printer;
 use super::{ColumnType, Dialect, Expr, comment, postgres, quote, sqlite};
 
+/// The table in which a database keeps its own design.
+pub const DESIGN_TABLE: &str = "xml_design";
+
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Table {
     pub name: Arc<str>,

@@ -34,6 +34,12 @@ impl Dialect {
         super::sqlite::parameter(name)
     }
 
+    /// Whether a migration drops and creates a table whose rows it replaces. Otherwise it deletes them, so that a
+    /// reader with an older snapshot still finds them.
+    pub fn recreates_tables(self) -> bool {
+        self == Self::Sqlite
+    }
+
     pub fn has_dates(self) -> bool {
         self == Self::Postgres
     }

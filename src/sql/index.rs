@@ -66,6 +66,19 @@ impl Index {
         }
     }
 
+    /// The same where the table may have rows already, which can decide how the engine indexes text.
+    pub fn create_on_rows(&self, dialect: Dialect, table: &Table) -> String {
+        match self.depends_on_rows(dialect, table) {
+            true => postgres::create_text_index(self, table),
+            false => self.create(dialect, table),
+        }
+    }
+
+    /// Whether a load may have to replace it, for a value that it cannot take.
+    pub fn depends_on_rows(&self, dialect: Dialect, table: &Table) -> bool {
+        self.kind == IndexKind::Plain && !self.is_b_tree(dialect, table)
+    }
+
     /// It is no fault if the user has dropped it.
     pub fn drop(&self, dialect: Dialect) -> String {
         match self.kind {

@@ -34,8 +34,8 @@ pub fn fill_view(
     format!("INSERT INTO {} ({columns})\n{}", quote(name), query.print(dialect).text)
 }
 
-/// Makes a table and gives it `rows`.
-pub fn create_filled(table: &Table, rows: &Batch, dialect: Dialect) -> String {
+/// Gives a table `rows`. `None` if there are none.
+pub fn fill(table: &Table, rows: &Batch, dialect: Dialect) -> Option<String> {
     let value = |datum| match datum {
         Datum::Null => Expr::Null,
         Datum::Integer(number) => Expr::Integer(number),
@@ -49,7 +49,10 @@ pub fn create_filled(table: &Table, rows: &Batch, dialect: Dialect) -> String {
             format!("\n  ({})", row.map(|datum| printer.expr(&value(datum))).collect::<Vec<_>>().join(", "))
         })
         .collect();
-    let insert =
-        (!rows.is_empty()).then(|| format!(";\nINSERT INTO {} VALUES{}", quote(&table.name), rows.join(",")));
-    table.create(dialect) + &insert.unwrap_or_default()
+    (!rows.is_empty()).then(|| format!("INSERT INTO {} VALUES{}", quote(&table.name), rows.join(",")))
+}
+
+/// `create`, which makes a table, for a database that may have it.
+pub fn unless_it_exists(create: &str) -> String {
+    create.replacen("CREATE TABLE ", "CREATE TABLE IF NOT EXISTS ", 1)
 }

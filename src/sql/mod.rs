@@ -12,7 +12,7 @@ mod identifier;
 mod index;
 pub mod kept;
 mod lines;
-mod postgres;
+pub(crate) mod postgres;
 mod print;
 mod sqlite;
 mod sqlite_numbers;

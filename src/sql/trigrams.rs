@@ -4,10 +4,32 @@
 //! GIN index of `pg_trgm`, which serves `LIKE`.
 
 use super::ddl::{Index, literal};
-use super::{Dialect, quote};
+use super::{Dialect, postgres, quote};
 
 const EVENTS: [&str; 3] = ["insert", "delete", "update"];
 const USUAL_AUTOMERGE: u32 = 4;
+
+/// A database has an extension once, for all its schemas. In the schema of a design, it would be closed to other roles,
+/// and dropping that schema would take their indexes with it. So it gets its own, unless it is installed already.
+const INSTALL_EXTENSION: &str = "DECLARE home oid; BEGIN
+  IF NOT EXISTS (SELECT FROM pg_extension WHERE extname = 'pg_trgm') THEN
+    BEGIN
+      IF to_regnamespace('xml_extensions') IS NULL THEN
+        CREATE SCHEMA xml_extensions;
+        GRANT USAGE ON SCHEMA xml_extensions TO PUBLIC;
+      END IF;
+      CREATE EXTENSION pg_trgm SCHEMA xml_extensions;
+    EXCEPTION WHEN unique_violation OR duplicate_schema OR duplicate_object THEN
+      -- Another session has just installed it.
+    END;
+  END IF;
+  home := (SELECT extnamespace FROM pg_extension WHERE extname = 'pg_trgm');
+  IF NOT has_schema_privilege(home, 'USAGE') THEN
+    RAISE insufficient_privilege USING
+      MESSAGE = format('pg_trgm is in the schema %s, which the role may not use', home::regnamespace),
+      HINT = 'have USAGE on it granted, or have a superuser move it by ALTER EXTENSION pg_trgm SET SCHEMA';
+  END IF;
+END";
 
 impl Index {
     /// The triggers that SQLite has for a trigram index.
@@ -23,8 +45,7 @@ pub(super) fn create(index: &Index, dialect: Dialect) -> String {
         let start = literal(&format!("CREATE INDEX {name} ON {table} USING gin ({column} "), dialect);
         let schema = "(SELECT extnamespace::regnamespace FROM pg_extension WHERE extname = 'pg_trgm')";
         let body = format!("BEGIN EXECUTE {start} || {schema} || '.gin_trgm_ops)'; END");
-        let body = if body.contains('$') { literal(&body, dialect) } else { format!("$$ {body} $$") };
-        return format!("CREATE EXTENSION IF NOT EXISTS pg_trgm;\nDO {body}");
+        return format!("{};\n{}", postgres::block(INSTALL_EXTENSION), postgres::block(&body));
     }
     let add = |row: &str, from: &str| {
         format!(

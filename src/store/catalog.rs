@@ -5,11 +5,9 @@ use std::cmp::Reverse;
 use super::{Design, Migration};
 use crate::engine::{Access, Arguments, Database, Target};
 use crate::mapping::{ColumnId, Layout};
-use crate::sql::ddl::{ColumnDefinition, Index, IndexKind, Table};
+use crate::sql::ddl::{ColumnDefinition, DESIGN_TABLE, Index, IndexKind, Table};
 use crate::sql::{Alias, Batch, ColumnType, Datum, Dialect, Expr, Printed, Query, Select, Source, alter};
 use crate::{Error, Result};
-
-const DESIGN_TABLE: &str = "xml_design";
 
 /// An open database, and the design of its tables.
 pub struct Store {
@@ -35,12 +33,9 @@ impl Store {
     }
 
     pub(super) fn open_for(target: &Target, access: Access) -> Result<Self> {
-        // On PostgreSQL, a reader that has waited for a migration sees no design until it starts afresh.
-        for _ in 0..2 {
-            let mut database = target.open(access)?;
-            if let Some(design) = stored_design(&mut *database).map_err(|error| error.context(target))? {
-                return Ok(Self { database, design });
-            }
+        let mut database = target.open(access)?;
+        if let Some(design) = stored_design(&mut *database).map_err(|error| error.context(target))? {
+            return Ok(Self { database, design });
         }
         Err(Error::input(format!("nothing has been loaded into {target}")).remedy("run `advise load` first"))
     }

@@ -7,26 +7,52 @@ use crate::sql::{Batch, alter, kept};
 use crate::translate::{Translation, translate};
 use crate::{Error, Result};
 
+/// A view or a table of paths.
+#[derive(PartialEq)]
+pub(super) struct DerivedTable {
+    pub create: String,
+    /// `None` if it has no rows.
+    pub fill: Option<String>,
+}
+
 impl Design {
-    /// `None` if the design lacks its table.
+    /// For tables that have no rows yet. `None` if the design lacks its table.
     pub(super) fn create_index(&self, index: &Index) -> Option<String> {
-        let dialect = self.layout.dialect;
+        match (&index.kind, self.derived_table(index)) {
+            (_, Some(DerivedTable { create, fill })) => {
+                Some([create].into_iter().chain(fill).collect::<Vec<_>>().join(";\n"))
+            }
+            (IndexKind::View { .. }, None) => Some(self.drop_index(index)),
+            (IndexKind::Listing { .. }, None) => None,
+            _ => Some(index.create(self.layout.dialect, &self.layout.definition_of(&index.table)?)),
+        }
+    }
+
+    /// The same for tables that may have rows.
+    pub(super) fn create_index_on_rows(&self, index: &Index) -> Result<String> {
+        let statement = match self.layout.definition_of(&index.table).filter(|_| index.is_ordered()) {
+            Some(table) => Some(index.create_on_rows(self.layout.dialect, &table)),
+            None => self.create_index(index),
+        };
+        statement.ok_or_else(|| Error::input(format!("the design has no table for its index {}", index.name)))
+    }
+
+    /// `None` for a true index, and for a view that must go.
+    pub(super) fn derived_table(&self, index: &Index) -> Option<DerivedTable> {
+        let (name, dialect) = (&index.name, self.layout.dialect);
         match &index.kind {
-            IndexKind::View { query, .. } => Some(match self.source_of_view(query) {
-                Some(source) => format!(
-                    "{};\n{}",
-                    source.create_view(&index.name, dialect),
-                    source.fill_view(&index.name, dialect)
-                ),
-                None => self.drop_index(index),
+            IndexKind::View { query, .. } => self.source_of_view(query).map(|source| DerivedTable {
+                create: source.create_view(name, dialect),
+                fill: Some(source.fill_view(name, dialect)),
             }),
             IndexKind::Listing { .. } => self.layout.versions().find_map(|layout| {
                 let (listing, mut rows) =
-                    (layout.listings.iter().find(|own| own.name == index.name)?, Batch::default());
+                    (layout.listings.iter().find(|own| own.name == *name)?, Batch::default());
                 listing.rows(layout, &mut rows);
-                Some(kept::create_filled(&listing.definition(), &rows, dialect))
+                let table = listing.definition();
+                Some(DerivedTable { create: table.create(dialect), fill: kept::fill(&table, &rows, dialect) })
             }),
-            _ => Some(index.create(dialect, &self.layout.definition_of(&index.table)?)),
+            _ => None,
         }
     }
 
@@ -37,37 +63,28 @@ impl Design {
 
     /// Call it once documents have come or gone. It makes what is missing, and renews the views.
     pub(super) fn keep_up(&self, database: &mut dyn Database, tables: &[Table]) -> Result<()> {
-        let create = |index: &Index| {
-            self.create_index(index)
-                .ok_or_else(|| Error::input(format!("the design has no table for its index {}", index.name)))
-        };
         let (views, others): (Vec<&Index>, Vec<&Index>) =
             self.indexes.iter().partition(|index| matches!(index.kind, IndexKind::View { .. }));
+        let mut missing = Vec::new();
         for index in others {
-            if !database.has(&index.name)? {
-                if index.kind == IndexKind::Trigram {
-                    database.expect_trigrams()?;
-                }
-                database.execute(&create(index)?)?;
-            }
+            missing.extend((!database.has(&index.name)?).then_some(index));
+        }
+        let clustered = missing.iter().filter(|index| index.kind == IndexKind::Clustering);
+        let clustered: Vec<_> = clustered.map(|index| index.table.clone()).collect();
+        if let Some(lock) = alter::lock_out_readers(&clustered, &[], self.layout.dialect) {
+            database.execute(&lock)?;
+        }
+        for index in missing {
+            database.execute(&self.create_index_on_rows(index)?)?;
         }
         // The views' statements need the indexes and the statistics.
         database.analyze(tables)?;
         for view in views {
-            let source = if let IndexKind::View { query, .. } = &view.kind {
-                self.source_of_view(query)
-            } else {
-                None
-            };
-            let script = match source {
-                Some(source) if database.has(&view.name)? => {
-                    format!(
-                        "{};\n{}",
-                        alter::delete_all(&view.name),
-                        source.fill_view(&view.name, self.layout.dialect)
-                    )
+            let script = match self.derived_table(view).and_then(|table| table.fill) {
+                Some(fill) if database.has(&view.name)? => {
+                    format!("{};\n{fill}", alter::delete_all(&view.name))
                 }
-                _ => create(view)?,
+                _ => self.create_index_on_rows(view)?,
             };
             database.execute(&script).map_err(|error| error.context(format!("renewing {}", view.name)))?;
         }

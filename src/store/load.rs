@@ -89,6 +89,7 @@ pub fn load(
     let tables = design.layout.definitions();
     let references =
         if options.replace { References::find(database, &tables)? } else { References::default() };
+    database.expect_indexes(&design.indexes)?;
     std::thread::scope(|scope| -> Result<()> {
         let (sender, receiver) = mpsc::sync_channel(QUEUE);
         let (names, resolver) = (&names, &resolver);
@@ -145,7 +146,7 @@ pub fn load(
     })?;
 
     references.check(database)?;
-    database.check_keys()?;
+    database.end_inserts()?;
     design.keep_up(database, &tables)?;
     foreign_keys.iter().try_for_each(|statement| database.execute(statement))?;
     store.design.origins = origins;

@@ -116,19 +116,19 @@ fn what_is_missing_exits_with_2_and_a_system_failure_with_1() {
 #[test]
 fn a_load_that_is_killed_leaves_the_database_as_it_was() {
     let project = Project::birds().loaded();
-    let before = std::fs::read(project.path("data.db")).unwrap();
+    let before = project.bytes();
     let mut load =
         project.command(LOAD, &["/dev/stdin"]).stdin(std::process::Stdio::piped()).spawn().unwrap();
     let mut pipe = load.stdin.take().unwrap();
     pipe.write_all(b"<birds>").unwrap();
     let birds = format!("<bird id=\"7\"><name>{}</name></bird>", "Tern ".repeat(200)).repeat(1000);
-    while project.path("data.db").metadata().unwrap().len() == before.len() as u64 {
+    while !project.path("data.db-wal").metadata().is_ok_and(|log| log.len() > 1 << 20) {
         pipe.write_all(birds.as_bytes()).unwrap();
     }
     load.kill().unwrap();
     load.wait().unwrap();
     project.answers(NAMES, json!(["Wren", "Rook", "Swift"]));
-    assert!(std::fs::read(project.path("data.db")).unwrap() == before);
+    assert!(project.bytes() == before);
 }
 
 const OPEN_SCHEMA: &str =

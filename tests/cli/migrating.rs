@@ -21,8 +21,11 @@ impl Project {
         printed.out + &printed.err
     }
 
+    /// The database's file, with its two counters of changes zeroed. A switch of the journal mode advances them.
     pub fn bytes(&self) -> Vec<u8> {
-        std::fs::read(self.path("data.db")).unwrap()
+        let mut bytes = std::fs::read(self.path("data.db")).unwrap();
+        [24..28, 92..96].into_iter().for_each(|counter| bytes[counter].fill(0));
+        bytes
     }
 
     fn sql(&self, query: &str) -> String {

@@ -66,6 +66,14 @@ fn a_design_of_format_2_keeps_every_structure_right() {
     structures::live(&project, &design);
 }
 
+/// The fixture is the `pg_dump` of a database that the first release loaded.
+#[test]
+fn a_database_of_format_2_keeps_every_structure_right() {
+    let Some(project) = Project::new() else { return };
+    project.sql(&std::fs::read_to_string(structures::fixture("shelf.sql")).unwrap());
+    structures::live(&project, &structures::fixture("postgres"));
+}
+
 #[test]
 fn what_the_user_has_added_is_kept_and_no_trigger_fires() {
     let Some(project) = project(&format!("{OUTLINED}, {RENAMED}")) else { return };
@@ -166,7 +174,12 @@ fn a_load_that_is_killed_or_finds_a_disk_full_is_whole_or_undone() {
 fn a_query_that_waits_for_a_migration_answers_by_the_new_design() {
     let Some(project) = project(OUTLINED) else { return };
     let mut blocker = project.client();
-    blocker.batch_execute("BEGIN; LOCK parcel IN SHARE MODE").unwrap();
+    // This holds the migration at its last step, when it has all its locks.
+    let pause = "CREATE FUNCTION pause() RETURNS trigger LANGUAGE plpgsql
+          AS $$ BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NULL; END $$;
+        CREATE TRIGGER pause AFTER INSERT ON xml_design EXECUTE FUNCTION pause()";
+    blocker.batch_execute(pause).unwrap();
+    blocker.batch_execute("BEGIN; SELECT pg_advisory_xact_lock(1)").unwrap();
     let waiting = |count| eventually(|| project.sessions("wait_event_type = 'Lock'") == count);
     let migration = project.command(MIGRATE, &[]).spawn().unwrap();
     waiting(1);

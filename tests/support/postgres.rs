@@ -199,7 +199,8 @@ impl Database<'_> {
     }
 }
 
-fn binaries() -> Option<PathBuf> {
+/// The folder of the server's programs, and of its clients.
+pub fn binaries() -> Option<PathBuf> {
     let mut packaged: Vec<_> = glob::glob("/usr/lib/postgresql/*/bin").unwrap().flatten().collect();
     packaged.sort_by_key(|folder| folder.parent()?.file_name()?.to_str()?.parse::<u32>().ok());
     let path = env::var_os("PATH").unwrap_or_default();

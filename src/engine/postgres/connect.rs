@@ -13,6 +13,10 @@ use super::target::Server;
 use super::{PostgresTarget, password_file};
 use crate::{Error, Result};
 
+/// A server with no room is tried again so often, with this pause. A session that we have just closed may still count.
+const RETRIES_WHEN_FULL: usize = 10;
+const PAUSE: Duration = Duration::from_millis(100);
+
 /// A client, and the means to reach its server again to cancel a statement.
 pub(super) type Connection = (Client, MakeRustlsConnect);
 
@@ -117,8 +121,18 @@ fn attempt(
     timeout: Option<Duration>,
 ) -> Result<Connection, Refusal> {
     let (sender, receiver) = mpsc::channel();
+    let connect = move || {
+        let mut outcome = config.connect(connector.clone());
+        for _ in 0..RETRIES_WHEN_FULL {
+            if outcome.as_ref().is_err_and(|error| error.code() == Some(&SqlState::TOO_MANY_CONNECTIONS)) {
+                std::thread::sleep(PAUSE);
+                outcome = config.connect(connector.clone());
+            }
+        }
+        _ = sender.send(outcome.map(|client| (client, connector)));
+    };
     std::thread::Builder::new()
-        .spawn(move || _ = sender.send(config.connect(connector.clone()).map(|client| (client, connector))))
+        .spawn(connect)
         .map_err(|cause| Refusal::Final(Error::system(format!("cannot start a thread: {cause}"))))?;
     match receiver.recv_timeout(timeout.unwrap_or(Duration::MAX)) {
         Ok(outcome) => outcome.map_err(|error| refusal(&error)),

@@ -1,9 +1,11 @@
 //! PostgreSQL behind the trait.
 
+use std::sync::Arc;
+
 use super::Postgres;
 use crate::Result;
 use crate::engine::{Arguments, Database};
-use crate::sql::ddl::{self, Table};
+use crate::sql::ddl::{self, Index, Table};
 use crate::sql::{Batch, Datum, Dialect, Printed, quote};
 
 impl Database for Postgres {
@@ -47,16 +49,20 @@ impl Database for Postgres {
         self.freeze(are_new);
     }
 
-    fn expect_trigrams(&mut self) -> Result<()> {
-        Postgres::expect_trigrams(self)
+    fn expect_indexes(&mut self, indexes: &[Index]) -> Result<()> {
+        Postgres::expect_indexes(self, indexes)
     }
 
     fn insert(&mut self, tables: &[Table], batch: &Batch) -> Result<()> {
         Postgres::insert(self, tables, batch)
     }
 
-    fn check_keys(&mut self) -> Result<()> {
-        Postgres::execute(self, "SET CONSTRAINTS ALL IMMEDIATE")
+    fn end_inserts(&mut self) -> Result<()> {
+        Postgres::end_inserts(self)
+    }
+
+    fn indexes_to_rebuild(&mut self, indexes: &[Index]) -> Result<Vec<Arc<str>>> {
+        super::long_values::overgrown(self.ready()?, indexes)
     }
 
     fn has(&mut self, name: &str) -> Result<bool> {
@@ -73,5 +79,9 @@ impl Database for Postgres {
 
     fn commit(&mut self) -> Result<()> {
         Postgres::commit(self)
+    }
+
+    fn vacuum(&mut self, tables: &[Arc<str>]) {
+        Postgres::vacuum(self, tables);
     }
 }

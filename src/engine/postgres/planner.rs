@@ -3,12 +3,14 @@
 //! Tables and indexes are kept for later questions. A table that is not asked about has another name, and
 //! an index that is not asked about is dropped under a savepoint. No answer depends on an earlier question.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::long_values::is_long;
 use super::{PlanNode, Postgres, PostgresTarget};
 use crate::engine::Arguments;
 use crate::sql::ddl::{self, ColumnDefinition, Index, Table};
+use crate::sql::postgres::hash_target;
 use crate::sql::{Batch, Dialect, Printed, quote};
 use crate::{Error, Result};
 
@@ -20,10 +22,12 @@ const LOCKS_OF_TABLE: usize = 5;
 const ROWS_PER_TARGET: usize = 300;
 
 pub struct PostgresPlanner {
-    session: Postgres,
+    target: PostgresTarget,
+    /// Opened by the first question that needs it.
+    session: Option<Postgres>,
     /// The schema of HypoPG, if the database has it.
     hypopg: Option<String>,
-    /// The database has `pg_trgm`, or the role may install it.
+    /// The role may use `pg_trgm`, or install it.
     pub has_trigrams: bool,
     samples: BTreeMap<u64, Sample>,
     /// Which sample has each name now.
@@ -44,25 +48,30 @@ pub struct Question<'a> {
 struct Sample {
     table: Table,
     rows: usize,
+    /// The columns with a value that is too long for SP-GiST.
+    long: BTreeSet<Arc<str>>,
     /// By definition, each with a number that grows with every index made.
     indexes: BTreeMap<String, usize>,
 }
 
 impl PostgresPlanner {
+    /// Checks that the server can plan for us, and disconnects until it is asked to.
     pub fn new(target: &PostgresTarget) -> Result<Self> {
         let mut session = Postgres::scratch(target)?;
         let find = "SELECT extnamespace::regnamespace::text FROM pg_extension
             WHERE extname = 'hypopg' AND has_schema_privilege(extnamespace, 'USAGE')";
         let hypopg = lines(&mut session, find.into(), &[], &Arguments::new())?.pop();
         let find = "SELECT name::text FROM pg_available_extensions WHERE name = 'pg_trgm'
-            AND (installed_version IS NOT NULL OR has_database_privilege(current_database(), 'CREATE'))";
+            AND coalesce((SELECT has_schema_privilege(extnamespace, 'USAGE') FROM pg_extension WHERE extname = name),
+                has_database_privilege(current_database(), 'CREATE'))";
         let has_trigrams = !lines(&mut session, find.into(), &[], &Arguments::new())?.is_empty();
         // Finding out now that the role cannot make tables spares reading the documents first.
-        session.execute("SAVEPOINT empty; CREATE TEMPORARY TABLE xml_probe (); ROLLBACK TO empty").map_err(
-            |error| error.remedy("use a writable server and a role with TEMPORARY on the database"),
-        )?;
+        session.execute("CREATE TEMPORARY TABLE xml_probe ()").map_err(|error| {
+            error.remedy("use a writable server and a role with TEMPORARY on the database")
+        })?;
         Ok(Self {
-            session,
+            target: target.clone(),
+            session: None,
             hypopg,
             has_trigrams,
             samples: BTreeMap::new(),
@@ -74,10 +83,15 @@ impl PostgresPlanner {
     /// Forgets every table if they hold too many locks.
     pub fn make_room(&mut self) -> Result<()> {
         if self.locks > MOST_LOCKS {
-            self.session.execute("ROLLBACK TO empty")?;
+            self.session()?.execute("ROLLBACK TO empty")?;
             (self.samples, self.holders, self.locks) = Default::default();
         }
         Ok(())
+    }
+
+    /// Gives up the connection, and with it every table. The next question opens another.
+    pub fn disconnect(&mut self) {
+        (self.session, self.samples, self.holders, self.locks) = Default::default();
     }
 
     /// `None` if there is no such table.
@@ -91,17 +105,19 @@ impl PostgresPlanner {
             *column = ColumnDefinition::new(&column.name, column.column_type);
         }
         let (name, count) = (std::mem::replace(&mut table.name, parked(key).into()), rows.rows().count());
-        self.session.execute(&table.create(Dialect::Postgres))?;
-        self.session.freeze(true);
-        self.session.insert(std::slice::from_ref(&table), rows)?;
+        self.session()?.execute(&table.create(Dialect::Postgres))?;
+        self.session()?.freeze(true);
+        self.session()?.insert(std::slice::from_ref(&table), rows)?;
         // With a target that covers every row, the statistics are the same each time.
         let target = (count / ROWS_PER_TARGET + 1).clamp(100, 10_000);
-        self.session.execute(&format!(
+        self.session()?.execute(&format!(
             "SET LOCAL default_statistics_target = {target}; {}",
             ddl::analyze(&table.name)
         ))?;
-        self.samples
-            .insert(key, Sample { table: Table { name, ..table }, rows: count, indexes: BTreeMap::new() });
+        let cells = rows.rows().flat_map(|(_, row)| row.zip(&table.columns));
+        let long = cells.filter(|(cell, _)| is_long(*cell)).map(|(_, column)| column.name.clone()).collect();
+        let table = Table { name, ..table };
+        self.samples.insert(key, Sample { table, rows: count, long, indexes: BTreeMap::new() });
         self.locks += LOCKS_OF_TABLE;
         Ok(())
     }
@@ -142,6 +158,17 @@ impl PostgresPlanner {
         Ok(names.iter().fold(text, rename))
     }
 
+    fn session(&mut self) -> Result<&mut Postgres> {
+        Ok(match &mut self.session {
+            Some(session) => session,
+            none => {
+                let mut session = Postgres::scratch(&self.target)?;
+                session.execute("SAVEPOINT empty")?;
+                none.insert(session)
+            }
+        })
+    }
+
     /// Runs `work` while the server has just the question's tables and indexes.
     fn ask<T>(
         &mut self,
@@ -160,8 +187,7 @@ impl PostgresPlanner {
                 lasting += &format!("ALTER TABLE {} RENAME TO {name};", parked(key));
             }
             let own = question.indexes.iter().filter(|index| index.table == sample.table.name);
-            let wanted: BTreeMap<String, &Index> =
-                own.map(|index| (index.target(Dialect::Postgres, &sample.table), index)).collect();
+            let wanted: BTreeMap<String, &Index> = own.map(|index| (sample.target(index), index)).collect();
             let mut used = vec![0];
             for (target, index) in wanted {
                 if self.hypopg.is_some() && index.is_b_tree(Dialect::Postgres, &sample.table) {
@@ -183,12 +209,12 @@ impl PostgresPlanner {
             passing.extend(unused.map(|&number| ddl::drop_index(&index_name(number)) + ";"));
             names.push((parked(key) + "_pkey", format!("{}_pkey", sample.table.name).into()));
         }
-        self.session.execute(&format!("{lasting} SAVEPOINT question; {passing}"))?;
-        let answer = self.imagine(imagined, &mut names).and_then(|()| work(&mut self.session));
+        self.session()?.execute(&format!("{lasting} SAVEPOINT question; {passing}"))?;
+        let answer = self.imagine(imagined, &mut names).and_then(|()| work(self.session()?));
         // No rollback removes a hypothetical index.
         let reset = self.hypopg.as_ref().map(|schema| format!("SELECT {schema}.hypopg_reset()"));
         let undone = self
-            .session
+            .session()?
             .execute(&format!("ROLLBACK TO question; RELEASE question; {}", reset.unwrap_or_default()));
         answer.and_then(|answer| undone.map(|()| (answer, names)))
     }
@@ -198,8 +224,18 @@ impl PostgresPlanner {
         let (statements, wished): (Vec<_>, Vec<_>) = indexes.into_iter().unzip();
         let script = ddl::literal(&statements.join(";"), Dialect::Postgres);
         let create = format!("SELECT indexname FROM {schema}.hypopg_create_index({script})");
-        names.extend(lines(&mut self.session, create, &[], &Arguments::new())?.into_iter().zip(wished));
+        names.extend(lines(self.session()?, create, &[], &Arguments::new())?.into_iter().zip(wished));
         Ok(())
+    }
+}
+
+impl Sample {
+    /// What follows `ON`, as a load of these rows would have it.
+    fn target(&self, index: &Index) -> String {
+        match index.is_b_tree(Dialect::Postgres, &self.table) || !self.long.contains(&index.columns[0]) {
+            true => index.target(Dialect::Postgres, &self.table),
+            false => hash_target(index, &self.table),
+        }
     }
 }
 

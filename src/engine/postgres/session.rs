@@ -1,5 +1,8 @@
 //! A connection to PostgreSQL with one open transaction.
 
+use std::sync::Arc;
+
+use postgres::error::SqlState;
 use postgres::fallible_iterator::FallibleIterator;
 use postgres::{Client, Statement};
 use rustc_hash::FxHashMap;
@@ -9,10 +12,12 @@ use super::PostgresTarget;
 use super::connect::connect;
 use super::copy::Pending;
 use super::failure::{describe, failure, is_lost};
+use super::long_values::LongValues;
 use super::target::check_schema;
 use super::values::{self, Parameter};
 use crate::engine::{Access, Arguments};
-use crate::sql::ddl::{self, Table};
+use crate::sql::ddl::{self, DESIGN_TABLE, Index, Table};
+use crate::sql::postgres::locks;
 use crate::sql::{Batch, Datum, Printed, quote};
 use crate::{Error, Result};
 
@@ -22,6 +27,7 @@ pub struct Postgres {
     connector: MakeRustlsConnect,
     schema: String,
     pending: Pending,
+    long_values: LongValues,
     prepared: FxHashMap<String, Statement>,
     stage: Stage,
     /// The server may still be producing rows that nobody wants.
@@ -43,17 +49,16 @@ enum Stage {
 /// The first whose `numeric` has infinities, and whose `COPY FREEZE` allows index-only scans.
 const OLDEST_VERSION: i32 = 14;
 pub(super) const TEMPORARY: &str = "pg_temp";
-/// Keeps our advisory locks apart from those of other programs.
-const LOCK_CLASS: i32 = i32::from_be_bytes(*b"SHRD");
 
+const BEGIN_READ: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ";
 /// Going back to the savepoint is the only way to make a temporary table later, and keep the snapshot.
-const BEGIN_READ: &str =
-    "BEGIN ISOLATION LEVEL REPEATABLE READ; SAVEPOINT reading; SET TRANSACTION READ ONLY";
+const READ_ONLY: &str = "SAVEPOINT reading; SET TRANSACTION READ ONLY";
 /// A stricter level would take its snapshot before the wait for the lock, and miss the load before.
 const BEGIN_WRITE: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 
 /// Local to the transaction, so that a pooler hands none of them to its next client. With `row_security`
-/// off, a policy that would hide rows is an error. Compiling costs more than it saves on long unions.
+/// off, a policy that would hide rows is an error. Compiling costs more than it saves on long unions. The
+/// keepalives end a session, and free its locks, two minutes after its client's machine has vanished.
 const SETTINGS: &str = "
     SET LOCAL client_encoding = 'UTF8';
     SET LOCAL standard_conforming_strings = on;
@@ -63,6 +68,9 @@ const SETTINGS: &str = "
     SET LOCAL transform_null_equals = off;
     SET LOCAL row_security = off;
     SET LOCAL idle_in_transaction_session_timeout = 0;
+    SET LOCAL tcp_keepalives_idle = 60;
+    SET LOCAL tcp_keepalives_interval = 10;
+    SET LOCAL tcp_keepalives_count = 6;
     SET LOCAL jit = off";
 
 impl Postgres {
@@ -71,37 +79,27 @@ impl Postgres {
         if target.schema.as_deref() == Some(TEMPORARY) {
             return Self::on_trial(target);
         }
-        let mut database =
-            Self::start(target, if access == Access::Read { BEGIN_READ } else { BEGIN_WRITE })?;
+        let mut database = Self::start(target)?;
         database.schema = match &target.schema {
             Some(schema) => schema.clone(),
             None => database.default_schema()?,
         };
-        if access == Access::Write {
-            database.claim_schema()?;
-        } else {
-            database.stage = Stage::Reading;
-        }
         database.check_usage()?;
-        database.pin_settings()?;
+        if access == Access::Read {
+            database.execute("ROLLBACK")?;
+            database.begin_reading()?;
+        } else {
+            database.pin_settings()?;
+            database.claim_schema()?;
+        }
         Ok(database)
     }
 
     /// A session that sees and makes only temporary tables, and is never committed.
     pub fn scratch(target: &PostgresTarget) -> Result<Self> {
-        let mut database = Self::start(target, BEGIN_WRITE)?;
+        let mut database = Self::start(target)?;
         database.pin_settings()?;
         Ok(database)
-    }
-
-    /// An extension cannot be installed among temporary tables, so a trial gives it a schema, which goes with the rest.
-    /// Another trial that wants it waits until then.
-    pub(super) fn expect_trigrams(&mut self) -> Result<()> {
-        const INSTALL: &str = "DO $$ DECLARE home text := 'xml_trial_' || pg_backend_pid(); BEGIN
-            IF NOT EXISTS (SELECT FROM pg_extension WHERE extname = 'pg_trgm') THEN
-                EXECUTE format('CREATE SCHEMA %1$I; CREATE EXTENSION pg_trgm SCHEMA %1$I', home);
-            END IF; END $$";
-        if self.stage == Stage::OnTrial { self.execute(INSTALL) } else { Ok(()) }
     }
 
     /// Whether later rows go by `COPY FREEZE`, which lets the planner choose index-only scans at once.
@@ -153,8 +151,30 @@ impl Postgres {
         if !matches!(self.stage, Stage::Open | Stage::OnTrial | Stage::Filling) {
             return Err(Error::bug("rows are inserted after the commit"));
         }
-        self.pending.add(tables, batch)?;
+        let shortened = self.long_values.hold_back(tables, batch)?;
+        self.pending.add(tables, shortened.as_ref().unwrap_or(batch))?;
         self.pending.send_large(&mut self.client)
+    }
+
+    pub(super) fn expect_indexes(&mut self, indexes: &[Index]) -> Result<()> {
+        self.long_values = LongValues::new(self.ready()?, indexes)?;
+        Ok(())
+    }
+
+    pub(super) fn end_inserts(&mut self) -> Result<()> {
+        self.execute("SET CONSTRAINTS ALL IMMEDIATE")?;
+        std::mem::take(&mut self.long_values).finish(&mut self.client)
+    }
+
+    /// It also marks the new rows as visible to all, which index-only scans need. Autovacuum does what it leaves.
+    pub(super) fn vacuum(&mut self, tables: &[Arc<str>]) {
+        let names: Vec<_> =
+            tables.iter().map(|name| format!("{}.{}", quote(&self.schema), quote(name))).collect();
+        if self.stage == Stage::Committed && !names.is_empty() {
+            _ = self
+                .client
+                .batch_execute(&format!("VACUUM (SKIP_LOCKED, TRUNCATE off) {}", names.join(", ")));
+        }
     }
 
     /// Whether a table, index or view of the schema has this name, or one of the system's that would hide it.
@@ -211,7 +231,7 @@ impl Postgres {
 
     /// Runs the last script of a filling, and keeps its tables through later ones.
     pub(super) fn stop_filling(&mut self, script: &str) -> Result<()> {
-        self.execute(&format!("{script}; SAVEPOINT reading; SET TRANSACTION READ ONLY"))?;
+        self.execute(&format!("{script}; {READ_ONLY}"))?;
         self.stage = Stage::Reading;
         Ok(())
     }
@@ -223,7 +243,6 @@ impl Postgres {
             return Ok(false);
         }
         self.execute("ROLLBACK TO reading")?;
-        self.pin_settings()?;
         let ask = "SELECT WHERE current_setting('transaction_read_only') = 'off'
             AND has_database_privilege(current_database(), 'TEMPORARY')";
         let may = self.client.execute(ask, &[]).map_err(failure)? > 0;
@@ -236,9 +255,7 @@ impl Postgres {
     /// in use take memory. A pooler's session that has had such tables already must keep its size.
     fn on_trial(target: &PostgresTarget) -> Result<Self> {
         let mut database = Self::scratch(target)?;
-        if database.execute("SAVEPOINT cache; SET LOCAL temp_buffers = '512MB'; RELEASE cache").is_err() {
-            database.execute("ROLLBACK TO cache; RELEASE cache")?;
-        }
+        database.set_if_possible("SET LOCAL temp_buffers = '512MB'")?;
         database.stage = Stage::OnTrial;
         Ok(database)
     }
@@ -251,9 +268,9 @@ impl Postgres {
         Ok(self.prepared.get(text).cloned())
     }
 
-    fn start(target: &PostgresTarget, begin: &str) -> Result<Self> {
+    fn start(target: &PostgresTarget) -> Result<Self> {
         let (mut client, connector) = connect(target)?;
-        client.batch_execute(begin).map_err(failure)?;
+        client.batch_execute(BEGIN_WRITE).map_err(failure)?;
         let sql = "SELECT pg_catalog.current_setting('server_version_num')::pg_catalog.int4,
                           pg_catalog.current_setting('server_encoding')";
         let (version, encoding): (i32, String) = client
@@ -278,6 +295,7 @@ impl Postgres {
             connector,
             schema,
             pending,
+            long_values: LongValues::default(),
             prepared: FxHashMap::default(),
             stage: Stage::Open,
             is_abandoned: false,
@@ -306,8 +324,8 @@ impl Postgres {
     }
 
     fn claim_schema(&mut self) -> Result<()> {
-        let lock = "SELECT pg_catalog.pg_advisory_xact_lock($1, pg_catalog.hashtext($2))";
-        self.client.execute(lock, &[&LOCK_CLASS, &self.schema]).map_err(failure)?;
+        let lock = format!("SELECT {}", locks::lock_out_writers("$1"));
+        self.client.execute(&lock, &[&self.schema]).map_err(failure)?;
         // IF NOT EXISTS needs the right to make schemas even where there is nothing to make.
         let find = "SELECT FROM pg_catalog.pg_namespace WHERE nspname = $1";
         if self.client.execute(find, &[&self.schema]).map_err(failure)? == 0 {
@@ -316,20 +334,47 @@ impl Postgres {
         Ok(())
     }
 
+    /// Takes a snapshot, and keeps migrations out from before it until the transaction ends. Each of them locks the
+    /// table of the design before it drops or renames anything. Neither `SET` nor `LOCK` takes the snapshot.
+    fn begin_reading(&mut self) -> Result<()> {
+        self.stage = Stage::Reading;
+        let lock =
+            format!("SAVEPOINT locking; LOCK {DESIGN_TABLE} IN ACCESS SHARE MODE; RELEASE locking; SELECT");
+        loop {
+            self.execute(BEGIN_READ)?;
+            self.pin_settings()?;
+            match self.client.batch_execute(&lock) {
+                Ok(()) => break,
+                Err(error) if error.code() == Some(&SqlState::UNDEFINED_TABLE) => {
+                    self.execute("ROLLBACK TO locking; RELEASE locking")?;
+                }
+                Err(error) => return Err(failure(error)),
+            }
+            if !self.has(DESIGN_TABLE)? {
+                break;
+            }
+            // A first load has committed between the two.
+            self.execute("ROLLBACK")?;
+        }
+        self.execute(READ_ONLY)
+    }
+
     /// The system's own schema comes first unasked, so no table or function can hide a built-in one.
     fn pin_settings(&mut self) -> Result<()> {
         let schema = self.schema.replace('"', "\"\"");
-        self.client
-            .batch_execute(&format!("{SETTINGS}; SET LOCAL search_path = \"{schema}\""))
-            .map_err(failure)
+        self.execute(&format!("{SETTINGS}; SET LOCAL search_path = \"{schema}\""))?;
+        self.set_if_possible(locks::WATCH_CLIENT)
+    }
+
+    fn set_if_possible(&mut self, setting: &str) -> Result<()> {
+        self.execute(&format!("SAVEPOINT setting; {setting}; RELEASE setting"))
+            .or_else(|error| self.execute("ROLLBACK TO setting; RELEASE setting").map_err(|_| error))
     }
 
     /// The client, in a transaction that has every row inserted so far.
-    fn ready(&mut self) -> Result<&mut Client> {
+    pub(super) fn ready(&mut self) -> Result<&mut Client> {
         if self.stage == Stage::Committed {
-            self.client.batch_execute(BEGIN_READ).map_err(failure)?;
-            self.pin_settings()?;
-            self.stage = Stage::Reading;
+            self.begin_reading()?;
         }
         self.pending.send_all(&mut self.client)?;
         self.is_abandoned = false;

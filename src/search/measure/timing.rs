@@ -123,12 +123,13 @@ pub fn measure(
     progress: &dyn Progress,
 ) -> Result<Vec<Contender>> {
     progress.measuring(trials.len());
+    let at_once = database.connections_at_once(BATCH.min(trials.len()))?;
     let (mut trials, mut contenders) = (trials.into_iter().peekable(), Vec::new());
     let mut checker = AnswerChecker { input, first: None };
     while trials.peek().is_some() {
         let (mut batch, mut tables, mut is_installing) = (Vec::new(), 0, false);
         while let Some(trial) = trials.next_if(|next| {
-            let fits = batch.len() < BATCH && tables + next.tables <= BATCH_TABLES;
+            let fits = batch.len() < at_once && tables + next.tables <= BATCH_TABLES;
             batch.is_empty() || (fits && !(is_installing && next.may_install()))
         }) {
             is_installing |= trial.may_install();

@@ -50,7 +50,9 @@ pub fn verify(
     }
     let trials =
         finalists.iter().map(|(name, finalist)| TrialDesign::new(evaluator, name.clone(), &finalist.outcome));
-    let contenders = measure(evaluator.input, database, trials.collect::<Result<_>>()?, evaluator.progress)?;
+    let trials = trials.collect::<Result<_>>()?;
+    evaluator.estimator.disconnect();
+    let contenders = measure(evaluator.input, database, trials, evaluator.progress)?;
     let veto = |number: usize| match may_overrule {
         true => {
             (finalists[number].1.outcome.bytes > evaluator.input.space_limit()).then_some(Objection::Space)

@@ -1,10 +1,12 @@
 //! What a user has added to our tables is kept through a migration, or named in its refusal.
 
+use std::sync::Arc;
+
 use super::Migration;
 use super::plan::{Disturbed, Fate};
 use crate::engine::Database;
-use crate::sql::ddl::Table;
-use crate::sql::{Dialect, additions};
+use crate::sql::ddl::{IndexKind, Table};
+use crate::sql::{Dialect, additions, alter};
 use crate::store::Design;
 use crate::store::catalog::{number, texts};
 use crate::{Error, Result};
@@ -59,6 +61,11 @@ impl Additions {
             if let Some([kind, own, _, _]) = all.iter().find(|[kind, ..]| kind != "column") {
                 return Err(refusal(&format!("the {kind} {own} on {name}")));
             }
+            if database.has(name)?
+                && let Some(grant) = additions.own_grants(database, name, name)?.first()
+            {
+                return Err(refusal(grant));
+            }
         }
         Ok(additions)
     }
@@ -68,7 +75,7 @@ impl Additions {
         if plan.disturbed.is_empty() {
             return Ok(());
         }
-        let (found, grants, mut lost) = (&mut self.found, &self.grants, Vec::new());
+        let (mut found, mut lost) = (Vec::<Addition>::new(), Vec::new());
         for Disturbed { table, old_name, fate, lost_columns } in &plan.disturbed {
             // SQLite itself refuses to drop a column that anything uses.
             let all = match fate {
@@ -83,15 +90,8 @@ impl Additions {
                     found.push(Addition { name, remove, restore });
                 }
             }
-            if plan.dialect == Dialect::Postgres && *fate == Fate::Dropped {
-                let own = texts(database, &additions::grants(&table.name))?
-                    .into_iter()
-                    .filter(|own| !grants.contains(own));
-                lost.extend(
-                    own.map(|[role, privilege, _]| {
-                        format!("the grant of {privilege} on {old_name} to {role}")
-                    }),
-                );
+            if *fate == Fate::Dropped {
+                lost.extend(self.own_grants(database, &table.name, old_name)?);
             } else if plan.dialect == Dialect::Postgres && !lost_columns.is_empty() {
                 let dependents = texts(database, &additions::dependents(&table.name, lost_columns))?;
                 lost.extend(dependents.into_iter().map(|[name]| format!("the {name}")));
@@ -104,10 +104,23 @@ impl Additions {
             .iter()
             .filter(|own| !own.remove.is_empty())
             .try_for_each(|own| database.execute(&own.remove))?;
+        self.found = found;
         let mut ours: Vec<Table> = plan.disturbed.iter().map(|own| own.table.clone()).collect();
         ours.extend(plan.stored.definitions());
         self.references = References::find(database, &ours)?;
         Ok(())
+    }
+
+    /// The grants on `table` that the others lack, in words. The user knows it by its `old_name`.
+    fn own_grants(&self, database: &mut dyn Database, table: &str, old_name: &str) -> Result<Vec<String>> {
+        if database.dialect() != Dialect::Postgres {
+            return Ok(Vec::new());
+        }
+        let own =
+            texts(database, &additions::grants(table))?.into_iter().filter(|own| !self.grants.contains(own));
+        Ok(own
+            .map(|[role, privilege, _]| format!("the grant of {privilege} on {old_name} to {role}"))
+            .collect())
     }
 
     /// Call it once the tables are those of the new design.
@@ -126,6 +139,27 @@ impl Additions {
             return Err(refusal(&format!("a view or trigger ({fault})")));
         }
         self.references.check(database)
+    }
+}
+
+/// Whether the catalogue shows that nothing of the user's, and no lack of a privilege, can stop the migration.
+pub(super) fn is_unobstructed(database: &mut dyn Database, plan: &Migration, old: &Design) -> Result<bool> {
+    let names = |design: &Design| -> Vec<Arc<str>> {
+        let tables = design.definitions().into_iter().map(|table| table.name);
+        tables.chain(design.indexes.iter().map(|index| index.name.clone())).collect()
+    };
+    let (tables, old_names, mut new_names) = (old.definitions(), names(old), names(&plan.stored));
+    new_names.retain(|name| !old_names.contains(name));
+    let scope = additions::Scope {
+        tables: &tables,
+        indexes: &old_names[tables.len()..],
+        changed: &plan.locked,
+        new_names: &new_names,
+        needs_trigrams: plan.stored.indexes.iter().any(|index| index.kind == IndexKind::Trigram),
+    };
+    match additions::is_unobstructed(&scope, plan.dialect) {
+        Some(condition) => Ok(number(database, &alter::ask(&condition))? == 1),
+        None => Ok(false),
     }
 }
 

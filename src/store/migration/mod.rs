@@ -1,6 +1,8 @@
 //! From one design to another: the plan, its script, and running it on a database.
 
 mod additions;
+mod foreign_keys;
+mod indexes;
 mod matching;
 mod plan;
 mod reading;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::matching::Matching;
-use super::steps;
+use super::steps::{self, Demands};
 use crate::sql::Dialect;
 use crate::sql::alter::Check;
 use crate::sql::ddl::Table;
@@ -24,6 +24,12 @@ pub struct Migration {
     pub(super) disturbed: Vec<Disturbed>,
     /// The new tables that continue no old one, views among them.
     pub(super) created: Vec<Arc<str>>,
+    /// The old tables that queries cannot read while it runs, on an engine that locks tables.
+    pub(super) locked: Vec<Arc<str>>,
+    /// The tables that keep their rows: the place of each in the new layout's definitions, and its old name.
+    pub(super) kept: Vec<(usize, Arc<str>)>,
+    /// Whether it makes an index again that both designs have.
+    pub(super) rebuilds: bool,
     /// The views and tables of paths that go, perhaps to be made again.
     pub(super) dropped_views: Vec<Arc<str>>,
     /// The tables that the shredder fills, by their place in the new layout's definitions.
@@ -102,24 +108,35 @@ impl Migration {
     pub const FILE_NAME: &str = "migration.sql";
 
     pub fn between(old: &Design, new: &Design) -> Result<Self> {
+        Self::rebuilding(old, new, &[])
+    }
+
+    /// The same, but the indexes with these names are made again even if both designs have them.
+    pub(super) fn rebuilding(old: &Design, new: &Design, rebuilt: &[Arc<str>]) -> Result<Self> {
         if old.layout.dialect != new.layout.dialect {
             let (old, new) = (old.layout.dialect.name(), new.layout.dialect.name());
             return Err(Error::input(format!("the old design is for {old}, and the new one for {new}"))
                 .remedy("to change engines, export the documents and load them into the other"));
         }
-        let may_not_hold = old.layout.schema != new.layout.schema;
-        steps::plan(old, new.succeeding(old), &Matching::new(&old.layout, &new.layout), may_not_hold)
+        let demands =
+            Demands { may_not_hold: old.layout.schema != new.layout.schema, rebuilt, precedes_load: false };
+        steps::plan(old, new.succeeding(old), &Matching::new(&old.layout, &new.layout), demands)
     }
 
     /// From a database's design to the same design widened.
     pub(in crate::store) fn widening(old: &Design, widened: Design) -> Result<Self> {
         let matching = Matching::by_name(&old.layout, &widened.layout);
-        steps::plan(old, widened, &matching, false)
+        steps::plan(
+            old,
+            widened,
+            &matching,
+            Demands { may_not_hold: false, rebuilt: &[], precedes_load: true },
+        )
     }
 
     /// Whether tables and indexes stay as they are.
     pub fn is_empty(&self) -> bool {
-        self.from == self.to
+        self.from == self.to && !self.rebuilds
     }
 
     /// Whether a stock client can run all of it.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Migration;
-use super::additions::Additions;
+use super::additions::{Additions, is_unobstructed};
 use super::plan::{Stage, Step, Work};
 use super::reading::{Digests, digests, reshred};
 use super::spool::Spool;
@@ -19,7 +19,7 @@ use crate::{Error, Result};
 #[derive(Debug, Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct MigrateOptions {
-    /// Only plan, and count the rows that would move.
+    /// Only plan, count the rows that would move, and refuse what the migration would.
     pub dry_run: bool,
     /// Widen the new design where it cannot hold a stored document. A database that is widened always does.
     pub evolve: bool,
@@ -38,7 +38,7 @@ pub struct Migrated {
 /// Gives the database `design`. On an error it is left as it was.
 pub fn migrate(target: &Target, design: &Design, options: MigrateOptions) -> Result<Migrated> {
     design.check_engine(target)?;
-    let mut store = Store::open_for(target, if options.dry_run { Access::Read } else { Access::Write })?;
+    let mut store = Store::open_for(target, if options.dry_run { Access::Rehearse } else { Access::Write })?;
     let Store { database, design: old } = &mut store;
     if !design.may_follow(old) {
         let (wanted, found) = (design.start.as_deref().unwrap_or_default(), old.fingerprint());
@@ -57,7 +57,7 @@ pub fn migrate(target: &Target, design: &Design, options: MigrateOptions) -> Res
         crate::store::replay::replay(&mut **database, &old.layout, &mut widener)?;
         (design, widenings) = widener.apply(&design);
     }
-    let mut plan = Migration::between(old, &design)?;
+    let mut plan = Migration::rebuilding(old, &design, &database.indexes_to_rebuild(&old.indexes)?)?;
     let warnings =
         Vec::from_iter(design.layout.schema.keeps_more_whitespace_than(&old.layout.schema).then(|| {
             Notice::new(
@@ -65,12 +65,17 @@ pub fn migrate(target: &Target, design: &Design, options: MigrateOptions) -> Res
             )
             .remedy("to get it, load those documents again with --replace")
         }));
-    if options.dry_run {
+    if !options.dry_run {
+        plan.run(&mut **database, old)?;
+        database.commit()?;
+        database.vacuum(&plan.steps.iter().filter_map(|step| step.table.clone()).collect::<Vec<_>>());
+    } else if is_unobstructed(&mut **database, &plan, old)? {
         let counts = Run::new(&plan, &mut **database, old).count()?;
         plan.note_counts(&counts);
     } else {
+        // Only running it shows whether the user's views, keys and constraints allow it. It is never committed.
         plan.run(&mut **database, old)?;
-        database.commit()?;
+        database.end_inserts()?;
     }
     Ok(Migrated { plan, widenings, warnings })
 }
@@ -105,13 +110,18 @@ impl<'a> Run<'a> {
         Self { plan, database, old, digests: None, counts: None, spool: None }
     }
 
-    /// The rows of each new table, as far as any move. It writes nothing.
+    /// The rows of each new table, as far as any move. It writes nothing, and makes the checks that need no change.
     fn count(mut self) -> Result<Vec<u64>> {
         let steps = &self.plan.steps;
         if !self.plan.is_plain()
             || (self.plan.changes_tables && steps.iter().any(|step| step.table.is_some()))
         {
             self.shred(&[])?;
+        } else if self.plan.changes_tables {
+            digests(self.database, &self.old.layout)?;
+        }
+        if self.plan.changes_tables && !self.plan.is_plain() {
+            self.plan.kept.iter().try_for_each(|(index, name)| self.check_count(*index, name).map(drop))?;
         }
         self.counts.take().map_or_else(|| self.count_reordered(), Ok)
     }
@@ -173,23 +183,27 @@ impl<'a> Run<'a> {
     fn fill(&mut self) -> Result<()> {
         let Some(spool) = self.spool.take() else { return Ok(()) };
         let tables = self.plan.stored.layout.definitions();
-        self.database.expect_new_tables(true);
+        self.database.expect_new_tables(self.plan.dialect.recreates_tables());
         spool.drain(&mut |batch| self.database.insert(&tables, batch))?;
         self.database.expect_new_tables(false);
         Ok(())
     }
 
+    /// The rows of a table, which must be as many as the shredder makes for the new table at `index`.
+    fn check_count(&mut self, index: usize, table: &str) -> Result<u64> {
+        let found = number(self.database, &alter::count(table))?;
+        match self.counts.as_ref().map(|all| all[index]).filter(|&wanted| wanted != found) {
+            Some(wanted) => Err(unsound(&format!("{table} has {found} rows in place of {wanted}"))),
+            None => Ok(found),
+        }
+    }
+
     /// Gives the rows of each table.
-    fn verify(self) -> Result<Vec<u64>> {
+    fn verify(mut self) -> Result<Vec<u64>> {
         let layout = &self.plan.stored.layout;
         let mut counts = Vec::new();
         for (index, table) in layout.definitions().iter().enumerate() {
-            let found = number(self.database, &alter::count(&table.name))?;
-            if let Some(wanted) = self.counts.as_ref().map(|all| all[index]).filter(|&wanted| wanted != found)
-            {
-                return Err(unsound(&format!("{} has {found} rows in place of {wanted}", table.name)));
-            }
-            counts.push(found);
+            counts.push(self.check_count(index, &table.name)?);
         }
         let (before, after) = (self.digests.unwrap_or_default(), digests(self.database, layout)?);
         match (0..before.len().max(after.len())).find(|&at| before.get(at) != after.get(at)) {

@@ -2,24 +2,37 @@
 //!
 //! Rows that move are set aside before anything is dropped, so no table needs a second name while it fills.
 //! SQLite gets a refilled table anew. PostgreSQL empties and alters it, which keeps its views and grants.
+//! It does so by `DELETE`: after `TRUNCATE`, a statement that had waited for the lock could find no rows at all.
 
 use std::sync::Arc;
 
+use super::foreign_keys::ForeignKeys;
+use super::indexes::{self, IndexChanges, is_table};
 use super::matching::{Matching, Rows};
 use super::plan::{Disturbed, Effect, Fate, Migration, Stage, Step, Work};
 use super::renames::new_names;
+use crate::Result;
 use crate::sql::alter::{self, Check, Conversion};
 use crate::sql::ddl::{self, ColumnDefinition, Index, IndexKind, Table};
-use crate::sql::{Dialect, additions};
+use crate::sql::{Dialect, additions, kept};
 use crate::store::Design;
-use crate::{Error, Result};
 
-/// `may_not_hold`: the new design is not known to hold every document that the old one does.
+/// What a plan must see to, besides the differences between its designs.
+#[derive(Clone, Copy)]
+pub(super) struct Demands<'a> {
+    /// The new design is not known to hold every document that the old one does.
+    pub may_not_hold: bool,
+    /// The names of indexes to make again.
+    pub rebuilt: &'a [Arc<str>],
+    /// Documents are loaded in the same transaction.
+    pub precedes_load: bool,
+}
+
 pub(super) fn plan(
     old: &Design,
     stored: Design,
     matching: &Matching,
-    may_not_hold: bool,
+    demands: Demands<'_>,
 ) -> Result<Migration> {
     let dialect = matching.dialect;
     let mut planner = Planner { matching, dialect, steps: Vec::new(), stage: Stage::Prepare };
@@ -35,37 +48,15 @@ pub(super) fn plan(
         let renamed = renames.iter().any(|step| step.table.as_deref() == Some(name));
         renamed || disturbed.iter().any(|own| *own.old_name == *name && own.fate != Fate::Altered)
     };
-    // Another form of a view's statement gives the same rows.
     let (from, to) = (old.fingerprint(), stored.fingerprint());
-    let lacking = |a: &Design, b: &Design| -> Vec<Index> {
-        let stays = |index: &&Index| {
-            b.indexes.contains(index)
-                && (from == to || a.create_index(index) == b.create_index(index))
-                && !is_touched(&index.table)
-        };
-        a.indexes.iter().filter(|index| !stays(index)).cloned().collect()
-    };
-    let (old_indexes, new_indexes) = (lacking(old, &stored), lacking(&stored, old));
-    let dropped_views: Vec<Arc<str>> =
-        old_indexes.iter().filter(|own| is_table(own)).map(|own| own.name.clone()).collect();
-    // A view that widening has made impossible is not made again.
-    created.extend(
-        new_indexes
-            .iter()
-            .filter(|own| is_table(own) && stored.create_index(own) != Some(stored.drop_index(own)))
-            .map(|own| own.name.clone()),
-    );
-    let keeps_readers_out = changes_tables || !created.is_empty() || !dropped_views.is_empty();
+    let indexes = IndexChanges::new(old, &stored, from == to, |index| {
+        is_touched(&index.table) || demands.rebuilt.contains(&index.name)
+    });
+    let dropped_views = indexes.dropped_tables();
+    created.extend(indexes.created_tables(&stored));
     let design_table = Design::own_table();
 
-    if dialect == Dialect::Postgres {
-        let whom = if keeps_readers_out { "loads and queries" } else { "loads" };
-        planner.sql(
-            Effect::None,
-            format!("Wait for other {whom}"),
-            [alter::lock(&design_table.name, keeps_readers_out)],
-        );
-    }
+    planner.sql(Effect::None, "Wait for other loads".into(), alter::lock_out_writers(dialect));
     let start = vec![alter::has_fingerprint(&design_table.name, &from, dialect)];
     planner.add(
         Effect::None,
@@ -78,19 +69,32 @@ pub(super) fn plan(
             "Read the documents, and make the rows that SQL cannot".into(),
             Work::Shred,
         );
-    } else if may_not_hold {
+    } else if demands.may_not_hold {
         planner.add(Effect::None, "Check that the new design holds the documents".into(), Work::Shred);
     }
     planner.gather();
     planner.guard_views(&dropped_views);
-    for index in &old_indexes {
+    let keys = ForeignKeys::new(matching);
+    let mut locked: Vec<Arc<str>> = renames.iter().filter_map(|step| step.table.clone()).collect();
+    locked.extend(disturbed.iter().map(|own| own.old_name.clone()));
+    locked.extend(keys.tables.iter().cloned().chain(indexes.locked_tables()));
+    if demands.precedes_load && !locked.is_empty() {
+        // Locks that were taken in two goes could deadlock with a query.
+        locked.extend(indexes::locked_by_loads(old));
+    }
+    locked.sort_unstable();
+    locked.dedup();
+    let drops_or_renames = !(renames.is_empty() && indexes.dropped.is_empty())
+        || disturbed.iter().any(|own| own.fate == Fate::Dropped || !own.lost_columns.is_empty());
+    planner.lock(&locked, &disturbed, drops_or_renames);
+    for index in &indexes.dropped {
         planner.sql(
             Effect::Locks,
             format!("Drop the {} {}", noun(index), index.name),
             [old.drop_index(index)],
         );
     }
-    let new_keys = planner.drop_foreign_keys();
+    planner.sql(Effect::Locks, "Drop the foreign keys of the tables that change".into(), keys.drop);
     planner.steps.extend(renames.iter().map(|step| Step { table: None, ..step.clone() }));
     planner.guard_additions(&disturbed, !created.is_empty());
 
@@ -98,18 +102,21 @@ pub(super) fn plan(
     planner.clear(&disturbed);
     tables().for_each(|table| planner.define(table, &disturbed));
     tables().for_each(|table| planner.fill(table));
-    planner.create_indexes(&stored, &new_indexes)?;
-    planner.sql(Effect::Locks, "Add the foreign keys".into(), new_keys);
+    planner.create_indexes(&stored, &indexes)?;
+    planner.sql(Effect::Locks, "Add the foreign keys".into(), keys.add);
+    let heirs = tables().filter(|&table| matching.origins[table].table.is_some());
+    let heirs: Vec<_> = heirs.map(|table| matching.new[table].name.clone()).collect();
+    let owner = alter::keep_owner(&heirs, &created, dialect);
+    planner.sql(Effect::None, "Give the new tables the owner of the old".into(), owner);
 
     planner.stage = Stage::Finish;
-    // A reader whose snapshot is older than the emptied tables must not find the design that they had.
-    let forget = match dialect == Dialect::Postgres && keeps_readers_out {
-        true => alter::truncate([&design_table.name].into_iter()),
-        false => alter::delete_all(&design_table.name),
-    };
+    let forget = alter::delete_all(&design_table.name);
     let record = alter::insert_design(&design_table, stored.format(), &stored.to_line()?, dialect);
     planner.sql(Effect::None, "Record the new design".into(), [forget, record]);
     let steps = planner.steps;
+    let kept = tables().filter(|&table| matching.is_kept(table));
+    let kept =
+        kept.filter_map(|table| Some((table, matching.old[matching.origins[table].table?].name.clone())));
     Ok(Migration {
         dialect,
         from,
@@ -117,6 +124,9 @@ pub(super) fn plan(
         steps,
         disturbed,
         created,
+        locked,
+        kept: kept.collect(),
+        rebuilds: !demands.rebuilt.is_empty(),
         dropped_views,
         shredded,
         changes_tables,
@@ -213,29 +223,14 @@ impl Planner<'_> {
         }
     }
 
-    /// PostgreSQL empties no table that a foreign key refers to. Gives the statements that add keys again.
-    fn drop_foreign_keys(&mut self) -> Vec<String> {
-        let matching = self.matching;
-        if self.dialect == Dialect::Sqlite {
-            return Vec::new();
-        }
-        let kept = |name: &str| matching.successor_of(name).filter(|&new| matching.is_kept(new));
-        let (mut drops, mut whole) = (Vec::new(), Vec::new());
-        for table in &matching.old {
-            let keys = || table.columns.iter().filter_map(|own| Some((&own.name, own.references.as_ref()?)));
-            let stays = |&new: &usize| {
-                keys().all(|(_, parent)| kept(parent).is_some())
-                    && matching.pairs(new).all(|(old, new)| matching.refer_alike(old, new))
-            };
-            match kept(&table.name).filter(stays) {
-                Some(new) => whole.push(new),
-                None => drops
-                    .extend(keys().map(|(own, parent)| alter::drop_foreign_key(&table.name, own, parent))),
-            }
-        }
-        self.sql(Effect::Locks, "Drop the foreign keys of the tables that change".into(), drops);
-        let others = matching.new.iter().enumerate().filter(|(new, _)| !whole.contains(new));
-        others.flat_map(|(_, table)| table.foreign_keys(self.dialect)).collect()
+    /// It comes as late as it can, so that queries go on while the documents are read.
+    fn lock(&mut self, tables: &[Arc<str>], disturbed: &[Disturbed], drops_or_renames: bool) {
+        let emptied = disturbed.iter().filter(|own| own.fate != Fate::Altered);
+        let emptied: Vec<_> = emptied.map(|own| own.old_name.clone()).collect();
+        let lock = alter::lock_out_readers(tables, &emptied, self.dialect);
+        let dumps = alter::fail_stale_dumps(self.dialect).filter(|_| drops_or_renames);
+        let description = "Wait for the queries on the tables that change".into();
+        self.sql(Effect::None, description, lock.into_iter().chain(dumps));
     }
 
     /// A script cannot keep what the tool can, so it stops where there is any.
@@ -275,14 +270,14 @@ impl Planner<'_> {
 
     fn clear(&mut self, disturbed: &[Disturbed]) {
         for Disturbed { table, old_name, fate, .. } in disturbed {
-            let (description, statement) = match (fate, self.dialect) {
+            let (description, statement) = match (fate, self.dialect.recreates_tables()) {
                 (Fate::Altered, _) => continue,
                 (Fate::Dropped, _) => (format!("Drop the table {old_name}"), ddl::drop_table(&table.name)),
-                (Fate::Refilled, Dialect::Sqlite) => {
+                (Fate::Refilled, true) => {
                     (format!("Drop the table {}, to make it anew", table.name), ddl::drop_table(&table.name))
                 }
-                (Fate::Refilled, Dialect::Postgres) => {
-                    (format!("Empty the table {}", table.name), alter::truncate([&table.name].into_iter()))
+                (Fate::Refilled, false) => {
+                    (format!("Empty the table {}", table.name), alter::delete_all(&table.name))
                 }
             };
             self.sql(Effect::Locks, description, [statement]);
@@ -293,7 +288,7 @@ impl Planner<'_> {
         let (matching, dialect) = (self.matching, self.dialect);
         let (table, origin) = (&matching.new[new], &matching.origins[new]);
         let name = &table.name;
-        if origin.table.is_none() || (dialect == Dialect::Sqlite && !matching.is_kept(new)) {
+        if origin.table.is_none() || (dialect.recreates_tables() && !matching.is_kept(new)) {
             let statements = [table.create(dialect)].into_iter().chain(table.comments(dialect));
             return self.sql(Effect::Locks, format!("Create the table {name}"), statements);
         }
@@ -318,18 +313,17 @@ impl Planner<'_> {
     }
 
     /// Views come last, since their statements need the indexes and the statistics.
-    fn create_indexes(&mut self, design: &Design, indexes: &[Index]) -> Result<()> {
-        let (matching, dialect) = (self.matching, self.dialect);
+    fn create_indexes(&mut self, design: &Design, changes: &IndexChanges) -> Result<()> {
+        let (matching, dialect, indexes) = (self.matching, self.dialect, &changes.created);
         let create = |planner: &mut Self, index: &Index| {
-            let astray = || Error::input(format!("the design has no table for its index {}", index.name));
-            let work = Work::Sql(vec![design.create_index(index).ok_or_else(astray)?]);
+            let work = Work::Sql(vec![design.create_index_on_rows(index)?]);
             let place = if is_table(index) { String::new() } else { format!(" on {}", index.table) };
             let step =
                 planner.add(Effect::Locks, format!("Create the {} {}{place}", noun(index), index.name), work);
             if index.kind == IndexKind::Clustering {
                 (step.effect, step.table) = (Effect::Rewrites, Some(index.table.clone()));
             }
-            Ok(())
+            Result::Ok(())
         };
         indexes.iter().filter(|index| !is_table(index)).try_for_each(|index| create(self, index))?;
         let (mut tables, mut alone) = (Vec::new(), Vec::new());
@@ -346,6 +340,14 @@ impl Planner<'_> {
         }
         if !(tables.is_empty() && alone.is_empty()) {
             self.add(Effect::None, "Renew the planner's statistics".into(), Work::Analyze(tables, alone));
+        }
+        for (name, table) in &changes.refilled {
+            let empty = [kept::unless_it_exists(&table.create), alter::delete_all(name)];
+            self.sql(
+                Effect::Locks,
+                format!("Fill the table {name} anew"),
+                empty.into_iter().chain(table.fill.clone()),
+            );
         }
         indexes.iter().filter(|index| is_table(index)).try_for_each(|index| create(self, index))
     }
@@ -379,10 +381,6 @@ impl Planner<'_> {
             self.sql(Effect::None, "Drop those".into(), [ddl::drop_table(&stage)]);
         }
     }
-}
-
-fn is_table(index: &Index) -> bool {
-    matches!(index.kind, IndexKind::View { .. } | IndexKind::Listing { .. })
 }
 
 fn noun(index: &Index) -> &'static str {

@@ -1,0 +1,45 @@
+//! The design's own foreign keys that must be out of the way while rows move.
+
+use std::sync::Arc;
+
+use super::matching::Matching;
+use crate::sql::alter;
+
+#[derive(Default)]
+pub(super) struct ForeignKeys {
+    /// The statements that drop them, before any table is renamed.
+    pub drop: Vec<String>,
+    /// The old tables at both ends of those.
+    pub tables: Vec<Arc<str>>,
+    /// The statements that add the keys which the new design then lacks.
+    pub add: Vec<String>,
+}
+
+impl ForeignKeys {
+    pub fn new(matching: &Matching) -> Self {
+        let (mut found, mut whole) = (Self::default(), Vec::new());
+        // There the keys are part of a table's definition, and come and go with it.
+        if matching.dialect.recreates_tables() {
+            return found;
+        }
+        let kept = |name: &str| matching.successor_of(name).filter(|&new| matching.is_kept(new));
+        for table in &matching.old {
+            let keys = || table.columns.iter().filter_map(|own| Some((&own.name, own.references.as_ref()?)));
+            let stays = |&new: &usize| {
+                keys().all(|(_, parent)| kept(parent).is_some())
+                    && matching.pairs(new).all(|(old, new)| matching.refer_alike(old, new))
+            };
+            if let Some(new) = kept(&table.name).filter(stays) {
+                whole.push(new);
+                continue;
+            }
+            for (column, parent) in keys() {
+                found.drop.push(alter::drop_foreign_key(&table.name, column, parent));
+                found.tables.extend([table.name.clone(), parent.clone()]);
+            }
+        }
+        let others = matching.new.iter().enumerate().filter(|(new, _)| !whole.contains(new));
+        found.add = others.flat_map(|(_, table)| table.foreign_keys(matching.dialect)).collect();
+        found
+    }
+}
