@@ -1,4 +1,4 @@
-//! The tables of the strategies that keep attributes as rows. They are parts of the relation of nodes.
+//! Builds the attribute tables of the fixed strategies that store attributes as rows. They belong to the node relation.
 
 use rustc_hash::FxHashMap;
 
@@ -6,7 +6,7 @@ use super::scheme::Sharing;
 use super::{AttributeRows, ColumnId, Namer, Part, PlaceId, Places, Table};
 use crate::xml::Name;
 
-/// What all attributes of one table have in common: the place of their element, and their name.
+/// What the attributes in one table have in common, if anything: their element's path, and their name.
 type Key = (Option<PlaceId>, Option<Name>);
 
 #[derive(Default)]
@@ -21,7 +21,7 @@ impl AttributeTables {
             ((sharing == Sharing::Path).then_some(place), (sharing != Sharing::All).then(|| name.clone()));
         let table = *self.numbers.entry(key).or_insert_with_key(|key| {
             self.keys.push(key.clone());
-            // They follow the general table of nodes.
+            // Table 0 is the node table, so these are numbered from 1.
             self.keys.len()
         });
         AttributeRows { name: name.clone(), table }

@@ -1,11 +1,11 @@
-//! From a mapping to the slots of its layout.
+//! Builds a layout by walking the schema paths from the root, and making the slots and columns of each.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::attribute_tables::AttributeTables;
-use super::draft::{Draft, Holds, Source};
+use super::draft::{ColumnRole, RelationBuilder, Source};
 use super::{
     AttributeColumn, AttributeRows, ColumnId, Derivation, DerivedColumn, Edge, Field, Held, Home, Layout,
     Listing, Mapping, Namer, NodeName, Numbering, PlaceId, Places, PositionId, Presence, RelationId, Role,
@@ -14,8 +14,8 @@ use super::{
 use crate::schema::ValueType;
 use crate::sql::{Dialect, Numerals};
 
-/// So many still fit under the engine's limit when a table is nearly full.
-const MOST_DERIVED: usize = 32;
+/// The most derived columns of one slot. This many still fit under the engine's limit when a table is nearly full.
+const MAX_DERIVED: usize = 32;
 
 impl Layout {
     pub fn new(places: &Places, mapping: &Mapping, dialect: Dialect) -> Self {
@@ -31,15 +31,15 @@ impl Layout {
             places,
             mapping,
             slots: Vec::new(),
-            drafts: vec![Draft::documents(dialect), Draft::nodes(dialect)],
-            relations: FxHashMap::default(),
+            builders: vec![RelationBuilder::documents(dialect), RelationBuilder::nodes(dialect)],
+            relation_ids: FxHashMap::default(),
             attribute_tables: AttributeTables::default(),
             uses: vec![0; places.count()],
             dialect,
         };
         let top = Frame::head(Arc::default(), Self::DOCUMENTS, places[Places::DOCUMENT].count);
         builder.slot(Places::DOCUMENT, None, &top);
-        let Builder { mut slots, drafts, attribute_tables, .. } = builder;
+        let Builder { mut slots, builders, attribute_tables, .. } = builder;
         close_cycles(&mut slots);
 
         let mut namer = Namer::default();
@@ -47,8 +47,10 @@ impl Layout {
             .elements()
             .filter_map(|place| places[place].pins.table.as_ref())
             .for_each(|name| _ = namer.reserve(name));
-        let mut relations: Vec<_> =
-            drafts.into_iter().map(|draft| draft.finish(places, mapping, &slots, &mut namer)).collect();
+        let mut relations: Vec<_> = builders
+            .into_iter()
+            .map(|relation| relation.finish(places, mapping, &slots, &mut namer))
+            .collect();
         relations[Self::NODES.0 as usize].tables.extend(attribute_tables.finish(places, &mut namer));
         let (listings, schema) = (Listing::all(places, mapping, &mut namer), places.schema.clone());
         let (copies, reach) = (Vec::new(), places.reach.clone());
@@ -61,27 +63,27 @@ struct Builder<'a> {
     mapping: &'a Mapping,
     dialect: Dialect,
     slots: Vec<Slot>,
-    drafts: Vec<Draft>,
-    /// By the mapping's number for a table.
-    relations: FxHashMap<u32, RelationId>,
+    builders: Vec<RelationBuilder>,
+    /// The relation for each table number in the mapping.
+    relation_ids: FxHashMap<u32, RelationId>,
     attribute_tables: AttributeTables,
-    /// For each place, the slots that it has beyond its first.
+    /// For each schema path, the number of extra slots that repetition splits have given it so far.
     uses: Vec<i64>,
 }
 
-/// What a slot inherits from the way down to it.
+/// What a slot inherits from its ancestors.
 struct Frame {
     path: Arc<str>,
     relation: RelationId,
     position: Option<PositionId>,
-    /// How many such elements the sample has.
+    /// The number of its elements in the sample.
     count: f64,
-    /// Its parent requires it.
+    /// Whether its parent requires it.
     required: bool,
-    /// Every row has it.
+    /// Whether every row has it.
     certain: bool,
     aside: bool,
-    /// It is, or lies in, an inlined occurrence of a repeated element.
+    /// Whether it is, or lies inside, an inlined occurrence of a repeated element.
     copied: bool,
 }
 
@@ -98,12 +100,16 @@ impl Columns {
     fn holding(&self, held: &Held) -> Option<ColumnId> {
         match held {
             Held::Text => self.text,
-            Held::Attribute(name) => {
-                self.attributes.iter().find(|own| own.name == *name).map(|own| own.column)
-            }
-            Held::Derived(wanted) => {
-                self.derived.iter().find(|own| own.derivation == *wanted).map(|own| own.column)
-            }
+            Held::Attribute(name) => self
+                .attributes
+                .iter()
+                .find(|attribute| attribute.name == *name)
+                .map(|attribute| attribute.column),
+            Held::Derived(wanted) => self
+                .derived
+                .iter()
+                .find(|derived| derived.derivation == *wanted)
+                .map(|derived| derived.column),
         }
     }
 }
@@ -132,23 +138,23 @@ impl Builder<'_> {
             .map_or(id, |parent| self.slots[parent.0 as usize].head);
         let is_leaf =
             self.places.schema[place.type_id].is_leaf() && decision.numbering != Some(Numbering::Interval);
-        self.drafts[frame.relation.0 as usize].note_slot(id, frame.position, frame.count, is_leaf);
+        self.builders[frame.relation.0 as usize].note_slot(id, frame.position, frame.count, is_leaf);
         let Columns { text, packed, attributes, attribute_rows, derived } =
             self.columns(place_id, head, frame);
-        let draft = &mut self.drafts[frame.relation.0 as usize];
-        let telling = text
+        let relation = &mut self.builders[frame.relation.0 as usize];
+        let witness = text
             .or(packed)
             .or_else(|| attributes.iter().find(|attribute| attribute.required).map(|a| a.column));
-        let presence = match telling {
+        let presence = match witness {
             _ if frame.position.is_none() || frame.certain => Presence::Implied,
             Some(column) => Presence::Value(column),
             None => match parent.filter(|_| frame.required) {
                 Some(parent) => self.slots[parent.0 as usize].home.presence,
-                None => Presence::Flag(draft.flag(head, frame.position, frame.aside)),
+                None => Presence::Flag(relation.flag(head, frame.position, frame.aside)),
             },
         };
 
-        // A place's own number is the code of its first slot, so that a move leaves the other codes alone.
+        // A path's first slot has the path's id as its code, so that a move leaves the other codes unchanged.
         let uses = &mut self.uses[place_id.0 as usize];
         *uses += i64::from(frame.copied);
         let code = i64::from(place_id.0) + if frame.copied { *uses * self.places.count() as i64 } else { 0 };
@@ -183,39 +189,40 @@ impl Builder<'_> {
 
     fn columns(&mut self, id: PlaceId, head: SlotId, frame: &Frame) -> Columns {
         let (place, decision) = (&self.places[id], &self.mapping[id]);
-        let (draft, mut columns) = (&mut self.drafts[frame.relation.0 as usize], Columns::default());
+        let (relation, mut columns) = (&mut self.builders[frame.relation.0 as usize], Columns::default());
         let is_typed = decision.scheme.is_none_or(Scheme::is_typed);
         // A name or a type that the user has given needs a column, whatever the strategy.
-        let apart = |field: &Field| decision.scheme.filter(|_| frame.position.is_none() && !field.pinned);
+        let separating_scheme =
+            |field: &Field| decision.scheme.filter(|_| frame.position.is_none() && !field.pinned);
         let numerals = |name: NodeName<'_>| self.places.reach.numerals(&self.places.schema, name);
-        let add = |draft: &mut Draft, holds, field: &Field, certain, aside| {
-            let numerals = numerals(match holds {
-                Holds::Attribute => NodeName::Attribute(&field.name.local),
+        let add = |relation: &mut RelationBuilder, role, field: &Field, certain, aside| {
+            let numerals = numerals(match role {
+                ColumnRole::Attribute => NodeName::Attribute(&field.name.local),
                 _ => NodeName::Element(&place.name.local),
             });
             let source = Source { field, is_typed: is_typed || field.pinned, numerals };
-            draft.column(head, frame.position, holds, source, frame.certain && certain, aside)
+            relation.column(head, frame.position, role, source, frame.certain && certain, aside)
         };
         if decision.packed {
             let name = place.pins.column.clone();
-            let column = draft.packed(head, frame.position, name, frame.certain, frame.aside);
+            let column = relation.packed(head, frame.position, name, frame.certain, frame.aside);
             columns.packed = Some(column);
             columns.derived.push(DerivedColumn { derivation: Derivation::Xml, column });
         } else if let Some(field) = &place.text {
-            let is_apart = apart(field).and_then(Scheme::text_table).is_some();
-            let holds = if is_apart { Holds::TextApart } else { Holds::Text };
-            columns.text = Some(add(draft, holds, field, true, frame.aside));
+            let has_text_table = separating_scheme(field).and_then(Scheme::text_table).is_some();
+            let role = if has_text_table { ColumnRole::SeparateText } else { ColumnRole::Text };
+            columns.text = Some(add(relation, role, field, true, frame.aside));
         }
-        // An occurrence that is inlined for speed gets no column that nothing fills.
+        // An occurrence that a repetition split has inlined gets no columns for unused attributes.
         let wanted = place.attributes.iter().enumerate().filter(|(_, field)| field.used || !frame.copied);
         for (index, field) in wanted.filter(|_| !decision.packed) {
-            if let Some(sharing) = apart(field).and_then(Scheme::attribute_tables) {
+            if let Some(sharing) = separating_scheme(field).and_then(Scheme::attribute_tables) {
                 columns
                     .attribute_rows
                     .extend(field.used.then(|| self.attribute_tables.add(sharing, id, &field.name)));
-            } else if !draft.is_full() {
+            } else if !relation.is_full() {
                 let aside = frame.aside || decision.attributes_aside.contains(&index);
-                let column = add(draft, Holds::Attribute, field, field.required, aside);
+                let column = add(relation, ColumnRole::Attribute, field, field.required, aside);
                 columns.attributes.push(AttributeColumn {
                     name: field.name.clone(),
                     column,
@@ -226,20 +233,21 @@ impl Builder<'_> {
         let is_labelled = |place: PlaceId| self.mapping[place].numbering == Some(Numbering::Dewey);
         let has_label =
             is_labelled(id) && (frame.position.is_none() || !place.parent.is_some_and(is_labelled));
-        let wanted = decision.derived.iter().filter(|own| !decision.packed || **own != Derivation::Xml);
-        let wanted = wanted.take(if draft.is_full() { 0 } else { MOST_DERIVED });
+        let wanted =
+            decision.derived.iter().filter(|derivation| !decision.packed || **derivation != Derivation::Xml);
+        let wanted = wanted.take(if relation.is_full() { 0 } else { MAX_DERIVED });
         for derivation in wanted.chain(has_label.then_some(&Derivation::Dewey)) {
             let read = derivation.route().and_then(Route::last_name).map_or(Numerals::Untyped, numerals);
-            let column = draft.derived(head, frame.position, derivation, read);
+            let column = relation.derived(head, frame.position, derivation, read);
             columns.derived.push(DerivedColumn { derivation: derivation.clone(), column });
         }
         let searched = decision.trigrams.iter().filter_map(|held| columns.holding(held));
-        draft
+        relation
             .searched
-            .extend(searched.filter(|column| draft.columns[column.index()].value_type == ValueType::Text));
+            .extend(searched.filter(|column| relation.columns[column.index()].value_type == ValueType::Text));
         let compressed = decision.compressed.iter().filter(|_| self.dialect == Dialect::Sqlite);
         for column in compressed.filter_map(|held| columns.holding(held)) {
-            let column = &mut draft.columns[column.index()];
+            let column = &mut relation.columns[column.index()];
             column.is_compressed = column.value_type == ValueType::Text;
         }
         columns
@@ -259,7 +267,7 @@ impl Builder<'_> {
                 edges.push(edge);
                 continue;
             }
-            let path = |suffix: &str| -> Arc<str> {
+            let display = |suffix: &str| -> Arc<str> {
                 if !frame.copied && suffix.is_empty() {
                     child.path.clone()
                 } else {
@@ -268,15 +276,15 @@ impl Builder<'_> {
             };
             let is_inline = decision.storage == Storage::Inline;
             for copy in 0..if is_inline { 1 } else { usize::from(decision.copies) } {
-                let draft = &mut self.drafts[frame.relation.0 as usize];
-                if draft.is_full() {
+                let relation = &mut self.builders[frame.relation.0 as usize];
+                if relation.is_full() {
                     break;
                 }
                 let required = copy == 0 && link.occurs.is_required();
                 let inner = Frame {
-                    path: path(&if is_inline { String::new() } else { format!("[{}]", copy + 1) }),
+                    path: display(&if is_inline { String::new() } else { format!("[{}]", copy + 1) }),
                     relation: frame.relation,
-                    position: Some(draft.position(frame.position, &child.name, copy)),
+                    position: Some(relation.position(frame.position, &child.name, copy)),
                     count: share * link.more_than[copy],
                     required,
                     certain: frame.certain && required,
@@ -290,7 +298,7 @@ impl Builder<'_> {
                     share * (child.count - link.more_than[..edge.inlined.len()].iter().sum::<f64>()).max(0.0);
                 let inner = Frame {
                     copied: frame.copied,
-                    ..Frame::head(path(""), self.relation(decision.table), count)
+                    ..Frame::head(display(""), self.relation(decision.table), count)
                 };
                 edge.rest = Some(self.slot(link.place, Some(id), &inner));
             } else if edge.inlined.is_empty() {
@@ -309,7 +317,7 @@ impl Builder<'_> {
         (slot.edges, slot.general) = (edges, general);
     }
 
-    /// Links `from` back to the slot above it that has `place`.
+    /// Links `from` to its ancestor slot for the given path, which closes a cycle.
     fn recur(&mut self, from: SlotId, place: PlaceId) -> Option<SlotId> {
         let mut above =
             std::iter::successors(Some(from), |slot| self.slots[slot.0 as usize].parents.first().copied());
@@ -321,7 +329,7 @@ impl Builder<'_> {
     fn general(&mut self, parent: SlotId) -> SlotId {
         let (id, above) = (SlotId(self.slots.len() as u32), &self.slots[parent.0 as usize]);
         let (places, mapping, nodes) =
-            (self.places, self.mapping, &mut self.drafts[Layout::NODES.0 as usize]);
+            (self.places, self.mapping, &mut self.builders[Layout::NODES.0 as usize]);
         nodes.note_slot(id, None, 0.0, false);
         let general = places.children(above.place).filter(|&child| mapping[child].storage == Storage::Nodes);
         let mut inside = general.flat_map(|child| places.subtree(child)).chain([above.place]);
@@ -334,14 +342,14 @@ impl Builder<'_> {
     }
 
     fn relation(&mut self, table: u32) -> RelationId {
-        *self.relations.entry(table).or_insert_with(|| {
-            self.drafts.push(Draft::new(self.dialect));
-            RelationId(self.drafts.len() as u32 - 1)
+        *self.relation_ids.entry(table).or_insert_with(|| {
+            self.builders.push(RelationBuilder::new(self.dialect));
+            RelationId(self.builders.len() as u32 - 1)
         })
     }
 }
 
-/// A slot on a cycle can contain all that the top of the cycle can, and that top itself.
+/// Extends `below` for recursion: a slot on a cycle can contain the top of the cycle and all that the top can.
 pub(super) fn close_cycles(slots: &mut [Slot]) {
     for top in 0..slots.len() {
         let reach = slots[top].below.start.min(top as u32)..slots[top].below.end;

@@ -1,9 +1,9 @@
-//! Checks a layout that was read from a file, so that nothing else has to doubt its references.
+//! Validates a layout that was read from a file, so that other code can trust its references.
 
 use super::{ColumnId, Layout, Part, Relation, Role, Slot, SlotId};
 
 impl Layout {
-    /// The first fault, if there is one.
+    /// Returns the first fault, if there is one.
     pub fn check(&self) -> Result<(), String> {
         let ensure = |holds: bool, what: &str| if holds { Ok(()) } else { Err(format!("{what} is wrong")) };
         let types = &self.schema.types;
@@ -39,7 +39,7 @@ impl Layout {
                 if let Part::With(at) | Part::Without(at) = table.part { Some(at.0 as usize) } else { None };
             table.columns.first() == Some(&ColumnId::ID)
                 && table.columns.iter().all(|column| column.index() < relation.columns.len())
-                && table.trigrams.iter().all(|own| table.columns.contains(&own.column))
+                && table.trigrams.iter().all(|entry| table.columns.contains(&entry.column))
                 && divider.is_none_or(|at| at < relation.positions.len())
         };
         relation.columns.len() >= ColumnId::FIRST_OWN.index()
@@ -73,7 +73,7 @@ impl Layout {
             child > id && get(child).is_some_and(|c| !c.is_head() && c.home.relation == slot.home.relation)
         };
         (slot.type_id.0 as usize) < self.schema.types.len()
-            && slot.attribute_rows.iter().all(|own| own.table < self[Self::NODES].tables.len())
+            && slot.attribute_rows.iter().all(|entry| entry.table < self[Self::NODES].tables.len())
             && slot.below.end as usize <= self.slots.len()
             && slot.parents.first().map_or(id == Self::DOCUMENT, |&parent| parent < id)
             && slot.parents.iter().chain([&slot.head]).all(|&other| get(other).is_some())

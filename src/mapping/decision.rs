@@ -1,4 +1,4 @@
-//! A mapping: one decision for each place.
+//! A mapping: one storage decision for each schema path.
 
 use std::collections::BTreeSet;
 use std::ops::{Index, IndexMut};
@@ -13,34 +13,34 @@ use crate::xml::Name;
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Mapping {
     decisions: Vec<Decision>,
-    /// The queries of the workload, by name, whose answers are kept as tables.
+    /// The names of the workload's queries that have materialised views.
     pub views: BTreeSet<Arc<str>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Decision {
     pub storage: Storage,
-    /// So many of the first occurrences are inlined in the parent. `storage` holds the rest.
+    /// Repetition split: this many leading occurrences are inlined in the parent. `storage` applies to the rest.
     pub copies: u8,
     /// Places with the same number share a table.
     pub table: u32,
-    /// Rows that have this inlined descendant go to one table, and the others to a second.
+    /// Horizontal partition: rows that have this inlined descendant go to one table, and the others to a second.
     pub distribute_by: Option<PlaceId>,
-    /// Its columns, and those of what is inlined in it, are in a side table.
+    /// Vertical partition: its columns, and those of its inlined descendants, are in a side table.
     pub aside: bool,
-    /// The attributes, by their index in the place, whose columns are in the side table.
+    /// The attributes whose columns are in the side table, by their index.
     pub attributes_aside: BTreeSet<usize>,
     pub derived: BTreeSet<Derivation>,
     /// The columns that have a trigram index.
     pub trigrams: BTreeSet<Held>,
     /// The columns whose long values are compressed.
     pub compressed: BTreeSet<Held>,
-    /// All that it has is one column of XML text.
+    /// Whether the whole element is stored only as one column of XML text.
     pub packed: bool,
-    /// The fixed strategy whose kind of tables it has.
+    /// The fixed strategy that determines its tables, if any.
     pub scheme: Option<Scheme>,
     pub numbering: Option<Numbering>,
-    /// The fragment under it is stored again by each of these.
+    /// The strategies by which its subtree is also stored, in redundant copies.
     pub duplicates: Vec<Scheme>,
 }
 
@@ -48,13 +48,13 @@ pub struct Decision {
 pub enum Storage {
     /// Columns of the parent's row.
     Inline,
-    /// A row of its own.
+    /// A separate row in a table.
     Table,
-    /// With all its content, rows of the general table of nodes.
+    /// Rows of the node table, for the element and all its content. This is called general storage.
     Nodes,
 }
 
-/// What one of a place's columns holds.
+/// Identifies one of an element's columns by what it holds.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Held {
     Text,
@@ -63,14 +63,16 @@ pub enum Held {
 }
 
 impl Held {
-    /// Whether a place with this decision has such a column, and of text.
+    /// Whether the path has this column under `decision`, and the column's type is text.
     pub(super) fn is_text(&self, place: &Place, decision: &Decision) -> bool {
         let is_text = |field: Option<&Field>| field.is_some_and(|field| field.value_type == ValueType::Text);
         decision.has_slot()
             && match self {
                 Self::Text => is_text(place.text.as_ref()),
                 Self::Attribute(name) => is_text(place.attribute(name)),
-                Self::Derived(own) => matches!(own, Derivation::First(_)) && decision.derived.contains(own),
+                Self::Derived(derivation) => {
+                    matches!(derivation, Derivation::First(_)) && decision.derived.contains(derivation)
+                }
             }
     }
 }
@@ -114,7 +116,7 @@ impl Mapping {
         }
     }
 
-    /// Whether the place has a part in the layout: nothing above it is wholly in general storage or XML text.
+    /// Whether the path appears in the layout. It does not if an ancestor is wholly in general storage or XML text.
     pub fn is_live(&self, places: &Places, place: PlaceId) -> bool {
         places.lineage(place).skip(1).all(|above| self[above].has_slot() && !self[above].packed)
     }
@@ -135,12 +137,12 @@ impl Mapping {
             .unwrap_or(Places::DOCUMENT)
     }
 
-    /// Gives `group` one table, which no other place has.
+    /// Gives `group` one table, which no other path uses.
     pub fn share_table(&mut self, group: &[PlaceId]) {
         self.share_tables([group]);
     }
 
-    /// The same for each of `groups`.
+    /// Gives each of `groups` one table, which no other path uses.
     pub fn share_tables<'g>(&mut self, groups: impl IntoIterator<Item = &'g [PlaceId]>) {
         for (number, group) in (0..).zip(groups) {
             group.iter().for_each(|&place| self[place].table = u32::MAX - number);

@@ -1,4 +1,4 @@
-//! A layout as table definitions, with the path of each column beside it.
+//! Turns a layout into table and index definitions, with comments that give the paths in each column.
 
 use super::{
     ColumnId, Derivation, DerivedColumn, Layout, Namer, Part, Presence, Relation, RelationId, Role, Stored,
@@ -59,7 +59,7 @@ impl Layout {
         }
     }
 
-    /// That of a table of this layout or of a copy.
+    /// The definition of the named table, in this layout or a copy.
     pub fn definition_of(&self, name: &str) -> Option<ddl::Table> {
         self.stored_table(name).map(|stored| stored.layout.definition(stored.relation, stored.table))
     }
@@ -76,23 +76,23 @@ impl Layout {
         children.map(|stored| Index::on(&stored.table.name, vec![key.clone()])).collect()
     }
 
-    /// Those, and what the layout itself names: its trigram indexes and its tables of paths.
+    /// The indexes that the layout needs: those on parent keys, its trigram indexes and its path tables.
     pub fn own_indexes(&self) -> Vec<Index> {
         let mut indexes = self.parent_indexes();
         for Stored { layout, relation, table } in self.stored_tables() {
-            indexes.extend(table.trigrams.iter().map(|own| Index {
-                name: own.name.clone(),
+            indexes.extend(table.trigrams.iter().map(|index| Index {
+                name: index.name.clone(),
                 kind: IndexKind::Trigram,
-                ..Index::on(&table.name, vec![layout[relation][own.column].name.clone()])
+                ..Index::on(&table.name, vec![layout[relation][index.column].name.clone()])
             }));
         }
         indexes.extend(
-            self.versions().flat_map(|layout| layout.listings.iter().map(|own| own.as_index(layout))),
+            self.versions().flat_map(|layout| layout.listings.iter().map(|listing| listing.as_index(layout))),
         );
         indexes
     }
 
-    /// Names each index after its table and columns, apart from every table and other index.
+    /// Names each index after its table and columns, avoiding the names of all tables and other indexes.
     pub fn name_indexes(&self, mut indexes: Vec<Index>) -> Vec<Index> {
         let mut namer = Namer::default();
         self.stored_tables().for_each(|stored| _ = namer.reserve(&stored.table.name));
@@ -101,7 +101,7 @@ impl Layout {
             .for_each(|listing| _ = namer.reserve(&listing.name));
         let is_named = |index: &Index| matches!(index.kind, IndexKind::Trigram | IndexKind::Listing { .. });
         let trigrams = self.stored_tables().flat_map(|stored| &stored.table.trigrams);
-        trigrams.for_each(|own| _ = namer.reserve(&own.name));
+        trigrams.for_each(|index| _ = namer.reserve(&index.name));
         for index in indexes.iter_mut().filter(|index| !is_named(index)) {
             if let IndexKind::View { query, .. } = &index.kind {
                 index.name = namer.plain_name(&["view", query]);
@@ -160,12 +160,12 @@ impl Layout {
         match (id, table.part) {
             (Self::DOCUMENTS, _) => "The loaded documents.".into(),
             (_, Part::Attributes) => {
-                let is_here = |own: &&super::AttributeRows| self[id].tables[own.table].name == table.name;
+                let is_here = |rows: &&super::AttributeRows| self[id].tables[rows.table].name == table.name;
                 let paths = self.slots.iter().flat_map(|slot| {
                     slot.attribute_rows
                         .iter()
                         .filter(is_here)
-                        .map(|own| format!("{}/@{}", slot.path, own.name.local))
+                        .map(|rows| format!("{}/@{}", slot.path, rows.name.local))
                 });
                 shorten(&paths.collect::<Vec<_>>())
             }

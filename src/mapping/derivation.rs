@@ -1,4 +1,4 @@
-//! Values that are stored twice, so that a query need not compute them.
+//! Derived columns: redundant values that are computed at load time, so that a query need not compute them.
 
 use std::fmt;
 
@@ -8,32 +8,33 @@ use super::{Route, Sieve};
 use crate::schema::ValueType;
 use crate::xpath::{self, Comparison, Expr, Function};
 
-/// After a route, this leaves the nodes that are numbers.
+/// A predicate that keeps only the nodes whose values are numbers.
 const NUMBERS: &str = "[. = number(.)]";
 
-/// What a derived column says of its element. The loader works it out while the element streams by.
+/// What a derived column holds for its element. The loader computes it from the element's events.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Derivation {
     /// The string value of the first node on a route.
     First(Route),
     Count(Route),
-    /// One number for all the nodes on a route, which is not deep.
+    /// An aggregate over the nodes on a route. The route has only child steps.
     Total(Total, Route),
     /// The element as XML text.
     Xml,
-    /// The positions among sibling elements on the way down to it: `1.3.2`.
+    /// Its Dewey label: the position of each ancestor among its sibling elements, as in `1.3.2`.
     Dewey,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Total {
-    /// As the functions of these names: NaN if any node is no number.
+    /// `Sum`, `Min` and `Max` are the XPath functions, and give NaN if any node is not a number.
     Sum,
     Min,
     Max,
-    /// Of the nodes that are numbers. Some node is under a bound just if the least is.
+    /// `Least` and `Greatest` ignore nodes that are not numbers. So they can answer a comparison: some node is below a
+    /// bound exactly if the least one is.
     Least,
     Greatest,
 }
@@ -52,7 +53,7 @@ impl Derivation {
         }
     }
 
-    /// The one number that can stand for `nodes` on the left of a comparison of order.
+    /// The aggregate that can replace `nodes` on the left of `<`, `<=`, `>` or `>=`.
     pub fn bound(comparison: Comparison, nodes: &Expr) -> Option<Self> {
         match comparison {
             Comparison::Less | Comparison::LessOrEqual => Self::total(Total::Least, nodes),
@@ -100,7 +101,7 @@ impl Derivation {
         }
     }
 
-    /// For people: as XPath, but with local names alone.
+    /// A short form for display: XPath with local names only.
     pub fn in_short(&self) -> String {
         match self {
             Self::First(route) => Self::First(route.local()),
@@ -111,7 +112,7 @@ impl Derivation {
         .to_string()
     }
 
-    /// What to name its column after.
+    /// The words from which its column's name is made.
     pub(super) fn words(&self) -> Vec<String> {
         let (before, after) = match self {
             Self::Xml => (None, Some("as_xml")),
@@ -137,7 +138,7 @@ impl Derivation {
 }
 
 impl Total {
-    /// With one more node, whose number may be NaN. `None` is the total of no node.
+    /// Adds one node's number, which may be NaN. `None` is the total of no nodes.
     pub fn add(self, so_far: Option<f64>, number: f64) -> Option<f64> {
         match (self, so_far) {
             (Self::Least | Self::Greatest, _) if number.is_nan() => so_far,

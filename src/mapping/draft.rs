@@ -1,4 +1,4 @@
-//! Collects the columns of a relation while its slots are made.
+//! Collects the columns of a relation while its slots are built.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -10,40 +10,40 @@ use crate::schema::ValueType;
 use crate::sql::{Dialect, Numerals};
 use crate::xml::Name;
 
-/// What a column says about the element at its position.
+/// What a column stores of the element at its position.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(super) enum Holds {
+pub(super) enum ColumnRole {
     Text,
-    /// The text of a row's head, in a table of texts.
-    TextApart,
-    /// The element as XML text, and nowhere else.
+    /// The text of the row's head element, in a separate text table.
+    SeparateText,
+    /// The element as XML text, which is its only storage.
     Packed,
     Attribute,
     Presence,
     Derived(Derivation),
 }
 
-/// A relation in the making. Slots at the same path inside their rows share their columns.
-pub(super) struct Draft {
+/// A relation under construction. Slots with the same relative path inside their rows share columns.
+pub(super) struct RelationBuilder {
     pub dialect: Dialect,
-    /// The name and the columns of a table that every layout has.
+    /// The name and the columns, if it is one of the tables that every layout has.
     pub fixed: Option<(&'static str, Vec<ColumnId>)>,
     pub heads: Vec<SlotId>,
     pub rows: f64,
     pub is_leaf: bool,
     pub columns: Vec<Column>,
-    pub wishes: Vec<Wish>,
+    pub requests: Vec<ColumnRequest>,
     /// The columns that get a trigram index.
     pub searched: BTreeSet<ColumnId>,
     pub column_ids: FxHashMap<ColumnKey, ColumnId>,
-    pub spots: Vec<Spot>,
-    pub spot_ids: FxHashMap<(Option<PositionId>, Name, usize), PositionId>,
+    pub inlined: Vec<InlinedPath>,
+    pub inlined_ids: FxHashMap<(Option<PositionId>, Name, usize), PositionId>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct ColumnKey {
     pub position: Option<PositionId>,
-    pub holds: Holds,
+    pub role: ColumnRole,
     pub attribute: Name,
     pub value_type: ValueType,
     pub numerals: Numerals,
@@ -51,9 +51,9 @@ pub(super) struct ColumnKey {
 }
 
 impl ColumnKey {
-    fn new(position: Option<PositionId>, holds: Holds, value_type: ValueType) -> Self {
+    fn new(position: Option<PositionId>, role: ColumnRole, value_type: ValueType) -> Self {
         let (attribute, numerals) = (Name::default(), Numerals::Plain);
-        Self { position, holds, attribute, value_type, numerals, given_name: None }
+        Self { position, role, attribute, value_type, numerals, given_name: None }
     }
 
     /// Only a column of numbers reads numerals.
@@ -70,63 +70,63 @@ pub(super) struct Source<'a> {
     pub numerals: Numerals,
 }
 
-pub(super) struct Wish {
+pub(super) struct ColumnRequest {
     pub key: ColumnKey,
-    /// The number of heads whose every row fills it.
+    /// The number of heads for which the column is never NULL.
     pub certain_in: usize,
     pub aside: bool,
 }
 
-/// A path inside the rows.
-pub(super) struct Spot {
+/// The path of an inlined element, relative to the head of its row.
+pub(super) struct InlinedPath {
     pub parent: Option<PositionId>,
     pub name: Name,
     pub copy: usize,
-    /// In the sample.
+    /// The number of its elements in the sample.
     pub count: f64,
     pub is_leaf: bool,
 }
 
-impl Draft {
+impl RelationBuilder {
     pub(super) fn new(dialect: Dialect) -> Self {
-        let mut draft = Self {
+        let mut builder = Self {
             dialect,
             fixed: None,
             heads: Vec::new(),
             rows: 0.0,
             is_leaf: true,
             columns: Vec::new(),
-            wishes: Vec::new(),
+            requests: Vec::new(),
             searched: BTreeSet::new(),
             column_ids: FxHashMap::default(),
-            spots: Vec::new(),
-            spot_ids: FxHashMap::default(),
+            inlined: Vec::new(),
+            inlined_ids: FxHashMap::default(),
         };
         ["xml_id", "xml_parent", "xml_last", "xml_path"]
             .iter()
-            .for_each(|name| draft.add(name, ValueType::Integer, true));
-        ["xml_positions", "xml_spellings"].iter().for_each(|name| draft.add(name, ValueType::Text, false));
-        draft
+            .for_each(|name| builder.add(name, ValueType::Integer, true));
+        ["xml_positions", "xml_spellings"].iter().for_each(|name| builder.add(name, ValueType::Text, false));
+        builder
     }
 
     pub(super) fn documents(dialect: Dialect) -> Self {
-        let mut draft = Self::new(dialect);
-        draft.add("name", ValueType::Text, true);
-        draft.add("doctype", ValueType::Text, false);
-        draft.add("xml_root", ValueType::Integer, true);
+        let mut builder = Self::new(dialect);
+        builder.add("name", ValueType::Text, true);
+        builder.add("doctype", ValueType::Text, false);
+        builder.add("xml_root", ValueType::Integer, true);
         let columns = vec![ColumnId::ID, ColumnId::LAST, ColumnId::ROOT, ColumnId::NAME, ColumnId::DOCTYPE];
-        Self { fixed: Some(("xml_document", columns)), is_leaf: false, ..draft }
+        Self { fixed: Some(("xml_document", columns)), is_leaf: false, ..builder }
     }
 
     pub(super) fn nodes(dialect: Dialect) -> Self {
         use ColumnId as C;
-        let mut draft = Self::new(dialect);
-        ["name", "namespace", "value"].iter().for_each(|name| draft.add(name, ValueType::Text, false));
-        draft.add("kind", ValueType::Text, true);
-        draft.add("xml_rank", ValueType::Integer, true);
+        let mut builder = Self::new(dialect);
+        ["name", "namespace", "value"].iter().for_each(|name| builder.add(name, ValueType::Text, false));
+        builder.add("kind", ValueType::Text, true);
+        builder.add("xml_rank", ValueType::Integer, true);
         let columns =
             vec![C::ID, C::RANK, C::PARENT, C::LAST, C::PATH, C::KIND, C::NAMESPACE, C::NAME, C::VALUE];
-        Self { fixed: Some(("xml_node", columns)), is_leaf: false, ..draft }
+        Self { fixed: Some(("xml_node", columns)), is_leaf: false, ..builder }
     }
 
     /// The column of Dewey labels in the table of nodes.
@@ -144,7 +144,7 @@ impl Draft {
         self.columns.push(Column { not_null, ..Column::new(name.into(), value_type) });
     }
 
-    /// What comes after this goes to general storage, so that the engine's limit is never met.
+    /// Whether the engine's limit on columns is reached. Further nodes then go to general storage.
     pub(super) fn is_full(&self) -> bool {
         self.columns.len() >= self.dialect.most_columns()
     }
@@ -158,8 +158,8 @@ impl Draft {
     ) {
         let (sum, all_leaves) = match position {
             Some(position) => {
-                let spot = &mut self.spots[position.0 as usize];
-                (&mut spot.count, &mut spot.is_leaf)
+                let inlined = &mut self.inlined[position.0 as usize];
+                (&mut inlined.count, &mut inlined.is_leaf)
             }
             None => {
                 self.heads.push(slot);
@@ -171,9 +171,9 @@ impl Draft {
     }
 
     pub(super) fn position(&mut self, parent: Option<PositionId>, name: &Name, copy: usize) -> PositionId {
-        *self.spot_ids.entry((parent, name.clone(), copy)).or_insert_with(|| {
-            self.spots.push(Spot { parent, name: name.clone(), copy, count: 0.0, is_leaf: true });
-            PositionId(self.spots.len() as u32 - 1)
+        *self.inlined_ids.entry((parent, name.clone(), copy)).or_insert_with(|| {
+            self.inlined.push(InlinedPath { parent, name: name.clone(), copy, count: 0.0, is_leaf: true });
+            PositionId(self.inlined.len() as u32 - 1)
         })
     }
 
@@ -181,20 +181,20 @@ impl Draft {
         &mut self,
         head: SlotId,
         position: Option<PositionId>,
-        holds: Holds,
+        role: ColumnRole,
         Source { field, is_typed, numerals }: Source<'_>,
         certain: bool,
         aside: bool,
     ) -> ColumnId {
         let value_type = if is_typed { field.value_type.stored_on(self.dialect) } else { ValueType::Text };
         let is_nillable =
-            field.is_nillable && is_typed && holds == Holds::Text && value_type == ValueType::Text;
+            field.is_nillable && is_typed && role == ColumnRole::Text && value_type == ValueType::Text;
         let key = ColumnKey {
             attribute: field.name.clone(),
             given_name: field.column.clone(),
-            ..ColumnKey::new(position, holds, value_type).reading(numerals)
+            ..ColumnKey::new(position, role, value_type).reading(numerals)
         };
-        let id = self.wish(head, key, certain, aside);
+        let id = self.request(head, key, certain, aside);
         let column = &mut self.columns[id.index()];
         column.is_nillable |= is_nillable;
         column.holds_dates =
@@ -210,15 +210,15 @@ impl Draft {
         certain: bool,
         aside: bool,
     ) -> ColumnId {
-        let key = ColumnKey { given_name, ..ColumnKey::new(position, Holds::Packed, ValueType::Text) };
-        self.wish(head, key, certain, aside)
+        let key = ColumnKey { given_name, ..ColumnKey::new(position, ColumnRole::Packed, ValueType::Text) };
+        self.request(head, key, certain, aside)
     }
 
     pub(super) fn flag(&mut self, head: SlotId, position: Option<PositionId>, aside: bool) -> ColumnId {
-        self.wish(head, ColumnKey::new(position, Holds::Presence, ValueType::Boolean), false, aside)
+        self.request(head, ColumnKey::new(position, ColumnRole::Presence, ValueType::Boolean), false, aside)
     }
 
-    /// XML text goes to a side table, out of the way of scans.
+    /// Adds a derived column. One of XML text goes to a side table, so that scans do not read it.
     pub(super) fn derived(
         &mut self,
         head: SlotId,
@@ -226,26 +226,27 @@ impl Draft {
         derivation: &Derivation,
         numerals: Numerals,
     ) -> ColumnId {
-        let mut key = ColumnKey::new(position, Holds::Derived(derivation.clone()), derivation.value_type());
+        let mut key =
+            ColumnKey::new(position, ColumnRole::Derived(derivation.clone()), derivation.value_type());
         if matches!(derivation, Derivation::Total(..)) {
             key = key.reading(numerals);
         }
-        self.wish(head, key, false, *derivation == Derivation::Xml)
+        self.request(head, key, false, *derivation == Derivation::Xml)
     }
 
-    fn wish(&mut self, head: SlotId, key: ColumnKey, certain: bool, aside: bool) -> ColumnId {
+    fn request(&mut self, head: SlotId, key: ColumnKey, certain: bool, aside: bool) -> ColumnId {
         let id = *self.column_ids.entry(key).or_insert_with_key(|key| {
             self.columns.push(Column {
-                is_derived: matches!(key.holds, Holds::Derived(_)),
+                is_derived: matches!(key.role, ColumnRole::Derived(_)),
                 numerals: key.numerals,
                 ..Column::new(Arc::default(), key.value_type)
             });
-            self.wishes.push(Wish { key: key.clone(), certain_in: 0, aside: false });
+            self.requests.push(ColumnRequest { key: key.clone(), certain_in: 0, aside: false });
             ColumnId(self.columns.len() as u32 - 1)
         });
-        let wish = &mut self.wishes[id.index() - ColumnId::FIRST_OWN.index()];
-        wish.certain_in += usize::from(certain);
-        wish.aside |= aside;
+        let request = &mut self.requests[id.index() - ColumnId::FIRST_OWN.index()];
+        request.certain_in += usize::from(certain);
+        request.aside |= aside;
         self.columns[id.index()].heads.push(head);
         id
     }

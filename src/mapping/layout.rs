@@ -1,7 +1,7 @@
-//! Where each node lives, and by which routes it is reached. This is all that loading and querying know.
+//! The layout: in which table and column each node is stored. Loading and querying need nothing else.
 //!
-//! A layout is a tree of slots. A slot takes the elements of one path, or one inlined occurrence of them.
-//! It either heads a row or is inlined in the row of its parent.
+//! A layout is a tree of slots. A slot stores the elements of one schema path, or one inlined occurrence of them. It
+//! either heads a row or is inlined in the row of its parent.
 
 use std::ops::{Index, Range};
 use std::sync::Arc;
@@ -26,7 +26,7 @@ pub struct Layout {
     pub exact_values: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub listings: Vec<Listing>,
-    /// Other layouts of the same documents, for fragments that are stored twice. They have no copies.
+    /// Redundant layouts of the same documents, for fragments that are stored twice. A copy has no further copies.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub copies: Vec<Layout>,
     #[serde(skip)]
@@ -38,9 +38,9 @@ pub struct SlotId(pub u32);
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Slot {
-    /// For people: `/dblp/article/author[1]`.
+    /// The path for display: `/dblp/article/author[1]`.
     pub path: Arc<str>,
-    /// What the column `xml_path` holds for it.
+    /// The value that identifies this slot in the column `xml_path`.
     pub code: i64,
     pub role: Role,
     pub name: Name,
@@ -48,31 +48,31 @@ pub struct Slot {
     #[serde(rename = "type")]
     pub type_id: TypeId,
     pub place: PlaceId,
-    /// Its elements in the sample. Only the advisor knows this.
+    /// The number of its elements in the sample. It is known only while advising.
     #[serde(skip)]
     pub count: f64,
-    /// The slot above it, then those from which recursion leads back to it. The latter all head rows.
+    /// Its parent slot, followed by the slots from which recursion leads back to it. Those all head rows.
     pub parents: Vec<SlotId>,
     /// The slot that heads its row.
     pub head: SlotId,
-    /// The slots that its descendants can have. It is one of them if it can contain itself.
+    /// The ids of the slots that its descendants can have. A recursive slot is in this range itself.
     pub below: Range<u32>,
     pub home: Home,
-    /// Any other attribute that its type admits is a row of the table of nodes.
+    /// The attributes that have columns. Any other that the type admits is a row of the node table.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub attributes: Vec<AttributeColumn>,
-    /// Those of the others that have tables of their own. Only the head of a row has any.
+    /// The attributes that are rows of separate attribute tables. Only the head of a row has any.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub attribute_rows: Vec<AttributeRows>,
-    /// The column of XML text that stands for the rows which its attributes and content would have in the table
-    /// of nodes. It is among `derived` too. The element's own namespace declarations do have their rows.
+    /// The column of XML text, if the element is stored only in that way. Its attributes and content then have no rows,
+    /// but its namespace declarations do. The column is listed in `derived` too.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub packed: Option<ColumnId>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub derived: Vec<DerivedColumn>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub edges: Vec<Edge>,
-    /// The slot of the children that its type admits and no edge names.
+    /// The general slot, for the children that the type admits but that have no edge.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub general: Option<SlotId>,
 }
@@ -86,7 +86,7 @@ pub enum Role {
     General,
 }
 
-/// The columns of a slot. One piece of SQL serves all slots with the same home.
+/// The relation and columns to which a slot is bound. One piece of SQL reads all slots with the same binding.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Home {
     pub relation: RelationId,
@@ -103,13 +103,14 @@ pub struct Home {
 pub enum Presence {
     /// Every row of its head has it.
     Implied,
-    /// This column has a value or a spelling: its text, a required attribute, or a parent that requires it.
+    /// The element exists if this column has a value or a spelling. The column holds its text or a required attribute,
+    /// or shows a parent that requires it.
     Value(ColumnId),
-    /// This column, which is there for nothing else, is true.
+    /// The element exists if this dedicated boolean column is true.
     Flag(ColumnId),
 }
 
-/// Where an element's text is. Text nodes that have siblings are always rows of the table of nodes too.
+/// Where an element's text is stored. Text nodes that have siblings are always rows of the node table too.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Text {
@@ -132,7 +133,7 @@ pub struct AttributeColumn {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct AttributeRows {
     pub name: Name,
-    /// Among the tables of [`Layout::NODES`].
+    /// An index into the tables of [`Layout::NODES`].
     pub table: usize,
 }
 
@@ -149,7 +150,7 @@ pub struct Edge {
     /// The inlined slots of the first occurrences.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub inlined: Vec<SlotId>,
-    /// The slot of all further ones, which heads rows.
+    /// The slot of all further occurrences, which heads rows.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rest: Option<SlotId>,
     pub occurs: Occurs,
@@ -219,10 +220,10 @@ impl Layout {
         (if slot.role == Role::General { &self[slot.parents[0]] } else { slot }).packed.is_some()
     }
 
-    /// Whether an attribute of an element in `slot` can be a row of the first table of nodes.
+    /// Whether an attribute of an element in `slot` can be a row of the main node table.
     pub fn has_general_attribute(&self, slot: SlotId, name: Option<&Name>) -> bool {
         let (element, slot) = (self.type_of(slot), &self[slot]);
-        let placed = slot.attributes.len() + slot.attribute_rows.len();
+        let stored = slot.attributes.len() + slot.attribute_rows.len();
         match (slot.role, name) {
             (Role::General, _) => true,
             (_, Some(name)) => {
@@ -230,7 +231,7 @@ impl Layout {
                     && slot.attribute(name).is_none()
                     && slot.attribute_table(name) == 0
             }
-            (_, None) => element.any_attribute.is_some() || element.attributes.len() > placed,
+            (_, None) => element.any_attribute.is_some() || element.attributes.len() > stored,
         }
     }
 }
@@ -240,8 +241,8 @@ impl Slot {
         self.home.position.is_none()
     }
 
-    /// The general slot `id` under this one, which is `own`.
-    pub fn general_child(&self, own: SlotId, id: SlotId) -> Self {
+    /// Makes the general slot `id` under this slot, whose id is `parent`.
+    pub fn general_child(&self, parent: SlotId, id: SlotId) -> Self {
         let (presence, text) = (Presence::Implied, Text::Sole(ColumnId::VALUE));
         Self {
             path: format!("{}//*", self.path).into(),
@@ -251,7 +252,7 @@ impl Slot {
             type_id: self.type_id,
             place: self.place,
             count: 0.0,
-            parents: vec![own, id],
+            parents: vec![parent, id],
             head: id,
             below: id.0..id.0 + 1,
             home: Home { relation: Layout::NODES, position: None, presence, text },
@@ -268,9 +269,9 @@ impl Slot {
         self.edges.iter().find(|edge| edge.name == *name)
     }
 
-    /// Which table of nodes takes an attribute that has no column.
+    /// The index of the node table that stores an attribute without a column.
     pub fn attribute_table(&self, name: &Name) -> usize {
-        self.attribute_rows.iter().find(|own| own.name == *name).map_or(0, |own| own.table)
+        self.attribute_rows.iter().find(|rows| rows.name == *name).map_or(0, |rows| rows.table)
     }
 
     pub fn attribute(&self, name: &Name) -> Option<&AttributeColumn> {
@@ -279,7 +280,7 @@ impl Slot {
 }
 
 impl Presence {
-    /// The column that shows it.
+    /// The column that shows whether the element exists.
     pub fn column(self) -> Option<ColumnId> {
         match self {
             Self::Value(column) | Self::Flag(column) => Some(column),
@@ -287,7 +288,7 @@ impl Presence {
         }
     }
 
-    /// The same, if that is there for nothing else.
+    /// That column, if it is a dedicated flag.
     pub fn flag(self) -> Option<ColumnId> {
         if let Self::Flag(column) = self { Some(column) } else { None }
     }

@@ -1,11 +1,11 @@
-//! The limits of the engines that a fixed strategy can meet. The searches stay within them by themselves.
+//! Checks the engine limits that a fixed strategy can exceed. The searches never exceed them.
 
 use super::{Layout, Mapping, Places, Scheme};
 use crate::sql::Dialect;
 use crate::{Error, Result};
 
 impl Layout {
-    /// Refuses a layout of `mapping` that is not what its strategies ask for, or that the engine cannot hold.
+    /// Refuses a layout if the engine's limits keep it from storing what its fixed strategies ask for.
     pub fn check_limits(&self, places: &Places, mapping: &Mapping) -> Result<()> {
         let (engine, most) = (self.dialect.name(), self.dialect.most_columns());
         for slot in &self.slots {

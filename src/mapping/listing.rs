@@ -1,4 +1,4 @@
-//! The tables in which some fixed strategies describe their own layout. Documents add no rows to them.
+//! Path tables, in which some fixed strategies describe their layout. Loading documents adds no rows to them.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -25,19 +25,20 @@ pub enum Listed {
 }
 
 impl Listing {
-    /// Those that the strategies in `mapping` have.
+    /// The path tables that the strategies in `mapping` need.
     pub(super) fn all(places: &Places, mapping: &Mapping, namer: &mut Namer) -> Vec<Self> {
-        let wish = |scheme| match scheme {
+        let table_of = |scheme| match scheme {
             Scheme::XParent => Some((Listed::Paths, "label_path")),
             Scheme::XRel => Some((Listed::Paths, "path")),
             Scheme::Xregion => Some((Listed::Columns, "meta_table")),
             _ => None,
         };
-        let live =
-            places.elements().filter(|&place| mapping[place].scheme.is_some_and(|own| wish(own).is_some()));
+        let live = places
+            .elements()
+            .filter(|&place| mapping[place].scheme.is_some_and(|scheme| table_of(scheme).is_some()));
         let live = live.filter(|&place| mapping.is_live(places, place));
-        let wishes: BTreeSet<_> = live.filter_map(|place| wish(mapping[place].scheme?)).collect();
-        wishes.into_iter().map(|(of, name)| Self { name: namer.name([vec![name]]), of }).collect()
+        let tables: BTreeSet<_> = live.filter_map(|place| table_of(mapping[place].scheme?)).collect();
+        tables.into_iter().map(|(of, name)| Self { name: namer.name([vec![name]]), of }).collect()
     }
 
     pub fn definition(&self) -> Table {
@@ -62,7 +63,7 @@ impl Listing {
         Table { name: self.name.clone(), about: about.into(), columns: columns.collect(), key_length: 1 }
     }
 
-    /// It is made and dropped as an index is.
+    /// Describes it as an index, because it is created and dropped like one.
     pub(super) fn as_index(&self, layout: &Layout) -> Index {
         let mut rows = Batch::default();
         self.rows(layout, &mut rows);
@@ -83,11 +84,12 @@ impl Listing {
                 continue;
             }
             let (relation, above) = (&layout[slot.home.relation], layout[slot.head].parents[0]);
-            let attributes = slot
-                .attributes
-                .iter()
-                .map(|own| (format!("{}/@{}", slot.path, own.name.local), Some(own.column)));
-            for (path, column) in [(slot.path.to_string(), own_column(slot))].into_iter().chain(attributes) {
+            let attributes = slot.attributes.iter().map(|attribute| {
+                (format!("{}/@{}", slot.path, attribute.name.local), Some(attribute.column))
+            });
+            for (path, column) in
+                [(slot.path.to_string(), content_column(slot))].into_iter().chain(attributes)
+            {
                 let holder = column.and_then(|column| relation.side_of(column));
                 batch.push(
                     0,
@@ -104,6 +106,6 @@ impl Listing {
     }
 }
 
-fn own_column(slot: &Slot) -> Option<super::ColumnId> {
+fn content_column(slot: &Slot) -> Option<super::ColumnId> {
     slot.home.text.column().or(slot.packed)
 }

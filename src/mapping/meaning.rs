@@ -1,5 +1,5 @@
-//! What the rows and columns of a layout hold, in words that do not depend on the layout. Where two layouts
-//! say the same of a column, its values can be carried from one to the other as they are.
+//! Describes what each table's rows and columns hold, in terms that do not depend on the layout. If a column has the
+//! same description in two layouts, a migration can copy its values unchanged.
 
 use std::fmt::Write;
 use std::sync::Arc;
@@ -18,12 +18,13 @@ pub struct TableMeaning {
 
 #[derive(Debug, Clone)]
 pub struct ColumnMeaning {
-    /// Equal for columns of such tables that hold the same, but for their labels.
+    /// Equal for columns of such tables that hold the same values, apart from their labels.
     pub values: String,
     pub labels: Labels,
 }
 
-/// The arbitrary words in a column's values, in the order in which [`ColumnMeaning::values`] has what they stand for.
+/// The layout-specific labels in a column's values: path codes, or spelling keys. Columns with equal
+/// [`ColumnMeaning::values`] list corresponding labels in the same order.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Labels {
     None,
@@ -47,13 +48,13 @@ impl Layout {
 
 struct Describer<'a> {
     layout: &'a Layout,
-    /// For each slot, the way down to it.
+    /// For each slot, the steps from the root to it.
     paths: Vec<String>,
-    /// The same with the cycles on the way, which tells its elements in any document.
+    /// For each slot, those steps and the cycles on the way. This identifies its elements in any document.
     identities: Vec<String>,
-    /// For each relation.
+    /// The meanings of each relation's columns.
     columns: Vec<Vec<ColumnMeaning>>,
-    /// The rows of the relation of nodes.
+    /// The description of the node relation's rows.
     nodes: String,
 }
 
@@ -115,15 +116,15 @@ impl<'a> Describer<'a> {
             Part::With(position) => format!("with {}", at(position)),
             Part::Without(position) => format!("without {}", at(position)),
             Part::Texts => {
-                let own = table.columns.iter().filter(|&&column| column >= ColumnId::FIRST_OWN);
-                format!("texts {}", list(own.map(|column| all[column.index()].values.clone())))
+                let data = table.columns.iter().filter(|&&column| column >= ColumnId::FIRST_OWN);
+                format!("texts {}", list(data.map(|column| all[column.index()].values.clone())))
             }
             Part::Attributes => list(layout.slot_ids().flat_map(|slot| {
                 let here = layout[slot]
                     .attribute_rows
                     .iter()
-                    .filter(|own| layout[id].tables[own.table].name == table.name);
-                here.map(move |own| format!("{} {}", self.of(slot), own.name))
+                    .filter(|entry| layout[id].tables[entry.table].name == table.name);
+                here.map(move |entry| format!("{} {}", self.of(slot), entry.name))
             })),
         };
         let rows = match id {
@@ -133,21 +134,21 @@ impl<'a> Describer<'a> {
         TableMeaning { rows: abridge(&format!("{rows} {share}")), columns }
     }
 
-    /// Whatever has no column is a node.
+    /// Describes the node relation's rows, which are all the nodes that have no column.
     fn nodes(&self) -> String {
         let layout = self.layout;
         let mut all = list(layout.slot_ids().map(|id| {
             let Slot { home, attributes, attribute_rows, packed, .. } = &layout[id];
-            let columns = list(attributes.iter().map(|own| own.name.to_string()));
-            let apart = list(attribute_rows.iter().map(|own| own.name.to_string()));
+            let columns = list(attributes.iter().map(|entry| entry.name.to_string()));
+            let as_rows = list(attribute_rows.iter().map(|entry| entry.name.to_string()));
             format!(
-                "{} {} {} {columns} {apart}",
+                "{} {} {} {columns} {as_rows}",
                 self.of(id),
                 matches!(home.text, Text::Column(_)),
                 packed.is_some()
             )
         }));
-        // Tables of attributes share the ranks of an element, so none is filled anew without the others.
+        // The attribute tables share each element's ranks, so they must all be refilled together.
         if layout[Layout::NODES].tables.len() > 1 {
             all.extend(self.columns[Layout::NODES.0 as usize].iter().map(|column| &*column.values));
         }
@@ -164,7 +165,9 @@ impl<'a> Describer<'a> {
                 note(ColumnId::PARENT, format!("{} in {}", self.of(slot), self.of(layout[slot].head)));
                 codes.push((self.of(slot), layout[slot].code));
                 let labels = layout[slot].derived.iter().filter(|_| layout[slot].role == Role::General);
-                labels.for_each(|own| note(own.column, format!("{} {:?}", self.of(slot), own.derivation)));
+                labels.for_each(|entry| {
+                    note(entry.column, format!("{} {:?}", self.of(slot), entry.derivation))
+                });
             }
         }
         for (identity, slot) in self.slots_in(id).filter(|(_, slot)| slot.role != Role::General) {
@@ -181,8 +184,12 @@ impl<'a> Describer<'a> {
             if let Presence::Flag(column) = slot.home.presence {
                 note(column, format!("{identity} exists"));
             }
-            slot.attributes.iter().for_each(|own| note(own.column, format!("{identity} @{}", own.name)));
-            slot.derived.iter().for_each(|own| note(own.column, format!("{identity} {:?}", own.derivation)));
+            slot.attributes
+                .iter()
+                .for_each(|entry| note(entry.column, format!("{identity} @{}", entry.name)));
+            slot.derived
+                .iter()
+                .for_each(|entry| note(entry.column, format!("{identity} {:?}", entry.derivation)));
         }
         note(ColumnId::LAST, relation.is_leaf.to_string());
         note(ColumnId::POSITIONS, format!("{:?}", relation.usual));
@@ -208,7 +215,7 @@ impl<'a> Describer<'a> {
         let mut meanings: Vec<ColumnMeaning> = uses.into_iter().enumerate().map(describe).collect();
         let is_spelled = |&column: &ColumnId| relation[column].has_spellings();
         let sources = self.slots_in(id).flat_map(|(_, slot)| {
-            slot.attributes.iter().map(|own| own.column).chain(slot.home.text.column())
+            slot.attributes.iter().map(|entry| entry.column).chain(slot.home.text.column())
         });
         let mut keys: Vec<(String, Arc<str>)> = sources
             .filter(is_spelled)
@@ -227,7 +234,7 @@ impl<'a> Describer<'a> {
     }
 }
 
-/// Which children of its parent's elements a slot takes.
+/// Describes which of its parent's children a slot stores.
 fn step(layout: &Layout, id: SlotId) -> String {
     let slot = &layout[id];
     let Some(parent) = slot.parents.first().map(|&parent| &layout[parent]) else { return "/".into() };
@@ -251,7 +258,7 @@ fn list(items: impl IntoIterator<Item = String>) -> String {
     format!("{items:?}")
 }
 
-/// A short text that differs for different texts. It is the same on every machine and in every version.
+/// A 128-bit digest of `text`, in hexadecimal. It is the same on every machine and in every release.
 pub fn abridge(text: &str) -> String {
     use sha2::{Digest, Sha256};
     Sha256::digest(text)[..16].iter().map(|byte| format!("{byte:02x}")).collect()

@@ -15,11 +15,11 @@ pub struct Namer {
 /// Columns that one of the engines gives every table.
 const SYSTEM_COLUMNS: [&str; 9] =
     ["cmax", "cmin", "ctid", "oid", "rowid", "_rowid_", "tableoid", "xmax", "xmin"];
-/// The engines keep the first two for their own tables, and Shredwise the last.
+/// The engines reserve the first two prefixes, and Shredwise the last.
 const SYSTEM_PREFIXES: [&str; 3] = ["sqlite_", "pg_", "xml_"];
 
 impl Namer {
-    /// Takes a name as it is. False if one that differs at most in case is taken.
+    /// Reserves a name unchanged. Returns false if it is already taken, ignoring case.
     pub fn reserve(&mut self, name: &str) -> bool {
         self.taken.insert(name.to_lowercase())
     }
@@ -38,11 +38,11 @@ impl Namer {
         self.name([vec![&*words.join("_")]])
     }
 
-    /// The first of `wishes` that is free, or else the last with a number. Each is a list of XML names.
-    pub fn name<'a>(&mut self, wishes: impl IntoIterator<Item = Vec<&'a str>>) -> Arc<str> {
+    /// The first of the `candidates` that is free, or else the last with a number. Each is a list of XML names.
+    pub fn name<'a>(&mut self, candidates: impl IntoIterator<Item = Vec<&'a str>>) -> Arc<str> {
         let mut name = String::new();
-        for wish in wishes {
-            name = join(&wish);
+        for candidate in candidates {
+            name = join(&candidate);
             if self.reserve(&name) {
                 return name.into();
             }
@@ -60,7 +60,7 @@ fn is_system_name(name: &str) -> bool {
     SYSTEM_COLUMNS.contains(&name) || SYSTEM_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
 }
 
-/// The end of a path tells most, so a name that is too long loses its first parts.
+/// Joins the parts. The end of a path says most, so a name that is too long loses its first parts.
 fn join(parts: &[&str]) -> String {
     let words: Vec<String> =
         parts.iter().map(|part| snake_case(part)).filter(|word| !word.is_empty()).collect();
@@ -108,8 +108,9 @@ mod tests {
     fn names_are_distinct_and_legal() {
         let mut namer = Namer::default();
         let long = "A".repeat(70);
-        let wishes = ["USPrice", "a-b", "a.b", "Order", "order", "sqlite_master", "größe", "_", &long, &long];
-        let names = wishes.map(|wish| namer.name([vec![wish]]).to_string());
+        let candidates =
+            ["USPrice", "a-b", "a.b", "Order", "order", "sqlite_master", "größe", "_", &long, &long];
+        let names = candidates.map(|candidate| namer.name([vec![candidate]]).to_string());
         assert_eq!(
             names[..8],
             ["us_price", "a_b", "a_b_2", "order_", "order_2", "x_sqlite_master", "größe", "x_"]

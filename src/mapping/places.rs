@@ -1,7 +1,7 @@
-//! The places that decisions are about: the paths in use, with what the sample says of each.
+//! The schema paths that are in use, with their statistics from the sample. A mapping has one decision for each.
 //!
-//! Places form a tree under the document. Where an element recurs inside itself, a link leads back up to
-//! the first place of its kind. What the schema allows and no place covers is kept in general storage.
+//! The paths form a tree under the document. Where an element recurs inside itself, a link leads back up to its first
+//! path. Anything else that the schema allows is kept in general storage.
 
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
@@ -29,34 +29,34 @@ pub struct Place {
     pub name: Name,
     pub type_id: TypeId,
     pub parent: Option<PlaceId>,
-    /// The local names from the root down, for people.
+    /// The local names from the root down, for display.
     pub path: Arc<str>,
     pub occurs: Occurs,
     pub links: Vec<Link>,
-    /// A link that leads back up starts or ends here.
+    /// Whether a recursive link starts or ends here.
     pub closes_cycle: bool,
     /// The string value, if a column holds it.
     pub text: Option<Field>,
     pub attributes: Vec<Field>,
-    /// Elements in the sample.
+    /// The number of its elements in the sample.
     pub count: f64,
-    /// Comments, instructions and pieces of mixed text in the sample.
+    /// The number of its comments, processing instructions and text nodes of mixed content in the sample.
     pub loose_nodes: f64,
-    /// The sample's XML under this place.
+    /// The bytes of its subtrees in the sample.
     pub bytes: f64,
-    /// The elements of that XML.
+    /// The number of elements in those subtrees.
     pub elements: f64,
     pub pins: Pins,
 }
 
-/// From a place to that of one of its children.
+/// An edge from a path to the path of one of its children.
 #[derive(Debug, Clone)]
 pub struct Link {
     pub place: PlaceId,
     pub occurs: Occurs,
-    /// Such children in the sample.
+    /// The number of such children in the sample.
     pub total: f64,
-    /// At `k`: the parents that have more than `k` of them.
+    /// At index `k`, the number of parents that have more than `k` such children.
     pub more_than: [f64; Link::COUNTED],
 }
 
@@ -68,30 +68,30 @@ pub struct Field {
     pub required: bool,
     /// It is the text of an element that the schema or the sample lets have `xsi:nil`.
     pub is_nillable: bool,
-    /// The sample or the workload has it.
+    /// Whether it occurs in the sample or the workload.
     pub used: bool,
     pub values: Arc<Summary>,
     /// The name that the user gave its column.
     pub column: Option<String>,
-    /// The user has given its column a name or a type.
+    /// Whether the user has given its column a name or a type.
     pub pinned: bool,
 }
 
 /// What the user has decided about a place, which no move may change.
 #[derive(Debug, Clone, Default)]
 pub struct Pins {
-    /// Whether it is inlined, in a table or in general storage.
+    /// The choice between inlining, a table and general storage is fixed.
     pub storage: bool,
-    /// Every decision about it.
+    /// Every decision about it is fixed.
     pub all: bool,
     pub table: Option<String>,
     /// The name of the column of XML text, if it is packed.
     pub column: Option<String>,
-    /// A fixed strategy starts here, in the place of any from above.
+    /// A fixed strategy starts here, and overrides that of any ancestor.
     pub fragment: bool,
-    /// An annotation tells it apart from what is around it, so that its parent needs a slot.
+    /// An annotation stores it differently from its surroundings, so its parent needs a slot.
     pub apart: bool,
-    /// It needs a slot itself, whatever strategy is around it.
+    /// It needs a slot, whatever the enclosing strategy.
     pub rows: bool,
     /// An annotated schema states every decision about it.
     pub noted: bool,
@@ -103,7 +103,7 @@ impl Link {
     /// Repetitions are counted this far, and no more of them are ever inlined.
     pub const COUNTED: usize = 8;
 
-    /// The most children that a parent in the sample has, as far as they are counted.
+    /// The most children that one parent has in the sample, up to [`Self::COUNTED`].
     pub fn most(&self) -> u8 {
         self.more_than.iter().filter(|&&parents| parents > 0.0).count() as u8
     }
@@ -132,7 +132,7 @@ impl Place {
         self.pins.table.is_some() || self.attributes.iter().chain(&self.text).any(|field| field.pinned)
     }
 
-    /// Whether the user has decided something that it could not have in general storage or XML text.
+    /// Whether the user has made a decision that general storage or XML text could not honour.
     pub fn is_annotated(&self) -> bool {
         self.pins.all || self.pins.storage || self.pins.apart || self.has_pinned_columns()
     }
@@ -193,23 +193,24 @@ impl Places {
         std::iter::successors(Some(place), |&place| self[place].parent)
     }
 
-    /// The link by which `place` hangs from its parent.
+    /// The link from its parent to the given path.
     pub fn link(&self, place: PlaceId) -> Option<&Link> {
         self[self[place].parent?].links.iter().find(|link| link.place == place)
     }
 
-    /// Whether its elements need rows of their own however often they occur.
+    /// Whether its elements can never be inlined, because they are roots or close a cycle.
     pub fn needs_rows(&self, place: PlaceId) -> bool {
         self[place].closes_cycle || self[place].parent == Some(Self::DOCUMENT)
     }
 
-    /// Equal for places that hold the same kind of element. Inference gives each path a type of its own.
+    /// A key that is equal for paths with the same kind of element. Inferred types are ignored, because inference makes
+    /// one for each path.
     pub fn kind(&self, place: PlaceId) -> (&Name, Option<TypeId>) {
         let Place { name, type_id, .. } = &self[place];
         (name, (!self.schema[*type_id].inferred).then_some(*type_id))
     }
 
-    /// The path with namespaces, which no other place has.
+    /// The path as XPath with namespaces, which identifies it uniquely.
     pub fn exact_path(&self, place: PlaceId) -> String {
         let names: Vec<&Name> = self.lineage(place).map(|place| &self[place].name).collect();
         let step = |name: &&Name| format!("/{}", name.in_xpath());

@@ -9,7 +9,7 @@ use crate::schema::{Schema, TypeId};
 use crate::sql::Numerals;
 use crate::xml::Name;
 
-/// Remembers its answers, so it must always be given the same schema.
+/// Caches its answers, so it must always be given the same schema.
 #[derive(Debug, Default)]
 pub struct Reach {
     containers: Mutex<FxHashMap<Name, Arc<[bool]>>>,

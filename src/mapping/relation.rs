@@ -1,8 +1,8 @@
 //! Relations: the rows of a layout, and the tables that hold them.
 //!
-//! Every element, comment, instruction and text node that has siblings takes the next number in document
-//! order, whatever the mapping. A row has the number of its head as `xml_id`, and that of the last node
-//! inside as `xml_last`.
+//! Nodes are numbered in document order, whatever the mapping: elements, comments, processing instructions, and text
+//! nodes that have siblings. A row's `xml_id` is the number of its head element, and its `xml_last` is the number of
+//! that element's last descendant.
 
 use std::ops::Index;
 use std::sync::Arc;
@@ -17,14 +17,14 @@ use crate::xml::Name;
 /// The rows of one or more slots, with the columns of all that is inlined in them.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Relation {
-    /// That of its table, or the stem of the names of several.
+    /// The name of its table, or the common stem if it has several.
     pub name: Arc<str>,
     pub heads: Vec<SlotId>,
-    /// The first are the fixed ones that [`ColumnId`] names; a table has those of them that it needs.
+    /// It begins with the structural columns that [`ColumnId`] names. Each table has only those that it needs.
     pub columns: Vec<Column>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub positions: Vec<Position>,
-    /// What `xml_positions` would hold in an ordinary row. A row leaves out the end that agrees with it.
+    /// The usual value of `xml_positions`. A row omits the trailing entries that agree with it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub usual: Vec<i64>,
     /// No head can have a child element, so `xml_last` is left NULL where it would equal `xml_id`.
@@ -48,10 +48,10 @@ pub struct Column {
     pub value_type: ValueType,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub not_null: bool,
-    /// It repeats what other columns hold, so rebuilding does not read it.
+    /// Whether it is redundant, so that rebuilding does not read it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_derived: bool,
-    /// Its long values are compressed.
+    /// Whether its long values are compressed.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_compressed: bool,
     /// In a column of numbers: the spellings that it reads as numbers.
@@ -68,12 +68,12 @@ pub struct Column {
     pub heads: Vec<SlotId>,
 }
 
-/// A path inside a row, and the two indexes of `xml_positions` that number the element inlined there.
+/// An inlined element's two entries in `xml_positions`, from which its node numbers are computed.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Position {
-    /// Its number less that of the row.
+    /// The index of the entry with the element's number minus the row's.
     pub offset: usize,
-    /// How many numbers are inside it.
+    /// The index of the entry with the number of its descendants.
     pub extent: usize,
 }
 
@@ -82,37 +82,37 @@ pub struct Table {
     pub name: Arc<str>,
     pub part: Part,
     pub columns: Vec<ColumnId>,
-    /// In a table of attributes: the name that all have, in the place of columns for it.
+    /// In a table for attributes of a single name, that name. The table then has no name columns.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub attribute: Option<Name>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub trigrams: Vec<Trigrams>,
 }
 
-/// A trigram index. Statements name it, so it is a part of the layout.
+/// A trigram index. Statements refer to it by name, so it is part of the layout.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Trigrams {
     pub name: Arc<str>,
     pub column: ColumnId,
 }
 
-/// Which share of its relation a table holds.
+/// Which partition of its relation a table holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Part {
     Whole,
-    /// The rows that have an element at this position.
+    /// A horizontal partition: the rows that have an element at this position.
     With(PositionId),
     Without(PositionId),
-    /// Some columns of every row.
+    /// A vertical partition: some columns of every row.
     Aside,
     /// The text of the rows whose heads have a column for it.
     Texts,
-    /// Some attributes among the nodes. Their elements head rows, so `xml_id` is their parent key too.
+    /// Some of the node relation's attributes. Their elements head rows, so `xml_id` is also their parent key.
     Attributes,
 }
 
-/// What a row of the table of nodes is.
+/// The kind of a row in the node table.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum NodeKind {
@@ -127,11 +127,11 @@ pub enum NodeKind {
     Prefix,
 }
 
-/// What has no number of its own shares that of its element, and is told apart by a rank.
+/// Attributes, declarations and sole text nodes share their element's number, and are distinguished by a rank.
 pub mod rank {
-    /// An attribute in a column has the column's index as its rank; those in rows count on from here.
+    /// The first rank of the attributes in rows. An attribute in a column has the column's index as its rank.
     pub const ROWS: i64 = 10_000;
-    /// Text that is all its element's content.
+    /// The rank of a text node that is its element's only content.
     pub const TEXT: i64 = 1_000_000_000;
 }
 
@@ -140,12 +140,12 @@ impl ColumnId {
     /// The `xml_id` of the row that holds the parent.
     pub const PARENT: Self = Self(1);
     pub const LAST: Self = Self(2);
-    /// The code of the head's slot. For a node that is no element, that of its parent's slot.
+    /// The code of the head's slot. For a node other than an element, the code of its parent's slot.
     pub const PATH: Self = Self(3);
     pub const POSITIONS: Self = Self(4);
     /// A JSON object with the text of each value that its typed column cannot reproduce.
     pub const SPELLINGS: Self = Self(5);
-    /// The columns before this one are in every relation.
+    /// The first data column. Those before it are structural, and are in every relation.
     pub const FIRST_OWN: Self = Self(6);
 
     /// In the table of documents, and in that of nodes.
@@ -186,17 +186,17 @@ impl Column {
 }
 
 impl Relation {
-    /// The tables that between them hold each row once.
+    /// The horizontal partitions, which together hold each row once.
     pub fn main_tables(&self) -> impl Iterator<Item = (usize, &Table)> {
         self.tables.iter().enumerate().filter(|(_, table)| !table.is_side())
     }
 
-    /// The tables that hold more columns of those rows.
+    /// The vertical partitions, which hold further columns of those rows.
     pub fn side_tables(&self) -> impl Iterator<Item = &Table> {
         self.tables.iter().filter(|table| table.is_side())
     }
 
-    /// The side table of a column that no main table has, with its number among those.
+    /// The side table that holds `column`, with its position among the side tables.
     pub fn side_of(&self, column: ColumnId) -> Option<(usize, &Table)> {
         let is_shared = column == ColumnId::ID || column == ColumnId::PATH;
         self.side_tables().enumerate().find(|(_, table)| !is_shared && table.columns.contains(&column))
@@ -206,7 +206,7 @@ impl Relation {
         &self.positions[id.0 as usize]
     }
 
-    /// The key in `xml_spellings` for a column: its name, if a JSON path can say that.
+    /// A column's key in `xml_spellings`: its name, or its id if the name would need quoting in a JSON path.
     pub fn spelling_key(&self, column: ColumnId) -> Arc<str> {
         let name = &self[column].name;
         if name.chars().all(|c| c.is_alphanumeric() || c == '_') {

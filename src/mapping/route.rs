@@ -1,4 +1,4 @@
-//! The paths from an element into its content that can be followed while the element streams by.
+//! Routes: the relative paths that are simple enough to evaluate on a stream of events.
 
 use serde::{Deserialize, Serialize};
 
@@ -11,32 +11,32 @@ use crate::xpath::{Axis, Comparison, Expr, Function, NodeTest, Path, Start, Step
 pub struct Route {
     pub steps: Vec<(Name, Sieve)>,
     pub attribute: Option<Name>,
-    /// Its only step goes to any depth, and counts no positions: `.//reading`.
+    /// Whether it is a single descendant step without a positional predicate: `.//reading`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_deep: bool,
 }
 
-/// Which of the children with a step's name it takes.
+/// The predicate of a step, which selects among the children that have the step's name.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Sieve {
     All,
-    /// From 1.
+    /// A position, counted from 1.
     Nth(u32),
-    /// Only in the first step.
+    /// `[last()]`, which is allowed only in the first step.
     Last,
     Keyed(Name, String),
-    /// Those with an attribute, and those without.
+    /// `[@name]`. The next variant is `[not(@name)]`.
     Has(Name),
     Lacks(Name),
-    /// Two or more of the others, of which only the last may be a position.
+    /// A sequence of two or more predicates, of which only the last may be positional.
     Chain(Vec<Sieve>),
 }
 
 impl Route {
     pub(super) fn of(expr: &Expr) -> Option<Self> {
         let (steps, is_deep) = match relative_steps(expr)? {
-            [own, any, rest @ ..] if [own, any] == any_depth().each_ref() => (rest, true),
+            [itself, any, rest @ ..] if [itself, any] == any_depth().each_ref() => (rest, true),
             all => (all, false),
         };
         let mut route = Self { steps: Vec::new(), attribute: None, is_deep };
@@ -73,7 +73,7 @@ impl Route {
         path(start.chain(self.steps.iter().map(child)).chain(end).collect())
     }
 
-    /// The same without namespaces.
+    /// The route without namespaces.
     pub(super) fn local(&self) -> Self {
         Self {
             steps: self.steps.iter().map(|(name, sieve)| (local(name), sieve.local())).collect(),
@@ -82,23 +82,23 @@ impl Route {
         }
     }
 
-    /// What to name a column after.
+    /// The words from which a column's name is made.
     pub(super) fn words(&self) -> Vec<String> {
         let mut words = Vec::new();
         for (name, sieve) in &self.steps {
-            let mut own = vec![name.local.to_string()];
+            let mut step_words = vec![name.local.to_string()];
             for part in sieve.parts() {
                 match part {
-                    Sieve::Nth(1) => own.insert(0, "first".into()),
-                    Sieve::Last => own.insert(0, "last".into()),
-                    Sieve::Nth(position) => own.push(position.to_string()),
-                    Sieve::Keyed(_, key) => own.push(key.clone()),
-                    Sieve::Has(name) => own.push(format!("with_{}", name.local)),
-                    Sieve::Lacks(name) => own.push(format!("without_{}", name.local)),
+                    Sieve::Nth(1) => step_words.insert(0, "first".into()),
+                    Sieve::Last => step_words.insert(0, "last".into()),
+                    Sieve::Nth(position) => step_words.push(position.to_string()),
+                    Sieve::Keyed(_, key) => step_words.push(key.clone()),
+                    Sieve::Has(name) => step_words.push(format!("with_{}", name.local)),
+                    Sieve::Lacks(name) => step_words.push(format!("without_{}", name.local)),
                     Sieve::All | Sieve::Chain(_) => {}
                 }
             }
-            words.extend(own);
+            words.extend(step_words);
         }
         let is_keyed = matches!(self.steps.last(), Some((_, Sieve::Keyed(..))));
         words.extend(self.attribute.iter().filter(|_| !is_keyed).map(|name| name.local.to_string()));
@@ -107,7 +107,7 @@ impl Route {
 }
 
 impl Sieve {
-    /// In the order in which they apply. None is a chain.
+    /// The single predicates, in the order in which they apply.
     pub fn parts(&self) -> &[Sieve] {
         if let Self::Chain(parts) = self { parts } else { std::slice::from_ref(self) }
     }

@@ -1,4 +1,5 @@
-//! The classic fixed mappings, as decisions about the places of a fragment. docs/strategies.md has their tables.
+//! The classic fixed strategies, expressed as decisions about the paths of a fragment. docs/strategies.md shows their
+//! tables.
 
 use std::collections::BTreeMap;
 
@@ -26,7 +27,7 @@ impl Scheme {
         self.element_tables() == Sharing::All
     }
 
-    /// Whether values get the types that suit them, or are all text.
+    /// Whether values get suitable column types. Otherwise they are all text.
     pub fn is_typed(self) -> bool {
         self.follows_schema() || self == Self::Xregion
     }
@@ -50,7 +51,7 @@ impl Scheme {
         }
     }
 
-    /// The name of the table that holds their text apart from them.
+    /// The name of the separate table for the elements' text, if there is one.
     pub(super) fn text_table(self) -> Option<&'static str> {
         match self {
             Self::XParent => Some("data"),
@@ -59,7 +60,7 @@ impl Scheme {
         }
     }
 
-    /// The name of the table that holds their parent keys apart from them.
+    /// The name of the separate table for the elements' parent keys, if there is one.
     pub(super) fn parent_table(self) -> Option<&'static str> {
         (self == Self::XParent).then_some("data_path")
     }
@@ -75,38 +76,38 @@ impl Scheme {
 }
 
 impl Mapping {
-    /// Stores the fragments under `tops` by `scheme`, down to where the user starts another.
+    /// Applies `scheme` to the fragments under `tops`, down to where the user starts another strategy.
     pub fn impose(&mut self, places: &Places, scheme: Scheme, tops: &[PlaceId]) {
         if tops.is_empty() {
             return;
         }
-        let imposer = Imposer::new(places, scheme);
+        let strategy = FixedStrategy::new(places, scheme);
         let mut pending: Vec<(PlaceId, bool)> = tops.iter().map(|&top| (top, true)).collect();
         while let Some((place, is_top)) = pending.pop() {
             if is_top || !places[place].pins.fragment {
-                self[place] = imposer.decide(place, self[place].table);
+                self[place] = strategy.decide(place, self[place].table);
                 pending.extend(places.children(place).map(|child| (child, false)));
             }
         }
         self.share_by_scheme(places, scheme);
     }
 
-    /// Stores by `scheme` all that the user has not decided, and keeps what they have asked for beside it.
+    /// Applies `scheme` wherever the user has not chosen the storage. Numbering and redundant data are kept.
     pub fn impose_on_rest(&mut self, places: &Places, scheme: Scheme) {
-        let imposer = Imposer::new(places, scheme);
+        let strategy = FixedStrategy::new(places, scheme);
         let is_free = |&place: &PlaceId| {
             let pins = &places[place].pins;
             !pins.storage && !(pins.all && (self[place].scheme.is_some() || pins.noted))
         };
         for place in places.elements().filter(is_free).collect::<Vec<_>>() {
             let Decision { table, numbering, duplicates, derived, .. } = self[place].clone();
-            self[place] = Decision { numbering, duplicates, derived, ..imposer.decide(place, table) };
+            self[place] = Decision { numbering, duplicates, derived, ..strategy.decide(place, table) };
         }
         self.share_by_scheme(places, scheme);
     }
 
-    /// The copies that `duplicates` ask for. Fragments that do not nest share one. It follows its strategy alone:
-    /// what the user has decided inside the fragment is about the first storage.
+    /// The mappings of the redundant copies. Fragments that do not nest share one copy. A copy follows its strategy
+    /// alone, because the annotations inside the fragment apply to the primary storage.
     pub(super) fn copies(&self, places: &Places) -> Vec<(Places, Self)> {
         let mut layers: Vec<Vec<(Scheme, PlaceId)>> = Vec::new();
         for place in places.elements().filter(|&place| !self[place].duplicates.is_empty()) {
@@ -128,7 +129,7 @@ impl Mapping {
         layers.into_iter().map(copy).collect()
     }
 
-    /// A table that the user has named keeps its places.
+    /// Groups the paths of `scheme` into tables. Tables that the user has named are left as they are.
     fn share_by_scheme(&mut self, places: &Places, scheme: Scheme) {
         let mut groups: BTreeMap<_, Vec<PlaceId>> = BTreeMap::new();
         let is_member =
@@ -147,16 +148,16 @@ impl Mapping {
     }
 }
 
-struct Imposer<'a> {
+struct FixedStrategy<'a> {
     places: &'a Places,
     scheme: Scheme,
-    /// By place: the user has asked for tables or columns at it or under it, so it cannot be general storage.
+    /// For each path, whether the user has asked for a table or column at or below it, which rules out general storage.
     is_needed: Vec<bool>,
     /// The kinds of element that Shared gives a table: those with several parents, or that repeat in any.
-    popular: FxHashSet<(&'a Name, Option<TypeId>)>,
+    shared_kinds: FxHashSet<(&'a Name, Option<TypeId>)>,
 }
 
-impl<'a> Imposer<'a> {
+impl<'a> FixedStrategy<'a> {
     fn new(places: &'a Places, scheme: Scheme) -> Self {
         let mut is_needed = vec![false; places.count()];
         for place in places.elements().rev() {
@@ -165,12 +166,15 @@ impl<'a> Imposer<'a> {
             places[place].parent.iter().for_each(|parent| is_needed[parent.0 as usize] |= is_kept);
         }
         let (schema, mut parents) = (&places.schema, FxHashMap::<_, usize>::default());
-        for child in schema.types.iter().filter(|_| scheme == Scheme::Shared).flat_map(|own| &own.children) {
+        for child in
+            schema.types.iter().filter(|_| scheme == Scheme::Shared).flat_map(|element| &element.children)
+        {
             let kind = (&child.name, (!schema[child.type_id].inferred).then_some(child.type_id));
             *parents.entry(kind).or_default() += if child.occurs.repeats() { 2 } else { 1 };
         }
-        let popular = parents.into_iter().filter(|(_, count)| *count > 1).map(|(kind, _)| kind).collect();
-        Self { places, scheme, is_needed, popular }
+        let shared_kinds =
+            parents.into_iter().filter(|(_, count)| *count > 1).map(|(kind, _)| kind).collect();
+        Self { places, scheme, is_needed, shared_kinds }
     }
 
     fn decide(&self, id: PlaceId, table: u32) -> Decision {
@@ -179,7 +183,7 @@ impl<'a> Imposer<'a> {
         let inlined = if is_single { Storage::Inline } else { Storage::Table };
         let has_first = !places.needs_rows(id) && !is_single;
         let (storage, copies) = match self.scheme {
-            Scheme::Shared if self.popular.contains(&places.kind(id)) => (Storage::Table, 0),
+            Scheme::Shared if self.shared_kinds.contains(&places.kind(id)) => (Storage::Table, 0),
             Scheme::Basic | Scheme::Shared | Scheme::Hybrid => (inlined, 0),
             Scheme::Clob if place.pins.table.is_none() && !is_needed => (inlined, 0),
             Scheme::Clob => (Storage::Table, 0),

@@ -1,4 +1,4 @@
-//! Finds the places that a path names.
+//! Evaluates XPath on the schema paths, to find those that an expression can select.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +6,7 @@ use super::{PlaceId, Places};
 use crate::xml::Name;
 use crate::xpath::{Axis, Clause, Expr, NodeTest, Start, Step};
 
-/// A place, or with an index one of its attributes.
+/// The schema path of an element or, with an index, of one of its attributes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Spot {
     pub place: PlaceId,
@@ -15,7 +15,7 @@ pub struct Spot {
 
 pub type Spots = BTreeSet<Spot>;
 
-/// A step of a path, wherever in an expression it stands, and where it can lead.
+/// One step of an XPath expression, and the paths that it can reach.
 pub struct Visit<'v> {
     pub step: &'v Step,
     pub spots: &'v Spots,
@@ -39,19 +39,19 @@ impl Spot {
 }
 
 impl Visit<'_> {
-    /// `//` by itself reads nothing.
+    /// Whether the step reads nodes. The `//` between two steps does not.
     pub fn reads(&self) -> bool {
         !matches!(self.step, Step::Axis { axis: Axis::DescendantOrSelf, test: NodeTest::Node, .. })
     }
 }
 
 impl Places {
-    /// The places of the nodes that `expr` can select from the document. Predicates are passed over.
+    /// The paths of the nodes that `expr` can select from the document. Predicates are ignored.
     pub fn select(&self, expr: &Expr) -> Spots {
         self.trace(expr, &Spot::document(), &mut |_| {})
     }
 
-    /// What the steps of a query read, and those of the columns of its results.
+    /// The paths that the steps of a query and of its result columns read.
     pub fn named<'e>(&self, query: &Expr, columns: impl IntoIterator<Item = &'e Expr>) -> Spots {
         let mut named = Spots::new();
         let mut visit = |visit: Visit<'_>| named.extend(visit.spots.iter().filter(|_| visit.reads()));
@@ -60,7 +60,8 @@ impl Places {
         named
     }
 
-    /// The same from `context`, telling `visit` of every step, also of those in predicates and arguments.
+    /// Like [`Self::select`], but from `context`. It calls `visit` for every step, including those in predicates and
+    /// arguments.
     pub fn trace(&self, expr: &Expr, context: &Spots, visit: &mut dyn FnMut(Visit<'_>)) -> Spots {
         self.follow(expr, context, &mut Vec::new(), visit)
     }

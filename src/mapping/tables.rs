@@ -1,14 +1,14 @@
-//! Names the columns of a relation, and deals them to tables.
+//! Names the columns of a relation, and partitions it into tables.
 
 use std::sync::Arc;
 
-use super::draft::{Draft, Holds, Spot, Wish};
+use super::draft::{ColumnRequest, ColumnRole, InlinedPath, RelationBuilder};
 use super::{
     ColumnId, Derivation, Mapping, Namer, Part, Places, Position, PositionId, Relation, Role, Scheme, Slot,
     Table, Trigrams,
 };
 
-impl Draft {
+impl RelationBuilder {
     pub(super) fn finish(
         mut self,
         places: &Places,
@@ -36,58 +36,58 @@ impl Draft {
         }
     }
 
-    /// The spots from the row's head down to `position`.
-    fn trail(&self, position: Option<PositionId>) -> Vec<PositionId> {
-        let mut trail: Vec<_> =
-            std::iter::successors(position, |above| self.spots[above.0 as usize].parent).collect();
-        trail.reverse();
-        trail
+    /// The inlined elements from the row's head down to `position`.
+    fn chain_to(&self, position: Option<PositionId>) -> Vec<PositionId> {
+        let mut chain: Vec<_> =
+            std::iter::successors(position, |above| self.inlined[above.0 as usize].parent).collect();
+        chain.reverse();
+        chain
     }
 
     fn words(&self, position: Option<PositionId>) -> Vec<String> {
         let word = |position: PositionId| {
-            let Spot { parent, name, copy, .. } = &self.spots[position.0 as usize];
-            let numbered = self.spot_ids.contains_key(&(*parent, name.clone(), 1));
+            let InlinedPath { parent, name, copy, .. } = &self.inlined[position.0 as usize];
+            let numbered = self.inlined_ids.contains_key(&(*parent, name.clone(), 1));
             if numbered { format!("{}_{}", name.local, copy + 1) } else { name.local.to_string() }
         };
-        self.trail(position).into_iter().map(word).collect()
+        self.chain_to(position).into_iter().map(word).collect()
     }
 
     fn name_columns(&mut self) {
         let mut namer = Namer::default();
         let granted: Vec<bool> = self
-            .wishes
+            .requests
             .iter()
-            .map(|wish| wish.key.given_name.as_ref().is_some_and(|name| namer.reserve(name)))
+            .map(|request| request.key.given_name.as_ref().is_some_and(|name| namer.reserve(name)))
             .collect();
-        // A derived column takes no name from one that holds the data.
-        let mut wishes: Vec<(usize, &Wish)> = self.wishes.iter().enumerate().collect();
-        wishes.sort_by_key(|(_, wish)| matches!(wish.key.holds, Holds::Derived(_)));
-        for (index, Wish { key, certain_in, .. }) in wishes {
+        // Data columns choose their names first, so that adding a derived column renames nothing.
+        let mut requests: Vec<(usize, &ColumnRequest)> = self.requests.iter().enumerate().collect();
+        requests.sort_by_key(|(_, request)| matches!(request.key.role, ColumnRole::Derived(_)));
+        for (index, ColumnRequest { key, certain_in, .. }) in requests {
             let words = self.words(key.position);
             let path: Vec<&str> = words.iter().map(String::as_str).collect();
-            let name = match (&key.given_name, &key.holds) {
+            let name = match (&key.given_name, &key.role) {
                 (Some(name), _) if granted[index] => name.as_str().into(),
                 (Some(name), _) => namer.name([vec![name.as_str()]]),
-                (_, Holds::Packed) if path.is_empty() => namer.name([vec!["as_xml"]]),
-                (_, Holds::Derived(Derivation::Dewey)) if path.is_empty() => "xml_dewey".into(),
-                (_, Holds::Text | Holds::TextApart) if path.is_empty() => {
+                (_, ColumnRole::Packed) if path.is_empty() => namer.name([vec!["as_xml"]]),
+                (_, ColumnRole::Derived(Derivation::Dewey)) if path.is_empty() => "xml_dewey".into(),
+                (_, ColumnRole::Text | ColumnRole::SeparateText) if path.is_empty() => {
                     namer.name([vec!["value"], vec!["text"]])
                 }
-                (_, Holds::Text | Holds::TextApart | Holds::Packed) => {
+                (_, ColumnRole::Text | ColumnRole::SeparateText | ColumnRole::Packed) => {
                     namer.name([path.clone(), [&path[..], &["element"]].concat()])
                 }
-                (_, Holds::Attribute) => {
+                (_, ColumnRole::Attribute) => {
                     let path = [&path[..], &[&*key.attribute.local]].concat();
                     namer.name([path.clone(), [&path[..], &["attribute"]].concat()])
                 }
-                (_, Holds::Derived(derivation)) => {
+                (_, ColumnRole::Derived(derivation)) => {
                     let words = derivation.words();
                     namer.name([path.iter().copied().chain(words.iter().map(String::as_str)).collect()])
                 }
-                (_, Holds::Presence) => namer.name([[&["has"], &path[..]].concat()]),
+                (_, ColumnRole::Presence) => namer.name([[&["has"], &path[..]].concat()]),
             };
-            // A typed column is NULL where the text is no value of its type.
+            // A typed column must be nullable, for text that is not a value of its type.
             let column = &mut self.columns[ColumnId::FIRST_OWN.index() + index];
             (column.name, column.not_null) =
                 (name, *certain_in == self.heads.len() && !column.has_spellings());
@@ -109,26 +109,26 @@ impl Draft {
             (_, Some(classic)) => namer.name([vec![classic]]),
             _ => name_table(&heads, slots, namer),
         };
-        let (parents, path) =
+        let (parents, path_column) =
             (scheme.and_then(Scheme::parent_table), (heads.len() > 1).then_some(ColumnId::PATH));
-        let is_text = |wish: &Wish| wish.key.holds == Holds::TextApart;
-        let own = |keep: &dyn Fn(&Wish) -> bool| -> Vec<ColumnId> {
+        let is_text = |request: &ColumnRequest| request.key.role == ColumnRole::SeparateText;
+        let columns_where = |keep: &dyn Fn(&ColumnRequest) -> bool| -> Vec<ColumnId> {
             (ColumnId::FIRST_OWN.0..)
-                .zip(&self.wishes)
-                .filter(|(_, wish)| keep(wish))
+                .zip(&self.requests)
+                .filter(|(_, request)| keep(request))
                 .map(|(id, _)| ColumnId(id))
                 .collect()
         };
         let main = |name: Arc<str>, part: Part| {
             let mut columns = vec![ColumnId::ID];
             columns.extend(parents.is_none().then_some(ColumnId::PARENT));
-            columns.extend([ColumnId::LAST].into_iter().chain(path));
-            let lacks = |wish: &Wish| matches!(part, Part::Without(gone) if self.trail(wish.key.position).contains(&gone));
-            columns.extend(own(&|wish| !wish.aside && !is_text(wish) && !lacks(wish)));
-            columns.extend((!self.spots.is_empty()).then_some(ColumnId::POSITIONS));
-            let mut filled = self.wishes.iter().zip(&self.columns[ColumnId::FIRST_OWN.index()..]);
-            let has_spellings = filled.any(|(wish, column)| {
-                matches!(wish.key.holds, Holds::Text | Holds::Attribute) && column.has_spellings()
+            columns.extend([ColumnId::LAST].into_iter().chain(path_column));
+            let lacks = |request: &ColumnRequest| matches!(part, Part::Without(gone) if self.chain_to(request.key.position).contains(&gone));
+            columns.extend(columns_where(&|request| !request.aside && !is_text(request) && !lacks(request)));
+            columns.extend((!self.inlined.is_empty()).then_some(ColumnId::POSITIONS));
+            let mut filled = self.requests.iter().zip(&self.columns[ColumnId::FIRST_OWN.index()..]);
+            let has_spellings = filled.any(|(request, column)| {
+                matches!(request.key.role, ColumnRole::Text | ColumnRole::Attribute) && column.has_spellings()
             });
             columns.extend(has_spellings.then_some(ColumnId::SPELLINGS));
             Table::new(name, part, columns)
@@ -150,23 +150,28 @@ impl Draft {
                 parts.map(|(word, part)| main(namer.name([vec![&name, word, &option]]), part)).into()
             }
         };
-        let is_xml = |wish: &Wish| wish.key.holds == Holds::Derived(Derivation::Xml);
+        let is_xml = |request: &ColumnRequest| request.key.role == ColumnRole::Derived(Derivation::Xml);
         let texts = scheme.and_then(Scheme::text_table).unwrap_or("text");
         let sides = [
-            (vec![&*name, "rest"], Part::Aside, own(&|wish| wish.aside && !is_xml(wish) && !is_text(wish))),
-            (vec![&*name, "xml"], Part::Aside, own(&is_xml)),
-            (vec![texts], Part::Texts, own(&is_text)),
+            (
+                vec![&*name, "rest"],
+                Part::Aside,
+                columns_where(&|request| request.aside && !is_xml(request) && !is_text(request)),
+            ),
+            (vec![&*name, "xml"], Part::Aside, columns_where(&is_xml)),
+            (vec![texts], Part::Texts, columns_where(&is_text)),
             (
                 parents.into_iter().collect(),
                 Part::Aside,
                 parents.map(|_| ColumnId::PARENT).into_iter().collect(),
             ),
         ];
-        for (words, part, own) in sides.into_iter().filter(|(_, _, own)| !own.is_empty()) {
-            let columns = [ColumnId::ID].into_iter().chain(path.filter(|_| part == Part::Texts)).chain(own);
+        for (words, part, data) in sides.into_iter().filter(|(_, _, data)| !data.is_empty()) {
+            let columns =
+                [ColumnId::ID].into_iter().chain(path_column.filter(|_| part == Part::Texts)).chain(data);
             tables.push(Table::new(namer.name([words]), part, columns.collect()));
         }
-        // A name with a brace cannot stand in the template of a search.
+        // A table name with a brace would break the SQL template of a trigram search.
         for table in tables.iter_mut().filter(|table| !table.name.contains('{')) {
             let index = |&column: &ColumnId| Trigrams {
                 name: namer.name([vec![&table.name, &self.columns[column.index()].name, "trigrams"]]),
@@ -184,18 +189,20 @@ impl Draft {
         (name, tables)
     }
 
-    /// Orders `xml_positions` so that what most often agrees with the ordinary row comes last and is left out.
+    /// Lays out `xml_positions`. The entries that most often have their usual value come last, where a row can omit
+    /// them.
     fn number_positions(&self) -> (Vec<Position>, Vec<i64>) {
-        let is_usual = |spot: &Spot| spot.count * 2.0 >= self.rows;
-        let mut order: Vec<usize> = (0..self.spots.len()).collect();
-        order.sort_by_cached_key(|&index| self.trail(Some(PositionId(index as u32))));
+        let is_usual = |inlined: &InlinedPath| inlined.count * 2.0 >= self.rows;
+        let mut order: Vec<usize> = (0..self.inlined.len()).collect();
+        order.sort_by_cached_key(|&index| self.chain_to(Some(PositionId(index as u32))));
         let (mut offsets, mut extents) = (vec![0; order.len()], vec![0; order.len()]);
-        for (offset, index) in (1..).zip(order.iter().copied().filter(|&index| is_usual(&self.spots[index])))
+        for (offset, index) in
+            (1..).zip(order.iter().copied().filter(|&index| is_usual(&self.inlined[index])))
         {
             offsets[index] = offset;
-            self.trail(self.spots[index].parent).iter().for_each(|above| extents[above.0 as usize] += 1);
+            self.chain_to(self.inlined[index].parent).iter().for_each(|above| extents[above.0 as usize] += 1);
         }
-        order.sort_by_key(|&index| !is_usual(&self.spots[index]));
+        order.sort_by_key(|&index| !is_usual(&self.inlined[index]));
         let (mut positions, mut usual) = (vec![Position { offset: 0, extent: 0 }; order.len()], Vec::new());
         let mut next = |value: i64| {
             usual.push(value);
@@ -203,19 +210,20 @@ impl Draft {
         };
         for &index in &order {
             positions[index].offset = next(offsets[index]);
-            if !self.spots[index].is_leaf {
+            if !self.inlined[index].is_leaf {
                 positions[index].extent = next(extents[index]);
             }
         }
         order
             .iter()
-            .filter(|&&index| self.spots[index].is_leaf)
+            .filter(|&&index| self.inlined[index].is_leaf)
             .for_each(|&index| positions[index].extent = next(0));
         (positions, usual)
     }
 }
 
-/// After the element, with its parents in front where that name is taken; or after what unites several.
+/// Names a table after its element, prefixed by its ancestors if that name is taken. A table of several elements is
+/// named after what they have in common.
 fn name_table(heads: &[&Slot], slots: &[Slot], namer: &mut Namer) -> Arc<str> {
     let above = |slot: &Slot| {
         slot.parents.first().map(|parent| &slots[parent.0 as usize]).filter(|s| s.role == Role::Element)

@@ -11,16 +11,17 @@ use crate::schema::{Child, Content, Occurs, Schema, TypeId, ValueType};
 use crate::xml::{Name, XSI_NAMESPACE};
 use crate::xpath::{Axis, Expr, NodeTest, Start, Step};
 
-/// The most frequent paths get places; the search's time grows with their number.
-const MOST_PLACES: usize = 2500;
-/// Deeper than this, column names stop telling anything.
-const DEEPEST_PLACE: usize = 48;
-/// A schema is mapped whole if that adds no more places than this. A vaster one is mapped where it is used.
-const MOST_UNUSED_PLACES: usize = 400;
-/// Mixed content keeps a copy of its string value, unless it wraps this much and is a container at heart.
-const WIDEST_MIXED: u64 = 256 << 10;
+/// Only this many of the most frequent paths are mapped, because the search's time grows with their number.
+const MAX_PATHS: usize = 2500;
+/// Below this depth, column names become meaningless.
+const MAX_DEPTH: usize = 48;
+/// A schema is mapped completely if that adds at most this many unused paths. A larger one is mapped only where it is
+/// used.
+const MAX_UNUSED_PATHS: usize = 400;
+/// Mixed content gets a column for its string value, unless a subtree has more bytes than this.
+const MAX_MIXED_BYTES: u64 = 256 << 10;
 
-/// The names that a workload speaks of.
+/// The element and attribute names that occur in a workload.
 #[derive(Debug, Clone, Default)]
 pub struct Mentions {
     elements: BTreeSet<Name>,
@@ -37,7 +38,8 @@ impl Mentions {
         self.roots.contains(name)
     }
 
-    /// Asks for a place for just this path. They are made in the order of asking, which is that of their columns.
+    /// Requests exactly this path. Paths are created in the order of the requests, which determines the order of their
+    /// columns.
     pub fn add_noted(&mut self, expr: &Expr) {
         let Expr::Path(path) = expr else { return };
         let names = |wanted: Axis| {
@@ -99,7 +101,7 @@ impl Places {
     pub fn unfold(schema: Schema, profile: &Profile, mentions: &Mentions) -> Self {
         let schema = Arc::new(schema);
         let places = Places { schema: schema.clone(), places: Vec::new(), reach: Arc::default() };
-        let mut unfolder = Unfolder { schema: &schema, profile, places, paths: Vec::new() };
+        let mut unfolder = Unfolder { schema: &schema, profile, places, sampled_paths: Vec::new() };
         unfolder.add(None, Name::default(), Schema::DOCUMENT, Occurs::Once);
         unfolder.follow_sample();
         let noted: FxHashSet<(PlaceId, &Name)> = (mentions.noted.iter())
@@ -107,7 +109,7 @@ impl Places {
             .collect();
 
         let sampled: FxHashSet<&Name> = profile.paths.iter().map(|path| &path.name).collect();
-        unfolder.extend(MOST_UNUSED_PLACES, |parent, child| {
+        unfolder.extend(MAX_UNUSED_PATHS, |parent, child| {
             let unseen = mentions.elements.contains(&child.name) && !sampled.contains(&child.name);
             (if parent.parent.is_some() { unseen } else { profile.assumed && mentions.is_root(&child.name) })
                 || mentions.pairs.contains(&(parent.name.clone(), child.name.clone()))
@@ -116,7 +118,7 @@ impl Places {
         // Markup that recurs in every order would unfold into thousands of places that nothing uses.
         let (recursive, outermost) = (schema.recursive_types(), schema.outermost_types());
         let mut whole = unfolder.clone();
-        let is_whole = whole.extend(MOST_UNUSED_PLACES, |parent, child| {
+        let is_whole = whole.extend(MAX_UNUSED_PATHS, |parent, child| {
             let is_root = outermost.contains(&child.type_id) && !schema[child.type_id].is_leaf();
             !recursive.contains(&child.type_id) && (parent.parent.is_some() || is_root)
         });
@@ -129,19 +131,19 @@ struct Unfolder<'a> {
     schema: &'a Schema,
     profile: &'a Profile,
     places: Places,
-    /// For each place, the paths of the profile that it stands for.
-    paths: Vec<Vec<PathId>>,
+    /// For each schema path, the profile's paths that it covers.
+    sampled_paths: Vec<Vec<PathId>>,
 }
 
 impl Unfolder<'_> {
     fn add(&mut self, parent: Option<PlaceId>, name: Name, type_id: TypeId, occurs: Occurs) -> PlaceId {
-        let path =
+        let display =
             parent.map_or(String::new(), |parent| format!("{}/{}", self.places[parent].path, name.local));
         self.places.places.push(Place {
             name,
             type_id,
             parent,
-            path: path.into(),
+            path: display.into(),
             occurs,
             links: Vec::new(),
             closes_cycle: false,
@@ -153,15 +155,15 @@ impl Unfolder<'_> {
             elements: 0.0,
             pins: Pins::default(),
         });
-        self.paths.push(Vec::new());
-        PlaceId(self.paths.len() as u32 - 1)
+        self.sampled_paths.push(Vec::new());
+        PlaceId(self.sampled_paths.len() as u32 - 1)
     }
 
     fn existing(&self, parent: PlaceId, name: &Name) -> Option<usize> {
         self.places[parent].links.iter().position(|link| self.places[link.place].name == *name)
     }
 
-    /// The place that `child` would recur to.
+    /// The ancestor that `child` repeats, if it is recursive.
     fn earlier(&self, parent: PlaceId, child: &Child) -> Option<PlaceId> {
         let same = |&above: &PlaceId| {
             self.places[above].type_id == child.type_id && self.places[above].name == child.name
@@ -169,7 +171,7 @@ impl Unfolder<'_> {
         self.places.lineage(parent).find(same)
     }
 
-    /// The index of the link from `parent` to `child`, which is made if there is room.
+    /// The index of the link from `parent` to `child`. It is created if the limits allow.
     fn link(&mut self, parent: PlaceId, child: &Child) -> Option<usize> {
         if let Some(index) = self.existing(parent, &child.name) {
             return Some(index);
@@ -178,7 +180,7 @@ impl Unfolder<'_> {
             self.places[above].closes_cycle = true;
             self.places[parent].closes_cycle = true;
             above
-        } else if self.paths.len() < MOST_PLACES && self.places.lineage(parent).count() <= DEEPEST_PLACE {
+        } else if self.sampled_paths.len() < MAX_PATHS && self.places.lineage(parent).count() <= MAX_DEPTH {
             self.add(Some(parent), child.name.clone(), child.type_id, child.occurs)
         } else {
             return None;
@@ -188,7 +190,7 @@ impl Unfolder<'_> {
         Some(links.len() - 1)
     }
 
-    /// The place of the path with these names, if the schema has it and there is room.
+    /// The path with these names, if the schema has it and the limits allow.
     fn follow(&mut self, names: &[Name]) -> Option<PlaceId> {
         let schema = self.schema;
         names.iter().try_fold(Places::DOCUMENT, |place, name| {
@@ -197,16 +199,16 @@ impl Unfolder<'_> {
         })
     }
 
-    /// The most frequent paths go first, so that it is the rare ones that find no room.
+    /// Adds the sample's paths, the most frequent first, so that the limits exclude only rare ones.
     fn follow_sample(&mut self) {
         let (schema, profile) = (self.schema, self.profile);
         let mut counted = FxHashSet::default();
         let mut seen = FxHashSet::default();
         let mut pending = BinaryHeap::from([(0, std::cmp::Reverse((0, Places::DOCUMENT)))]);
-        while let Some((_, std::cmp::Reverse((path, place)))) = pending.pop() {
-            let is_new = counted.insert(path);
-            self.paths[place.0 as usize].extend(is_new.then_some(PathId(path)));
-            for step in &profile[PathId(path)].children {
+        while let Some((_, std::cmp::Reverse((sampled, place)))) = pending.pop() {
+            let is_new = counted.insert(sampled);
+            self.sampled_paths[place.0 as usize].extend(is_new.then_some(PathId(sampled)));
+            for step in &profile[PathId(sampled)].children {
                 let child = schema[self.places[place].type_id].child(&profile[step.path].name);
                 let Some(index) = child.and_then(|child| self.link(place, child)) else { continue };
                 let link = &mut self.places[place].links[index];
@@ -228,12 +230,12 @@ impl Unfolder<'_> {
 
     /// Adds the children that `wanted` picks, and tells whether `budget` was enough for all of them.
     fn extend(&mut self, budget: usize, wanted: impl Fn(&Place, &Child) -> bool) -> bool {
-        let (schema, limit) = (self.schema, self.paths.len() + budget);
+        let (schema, limit) = (self.schema, self.sampled_paths.len() + budget);
         let mut next = 0;
-        while next < self.paths.len() {
+        while next < self.sampled_paths.len() {
             let parent = PlaceId(next as u32);
             for child in &schema[self.places[parent].type_id].children {
-                if self.paths.len() >= limit {
+                if self.sampled_paths.len() >= limit {
                     return false;
                 } else if wanted(&self.places[parent], child) || self.earlier(parent, child).is_some() {
                     self.link(parent, child);
@@ -244,27 +246,31 @@ impl Unfolder<'_> {
         true
     }
 
-    /// Gives each place its counts and fields. A field's type is chosen over all places of one element type.
+    /// Gives each path its counts and fields. A field's type is chosen from the values on all paths with the same
+    /// element type.
     fn finish(mut self, mentions: &Mentions, noted: &FxHashSet<(PlaceId, &Name)>, is_whole: bool) -> Places {
         let (schema, profile) = (self.schema, self.profile);
         let mut by_place: FxHashMap<(usize, Option<&Name>), Values> = FxHashMap::default();
         let mut by_type: FxHashMap<(TypeId, Option<&Name>), Values> = FxHashMap::default();
-        for (index, (place, paths)) in self.places.places.iter_mut().zip(&self.paths).enumerate() {
-            for path in paths.iter().map(|&path| &profile[path]) {
-                place.count += path.count;
-                place.loose_nodes += path.loose_nodes;
-                place.bytes = place.bytes.max(path.subtree_bytes);
-                place.elements += path.subtree_elements;
-                let attributes = path.attributes.iter().map(|(name, values)| (Some(name), values));
-                for (name, values) in attributes.chain([(None, &path.text)]) {
+        for (index, (place, sampled_paths)) in
+            self.places.places.iter_mut().zip(&self.sampled_paths).enumerate()
+        {
+            for sampled in sampled_paths.iter().map(|&sampled| &profile[sampled]) {
+                place.count += sampled.count;
+                place.loose_nodes += sampled.loose_nodes;
+                place.bytes = place.bytes.max(sampled.subtree_bytes);
+                place.elements += sampled.subtree_elements;
+                let attributes = sampled.attributes.iter().map(|(name, values)| (Some(name), values));
+                for (name, values) in attributes.chain([(None, &sampled.text)]) {
                     by_place.entry((index, name)).or_default().merge(values);
                     by_type.entry((place.type_id, name)).or_default().merge(values);
                 }
             }
         }
-        let uses = self.places.places.iter().zip(&self.paths);
-        let indented = profile
-            .indented_types(uses.flat_map(|(place, paths)| paths.iter().map(|&path| (path, place.type_id))));
+        let uses = self.places.places.iter().zip(&self.sampled_paths);
+        let indented = profile.indented_types(uses.flat_map(|(place, sampled_paths)| {
+            sampled_paths.iter().map(|&sampled| (sampled, place.type_id))
+        }));
         let (nothing, nil) = (Values::default(), Name::new(XSI_NAMESPACE, "nil"));
         let is_nillable = |place: &Place| {
             let declared =
@@ -272,7 +278,9 @@ impl Unfolder<'_> {
             declared.is_some_and(|child| child.nillable) || by_type.contains_key(&(place.type_id, Some(&nil)))
         };
         let nillable: Vec<bool> = self.places.places.iter().map(is_nillable).collect();
-        for (index, (place, paths)) in self.places.places.iter_mut().zip(&self.paths).enumerate() {
+        for (index, (place, sampled_paths)) in
+            self.places.places.iter_mut().zip(&self.sampled_paths).enumerate()
+        {
             let field = |name: Option<&Name>, declared: Option<ValueType>, required: bool| {
                 let all = by_type.get(&(place.type_id, name)).unwrap_or(&nothing);
                 Field {
@@ -291,13 +299,14 @@ impl Unfolder<'_> {
                 element.attributes.iter().map(|a| field(Some(&a.name), a.value_type, a.required));
             let is_noted = |field: &Field| noted.contains(&(PlaceId(index as u32), &field.name));
             let attributes = attributes.filter(|field| field.used || is_whole || is_noted(field)).collect();
-            let is_compact = paths.iter().all(|&path| profile[path].widest_subtree <= WIDEST_MIXED);
+            let is_compact =
+                sampled_paths.iter().all(|&sampled| profile[sampled].widest_subtree <= MAX_MIXED_BYTES);
             // Where the schema admits text and the sample has none, a column would only repeat the children's.
             let is_container = element.is_indented
                 || indented.contains(&place.type_id)
                 || (element.inferred
                     && !element.children.is_empty()
-                    && paths.iter().all(|&path| !profile[path].holds_text));
+                    && sampled_paths.iter().all(|&sampled| !profile[sampled].holds_text));
             place.text = match element.content {
                 Content::Text(declared) if element.is_leaf() => Some(field(None, declared, false)),
                 Content::Text(_) if is_compact && !is_container && place.parent != Some(Places::DOCUMENT) => {

@@ -1,4 +1,4 @@
-//! The figures about a field's values that costing needs, read once out of the profile's sketches.
+//! The statistics of a field's values that costing needs, extracted once from the profile's sketches.
 
 use rustc_hash::FxHashMap;
 
@@ -15,9 +15,10 @@ pub struct Summary {
     pub has_local_time: bool,
     /// How often the most frequent values occur.
     pub frequent: FxHashMap<String, f64>,
-    /// For each value that a query seeks: the elements in those that have it, in their parents and so on, added up.
+    /// For each constant in the workload: the total subtree size, in elements, of the nodes with that value, then of
+    /// their parents, and so on.
     pub around: FxHashMap<String, Vec<f64>>,
-    /// Occurrences drawn at random, each with its number.
+    /// A random sample of the values, each with its numeric value if it has one.
     pub sample: Vec<(String, Option<f64>)>,
 }
 

@@ -1,4 +1,4 @@
-//! A layout for a wider schema, with every table, column and path code as it was.
+//! Adapts a layout to a wider schema, keeping every table, column and path code.
 //!
 //! New elements and attributes, further occurrences and new text go to general storage, which moves no row.
 //! What is no longer required loses `NOT NULL`, and gets a `has_…` column if nothing else shows it.
@@ -12,35 +12,35 @@ use super::{Column, ColumnId, Layout, Namer, Presence, Role, Slot, SlotId};
 use crate::schema::{Schema, ValueType};
 
 impl Layout {
-    /// `schema` has the types of the layout's own, with the same numbers, and admits all that they did.
+    /// `schema` must have the layout's types under the same ids, and admit all that they did.
     pub fn widened(&self, schema: &Arc<Schema>) -> Self {
         let mut layout = self.widened_alone(schema);
         for copy in &self.copies {
-            let copy = layout.set_apart(copy.widened_alone(schema));
+            let copy = layout.unshare_changed_tables(copy.widened_alone(schema));
             layout.copies.push(copy);
         }
         layout
     }
 
-    /// Renames each table that `copy` has shared with this layout, and that no longer holds the same in both.
-    fn set_apart(&self, mut copy: Self) -> Self {
+    /// Renames the tables that `copy` shared with this layout, but whose contents now differ.
+    fn unshare_changed_tables(&self, mut copy: Self) -> Self {
         let mut namer = Namer::default();
         for version in self.versions().chain([&copy]) {
             let names = version.tables().map(|(_, table)| &table.name);
             names
-                .chain(version.listings.iter().map(|own| &own.name))
+                .chain(version.listings.iter().map(|listing| &listing.name))
                 .for_each(|name| _ = namer.reserve(name));
         }
         let known: FxHashMap<_, _> =
-            self.stored_tables().map(|own| &own.table.name).zip(self.signatures()).collect();
-        let own = copy.tables().map(|(_, table)| &table.name).zip(copy.signatures());
+            self.stored_tables().map(|stored| &stored.table.name).zip(self.signatures()).collect();
+        let signatures = copy.tables().map(|(_, table)| &table.name).zip(copy.signatures());
         let differing =
-            own.filter(|(name, signature)| known.get(name).is_some_and(|other| other != signature));
+            signatures.filter(|(name, signature)| known.get(name).is_some_and(|other| other != signature));
         let differing: Vec<Arc<str>> = differing.map(|(name, _)| name.clone()).collect();
         for relation in &mut copy.relations {
             for table in relation.tables.iter_mut().filter(|table| differing.contains(&table.name)) {
                 table.name = namer.name([vec![&*table.name, "apart", &(self.copies.len() + 2).to_string()]]);
-                // Those are on the table that keeps the name.
+                // The trigram indexes stay with the table that keeps the name.
                 table.trigrams.clear();
             }
             relation.name = relation.tables[0].name.clone();
@@ -57,7 +57,7 @@ impl Layout {
         layout
     }
 
-    /// Makes a slot take what its type admits. A general slot that it needs is put last of all.
+    /// Makes a slot accept all that its type admits. If it needs a new general slot, that is appended to the layout.
     fn admit(&mut self, id: SlotId) {
         let (schema, next) = (self.schema.clone(), SlotId(self.slots.len() as u32));
         let slot = &mut self.slots[id.0 as usize];
@@ -69,8 +69,9 @@ impl Layout {
                 (edge.rest, is_open) = (Some(general), true);
             }
         }
-        for own in &mut slot.attributes {
-            own.required &= element.attribute(&own.name).is_some_and(|attribute| attribute.required);
+        for attribute in &mut slot.attributes {
+            attribute.required &=
+                element.attribute(&attribute.name).is_some_and(|attribute| attribute.required);
         }
         if is_open && slot.general.is_none() {
             slot.general = Some(next);
@@ -80,7 +81,7 @@ impl Layout {
         }
     }
 
-    /// As in a new layout, but for keeping the flags that `old` has.
+    /// Recomputes how each element's presence is shown, keeping the flag columns of `old`.
     fn renew_presence(&mut self, old: &Self) {
         let mut flags = FxHashMap::default();
         for id in old.slot_ids().filter(|&id| old[id].role == Role::Element) {
@@ -92,8 +93,9 @@ impl Layout {
             let is_certain =
                 home.position.is_none() || (is_required && above.home.presence == Presence::Implied);
             let content = home.text.column().or(packed);
-            let telling = content.or(attributes.iter().find(|own| own.required).map(|own| own.column));
-            let presence = match (telling, home.presence) {
+            let witness = content
+                .or(attributes.iter().find(|attribute| attribute.required).map(|attribute| attribute.column));
+            let presence = match (witness, home.presence) {
                 _ if is_certain => Presence::Implied,
                 (Some(column), _) => Presence::Value(column),
                 _ if is_required => above.home.presence,
@@ -107,8 +109,8 @@ impl Layout {
             };
             self.slots[id.0 as usize].home.presence = presence;
             let columns = &mut self.relations[home.relation.0 as usize].columns;
-            let own = attributes.iter().map(|own| (own.column, own.required));
-            for (column, is_required) in own.chain(content.map(|column| (column, true))) {
+            let of_attributes = attributes.iter().map(|attribute| (attribute.column, attribute.required));
+            for (column, is_required) in of_attributes.chain(content.map(|column| (column, true))) {
                 columns[column.index()].not_null &= is_certain && is_required;
             }
         }

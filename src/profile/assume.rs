@@ -1,4 +1,4 @@
-//! A profile for a schema that comes with no documents.
+//! Makes up a profile for a schema that comes with no documents.
 
 use super::{Link, PathId, PathProfile, Profile, Repeats, Sample, Survey, Values};
 use crate::schema::{Child, Content, ElementType, Schema, TypeId, ValueType};
@@ -11,7 +11,7 @@ pub const ASSUMPTIONS: &str = "1,000 documents, each with 100 \
 /// With `RECORDS`, enough rows for an index to matter, whether a record is a document or a child of its root.
 const DOCUMENTS: f64 = 1000.0;
 
-/// Shared among the repeated children of an element that does not itself repeat.
+/// The number of records, divided among the repeated children of an element that does not itself repeat.
 const RECORDS: f64 = 100.0;
 
 /// Lists inside a record, such as authors or lines, are mostly short.
@@ -22,11 +22,11 @@ const OPTIONAL_SHARE: f64 = 0.5;
 /// However many optional parts a schema offers, an element uses about this many.
 const OPTIONAL_PARTS: f64 = 8.0;
 
-/// Real recursion dies out fast. This share of elements holds another like an ancestor.
+/// The share of elements that have a recursive child. It is low because real recursion is shallow.
 const RECURSIVE_SHARE: f64 = 0.05;
 
 /// Nested repetition stops multiplying here, or depth alone would decide the design.
-const MOST_ELEMENTS: f64 = 1_000_000.0;
+const MAX_ELEMENTS: f64 = 1_000_000.0;
 
 /// A name or a short title.
 const TEXT_WIDTH: u64 = 20;
@@ -34,7 +34,7 @@ const TEXT_WIDTH: u64 = 20;
 /// Selective enough for an index, without taking every value for a key.
 const OCCURRENCES: f64 = 10.0;
 
-/// Paths that are unfolded. A vast schema has millions.
+/// At most this many paths are unfolded. A large schema has millions.
 const PATH_BUDGET: usize = 400;
 
 impl Profile {
@@ -102,7 +102,7 @@ impl Unfolding<'_> {
                 (true, true) => REPEATS,
                 (true, false) => REPEATS.max(RECORDS / repeating as f64 / share),
             };
-            let mean = mean.min(MOST_ELEMENTS / (parents * share)).max(1.0);
+            let mean = mean.min(MAX_ELEMENTS / (parents * share)).max(1.0);
             self.link(parent, child, folded, Repeats::assumed(parents, share, mean));
         }
     }

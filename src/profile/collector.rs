@@ -1,4 +1,4 @@
-//! Counts the events of a run of documents into a tree of paths.
+//! Collects the statistics of a batch of documents from their events.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::counters::Watched;
 use super::random::Random;
 use super::sampler::{Candidate, RECORD_BYTES, Sampler};
-use super::sightings::{Sightings, Sought};
+use super::sightings::{Occurrence, SubtreeSizes};
 use super::surveyor::Surveyor;
 use super::tree::Tree;
 use super::values::{KEPT_BYTES, head};
@@ -15,7 +15,7 @@ use crate::Result;
 use crate::schema::Schema;
 use crate::xml::{Event, QualifiedName, Sink, SpaceScope, Tag, is_white_space};
 
-/// After this many elements that were all far below a record's size, a path's next is expected to be small.
+/// If this many elements on a path were all far smaller than a record, the next is expected to be small too.
 const WELL_KNOWN: f64 = 8.0;
 
 pub(super) struct Collector<'a> {
@@ -24,23 +24,23 @@ pub(super) struct Collector<'a> {
     surveyor: Surveyor,
     random: Random,
     watched: &'a Watched,
-    sightings: Sightings,
+    subtree_sizes: SubtreeSizes,
     file: Option<Arc<Path>>,
-    /// The documents so far, and the paths of the last.
+    /// The number of documents so far. The next field has the paths of the current one.
     documents: u64,
     paths_in_document: Vec<PathId>,
     /// The document node and the open elements that are profiled.
     frames: Vec<Frame>,
-    /// Open elements below the last frame, for which the tree has no room.
+    /// The number of open elements below the last frame. They are not profiled, because the tree is full.
     unprofiled: usize,
-    /// The children that each frame has had, by name. A folded path can be open more than once.
+    /// The children of each frame so far, counted by name. A recursive path can be open more than once.
     tallies: Vec<Tally>,
     /// Holds the start of each frame's string value.
     text: String,
     elements: u64,
     text_bytes: u64,
     xml_bytes: u64,
-    /// Those that were white space between the children of an element with no text, which is not stored.
+    /// The part of `xml_bytes` that is indentation, which is not stored.
     indentation: u64,
     space: SpaceScope,
 }
@@ -58,12 +58,12 @@ struct Frame {
     loose_nodes: u64,
     has_children: bool,
     holds_text: bool,
-    /// By the schema or the workload.
+    /// Whether the schema or the workload makes its white space data.
     keeps_whitespace: bool,
 }
 
 struct Tally {
-    place: usize,
+    index: usize,
     count: u32,
     /// The tally of the same edge in an outer frame.
     shadowed: Option<usize>,
@@ -76,7 +76,7 @@ impl<'a> Collector<'a> {
             sampler: Sampler::new(sample),
             random,
             watched,
-            sightings: Sightings::default(),
+            subtree_sizes: SubtreeSizes::default(),
             surveyor: Surveyor::default(),
             file: None,
             documents: 0,
@@ -136,19 +136,19 @@ impl<'a> Collector<'a> {
     fn enter(&mut self, tag: Tag<'_>) -> Option<(PathId, bool)> {
         let parent = self.frames.last_mut()?;
         parent.has_children = true;
-        let place = self.tree.child(parent.path, &tag.name.name)?;
-        let edge = self.tree.edge(parent.path, place);
+        let index = self.tree.child(parent.path, &tag.name.name)?;
+        let edge = self.tree.edge(parent.path, index);
         let path = edge.link.path;
-        let own_tally = edge.tally.filter(|&tally| tally >= parent.first_tally);
-        if let Some(tally) = own_tally {
+        let existing_tally = edge.tally.filter(|&tally| tally >= parent.first_tally);
+        if let Some(tally) = existing_tally {
             self.tallies[tally].count = self.tallies[tally].count.saturating_add(1);
             self.tree.nodes[parent.path.index()].profile.is_unordered |= tally + 1 < self.tallies.len();
         } else {
             let shadowed = edge.tally.replace(self.tallies.len());
             if let Some(earlier) = self.tallies[parent.first_tally..].last() {
-                self.tree.nodes[parent.path.index()].children.count_neighbours(earlier.place, place, 1);
+                self.tree.nodes[parent.path.index()].children.count_neighbours(earlier.index, index, 1);
             }
-            self.tallies.push(Tally { place, count: 1, shadowed });
+            self.tallies.push(Tally { index, count: 1, shadowed });
         }
         let node = &mut self.tree.nodes[path.index()];
         if std::mem::replace(&mut node.last_document, self.documents) != self.documents {
@@ -160,31 +160,31 @@ impl<'a> Collector<'a> {
         }
         self.open(path);
         self.count_attributes(path, tag);
-        Some((path, own_tally.is_none()))
+        Some((path, existing_tally.is_none()))
     }
 
     fn count_attributes(&mut self, path: PathId, tag: Tag<'_>) {
         let mut earlier = None;
         for attribute in tag.attributes {
-            let Some(place) = self.tree.attribute(path, &attribute.name.name) else { continue };
+            let Some(index) = self.tree.attribute(path, &attribute.name.name) else { continue };
             let attributes = &mut self.tree.nodes[path.index()].attributes;
-            let watched = attributes.entries[place].1.add(
+            let watched = attributes.entries[index].1.add(
                 &attribute.value,
                 attribute.value.len() as u64,
                 self.random.draw(),
                 self.watched,
             );
             if let Some(hash) = watched {
-                self.sightings.add(Sought { path, attribute: Some(place), hash });
+                self.subtree_sizes.add(Occurrence { path, attribute: Some(index), hash });
             }
-            if let Some(earlier) = earlier.replace(place) {
-                attributes.count_neighbours(earlier, place, 1);
+            if let Some(earlier) = earlier.replace(index) {
+                attributes.count_neighbours(earlier, index, 1);
             }
         }
     }
 
     fn open(&mut self, path: PathId) {
-        self.sightings.open();
+        self.subtree_sizes.open();
         self.elements += 1;
         let is_in_mixed_content = self.frames.last().is_some_and(|parent| parent.keeps_whitespace);
         self.frames.push(Frame {
@@ -219,7 +219,7 @@ impl<'a> Collector<'a> {
         let Some(frame) = self.frames.pop() else { return };
         let node = &mut self.tree.nodes[frame.path.index()];
         for tally in self.tallies.drain(frame.first_tally..) {
-            let edge = &mut node.children.entries[tally.place].1;
+            let edge = &mut node.children.entries[tally.index].1;
             edge.link.repeats.add(tally.count);
             edge.tally = tally.shadowed;
         }
@@ -246,10 +246,10 @@ impl<'a> Collector<'a> {
             let width = self.text_bytes - frame.text_bytes_before;
             let text = &self.text[frame.text_start..];
             if let Some(hash) = profile.text.add(text, width, self.random.draw(), self.watched) {
-                self.sightings.add(Sought { path: frame.path, attribute: None, hash });
+                self.subtree_sizes.add(Occurrence { path: frame.path, attribute: None, hash });
             }
         }
-        self.sightings.close(elements, &mut self.tree);
+        self.subtree_sizes.close(elements, &mut self.tree);
         if let Some(parent) = self.frames.last() {
             self.text.truncate(head(&self.text, parent.text_start + KEPT_BYTES).len());
         }
@@ -298,7 +298,7 @@ impl Sink for Collector<'_> {
     }
 }
 
-/// The start tag and the end tag.
+/// The bytes of an element's start tag and end tag.
 fn markup_bytes(tag: Tag<'_>) -> u64 {
     let written = |name: &QualifiedName| {
         name.prefix.len() + usize::from(!name.prefix.is_empty()) + name.name.local.len()

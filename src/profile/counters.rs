@@ -1,4 +1,4 @@
-//! The distinct and the frequent values of a stream.
+//! Counts the distinct values and the most frequent values of a stream.
 //!
 //! Counts are exact until the table fills. Then the rarer half is dropped, as in lossy counting, and a
 //! HyperLogLog sketch takes over the distinct count. The table is keyed by hash, so that a value which
@@ -14,13 +14,13 @@ use super::sightings::LEVELS_AROUND;
 /// Any value that makes up over 1 in 200 of the stream stays in the table.
 const CAPACITY: usize = 400;
 
-/// They must leave room for the frequent values.
-const MOST_WATCHED: usize = CAPACITY / 4;
+/// The limit on watched values, which leaves room in the table for the frequent ones.
+const MAX_WATCHED: usize = CAPACITY / 4;
 
 /// 4 kB a sketch, for an error near 1.6%.
 const SKETCH_BITS: u8 = 12;
 
-/// Queries seldom compare with a longer value.
+/// The text of a longer value is not kept, because queries seldom compare with one.
 const LONGEST_SPELLED: usize = 200;
 
 #[derive(Debug, Clone, Default)]
@@ -28,17 +28,17 @@ pub(super) struct Counters {
     table: FxHashMap<u64, Counter>,
     /// No value outside the table has occurred more often.
     floor: u64,
-    /// Of all values, once some have been dropped.
+    /// A sketch of all the values. It is created when the first are dropped from the table.
     sketch: Option<Box<HllSketch>>,
 }
 
 #[derive(Debug, Clone)]
 struct Counter {
     seen: u64,
-    /// At most this many more came before it entered the table.
+    /// An upper bound on its occurrences before it entered the table.
     missed: u64,
     text: Option<Box<str>>,
-    /// If it is watched: the sizes, in elements, of those around its occurrences, added up for each level.
+    /// For a watched value: the total subtree size, in elements, of its nodes and of each level of their ancestors.
     around: Option<Box<[u64; LEVELS_AROUND]>>,
 }
 
@@ -49,12 +49,12 @@ pub struct Watched(FxHashSet<u64>);
 impl FromIterator<String> for Watched {
     fn from_iter<T: IntoIterator<Item = String>>(values: T) -> Self {
         let short = values.into_iter().filter(|text| text.len() <= LONGEST_SPELLED);
-        Self(short.take(MOST_WATCHED).map(|text| hash(&text, text.len() as u64)).collect())
+        Self(short.take(MAX_WATCHED).map(|text| hash(&text, text.len() as u64)).collect())
     }
 }
 
 impl Counters {
-    /// `text` is the value, or the start of one that is `width` bytes long. Gives its hash if it is watched.
+    /// Counts a value of `width` bytes, of which `text` may be only the start. Returns its hash if it is watched.
     pub fn add(&mut self, text: &str, width: u64, watched: &Watched) -> Option<u64> {
         let hash = hash(text, width);
         let spelled = || (width <= LONGEST_SPELLED as u64).then(|| text.into());
@@ -119,7 +119,7 @@ impl Counters {
         self.sketch.as_ref().map_or(self.table.len() as f64, |sketch| sketch.estimate())
     }
 
-    /// Those that are watched, or surely more frequent than any that was dropped, the most frequent first.
+    /// The values that are watched or certainly more frequent than any dropped one, the most frequent first.
     pub fn frequent(&self) -> Vec<(&str, f64)> {
         let sure =
             self.table.values().filter(|counter| counter.around.is_some() || counter.seen > self.floor);

@@ -1,4 +1,4 @@
-//! A first workload for a collection: the usual kinds of query, about the records of each family.
+//! Drafts a first workload for a collection, with the usual kinds of query on the records of each family.
 
 use rustc_hash::FxHashSet;
 
@@ -10,8 +10,8 @@ pub const DRAFT_HEADER: &str =
     "# Drafted by `advise profile`, which writes over a file that starts with this line.\n";
 
 /// A longer draft would not be read.
-const MOST_FAMILIES: usize = 8;
-const MOST_COLUMNS: usize = 5;
+const MAX_FAMILIES: usize = 8;
+const MAX_COLUMNS: usize = 5;
 const TYPICAL_VALUES: usize = 3;
 
 /// A repeated element is the record of its documents if it holds this much of its parent.
@@ -54,7 +54,7 @@ pub fn draft_workload(profile: &Profile, schemas: &[String], documents: &[String
     let mut drafter = Drafter { profile, prefixes, text, names: FxHashSet::default() };
     let mut drafted = FxHashSet::default();
     let records = profile.families.iter().map(|family| record(profile, family));
-    let records: Vec<PathId> = records.filter(|&record| drafted.insert(record)).take(MOST_FAMILIES).collect();
+    let records: Vec<PathId> = records.filter(|&record| drafted.insert(record)).take(MAX_FAMILIES).collect();
     records.iter().for_each(|&record| drafter.queries(record));
     let inserts = records.iter().map(|&record| {
         format!("#   - {{insert: {}, weight: 1}}\n", quoted(&drafter.prefixes.path(profile, record)))
@@ -71,12 +71,14 @@ fn record(profile: &Profile, family: &Family) -> PathId {
     let mut path = family.root();
     loop {
         let children = profile[path].children.iter();
-        let own = children.filter(|link| link.path > path && family.paths.binary_search(&link.path).is_ok());
+        let in_family =
+            children.filter(|link| link.path > path && family.paths.binary_search(&link.path).is_ok());
         let bytes = |path: PathId| profile[path].subtree_bytes;
-        let Some(bulkiest) = own.clone().max_by(|a, b| bytes(a.path).total_cmp(&bytes(b.path))) else {
+        let Some(bulkiest) = in_family.clone().max_by(|a, b| bytes(a.path).total_cmp(&bytes(b.path))) else {
             return family.root();
         };
-        let repeated: f64 = own.filter(|link| link.repeats.most() > 1).map(|link| bytes(link.path)).sum();
+        let repeated: f64 =
+            in_family.filter(|link| link.repeats.most() > 1).map(|link| bytes(link.path)).sum();
         let seen = &profile[bulkiest.path];
         let has_fields = !seen.children.is_empty() || !seen.attributes.is_empty();
         if bulkiest.repeats.most() > 1 && has_fields && repeated >= RECORD_SHARE * bytes(path) {
@@ -109,7 +111,7 @@ impl<'a> Drafter<'a> {
         let comparable = || fields.iter().filter(|field| !typical(field.values, false).is_empty());
         let mut headings = FxHashSet::default();
         let columns: Vec<String> =
-            (fields.iter().filter(|field| headings.insert(field.word)).take(MOST_COLUMNS))
+            (fields.iter().filter(|field| headings.insert(field.word)).take(MAX_COLUMNS))
                 .map(|field| format!("      {}: {}\n", quoted(field.word), quoted(&field.xpath)))
                 .collect();
         let columns = format!("    columns:\n{}", columns.concat());
@@ -159,7 +161,7 @@ impl<'a> Drafter<'a> {
         self.query("How many there are.", &format!("{noun}_count"), &format!("count({path})"), 1, "");
     }
 
-    /// The nearest first.
+    /// The record's fields, the shallowest first.
     fn fields(&self, record: PathId) -> Vec<Field<'a>> {
         let (profile, mut fields) = (self.profile, Vec::new());
         let mut level = vec![(record, String::new())];
@@ -192,11 +194,11 @@ impl<'a> Drafter<'a> {
         fields
     }
 
-    fn query(&mut self, about: &str, wish: &str, xpath: &str, weight: u32, more: &str) {
+    fn query(&mut self, about: &str, title: &str, xpath: &str, weight: u32, more: &str) {
         /// Leaves room for a number within the limit on a query's name.
         const LONGEST: usize = 60;
         let plain = |c: char| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' };
-        let stem: String = wish.chars().take(LONGEST).map(plain).collect();
+        let stem: String = title.chars().take(LONGEST).map(plain).collect();
         let name = numbered(&stem, "_", |name| self.names.insert(name.to_owned()));
         self.text += &format!(
             "  # {about}\n  - name: {name}\n    xpath: {}\n{more}    weight: {weight}\n\n",
@@ -205,7 +207,7 @@ impl<'a> Drafter<'a> {
     }
 }
 
-/// As YAML values.
+/// A few typical values, written as YAML.
 fn typical(values: &Values, as_numbers: bool) -> Vec<String> {
     /// A double holds this many digits.
     const LONGEST_NUMBER: usize = 15;

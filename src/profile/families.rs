@@ -14,15 +14,16 @@ use crate::xml::Name;
 /// A document belongs to a family that already has this share of its names.
 const SHARED_NAMES: f64 = 0.5;
 
-/// A root that has more families than this has names that are data. Further documents join the nearest.
-const MOST_PER_ROOT: usize = 32;
+/// The most families with one root. Beyond that, element names are evidently data, and a document joins the nearest
+/// family.
+const MAX_PER_ROOT: usize = 32;
 
 /// When the distinct structures have this many paths together, they are reduced to their families.
 const PATH_BUDGET: usize = 1 << 16;
 
 #[derive(Debug, Clone)]
 pub struct Family {
-    /// All that its documents have, in order. The first is the root.
+    /// All the paths of its documents, sorted. The first is the root.
     pub paths: Vec<PathId>,
     pub documents: u64,
     pub bytes: u64,
@@ -32,7 +33,7 @@ pub struct Family {
 /// The root's name and all element names of one structure of document.
 pub type Vocabulary<'a> = (&'a Name, FxHashSet<&'a Name>);
 
-/// The families, as places in `structures`. The richest structures found them.
+/// Groups the structures into families, and returns their indexes. The structures with most names start the families.
 pub fn group_into_families(structures: &[Vocabulary<'_>]) -> Vec<Vec<usize>> {
     let mut order: Vec<usize> = (0..structures.len()).collect();
     order.sort_by_key(|&at| std::cmp::Reverse(structures[at].1.len()));
@@ -40,17 +41,18 @@ pub fn group_into_families(structures: &[Vocabulary<'_>]) -> Vec<Vec<usize>> {
     let mut by_root: FxHashMap<&Name, Vec<usize>> = FxHashMap::default();
     for at in order {
         let (root, names) = &structures[at];
-        let kin = by_root.entry(root).or_default();
-        let shared = kin.iter().map(|&family| (names.intersection(&families[family].0).count(), family));
+        let same_root = by_root.entry(root).or_default();
+        let shared =
+            same_root.iter().map(|&family| (names.intersection(&families[family].0).count(), family));
         match shared.max_by_key(|&(shared, family)| (shared, std::cmp::Reverse(family))) {
             Some((shared, family))
-                if shared as f64 >= SHARED_NAMES * names.len() as f64 || kin.len() == MOST_PER_ROOT =>
+                if shared as f64 >= SHARED_NAMES * names.len() as f64 || same_root.len() == MAX_PER_ROOT =>
             {
                 families[family].0.extend(names);
                 families[family].1.push(at);
             }
             _ => {
-                kin.push(families.len());
+                same_root.push(families.len());
                 families.push((names.clone(), vec![at]));
             }
         }
@@ -61,7 +63,7 @@ pub fn group_into_families(structures: &[Vocabulary<'_>]) -> Vec<Vec<usize>> {
 /// The documents so far by their sets of paths, in bounded space.
 #[derive(Default)]
 pub(super) struct Structures {
-    /// The key is the family's `paths`, which are empty meanwhile.
+    /// The key is the family's `paths`. That field stays empty while the family is in the map.
     by_paths: BTreeMap<Vec<PathId>, Family>,
     paths_since_reduction: usize,
 }
@@ -89,11 +91,11 @@ impl Structures {
         self.by_paths.into_iter().map(|(paths, family)| Family { paths, ..family })
     }
 
-    /// The one with most documents first.
+    /// The families, the one with most documents first.
     pub fn into_families<'a>(self, name: impl Fn(PathId) -> &'a Name) -> Vec<Family> {
         let structures: Vec<Family> = self.into_each().collect();
         let vocabulary =
-            |own: &Family| (name(own.root()), own.paths.iter().map(|&path| name(path)).collect());
+            |family: &Family| (name(family.root()), family.paths.iter().map(|&path| name(path)).collect());
         let unite = |members: Vec<usize>| {
             let members = || members.iter().map(|&member| &structures[member]);
             let mut paths: Vec<PathId> = members().flat_map(|member| &member.paths).copied().collect();

@@ -1,4 +1,4 @@
-//! A schema against its documents: where they break it, and where it is wider than they are.
+//! Compares a schema with its documents: where they violate it, and where it allows more than they use.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -37,7 +37,7 @@ pub struct Findings {
 }
 
 impl Findings {
-    /// `schema` is as it was declared.
+    /// `schema` must be the declared one, before any widening.
     pub fn new(schema: &Schema, profile: &Profile) -> Self {
         let mut findings = Self { breaches: widen(&mut schema.clone(), profile), slack: Vec::new() };
         let recursive = schema.recursive_types();
@@ -46,7 +46,7 @@ impl Findings {
         for (type_id, paths) in uses {
             let mut usage = TypeUsage { schema, profile, type_id, paths, findings: &mut findings };
             usage.values();
-            // What the profile had no room for may be just what seems unused.
+            // A path that overflowed the profile may use what seems unused.
             if usage.paths.iter().all(|&path| !profile[path].overflowed) {
                 usage.children();
                 usage.attributes();
@@ -73,7 +73,7 @@ fn paths_by_type(schema: &Schema, profile: &Profile) -> BTreeMap<TypeId, Vec<Pat
     paths
 }
 
-/// One type, against all its elements.
+/// Compares one type with all its elements.
 struct TypeUsage<'a> {
     schema: &'a Schema,
     profile: &'a Profile,
@@ -105,7 +105,7 @@ impl TypeUsage<'_> {
 
     fn attributes(&mut self) {
         let (mut unused, mut constant) = (Vec::new(), Vec::new());
-        for attribute in self.schema[self.type_id].attributes.iter().filter(|own| !own.required) {
+        for attribute in self.schema[self.type_id].attributes.iter().filter(|attribute| !attribute.required) {
             let count: f64 = self.seen(Some(&attribute.name)).map(|(_, values)| values.count()).sum();
             let name = || format!("@{}", attribute.name.local);
             unused.extend((count == 0.0).then(name));
@@ -123,14 +123,14 @@ impl TypeUsage<'_> {
             (
                 "unused_mixed_content",
                 "may mix text with children, and never does",
-                declared.holds_text() && !declared.is_leaf() && seen().all(|own| own.shapes.mixed() == 0),
+                declared.holds_text() && !declared.is_leaf() && seen().all(|path| path.shapes.mixed() == 0),
             ),
             ("unused_recursion", "may contain its like, and never does", is_recursive && !self.recurs()),
             (
                 "unused_wildcard",
                 "admits children by a wildcard, and never has one",
                 declared.any_child.is_some()
-                    && seen().flat_map(|own| &own.children).all(|link| is_declared(link.path)),
+                    && seen().flat_map(|path| &path.children).all(|link| is_declared(link.path)),
             ),
         ];
         for (kind, message, _) in unused.into_iter().filter(|(.., applies)| *applies) {
@@ -140,8 +140,8 @@ impl TypeUsage<'_> {
 
     /// Whether an element of the type lies in another, under any name.
     fn recurs(&self) -> bool {
-        let is_own = |path: PathId| self.paths.binary_search(&path).is_ok();
-        self.paths.iter().any(|&path| self.profile.lineage(path).skip(1).any(is_own))
+        let has_type = |path: PathId| self.paths.binary_search(&path).is_ok();
+        self.paths.iter().any(|&path| self.profile.lineage(path).skip(1).any(has_type))
     }
 
     fn values(&mut self) {
@@ -150,7 +150,8 @@ impl TypeUsage<'_> {
             Content::Text(value_type) if declared.is_leaf() => Some((None, value_type)),
             _ => None,
         };
-        let attributes = declared.attributes.iter().map(|own| (Some(&own.name), own.value_type));
+        let attributes =
+            declared.attributes.iter().map(|attribute| (Some(&attribute.name), attribute.value_type));
         for (name, value_type) in text.into_iter().chain(attributes) {
             let Some(value_type) = value_type else { continue };
             let suffix = name.map_or(String::new(), |name| format!("/@{}", name.local));
@@ -197,8 +198,8 @@ impl TypeUsage<'_> {
     }
 }
 
-/// The graph's types stand for several of XML Schema's, so only what none of those allows is wrong. An
-/// empty element may be nil or have a default.
+/// Whether `text` is certainly invalid. Each of our types covers several of XML Schema's, so it must be invalid for all
+/// of them. An empty element may be nil or have a default.
 fn is_surely_not(value_type: ValueType, text: &str) -> bool {
     let text = text.trim();
     let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());

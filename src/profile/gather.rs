@@ -86,7 +86,7 @@ impl Profile {
     }
 }
 
-/// Runs of files, each with the index of its first.
+/// Divides the files into batches, each with the index of its first file.
 fn batches<'a>(documents: &'a [PathBuf], sizes: &[u64]) -> Vec<(usize, &'a [PathBuf])> {
     let least = BATCH_BYTES.max(sizes.iter().map(|size| size + FILE_COST).sum::<u64>() / MAX_BATCHES);
     let (mut batches, mut start, mut bytes) = (Vec::new(), 0, 0);

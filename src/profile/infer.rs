@@ -1,4 +1,4 @@
-//! An XML Schema that the profiled documents satisfy, and that says as much as they all agree on.
+//! Writes the strictest XML Schema that all the profiled documents satisfy.
 //!
 //! Every complex type lies in the main file. An element of another namespace is declared in a companion file,
 //! inside a group, because a local declaration takes the namespace of its file.
@@ -106,10 +106,10 @@ impl<'a> Writer<'a> {
         let named = |name: &str, namespace: &str| {
             if namespace.is_empty() { String::new() } else { attribute(name, namespace) }
         };
-        let text = |(own, name): &(&str, String)| {
-            let imported = if *own == self.target { &files[1..] } else { &files[..1] };
+        let text = |(file_namespace, name): &(&str, String)| {
+            let imported = if *file_namespace == self.target { &files[1..] } else { &files[..1] };
             let mut text = format!("{}<xs:schema xmlns:xs=\"{XSD_NAMESPACE}\"", InferredSchema::HEADER);
-            for namespace in imported.iter().map(|(namespace, _)| namespace).chain([own]) {
+            for namespace in imported.iter().map(|(namespace, _)| namespace).chain([file_namespace]) {
                 if !namespace.is_empty() {
                     text += &format!(
                         "\n   {}",
@@ -117,13 +117,16 @@ impl<'a> Writer<'a> {
                     );
                 }
             }
-            text += &format!("\n   {} elementFormDefault=\"qualified\">\n", named("targetNamespace", own));
+            text += &format!(
+                "\n   {} elementFormDefault=\"qualified\">\n",
+                named("targetNamespace", file_namespace)
+            );
             for (namespace, file) in imported {
                 let location =
                     attribute("schemaLocation", &utf8_percent_encode(file, ESCAPED_IN_URIS).to_string());
                 text += &format!("  <xs:import{}{location}/>\n", named("namespace", namespace));
             }
-            (name.clone(), format!("{text}{}</xs:schema>\n", self.bodies[own]))
+            (name.clone(), format!("{text}{}</xs:schema>\n", self.bodies[file_namespace]))
         };
         files.iter().map(text).collect()
     }
@@ -134,7 +137,8 @@ impl<'a> Writer<'a> {
 
     fn declaration(&mut self, path: PathId) -> String {
         let seen = &self.profile[path];
-        let is_simple = seen.children.is_empty() && !seen.overflowed && own_attributes(seen).next().is_none();
+        let is_simple =
+            seen.children.is_empty() && !seen.overflowed && declarable_attributes(seen).next().is_none();
         let type_name = if is_simple {
             format!("xs:{}", seen.text.xsd_type())
         } else {
@@ -213,7 +217,7 @@ impl<'a> Writer<'a> {
         // An attribute may be everywhere only because a DTD gives it a default, which validators do not add.
         let may_require = self.profile.survey.documents_with_doctype == 0;
         let (mut lines, mut is_open) = (Vec::new(), seen.overflowed);
-        for (name, values) in own_attributes(seen) {
+        for (name, values) in declarable_attributes(seen) {
             if name.namespace.is_empty() && is_portable(&name.local) {
                 let usage =
                     if may_require && values.count() == seen.count { " use=\"required\"" } else { "" };
@@ -228,8 +232,8 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// Those of the `xsi` namespace need no declaration.
-fn own_attributes(seen: &PathProfile) -> impl Iterator<Item = &(Name, super::Values)> {
+/// The attributes to declare. Those in the `xsi` namespace need no declaration.
+fn declarable_attributes(seen: &PathProfile) -> impl Iterator<Item = &(Name, super::Values)> {
     seen.attributes.iter().filter(|(name, _)| &*name.namespace != XSI_NAMESPACE)
 }
 

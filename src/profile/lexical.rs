@@ -1,4 +1,4 @@
-//! Which of XML Schema's built-in types every value so far belongs to.
+//! Tracks which of XML Schema's built-in types all the values so far belong to.
 //!
 //! Unlike the choice of a column's type, this allows no exception, so every value is looked at. That is
 //! cheap: most paths rule out all types with their first value.
@@ -6,7 +6,7 @@
 use crate::schema::ValueType;
 use crate::sql::Numerals;
 
-/// Every validator must take this many digits.
+/// XML Schema requires every validator to support this many digits.
 const PORTABLE_DIGITS: usize = 18;
 
 type Test = fn(&str) -> bool;
@@ -44,14 +44,14 @@ impl Lexical {
         self.ruled_out |= other.ruled_out;
     }
 
-    /// With no values, nothing speaks for any type but `string`.
+    /// The narrowest type that is not ruled out. With no values, it is `string`.
     pub fn narrowest(self) -> &'static str {
         let first = TYPES.get(self.ruled_out.trailing_ones() as usize).filter(|_| self.ruled_out != 0);
         first.map_or("string", |(name, _)| name)
     }
 }
 
-/// A numeral with a leading zero is a code.
+/// Whether it is a plain number. With a leading zero it is taken to be a code.
 fn is_numeral(text: &str) -> bool {
     let digits = text.strip_prefix('-').unwrap_or(text).as_bytes();
     let whole = digits.iter().take_while(|byte| byte.is_ascii_digit()).count();

@@ -32,31 +32,31 @@ pub struct PathProfile {
     pub name: Name,
     pub parent: Option<PathId>,
     pub count: f64,
-    /// The documents that have any.
+    /// The number of documents that have the path.
     pub documents: u64,
-    /// That of the first element.
+    /// The namespace prefix of the first element.
     pub prefix: Arc<str>,
     pub shapes: Shapes,
     /// In the order that documents usually have.
     pub children: Vec<Link>,
-    /// Some element has its children in another order, or those of one name apart.
+    /// Whether some element has its children in another order, or does not keep those of one name together.
     pub is_unordered: bool,
     /// In the order that documents usually have.
     pub attributes: Vec<(Name, Values)>,
-    /// The string values of the elements that have no child element, or non-blank text of their own.
+    /// The string values of the elements that have no child element, or that directly contain non-blank text.
     pub text: Values,
-    /// Some element has non-blank text of its own.
+    /// Whether some element directly contains non-blank text.
     pub holds_text: bool,
-    /// None has, and some have white space between their children.
+    /// Whether no element holds text, and some have white space between their children.
     pub is_indented: bool,
     /// Comments, processing instructions, and text nodes that have siblings and are data.
     pub loose_nodes: f64,
-    /// The XML of all the elements with their content and without indentation, roughly.
+    /// The approximate bytes of all its subtrees, without indentation.
     pub subtree_bytes: f64,
-    /// Its elements and all inside them. An assumed profile leaves it at 0.
+    /// The number of elements in all its subtrees. It is 0 in an assumed profile.
     pub subtree_elements: f64,
     pub widest_subtree: u64,
-    /// It has children or attributes that the profile had no room for.
+    /// Whether it has children or attributes that were left out because the profile was full.
     pub overflowed: bool,
     /// The first document that has the path.
     pub first_seen_in: Option<Arc<Path>>,
@@ -65,7 +65,7 @@ pub struct PathProfile {
 /// The children of one name.
 #[derive(Debug, Clone)]
 pub struct Link {
-    /// A child path, or where recursion is folded an ancestor or the path itself.
+    /// The child's path. Where recursion is folded, it is an ancestor or the parent itself.
     pub path: PathId,
     pub repeats: Repeats,
 }

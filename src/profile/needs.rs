@@ -1,4 +1,4 @@
-//! Whether the documents need a component that their schema lacks.
+//! Checks that the documents need no component that is missing from their schema.
 
 use rustc_hash::FxHashSet;
 
@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::schema::{Declared, Schema, Target, TypeId};
 use crate::xml::{Name, XSI_NAMESPACE};
 
-/// Fails, at the reference in the schema, if a sampled node was left out for want of a component.
+/// Fails if a sampled node needs a missing component. The error points at the reference in the schema.
 ///
 /// Several `schemas` are alternatives, so it is enough that one of them has all that a root needs.
 pub fn check_components(schemas: &[Declared], profile: &Profile) -> Result<()> {

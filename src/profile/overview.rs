@@ -15,7 +15,7 @@ use crate::xml::Name;
 /// Enough to tell what the values are like.
 const TYPICAL_VALUES: usize = 5;
 
-/// The elements with most parents that are named.
+/// This many of the elements with most parents are listed.
 const HUBS: usize = 5;
 
 #[derive(Debug, Clone, Serialize)]
@@ -59,10 +59,10 @@ pub struct PathOverview<'a> {
     pub name: String,
     pub level: usize,
     pub count: u64,
-    /// The least and the most that one parent has.
+    /// The minimum and maximum number in one parent.
     pub least: u32,
     pub most: u32,
-    /// The parents that have any, from 0 to 1.
+    /// The share of parents that have at least one.
     pub share_of_parents: f64,
     /// Where recursion is folded: the path above that counts these elements and their content.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -81,7 +81,7 @@ pub struct PathContent<'a> {
 
 #[derive(Debug, Clone, Serialize)]
 pub struct ValuesOverview<'a> {
-    /// Of the attribute.
+    /// The attribute's name. Absent for text.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
     pub count: u64,
@@ -104,7 +104,7 @@ pub struct SchemaOverview {
     pub findings: Findings,
 }
 
-/// How many names are the parent of a name.
+/// For each element name, the number of different names that its parents have.
 #[derive(Debug, Clone, Serialize)]
 pub struct FanIn {
     #[serde(flatten)]
@@ -165,9 +165,9 @@ impl FanIn {
     pub(super) fn new<'a>(pairs: impl Iterator<Item = (&'a Name, &'a Name)>) -> Self {
         let mut parents: BTreeMap<&Name, BTreeSet<&Name>> = BTreeMap::new();
         pairs.for_each(|(parent, child)| _ = parents.entry(child).or_default().insert(parent));
-        let hub = |(name, own): (&Name, BTreeSet<_>)| Hub {
+        let hub = |(name, parents): (&Name, BTreeSet<_>)| Hub {
             name: name.local.to_string(),
-            parents: own.len() as u64,
+            parents: parents.len() as u64,
         };
         let mut hubs: Vec<Hub> = parents.into_iter().map(hub).collect();
         let spread = hubs.iter().map(|hub| hub.parents).collect();

@@ -16,18 +16,18 @@ const LONGEST_PREFIX: usize = 10;
 pub struct Prefixes(BTreeMap<Arc<str>, String>);
 
 impl Prefixes {
-    /// The documents' own where they have one that is free, and else a word of the namespace.
+    /// Uses the documents' prefix for a namespace if it is free, and otherwise a word from the namespace.
     pub fn new(profile: &Profile) -> Self {
         let written = profile.paths.iter().filter(|path| !path.prefix.is_empty());
         let attributes = profile.paths.iter().flat_map(|path| &path.attributes).map(|(name, _)| name);
         let names = profile.paths.iter().map(|path| &path.name).chain(attributes);
-        let wishes = (written.map(|path| (&path.name.namespace, Some(&*path.prefix))))
+        let candidates = (written.map(|path| (&path.name.namespace, Some(&*path.prefix))))
             .chain(names.map(|name| (&name.namespace, None)));
         let mut prefixes = BTreeMap::from([(Arc::from(XML_NAMESPACE), "xml".to_owned())]);
         let mut taken: FxHashSet<String> = ["xml", "xmlns"].map(String::from).into_iter().collect();
-        for (namespace, wish) in wishes.filter(|(namespace, _)| !namespace.is_empty()) {
+        for (namespace, preferred) in candidates.filter(|(namespace, _)| !namespace.is_empty()) {
             prefixes.entry(namespace.clone()).or_insert_with(|| {
-                let stem = wish.map_or_else(|| word_of(namespace), str::to_owned);
+                let stem = preferred.map_or_else(|| word_of(namespace), str::to_owned);
                 numbered(&stem, "", |prefix| taken.insert(prefix.to_owned()))
             });
         }
@@ -36,8 +36,8 @@ impl Prefixes {
 
     /// Prefix to namespace, less the one that XML itself binds.
     pub fn bindings(&self) -> BTreeMap<String, String> {
-        let own = self.0.iter().filter(|(namespace, _)| &***namespace != XML_NAMESPACE);
-        own.map(|(namespace, prefix)| (prefix.clone(), namespace.to_string())).collect()
+        let declared = self.0.iter().filter(|(namespace, _)| &***namespace != XML_NAMESPACE);
+        declared.map(|(namespace, prefix)| (prefix.clone(), namespace.to_string())).collect()
     }
 
     pub fn spell(&self, name: &Name) -> String {
@@ -56,7 +56,7 @@ impl Prefixes {
 /// The last word, which is mostly the format's name.
 fn word_of(namespace: &str) -> String {
     let words = namespace.rsplit(|c: char| !c.is_ascii_alphabetic()).map(str::to_lowercase);
-    let mut telling =
+    let mut usable =
         words.filter(|word| (2..=LONGEST_PREFIX).contains(&word.len()) && !word.starts_with("xml"));
-    if namespace == XSI_NAMESPACE { "xsi".into() } else { telling.next().unwrap_or_else(|| "ns".into()) }
+    if namespace == XSI_NAMESPACE { "xsi".into() } else { usable.next().unwrap_or_else(|| "ns".into()) }
 }

@@ -1,4 +1,4 @@
-//! Draws that depend on the seed alone, on every platform and in every release.
+//! Random numbers that depend only on the seed, on every platform and in every release.
 
 /// The SplitMix64 generator.
 pub(crate) struct Random(u64);

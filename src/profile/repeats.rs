@@ -1,14 +1,14 @@
-//! How many children of one name the elements on a path have.
+//! The distribution of a fan-out: how many children of one name the elements on a path have.
 
 /// Repetition is seldom worth splitting further than this.
 const EXACT: usize = 16;
 
 #[derive(Debug, Clone, Default)]
 pub struct Repeats {
-    /// Parents by their number of children, from none. The last stands for that many or more.
+    /// A histogram of parents by their number of children, from 0. The last bucket is for that many or more.
     parents: [f64; EXACT + 1],
     total: f64,
-    /// Among the parents that have any.
+    /// The minimum among the parents that have any.
     fewest: Option<u32>,
     most: u32,
 }
@@ -62,7 +62,7 @@ impl Repeats {
         repeats.out_of(parents)
     }
 
-    /// Counts a parent that has some.
+    /// Counts a parent with at least one child.
     pub(super) fn add(&mut self, children: u32) {
         self.parents[EXACT.min(children as usize)] += 1.0;
         self.total += f64::from(children);
@@ -71,7 +71,7 @@ impl Repeats {
     }
 
     pub(super) fn merge(&mut self, other: &Self) {
-        self.parents.iter_mut().zip(other.parents).for_each(|(own, other)| *own += other);
+        self.parents.iter_mut().zip(other.parents).for_each(|(count, other)| *count += other);
         self.total += other.total;
         self.fewest = self.fewest.into_iter().chain(other.fewest).min();
         self.most = self.most.max(other.most);

@@ -1,11 +1,11 @@
 //! A few megabytes of whole records, drawn uniformly.
 //!
-//! A record is a small document, or a largest small subtree of a large one. Each draws a random number,
-//! and the sample is the records whose numbers lie under a ceiling, which sinks to keep to the budget.
+//! A record is a small document, or a maximal small subtree of a large one. Each record draws a random number. The
+//! sample is the records whose numbers are below a ceiling, which is lowered to keep within the budget.
 //!
-//! The elements above a record are too large to keep. Each is reduced to a shell: its tags and its first
-//! child of each name, so that what is single or required is there. A shell takes the lowest number drawn
-//! inside it, and so stays exactly as long as any of its records.
+//! The ancestors of a record are too large to keep whole. Each is reduced to a *shell*: its tags and its first child of
+//! each name, so that single and required children are present. A shell takes the lowest number drawn inside it, and so
+//! is kept exactly as long as any of its records.
 
 use crate::Result;
 
@@ -17,7 +17,7 @@ pub struct Sample {
     /// In document order.
     pub(super) pieces: Vec<Piece>,
     pub(super) ceiling: u64,
-    /// In all documents, sampled or not.
+    /// The number of elements in all documents, sampled or not.
     pub(super) elements: u64,
 }
 
@@ -28,7 +28,7 @@ pub(super) struct Piece {
     pub draw: u64,
     pub elements: u64,
     pub role: Role,
-    /// The depth of the open element whose shell this is part of. Until that closes, `draw` may yet sink.
+    /// The depth of the open element whose shell this belongs to. Until that closes, `draw` may still decrease.
     pub shell: Option<usize>,
 }
 
@@ -43,7 +43,7 @@ pub(super) enum Role {
 impl Sample {
     /// Gives the XML text of each reduced document, in load order. It needs no DTD.
     ///
-    /// An element too large to be a record lacks its own text, and on rare occasions a required child.
+    /// An element too large to be a record loses its direct text, and on rare occasions a required child.
     pub fn replay(&self, each_document: &mut dyn FnMut(&str) -> Result<()>) -> Result<()> {
         self.pieces
             .split_inclusive(|piece| piece.role == Role::EndsDocument)
@@ -55,7 +55,7 @@ impl Sample {
         self.pieces.iter().map(|piece| piece.elements).sum::<u64>() as f64 / self.elements.max(1) as f64
     }
 
-    /// An empty sample whose ceiling spares copying what an input of this size leaves no room for.
+    /// An empty sample with a ceiling suited to the input's size, which avoids copying records that would not be kept.
     pub(super) fn for_input(bytes: u64) -> Self {
         /// UTF-16 takes twice the bytes on disk that it takes here.
         const MARGIN: f64 = 2.0;

@@ -16,7 +16,7 @@ pub(super) const RECORD_BYTES: u64 = 64 << 10;
 /// Text cannot be split into records, so an element's text is cut when its copy reaches this size.
 const LONGEST_COPY: usize = 4 * RECORD_BYTES as usize;
 
-/// Parts the names and values of an unescaped tag. XML cannot contain it.
+/// Separates the names and values of an unescaped tag. XML cannot contain it.
 const SEPARATOR: char = '\0';
 
 /// What is known of an element at its start.
@@ -39,7 +39,7 @@ pub(super) struct Sampler {
     /// The chosen children of frames that are still small.
     copies: Vec<Subtree>,
     bytes_since_thinning: usize,
-    /// The open shells fill the budget, so they take no more children.
+    /// Whether the open shells fill the budget, so that they take no more children.
     shells_are_full: bool,
 }
 
@@ -216,7 +216,7 @@ impl Sampler {
     }
 }
 
-/// Any open element may turn out to need its tag, so this is done for all, and must be quick.
+/// Saves a tag. This is done for every element, since any may become a shell, so it must be quick.
 fn push_unescaped(out: &mut String, tag: Tag<'_>) {
     let push_name = |out: &mut String, name: &QualifiedName| {
         if !name.prefix.is_empty() {

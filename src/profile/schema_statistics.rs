@@ -16,11 +16,11 @@ use crate::schema::{Child, Schema, TypeId};
 pub struct SchemaStatistics {
     pub types: usize,
     pub names: usize,
-    /// `None` if recursion makes them endless. A vast schema has more than an integer holds.
+    /// The number of paths, or `None` if recursion makes it infinite. For a large schema it overflows an integer.
     pub paths: Option<f64>,
     /// In levels, where types that contain each other count as one.
     pub depth: u64,
-    /// Types of each shape.
+    /// The number of types with each shape.
     pub shapes: Shapes,
     /// The names that a type allows as children, as trivial children, and requires.
     pub fan_out: Spread,
@@ -32,7 +32,7 @@ pub struct SchemaStatistics {
     pub fan_in: FanIn,
 }
 
-/// What is known of a type with all that it leads to.
+/// The statistics of a type and all its descendants.
 #[derive(Clone, Copy, Default)]
 struct Reach {
     depth: u64,
@@ -53,20 +53,20 @@ impl SchemaStatistics {
             let below: Vec<Reach> = children.filter_map(|child| reach.get(&child.type_id).copied()).collect();
             let is_recursive = cycle.len() > 1 || graph.contains_edge(cycle[0], cycle[0]);
             let is_entangled = below.iter().any(|inner| inner.leads_to_recursion);
-            let own = Reach {
+            let of_cycle = Reach {
                 depth: 1 + below.iter().map(|inner| inner.depth).max().unwrap_or(0),
                 paths: 1.0 + below.iter().map(|inner| inner.paths).sum::<f64>(),
                 is_recursive,
                 leads_to_recursion: is_recursive || is_entangled,
             };
-            reach.extend(cycle.iter().map(|&member| (member, own)));
+            reach.extend(cycle.iter().map(|&member| (member, of_cycle)));
             for &member in &cycle {
                 shapes.add(features(schema, member, &reach, is_entangled || cycle.len() > 1).shapes());
             }
         }
         let types = || graph.nodes().map(|id| &schema[id]);
         let fan_out = |counts: &dyn Fn(&&Child) -> bool| {
-            types().map(|own| own.children.iter().filter(counts).count() as u64).collect()
+            types().map(|element| element.children.iter().filter(counts).count() as u64).collect()
         };
         let reached = || roots.iter().map(|root| reach[&root.type_id]);
         let pairs = elements.iter().flat_map(|parent| {
@@ -82,11 +82,11 @@ impl SchemaStatistics {
             simple_fan_out: fan_out(&|child| schema[child.type_id].is_leaf()),
             minimum_fan_out: fan_out(&|child| child.occurs.is_required()),
             unbounded_fan_out: types()
-                .filter(|own| {
-                    own.any_child.is_some() || own.children.iter().any(|child| child.occurs.repeats())
+                .filter(|element| {
+                    element.any_child.is_some() || element.children.iter().any(|child| child.occurs.repeats())
                 })
                 .count(),
-            attribute_fan_out: types().map(|own| own.attributes.len() as u64).collect(),
+            attribute_fan_out: types().map(|element| element.attributes.len() as u64).collect(),
             fan_in: FanIn::new(pairs),
         }
     }
@@ -111,20 +111,20 @@ fn explore<'a>(schema: &'a Schema, roots: &[&'a Child]) -> (DiGraphMap<TypeId, (
 
 /// A child that can repeat counts twice, and a wildcard as two that are not trivial.
 fn features(schema: &Schema, id: TypeId, reach: &FxHashMap<TypeId, Reach>, is_entangled: bool) -> Features {
-    let own = &schema[id];
+    let element = &schema[id];
     let count = |counts: &dyn Fn(&&Child) -> bool| {
-        own.children.iter().filter(counts).map(|child| 1 + u64::from(child.occurs.repeats())).sum::<u64>()
+        element.children.iter().filter(counts).map(|child| 1 + u64::from(child.occurs.repeats())).sum::<u64>()
     };
     Features {
-        has_text: own.holds_text(),
+        has_text: element.holds_text(),
         trivial_children: count(&|child| schema[child.type_id].is_leaf()),
         other_children: count(&|child| !schema[child.type_id].is_leaf())
-            + 2 * u64::from(own.any_child.is_some()),
-        child_names: own.children.len() as u64,
-        has_repeated_child: own.children.iter().any(|child| child.occurs.repeats()),
-        has_recursive_child: own.children.iter().any(|child| reach[&child.type_id].is_recursive),
+            + 2 * u64::from(element.any_child.is_some()),
+        child_names: element.children.len() as u64,
+        has_repeated_child: element.children.iter().any(|child| child.occurs.repeats()),
+        has_recursive_child: element.children.iter().any(|child| reach[&child.type_id].is_recursive),
         recursion: reach[&id].is_recursive.then(|| Recursion {
-            is_bare: own.children.iter().all(|child| child.type_id == id),
+            is_bare: element.children.iter().all(|child| child.type_id == id),
             branches: count(&|child| child.type_id == id) > 1,
             is_entangled,
         }),

@@ -37,11 +37,11 @@ pub(super) struct Features {
     pub recursion: Option<Recursion>,
 }
 
-/// How an element contains its like.
+/// How an element contains others of its name.
 pub(super) struct Recursion {
-    /// It contains nothing else.
+    /// It contains no element of another name.
     pub is_bare: bool,
-    /// It, or one of its like inside it, has several as its nearest.
+    /// It, or a nested element of its name, has more than one nearest descendant of that name.
     pub branches: bool,
     /// Something else inside it is recursive too.
     pub is_entangled: bool,
@@ -99,7 +99,7 @@ impl Shapes {
     }
 
     pub(super) fn merge(&mut self, other: &Self) {
-        self.0.iter_mut().zip(other.0).for_each(|(own, other)| *own += other);
+        self.0.iter_mut().zip(other.0).for_each(|(count, other)| *count += other);
     }
 }
 

@@ -9,17 +9,17 @@ use rustc_hash::FxHashMap;
 
 use crate::xml::Name;
 
-/// Pairs of neighbours that are counted. Where there are more, the order is random anyway.
+/// At most this many pairs of neighbours are counted. With more, the order is random anyway.
 const MAX_PAIRS: usize = 30_000;
 
-/// Going through this many addresses is quicker than hashing a name.
+/// Comparing this many addresses is quicker than hashing a name.
 const FEW: usize = 16;
 
 pub(super) struct Siblings<T> {
     /// In the order of first sight.
     pub entries: Vec<(Name, T)>,
     by_name: FxHashMap<Name, usize>,
-    /// How often the first of one name came next after the first of another.
+    /// For each pair of names, how often the first occurrence of one directly followed that of the other.
     neighbours: FxHashMap<(u32, u32), u64>,
 }
 
@@ -30,17 +30,17 @@ impl<T> Default for Siblings<T> {
 }
 
 impl<T> Siblings<T> {
-    /// The reader has one copy of each name for a whole document, so mostly its address tells.
+    /// The index of `name`. The reader interns names per document, so comparing addresses usually finds it.
     pub fn find(&mut self, name: &Name) -> Option<usize> {
         let is_it = |(known, _): &(Name, T)| {
             Arc::ptr_eq(&known.local, &name.local) && Arc::ptr_eq(&known.namespace, &name.namespace)
         };
         self.entries.iter().take(FEW).position(is_it).or_else(|| {
-            let place = *self.by_name.get(name)?;
-            if place < FEW {
-                self.entries[place].0 = name.clone();
+            let index = *self.by_name.get(name)?;
+            if index < FEW {
+                self.entries[index].0 = name.clone();
             }
-            Some(place)
+            Some(index)
         })
     }
 
@@ -59,10 +59,10 @@ impl<T> Siblings<T> {
         }
     }
 
-    /// `places` says where each of the other's entries is here.
-    pub fn merge_order(&mut self, other: &Self, places: &[Option<usize>]) {
+    /// Adds the neighbour counts of `other`. `indexes` maps its entries to those of `self`.
+    pub fn merge_order(&mut self, other: &Self, indexes: &[Option<usize>]) {
         for (&(earlier, later), &times) in &other.neighbours {
-            if let (Some(earlier), Some(later)) = (places[earlier as usize], places[later as usize]) {
+            if let (Some(earlier), Some(later)) = (indexes[earlier as usize], indexes[later as usize]) {
                 self.count_neighbours(earlier, later, times);
             }
         }
@@ -74,8 +74,8 @@ impl<T> Siblings<T> {
         self.neighbours.len() < MAX_PAIRS && toposort(&pairs, None).is_ok()
     }
 
-    /// An order that every element agrees with, if there is one. Otherwise the next is always the name
-    /// for which the least share of its `parents` has it after a name that is still to come.
+    /// Sorts the entries topologically, if all elements agree on an order. Otherwise it repeatedly picks the name that
+    /// follows a remaining name in the lowest share of its `parents`.
     pub fn into_usual_order(self, parents: impl Fn(&T) -> f64) -> Vec<(Name, T)> {
         let size = self.entries.len();
         let (mut waiting, mut followers) = (vec![0; size], vec![Vec::new(); size]);

@@ -90,7 +90,7 @@ impl Spellings {
 
     pub fn merge(&mut self, other: &Self) {
         self.all += other.all;
-        self.scales.iter_mut().zip(other.scales).for_each(|(own, other)| *own += other);
+        self.scales.iter_mut().zip(other.scales).for_each(|(count, other)| *count += other);
         self.shortest += other.shortest;
         self.booleans += other.booleans;
         self.dates += other.dates;

@@ -19,7 +19,7 @@ pub struct Spread {
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Distribution {
     pub spread: Spread,
-    /// By the leading bits of the numbers: how many, and the least of them.
+    /// For the numbers with the same leading bits, their count and their minimum.
     buckets: BTreeMap<u64, (u64, u64)>,
 }
 
@@ -40,7 +40,7 @@ impl Spread {
 }
 
 impl Distribution {
-    /// The least number that this share of all do not exceed.
+    /// The smallest number that at least `share` of the numbers do not exceed.
     pub fn quantile(&self, share: f64) -> u64 {
         let (wanted, mut passed) = ((share * self.spread.count as f64).ceil() as u64, 0);
         let bucket = self.buckets.values().find(|(count, _)| {

@@ -1,4 +1,5 @@
-//! Statistics of the documents as trees. They count every element, whatever the paths fold or leave out.
+//! Statistics of the documents as trees. They count every element, even where the profile's paths are folded or
+//! incomplete.
 
 use rustc_hash::FxHashSet;
 use serde::Serialize;
@@ -8,7 +9,7 @@ use super::{Distribution, Shapes, Spread};
 /// Distinct paths, and distinct names, are counted this far. Past it they are data and not structure.
 pub const MAX_DISTINCT: usize = 100_000;
 
-/// Fan-outs are told apart below this.
+/// The histogram of fan-outs has a bucket for each value below this.
 const WIDE_FAN_OUT: usize = 16;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
@@ -16,7 +17,7 @@ pub struct Survey {
     pub per_document: PerDocument,
     pub documents_with_doctype: u64,
     pub documents_with_schema_location: u64,
-    /// Elements of each shape.
+    /// The number of elements with each shape.
     pub shapes: Shapes,
     pub documents_with_shape: Shapes,
     /// The roots first.
@@ -29,7 +30,7 @@ pub struct Survey {
     pub relational: Relational,
     pub shallow_relational: Relational,
     pub dna: Dna,
-    /// Hashes.
+    /// The hashes of the distinct paths. The next two fields have those of names.
     #[serde(skip)]
     pub(super) paths: FxHashSet<u64>,
     #[serde(skip)]
@@ -58,7 +59,7 @@ pub struct PerDocument {
 pub struct Level {
     pub elements: u64,
     pub attributes: u64,
-    /// Those that are more than white space.
+    /// The text nodes that are not just white space.
     pub text_nodes: u64,
     pub mixed: u64,
     pub children: Spread,
@@ -66,7 +67,7 @@ pub struct Level {
     pub fan_out: Spread,
     pub simple_fan_out: Spread,
     pub attribute_fan_out: Spread,
-    /// Elements by their fan-out, from none. The last stands for that or more.
+    /// A histogram of elements by their fan-out, from 0. The last bucket is for that many or more.
     pub elements_by_fan_out: [u64; WIDE_FAN_OUT + 1],
 }
 
@@ -74,7 +75,7 @@ pub struct Level {
 pub struct Relational {
     /// The patterns and their children.
     pub elements_involved: u64,
-    /// Of the child that repeats most.
+    /// The occurrences of the child that repeats most.
     pub repetition: Spread,
     pub fan_out: Spread,
 }
@@ -118,7 +119,7 @@ impl Survey {
         self.shapes.merge(&other.shapes);
         self.documents_with_shape.merge(&other.documents_with_shape);
         self.levels.resize_with(self.levels.len().max(other.levels.len()), Level::default);
-        self.levels.iter_mut().zip(&other.levels).for_each(|(own, other)| own.merge(other));
+        self.levels.iter_mut().zip(&other.levels).for_each(|(ours, other)| ours.merge(other));
         self.mixed_depth.merge(&other.mixed_depth);
         self.closest_recursion.merge(&other.closest_recursion);
         self.furthest_recursion.merge(&other.furthest_recursion);
@@ -127,14 +128,14 @@ impl Survey {
         self.dna.elements_involved += other.dna.elements_involved;
         self.dna.width.merge(&other.dna.width);
         self.dna.depth.merge(&other.dna.depth);
-        for (own, other) in [
+        for (ours, other) in [
             (&mut self.paths, other.paths),
             (&mut self.names, other.names),
             (&mut self.recursive_names, other.recursive_names),
         ] {
             for hash in other {
-                if own.len() < MAX_DISTINCT {
-                    own.insert(hash);
+                if ours.len() < MAX_DISTINCT {
+                    ours.insert(hash);
                 }
             }
         }
@@ -172,7 +173,7 @@ impl Level {
         self.simple_fan_out.merge(&other.simple_fan_out);
         self.attribute_fan_out.merge(&other.attribute_fan_out);
         let counts = self.elements_by_fan_out.iter_mut().zip(other.elements_by_fan_out);
-        counts.for_each(|(own, other)| *own += other);
+        counts.for_each(|(ours, other)| *ours += other);
     }
 }
 

@@ -1,4 +1,4 @@
-//! Takes a [`Survey`] from a stream, in constant time for each element.
+//! Computes a [`Survey`] from a stream, in constant time per element.
 
 use std::hash::BuildHasher;
 
@@ -20,10 +20,10 @@ pub(super) struct Surveyor {
     serial: u64,
 }
 
-/// States by the hash of what they are about.
+/// The state of each path or name, by its hash.
 #[derive(Default)]
 struct Known<T> {
-    places: FxHashMap<u64, usize>,
+    indexes: FxHashMap<u64, usize>,
     states: Vec<T>,
 }
 
@@ -119,7 +119,7 @@ impl Surveyor {
         let name_hash = FxBuildHasher.hash_one(&tag.name.name);
         let hash = mix(self.frames.last().map_or(0, |parent| parent.hash) ^ name_hash);
         let path =
-            self.paths.place(hash, || PathState { name: self.names.named(name_hash), ..Default::default() });
+            self.paths.index(hash, || PathState { name: self.names.named(name_hash), ..Default::default() });
         // An element whose path finds no room counts as the only one of its name in its parent.
         let (mut name, mut count_in_parent) = (None, 1);
         if let Some(state) = path.map(|path| &mut self.paths.states[path]) {
@@ -190,11 +190,12 @@ impl Surveyor {
     }
 
     pub fn finish(self) -> Survey {
-        let recursive = self.names.places.iter().filter(|(_, place)| self.names.states[**place].is_recursive);
+        let recursive =
+            self.names.indexes.iter().filter(|(_, index)| self.names.states[**index].is_recursive);
         Survey {
             recursive_names: recursive.map(|(hash, _)| *hash).collect(),
-            names: self.names.places.into_keys().collect(),
-            paths: self.paths.places.into_keys().collect(),
+            names: self.names.indexes.into_keys().collect(),
+            paths: self.paths.indexes.into_keys().collect(),
             ..self.survey
         }
     }
@@ -230,13 +231,13 @@ impl Surveyor {
 }
 
 impl<T> Known<T> {
-    /// `None` if it is new and there is no room.
-    fn place(&mut self, hash: u64, new: impl FnOnce() -> T) -> Option<usize> {
-        let known = self.places.get(&hash).copied();
+    /// The index of the state for `hash`. `None` if it is new and the table is full.
+    fn index(&mut self, hash: u64, new: impl FnOnce() -> T) -> Option<usize> {
+        let known = self.indexes.get(&hash).copied();
         if known.is_some() || self.states.len() == MAX_DISTINCT {
             return known;
         }
-        self.places.insert(hash, self.states.len());
+        self.indexes.insert(hash, self.states.len());
         self.states.push(new());
         Some(self.states.len() - 1)
     }
@@ -244,7 +245,7 @@ impl<T> Known<T> {
 
 impl Known<NameState> {
     fn named(&mut self, hash: u64) -> Option<usize> {
-        self.place(hash, NameState::default)
+        self.index(hash, NameState::default)
     }
 }
 
@@ -301,7 +302,7 @@ impl Names {
     }
 }
 
-/// Whether `last` had another number.
+/// Sets `last` to `serial`, and returns whether that changed it.
 fn stamp(last: &mut u64, serial: u64) -> bool {
     std::mem::replace(last, serial) != serial
 }

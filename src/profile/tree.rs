@@ -1,4 +1,4 @@
-//! The paths while they are being counted: how they grow, fold and merge.
+//! The tree of paths during collection. It adds paths, folds recursion and merges batches.
 
 use super::families::Structures;
 use super::siblings::Siblings;
@@ -6,10 +6,10 @@ use super::{Family, Link, PathId, PathProfile, Repeats, Values};
 use crate::schema::{ElementType, Schema, TypeId};
 use crate::xml::Name;
 
-/// Paths in a profile, a folded link counting as one. Documents with more use names as data.
+/// The most paths in a profile, counting a folded link as one. Documents with more use names as data.
 pub const MAX_PATHS: usize = 20_000;
 
-/// Attribute names in a profile, over all paths.
+/// The most attribute names in a profile, over all paths.
 pub const MAX_ATTRIBUTES: usize = 20_000;
 
 pub(super) struct Tree<'a> {
@@ -22,7 +22,7 @@ pub(super) struct Tree<'a> {
 
 #[derive(Default)]
 pub(super) struct Node {
-    /// With no children or attributes, until the tree is finished.
+    /// Its children and attributes stay empty until the tree is finished.
     pub profile: PathProfile,
     pub children: Siblings<Edge>,
     pub attributes: Siblings<Values>,
@@ -37,7 +37,7 @@ pub(super) struct Node {
 
 pub(super) struct Edge {
     pub link: Link,
-    /// Where the collector counts these children for the innermost open parent that has one.
+    /// The index of the collector's counter for these children, in the innermost open parent that has one.
     pub tally: Option<usize>,
 }
 
@@ -47,11 +47,11 @@ impl<'a> Tree<'a> {
         Self { nodes: vec![document], structures: Structures::default(), schema, links: 0, attributes: 0 }
     }
 
-    /// The place of `name` among the children of `parent`, or `None` if there is no room for it.
+    /// The index of `name` among the children of `parent`, or `None` if the tree is full.
     pub fn child(&mut self, parent: PathId, name: &Name) -> Option<usize> {
         let node = &mut self.nodes[parent.index()];
-        if let Some(place) = node.children.find(name) {
-            return Some(place);
+        if let Some(index) = node.children.find(name) {
+            return Some(index);
         }
         if self.links == MAX_PATHS {
             node.profile.overflowed = true;
@@ -68,11 +68,11 @@ impl<'a> Tree<'a> {
         Some(self.nodes[parent.index()].children.push(name, edge))
     }
 
-    /// The place of `name` among the attributes of `path`, or `None` if there is no room for it.
+    /// The index of `name` among the attributes of `path`, or `None` if the tree is full.
     pub fn attribute(&mut self, path: PathId, name: &Name) -> Option<usize> {
         let node = &mut self.nodes[path.index()];
-        if let Some(place) = node.attributes.find(name) {
-            return Some(place);
+        if let Some(index) = node.attributes.find(name) {
+            return Some(index);
         }
         if self.attributes == MAX_ATTRIBUTES {
             node.profile.overflowed = true;
@@ -90,8 +90,8 @@ impl<'a> Tree<'a> {
         self.schema.keeps_whitespace || declared.map_or(is_in_mixed_content, ElementType::is_declared_mixed)
     }
 
-    pub fn edge(&mut self, parent: PathId, place: usize) -> &mut Edge {
-        &mut self.nodes[parent.index()].children.entries[place].1
+    pub fn edge(&mut self, parent: PathId, index: usize) -> &mut Edge {
+        &mut self.nodes[parent.index()].children.entries[index].1
     }
 
     /// Counts documents that have these paths.
@@ -107,16 +107,16 @@ impl<'a> Tree<'a> {
             let Some(path) = counterparts[at] else { continue };
             let mut children = Vec::new();
             for (name, edge) in &theirs.children.entries {
-                children.push(self.child(path, name).inspect(|&place| {
-                    let link = &mut self.edge(path, place).link;
+                children.push(self.child(path, name).inspect(|&index| {
+                    let link = &mut self.edge(path, index).link;
                     link.repeats.merge(&edge.link.repeats);
                     counterparts[edge.link.path.index()] = Some(link.path);
                 }));
             }
             let mut attributes = Vec::new();
             for (name, values) in &theirs.attributes.entries {
-                attributes.push(self.attribute(path, name).inspect(|&place| {
-                    self.nodes[path.index()].attributes.entries[place].1.merge(values);
+                attributes.push(self.attribute(path, name).inspect(|&index| {
+                    self.nodes[path.index()].attributes.entries[index].1.merge(values);
                 }));
             }
             let ours = &mut self.nodes[path.index()];
@@ -150,7 +150,8 @@ impl<'a> Tree<'a> {
         (self.nodes.into_iter().map(finish).collect(), families)
     }
 
-    /// The nearest ancestor with this name and type, if there are two.
+    /// The ancestor onto which a recursive element is folded: the nearest with its name and type, if there are at least
+    /// two.
     fn fold(&self, parent: PathId, name: &Name, type_id: Option<TypeId>) -> Option<PathId> {
         let node = |path: &PathId| &self.nodes[path.index()];
         let mut alike = std::iter::successors(Some(parent), |path| node(path).profile.parent)

@@ -15,7 +15,7 @@ pub(super) const KEPT_BYTES: usize = 512;
 /// Enough to tell a selectivity of 1% from one of 10%.
 const SAMPLE_SIZE: usize = 128;
 
-/// Trying the types is the dearest step, so after this many values only one in `THINNING` is tried.
+/// Testing the types is the most expensive step, so after this many values only one in `THINNING` is tested.
 const ALWAYS_TYPED: f64 = 2048.0;
 const THINNING: u64 = 16;
 
@@ -66,7 +66,8 @@ impl Values {
         self.counters.frequent()
     }
 
-    /// For each watched value: the elements in those that have it, in their parents and so on, added up.
+    /// For each watched value: the total subtree size, in elements, of the nodes with that value, then of their
+    /// parents, and so on.
     pub fn around(&self) -> impl Iterator<Item = (&str, [u64; LEVELS_AROUND])> {
         self.counters.around()
     }

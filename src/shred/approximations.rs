@@ -1,4 +1,4 @@
-//! The values that their columns cannot hold exactly, counted so that a load can warn of them.
+//! Counts the values that their columns cannot hold exactly, so that a load can warn about them.
 
 use std::collections::BTreeMap;
 

@@ -1,8 +1,8 @@
-//! Works out derived columns from the events inside their elements, after ignorable white space is gone.
+//! Computes derived columns from the events inside their elements, after ignorable white space is removed.
 
 use super::row::OpenRow;
 use super::scope::{Scope, with_declarations};
-use super::walk::{Buffers, Walk};
+use super::walk::{Buffers, RouteMatcher};
 use crate::mapping::{ColumnId, Derivation, DerivedColumn, Relation};
 use crate::sql::{Datum, Dialect};
 use crate::xml::{Attribute, Declaration, Event, Sink, Tag, Writer};
@@ -10,38 +10,38 @@ use crate::{Error, Result};
 
 #[derive(Default)]
 pub(super) struct Deriver<'a> {
-    /// Those of outer elements first.
-    watchers: Vec<Watcher<'a>>,
+    /// One for each derived column of an open element, outermost first.
+    pending: Vec<PendingColumn<'a>>,
     /// The position of each open element among its sibling elements, and of the last child of the innermost.
     label: Vec<u64>,
     children: u64,
-    /// The buffers of walks and copies that have ended, emptied for the next.
-    spare_walks: Vec<Buffers>,
+    /// Emptied buffers, kept for reuse.
+    spare_buffers: Vec<Buffers>,
     spare_texts: Vec<Vec<u8>>,
 }
 
-struct Watcher<'a> {
+struct PendingColumn<'a> {
     column: ColumnId,
-    /// The open elements inside its own.
+    /// The number of open elements inside its element.
     depth: usize,
-    work: Work<'a>,
+    computation: Computation<'a>,
 }
 
-enum Work<'a> {
-    Route(Walk<'a>),
-    Xml(Copy),
+enum Computation<'a> {
+    Route(RouteMatcher<'a>),
+    Xml(XmlCopy),
     Label,
 }
 
-struct Copy {
+struct XmlCopy {
     writer: Writer<Vec<u8>>,
-    /// How many declarations are those of ancestors, and which of them the text relies on.
+    /// The number of declarations that come from ancestors. `needed` has those that the text relies on.
     outer: usize,
     needed: Vec<Declaration>,
 }
 
 impl<'a> Deriver<'a> {
-    /// An element begins, and `scope` has its declarations. `columns` are to be derived for it.
+    /// Starts an element, whose declarations are already in `scope`. `columns` are its derived columns.
     pub fn start(
         &mut self,
         tag: Tag<'_>,
@@ -50,56 +50,64 @@ impl<'a> Deriver<'a> {
         columns: &'a [DerivedColumn],
     ) -> Result<()> {
         self.label.push(std::mem::take(&mut self.children) + 1);
-        for watcher in &mut self.watchers {
-            match &mut watcher.work {
-                Work::Route(walk) => walk.enter(tag, watcher.depth),
-                Work::Label => {}
-                Work::Xml(copy) => copy.start(tag, scope)?,
+        for pending in &mut self.pending {
+            match &mut pending.computation {
+                Computation::Route(matcher) => matcher.enter(tag, pending.depth),
+                Computation::Label => {}
+                Computation::Xml(copy) => copy.start(tag, scope)?,
             }
-            watcher.depth += 1;
+            pending.depth += 1;
         }
         for DerivedColumn { derivation, column } in columns {
-            let work = match derivation.route() {
+            let computation = match derivation.route() {
                 Some(route) => {
-                    let buffers = self.spare_walks.pop().unwrap_or_default();
-                    Work::Route(Walk::new(derivation, route, relation[*column].numerals, tag, buffers))
+                    let buffers = self.spare_buffers.pop().unwrap_or_default();
+                    Computation::Route(RouteMatcher::new(
+                        derivation,
+                        route,
+                        relation[*column].numerals,
+                        tag,
+                        buffers,
+                    ))
                 }
-                None if *derivation == Derivation::Dewey => Work::Label,
+                None if *derivation == Derivation::Dewey => Computation::Label,
                 None => {
                     let outer = scope.declarations.len() - tag.declarations.len();
                     let writer = Writer::new(self.spare_texts.pop().unwrap_or_default());
-                    let mut copy = Copy { writer, outer, needed: Vec::new() };
+                    let mut copy = XmlCopy { writer, outer, needed: Vec::new() };
                     copy.start(tag, scope)?;
-                    Work::Xml(copy)
+                    Computation::Xml(copy)
                 }
             };
-            self.watchers.push(Watcher { column: *column, depth: 0, work });
+            self.pending.push(PendingColumn { column: *column, depth: 0, computation });
         }
         Ok(())
     }
 
-    /// Text, a comment or an instruction.
+    /// Handles text, a comment or a processing instruction.
     pub fn leaf(&mut self, event: Event<'_>) -> Result<()> {
-        for watcher in &mut self.watchers {
-            match (&mut watcher.work, event) {
+        for pending in &mut self.pending {
+            match (&mut pending.computation, event) {
                 (_, Event::Text("")) => {}
-                (Work::Xml(copy), _) => copy.writer.event(event)?,
-                (Work::Route(walk), Event::Text(text)) => walk.text(text),
-                (Work::Route(_) | Work::Label, _) => {}
+                (Computation::Xml(copy), _) => copy.writer.event(event)?,
+                (Computation::Route(matcher), Event::Text(text)) => matcher.text(text),
+                (Computation::Route(_) | Computation::Label, _) => {}
             }
         }
         Ok(())
     }
 
-    /// An element ends, whose columns are in `row`.
+    /// Ends an element, and writes its derived values to `row`.
     pub fn end(&mut self, row: &mut OpenRow) -> Result<()> {
-        while let Some(Watcher { column, work, .. }) = self.watchers.pop_if(|watcher| watcher.depth == 0) {
-            match work {
-                Work::Route(walk) => {
-                    row.set(column, walk.value());
-                    self.spare_walks.push(walk.into_buffers());
+        while let Some(PendingColumn { column, computation, .. }) =
+            self.pending.pop_if(|pending| pending.depth == 0)
+        {
+            match computation {
+                Computation::Route(matcher) => {
+                    row.set(column, matcher.value());
+                    self.spare_buffers.push(matcher.into_buffers());
                 }
-                Work::Xml(mut copy) => {
+                Computation::Xml(mut copy) => {
                     copy.writer.event(Event::End)?;
                     let mut text = with_declarations(copy.writer, &copy.needed)?;
                     if text.len() > Dialect::MOST_VALUE_BYTES {
@@ -112,26 +120,26 @@ impl<'a> Deriver<'a> {
                     text.clear();
                     self.spare_texts.push(text.into_bytes());
                 }
-                Work::Label => {
+                Computation::Label => {
                     let steps: Vec<String> = self.label.iter().map(u64::to_string).collect();
                     row.set(column, Datum::Text(&steps.join(".")));
                 }
             }
         }
         self.children = self.label.pop().unwrap_or_default();
-        for watcher in &mut self.watchers {
-            watcher.depth -= 1;
-            match &mut watcher.work {
-                Work::Route(walk) => walk.leave(watcher.depth),
-                Work::Xml(copy) => copy.writer.event(Event::End)?,
-                Work::Label => {}
+        for pending in &mut self.pending {
+            pending.depth -= 1;
+            match &mut pending.computation {
+                Computation::Route(matcher) => matcher.leave(pending.depth),
+                Computation::Xml(copy) => copy.writer.event(Event::End)?,
+                Computation::Label => {}
             }
         }
         Ok(())
     }
 }
 
-impl Copy {
+impl XmlCopy {
     fn start(&mut self, tag: Tag<'_>, scope: &Scope) -> Result<()> {
         let named = tag.attributes.iter().filter(|attribute| !attribute.name.prefix.is_empty());
         let in_values = named.clone().filter_map(Attribute::type_prefix);

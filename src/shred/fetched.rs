@@ -19,7 +19,7 @@ pub struct FetchedRow<'r> {
     /// Sorted.
     pub columns: &'r [ColumnId],
     pub cells: &'r [Datum<'r>],
-    /// If only one element of the row is wanted: the slots that it may have.
+    /// If only one element of the row is wanted, the slots that it may be in.
     pub only: &'r [SlotId],
 }
 
@@ -38,7 +38,7 @@ impl<'r> FetchedRow<'r> {
         self.columns.binary_search(&column).map_or(Datum::Null, |index| self.cells[index])
     }
 
-    /// Replaces what `positions` has by the numbers in the row's `xml_positions`.
+    /// Reads the row's `xml_positions` into `positions`.
     pub(super) fn read_positions(&self, positions: &mut Vec<i64>) -> Result<()> {
         positions.clear();
         let Some(list) = self.cell(ColumnId::POSITIONS).as_text() else { return Ok(()) };
@@ -80,7 +80,7 @@ impl<'r> FetchedRow<'r> {
 impl Value<'_> {
     pub fn spell(self, text: &mut String) {
         match self {
-            Self::Text(own) => text.push_str(own),
+            Self::Text(value) => text.push_str(value),
             Self::Integer(number) => _ = write!(text, "{number}"),
             Self::Number(number, Some(scale)) => _ = write!(text, "{number:.*}", usize::from(scale)),
             Self::Number(number, None) => _ = write!(text, "{number}"),

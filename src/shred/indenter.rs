@@ -3,8 +3,8 @@
 use crate::Result;
 use crate::xml::{Event, Sink, SpaceScope};
 
-/// Comments before an element's first child wait for it, up to this size. Then the element is not indented.
-const MOST_HELD_BYTES: usize = 1 << 20;
+/// Comments before an element's first child are buffered up to this size. Beyond it, the element is not indented.
+const MAX_BUFFERED_BYTES: usize = 1 << 20;
 
 /// Passes events on, with line breaks between them.
 ///
@@ -15,9 +15,10 @@ pub(super) struct Indenter {
     is_enabled: bool,
     space: SpaceScope,
     open: Vec<Indentation>,
-    /// The comments and instructions of the innermost element while it is undecided: any target, and the text.
-    held: Vec<(Option<String>, String)>,
-    held_bytes: usize,
+    /// The buffered comments and processing instructions of an undecided element, each as its target, if any, and its
+    /// text.
+    buffered: Vec<(Option<String>, String)>,
+    buffered_bytes: usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -56,8 +57,8 @@ impl Indenter {
         self.space.follow(event);
         if self.open.last() == Some(&Indentation::Undecided) {
             match event {
-                Event::Comment(text) => return self.hold(None, text, sink),
-                Event::Instruction { target, data } => return self.hold(Some(target), data, sink),
+                Event::Comment(text) => return self.buffer(None, text, sink),
+                Event::Instruction { target, data } => return self.buffer(Some(target), data, sink),
                 Event::Start(_) => self.decide(Indentation::Lines, sink)?,
                 _ => self.decide(Indentation::None, sink)?,
             }
@@ -70,16 +71,16 @@ impl Indenter {
         sink.event(event)
     }
 
-    fn hold(&mut self, target: Option<&str>, text: &str, sink: &mut dyn Sink) -> Result<()> {
-        self.held.push((target.map(str::to_owned), text.to_owned()));
-        self.held_bytes += size_of_val(&self.held[0]) + target.map_or(0, str::len) + text.len();
-        if self.held_bytes > MOST_HELD_BYTES { self.decide(Indentation::None, sink) } else { Ok(()) }
+    fn buffer(&mut self, target: Option<&str>, text: &str, sink: &mut dyn Sink) -> Result<()> {
+        self.buffered.push((target.map(str::to_owned), text.to_owned()));
+        self.buffered_bytes += size_of_val(&self.buffered[0]) + target.map_or(0, str::len) + text.len();
+        if self.buffered_bytes > MAX_BUFFERED_BYTES { self.decide(Indentation::None, sink) } else { Ok(()) }
     }
 
     fn decide(&mut self, indentation: Indentation, sink: &mut dyn Sink) -> Result<()> {
         let depth = self.open.len();
-        (self.open[depth - 1], self.held_bytes) = (indentation, 0);
-        for (target, text) in self.held.drain(..) {
+        (self.open[depth - 1], self.buffered_bytes) = (indentation, 0);
+        for (target, text) in self.buffered.drain(..) {
             if indentation == Indentation::Lines {
                 new_line(depth, sink)?;
             }

@@ -1,5 +1,5 @@
-//! An element between its row and its start tag. Its buffers serve the next element of the same slot, which has
-//! the same names, so that rebuilding neither allocates nor counts references.
+//! An element that has been read from its row but not yet written. Its buffers are reused for the next element of the
+//! same slot, which has the same names, so that rebuilding neither allocates nor updates reference counts.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use crate::mapping::SlotId;
 use crate::xml::{Attribute, Declaration, Name, QualifiedName};
 
 /// A buffer is used again only up to this size, so that rare long values do not add up.
-const MOST_KEPT_BYTES: usize = 4096;
+const MAX_KEPT_BYTES: usize = 4096;
 
 /// Boxed, since it is moved from list to list.
 pub(super) type Item = Box<Parts>;
@@ -27,23 +27,23 @@ pub(super) struct Parts {
     pub may_indent: bool,
     /// `text` is the whole element as XML.
     pub is_packed: bool,
-    shelf: usize,
+    free_list: usize,
 }
 
-/// The items that are done with: first those of general storage, then those of each slot.
+/// A pool of items for reuse. The first free list is for general storage, and then there is one for each slot.
 #[derive(Default)]
-pub(super) struct Spare(Vec<Vec<Item>>);
+pub(super) struct Pool(Vec<Vec<Item>>);
 
-impl Spare {
-    /// An item that has only these.
+impl Pool {
+    /// An empty item with this name and these node numbers.
     pub fn take(&mut self, slot: Option<SlotId>, name: &Name, id: i64, last: i64) -> Item {
-        let shelf = slot.map_or(0, |slot| slot.0 as usize + 1);
-        if self.0.len() <= shelf {
-            self.0.resize_with(shelf + 1, Vec::new);
+        let free_list = slot.map_or(0, |slot| slot.0 as usize + 1);
+        if self.0.len() <= free_list {
+            self.0.resize_with(free_list + 1, Vec::new);
         }
-        let mut item = self.0[shelf].pop().unwrap_or_default();
+        let mut item = self.0[free_list].pop().unwrap_or_default();
         rename(&mut item.name, name);
-        (item.id, item.last, item.shelf) = (id, last, shelf);
+        (item.id, item.last, item.free_list) = (id, last, free_list);
         item
     }
 
@@ -52,12 +52,12 @@ impl Spare {
         item.attributes[..used].iter_mut().for_each(|attribute| empty(&mut attribute.value));
         empty(&mut item.text);
         item.prefixes.clear();
-        self.0[item.shelf].push(item);
+        self.0[item.free_list].push(item);
     }
 }
 
 impl Parts {
-    /// Gives its empty value.
+    /// Adds an attribute, and returns its empty value for the caller to fill.
     pub fn add_attribute(&mut self, name: &Name) -> &mut String {
         if self.attributes.len() == self.attribute_count {
             self.attributes.push(Attribute::default());
@@ -69,20 +69,20 @@ impl Parts {
     }
 }
 
-/// It gets no prefix.
-fn rename(own: &mut QualifiedName, name: &Name) {
-    if !Arc::ptr_eq(&own.name.local, &name.local) {
-        own.name.local = name.local.clone();
+/// Sets the name, without a prefix.
+fn rename(target: &mut QualifiedName, name: &Name) {
+    if !Arc::ptr_eq(&target.name.local, &name.local) {
+        target.name.local = name.local.clone();
     }
-    if !(own.name.namespace.is_empty() && name.namespace.is_empty()) {
-        own.name.namespace = name.namespace.clone();
+    if !(target.name.namespace.is_empty() && name.namespace.is_empty()) {
+        target.name.namespace = name.namespace.clone();
     }
-    if !own.prefix.is_empty() {
-        own.prefix = Arc::default();
+    if !target.prefix.is_empty() {
+        target.prefix = Arc::default();
     }
 }
 
 fn empty(buffer: &mut String) {
     buffer.clear();
-    buffer.shrink_to(MOST_KEPT_BYTES);
+    buffer.shrink_to(MAX_KEPT_BYTES);
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::FetchedRow;
 use super::indenter::Indenter;
-use super::item::{Item, Parts, Spare};
+use super::item::{Item, Parts, Pool};
 use super::scope::Scope;
 use crate::mapping::{ColumnId, Layout, NodeKind, Presence, SlotId, rank};
 use crate::xml::{Declaration, Event, Name, Sink, Tag};
@@ -16,7 +16,7 @@ pub struct Rebuilder<'a> {
     layout: &'a Layout,
     by_code: FxHashMap<i64, SlotId>,
     indenter: Indenter,
-    /// Elements of the rows seen so far that have not begun, the next one last.
+    /// The elements that have been read but not yet started. The next one is last.
     waiting: Vec<Item>,
     /// The element whose attributes and declarations may still come.
     opening: Option<Item>,
@@ -24,8 +24,8 @@ pub struct Rebuilder<'a> {
     scope: Scope,
     /// For each declaration of an ancestor that is not written: whether something has relied on it.
     inherited: Vec<bool>,
-    spare: Spare,
-    /// Buffers for the row in hand: its slots that are still to be looked at, and its `xml_positions`.
+    pool: Pool,
+    /// Buffers for the current row: its unvisited slots, and its `xml_positions`.
     pending: Vec<SlotId>,
     positions: Vec<i64>,
 }
@@ -39,21 +39,9 @@ impl<'a> Rebuilder<'a> {
     /// With `indents`, children go on lines of their own where white space is not data.
     pub fn new(layout: &'a Layout, indents: bool) -> Self {
         let by_code = layout.slot_ids().map(|slot| (layout[slot].code, slot)).collect();
-        let (waiting, opening, open, scope, inherited, spare, pending, positions) = Default::default();
+        let (waiting, opening, open, scope, inherited, pool, pending, positions) = Default::default();
         let indenter = Indenter::new(indents && !layout.schema.keeps_whitespace);
-        Self {
-            layout,
-            by_code,
-            indenter,
-            waiting,
-            opening,
-            open,
-            scope,
-            inherited,
-            spare,
-            pending,
-            positions,
-        }
+        Self { layout, by_code, indenter, waiting, opening, open, scope, inherited, pool, pending, positions }
     }
 
     /// Begins a whole document, before any of its rows.
@@ -62,7 +50,7 @@ impl<'a> Rebuilder<'a> {
         doctype.map_or(Ok(()), |doctype| self.indenter.event(Event::Doctype(doctype), sink))
     }
 
-    /// Tells of a declaration above what is rebuilt. It must come before any row.
+    /// Adds a namespace declaration of an ancestor of the fragment. Call it before any row.
     pub fn inherit(&mut self, declaration: Declaration) {
         self.scope.declarations.push(declaration);
         self.inherited.push(false);
@@ -100,7 +88,7 @@ impl<'a> Rebuilder<'a> {
             Some(_) => {
                 let last = row.cell(ColumnId::LAST).as_integer().ok_or_else(damaged)?;
                 self.begin_until(row.id, sink)?;
-                let mut item = self.spare.take(None, &name(), row.id, last);
+                let mut item = self.pool.take(None, &name(), row.id, last);
                 item.text.push_str(text(ColumnId::VALUE));
                 self.waiting.push(item);
                 return Ok(());
@@ -111,19 +99,19 @@ impl<'a> Rebuilder<'a> {
             }
         };
         self.begin_until(row.id, sink)?;
-        self.make_way(row.id, sink)?;
+        self.write_until(row.id, sink)?;
         self.indenter.event(leaf, sink)
     }
 
     /// Ends what is being rebuilt, and gives the inherited declarations that it needs.
     pub fn finish(&mut self, sink: &mut dyn Sink) -> Result<Vec<Declaration>> {
         self.begin_until(i64::MAX, sink)?;
-        self.make_way(i64::MAX, sink)?;
+        self.write_until(i64::MAX, sink)?;
         let inherited = self.scope.declarations.drain(..).zip(self.inherited.drain(..));
         Ok(inherited.filter_map(|(declaration, is_needed)| is_needed.then_some(declaration)).collect())
     }
 
-    /// Puts the elements of a row among those that wait.
+    /// Adds the elements of a row to `waiting`.
     fn unpack(&mut self, row: FetchedRow<'_>) -> Result<()> {
         let (layout, relation) = (self.layout, &self.layout[row.relation]);
         if row.relation == Layout::DOCUMENTS {
@@ -164,9 +152,11 @@ impl<'a> Rebuilder<'a> {
                 }
                 None => (row.id, row.cell(ColumnId::LAST).as_integer().unwrap_or(row.id)),
             };
-            let mut item = self.spare.take(Some(id), &slot.name, first, last);
-            for own in &slot.attributes {
-                value(own.column).into_iter().for_each(|value| value.spell(item.add_attribute(&own.name)));
+            let mut item = self.pool.take(Some(id), &slot.name, first, last);
+            for attribute in &slot.attributes {
+                value(attribute.column)
+                    .into_iter()
+                    .for_each(|value| value.spell(item.add_attribute(&attribute.name)));
             }
             slot.packed.map_or(text, value).into_iter().for_each(|text| text.spell(&mut item.text));
             (item.may_indent, item.is_packed) = (!layout.type_of(id).holds_text(), slot.packed.is_some());
@@ -180,17 +170,17 @@ impl<'a> Rebuilder<'a> {
     /// Begins the waiting elements up to number `id`. The last of them is left as `opening`.
     fn begin_until(&mut self, id: i64, sink: &mut dyn Sink) -> Result<()> {
         while let Some(item) = self.waiting.pop_if(|item| item.id <= id) {
-            self.make_way(item.id, sink)?;
+            self.write_until(item.id, sink)?;
             self.opening = Some(item);
         }
         Ok(())
     }
 
     /// Writes all that comes before the node with number `id`.
-    fn make_way(&mut self, id: i64, sink: &mut dyn Sink) -> Result<()> {
+    fn write_until(&mut self, id: i64, sink: &mut dyn Sink) -> Result<()> {
         if let Some(mut item) = self.opening.take() {
             self.start(&mut item, sink)?;
-            self.spare.put(item);
+            self.pool.put(item);
         }
         while let Some(ended) = self.open.pop_if(|open| open.last < id) {
             self.scope.declarations.truncate(ended.declarations);
@@ -231,7 +221,7 @@ impl<'a> Rebuilder<'a> {
         Ok(())
     }
 
-    /// Writes an element that is stored as text. Its own declarations are those in scope from `outer` on.
+    /// Writes an element that is stored as XML text. The declarations in scope from `outer` on are the element's.
     fn replay(&mut self, text: &str, outer: usize, sink: &mut dyn Sink) -> Result<()> {
         let (mut is_first, mut failure) = (true, None);
         let mut pass = |event: Event<'_>| {
@@ -258,7 +248,7 @@ impl<'a> Rebuilder<'a> {
         read.map_err(|_| failure.unwrap_or_else(damaged))
     }
 
-    /// A prefix that means the name's namespace here. In a fragment that may take a new declaration.
+    /// A prefix that is bound to the name's namespace here. In a fragment, this may add a declaration.
     fn prefix(
         &mut self,
         name: &Name,
@@ -266,8 +256,8 @@ impl<'a> Rebuilder<'a> {
         is_attribute: bool,
         outer: usize,
     ) -> Arc<str> {
-        let wish = stated.or_else(|| self.scope.usual_prefix(&name.namespace, is_attribute));
-        if let Some(prefix) = &wish {
+        let preferred = stated.or_else(|| self.scope.usual_prefix(&name.namespace, is_attribute));
+        if let Some(prefix) = &preferred {
             let bound =
                 self.scope.binding(prefix).map_or("", |index| &self.scope.declarations[index].namespace);
             if **prefix == *"xml" || *bound == *name.namespace {
@@ -279,7 +269,7 @@ impl<'a> Rebuilder<'a> {
         let is_free =
             |prefix: &Arc<str>| self.scope.binding(prefix).is_none_or(|index| index < outer && !is_attribute);
         let made = (1..).map(|number| Arc::from(format!("ns{number}")));
-        let prefix = wish
+        let prefix = preferred
             .into_iter()
             .chain((!is_attribute).then(Arc::default))
             .chain(made)

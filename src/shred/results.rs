@@ -12,7 +12,7 @@ use crate::xml::{Declaration, Writer};
 /// Rebuilds one result after another as XML text.
 pub struct Fragments<'a> {
     rebuilder: Rebuilder<'a>,
-    /// The key of the result in hand, and its text so far.
+    /// The key of the current result, and its text so far.
     current: Option<(i64, Writer<Vec<u8>>)>,
     deliver: &'a mut dyn FnMut(&str) -> Result<()>,
 }
@@ -33,7 +33,7 @@ impl<'a> Fragments<'a> {
         self.current.iter_mut().try_for_each(|(_, writer)| self.rebuilder.row(row, writer))
     }
 
-    /// Delivers the result in hand.
+    /// Delivers the current result.
     pub fn finish(&mut self) -> Result<()> {
         let Some((_, mut writer)) = self.current.take() else { return Ok(()) };
         let needed = self.rebuilder.finish(&mut writer)?;
@@ -78,7 +78,7 @@ impl<'a, W: Write> Documents<'a, W> {
         self.rebuilder.begin_document(row.cell(ColumnId::DOCTYPE).as_text(), writer)
     }
 
-    /// Ends the document in hand.
+    /// Ends the current document.
     pub fn finish(&mut self) -> Result<()> {
         let Some(mut writer) = self.current.take() else { return Ok(()) };
         self.rebuilder.finish(&mut writer)?;

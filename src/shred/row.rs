@@ -10,7 +10,7 @@ use crate::sql::{Batch, Cell, Datum, Dialect, Numerals};
 #[derive(Debug, Default)]
 pub(super) struct OpenRow {
     pub id: i64,
-    /// What `xml_positions` will say, with `None` for an element that the row lacks.
+    /// The entries of `xml_positions`, with `None` for an element that the row lacks.
     pub positions: Vec<Option<i64>>,
     cells: Vec<Cell>,
     text: String,
@@ -36,8 +36,8 @@ impl OpenRow {
         self.cells[column.index()] = Cell::keep(datum, &mut self.text);
     }
 
-    /// Stores text as the column's type, and its spelling too if that would be lost. Tells whether the column has
-    /// the exact value of the text, if that has one.
+    /// Stores text as the column's type, and its spelling too if that would be lost. Returns false if the column only
+    /// approximates the text's value.
     pub fn set_text(&mut self, relation: &Relation, column: ColumnId, text: &str, dialect: Dialect) -> bool {
         let Column { value_type, numerals, .. } = relation[column];
         if value_type == ValueType::Text {
@@ -85,7 +85,8 @@ impl OpenRow {
         }
     }
 
-    /// Adds the row to those of the relation's tables that it belongs in. `numbers` are theirs in the batch.
+    /// Adds the row to each of the relation's tables that it belongs in. `numbers` are the tables' numbers in the
+    /// batch.
     pub fn finish(&mut self, relation: &Relation, last: i64, numbers: &[Option<usize>], batch: &mut Batch) {
         if last > self.id || !relation.is_leaf {
             self.set(ColumnId::LAST, Datum::Integer(last));

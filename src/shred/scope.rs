@@ -1,4 +1,4 @@
-//! The namespace declarations in force. A prefix is stored only where it is not the one they suggest.
+//! The namespace declarations in scope. A node's prefix is stored only if it differs from the one that they imply.
 
 use std::sync::Arc;
 
@@ -33,7 +33,7 @@ impl Scope {
     }
 }
 
-/// The element that `writer` has, with the declarations of its ancestors that it needs.
+/// The XML text in `writer`, with the `needed` declarations of its ancestors added to the start tag.
 pub(super) fn with_declarations(writer: Writer<Vec<u8>>, needed: &[Declaration]) -> Result<String> {
     let mut text = String::from_utf8(writer.into_inner()).map_err(|_| damaged())?;
     let after_name = text.find([' ', '/', '>']).unwrap_or(0);

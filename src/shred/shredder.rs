@@ -1,4 +1,4 @@
-//! Turns the events of one document into rows.
+//! Turns the events of one document into the rows of one layout.
 
 mod lanes;
 mod loose;
@@ -7,7 +7,7 @@ mod unpacker;
 pub use lanes::Shredder;
 pub use unpacker::Unpacker;
 
-use self::loose::{Loose, describe};
+use self::loose::{NodeRow, describe};
 use super::Approximations;
 use super::deriver::Deriver;
 use super::row::OpenRow;
@@ -18,10 +18,10 @@ use crate::sql::{Batch, Datum};
 use crate::xml::{Event, Name, SpaceScope, Tag, XSI_NAMESPACE, is_white_space};
 use crate::{Error, Result};
 
-/// Shreds into one layout.
-struct Lane<'a> {
+/// Shreds into one layout: the primary one, or a redundant copy.
+struct LayoutShredder<'a> {
     layout: &'a Layout,
-    /// For each table of each relation, its number in a batch, unless another lane writes it.
+    /// For each table of each relation, its number in a batch. `None` if it is written for an earlier layout.
     tables: Vec<Vec<Option<usize>>>,
     batch: Batch,
     next_id: i64,
@@ -29,22 +29,22 @@ struct Lane<'a> {
     /// The first `depth` are in use.
     rows: Vec<OpenRow>,
     depth: usize,
-    loose: OpenRow,
+    node_row: OpenRow,
     /// For each open element, how many children it has had on each edge.
     counts: Vec<u32>,
     scope: Scope,
     space: SpaceScope,
     deriver: Deriver<'a>,
     approximations: Approximations,
-    /// Text whose fate depends on whether it stays its element's only content.
-    held: String,
-    /// The text of the open elements that keep their string value, and how many of those there are.
+    /// Pending text. How it is stored depends on whether it turns out to be its element's only content.
+    pending_text: String,
+    /// The text of the open elements that store their string value. `collectors` is the number of such elements.
     strings: String,
     collectors: usize,
     is_excerpt: bool,
-    /// An element is open whose nodes go into its XML text, and get no rows.
+    /// Whether an open element is stored as XML text, so that its nodes get no rows.
     is_packing: bool,
-    /// The events are those of such a text, and only those rows are wanted.
+    /// Whether the events come from such a text, and the node rows that it stands for are wanted.
     is_unpacking: bool,
 }
 
@@ -65,7 +65,7 @@ struct Frame {
     is_nil: bool,
 }
 
-impl<'a> Lane<'a> {
+impl<'a> LayoutShredder<'a> {
     fn new(layout: &'a Layout, tables: Vec<Vec<Option<usize>>>, next_id: i64) -> Self {
         Self {
             layout,
@@ -75,13 +75,13 @@ impl<'a> Lane<'a> {
             open: Vec::new(),
             rows: Vec::new(),
             depth: 0,
-            loose: OpenRow::default(),
+            node_row: OpenRow::default(),
             counts: Vec::new(),
             scope: Scope::default(),
             space: SpaceScope::default(),
             deriver: Deriver::default(),
             approximations: Approximations::default(),
-            held: String::new(),
+            pending_text: String::new(),
             strings: String::new(),
             collectors: 0,
             is_excerpt: false,
@@ -100,7 +100,7 @@ impl<'a> Lane<'a> {
             Event::Doctype(text) => self.rows[0].set(ColumnId::DOCTYPE, Datum::Text(text)),
             Event::Start(tag) => self.start(tag)?,
             Event::End => self.end()?,
-            Event::Text(text) => self.held.push_str(text),
+            Event::Text(text) => self.pending_text.push_str(text),
             Event::Comment(text) => {
                 self.release_text()?;
                 self.deriver.leaf(event)?;
@@ -112,7 +112,7 @@ impl<'a> Lane<'a> {
                 self.add_numbered(NodeKind::Instruction, Some(target), data);
             }
         }
-        // Only now, for the text that a tag releases belongs to the element that was open before it.
+        // This comes last, because the text before a tag belongs to the element that was open before it.
         self.space.follow(event);
         Ok(())
     }
@@ -163,7 +163,7 @@ impl<'a> Lane<'a> {
     }
 
     /// The slot and type of the next child.
-    fn place(&mut self, name: &Name) -> Result<(SlotId, Option<TypeId>)> {
+    fn child_slot(&mut self, name: &Name) -> Result<(SlotId, Option<TypeId>)> {
         let (layout, slot, top) = (self.layout, self.slot(), self.open.len() - 1);
         let frame = &mut self.open[top];
         let mut general = slot.general;
@@ -204,7 +204,7 @@ impl<'a> Lane<'a> {
     fn start(&mut self, tag: Tag<'_>) -> Result<()> {
         self.release_text()?;
         let slot_is_root = self.slot().role == Role::Document;
-        let (slot, type_id) = self.place(&tag.name.name)?;
+        let (slot, type_id) = self.child_slot(&tag.name.name)?;
         if slot_is_root {
             self.rows[0].set(ColumnId::ROOT, Datum::Integer(self.next_id));
         }
@@ -220,7 +220,7 @@ impl<'a> Lane<'a> {
             let name = &tag.name.name;
             describe(
                 self.row(),
-                &Loose {
+                &NodeRow {
                     kind: NodeKind::Element,
                     id,
                     rank: 0,
@@ -262,9 +262,9 @@ impl<'a> Lane<'a> {
                 }
             } else if type_id.is_none_or(|type_id| layout.schema[type_id].admits_attribute(name)) {
                 let (kind, rank) = (NodeKind::Attribute, ranks.next().unwrap_or_default());
-                self.add_loose_to(
+                self.add_node_row_to(
                     slot.attribute_table(name),
-                    Loose {
+                    NodeRow {
                         kind,
                         id,
                         rank,
@@ -295,17 +295,17 @@ impl<'a> Lane<'a> {
         let (relation, is_sole) = (&self.layout[slot.home.relation], self.next_id == id + 1);
         if !is_sole {
             self.release_text()?;
-        } else if !is_white_space(&self.held) && !self.holds_text() {
+        } else if !is_white_space(&self.pending_text) && !self.holds_text() {
             return Err(self.cannot_hold("text in".into()));
         }
-        let (mut held, last) = (std::mem::take(&mut self.held), self.next_id - 1);
+        let (mut pending_text, last) = (std::mem::take(&mut self.pending_text), self.next_id - 1);
         if self.collectors > 0 {
-            self.strings.push_str(&held);
+            self.strings.push_str(&pending_text);
         }
-        self.deriver.leaf(Event::Text(&held))?;
+        self.deriver.leaf(Event::Text(&pending_text))?;
         self.deriver.end(&mut self.rows[self.depth - 1])?;
         let text_row =
-            |value| Loose { kind: NodeKind::Text, id, rank: rank::TEXT, namespace: "", name: None, value };
+            |value| NodeRow { kind: NodeKind::Text, id, rank: rank::TEXT, namespace: "", name: None, value };
         match slot.home.text {
             Text::Column(column) => {
                 let value = &self.strings[self.frame().strings..];
@@ -316,20 +316,21 @@ impl<'a> Lane<'a> {
                 {
                     self.approximations.add(slot.home.relation, column, value);
                 }
-                // Without any row, the column would pass for a text node of this element.
+                // An empty text row shows that the column's value comes from descendants, and is not a text node of
+                // this element.
                 if !is_sole && !value.is_empty() && !self.frame().has_text_row {
-                    self.add_loose(text_row(""), id);
+                    self.add_node_row(text_row(""), id);
                 }
                 self.collectors -= 1;
             }
             Text::Sole(column) => {
-                self.row().set(column, if is_sole { Datum::Text(&held) } else { Datum::Null })
+                self.row().set(column, if is_sole { Datum::Text(&pending_text) } else { Datum::Null })
             }
-            Text::Nodes if held.is_empty() => {}
-            Text::Nodes => self.add_loose(text_row(&held), id),
+            Text::Nodes if pending_text.is_empty() => {}
+            Text::Nodes => self.add_node_row(text_row(&pending_text), id),
         }
-        held.clear();
-        self.held = held;
+        pending_text.clear();
+        self.pending_text = pending_text;
         if self.collectors == 0 {
             self.strings.clear();
         }
@@ -352,7 +353,10 @@ impl<'a> Lane<'a> {
         let declarations = self.scope.declarations.split_off(declarations).into_iter().filter(|_| !is_stored);
         for (rank, declared) in (rank::ROWS..).zip(declarations) {
             let (name, value) = (Some(&*declared.prefix), &*declared.namespace);
-            self.add_loose(Loose { kind: NodeKind::Declaration, id, rank, namespace: "", name, value }, last);
+            self.add_node_row(
+                NodeRow { kind: NodeKind::Declaration, id, rank, namespace: "", name, value },
+                last,
+            );
         }
         let relation = &self.layout[slot.home.relation];
         if let Some(position) = slot.home.position {
@@ -374,8 +378,8 @@ impl<'a> Lane<'a> {
     }
 
     fn cannot_hold(&self, what: String) -> Error {
-        let place = if self.open.len() == 1 { "the place of the root element" } else { &self.slot().path };
-        Error::input(format!("the design has no place for {what} {place}"))
+        let location = if self.open.len() == 1 { "the place of the root element" } else { &self.slot().path };
+        Error::input(format!("the design has no place for {what} {location}"))
             .remedy("load with --evolve to widen the design, or correct the document")
     }
 }

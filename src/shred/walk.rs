@@ -1,31 +1,31 @@
-//! Follows a route through the events inside one element, and keeps what a derivation wants of its nodes.
+//! Evaluates a route on the events inside one element, and computes a derived value from the nodes that match.
 
 use crate::mapping::{Derivation, Route, Sieve, Total};
 use crate::schema::read_number;
 use crate::sql::{Datum, Numerals};
 use crate::xml::{Name, Tag};
 
-pub(super) struct Walk<'a> {
+pub(super) struct RouteMatcher<'a> {
     derivation: &'a Derivation,
     route: &'a Route,
     numerals: Numerals,
-    /// The steps that the open elements match.
+    /// The number of steps that the open elements match.
     matched: usize,
-    /// For each step, how many children of the element before it have come as far as its position.
+    /// For each step, how many children of the current parent have reached its positional predicate.
     seen: Vec<u32>,
     found: i64,
-    /// The first node's text; for a total, that of the node in hand.
+    /// The text of the first match or, for a total, of the current one.
     text: String,
     /// The depth of the element whose text is being read.
     reading: Option<usize>,
     total: Option<f64>,
 }
 
-/// Those of a walk that has ended, emptied for the next.
+/// The emptied buffers of a finished matcher, for reuse.
 #[derive(Default)]
 pub(super) struct Buffers(Vec<u32>, String);
 
-impl<'a> Walk<'a> {
+impl<'a> RouteMatcher<'a> {
     /// `tag` starts the element that the route is from.
     pub fn new(
         derivation: &'a Derivation,
@@ -36,7 +36,7 @@ impl<'a> Walk<'a> {
     ) -> Self {
         let Buffers(mut seen, text) = buffers;
         seen.resize(route.steps.len(), 0);
-        let mut walk = Self {
+        let mut matcher = Self {
             derivation,
             route,
             numerals,
@@ -48,12 +48,12 @@ impl<'a> Walk<'a> {
             total: None,
         };
         if route.steps.is_empty() {
-            walk.arrive(tag, 0);
+            matcher.arrive(tag, 0);
         }
-        walk
+        matcher
     }
 
-    /// An element starts inside `depth` others, not counting the route's own.
+    /// Starts an element that lies inside `depth` others, not counting the route's context element.
     pub fn enter(&mut self, tag: Tag<'_>, depth: usize) {
         let is_next = |(name, _): &&(Name, Sieve)| {
             (self.route.is_deep || depth == self.matched) && *name == tag.name.name
@@ -80,7 +80,7 @@ impl<'a> Walk<'a> {
     /// The element that started at `depth` ends.
     pub fn leave(&mut self, depth: usize) {
         self.matched = self.matched.min(depth);
-        if self.reading.take_if(|own| *own == depth).is_some() {
+        if self.reading.take_if(|reading| *reading == depth).is_some() {
             self.add_up();
         }
     }
@@ -122,7 +122,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// At an element that the last step takes.
+    /// Handles an element that matches the last step.
     fn arrive(&mut self, tag: Tag<'_>, depth: usize) {
         let value = self.route.attribute.as_ref().map(|name| attribute(tag, name));
         if value == Some(None) {
@@ -143,7 +143,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// A node's text is complete.
+    /// Adds the current node's complete text to the total.
     fn add_up(&mut self) {
         if let Derivation::Total(total, _) = self.derivation {
             self.total = total.add(self.total, read_number(&self.text, self.numerals).unwrap_or(f64::NAN));

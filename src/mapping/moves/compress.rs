@@ -4,8 +4,8 @@
 //! post(body TEXT)   <->   post(body BLOB)
 //! ```
 //!
-//! Long text takes about half the space, and only `advise` can read it. Applies to a column of text that is not
-//! derived and has no trigram index. It changes nothing on PostgreSQL, which compresses the values of long rows by itself.
+//! Long text takes about half the space, but only `advise` can read it. Applies to a text column that is not derived
+//! and has no trigram index. It has no effect on PostgreSQL, which compresses long values itself.
 
 use crate::mapping::{Held, Mapping, PlaceId, Places};
 

@@ -4,8 +4,8 @@
 //! sub(xml_parent, value)   sup(xml_parent, value)   <->   xml_node(xml_parent, kind, name, value)
 //! ```
 //!
-//! Rare elements cost a table each, and a look into it whenever their ancestor is rebuilt. Applies to an
-//! element that has rows, if the user has decided nothing about it or what is inside it.
+//! Each rare element costs a table, and a look-up in it whenever an ancestor is rebuilt. Applies to an element that has
+//! rows, if neither it nor a descendant is annotated.
 
 use crate::mapping::{Mapping, PlaceId, Places, Storage};
 

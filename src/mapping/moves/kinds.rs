@@ -1,4 +1,4 @@
-//! The list of moves. Each stands beside its inverse.
+//! The list of moves, each followed by its inverse.
 
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ pub enum Move {
     TypeMerge(Vec<PlaceId>),
     UnionDistribution(Vec<PlaceId>),
     UnionFactorisation(Vec<PlaceId>),
-    /// Divides the rows that own this optional element by whether they have it.
+    /// Partitions a table horizontally, by whether a row has this optional element.
     OptionDistribution(PlaceId),
     OptionFactorisation(PlaceId),
     Regroup(Vec<Member>),
@@ -31,13 +31,13 @@ pub enum Move {
     DropTrigrams(Vec<PlaceId>, Held),
     Compress(Vec<PlaceId>, Held),
     Expand(Vec<PlaceId>, Held),
-    /// Keeps the answer of a query as a table, which each load renews. It applies if the query has no parameters
-    /// and its statement gives the answer as it is.
+    /// Stores a query's result as a materialised view, which each load refreshes. It applies if the query has no
+    /// parameters and its SQL gives the final result.
     Materialise(Arc<str>),
     Recompute(Arc<str>),
 }
 
-/// An inlined element, or with an index one of an element's attributes.
+/// An inlined element, or an attribute.
 pub type Member = Spot;
 
 impl Move {
@@ -45,7 +45,7 @@ impl Move {
     pub fn apply(&self, places: &Places, before: &Mapping) -> Option<Mapping> {
         let targets = self.places();
         let is_about_query = matches!(self, Self::Materialise(_) | Self::Recompute(_));
-        // An annotated schema states the views too.
+        // An annotated schema pins the views too.
         let is_open = is_about_query && !places[Places::DOCUMENT].pins.noted;
         if (targets.is_empty() && !is_open) || targets.iter().any(|&place| places[place].pins.all) {
             return None;
@@ -132,7 +132,7 @@ impl Move {
         }
     }
 
-    /// What it does, in a sentence without its full stop.
+    /// Describes the move in a sentence without its full stop.
     pub fn describe(&self, places: &Places) -> String {
         let what = match self {
             Self::Regroup(members) | Self::Ungroup(members) => {

@@ -1,11 +1,11 @@
-//! Regroup and ungroup: associativity and commutativity.
+//! Vertical partitioning, which reports call `regroup` and `ungroup`.
 //!
 //! ```text
 //! post(title, body, score, tags)   <->   post(title, score)   post_rest(xml_id, body, tags)
 //! ```
 //!
-//! Any members of a row may be brought together, whatever their order, and kept in a side table with the
-//! same key. Applies to attributes and to inlined elements.
+//! Any columns of a row may move to a side table with the same key, whatever their order in the document. Applies to
+//! attributes and to inlined elements.
 
 use super::Member;
 use crate::mapping::{Mapping, Places, Storage};

@@ -4,8 +4,8 @@
 //! line(value)   <->   line(value)   line_value_trigrams
 //! ```
 //!
-//! `contains()` then reads only the rows that have three of the sought text's trigrams. Applies to a column of
-//! text: an element's own, an attribute's, or a derived one.
+//! `contains()` then reads only the rows that have three of the search text's trigrams. Applies to any text column: of
+//! an element, of an attribute, or derived.
 
 use crate::mapping::{Held, Mapping, PlaceId, Places};
 

@@ -10,8 +10,8 @@ use crate::mapping::{Mapping, PlaceId, Places, Storage};
 
 pub(super) fn split(places: &Places, mapping: &mut Mapping, group: &[PlaceId]) -> Option<()> {
     let first = *group.first()?;
-    let leaves_kin = |other: &PlaceId| !group.contains(other) && places.kind(*other) == places.kind(first);
-    let applies = is_one_kind(places, group) && mapping.table_mates(places, first).iter().any(leaves_kin);
+    let stays_behind = |other: &PlaceId| !group.contains(other) && places.kind(*other) == places.kind(first);
+    let applies = is_one_kind(places, group) && mapping.table_mates(places, first).iter().any(stays_behind);
     applies.then(|| give_table(places, mapping, group))?
 }
 
@@ -23,7 +23,7 @@ pub(super) fn is_one_kind(places: &Places, group: &[PlaceId]) -> bool {
     group.windows(2).all(|pair| places.kind(pair[0]) == places.kind(pair[1]))
 }
 
-/// Makes one table of those that the places of `group` have.
+/// Merges the tables of the paths in `group` into one.
 pub(super) fn join_tables(places: &Places, mapping: &mut Mapping, group: &[PlaceId]) -> Option<()> {
     let mut tables: Vec<u32> = group.iter().map(|&place| mapping[place].table).collect();
     tables.sort_unstable();

@@ -5,8 +5,8 @@
 //! person(name, homepage)     <->   person_with_homepage(name, homepage)   person_without_homepage(name)
 //! ```
 //!
-//! The first applies to elements of different names that have rows. The second applies to an inlined
-//! element that may be missing, as each alternative of a single choice may; a table is divided by one.
+//! The first form applies to elements of different names that have rows. The second applies to an optional inlined
+//! element, which includes an alternative of a choice. A table can be partitioned by only one such element.
 
 use super::types::{give_table, is_one_kind, join_tables};
 use crate::mapping::{Mapping, PlaceId, Places, Storage};

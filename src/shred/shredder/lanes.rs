@@ -1,6 +1,6 @@
-//! One document into a layout and all its copies at once.
+//! Shreds one document into a layout and all its redundant copies at once.
 
-use super::{Approximations, Lane};
+use super::{Approximations, LayoutShredder};
 use crate::Result;
 use crate::mapping::{Layout, Table};
 use crate::sql::Batch;
@@ -11,7 +11,7 @@ pub(super) const BATCH_BYTES: usize = 256 << 10;
 
 /// Turns the events of one document into rows. It numbers the tables as [`Layout::stored_tables`] does.
 pub struct Shredder<'a> {
-    lanes: Vec<Lane<'a>>,
+    shredders: Vec<LayoutShredder<'a>>,
     deliver: &'a mut dyn FnMut(Batch) -> Result<()>,
 }
 
@@ -24,62 +24,62 @@ impl<'a> Shredder<'a> {
         deliver: &'a mut dyn FnMut(Batch) -> Result<()>,
     ) -> Self {
         let mut stored = layout.stored_tables().enumerate().peekable();
-        let lane = |version: &'a Layout| {
+        let shredder_for = |version: &'a Layout| {
             let mut number = |table: &Table| {
-                stored.next_if(|(_, own)| std::ptr::eq(own.table, table)).map(|(number, _)| number)
+                stored.next_if(|(_, stored)| std::ptr::eq(stored.table, table)).map(|(number, _)| number)
             };
             let tables =
                 version.relations.iter().map(|relation| relation.tables.iter().map(&mut number).collect());
-            let mut lane = Lane::new(version, tables.collect(), id);
-            lane.start_document(name);
-            lane
+            let mut shredder = LayoutShredder::new(version, tables.collect(), id);
+            shredder.start_document(name);
+            shredder
         };
-        Self { lanes: layout.versions().map(lane).collect(), deliver }
+        Self { shredders: layout.versions().map(shredder_for).collect(), deliver }
     }
 
-    /// Starts another document, whatever became of the last.
+    /// Starts another document, even if the last one failed.
     pub fn restart(&mut self, name: &str, id: i64) {
-        for lane in &mut self.lanes {
-            *lane = Lane {
-                is_excerpt: lane.is_excerpt,
-                ..Lane::new(lane.layout, std::mem::take(&mut lane.tables), id)
+        for shredder in &mut self.shredders {
+            *shredder = LayoutShredder {
+                is_excerpt: shredder.is_excerpt,
+                ..LayoutShredder::new(shredder.layout, std::mem::take(&mut shredder.tables), id)
             };
-            lane.start_document(name);
+            shredder.start_document(name);
         }
     }
 
     /// For a part of a document, in which an element may lack a required child.
     pub fn of_excerpt(mut self) -> Self {
-        self.lanes.iter_mut().for_each(|lane| lane.is_excerpt = true);
+        self.shredders.iter_mut().for_each(|shredder| shredder.is_excerpt = true);
         self
     }
 
     /// The first number that it has not used.
     pub fn next_id(&self) -> i64 {
-        self.lanes[0].next_id
+        self.shredders[0].next_id
     }
 
     /// Those of the document so far.
     pub fn take_approximations(&mut self) -> Approximations {
-        std::mem::take(&mut self.lanes[0].approximations)
+        std::mem::take(&mut self.shredders[0].approximations)
     }
 
     /// Ends the document, after its last event.
     pub fn finish(&mut self) -> Result<()> {
-        // The document's own row comes last.
-        self.lanes.iter_mut().rev().try_for_each(|lane| {
-            lane.end()?;
-            (self.deliver)(std::mem::take(&mut lane.batch))
+        // The primary layout is last, because the row for the document itself must come after all others.
+        self.shredders.iter_mut().rev().try_for_each(|shredder| {
+            shredder.end()?;
+            (self.deliver)(std::mem::take(&mut shredder.batch))
         })
     }
 }
 
 impl Sink for Shredder<'_> {
     fn event(&mut self, event: Event<'_>) -> Result<()> {
-        for lane in &mut self.lanes {
-            lane.event(event)?;
-            if lane.batch.bytes() > BATCH_BYTES {
-                (self.deliver)(lane.batch.take())?;
+        for shredder in &mut self.shredders {
+            shredder.event(event)?;
+            if shredder.batch.bytes() > BATCH_BYTES {
+                (self.deliver)(shredder.batch.take())?;
             }
         }
         Ok(())

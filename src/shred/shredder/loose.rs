@@ -1,6 +1,6 @@
-//! What no column holds, as rows of the table of nodes: pieces of text, comments, prefixes.
+//! Writes node table rows for what no column holds: mixed text, comments, prefixes and the like.
 
-use super::{Frame, Lane};
+use super::{Frame, LayoutShredder};
 use crate::Result;
 use crate::mapping::{ColumnId, Layout, NodeKind};
 use crate::shred::row::OpenRow;
@@ -8,7 +8,7 @@ use crate::sql::Datum;
 use crate::xml::{Event, Name, QualifiedName, is_white_space};
 
 /// A row of the table of nodes, for a part of the innermost open element.
-pub(super) struct Loose<'t> {
+pub(super) struct NodeRow<'t> {
     pub kind: NodeKind,
     pub id: i64,
     pub rank: i64,
@@ -17,7 +17,7 @@ pub(super) struct Loose<'t> {
     pub value: &'t str,
 }
 
-impl Lane<'_> {
+impl LayoutShredder<'_> {
     pub(super) fn keep_prefix(
         &mut self,
         written: &QualifiedName,
@@ -35,8 +35,8 @@ impl Lane<'_> {
         {
             let (id, rank, name) =
                 (self.frame().id, ranks.next().unwrap_or_default(), is_attribute.then_some(&**local));
-            self.add_loose(
-                Loose { kind: NodeKind::Prefix, id, rank, namespace, name, value: &written.prefix },
+            self.add_node_row(
+                NodeRow { kind: NodeKind::Prefix, id, rank, namespace, name, value: &written.prefix },
                 id,
             );
         }
@@ -46,16 +46,17 @@ impl Lane<'_> {
         self.frame().type_id.is_none_or(|type_id| self.layout.schema[type_id].holds_text())
     }
 
-    /// The held text has a sibling, so it is a node with a number, or else white space that is not data.
+    /// Stores the pending text, now that it has a sibling. It becomes a numbered node, unless it is ignorable white
+    /// space.
     pub(super) fn release_text(&mut self) -> Result<()> {
-        if self.held.is_empty() {
+        if self.pending_text.is_empty() {
             return Ok(());
         }
-        let (top, is_blank) = (self.open.len() - 1, is_white_space(&self.held));
+        let (top, is_blank) = (self.open.len() - 1, is_white_space(&self.pending_text));
         let Frame { type_id, has_text_row, lost_blanks, .. } = self.open[top];
         let is_indentation = || {
             !has_text_row
-                && self.held.contains('\n')
+                && self.pending_text.contains('\n')
                 && type_id.is_some_and(|id| self.layout.schema[id].is_indented)
         };
         let is_preserved = self.layout.schema.keeps_whitespace || self.space.is_data();
@@ -64,42 +65,42 @@ impl Lane<'_> {
         } else if !is_blank && (!self.holds_text() || lost_blanks) {
             return Err(self.cannot_hold("text in".into()));
         } else {
-            let text = std::mem::take(&mut self.held);
+            let text = std::mem::take(&mut self.pending_text);
             if self.collectors > 0 {
                 self.strings.push_str(&text);
             }
             self.deriver.leaf(Event::Text(&text))?;
             self.add_numbered(NodeKind::Text, None, &text);
-            (self.open[top].has_text_row, self.held) = (true, text);
+            (self.open[top].has_text_row, self.pending_text) = (true, text);
         }
-        self.held.clear();
+        self.pending_text.clear();
         Ok(())
     }
 
     pub(super) fn add_numbered(&mut self, kind: NodeKind, name: Option<&str>, value: &str) {
         let id = self.next_id;
         self.next_id += 1;
-        self.add_loose(Loose { kind, id, rank: 0, namespace: "", name, value }, id);
+        self.add_node_row(NodeRow { kind, id, rank: 0, namespace: "", name, value }, id);
     }
 
-    pub(super) fn add_loose(&mut self, node: Loose<'_>, last: i64) {
-        self.add_loose_to(0, node, last);
+    pub(super) fn add_node_row(&mut self, node: NodeRow<'_>, last: i64) {
+        self.add_node_row_to(0, node, last);
     }
 
-    /// `table` is one of those of the relation of nodes.
-    pub(super) fn add_loose_to(&mut self, table: usize, node: Loose<'_>, last: i64) {
+    /// `table` is an index into the tables of the node relation.
+    pub(super) fn add_node_row_to(&mut self, table: usize, node: NodeRow<'_>, last: i64) {
         let Some(number) = self.tables[Layout::NODES.0 as usize][table].filter(|_| !self.is_packing) else {
             return;
         };
         let (relation, parent, code) = (&self.layout[Layout::NODES], self.row().id, self.slot().code);
-        self.loose.start(relation, node.id, parent, code);
-        describe(&mut self.loose, &node);
-        self.loose.set(ColumnId::LAST, Datum::Integer(last));
-        self.loose.add_to(&relation.tables[table], number, &mut self.batch);
+        self.node_row.start(relation, node.id, parent, code);
+        describe(&mut self.node_row, &node);
+        self.node_row.set(ColumnId::LAST, Datum::Integer(last));
+        self.node_row.add_to(&relation.tables[table], number, &mut self.batch);
     }
 }
 
-pub(super) fn describe(row: &mut OpenRow, node: &Loose<'_>) {
+pub(super) fn describe(row: &mut OpenRow, node: &NodeRow<'_>) {
     row.set(ColumnId::RANK, Datum::Integer(node.rank));
     row.set(ColumnId::KIND, Datum::Text(node.kind.name()));
     row.set(

@@ -1,6 +1,6 @@
 //! Turns an element that is stored as XML text into the rows that it would have in the table of nodes.
 
-use super::Lane;
+use super::LayoutShredder;
 use super::lanes::BATCH_BYTES;
 use crate::Result;
 use crate::mapping::{Layout, SlotId};
@@ -8,9 +8,9 @@ use crate::shred::rebuild::damaged;
 use crate::sql::Batch;
 use crate::xml::{self, Event, Sink};
 
-/// Its batches have one table: the first of [`Layout::NODES`].
+/// Its batches have rows for one table only, the main node table.
 pub struct Unpacker<'a> {
-    lane: Lane<'a>,
+    shredder: LayoutShredder<'a>,
     /// The slot of the element that begins next.
     next: Option<SlotId>,
 }
@@ -18,26 +18,29 @@ pub struct Unpacker<'a> {
 impl<'a> Unpacker<'a> {
     pub fn new(layout: &'a Layout) -> Self {
         let mut tables: Vec<Vec<_>> =
-            layout.relations.iter().map(|own| vec![None; own.tables.len()]).collect();
+            layout.relations.iter().map(|relation| vec![None; relation.tables.len()]).collect();
         tables[Layout::NODES.0 as usize][0] = Some(0);
-        Self { lane: Lane { is_unpacking: true, ..Lane::new(layout, tables, 0) }, next: None }
+        Self {
+            shredder: LayoutShredder { is_unpacking: true, ..LayoutShredder::new(layout, tables, 0) },
+            next: None,
+        }
     }
 
-    /// `text` is the element numbered `id`, which the row numbered `row` has in `slot`.
+    /// Unpacks `text`, the element with node number `id`. It is stored in `slot` of the row with id `row`.
     pub fn unpack(&mut self, slot: SlotId, row: i64, id: i64, text: &str) -> Result<()> {
-        let lane = &mut self.lane;
-        lane.rows.resize_with(lane.rows.len().max(1), Default::default);
-        lane.rows[0].start(lane.layout.relation_of(slot), row, 0, 0);
-        (lane.next_id, lane.depth, self.next) = (id, 1, Some(slot));
+        let shredder = &mut self.shredder;
+        shredder.rows.resize_with(shredder.rows.len().max(1), Default::default);
+        shredder.rows[0].start(shredder.layout.relation_of(slot), row, 0, 0);
+        (shredder.next_id, shredder.depth, self.next) = (id, 1, Some(slot));
         xml::read_str(text, self).map_err(|_| damaged())
     }
 
     pub fn is_full(&self) -> bool {
-        self.lane.batch.bytes() > BATCH_BYTES
+        self.shredder.batch.bytes() > BATCH_BYTES
     }
 
     pub fn take(&mut self) -> Batch {
-        std::mem::take(&mut self.lane.batch)
+        std::mem::take(&mut self.shredder.batch)
     }
 }
 
@@ -45,9 +48,9 @@ impl Sink for Unpacker<'_> {
     fn event(&mut self, event: Event<'_>) -> Result<()> {
         match (event, self.next.take()) {
             // With no type, all white space is data, as it is in the text.
-            (Event::Start(tag), Some(slot)) => self.lane.start_in(tag, slot, None),
-            _ if self.lane.open.is_empty() => Err(damaged()),
-            _ => self.lane.event(event),
+            (Event::Start(tag), Some(slot)) => self.shredder.start_in(tag, slot, None),
+            _ if self.shredder.open.is_empty() => Err(damaged()),
+            _ => self.shredder.event(event),
         }
     }
 }
