@@ -1,48 +1,32 @@
-//! Decisions about places in the schema, the moves that change them, and the layout that follows.
+//! Decides where each node is stored, and derives the tables from those decisions.
+//!
+//! A schema and a profile go in, and are unfolded into [`Places`]. A [`Mapping`] makes one decision for each place. A
+//! [`Layout`] comes out, which is all that loading and querying need. Read `decision.rs` first, then `layout/model.rs`.
+//!
+//! | Part | Job |
+//! |---|---|
+//! | `paths/` | The schema paths that are in use, with their statistics |
+//! | `decision.rs`, `scheme.rs` | A mapping, and the fixed strategies as mappings |
+//! | `derivation.rs`, `route.rs` | What a derived column can hold |
+//! | `moves/` | The changes that a search can make to a mapping |
+//! | `build/`, `namer.rs` | Builds the layout of a mapping, and names its tables and columns |
+//! | `layout/` | The layout, and what can be asked of it |
 
-mod attribute_tables;
 mod build;
-mod check;
-mod copies;
 mod decision;
-mod definitions;
 mod derivation;
-mod draft;
 mod layout;
-mod limits;
-mod listing;
-mod meaning;
 pub mod moves;
 mod namer;
-mod numerals;
-mod places;
-mod reach;
-mod relation;
+mod paths;
 mod route;
 mod scheme;
-mod select;
-mod tables;
-mod unfold;
-mod values;
-mod widen;
 
-pub use copies::Stored;
 pub use decision::{Decision, Held, Mapping, Storage};
 pub use derivation::{Derivation, Total};
-pub use layout::{
-    AttributeColumn, AttributeRows, DerivedColumn, Edge, Home, Layout, Presence, Role, Slot, SlotId, Text,
-};
-pub use listing::{Listed, Listing};
-pub use meaning::{ColumnMeaning, Labels, TableMeaning, abridge};
+pub use layout::*;
 pub use namer::Namer;
-pub use numerals::NodeName;
-pub use places::{Field, Link, Pins, Place, PlaceId, Places};
-pub use relation::{
-    Column, ColumnId, NodeKind, Part, Position, PositionId, Relation, RelationId, Table, Trigrams, rank,
-};
+pub use paths::*;
 pub use route::{Route, Sieve};
-pub use select::{Spot, Spots, Visit};
-pub use unfold::Mentions;
-pub use values::Summary;
 
 pub use crate::workload::{Numbering, Scheme};

@@ -1,52 +1,44 @@
-//! What the sample documents hold, found in one pass.
+//! Gathers statistics from the sample documents, in one pass and in bounded memory.
+//!
+//! Documents and their schema go in, and a [`Profile`] comes out. Read `model.rs` first, then `collect/gather.rs`.
+//! Without documents, `assume.rs` makes up a profile from the schema.
+//!
+//! | Folder | Job |
+//! |---|---|
+//! | `collect/` | Reads the documents in parallel, and counts the nodes on each path |
+//! | `values/` | Summarises the values on one path: widths, types, distinct and frequent values |
+//! | `sample/` | Draws a few megabytes of whole records |
+//! | `survey/` | Measures the documents as trees: depth, fan-out, recursion and patterns |
+//! | `widen/` | Widens a schema until it admits the documents, or infers one |
+//! | `output/` | What `advise profile` prints and writes |
 
 mod assume;
-mod breaches;
-mod collector;
-mod counters;
-mod draft;
+mod collect;
+mod components;
 mod families;
-mod findings;
-mod fit;
-mod gather;
-mod infer;
-mod lexical;
 mod model;
-mod needs;
-mod overview;
+mod output;
 mod prefixes;
 mod random;
 mod repeats;
 mod sample;
-mod sampler;
-mod schema_statistics;
-mod shapes;
-mod siblings;
-mod sightings;
-mod spellings;
-mod spread;
 mod survey;
-mod surveyor;
-mod tree;
 mod values;
+mod widen;
 
 pub use assume::ASSUMPTIONS;
-pub use counters::Watched;
-pub use draft::{DRAFT_HEADER, draft_workload};
+pub use collect::MAX_PATHS;
+pub use components::check_components;
 pub use families::{Family, Vocabulary, group_into_families};
-pub use findings::{Finding, Findings};
-pub use fit::fit;
-pub use infer::InferredSchema;
 pub use model::{Link, PathId, PathProfile, Profile};
-pub use needs::check_components;
-pub use overview::{FanIn, Overview, PathOverview, SchemaOverview, ValuesOverview};
+pub use output::{
+    DRAFT_HEADER, FanIn, Finding, Findings, InferredSchema, Overview, PathOverview, SchemaOverview,
+    ValuesOverview, draft_workload,
+};
 pub use prefixes::Prefixes;
 pub(crate) use random::Random;
 pub use repeats::Repeats;
 pub use sample::Sample;
-pub use schema_statistics::SchemaStatistics;
-pub use shapes::{Shape, Shapes};
-pub use spread::{Distribution, Spread};
-pub use survey::{Level, MAX_DISTINCT, Survey};
-pub use tree::MAX_PATHS;
-pub use values::Values;
+pub use survey::{Distribution, Level, MAX_DISTINCT, SchemaStatistics, Shape, Shapes, Spread, Survey};
+pub use values::{Values, Watched};
+pub use widen::fit;

@@ -1,19 +1,11 @@
-//! Events to rows, and rows to events.
+//! Shreds documents into rows, and rebuilds them. Both directions stream, and depend only on the layout.
+//!
+//! XML events go into a [`Shredder`], and batches of rows come out. Rows in document order go into a [`Rebuilder`], and
+//! the same events come out. Read `shredder/layout.rs` first, then `rebuild/rebuilder.rs`.
 
-mod approximations;
-mod deriver;
-mod fetched;
-mod indenter;
-mod item;
 mod rebuild;
-mod results;
-mod row;
 mod scope;
 mod shredder;
-mod walk;
 
-pub use approximations::Approximations;
-pub use fetched::FetchedRow;
-pub use rebuild::Rebuilder;
-pub use results::{Documents, Fragments};
-pub use shredder::{Shredder, Unpacker};
+pub use rebuild::{Documents, FetchedRow, Fragments, Rebuilder};
+pub use shredder::{Approximations, Shredder, Unpacker};

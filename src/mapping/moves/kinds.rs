@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{compress, derive, generalise, inline, regroup, repetition, trigrams, types, union};
+use super::{compress, derive, generalise, inline, repetition, trigrams, types, union, vertical};
 use crate::mapping::{Derivation, Held, Mapping, PlaceId, Places, Spot};
 use crate::wording;
 
@@ -63,8 +63,8 @@ impl Move {
             Self::UnionFactorisation(group) => union::factorise(places, mapping, group),
             Self::OptionDistribution(option) => union::distribute_option(places, mapping, *option),
             Self::OptionFactorisation(option) => union::factorise_option(places, mapping, *option),
-            Self::Regroup(members) => regroup::set_aside(places, mapping, members, true),
-            Self::Ungroup(members) => regroup::set_aside(places, mapping, members, false),
+            Self::Regroup(members) => vertical::partition(places, mapping, members, true),
+            Self::Ungroup(members) => vertical::partition(places, mapping, members, false),
             Self::Generalise(group) => generalise::generalise(places, mapping, group),
             Self::Specialise(group) => generalise::specialise(places, mapping, group),
             Self::Derive(group, derivation) => derive::derive(places, mapping, group, derivation),

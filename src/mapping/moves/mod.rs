@@ -1,14 +1,17 @@
-//! Moves: changes to a mapping that keep every document and every answer. They never see costs.
+//! Moves: changes to a mapping that preserve every document and every answer. They never see costs.
+//!
+//! A mapping and a [`Move`] go in, and the changed mapping comes out. Read `kinds.rs` first. Each other file has one
+//! move with its inverse, and shows the tables before and after.
 
 mod compress;
 mod derive;
 mod generalise;
 mod inline;
 mod kinds;
-mod regroup;
 mod repetition;
 mod trigrams;
 mod types;
 mod union;
+mod vertical;
 
 pub use kinds::{Member, Move};

@@ -1,7 +1,7 @@
 //! Turns an element that is stored as XML text into the rows that it would have in the table of nodes.
 
-use super::LayoutShredder;
-use super::lanes::BATCH_BYTES;
+use super::document::BATCH_BYTES;
+use super::layout::LayoutShredder;
 use crate::Result;
 use crate::mapping::{Layout, SlotId};
 use crate::shred::rebuild::damaged;

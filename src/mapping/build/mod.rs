@@ -1,0 +1,11 @@
+//! Builds the layout of a mapping.
+//!
+//! The schema paths and a mapping go in, and a [`Layout`](super::Layout) comes out. Read `slots.rs` first. It collects
+//! each relation's columns with `columns.rs`, and `tables.rs` then names them and partitions them into tables.
+
+mod attribute_tables;
+mod columns;
+mod slots;
+mod tables;
+
+pub(super) use slots::close_cycles;

@@ -1,0 +1,208 @@
+//! Turns a layout into table and index definitions, with comments that give the paths in each column.
+
+use crate::mapping::{
+    ColumnId, Derivation, DerivedColumn, Layout, Namer, Part, Presence, Relation, RelationId, Role, Stored,
+    Table,
+};
+use crate::schema::ValueType;
+use crate::sql::ColumnType;
+use crate::sql::ddl::{self, ColumnDefinition, Index, IndexKind};
+use crate::wording::some_of;
+
+/// A comment lists this many paths, and counts the rest.
+const PATHS_SHOWN: usize = 3;
+
+impl Layout {
+    /// Every table with its relation.
+    pub fn tables(&self) -> impl Iterator<Item = (RelationId, &Table)> {
+        (0..)
+            .zip(&self.relations)
+            .flat_map(|(id, relation)| relation.tables.iter().map(move |table| (RelationId(id), table)))
+    }
+
+    pub fn table(&self, name: &str) -> Option<(RelationId, &Table)> {
+        self.tables().find(|(_, table)| *table.name == *name)
+    }
+
+    /// The definitions of [`Self::stored_tables`], with comments.
+    pub fn definitions(&self) -> Vec<ddl::Table> {
+        let describe = |Stored { layout, relation: id, table }: Stored<'_>| {
+            let (mut definition, paths) = (layout.definition(id, table), layout.column_paths(id));
+            let preface = if std::ptr::eq(layout, self) { "" } else { "A second copy: " };
+            definition.about = format!("{preface}{}", layout.about(id, table));
+            for (column, id) in definition.columns.iter_mut().zip(&table.columns) {
+                column.about = shorten(&paths[id.index()]);
+            }
+            definition
+        };
+        self.stored_tables().map(describe).collect()
+    }
+
+    /// The definition of one table, without comments.
+    pub fn definition(&self, id: RelationId, table: &Table) -> ddl::Table {
+        let relation = &self[id];
+        let define = |&column: &ColumnId| ColumnDefinition {
+            not_null: relation[column].not_null,
+            unique: id == Self::DOCUMENTS && column == ColumnId::NAME,
+            references: match column {
+                ColumnId::PARENT if id != Self::NODES => self.sole_parent(relation).and_then(only_table),
+                ColumnId::ID if table.is_side() => only_table(relation),
+                _ => None,
+            },
+            ..ColumnDefinition::new(&relation[column].name, relation.column_type(column))
+        };
+        ddl::Table {
+            name: table.name.clone(),
+            about: String::new(),
+            columns: table.columns.iter().map(define).collect(),
+            key_length: if id == Self::NODES { 2 } else { 1 },
+        }
+    }
+
+    /// The definition of the named table, in this layout or a copy.
+    pub fn definition_of(&self, name: &str) -> Option<ddl::Table> {
+        self.stored_table(name).map(|stored| stored.layout.definition(stored.relation, stored.table))
+    }
+
+    /// What follows `ON` in the definition of an index on one of the tables.
+    pub fn index_target(&self, index: &Index) -> String {
+        self.definition_of(&index.table).map(|table| index.target(self.dialect, &table)).unwrap_or_default()
+    }
+
+    /// The indexes that every design has: one on the parent key of each table. They have no names yet.
+    pub fn parent_indexes(&self) -> Vec<Index> {
+        let key = &self[Self::NODES][ColumnId::PARENT].name;
+        let children = self.stored_tables().filter(|stored| stored.table.columns.contains(&ColumnId::PARENT));
+        children.map(|stored| Index::on(&stored.table.name, vec![key.clone()])).collect()
+    }
+
+    /// The indexes that the layout needs: those on parent keys, its trigram indexes and its path tables.
+    pub fn own_indexes(&self) -> Vec<Index> {
+        let mut indexes = self.parent_indexes();
+        for Stored { layout, relation, table } in self.stored_tables() {
+            indexes.extend(table.trigrams.iter().map(|index| Index {
+                name: index.name.clone(),
+                kind: IndexKind::Trigram,
+                ..Index::on(&table.name, vec![layout[relation][index.column].name.clone()])
+            }));
+        }
+        indexes.extend(
+            self.versions().flat_map(|layout| layout.listings.iter().map(|listing| listing.as_index(layout))),
+        );
+        indexes
+    }
+
+    /// Names each index after its table and columns, avoiding the names of all tables and other indexes.
+    pub fn name_indexes(&self, mut indexes: Vec<Index>) -> Vec<Index> {
+        let mut namer = Namer::default();
+        self.stored_tables().for_each(|stored| _ = namer.reserve(&stored.table.name));
+        self.versions()
+            .flat_map(|layout| &layout.listings)
+            .for_each(|listing| _ = namer.reserve(&listing.name));
+        let is_named = |index: &Index| matches!(index.kind, IndexKind::Trigram | IndexKind::Listing { .. });
+        let trigrams = self.stored_tables().flat_map(|stored| &stored.table.trigrams);
+        trigrams.for_each(|index| _ = namer.reserve(&index.name));
+        for index in indexes.iter_mut().filter(|index| !is_named(index)) {
+            if let IndexKind::View { query, .. } = &index.kind {
+                index.name = namer.plain_name(&["view", query]);
+                continue;
+            }
+            let columns = index.columns.iter().take(2).map(|column| column.trim_start_matches("xml_"));
+            let words: Vec<&str> = ["idx", &index.table].into_iter().chain(columns).collect();
+            index.name = namer.plain_name(&words);
+        }
+        indexes
+    }
+
+    /// For each column of a relation, the paths whose values it holds.
+    pub fn column_paths(&self, id: RelationId) -> Vec<Vec<String>> {
+        let mut paths = vec![Vec::new(); self[id].columns.len()];
+        for slot in self.slots.iter().filter(|slot| slot.home.relation == id && slot.role == Role::Element) {
+            if let Some(column) = slot.home.text.column() {
+                paths[column.index()].push(slot.path.to_string());
+            }
+            if let Presence::Flag(column) = slot.home.presence {
+                paths[column.index()].push(format!("boolean({})", slot.path));
+            }
+            for DerivedColumn { derivation, column } in &slot.derived {
+                paths[column.index()].push(match derivation {
+                    Derivation::Xml => format!("{} as XML", slot.path),
+                    _ => format!("{} of {}", derivation.in_short(), slot.path),
+                });
+            }
+            for attribute in &slot.attributes {
+                paths[attribute.column.index()].push(format!("{}/@{}", slot.path, attribute.name.local));
+            }
+        }
+        paths
+    }
+
+    fn sole_parent(&self, relation: &Relation) -> Option<&Relation> {
+        let mut parents = relation
+            .heads
+            .iter()
+            .flat_map(|&head| &self[head].parents)
+            .map(|&parent| self[parent].home.relation);
+        let first = parents.next()?;
+        parents.all(|other| other == first).then(|| &self[first])
+    }
+
+    fn about(&self, id: RelationId, table: &Table) -> String {
+        let paths =
+            || shorten(&self[id].heads.iter().map(|&head| self[head].path.to_string()).collect::<Vec<_>>());
+        let option = |position| {
+            let slot = self
+                .slots
+                .iter()
+                .find(|slot| slot.home.relation == id && slot.home.position == Some(position));
+            slot.map_or("", |slot| &slot.name.local)
+        };
+        match (id, table.part) {
+            (Self::DOCUMENTS, _) => "The loaded documents.".into(),
+            (_, Part::Attributes) => {
+                let is_here =
+                    |rows: &&crate::mapping::AttributeRows| self[id].tables[rows.table].name == table.name;
+                let paths = self.slots.iter().flat_map(|slot| {
+                    slot.attribute_rows
+                        .iter()
+                        .filter(is_here)
+                        .map(|rows| format!("{}/@{}", slot.path, rows.name.local))
+                });
+                shorten(&paths.collect::<Vec<_>>())
+            }
+            (Self::NODES, _) => {
+                "What no column holds: comments, pieces of mixed text, namespaces, rare elements.".into()
+            }
+            (_, Part::Whole) => paths(),
+            (_, Part::With(position)) => format!("{} with {}", paths(), option(position)),
+            (_, Part::Without(position)) => format!("{} without {}", paths(), option(position)),
+            (_, Part::Texts) => format!("The text of {}", paths()),
+            (_, Part::Aside) => format!("More columns of {}", paths()),
+        }
+    }
+}
+
+impl Relation {
+    pub fn column_type(&self, column: ColumnId) -> ColumnType {
+        match self[column].value_type {
+            _ if column == ColumnId::POSITIONS || column == ColumnId::SPELLINGS => ColumnType::Json,
+            ValueType::Text if self[column].is_compressed => ColumnType::Compressed,
+            ValueType::Text => ColumnType::Text,
+            ValueType::Integer => ColumnType::Integer,
+            ValueType::Decimal(scale) => ColumnType::Decimal(scale),
+            ValueType::Double | ValueType::LongDecimal => ColumnType::Decimal(None),
+            ValueType::LocalTimestamp => ColumnType::LocalTimestamp,
+            ValueType::Boolean => ColumnType::Boolean,
+            ValueType::Date => ColumnType::Date,
+            ValueType::Timestamp => ColumnType::Timestamp,
+        }
+    }
+}
+
+fn only_table(relation: &Relation) -> Option<std::sync::Arc<str>> {
+    relation.tables.iter().find(|table| table.part == Part::Whole).map(|table| table.name.clone())
+}
+
+fn shorten(paths: &[String]) -> String {
+    some_of(paths, PATHS_SHOWN)
+}

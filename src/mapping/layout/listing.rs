@@ -1,0 +1,111 @@
+//! Path tables, in which some fixed strategies describe their layout. Loading documents adds no rows to them.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::mapping::{Layout, Mapping, Namer, Places, Role, Scheme, Slot, abridge};
+use crate::sql::ddl::{ColumnDefinition, Index, IndexKind, Table};
+use crate::sql::{Batch, ColumnType, Datum};
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Listing {
+    pub name: Arc<str>,
+    pub of: Listed,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Listed {
+    /// Each code of `xml_path`, with its path.
+    Paths,
+    /// Each path, with its table and column.
+    Columns,
+}
+
+impl Listing {
+    /// The path tables that the strategies in `mapping` need.
+    pub(in crate::mapping) fn all(places: &Places, mapping: &Mapping, namer: &mut Namer) -> Vec<Self> {
+        let table_of = |scheme| match scheme {
+            Scheme::XParent => Some((Listed::Paths, "label_path")),
+            Scheme::XRel => Some((Listed::Paths, "path")),
+            Scheme::Xregion => Some((Listed::Columns, "meta_table")),
+            _ => None,
+        };
+        let live = places
+            .elements()
+            .filter(|&place| mapping[place].scheme.is_some_and(|scheme| table_of(scheme).is_some()));
+        let live = live.filter(|&place| mapping.is_live(places, place));
+        let tables: BTreeSet<_> = live.filter_map(|place| table_of(mapping[place].scheme?)).collect();
+        tables.into_iter().map(|(of, name)| Self { name: namer.name([vec![name]]), of }).collect()
+    }
+
+    pub fn definition(&self) -> Table {
+        use ColumnType::{Integer, Text};
+        let (about, columns): (_, &[_]) = match self.of {
+            Listed::Paths => (
+                "What each code in xml_path means.",
+                &[("code", Integer), ("depth", Integer), ("path", Text)],
+            ),
+            Listed::Columns => (
+                "Where the nodes of each path are.",
+                &[
+                    ("number", Integer),
+                    ("path", Text),
+                    ("table_name", Text),
+                    ("column_name", Text),
+                    ("parent_table", Text),
+                ],
+            ),
+        };
+        let columns = columns.iter().map(|&(name, column_type)| ColumnDefinition::new(name, column_type));
+        Table { name: self.name.clone(), about: about.into(), columns: columns.collect(), key_length: 1 }
+    }
+
+    /// Describes it as an index, because it is created and dropped like one.
+    pub(super) fn as_index(&self, layout: &Layout) -> Index {
+        let mut rows = Batch::default();
+        self.rows(layout, &mut rows);
+        let meaning = abridge(
+            &rows.rows().flat_map(|(_, row)| row).map(|cell| format!("{cell:?}")).collect::<String>(),
+        );
+        let kind = IndexKind::Listing { meaning: meaning.into() };
+        Index { name: self.name.clone(), kind, ..Index::on(&layout[Layout::DOCUMENTS].name, Vec::new()) }
+    }
+
+    /// Adds its rows for `layout` to `batch`.
+    pub fn rows(&self, layout: &Layout, batch: &mut Batch) {
+        let mut numbers = 1..;
+        for slot in layout.slots.iter().filter(|slot| slot.role == Role::Element) {
+            if self.of == Listed::Paths {
+                let depth = slot.path.matches('/').count() as i64;
+                batch.push(0, [Datum::Integer(slot.code), Datum::Integer(depth), Datum::Text(&slot.path)]);
+                continue;
+            }
+            let (relation, above) = (&layout[slot.home.relation], layout[slot.head].parents[0]);
+            let attributes = slot.attributes.iter().map(|attribute| {
+                (format!("{}/@{}", slot.path, attribute.name.local), Some(attribute.column))
+            });
+            for (path, column) in
+                [(slot.path.to_string(), content_column(slot))].into_iter().chain(attributes)
+            {
+                let holder = column.and_then(|column| relation.side_of(column));
+                batch.push(
+                    0,
+                    [
+                        Datum::Integer(numbers.next().unwrap_or_default()),
+                        Datum::Text(&path),
+                        Datum::Text(holder.map_or(&relation.name, |(_, side)| &side.name)),
+                        column.map_or(Datum::Null, |column| Datum::Text(&relation[column].name)),
+                        Datum::Text(&layout.relation_of(above).name),
+                    ],
+                );
+            }
+        }
+    }
+}
+
+fn content_column(slot: &Slot) -> Option<crate::mapping::ColumnId> {
+    slot.home.text.column().or(slot.packed)
+}

@@ -1,0 +1,233 @@
+//! The schema paths that are in use, with their statistics from the sample. A mapping has one decision for each.
+//!
+//! The paths form a tree under the document. Where an element recurs inside itself, a link leads back up to its first
+//! path. Anything else that the schema allows is kept in general storage.
+
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::reach::Reach;
+use crate::mapping::Summary;
+use crate::schema::{Occurs, Schema, TypeId, ValueType};
+use crate::xml::Name;
+
+#[derive(Debug, Clone)]
+pub struct Places {
+    pub schema: Arc<Schema>,
+    /// A parent comes before its children.
+    pub(super) places: Vec<Place>,
+    pub(in crate::mapping) reach: Arc<Reach>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct PlaceId(pub u32);
+
+#[derive(Debug, Clone)]
+pub struct Place {
+    pub name: Name,
+    pub type_id: TypeId,
+    pub parent: Option<PlaceId>,
+    /// The local names from the root down, for display.
+    pub path: Arc<str>,
+    pub occurs: Occurs,
+    pub links: Vec<Link>,
+    /// Whether a recursive link starts or ends here.
+    pub closes_cycle: bool,
+    /// The string value, if a column holds it.
+    pub text: Option<Field>,
+    pub attributes: Vec<Field>,
+    /// The number of its elements in the sample.
+    pub count: f64,
+    /// The number of its comments, processing instructions and text nodes of mixed content in the sample.
+    pub loose_nodes: f64,
+    /// The bytes of its subtrees in the sample.
+    pub bytes: f64,
+    /// The number of elements in those subtrees.
+    pub elements: f64,
+    pub pins: Pins,
+}
+
+/// An edge from a path to the path of one of its children.
+#[derive(Debug, Clone)]
+pub struct Link {
+    pub place: PlaceId,
+    pub occurs: Occurs,
+    /// The number of such children in the sample.
+    pub total: f64,
+    /// At index `k`, the number of parents that have more than `k` such children.
+    pub more_than: [f64; Link::COUNTED],
+}
+
+/// An attribute, or an element's text.
+#[derive(Debug, Clone)]
+pub struct Field {
+    pub name: Name,
+    pub value_type: ValueType,
+    pub required: bool,
+    /// It is the text of an element that the schema or the sample lets have `xsi:nil`.
+    pub is_nillable: bool,
+    /// Whether it occurs in the sample or the workload.
+    pub used: bool,
+    pub values: Arc<Summary>,
+    /// The name that the user gave its column.
+    pub column: Option<String>,
+    /// Whether the user has given its column a name or a type.
+    pub pinned: bool,
+}
+
+/// What the user has decided about a place, which no move may change.
+#[derive(Debug, Clone, Default)]
+pub struct Pins {
+    /// The choice between inlining, a table and general storage is fixed.
+    pub storage: bool,
+    /// Every decision about it is fixed.
+    pub all: bool,
+    pub table: Option<String>,
+    /// The name of the column of XML text, if it is packed.
+    pub column: Option<String>,
+    /// A fixed strategy starts here, and overrides that of any ancestor.
+    pub fragment: bool,
+    /// An annotation stores it differently from its surroundings, so its parent needs a slot.
+    pub apart: bool,
+    /// It needs a slot, whatever the enclosing strategy.
+    pub rows: bool,
+    /// An annotated schema states every decision about it.
+    pub noted: bool,
+    /// It is kept as XML text too.
+    pub xml: bool,
+}
+
+impl Link {
+    /// Repetitions are counted this far, and no more of them are ever inlined.
+    pub const COUNTED: usize = 8;
+
+    /// The most children that one parent has in the sample, up to [`Self::COUNTED`].
+    pub fn most(&self) -> u8 {
+        self.more_than.iter().filter(|&&parents| parents > 0.0).count() as u8
+    }
+}
+
+impl Field {
+    /// Takes the type that the user has asked for. A `timestamp` has a zone only if all the sample's times have one.
+    pub fn set_type(&mut self, value_type: ValueType) {
+        let is_local = value_type == ValueType::Timestamp && self.values.has_local_time;
+        self.value_type = if is_local { ValueType::LocalTimestamp } else { value_type };
+    }
+}
+
+impl Place {
+    pub fn attribute(&self, name: &Name) -> Option<&Field> {
+        self.attributes.iter().find(|field| field.name == *name)
+    }
+
+    /// The attribute of this name, or else the text.
+    pub fn field_named(&self, attribute: Option<&Name>) -> Option<&Field> {
+        attribute.map_or(self.text.as_ref(), |name| self.attribute(name))
+    }
+
+    /// Whether the user has named its table, or named or typed one of its columns.
+    pub fn has_pinned_columns(&self) -> bool {
+        self.pins.table.is_some() || self.attributes.iter().chain(&self.text).any(|field| field.pinned)
+    }
+
+    /// Whether the user has made a decision that general storage or XML text could not honour.
+    pub fn is_annotated(&self) -> bool {
+        self.pins.all || self.pins.storage || self.pins.apart || self.has_pinned_columns()
+    }
+
+    /// Forgets what the user has decided about it.
+    pub(in crate::mapping) fn unpin(&mut self) {
+        self.pins = Pins::default();
+        self.attributes
+            .iter_mut()
+            .chain(&mut self.text)
+            .for_each(|field| (field.column, field.pinned) = (None, false));
+    }
+
+    /// The attribute with this index, or else the text.
+    pub fn field(&self, attribute: Option<usize>) -> Option<&Field> {
+        attribute.map_or(self.text.as_ref(), |index| self.attributes.get(index))
+    }
+
+    /// As [`Self::field`].
+    pub fn field_mut(&mut self, attribute: Option<usize>) -> Option<&mut Field> {
+        match attribute {
+            Some(index) => self.attributes.get_mut(index),
+            None => self.text.as_mut(),
+        }
+    }
+}
+
+impl Places {
+    pub const DOCUMENT: PlaceId = PlaceId(0);
+
+    /// Every place but the document's, parents first.
+    pub fn elements(&self) -> impl DoubleEndedIterator<Item = PlaceId> + use<> {
+        (1..self.places.len() as u32).map(PlaceId)
+    }
+
+    pub fn count(&self) -> usize {
+        self.places.len()
+    }
+
+    /// The places directly under `place`, leaving out links back up.
+    pub fn children(&self, place: PlaceId) -> impl Iterator<Item = PlaceId> {
+        self[place].links.iter().map(|link| link.place).filter(move |&child| child > place)
+    }
+
+    /// `place` and every place under it.
+    pub fn subtree(&self, place: PlaceId) -> Vec<PlaceId> {
+        let mut found = vec![place];
+        let mut next = 0;
+        while let Some(&place) = found.get(next) {
+            found.extend(self.children(place));
+            next += 1;
+        }
+        found
+    }
+
+    /// `place` and those above it, nearest first.
+    pub fn lineage(&self, place: PlaceId) -> impl Iterator<Item = PlaceId> {
+        std::iter::successors(Some(place), |&place| self[place].parent)
+    }
+
+    /// The link from its parent to the given path.
+    pub fn link(&self, place: PlaceId) -> Option<&Link> {
+        self[self[place].parent?].links.iter().find(|link| link.place == place)
+    }
+
+    /// Whether its elements can never be inlined, because they are roots or close a cycle.
+    pub fn needs_rows(&self, place: PlaceId) -> bool {
+        self[place].closes_cycle || self[place].parent == Some(Self::DOCUMENT)
+    }
+
+    /// A key that is equal for paths with the same kind of element. Inferred types are ignored, because inference makes
+    /// one for each path.
+    pub fn kind(&self, place: PlaceId) -> (&Name, Option<TypeId>) {
+        let Place { name, type_id, .. } = &self[place];
+        (name, (!self.schema[*type_id].inferred).then_some(*type_id))
+    }
+
+    /// The path as XPath with namespaces, which identifies it uniquely.
+    pub fn exact_path(&self, place: PlaceId) -> String {
+        let names: Vec<&Name> = self.lineage(place).map(|place| &self[place].name).collect();
+        let step = |name: &&Name| format!("/{}", name.in_xpath());
+        names.iter().rev().skip(1).map(step).collect()
+    }
+}
+
+impl Index<PlaceId> for Places {
+    type Output = Place;
+
+    fn index(&self, id: PlaceId) -> &Place {
+        &self.places[id.0 as usize]
+    }
+}
+
+impl IndexMut<PlaceId> for Places {
+    fn index_mut(&mut self, id: PlaceId) -> &mut Place {
+        &mut self.places[id.0 as usize]
+    }
+}
