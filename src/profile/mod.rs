@@ -41,4 +41,4 @@ pub use repeats::Repeats;
 pub use sample::Sample;
 pub use survey::{Distribution, Level, MAX_DISTINCT, SchemaStatistics, Shape, Shapes, Spread, Survey};
 pub use values::{Values, Watched};
-pub use widen::fit;
+pub use widen::{Widener, fit};

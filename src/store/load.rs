@@ -7,11 +7,11 @@ use std::sync::mpsc;
 use super::catalog::Entry;
 use super::migration::References;
 use super::origin::Folders;
-use super::widener::Widener;
 use super::{Design, Store};
 use crate::engine::Target;
 use crate::error::{ErrorKind, Location, Notice};
 use crate::mapping::Layout;
+use crate::profile::Widener;
 use crate::schema::TypedRoot;
 use crate::shred::{Approximations, Shredder};
 use crate::sql::Batch;
@@ -67,7 +67,7 @@ pub fn load(
     let (mut store, foreign_keys) = Store::prepare(target, design, &mut |design| {
         let widener = widen(design, files, &resolver, options)?;
         Ok(widener.has_changes().then(|| {
-            let (widened, widenings) = widener.apply(design);
+            let (widened, widenings) = design.widened(widener);
             loaded.widenings = widenings;
             widened
         }))

@@ -3,6 +3,7 @@
 mod catalog;
 mod construct;
 mod design;
+mod evolve;
 mod export;
 mod kept;
 mod lineage;
@@ -16,7 +17,6 @@ mod rows;
 mod staging;
 mod trial;
 mod unpack;
-mod widener;
 
 pub use catalog::Store;
 pub use design::{Design, NamedQuery};

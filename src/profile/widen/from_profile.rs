@@ -7,10 +7,11 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::violations::{Breach, Breaches, warnings};
+use super::violations::{finding, warnings};
+use super::widening::Widening;
 use crate::error::Notice;
 use crate::profile::{Finding, Link, PathId, Profile};
-use crate::schema::{AttributeUse, Child, Content, ElementType, Occurs, Schema, TypeId, Wildcard};
+use crate::schema::{ElementType, Occurs, Schema, TypeId, Wildcard};
 use crate::xml::{Name, XSI_NAMESPACE};
 
 /// Widens `schema`, and warns of each way in which the documents break what it declared.
@@ -20,7 +21,7 @@ pub fn fit(schema: &mut Schema, profile: &Profile) -> Vec<Notice> {
     warnings(&widen(schema, profile))
 }
 
-/// The same, giving every breach.
+/// Like [`fit`], but returns every violation.
 pub(in crate::profile) fn widen(schema: &mut Schema, profile: &Profile) -> Vec<Finding> {
     if profile.assumed {
         schema.types.iter_mut().for_each(|element| element.is_indented = false);
@@ -33,7 +34,7 @@ pub(in crate::profile) fn widen(schema: &mut Schema, profile: &Profile) -> Vec<F
         profile,
         declared: schema.clone(),
         schema,
-        breaches: Breaches::new(profile),
+        violations: Vec::new(),
         fold_targets: folded_links.collect(),
         types: vec![None; profile.paths.len()],
         inferred: FxHashMap::default(),
@@ -54,19 +55,19 @@ pub(in crate::profile) fn widen(schema: &mut Schema, profile: &Profile) -> Vec<F
     fitting.settle_empty_types();
     fitting.open_overflowed_types();
     fitting.mark_indented_types();
-    fitting.breaches.finish()
+    fitting.violations
 }
 
 struct Fitting<'a> {
     profile: &'a Profile,
-    /// As it was before any widening.
+    /// The schema before any widening.
     declared: Schema,
     schema: &'a mut Schema,
-    breaches: Breaches<'a>,
+    violations: Vec<Finding>,
     fold_targets: FxHashSet<PathId>,
     /// The first type that each path met.
     types: Vec<Option<TypeId>>,
-    /// The type made for a path, outside or under a wildcard. Making no second one ends the walk.
+    /// The type inferred for each path, outside and under a wildcard. Reusing it makes the walk terminate.
     inferred: FxHashMap<(PathId, bool), TypeId>,
     met: FxHashSet<(PathId, TypeId)>,
     queue: VecDeque<(PathId, TypeId)>,
@@ -84,57 +85,40 @@ impl Fitting<'_> {
     }
 
     fn children(&mut self, path: PathId, type_id: TypeId) {
-        let (profile, mut children) = (self.profile, self.schema[type_id].children.clone());
-        let places = places(children.iter().map(|child| &child.name));
-        let (mut parents_with, mut added, mut next) = (vec![0.0; children.len()], Vec::new(), 0);
-        for link in &profile[path].children {
+        let (profile, seen) = (self.profile, &self.profile[path]);
+        let indexes = indexes(self.schema[type_id].children.iter().map(|child| &child.name));
+        let known = self.schema[type_id].children.len();
+        let (mut parents_with, mut positions, mut next) = (vec![0.0; known], Vec::new(), 0);
+        for link in &seen.children {
             let name = &profile[link.path].name;
-            let Some(&place) = places.get(name) else {
-                added.push((next, self.new_child(path, type_id, link)));
+            let Some(&index) = indexes.get(name) else {
+                positions.push(next);
+                self.add_child(path, type_id, link);
                 continue;
             };
-            let child = &mut children[place];
-            (parents_with[place], next) = (link.repeats.parents_with_at_least(1), place + 1);
+            let child = &self.schema[type_id].children[index];
+            let child_type = child.type_id;
+            (parents_with[index], next) = (link.repeats.parents_with_at_least(1), index + 1);
             if link.repeats.most() > 1 && !child.occurs.repeats() {
-                child.occurs = Occurs::new(child.occurs.is_required(), true);
-                if self.declaration(type_id).is_some_and(|declared| declared.child(name).is_some()) {
-                    self.warn(
-                        path,
-                        type_id,
-                        link.repeats.parents_with_at_least(2),
-                        Breach::RepeatedChild(name),
-                    );
-                }
+                let is_declared =
+                    self.declaration(type_id).is_some_and(|declared| declared.child(name).is_some());
+                let violators = is_declared.then(|| link.repeats.parents_with_at_least(2));
+                self.apply(path, type_id, Widening::RepeatChild(index), violators);
             }
-            self.meet(link.path, child.type_id);
+            self.meet(link.path, child_type);
         }
-        for (child, parents) in children.iter_mut().zip(parents_with) {
-            if child.occurs.is_required() && parents < profile[path].count {
-                child.occurs = Occurs::new(false, child.occurs.repeats());
-                if !profile[path].overflowed {
-                    self.warn(
-                        path,
-                        type_id,
-                        profile[path].count - parents,
-                        Breach::MissingChild(&child.name),
-                    );
-                }
+        for (index, parents) in parents_with.into_iter().enumerate() {
+            if self.schema[type_id].children[index].occurs.is_required() && parents < seen.count {
+                let violators = (!seen.overflowed).then_some(seen.count - parents);
+                self.apply(path, type_id, Widening::OptionalChild(index), violators);
             }
         }
-        self.schema[type_id].children = interleave(children, added);
+        interleave(&mut self.schema[type_id].children, positions);
     }
 
-    fn new_child(&mut self, path: PathId, parent: TypeId, link: &Link) -> Child {
+    fn add_child(&mut self, path: PathId, parent: TypeId, link: &Link) {
         let name = self.profile[link.path].name.clone();
         let is_wild = self.schema[parent].any_child.as_ref().is_some_and(|any| any.admits(&name));
-        if !is_wild {
-            self.warn(
-                path,
-                parent,
-                link.repeats.parents_with_at_least(1),
-                Breach::UndeclaredChild(link.path),
-            );
-        }
         let global = self.declared[Schema::DOCUMENT]
             .child(&name)
             .map(|root| root.type_id)
@@ -151,7 +135,8 @@ impl Fitting<'_> {
         });
         self.meet(link.path, type_id);
         let repeats = link.repeats.most() > 1 || (is_wild && parent != Schema::DOCUMENT);
-        Child { name, type_id, occurs: Occurs::new(false, repeats), nillable: false }
+        let violators = (!is_wild).then(|| link.repeats.parents_with_at_least(1));
+        self.apply(path, parent, Widening::AddChild { name, type_id, repeats }, violators);
     }
 
     /// Whether a declared type describes what is at `path`. A wildcard that skips validation admits an element
@@ -177,12 +162,12 @@ impl Fitting<'_> {
     fn recurring_type(&self, path: PathId, is_wild: bool) -> Option<TypeId> {
         let profile = self.profile;
         let child_names = |path: PathId| profile[path].children.iter().map(|link| &profile[link.path].name);
-        let own_names: FxHashSet<&Name> = child_names(path).collect();
+        let names: FxHashSet<&Name> = child_names(path).collect();
         let is_alike = |&other: &PathId| {
             profile[other].name == profile[path].name
                 && (other == path
                     || self.fold_targets.contains(&path)
-                    || child_names(other).any(|name| own_names.contains(name)))
+                    || child_names(other).any(|name| names.contains(name)))
         };
         let mut types = profile.lineage(path).filter(is_alike).filter_map(|other| self.types[other.index()]);
         let is_open =
@@ -192,40 +177,33 @@ impl Fitting<'_> {
     }
 
     fn attributes(&mut self, path: PathId, type_id: TypeId) {
-        let (seen, mut attributes) = (&self.profile[path], self.schema[type_id].attributes.clone());
-        let places = places(attributes.iter().map(|attribute| &attribute.name));
-        let (mut counts, mut added, mut next) = (vec![0.0; attributes.len()], Vec::new(), 0);
+        let (seen, known) = (&self.profile[path], self.schema[type_id].attributes.len());
+        let indexes = indexes(self.schema[type_id].attributes.iter().map(|attribute| &attribute.name));
+        let (mut counts, mut positions, mut next) = (vec![0.0; known], Vec::new(), 0);
         for (name, values) in &seen.attributes {
-            if let Some(&place) = places.get(name) {
-                (counts[place], next) = (values.count(), place + 1);
+            if let Some(&index) = indexes.get(name) {
+                (counts[index], next) = (values.count(), index + 1);
                 continue;
             }
             // An XML Schema allows xsi:schemaLocation and its like without declaring them.
             let is_wild = self.schema[type_id].any_attribute.as_ref().is_some_and(|any| any.admits(name));
-            if !is_wild && &*name.namespace != XSI_NAMESPACE {
-                self.warn(path, type_id, values.count(), Breach::UndeclaredAttribute(name));
-            }
-            added.push((
-                next,
-                AttributeUse { name: name.clone(), required: false, value_type: None, is_id: false },
-            ));
+            let violators = (!is_wild && &*name.namespace != XSI_NAMESPACE).then(|| values.count());
+            self.apply(path, type_id, Widening::AddAttribute(name.clone()), violators);
+            positions.push(next);
         }
-        for (attribute, count) in attributes.iter_mut().zip(counts) {
-            if attribute.required && count < seen.count {
-                attribute.required = false;
-                if !seen.overflowed {
-                    self.warn(path, type_id, seen.count - count, Breach::MissingAttribute(&attribute.name));
-                }
+        for (index, count) in counts.into_iter().enumerate() {
+            if self.schema[type_id].attributes[index].required && count < seen.count {
+                let violators = (!seen.overflowed).then_some(seen.count - count);
+                self.apply(path, type_id, Widening::OptionalAttribute(index), violators);
             }
         }
-        self.schema[type_id].attributes = interleave(attributes, added);
+        interleave(&mut self.schema[type_id].attributes, positions);
     }
 
     fn text(&mut self, path: PathId, type_id: TypeId) {
         let seen = &self.profile[path];
         if seen.holds_text && !self.schema[type_id].holds_text() {
-            self.schema[type_id].content = Content::Text(None);
-            self.warn(path, type_id, seen.text.count(), Breach::Text);
+            self.apply(path, type_id, Widening::AllowText, Some(seen.text.count()));
         } else if seen.text.widest() > 0 {
             self.had_blanks.insert(type_id);
         }
@@ -247,7 +225,7 @@ impl Fitting<'_> {
         for (at, added) in self.schema.types.iter_mut().enumerate().skip(self.declared.types.len()) {
             let is_field = added.attributes.is_empty() || self.had_blanks.contains(&TypeId(at as u32));
             if added.any_child.is_some() || (added.children.is_empty() && is_field) {
-                added.content = Content::Text(None);
+                Widening::AllowText.apply(added);
             }
         }
     }
@@ -269,12 +247,13 @@ impl Fitting<'_> {
             for child in &children {
                 let below = &mut self.schema[child.type_id];
                 if below.inferred {
-                    below.content = Content::Text(None);
+                    Widening::AllowText.apply(below);
                     self.overflowed.push(child.type_id);
                 }
             }
             let open = &mut self.schema[type_id];
-            (open.children, open.any_child) = (children, Some(Wildcard::ANY));
+            open.children = children;
+            Widening::AnyChild.apply(open);
             open.any_attribute = (type_id != Schema::DOCUMENT).then_some(Wildcard::ANY);
         }
     }
@@ -286,20 +265,24 @@ impl Fitting<'_> {
         (type_id != Schema::DOCUMENT || has_declared_root()).then_some(declared)
     }
 
-    fn warn(&mut self, path: PathId, type_id: TypeId, elements: f64, breach: Breach<'_>) {
-        if self.declaration(type_id).is_some() {
-            self.breaches.add(path, elements, breach);
+    /// Widens a type. If it is declared and `violators` counts the elements on `path` that break it, reports them.
+    fn apply(&mut self, path: PathId, type_id: TypeId, widening: Widening, violators: Option<f64>) {
+        if let Some(elements) = violators.filter(|_| self.declaration(type_id).is_some()) {
+            self.violations.extend(finding(self.profile, path, elements, &self.schema[type_id], &widening));
         }
+        widening.apply(&mut self.schema[type_id]);
     }
 }
 
-fn places<'a>(names: impl Iterator<Item = &'a Name>) -> FxHashMap<Name, usize> {
+fn indexes<'a>(names: impl Iterator<Item = &'a Name>) -> FxHashMap<Name, usize> {
     names.cloned().zip(0..).collect()
 }
 
-/// Puts each added item before the known one at its index.
-fn interleave<T>(known: Vec<T>, added: Vec<(usize, T)>) -> Vec<T> {
-    let mut all: Vec<(usize, T)> = added.into_iter().chain(known.into_iter().enumerate()).collect();
-    all.sort_by_key(|(place, _)| *place);
-    all.into_iter().map(|(_, item)| item).collect()
+/// Moves the newly appended items to their `positions`. Each goes before the older item with that index.
+fn interleave<T>(items: &mut Vec<T>, positions: Vec<usize>) {
+    let added = items.split_off(items.len() - positions.len());
+    let mut all: Vec<(usize, T)> =
+        positions.into_iter().zip(added).chain(items.drain(..).enumerate()).collect();
+    all.sort_by_key(|(position, _)| *position);
+    items.extend(all.into_iter().map(|(_, item)| item));
 }

@@ -9,10 +9,10 @@ use super::reading::{Digests, digests, reshred};
 use super::spool::Spool;
 use crate::engine::{Access, Database, Target};
 use crate::error::Notice;
+use crate::profile::Widener;
 use crate::sql::alter::{self, Check};
 use crate::sql::ddl;
 use crate::store::catalog::number;
-use crate::store::widener::Widener;
 use crate::store::{Design, Store};
 use crate::{Error, Result};
 
@@ -55,7 +55,7 @@ pub fn migrate(target: &Target, design: &Design, options: MigrateOptions) -> Res
     } else if options.evolve || old.widened_from.is_some() {
         let mut widener = Widener::new(design.layout.schema.clone(), true);
         crate::store::replay::replay(&mut **database, &old.layout, &mut widener)?;
-        (design, widenings) = widener.apply(&design);
+        (design, widenings) = design.widened(widener);
     }
     let mut plan = Migration::rebuilding(old, &design, &database.indexes_to_rebuild(&old.indexes)?)?;
     let warnings =

@@ -1,27 +1,26 @@
-//! Widens a schema by the least that makes it admit the documents whose events it sees.
+//! Widens a schema as little as possible, so that it admits the documents whose events it is given.
 
 use std::sync::Arc;
 
-use super::Design;
-use super::replay::DocumentSink;
+use super::widening::Widening;
 use crate::Result;
-use crate::schema::{AttributeUse, Child, Content, ElementType, Occurs, Schema, TypeId, Wildcard};
+use crate::schema::{AttributeUse, Child, Content, ElementType, Schema, TypeId, Wildcard};
 use crate::xml::{Event, Name, Sink, SpaceScope, Tag, is_white_space};
 
-/// Past so many new names, the names are data. A wildcard then admits the rest, so that the design stays small.
-const MOST_CHANGES: usize = 500;
+/// Beyond this many changes, the names are evidently data. A wildcard then admits the rest, so that the design stays small.
+const MAX_CHANGES: usize = 500;
 
-/// A clone is cheap, and is a point to go back to.
+/// Cloning is cheap, so a clone can serve as a savepoint.
 #[derive(Clone)]
-pub(super) struct Widener {
+pub struct Widener {
     schema: Arc<Schema>,
-    /// The types that it began with.
+    /// The number of types that the schema began with.
     known: usize,
     /// The events come from a database, so all their white space is data.
     is_exact: bool,
     changes: Arc<Vec<String>>,
     open: Vec<Frame>,
-    /// For each open element, the distinct children that it has had, by their place in its type.
+    /// For each open element, the distinct children that it has had, by their index in its type.
     seen: Vec<usize>,
     space: SpaceScope,
 }
@@ -68,28 +67,18 @@ impl Widener {
         };
         let type_id = Arc::make_mut(&mut self.schema).add(anything);
         self.restart();
-        let root = Child { name: name.clone(), type_id, occurs: Occurs::Optional, nillable: false };
-        self.change(Schema::DOCUMENT, format!("may have the root <{name}>, which its xsi:type makes valid"))
-            .children
-            .push(root);
+        self.record(Schema::DOCUMENT, format!("may have the root <{name}>, which its xsi:type makes valid"));
+        Widening::AddChild { name: name.clone(), type_id, repeats: false }
+            .apply(self.type_mut(Schema::DOCUMENT));
     }
 
     pub fn has_changes(&self) -> bool {
         !self.changes.is_empty()
     }
 
-    /// `design` with the widened schema, and a sentence for each change. With no change it is as it was.
-    pub fn apply(self, design: &Design) -> (Design, Vec<String>) {
-        let mut widened = design.clone();
-        if self.has_changes() {
-            widened.widened_from.get_or_insert_with(|| design.fingerprint());
-            widened.layout = design.layout.widened(&self.schema);
-            let keys = widened.layout.name_indexes(widened.layout.parent_indexes());
-            widened
-                .indexes
-                .extend(keys.into_iter().filter(|key| design.layout.stored_table(&key.table).is_none()));
-        }
-        (widened, self.changes.to_vec())
+    /// The widened schema, and a sentence for each change.
+    pub fn finish(self) -> (Arc<Schema>, Vec<String>) {
+        (self.schema, self.changes.to_vec())
     }
 
     fn top(&mut self) -> &mut Frame {
@@ -97,18 +86,27 @@ impl Widener {
         &mut self.open[top]
     }
 
-    /// The type of the innermost element, to be changed. What a new type gains goes without saying.
-    fn change(&mut self, id: TypeId, what: String) -> &mut ElementType {
+    /// Widens `id`, the type of the innermost element.
+    fn apply(&mut self, id: TypeId, widening: Widening) {
+        self.record(id, widening.permission(&self.schema[id], id == Schema::DOCUMENT));
+        widening.apply(self.type_mut(id));
+    }
+
+    /// Records a change to the type of the innermost element. Changes to new types are not worth reporting.
+    fn record(&mut self, id: TypeId, what: String) {
         let path: String = self.open[1..].iter().map(|frame| format!("/{}", frame.name.local)).collect();
         if (id.0 as usize) < self.known {
             let subject = if path.is_empty() { "A document" } else { &path };
             Arc::make_mut(&mut self.changes).push(format!("{subject} {what}"));
         }
+    }
+
+    fn type_mut(&mut self, id: TypeId) -> &mut ElementType {
         &mut Arc::make_mut(&mut self.schema)[id]
     }
 
     fn is_crowded(&self, names: usize) -> bool {
-        (self.changes.len() + self.schema.types.len() - self.known).max(names / 4) >= MOST_CHANGES
+        (self.changes.len() + self.schema.types.len() - self.known).max(names / 4) >= MAX_CHANGES
     }
 
     /// The type of the next child of the innermost element, which has the type `parent`.
@@ -118,20 +116,13 @@ impl Widener {
             Some(index) => index,
             None if element.admits_child(name) => return None,
             None if self.is_crowded(element.children.len()) => {
-                self.change(parent, "may have any other element".into()).any_child = Some(Wildcard::ANY);
+                self.apply(parent, Widening::AnyChild);
                 return None;
             }
             None => {
-                let child = Child {
-                    name: name.clone(),
-                    type_id: self.type_for(parent, name),
-                    occurs: Occurs::Optional,
-                    nillable: false,
-                };
-                let what = if parent == Schema::DOCUMENT { "the root" } else { "the new element" };
-                let children = &mut self.change(parent, format!("may have {what} <{name}>")).children;
-                children.push(child);
-                children.len() - 1
+                let type_id = self.type_for(parent, name);
+                self.apply(parent, Widening::AddChild { name: name.clone(), type_id, repeats: false });
+                self.schema[parent].children.len() - 1
             }
         };
         let (Child { type_id, occurs, .. }, first) =
@@ -139,8 +130,7 @@ impl Widener {
         if !self.seen[first..].contains(&index) {
             self.seen.push(index);
         } else if !occurs.repeats() {
-            let element = self.change(parent, format!("may have more than one <{name}>"));
-            element.children[index].occurs = Occurs::new(occurs.is_required(), true);
+            self.apply(parent, Widening::RepeatChild(index));
         }
         Some(type_id)
     }
@@ -174,19 +164,16 @@ impl Widener {
             if self.schema[id].admits_attribute(name) {
                 continue;
             } else if self.is_crowded(self.schema[id].attributes.len()) {
-                self.change(id, "may have any other attribute".into()).any_attribute = Some(Wildcard::ANY);
+                self.apply(id, Widening::AnyAttribute);
             } else {
-                let new =
-                    AttributeUse { name: name.clone(), required: false, value_type: None, is_id: false };
-                self.change(id, format!("may have the new attribute {name}")).attributes.push(new);
+                self.apply(id, Widening::AddAttribute(name.clone()));
             }
         }
-        let is_missing = |own: &AttributeUse| {
-            own.required && tag.attributes.iter().all(|given| given.name.name != own.name)
+        let is_missing = |declared: &AttributeUse| {
+            declared.required && tag.attributes.iter().all(|given| given.name.name != declared.name)
         };
         while let Some(index) = self.schema[id].attributes.iter().position(is_missing) {
-            let what = format!("may lack the attribute {}", self.schema[id].attributes[index].name);
-            self.change(id, what).attributes[index].required = false;
+            self.apply(id, Widening::OptionalAttribute(index));
         }
     }
 
@@ -194,10 +181,9 @@ impl Widener {
         let Frame { type_id, seen, .. } = *self.top();
         if let Some(id) = type_id {
             for index in 0..self.schema[id].children.len() {
-                let Child { name, occurs, .. } = &self.schema[id].children[index];
-                if occurs.is_required() && !self.seen[seen..].contains(&index) {
-                    let (what, occurs) = (format!("may lack <{name}>"), Occurs::new(false, occurs.repeats()));
-                    self.change(id, what).children[index].occurs = occurs;
+                if self.schema[id].children[index].occurs.is_required() && !self.seen[seen..].contains(&index)
+                {
+                    self.apply(id, Widening::OptionalChild(index));
                 }
             }
         }
@@ -236,12 +222,13 @@ impl Widener {
         let Frame { type_id: Some(id), has_indentation, .. } = *self.top() else { return };
         if !self.schema[id].holds_text() {
             let is_known = (id.0 as usize) < self.known;
-            let element = self.change(id, "may hold text".into());
-            // The indentation in those that have no text stays what it was: not data.
+            self.apply(id, Widening::AllowText);
+            let element = self.type_mut(id);
+            // In the elements without text, indentation must remain ignorable.
             element.is_indented = is_known && !element.is_leaf() && !has_indentation;
-            element.content = Content::Text(None);
         } else if has_indentation && self.schema[id].is_indented {
-            self.change(id, "may hold text after an indented child".into()).is_indented = false;
+            self.record(id, "may hold text after an indented child".into());
+            self.type_mut(id).is_indented = false;
         }
     }
 }
@@ -259,17 +246,6 @@ impl Sink for Widener {
             Event::Comment(_) | Event::Instruction { .. } => self.sibling(),
         }
         self.space.follow(event);
-        Ok(())
-    }
-}
-
-impl DocumentSink for Widener {
-    fn begin(&mut self, _: &str, _: i64, _: i64) -> Result<()> {
-        self.restart();
-        Ok(())
-    }
-
-    fn finish(&mut self) -> Result<()> {
         Ok(())
     }
 }
