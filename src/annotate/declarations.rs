@@ -1,37 +1,37 @@
-//! Finds the schema declarations that apply to each place.
+//! Finds the schema declarations that apply to each schema path.
 
-use crate::mapping::{PlaceId, Places, Spot};
+use crate::mapping::{NodePath, SchemaPathId, SchemaPaths};
 use crate::schema::{Declaration, Declared, Schema, Target, TypeId};
 
-/// Each declaration with the element or attribute that it applies to, in the order of the places.
-pub fn declarations<'d>(declared: &'d Declared, places: &Places) -> Vec<(Spot, &'d Declaration)> {
-    let mut types: Vec<Option<TypeId>> = vec![None; places.count()];
+/// Each declaration with the element or attribute that it applies to, in the order of the schema paths.
+pub fn declarations<'d>(declared: &'d Declared, paths: &SchemaPaths) -> Vec<(NodePath, &'d Declaration)> {
+    let mut types: Vec<Option<TypeId>> = vec![None; paths.count()];
     types[0] = Some(Schema::DOCUMENT);
     let mut found = Vec::new();
-    for place in [Places::DOCUMENT].into_iter().chain(places.elements()) {
-        let Some(type_id) = types[place.0 as usize] else { continue };
-        for child in places.children(place) {
-            types[child.0 as usize] = declared.child(type_id, &places[child].name);
+    for path in [SchemaPaths::DOCUMENT].into_iter().chain(paths.elements()) {
+        let Some(type_id) = types[path.0 as usize] else { continue };
+        for child in paths.children(path) {
+            types[child.0 as usize] = declared.child(type_id, &paths[child].name);
         }
-        let placed =
-            |declaration: &'d Declaration| Some((spot(places, place, &declaration.target)?, declaration));
-        found.extend(declared.within(type_id).filter(|said| said.missing.is_none()).filter_map(placed));
+        let resolved =
+            |declaration: &'d Declaration| Some((node(paths, path, &declaration.target)?, declaration));
+        found.extend(declared.within(type_id).filter(|said| said.missing.is_none()).filter_map(resolved));
     }
-    found.sort_by_key(|(spot, _)| *spot);
+    found.sort_by_key(|(node, _)| *node);
     found
 }
 
-/// The spot that `target` names. A recursive child resolves to the ancestor place that it repeats.
-fn spot(places: &Places, place: PlaceId, target: &Target) -> Option<Spot> {
+/// The node path that `target` names. A recursive child resolves to the ancestor schema path that it repeats.
+fn node(paths: &SchemaPaths, path: SchemaPathId, target: &Target) -> Option<NodePath> {
     match target {
-        Target::Itself => Some(Spot::element(place)),
+        Target::Itself => Some(NodePath::element(path)),
         Target::Child(name) => {
-            let mut children = places[place].links.iter().map(|link| link.place);
-            children.find(|&child| places[child].name == *name).map(Spot::element)
+            let mut children = paths[path].links.iter().map(|link| link.path);
+            children.find(|&child| paths[child].name == *name).map(NodePath::element)
         }
         Target::Attribute(name) => {
-            let index = places[place].attributes.iter().position(|field| field.name == *name)?;
-            Some(Spot { place, attribute: Some(index) })
+            let index = paths[path].attributes.iter().position(|field| field.name == *name)?;
+            Some(NodePath { path, attribute: Some(index) })
         }
     }
 }

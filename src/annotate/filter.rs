@@ -2,8 +2,8 @@
 //! outranked.
 
 use super::propagate::{Propagator, covers_fragment};
-use super::{Placed, intersect};
-use crate::mapping::{Mapping, PlaceId, Places, Spot, Storage};
+use super::{ResolvedAnnotation, intersect};
+use crate::mapping::{Mapping, NodePath, SchemaPathId, SchemaPaths, Storage};
 use crate::workload::{Annotation, Store};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,53 +16,54 @@ pub enum Objection {
 }
 
 pub(super) struct ProposalFilter<'a> {
-    places: &'a Places,
-    /// For each place, the user's annotations on it and its attributes. `admitted` has the proposals accepted so far.
-    users: Vec<Vec<&'a Placed>>,
-    admitted: Vec<Vec<Placed>>,
+    paths: &'a SchemaPaths,
+    /// For each schema path, the user's annotations on it and its attributes. `admitted` has the proposals accepted so
+    /// far.
+    users: Vec<Vec<&'a ResolvedAnnotation>>,
+    admitted: Vec<Vec<ResolvedAnnotation>>,
     is_rejected: Vec<bool>,
 }
 
 impl<'a> ProposalFilter<'a> {
-    pub fn new(Propagator { places, placed, propagation, .. }: &Propagator<'a>) -> Self {
-        let (mut users, mut is_rejected) = (vec![Vec::new(); places.count()], vec![false; places.count()]);
-        placed.iter().for_each(|user| users[index(user.spot.place)].push(user));
-        for spot in propagation.rejected.iter().flat_map(|(path, _)| places.select(path)) {
-            is_rejected[index(spot.place)] |= spot.attribute.is_none();
+    pub fn new(Propagator { paths, resolved, propagation, .. }: &Propagator<'a>) -> Self {
+        let (mut users, mut is_rejected) = (vec![Vec::new(); paths.count()], vec![false; paths.count()]);
+        resolved.iter().for_each(|user| users[index(user.node.path)].push(user));
+        for node in propagation.rejected.iter().flat_map(|(path, _)| paths.select(path)) {
+            is_rejected[index(node.path)] |= node.attribute.is_none();
         }
-        Self { places, users, admitted: vec![Vec::new(); places.count()], is_rejected }
+        Self { paths, users, admitted: vec![Vec::new(); paths.count()], is_rejected }
     }
 
-    /// For each place, whether it may get a proposal: the user has not annotated it, and it is not inside a fragment
-    /// that is final or has a fixed strategy.
-    pub fn open_places(&self) -> Vec<bool> {
-        let mut is_sealed = vec![false; self.places.count()];
+    /// For each schema path, whether it may get a proposal: the user has not annotated it, and it is not inside a
+    /// fragment that is final or has a fixed strategy.
+    pub fn open_paths(&self) -> Vec<bool> {
+        let mut is_sealed = vec![false; self.paths.count()];
         let mut is_open = is_sealed.clone();
-        for id in self.places.elements() {
-            let place = &self.places[id];
-            let mut on_element = self.users[index(id)].iter().filter(|user| user.spot.attribute.is_none());
+        for id in self.paths.elements() {
+            let path = &self.paths[id];
+            let mut on_element = self.users[index(id)].iter().filter(|user| user.node.attribute.is_none());
             let is_annotated = on_element.clone().next().is_some();
-            is_sealed[index(id)] = place.pins.all
+            is_sealed[index(id)] = path.pins.all
                 || on_element.any(|user| matches!(user.annotation.store, Some(Store::Fixed(_))))
-                || place.parent.is_some_and(|parent| is_sealed[index(parent)]);
+                || path.parent.is_some_and(|parent| is_sealed[index(parent)]);
             is_open[index(id)] = !is_annotated && !is_sealed[index(id)];
         }
         is_open
     }
 
-    /// Whether `annotations` would change nothing, because `mapping` or a proposal at or above the place satisfies
-    /// them.
-    pub fn has_no_effect(&self, place: PlaceId, annotations: &[Annotation], mapping: &Mapping) -> bool {
-        let decision = &mapping[place];
+    /// Whether `annotations` would change nothing, because `mapping` or a proposal at or above the schema path
+    /// satisfies them.
+    pub fn has_no_effect(&self, path: SchemaPathId, annotations: &[Annotation], mapping: &Mapping) -> bool {
+        let decision = &mapping[path];
         let is_given = |annotation: &Annotation| {
-            let is_same = |other: &Placed| {
+            let is_same = |other: &ResolvedAnnotation| {
                 let other = &other.annotation;
                 (other.store, other.redundant, other.numbering)
                     == (annotation.store, annotation.redundant, annotation.numbering)
             };
             let reach = if annotation.is_inline().is_none() { usize::MAX } else { 1 };
             let nearest =
-                self.places.lineage(place).take(reach).find(|&at| !self.admitted[index(at)].is_empty());
+                self.paths.lineage(path).take(reach).find(|&at| !self.admitted[index(at)].is_empty());
             let is_stored = match annotation.store {
                 Some(Store::Inline) => decision.storage == Storage::Inline || decision.copies > 0,
                 Some(Store::Outline) => decision.storage == Storage::Table && decision.copies == 0,
@@ -75,17 +76,20 @@ impl<'a> ProposalFilter<'a> {
     }
 
     /// Accepts the proposal, or returns the objection to it. Call it with the better proposals first.
-    pub fn admit(&mut self, place: PlaceId, annotations: &[Annotation]) -> Option<Objection> {
-        if self.is_rejected[index(place)] {
+    pub fn admit(&mut self, path: SchemaPathId, annotations: &[Annotation]) -> Option<Objection> {
+        if self.is_rejected[index(path)] {
             return Some(Objection::Rejected);
         }
-        let proposed: Vec<Placed> = annotations
+        let proposed: Vec<ResolvedAnnotation> = annotations
             .iter()
-            .map(|annotation| Placed { spot: Spot::element(place), annotation: annotation.clone() })
+            .map(|annotation| ResolvedAnnotation {
+                node: NodePath::element(path),
+                annotation: annotation.clone(),
+            })
             .collect();
-        let below = self.places.subtree(place);
-        let related = || self.places.lineage(place).skip(1).chain(below.iter().copied()).map(index);
-        let conflict = |placed: &[Placed]| intersect::check(placed, self.places).is_err();
+        let below = self.paths.subtree(path);
+        let related = || self.paths.lineage(path).skip(1).chain(below.iter().copied()).map(index);
+        let conflict = |resolved: &[ResolvedAnnotation]| intersect::check(resolved, self.paths).is_err();
         let mut all = proposed.clone();
         if conflict(&all) {
             return Some(Objection::Forbidden(
@@ -98,7 +102,7 @@ impl<'a> ProposalFilter<'a> {
         if is_intrusive && below.iter().any(|&inner| self.is_exposed(inner)) {
             return Some(Objection::Forbidden("it would change a final element inside it"));
         }
-        all.extend(related().flat_map(|at| self.users[at].iter().map(|&placed| placed.clone())));
+        all.extend(related().flat_map(|at| self.users[at].iter().map(|&resolved| resolved.clone())));
         if conflict(&all) {
             return Some(Objection::Forbidden("it would undo an annotation inside it"));
         }
@@ -106,18 +110,17 @@ impl<'a> ProposalFilter<'a> {
         if conflict(&all) {
             return Some(Objection::Outranked);
         }
-        self.admitted[index(place)].extend(proposed);
+        self.admitted[index(path)].extend(proposed);
         None
     }
 
-    /// Whether the place is final and outside all the user's fixed strategies, so that a proposal above it would change
-    /// it.
-    fn is_exposed(&self, place: PlaceId) -> bool {
-        self.places[place].pins.all
-            && self.places.lineage(place).all(|above| !self.places[above].pins.fragment)
+    /// Whether the schema path is final and outside all the user's fixed strategies, so that a proposal above it would
+    /// change it.
+    fn is_exposed(&self, path: SchemaPathId) -> bool {
+        self.paths[path].pins.all && self.paths.lineage(path).all(|above| !self.paths[above].pins.fragment)
     }
 }
 
-fn index(place: PlaceId) -> usize {
-    place.0 as usize
+fn index(path: SchemaPathId) -> usize {
+    path.0 as usize
 }

@@ -1,25 +1,28 @@
-//! Checks annotations that intersect, because they are on one place or one is inside another.
+//! Checks annotations that intersect, because they are on one schema path or one is inside another.
 //!
 //! A strategy inside another overrides it, or with `redundant` stores its fragment a second time. `inline`, `outline`
 //! and `numbering` modify the enclosing strategy. Nothing inside `clob` text can be annotated.
 
 use std::collections::BTreeMap;
 
-use super::Placed;
-use crate::mapping::{Namer, Places, Scheme, Spot};
+use super::ResolvedAnnotation;
+use crate::mapping::{Namer, NodePath, SchemaPaths, Scheme};
 use crate::workload::{Annotation, Store};
 use crate::{Error, Result};
 
 /// Returns the annotations that have an effect, outer ones first. If two conflict, the error names both.
-pub(super) fn check<'p>(placed: &'p [Placed], places: &Places) -> Result<Vec<&'p Placed>> {
-    let mut by_spot: BTreeMap<Spot, Vec<&Annotation>> = BTreeMap::new();
-    for Placed { spot, annotation } in placed {
-        check_one(annotation, *spot, places).map_err(|error| error.at(annotation.location.clone()))?;
-        let earlier = by_spot.entry(*spot).or_default();
+pub(super) fn check<'p>(
+    resolved: &'p [ResolvedAnnotation],
+    paths: &SchemaPaths,
+) -> Result<Vec<&'p ResolvedAnnotation>> {
+    let mut by_node: BTreeMap<NodePath, Vec<&Annotation>> = BTreeMap::new();
+    for ResolvedAnnotation { node, annotation } in resolved {
+        check_one(annotation, *node, paths).map_err(|error| error.at(annotation.location.clone()))?;
+        let earlier = by_node.entry(*node).or_default();
         if let Some((other, remedy)) =
             earlier.iter().find_map(|other| Some((other, clash(other, annotation)?)))
         {
-            let (path, location) = (&places[spot.place].path, &other.location);
+            let (path, location) = (&paths[node.path].display, &other.location);
             let error =
                 Error::input(format!("this annotation and the one at {location} disagree about {path}"));
             return Err(error.at(annotation.location.clone()).remedy(remedy));
@@ -27,12 +30,12 @@ pub(super) fn check<'p>(placed: &'p [Placed], places: &Places) -> Result<Vec<&'p
         earlier.push(annotation);
     }
     let mut effective = Vec::new();
-    for item @ Placed { spot, annotation } in placed {
-        let text_at = |place| {
-            let clob = by_spot.get(&Spot::element(place))?.iter().find(|other| is_only_text(other))?;
-            Some((place, &clob.location))
+    for item @ ResolvedAnnotation { node, annotation } in resolved {
+        let text_at = |path| {
+            let clob = by_node.get(&NodePath::element(path))?.iter().find(|other| is_only_text(other))?;
+            Some((path, &clob.location))
         };
-        match places.lineage(spot.place).skip(usize::from(spot.attribute.is_none())).find_map(text_at) {
+        match paths.lineage(node.path).skip(usize::from(node.attribute.is_none())).find_map(text_at) {
             None => effective.push(item),
             Some(_)
                 if !asks_for_rows(annotation)
@@ -41,14 +44,14 @@ pub(super) fn check<'p>(placed: &'p [Placed], places: &Places) -> Result<Vec<&'p
             Some((outer, location)) => {
                 let message = format!(
                     "this annotation would be lost: the one at {location} keeps {} as one value of XML text",
-                    places[outer].path
+                    paths[outer].display
                 );
                 let remedy = "remove one of the two, or give the `clob` annotation `redundant: true`";
                 return Err(Error::input(message).at(annotation.location.clone()).remedy(remedy));
             }
         }
     }
-    effective.sort_by_key(|placed| placed.spot);
+    effective.sort_by_key(|resolved| resolved.node);
     Ok(effective)
 }
 
@@ -63,13 +66,13 @@ fn is_only_text(annotation: &Annotation) -> bool {
     annotation.scheme() == Some(Scheme::Clob)
 }
 
-fn check_one(annotation: &Annotation, spot: Spot, places: &Places) -> Result<()> {
+fn check_one(annotation: &Annotation, node: NodePath, paths: &SchemaPaths) -> Result<()> {
     for name in annotation.table.iter().chain(&annotation.column) {
         if let Some(reason) = Namer::objection(name) {
             return Err(Error::input(format!("{name:?} cannot be a name")).remedy(reason));
         }
     }
-    let (path, store) = (&places[spot.place].path, annotation.store);
+    let (path, store) = (&paths[node.path].display, annotation.store);
     let is_about_element = annotation.table.is_some()
         || annotation.numbering.is_some()
         || store.is_some_and(|store| store != Store::Inline);
@@ -78,11 +81,11 @@ fn check_one(annotation: &Annotation, spot: Spot, places: &Places) -> Result<()>
             "only a fixed strategy or `clob` can be a second copy".into(),
             "name one in `store`, or remove `redundant`",
         )
-    } else if spot.attribute.is_some() && is_about_element {
+    } else if node.attribute.is_some() && is_about_element {
         ("an attribute is always stored with its element".into(), "annotate the element")
     } else if annotation.table.is_some() && store == Some(Store::Inline) {
         ("an inlined element has no table to name".into(), "use `store: outline`")
-    } else if store == Some(Store::Inline) && spot.attribute.is_none() && places.needs_rows(spot.place) {
+    } else if store == Some(Store::Inline) && node.attribute.is_none() && paths.needs_rows(node.path) {
         (format!("{path} cannot be inlined: it is a root, or contains itself"), "narrow the path")
     } else if is_only_text(annotation) && (annotation.numbering.is_some() || annotation.value_type.is_some())
     {
@@ -93,7 +96,7 @@ fn check_one(annotation: &Annotation, spot: Spot, places: &Places) -> Result<()>
     Err(Error::input(message).remedy(remedy))
 }
 
-/// If two annotations of one place conflict, the remedy.
+/// If two annotations of one schema path conflict, the remedy.
 fn clash(a: &Annotation, b: &Annotation) -> Option<&'static str> {
     fn differ<T: PartialEq>(a: Option<T>, b: Option<T>) -> bool {
         a.is_some() && b.is_some() && a != b

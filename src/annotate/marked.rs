@@ -1,35 +1,35 @@
-//! Converts the annotating attributes of an XSD into annotations of the places that their declarations apply to.
+//! Converts the annotating attributes of an XSD into annotations of the schema paths that their declarations apply to.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem::discriminant;
 
-use super::Placed;
+use super::ResolvedAnnotation;
 use super::declarations::declarations;
 use crate::error::Notice;
-use crate::mapping::{Namer, Numbering, Places, Scheme, Spot};
+use crate::mapping::{Namer, NodePath, Numbering, SchemaPaths, Scheme};
 use crate::schema::{Declared, Directive, InlineAnnotation, ValueType, Vocabulary};
 use crate::workload::{Annotation, Store};
 use crate::xpath::{Expr, Path, Start};
 
 /// Returns the annotations, and a warning for each attribute that cannot be fully honoured.
-pub fn place_marks(declared: &[Declared], places: &Places) -> (Vec<Placed>, Vec<Notice>) {
-    let mut reader = Reader { places, placed: Vec::new(), warnings: Vec::new() };
+pub fn resolve_marks(declared: &[Declared], paths: &SchemaPaths) -> (Vec<ResolvedAnnotation>, Vec<Notice>) {
+    let mut reader = Reader { paths, resolved: Vec::new(), warnings: Vec::new() };
     for part in declared.iter().filter(|part| !part.annotations.is_empty()) {
         let mut unused: BTreeSet<usize> = (0..part.annotations.len()).collect();
-        let mut by_spot: BTreeMap<Spot, BTreeSet<usize>> = BTreeMap::new();
-        for (spot, declaration) in declarations(part, places) {
+        let mut by_node: BTreeMap<NodePath, BTreeSet<usize>> = BTreeMap::new();
+        for (node, declaration) in declarations(part, paths) {
             declaration.annotations.iter().flatten().for_each(|mark| _ = unused.remove(mark));
-            by_spot.entry(spot).or_default().extend(in_force(&declaration.annotations, &part.annotations));
+            by_node.entry(node).or_default().extend(in_force(&declaration.annotations, &part.annotations));
         }
-        for (spot, marks) in by_spot {
-            reader.read(spot, &marks.into_iter().map(|mark| &part.annotations[mark]).collect::<Vec<_>>());
+        for (node, marks) in by_node {
+            reader.read(node, &marks.into_iter().map(|mark| &part.annotations[mark]).collect::<Vec<_>>());
         }
         for mark in unused {
             let remedy = "put it on a declaration that the documents or the queries use";
             reader.warn(&part.annotations[mark], "has no effect: it is on no path that is in use", remedy);
         }
     }
-    (reader.placed, reader.warnings)
+    (reader.resolved, reader.warnings)
 }
 
 /// The marks that apply. `levels` has those of the reference, the declaration and the types, nearest first, and a
@@ -62,24 +62,24 @@ fn hides(nearer: &Directive, farther: &Directive) -> bool {
 }
 
 struct Reader<'a> {
-    places: &'a Places,
-    placed: Vec<Placed>,
+    paths: &'a SchemaPaths,
+    resolved: Vec<ResolvedAnnotation>,
     warnings: Vec<Notice>,
 }
 
 impl Reader<'_> {
     /// Each mark becomes a separate annotation, so that an error can point at its attribute.
-    fn read(&mut self, spot: Spot, marks: &[&InlineAnnotation]) {
+    fn read(&mut self, node: NodePath, marks: &[&InlineAnnotation]) {
         let has = |meaning: Directive| marks.iter().any(|mark| mark.directive == meaning);
-        let (is_redundant, place) = (has(Directive::Redundant(true)), &self.places[spot.place]);
-        let is_text = has(Directive::Store("clob")) && !is_redundant && spot.attribute.is_none();
-        let has_table = spot.attribute.is_none()
+        let (is_redundant, path) = (has(Directive::Redundant(true)), &self.paths[node.path]);
+        let is_text = has(Directive::Store("clob")) && !is_redundant && node.attribute.is_none();
+        let has_table = node.attribute.is_none()
             && !has(Directive::Store("inline"))
             && (has(Directive::Store("outline"))
-                || place.occurs.repeats()
-                || self.places.needs_rows(spot.place));
-        let has_column = is_text || spot.attribute.is_some() || place.text.is_some();
-        let first = self.placed.len();
+                || path.occurs.repeats()
+                || self.paths.needs_rows(node.path));
+        let has_column = is_text || node.attribute.is_some() || path.text.is_some();
+        let first = self.resolved.len();
         for mark in marks {
             let mut annotation = blank(mark);
             // UserMap forbids `INOUT` on XML text. In XCacheDB and ShreX it says where the text is stored.
@@ -93,10 +93,10 @@ impl Reader<'_> {
                     continue;
                 }
                 // On an attribute, a CLOB is simply a text column.
-                Directive::Store("clob") if spot.attribute.is_some() => {
+                Directive::Store("clob") if node.attribute.is_some() => {
                     annotation.value_type = Some(ValueType::Text)
                 }
-                Directive::Store("inline") if is_placing_text && !place.occurs.repeats() => continue,
+                Directive::Store("inline") if is_placing_text && !path.occurs.repeats() => continue,
                 Directive::Store("outline") if is_placing_text => {
                     let is_named = |mark: &&InlineAnnotation| {
                         matches!(mark.directive, Directive::Table(_) | Directive::Name(_))
@@ -104,7 +104,7 @@ impl Reader<'_> {
                     if marks.iter().any(is_named) {
                         continue;
                     }
-                    annotation.table = Some(Namer::default().name([vec![&*place.name.local]]).to_string());
+                    annotation.table = Some(Namer::default().name([vec![&*path.name.local]]).to_string());
                 }
                 Directive::Store(word) | Directive::AlsoStore(word) => {
                     let store = store(word);
@@ -119,7 +119,7 @@ impl Reader<'_> {
                 Directive::Table(name) => annotation.table = Some(name.clone()),
                 Directive::Name(name) if has_table => annotation.table = Some(name.clone()),
                 Directive::Name(_) | Directive::Column(_) | Directive::Type(..) if !has_column => {
-                    let what = format!("has no effect: {} has no column of its own", place.path);
+                    let what = format!("has no effect: {} has no column of its own", path.display);
                     self.warn(mark, &what, "annotate its children, or give it a table and name that");
                     continue;
                 }
@@ -141,15 +141,15 @@ impl Reader<'_> {
             let is_about_element = annotation.is_inline() == Some(false)
                 || annotation.numbering.is_some()
                 || matches!(annotation.store, Some(Store::Fixed(_)));
-            if spot.attribute.is_some() && is_about_element {
+            if node.attribute.is_some() && is_about_element {
                 let what = "has no effect on an attribute, which is always stored with its element";
                 self.warn(mark, what, "annotate the element");
             } else {
-                self.placed.push(Placed { spot, annotation });
+                self.resolved.push(ResolvedAnnotation { node, annotation });
             }
         }
         let has_no_effect =
-            is_redundant && !self.placed[first..].iter().any(|placed| placed.annotation.redundant);
+            is_redundant && !self.resolved[first..].iter().any(|resolved| resolved.annotation.redundant);
         for mark in marks.iter().filter(|mark| has_no_effect && mark.directive == Directive::Redundant(true))
         {
             self.warn(
@@ -160,7 +160,7 @@ impl Reader<'_> {
         }
     }
 
-    /// Warns once per attribute, however many places it applies to.
+    /// Warns once per attribute, however many schema paths it applies to.
     fn warn(&mut self, mark: &InlineAnnotation, what: &str, remedy: &str) {
         if self.warnings.iter().all(|known| known.location.as_ref() != Some(&mark.location)) {
             let notice = Notice::new(format!("{} {what}", mark.text));
@@ -177,7 +177,7 @@ fn store(word: &str) -> Option<Store> {
     }
 }
 
-/// An annotation without settings. Its path is never evaluated, because its place is already known.
+/// An annotation without settings. Its XPath is never evaluated, because its target is already known.
 fn blank(mark: &InlineAnnotation) -> Annotation {
     Annotation {
         text: mark.text.clone(),

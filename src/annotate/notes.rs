@@ -6,8 +6,8 @@ use super::pins::share_named_tables;
 use super::views;
 use crate::error::{Location, Notice, nearest};
 use crate::mapping::{
-    Decision, Derivation, Field, Held, Layout, Link, Mapping, Namer, Numbering, PlaceId, Places, Role,
-    Scheme, Spot, Storage,
+    ColumnContent, Decision, Derivation, Field, Layout, Link, Mapping, Namer, NodePath, Numbering, Role,
+    SchemaPathId, SchemaPaths, Scheme, Storage,
 };
 use crate::schema::{Note, ValueType};
 use crate::{Error, Result};
@@ -37,32 +37,30 @@ const KEYS: [(&str, &str); 16] = [
 const ATTRIBUTE_KEYS: usize = 5;
 
 /// The notes that record every decision of `mapping`, whose layout is `layout`.
-pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<Note> {
+pub fn write_notes(paths: &SchemaPaths, mapping: &Mapping, layout: &Layout) -> Vec<Note> {
     let heads = layout.slots.iter().filter(|slot| slot.is_head() && slot.role == Role::Element);
-    let tables: BTreeMap<PlaceId, &str> =
-        heads.map(|slot| (slot.place, &*layout[slot.home.relation].name)).collect();
-    let note = |spot: Spot, settings: Vec<(&str, Option<String>)>| Note {
-        path: path(places, spot),
+    let tables: BTreeMap<SchemaPathId, &str> =
+        heads.map(|slot| (slot.schema_path, &*layout[slot.binding.relation].name)).collect();
+    let note = |node: NodePath, settings: Vec<(&str, Option<String>)>| Note {
+        path: note_path(paths, node),
         settings: settings.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect(),
     };
-    let of_field = |field: Option<&Field>, scheme: Option<Scheme>, aside: bool| {
+    let of_field = |field: Option<&Field>, scheme: Option<Scheme>, in_side_table: bool| {
         let field = field.filter(|field| field.pinned || scheme.is_none_or(Scheme::is_typed));
         let (column, value_type) =
             (field.and_then(|field| field.column.clone()), field.map(|field| field.value_type.to_string()));
-        vec![("column", column), ("type", value_type), ("aside", aside.then(|| "true".into()))]
+        vec![("column", column), ("type", value_type), ("aside", in_side_table.then(|| "true".into()))]
     };
     let mut notes = Vec::new();
-    for id in places.elements() {
-        let (place, decision) = (&places[id], &mapping[id]);
-        if !mapping.is_live(places, id) {
+    for id in paths.elements() {
+        let (path, decision) = (&paths[id], &mapping[id]);
+        if !mapping.is_live(paths, id) {
             // Inside general storage, all that can differ is the numbering.
-            let is_new = place.parent.is_some_and(|parent| mapping[parent].numbering != decision.numbering);
-            let numbering = decision.numbering.filter(|_| is_new && !is_in_text(places, mapping, id));
-            notes.extend(
-                numbering.map(|numbering| {
-                    note(Spot::element(id), vec![("numbering", Some(numbering.to_string()))])
-                }),
-            );
+            let is_new = path.parent.is_some_and(|parent| mapping[parent].numbering != decision.numbering);
+            let numbering = decision.numbering.filter(|_| is_new && !is_in_text(paths, mapping, id));
+            notes.extend(numbering.map(|numbering| {
+                note(NodePath::element(id), vec![("numbering", Some(numbering.to_string()))])
+            }));
             continue;
         }
         let mut settings = vec![
@@ -75,40 +73,41 @@ pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<N
             ),
             ("strategy", decision.scheme.map(|scheme| scheme.to_string())),
             ("as-text", decision.packed.then(|| "true".into())),
-            ("text-column", place.pins.column.clone()),
+            ("text-column", path.pins.column.clone()),
             ("numbering", decision.numbering.map(|numbering| numbering.to_string())),
             ("copies", Some(names(&decision.duplicates)).filter(|names| !names.is_empty())),
             ("inline-first", (decision.copies > 0).then(|| decision.copies.to_string())),
             ("table", tables.get(&id).map(|name| name.to_string())),
-            ("distribute-by", decision.distribute_by.map(|option| places.exact_path(option))),
+            ("distribute-by", decision.distribute_by.map(|option| paths.exact_path(option))),
         ];
         let has_columns = decision.has_slot() && !decision.packed;
         settings.extend(of_field(
-            place.text.as_ref().filter(|_| has_columns),
+            path.text.as_ref().filter(|_| has_columns),
             decision.scheme,
-            decision.aside,
+            decision.in_side_table,
         ));
-        let mut element_note = note(Spot::element(id), settings);
+        let mut element_note = note(NodePath::element(id), settings);
         element_note.settings.extend(
             (1..)
                 .zip(&decision.derived)
                 .map(|(number, derivation)| (format!("derive-{number}"), derivation.to_string())),
         );
-        element_note.settings.extend(physical_settings(decision, &Held::Text));
-        let searched = decision
-            .trigrams
-            .iter()
-            .filter_map(|held| if let Held::Derived(derivation) = held { Some(derivation) } else { None });
+        element_note.settings.extend(physical_settings(decision, &ColumnContent::Text));
+        let searched = decision.trigrams.iter().filter_map(|content| {
+            if let ColumnContent::Derived(derivation) = content { Some(derivation) } else { None }
+        });
         element_note.settings.extend(
             (1..)
                 .zip(searched)
                 .map(|(number, derivation)| (format!("search-{number}"), derivation.to_string())),
         );
         notes.push(element_note);
-        for (index, field) in place.attributes.iter().enumerate().filter(|_| has_columns) {
-            let settings = of_field(Some(field), decision.scheme, decision.attributes_aside.contains(&index));
-            let mut attribute_note = note(Spot { place: id, attribute: Some(index) }, settings);
-            attribute_note.settings.extend(physical_settings(decision, &Held::Attribute(field.name.clone())));
+        for (index, field) in path.attributes.iter().enumerate().filter(|_| has_columns) {
+            let settings = of_field(Some(field), decision.scheme, decision.side_attributes.contains(&index));
+            let mut attribute_note = note(NodePath { path: id, attribute: Some(index) }, settings);
+            attribute_note
+                .settings
+                .extend(physical_settings(decision, &ColumnContent::Attribute(field.name.clone())));
             notes.push(attribute_note);
         }
     }
@@ -121,56 +120,56 @@ pub fn write_notes(places: &Places, mapping: &Mapping, layout: &Layout) -> Vec<N
 pub fn read_notes(
     notes: &[Note],
     locate: &dyn Fn(&str) -> Option<Location>,
-    places: &mut Places,
+    paths: &mut SchemaPaths,
     mapping: &mut Mapping,
 ) -> Result<Vec<Notice>> {
     if notes.is_empty() {
         return Ok(Vec::new());
     }
-    let of_place = |place: PlaceId| {
-        (0..places[place].attributes.len())
+    let of_path = |path: SchemaPathId| {
+        (0..paths[path].attributes.len())
             .map(Some)
             .chain([None])
-            .map(move |attribute| Spot { place, attribute })
+            .map(move |attribute| NodePath { path, attribute })
     };
-    let spots: BTreeMap<String, Spot> =
-        places.elements().flat_map(of_place).map(|spot| (path(places, spot), spot)).collect();
+    let nodes: BTreeMap<String, NodePath> =
+        paths.elements().flat_map(of_path).map(|node| (note_path(paths, node), node)).collect();
     let mut unknown_paths = Vec::new();
-    places[Places::DOCUMENT].pins.noted = true;
+    paths[SchemaPaths::DOCUMENT].pins.noted = true;
     for note in notes.iter().filter(|note| views::query_of(note).is_none()) {
-        let Some(&spot) = spots.get(&note.path) else {
+        let Some(&node) = nodes.get(&note.path) else {
             unknown_paths.push(&note.path);
             continue;
         };
         for (key, value) in &note.settings {
-            set(places, mapping, &spots, spot, key, value).ok_or_else(|| {
+            set(paths, mapping, &nodes, node, key, value).ok_or_else(|| {
                 let message = format!("the annotated schema cannot have {key}=\"{value}\" for {}", note.path);
                 locate(&note.path)
                     .into_iter()
                     .fold(Error::input(message), Error::at)
-                    .remedy(remedy(key, value, spot))
+                    .remedy(remedy(key, value, node))
             })?;
         }
-        let pins = &mut places[spot.place].pins;
-        pins.noted |= spot.attribute.is_none();
+        let pins = &mut paths[node.path].pins;
+        pins.noted |= node.attribute.is_none();
         pins.all |= pins.noted;
     }
     // Under an untyped strategy, a value gets a separate column only if the user has named or typed it.
     for note in
         notes.iter().filter(|note| note.settings.iter().any(|(key, _)| key == "type" || key == "column"))
     {
-        let spot =
-            spots.get(&note.path).filter(|spot| !mapping[spot.place].scheme.is_none_or(Scheme::is_typed));
-        spot.and_then(|spot| places[spot.place].field_mut(spot.attribute))
+        let node =
+            nodes.get(&note.path).filter(|node| !mapping[node.path].scheme.is_none_or(Scheme::is_typed));
+        node.and_then(|node| paths[node.path].field_mut(node.attribute))
             .into_iter()
             .for_each(|field| field.pinned = true);
     }
-    for id in places.elements().filter(|&id| !places[id].pins.noted) {
-        if let Some(parent) = places[id].parent.filter(|_| !mapping.is_live(places, id)) {
+    for id in paths.elements().filter(|&id| !paths[id].pins.noted) {
+        if let Some(parent) = paths[id].parent.filter(|_| !mapping.is_live(paths, id)) {
             mapping[id].numbering = mapping[parent].numbering;
         }
     }
-    share_named_tables(places, mapping);
+    share_named_tables(paths, mapping);
     let warning = |first: &&String| {
         Notice::new(format!(
             "{} decisions in the annotated schema are about paths that are not in use, such as {first}",
@@ -184,7 +183,7 @@ pub fn read_notes(
     // One edit can disable all the notes of a fragment, so each reason is given only once.
     let mut told = BTreeSet::new();
     for note in notes {
-        let reason = spots.get(&note.path).and_then(|&spot| ineffective(note, spot, places, mapping));
+        let reason = nodes.get(&note.path).and_then(|&node| ineffective(note, node, paths, mapping));
         if let Some(reason) = reason.filter(|&reason| told.insert(reason)) {
             let notice = Notice::new(format!("a decision about {} has no effect: {reason}", note.path));
             warnings.push(located(notice.remedy("remove it"), &note.path));
@@ -194,14 +193,14 @@ pub fn read_notes(
 }
 
 /// If some setting of `note` has no effect, the reason.
-fn ineffective(note: &Note, spot: Spot, places: &Places, mapping: &Mapping) -> Option<&'static str> {
-    let (place, decision) = (&places[spot.place], &mapping[spot.place]);
+fn ineffective(note: &Note, node: NodePath, paths: &SchemaPaths, mapping: &Mapping) -> Option<&'static str> {
+    let (path, decision) = (&paths[node.path], &mapping[node.path]);
     let value = |wanted: &str| note.settings.iter().find(|(key, _)| key == wanted).map(|(_, value)| value);
-    let is_mixed = spot.attribute.is_none() && !places.schema[place.type_id].is_leaf();
-    let is_outside = |option: PlaceId| places.lineage(option).skip(1).all(|above| above != spot.place);
-    let is_numbered = value("numbering").is_some() && !is_in_text(places, mapping, spot.place);
+    let is_mixed = node.attribute.is_none() && !paths.schema[path.type_id].is_leaf();
+    let is_outside = |option: SchemaPathId| paths.lineage(option).skip(1).all(|above| above != node.path);
+    let is_numbered = value("numbering").is_some() && !is_in_text(paths, mapping, node.path);
     let reasons = [
-        (!mapping.is_live(places, spot.place) && !is_numbered, "an element around it is stored whole"),
+        (!mapping.is_live(paths, node.path) && !is_numbered, "an element around it is stored whole"),
         (
             value("table").is_some() && decision.storage != Storage::Table,
             "only an outlined element has a table",
@@ -217,12 +216,12 @@ fn ineffective(note: &Note, spot: Spot, places: &Places, mapping: &Mapping) -> O
     reasons.into_iter().find_map(|(applies, reason)| applies.then_some(reason))
 }
 
-fn is_in_text(places: &Places, mapping: &Mapping, place: PlaceId) -> bool {
-    places.lineage(place).skip(1).any(|above| mapping[above].packed)
+fn is_in_text(paths: &SchemaPaths, mapping: &Mapping, path: SchemaPathId) -> bool {
+    paths.lineage(path).skip(1).any(|above| mapping[above].packed)
 }
 
-fn remedy(key: &str, value: &str, spot: Spot) -> String {
-    let known = || KEYS.iter().take(if spot.attribute.is_some() { ATTRIBUTE_KEYS } else { KEYS.len() });
+fn remedy(key: &str, value: &str, node: NodePath) -> String {
+    let known = || KEYS.iter().take(if node.attribute.is_some() { ATTRIBUTE_KEYS } else { KEYS.len() });
     let is_it = |(name, _): &&(&str, &str)| {
         *name == key || name.strip_suffix('1').is_some_and(|stem| key.starts_with(stem))
     };
@@ -237,17 +236,17 @@ fn remedy(key: &str, value: &str, spot: Spot) -> String {
 
 /// Applies one setting. `None` if it is unknown or impossible.
 fn set(
-    places: &mut Places,
+    paths: &mut SchemaPaths,
     mapping: &mut Mapping,
-    spots: &BTreeMap<String, Spot>,
-    spot: Spot,
+    nodes: &BTreeMap<String, NodePath>,
+    node: NodePath,
     key: &str,
     value: &str,
 ) -> Option<()> {
-    let (id, name) = (spot.place, Namer::objection(value).is_none().then(|| value.to_owned()));
-    let (can_inline, repeats) = (!places.needs_rows(id), places[id].occurs.repeats());
-    let is_leaf = spot.attribute.is_some() || places.schema[places[id].type_id].is_leaf();
-    match (key, spot.attribute) {
+    let (id, name) = (node.path, Namer::objection(value).is_none().then(|| value.to_owned()));
+    let (can_inline, repeats) = (!paths.needs_rows(id), paths[id].occurs.repeats());
+    let is_leaf = node.attribute.is_some() || paths.schema[paths[id].type_id].is_leaf();
+    match (key, node.attribute) {
         ("store", None) => match STORAGES.iter().find(|(_, word)| *word == value)?.0 {
             Storage::Inline if !can_inline => return None,
             // The element has started to repeat since the note was written, so inline its first occurrence.
@@ -265,37 +264,38 @@ fn set(
         }
         (_, None) if key.starts_with("search-") => {
             let derivation = Derivation::parse(value)?;
-            mapping[id].trigrams.insert(Held::Derived(derivation));
+            mapping[id].trigrams.insert(ColumnContent::Derived(derivation));
         }
         ("trigrams" | "compressed", attribute) => {
-            let held = attribute
-                .map_or(Held::Text, |index| Held::Attribute(places[id].attributes[index].name.clone()));
+            let content = attribute.map_or(ColumnContent::Text, |index| {
+                ColumnContent::Attribute(paths[id].attributes[index].name.clone())
+            });
             let Decision { trigrams, compressed, .. } = &mut mapping[id];
             (if key == "trigrams" { trigrams } else { compressed })
-                .extend(value.parse::<bool>().ok()?.then_some(held));
+                .extend(value.parse::<bool>().ok()?.then_some(content));
         }
         ("strategy", None) => mapping[id].scheme = Some(Scheme::named(value)?),
         ("as-text", None) => mapping[id].packed = value.parse().ok()?,
-        ("text-column", None) => places[id].pins.column = Some(name?),
+        ("text-column", None) => paths[id].pins.column = Some(name?),
         ("numbering", None) => {
             mapping[id].numbering = Some(Numbering::NAMES.iter().find(|named| named.0 == value)?.1)
         }
         ("copies", None) => {
             mapping[id].duplicates = value.split_whitespace().map(Scheme::named).collect::<Option<_>>()?
         }
-        ("table", None) => places[id].pins.table = Some(name?),
-        ("distribute-by", None) => mapping[id].distribute_by = Some(spots.get(value)?.place),
-        ("aside", None) => mapping[id].aside = value.parse().ok()?,
+        ("table", None) => paths[id].pins.table = Some(name?),
+        ("distribute-by", None) => mapping[id].distribute_by = Some(nodes.get(value)?.path),
+        ("aside", None) => mapping[id].in_side_table = value.parse().ok()?,
         ("aside", Some(index)) => {
-            mapping[id].attributes_aside.extend(value.parse::<bool>().ok()?.then_some(index))
+            mapping[id].side_attributes.extend(value.parse::<bool>().ok()?.then_some(index))
         }
         ("column", attribute) => {
-            let field = places[id].field_mut(attribute)?;
+            let field = paths[id].field_mut(attribute)?;
             (field.column, field.used) = (Some(name?), true);
         }
         ("type", attribute) => {
             let value_type = value.parse().ok()?;
-            places[id]
+            paths[id]
                 .field_mut(attribute)
                 .filter(|_| is_leaf)
                 .into_iter()
@@ -306,9 +306,11 @@ fn set(
     Some(())
 }
 
-fn physical_settings(decision: &Decision, held: &Held) -> impl Iterator<Item = (String, String)> {
-    let all =
-        [("trigrams", decision.trigrams.contains(held)), ("compressed", decision.compressed.contains(held))];
+fn physical_settings(decision: &Decision, content: &ColumnContent) -> impl Iterator<Item = (String, String)> {
+    let all = [
+        ("trigrams", decision.trigrams.contains(content)),
+        ("compressed", decision.compressed.contains(content)),
+    ];
     all.into_iter().filter(|(_, applies)| *applies).map(|(key, _)| (key.into(), "true".into()))
 }
 
@@ -316,8 +318,8 @@ fn names(schemes: &[Scheme]) -> String {
     schemes.iter().map(Scheme::to_string).collect::<Vec<_>>().join(" ")
 }
 
-pub(super) fn path(places: &Places, spot: Spot) -> String {
-    let name = spot.attribute.map(|index| &places[spot.place].attributes[index].name);
+pub(super) fn note_path(paths: &SchemaPaths, node: NodePath) -> String {
+    let name = node.attribute.map(|index| &paths[node.path].attributes[index].name);
     let step = name.map(|name| format!("/@{}", name.in_xpath()));
-    places.exact_path(spot.place) + &step.unwrap_or_default()
+    paths.exact_path(node.path) + &step.unwrap_or_default()
 }

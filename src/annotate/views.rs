@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::error::{Location, Notice};
-use crate::mapping::{Layout, Mapping, Places};
+use crate::mapping::{Layout, Mapping, SchemaPaths};
 use crate::schema::Note;
 use crate::sql::Dialect;
 use crate::translate::{Forms, Request, translate};
@@ -34,7 +34,7 @@ pub(super) fn read(
     notes: &[Note],
     location: Option<Location>,
     queries: &[Query],
-    places: &Places,
+    paths: &SchemaPaths,
     mapping: &mut Mapping,
 ) -> Vec<Notice> {
     mapping.views.extend(notes.iter().filter_map(query_of).map(Into::into));
@@ -42,19 +42,19 @@ pub(super) fn read(
         let notice = Notice::new(format!("the annotated schema's view of {name} is left out: {reason}"));
         Notice { location: location.clone(), ..notice.remedy("remove it") }
     };
-    drop_impossible_views(queries, places, mapping).into_iter().map(warning).collect()
+    drop_impossible_views(queries, paths, mapping).into_iter().map(warning).collect()
 }
 
 /// Drops the views that the user's decisions or queries make impossible. Returns their names, each with the reason.
 pub fn drop_impossible_views(
     queries: &[Query],
-    places: &Places,
+    paths: &SchemaPaths,
     mapping: &mut Mapping,
 ) -> Vec<(Arc<str>, &'static str)> {
     if mapping.views.is_empty() {
         return Vec::new();
     }
-    let layout = Layout::new(places, mapping, Dialect::Sqlite);
+    let layout = Layout::new(paths, mapping, Dialect::Sqlite);
     let objection = |name: &str| match queries.iter().find(|query| query.name == name) {
         None => Some("the workload has no query of that name"),
         Some(query) if !query.parameters.is_empty() => Some("the query has parameters"),

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Route, Sieve};
+use super::{Route, StepPredicate};
 use crate::schema::ValueType;
 use crate::xpath::{self, Comparison, Expr, Function};
 
@@ -90,8 +90,9 @@ impl Derivation {
 
     /// Whether a design of format 1 can have it.
     pub fn is_of_first_format(&self) -> bool {
-        let is_old =
-            |(_, sieve): &(_, Sieve)| !matches!(sieve, Sieve::Has(_) | Sieve::Lacks(_) | Sieve::Chain(_));
+        let is_old = |(_, predicate): &(_, StepPredicate)| {
+            !matches!(predicate, StepPredicate::Has(_) | StepPredicate::Lacks(_) | StepPredicate::Chain(_))
+        };
         match self {
             Self::First(route) | Self::Count(route) => {
                 !route.is_deep && !route.steps.is_empty() && route.steps.iter().all(is_old)
@@ -119,7 +120,7 @@ impl Derivation {
             Self::Dewey => (None, Some("dewey")),
             Self::First(route) if route.steps.is_empty() => (None, Some("text")),
             Self::First(route) => {
-                (route.steps.iter().all(|step| step.1 == Sieve::All).then_some("first"), None)
+                (route.steps.iter().all(|step| step.1 == StepPredicate::All).then_some("first"), None)
             }
             Self::Count(_) => (None, Some("count")),
             Self::Total(Total::Sum, _) => (None, Some("sum")),

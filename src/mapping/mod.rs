@@ -1,7 +1,8 @@
 //! Decides where each node is stored, and derives the tables from those decisions.
 //!
-//! A schema and a profile go in, and are unfolded into [`Places`]. A [`Mapping`] makes one decision for each place. A
-//! [`Layout`] comes out, which is all that loading and querying need. Read `decision.rs` first, then `layout/model.rs`.
+//! A schema and a profile go in, and are unfolded into [`SchemaPaths`]. A [`Mapping`] makes one decision for each
+//! schema path. A [`Layout`] comes out, which is all that loading and querying need. Read `decision.rs` first, then
+//! `layout/model.rs`.
 //!
 //! | Part | Job |
 //! |---|---|
@@ -22,11 +23,11 @@ mod paths;
 mod route;
 mod scheme;
 
-pub use decision::{Decision, Held, Mapping, Storage};
+pub use decision::{ColumnContent, Decision, Mapping, Storage};
 pub use derivation::{Derivation, Total};
 pub use layout::*;
 pub use namer::Namer;
 pub use paths::*;
-pub use route::{Route, Sieve};
+pub use route::{Route, StepPredicate};
 
 pub use crate::workload::{Numbering, Scheme};

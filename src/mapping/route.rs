@@ -9,7 +9,7 @@ use crate::xpath::{Axis, Comparison, Expr, Function, NodeTest, Path, Start, Step
 /// Child steps, and perhaps an attribute after them: `tag[@k = "name"]/@v`.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Route {
-    pub steps: Vec<(Name, Sieve)>,
+    pub steps: Vec<(Name, StepPredicate)>,
     pub attribute: Option<Name>,
     /// Whether it is a single descendant step without a positional predicate: `.//reading`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -19,7 +19,7 @@ pub struct Route {
 /// The predicate of a step, which selects among the children that have the step's name.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Sieve {
+pub enum StepPredicate {
     All,
     /// A position, counted from 1.
     Nth(u32),
@@ -30,7 +30,7 @@ pub enum Sieve {
     Has(Name),
     Lacks(Name),
     /// A sequence of two or more predicates, of which only the last may be positional.
-    Chain(Vec<Sieve>),
+    Chain(Vec<StepPredicate>),
 }
 
 impl Route {
@@ -44,14 +44,14 @@ impl Route {
             let Step::Axis { axis, test: NodeTest::Name(name), predicates } = step else { return None };
             match (axis, &route.attribute) {
                 (Axis::Child, None) => {
-                    route.steps.push((name.clone(), Sieve::of(predicates, route.steps.is_empty())?))
+                    route.steps.push((name.clone(), StepPredicate::of(predicates, route.steps.is_empty())?))
                 }
                 (Axis::Attribute, None) if predicates.is_empty() => route.attribute = Some(name.clone()),
                 _ => return None,
             }
         }
         let is_whole = match (&route.steps[..], is_deep) {
-            ([(_, sieve)], true) => !sieve.parts().iter().any(Sieve::is_position),
+            ([(_, predicate)], true) => !predicate.parts().iter().any(StepPredicate::is_position),
             (_, true) => false,
             (steps, false) => !steps.is_empty() || route.attribute.is_some(),
         };
@@ -65,8 +65,8 @@ impl Route {
     }
 
     pub(super) fn expr(&self) -> Expr {
-        let child = |(name, sieve): &(Name, Sieve)| {
-            step(Axis::Child, name, sieve.parts().iter().filter_map(Sieve::predicate).collect())
+        let child = |(name, predicate): &(Name, StepPredicate)| {
+            step(Axis::Child, name, predicate.parts().iter().filter_map(StepPredicate::predicate).collect())
         };
         let start = any_depth().into_iter().filter(|_| self.is_deep);
         let end = self.attribute.iter().map(|name| step(Axis::Attribute, name, Vec::new()));
@@ -76,7 +76,7 @@ impl Route {
     /// The route without namespaces.
     pub(super) fn local(&self) -> Self {
         Self {
-            steps: self.steps.iter().map(|(name, sieve)| (local(name), sieve.local())).collect(),
+            steps: self.steps.iter().map(|(name, predicate)| (local(name), predicate.local())).collect(),
             attribute: self.attribute.as_ref().map(local),
             is_deep: self.is_deep,
         }
@@ -85,30 +85,30 @@ impl Route {
     /// The words from which a column's name is made.
     pub(super) fn words(&self) -> Vec<String> {
         let mut words = Vec::new();
-        for (name, sieve) in &self.steps {
+        for (name, predicate) in &self.steps {
             let mut step_words = vec![name.local.to_string()];
-            for part in sieve.parts() {
+            for part in predicate.parts() {
                 match part {
-                    Sieve::Nth(1) => step_words.insert(0, "first".into()),
-                    Sieve::Last => step_words.insert(0, "last".into()),
-                    Sieve::Nth(position) => step_words.push(position.to_string()),
-                    Sieve::Keyed(_, key) => step_words.push(key.clone()),
-                    Sieve::Has(name) => step_words.push(format!("with_{}", name.local)),
-                    Sieve::Lacks(name) => step_words.push(format!("without_{}", name.local)),
-                    Sieve::All | Sieve::Chain(_) => {}
+                    StepPredicate::Nth(1) => step_words.insert(0, "first".into()),
+                    StepPredicate::Last => step_words.insert(0, "last".into()),
+                    StepPredicate::Nth(position) => step_words.push(position.to_string()),
+                    StepPredicate::Keyed(_, key) => step_words.push(key.clone()),
+                    StepPredicate::Has(name) => step_words.push(format!("with_{}", name.local)),
+                    StepPredicate::Lacks(name) => step_words.push(format!("without_{}", name.local)),
+                    StepPredicate::All | StepPredicate::Chain(_) => {}
                 }
             }
             words.extend(step_words);
         }
-        let is_keyed = matches!(self.steps.last(), Some((_, Sieve::Keyed(..))));
+        let is_keyed = matches!(self.steps.last(), Some((_, StepPredicate::Keyed(..))));
         words.extend(self.attribute.iter().filter(|_| !is_keyed).map(|name| name.local.to_string()));
         words
     }
 }
 
-impl Sieve {
+impl StepPredicate {
     /// The single predicates, in the order in which they apply.
-    pub fn parts(&self) -> &[Sieve] {
+    pub fn parts(&self) -> &[StepPredicate] {
         if let Self::Chain(parts) = self { parts } else { std::slice::from_ref(self) }
     }
 

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::decision::can_inline;
-use super::{Decision, Mapping, PlaceId, Places, Storage};
+use super::{Decision, Mapping, SchemaPathId, SchemaPaths, Storage};
 use crate::schema::TypeId;
 use crate::workload::Scheme;
 use crate::xml::Name;
@@ -77,79 +77,79 @@ impl Scheme {
 
 impl Mapping {
     /// Applies `scheme` to the fragments under `tops`, down to where the user starts another strategy.
-    pub fn impose(&mut self, places: &Places, scheme: Scheme, tops: &[PlaceId]) {
+    pub fn impose(&mut self, paths: &SchemaPaths, scheme: Scheme, tops: &[SchemaPathId]) {
         if tops.is_empty() {
             return;
         }
-        let strategy = FixedStrategy::new(places, scheme);
-        let mut pending: Vec<(PlaceId, bool)> = tops.iter().map(|&top| (top, true)).collect();
-        while let Some((place, is_top)) = pending.pop() {
-            if is_top || !places[place].pins.fragment {
-                self[place] = strategy.decide(place, self[place].table);
-                pending.extend(places.children(place).map(|child| (child, false)));
+        let strategy = FixedStrategy::new(paths, scheme);
+        let mut pending: Vec<(SchemaPathId, bool)> = tops.iter().map(|&top| (top, true)).collect();
+        while let Some((path, is_top)) = pending.pop() {
+            if is_top || !paths[path].pins.fragment {
+                self[path] = strategy.decide(path, self[path].table);
+                pending.extend(paths.children(path).map(|child| (child, false)));
             }
         }
-        self.share_by_scheme(places, scheme);
+        self.share_by_scheme(paths, scheme);
     }
 
     /// Applies `scheme` wherever the user has not chosen the storage. Numbering and redundant data are kept.
-    pub fn impose_on_rest(&mut self, places: &Places, scheme: Scheme) {
-        let strategy = FixedStrategy::new(places, scheme);
-        let is_free = |&place: &PlaceId| {
-            let pins = &places[place].pins;
-            !pins.storage && !(pins.all && (self[place].scheme.is_some() || pins.noted))
+    pub fn impose_on_rest(&mut self, paths: &SchemaPaths, scheme: Scheme) {
+        let strategy = FixedStrategy::new(paths, scheme);
+        let is_free = |&path: &SchemaPathId| {
+            let pins = &paths[path].pins;
+            !pins.storage && !(pins.all && (self[path].scheme.is_some() || pins.noted))
         };
-        for place in places.elements().filter(is_free).collect::<Vec<_>>() {
-            let Decision { table, numbering, duplicates, derived, .. } = self[place].clone();
-            self[place] = Decision { numbering, duplicates, derived, ..strategy.decide(place, table) };
+        for path in paths.elements().filter(is_free).collect::<Vec<_>>() {
+            let Decision { table, numbering, duplicates, derived, .. } = self[path].clone();
+            self[path] = Decision { numbering, duplicates, derived, ..strategy.decide(path, table) };
         }
-        self.share_by_scheme(places, scheme);
+        self.share_by_scheme(paths, scheme);
     }
 
     /// The mappings of the redundant copies. Fragments that do not nest share one copy. A copy follows its strategy
     /// alone, because the annotations inside the fragment apply to the primary storage.
-    pub(super) fn copies(&self, places: &Places) -> Vec<(Places, Self)> {
-        let mut layers: Vec<Vec<(Scheme, PlaceId)>> = Vec::new();
-        for place in places.elements().filter(|&place| !self[place].duplicates.is_empty()) {
-            let outer: usize = places.lineage(place).skip(1).map(|above| self[above].duplicates.len()).sum();
-            for (layer, &scheme) in (outer..).zip(&self[place].duplicates) {
+    pub(super) fn copies(&self, paths: &SchemaPaths) -> Vec<(SchemaPaths, Self)> {
+        let mut layers: Vec<Vec<(Scheme, SchemaPathId)>> = Vec::new();
+        for path in paths.elements().filter(|&path| !self[path].duplicates.is_empty()) {
+            let outer: usize = paths.lineage(path).skip(1).map(|above| self[above].duplicates.len()).sum();
+            for (layer, &scheme) in (outer..).zip(&self[path].duplicates) {
                 layers.resize_with(layers.len().max(layer + 1), Vec::new);
-                layers[layer].push((scheme, place));
+                layers[layer].push((scheme, path));
             }
         }
-        let copy = |layer: Vec<(Scheme, PlaceId)>| {
-            let (mut places, mut copy) = (places.clone(), self.clone());
-            places.elements().for_each(|place| places[place].pins.table = None);
+        let copy = |layer: Vec<(Scheme, SchemaPathId)>| {
+            let (mut paths, mut copy) = (paths.clone(), self.clone());
+            paths.elements().for_each(|path| paths[path].pins.table = None);
             for (scheme, top) in layer {
-                places.subtree(top).into_iter().for_each(|place| places[place].unpin());
-                copy.impose(&places, scheme, &[top]);
+                paths.subtree(top).into_iter().for_each(|path| paths[path].unpin());
+                copy.impose(&paths, scheme, &[top]);
             }
-            (places, copy)
+            (paths, copy)
         };
         layers.into_iter().map(copy).collect()
     }
 
     /// Groups the paths of `scheme` into tables. Tables that the user has named are left as they are.
-    fn share_by_scheme(&mut self, places: &Places, scheme: Scheme) {
-        let mut groups: BTreeMap<_, Vec<PlaceId>> = BTreeMap::new();
+    fn share_by_scheme(&mut self, paths: &SchemaPaths, scheme: Scheme) {
+        let mut groups: BTreeMap<_, Vec<SchemaPathId>> = BTreeMap::new();
         let is_member =
-            |&place: &PlaceId| self[place].scheme == Some(scheme) && places[place].pins.table.is_none();
-        for place in places.elements().filter(is_member) {
-            let (name, type_id) = places.kind(place);
+            |&path: &SchemaPathId| self[path].scheme == Some(scheme) && paths[path].pins.table.is_none();
+        for path in paths.elements().filter(is_member) {
+            let (name, type_id) = paths.kind(path);
             let key = match scheme.element_tables() {
                 Sharing::All => (None, None, None),
                 Sharing::Name => (Some(name), None, None),
                 Sharing::Kind => (Some(name), type_id, None),
-                Sharing::Path => (None, None, Some(place)),
+                Sharing::Path => (None, None, Some(path)),
             };
-            groups.entry(key).or_default().push(place);
+            groups.entry(key).or_default().push(path);
         }
         self.share_tables(groups.values().map(Vec::as_slice));
     }
 }
 
 struct FixedStrategy<'a> {
-    places: &'a Places,
+    paths: &'a SchemaPaths,
     scheme: Scheme,
     /// For each path, whether the user has asked for a table or column at or below it, which rules out general storage.
     is_needed: Vec<bool>,
@@ -158,14 +158,14 @@ struct FixedStrategy<'a> {
 }
 
 impl<'a> FixedStrategy<'a> {
-    fn new(places: &'a Places, scheme: Scheme) -> Self {
-        let mut is_needed = vec![false; places.count()];
-        for place in places.elements().rev() {
-            is_needed[place.0 as usize] |= places[place].has_pinned_columns() || places[place].pins.rows;
-            let is_kept = is_needed[place.0 as usize] || places[place].pins.apart || places[place].pins.noted;
-            places[place].parent.iter().for_each(|parent| is_needed[parent.0 as usize] |= is_kept);
+    fn new(paths: &'a SchemaPaths, scheme: Scheme) -> Self {
+        let mut is_needed = vec![false; paths.count()];
+        for path in paths.elements().rev() {
+            is_needed[path.0 as usize] |= paths[path].has_pinned_columns() || paths[path].pins.rows;
+            let is_kept = is_needed[path.0 as usize] || paths[path].pins.apart || paths[path].pins.noted;
+            paths[path].parent.iter().for_each(|parent| is_needed[parent.0 as usize] |= is_kept);
         }
-        let (schema, mut parents) = (&places.schema, FxHashMap::<_, usize>::default());
+        let (schema, mut parents) = (&paths.schema, FxHashMap::<_, usize>::default());
         for child in
             schema.types.iter().filter(|_| scheme == Scheme::Shared).flat_map(|element| &element.children)
         {
@@ -174,30 +174,30 @@ impl<'a> FixedStrategy<'a> {
         }
         let shared_kinds =
             parents.into_iter().filter(|(_, count)| *count > 1).map(|(kind, _)| kind).collect();
-        Self { places, scheme, is_needed, shared_kinds }
+        Self { paths, scheme, is_needed, shared_kinds }
     }
 
-    fn decide(&self, id: PlaceId, table: u32) -> Decision {
-        let (places, place) = (self.places, &self.places[id]);
-        let (is_needed, is_single) = (self.is_needed[id.0 as usize], can_inline(places, id));
+    fn decide(&self, id: SchemaPathId, table: u32) -> Decision {
+        let (paths, path) = (self.paths, &self.paths[id]);
+        let (is_needed, is_single) = (self.is_needed[id.0 as usize], can_inline(paths, id));
         let inlined = if is_single { Storage::Inline } else { Storage::Table };
-        let has_first = !places.needs_rows(id) && !is_single;
+        let has_first = !paths.needs_rows(id) && !is_single;
         let (storage, copies) = match self.scheme {
-            Scheme::Shared if self.shared_kinds.contains(&places.kind(id)) => (Storage::Table, 0),
+            Scheme::Shared if self.shared_kinds.contains(&paths.kind(id)) => (Storage::Table, 0),
             Scheme::Basic | Scheme::Shared | Scheme::Hybrid => (inlined, 0),
-            Scheme::Clob if place.pins.table.is_none() && !is_needed => (inlined, 0),
+            Scheme::Clob if path.pins.table.is_none() && !is_needed => (inlined, 0),
             Scheme::Clob => (Storage::Table, 0),
             Scheme::Edge if !is_needed => (Storage::Nodes, 0),
             // The other strategies know only the paths that documents have.
-            _ if place.count == 0.0 && !is_needed => (Storage::Nodes, 0),
-            Scheme::Xregion if has_first && places.link(id).is_some_and(|link| link.most() == 1) => {
+            _ if path.count == 0.0 && !is_needed => (Storage::Nodes, 0),
+            Scheme::Xregion if has_first && paths.link(id).is_some_and(|link| link.most() == 1) => {
                 (if is_needed { Storage::Table } else { Storage::Nodes }, 1)
             }
             Scheme::Xregion => (inlined, 0),
-            Scheme::Universal if place.links.is_empty() => (inlined, u8::from(has_first)),
+            Scheme::Universal if path.links.is_empty() => (inlined, u8::from(has_first)),
             _ => (Storage::Table, 0),
         };
-        let packed = self.scheme == Scheme::Clob && (place.pins.fragment || !is_needed);
+        let packed = self.scheme == Scheme::Clob && (path.pins.fragment || !is_needed);
         Decision { copies, packed, scheme: Some(self.scheme), ..Decision::new(storage, table) }
     }
 }

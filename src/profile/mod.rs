@@ -40,5 +40,5 @@ pub(crate) use random::Random;
 pub use repeats::Repeats;
 pub use sample::Sample;
 pub use survey::{Distribution, Level, MAX_DISTINCT, SchemaStatistics, Shape, Shapes, Spread, Survey};
-pub use values::{Values, Watched};
+pub use values::{Values, WatchedValues};
 pub use widen::{Widener, fit};

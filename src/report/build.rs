@@ -39,7 +39,7 @@ impl Report {
             queries: queries(advice),
             writes: writes(advice),
             tables: tables::tables(advice),
-            paths: super::StoredPath::all(&chosen.layout, &input.places),
+            paths: super::StoredPath::all(&chosen.layout, &input.paths),
             indexes: tables::indexes(advice),
             space: super::SpacePoint::all(advice),
             risks: Vec::new(),

@@ -83,7 +83,7 @@ impl Design {
             type_names: TypeNames::default(),
             typed_roots: BTreeSet::new(),
             queries: Vec::new(),
-            indexes: layout.name_indexes(layout.own_indexes()),
+            indexes: layout.name_indexes(layout.required_indexes()),
             layout,
             census: StoredStatistics::default(),
             start: None,
@@ -202,7 +202,7 @@ impl Design {
         };
         let is_plain_relation = |relation: &Relation| {
             let is_plain =
-                |side: &Table| side.part == Part::Aside && !side.columns.contains(&ColumnId::PARENT);
+                |side: &Table| side.part == Part::Vertical && !side.columns.contains(&ColumnId::PARENT);
             relation.columns.iter().all(|column| !column.is_compressed)
                 && relation.side_tables().count() <= 1
                 && relation.side_tables().all(is_plain)

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::Design;
-use crate::mapping::abridge;
+use crate::mapping::digest;
 
 impl Design {
     /// Equal for designs whose tables hold the same rows and have the same indexes. Queries, paths and
@@ -13,7 +13,7 @@ impl Design {
         indexes.sort_unstable();
         let mut value = serde_json::json!([self.layout, indexes]);
         normalise(&mut value);
-        abridge(&value.to_string())
+        digest(&value.to_string())
     }
 
     /// Records that the design is meant to follow `old`, so that `migrate` refuses a database with another.

@@ -2,13 +2,13 @@
 
 use super::node::{Branch, Element, Node, Part, Row, sorted};
 use super::translator::Translator;
-use crate::mapping::{self, ColumnId, Home, Layout, NodeKind, Presence, SlotId, Table, Text, rank};
+use crate::mapping::{self, ColumnBinding, ColumnId, Layout, NodeKind, Presence, SlotId, Table, Text, rank};
 use crate::schema::ValueType;
 use crate::sql::{Column, Expr, Function, Operator, Select};
 
 impl Translator<'_> {
-    pub fn home(&self, element: &Element) -> Home {
-        self.layout[element.slots[0]].home
+    pub fn binding(&self, element: &Element) -> ColumnBinding {
+        self.layout[element.slots[0]].binding
     }
 
     pub fn heads(&self, slots: &[SlotId]) -> Vec<SlotId> {
@@ -90,7 +90,7 @@ impl Translator<'_> {
 
     /// The column that holds exactly the node's string value, if one does.
     pub fn stored(&self, node: &Node) -> Option<(Row, ColumnId)> {
-        match (&node.part, self.home(&node.element).text) {
+        match (&node.part, self.binding(&node.element).text) {
             (Part::Itself, Text::Column(column)) | (&Part::Attribute(_, column), _) => {
                 Some((node.element.row, column))
             }
@@ -131,14 +131,14 @@ impl Translator<'_> {
         (guard, self.has_value(row, column))
     }
 
-    /// The element that a row has in one of `slots`, which have one home. Its head is one of `possible`.
+    /// The element that a row has in one of `slots`, which have one column binding. Its head is one of `possible`.
     pub fn element_in(&self, row: Row, slots: Vec<SlotId>, possible: &[SlotId]) -> Option<Branch> {
-        let (home, heads) = (self.layout[slots[0]].home, self.heads(&slots));
+        let (binding, heads) = (self.layout[slots[0]].binding, self.heads(&slots));
         let guard = self.among(row, &heads, possible.iter().copied());
         let part = self.layout[row.relation].tables[row.table].part;
-        let (needed, presence) = match (home.presence, part) {
-            (_, mapping::Part::Without(divider)) if home.position == Some(divider) => return None,
-            (_, mapping::Part::With(divider)) if home.position == Some(divider) => {
+        let (needed, presence) = match (binding.presence, part) {
+            (_, mapping::Part::Without(divider)) if binding.position == Some(divider) => return None,
+            (_, mapping::Part::With(divider)) if binding.position == Some(divider) => {
                 (guard.clone(), Expr::TRUE)
             }
             (_, mapping::Part::Attributes) => return None,
@@ -165,14 +165,14 @@ impl Translator<'_> {
     pub fn element_id(&self, element: &Element) -> Expr {
         let (row, relation) = (element.row, &self.layout[element.row.relation]);
         let offset =
-            self.home(element).position.map(|at| self.position_item(row, relation.position(at).offset));
+            self.binding(element).position.map(|at| self.position_item(row, relation.position(at).offset));
         self.row_id(row).plus(offset.unwrap_or(Expr::Integer(0)))
     }
 
     /// The number of the last node in the element.
     pub fn element_last(&self, element: &Element) -> Expr {
         let (row, relation) = (element.row, &self.layout[element.row.relation]);
-        match self.home(element).position {
+        match self.binding(element).position {
             Some(at) => self.element_id(element).plus(self.position_item(row, relation.position(at).extent)),
             None if relation.is_leaf => Expr::coalesce([self.column(row, ColumnId::LAST), self.row_id(row)]),
             None => self.column(row, ColumnId::LAST),

@@ -1,4 +1,4 @@
-//! Computes a node set once, at the head of the statement, and goes on with one branch for each home.
+//! Computes a node set once, at the head of the statement, and goes on with one branch for each column binding.
 //!
 //! Without this the branches of a path would multiply at every step.
 
@@ -9,7 +9,7 @@ use super::access::may_share_ids;
 use super::node::{Branch, Element, Focus, Part, Row, Set, group_by, sorted};
 use super::translator::Translator;
 use crate::Result;
-use crate::mapping::{ColumnId, Home, Layout};
+use crate::mapping::{ColumnBinding, ColumnId, Layout};
 use crate::sql::{Alias, Dialect, Expr, Function, Join, Query, Select, Source};
 use crate::xpath::{Axis, Step};
 
@@ -21,9 +21,9 @@ const HEADINGS: [&str; 6] = ["xml_context", "xml_key", "xml_home", "xml_row", "x
 impl Translator<'_> {
     /// The same set, without the repeats and the surplus of branches that the next step would multiply.
     pub fn tidy(&self, set: Set) -> Result<Set> {
-        let homes = || group_by(&set.branches, |branch| self.sort(branch)).len();
-        let is_bushy = set.branches.len() > FEW_BRANCHES && set.branches.len() >= 2 * homes();
-        // With one home a common table is used once, so it adds nothing to the size of the statement.
+        let bindings = || group_by(&set.branches, |branch| self.sort(branch)).len();
+        let is_bushy = set.branches.len() > FEW_BRANCHES && set.branches.len() >= 2 * bindings();
+        // With one column binding a common table is used once, so it adds nothing to the size of the statement.
         let is_repetitive = set.repeats && self.is_flat();
         if set.standalone && (is_bushy || is_repetitive) { self.computed_once(set) } else { Ok(set) }
     }
@@ -146,10 +146,10 @@ impl Translator<'_> {
     }
 
     /// Equal for branches whose nodes are read by the same SQL.
-    pub fn sort(&self, branch: &Branch) -> (Home, [usize; 2], Discriminant<Part>, Option<ColumnId>) {
+    pub fn sort(&self, branch: &Branch) -> (ColumnBinding, [usize; 2], Discriminant<Part>, Option<ColumnId>) {
         let column = if let Part::Attribute(_, column) = branch.node.part { Some(column) } else { None };
         (
-            self.home(&branch.node.element),
+            self.binding(&branch.node.element),
             [branch.node.element.row.table, loose_row(branch).map_or(0, |row| row.table)],
             std::mem::discriminant(&branch.node.part),
             column,

@@ -37,10 +37,10 @@ impl Translator<'_> {
         let is_ambiguous =
             |&slot: &SlotId| layout[slot].parents.iter().any(|parent| !is_own(parent) && is_in_row(parent));
         let mut branches = Vec::new();
-        for ((home, ambiguous), slots) in
-            group_by(own, |slot| (layout[*slot].home, is_ambiguous(slot).then_some(*slot)))
+        for ((binding, ambiguous), slots) in
+            group_by(own, |slot| (layout[*slot].binding, is_ambiguous(slot).then_some(*slot)))
         {
-            if home.position.is_some() {
+            if binding.position.is_some() {
                 branches.extend(self.element_in(element.row, slots, &heads));
                 continue;
             }
@@ -49,7 +49,7 @@ impl Translator<'_> {
                 .map_or(Expr::TRUE, |parents| self.among(element.row, &self.heads(&parents), heads.clone()));
             // Under `IN` the parent is out of sight, and the other parents' rows are best left out at once.
             let is_alone = self.form(|_| {}).probe == Probe::In;
-            let possible = layout[home.relation].heads.iter().copied();
+            let possible = layout[binding.relation].heads.iter().copied();
             let possible: Vec<_> =
                 possible.filter(|&head| is_alone || layout[head].parents.iter().any(is_in_row)).collect();
             let link = |row| {
@@ -67,13 +67,13 @@ impl Translator<'_> {
         branches
     }
 
-    /// The elements in `slots`, which have one home, of new rows that meet `link`.
+    /// The elements in `slots`, which have one column binding, of new rows that meet `link`.
     pub fn rows_of(&self, slots: &[SlotId], possible: &[SlotId], link: impl Fn(Row) -> Expr) -> Vec<Branch> {
         let branch = |(row, source): (Row, Source)| {
             let found = self.element_in(row, slots.to_vec(), possible)?;
             Branch::reading(source, found.node).only(link(row))?.only(Expr::all(found.filter))
         };
-        self.rows(self.layout[slots[0]].home.relation).into_iter().filter_map(branch).collect()
+        self.rows(self.layout[slots[0]].binding.relation).into_iter().filter_map(branch).collect()
     }
 
     /// A new row of the table of nodes, and the condition that it is a part of `element` of these kinds.
@@ -89,7 +89,7 @@ impl Translator<'_> {
     /// The element's text nodes, comments and instructions.
     pub fn leaves(&self, element: &Element, test: &Test) -> Vec<Branch> {
         let (mut kinds, mut branches) = (test.leaves.clone(), Vec::new());
-        if self.home(element).text.column().is_some() && kinds.contains(&NodeKind::Text) {
+        if self.binding(element).text.column().is_some() && kinds.contains(&NodeKind::Text) {
             kinds.retain(|&kind| kind != NodeKind::Text);
             let (piece, source, on) = self.loose_row(element, &[NodeKind::Text]);
             let branch =
@@ -218,13 +218,13 @@ impl Translator<'_> {
             above.any(|above| above != slot && element.slots.binary_search(&above).is_ok())
         };
         let mut branches = Vec::new();
-        for (_, slots) in group_by(targets.iter().copied().filter(is_in_row), |&slot| layout[slot].home) {
+        for (_, slots) in group_by(targets.iter().copied().filter(is_in_row), |&slot| layout[slot].binding) {
             branches.extend(self.element_in(element.row, slots, &heads).map(Branch::implying_context));
         }
         let in_other_rows = targets.iter().copied().filter(|&slot| is_inside(layout[slot].head));
-        for (home, slots) in group_by(in_other_rows, |&slot| layout[slot].home) {
+        for (binding, slots) in group_by(in_other_rows, |&slot| layout[slot].binding) {
             let possible: Vec<SlotId> =
-                layout[home.relation].heads.iter().copied().filter(|&head| is_inside(head)).collect();
+                layout[binding.relation].heads.iter().copied().filter(|&head| is_inside(head)).collect();
             branches.extend(self.rows_of(&slots, &possible, |row| self.is_within(row, &slots, element)));
         }
         branches

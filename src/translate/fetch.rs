@@ -9,7 +9,7 @@ use super::node::{Branch, Row, group_by, sorted};
 use super::translator::Translator;
 use super::{Forms, Piece};
 use crate::Result;
-use crate::mapping::{ColumnId, Home, Layout, NodeKind, RelationId, SlotId};
+use crate::mapping::{ColumnBinding, ColumnId, Layout, NodeKind, RelationId, SlotId};
 use crate::sql::{Alias, Expr, Function, Join, Operator, Query, Select, Source};
 
 #[derive(Debug, Clone, Default)]
@@ -52,8 +52,8 @@ pub(super) enum Reading {
     /// The selection has all of them.
     Value,
     Xml,
-    /// Elements, from their home in one of its tables.
-    Rows(Home, usize),
+    /// Elements, from their column binding in one of its tables.
+    Rows(ColumnBinding, usize),
 }
 
 /// The statement that reads every row of every document.
@@ -76,7 +76,7 @@ impl Translator<'_> {
         let sort = |branch: &Branch| match branch.node.as_element() {
             None => Reading::Value,
             Some(element) if !rebuilt.contains(&element.slots[0]) => Reading::Xml,
-            Some(element) => Reading::Rows(self.home(element), element.row.table),
+            Some(element) => Reading::Rows(self.binding(element), element.row.table),
         };
         let groups = group_by(branches.iter().zip(self.keys(branches)), |(branch, _)| sort(branch));
         let has_values = groups.iter().any(|(sort, _)| !matches!(sort, Reading::Rows(..)));
@@ -153,7 +153,7 @@ impl Translator<'_> {
             } else {
                 Expr::TRUE
             };
-            let Reading::Rows(home, table) = sort else {
+            let Reading::Rows(binding, table) = sort else {
                 let shape =
                     if *sort == Reading::Xml { RowShape::Xml(slots.clone()) } else { RowShape::Value };
                 let place = [field(alias, "xml_key"), Expr::Integer(0), Expr::Integer(0)];
@@ -161,14 +161,14 @@ impl Translator<'_> {
                 continue;
             };
             all.extend(slots.iter().copied());
-            let (row, source) = self.row(home.relation, *table);
-            let is_element = if home.relation == Layout::NODES {
+            let (row, source) = self.row(binding.relation, *table);
+            let is_element = if binding.relation == Layout::NODES {
                 self.column(row, ColumnId::RANK).equals(Expr::Integer(0))
             } else {
                 Expr::TRUE
             };
             // A document's row in the table of every node has nothing to rebuild.
-            let is_any_node = self.is_flat() && home.relation == Layout::NODES;
+            let is_any_node = self.is_flat() && binding.relation == Layout::NODES;
             let has_tag = if is_any_node { self.kind_is(row, &[NodeKind::Element]) } else { Expr::TRUE };
             let link =
                 Expr::all([is_member, self.row_id(row).equals(field(alias, "xml_row")), is_element, has_tag]);
@@ -189,7 +189,7 @@ impl Translator<'_> {
             all.iter().flat_map(|&slot| layout.descendants(slot)).filter(|&slot| layout[slot].is_head()),
         );
         let mut relations: Vec<RelationId> =
-            inside.iter().map(|&slot| layout[slot].home.relation).chain([Layout::NODES]).collect();
+            inside.iter().map(|&slot| layout[slot].binding.relation).chain([Layout::NODES]).collect();
         relations.sort_unstable();
         relations.dedup();
         let attributes = all.iter().chain(&inside).flat_map(|&slot| &layout[slot].attribute_rows);
@@ -285,18 +285,18 @@ impl Builder<'_, '_> {
         let mut used = vec![ColumnId::PATH, ColumnId::POSITIONS];
         for slot in result.iter().copied().chain(result.iter().flat_map(in_row)).map(|slot| &layout[slot]) {
             used.extend(
-                slot.home
+                slot.binding
                     .text
                     .column()
                     .into_iter()
                     .chain(slot.packed)
                     .chain(slot.attributes.iter().map(|attribute| attribute.column)),
             );
-            used.extend(slot.home.presence.column());
+            used.extend(slot.binding.presence.column());
         }
         let is_typed = used
             .iter()
-            .any(|&column| column >= ColumnId::FIRST_OWN && layout[relation][column].has_spellings());
+            .any(|&column| column >= ColumnId::FIRST_DATA && layout[relation][column].has_spellings());
         all.filter(|column| used.contains(column) || (is_typed && *column == ColumnId::SPELLINGS)).collect()
     }
 

@@ -1,6 +1,6 @@
 //! The last resort: the whole database as one table of nodes, computed at the head of the statement.
 //!
-//! A query that can be anywhere at every step multiplies its branches by the number of homes each time.
+//! A query that can be anywhere at every step multiplies its branches by the number of column bindings each time.
 //! On one table its SQL stays short, at the price of reading everything. The table is like
 //! `xml_node`, but its parent key names the parent itself, and documents and all text nodes have rows.
 
@@ -92,7 +92,7 @@ impl Translator<'_> {
                 ]
             };
             let text = self
-                .home(element)
+                .binding(element)
                 .text
                 .column()
                 .map_or(Expr::Null, |column| self.spelled(element.row, column));
@@ -111,7 +111,7 @@ impl Translator<'_> {
             let (kind, parent) = match layout[element.slots[0]].role {
                 Role::General => continue,
                 Role::Document => (DOCUMENT_KIND, Expr::Null),
-                Role::Element if self.home(element).position.is_some() => (
+                Role::Element if self.binding(element).position.is_some() => (
                     NodeKind::Element.name(),
                     self.element_id(&Element::new(element.row, [above(element.slots[0])])),
                 ),
@@ -159,7 +159,7 @@ impl Translator<'_> {
         let inlined = pairs.filter(|&(_, parent)| !layout[parent].is_head());
         let mut found = Vec::new();
         for (relation, pairs) in
-            group_by::<_, RelationId>(inlined, |&(_, parent)| layout[parent].home.relation)
+            group_by::<_, RelationId>(inlined, |&(_, parent)| layout[parent].binding.relation)
         {
             for (above, source) in self.rows(relation) {
                 let arm = |&(own, parent): &(SlotId, SlotId)| {

@@ -70,9 +70,9 @@ fn holds_dates(layout: &Layout, axis: Axis, name: &Name) -> bool {
     let stored = layout.slots.iter().filter(|slot| slot.role == Role::Element).filter_map(|slot| {
         let column = match is_attribute {
             true => slot.attribute(name)?.column,
-            false => slot.home.text.column().filter(|_| slot.name == *name)?,
+            false => slot.binding.text.column().filter(|_| slot.name == *name)?,
         };
-        let column = &layout[slot.home.relation][column];
+        let column = &layout[slot.binding.relation][column];
         Some(column.holds_dates || column.value_type.is_temporal())
     });
     let is_unanimous = |votes: Vec<bool>| !votes.is_empty() && !votes.contains(&false);

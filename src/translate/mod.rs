@@ -1,7 +1,7 @@
 //! A query and a layout to SQL.
 //!
 //! A node set is a list of [`node::Branch`]es: each a few joins and conditions that yield nodes from one
-//! home. Steps extend branches, predicates filter them, and a statement is their union.
+//! column binding. Steps extend branches, predicates filter them, and a statement is their union.
 
 mod access;
 mod aggregate;

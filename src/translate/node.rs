@@ -20,7 +20,7 @@ pub(super) struct Row {
 #[derive(Debug, Clone)]
 pub(super) struct Element {
     pub row: Row,
-    /// The slots that it may have, sorted. They have one home, and the row is known to be of their heads.
+    /// The slots that it may have, sorted. They have one column binding, and the row is known to be of their heads.
     pub slots: Rc<[SlotId]>,
     /// Its parent, if the way here led through it.
     pub above: Option<Rc<Element>>,

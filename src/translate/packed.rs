@@ -39,7 +39,7 @@ pub fn packed_rows(layout: &Layout) -> Vec<PackedRows> {
     let (parameters, forms) = (BTreeMap::new(), Forms::default());
     let slots: Vec<SlotId> = layout.slot_ids().filter(|&slot| layout[slot].packed.is_some()).collect();
     let mut all = Vec::new();
-    for ((_, column), slots) in group_by(slots, |&slot| (layout[slot].home, layout[slot].packed)) {
+    for ((_, column), slots) in group_by(slots, |&slot| (layout[slot].binding, layout[slot].packed)) {
         let is_root = slots.iter().any(|&slot| layout[slot].parents[0] == Layout::DOCUMENT);
         let translator = || Translator::new(layout, &parameters, &forms, &[]);
         for branch in translator().scan(&slots) {

@@ -210,7 +210,7 @@ impl Output<'_, '_> {
             |item: &Item| if let Item::Node(node) = item { node.as_element().cloned() } else { None };
         let mut groups = vec![(Reading::Value, Vec::new())];
         for element in self.rows.iter().filter_map(|(_, _, item)| element(item)) {
-            let sort = Reading::Rows(translator.home(&element), element.row.table);
+            let sort = Reading::Rows(translator.binding(&element), element.row.table);
             match groups.iter_mut().find(|(known, _)| *known == sort) {
                 Some((_, slots)) => *slots = sorted(slots.iter().chain(&*element.slots).copied()),
                 None => groups.push((sort, element.slots.to_vec())),
@@ -223,7 +223,7 @@ impl Output<'_, '_> {
                 _ if groups.len() == 1 => Vec::new(),
                 None => [0, -1, 0, 0].map(Expr::Integer).into(),
                 Some(element) => {
-                    let sort = Reading::Rows(translator.home(&element), element.row.table);
+                    let sort = Reading::Rows(translator.binding(&element), element.row.table);
                     let group = groups.iter().position(|(known, _)| *known == sort).unwrap_or(0);
                     let (first, last) = (translator.element_id(&element), translator.element_last(&element));
                     vec![first, last, translator.row_id(element.row), Expr::Integer(group as i64)]

@@ -38,7 +38,7 @@ impl Translator<'_> {
         {
             let (alias, mut link) = (main.side(number), vec![id(main.side(number)).equals(id(main))]);
             let source = Source::table(alias, &side.name);
-            let is_there = side.part == Part::Aside
+            let is_there = side.part == Part::Vertical
                 || select.filter.iter().any(|part| needs_value(part, alias))
                 || guards.iter().any(|guard| self.all_have_text(guard, main, relation, side));
             if !is_there {
@@ -70,7 +70,7 @@ impl Translator<'_> {
 
     /// Whether every row that `guard` admits has one in a table of texts.
     fn all_have_text(&self, guard: &Expr, main: Alias, relation: &Relation, texts: &Table) -> bool {
-        let own = texts.columns.iter().filter(|&&column| column >= ColumnId::FIRST_OWN);
+        let own = texts.columns.iter().filter(|&&column| column >= ColumnId::FIRST_DATA);
         let fillers: BTreeSet<i64> =
             own.flat_map(|&column| &relation[column].heads).map(|&head| self.layout[head].code).collect();
         let is_filler = |code: &Expr| matches!(code, Expr::Code(code, _) if fillers.contains(code));

@@ -11,7 +11,7 @@ impl Translator<'_> {
         self.plain_text(node).unwrap_or_else(|| {
             let element = &node.element;
             let sole = self
-                .home(element)
+                .binding(element)
                 .text
                 .column()
                 .map_or(Expr::Null, |column| self.column(element.row, column));
@@ -22,14 +22,14 @@ impl Translator<'_> {
     /// For an element whose column has its text if that is one piece: the column, and the string value where it is NULL.
     pub fn sole_or_joined(&self, node: &Node) -> Option<(Expr, Expr)> {
         let element = node.as_element()?;
-        let Text::Sole(column) = self.home(element).text else { return None };
+        let Text::Sole(column) = self.binding(element).text else { return None };
         Some((self.column(element.row, column), Expr::coalesce([self.joined_text(element), Expr::text("")])))
     }
 
     /// The string value, if the node's own rows have it.
     pub fn plain_text(&self, node: &Node) -> Option<Expr> {
         if let Part::Text(piece) = node.part {
-            let column = self.home(&node.element).text.column()?;
+            let column = self.binding(&node.element).text.column()?;
             return Some(Expr::coalesce([
                 self.column(piece, ColumnId::VALUE),
                 self.spelled(node.element.row, column),
@@ -41,7 +41,7 @@ impl Translator<'_> {
     /// The text of an element that spans columns and tables, piece by piece in document order.
     fn joined_text(&self, element: &Element) -> Expr {
         let layout = self.layout;
-        let has_column = |&slot: &SlotId| matches!(layout[slot].home.text, Text::Column(_));
+        let has_column = |&slot: &SlotId| matches!(layout[slot].binding.text, Text::Column(_));
         // Going down stops at a column, which has all the text under it.
         let mut reached = element.slots.to_vec();
         let mut next = 0;

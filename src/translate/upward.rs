@@ -17,15 +17,15 @@ impl Translator<'_> {
         }
         let parents = sorted(element.slots.iter().flat_map(|&slot| layout[slot].parents.iter().copied()));
         let mut branches = Vec::new();
-        for (home, slots) in group_by(parents.iter().copied(), |&slot| layout[slot].home) {
-            if self.home(element).position.is_some() {
+        for (binding, slots) in group_by(parents.iter().copied(), |&slot| layout[slot].binding) {
+            if self.binding(element).position.is_some() {
                 let guard = self.among(element.row, &self.heads(&slots), self.heads(&element.slots));
                 branches.extend(Branch::at(Element::new(element.row, slots)).only(guard));
                 continue;
             }
             // The parent key finds the row. Which element of it is meant follows from both rows' paths.
             let is_child = |&slot: &SlotId| layout[slot].parents.iter().any(|parent| slots.contains(parent));
-            let is_rival = |&parent: &SlotId| layout[parent].home.relation == home.relation;
+            let is_rival = |&parent: &SlotId| layout[parent].binding.relation == binding.relation;
             let children: Vec<SlotId> = element.slots.iter().copied().filter(is_child).collect();
             let rivals =
                 element.slots.iter().copied().filter(|&slot| layout[slot].parents.iter().any(is_rival));
@@ -39,7 +39,7 @@ impl Translator<'_> {
                 let own: Vec<SlotId> = all.iter().copied().filter(|parent| slots.contains(parent)).collect();
                 let is_whole = children.len() == element.slots.iter().filter(|slot| is_child(slot)).count();
                 let guard = if is_whole { guard.clone() } else { self.path_is(element.row, &children) };
-                for (row, source) in self.rows(home.relation) {
+                for (row, source) in self.rows(binding.relation) {
                     let link = self.row_id(row).equals(self.column(element.row, ColumnId::PARENT));
                     let Some(found) = self.element_in(row, own.clone(), &self.heads(&all)) else { continue };
                     let branch = Branch::reading(source, found.node);
@@ -62,7 +62,7 @@ impl Translator<'_> {
             if is_element && targets.is_empty() {
                 continue;
             }
-            let is_lost = is_element && element.above.is_none() && self.home(element).position.is_none();
+            let is_lost = is_element && element.above.is_none() && self.binding(element).position.is_none();
             if is_lost && element.slots.iter().any(|&slot| layout.contains(slot, slot)) {
                 branches.extend(
                     self.passing(self.around(element, targets), test)
@@ -82,10 +82,10 @@ impl Translator<'_> {
     /// The elements in `targets` whose range of numbers encloses the row that `element` heads.
     fn around(&self, element: &Element, targets: Vec<SlotId>) -> Vec<Branch> {
         let (id, mut branches) = (self.row_id(element.row), Vec::new());
-        for (home, slots) in group_by(targets, |&slot| self.layout[slot].home) {
+        for (binding, slots) in group_by(targets, |&slot| self.layout[slot].binding) {
             let earlier =
                 |row| self.row_id(row).between(self.of_document(element.row, ColumnId::ID), id.clone());
-            for branch in self.rows_of(&slots, &self.layout[home.relation].heads, earlier) {
+            for branch in self.rows_of(&slots, &self.layout[binding.relation].heads, earlier) {
                 let starts = self.element_id(&branch.node.element).compare(Operator::Less, id.clone());
                 let ends =
                     self.element_last(&branch.node.element).compare(Operator::GreaterOrEqual, id.clone());

@@ -9,11 +9,11 @@ use crate::mapping::{Role, SlotId};
 use crate::sql::Expr;
 
 impl Translator<'_> {
-    /// Branches that yield every element of `slots`: one for each home.
+    /// Branches that yield every element of `slots`: one for each column binding.
     pub fn scan(&self, slots: &[SlotId]) -> Vec<Branch> {
         let mut branches = Vec::new();
-        for (home, slots) in group_by(slots.iter().copied(), |&slot| self.layout[slot].home) {
-            let heads = &self.layout[home.relation].heads;
+        for (binding, slots) in group_by(slots.iter().copied(), |&slot| self.layout[slot].binding) {
+            let heads = &self.layout[binding.relation].heads;
             let is_deep =
                 |&slot: &SlotId| self.layout[self.layout[slot].head].parents.iter().any(|above| above.0 > 0);
             let rules = [

@@ -1,8 +1,8 @@
 //! Random annotations, and a random fixed strategy around them.
 
-use shredwise::annotate::{Placed, pin};
+use shredwise::annotate::{ResolvedAnnotation, pin};
 use shredwise::error::{ErrorKind, Location};
-use shredwise::mapping::{Mapping, Numbering, PlaceId, Places, Scheme, Spot};
+use shredwise::mapping::{Mapping, NodePath, Numbering, SchemaPathId, SchemaPaths, Scheme};
 use shredwise::schema::ValueType;
 use shredwise::search::AdvisorInput;
 use shredwise::workload::{Annotation, Store};
@@ -10,7 +10,7 @@ use shredwise::workload::{Annotation, Store};
 use crate::random::Random;
 
 pub struct Annotated {
-    pub places: Places,
+    pub paths: SchemaPaths,
     pub mapping: Mapping,
     /// Each with the kind of thing that it is.
     pub choices: Vec<(String, String)>,
@@ -18,37 +18,37 @@ pub struct Annotated {
 
 /// An annotation that cannot meet the earlier ones is left out.
 pub fn annotate(random: &mut Random, input: &AdvisorInput) -> Annotated {
-    let apply = |placed: &[Placed]| {
-        let (mut places, mut mapping) = (input.places.clone(), input.start.clone());
-        pin(placed, &mut places, &mut mapping).map(|()| (places, mapping))
+    let apply = |resolved: &[ResolvedAnnotation]| {
+        let (mut paths, mut mapping) = (input.paths.clone(), input.start.clone());
+        pin(resolved, &mut paths, &mut mapping).map(|()| (paths, mapping))
     };
-    let (mut placed, mut choices) = (Vec::new(), Vec::new());
+    let (mut resolved, mut choices) = (Vec::new(), Vec::new());
     for _ in 0..random.pick(&[0, 0, 0, 1, 2, 4, 6]) {
-        let (new, kind) = annotation(random, &input.places);
+        let (new, kind) = annotation(random, &input.paths);
         let Annotation { store, redundant, numbering, table, column, value_type, .. } = &new.annotation;
         let text =
-            format!("{:?}", (&input.places[new.spot.place].path, new.spot.attribute, store, redundant));
+            format!("{:?}", (&input.paths[new.node.path].display, new.node.attribute, store, redundant));
         let text = format!("{text} {:?}", (numbering, table, column, value_type));
-        placed.push(new);
-        match apply(&placed) {
+        resolved.push(new);
+        match apply(&resolved) {
             Ok(_) => choices.push((kind, text)),
-            Err(error) if error.kind() == ErrorKind::Input => _ = placed.pop(),
+            Err(error) if error.kind() == ErrorKind::Input => _ = resolved.pop(),
             Err(error) => panic!("{error}"),
         }
     }
-    let (places, mut mapping) = apply(&placed).unwrap();
+    let (paths, mut mapping) = apply(&resolved).unwrap();
     if random.percent(20) {
         let (name, scheme) = random.pick(&Scheme::NAMES);
-        mapping.impose_on_rest(&places, scheme);
+        mapping.impose_on_rest(&paths, scheme);
         choices.push((name.into(), format!("the rest by {name}")));
     }
-    Annotated { places, mapping, choices }
+    Annotated { paths, mapping, choices }
 }
 
-fn annotation(random: &mut Random, places: &Places) -> (Placed, String) {
-    // The first places are the frequent ones, whose fragments the queries reach.
-    let all: Vec<PlaceId> = places.elements().take(random.pick(&[4, 12, usize::MAX])).collect();
-    let mut spot = Spot::element(random.pick(&all));
+fn annotation(random: &mut Random, paths: &SchemaPaths) -> (ResolvedAnnotation, String) {
+    // The first schema paths are the frequent ones, whose fragments the queries reach.
+    let all: Vec<SchemaPathId> = paths.elements().take(random.pick(&[4, 12, usize::MAX])).collect();
+    let mut node = NodePath::element(random.pick(&all));
     let mut annotation = Annotation {
         text: String::new(),
         path: crate::queries::parse("/"),
@@ -73,7 +73,7 @@ fn annotation(random: &mut Random, places: &Places) -> (Placed, String) {
             "numbering"
         }
         2 => {
-            spot.attribute = random.below(places[spot.place].attributes.len() + 1).checked_sub(1);
+            node.attribute = random.below(paths[node.path].attributes.len() + 1).checked_sub(1);
             annotation.column = random.percent(50).then(|| "given".into());
             annotation.value_type = Some(random.pick(&[ValueType::Text, ValueType::Integer]));
             "column"
@@ -88,5 +88,5 @@ fn annotation(random: &mut Random, places: &Places) -> (Placed, String) {
             name
         }
     };
-    (Placed { spot, annotation }, kind.into())
+    (ResolvedAnnotation { node, annotation }, kind.into())
 }

@@ -109,9 +109,9 @@ impl Case<'_> {
         }
         check_export(&mut store, &forest)?;
         let random: Vec<_> = (0..QUERIES).map(|_| queries::query(&mut self.random, &forest)).collect();
-        let searches = crate::derived::searches(&mut self.random, &input.places, &design.layout);
+        let searches = crate::derived::searches(&mut self.random, &input.paths, &design.layout);
         for query in
-            random.into_iter().chain(searches).chain(crate::derived::queries(&input.places, &design.layout))
+            random.into_iter().chain(searches).chain(crate::derived::queries(&input.paths, &design.layout))
         {
             self.ask(&mut store, &forest, query, "");
         }
@@ -133,9 +133,9 @@ impl Case<'_> {
     }
 
     fn design(&mut self, input: &AdvisorInput, target: &Target) -> Result<Design, String> {
-        let annotations::Annotated { places, mut mapping, choices } =
+        let annotations::Annotated { paths, mut mapping, choices } =
             annotations::annotate(&mut self.random, input);
-        let places = &places;
+        let paths = &paths;
         for (kind, text) in choices {
             self.outcome.setting += &format!("{text}\n");
             self.count(&format!("annotation {kind}"));
@@ -143,18 +143,18 @@ impl Case<'_> {
         for _ in 0..self.random.pick(&[0, 8, 20, 36, 56]) {
             // A move of an even kind mostly adds to the design, and one of an odd kind takes back.
             let kind = self.random.below(moves::KINDS) & if self.random.percent(40) { !1 } else { !0 };
-            match moves::make(&mut self.random, kind, places, &mut mapping) {
+            match moves::make(&mut self.random, kind, paths, &mut mapping) {
                 Some(Ok(made)) => {
-                    self.outcome.setting += &format!("{made:?}: {}\n", made.describe(places));
+                    self.outcome.setting += &format!("{made:?}: {}\n", made.describe(paths));
                     self.count(&format!("move {}", format!("{made:?}").split('(').next().unwrap()));
                 }
                 Some(Err(fault)) => self.outcome.faults.push(fault),
                 None => {}
             }
         }
-        let layout = Layout::new(places, &mapping, target.dialect());
+        let layout = Layout::new(paths, &mapping, target.dialect());
         self.outcome.setting += &moves::tables(&layout).join("\n");
-        self.outcome.faults.extend(moves::check_notes(places, &mapping, &layout).err());
+        self.outcome.faults.extend(moves::check_notes(paths, &mapping, &layout).err());
         Design::bare(layout)
             .to_json()
             .and_then(|json| Design::from_json(&json))

@@ -1,39 +1,44 @@
 //! Random derived columns, and the queries that read them.
 
-use shredwise::mapping::{Derivation, Layout, PlaceId, Places, Route, Sieve, Total};
+use shredwise::mapping::{Derivation, Layout, Route, SchemaPathId, SchemaPaths, StepPredicate, Total};
 
 use crate::queries::Query;
 use crate::random::Random;
 
-pub fn derivation(random: &mut Random, places: &Places, owner: PlaceId) -> Option<Derivation> {
+pub fn derivation(random: &mut Random, paths: &SchemaPaths, owner: SchemaPathId) -> Option<Derivation> {
     if random.percent(30) {
         return Some(Derivation::Xml);
     }
-    let (mut place, mut steps) = (owner, Vec::new());
-    while !places[place].links.is_empty() && (steps.is_empty() || random.percent(40)) {
-        place = places[place].links[random.below(places[place].links.len())].place;
-        let keys = places[place]
+    let (mut path, mut steps) = (owner, Vec::new());
+    while !paths[path].links.is_empty() && (steps.is_empty() || random.percent(40)) {
+        path = paths[path].links[random.below(paths[path].links.len())].path;
+        let keys = paths[path]
             .attributes
             .iter()
             .flat_map(|field| field.values.sample.iter().map(|(key, _)| (&field.name, key)));
         let keys = keys.filter(|(_, key)| !key.contains(|c: char| c.is_control() || c == '"' || c == '\''));
-        let mut sieves = vec![Sieve::All, Sieve::All, Sieve::Nth(1), Sieve::Nth(2)];
-        sieves.extend(keys.take(3).map(|(name, key)| Sieve::Keyed(name.clone(), key.clone())));
-        let names = places[place].attributes.iter().take(1).map(|field| &field.name);
-        sieves.extend(names.flat_map(|name| [Sieve::Has(name.clone()), Sieve::Lacks(name.clone())]));
-        let tests = sieves[4..].to_vec();
-        sieves.extend(steps.is_empty().then_some(Sieve::Last));
-        let mut sieve = sieves.swap_remove(random.below(sieves.len()));
-        if !tests.is_empty() && sieve != Sieve::All && random.percent(30) {
-            sieve = Sieve::Chain(vec![tests[random.below(tests.len())].clone(), sieve]);
+        let mut predicates =
+            vec![StepPredicate::All, StepPredicate::All, StepPredicate::Nth(1), StepPredicate::Nth(2)];
+        predicates.extend(keys.take(3).map(|(name, key)| StepPredicate::Keyed(name.clone(), key.clone())));
+        let names = paths[path].attributes.iter().take(1).map(|field| &field.name);
+        predicates.extend(
+            names.flat_map(|name| [StepPredicate::Has(name.clone()), StepPredicate::Lacks(name.clone())]),
+        );
+        let tests = predicates[4..].to_vec();
+        predicates.extend(steps.is_empty().then_some(StepPredicate::Last));
+        let mut predicate = predicates.swap_remove(random.below(predicates.len()));
+        if !tests.is_empty() && predicate != StepPredicate::All && random.percent(30) {
+            predicate = StepPredicate::Chain(vec![tests[random.below(tests.len())].clone(), predicate]);
         }
-        steps.push((places[place].name.clone(), sieve));
+        steps.push((paths[path].name.clone(), predicate));
     }
-    let attribute = places[place]
+    let attribute = paths[path]
         .attributes
-        .get(random.below(2 * places[place].attributes.len() + 1))
+        .get(random.below(2 * paths[path].attributes.len() + 1))
         .map(|field| field.name.clone());
-    let counts = |(_, sieve): &(_, Sieve)| matches!(sieve.parts().last(), Some(Sieve::Nth(_) | Sieve::Last));
+    let counts = |(_, predicate): &(_, StepPredicate)| {
+        matches!(predicate.parts().last(), Some(StepPredicate::Nth(_) | StepPredicate::Last))
+    };
     let is_deep = steps.last().is_some_and(|step| !counts(step)) && random.percent(25);
     let steps = if is_deep { steps.split_off(steps.len() - 1) } else { steps };
     let route = (!steps.is_empty() || attribute.is_some()).then_some(Route { steps, attribute, is_deep })?;
@@ -47,13 +52,13 @@ pub fn derivation(random: &mut Random, places: &Places, owner: PlaceId) -> Optio
     Some(derivation)
 }
 
-pub fn queries(places: &Places, layout: &Layout) -> Vec<Query> {
+pub fn queries(paths: &SchemaPaths, layout: &Layout) -> Vec<Query> {
     let all = layout
         .slots
         .iter()
-        .flat_map(|slot| slot.derived.iter().map(|derived| (slot.place, &derived.derivation)));
-    let query = |(place, derivation): (PlaceId, &Derivation)| Query {
-        text: places.exact_path(place),
+        .flat_map(|slot| slot.derived.iter().map(|derived| (slot.schema_path, &derived.derivation)));
+    let query = |(path, derivation): (SchemaPathId, &Derivation)| Query {
+        text: paths.exact_path(path),
         columns: match derivation {
             Derivation::Total(Total::Least, route) => {
                 ["< 3", "<= 10"].map(|bound| format!("{} {bound}", Derivation::First(route.clone()))).into()
@@ -71,20 +76,20 @@ pub fn queries(places: &Places, layout: &Layout) -> Vec<Query> {
 }
 
 /// For the columns that have a trigram index, searches for pieces of their values, short and long.
-pub fn searches(random: &mut Random, places: &Places, layout: &Layout) -> Vec<Query> {
+pub fn searches(random: &mut Random, paths: &SchemaPaths, layout: &Layout) -> Vec<Query> {
     let mut queries = Vec::new();
     for slot in &layout.slots {
-        let (place, tables) = (&places[slot.place], &layout[slot.home.relation].tables);
+        let (path, tables) = (&paths[slot.schema_path], &layout[slot.binding.relation].tables);
         let is_indexed =
             |column| tables.iter().flat_map(|table| &table.trigrams).any(|index| index.column == column);
         let attributes = slot.attributes.iter().filter(|attribute| attribute.name.namespace.is_empty());
         let attributes = attributes.map(|attribute| {
-            (format!("@{}", attribute.name.local), Some(attribute.column), place.attribute(&attribute.name))
+            (format!("@{}", attribute.name.local), Some(attribute.column), path.attribute(&attribute.name))
         });
         let derived =
             slot.derived.iter().map(|derived| (derived.derivation.to_string(), Some(derived.column), None));
         let texts =
-            attributes.chain(derived).chain([(".".into(), slot.home.text.column(), place.text.as_ref())]);
+            attributes.chain(derived).chain([(".".into(), slot.binding.text.column(), path.text.as_ref())]);
         for (text, _, field) in texts.filter(|(_, column, _)| column.is_some_and(is_indexed)) {
             let sample = field.map_or(&[][..], |field| &field.values.sample);
             let value = sample.get(random.below(sample.len().max(1))).map_or("to be", |(value, _)| value);
@@ -94,7 +99,7 @@ pub fn searches(random: &mut Random, places: &Places, layout: &Layout) -> Vec<Qu
             queries.push(Query {
                 text: format!(
                     "{}[{test}({text}, $w){}]",
-                    places.exact_path(slot.place),
+                    paths.exact_path(slot.schema_path),
                     if test == "contains" { "" } else { ")" }
                 ),
                 columns: Vec::new(),

@@ -82,6 +82,6 @@ fn translated(query: &str) -> Translation {
     let text = format!("schema: dblp.dtd\nqueries: [\"{query}\"]");
     let input = AdvisorInput::new(Workload::from_text(&folder.path().join("w.yaml"), &text).unwrap(), 0, &())
         .unwrap();
-    let layout = Layout::new(&input.places, &input.start, Dialect::Sqlite);
+    let layout = Layout::new(&input.paths, &input.start, Dialect::Sqlite);
     translate(&layout, &input.requests[0], &Forms::default()).unwrap()
 }

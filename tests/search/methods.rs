@@ -122,11 +122,11 @@ fn no_search_overrules_a_pin() {
     );
     for strategy in Strategy::SEARCHES {
         let advice = by(strategy, &shelf(), &workload);
-        let (places, mapping) = (&advice.input.places, &advice.chosen.mapping);
-        let place = |name: &str| places.elements().find(|&place| *places[place].name.local == *name).unwrap();
-        let subject = &mapping[place("subject")];
+        let (paths, mapping) = (&advice.input.paths, &advice.chosen.mapping);
+        let path = |name: &str| paths.elements().find(|&path| *paths[path].name.local == *name).unwrap();
+        let subject = &mapping[path("subject")];
         assert_eq!((subject.storage, subject.copies), (Storage::Table, 0), "{strategy}");
-        assert_eq!(mapping[place("book")], advice.input.start[place("book")], "{strategy}");
+        assert_eq!(mapping[path("book")], advice.input.start[path("book")], "{strategy}");
         assert!(tables(&advice).contains(&"topic") && tables(&advice).contains(&"book"), "{strategy}");
     }
 }

@@ -282,7 +282,7 @@ impl SourceRows<'_> {
             Expr::Call(_, arguments) => {
                 let columns = arguments.iter().filter_map(|argument| self.main_column(alias, argument));
                 columns.reduce(|best, other| {
-                    if best < ColumnId::FIRST_OWN && other >= ColumnId::FIRST_OWN { other } else { best }
+                    if best < ColumnId::FIRST_DATA && other >= ColumnId::FIRST_DATA { other } else { best }
                 })
             }
             _ => None,

@@ -195,7 +195,7 @@ pub fn cardinality(scan: &Loop, conditions: &[&Condition]) -> f64 {
     let is_lower = |operator: Operator| matches!(operator, Operator::Greater | Operator::GreaterOrEqual);
     let has_id = conditions.iter().any(|condition| condition.test == Some((ColumnId::ID, Operator::Equal)));
     let is_value = |condition: &Condition| {
-        let is_on_data = |(column, operator)| column >= ColumnId::FIRST_OWN && is_equality(operator);
+        let is_on_data = |(column, operator)| column >= ColumnId::FIRST_DATA && is_equality(operator);
         condition.is_local && condition.test.is_some_and(is_on_data)
     };
     let mut rows = scan.strata.clone();

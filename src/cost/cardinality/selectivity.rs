@@ -4,7 +4,7 @@ use super::analysis::Block;
 use super::analyzer::{Analyzer, SourceRows};
 use crate::cost::constants::{RARER, UNKNOWN, UNKNOWN_EQUAL, UNSEEN};
 use crate::cost::statistics::{ColumnStatistics, Stratum};
-use crate::mapping::{ColumnId, Summary};
+use crate::mapping::{ColumnId, ValueSummary};
 use crate::schema::xpath_number;
 use crate::sql::{Alias, Expr, Function, Operator};
 use crate::workload::Value;
@@ -177,7 +177,7 @@ impl Analyzer<'_> {
         test: impl Fn(&(String, Option<f64>), &Value) -> bool,
     ) -> Option<f64> {
         let content = subject.content(value)?;
-        let Some(Summary { sample, .. }) =
+        let Some(ValueSummary { sample, .. }) =
             content.values.as_deref().filter(|values| !values.sample.is_empty())
         else {
             return (content.non_null == 0.0).then_some(0.0);
@@ -216,9 +216,9 @@ impl Analyzer<'_> {
     /// The probability that a row of `inner` lies under a given row of `outer`. `holds` accepts the strata of `outer`
     /// that can contain such a row.
     fn under(&self, outer: &SourceRows<'_>, inner: &Stratum, holds: impl Fn(&Stratum) -> bool) -> f64 {
-        let place = |candidate: &Stratum| self.statistics.layout[candidate.slot].place;
+        let path = |candidate: &Stratum| self.statistics.layout[candidate.slot].schema_path;
         let skew =
-            outer.largest(holds).map_or(0.0, |candidate| self.skew.between(place(candidate), place(inner)));
+            outer.largest(holds).map_or(0.0, |candidate| self.skew.between(path(candidate), path(inner)));
         (skew / outer.rows.max(1.0)).min(1.0)
     }
 
@@ -265,7 +265,7 @@ impl<'s> Subject<'s> {
 
     fn content(&self, value: &Expr) -> Option<&'s ColumnStatistics> {
         let is_data = |column: &ColumnId| {
-            *column >= ColumnId::FIRST_OWN && (self.stratum.label.is_none() || *column != ColumnId::RANK)
+            *column >= ColumnId::FIRST_DATA && (self.stratum.label.is_none() || *column != ColumnId::RANK)
         };
         self.column(value).filter(is_data).map(|column| &self.stratum.columns[column.index()])
     }

@@ -108,7 +108,7 @@ impl Pricer<'_> {
         let (TableRead { scan, conditions, stated, can_cover }, index) =
             (reading, number.map(|number| &self.indexes[number]));
         let (columns, only) = index.map_or((&[][..], &[][..]), |index| (&index.columns[..], &index.only[..]));
-        let column = |place: usize| columns.get(place).map_or("xml_id", |name| &**name);
+        let column = |path: usize| columns.get(path).map_or("xml_id", |name| &**name);
         let mut used: Vec<&'q Condition> = Vec::new();
         for restriction in only {
             let stated = stated.iter().find(|condition| condition.implies.contains(restriction))?;

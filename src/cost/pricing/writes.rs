@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::cost::constants::{STATEMENT, VISIT_BYTE, WRITE_ENTRY, WRITE_ROW, WRITE_TRIGRAM, seek};
 use crate::cost::statistics::{Statistics, Stratum};
-use crate::mapping::{PlaceId, Places, Role, SlotId};
+use crate::mapping::{Role, SchemaPathId, SchemaPaths, SlotId};
 use crate::sql::ddl::Index;
 
 /// The rows that one write touches in each table.
@@ -17,21 +17,21 @@ pub struct WriteLoad {
 
 impl WriteLoad {
     /// The load of writing one node at one of `targets`. With `whole`, its subtree is written too.
-    pub fn new(statistics: &Statistics, places: &Places, targets: &[PlaceId], whole: bool) -> Self {
+    pub fn new(statistics: &Statistics, paths: &SchemaPaths, targets: &[SchemaPathId], whole: bool) -> Self {
         let mut load = Self { rows: Vec::new(), nanoseconds: STATEMENT + WRITE_ROW };
         for version in 0..=statistics.layout.copies.len() {
-            load.add(statistics.version(version), places, targets, whole);
+            load.add(statistics.version(version), paths, targets, whole);
         }
         load
     }
 
-    fn add(&mut self, statistics: &Statistics, places: &Places, targets: &[PlaceId], whole: bool) {
+    fn add(&mut self, statistics: &Statistics, paths: &SchemaPaths, targets: &[SchemaPathId], whole: bool) {
         let layout = &statistics.layout;
-        let is_target =
-            |&slot: &SlotId| layout[slot].role != Role::General && targets.contains(&layout[slot].place);
+        let is_target = |&slot: &SlotId| {
+            layout[slot].role != Role::General && targets.contains(&layout[slot].schema_path)
+        };
         let slots: Vec<SlotId> = layout.slot_ids().filter(is_target).collect();
-        let nodes =
-            (targets.iter().map(|&place| places[place].count).sum::<f64>() * statistics.scale).max(1e-9);
+        let nodes = (targets.iter().map(|&path| paths[path].count).sum::<f64>() * statistics.scale).max(1e-9);
         for table in &statistics.tables {
             if self.rows.iter().any(|(name, _)| *name == table.table.name) {
                 continue;

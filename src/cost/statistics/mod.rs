@@ -1,7 +1,7 @@
 //! Derives the statistics of any layout from the profile, without loading a row.
 //!
-//! A layout and its places go in, and [`Statistics`] at the workload's scale come out. Read `strata.rs` first, then
-//! `tables.rs`, which scales the strata and sizes the tables and indexes.
+//! A layout and its schema paths go in, and [`Statistics`] at the workload's scale come out. Read `strata.rs` first,
+//! then `tables.rs`, which scales the strata and sizes the tables and indexes.
 
 mod skew;
 mod stored;

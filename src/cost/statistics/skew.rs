@@ -1,13 +1,13 @@
 //! Skew: how much larger than average the records are that a query selects by value.
 //!
-//! It is computed on places and not on tables, so that it is the same for every layout.
+//! It is computed on schema paths and not on tables, so that it is the same for every layout.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::mapping::{PlaceId, Places, Spot, Spots};
+use crate::mapping::{NodePath, NodePaths, SchemaPathId, SchemaPaths};
 use crate::workload::Parameter;
 use crate::xpath::{Comparison, Expr};
 
@@ -15,9 +15,9 @@ use crate::xpath::{Comparison, Expr};
 /// parents have at least this many on average.
 const LIST: f64 = 2.0;
 
-/// For each place inside a selected record: its number of elements, divided by that in an average record.
+/// For each schema path inside a selected record: its number of elements, divided by that in an average record.
 #[derive(Debug, Clone, Default)]
-pub struct Skew(FxHashMap<PlaceId, f64>);
+pub struct Skew(FxHashMap<SchemaPathId, f64>);
 
 /// An equality between a path and a constant: the path, and the constant's typical values.
 type Equality = (Expr, Vec<String>);
@@ -30,9 +30,9 @@ struct SelectedRecords {
 }
 
 impl Skew {
-    pub fn new(places: &Places, query: &Expr, parameters: &[Parameter]) -> Self {
-        let mut steps: BTreeMap<PlaceId, Vec<Rc<[Equality]>>> = BTreeMap::new();
-        places.trace(query, &Spot::document(), &mut |visit| {
+    pub fn new(paths: &SchemaPaths, query: &Expr, parameters: &[Parameter]) -> Self {
+        let mut steps: BTreeMap<SchemaPathId, Vec<Rc<[Equality]>>> = BTreeMap::new();
+        paths.trace(query, &NodePath::document(), &mut |visit| {
             let mut tests = Vec::new();
             visit
                 .step
@@ -40,44 +40,44 @@ impl Skew {
                 .iter()
                 .for_each(|predicate| equalities(predicate, parameters, &mut tests));
             let tests: Rc<[Equality]> = tests.into();
-            for record in Spot::elements(visit.spots).into_iter().filter(|_| visit.reads()) {
+            for record in NodePath::elements(visit.nodes).into_iter().filter(|_| visit.reads()) {
                 steps.entry(record).or_default().push(tests.clone());
             }
         });
         let mut skew = Self::default();
-        // If two steps lead to one place, it is unknown which of them a join belongs to, so no skew is assumed.
+        // If two steps lead to one schema path, it is unknown which of them a join belongs to, so no skew is assumed.
         for (record, steps) in steps {
             if let [tests] = &steps[..] {
-                skew.add(places, record, tests);
+                skew.add(paths, record, tests);
             }
         }
         skew
     }
 
     /// The factor on the fan-out of a join from `outer` to `inner`.
-    pub(in crate::cost) fn between(&self, outer: PlaceId, inner: PlaceId) -> f64 {
-        let [outer, inner] = [outer, inner].map(|place| self.0.get(&place).copied().unwrap_or(1.0));
+    pub(in crate::cost) fn between(&self, outer: SchemaPathId, inner: SchemaPathId) -> f64 {
+        let [outer, inner] = [outer, inner].map(|path| self.0.get(&path).copied().unwrap_or(1.0));
         inner / outer
     }
 
-    fn add(&mut self, places: &Places, record: PlaceId, tests: &[Equality]) {
-        let context = Spots::from([Spot::element(record)]);
-        let keys: Vec<Spots> =
-            tests.iter().map(|(key, _)| places.trace(key, &context, &mut |_| {})).collect();
+    fn add(&mut self, paths: &SchemaPaths, record: SchemaPathId, tests: &[Equality]) {
+        let context = NodePaths::from([NodePath::element(record)]);
+        let keys: Vec<NodePaths> =
+            tests.iter().map(|(key, _)| paths.trace(key, &context, &mut |_| {})).collect();
         let each = keys
             .iter()
             .zip(tests)
-            .filter_map(|(key, (_, values))| selected_records(places, record, key, values));
+            .filter_map(|(key, (_, values))| selected_records(paths, record, key, values));
         let Some(SelectedRecords { size, .. }) = each.min_by(|a, b| a.count.total_cmp(&b.count)) else {
             return;
         };
         // The paths in the predicate are read for all records, not only the selected ones, so they have no skew.
-        let tested: BTreeSet<PlaceId> =
-            keys.iter().flatten().flat_map(|key| places.lineage(key.place)).collect();
+        let tested: BTreeSet<SchemaPathId> =
+            keys.iter().flatten().flat_map(|key| paths.lineage(key.path)).collect();
         let is_list =
-            |place| places.link(place).is_some_and(|link| link.total >= LIST * link.more_than[0].max(1.0));
-        for inner in places.subtree(record).into_iter().filter(|inner| !tested.contains(inner)) {
-            if places.lineage(inner).take_while(|&above| above != record).any(is_list) {
+            |path| paths.link(path).is_some_and(|link| link.total >= LIST * link.more_than[0].max(1.0));
+        for inner in paths.subtree(record).into_iter().filter(|inner| !tested.contains(inner)) {
+            if paths.lineage(inner).take_while(|&above| above != record).any(is_list) {
                 *self.0.entry(inner).or_insert(1.0) *= size;
             }
         }
@@ -110,15 +110,15 @@ fn equalities(predicate: &Expr, parameters: &[Parameter], found: &mut Vec<Equali
 
 /// The records whose `key` has one of the `values`. `None` if the sample has none, or the key lies too deep.
 fn selected_records(
-    places: &Places,
-    record: PlaceId,
-    key: &Spots,
+    paths: &SchemaPaths,
+    record: SchemaPathId,
+    key: &NodePaths,
     values: &[String],
 ) -> Option<SelectedRecords> {
     let (mut count, mut elements) = (0.0, 0.0);
-    for spot in key {
-        let level = places.lineage(spot.place).position(|above| above == record)?;
-        let Some(field) = places[spot.place].field(spot.attribute) else { continue };
+    for node in key {
+        let level = paths.lineage(node.path).position(|above| above == record)?;
+        let Some(field) = paths[node.path].field(node.attribute) else { continue };
         for value in values {
             if let Some((seen, around)) = field.values.frequent.get(value).zip(field.values.around.get(value))
             {
@@ -126,6 +126,6 @@ fn selected_records(
             }
         }
     }
-    let size = elements / count / (places[record].elements / places[record].count);
+    let size = elements / count / (paths[record].elements / paths[record].count);
     size.is_normal().then_some(SelectedRecords { count, size })
 }

@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::strata::{Stratum, strata};
-use crate::mapping::{Layout, Places};
+use crate::mapping::{Layout, SchemaPaths};
 
 /// All figures are for the sample, unscaled.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -19,11 +19,11 @@ pub struct StoredStatistics {
 }
 
 impl StoredStatistics {
-    pub fn new(layout: &Layout, places: &Places) -> Self {
+    pub fn new(layout: &Layout, paths: &SchemaPaths) -> Self {
         Self {
             counts: layout.slots.iter().map(|slot| slot.count).collect(),
-            strata: strata(layout, places),
-            copies: layout.copies.iter().map(|copy| Self::new(copy, places)).collect(),
+            strata: strata(layout, paths),
+            copies: layout.copies.iter().map(|copy| Self::new(copy, paths)).collect(),
         }
     }
 

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::mapping::{
-    ColumnId, Derivation, DerivedColumn, Field, Layout, Link, NodeKind, Place, PlaceId, Places, Presence,
-    Role, Sieve, SlotId, Summary,
+    ColumnId, Derivation, DerivedColumn, Field, Layout, Link, NodeKind, Presence, Role, SchemaPath,
+    SchemaPathId, SchemaPaths, SlotId, StepPredicate, ValueSummary,
 };
 use crate::schema::ValueType;
 use crate::xml::Name;
@@ -39,7 +39,7 @@ pub struct ColumnStatistics {
     pub non_null: f64,
     /// The mean bytes of a value.
     pub width: f64,
-    pub values: Option<Arc<Summary>>,
+    pub values: Option<Arc<ValueSummary>>,
 }
 
 /// The stored form of [`ColumnStatistics`]: `non_null`, `width`, and the count and distinct count of the values, if known.
@@ -60,7 +60,7 @@ impl From<Figures> for ColumnStatistics {
             [non_null, width, count, distinct] => Self {
                 non_null,
                 width,
-                values: Some(Arc::new(Summary { count, distinct, ..Summary::default() })),
+                values: Some(Arc::new(ValueSummary { count, distinct, ..ValueSummary::default() })),
             },
             [non_null, width] => Self { non_null, width, values: None },
             _ => Self::default(),
@@ -72,13 +72,13 @@ impl From<Figures> for ColumnStatistics {
 const COMMENT_WIDTH: f64 = 30.0;
 
 /// The strata of each relation.
-pub fn strata(layout: &Layout, places: &Places) -> Vec<Vec<Stratum>> {
+pub fn strata(layout: &Layout, paths: &SchemaPaths) -> Vec<Vec<Stratum>> {
     let mut all = vec![Vec::new(); layout.relations.len()];
     // For each slot that heads rows, the index of its stratum.
     let mut numbers = vec![0; layout.slots.len()];
     for id in layout.slot_ids().filter(|&id| layout[id].count > 0.0 && layout[id].role != Role::General) {
         let (slot, relation) = (&layout[id], layout.relation_of(id));
-        let (place, strata) = (&places[slot.place], &mut all[slot.home.relation.0 as usize]);
+        let (path, strata) = (&paths[slot.schema_path], &mut all[slot.binding.relation.0 as usize]);
         if slot.is_head() {
             let owner = slot.parents.first().map(|&parent| layout[parent].head);
             let parents =
@@ -100,22 +100,20 @@ pub fn strata(layout: &Layout, places: &Places) -> Vec<Vec<Stratum>> {
             continue;
         };
         let present = (slot.count / stratum.rows).min(1.0);
-        if let (Some(column), Some(field)) = (slot.home.text.column(), &place.text) {
+        if let (Some(column), Some(field)) = (slot.binding.text.column(), &path.text) {
             stratum.columns[column.index()] = content(field, relation[column].value_type, present);
         }
-        if let Presence::Flag(column) = slot.home.presence {
+        if let Presence::Flag(column) = slot.binding.presence {
             stratum.columns[column.index()].non_null = present;
         }
-        for (attribute, field) in slot
-            .attributes
-            .iter()
-            .filter_map(|attribute| Some((attribute, place.attribute(&attribute.name)?)))
+        for (attribute, field) in
+            slot.attributes.iter().filter_map(|attribute| Some((attribute, path.attribute(&attribute.name)?)))
         {
             stratum.columns[attribute.column.index()] =
-                content(field, relation[attribute.column].value_type, present * share(field, place.count));
+                content(field, relation[attribute.column].value_type, present * share(field, path.count));
         }
         for DerivedColumn { derivation, column } in &slot.derived {
-            let values = derived(places, slot.place, derivation);
+            let values = derived(paths, slot.schema_path, derivation);
             stratum.columns[column.index()] =
                 ColumnStatistics { non_null: values.non_null * present, ..values };
         }
@@ -132,19 +130,19 @@ pub fn strata(layout: &Layout, places: &Places) -> Vec<Vec<Stratum>> {
         {
             stratum.columns[ColumnId::POSITIONS.index()].non_null = 0.8;
         }
-        all[Layout::NODES.0 as usize].extend(node_table_strata(layout, places, id));
+        all[Layout::NODES.0 as usize].extend(node_table_strata(layout, paths, id));
     }
     all
 }
 
 /// The strata that the elements of a slot add to the node table.
-fn node_table_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratum> {
+fn node_table_strata(layout: &Layout, paths: &SchemaPaths, id: SlotId) -> Vec<Stratum> {
     let (slot, mut found) = (&layout[id], Vec::new());
-    let place = &places[slot.place];
-    let part = slot.count / place.count.max(slot.count);
+    let path = &paths[slot.schema_path];
+    let part = slot.count / path.count.max(slot.count);
     let mut add = |rows: f64,
                    of: SlotId,
-                   (owner, within): (SlotId, Option<&Place>),
+                   (owner, within): (SlotId, Option<&SchemaPath>),
                    kind: NodeKind,
                    name: &Name,
                    value: ColumnStatistics| {
@@ -165,14 +163,15 @@ fn node_table_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratu
             owner: Some(owner),
             parents: rows.min(slot.count),
             label: Some((kind, name.local.clone())),
-            within: within.map(|place| place.name.local.clone()),
+            within: within.map(|path| path.name.local.clone()),
             columns,
         };
         found.extend((rows > 0.0).then_some(stratum));
     };
-    let piece = |of: &Place| ColumnStatistics { non_null: 1.0, width: piece_width(places, of), values: None };
-    add(part * place.loose_nodes, id, (slot.head, None), NodeKind::Text, &Name::default(), piece(place));
-    if let Some(field) = place.text.as_ref().filter(|_| slot.packed.is_some()) {
+    let piece =
+        |of: &SchemaPath| ColumnStatistics { non_null: 1.0, width: piece_width(paths, of), values: None };
+    add(part * path.loose_nodes, id, (slot.head, None), NodeKind::Text, &Name::default(), piece(path));
+    if let Some(field) = path.text.as_ref().filter(|_| slot.packed.is_some()) {
         add(
             part * field.values.count,
             id,
@@ -182,7 +181,7 @@ fn node_table_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratu
             content(field, ValueType::Text, 1.0),
         );
     }
-    for field in place
+    for field in path
         .attributes
         .iter()
         .filter(|field| field.values.count > 0.0 && slot.attribute(&field.name).is_none())
@@ -197,21 +196,21 @@ fn node_table_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratu
         );
     }
     let Some(general) = slot.general else { return found };
-    for link in place.links.iter().filter(|link| link.place > slot.place && link.total > 0.0) {
-        let edge = slot.edge(&places[link.place].name);
+    for link in path.links.iter().filter(|link| link.path > slot.schema_path && link.total > 0.0) {
+        let edge = slot.edge(&paths[link.path].name);
         if edge.is_some_and(|edge| edge.rest != Some(general)) {
             continue;
         }
         let inlined: f64 = link.more_than[..edge.map_or(0, |edge| edge.inlined.len())].iter().sum();
         let part = part * (link.total - inlined) / link.total;
-        let owner = |inner: PlaceId| {
-            if inner == link.place {
+        let owner = |inner: SchemaPathId| {
+            if inner == link.path {
                 (slot.head, None)
             } else {
-                (general, places[inner].parent.map(|parent| &places[parent]))
+                (general, paths[inner].parent.map(|parent| &paths[parent]))
             }
         };
-        for (id, inner) in places.subtree(link.place).into_iter().map(|id| (id, &places[id])) {
+        for (id, inner) in paths.subtree(link.path).into_iter().map(|id| (id, &paths[id])) {
             let text =
                 inner.text.as_ref().map(|field| content(field, ValueType::Text, 1.0)).unwrap_or_default();
             add(part * inner.count, general, owner(id), NodeKind::Element, &inner.name, text);
@@ -239,70 +238,72 @@ fn node_table_strata(layout: &Layout, places: &Places, id: SlotId) -> Vec<Stratu
 }
 
 /// The mean bytes of a text node in mixed content, from the element's size minus its tags, attributes and children.
-fn piece_width(places: &Places, place: &Place) -> f64 {
-    let element = &places.schema[place.type_id];
-    let has_pieces = element.holds_text() || places.schema.keeps_whitespace;
-    if place.loose_nodes == 0.0 || !has_pieces || element.is_leaf() {
+fn piece_width(paths: &SchemaPaths, path: &SchemaPath) -> f64 {
+    let element = &paths.schema[path.type_id];
+    let has_pieces = element.holds_text() || paths.schema.keeps_whitespace;
+    if path.loose_nodes == 0.0 || !has_pieces || element.is_leaf() {
         return COMMENT_WIDTH;
     }
-    let tags = place.count * (2 * place.name.local.len() + "<></>".len()) as f64;
+    let tags = path.count * (2 * path.name.local.len() + "<></>".len()) as f64;
     let attribute = |field: &Field| {
         field.values.count * (field.values.mean_width + (field.name.local.len() + " =''".len()) as f64)
     };
-    let child = |link: &Link| link.total * places[link.place].bytes / places[link.place].count.max(1.0);
-    let others = place.attributes.iter().map(attribute).chain(place.links.iter().map(child)).sum::<f64>();
+    let child = |link: &Link| link.total * paths[link.path].bytes / paths[link.path].count.max(1.0);
+    let others = path.attributes.iter().map(attribute).chain(path.links.iter().map(child)).sum::<f64>();
     // An element without children stores its text in a column, and has no text nodes.
-    let childless = (place.count - place.links.iter().map(|link| link.more_than[0]).sum::<f64>()).max(0.0);
-    ((place.bytes - tags - others) / (place.loose_nodes + childless)).max(1.0)
+    let childless = (path.count - path.links.iter().map(|link| link.more_than[0]).sum::<f64>()).max(0.0);
+    ((path.bytes - tags - others) / (path.loose_nodes + childless)).max(1.0)
 }
 
-fn derived(places: &Places, owner: PlaceId, derivation: &Derivation) -> ColumnStatistics {
+fn derived(paths: &SchemaPaths, owner: SchemaPathId, derivation: &Derivation) -> ColumnStatistics {
     let route = match derivation {
         Derivation::First(route) | Derivation::Total(_, route) => route,
         Derivation::Count(_) => return ColumnStatistics { non_null: 1.0, width: 1.0, values: None },
         Derivation::Dewey => {
             return ColumnStatistics {
                 non_null: 1.0,
-                width: 3.0 * places.lineage(owner).count() as f64,
+                width: 3.0 * paths.lineage(owner).count() as f64,
                 values: None,
             };
         }
         Derivation::Xml => {
             return ColumnStatistics {
                 non_null: 1.0,
-                width: places[owner].bytes / places[owner].count.max(1.0),
+                width: paths[owner].bytes / paths[owner].count.max(1.0),
                 values: None,
             };
         }
     };
-    let (mut place, mut non_null) = (&places[owner], 1.0);
+    let (mut path, mut non_null) = (&paths[owner], 1.0);
     if let (true, [(name, _)]) = (route.is_deep, &route.steps[..]) {
-        let named = places.subtree(owner).into_iter().skip(1).map(|inner| &places[inner]);
+        let named = paths.subtree(owner).into_iter().skip(1).map(|inner| &paths[inner]);
         let commonest = named.filter(|inner| inner.name == *name).max_by(|a, b| a.count.total_cmp(&b.count));
-        place = commonest.and_then(|inner| inner.parent).map_or(place, |parent| &places[parent]);
+        path = commonest.and_then(|inner| inner.parent).map_or(path, |parent| &paths[parent]);
     }
-    for (name, sieve) in &route.steps {
-        let Some(link) = place.links.iter().find(|link| places[link.place].name == *name) else {
+    for (name, predicate) in &route.steps {
+        let Some(link) = path.links.iter().find(|link| paths[link.path].name == *name) else {
             return ColumnStatistics::default();
         };
-        let child = &places[link.place];
+        let child = &paths[link.path];
         let having = |name: &Name| child.attribute(name).map_or(0.0, |field| field.values.count);
-        let passing = |part: &Sieve| match part {
-            Sieve::Nth(position) => link.more_than.get(*position as usize - 1).copied().unwrap_or(0.0),
-            Sieve::Keyed(name, key) => child
+        let passing = |part: &StepPredicate| match part {
+            StepPredicate::Nth(position) => {
+                link.more_than.get(*position as usize - 1).copied().unwrap_or(0.0)
+            }
+            StepPredicate::Keyed(name, key) => child
                 .attribute(name)
                 .and_then(|field| field.values.frequent.get(key))
                 .map_or(1.0, |&count| count),
-            Sieve::Has(name) => having(name),
-            Sieve::Lacks(name) => child.count - having(name),
-            Sieve::All | Sieve::Last | Sieve::Chain(_) => f64::INFINITY,
+            StepPredicate::Has(name) => having(name),
+            StepPredicate::Lacks(name) => child.count - having(name),
+            StepPredicate::All | StepPredicate::Last | StepPredicate::Chain(_) => f64::INFINITY,
         };
-        let parents = sieve.parts().iter().map(passing).fold(link.more_than[0], f64::min);
-        (place, non_null) = (child, non_null * parents / place.count.max(1.0));
+        let parents = predicate.parts().iter().map(passing).fold(link.more_than[0], f64::min);
+        (path, non_null) = (child, non_null * parents / path.count.max(1.0));
     }
-    let field = place.field_named(route.attribute.as_ref());
+    let field = path.field_named(route.attribute.as_ref());
     field.map_or(
-        ColumnStatistics { non_null, width: place.bytes / place.count.max(1.0), values: None },
+        ColumnStatistics { non_null, width: path.bytes / path.count.max(1.0), values: None },
         |field| content(field, derivation.value_type(), non_null),
     )
 }

@@ -13,7 +13,7 @@ use crate::cost::constants::{
     page_slack,
 };
 use crate::engine::Sketch;
-use crate::mapping::{ColumnId, Layout, NodeKind, Part, Places, RelationId, Summary, Table};
+use crate::mapping::{ColumnId, Layout, NodeKind, Part, RelationId, SchemaPaths, Table, ValueSummary};
 use crate::sql::ddl::{Index, Restriction};
 use crate::sql::{ColumnType, Dialect};
 
@@ -47,8 +47,8 @@ pub struct TableStatistics {
 }
 
 impl Statistics {
-    pub fn new(layout: Layout, places: &Places, scale: f64) -> Self {
-        let stored = StoredStatistics::new(&layout, places);
+    pub fn new(layout: Layout, paths: &SchemaPaths, scale: f64) -> Self {
+        let stored = StoredStatistics::new(&layout, paths);
         Self::from_stored(layout, &stored, scale)
     }
 
@@ -222,12 +222,12 @@ impl Statistics {
 
     /// The number of distinct values in production. It grows in proportion to the data for a key, hardly at all for a
     /// category, and in between for other columns.
-    pub(in crate::cost) fn distinct(&self, values: &Summary) -> f64 {
+    pub(in crate::cost) fn distinct(&self, values: &ValueSummary) -> f64 {
         values.distinct * self.scale.powf((values.distinct / values.count.max(1.0)).min(1.0))
     }
 
     /// The share of a column's values that equal `text`.
-    pub(in crate::cost) fn frequency(&self, values: &Summary, text: &str) -> f64 {
+    pub(in crate::cost) fn frequency(&self, values: &ValueSummary, text: &str) -> f64 {
         // In a scaled sample, a value that occurs once or twice is taken to be no more frequent than an unseen one.
         let is_common = |count: &&f64| **count > 2.0 || self.scale <= 1.0;
         let of_rest = || {
@@ -297,7 +297,7 @@ impl Statistics {
         if id == Layout::NODES {
             strata.retain(|stratum| relation.tables[stratum.node_table(layout)].name == table.name);
         } else if table.part == Part::Texts {
-            let data_columns = || table.columns.iter().filter(|&&column| column >= ColumnId::FIRST_OWN);
+            let data_columns = || table.columns.iter().filter(|&&column| column >= ColumnId::FIRST_DATA);
             strata.retain(|stratum| {
                 data_columns().any(|column| stratum.columns[column.index()].non_null > 0.0)
             });
@@ -307,7 +307,7 @@ impl Statistics {
                 let divider = layout
                     .descendants(stratum.slot)
                     .map(|slot| &layout[slot])
-                    .find(|s| s.head == stratum.slot && s.home.position == Some(position));
+                    .find(|s| s.head == stratum.slot && s.binding.position == Some(position));
                 let with = divider.map_or(0.0, |slot| (slot.count / stratum.rows).min(1.0));
                 let share = if table.part == Part::With(position) { with } else { 1.0 - with };
                 let is_exclusive = |column: &&ColumnId| {

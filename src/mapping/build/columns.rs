@@ -74,7 +74,7 @@ pub(super) struct ColumnRequest {
     pub key: ColumnKey,
     /// The number of heads for which the column is never NULL.
     pub certain_in: usize,
-    pub aside: bool,
+    pub in_side_table: bool,
 }
 
 /// The path of an inlined element, relative to the head of its row.
@@ -184,7 +184,7 @@ impl RelationBuilder {
         role: ColumnRole,
         Source { field, is_typed, numerals }: Source<'_>,
         certain: bool,
-        aside: bool,
+        in_side_table: bool,
     ) -> ColumnId {
         let value_type = if is_typed { field.value_type.stored_on(self.dialect) } else { ValueType::Text };
         let is_nillable =
@@ -194,7 +194,7 @@ impl RelationBuilder {
             given_name: field.column.clone(),
             ..ColumnKey::new(position, role, value_type).reading(numerals)
         };
-        let id = self.request(head, key, certain, aside);
+        let id = self.request(head, key, certain, in_side_table);
         let column = &mut self.columns[id.index()];
         column.is_nillable |= is_nillable;
         column.holds_dates =
@@ -208,14 +208,24 @@ impl RelationBuilder {
         position: Option<PositionId>,
         given_name: Option<String>,
         certain: bool,
-        aside: bool,
+        in_side_table: bool,
     ) -> ColumnId {
         let key = ColumnKey { given_name, ..ColumnKey::new(position, ColumnRole::Packed, ValueType::Text) };
-        self.request(head, key, certain, aside)
+        self.request(head, key, certain, in_side_table)
     }
 
-    pub(super) fn flag(&mut self, head: SlotId, position: Option<PositionId>, aside: bool) -> ColumnId {
-        self.request(head, ColumnKey::new(position, ColumnRole::Presence, ValueType::Boolean), false, aside)
+    pub(super) fn flag(
+        &mut self,
+        head: SlotId,
+        position: Option<PositionId>,
+        in_side_table: bool,
+    ) -> ColumnId {
+        self.request(
+            head,
+            ColumnKey::new(position, ColumnRole::Presence, ValueType::Boolean),
+            false,
+            in_side_table,
+        )
     }
 
     /// Adds a derived column. One of XML text goes to a side table, so that scans do not read it.
@@ -234,19 +244,19 @@ impl RelationBuilder {
         self.request(head, key, false, *derivation == Derivation::Xml)
     }
 
-    fn request(&mut self, head: SlotId, key: ColumnKey, certain: bool, aside: bool) -> ColumnId {
+    fn request(&mut self, head: SlotId, key: ColumnKey, certain: bool, in_side_table: bool) -> ColumnId {
         let id = *self.column_ids.entry(key).or_insert_with_key(|key| {
             self.columns.push(Column {
                 is_derived: matches!(key.role, ColumnRole::Derived(_)),
                 numerals: key.numerals,
                 ..Column::new(Arc::default(), key.value_type)
             });
-            self.requests.push(ColumnRequest { key: key.clone(), certain_in: 0, aside: false });
+            self.requests.push(ColumnRequest { key: key.clone(), certain_in: 0, in_side_table: false });
             ColumnId(self.columns.len() as u32 - 1)
         });
-        let request = &mut self.requests[id.index() - ColumnId::FIRST_OWN.index()];
+        let request = &mut self.requests[id.index() - ColumnId::FIRST_DATA.index()];
         request.certain_in += usize::from(certain);
-        request.aside |= aside;
+        request.in_side_table |= in_side_table;
         self.columns[id.index()].heads.push(head);
         id
     }

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use super::attribute_tables::AttributeTables;
 use super::columns::{ColumnRole, RelationBuilder, Source};
 use crate::mapping::{
-    AttributeColumn, AttributeRows, ColumnId, Derivation, DerivedColumn, Edge, Field, Held, Home, Layout,
-    Listing, Mapping, Namer, NodeName, Numbering, PlaceId, Places, PositionId, Presence, RelationId, Role,
-    Route, Scheme, Slot, SlotId, Storage, Text,
+    AttributeColumn, AttributeRows, ColumnBinding, ColumnContent, ColumnId, Derivation, DerivedColumn, Edge,
+    Field, Layout, Listing, Mapping, Namer, NodeName, Numbering, PositionId, Presence, RelationId, Role,
+    Route, SchemaPathId, SchemaPaths, Scheme, Slot, SlotId, Storage, Text,
 };
 use crate::schema::ValueType;
 use crate::sql::{Dialect, Numerals};
@@ -18,48 +18,48 @@ use crate::sql::{Dialect, Numerals};
 const MAX_DERIVED: usize = 32;
 
 impl Layout {
-    pub fn new(places: &Places, mapping: &Mapping, dialect: Dialect) -> Self {
-        let mut layout = Self::single(places, mapping, dialect);
-        for (places, copy) in mapping.copies(places) {
-            layout.add_copy(Self::single(&places, &copy, dialect));
+    pub fn new(paths: &SchemaPaths, mapping: &Mapping, dialect: Dialect) -> Self {
+        let mut layout = Self::single(paths, mapping, dialect);
+        for (paths, copy) in mapping.copies(paths) {
+            layout.add_copy(Self::single(&paths, &copy, dialect));
         }
         layout
     }
 
-    fn single(places: &Places, mapping: &Mapping, dialect: Dialect) -> Self {
+    fn single(paths: &SchemaPaths, mapping: &Mapping, dialect: Dialect) -> Self {
         let mut builder = Builder {
-            places,
+            paths,
             mapping,
             slots: Vec::new(),
             builders: vec![RelationBuilder::documents(dialect), RelationBuilder::nodes(dialect)],
             relation_ids: FxHashMap::default(),
             attribute_tables: AttributeTables::default(),
-            uses: vec![0; places.count()],
+            uses: vec![0; paths.count()],
             dialect,
         };
-        let top = Frame::head(Arc::default(), Self::DOCUMENTS, places[Places::DOCUMENT].count);
-        builder.slot(Places::DOCUMENT, None, &top);
+        let top = Frame::head(Arc::default(), Self::DOCUMENTS, paths[SchemaPaths::DOCUMENT].count);
+        builder.slot(SchemaPaths::DOCUMENT, None, &top);
         let Builder { mut slots, builders, attribute_tables, .. } = builder;
         close_cycles(&mut slots);
 
         let mut namer = Namer::default();
-        places
+        paths
             .elements()
-            .filter_map(|place| places[place].pins.table.as_ref())
+            .filter_map(|path| paths[path].pins.table.as_ref())
             .for_each(|name| _ = namer.reserve(name));
         let mut relations: Vec<_> = builders
             .into_iter()
-            .map(|relation| relation.finish(places, mapping, &slots, &mut namer))
+            .map(|relation| relation.finish(paths, mapping, &slots, &mut namer))
             .collect();
-        relations[Self::NODES.0 as usize].tables.extend(attribute_tables.finish(places, &mut namer));
-        let (listings, schema) = (Listing::all(places, mapping, &mut namer), places.schema.clone());
-        let (copies, reach) = (Vec::new(), places.reach.clone());
+        relations[Self::NODES.0 as usize].tables.extend(attribute_tables.finish(paths, &mut namer));
+        let (listings, schema) = (Listing::all(paths, mapping, &mut namer), paths.schema.clone());
+        let (copies, reach) = (Vec::new(), paths.reach.clone());
         Self { dialect, relations, slots, schema, exact_values: true, listings, copies, reach }
     }
 }
 
 struct Builder<'a> {
-    places: &'a Places,
+    paths: &'a SchemaPaths,
     mapping: &'a Mapping,
     dialect: Dialect,
     slots: Vec<Slot>,
@@ -82,7 +82,7 @@ struct Frame {
     required: bool,
     /// Whether every row has it.
     certain: bool,
-    aside: bool,
+    in_side_table: bool,
     /// Whether it is, or lies inside, an inlined occurrence of a repeated element.
     copied: bool,
 }
@@ -97,15 +97,15 @@ struct Columns {
 }
 
 impl Columns {
-    fn holding(&self, held: &Held) -> Option<ColumnId> {
-        match held {
-            Held::Text => self.text,
-            Held::Attribute(name) => self
+    fn holding(&self, content: &ColumnContent) -> Option<ColumnId> {
+        match content {
+            ColumnContent::Text => self.text,
+            ColumnContent::Attribute(name) => self
                 .attributes
                 .iter()
                 .find(|attribute| attribute.name == *name)
                 .map(|attribute| attribute.column),
-            Held::Derived(wanted) => self
+            ColumnContent::Derived(wanted) => self
                 .derived
                 .iter()
                 .find(|derived| derived.derivation == *wanted)
@@ -123,24 +123,24 @@ impl Frame {
             count,
             required: true,
             certain: true,
-            aside: false,
+            in_side_table: false,
             copied: false,
         }
     }
 }
 
 impl Builder<'_> {
-    fn slot(&mut self, place_id: PlaceId, parent: Option<SlotId>, frame: &Frame) -> SlotId {
-        let (place, decision) = (&self.places[place_id], &self.mapping[place_id]);
+    fn slot(&mut self, path_id: SchemaPathId, parent: Option<SlotId>, frame: &Frame) -> SlotId {
+        let (path, decision) = (&self.paths[path_id], &self.mapping[path_id]);
         let id = SlotId(self.slots.len() as u32);
         let head = parent
             .filter(|_| frame.position.is_some())
             .map_or(id, |parent| self.slots[parent.0 as usize].head);
         let is_leaf =
-            self.places.schema[place.type_id].is_leaf() && decision.numbering != Some(Numbering::Interval);
+            self.paths.schema[path.type_id].is_leaf() && decision.numbering != Some(Numbering::Interval);
         self.builders[frame.relation.0 as usize].note_slot(id, frame.position, frame.count, is_leaf);
         let Columns { text, packed, attributes, attribute_rows, derived } =
-            self.columns(place_id, head, frame);
+            self.columns(path_id, head, frame);
         let relation = &mut self.builders[frame.relation.0 as usize];
         let witness = text
             .or(packed)
@@ -149,27 +149,27 @@ impl Builder<'_> {
             _ if frame.position.is_none() || frame.certain => Presence::Implied,
             Some(column) => Presence::Value(column),
             None => match parent.filter(|_| frame.required) {
-                Some(parent) => self.slots[parent.0 as usize].home.presence,
-                None => Presence::Flag(relation.flag(head, frame.position, frame.aside)),
+                Some(parent) => self.slots[parent.0 as usize].binding.presence,
+                None => Presence::Flag(relation.flag(head, frame.position, frame.in_side_table)),
             },
         };
 
         // A path's first slot has the path's id as its code, so that a move leaves the other codes unchanged.
-        let uses = &mut self.uses[place_id.0 as usize];
+        let uses = &mut self.uses[path_id.0 as usize];
         *uses += i64::from(frame.copied);
-        let code = i64::from(place_id.0) + if frame.copied { *uses * self.places.count() as i64 } else { 0 };
+        let code = i64::from(path_id.0) + if frame.copied { *uses * self.paths.count() as i64 } else { 0 };
         self.slots.push(Slot {
             path: frame.path.clone(),
             code,
             role: if parent.is_some() { Role::Element } else { Role::Document },
-            name: place.name.clone(),
-            type_id: place.type_id,
-            place: place_id,
+            name: path.name.clone(),
+            type_id: path.type_id,
+            schema_path: path_id,
             count: frame.count,
             parents: parent.into_iter().collect(),
             head,
             below: id.0 + 1..id.0 + 1,
-            home: Home {
+            binding: ColumnBinding {
                 relation: frame.relation,
                 position: frame.position,
                 presence,
@@ -187,42 +187,42 @@ impl Builder<'_> {
         id
     }
 
-    fn columns(&mut self, id: PlaceId, head: SlotId, frame: &Frame) -> Columns {
-        let (place, decision) = (&self.places[id], &self.mapping[id]);
+    fn columns(&mut self, id: SchemaPathId, head: SlotId, frame: &Frame) -> Columns {
+        let (path, decision) = (&self.paths[id], &self.mapping[id]);
         let (relation, mut columns) = (&mut self.builders[frame.relation.0 as usize], Columns::default());
         let is_typed = decision.scheme.is_none_or(Scheme::is_typed);
         // A name or a type that the user has given needs a column, whatever the strategy.
         let separating_scheme =
             |field: &Field| decision.scheme.filter(|_| frame.position.is_none() && !field.pinned);
-        let numerals = |name: NodeName<'_>| self.places.reach.numerals(&self.places.schema, name);
-        let add = |relation: &mut RelationBuilder, role, field: &Field, certain, aside| {
+        let numerals = |name: NodeName<'_>| self.paths.reach.numerals(&self.paths.schema, name);
+        let add = |relation: &mut RelationBuilder, role, field: &Field, certain, in_side_table| {
             let numerals = numerals(match role {
                 ColumnRole::Attribute => NodeName::Attribute(&field.name.local),
-                _ => NodeName::Element(&place.name.local),
+                _ => NodeName::Element(&path.name.local),
             });
             let source = Source { field, is_typed: is_typed || field.pinned, numerals };
-            relation.column(head, frame.position, role, source, frame.certain && certain, aside)
+            relation.column(head, frame.position, role, source, frame.certain && certain, in_side_table)
         };
         if decision.packed {
-            let name = place.pins.column.clone();
-            let column = relation.packed(head, frame.position, name, frame.certain, frame.aside);
+            let name = path.pins.column.clone();
+            let column = relation.packed(head, frame.position, name, frame.certain, frame.in_side_table);
             columns.packed = Some(column);
             columns.derived.push(DerivedColumn { derivation: Derivation::Xml, column });
-        } else if let Some(field) = &place.text {
+        } else if let Some(field) = &path.text {
             let has_text_table = separating_scheme(field).and_then(Scheme::text_table).is_some();
             let role = if has_text_table { ColumnRole::SeparateText } else { ColumnRole::Text };
-            columns.text = Some(add(relation, role, field, true, frame.aside));
+            columns.text = Some(add(relation, role, field, true, frame.in_side_table));
         }
         // An occurrence that a repetition split has inlined gets no columns for unused attributes.
-        let wanted = place.attributes.iter().enumerate().filter(|(_, field)| field.used || !frame.copied);
+        let wanted = path.attributes.iter().enumerate().filter(|(_, field)| field.used || !frame.copied);
         for (index, field) in wanted.filter(|_| !decision.packed) {
             if let Some(sharing) = separating_scheme(field).and_then(Scheme::attribute_tables) {
                 columns
                     .attribute_rows
                     .extend(field.used.then(|| self.attribute_tables.add(sharing, id, &field.name)));
             } else if !relation.is_full() {
-                let aside = frame.aside || decision.attributes_aside.contains(&index);
-                let column = add(relation, ColumnRole::Attribute, field, field.required, aside);
+                let in_side_table = frame.in_side_table || decision.side_attributes.contains(&index);
+                let column = add(relation, ColumnRole::Attribute, field, field.required, in_side_table);
                 columns.attributes.push(AttributeColumn {
                     name: field.name.clone(),
                     column,
@@ -230,9 +230,9 @@ impl Builder<'_> {
                 });
             }
         }
-        let is_labelled = |place: PlaceId| self.mapping[place].numbering == Some(Numbering::Dewey);
+        let is_labelled = |path: SchemaPathId| self.mapping[path].numbering == Some(Numbering::Dewey);
         let has_label =
-            is_labelled(id) && (frame.position.is_none() || !place.parent.is_some_and(is_labelled));
+            is_labelled(id) && (frame.position.is_none() || !path.parent.is_some_and(is_labelled));
         let wanted =
             decision.derived.iter().filter(|derivation| !decision.packed || **derivation != Derivation::Xml);
         let wanted = wanted.take(if relation.is_full() { 0 } else { MAX_DERIVED });
@@ -241,12 +241,12 @@ impl Builder<'_> {
             let column = relation.derived(head, frame.position, derivation, read);
             columns.derived.push(DerivedColumn { derivation: derivation.clone(), column });
         }
-        let searched = decision.trigrams.iter().filter_map(|held| columns.holding(held));
+        let searched = decision.trigrams.iter().filter_map(|content| columns.holding(content));
         relation
             .searched
             .extend(searched.filter(|column| relation.columns[column.index()].value_type == ValueType::Text));
         let compressed = decision.compressed.iter().filter(|_| self.dialect == Dialect::Sqlite);
-        for column in compressed.filter_map(|held| columns.holding(held)) {
+        for column in compressed.filter_map(|content| columns.holding(content)) {
             let column = &mut relation.columns[column.index()];
             column.is_compressed = column.value_type == ValueType::Text;
         }
@@ -254,22 +254,22 @@ impl Builder<'_> {
     }
 
     fn children(&mut self, id: SlotId, frame: &Frame) {
-        let places = self.places;
-        let place_id = self.slots[id.0 as usize].place;
-        let (place, mut edges, mut overflowing) = (&places[place_id], Vec::new(), Vec::new());
-        let share = if place.count > 0.0 { frame.count / place.count } else { 0.0 };
-        for link in place.links.iter().filter(|_| !self.mapping[place_id].packed) {
-            let (child, decision) = (&places[link.place], &self.mapping[link.place]);
+        let paths = self.paths;
+        let path_id = self.slots[id.0 as usize].schema_path;
+        let (path, mut edges, mut overflowing) = (&paths[path_id], Vec::new(), Vec::new());
+        let share = if path.count > 0.0 { frame.count / path.count } else { 0.0 };
+        for link in path.links.iter().filter(|_| !self.mapping[path_id].packed) {
+            let (child, decision) = (&paths[link.path], &self.mapping[link.path]);
             let mut edge =
                 Edge { name: child.name.clone(), inlined: Vec::new(), rest: None, occurs: link.occurs };
-            if link.place <= place_id {
-                edge.rest = self.recur(id, link.place);
+            if link.path <= path_id {
+                edge.rest = self.recur(id, link.path);
                 edges.push(edge);
                 continue;
             }
             let display = |suffix: &str| -> Arc<str> {
                 if !frame.copied && suffix.is_empty() {
-                    child.path.clone()
+                    child.display.clone()
                 } else {
                     format!("{}/{}{suffix}", frame.path, child.name.local).into()
                 }
@@ -288,10 +288,10 @@ impl Builder<'_> {
                     count: share * link.more_than[copy],
                     required,
                     certain: frame.certain && required,
-                    aside: frame.aside || decision.aside,
+                    in_side_table: frame.in_side_table || decision.in_side_table,
                     copied: frame.copied || !is_inline,
                 };
-                edge.inlined.push(self.slot(link.place, Some(id), &inner));
+                edge.inlined.push(self.slot(link.path, Some(id), &inner));
             }
             if decision.storage == Storage::Table {
                 let count =
@@ -300,7 +300,7 @@ impl Builder<'_> {
                     copied: frame.copied,
                     ..Frame::head(display(""), self.relation(decision.table), count)
                 };
-                edge.rest = Some(self.slot(link.place, Some(id), &inner));
+                edge.rest = Some(self.slot(link.path, Some(id), &inner));
             } else if edge.inlined.is_empty() {
                 continue;
             } else if !is_inline {
@@ -308,7 +308,7 @@ impl Builder<'_> {
             }
             edges.push(edge);
         }
-        let element = &places.schema[place.type_id];
+        let element = &paths.schema[path.type_id];
         let is_open =
             element.any_child.is_some() || element.children.len() > edges.len() || !overflowing.is_empty();
         let general = is_open.then(|| self.general(id));
@@ -318,23 +318,24 @@ impl Builder<'_> {
     }
 
     /// Links `from` to its ancestor slot for the given path, which closes a cycle.
-    fn recur(&mut self, from: SlotId, place: PlaceId) -> Option<SlotId> {
+    fn recur(&mut self, from: SlotId, path: SchemaPathId) -> Option<SlotId> {
         let mut above =
             std::iter::successors(Some(from), |slot| self.slots[slot.0 as usize].parents.first().copied());
-        let target = above.find(|slot| self.slots[slot.0 as usize].place == place)?;
+        let target = above.find(|slot| self.slots[slot.0 as usize].schema_path == path)?;
         self.slots[target.0 as usize].parents.push(from);
         Some(target)
     }
 
     fn general(&mut self, parent: SlotId) -> SlotId {
         let (id, above) = (SlotId(self.slots.len() as u32), &self.slots[parent.0 as usize]);
-        let (places, mapping, nodes) =
-            (self.places, self.mapping, &mut self.builders[Layout::NODES.0 as usize]);
+        let (paths, mapping, nodes) =
+            (self.paths, self.mapping, &mut self.builders[Layout::NODES.0 as usize]);
         nodes.note_slot(id, None, 0.0, false);
-        let general = places.children(above.place).filter(|&child| mapping[child].storage == Storage::Nodes);
-        let mut inside = general.flat_map(|child| places.subtree(child)).chain([above.place]);
+        let general =
+            paths.children(above.schema_path).filter(|&child| mapping[child].storage == Storage::Nodes);
+        let mut inside = general.flat_map(|child| paths.subtree(child)).chain([above.schema_path]);
         let is_labelled =
-            above.packed.is_none() && inside.any(|place| mapping[place].numbering == Some(Numbering::Dewey));
+            above.packed.is_none() && inside.any(|path| mapping[path].numbering == Some(Numbering::Dewey));
         let label =
             is_labelled.then(|| DerivedColumn { derivation: Derivation::Dewey, column: nodes.labels() });
         self.slots.push(Slot { derived: label.into_iter().collect(), ..above.general_child(parent, id) });

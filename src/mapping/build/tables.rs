@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::columns::{ColumnRequest, ColumnRole, InlinedPath, RelationBuilder};
 use crate::mapping::{
-    ColumnId, Derivation, Mapping, Namer, Part, Places, Position, PositionId, Relation, Role, Scheme, Slot,
-    Table, Trigrams,
+    ColumnId, Derivation, Mapping, Namer, Part, Position, PositionId, Relation, Role, SchemaPaths, Scheme,
+    Slot, Table, Trigrams,
 };
 
 impl RelationBuilder {
     pub(super) fn finish(
         mut self,
-        places: &Places,
+        paths: &SchemaPaths,
         mapping: &Mapping,
         slots: &[Slot],
         namer: &mut Namer,
@@ -20,7 +20,7 @@ impl RelationBuilder {
             Some((name, columns)) => (name.into(), vec![Table::new(name.into(), Part::Whole, columns)]),
             None => {
                 self.name_columns();
-                self.tables(places, mapping, slots, namer)
+                self.tables(paths, mapping, slots, namer)
             }
         };
         self.columns[ColumnId::LAST.index()].not_null = !self.is_leaf;
@@ -88,7 +88,7 @@ impl RelationBuilder {
                 (_, ColumnRole::Presence) => namer.name([[&["has"], &path[..]].concat()]),
             };
             // A typed column must be nullable, for text that is not a value of its type.
-            let column = &mut self.columns[ColumnId::FIRST_OWN.index() + index];
+            let column = &mut self.columns[ColumnId::FIRST_DATA.index() + index];
             (column.name, column.not_null) =
                 (name, *certain_in == self.heads.len() && !column.has_spellings());
         }
@@ -96,14 +96,14 @@ impl RelationBuilder {
 
     fn tables(
         &self,
-        places: &Places,
+        paths: &SchemaPaths,
         mapping: &Mapping,
         slots: &[Slot],
         namer: &mut Namer,
     ) -> (Arc<str>, Vec<Table>) {
         let heads: Vec<&Slot> = self.heads.iter().map(|head| &slots[head.0 as usize]).collect();
-        let given = heads.iter().find_map(|head| places[head.place].pins.table.as_deref());
-        let scheme = heads.iter().find_map(|head| mapping[head.place].scheme);
+        let given = heads.iter().find_map(|head| paths[head.schema_path].pins.table.as_deref());
+        let scheme = heads.iter().find_map(|head| mapping[head.schema_path].scheme);
         let name = match (given, scheme.and_then(Scheme::element_table)) {
             (Some(given), _) => given.into(),
             (_, Some(classic)) => namer.name([vec![classic]]),
@@ -113,7 +113,7 @@ impl RelationBuilder {
             (scheme.and_then(Scheme::parent_table), (heads.len() > 1).then_some(ColumnId::PATH));
         let is_text = |request: &ColumnRequest| request.key.role == ColumnRole::SeparateText;
         let columns_where = |keep: &dyn Fn(&ColumnRequest) -> bool| -> Vec<ColumnId> {
-            (ColumnId::FIRST_OWN.0..)
+            (ColumnId::FIRST_DATA.0..)
                 .zip(&self.requests)
                 .filter(|(_, request)| keep(request))
                 .map(|(id, _)| ColumnId(id))
@@ -124,9 +124,11 @@ impl RelationBuilder {
             columns.extend(parents.is_none().then_some(ColumnId::PARENT));
             columns.extend([ColumnId::LAST].into_iter().chain(path_column));
             let lacks = |request: &ColumnRequest| matches!(part, Part::Without(gone) if self.chain_to(request.key.position).contains(&gone));
-            columns.extend(columns_where(&|request| !request.aside && !is_text(request) && !lacks(request)));
+            columns.extend(columns_where(&|request| {
+                !request.in_side_table && !is_text(request) && !lacks(request)
+            }));
             columns.extend((!self.inlined.is_empty()).then_some(ColumnId::POSITIONS));
-            let mut filled = self.requests.iter().zip(&self.columns[ColumnId::FIRST_OWN.index()..]);
+            let mut filled = self.requests.iter().zip(&self.columns[ColumnId::FIRST_DATA.index()..]);
             let has_spellings = filled.any(|(request, column)| {
                 matches!(request.key.role, ColumnRole::Text | ColumnRole::Attribute) && column.has_spellings()
             });
@@ -134,12 +136,12 @@ impl RelationBuilder {
             Table::new(name, part, columns)
         };
         let divider = heads.iter().zip(&self.heads).find_map(|(head, &id)| {
-            let place = mapping[head.place].distribute_by?;
+            let path = mapping[head.schema_path].distribute_by?;
             let inside = &slots[id.0 as usize..head.below.end as usize];
             inside
                 .iter()
-                .find(|slot| slot.head == id && slot.place == place && slot.role == Role::Element)?
-                .home
+                .find(|slot| slot.head == id && slot.schema_path == path && slot.role == Role::Element)?
+                .binding
                 .position
         });
         let mut tables = match divider {
@@ -155,14 +157,14 @@ impl RelationBuilder {
         let sides = [
             (
                 vec![&*name, "rest"],
-                Part::Aside,
-                columns_where(&|request| request.aside && !is_xml(request) && !is_text(request)),
+                Part::Vertical,
+                columns_where(&|request| request.in_side_table && !is_xml(request) && !is_text(request)),
             ),
-            (vec![&*name, "xml"], Part::Aside, columns_where(&is_xml)),
+            (vec![&*name, "xml"], Part::Vertical, columns_where(&is_xml)),
             (vec![texts], Part::Texts, columns_where(&is_text)),
             (
                 parents.into_iter().collect(),
-                Part::Aside,
+                Part::Vertical,
                 parents.map(|_| ColumnId::PARENT).into_iter().collect(),
             ),
         ];

@@ -42,7 +42,7 @@ impl Layout {
                 && table.trigrams.iter().all(|entry| table.columns.contains(&entry.column))
                 && divider.is_none_or(|at| at < relation.positions.len())
         };
-        relation.columns.len() >= ColumnId::FIRST_OWN.index()
+        relation.columns.len() >= ColumnId::FIRST_DATA.index()
             && relation
                 .heads
                 .iter()
@@ -58,19 +58,20 @@ impl Layout {
     }
 
     fn is_sound_slot(&self, id: SlotId, slot: &Slot) -> bool {
-        let Some(relation) = self.relations.get(slot.home.relation.0 as usize) else { return false };
+        let Some(relation) = self.relations.get(slot.binding.relation.0 as usize) else { return false };
         let mut columns = slot
             .attributes
             .iter()
             .map(|attribute| attribute.column)
-            .chain(slot.home.text.column())
-            .chain(slot.home.presence.column())
+            .chain(slot.binding.text.column())
+            .chain(slot.binding.presence.column())
             .chain(slot.packed)
             .chain(slot.derived.iter().map(|derived| derived.column));
         let rows = slot.edges.iter().filter_map(|edge| edge.rest).chain(slot.general);
         let get = |other: SlotId| self.slots.get(other.0 as usize);
         let is_inlined = |&child: &SlotId| {
-            child > id && get(child).is_some_and(|c| !c.is_head() && c.home.relation == slot.home.relation)
+            child > id
+                && get(child).is_some_and(|c| !c.is_head() && c.binding.relation == slot.binding.relation)
         };
         (slot.type_id.0 as usize) < self.schema.types.len()
             && slot.attribute_rows.iter().all(|entry| entry.table < self[Self::NODES].tables.len())
@@ -79,7 +80,7 @@ impl Layout {
             && slot.parents.iter().chain([&slot.head]).all(|&other| get(other).is_some())
             && rows.map(get).all(|child| child.is_some_and(Slot::is_head))
             && slot.edges.iter().flat_map(|edge| &edge.inlined).all(is_inlined)
-            && slot.home.position.is_none_or(|position| {
+            && slot.binding.position.is_none_or(|position| {
                 id != Self::DOCUMENT && (position.0 as usize) < relation.positions.len()
             })
             && columns.all(|column| column.index() < relation.columns.len())

@@ -9,7 +9,7 @@ use crate::mapping::{Layout, Namer, RelationId, Table, TableMeaning, Trigrams};
 
 /// A table of the database, with the first layout that has it.
 #[derive(Clone, Copy)]
-pub struct Stored<'a> {
+pub struct StoredTable<'a> {
     pub layout: &'a Layout,
     pub relation: RelationId,
     pub table: &'a Table,
@@ -27,34 +27,36 @@ impl Layout {
 
     /// Every table that holds document data, once: [`Self::tables`], then those that only copies have. Loaders identify
     /// a table by its position in this order.
-    pub fn stored_tables(&self) -> impl Iterator<Item = Stored<'_>> {
+    pub fn stored_tables(&self) -> impl Iterator<Item = StoredTable<'_>> {
         let mut seen = FxHashSet::default();
         self.versions()
             .flat_map(|layout| {
-                layout.tables().map(move |(relation, table)| Stored { layout, relation, table })
+                layout.tables().map(move |(relation, table)| StoredTable { layout, relation, table })
             })
             .filter(move |stored| self.copies.is_empty() || seen.insert(&stored.table.name))
     }
 
-    pub fn stored_table(&self, name: &str) -> Option<Stored<'_>> {
-        self.versions()
-            .find_map(|layout| layout.table(name).map(|(relation, table)| Stored { layout, relation, table }))
+    pub fn stored_table(&self, name: &str) -> Option<StoredTable<'_>> {
+        self.versions().find_map(|layout| {
+            layout.table(name).map(|(relation, table)| StoredTable { layout, relation, table })
+        })
     }
 
     /// A signature for each stored table. Tables with the same columns and rows have equal signatures.
     pub(super) fn signatures(&self) -> Vec<String> {
-        let signature = |(Stored { layout, relation, table }, meaning): (Stored<'_>, TableMeaning)| {
-            let columns = table.columns.iter().map(|&column| &layout[relation][column]);
-            let columns: Vec<_> = columns.map(|column| (&column.name, column.not_null)).collect();
-            format!("{columns:?} {meaning:?}")
-        };
+        let signature =
+            |(StoredTable { layout, relation, table }, meaning): (StoredTable<'_>, TableMeaning)| {
+                let columns = table.columns.iter().map(|&column| &layout[relation][column]);
+                let columns: Vec<_> = columns.map(|column| (&column.name, column.not_null)).collect();
+                format!("{columns:?} {meaning:?}")
+            };
         self.stored_tables().zip(self.meanings()).map(signature).collect()
     }
 
     /// Adds a copy. A table that equals an existing one takes its name, and any other gets an unused name.
     pub(in crate::mapping) fn add_copy(&mut self, mut copy: Self) {
         let (mut namer, mut known) = (Namer::default(), FxHashMap::default());
-        for (Stored { table, .. }, signature) in self.stored_tables().zip(self.signatures()) {
+        for (StoredTable { table, .. }, signature) in self.stored_tables().zip(self.signatures()) {
             namer.reserve(&table.name);
             table.trigrams.iter().for_each(|index| _ = namer.reserve(&index.name));
             known.insert(signature, table.clone());

@@ -1,8 +1,8 @@
 //! Turns a layout into table and index definitions, with comments that give the paths in each column.
 
 use crate::mapping::{
-    ColumnId, Derivation, DerivedColumn, Layout, Namer, Part, Presence, Relation, RelationId, Role, Stored,
-    Table,
+    ColumnId, Derivation, DerivedColumn, Layout, Namer, Part, Presence, Relation, RelationId, Role,
+    StoredTable, Table,
 };
 use crate::schema::ValueType;
 use crate::sql::ColumnType;
@@ -26,7 +26,7 @@ impl Layout {
 
     /// The definitions of [`Self::stored_tables`], with comments.
     pub fn definitions(&self) -> Vec<ddl::Table> {
-        let describe = |Stored { layout, relation: id, table }: Stored<'_>| {
+        let describe = |StoredTable { layout, relation: id, table }: StoredTable<'_>| {
             let (mut definition, paths) = (layout.definition(id, table), layout.column_paths(id));
             let preface = if std::ptr::eq(layout, self) { "" } else { "A second copy: " };
             definition.about = format!("{preface}{}", layout.about(id, table));
@@ -77,9 +77,9 @@ impl Layout {
     }
 
     /// The indexes that the layout needs: those on parent keys, its trigram indexes and its path tables.
-    pub fn own_indexes(&self) -> Vec<Index> {
+    pub fn required_indexes(&self) -> Vec<Index> {
         let mut indexes = self.parent_indexes();
-        for Stored { layout, relation, table } in self.stored_tables() {
+        for StoredTable { layout, relation, table } in self.stored_tables() {
             indexes.extend(table.trigrams.iter().map(|index| Index {
                 name: index.name.clone(),
                 kind: IndexKind::Trigram,
@@ -117,11 +117,12 @@ impl Layout {
     /// For each column of a relation, the paths whose values it holds.
     pub fn column_paths(&self, id: RelationId) -> Vec<Vec<String>> {
         let mut paths = vec![Vec::new(); self[id].columns.len()];
-        for slot in self.slots.iter().filter(|slot| slot.home.relation == id && slot.role == Role::Element) {
-            if let Some(column) = slot.home.text.column() {
+        for slot in self.slots.iter().filter(|slot| slot.binding.relation == id && slot.role == Role::Element)
+        {
+            if let Some(column) = slot.binding.text.column() {
                 paths[column.index()].push(slot.path.to_string());
             }
-            if let Presence::Flag(column) = slot.home.presence {
+            if let Presence::Flag(column) = slot.binding.presence {
                 paths[column.index()].push(format!("boolean({})", slot.path));
             }
             for DerivedColumn { derivation, column } in &slot.derived {
@@ -142,7 +143,7 @@ impl Layout {
             .heads
             .iter()
             .flat_map(|&head| &self[head].parents)
-            .map(|&parent| self[parent].home.relation);
+            .map(|&parent| self[parent].binding.relation);
         let first = parents.next()?;
         parents.all(|other| other == first).then(|| &self[first])
     }
@@ -154,7 +155,7 @@ impl Layout {
             let slot = self
                 .slots
                 .iter()
-                .find(|slot| slot.home.relation == id && slot.home.position == Some(position));
+                .find(|slot| slot.binding.relation == id && slot.binding.position == Some(position));
             slot.map_or("", |slot| &slot.name.local)
         };
         match (id, table.part) {
@@ -177,7 +178,7 @@ impl Layout {
             (_, Part::With(position)) => format!("{} with {}", paths(), option(position)),
             (_, Part::Without(position)) => format!("{} without {}", paths(), option(position)),
             (_, Part::Texts) => format!("The text of {}", paths()),
-            (_, Part::Aside) => format!("More columns of {}", paths()),
+            (_, Part::Vertical) => format!("More columns of {}", paths()),
         }
     }
 }

@@ -1,16 +1,16 @@
 //! Checks the engine limits that a fixed strategy can exceed. The searches never exceed them.
 
-use crate::mapping::{Layout, Mapping, Places, Scheme};
+use crate::mapping::{Layout, Mapping, SchemaPaths, Scheme};
 use crate::sql::Dialect;
 use crate::{Error, Result};
 
 impl Layout {
     /// Refuses a layout if the engine's limits keep it from storing what its fixed strategies ask for.
-    pub fn check_limits(&self, places: &Places, mapping: &Mapping) -> Result<()> {
+    pub fn check_limits(&self, paths: &SchemaPaths, mapping: &Mapping) -> Result<()> {
         let (engine, most) = (self.dialect.name(), self.dialect.most_columns());
         for slot in &self.slots {
-            let (place, relation) = (&places[slot.place], &self[slot.home.relation]);
-            if mapping[slot.place].scheme == Some(Scheme::Universal) && relation.columns.len() >= most {
+            let (path, relation) = (&paths[slot.schema_path], &self[slot.binding.relation]);
+            if mapping[slot.schema_path].scheme == Some(Scheme::Universal) && relation.columns.len() >= most {
                 let limit = match self.dialect {
                     Dialect::Sqlite => "SQLite allows 2,000 in a table and in a result",
                     Dialect::Postgres => "PostgreSQL allows 1,600, and only 8,160 bytes in a row",
@@ -20,10 +20,10 @@ impl Layout {
                 ))
                 .remedy("use `attribute`, which has a table for each name, or store less by `universal`"));
             }
-            if slot.packed.is_some() && place.bytes > place.count * Dialect::MOST_VALUE_BYTES as f64 {
+            if slot.packed.is_some() && path.bytes > path.count * Dialect::MOST_VALUE_BYTES as f64 {
                 return Err(Error::unsupported(format!(
                     "{} is too long for `clob`: a value has at most 1 GB on {engine}",
-                    place.path
+                    path.display
                 ))
                 .remedy("keep the records inside it as `clob` instead"));
             }

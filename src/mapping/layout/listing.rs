@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::mapping::{Layout, Mapping, Namer, Places, Role, Scheme, Slot, abridge};
+use crate::mapping::{Layout, Mapping, Namer, Role, SchemaPaths, Scheme, Slot, digest};
 use crate::sql::ddl::{ColumnDefinition, Index, IndexKind, Table};
 use crate::sql::{Batch, ColumnType, Datum};
 
@@ -26,18 +26,18 @@ pub enum Listed {
 
 impl Listing {
     /// The path tables that the strategies in `mapping` need.
-    pub(in crate::mapping) fn all(places: &Places, mapping: &Mapping, namer: &mut Namer) -> Vec<Self> {
+    pub(in crate::mapping) fn all(paths: &SchemaPaths, mapping: &Mapping, namer: &mut Namer) -> Vec<Self> {
         let table_of = |scheme| match scheme {
             Scheme::XParent => Some((Listed::Paths, "label_path")),
             Scheme::XRel => Some((Listed::Paths, "path")),
             Scheme::Xregion => Some((Listed::Columns, "meta_table")),
             _ => None,
         };
-        let live = places
+        let live = paths
             .elements()
-            .filter(|&place| mapping[place].scheme.is_some_and(|scheme| table_of(scheme).is_some()));
-        let live = live.filter(|&place| mapping.is_live(places, place));
-        let tables: BTreeSet<_> = live.filter_map(|place| table_of(mapping[place].scheme?)).collect();
+            .filter(|&path| mapping[path].scheme.is_some_and(|scheme| table_of(scheme).is_some()));
+        let live = live.filter(|&path| mapping.is_live(paths, path));
+        let tables: BTreeSet<_> = live.filter_map(|path| table_of(mapping[path].scheme?)).collect();
         tables.into_iter().map(|(of, name)| Self { name: namer.name([vec![name]]), of }).collect()
     }
 
@@ -67,9 +67,8 @@ impl Listing {
     pub(super) fn as_index(&self, layout: &Layout) -> Index {
         let mut rows = Batch::default();
         self.rows(layout, &mut rows);
-        let meaning = abridge(
-            &rows.rows().flat_map(|(_, row)| row).map(|cell| format!("{cell:?}")).collect::<String>(),
-        );
+        let meaning =
+            digest(&rows.rows().flat_map(|(_, row)| row).map(|cell| format!("{cell:?}")).collect::<String>());
         let kind = IndexKind::Listing { meaning: meaning.into() };
         Index { name: self.name.clone(), kind, ..Index::on(&layout[Layout::DOCUMENTS].name, Vec::new()) }
     }
@@ -83,7 +82,7 @@ impl Listing {
                 batch.push(0, [Datum::Integer(slot.code), Datum::Integer(depth), Datum::Text(&slot.path)]);
                 continue;
             }
-            let (relation, above) = (&layout[slot.home.relation], layout[slot.head].parents[0]);
+            let (relation, above) = (&layout[slot.binding.relation], layout[slot.head].parents[0]);
             let attributes = slot.attributes.iter().map(|attribute| {
                 (format!("{}/@{}", slot.path, attribute.name.local), Some(attribute.column))
             });
@@ -107,5 +106,5 @@ impl Listing {
 }
 
 fn content_column(slot: &Slot) -> Option<crate::mapping::ColumnId> {
-    slot.home.text.column().or(slot.packed)
+    slot.binding.text.column().or(slot.packed)
 }

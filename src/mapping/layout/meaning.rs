@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::mapping::{ColumnId, Layout, Part, Presence, RelationId, Role, Slot, SlotId, Stored, Table, Text};
+use crate::mapping::{
+    ColumnId, Layout, Part, Presence, RelationId, Role, Slot, SlotId, StoredTable, Table, Text,
+};
 
 /// What a table holds.
 #[derive(Debug, Clone)]
@@ -36,7 +38,7 @@ impl Layout {
     /// In the order of [`Self::definitions`].
     pub fn meanings(&self) -> Vec<TableMeaning> {
         let mut described: FxHashMap<*const Self, Describer> = FxHashMap::default();
-        let describe = |Stored { layout, relation, table }| {
+        let describe = |StoredTable { layout, relation, table }| {
             described
                 .entry(std::ptr::from_ref(layout))
                 .or_insert_with(|| Describer::new(layout))
@@ -87,7 +89,7 @@ impl<'a> Describer<'a> {
                 let links =
                     tops.flat_map(|top| layout[top].parents.iter().skip(1).map(move |&from| (from, top)));
                 let links = list(links.map(|(from, top)| format!("{}>{}", path(from), path(top))));
-                _ = write!(identity, "<{}>", abridge(&links));
+                _ = write!(identity, "<{}>", digest(&links));
             }
             identities.push(identity);
         }
@@ -100,7 +102,7 @@ impl<'a> Describer<'a> {
 
     fn slots_in(&self, relation: RelationId) -> impl Iterator<Item = (&str, &Slot)> {
         let all = self.identities.iter().map(String::as_str).zip(&self.layout.slots);
-        all.filter(move |(_, slot)| slot.home.relation == relation)
+        all.filter(move |(_, slot)| slot.binding.relation == relation)
     }
 
     fn table(&self, id: RelationId, table: &Table) -> TableMeaning {
@@ -108,15 +110,15 @@ impl<'a> Describer<'a> {
         let columns: Vec<ColumnMeaning> =
             table.columns.iter().map(|column| all[column.index()].clone()).collect();
         let at = |position| {
-            let there = self.slots_in(id).filter(|(_, slot)| slot.home.position == Some(position));
+            let there = self.slots_in(id).filter(|(_, slot)| slot.binding.position == Some(position));
             list(there.map(|(identity, _)| identity.into()))
         };
         let share = match table.part {
-            Part::Whole | Part::Aside => String::new(),
+            Part::Whole | Part::Vertical => String::new(),
             Part::With(position) => format!("with {}", at(position)),
             Part::Without(position) => format!("without {}", at(position)),
             Part::Texts => {
-                let data = table.columns.iter().filter(|&&column| column >= ColumnId::FIRST_OWN);
+                let data = table.columns.iter().filter(|&&column| column >= ColumnId::FIRST_DATA);
                 format!("texts {}", list(data.map(|column| all[column.index()].values.clone())))
             }
             Part::Attributes => list(layout.slot_ids().flat_map(|slot| {
@@ -131,20 +133,20 @@ impl<'a> Describer<'a> {
             Layout::NODES => &self.nodes,
             _ => &list(layout[id].heads.iter().map(|&head| self.of(head).into())),
         };
-        TableMeaning { rows: abridge(&format!("{rows} {share}")), columns }
+        TableMeaning { rows: digest(&format!("{rows} {share}")), columns }
     }
 
     /// Describes the node relation's rows, which are all the nodes that have no column.
     fn nodes(&self) -> String {
         let layout = self.layout;
         let mut all = list(layout.slot_ids().map(|id| {
-            let Slot { home, attributes, attribute_rows, packed, .. } = &layout[id];
+            let Slot { binding, attributes, attribute_rows, packed, .. } = &layout[id];
             let columns = list(attributes.iter().map(|entry| entry.name.to_string()));
             let as_rows = list(attribute_rows.iter().map(|entry| entry.name.to_string()));
             format!(
                 "{} {} {} {columns} {as_rows}",
                 self.of(id),
-                matches!(home.text, Text::Column(_)),
+                matches!(binding.text, Text::Column(_)),
                 packed.is_some()
             )
         }));
@@ -152,7 +154,7 @@ impl<'a> Describer<'a> {
         if layout[Layout::NODES].tables.len() > 1 {
             all.extend(self.columns[Layout::NODES.0 as usize].iter().map(|column| &*column.values));
         }
-        abridge(&all)
+        digest(&all)
     }
 
     fn columns(&self, id: RelationId) -> Vec<ColumnMeaning> {
@@ -171,7 +173,7 @@ impl<'a> Describer<'a> {
             }
         }
         for (identity, slot) in self.slots_in(id).filter(|(_, slot)| slot.role != Role::General) {
-            match slot.home.position.map(|position| relation.position(position)) {
+            match slot.binding.position.map(|position| relation.position(position)) {
                 Some(at) => note(ColumnId::POSITIONS, format!("{identity} {} {}", at.offset, at.extent)),
                 None => {
                     codes.push((identity, slot.code));
@@ -180,8 +182,12 @@ impl<'a> Describer<'a> {
                     }
                 }
             }
-            slot.home.text.column().into_iter().for_each(|column| note(column, format!("{identity} text")));
-            if let Presence::Flag(column) = slot.home.presence {
+            slot.binding
+                .text
+                .column()
+                .into_iter()
+                .for_each(|column| note(column, format!("{identity} text")));
+            if let Presence::Flag(column) = slot.binding.presence {
                 note(column, format!("{identity} exists"));
             }
             slot.attributes
@@ -198,7 +204,7 @@ impl<'a> Describer<'a> {
 
         let describe = |(index, uses): (usize, Vec<String>)| {
             let column = &relation.columns[index];
-            let is_fixed = index < ColumnId::FIRST_OWN.index() || uses.is_empty();
+            let is_fixed = index < ColumnId::FIRST_DATA.index() || uses.is_empty();
             let mut values = format!(
                 "{} {:?} {} {}",
                 if is_fixed { &*column.name } else { "" },
@@ -210,12 +216,12 @@ impl<'a> Describer<'a> {
             values.extend((!column.numerals.is_plain()).then(|| format!(" {:?}", column.numerals)));
             values.extend(column.is_nillable.then_some(" nillable"));
             values.extend((layout.exact_values && column.value_type.is_temporal()).then_some(" exact"));
-            ColumnMeaning { values: abridge(&values), labels: Labels::None }
+            ColumnMeaning { values: digest(&values), labels: Labels::None }
         };
         let mut meanings: Vec<ColumnMeaning> = uses.into_iter().enumerate().map(describe).collect();
         let is_spelled = |&column: &ColumnId| relation[column].has_spellings();
         let sources = self.slots_in(id).flat_map(|(_, slot)| {
-            slot.attributes.iter().map(|entry| entry.column).chain(slot.home.text.column())
+            slot.attributes.iter().map(|entry| entry.column).chain(slot.binding.text.column())
         });
         let mut keys: Vec<(String, Arc<str>)> = sources
             .filter(is_spelled)
@@ -225,7 +231,7 @@ impl<'a> Describer<'a> {
         keys.dedup();
         let (spelled, keys): (Vec<_>, _) = keys.into_iter().unzip();
         meanings[ColumnId::SPELLINGS.index()] = ColumnMeaning {
-            values: abridge(&format!("spellings {}", list(spelled))),
+            values: digest(&format!("spellings {}", list(spelled))),
             labels: Labels::Keys(keys),
         };
         meanings[ColumnId::PATH.index()].labels =
@@ -243,7 +249,7 @@ fn step(layout: &Layout, id: SlotId) -> String {
             true => format!("{}[..{}]", edge.name, edge.inlined.len()),
             false => edge.name.to_string(),
         });
-        return format!("/* but {}", abridge(&list(named)));
+        return format!("/* but {}", digest(&list(named)));
     };
     match edge.inlined.iter().position(|&inlined| inlined == id) {
         Some(index) if edge.occurs.repeats() => format!("/{}[{index}]", slot.name),
@@ -259,7 +265,7 @@ fn list(items: impl IntoIterator<Item = String>) -> String {
 }
 
 /// A 128-bit digest of `text`, in hexadecimal. It is the same on every machine and in every release.
-pub fn abridge(text: &str) -> String {
+pub fn digest(text: &str) -> String {
     use sha2::{Digest, Sha256};
     Sha256::digest(text)[..16].iter().map(|byte| format!("{byte:02x}")).collect()
 }

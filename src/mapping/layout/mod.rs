@@ -14,11 +14,12 @@ mod numerals;
 mod relation;
 mod widen;
 
-pub use copies::Stored;
+pub use copies::StoredTable;
 pub use listing::{Listed, Listing};
-pub use meaning::{ColumnMeaning, Labels, TableMeaning, abridge};
+pub use meaning::{ColumnMeaning, Labels, TableMeaning, digest};
 pub use model::{
-    AttributeColumn, AttributeRows, DerivedColumn, Edge, Home, Layout, Presence, Role, Slot, SlotId, Text,
+    AttributeColumn, AttributeRows, ColumnBinding, DerivedColumn, Edge, Layout, Presence, Role, Slot, SlotId,
+    Text,
 };
 pub use numerals::{NodeName, NumericNames};
 pub use relation::{

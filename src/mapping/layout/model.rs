@@ -9,7 +9,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::mapping::paths::Reach;
-use crate::mapping::{ColumnId, Derivation, Listing, PlaceId, PositionId, Relation, RelationId};
+use crate::mapping::{ColumnId, Derivation, Listing, PositionId, Relation, RelationId, SchemaPathId};
 use crate::schema::{ElementType, Occurs, Schema, TypeId};
 use crate::sql::Dialect;
 use crate::xml::Name;
@@ -47,7 +47,8 @@ pub struct Slot {
     /// For a general slot, the type of its parent.
     #[serde(rename = "type")]
     pub type_id: TypeId,
-    pub place: PlaceId,
+    #[serde(rename = "place")]
+    pub schema_path: SchemaPathId,
     /// The number of its elements in the sample. It is known only while advising.
     #[serde(skip)]
     pub count: f64,
@@ -57,7 +58,8 @@ pub struct Slot {
     pub head: SlotId,
     /// The ids of the slots that its descendants can have. A recursive slot is in this range itself.
     pub below: Range<u32>,
-    pub home: Home,
+    #[serde(rename = "home")]
+    pub binding: ColumnBinding,
     /// The attributes that have columns. Any other that the type admits is a row of the node table.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub attributes: Vec<AttributeColumn>,
@@ -88,7 +90,7 @@ pub enum Role {
 
 /// The relation and columns to which a slot is bound. One piece of SQL reads all slots with the same binding.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Home {
+pub struct ColumnBinding {
     pub relation: RelationId,
     /// `None` for the head of a row.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -166,7 +168,7 @@ impl Layout {
     }
 
     pub fn relation_of(&self, slot: SlotId) -> &Relation {
-        &self[self[slot].home.relation]
+        &self[self[slot].binding.relation]
     }
 
     pub fn type_of(&self, slot: SlotId) -> &ElementType {
@@ -238,7 +240,7 @@ impl Layout {
 
 impl Slot {
     pub fn is_head(&self) -> bool {
-        self.home.position.is_none()
+        self.binding.position.is_none()
     }
 
     /// Makes the general slot `id` under this slot, whose id is `parent`.
@@ -250,12 +252,12 @@ impl Slot {
             role: Role::General,
             name: Name::default(),
             type_id: self.type_id,
-            place: self.place,
+            schema_path: self.schema_path,
             count: 0.0,
             parents: vec![parent, id],
             head: id,
             below: id.0..id.0 + 1,
-            home: Home { relation: Layout::NODES, position: None, presence, text },
+            binding: ColumnBinding { relation: Layout::NODES, position: None, presence, text },
             attributes: Vec::new(),
             attribute_rows: Vec::new(),
             packed: None,

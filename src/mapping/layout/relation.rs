@@ -105,7 +105,8 @@ pub enum Part {
     With(PositionId),
     Without(PositionId),
     /// A vertical partition: some columns of every row.
-    Aside,
+    #[serde(rename = "aside")]
+    Vertical,
     /// The text of the rows whose heads have a column for it.
     Texts,
     /// Some of the node relation's attributes. Their elements head rows, so `xml_id` is also their parent key.
@@ -146,7 +147,7 @@ impl ColumnId {
     /// A JSON object with the text of each value that its typed column cannot reproduce.
     pub const SPELLINGS: Self = Self(5);
     /// The first data column. Those before it are structural, and are in every relation.
-    pub const FIRST_OWN: Self = Self(6);
+    pub const FIRST_DATA: Self = Self(6);
 
     /// In the table of documents, and in that of nodes.
     pub const NAME: Self = Self(6);
@@ -223,7 +224,7 @@ impl Table {
     }
 
     pub fn is_side(&self) -> bool {
-        matches!(self.part, Part::Aside | Part::Texts)
+        matches!(self.part, Part::Vertical | Part::Texts)
     }
 }
 

@@ -85,30 +85,33 @@ impl Layout {
     fn renew_presence(&mut self, old: &Self) {
         let mut flags = FxHashMap::default();
         for id in old.slot_ids().filter(|&id| old[id].role == Role::Element) {
-            let Slot { home, attributes, packed, name, parents, head, .. } = self[id].clone();
+            let Slot { binding, attributes, packed, name, parents, head, .. } = self[id].clone();
             let above = &self[parents[0]];
             let is_required = above
                 .edge(&name)
                 .is_some_and(|edge| edge.occurs.is_required() && edge.inlined.first() == Some(&id));
             let is_certain =
-                home.position.is_none() || (is_required && above.home.presence == Presence::Implied);
-            let content = home.text.column().or(packed);
+                binding.position.is_none() || (is_required && above.binding.presence == Presence::Implied);
+            let content = binding.text.column().or(packed);
             let witness = content
                 .or(attributes.iter().find(|attribute| attribute.required).map(|attribute| attribute.column));
-            let presence = match (witness, home.presence) {
+            let presence = match (witness, binding.presence) {
                 _ if is_certain => Presence::Implied,
                 (Some(column), _) => Presence::Value(column),
-                _ if is_required => above.home.presence,
-                (_, Presence::Flag(_)) if home.presence != old[parents[0]].home.presence => home.presence,
+                _ if is_required => above.binding.presence,
+                (_, Presence::Flag(_)) if binding.presence != old[parents[0]].binding.presence => {
+                    binding.presence
+                }
                 _ => {
-                    let flag =
-                        *flags.entry((home.relation, home.position)).or_insert_with(|| self.add_flag(id));
-                    self.relations[home.relation.0 as usize].columns[flag.index()].heads.push(head);
+                    let flag = *flags
+                        .entry((binding.relation, binding.position))
+                        .or_insert_with(|| self.add_flag(id));
+                    self.relations[binding.relation.0 as usize].columns[flag.index()].heads.push(head);
                     Presence::Flag(flag)
                 }
             };
-            self.slots[id.0 as usize].home.presence = presence;
-            let columns = &mut self.relations[home.relation.0 as usize].columns;
+            self.slots[id.0 as usize].binding.presence = presence;
+            let columns = &mut self.relations[binding.relation.0 as usize].columns;
             let of_attributes = attributes.iter().map(|attribute| (attribute.column, attribute.required));
             for (column, is_required) in of_attributes.chain(content.map(|column| (column, true))) {
                 columns[column.index()].not_null &= is_certain && is_required;
@@ -124,7 +127,7 @@ impl Layout {
         words.reverse();
         let mut namer = Namer::default();
         self.relation_of(slot).columns.iter().for_each(|column| _ = namer.reserve(&column.name));
-        let (name, relation) = (namer.name([words]), self[slot].home.relation);
+        let (name, relation) = (namer.name([words]), self[slot].binding.relation);
         let relation = &mut self.relations[relation.0 as usize];
         let id = ColumnId(relation.columns.len() as u32);
         relation.columns.push(Column::new(name, ValueType::Boolean));

@@ -7,25 +7,25 @@
 //! Long text takes about half the space, but only `advise` can read it. Applies to a text column that is not derived
 //! and has no trigram index. It has no effect on PostgreSQL, which compresses long values itself.
 
-use crate::mapping::{Held, Mapping, PlaceId, Places};
+use crate::mapping::{ColumnContent, Mapping, SchemaPathId, SchemaPaths};
 
 pub(super) fn set(
-    places: &Places,
+    paths: &SchemaPaths,
     mapping: &mut Mapping,
-    group: &[PlaceId],
-    held: &Held,
+    group: &[SchemaPathId],
+    content: &ColumnContent,
     is_on: bool,
 ) -> Option<()> {
-    for &place in group {
-        let decision = &mut mapping[place];
+    for &path in group {
+        let decision = &mut mapping[path];
         if !is_on && decision.has_slot() {
-            decision.compressed.remove(held);
+            decision.compressed.remove(content);
         } else if is_on
-            && !matches!(held, Held::Derived(_))
-            && held.is_text(&places[place], decision)
-            && !decision.trigrams.contains(held)
+            && !matches!(content, ColumnContent::Derived(_))
+            && content.is_text(&paths[path], decision)
+            && !decision.trigrams.contains(content)
         {
-            decision.compressed.insert(held.clone());
+            decision.compressed.insert(content.clone());
         } else {
             return None;
         }

@@ -8,37 +8,33 @@
 //! A derived column repeats what other rows hold: the first value on a route, a count, a total, or the whole
 //! element as text. Applies to an element that has columns; for XML text, to one that cannot contain itself.
 
-use crate::mapping::{Derivation, Mapping, PlaceId, Places};
+use crate::mapping::{Derivation, Mapping, SchemaPathId, SchemaPaths};
 
 pub(super) fn derive(
-    places: &Places,
+    paths: &SchemaPaths,
     mapping: &mut Mapping,
-    group: &[PlaceId],
+    group: &[SchemaPathId],
     derivation: &Derivation,
 ) -> Option<()> {
-    let nests = |&place: &PlaceId| {
-        places
-            .subtree(place)
-            .into_iter()
-            .flat_map(|inner| &places[inner].links)
-            .any(|link| link.place <= place)
+    let nests = |&path: &SchemaPathId| {
+        paths.subtree(path).into_iter().flat_map(|inner| &paths[inner].links).any(|link| link.path <= path)
     };
     let applies =
         have_columns(mapping, group) && (*derivation != Derivation::Xml || !group.iter().any(nests));
-    applies.then(|| group.iter().for_each(|&place| _ = mapping[place].derived.insert(derivation.clone())))
+    applies.then(|| group.iter().for_each(|&path| _ = mapping[path].derived.insert(derivation.clone())))
 }
 
 pub(super) fn compute(
-    places: &Places,
+    paths: &SchemaPaths,
     mapping: &mut Mapping,
-    group: &[PlaceId],
+    group: &[SchemaPathId],
     derivation: &Derivation,
 ) -> Option<()> {
-    let is_asked_for = *derivation == Derivation::Xml && group.iter().any(|&place| places[place].pins.xml);
+    let is_asked_for = *derivation == Derivation::Xml && group.iter().any(|&path| paths[path].pins.xml);
     (have_columns(mapping, group) && !is_asked_for)
-        .then(|| group.iter().for_each(|&place| _ = mapping[place].derived.remove(derivation)))
+        .then(|| group.iter().for_each(|&path| _ = mapping[path].derived.remove(derivation)))
 }
 
-fn have_columns(mapping: &Mapping, group: &[PlaceId]) -> bool {
-    group.iter().all(|&place| mapping[place].has_slot())
+fn have_columns(mapping: &Mapping, group: &[SchemaPathId]) -> bool {
+    group.iter().all(|&path| mapping[path].has_slot())
 }

@@ -7,25 +7,25 @@
 //! Applies to an element that occurs at most once in its parent, and neither is a root nor closes a cycle.
 
 use crate::mapping::decision::can_inline;
-use crate::mapping::{Mapping, PlaceId, Places, Storage};
+use crate::mapping::{Mapping, SchemaPathId, SchemaPaths, Storage};
 
-pub(super) fn inline(places: &Places, mapping: &mut Mapping, group: &[PlaceId]) -> Option<()> {
-    change(places, mapping, group, Storage::Table, Storage::Inline)
+pub(super) fn inline(paths: &SchemaPaths, mapping: &mut Mapping, group: &[SchemaPathId]) -> Option<()> {
+    change(paths, mapping, group, Storage::Table, Storage::Inline)
 }
 
-pub(super) fn outline(places: &Places, mapping: &mut Mapping, group: &[PlaceId]) -> Option<()> {
-    change(places, mapping, group, Storage::Inline, Storage::Table)
+pub(super) fn outline(paths: &SchemaPaths, mapping: &mut Mapping, group: &[SchemaPathId]) -> Option<()> {
+    change(paths, mapping, group, Storage::Inline, Storage::Table)
 }
 
 fn change(
-    places: &Places,
+    paths: &SchemaPaths,
     mapping: &mut Mapping,
-    group: &[PlaceId],
+    group: &[SchemaPathId],
     from: Storage,
     to: Storage,
 ) -> Option<()> {
-    let applies = |&place: &PlaceId| {
-        mapping[place].storage == from && can_inline(places, place) && !places[place].pins.storage
+    let applies = |&path: &SchemaPathId| {
+        mapping[path].storage == from && can_inline(paths, path) && !paths[path].pins.storage
     };
-    group.iter().all(applies).then(|| group.iter().for_each(|&place| mapping[place].storage = to))
+    group.iter().all(applies).then(|| group.iter().for_each(|&path| mapping[path].storage = to))
 }

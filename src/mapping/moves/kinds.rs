@@ -3,34 +3,34 @@
 use std::sync::Arc;
 
 use super::{compress, derive, generalise, inline, repetition, trigrams, types, union, vertical};
-use crate::mapping::{Derivation, Held, Mapping, PlaceId, Places, Spot};
+use crate::mapping::{ColumnContent, Derivation, Mapping, NodePath, SchemaPathId, SchemaPaths};
 use crate::wording;
 
-/// A move applies to several places at once where they share a table or a purpose.
+/// A move applies to several schema paths at once where they share a table or a purpose.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Move {
-    Inline(Vec<PlaceId>),
-    Outline(Vec<PlaceId>),
+    Inline(Vec<SchemaPathId>),
+    Outline(Vec<SchemaPathId>),
     /// With the number of occurrences to inline.
-    RepetitionSplit(Vec<PlaceId>, u8),
-    RepetitionMerge(Vec<PlaceId>),
-    TypeSplit(Vec<PlaceId>),
-    TypeMerge(Vec<PlaceId>),
-    UnionDistribution(Vec<PlaceId>),
-    UnionFactorisation(Vec<PlaceId>),
+    RepetitionSplit(Vec<SchemaPathId>, u8),
+    RepetitionMerge(Vec<SchemaPathId>),
+    TypeSplit(Vec<SchemaPathId>),
+    TypeMerge(Vec<SchemaPathId>),
+    UnionDistribution(Vec<SchemaPathId>),
+    UnionFactorisation(Vec<SchemaPathId>),
     /// Partitions a table horizontally, by whether a row has this optional element.
-    OptionDistribution(PlaceId),
-    OptionFactorisation(PlaceId),
-    Regroup(Vec<Member>),
-    Ungroup(Vec<Member>),
-    Generalise(Vec<PlaceId>),
-    Specialise(Vec<PlaceId>),
-    Derive(Vec<PlaceId>, Derivation),
-    Compute(Vec<PlaceId>, Derivation),
-    IndexTrigrams(Vec<PlaceId>, Held),
-    DropTrigrams(Vec<PlaceId>, Held),
-    Compress(Vec<PlaceId>, Held),
-    Expand(Vec<PlaceId>, Held),
+    OptionDistribution(SchemaPathId),
+    OptionFactorisation(SchemaPathId),
+    VerticalPartition(Vec<Member>),
+    VerticalMerge(Vec<Member>),
+    Generalise(Vec<SchemaPathId>),
+    Specialise(Vec<SchemaPathId>),
+    Derive(Vec<SchemaPathId>, Derivation),
+    Compute(Vec<SchemaPathId>, Derivation),
+    IndexTrigrams(Vec<SchemaPathId>, ColumnContent),
+    DropTrigrams(Vec<SchemaPathId>, ColumnContent),
+    Compress(Vec<SchemaPathId>, ColumnContent),
+    Expand(Vec<SchemaPathId>, ColumnContent),
     /// Stores a query's result as a materialised view, which each load refreshes. It applies if the query has no
     /// parameters and its SQL gives the final result.
     Materialise(Arc<str>),
@@ -38,46 +38,46 @@ pub enum Move {
 }
 
 /// An inlined element, or an attribute.
-pub type Member = Spot;
+pub type Member = NodePath;
 
 impl Move {
     /// The mapping after the move, or `None` if the move does not apply or changes nothing.
-    pub fn apply(&self, places: &Places, before: &Mapping) -> Option<Mapping> {
-        let targets = self.places();
+    pub fn apply(&self, paths: &SchemaPaths, before: &Mapping) -> Option<Mapping> {
+        let targets = self.paths();
         let is_about_query = matches!(self, Self::Materialise(_) | Self::Recompute(_));
         // An annotated schema pins the views too.
-        let is_open = is_about_query && !places[Places::DOCUMENT].pins.noted;
-        if (targets.is_empty() && !is_open) || targets.iter().any(|&place| places[place].pins.all) {
+        let is_open = is_about_query && !paths[SchemaPaths::DOCUMENT].pins.noted;
+        if (targets.is_empty() && !is_open) || targets.iter().any(|&path| paths[path].pins.all) {
             return None;
         }
         let mut after = before.clone();
         let mapping = &mut after;
         match self {
-            Self::Inline(group) => inline::inline(places, mapping, group),
-            Self::Outline(group) => inline::outline(places, mapping, group),
-            Self::RepetitionSplit(group, copies) => repetition::split(places, mapping, group, *copies),
-            Self::RepetitionMerge(group) => repetition::merge(places, mapping, group),
-            Self::TypeSplit(group) => types::split(places, mapping, group),
-            Self::TypeMerge(group) => types::merge(places, mapping, group),
-            Self::UnionDistribution(group) => union::distribute(places, mapping, group),
-            Self::UnionFactorisation(group) => union::factorise(places, mapping, group),
-            Self::OptionDistribution(option) => union::distribute_option(places, mapping, *option),
-            Self::OptionFactorisation(option) => union::factorise_option(places, mapping, *option),
-            Self::Regroup(members) => vertical::partition(places, mapping, members, true),
-            Self::Ungroup(members) => vertical::partition(places, mapping, members, false),
-            Self::Generalise(group) => generalise::generalise(places, mapping, group),
-            Self::Specialise(group) => generalise::specialise(places, mapping, group),
-            Self::Derive(group, derivation) => derive::derive(places, mapping, group, derivation),
-            Self::Compute(group, derivation) => derive::compute(places, mapping, group, derivation),
-            Self::IndexTrigrams(group, held) => trigrams::set(places, mapping, group, held, true),
-            Self::DropTrigrams(group, held) => trigrams::set(places, mapping, group, held, false),
-            Self::Compress(group, held) => compress::set(places, mapping, group, held, true),
-            Self::Expand(group, held) => compress::set(places, mapping, group, held, false),
+            Self::Inline(group) => inline::inline(paths, mapping, group),
+            Self::Outline(group) => inline::outline(paths, mapping, group),
+            Self::RepetitionSplit(group, copies) => repetition::split(paths, mapping, group, *copies),
+            Self::RepetitionMerge(group) => repetition::merge(paths, mapping, group),
+            Self::TypeSplit(group) => types::split(paths, mapping, group),
+            Self::TypeMerge(group) => types::merge(paths, mapping, group),
+            Self::UnionDistribution(group) => union::distribute(paths, mapping, group),
+            Self::UnionFactorisation(group) => union::factorise(paths, mapping, group),
+            Self::OptionDistribution(option) => union::distribute_option(paths, mapping, *option),
+            Self::OptionFactorisation(option) => union::factorise_option(paths, mapping, *option),
+            Self::VerticalPartition(members) => vertical::partition(paths, mapping, members, true),
+            Self::VerticalMerge(members) => vertical::partition(paths, mapping, members, false),
+            Self::Generalise(group) => generalise::generalise(paths, mapping, group),
+            Self::Specialise(group) => generalise::specialise(paths, mapping, group),
+            Self::Derive(group, derivation) => derive::derive(paths, mapping, group, derivation),
+            Self::Compute(group, derivation) => derive::compute(paths, mapping, group, derivation),
+            Self::IndexTrigrams(group, content) => trigrams::set(paths, mapping, group, content, true),
+            Self::DropTrigrams(group, content) => trigrams::set(paths, mapping, group, content, false),
+            Self::Compress(group, content) => compress::set(paths, mapping, group, content, true),
+            Self::Expand(group, content) => compress::set(paths, mapping, group, content, false),
             Self::Materialise(query) => mapping.views.insert(query.clone()).then_some(()),
             Self::Recompute(query) => mapping.views.remove(query).then_some(()),
         }?;
-        // One place of a group may bring another out of general storage.
-        let is_live = |&place: &PlaceId| before.is_live(places, place) || after.is_live(places, place);
+        // One schema path of a group may bring another out of general storage.
+        let is_live = |&path: &SchemaPathId| before.is_live(paths, path) || after.is_live(paths, path);
         (after != *before && targets.iter().all(is_live)).then_some(after)
     }
 
@@ -91,8 +91,8 @@ impl Move {
             Self::TypeMerge(_) => "type merge",
             Self::UnionDistribution(_) | Self::OptionDistribution(_) => "union distribution",
             Self::UnionFactorisation(_) | Self::OptionFactorisation(_) => "union factorisation",
-            Self::Regroup(_) => "regroup",
-            Self::Ungroup(_) => "ungroup",
+            Self::VerticalPartition(_) => "regroup",
+            Self::VerticalMerge(_) => "ungroup",
             Self::Generalise(_) => "generalise",
             Self::Specialise(_) => "specialise",
             Self::Derive(..) => "derive",
@@ -106,11 +106,11 @@ impl Move {
         }
     }
 
-    pub fn places(&self) -> Vec<PlaceId> {
+    pub fn paths(&self) -> Vec<SchemaPathId> {
         match self {
             Self::OptionDistribution(option) | Self::OptionFactorisation(option) => vec![*option],
-            Self::Regroup(members) | Self::Ungroup(members) => {
-                members.iter().map(|member| member.place).collect()
+            Self::VerticalPartition(members) | Self::VerticalMerge(members) => {
+                members.iter().map(|member| member.path).collect()
             }
             Self::Materialise(_) | Self::Recompute(_) => Vec::new(),
             Self::Inline(group)
@@ -133,26 +133,26 @@ impl Move {
     }
 
     /// Describes the move in a sentence without its full stop.
-    pub fn describe(&self, places: &Places) -> String {
+    pub fn describe(&self, paths: &SchemaPaths) -> String {
         let what = match self {
-            Self::Regroup(members) | Self::Ungroup(members) => {
+            Self::VerticalPartition(members) | Self::VerticalMerge(members) => {
                 let name = |member: &Member| match member.attribute {
-                    Some(index) => format!("@{}", places[member.place].attributes[index].name.local),
-                    None => places[member.place].name.local.to_string(),
+                    Some(index) => format!("@{}", paths[member.path].attributes[index].name.local),
+                    None => paths[member.path].name.local.to_string(),
                 };
                 some_of(members.iter().map(name).collect())
             }
-            Self::IndexTrigrams(group, held)
-            | Self::DropTrigrams(group, held)
-            | Self::Compress(group, held)
-            | Self::Expand(group, held) => match held {
-                Held::Text => subject(places, group),
-                Held::Attribute(name) => format!("@{} of {}", name.local, subject(places, group)),
-                Held::Derived(derivation) => {
-                    format!("{} of {}", derivation.in_short(), subject(places, group))
+            Self::IndexTrigrams(group, content)
+            | Self::DropTrigrams(group, content)
+            | Self::Compress(group, content)
+            | Self::Expand(group, content) => match content {
+                ColumnContent::Text => subject(paths, group),
+                ColumnContent::Attribute(name) => format!("@{} of {}", name.local, subject(paths, group)),
+                ColumnContent::Derived(derivation) => {
+                    format!("{} of {}", derivation.in_short(), subject(paths, group))
                 }
             },
-            _ => subject(places, &self.places()),
+            _ => subject(paths, &self.paths()),
         };
         match self {
             Self::Inline(_) => format!("Keep {what} in the row of its parent"),
@@ -178,18 +178,18 @@ impl Move {
             Self::Expand(..) => format!("Keep {what} as plain text"),
             Self::Materialise(query) => format!("Keep the answer of {query} as a view"),
             Self::Recompute(query) => format!("Compute {query} when it is asked for"),
-            Self::Regroup(_) => format!("Move {what} to a side table"),
-            Self::Ungroup(_) => format!("Bring {what} back from the side table"),
+            Self::VerticalPartition(_) => format!("Move {what} to a side table"),
+            Self::VerticalMerge(_) => format!("Bring {what} back from the side table"),
             Self::Generalise(_) => format!("Keep the rows of {what} in the general table of nodes"),
         }
     }
 }
 
-/// A path for one place; for several, their names.
-fn subject(places: &Places, group: &[PlaceId]) -> String {
+/// The path if there is only one, and otherwise the elements' names.
+fn subject(paths: &SchemaPaths, group: &[SchemaPathId]) -> String {
     match group {
-        [place] => places[*place].path.to_string(),
-        _ => some_of(group.iter().map(|&place| places[place].name.local.to_string()).collect()),
+        [path] => paths[*path].display.to_string(),
+        _ => some_of(group.iter().map(|&path| paths[path].name.local.to_string()).collect()),
     }
 }
 

@@ -7,21 +7,21 @@
 //! `contains()` then reads only the rows that have three of the search text's trigrams. Applies to any text column: of
 //! an element, of an attribute, or derived.
 
-use crate::mapping::{Held, Mapping, PlaceId, Places};
+use crate::mapping::{ColumnContent, Mapping, SchemaPathId, SchemaPaths};
 
 pub(super) fn set(
-    places: &Places,
+    paths: &SchemaPaths,
     mapping: &mut Mapping,
-    group: &[PlaceId],
-    held: &Held,
+    group: &[SchemaPathId],
+    content: &ColumnContent,
     is_on: bool,
 ) -> Option<()> {
     for &id in group {
         let decision = &mut mapping[id];
         if !is_on && decision.has_slot() {
-            decision.trigrams.remove(held);
-        } else if is_on && held.is_text(&places[id], decision) && !decision.compressed.contains(held) {
-            decision.trigrams.insert(held.clone());
+            decision.trigrams.remove(content);
+        } else if is_on && content.is_text(&paths[id], decision) && !decision.compressed.contains(content) {
+            decision.trigrams.insert(content.clone());
         } else {
             return None;
         }

@@ -9,35 +9,43 @@
 //! element, which includes an alternative of a choice. A table can be partitioned by only one such element.
 
 use super::types::{give_table, is_one_kind, join_tables};
-use crate::mapping::{Mapping, PlaceId, Places, Storage};
+use crate::mapping::{Mapping, SchemaPathId, SchemaPaths, Storage};
 
-pub(super) fn distribute(places: &Places, mapping: &mut Mapping, group: &[PlaceId]) -> Option<()> {
-    let mates = mapping.table_mates(places, *group.first()?);
-    let applies = !is_one_kind(places, &mates)
-        && mates.len() > group.len()
-        && group.iter().all(|place| mates.contains(place));
-    applies.then(|| give_table(places, mapping, group))?
+pub(super) fn distribute(paths: &SchemaPaths, mapping: &mut Mapping, group: &[SchemaPathId]) -> Option<()> {
+    let sharers = mapping.paths_in_table(paths, *group.first()?);
+    let applies = !is_one_kind(paths, &sharers)
+        && sharers.len() > group.len()
+        && group.iter().all(|path| sharers.contains(path));
+    applies.then(|| give_table(paths, mapping, group))?
 }
 
-pub(super) fn factorise(places: &Places, mapping: &mut Mapping, group: &[PlaceId]) -> Option<()> {
-    (!is_one_kind(places, group)).then(|| join_tables(places, mapping, group))?
+pub(super) fn factorise(paths: &SchemaPaths, mapping: &mut Mapping, group: &[SchemaPathId]) -> Option<()> {
+    (!is_one_kind(paths, group)).then(|| join_tables(paths, mapping, group))?
 }
 
-pub(super) fn distribute_option(places: &Places, mapping: &mut Mapping, option: PlaceId) -> Option<()> {
-    let owner = mapping.owner(places, option);
-    let is_free = |mate: &PlaceId| {
-        mapping[*mate].distribute_by.is_none()
-            && places[*mate].pins.table.is_none()
-            && !places[*mate].pins.all
+pub(super) fn distribute_option(
+    paths: &SchemaPaths,
+    mapping: &mut Mapping,
+    option: SchemaPathId,
+) -> Option<()> {
+    let owner = mapping.owner(paths, option);
+    let is_free = |member: &SchemaPathId| {
+        mapping[*member].distribute_by.is_none()
+            && paths[*member].pins.table.is_none()
+            && !paths[*member].pins.all
     };
     let applies = mapping[option].storage == Storage::Inline
-        && !places[option].occurs.is_required()
-        && mapping.table_mates(places, owner).iter().all(is_free);
+        && !paths[option].occurs.is_required()
+        && mapping.paths_in_table(paths, owner).iter().all(is_free);
     applies.then(|| mapping[owner].distribute_by = Some(option))
 }
 
-pub(super) fn factorise_option(places: &Places, mapping: &mut Mapping, option: PlaceId) -> Option<()> {
-    let owner = places.lineage(option).find(|&above| mapping[above].distribute_by == Some(option))?;
+pub(super) fn factorise_option(
+    paths: &SchemaPaths,
+    mapping: &mut Mapping,
+    option: SchemaPathId,
+) -> Option<()> {
+    let owner = paths.lineage(option).find(|&above| mapping[above].distribute_by == Some(option))?;
     mapping[owner].distribute_by = None;
     Some(())
 }

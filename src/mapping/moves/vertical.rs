@@ -8,21 +8,23 @@
 //! attributes and to inlined elements.
 
 use super::Member;
-use crate::mapping::{Mapping, Places, Storage};
+use crate::mapping::{Mapping, SchemaPaths, Storage};
 
 pub(super) fn partition(
-    places: &Places,
+    paths: &SchemaPaths,
     mapping: &mut Mapping,
     members: &[Member],
-    aside: bool,
+    in_side_table: bool,
 ) -> Option<()> {
-    for &Member { place, attribute } in members {
-        let decision = &mut mapping[place];
+    for &Member { path, attribute } in members {
+        let decision = &mut mapping[path];
         match attribute {
-            Some(index) if aside => _ = decision.attributes_aside.insert(index),
-            Some(index) => _ = decision.attributes_aside.remove(&index),
-            None if places[place].pins.storage => return None,
-            None if decision.storage == Storage::Inline || decision.copies > 0 => decision.aside = aside,
+            Some(index) if in_side_table => _ = decision.side_attributes.insert(index),
+            Some(index) => _ = decision.side_attributes.remove(&index),
+            None if paths[path].pins.storage => return None,
+            None if decision.storage == Storage::Inline || decision.copies > 0 => {
+                decision.in_side_table = in_side_table
+            }
             None => return None,
         }
     }

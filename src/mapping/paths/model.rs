@@ -9,28 +9,28 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::reach::Reach;
-use crate::mapping::Summary;
+use crate::mapping::ValueSummary;
 use crate::schema::{Occurs, Schema, TypeId, ValueType};
 use crate::xml::Name;
 
 #[derive(Debug, Clone)]
-pub struct Places {
+pub struct SchemaPaths {
     pub schema: Arc<Schema>,
     /// A parent comes before its children.
-    pub(super) places: Vec<Place>,
+    pub(super) paths: Vec<SchemaPath>,
     pub(in crate::mapping) reach: Arc<Reach>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct PlaceId(pub u32);
+pub struct SchemaPathId(pub u32);
 
 #[derive(Debug, Clone)]
-pub struct Place {
+pub struct SchemaPath {
     pub name: Name,
     pub type_id: TypeId,
-    pub parent: Option<PlaceId>,
+    pub parent: Option<SchemaPathId>,
     /// The local names from the root down, for display.
-    pub path: Arc<str>,
+    pub display: Arc<str>,
     pub occurs: Occurs,
     pub links: Vec<Link>,
     /// Whether a recursive link starts or ends here.
@@ -52,7 +52,7 @@ pub struct Place {
 /// An edge from a path to the path of one of its children.
 #[derive(Debug, Clone)]
 pub struct Link {
-    pub place: PlaceId,
+    pub path: SchemaPathId,
     pub occurs: Occurs,
     /// The number of such children in the sample.
     pub total: f64,
@@ -70,14 +70,14 @@ pub struct Field {
     pub is_nillable: bool,
     /// Whether it occurs in the sample or the workload.
     pub used: bool,
-    pub values: Arc<Summary>,
+    pub values: Arc<ValueSummary>,
     /// The name that the user gave its column.
     pub column: Option<String>,
     /// Whether the user has given its column a name or a type.
     pub pinned: bool,
 }
 
-/// What the user has decided about a place, which no move may change.
+/// What the user has decided about a schema path, which no move may change.
 #[derive(Debug, Clone, Default)]
 pub struct Pins {
     /// The choice between inlining, a table and general storage is fixed.
@@ -117,7 +117,7 @@ impl Field {
     }
 }
 
-impl Place {
+impl SchemaPath {
     pub fn attribute(&self, name: &Name) -> Option<&Field> {
         self.attributes.iter().find(|field| field.name == *name)
     }
@@ -160,74 +160,74 @@ impl Place {
     }
 }
 
-impl Places {
-    pub const DOCUMENT: PlaceId = PlaceId(0);
+impl SchemaPaths {
+    pub const DOCUMENT: SchemaPathId = SchemaPathId(0);
 
-    /// Every place but the document's, parents first.
-    pub fn elements(&self) -> impl DoubleEndedIterator<Item = PlaceId> + use<> {
-        (1..self.places.len() as u32).map(PlaceId)
+    /// Every schema path but the document's, parents first.
+    pub fn elements(&self) -> impl DoubleEndedIterator<Item = SchemaPathId> + use<> {
+        (1..self.paths.len() as u32).map(SchemaPathId)
     }
 
     pub fn count(&self) -> usize {
-        self.places.len()
+        self.paths.len()
     }
 
-    /// The places directly under `place`, leaving out links back up.
-    pub fn children(&self, place: PlaceId) -> impl Iterator<Item = PlaceId> {
-        self[place].links.iter().map(|link| link.place).filter(move |&child| child > place)
+    /// The schema paths directly under `path`, leaving out links back up.
+    pub fn children(&self, path: SchemaPathId) -> impl Iterator<Item = SchemaPathId> {
+        self[path].links.iter().map(|link| link.path).filter(move |&child| child > path)
     }
 
-    /// `place` and every place under it.
-    pub fn subtree(&self, place: PlaceId) -> Vec<PlaceId> {
-        let mut found = vec![place];
+    /// `path` and every schema path under it.
+    pub fn subtree(&self, path: SchemaPathId) -> Vec<SchemaPathId> {
+        let mut found = vec![path];
         let mut next = 0;
-        while let Some(&place) = found.get(next) {
-            found.extend(self.children(place));
+        while let Some(&path) = found.get(next) {
+            found.extend(self.children(path));
             next += 1;
         }
         found
     }
 
-    /// `place` and those above it, nearest first.
-    pub fn lineage(&self, place: PlaceId) -> impl Iterator<Item = PlaceId> {
-        std::iter::successors(Some(place), |&place| self[place].parent)
+    /// `path` and those above it, nearest first.
+    pub fn lineage(&self, path: SchemaPathId) -> impl Iterator<Item = SchemaPathId> {
+        std::iter::successors(Some(path), |&path| self[path].parent)
     }
 
     /// The link from its parent to the given path.
-    pub fn link(&self, place: PlaceId) -> Option<&Link> {
-        self[self[place].parent?].links.iter().find(|link| link.place == place)
+    pub fn link(&self, path: SchemaPathId) -> Option<&Link> {
+        self[self[path].parent?].links.iter().find(|link| link.path == path)
     }
 
     /// Whether its elements can never be inlined, because they are roots or close a cycle.
-    pub fn needs_rows(&self, place: PlaceId) -> bool {
-        self[place].closes_cycle || self[place].parent == Some(Self::DOCUMENT)
+    pub fn needs_rows(&self, path: SchemaPathId) -> bool {
+        self[path].closes_cycle || self[path].parent == Some(Self::DOCUMENT)
     }
 
     /// A key that is equal for paths with the same kind of element. Inferred types are ignored, because inference makes
     /// one for each path.
-    pub fn kind(&self, place: PlaceId) -> (&Name, Option<TypeId>) {
-        let Place { name, type_id, .. } = &self[place];
+    pub fn kind(&self, path: SchemaPathId) -> (&Name, Option<TypeId>) {
+        let SchemaPath { name, type_id, .. } = &self[path];
         (name, (!self.schema[*type_id].inferred).then_some(*type_id))
     }
 
     /// The path as XPath with namespaces, which identifies it uniquely.
-    pub fn exact_path(&self, place: PlaceId) -> String {
-        let names: Vec<&Name> = self.lineage(place).map(|place| &self[place].name).collect();
+    pub fn exact_path(&self, path: SchemaPathId) -> String {
+        let names: Vec<&Name> = self.lineage(path).map(|path| &self[path].name).collect();
         let step = |name: &&Name| format!("/{}", name.in_xpath());
         names.iter().rev().skip(1).map(step).collect()
     }
 }
 
-impl Index<PlaceId> for Places {
-    type Output = Place;
+impl Index<SchemaPathId> for SchemaPaths {
+    type Output = SchemaPath;
 
-    fn index(&self, id: PlaceId) -> &Place {
-        &self.places[id.0 as usize]
+    fn index(&self, id: SchemaPathId) -> &SchemaPath {
+        &self.paths[id.0 as usize]
     }
 }
 
-impl IndexMut<PlaceId> for Places {
-    fn index_mut(&mut self, id: PlaceId) -> &mut Place {
-        &mut self.places[id.0 as usize]
+impl IndexMut<SchemaPathId> for SchemaPaths {
+    fn index_mut(&mut self, id: SchemaPathId) -> &mut SchemaPath {
+        &mut self.paths[id.0 as usize]
     }
 }

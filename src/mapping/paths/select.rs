@@ -2,39 +2,39 @@
 
 use std::collections::BTreeSet;
 
-use crate::mapping::{PlaceId, Places};
+use crate::mapping::{SchemaPathId, SchemaPaths};
 use crate::xml::Name;
 use crate::xpath::{Axis, Clause, Expr, NodeTest, Start, Step};
 
 /// The schema path of an element or, with an index, of one of its attributes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Spot {
-    pub place: PlaceId,
+pub struct NodePath {
+    pub path: SchemaPathId,
     pub attribute: Option<usize>,
 }
 
-pub type Spots = BTreeSet<Spot>;
+pub type NodePaths = BTreeSet<NodePath>;
 
 /// One step of an XPath expression, and the paths that it can reach.
 pub struct Visit<'v> {
     pub step: &'v Step,
-    pub spots: &'v Spots,
+    pub nodes: &'v NodePaths,
 }
 
-impl Spot {
-    pub fn element(place: PlaceId) -> Self {
-        Self { place, attribute: None }
+impl NodePath {
+    pub fn element(path: SchemaPathId) -> Self {
+        Self { path, attribute: None }
     }
 
     /// Where a query starts.
-    pub fn document() -> Spots {
-        Spots::from([Self::element(Places::DOCUMENT)])
+    pub fn document() -> NodePaths {
+        NodePaths::from([Self::element(SchemaPaths::DOCUMENT)])
     }
 
-    /// Those of `spots` that are elements.
-    pub fn elements(spots: &Spots) -> Vec<PlaceId> {
-        let is_element = |spot: &&Self| spot.attribute.is_none() && spot.place != Places::DOCUMENT;
-        spots.iter().filter(is_element).map(|spot| spot.place).collect()
+    /// Those of `nodes` that are elements.
+    pub fn elements(nodes: &NodePaths) -> Vec<SchemaPathId> {
+        let is_element = |node: &&Self| node.attribute.is_none() && node.path != SchemaPaths::DOCUMENT;
+        nodes.iter().filter(is_element).map(|node| node.path).collect()
     }
 }
 
@@ -45,41 +45,41 @@ impl Visit<'_> {
     }
 }
 
-impl Places {
+impl SchemaPaths {
     /// The paths of the nodes that `expr` can select from the document. Predicates are ignored.
-    pub fn select(&self, expr: &Expr) -> Spots {
-        self.trace(expr, &Spot::document(), &mut |_| {})
+    pub fn select(&self, expr: &Expr) -> NodePaths {
+        self.trace(expr, &NodePath::document(), &mut |_| {})
     }
 
     /// The paths that the steps of a query and of its result columns read.
-    pub fn named<'e>(&self, query: &Expr, columns: impl IntoIterator<Item = &'e Expr>) -> Spots {
-        let mut named = Spots::new();
-        let mut visit = |visit: Visit<'_>| named.extend(visit.spots.iter().filter(|_| visit.reads()));
-        let results = self.trace(query, &Spot::document(), &mut visit);
+    pub fn named<'e>(&self, query: &Expr, columns: impl IntoIterator<Item = &'e Expr>) -> NodePaths {
+        let mut named = NodePaths::new();
+        let mut visit = |visit: Visit<'_>| named.extend(visit.nodes.iter().filter(|_| visit.reads()));
+        let results = self.trace(query, &NodePath::document(), &mut visit);
         columns.into_iter().for_each(|column| _ = self.trace(column, &results, &mut visit));
         named
     }
 
     /// Like [`Self::select`], but from `context`. It calls `visit` for every step, including those in predicates and
     /// arguments.
-    pub fn trace(&self, expr: &Expr, context: &Spots, visit: &mut dyn FnMut(Visit<'_>)) -> Spots {
+    pub fn trace(&self, expr: &Expr, context: &NodePaths, visit: &mut dyn FnMut(Visit<'_>)) -> NodePaths {
         self.follow(expr, context, &mut Vec::new(), visit)
     }
 
-    /// `bound` has the places of the `for` variables so far, whose names are unique.
+    /// `bound` has the schema paths of the `for` variables so far, whose names are unique.
     fn follow<'e>(
         &self,
         expr: &'e Expr,
-        context: &Spots,
-        bound: &mut Vec<(&'e str, Spots)>,
+        context: &NodePaths,
+        bound: &mut Vec<(&'e str, NodePaths)>,
         visit: &mut dyn FnMut(Visit<'_>),
-    ) -> Spots {
+    ) -> NodePaths {
         let path = match expr {
             Expr::Path(path) => path,
             Expr::Union(_) | Expr::Sequence(_) | Expr::Element(_) => {
-                let mut spots = Spots::new();
-                expr.for_each_child(&mut |part| spots.extend(self.follow(part, context, bound, visit)));
-                return spots;
+                let mut nodes = NodePaths::new();
+                expr.for_each_child(&mut |part| nodes.extend(self.follow(part, context, bound, visit)));
+                return nodes;
             }
             Expr::If(parts) => {
                 let [_, then, otherwise] =
@@ -90,15 +90,15 @@ impl Places {
                 return bound
                     .iter()
                     .rfind(|(known, _)| known == name)
-                    .map(|(_, spots)| spots.clone())
+                    .map(|(_, nodes)| nodes.clone())
                     .unwrap_or_default();
             }
             Expr::Flwor(flwor) => {
                 for clause in &flwor.clauses {
                     let (Clause::For(_, part) | Clause::Where(part)) = clause;
-                    let spots = self.follow(part, context, bound, visit);
+                    let nodes = self.follow(part, context, bound, visit);
                     if let Clause::For(name, _) = clause {
-                        bound.push((name, spots));
+                        bound.push((name, nodes));
                     }
                 }
                 flwor.order.iter().for_each(|key| _ = self.follow(&key.value, context, bound, visit));
@@ -106,62 +106,64 @@ impl Places {
             }
             other => {
                 other.for_each_child(&mut |part| _ = self.follow(part, context, bound, visit));
-                return Spots::new();
+                return NodePaths::new();
             }
         };
-        let (mut spots, predicates) = match &path.start {
-            Start::Root => (Spot::document(), &[][..]),
+        let (mut nodes, predicates) = match &path.start {
+            Start::Root => (NodePath::document(), &[][..]),
             Start::Context => (context.clone(), &[][..]),
-            Start::Filter(nodes, predicates) => (self.follow(nodes, context, bound, visit), &predicates[..]),
+            Start::Filter(operand, predicates) => {
+                (self.follow(operand, context, bound, visit), &predicates[..])
+            }
         };
-        predicates.iter().for_each(|predicate| _ = self.follow(predicate, &spots, bound, visit));
+        predicates.iter().for_each(|predicate| _ = self.follow(predicate, &nodes, bound, visit));
         for step in &path.steps {
-            spots = match step {
-                Step::Group { nodes, .. } => self.follow(nodes, &spots, bound, visit),
-                Step::Axis { axis, test, .. } => spots
+            nodes = match step {
+                Step::Group { nodes: operand, .. } => self.follow(operand, &nodes, bound, visit),
+                Step::Axis { axis, test, .. } => nodes
                     .iter()
-                    .flat_map(|&spot| self.along(spot, *axis))
-                    .filter(|&spot| self.passes(spot, test))
+                    .flat_map(|&node| self.along(node, *axis))
+                    .filter(|&node| self.passes(node, test))
                     .collect(),
             };
-            visit(Visit { step, spots: &spots });
-            step.predicates().iter().for_each(|predicate| _ = self.follow(predicate, &spots, bound, visit));
+            visit(Visit { step, nodes: &nodes });
+            step.predicates().iter().for_each(|predicate| _ = self.follow(predicate, &nodes, bound, visit));
         }
-        spots
+        nodes
     }
 
-    fn along(&self, spot: Spot, axis: Axis) -> Vec<Spot> {
-        let Spot { place, attribute } = spot;
-        let children = |place: PlaceId| self[place].links.iter().map(|link| link.place);
-        let above = || self.lineage(place).skip(usize::from(attribute.is_none()));
-        let found: Vec<PlaceId> = match (axis, attribute) {
-            (Axis::Itself, _) | (Axis::DescendantOrSelf, Some(_)) => return vec![spot],
+    fn along(&self, node: NodePath, axis: Axis) -> Vec<NodePath> {
+        let NodePath { path, attribute } = node;
+        let children = |path: SchemaPathId| self[path].links.iter().map(|link| link.path);
+        let above = || self.lineage(path).skip(usize::from(attribute.is_none()));
+        let found: Vec<SchemaPathId> = match (axis, attribute) {
+            (Axis::Itself, _) | (Axis::DescendantOrSelf, Some(_)) => return vec![node],
             (Axis::Attribute, None) => {
-                return (0..self[place].attributes.len())
-                    .map(|index| Spot { place, attribute: Some(index) })
+                return (0..self[path].attributes.len())
+                    .map(|index| NodePath { path, attribute: Some(index) })
                     .collect();
             }
             (Axis::Parent, _) => above().take(1).collect(),
             (Axis::Ancestor, _) => above().collect(),
-            (Axis::AncestorOrSelf, _) => return above().map(Spot::element).chain([spot]).collect(),
+            (Axis::AncestorOrSelf, _) => return above().map(NodePath::element).chain([node]).collect(),
             (Axis::Following | Axis::Preceding, _) => self.elements().collect(),
             (_, Some(_)) => Vec::new(),
-            (Axis::Child, None) => children(place).collect(),
-            (Axis::Descendant, None) => self.subtree(place).into_iter().flat_map(children).collect(),
-            (Axis::DescendantOrSelf, None) => self.subtree(place),
+            (Axis::Child, None) => children(path).collect(),
+            (Axis::Descendant, None) => self.subtree(path).into_iter().flat_map(children).collect(),
+            (Axis::DescendantOrSelf, None) => self.subtree(path),
             (Axis::FollowingSibling | Axis::PrecedingSibling, None) => {
                 above().take(1).flat_map(children).collect()
             }
         };
-        found.into_iter().map(Spot::element).collect()
+        found.into_iter().map(NodePath::element).collect()
     }
 
-    fn passes(&self, spot: Spot, test: &NodeTest) -> bool {
-        let place = &self[spot.place];
-        let name: &Name = spot.attribute.map_or(&place.name, |index| &place.attributes[index].name);
+    fn passes(&self, node: NodePath, test: &NodeTest) -> bool {
+        let path = &self[node.path];
+        let name: &Name = node.attribute.map_or(&path.name, |index| &path.attributes[index].name);
         match test {
             NodeTest::Name(wanted) => wanted == name,
-            NodeTest::AnyName => spot.place != Self::DOCUMENT,
+            NodeTest::AnyName => node.path != Self::DOCUMENT,
             NodeTest::Namespace(namespace) => *namespace == name.namespace,
             NodeTest::Node => true,
             NodeTest::Text | NodeTest::Comment | NodeTest::Instruction(_) => false,

@@ -1,11 +1,11 @@
-//! Unfolds the schema graph into [`Places`] along the paths that the sample and the workload use.
+//! Unfolds the schema graph into [`SchemaPaths`] along the paths that the sample and the workload use.
 
 use std::collections::{BTreeSet, BinaryHeap};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::mapping::{Field, Link, Pins, Place, PlaceId, Places, Summary};
+use crate::mapping::{Field, Link, Pins, SchemaPath, SchemaPathId, SchemaPaths, ValueSummary};
 use crate::profile::{PathId, Profile, Values};
 use crate::schema::{Child, Content, Occurs, Schema, TypeId, ValueType};
 use crate::xml::{Name, XSI_NAMESPACE};
@@ -23,7 +23,7 @@ const MAX_MIXED_BYTES: u64 = 256 << 10;
 
 /// The element and attribute names that occur in a workload.
 #[derive(Debug, Clone, Default)]
-pub struct Mentions {
+pub struct WorkloadNames {
     elements: BTreeSet<Name>,
     /// Parent and child, where one step follows the other.
     pairs: BTreeSet<(Name, Name)>,
@@ -33,7 +33,7 @@ pub struct Mentions {
     noted: Vec<(Vec<Name>, Option<Name>)>,
 }
 
-impl Mentions {
+impl WorkloadNames {
     pub fn is_root(&self, name: &Name) -> bool {
         self.roots.contains(name)
     }
@@ -96,33 +96,36 @@ impl Mentions {
     }
 }
 
-impl Places {
+impl SchemaPaths {
     /// `schema` must admit the documents of `profile`.
-    pub fn unfold(schema: Schema, profile: &Profile, mentions: &Mentions) -> Self {
+    pub fn unfold(schema: Schema, profile: &Profile, workload_names: &WorkloadNames) -> Self {
         let schema = Arc::new(schema);
-        let places = Places { schema: schema.clone(), places: Vec::new(), reach: Arc::default() };
-        let mut unfolder = Unfolder { schema: &schema, profile, places, sampled_paths: Vec::new() };
+        let paths = SchemaPaths { schema: schema.clone(), paths: Vec::new(), reach: Arc::default() };
+        let mut unfolder = Unfolder { schema: &schema, profile, paths, sampled_paths: Vec::new() };
         unfolder.add(None, Name::default(), Schema::DOCUMENT, Occurs::Once);
         unfolder.follow_sample();
-        let noted: FxHashSet<(PlaceId, &Name)> = (mentions.noted.iter())
+        let noted: FxHashSet<(SchemaPathId, &Name)> = (workload_names.noted.iter())
             .filter_map(|(elements, attribute)| unfolder.follow(elements).zip(attribute.as_ref()))
             .collect();
 
         let sampled: FxHashSet<&Name> = profile.paths.iter().map(|path| &path.name).collect();
         unfolder.extend(MAX_UNUSED_PATHS, |parent, child| {
-            let unseen = mentions.elements.contains(&child.name) && !sampled.contains(&child.name);
-            (if parent.parent.is_some() { unseen } else { profile.assumed && mentions.is_root(&child.name) })
-                || mentions.pairs.contains(&(parent.name.clone(), child.name.clone()))
+            let unseen = workload_names.elements.contains(&child.name) && !sampled.contains(&child.name);
+            (if parent.parent.is_some() {
+                unseen
+            } else {
+                profile.assumed && workload_names.is_root(&child.name)
+            }) || workload_names.pairs.contains(&(parent.name.clone(), child.name.clone()))
         });
 
-        // Markup that recurs in every order would unfold into thousands of places that nothing uses.
+        // Markup that recurs in every order would unfold into thousands of schema paths that nothing uses.
         let (recursive, outermost) = (schema.recursive_types(), schema.outermost_types());
         let mut whole = unfolder.clone();
         let is_whole = whole.extend(MAX_UNUSED_PATHS, |parent, child| {
             let is_root = outermost.contains(&child.type_id) && !schema[child.type_id].is_leaf();
             !recursive.contains(&child.type_id) && (parent.parent.is_some() || is_root)
         });
-        if is_whole { whole } else { unfolder }.finish(mentions, &noted, is_whole)
+        if is_whole { whole } else { unfolder }.finish(workload_names, &noted, is_whole)
     }
 }
 
@@ -130,20 +133,26 @@ impl Places {
 struct Unfolder<'a> {
     schema: &'a Schema,
     profile: &'a Profile,
-    places: Places,
+    paths: SchemaPaths,
     /// For each schema path, the profile's paths that it covers.
     sampled_paths: Vec<Vec<PathId>>,
 }
 
 impl Unfolder<'_> {
-    fn add(&mut self, parent: Option<PlaceId>, name: Name, type_id: TypeId, occurs: Occurs) -> PlaceId {
+    fn add(
+        &mut self,
+        parent: Option<SchemaPathId>,
+        name: Name,
+        type_id: TypeId,
+        occurs: Occurs,
+    ) -> SchemaPathId {
         let display =
-            parent.map_or(String::new(), |parent| format!("{}/{}", self.places[parent].path, name.local));
-        self.places.places.push(Place {
+            parent.map_or(String::new(), |parent| format!("{}/{}", self.paths[parent].display, name.local));
+        self.paths.paths.push(SchemaPath {
             name,
             type_id,
             parent,
-            path: display.into(),
+            display: display.into(),
             occurs,
             links: Vec::new(),
             closes_cycle: false,
@@ -156,46 +165,46 @@ impl Unfolder<'_> {
             pins: Pins::default(),
         });
         self.sampled_paths.push(Vec::new());
-        PlaceId(self.sampled_paths.len() as u32 - 1)
+        SchemaPathId(self.sampled_paths.len() as u32 - 1)
     }
 
-    fn existing(&self, parent: PlaceId, name: &Name) -> Option<usize> {
-        self.places[parent].links.iter().position(|link| self.places[link.place].name == *name)
+    fn existing(&self, parent: SchemaPathId, name: &Name) -> Option<usize> {
+        self.paths[parent].links.iter().position(|link| self.paths[link.path].name == *name)
     }
 
     /// The ancestor that `child` repeats, if it is recursive.
-    fn earlier(&self, parent: PlaceId, child: &Child) -> Option<PlaceId> {
-        let same = |&above: &PlaceId| {
-            self.places[above].type_id == child.type_id && self.places[above].name == child.name
+    fn earlier(&self, parent: SchemaPathId, child: &Child) -> Option<SchemaPathId> {
+        let same = |&above: &SchemaPathId| {
+            self.paths[above].type_id == child.type_id && self.paths[above].name == child.name
         };
-        self.places.lineage(parent).find(same)
+        self.paths.lineage(parent).find(same)
     }
 
     /// The index of the link from `parent` to `child`. It is created if the limits allow.
-    fn link(&mut self, parent: PlaceId, child: &Child) -> Option<usize> {
+    fn link(&mut self, parent: SchemaPathId, child: &Child) -> Option<usize> {
         if let Some(index) = self.existing(parent, &child.name) {
             return Some(index);
         }
-        let place = if let Some(above) = self.earlier(parent, child) {
-            self.places[above].closes_cycle = true;
-            self.places[parent].closes_cycle = true;
+        let path = if let Some(above) = self.earlier(parent, child) {
+            self.paths[above].closes_cycle = true;
+            self.paths[parent].closes_cycle = true;
             above
-        } else if self.sampled_paths.len() < MAX_PATHS && self.places.lineage(parent).count() <= MAX_DEPTH {
+        } else if self.sampled_paths.len() < MAX_PATHS && self.paths.lineage(parent).count() <= MAX_DEPTH {
             self.add(Some(parent), child.name.clone(), child.type_id, child.occurs)
         } else {
             return None;
         };
-        let links = &mut self.places[parent].links;
-        links.push(Link { place, occurs: child.occurs, total: 0.0, more_than: [0.0; Link::COUNTED] });
+        let links = &mut self.paths[parent].links;
+        links.push(Link { path, occurs: child.occurs, total: 0.0, more_than: [0.0; Link::COUNTED] });
         Some(links.len() - 1)
     }
 
     /// The path with these names, if the schema has it and the limits allow.
-    fn follow(&mut self, names: &[Name]) -> Option<PlaceId> {
+    fn follow(&mut self, names: &[Name]) -> Option<SchemaPathId> {
         let schema = self.schema;
-        names.iter().try_fold(Places::DOCUMENT, |place, name| {
-            let link = self.link(place, schema[self.places[place].type_id].child(name)?)?;
-            Some(self.places[place].links[link].place)
+        names.iter().try_fold(SchemaPaths::DOCUMENT, |path, name| {
+            let link = self.link(path, schema[self.paths[path].type_id].child(name)?)?;
+            Some(self.paths[path].links[link].path)
         })
     }
 
@@ -204,40 +213,38 @@ impl Unfolder<'_> {
         let (schema, profile) = (self.schema, self.profile);
         let mut counted = FxHashSet::default();
         let mut seen = FxHashSet::default();
-        let mut pending = BinaryHeap::from([(0, std::cmp::Reverse((0, Places::DOCUMENT)))]);
-        while let Some((_, std::cmp::Reverse((sampled, place)))) = pending.pop() {
+        let mut pending = BinaryHeap::from([(0, std::cmp::Reverse((0, SchemaPaths::DOCUMENT)))]);
+        while let Some((_, std::cmp::Reverse((sampled, path)))) = pending.pop() {
             let is_new = counted.insert(sampled);
-            self.sampled_paths[place.0 as usize].extend(is_new.then_some(PathId(sampled)));
+            self.sampled_paths[path.0 as usize].extend(is_new.then_some(PathId(sampled)));
             for step in &profile[PathId(sampled)].children {
-                let child = schema[self.places[place].type_id].child(&profile[step.path].name);
-                let Some(index) = child.and_then(|child| self.link(place, child)) else { continue };
-                let link = &mut self.places[place].links[index];
+                let child = schema[self.paths[path].type_id].child(&profile[step.path].name);
+                let Some(index) = child.and_then(|child| self.link(path, child)) else { continue };
+                let link = &mut self.paths[path].links[index];
                 if is_new {
                     link.total += step.repeats.total();
                     (1..)
                         .zip(&mut link.more_than)
                         .for_each(|(k, sum)| *sum += step.repeats.parents_with_at_least(k));
                 }
-                if seen.insert((step.path.0, link.place)) {
-                    pending.push((
-                        profile[step.path].count as u64,
-                        std::cmp::Reverse((step.path.0, link.place)),
-                    ));
+                if seen.insert((step.path.0, link.path)) {
+                    pending
+                        .push((profile[step.path].count as u64, std::cmp::Reverse((step.path.0, link.path))));
                 }
             }
         }
     }
 
     /// Adds the children that `wanted` picks, and tells whether `budget` was enough for all of them.
-    fn extend(&mut self, budget: usize, wanted: impl Fn(&Place, &Child) -> bool) -> bool {
+    fn extend(&mut self, budget: usize, wanted: impl Fn(&SchemaPath, &Child) -> bool) -> bool {
         let (schema, limit) = (self.schema, self.sampled_paths.len() + budget);
         let mut next = 0;
         while next < self.sampled_paths.len() {
-            let parent = PlaceId(next as u32);
-            for child in &schema[self.places[parent].type_id].children {
+            let parent = SchemaPathId(next as u32);
+            for child in &schema[self.paths[parent].type_id].children {
                 if self.sampled_paths.len() >= limit {
                     return false;
-                } else if wanted(&self.places[parent], child) || self.earlier(parent, child).is_some() {
+                } else if wanted(&self.paths[parent], child) || self.earlier(parent, child).is_some() {
                     self.link(parent, child);
                 }
             }
@@ -248,74 +255,81 @@ impl Unfolder<'_> {
 
     /// Gives each path its counts and fields. A field's type is chosen from the values on all paths with the same
     /// element type.
-    fn finish(mut self, mentions: &Mentions, noted: &FxHashSet<(PlaceId, &Name)>, is_whole: bool) -> Places {
+    fn finish(
+        mut self,
+        workload_names: &WorkloadNames,
+        noted: &FxHashSet<(SchemaPathId, &Name)>,
+        is_whole: bool,
+    ) -> SchemaPaths {
         let (schema, profile) = (self.schema, self.profile);
-        let mut by_place: FxHashMap<(usize, Option<&Name>), Values> = FxHashMap::default();
+        let mut by_path: FxHashMap<(usize, Option<&Name>), Values> = FxHashMap::default();
         let mut by_type: FxHashMap<(TypeId, Option<&Name>), Values> = FxHashMap::default();
-        for (index, (place, sampled_paths)) in
-            self.places.places.iter_mut().zip(&self.sampled_paths).enumerate()
+        for (index, (path, sampled_paths)) in self.paths.paths.iter_mut().zip(&self.sampled_paths).enumerate()
         {
             for sampled in sampled_paths.iter().map(|&sampled| &profile[sampled]) {
-                place.count += sampled.count;
-                place.loose_nodes += sampled.loose_nodes;
-                place.bytes = place.bytes.max(sampled.subtree_bytes);
-                place.elements += sampled.subtree_elements;
+                path.count += sampled.count;
+                path.loose_nodes += sampled.loose_nodes;
+                path.bytes = path.bytes.max(sampled.subtree_bytes);
+                path.elements += sampled.subtree_elements;
                 let attributes = sampled.attributes.iter().map(|(name, values)| (Some(name), values));
                 for (name, values) in attributes.chain([(None, &sampled.text)]) {
-                    by_place.entry((index, name)).or_default().merge(values);
-                    by_type.entry((place.type_id, name)).or_default().merge(values);
+                    by_path.entry((index, name)).or_default().merge(values);
+                    by_type.entry((path.type_id, name)).or_default().merge(values);
                 }
             }
         }
-        let uses = self.places.places.iter().zip(&self.sampled_paths);
-        let indented = profile.indented_types(uses.flat_map(|(place, sampled_paths)| {
-            sampled_paths.iter().map(|&sampled| (sampled, place.type_id))
-        }));
+        let uses = self.paths.paths.iter().zip(&self.sampled_paths);
+        let indented =
+            profile.indented_types(uses.flat_map(|(path, sampled_paths)| {
+                sampled_paths.iter().map(|&sampled| (sampled, path.type_id))
+            }));
         let (nothing, nil) = (Values::default(), Name::new(XSI_NAMESPACE, "nil"));
-        let is_nillable = |place: &Place| {
+        let is_nillable = |path: &SchemaPath| {
             let declared =
-                place.parent.and_then(|parent| schema[self.places[parent].type_id].child(&place.name));
-            declared.is_some_and(|child| child.nillable) || by_type.contains_key(&(place.type_id, Some(&nil)))
+                path.parent.and_then(|parent| schema[self.paths[parent].type_id].child(&path.name));
+            declared.is_some_and(|child| child.nillable) || by_type.contains_key(&(path.type_id, Some(&nil)))
         };
-        let nillable: Vec<bool> = self.places.places.iter().map(is_nillable).collect();
-        for (index, (place, sampled_paths)) in
-            self.places.places.iter_mut().zip(&self.sampled_paths).enumerate()
+        let nillable: Vec<bool> = self.paths.paths.iter().map(is_nillable).collect();
+        for (index, (path, sampled_paths)) in self.paths.paths.iter_mut().zip(&self.sampled_paths).enumerate()
         {
             let field = |name: Option<&Name>, declared: Option<ValueType>, required: bool| {
-                let all = by_type.get(&(place.type_id, name)).unwrap_or(&nothing);
+                let all = by_type.get(&(path.type_id, name)).unwrap_or(&nothing);
                 Field {
                     name: name.cloned().unwrap_or_default(),
                     value_type: all.best_type(declared),
                     required,
                     is_nillable: name.is_none() && nillable[index],
-                    used: all.count() > 0.0 || name.is_some_and(|name| mentions.attributes.contains(name)),
-                    values: Arc::new(by_place.get(&(index, name)).map(Summary::from).unwrap_or_default()),
+                    used: all.count() > 0.0
+                        || name.is_some_and(|name| workload_names.attributes.contains(name)),
+                    values: Arc::new(by_path.get(&(index, name)).map(ValueSummary::from).unwrap_or_default()),
                     column: None,
                     pinned: false,
                 }
             };
-            let element = &schema[place.type_id];
+            let element = &schema[path.type_id];
             let attributes =
                 element.attributes.iter().map(|a| field(Some(&a.name), a.value_type, a.required));
-            let is_noted = |field: &Field| noted.contains(&(PlaceId(index as u32), &field.name));
+            let is_noted = |field: &Field| noted.contains(&(SchemaPathId(index as u32), &field.name));
             let attributes = attributes.filter(|field| field.used || is_whole || is_noted(field)).collect();
             let is_compact =
                 sampled_paths.iter().all(|&sampled| profile[sampled].widest_subtree <= MAX_MIXED_BYTES);
             // Where the schema admits text and the sample has none, a column would only repeat the children's.
             let is_container = element.is_indented
-                || indented.contains(&place.type_id)
+                || indented.contains(&path.type_id)
                 || (element.inferred
                     && !element.children.is_empty()
                     && sampled_paths.iter().all(|&sampled| !profile[sampled].holds_text));
-            place.text = match element.content {
+            path.text = match element.content {
                 Content::Text(declared) if element.is_leaf() => Some(field(None, declared, false)),
-                Content::Text(_) if is_compact && !is_container && place.parent != Some(Places::DOCUMENT) => {
+                Content::Text(_)
+                    if is_compact && !is_container && path.parent != Some(SchemaPaths::DOCUMENT) =>
+                {
                     Some(field(None, Some(ValueType::Text), false))
                 }
                 _ => None,
             };
-            place.attributes = attributes;
+            path.attributes = attributes;
         }
-        self.places
+        self.paths
     }
 }

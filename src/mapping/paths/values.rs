@@ -6,7 +6,7 @@ use crate::profile::Values;
 use crate::schema::xpath_number;
 
 #[derive(Debug, Clone, Default)]
-pub struct Summary {
+pub struct ValueSummary {
     pub count: f64,
     pub distinct: f64,
     pub mean_width: f64,
@@ -22,7 +22,7 @@ pub struct Summary {
     pub sample: Vec<(String, Option<f64>)>,
 }
 
-impl From<&Values> for Summary {
+impl From<&Values> for ValueSummary {
     fn from(values: &Values) -> Self {
         Self {
             count: values.count(),

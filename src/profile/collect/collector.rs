@@ -9,7 +9,7 @@ use crate::Result;
 use crate::profile::random::Random;
 use crate::profile::sample::{Candidate, RECORD_BYTES, Sampler};
 use crate::profile::survey::Surveyor;
-use crate::profile::values::Watched;
+use crate::profile::values::WatchedValues;
 use crate::profile::values::{KEPT_BYTES, head};
 use crate::profile::{Family, PathId, Profile, Sample, Survey};
 use crate::schema::Schema;
@@ -23,7 +23,7 @@ pub(super) struct Collector<'a> {
     sampler: Sampler,
     surveyor: Surveyor,
     random: Random,
-    watched: &'a Watched,
+    watched: &'a WatchedValues,
     subtree_sizes: SubtreeSizes,
     file: Option<Arc<Path>>,
     /// The number of documents so far. The next field has the paths of the current one.
@@ -70,7 +70,7 @@ struct Tally {
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(schema: &'a Schema, sample: Sample, random: Random, watched: &'a Watched) -> Self {
+    pub fn new(schema: &'a Schema, sample: Sample, random: Random, watched: &'a WatchedValues) -> Self {
         Self {
             tree: Tree::new(schema),
             sampler: Sampler::new(sample),

@@ -11,7 +11,7 @@ use super::collector::Collector;
 use super::tree::Tree;
 use crate::Result;
 use crate::profile::random::Random;
-use crate::profile::{Profile, Sample, Survey, Watched};
+use crate::profile::{Profile, Sample, Survey, WatchedValues};
 use crate::schema::Schema;
 use crate::xml::{self, Resolver};
 
@@ -39,7 +39,7 @@ impl Profile {
         seed: u64,
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<Profile> {
-        Self::gather_watching(documents, schema, resolver, seed, &Watched::default(), progress)
+        Self::gather_watching(documents, schema, resolver, seed, &WatchedValues::default(), progress)
     }
 
     pub fn gather_watching(
@@ -47,7 +47,7 @@ impl Profile {
         schema: &Schema,
         resolver: &Resolver,
         seed: u64,
-        watched: &Watched,
+        watched: &WatchedValues,
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<Profile> {
         // Reading the file will say why it has no size.

@@ -44,9 +44,9 @@ struct Counter {
 
 /// Values that are counted exactly however rare they are, since queries look for them.
 #[derive(Debug, Clone, Default)]
-pub struct Watched(FxHashSet<u64>);
+pub struct WatchedValues(FxHashSet<u64>);
 
-impl FromIterator<String> for Watched {
+impl FromIterator<String> for WatchedValues {
     fn from_iter<T: IntoIterator<Item = String>>(values: T) -> Self {
         let short = values.into_iter().filter(|text| text.len() <= LONGEST_SPELLED);
         Self(short.take(MAX_WATCHED).map(|text| hash(&text, text.len() as u64)).collect())
@@ -55,7 +55,7 @@ impl FromIterator<String> for Watched {
 
 impl Counters {
     /// Counts a value of `width` bytes, of which `text` may be only the start. Returns its hash if it is watched.
-    pub fn add(&mut self, text: &str, width: u64, watched: &Watched) -> Option<u64> {
+    pub fn add(&mut self, text: &str, width: u64, watched: &WatchedValues) -> Option<u64> {
         let hash = hash(text, width);
         let spelled = || (width <= LONGEST_SPELLED as u64).then(|| text.into());
         if let Some(counter) = self.table.get_mut(&hash) {

@@ -8,6 +8,6 @@ mod lexical;
 mod spellings;
 mod summary;
 
-pub use counters::Watched;
+pub use counters::WatchedValues;
 pub use summary::Values;
 pub(super) use summary::{KEPT_BYTES, head};

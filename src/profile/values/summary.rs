@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::counters::{Counters, Watched};
+use super::counters::{Counters, WatchedValues};
 use super::lexical::Lexical;
 use super::spellings::{Extremes, Spellings};
 use crate::profile::collect::LEVELS_AROUND;
@@ -129,7 +129,7 @@ impl Values {
         text: &str,
         width: u64,
         draw: u64,
-        watched: &Watched,
+        watched: &WatchedValues,
     ) -> Option<u64> {
         let text = head(text, KEPT_BYTES);
         self.count += 1.0;

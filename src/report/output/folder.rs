@@ -102,7 +102,7 @@ impl Folder {
         let (part, path) = (Path::new(name), self.path.join(name));
         let is_free = old.contains(name)
             || kind(part).is_none_or(|kind| {
-                kind.is_file() && fs::read(&path).is_ok_and(|held| held == text.as_bytes())
+                kind.is_file() && fs::read(&path).is_ok_and(|content| content == text.as_bytes())
             });
         let blocked = part.ancestors().skip(1).find(|folder| kind(folder).is_some_and(|kind| !kind.is_dir()));
         let Some(obstacle) = blocked.or((!is_free).then_some(part)) else { return Ok(()) };

@@ -177,8 +177,8 @@ fn location(annotation: &Annotation, workload: &Workload) -> Option<String> {
 }
 
 fn proposal(advice: &Advice, ProposalTrial { proposal, verdict, effect }: &ProposalTrial) -> Proposal {
-    let (places, workload) = (&advice.input.places, &advice.input.workload);
-    let formatter = ProposalFormatter { places, namespaces: &workload.namespaces };
+    let (paths, workload) = (&advice.input.paths, &advice.input.workload);
+    let formatter = ProposalFormatter { paths, namespaces: &workload.namespaces };
     let (status, reason) = match (&proposal.objection, verdict) {
         (Some(Objection::Rejected), _) => ("rejected", None),
         (Some(Objection::Outranked), _) => {
@@ -194,10 +194,10 @@ fn proposal(advice: &Advice, ProposalTrial { proposal, verdict, effect }: &Propo
     };
     let cost = |cost: f64| (!workload.queries.is_empty()).then(|| whole(cost));
     Proposal {
-        path: formatter.path(&proposal.places),
+        path: formatter.path(&proposal.paths),
         settings: proposal.annotations.iter().map(settings).collect::<Vec<_>>().join("; "),
         entries: formatter.entries(proposal),
-        source: places[proposal.source].path.to_string(),
+        source: paths[proposal.source].display.to_string(),
         source_location: proposal.annotations.first().and_then(|annotation| location(annotation, workload)),
         similarity: (proposal.similarity * 1000.0).round() / 1000.0,
         contractions: proposal.round,

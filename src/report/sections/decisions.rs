@@ -110,8 +110,8 @@ fn mechanism_of(made: &Move) -> &'static str {
         TypeMerge(_) | UnionFactorisation(_) | OptionFactorisation(_) => {
             "One scan or one index then serves for all of them."
         }
-        Regroup(_) => "Scans read narrower rows.",
-        Ungroup(_) => "The columns are read with no join to a side table.",
+        VerticalPartition(_) => "Scans read narrower rows.",
+        VerticalMerge(_) => "The columns are read with no join to a side table.",
         Generalise(_) => "Fetching a whole element looks into fewer tables.",
         Specialise(_) => "Its rows are read apart from all other nodes.",
         Derive(..) => "The value is worked out once, on loading, and a query reads it from one column.",

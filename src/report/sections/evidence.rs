@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::mapping::{Column, ColumnId, Field, Places, Role, Spot, Spots};
+use crate::mapping::{Column, ColumnId, Field, NodePath, NodePaths, Role, SchemaPaths};
 use crate::report::text::figures::shortened;
 use crate::schema::read_number;
 use crate::search::Advice;
@@ -19,7 +19,7 @@ pub fn empty_queries(Advice { input, chosen, .. }: &Advice) -> Vec<String> {
     let queries = input.workload.queries.iter().zip(&chosen.queries);
     let possible = queries.filter(|(_, cost)| !input.profile.assumed && !cost.translation.is_empty);
     let describe = |(query, _): (&Query, _)| {
-        let lack = SampleCheck { places: &input.places, query }.lack(&query.expr, &Spots::new())?;
+        let lack = SampleCheck { paths: &input.paths, query }.lack(&query.expr, &NodePaths::new())?;
         Some(format!(
             "The query {} matches nothing in the sample, which has {lack}. Its cost is a guess.",
             query.name
@@ -32,16 +32,19 @@ pub fn empty_queries(Advice { input, chosen, .. }: &Advice) -> Vec<String> {
 pub fn ill_typed_values(Advice { input, chosen, .. }: &Advice) -> Vec<String> {
     let mut found = BTreeMap::new();
     for slot in chosen.layout.slots.iter().filter(|slot| slot.role == Role::Element) {
-        let (place, relation) = (&input.places[slot.place], &chosen.layout[slot.home.relation]);
-        let text =
-            place.text.as_ref().zip(slot.home.text.column()).map(|column| (place.path.to_string(), column));
+        let (path, relation) = (&input.paths[slot.schema_path], &chosen.layout[slot.binding.relation]);
+        let text = path
+            .text
+            .as_ref()
+            .zip(slot.binding.text.column())
+            .map(|column| (path.display.to_string(), column));
         let attributes = slot.attributes.iter().filter_map(|attribute| {
             Some((
-                format!("{}/@{}", place.path, attribute.name.local),
-                (place.attribute(&attribute.name)?, attribute.column),
+                format!("{}/@{}", path.display, attribute.name.local),
+                (path.attribute(&attribute.name)?, attribute.column),
             ))
         });
-        for (path, (Field { values, .. }, column)) in text.into_iter().chain(attributes) {
+        for (display, (Field { values, .. }, column)) in text.into_iter().chain(attributes) {
             let Column { value_type, numerals, .. } = relation[column];
             let known = values.frequent.iter().filter(|(_, count)| **count > 0.0).map(|(text, _)| text);
             let known = known.chain(values.sample.iter().map(|(text, _)| text));
@@ -49,11 +52,11 @@ pub fn ill_typed_values(Advice { input, chosen, .. }: &Advice) -> Vec<String> {
                 .filter(|text| !text.trim().is_empty() && value_type.read(text, numerals).value.is_none());
             let Some(example) = odd.min() else { continue };
             let sentence = format!(
-                "Some values of {path}, such as \"{}\", break the type {value_type}. Their column is NULL, and {} keeps their text.",
+                "Some values of {display}, such as \"{}\", break the type {value_type}. Their column is NULL, and {} keeps their text.",
                 shortened(example, VALUE_SHOWN),
                 relation[ColumnId::SPELLINGS].name,
             );
-            found.insert(path, sentence);
+            found.insert(display, sentence);
         }
     }
     let more = found.len().saturating_sub(ILL_TYPED_SHOWN);
@@ -63,66 +66,66 @@ pub fn ill_typed_values(Advice { input, chosen, .. }: &Advice) -> Vec<String> {
 
 /// Proves from the profile that a query matches nothing in the sample, where it can.
 struct SampleCheck<'a> {
-    places: &'a Places,
+    paths: &'a SchemaPaths,
     query: &'a Query,
 }
 
 impl SampleCheck<'_> {
     /// Describes something that the sample lacks and without which `expr` is empty or false at `context`.
-    fn lack(&self, expr: &Expr, context: &Spots) -> Option<String> {
+    fn lack(&self, expr: &Expr, context: &NodePaths) -> Option<String> {
         match expr {
-            Expr::Call(Function::Count | Function::Sum, nodes) if context.is_empty() => {
-                self.lack(&nodes[0], context)
+            Expr::Call(Function::Count | Function::Sum, operand) if context.is_empty() => {
+                self.lack(&operand[0], context)
             }
             Expr::And(parts) => parts.iter().find_map(|part| self.lack(part, context)),
             Expr::Path(path) => self.follow(path, context).err(),
-            Expr::Compare(Comparison::Equal, nodes, value) => {
-                let Expr::Path(path) = &**nodes else { return None };
+            Expr::Compare(Comparison::Equal, operand, value) => {
+                let Expr::Path(path) = &**operand else { return None };
                 let sought = self.sought(value)?;
-                let spots = match self.follow(path, context) {
-                    Ok(spots) => spots,
+                let nodes = match self.follow(path, context) {
+                    Ok(nodes) => nodes,
                     Err(lack) => return Some(lack),
                 };
-                let mut sampled = spots.iter().filter(|spot| self.is_sampled(spot)).peekable();
+                let mut sampled = nodes.iter().filter(|node| self.is_sampled(node)).peekable();
                 let path = self.path(sampled.peek()?);
                 let values: Vec<_> =
                     sought.iter().map(|value| shortened(&value.to_string(), VALUE_SHOWN)).collect();
-                (sampled.all(|spot| sought.iter().all(|value| self.is_absent(spot, value))))
+                (sampled.all(|node| sought.iter().all(|value| self.is_absent(node, value))))
                     .then(|| format!("no {path} with the value {}", values.join(" or ")))
             }
             _ => None,
         }
     }
 
-    /// The spots that the path leads to, or none if that is unknown. The error describes what the sample lacks.
-    fn follow(&self, path: &Path, context: &Spots) -> Result<Spots, String> {
+    /// The nodes that the XPath leads to, or none if that is unknown. The error describes what the sample lacks.
+    fn follow(&self, path: &Path, context: &NodePaths) -> Result<NodePaths, String> {
         use Axis::{Attribute, Child, Descendant, DescendantOrSelf, Itself};
-        let mut spots = match path.start {
-            Start::Root => Spot::document(),
+        let mut nodes = match path.start {
+            Start::Root => NodePath::document(),
             Start::Context => context.clone(),
-            Start::Filter(..) => Spots::new(),
+            Start::Filter(..) => NodePaths::new(),
         };
         for step in &path.steps {
             let Step::Axis { axis: Attribute | Child | Descendant | DescendantOrSelf | Itself, test, .. } =
                 step
             else {
-                return Ok(Spots::new());
+                return Ok(NodePaths::new());
             };
-            // Text, comments and instructions have no places.
+            // Text, comments and instructions have no schema paths.
             if *test == NodeTest::Node && matches!(step, Step::Axis { axis: Child | Descendant, .. }) {
-                return Ok(Spots::new());
+                return Ok(NodePaths::new());
             }
             let alone = Expr::Path(Path { start: Start::Context, steps: vec![step.clone()] });
-            spots = self.places.trace(&alone, &spots, &mut |_| {});
-            let Some(first) = spots.first() else { break };
-            if !spots.iter().any(|spot| self.is_sampled(spot)) {
+            nodes = self.paths.trace(&alone, &nodes, &mut |_| {});
+            let Some(first) = nodes.first() else { break };
+            if !nodes.iter().any(|node| self.is_sampled(node)) {
                 return Err(format!("no {}", self.path(first)));
             }
-            if let Some(lack) = step.predicates().iter().find_map(|predicate| self.lack(predicate, &spots)) {
+            if let Some(lack) = step.predicates().iter().find_map(|predicate| self.lack(predicate, &nodes)) {
                 return Err(lack);
             }
         }
-        Ok(spots)
+        Ok(nodes)
     }
 
     fn sought(&self, value: &Expr) -> Option<Vec<Value>> {
@@ -136,18 +139,18 @@ impl SampleCheck<'_> {
         }
     }
 
-    fn is_sampled(&self, spot: &Spot) -> bool {
-        let place = &self.places[spot.place];
-        let count = spot.attribute.map_or(place.count, |index| place.attributes[index].values.count);
-        count > 0.0 || spot.place == Places::DOCUMENT
+    fn is_sampled(&self, node: &NodePath) -> bool {
+        let path = &self.paths[node.path];
+        let count = node.attribute.map_or(path.count, |index| path.attributes[index].values.count);
+        count > 0.0 || node.path == SchemaPaths::DOCUMENT
     }
 
-    /// Whether the sample certainly lacks `value` at `spot`. That is known only if the profile counted every value.
-    fn is_absent(&self, spot: &Spot, value: &Value) -> bool {
-        let place = &self.places[spot.place];
+    /// Whether the sample certainly lacks `value` at `node`. That is known only if the profile counted every value.
+    fn is_absent(&self, node: &NodePath, value: &Value) -> bool {
+        let path = &self.paths[node.path];
         let text =
-            place.text.as_ref().filter(|field| place.links.is_empty() && field.values.count >= place.count);
-        let Some(Field { values, .. }) = spot.attribute.map_or(text, |index| place.attributes.get(index))
+            path.text.as_ref().filter(|field| path.links.is_empty() && field.values.count >= path.count);
+        let Some(Field { values, .. }) = node.attribute.map_or(text, |index| path.attributes.get(index))
         else {
             return false;
         };
@@ -159,9 +162,9 @@ impl SampleCheck<'_> {
             && !values.frequent.iter().any(|(text, &count)| count > 0.0 && equals(text))
     }
 
-    fn path(&self, spot: &Spot) -> String {
-        let place = &self.places[spot.place];
-        let attribute = spot.attribute.map(|index| format!("/@{}", place.attributes[index].name.local));
-        format!("{}{}", place.path, attribute.unwrap_or_default())
+    fn path(&self, node: &NodePath) -> String {
+        let path = &self.paths[node.path];
+        let attribute = node.attribute.map(|index| format!("/@{}", path.attributes[index].name.local));
+        format!("{}{}", path.display, attribute.unwrap_or_default())
     }
 }

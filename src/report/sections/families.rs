@@ -35,18 +35,18 @@ impl Family {
         }
         let membership = Membership::new(input);
         let holders = |heads: &[crate::mapping::SlotId]| -> BTreeSet<usize> {
-            heads.iter().flat_map(|&head| membership.of_place(layout[head].place)).copied().collect()
+            heads.iter().flat_map(|&head| membership.of_path(layout[head].schema_path)).copied().collect()
         };
         let tables: Vec<_> =
             layout.tables().map(|(id, table)| (&table.name, holders(&layout[id].heads))).collect();
         let queries = input.workload.queries.iter();
         let queries: Vec<_> =
-            queries.map(|query| (&query.name, membership.of_query(&input.places, &query.expr))).collect();
+            queries.map(|query| (&query.name, membership.of_query(&input.paths, &query.expr))).collect();
         let describe = |(number, family): (usize, &crate::profile::Family)| {
             let tables = |is_shared: bool| {
-                let held =
+                let content =
                     tables.iter().filter(|(_, all)| all.contains(&number) && (all.len() > 1) == is_shared);
-                held.map(|(name, _)| name.to_string()).collect()
+                content.map(|(name, _)| name.to_string()).collect()
             };
             let root = &profile[family.root()].name;
             Self {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use crate::mapping::{
-    ColumnId, Derivation, DerivedColumn, Field, Layout, PlaceId, Places, Relation, Role, SlotId,
+    ColumnId, Derivation, DerivedColumn, Field, Layout, Relation, Role, SchemaPathId, SchemaPaths, SlotId,
 };
 
 /// One node of the schema tree. A list of them is in preorder.
@@ -47,15 +47,15 @@ pub enum Storage {
 }
 
 impl StoredPath {
-    pub(in crate::report) fn all(layout: &Layout, places: &Places) -> Vec<Self> {
+    pub(in crate::report) fn all(layout: &Layout, paths: &SchemaPaths) -> Vec<Self> {
         let mut copies: BTreeMap<String, Vec<String>> = BTreeMap::new();
-        for copied in layout.copies.iter().flat_map(|layout| Walk { layout, places }.run()) {
+        for copied in layout.copies.iter().flat_map(|layout| Walk { layout, paths }.run()) {
             let further = copied.tables.into_iter().filter(|table| layout.table(table).is_none());
             copies.entry(copied.path).or_default().extend(further);
         }
         let with_copies =
             |stored: Self| Self { copies: copies.remove(&stored.path).unwrap_or_default(), ..stored };
-        Walk { layout, places }.run().into_iter().map(with_copies).collect()
+        Walk { layout, paths }.run().into_iter().map(with_copies).collect()
     }
 
     /// A child path that is stored in the same way.
@@ -82,14 +82,14 @@ impl StoredPath {
 
 struct Walk<'a> {
     layout: &'a Layout,
-    places: &'a Places,
+    paths: &'a SchemaPaths,
 }
 
 /// What lies under a path.
 enum Inside {
     Slot(SlotId),
-    /// The children of a place that has no slot.
-    Place(PlaceId),
+    /// The children of a schema path that has no slot.
+    WithoutSlot(SchemaPathId),
     Nothing,
 }
 
@@ -105,7 +105,7 @@ impl Walk<'_> {
         while let Some((stored, inside)) = pending.pop() {
             let children = match inside {
                 Inside::Slot(slot) => self.in_slot(&stored, slot),
-                Inside::Place(place) => self.in_place(&stored, place),
+                Inside::WithoutSlot(path) => self.in_path(&stored, path),
                 Inside::Nothing => Vec::new(),
             };
             pending.extend(children.into_iter().rev());
@@ -134,9 +134,9 @@ impl Walk<'_> {
             recurs: None,
             copies: Vec::new(),
         };
-        match (slot.packed, slot.home.text.column().or(slot.home.presence.flag())) {
+        match (slot.packed, slot.binding.text.column().or(slot.binding.presence.flag())) {
             (Some(column), _) => stored.in_column(Storage::Xml, relation, column),
-            _ if slot.home.relation == Layout::NODES => self.among_nodes(stored, 0),
+            _ if slot.binding.relation == Layout::NODES => self.among_nodes(stored, 0),
             (_, Some(column)) if slot.is_head() => stored.in_column(Storage::Table, relation, column),
             (_, Some(column)) => stored.in_column(Storage::Column, relation, column),
             (_, None) => stored,
@@ -152,14 +152,14 @@ impl Walk<'_> {
     }
 
     fn in_slot(&self, stored: &StoredPath, id: SlotId) -> Vec<Branch> {
-        let Self { layout, places } = *self;
+        let Self { layout, paths } = *self;
         let (slot, relation) = (&layout[id], layout.relation_of(id));
         // The storage of anything here that has no column or slot.
         let loose = if slot.packed.is_some() { stored.clone() } else { self.among_nodes(stored.clone(), 0) };
-        let attributes = places[slot.place].attributes.iter().filter_map(|field| {
+        let attributes = paths[slot.schema_path].attributes.iter().filter_map(|field| {
             match (slot.attribute(&field.name), slot.attribute_table(&field.name)) {
-                (Some(held), _) => {
-                    Some(stored.attribute(field).in_column(Storage::Column, relation, held.column))
+                (Some(content), _) => {
+                    Some(stored.attribute(field).in_column(Storage::Column, relation, content.column))
                 }
                 (None, 0) => field.used.then(|| loose.attribute(field)),
                 (None, table) => Some(self.among_nodes(stored.attribute(field), table)),
@@ -190,31 +190,31 @@ impl Walk<'_> {
             });
         }
         if slot.general.is_some() {
-            let links = places[slot.place].links.iter().map(|link| link.place);
-            let general = links.filter(|&child| layout.is_general_child(id, &places[child].name));
-            branches.extend(general.map(|child| self.without_slot(&loose, slot.place, child)));
+            let links = paths[slot.schema_path].links.iter().map(|link| link.path);
+            let general = links.filter(|&child| layout.is_general_child(id, &paths[child].name));
+            branches.extend(general.map(|child| self.without_slot(&loose, slot.schema_path, child)));
             let element = layout.type_of(id);
-            if element.any_child.is_some() || element.children.len() > places[slot.place].links.len() {
+            if element.any_child.is_some() || element.children.len() > paths[slot.schema_path].links.len() {
                 branches.push((loose.child("*".into(), false), Inside::Nothing));
             }
         }
         branches
     }
 
-    fn in_place(&self, stored: &StoredPath, id: PlaceId) -> Vec<Branch> {
-        let place = &self.places[id];
-        let attributes = place.attributes.iter().filter(|field| field.used);
+    fn in_path(&self, stored: &StoredPath, id: SchemaPathId) -> Vec<Branch> {
+        let path = &self.paths[id];
+        let attributes = path.attributes.iter().filter(|field| field.used);
         (attributes.map(|field| (stored.attribute(field), Inside::Nothing)))
-            .chain(place.links.iter().map(|link| self.without_slot(stored, id, link.place)))
+            .chain(path.links.iter().map(|link| self.without_slot(stored, id, link.path)))
             .collect()
     }
 
-    fn without_slot(&self, like: &StoredPath, parent: PlaceId, id: PlaceId) -> Branch {
-        let place = &self.places[id];
-        let stored = like.child(place.name.local.to_string(), place.count > 0.0);
-        match place.parent == Some(parent) {
-            true => (stored, Inside::Place(id)),
-            false => (StoredPath { recurs: Some(place.path.to_string()), ..stored }, Inside::Nothing),
+    fn without_slot(&self, like: &StoredPath, parent: SchemaPathId, id: SchemaPathId) -> Branch {
+        let path = &self.paths[id];
+        let stored = like.child(path.name.local.to_string(), path.count > 0.0);
+        match path.parent == Some(parent) {
+            true => (stored, Inside::WithoutSlot(id)),
+            false => (StoredPath { recurs: Some(path.display.to_string()), ..stored }, Inside::Nothing),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::mapping::{ColumnId, Layout, Part, SlotId, Stored};
+use crate::mapping::{ColumnId, Layout, Part, SlotId, StoredTable};
 use crate::report::text::figures::whole;
 use crate::report::{Column, Index, Table};
 use crate::search::{Advice, IndexCost};
@@ -52,7 +52,7 @@ pub fn tables(Advice { input, chosen, .. }: &Advice) -> Vec<Table> {
 }
 
 /// The tables that hold the parents of a table's rows. None is listed for the node table, which serves all tables.
-fn parents(Stored { layout, relation, table }: Stored<'_>) -> Vec<String> {
+fn parents(StoredTable { layout, relation, table }: StoredTable<'_>) -> Vec<String> {
     let owns = |&slot: &SlotId| {
         layout[slot]
             .attribute_rows
@@ -62,9 +62,13 @@ fn parents(Stored { layout, relation, table }: Stored<'_>) -> Vec<String> {
     let heads = layout[relation].heads.iter();
     let owners: BTreeSet<_> = match table.part {
         _ if table.is_side() => [relation].into(),
-        Part::Attributes => layout.slot_ids().filter(owns).map(|slot| layout[slot].home.relation).collect(),
+        Part::Attributes => {
+            layout.slot_ids().filter(owns).map(|slot| layout[slot].binding.relation).collect()
+        }
         _ if relation == Layout::NODES => [].into(),
-        _ => heads.flat_map(|&head| &layout[head].parents).map(|&slot| layout[slot].home.relation).collect(),
+        _ => {
+            heads.flat_map(|&head| &layout[head].parents).map(|&slot| layout[slot].binding.relation).collect()
+        }
     };
     let tables = owners.into_iter().flat_map(|owner| layout[owner].main_tables());
     tables

@@ -34,15 +34,15 @@ pub fn check_design(input: &AdvisorInput, chosen: &Outcome) -> Result<Vec<Notice
         );
     }
     for slot in &chosen.layout.slots {
-        let place = &input.places[slot.place];
+        let path = &input.paths[slot.schema_path];
         let attributes = slot
             .attributes
             .iter()
-            .filter_map(|attribute| Some((place.attribute(&attribute.name)?, attribute.column)));
+            .filter_map(|attribute| Some((path.attribute(&attribute.name)?, attribute.column)));
         for (field, column) in attributes
-            .chain(place.text.as_ref().zip(slot.home.text.column()).filter(|_| slot.role == Role::Element))
+            .chain(path.text.as_ref().zip(slot.binding.text.column()).filter(|_| slot.role == Role::Element))
         {
-            let name = &chosen.layout[slot.home.relation][column].name;
+            let name = &chosen.layout[slot.binding.relation][column].name;
             let wanted_name = field.column.as_ref().filter(|wish| **wish != **name);
             warnings.extend(wanted_name.map(|wish| {
                 Notice::new(format!(
@@ -52,7 +52,7 @@ pub fn check_design(input: &AdvisorInput, chosen: &Outcome) -> Result<Vec<Notice
             }));
         }
     }
-    let unmatched = workload.writes.iter().filter(|write| input.places.select(&write.path).is_empty());
+    let unmatched = workload.writes.iter().filter(|write| input.paths.select(&write.path).is_empty());
     warnings.extend(unmatched.map(|write| {
         Notice::new("this write's path names nothing in the schema").at(write.location.clone())
     }));

@@ -6,7 +6,7 @@ use super::evaluator::Evaluator;
 use super::memo::hash;
 use super::translations::{SHORTLISTED, TranslationSet};
 use crate::cost::{Alternatives, Draft, Purpose, Statistics, WriteLoad};
-use crate::mapping::{Layout, Mapping, PlaceId, abridge};
+use crate::mapping::{Layout, Mapping, SchemaPathId, digest};
 use crate::search::AdvisorInput;
 use crate::sql::ddl::{Index, IndexKind};
 use crate::translate::{Forms, Request, translate};
@@ -50,9 +50,9 @@ impl Evaluator<'_> {
     /// Fails if some query cannot be written as plain SQL on this mapping. Given a `neighbour`, it tries only the
     /// forms that were cheapest there, which is enough to screen a move.
     pub fn candidate(&self, mapping: Mapping, neighbour: Option<&Candidate>) -> Result<Candidate> {
-        let (places, workload) = (&self.input.places, &self.input.workload);
-        let statistics = Statistics::new(self.layout(&mapping), places, self.scale);
-        let mut keys = statistics.layout.own_indexes();
+        let (paths, workload) = (&self.input.paths, &self.input.workload);
+        let statistics = Statistics::new(self.layout(&mapping), paths, self.scale);
+        let mut keys = statistics.layout.required_indexes();
         if keys.iter().any(|key| key.kind == IndexKind::Trigram) && !self.estimator.has_trigrams() {
             return Err(Error::unsupported(
                 "the design has a trigram index, and the role cannot install pg_trgm",
@@ -80,14 +80,14 @@ impl Evaluator<'_> {
             let Request { expr, columns, ordered, .. } = request;
             let columns: Vec<String> =
                 columns.iter().map(|(heading, expr)| format!("{heading}={expr}")).collect();
-            let meaning = abridge(&format!("{expr} {} {ordered}", columns.join(" "))).into();
+            let meaning = digest(&format!("{expr} {} {ordered}", columns.join(" "))).into();
             let kind = IndexKind::View { query: query.name.as_str().into(), meaning };
             Index { kind, ..Index::on(&statistics.layout[Layout::DOCUMENTS].name, Vec::new()) }
         }));
         let load = |write: &Write| {
-            let targets: Vec<PlaceId> =
-                places.select(&write.path).into_iter().map(|spot| spot.place).collect();
-            WriteLoad::new(&statistics, places, &targets, write.kind != WriteKind::Update)
+            let targets: Vec<SchemaPathId> =
+                paths.select(&write.path).into_iter().map(|node| node.path).collect();
+            WriteLoad::new(&statistics, paths, &targets, write.kind != WriteKind::Update)
         };
         let writes = workload.writes.iter().map(load).collect();
         Ok(Candidate { mapping, statistics, keys, translation_sets, writes })
@@ -96,15 +96,15 @@ impl Evaluator<'_> {
     /// The layout of `mapping`. If a design is deployed, it keeps that design's names and path codes.
     pub fn layout(&self, mapping: &Mapping) -> Layout {
         match &self.input.deployed {
-            Some(deployed) => deployed.layout(&self.input.places, mapping),
-            None => Layout::new(&self.input.places, mapping, self.dialect),
+            Some(deployed) => deployed.layout(&self.input.paths, mapping),
+            None => Layout::new(&self.input.paths, mapping, self.dialect),
         }
     }
 
     /// The cardinality of each query, estimated once on the starting layout. The true cardinality does not depend on
     /// the layout, so a search must not prefer a layout merely because it yields a lower estimate.
     fn estimate_cardinalities(&self) -> Vec<Option<f64>> {
-        let statistics = &Statistics::new(self.layout(&self.input.start), &self.input.places, self.scale);
+        let statistics = &Statistics::new(self.layout(&self.input.start), &self.input.paths, self.scale);
         let size = |number: usize| {
             let draft = self.alternatives(statistics, (number, Purpose::AdHoc), None).draft(Forms::default());
             draft.ok().map(|draft| draft.statement.rows)

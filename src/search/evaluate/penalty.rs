@@ -34,7 +34,7 @@ impl Evaluator<'_> {
     /// Costs a mapping that cannot be skipped, so that a query without a translation is an error.
     pub fn design(&self, mapping: Mapping, indexing: IndexChoice<'_>) -> Result<CostedDesign> {
         let candidate = self.candidate(mapping, None)?;
-        candidate.statistics.layout.check_limits(&self.input.places, &candidate.mapping)?;
+        candidate.statistics.layout.check_limits(&self.input.paths, &candidate.mapping)?;
         self.choose_indexes(candidate, indexing)
     }
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use crate::annotate::Decisions;
 use crate::cost::Skew;
 use crate::error::Notice;
-use crate::mapping::{Layout, Mapping, Mentions, Places, Scheme};
+use crate::mapping::{Layout, Mapping, SchemaPaths, Scheme, WorkloadNames};
 use crate::profile::{self, Profile};
 use crate::schema::{Note, Schema};
 use crate::search::Progress;
@@ -23,11 +23,11 @@ const MIN_SPACE: f64 = 16e6;
 #[derive(Clone)]
 pub struct AdvisorInput {
     pub workload: Workload,
-    /// The schema as it was read. `places` holds the version that was widened to fit the sample.
+    /// The schema as it was read. `paths` holds the version that was widened to fit the sample.
     pub schema: schema::LoadedSchema,
     pub schema_folders: Vec<PathBuf>,
     pub profile: Profile,
-    pub places: Places,
+    pub paths: SchemaPaths,
     /// The mapping from which searches start: hybrid inlining with the user's decisions.
     pub start: Mapping,
     pub decisions: Decisions,
@@ -61,7 +61,7 @@ impl AdvisorInput {
         let mut warnings: Vec<Notice> = workload.warnings.iter().chain(&loaded.warnings).cloned().collect();
 
         let requests: Vec<Request> = workload.queries.iter().map(Request::from).collect();
-        let mentions = mentions(&workload, &requests, &loaded.notes);
+        let workload_names = workload_names(&workload, &requests, &loaded.notes);
         let (any_root, notes): (Vec<Note>, Vec<Note>) =
             loaded.notes.iter().cloned().partition(|note| *note == dtd_roots());
         let has_dtd_roots = loaded.origin == schema::Origin::Dtd || !any_root.is_empty();
@@ -78,7 +78,7 @@ impl AdvisorInput {
             ));
             warnings.push(notice.remedy("name some real ones under `documents`"));
             if has_dtd_roots {
-                schema.narrow_roots(|name| was_root(name) || mentions.is_root(name));
+                schema.narrow_roots(|name| was_root(name) || workload_names.is_root(name));
             }
             Profile::assume(&schema)
         } else {
@@ -102,21 +102,21 @@ impl AdvisorInput {
             });
         }
 
-        let mut places = match &previous {
-            Some(previous) => previous.unfold(schema, &profile, &mentions, &workload),
-            None => Places::unfold(schema, &profile, &mentions),
+        let mut paths = match &previous {
+            Some(previous) => previous.unfold(schema, &profile, &workload_names, &workload),
+            None => SchemaPaths::unfold(schema, &profile, &workload_names),
         };
-        let mut start = Mapping::hybrid(&places);
-        let decisions = Decisions::pin(&workload, (&loaded, &notes), &mut places, &mut start, &mut warnings)?;
+        let mut start = Mapping::hybrid(&paths);
+        let decisions = Decisions::pin(&workload, (&loaded, &notes), &mut paths, &mut start, &mut warnings)?;
         let skews =
-            workload.queries.iter().map(|query| Skew::new(&places, &query.expr, &query.parameters)).collect();
+            workload.queries.iter().map(|query| Skew::new(&paths, &query.expr, &query.parameters)).collect();
         let input = Self {
             skews,
             workload,
             schema: loaded,
             schema_folders,
             profile,
-            places,
+            paths,
             start,
             decisions,
             requests,
@@ -129,20 +129,15 @@ impl AdvisorInput {
 
     /// This input without the user's decisions. `None` if there are none.
     pub(in crate::search) fn unconstrained(&self) -> Option<Self> {
-        let places = self.decisions.free.clone()?;
-        Some(Self {
-            start: Mapping::hybrid(&places),
-            places,
-            decisions: Decisions::default(),
-            ..self.clone()
-        })
+        let paths = self.decisions.free.clone()?;
+        Some(Self { start: Mapping::hybrid(&paths), paths, decisions: Decisions::default(), ..self.clone() })
     }
 
-    /// The mapping of a fixed strategy, applied to every place that the user has not decided.
+    /// The mapping of a fixed strategy, applied to every schema path that the user has not decided.
     pub fn fixed(&self, scheme: Scheme) -> Mapping {
         let mut mapping = self.start.clone();
         if scheme != Scheme::Hybrid {
-            mapping.impose_on_rest(&self.places, scheme);
+            mapping.impose_on_rest(&self.paths, scheme);
         }
         mapping
     }
@@ -150,7 +145,7 @@ impl AdvisorInput {
     /// The files of the XSD that records the decisions of `mapping`, by their paths in the output folder.
     pub fn annotated_schema(&self, mapping: &Mapping, layout: &Layout) -> Result<Vec<(String, String)>> {
         let (mut schema, mut notes) =
-            (Schema::clone(&self.places.schema), annotate::write_notes(&self.places, mapping, layout));
+            (Schema::clone(&self.paths.schema), annotate::write_notes(&self.paths, mapping, layout));
         // The annotated schema must accept every document that the original does, so restore the roots that the
         // design dropped.
         let declared = &self.schema.schema[Schema::DOCUMENT].children;
@@ -178,7 +173,7 @@ impl AdvisorInput {
 }
 
 /// The constants of the queries and the typical values of their parameters, the heaviest query's first.
-fn sought_values(workload: &Workload) -> profile::Watched {
+fn sought_values(workload: &Workload) -> profile::WatchedValues {
     let mut queries: Vec<&Query> = workload.queries.iter().collect();
     queries.sort_by(|a, b| b.weight.total_cmp(&a.weight));
     let mut values = Vec::new();
@@ -198,17 +193,17 @@ fn dtd_roots() -> Note {
     Note { path: "/".into(), settings: vec![("roots".into(), "outermost".into())] }
 }
 
-/// The paths that the queries, annotations and notes name. They get places even if the sample lacks them.
-fn mentions(workload: &Workload, requests: &[Request], notes: &[Note]) -> Mentions {
-    let mut mentions = Mentions::default();
+/// The names in the queries, annotations and notes. They get schema paths even if the sample lacks them.
+fn workload_names(workload: &Workload, requests: &[Request], notes: &[Note]) -> WorkloadNames {
+    let mut workload_names = WorkloadNames::default();
     let asked = requests
         .iter()
         .flat_map(|request| [&request.expr].into_iter().chain(request.columns.iter().map(|(_, expr)| expr)));
     asked
         .chain(workload.annotations.iter().map(|annotation| &annotation.path))
-        .for_each(|expr| mentions.add(expr));
+        .for_each(|expr| workload_names.add(expr));
     // Keep the paths that have notes, even if the workload that used them has changed since.
     let noted = notes.iter().filter_map(|note| xpath::parse(&note.path, &workload.namespaces).ok());
-    noted.for_each(|path| mentions.add_noted(&path));
-    mentions
+    noted.for_each(|path| workload_names.add_noted(&path));
+    workload_names
 }

@@ -1,7 +1,7 @@
 //! Reads the schema fragments that a labels file names, as training examples for `advise tune`.
 
 use super::advisor_input::AdvisorInput;
-use crate::mapping::Places;
+use crate::mapping::SchemaPaths;
 use crate::similarity::Examples;
 use crate::workload::{Label, Labels};
 use crate::{Error, Result, annotate};
@@ -12,19 +12,20 @@ pub fn labelled_examples(labels: Vec<Labels>) -> Result<Examples> {
     let mut examples = Examples::default();
     for Labels { workload, fragments } in labels {
         let input = AdvisorInput::new(workload, 0, &())?;
-        let node = |label: &Label| {
-            let spots = input.places.select(&label.path);
-            let first = spots.iter().find(|spot| spot.attribute.is_none() && spot.place != Places::DOCUMENT);
-            first.map(|spot| spot.place.0 as usize).ok_or_else(|| {
+        let node_of = |label: &Label| {
+            let nodes = input.paths.select(&label.path);
+            let first =
+                nodes.iter().find(|node| node.attribute.is_none() && node.path != SchemaPaths::DOCUMENT);
+            first.map(|node| node.path.0 as usize).ok_or_else(|| {
                 Error::input("this path names no element that is in use")
                     .at(label.location.clone())
                     .remedy("check its steps, and that names in a namespace have the workload's prefix")
             })
         };
-        let nodes = fragments.iter().map(node).collect::<Result<Vec<_>>>()?;
+        let nodes = fragments.iter().map(node_of).collect::<Result<Vec<_>>>()?;
         let kinds = fragments.iter().map(|label| &*label.kind);
         examples
-            .add(&annotate::fragments(&input.places, &input.schema.declared), nodes.into_iter().zip(kinds));
+            .add(&annotate::fragments(&input.paths, &input.schema.declared), nodes.into_iter().zip(kinds));
     }
     Ok(examples)
 }

@@ -1,7 +1,7 @@
 //! Reads everything that a search starts from.
 //!
-//! A workload goes in, and an [`AdvisorInput`] comes out: the schema, the profile of the sample, the places and the
-//! starting mapping. Read `advisor_input.rs` first. `context.rs` adds the engine and the deadline.
+//! A workload goes in, and an [`AdvisorInput`] comes out: the schema, the profile of the sample, the schema paths and
+//! the starting mapping. Read `advisor_input.rs` first. `context.rs` adds the engine and the deadline.
 
 mod advisor_input;
 mod context;

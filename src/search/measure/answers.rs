@@ -75,8 +75,8 @@ fn hash_xml(text: &str, hasher: &mut DefaultHasher) {
             .collect();
         attributes.sort_unstable();
         let (name, instruction) = (node.tag_name(), node.pi().map(|pi| (pi.target, pi.value)));
-        let place = (node.parent().map(|parent| parent.id()), node.is_comment());
-        (place, name.namespace(), name.name(), attributes, node.text(), instruction).hash(hasher);
+        let path = (node.parent().map(|parent| parent.id()), node.is_comment());
+        (path, name.namespace(), name.name(), attributes, node.text(), instruction).hash(hasher);
     }
 }
 

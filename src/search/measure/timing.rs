@@ -206,9 +206,9 @@ impl AnswerChecker<'_> {
 
     /// Whether the results have a defined order. XPath leaves the order among the attributes of one element open.
     fn has_defined_order(&self, request: &Request) -> bool {
-        let spots = self.input.places.select(&request.expr);
+        let nodes = self.input.paths.select(&request.expr);
         let owners: Vec<_> =
-            spots.iter().filter(|spot| spot.attribute.is_some()).map(|spot| spot.place).collect();
+            nodes.iter().filter(|node| node.attribute.is_some()).map(|node| node.path).collect();
         request.ordered && owners.windows(2).all(|pair| pair[0] != pair[1])
     }
 }

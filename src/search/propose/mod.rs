@@ -1,7 +1,7 @@
 //! Lists the moves that a search may try. Nothing here knows a cost.
 //!
-//! A mapping and the workload's use of each place go in, and a set of proposals comes out. Read `heuristics.rs` first:
-//! it prunes by the workload, for IT-GP. `single_moves.rs` lists every move, for the searches that do not prune.
+//! A mapping and the workload's use of each schema path go in, and a set of proposals comes out. Read `heuristics.rs`
+//! first: it prunes by the workload, for IT-GP. `single_moves.rs` lists every move, for the searches that do not prune.
 
 mod heuristics;
 mod physical;

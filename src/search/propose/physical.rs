@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::heuristics::Proposal;
 use crate::mapping::moves::Move;
-use crate::mapping::{Derivation, Held, PlaceId, Places, Spot, Spots, Visit};
+use crate::mapping::{ColumnContent, Derivation, NodePath, NodePaths, SchemaPathId, SchemaPaths, Visit};
 use crate::search::AdvisorInput;
 use crate::xpath::{Expr, Function};
 
@@ -14,18 +14,18 @@ const BULKY: f64 = 0.03;
 
 /// These proposals depend only on the workload, not on the mapping. Those that do not apply to a mapping are skipped
 /// later.
-pub fn physical_proposals(input: &AdvisorInput, named: &Spots) -> BTreeSet<Proposal> {
-    let (places, mut found) = (&input.places, BTreeSet::new());
+pub fn physical_proposals(input: &AdvisorInput, named: &NodePaths) -> BTreeSet<Proposal> {
+    let (paths, mut found) = (&input.paths, BTreeSet::new());
     for (query, request) in input.workload.queries.iter().zip(&input.requests) {
         let mut visit = |visit: Visit<'_>| {
             for predicate in visit.step.predicates() {
-                searches(predicate, &mut |text| found.extend(for_search(places, text, visit.spots)));
+                searches(predicate, &mut |text| found.extend(for_search(paths, text, visit.nodes)));
             }
         };
-        let results = places.trace(&request.expr, &Spot::document(), &mut visit);
+        let results = paths.trace(&request.expr, &NodePath::document(), &mut visit);
         if query.parameters.is_empty() {
             let (materialise, elements) =
-                (Move::Materialise(query.name.as_str().into()), Spot::elements(&results));
+                (Move::Materialise(query.name.as_str().into()), NodePath::elements(&results));
             if request.columns.is_empty() && !elements.is_empty() {
                 found.insert(Proposal(vec![materialise.clone(), Move::Derive(elements, Derivation::Xml)]));
             }
@@ -34,36 +34,36 @@ pub fn physical_proposals(input: &AdvisorInput, named: &Spots) -> BTreeSet<Propo
             );
         }
     }
-    found.extend(for_cold_text(places, named));
+    found.extend(for_cold_text(paths, named));
     found
 }
 
 /// Proposes compression for long text that no query names.
-fn for_cold_text(places: &Places, named: &Spots) -> Vec<Proposal> {
-    let mut groups: BTreeMap<_, (f64, Vec<PlaceId>)> = BTreeMap::new();
-    for place in places.elements() {
-        let attributes =
-            places[place].attributes.iter().enumerate().map(|(index, field)| (Some(index), field));
-        for (attribute, field) in attributes.chain(places[place].text.iter().map(|field| (None, field))) {
-            let (spot, values) = (Spot { place, attribute }, &field.values);
-            if values.mean_width >= LONG_TEXT && !named.contains(&spot) {
-                let (bytes, group) = groups.entry((places.kind(place), held(places, &spot))).or_default();
+fn for_cold_text(paths: &SchemaPaths, named: &NodePaths) -> Vec<Proposal> {
+    let mut groups: BTreeMap<_, (f64, Vec<SchemaPathId>)> = BTreeMap::new();
+    for path in paths.elements() {
+        let attributes = paths[path].attributes.iter().enumerate().map(|(index, field)| (Some(index), field));
+        for (attribute, field) in attributes.chain(paths[path].text.iter().map(|field| (None, field))) {
+            let (node, values) = (NodePath { path, attribute }, &field.values);
+            if values.mean_width >= LONG_TEXT && !named.contains(&node) {
+                let (bytes, group) = groups.entry((paths.kind(path), content(paths, &node))).or_default();
                 *bytes += values.count * values.mean_width;
-                group.push(place);
+                group.push(path);
             }
         }
     }
-    let all: f64 = places.children(Places::DOCUMENT).map(|root| places[root].bytes).sum();
+    let all: f64 = paths.children(SchemaPaths::DOCUMENT).map(|root| paths[root].bytes).sum();
     let bulky = groups.into_iter().filter(|(_, (bytes, _))| *bytes >= BULKY * all);
-    let moves = bulky.flat_map(|((_, held), (_, group))| {
-        [Move::Compress(group.clone(), held.clone()), Move::Expand(group, held)]
+    let moves = bulky.flat_map(|((_, content), (_, group))| {
+        [Move::Compress(group.clone(), content.clone()), Move::Expand(group, content)]
     });
     moves.map(|one| Proposal(vec![one])).collect()
 }
 
-fn held(places: &Places, spot: &Spot) -> Held {
-    spot.attribute
-        .map_or(Held::Text, |index| Held::Attribute(places[spot.place].attributes[index].name.clone()))
+fn content(paths: &SchemaPaths, node: &NodePath) -> ColumnContent {
+    node.attribute.map_or(ColumnContent::Text, |index| {
+        ColumnContent::Attribute(paths[node.path].attributes[index].name.clone())
+    })
 }
 
 /// Calls `each` with the first argument of every `contains()` that searches for a constant or a parameter.
@@ -80,25 +80,25 @@ fn searches(predicate: &Expr, each: &mut dyn FnMut(&Expr)) {
 }
 
 /// Proposes a trigram index on the column that holds the text, or on a column derived for it.
-fn for_search(places: &Places, text: &Expr, context: &Spots) -> Vec<Proposal> {
-    let held = |spot: &Spot| held(places, spot);
-    let (targets, mut options) = (places.trace(text, context, &mut |_| {}), Vec::new());
-    let is_sampled = |spot: &&Spot| places[spot.place].count > 0.0;
-    for value in targets.iter().map(held).collect::<BTreeSet<_>>() {
-        let group = targets.iter().filter(is_sampled).filter(|spot| held(spot) == value);
-        options.push((None, group.map(|spot| spot.place).collect::<Vec<_>>(), value));
+fn for_search(paths: &SchemaPaths, text: &Expr, context: &NodePaths) -> Vec<Proposal> {
+    let content = |node: &NodePath| content(paths, node);
+    let (targets, mut options) = (paths.trace(text, context, &mut |_| {}), Vec::new());
+    let is_sampled = |node: &&NodePath| paths[node.path].count > 0.0;
+    for value in targets.iter().map(content).collect::<BTreeSet<_>>() {
+        let group = targets.iter().filter(is_sampled).filter(|node| content(node) == value);
+        options.push((None, group.map(|node| node.path).collect::<Vec<_>>(), value));
     }
     let is_below =
         |derivation: &Derivation| matches!(derivation, Derivation::First(route) if !route.steps.is_empty());
     if let Some(derivation) = Derivation::of(text).filter(is_below) {
-        let derive = Move::Derive(Spot::elements(context), derivation.clone());
-        options.push((Some(derive), Spot::elements(context), Held::Derived(derivation)));
+        let derive = Move::Derive(NodePath::elements(context), derivation.clone());
+        options.push((Some(derive), NodePath::elements(context), ColumnContent::Derived(derivation)));
     }
     let mut physical_proposals = Vec::new();
-    for (first, group, held) in options {
-        let index = Move::IndexTrigrams(group.clone(), held.clone());
+    for (first, group, content) in options {
+        let index = Move::IndexTrigrams(group.clone(), content.clone());
         physical_proposals.extend(first.map(|first| Proposal(vec![first, index.clone()])));
-        physical_proposals.extend([index, Move::DropTrigrams(group, held)].map(|one| Proposal(vec![one])));
+        physical_proposals.extend([index, Move::DropTrigrams(group, content)].map(|one| Proposal(vec![one])));
     }
     physical_proposals
 }

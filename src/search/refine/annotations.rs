@@ -1,7 +1,7 @@
 //! What the user's annotations cost, and whether propagating them to similar fragments would pay.
 
 use crate::Result;
-use crate::annotate::{self, Placed, Propagator, Proposal, ProposalFormatter};
+use crate::annotate::{self, Propagator, Proposal, ProposalFormatter, ResolvedAnnotation};
 use crate::mapping::{Mapping, Scheme};
 use crate::search::evaluate::{CostSource, CostedDesign, Evaluator, MIN_GAIN};
 use crate::search::propose::Usage;
@@ -60,11 +60,11 @@ pub fn propagate_annotations(
     let has_queries = !input.requests.is_empty();
     let mode =
         input.workload.propagation.mode.unwrap_or(if has_queries { Mode::Suggest } else { Mode::Apply });
-    if mode == Mode::Off || input.decisions.placed.is_empty() {
+    if mode == Mode::Off || input.decisions.resolved.is_empty() {
         return (best, Vec::new());
     }
     let (base, limit) = (best.candidate.mapping.clone(), input.space_limit());
-    let mut tester = Tester { evaluator, strategy, base: &base, placed: influences(input) };
+    let mut tester = Tester { evaluator, strategy, base: &base, resolved: influences(input) };
     let (mut lowest, mut current, mut trials) = (best.costing.score.cost, best, Vec::new());
     for proposal in proposals(input, &base) {
         if proposal.objection.is_some() || (has_queries && evaluator.deadline.has_passed()) {
@@ -93,7 +93,7 @@ pub fn propagate_annotations(
         };
         if verdict == Verdict::Applied {
             steps.extend(has_queries.then(|| step(input, &proposal, &current, &tried)));
-            tester.placed.extend(proposal.placed());
+            tester.resolved.extend(proposal.resolved());
             (lowest, current) = (lowest.min(after.cost), tried);
         }
         trials.push(ProposalTrial {
@@ -131,16 +131,16 @@ struct Tester<'a> {
     /// The mapping that the strategy found.
     base: &'a Mapping,
     /// The annotations that must be pinned together with any proposal.
-    placed: Vec<Placed>,
+    resolved: Vec<ResolvedAnnotation>,
 }
 
 impl Tester<'_> {
     fn test(&self, proposal: &Proposal, current: &CostedDesign) -> Result<CostedDesign> {
         let evaluator = self.evaluator;
-        let (AdvisorInput { workload, places, .. }, mut mapping) = (evaluator.input, self.mapping(proposal)?);
-        annotate::drop_impossible_views(&workload.queries, places, &mut mapping);
+        let (AdvisorInput { workload, paths, .. }, mut mapping) = (evaluator.input, self.mapping(proposal)?);
+        annotate::drop_impossible_views(&workload.queries, paths, &mut mapping);
         let candidate = evaluator.candidate(mapping, None)?;
-        candidate.statistics.layout.check_limits(places, &candidate.mapping)?;
+        candidate.statistics.layout.check_limits(paths, &candidate.mapping)?;
         let costing = match self.strategy {
             Strategy::Fixed { indexes: false, .. } => {
                 evaluator.cost(&candidate, Vec::new(), CostSource::Engine)?
@@ -151,46 +151,47 @@ impl Tester<'_> {
     }
 
     fn mapping(&self, proposal: &Proposal) -> Result<Mapping> {
-        let AdvisorInput { places, start, .. } = self.evaluator.input;
-        let placed: Vec<Placed> = self.placed.iter().cloned().chain(proposal.placed()).collect();
-        let mut pinned = places.clone();
+        let AdvisorInput { paths, start, .. } = self.evaluator.input;
+        let resolved: Vec<ResolvedAnnotation> =
+            self.resolved.iter().cloned().chain(proposal.resolved()).collect();
+        let mut pinned = paths.clone();
         if let Strategy::Fixed { scheme, .. } = self.strategy {
             let mut mapping = start.clone();
-            annotate::pin(&placed, &mut pinned, &mut mapping)?;
+            annotate::pin(&resolved, &mut pinned, &mut mapping)?;
             if scheme != Scheme::Hybrid {
                 mapping.impose_on_rest(&pinned, scheme);
             }
             return Ok(mapping);
         }
         let mut mapping = self.base.clone();
-        // The search may have moved a place's ancestors into general storage, where annotations have no effect.
+        // The search may have moved a schema path's ancestors into general storage, where annotations have no effect.
         // Restore them.
-        for above in placed.iter().flat_map(|placed| places.lineage(placed.spot.place)) {
+        for above in resolved.iter().flat_map(|resolved| paths.lineage(resolved.node.path)) {
             if !mapping[above].has_slot() {
                 mapping[above].storage = start[above].storage;
             }
         }
-        annotate::pin(&placed, &mut pinned, &mut mapping)?;
+        annotate::pin(&resolved, &mut pinned, &mut mapping)?;
         Ok(mapping)
     }
 }
 
 fn proposals(input: &AdvisorInput, mapping: &Mapping) -> Vec<Proposal> {
-    let AdvisorInput { places, decisions, workload, schema, .. } = input;
+    let AdvisorInput { paths, decisions, workload, schema, .. } = input;
     let propagator = Propagator {
-        places,
+        paths,
         declared: &schema.declared,
-        placed: &decisions.placed,
+        resolved: &decisions.resolved,
         propagation: &workload.propagation,
         measure: &decisions.measure,
     };
-    propagator.proposals(mapping, &Usage::new(input).touched(places))
+    propagator.proposals(mapping, &Usage::new(input).touched(paths))
 }
 
 /// The parts of the user's annotations that a fixed strategy on an enclosing element would erase, and that must
-/// therefore be pinned again. The places remember everything else.
-fn influences(input: &AdvisorInput) -> Vec<Placed> {
-    let influence = |Placed { spot, annotation }: &Placed| {
+/// therefore be pinned again. The schema paths remember everything else.
+fn influences(input: &AdvisorInput) -> Vec<ResolvedAnnotation> {
+    let influence = |ResolvedAnnotation { node, annotation }: &ResolvedAnnotation| {
         let placing =
             annotation.is_inline().map(|is_inline| if is_inline { Store::Inline } else { Store::Outline });
         let bare = Annotation { table: None, column: None, value_type: None, ..annotation.clone() };
@@ -200,14 +201,14 @@ fn influences(input: &AdvisorInput) -> Vec<Placed> {
             redundant: false,
             ..bare
         });
-        let spot = *spot;
-        copy.into_iter().chain(rest).map(move |annotation| Placed { spot, annotation })
+        let node = *node;
+        copy.into_iter().chain(rest).map(move |annotation| ResolvedAnnotation { node, annotation })
     };
-    input.decisions.placed.iter().flat_map(influence).collect()
+    input.decisions.resolved.iter().flat_map(influence).collect()
 }
 
 fn step(input: &AdvisorInput, proposal: &Proposal, before: &CostedDesign, after: &CostedDesign) -> Step {
-    let formatter = ProposalFormatter { places: &input.places, namespaces: &input.workload.namespaces };
-    let (like, source) = (formatter.path(&proposal.places), &input.places[proposal.source].path);
+    let formatter = ProposalFormatter { paths: &input.paths, namespaces: &input.workload.namespaces };
+    let (like, source) = (formatter.path(&proposal.paths), &input.paths[proposal.source].display);
     Step::between(StepCause::Proposal, format!("Store {like} like {source}"), before, after)
 }

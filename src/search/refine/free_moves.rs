@@ -27,18 +27,18 @@ pub fn apply_free_moves(
     steps: &mut Vec<Step>,
 ) -> Result<CostedDesign> {
     let input = evaluator.input;
-    let (places, membership) = (&input.places, Membership::new(input));
+    let (paths, membership) = (&input.paths, Membership::new(input));
     let patterns = Patterns::new(input, &membership);
     let kinds: [(StepCause, Suggest<'_>); 4] = [
-        (StepCause::FamilyOutline, &|mapping| membership.outlines(places, mapping)),
-        (StepCause::FamilySplit, &|mapping| membership.splits(places, mapping)),
+        (StepCause::FamilyOutline, &|mapping| membership.outlines(paths, mapping)),
+        (StepCause::FamilySplit, &|mapping| membership.splits(paths, mapping)),
         (StepCause::RelationalPattern, &|mapping| patterns.relational(mapping)),
         (StepCause::DnaPattern, &|mapping| patterns.dna(mapping)),
     ];
     for (cause, suggest) in kinds {
         let mut suggestions = suggest(&design.candidate.mapping);
         suggestions.retain(|moves| {
-            moves.iter().any(|change| change.apply(places, &design.candidate.mapping).is_some())
+            moves.iter().any(|change| change.apply(paths, &design.candidate.mapping).is_some())
         });
         if suggestions.is_empty() || evaluator.deadline.has_passed() {
             continue;
@@ -48,7 +48,7 @@ pub fn apply_free_moves(
         design.costing =
             evaluator.cost(&design.candidate, design.costing.indexes.clone(), CostSource::Engine)?;
         if let Some((better, made)) = take_free(evaluator, &design, &suggestions)? {
-            let shown = made.iter().take(MOVES_SHOWN).map(|change| change.describe(places));
+            let shown = made.iter().take(MOVES_SHOWN).map(|change| change.describe(paths));
             let more = (made.len() > MOVES_SHOWN)
                 .then(|| format!("Make {} more such moves", made.len() - MOVES_SHOWN));
             steps.push(Step::between(
@@ -75,7 +75,7 @@ fn take_free(
         let design = best.as_ref().unwrap_or(start);
         let (mut mapping, mut applied) = (design.candidate.mapping.clone(), Vec::new());
         for next in group.iter().flatten() {
-            if let Some(after) = next.apply(&evaluator.input.places, &mapping) {
+            if let Some(after) = next.apply(&evaluator.input.paths, &mapping) {
                 mapping = after;
                 applied.push(next.clone());
             }

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::families::Membership;
 use crate::mapping::moves::Move;
-use crate::mapping::{Mapping, PlaceId, Storage};
+use crate::mapping::{Mapping, SchemaPathId, Storage};
 use crate::profile::Shape;
 use crate::search::AdvisorInput;
 use crate::search::propose::Usage;
@@ -17,36 +17,37 @@ use crate::search::propose::Usage;
 /// With fewer elements than this, a pattern may be a coincidence.
 const MIN_ELEMENTS: f64 = 20.0;
 
-/// A place has a pattern if this share of its elements do. It is low because a list of one item shows no repetition.
+/// A schema path has a pattern if this share of its elements do. It is low because a list of one item shows no
+/// repetition.
 const MIN_SHARE: f64 = 0.5;
 
 pub struct Patterns<'a> {
     input: &'a AdvisorInput,
     membership: &'a Membership,
-    touched: BTreeSet<PlaceId>,
+    touched: BTreeSet<SchemaPathId>,
 }
 
 impl<'a> Patterns<'a> {
     pub fn new(input: &'a AdvisorInput, membership: &'a Membership) -> Self {
-        Self { input, membership, touched: Usage::new(input).touched(&input.places) }
+        Self { input, membership, touched: Usage::new(input).touched(&input.paths) }
     }
 
     /// The repeated children of a relational pattern form one list, so those with the same columns get one table.
     pub fn relational(&self, mapping: &Mapping) -> Vec<Vec<Move>> {
-        let places = &self.input.places;
-        let mut lists: BTreeMap<_, Vec<PlaceId>> = BTreeMap::new();
-        for parent in self.places_with(Shape::Relational) {
-            for child in
-                self.untouched_tables(mapping, parent).filter(|&child| places[child].links.is_empty())
+        let paths = &self.input.paths;
+        let mut lists: BTreeMap<_, Vec<SchemaPathId>> = BTreeMap::new();
+        for parent in self.paths_with(Shape::Relational) {
+            for child in self.untouched_tables(mapping, parent).filter(|&child| paths[child].links.is_empty())
             {
-                let fields = places[child].attributes.iter().chain(&places[child].text);
+                let fields = paths[child].attributes.iter().chain(&paths[child].text);
                 let columns: Vec<_> = fields.map(|field| (&field.name, field.value_type)).collect();
-                lists.entry((places.kind(parent), columns)).or_default().push(child);
+                lists.entry((paths.kind(parent), columns)).or_default().push(child);
             }
         }
-        let unite = |list: Vec<PlaceId>| {
-            let is_private =
-                |&child: &PlaceId| mapping.table_mates(places, child).iter().all(|mate| list.contains(mate));
+        let unite = |list: Vec<SchemaPathId>| {
+            let is_private = |&child: &SchemaPathId| {
+                mapping.paths_in_table(paths, child).iter().all(|member| list.contains(member))
+            };
             vec![Move::UnionFactorisation(list.iter().copied().filter(is_private).collect())]
         };
         lists.into_values().map(unite).collect()
@@ -54,32 +55,36 @@ impl<'a> Patterns<'a> {
 
     /// A DNA pattern is one record. A child that may repeat but never does in the sample is inlined into its row.
     pub fn dna(&self, mapping: &Mapping) -> Vec<Vec<Move>> {
-        let places = &self.input.places;
-        let is_single = |&child: &PlaceId| {
+        let paths = &self.input.paths;
+        let is_single = |&child: &SchemaPathId| {
             mapping[child].copies == 0
-                && places.link(child).is_some_and(|link| link.most() == 1 && link.total >= MIN_ELEMENTS)
+                && paths.link(child).is_some_and(|link| link.most() == 1 && link.total >= MIN_ELEMENTS)
         };
         let singles = self
-            .places_with(Shape::Dna)
+            .paths_with(Shape::Dna)
             .flat_map(|parent| self.untouched_tables(mapping, parent))
             .filter(is_single);
         let can_split =
-            |&child: &PlaceId| Move::RepetitionSplit(vec![child], 1).apply(places, mapping).is_some();
+            |&child: &SchemaPathId| Move::RepetitionSplit(vec![child], 1).apply(paths, mapping).is_some();
         let inline = |child| vec![Move::RepetitionSplit(vec![child], 1), Move::Generalise(vec![child])];
         singles.filter(can_split).map(inline).collect()
     }
 
-    fn places_with(&self, pattern: Shape) -> impl Iterator<Item = PlaceId> {
-        self.input.places.elements().filter(move |&place| {
-            let seen = self.membership.path(place).map(|path| &self.input.profile[path]);
+    fn paths_with(&self, pattern: Shape) -> impl Iterator<Item = SchemaPathId> {
+        self.input.paths.elements().filter(move |&path| {
+            let seen = self.membership.profile_path(path).map(|id| &self.input.profile[id]);
             seen.is_some_and(|seen| {
                 seen.count >= MIN_ELEMENTS && seen.shapes[pattern] as f64 >= MIN_SHARE * seen.count
             })
         })
     }
 
-    fn untouched_tables(&self, mapping: &Mapping, parent: PlaceId) -> impl Iterator<Item = PlaceId> {
-        let children = self.input.places.children(parent);
+    fn untouched_tables(
+        &self,
+        mapping: &Mapping,
+        parent: SchemaPathId,
+    ) -> impl Iterator<Item = SchemaPathId> {
+        let children = self.input.paths.children(parent);
         children.filter(|&child| mapping[child].storage == Storage::Table && !self.touched.contains(&child))
     }
 }

@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 
 use crate::annotate::drop_impossible_views;
-use crate::mapping::{Layout, Mapping, PlaceId};
+use crate::mapping::{Layout, Mapping, SchemaPathId};
 use crate::search::AdvisorInput;
 use crate::sql::{Dialect, Function};
 use crate::translate::{Forms, Request, translate};
 
 /// Drops each materialised view that plain SQL can no longer fill.
 pub fn with_possible_views(mut mapping: Mapping, input: &AdvisorInput, dialect: Dialect) -> Mapping {
-    drop_impossible_views(&input.workload.queries, &input.places, &mut mapping);
-    let layout = Layout::new(&input.places, &mapping, dialect);
+    drop_impossible_views(&input.workload.queries, &input.paths, &mut mapping);
+    let layout = Layout::new(&input.paths, &mapping, dialect);
     for (query, request) in input.workload.queries.iter().zip(&input.requests) {
         if mapping.views.contains(&*query.name) && decompresses(request, &layout) {
             mapping.views.remove(&*query.name);
@@ -22,24 +22,24 @@ pub fn with_possible_views(mut mapping: Mapping, input: &AdvisorInput, dialect: 
 
 /// Drops the compression of any text that a query now reads.
 pub fn with_readable_text(mut mapping: Mapping, input: &AdvisorInput, dialect: Dialect) -> Mapping {
-    let places = &input.places;
-    let mut groups: BTreeMap<_, Vec<PlaceId>> = BTreeMap::new();
-    for place in places.elements() {
-        for held in &mapping[place].compressed {
-            groups.entry((places.kind(place), held.clone())).or_default().push(place);
+    let paths = &input.paths;
+    let mut groups: BTreeMap<_, Vec<SchemaPathId>> = BTreeMap::new();
+    for path in paths.elements() {
+        for content in &mapping[path].compressed {
+            groups.entry((paths.kind(path), content.clone())).or_default().push(path);
         }
     }
     let is_readable = |mapping: &Mapping| {
-        let layout = Layout::new(places, mapping, dialect);
+        let layout = Layout::new(paths, mapping, dialect);
         !input.requests.iter().any(|request| decompresses(request, &layout))
     };
     if groups.is_empty() || is_readable(&mapping) {
         return mapping;
     }
-    places.elements().for_each(|place| mapping[place].compressed.clear());
-    for ((_, held), group) in groups {
+    paths.elements().for_each(|path| mapping[path].compressed.clear());
+    for ((_, content), group) in groups {
         let mut trial = mapping.clone();
-        group.iter().for_each(|&place| _ = trial[place].compressed.insert(held.clone()));
+        group.iter().for_each(|&path| _ = trial[path].compressed.insert(content.clone()));
         if is_readable(&trial) {
             mapping = trial;
         }

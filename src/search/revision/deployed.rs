@@ -1,4 +1,4 @@
-//! A deployed design, expressed as a mapping over the places of the current input.
+//! A deployed design, expressed as a mapping over the schema paths of the current input.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,7 @@ use super::adjust::{with_possible_views, with_readable_text};
 use super::names::{Names, name_indexes};
 use super::previous::PreviousAdvice;
 use super::recover::{recover, with_notes};
-use crate::mapping::{Derivation, Layout, Mapping, PlaceId, Places};
+use crate::mapping::{Derivation, Layout, Mapping, SchemaPathId, SchemaPaths};
 use crate::search::AdvisorInput;
 use crate::search::advice::unnamed;
 use crate::sql::ddl::Index;
@@ -23,16 +23,16 @@ pub struct Deployed {
 
 impl Deployed {
     pub fn new(previous: PreviousAdvice, input: &AdvisorInput) -> Self {
-        let places = &input.places;
+        let paths = &input.paths;
         let (mapping, names) =
-            (recover(&previous.design, places, &input.workload), Names::new(&previous.design.layout, places));
+            (recover(&previous.design, paths, &input.workload), Names::new(&previous.design.layout, paths));
         let mut deployed = Self { previous, start: mapping.clone(), mapping, names };
         let plan =
-            Migration::between(deployed.design(), &Design::bare(deployed.layout(places, &deployed.mapping)));
+            Migration::between(deployed.design(), &Design::bare(deployed.layout(paths, &deployed.mapping)));
         if !plan.is_ok_and(|plan| !plan.reads_documents())
             && let Some(noted) = with_notes(
                 &deployed.previous,
-                input.decisions.free.as_ref().unwrap_or(places),
+                input.decisions.free.as_ref().unwrap_or(paths),
                 &deployed.mapping,
             )
         {
@@ -50,10 +50,10 @@ impl Deployed {
     }
 
     /// The layout of any mapping, with the deployed names and codes.
-    pub fn layout(&self, places: &Places, mapping: &Mapping) -> Layout {
+    pub fn layout(&self, paths: &SchemaPaths, mapping: &Mapping) -> Layout {
         let old = &self.design().layout;
-        let mut layout = Layout::new(places, mapping, old.dialect);
-        self.names.apply(old, places, &mut layout);
+        let mut layout = Layout::new(paths, mapping, old.dialect);
+        self.names.apply(old, paths, &mut layout);
         layout
     }
 
@@ -76,18 +76,18 @@ impl Deployed {
 
 /// Copies the user's decisions from the input's starting mapping into `mapping`. Numbering and redundant copies can
 /// only come from annotations, so they are always copied.
-fn with_pins(mut mapping: Mapping, AdvisorInput { places, start, .. }: &AdvisorInput) -> Mapping {
-    let is_wholly_pinned = |place: PlaceId| places[place].pins.noted || start[place].scheme.is_some();
-    for place in places.elements() {
-        let (pins, wanted) = (&places[place].pins, &start[place]);
-        let decision = &mut mapping[place];
-        if pins.all || is_wholly_pinned(place) {
+fn with_pins(mut mapping: Mapping, AdvisorInput { paths, start, .. }: &AdvisorInput) -> Mapping {
+    let is_wholly_pinned = |path: SchemaPathId| paths[path].pins.noted || start[path].scheme.is_some();
+    for path in paths.elements() {
+        let (pins, wanted) = (&paths[path].pins, &start[path]);
+        let decision = &mut mapping[path];
+        if pins.all || is_wholly_pinned(path) {
             *decision = crate::mapping::Decision { table: decision.table, ..wanted.clone() };
         } else if pins.storage {
             // How many occurrences `inline` takes depends on the sample.
             decision.copies =
                 if wanted.copies > 0 && decision.copies > 0 { decision.copies } else { wanted.copies };
-            (decision.storage, decision.aside, decision.packed, decision.scheme) =
+            (decision.storage, decision.in_side_table, decision.packed, decision.scheme) =
                 (wanted.storage, false, false, None);
         }
         if pins.table.is_some() {
@@ -95,8 +95,8 @@ fn with_pins(mut mapping: Mapping, AdvisorInput { places, start, .. }: &AdvisorI
         }
         (decision.numbering, decision.duplicates) = (wanted.numbering, wanted.duplicates.clone());
         decision.derived.extend(pins.xml.then_some(Derivation::Xml));
-        if places[place].is_annotated() {
-            for above in places.lineage(place) {
+        if paths[path].is_annotated() {
+            for above in paths.lineage(path) {
                 if !mapping[above].has_slot() || mapping[above].packed {
                     let (decision, wanted) = (&mut mapping[above], &start[above]);
                     (decision.storage, decision.copies, decision.packed, decision.scheme) =
@@ -105,11 +105,11 @@ fn with_pins(mut mapping: Mapping, AdvisorInput { places, start, .. }: &AdvisorI
             }
         }
     }
-    let mut tables: BTreeMap<(bool, u32), Vec<PlaceId>> = BTreeMap::new();
-    for place in places.elements() {
-        let is_pinned = places[place].pins.table.is_some() || is_wholly_pinned(place);
-        let table = if is_pinned { start[place].table } else { mapping[place].table };
-        tables.entry((is_pinned, table)).or_default().push(place);
+    let mut tables: BTreeMap<(bool, u32), Vec<SchemaPathId>> = BTreeMap::new();
+    for path in paths.elements() {
+        let is_pinned = paths[path].pins.table.is_some() || is_wholly_pinned(path);
+        let table = if is_pinned { start[path].table } else { mapping[path].table };
+        tables.entry((is_pinned, table)).or_default().push(path);
     }
     mapping.share_tables(tables.values().map(Vec::as_slice));
     mapping

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::previous::locate;
 use crate::cost::Statistics;
-use crate::mapping::{PlaceId, Places, Role};
+use crate::mapping::{Role, SchemaPathId, SchemaPaths};
 use crate::store::Design;
 
 /// A change by a smaller factor is within the variation between samples of the same data.
@@ -30,38 +30,39 @@ pub struct Shift {
 }
 
 /// `None` if the design has no counts.
-pub fn drift(Design { layout, census, .. }: &Design, places: &Places) -> Option<Drift> {
+pub fn drift(Design { layout, census, .. }: &Design, paths: &SchemaPaths) -> Option<Drift> {
     let counted = census.fits(layout).then(|| Statistics::from_stored(layout.clone(), census, 1.0))?.layout;
-    let mut before: BTreeMap<PlaceId, f64> = BTreeMap::new();
+    let mut before: BTreeMap<SchemaPathId, f64> = BTreeMap::new();
     let mut uncounted = Vec::new();
-    for (slot, place) in
-        counted.slots.iter().zip(locate(layout, places)).filter(|(slot, _)| slot.role != Role::General)
+    for (slot, path) in
+        counted.slots.iter().zip(locate(layout, paths)).filter(|(slot, _)| slot.role != Role::General)
     {
-        let Some(place) = place else { continue };
-        *before.entry(place).or_default() += slot.count;
-        for child in places.children(place) {
-            let name = &places[child].name;
+        let Some(path) = path else { continue };
+        *before.entry(path).or_default() += slot.count;
+        for child in paths.children(path) {
+            let name = &paths[child].name;
             if !layout.schema[slot.type_id].admits_child(name) {
                 before.insert(child, 0.0);
             } else if slot.edge(name).is_some_and(|edge| edge.rest.is_some() && edge.rest == slot.general) {
-                uncounted.extend(places.subtree(child));
+                uncounted.extend(paths.subtree(child));
             }
         }
     }
-    uncounted.iter().for_each(|place| _ = before.remove(place));
-    let shift = |(&place, &then): (&PlaceId, &f64)| {
-        let (now, parent) = (places[place].count, places[place].parent?);
-        let parents = (*before.get(&parent)?, places[parent].count);
+    uncounted.iter().for_each(|path| _ = before.remove(path));
+    let shift = |(&path, &then): (&SchemaPathId, &f64)| {
+        let (now, parent) = (paths[path].count, paths[path].parent?);
+        let parents = (*before.get(&parent)?, paths[parent].count);
         let frequency = (then / parents.0, now / parents.1);
         let is_marked = frequency.0.max(frequency.1) > MIN_FACTOR * frequency.0.min(frequency.1);
         let is_sure = parents.0.min(parents.1) > 0.0 && (then.max(now) >= MIN_ELEMENTS || then == 0.0);
-        (is_marked && is_sure).then(|| (then.max(now), Shift { path: places[place].path.clone(), frequency }))
+        (is_marked && is_sure)
+            .then(|| (then.max(now), Shift { path: paths[path].display.clone(), frequency }))
     };
     let mut shifts: Vec<(f64, Shift)> = before.iter().filter_map(shift).collect();
     shifts.sort_by(|a, b| b.0.total_cmp(&a.0));
-    before.remove(&Places::DOCUMENT);
+    before.remove(&SchemaPaths::DOCUMENT);
     Some(Drift {
-        elements: (before.values().sum(), before.keys().map(|&place| places[place].count).sum()),
+        elements: (before.values().sum(), before.keys().map(|&path| paths[path].count).sum()),
         shifts: shifts.into_iter().map(|(_, shift)| shift).collect(),
     })
 }

@@ -32,7 +32,7 @@ impl Deployed {
             .iter()
             .filter(|index| is_rewritten(&index.table) || !self.design().indexes.contains(index));
         let entries: f64 = built.filter_map(|index| rows(&index.table)).sum();
-        let sampled: f64 = input.places.elements().map(|place| input.places[place].count).sum();
+        let sampled: f64 = input.paths.elements().map(|path| input.paths[path].count).sum();
         let read = if plan.reads_documents() { sampled * input.workload.scale } else { 0.0 };
         let cost = READ_ELEMENT * read + MOVE_ROW * plan.rows() as f64 + INDEX_ROW * entries;
         Ok((plan, cost))

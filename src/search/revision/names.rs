@@ -1,7 +1,7 @@
 //! Gives a new layout the deployed layout's names, path codes and positions, wherever both store the same thing.
 //!
-//! These all depend on the order of the places and on counts in the sample. Without this step they would change even
-//! in tables that no decision touches.
+//! These all depend on the order of the schema paths and on counts in the sample. Without this step they would change
+//! even in tables that no decision touches.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -9,13 +9,14 @@ use std::sync::Arc;
 
 use super::previous::locate;
 use crate::mapping::{
-    ColumnId, Layout, Namer, Part, PlaceId, Places, PositionId, Relation, RelationId, Role, Slot, Table,
+    ColumnId, Layout, Namer, Part, PositionId, Relation, RelationId, Role, SchemaPathId, SchemaPaths, Slot,
+    Table,
 };
 use crate::search::advice::unnamed;
 use crate::sql::ddl::Index;
 
-/// Identifies a slot across layouts. The path distinguishes the inlined occurrences of a place.
-type Key = (PlaceId, Arc<str>);
+/// Identifies a slot across layouts. The text distinguishes the inlined occurrences of one schema path.
+type Key = (SchemaPathId, Arc<str>);
 
 #[derive(Clone)]
 pub struct Names {
@@ -26,13 +27,13 @@ pub struct Names {
 }
 
 impl Names {
-    pub fn new(old: &Layout, places: &Places) -> Self {
+    pub fn new(old: &Layout, paths: &SchemaPaths) -> Self {
         let mut names = Self { slots: BTreeMap::new(), codes: BTreeMap::new(), taken_codes: BTreeSet::new() };
         for (version, layout) in old.versions().enumerate() {
-            let slots = layout.slots.iter().zip(locate(layout, places)).enumerate();
-            for (number, (slot, place)) in slots.filter(|(_, (slot, _))| slot.role != Role::General) {
+            let slots = layout.slots.iter().zip(locate(layout, paths)).enumerate();
+            for (number, (slot, path)) in slots.filter(|(_, (slot, _))| slot.role != Role::General) {
                 let is_first = names.taken_codes.insert(slot.code);
-                if let Some(key) = place.filter(|_| is_first).map(|place| (place, slot.path.clone())) {
+                if let Some(key) = path.filter(|_| is_first).map(|path| (path, slot.path.clone())) {
                     names.codes.entry(key.clone()).or_insert(slot.code);
                     names.slots.extend((version == 0).then_some((key, number)));
                 }
@@ -41,7 +42,7 @@ impl Names {
         names
     }
 
-    pub fn apply(&self, old: &Layout, places: &Places, layout: &mut Layout) {
+    pub fn apply(&self, old: &Layout, paths: &SchemaPaths, layout: &mut Layout) {
         self.recode(layout);
         layout.copies.iter_mut().for_each(|copy| self.recode(copy));
         // Redundant copies share tables by name, so renaming here would break them. The migration can rename the
@@ -51,25 +52,25 @@ impl Names {
         }
         let pairs = self.pair_relations(old, layout);
         for (&new, &before) in &pairs {
-            let slots = layout.slots.iter().filter(|slot| slot.home.relation == new);
+            let slots = layout.slots.iter().filter(|slot| slot.binding.relation == new);
             let slots: Vec<(&Slot, &Slot)> = slots
                 .filter_map(|slot| {
                     Some((
                         slot,
-                        self.counterpart(old, slot).filter(|deployed| deployed.home.relation == before)?,
+                        self.counterpart(old, slot).filter(|deployed| deployed.binding.relation == before)?,
                     ))
                 })
                 .collect();
             let relation = &mut layout.relations[new.0 as usize];
-            rename_columns(relation, &old[before], &slots, places);
+            rename_columns(relation, &old[before], &slots, paths);
             renumber_positions(relation, &old[before], &slots);
         }
-        rename_tables(old, layout, &pairs, places);
+        rename_tables(old, layout, &pairs, paths);
     }
 
     fn counterpart<'o>(&self, old: &'o Layout, slot: &Slot) -> Option<&'o Slot> {
         let number =
-            self.slots.get(&(slot.place, slot.path.clone())).filter(|_| slot.role == Role::Element)?;
+            self.slots.get(&(slot.schema_path, slot.path.clone())).filter(|_| slot.role == Role::Element)?;
         Some(&old.slots[*number])
     }
 
@@ -79,7 +80,7 @@ impl Names {
         let highest = self.taken_codes.last().copied().unwrap_or(0);
         for number in 0..layout.slots.len() {
             let slot = &layout.slots[number];
-            layout.slots[number].code = match self.codes.get(&(slot.place, slot.path.clone())) {
+            layout.slots[number].code = match self.codes.get(&(slot.schema_path, slot.path.clone())) {
                 _ if slot.role == Role::General => -1 - layout[slot.parents[0]].code,
                 Some(&code) => code,
                 None if slot.code < highest && !self.taken_codes.contains(&slot.code) => slot.code,
@@ -94,7 +95,8 @@ impl Names {
         let mut shared: BTreeMap<(RelationId, RelationId), (u64, usize)> = BTreeMap::new();
         for slot in layout.slots.iter().filter(|slot| slot.is_head()) {
             if let Some(before) = self.counterpart(old, slot).filter(|deployed| deployed.is_head()) {
-                let (rows, heads) = shared.entry((slot.home.relation, before.home.relation)).or_default();
+                let (rows, heads) =
+                    shared.entry((slot.binding.relation, before.binding.relation)).or_default();
                 (*rows, *heads) = (*rows + slot.count as u64, *heads + 1);
             }
         }
@@ -136,10 +138,10 @@ pub fn name_indexes(deployed: &[Index], layout: &Layout, indexes: Vec<Index>) ->
 
 /// Gives columns their deployed names, except where the user has chosen a name. `slots` pairs each slot of the
 /// relation with its deployed counterpart.
-fn rename_columns(relation: &mut Relation, before: &Relation, slots: &[(&Slot, &Slot)], places: &Places) {
+fn rename_columns(relation: &mut Relation, before: &Relation, slots: &[(&Slot, &Slot)], paths: &SchemaPaths) {
     let mut old_columns: BTreeMap<ColumnId, ColumnId> = BTreeMap::new();
     for (slot, old) in slots {
-        let flag = |slot: &Slot| slot.home.presence.flag();
+        let flag = |slot: &Slot| slot.binding.presence.flag();
         let attributes = slot
             .attributes
             .iter()
@@ -150,7 +152,7 @@ fn rename_columns(relation: &mut Relation, before: &Relation, slots: &[(&Slot, &
                 old.derived.iter().find(|known| known.derivation == derived.derivation)?.column,
             ))
         });
-        let direct = [slot.home.text.column().zip(old.home.text.column()), flag(slot).zip(flag(old))];
+        let direct = [slot.binding.text.column().zip(old.binding.text.column()), flag(slot).zip(flag(old))];
         direct
             .into_iter()
             .flatten()
@@ -158,9 +160,9 @@ fn rename_columns(relation: &mut Relation, before: &Relation, slots: &[(&Slot, &
             .chain(derived)
             .for_each(|(new, old)| _ = old_columns.entry(new).or_insert(old));
     }
-    let given: BTreeSet<&str> = (places.elements().map(|place| &places[place]))
-        .flat_map(|place| {
-            place.attributes.iter().chain(&place.text).map(|field| &field.column).chain([&place.pins.column])
+    let given: BTreeSet<&str> = (paths.elements().map(|path| &paths[path]))
+        .flat_map(|path| {
+            path.attributes.iter().chain(&path.text).map(|field| &field.column).chain([&path.pins.column])
         })
         .filter_map(Option::as_deref)
         .collect();
@@ -185,7 +187,7 @@ fn rename_columns(relation: &mut Relation, before: &Relation, slots: &[(&Slot, &
 /// depends on the sample.
 fn renumber_positions(relation: &mut Relation, before: &Relation, slots: &[(&Slot, &Slot)]) {
     let pairs: BTreeSet<(PositionId, PositionId)> =
-        slots.iter().filter_map(|(slot, old)| slot.home.position.zip(old.home.position)).collect();
+        slots.iter().filter_map(|(slot, old)| slot.binding.position.zip(old.binding.position)).collect();
     let (new, old): (BTreeSet<PositionId>, BTreeSet<PositionId>) = pairs.iter().copied().unzip();
     let counts = [pairs.len(), new.len(), old.len(), before.positions.len()];
     if counts.iter().all(|&count| count == relation.positions.len()) {
@@ -198,13 +200,13 @@ fn rename_tables(
     old: &Layout,
     layout: &mut Layout,
     pairs: &BTreeMap<RelationId, RelationId>,
-    places: &Places,
+    paths: &SchemaPaths,
 ) {
     let (mut namer, mut unsettled) = (Namer::default(), Vec::new());
     let is_given = |relation: &Relation| {
         relation.heads.iter().any(|&head| {
             layout.slots[head.0 as usize].role != Role::Element
-                || places[layout.slots[head.0 as usize].place].pins.table.is_some()
+                || paths[layout.slots[head.0 as usize].schema_path].pins.table.is_some()
         })
     };
     let is_fixed: Vec<bool> = (0..)
@@ -258,11 +260,11 @@ fn role(relation: &Relation, table: &Table) -> (std::mem::Discriminant<Part>, Op
 /// Gives a table the name of `old`, and its column order if both have the same columns.
 fn adopt_table(relation: &mut Relation, number: usize, before: &Relation, old: &Table) {
     let Relation { columns, tables, .. } = relation;
-    let place =
+    let position =
         |id: &ColumnId| old.columns.iter().position(|&known| before[known].name == columns[id.index()].name);
     let table = &mut tables[number];
     table.name = old.name.clone();
-    if table.columns.len() == old.columns.len() && table.columns.iter().all(|id| place(id).is_some()) {
-        table.columns.sort_by_key(place);
+    if table.columns.len() == old.columns.len() && table.columns.iter().all(|id| position(id).is_some()) {
+        table.columns.sort_by_key(position);
     }
 }

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::error::Location;
-use crate::mapping::{Field, Layout, Mentions, PlaceId, Places, Role, Slot, SlotId, Spot, Spots};
+use crate::mapping::{
+    Field, Layout, NodePath, NodePaths, Role, SchemaPathId, SchemaPaths, Slot, SlotId, WorkloadNames,
+};
 use crate::profile::Profile;
 use crate::schema::{Content, ElementType, Schema, ValueType};
 use crate::search::input::dialect;
@@ -67,48 +69,48 @@ impl PreviousAdvice {
         self.design.layout.schema[Schema::DOCUMENT].child(name).is_some()
     }
 
-    /// Like [`Places::unfold`], but every path with deployed columns gets a place that has those columns.
+    /// Like [`SchemaPaths::unfold`], but every path with deployed columns is included, with a field for each column.
     pub fn unfold(
         &self,
         schema: Schema,
         profile: &Profile,
-        mentions: &Mentions,
+        workload_names: &WorkloadNames,
         workload: &Workload,
-    ) -> Places {
-        let (layout, mut mentions) = (&self.design.layout, mentions.clone());
+    ) -> SchemaPaths {
+        let (layout, mut workload_names) = (&self.design.layout, workload_names.clone());
         let deployed = layout.schema.with_values_of(&schema);
         let schema =
             if covers(&deployed, &schema, 0) { deployed.with_whitespace_of(&schema) } else { schema };
-        let mut places = Places::unfold(schema.clone(), profile, &mentions);
-        let found = locate(layout, &places);
+        let mut paths = SchemaPaths::unfold(schema.clone(), profile, &workload_names);
+        let found = locate(layout, &paths);
         let lost = layout
             .slot_ids()
             .filter(|&id| layout[id].role == Role::Element && found[id.0 as usize].is_none());
         let lost: Vec<_> =
             lost.filter_map(|id| xpath::parse(&last_steps(layout, id), &BTreeMap::new()).ok()).collect();
         if !lost.is_empty() {
-            lost.iter().for_each(|path| mentions.add(path));
-            places = Places::unfold(schema, profile, &mentions);
+            lost.iter().for_each(|path| workload_names.add(path));
+            paths = SchemaPaths::unfold(schema, profile, &workload_names);
         }
-        let (named, mut slots) = (named(&places, workload), BTreeMap::<PlaceId, Vec<&Slot>>::new());
-        for (slot, place) in layout.slots.iter().zip(locate(layout, &places)) {
-            if let Some(place) = place.filter(|_| slot.role == Role::Element && slot.packed.is_none()) {
-                slots.entry(place).or_default().push(slot);
+        let (named, mut slots) = (named(&paths, workload), BTreeMap::<SchemaPathId, Vec<&Slot>>::new());
+        for (slot, path) in layout.slots.iter().zip(locate(layout, &paths)) {
+            if let Some(path) = path.filter(|_| slot.role == Role::Element && slot.packed.is_none()) {
+                slots.entry(path).or_default().push(slot);
             }
         }
-        slots.into_iter().for_each(|(place, slots)| self.restore_fields(&mut places, place, &slots, &named));
-        places
+        slots.into_iter().for_each(|(path, slots)| self.restore_fields(&mut paths, path, &slots, &named));
+        paths
     }
 
-    /// Gives a place a field for each column of its deployed `slots`. An attribute gets a new column only if it is
-    /// new in the schema or the workload names it.
-    fn restore_fields(&self, places: &mut Places, id: PlaceId, slots: &[&Slot], named: &Spots) {
-        let (layout, schema) = (&self.design.layout, places.schema.clone());
-        let (place, before) = (&mut places[id], &layout.schema[slots[0].type_id]);
+    /// Gives a schema path a field for each column of its deployed `slots`. An attribute gets a new column only if it
+    /// is new in the schema or the workload names it.
+    fn restore_fields(&self, paths: &mut SchemaPaths, id: SchemaPathId, slots: &[&Slot], named: &NodePaths) {
+        let (layout, schema) = (&self.design.layout, paths.schema.clone());
+        let (path, before) = (&mut paths[id], &layout.schema[slots[0].type_id]);
         let is_typed =
             !matches!(self.design.strategy.parse(), Ok(Strategy::Fixed { scheme, .. }) if !scheme.is_typed());
         let typed = |field: Field, slot: &Slot, column| {
-            let stored = &layout[slot.home.relation][column];
+            let stored = &layout[slot.binding.relation][column];
             let keeps_type = match (field.value_type, stored.value_type) {
                 // The deployed type would change values of the sample.
                 (ValueType::LongDecimal, _) => true,
@@ -122,25 +124,25 @@ impl PreviousAdvice {
                 ..field
             }
         };
-        let element = &schema[place.type_id];
-        match slots[0].home.text.column() {
+        let element = &schema[path.type_id];
+        match slots[0].binding.text.column() {
             Some(column) if element.holds_text() => {
-                let field = place.text.take().unwrap_or_else(|| unseen(Name::default(), false));
-                place.text = Some(if element.is_leaf() { typed(field, slots[0], column) } else { field });
+                let field = path.text.take().unwrap_or_else(|| unseen(Name::default(), false));
+                path.text = Some(if element.is_leaf() { typed(field, slots[0], column) } else { field });
             }
-            None if before.holds_text() && !element.is_leaf() => place.text = None,
+            None if before.holds_text() && !element.is_leaf() => path.text = None,
             _ => {}
         }
-        let fields = std::mem::take(&mut place.attributes);
+        let fields = std::mem::take(&mut path.attributes);
         // An inlined occurrence has columns only for the attributes that were in use.
-        let copy = slots.iter().find(|slot| slot.path != place.path);
+        let copy = slots.iter().find(|slot| slot.path != path.display);
         for attribute in &element.attributes {
             let index = fields.iter().position(|field| field.name == attribute.name);
             let (field, name) = (index.map(|index| fields[index].clone()), &attribute.name);
             let is_wanted = before.attribute(name).is_none()
                 || slots.iter().any(|slot| slot.attribute_table(name) > 0)
-                || (index.is_some() && named.contains(&Spot { place: id, attribute: index }));
-            place.attributes.extend(
+                || (index.is_some() && named.contains(&NodePath { path: id, attribute: index }));
+            path.attributes.extend(
                 match slots.iter().find_map(|slot| Some((slot, slot.attribute(name)?.column))) {
                     Some((slot, column)) => {
                         let field = typed(
@@ -160,17 +162,17 @@ impl PreviousAdvice {
     }
 }
 
-/// Maps each slot of a layout that was built from other places to its place in `places`. A general slot maps to the
-/// place of its parent.
-pub fn locate(layout: &Layout, places: &Places) -> Vec<Option<PlaceId>> {
-    let mut found: Vec<Option<PlaceId>> = Vec::new();
+/// Maps each slot of a layout that was built from other schema paths to its path in `paths`. A general slot maps to the
+/// schema path of its parent.
+pub fn locate(layout: &Layout, paths: &SchemaPaths) -> Vec<Option<SchemaPathId>> {
+    let mut found: Vec<Option<SchemaPathId>> = Vec::new();
     for slot in &layout.slots {
         let above = slot.parents.first().and_then(|parent| *found.get(parent.0 as usize)?);
         found.push(match slot.role {
-            Role::Document => Some(Places::DOCUMENT),
+            Role::Document => Some(SchemaPaths::DOCUMENT),
             Role::General => above,
             Role::Element => {
-                above.and_then(|above| places.children(above).find(|&child| places[child].name == slot.name))
+                above.and_then(|above| paths.children(above).find(|&child| paths[child].name == slot.name))
             }
         });
     }
@@ -215,10 +217,10 @@ fn last_steps(layout: &Layout, id: SlotId) -> String {
 }
 
 /// The elements and attributes that the queries and annotations name.
-fn named(places: &Places, workload: &Workload) -> Spots {
+fn named(paths: &SchemaPaths, workload: &Workload) -> NodePaths {
     let asked = (workload.queries.iter())
-        .flat_map(|query| places.named(&query.expr, query.columns.iter().map(|(_, _, column)| column)));
-    asked.chain(workload.annotations.iter().flat_map(|annotation| places.select(&annotation.path))).collect()
+        .flat_map(|query| paths.named(&query.expr, query.columns.iter().map(|(_, _, column)| column)));
+    asked.chain(workload.annotations.iter().flat_map(|annotation| paths.select(&annotation.path))).collect()
 }
 
 fn unseen(name: Name, required: bool) -> Field {

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::previous::{PreviousAdvice, locate};
 use crate::mapping::{
-    ColumnId, Derivation, Held, Layout, Mapping, Part, PlaceId, Places, RelationId, Role, Scheme, Slot,
-    Storage,
+    ColumnContent, ColumnId, Derivation, Layout, Mapping, Part, RelationId, Role, SchemaPathId, SchemaPaths,
+    Scheme, Slot, Storage,
 };
 use crate::sql::ddl::IndexKind;
 use crate::store::Design;
@@ -14,26 +14,27 @@ use crate::xml::Resolver;
 use crate::{annotate, schema};
 
 /// The mapping that produces the layout. A path without a slot stays in general storage, so that no row has to move.
-pub fn recover(design: &Design, places: &Places, workload: &Workload) -> Mapping {
-    let (layout, mut mapping) = (&design.layout, Mapping::hybrid(places));
-    let found = locate(layout, places);
-    let mut tables: BTreeMap<RelationId, Vec<PlaceId>> = BTreeMap::new();
-    let mut is_aside = vec![false; layout.slots.len()];
+pub fn recover(design: &Design, paths: &SchemaPaths, workload: &Workload) -> Mapping {
+    let (layout, mut mapping) = (&design.layout, Mapping::hybrid(paths));
+    let found = locate(layout, paths);
+    let mut tables: BTreeMap<RelationId, Vec<SchemaPathId>> = BTreeMap::new();
+    let mut in_side_table = vec![false; layout.slots.len()];
     for (number, slot) in layout.slots.iter().enumerate().filter(|(_, slot)| slot.role != Role::General) {
-        let Some(place) = found[number] else { continue };
-        if !found[..number].contains(&Some(place)) && slot.packed.is_none() {
-            places.children(place).for_each(|child| place_child(slot, child, places, &mut mapping));
+        let Some(path) = found[number] else { continue };
+        if !found[..number].contains(&Some(path)) && slot.packed.is_none() {
+            paths.children(path).for_each(|child| place_child(slot, child, paths, &mut mapping));
         }
         if slot.role == Role::Element {
-            let inherits = !slot.is_head() && is_aside[slot.parents[0].0 as usize];
-            is_aside[number] = read_columns(layout, slot, inherits, (places, place), &mut mapping);
-            tables.entry(slot.home.relation).or_default().extend(slot.is_head().then_some(place));
+            let inherits = !slot.is_head() && in_side_table[slot.parents[0].0 as usize];
+            in_side_table[number] = read_columns(layout, slot, inherits, (paths, path), &mut mapping);
+            tables.entry(slot.binding.relation).or_default().extend(slot.is_head().then_some(path));
         }
     }
     mapping.share_tables(tables.values().map(Vec::as_slice));
     for (relation, table) in layout.tables() {
         let Part::With(position) = table.part else { continue };
-        let is_option = |slot: &Slot| slot.home.relation == relation && slot.home.position == Some(position);
+        let is_option =
+            |slot: &Slot| slot.binding.relation == relation && slot.binding.position == Some(position);
         if let Some(option) = layout.slots.iter().position(is_option)
             && let Some(owner) = found[layout.slots[option].head.0 as usize]
         {
@@ -52,7 +53,7 @@ pub fn recover(design: &Design, places: &Places, workload: &Workload) -> Mapping
 
 /// `mapping` plus the decisions in the folder's annotated schema, which also records fixed strategies and redundant
 /// copies.
-pub fn with_notes(previous: &PreviousAdvice, free: &Places, mapping: &Mapping) -> Option<Mapping> {
+pub fn with_notes(previous: &PreviousAdvice, free: &SchemaPaths, mapping: &Mapping) -> Option<Mapping> {
     let file = previous.folder.join(schema::ANNOTATED_FILE);
     let loaded = schema::load(&[file], &[], &Resolver::new(vec![previous.folder.clone()])).ok()?;
     let mut noted = mapping.clone();
@@ -60,16 +61,16 @@ pub fn with_notes(previous: &PreviousAdvice, free: &Places, mapping: &Mapping) -
     Some(noted)
 }
 
-fn place_child(parent: &Slot, child: PlaceId, places: &Places, mapping: &mut Mapping) {
-    let edge = parent.edge(&places[child].name);
+fn place_child(parent: &Slot, child: SchemaPathId, paths: &SchemaPaths, mapping: &mut Mapping) {
+    let edge = parent.edge(&paths[child].name);
     let inlined = edge.map_or(0, |edge| edge.inlined.len() as u8);
     let has_table = edge.is_some_and(|edge| edge.rest.is_some() && edge.rest != parent.general);
     let rest = if has_table { Storage::Table } else { Storage::Nodes };
     // The schema may have changed what can be inlined.
     (mapping[child].storage, mapping[child].copies) = match inlined {
         0 => (rest, 0),
-        _ if places.needs_rows(child) => (Storage::Table, 0),
-        _ if places[child].occurs.repeats() => (rest, inlined),
+        _ if paths.needs_rows(child) => (Storage::Table, 0),
+        _ if paths[child].occurs.repeats() => (rest, inlined),
         _ => (Storage::Inline, 0),
     };
 }
@@ -80,19 +81,19 @@ fn read_columns(
     layout: &Layout,
     slot: &Slot,
     inherits: bool,
-    (places, place): (&Places, PlaceId),
+    (paths, path): (&SchemaPaths, SchemaPathId),
     mapping: &mut Mapping,
 ) -> bool {
-    let (relation, decision) = (&layout[slot.home.relation], &mut mapping[place]);
+    let (relation, decision) = (&layout[slot.binding.relation], &mut mapping[path]);
     let in_side =
-        |column: ColumnId| relation.side_of(column).is_some_and(|(_, table)| table.part == Part::Aside);
-    let flag = slot.home.presence.flag();
-    let is_aside = inherits
-        || (!slot.is_head() && slot.home.text.column().or(slot.packed).or(flag).is_some_and(in_side));
-    decision.aside |= is_aside && !inherits;
-    for (index, field) in places[place].attributes.iter().enumerate().filter(|_| !is_aside) {
+        |column: ColumnId| relation.side_of(column).is_some_and(|(_, table)| table.part == Part::Vertical);
+    let flag = slot.binding.presence.flag();
+    let in_side_table = inherits
+        || (!slot.is_head() && slot.binding.text.column().or(slot.packed).or(flag).is_some_and(in_side));
+    decision.in_side_table |= in_side_table && !inherits;
+    for (index, field) in paths[path].attributes.iter().enumerate().filter(|_| !in_side_table) {
         decision
-            .attributes_aside
+            .side_attributes
             .extend(slot.attribute(&field.name).filter(|attribute| in_side(attribute.column)).map(|_| index));
     }
     if slot.packed.is_some() {
@@ -103,18 +104,18 @@ fn read_columns(
         .iter()
         .filter(|derived| derived.derivation != Derivation::Dewey && Some(derived.column) != slot.packed);
     decision.derived.extend(derived.clone().map(|derived| derived.derivation.clone()));
-    let held = (slot.home.text.column().map(|column| (Held::Text, column)).into_iter())
+    let content = (slot.binding.text.column().map(|column| (ColumnContent::Text, column)).into_iter())
         .chain(
             slot.attributes
                 .iter()
-                .map(|attribute| (Held::Attribute(attribute.name.clone()), attribute.column)),
+                .map(|attribute| (ColumnContent::Attribute(attribute.name.clone()), attribute.column)),
         )
-        .chain(derived.map(|derived| (Held::Derived(derived.derivation.clone()), derived.column)));
-    for (held, column) in held {
+        .chain(derived.map(|derived| (ColumnContent::Derived(derived.derivation.clone()), derived.column)));
+    for (content, column) in content {
         let is_searched =
             relation.tables.iter().flat_map(|table| &table.trigrams).any(|trigram| trigram.column == column);
-        decision.trigrams.extend(is_searched.then(|| held.clone()));
-        decision.compressed.extend(relation[column].is_compressed.then_some(held));
+        decision.trigrams.extend(is_searched.then(|| content.clone()));
+        decision.compressed.extend(relation[column].is_compressed.then_some(content));
     }
-    is_aside
+    in_side_table
 }

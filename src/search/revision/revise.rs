@@ -158,7 +158,7 @@ impl Revised {
         chosen: &Outcome,
     ) -> Result<Revision> {
         let (previous, differences) =
-            (deployed.design(), differences(&input.places, &self.deployed.mapping, &chosen.mapping));
+            (deployed.design(), differences(&input.paths, &self.deployed.mapping, &chosen.mapping));
         let is_same = |outcome: &Outcome| -> Result<bool> {
             let indexes: BTreeSet<_> = outcome.indexes.iter().map(|cost| &cost.index).collect();
             Ok(indexes == previous.indexes.iter().collect()
@@ -190,7 +190,7 @@ impl Revised {
             migration_cost,
             horizon: self.horizon,
             declined: self.declined,
-            drift: drift(previous, &input.places),
+            drift: drift(previous, &input.paths),
             design,
         })
     }
@@ -200,10 +200,8 @@ impl Revised {
 /// to the tables of fixed strategies.
 fn can_search_from(input: &AdvisorInput, start: &Mapping, strategy: Strategy) -> bool {
     let is_imposed =
-        |place| start[place].scheme.is_some() && !start[place].packed && !input.places[place].pins.all;
-    !strategy.is_exhaustive()
-        && strategy != Strategy::Significance
-        && !input.places.elements().any(is_imposed)
+        |path| start[path].scheme.is_some() && !start[path].packed && !input.paths[path].pins.all;
+    !strategy.is_exhaustive() && strategy != Strategy::Significance && !input.paths.elements().any(is_imposed)
 }
 
 fn migration_to(input: &AdvisorInput, deployed: &Deployed, outcome: &Outcome) -> Result<(Migration, f64)> {
@@ -212,7 +210,7 @@ fn migration_to(input: &AdvisorInput, deployed: &Deployed, outcome: &Outcome) ->
 
 /// The step from one design to another. `None` if both have the same tables and indexes.
 fn step(input: &AdvisorInput, cause: StepCause, before: &Outcome, after: &Outcome) -> Option<Step> {
-    let mut sentences = differences(&input.places, &before.mapping, &after.mapping);
+    let mut sentences = differences(&input.paths, &before.mapping, &after.mapping);
     if sentences.is_empty() && before.chosen_indexes() != after.chosen_indexes() {
         sentences.push("Choose the indexes anew".into());
     }

@@ -48,7 +48,7 @@ impl Descent<'_> {
     pub fn distinct(&self, from: &CostedDesign, proposals: BTreeSet<Proposal>) -> Vec<Proposal> {
         let mut seen = FxHashSet::default();
         let is_new = |proposal: &Proposal| {
-            let after = proposal.apply(&self.evaluator.input.places, &from.candidate.mapping);
+            let after = proposal.apply(&self.evaluator.input.paths, &from.candidate.mapping);
             after.is_some_and(|(mapping, _)| seen.insert(hash(mapping)))
         };
         proposals.into_iter().filter(is_new).collect()
@@ -63,7 +63,7 @@ impl Descent<'_> {
             if evaluator.deadline.has_passed() {
                 return Ok(None);
             }
-            let Some((mapping, moves)) = proposal.apply(&evaluator.input.places, &from.candidate.mapping)
+            let Some((mapping, moves)) = proposal.apply(&evaluator.input.paths, &from.candidate.mapping)
             else {
                 return Ok(None);
             };

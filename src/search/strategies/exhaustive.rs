@@ -115,7 +115,7 @@ pub fn best_mapping(
     if let Some(refine) = refine {
         survivors.chunks(BATCH).try_for_each(|batch| cost_batch(batch.to_vec(), refine).map(drop))?;
     }
-    Ok(SearchHistory::new(start).jump_to(&evaluator.input.places, "exhaustive search", found))
+    Ok(SearchHistory::new(start).jump_to(&evaluator.input.paths, "exhaustive search", found))
 }
 
 /// The number of mappings, counted no further than `most + 1`.

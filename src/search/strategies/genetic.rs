@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::history::{SearchHistory, remember};
 use crate::Result;
 use crate::mapping::moves::Move;
-use crate::mapping::{Mapping, PlaceId, Places};
+use crate::mapping::{Mapping, SchemaPathId, SchemaPaths};
 use crate::profile::Random;
 use crate::search::evaluate::{CostedDesign, Evaluator, IndexChoice, Score};
 use crate::search::propose::max_copies;
@@ -27,7 +27,7 @@ const PATIENCE: usize = 8;
 type Genome = Vec<bool>;
 
 pub fn search(evaluator: &Evaluator<'_>, start: Mapping) -> Result<SearchHistory> {
-    let (places, genes) = (&evaluator.input.places, genes(&evaluator.input.places, &start));
+    let (paths, genes) = (&evaluator.input.paths, genes(&evaluator.input.paths, &start));
     let (start, mut random) =
         (evaluator.design(start, IndexChoice::KeysOnly)?, Random::new(evaluator.seed, 0));
     let mut population: Vec<Genome> =
@@ -45,7 +45,7 @@ pub fn search(evaluator: &Evaluator<'_>, start: Mapping) -> Result<SearchHistory
                 return Ok((genome.clone(), None));
             }
             evaluator.count();
-            let mapping = express(places, &start.candidate.mapping, &genes, genome);
+            let mapping = express(paths, &start.candidate.mapping, &genes, genome);
             Ok((genome.clone(), evaluator.try_design(mapping, IndexChoice::KeysOnly)?))
         };
         idle += 1;
@@ -70,29 +70,29 @@ pub fn search(evaluator: &Evaluator<'_>, start: Mapping) -> Result<SearchHistory
         population = parents.iter().take(SURVIVORS).cloned().collect();
         population.resize_with(POPULATION, || child(&parents, &mut random));
     }
-    SearchHistory::new(start).jump_to(places, "genetic search", found).index(evaluator)
+    SearchHistory::new(start).jump_to(paths, "genetic search", found).index(evaluator)
 }
 
 /// For each edge that can be either inlined or outlined, the move that flips it. Inlining a repeating element inlines
 /// as many occurrences as the sample has.
-fn genes(places: &Places, start: &Mapping) -> Vec<Move> {
-    let mut edges: BTreeMap<_, Vec<PlaceId>> = BTreeMap::new();
-    for place in places.elements().filter(|&place| !places[place].pins.all && !places[place].pins.storage) {
-        let parent = places[place].parent.map(|parent| places.kind(parent));
-        edges.entry((parent, places.kind(place))).or_default().push(place);
+fn genes(paths: &SchemaPaths, start: &Mapping) -> Vec<Move> {
+    let mut edges: BTreeMap<_, Vec<SchemaPathId>> = BTreeMap::new();
+    for path in paths.elements().filter(|&path| !paths[path].pins.all && !paths[path].pins.storage) {
+        let parent = paths[path].parent.map(|parent| paths.kind(parent));
+        edges.entry((parent, paths.kind(path))).or_default().push(path);
     }
-    let flip = |edge: Vec<PlaceId>| {
-        let split = Move::RepetitionSplit(edge.clone(), max_copies(places, &edge));
+    let flip = |edge: Vec<SchemaPathId>| {
+        let split = Move::RepetitionSplit(edge.clone(), max_copies(paths, &edge));
         let moves =
             [Move::Outline(edge.clone()), Move::Inline(edge.clone()), Move::RepetitionMerge(edge), split];
-        moves.into_iter().find(|flip| flip.apply(places, start).is_some())
+        moves.into_iter().find(|flip| flip.apply(paths, start).is_some())
     };
     edges.into_values().filter_map(flip).collect()
 }
 
-fn express(places: &Places, start: &Mapping, genes: &[Move], genome: &Genome) -> Mapping {
+fn express(paths: &SchemaPaths, start: &Mapping, genes: &[Move], genome: &Genome) -> Mapping {
     let flipped = genes.iter().zip(genome).filter(|(_, is_flipped)| **is_flipped);
-    flipped.fold(start.clone(), |mapping, (flip, _)| flip.apply(places, &mapping).unwrap_or(mapping))
+    flipped.fold(start.clone(), |mapping, (flip, _)| flip.apply(paths, &mapping).unwrap_or(mapping))
 }
 
 /// Each genome draws its density at random, so that some lie near the start and some far from it.

@@ -11,9 +11,9 @@ use crate::search::evaluate::{Evaluator, IndexChoice};
 use crate::search::propose::{Usage, single_moves};
 
 pub fn search(evaluator: &Evaluator<'_>, start: Mapping) -> Result<SearchHistory> {
-    let (places, usage) = (&evaluator.input.places, Usage::new(evaluator.input));
+    let (paths, usage) = (&evaluator.input.paths, Usage::new(evaluator.input));
     let start = evaluator.design(start, IndexChoice::KeysOnly)?;
-    let offered = |mapping: &Mapping| single_moves(places, &usage, mapping, is_transformation);
+    let offered = |mapping: &Mapping| single_moves(paths, &usage, mapping, is_transformation);
     Descent { evaluator, tunes: false }.run(start, offered)?.index(evaluator)
 }
 
@@ -25,8 +25,8 @@ fn is_transformation(change: &Move) -> bool {
             | Outline(_)
             | TypeSplit(_)
             | TypeMerge(_)
-            | Regroup(_)
-            | Ungroup(_)
+            | VerticalPartition(_)
+            | VerticalMerge(_)
             | UnionDistribution(_)
             | UnionFactorisation(_)
             | OptionDistribution(_)

@@ -17,13 +17,13 @@ use crate::search::propose::{Usage, single_moves};
 const BATCH: usize = 4;
 
 pub fn search(evaluator: &Evaluator<'_>, start: Mapping) -> Result<SearchHistory> {
-    let (places, usage) = (&evaluator.input.places, Usage::new(evaluator.input));
+    let (paths, usage) = (&evaluator.input.paths, Usage::new(evaluator.input));
     let (descent, mut history) = (
         Descent { evaluator, tunes: false },
         SearchHistory::new(evaluator.design(start, IndexChoice::KeysOnly)?),
     );
     'climb: for round in 1.. {
-        let all = single_moves(places, &usage, &history.best.candidate.mapping, is_cut_or_merge);
+        let all = single_moves(paths, &usage, &history.best.candidate.mapping, is_cut_or_merge);
         let (mut untried, mut random) =
             (descent.distinct(&history.best, all), Random::new(evaluator.seed, round));
         untried.sort_by_cached_key(|_| random.draw());

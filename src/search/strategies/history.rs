@@ -3,7 +3,7 @@
 
 use crate::Result;
 use crate::mapping::moves::Move;
-use crate::mapping::{Mapping, Places};
+use crate::mapping::{Mapping, SchemaPaths};
 use crate::search::advice::differences;
 use crate::search::evaluate::{CostedDesign, Evaluator, IndexChoice, MIN_GAIN, Score};
 use crate::search::{Step, StepCause};
@@ -64,13 +64,13 @@ impl SearchHistory {
     /// tie.
     pub fn take_best(&mut self, evaluator: &Evaluator<'_>, mut neighbours: Vec<Neighbour>) -> bool {
         neighbours.sort_by(|a, b| evaluator.order(a.penalised, b.penalised));
-        let (places, mut neighbours) = (&evaluator.input.places, neighbours.into_iter());
+        let (paths, mut neighbours) = (&evaluator.input.paths, neighbours.into_iter());
         let Some(best) = neighbours.next() else { return false };
         let step = Step {
             candidates: Some(evaluator.mappings_costed()),
             ..Step::between(
                 StepCause::Move(best.moves[0].clone()),
-                describe(places, &best.moves),
+                describe(paths, &best.moves),
                 &self.best,
                 &best.tuned,
             )
@@ -82,7 +82,7 @@ impl SearchHistory {
             return false;
         }
         let runner_up =
-            neighbours.next().map(|next| (describe(places, &next.moves), next.tuned.costing.score.cost));
+            neighbours.next().map(|next| (describe(paths, &next.moves), next.tuned.costing.score.cost));
         self.advance(Step { runner_up, ..step }, best.tuned);
         true
     }
@@ -106,9 +106,9 @@ impl SearchHistory {
 
     /// For a search that does not proceed move by move: records one step to the last design of `found`, and keeps the
     /// earlier ones as runners-up.
-    pub fn jump_to(mut self, places: &Places, name: &'static str, mut found: Vec<CostedDesign>) -> Self {
+    pub fn jump_to(mut self, paths: &SchemaPaths, name: &'static str, mut found: Vec<CostedDesign>) -> Self {
         let step = |from: &CostedDesign, to: &CostedDesign| {
-            let description = differences(places, &from.candidate.mapping, &to.candidate.mapping).join(". ");
+            let description = differences(paths, &from.candidate.mapping, &to.candidate.mapping).join(". ");
             (!description.is_empty())
                 .then(|| Step::between(StepCause::WholeSearch(name), description, from, to))
         };
@@ -186,6 +186,6 @@ impl Step {
     }
 }
 
-pub fn describe(places: &Places, moves: &[Move]) -> String {
-    moves.iter().map(|made| made.describe(places)).collect::<Vec<_>>().join(". ")
+pub fn describe(paths: &SchemaPaths, moves: &[Move]) -> String {
+    moves.iter().map(|made| made.describe(paths)).collect::<Vec<_>>().join(". ")
 }

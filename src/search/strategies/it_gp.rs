@@ -48,7 +48,7 @@ impl ItGp<'_> {
         let (mut history, mut is_thorough) = (SearchHistory::new(start), true);
         for round in 1.. {
             let mut offered: Vec<Proposal> =
-                proposals(&input.places, &usage, &history.best.candidate.mapping).into_iter().collect();
+                proposals(&input.paths, &usage, &history.best.candidate.mapping).into_iter().collect();
             if !is_thorough {
                 let (mut known, new): (Vec<_>, Vec<_>) =
                     offered.into_iter().partition(|proposal| savings.contains_key(proposal));
@@ -83,7 +83,7 @@ impl ItGp<'_> {
             evaluator.screen(rescreened.as_ref().unwrap_or(&current.candidate), min_gain);
         let mut applied = Vec::new();
         for proposal in offered {
-            match proposal.apply(&input.places, &current.candidate.mapping) {
+            match proposal.apply(&input.paths, &current.candidate.mapping) {
                 Some((mapping, moves)) if applied.iter().all(|(_, known, _)| *known != mapping) => {
                     applied.push((proposal, mapping, moves))
                 }
@@ -127,7 +127,7 @@ impl ItGp<'_> {
             })
             .min_by(|a, b| a.unlimited.cost.total_cmp(&b.unlimited.cost))
             .map(|trial| OverLimitMove {
-                description: describe(&input.places, &trial.moves),
+                description: describe(&input.paths, &trial.moves),
                 mapping: trial.mapping,
             });
         (shortlist, over_limit)

@@ -10,10 +10,10 @@ use crate::search::evaluate::{CostedDesign, Evaluator};
 use crate::search::propose::{Usage, proposals, single_moves};
 
 pub fn search(evaluator: &Evaluator<'_>, start: CostedDesign) -> Result<SearchHistory> {
-    let (places, usage) = (&evaluator.input.places, Usage::new(evaluator.input));
+    let (paths, usage) = (&evaluator.input.paths, Usage::new(evaluator.input));
     // Adding the heuristics' compound moves makes its neighbourhood a superset of IT-GP's.
     let offered = |mapping: &Mapping| {
-        &single_moves(places, &usage, mapping, |_| true) | &proposals(places, &usage, mapping)
+        &single_moves(paths, &usage, mapping, |_| true) | &proposals(paths, &usage, mapping)
     };
     let mut history = Descent { evaluator, tunes: true }.run(start, offered)?;
     history.retune(evaluator)?;

@@ -9,10 +9,10 @@ use crate::search::evaluate::{Evaluator, IndexChoice, TranslationSearch};
 use crate::search::propose::{Usage, proposals, single_moves};
 
 pub fn search(evaluator: &Evaluator<'_>, start: Mapping) -> Result<SearchHistory> {
-    let (places, usage) = (&evaluator.input.places, Usage::new(evaluator.input));
+    let (paths, usage) = (&evaluator.input.paths, Usage::new(evaluator.input));
     let plain = evaluator.with(TranslationSearch::Usual);
     let offered = |mapping: &Mapping| {
-        &single_moves(places, &usage, mapping, |_| true) | &proposals(places, &usage, mapping)
+        &single_moves(paths, &usage, mapping, |_| true) | &proposals(paths, &usage, mapping)
     };
     let history = Descent { evaluator: &plain, tunes: false }
         .run(plain.design(start, IndexChoice::KeysOnly)?, offered)?;

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use super::history::{SearchHistory, remember};
 use crate::Result;
-use crate::mapping::{Mapping, PlaceId, Places, Scheme};
+use crate::mapping::{Mapping, SchemaPathId, SchemaPaths, Scheme};
 use crate::search::AdvisorInput;
 use crate::search::evaluate::{CostedDesign, Evaluator, IndexChoice, MIN_GAIN, Score};
 use crate::search::propose::MAX_XML_COPY_BYTES;
@@ -18,11 +18,11 @@ use crate::translate::{Forms, Request, translate};
 const LEVELS: [f64; 7] = [0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8];
 
 pub fn search(evaluator: &Evaluator<'_>, start: CostedDesign) -> Result<SearchHistory> {
-    let (places, mapping) = (&evaluator.input.places, &start.candidate.mapping);
+    let (paths, mapping) = (&evaluator.input.paths, &start.candidate.mapping);
     let highest = highest_significance(evaluator.input);
-    let packed = |tops: &[PlaceId]| {
+    let packed = |tops: &[SchemaPathId]| {
         let mut packed = mapping.clone();
-        packed.impose(places, Scheme::Clob, tops);
+        packed.impose(paths, Scheme::Clob, tops);
         packed
     };
     let unpacking = unpacking_queries(evaluator, mapping);
@@ -30,19 +30,19 @@ pub fn search(evaluator: &Evaluator<'_>, start: CostedDesign) -> Result<SearchHi
     // packed only if no further query then has to unpack it.
     let can_pack: Vec<bool> = [false]
         .into_iter()
-        .chain(places.elements().map(|place| {
-            is_fragment(places, mapping, place)
-                && highest[place.0 as usize] < LEVELS[LEVELS.len() - 1]
+        .chain(paths.elements().map(|path| {
+            is_fragment(paths, mapping, path)
+                && highest[path.0 as usize] < LEVELS[LEVELS.len() - 1]
                 && !evaluator.deadline.has_passed()
-                && unpacking_queries(evaluator, &packed(&[place])) <= unpacking
+                && unpacking_queries(evaluator, &packed(&[path])) <= unpacking
         }))
         .collect();
     evaluator.progress.round(1, LEVELS.len());
     let (mut found, mut lowest, mut earlier) = (Vec::new(), start.costing.score, Vec::new());
     for level in LEVELS {
-        let is_minor = |place: PlaceId| can_pack[place.0 as usize] && highest[place.0 as usize] < level;
-        let is_top = |&place: &PlaceId| is_minor(place) && !places.lineage(place).skip(1).any(is_minor);
-        let tops: Vec<PlaceId> = places.elements().filter(is_top).collect();
+        let is_minor = |path: SchemaPathId| can_pack[path.0 as usize] && highest[path.0 as usize] < level;
+        let is_top = |&path: &SchemaPathId| is_minor(path) && !paths.lineage(path).skip(1).any(is_minor);
+        let tops: Vec<SchemaPathId> = paths.elements().filter(is_top).collect();
         if std::mem::replace(&mut earlier, tops.clone()) == tops || evaluator.deadline.has_passed() {
             continue;
         }
@@ -62,68 +62,68 @@ pub fn search(evaluator: &Evaluator<'_>, start: CostedDesign) -> Result<SearchHi
             remember(&mut found, tuned);
         }
     }
-    Ok(SearchHistory::new(start).jump_to(places, "significance", found))
+    Ok(SearchHistory::new(start).jump_to(paths, "significance", found))
 }
 
-/// For each place, the highest significance in its subtree.
+/// For each schema path, the highest significance in its subtree.
 fn highest_significance(input: &AdvisorInput) -> Vec<f64> {
-    let places = &input.places;
-    let queries: Vec<BTreeSet<PlaceId>> =
-        input.requests.iter().map(|request| touched(places, request)).collect();
-    let depth = |place: PlaceId| places.lineage(place).count() as f64 - 2.0;
-    let deepest = places.elements().map(depth).fold(1.0, f64::max);
-    let mut highest = vec![0.0_f64; places.count()];
-    for place in places.elements().rev() {
-        let structure = (1.0 - depth(place) / deepest + regularity(places, place)) / 2.0;
-        let asking = queries.iter().filter(|touched| touched.contains(&place)).count();
+    let paths = &input.paths;
+    let queries: Vec<BTreeSet<SchemaPathId>> =
+        input.requests.iter().map(|request| touched(paths, request)).collect();
+    let depth = |path: SchemaPathId| paths.lineage(path).count() as f64 - 2.0;
+    let deepest = paths.elements().map(depth).fold(1.0, f64::max);
+    let mut highest = vec![0.0_f64; paths.count()];
+    for path in paths.elements().rev() {
+        let structure = (1.0 - depth(path) / deepest + regularity(paths, path)) / 2.0;
+        let asking = queries.iter().filter(|touched| touched.contains(&path)).count();
         let significance = structure / 2.0
-            + document_share(input, place) / 4.0
+            + document_share(input, path) / 4.0
             + asking as f64 / queries.len().max(1) as f64 / 4.0;
-        let significance = significance.max(highest[place.0 as usize]);
-        for at in [Some(place), places[place].parent].into_iter().flatten() {
+        let significance = significance.max(highest[path.0 as usize]);
+        for at in [Some(path), paths[path].parent].into_iter().flatten() {
             highest[at.0 as usize] = highest[at.0 as usize].max(significance);
         }
     }
     highest
 }
 
-/// How well a place suits columns, from 0 to 1. It loses half by being optional or repeatable, and half by mixed,
+/// How well a schema path suits columns, from 0 to 1. It loses half by being optional or repeatable, and half by mixed,
 /// open or recursive content around or in it.
-fn regularity(places: &Places, place: PlaceId) -> f64 {
-    let is_loose = |place: PlaceId| {
-        let element = &places.schema[places[place].type_id];
-        places[place].closes_cycle
+fn regularity(paths: &SchemaPaths, path: SchemaPathId) -> f64 {
+    let is_loose = |path: SchemaPathId| {
+        let element = &paths.schema[paths[path].type_id];
+        paths[path].closes_cycle
             || element.any_child.is_some()
             || (element.holds_text() && !element.is_leaf())
     };
-    let occurs = places[place].occurs;
+    let occurs = paths[path].occurs;
     let quantifier = f64::from(u8::from(occurs.is_required()) + u8::from(!occurs.repeats())) / 2.0;
-    (quantifier + if places.lineage(place).take(2).any(is_loose) { 0.0 } else { 1.0 }) / 2.0
+    (quantifier + if paths.lineage(path).take(2).any(is_loose) { 0.0 } else { 1.0 }) / 2.0
 }
 
-fn document_share(AdvisorInput { places, profile, .. }: &AdvisorInput, place: PlaceId) -> f64 {
-    let holders = places.lineage(place).filter_map(|above| places.link(above)).map(|link| link.more_than[0]);
+fn document_share(AdvisorInput { paths, profile, .. }: &AdvisorInput, path: SchemaPathId) -> f64 {
+    let holders = paths.lineage(path).filter_map(|above| paths.link(above)).map(|link| link.more_than[0]);
     (holders.fold(f64::INFINITY, f64::min) / profile.documents.max(1) as f64).min(1.0)
 }
 
-/// The places that a query names, and those above them.
-fn touched(places: &Places, request: &Request) -> BTreeSet<PlaceId> {
-    let named = places.named(&request.expr, request.columns.iter().map(|(_, column)| column));
-    named.iter().flat_map(|spot| places.lineage(spot.place)).collect()
+/// The schema paths that a query names, and those above them.
+fn touched(paths: &SchemaPaths, request: &Request) -> BTreeSet<SchemaPathId> {
+    let named = paths.named(&request.expr, request.columns.iter().map(|(_, column)| column));
+    named.iter().flat_map(|node| paths.lineage(node.path)).collect()
 }
 
-/// Whether the place can be stored as XML text: it has children, fits in memory, and contains no annotation.
-fn is_fragment(places: &Places, mapping: &Mapping, place: PlaceId) -> bool {
-    let is_free = |inner: PlaceId| {
-        let (inner_place, decision) = (&places[inner], &mapping[inner]);
-        !inner_place.is_annotated()
+/// Whether the schema path can be stored as XML text: it has children, fits in memory, and contains no annotation.
+fn is_fragment(paths: &SchemaPaths, mapping: &Mapping, path: SchemaPathId) -> bool {
+    let is_free = |inner: SchemaPathId| {
+        let (inner_path, decision) = (&paths[inner], &mapping[inner]);
+        !inner_path.is_annotated()
             && decision.numbering.is_none()
-            && inner_place.links.iter().all(|link| link.place >= place)
+            && inner_path.links.iter().all(|link| link.path >= path)
     };
-    !places[place].links.is_empty()
-        && mapping.is_live(places, place)
-        && places[place].bytes <= MAX_XML_COPY_BYTES * places[place].count
-        && places.subtree(place).into_iter().all(is_free)
+    !paths[path].links.is_empty()
+        && mapping.is_live(paths, path)
+        && paths[path].bytes <= MAX_XML_COPY_BYTES * paths[path].count
+        && paths.subtree(path).into_iter().all(is_free)
 }
 
 /// How many queries cannot be plain SQL on the mapping.

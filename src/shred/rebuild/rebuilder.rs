@@ -121,7 +121,7 @@ impl<'a> Rebuilder<'a> {
         let head =
             *code.map_or(relation.heads.first(), |code| self.by_code.get(&code)).ok_or_else(damaged)?;
         let top = row.only.iter().copied().find(|&slot| layout[slot].head == head).unwrap_or(head);
-        if layout[top].home.relation != row.relation {
+        if layout[top].binding.relation != row.relation {
             return Err(damaged());
         }
         row.read_positions(&mut self.positions)?;
@@ -134,9 +134,9 @@ impl<'a> Rebuilder<'a> {
         self.pending.push(top);
         while let Some(id) = self.pending.pop() {
             let slot = &layout[id];
-            let text = slot.home.text.column().and_then(value);
-            match slot.home.presence {
-                Presence::Value(column) if Some(column) == slot.home.text.column() && text.is_none() => {
+            let text = slot.binding.text.column().and_then(value);
+            match slot.binding.presence {
+                Presence::Value(column) if Some(column) == slot.binding.text.column() && text.is_none() => {
                     continue;
                 }
                 Presence::Value(column) | Presence::Flag(column)
@@ -146,7 +146,7 @@ impl<'a> Rebuilder<'a> {
                 }
                 _ => {}
             }
-            let (first, last) = match slot.home.position.map(|at| relation.position(at)) {
+            let (first, last) = match slot.binding.position.map(|at| relation.position(at)) {
                 Some(at) => {
                     (row.id + position(at.offset), row.id + position(at.offset) + position(at.extent))
                 }

@@ -125,10 +125,10 @@ impl<'a> LayoutShredder<'a> {
     fn enter(&mut self, id: SlotId, type_id: Option<TypeId>) {
         let (slot, relation, number) = (&self.layout[id], self.layout.relation_of(id), self.next_id);
         self.next_id += 1;
-        if let Some(position) = slot.home.position {
+        if let Some(position) = slot.binding.position {
             let row = self.row();
             row.positions[relation.position(position).offset] = Some(number - row.id);
-            if let Presence::Flag(column) = slot.home.presence {
+            if let Presence::Flag(column) = slot.binding.presence {
                 row.set(column, Datum::Integer(1));
             }
         } else {
@@ -137,7 +137,7 @@ impl<'a> LayoutShredder<'a> {
             self.rows.resize_with(self.rows.len().max(self.depth), OpenRow::default);
             self.row().start(relation, number, parent, slot.code);
         }
-        self.collectors += usize::from(matches!(slot.home.text, Text::Column(_)));
+        self.collectors += usize::from(matches!(slot.binding.text, Text::Column(_)));
         let (counts, declarations, strings) =
             (self.counts.len(), self.scope.declarations.len(), self.strings.len());
         self.open.push(Frame {
@@ -208,7 +208,7 @@ impl<'a> LayoutShredder<'a> {
         self.enter(slot, type_id);
         let (layout, slot, id) = (self.layout, self.slot(), self.frame().id);
         self.is_packing |= slot.packed.is_some() && !self.is_unpacking;
-        let relation = &layout[slot.home.relation];
+        let relation = &layout[slot.binding.relation];
         if slot.role == Role::General {
             let name = &tag.name.name;
             describe(
@@ -233,7 +233,7 @@ impl<'a> LayoutShredder<'a> {
         )?;
         if let Some(frame) = self.open.last_mut() {
             frame.is_nil =
-                slot.home.text.column().is_some_and(|column| relation[column].is_nillable) && is_nil(tag);
+                slot.binding.text.column().is_some_and(|column| relation[column].is_nillable) && is_nil(tag);
         }
         let mut ranks = rank::ROWS + tag.declarations.len() as i64..;
         self.keep_prefix(tag.name, false, &mut ranks);
@@ -251,7 +251,7 @@ impl<'a> LayoutShredder<'a> {
                 if !self.row().set_text(relation, column, &attribute.value, layout.dialect)
                     && !self.is_double(Some(name))
                 {
-                    self.approximations.add(slot.home.relation, column, &attribute.value);
+                    self.approximations.add(slot.binding.relation, column, &attribute.value);
                 }
             } else if type_id.is_none_or(|type_id| layout.schema[type_id].admits_attribute(name)) {
                 let (kind, rank) = (NodeKind::Attribute, ranks.next().unwrap_or_default());
@@ -285,7 +285,7 @@ impl<'a> LayoutShredder<'a> {
 
     pub fn end(&mut self) -> Result<()> {
         let (slot, id) = (self.slot(), self.frame().id);
-        let (relation, is_sole) = (&self.layout[slot.home.relation], self.next_id == id + 1);
+        let (relation, is_sole) = (&self.layout[slot.binding.relation], self.next_id == id + 1);
         if !is_sole {
             self.release_text()?;
         } else if !is_white_space(&self.pending_text) && !self.holds_text() {
@@ -299,7 +299,7 @@ impl<'a> LayoutShredder<'a> {
         self.deriver.end(&mut self.rows[self.depth - 1])?;
         let text_row =
             |value| NodeRow { kind: NodeKind::Text, id, rank: rank::TEXT, namespace: "", name: None, value };
-        match slot.home.text {
+        match slot.binding.text {
             Text::Column(column) => {
                 let value = &self.strings[self.frame().strings..];
                 if self.frame().is_nil && value.is_empty() {
@@ -307,7 +307,7 @@ impl<'a> LayoutShredder<'a> {
                 } else if !self.rows[self.depth - 1].set_text(relation, column, value, self.layout.dialect)
                     && !self.is_double(None)
                 {
-                    self.approximations.add(slot.home.relation, column, value);
+                    self.approximations.add(slot.binding.relation, column, value);
                 }
                 // An empty text row shows that the column's value comes from descendants, and is not a text node of
                 // this element.
@@ -351,12 +351,13 @@ impl<'a> LayoutShredder<'a> {
                 last,
             );
         }
-        let relation = &self.layout[slot.home.relation];
-        if let Some(position) = slot.home.position {
+        let relation = &self.layout[slot.binding.relation];
+        if let Some(position) = slot.binding.position {
             self.row().positions[relation.position(position).extent] = Some(last - id);
         } else {
             self.depth -= 1;
-            let tables = if self.is_packing { &[][..] } else { &self.tables[slot.home.relation.0 as usize] };
+            let tables =
+                if self.is_packing { &[][..] } else { &self.tables[slot.binding.relation.0 as usize] };
             self.rows[self.depth].finish(relation, last, tables, &mut self.batch);
         }
         self.counts.truncate(counts);

@@ -1,6 +1,6 @@
 //! Evaluates a route on the events inside one element, and computes a derived value from the nodes that match.
 
-use crate::mapping::{Derivation, Route, Sieve, Total};
+use crate::mapping::{Derivation, Route, StepPredicate, Total};
 use crate::schema::read_number;
 use crate::sql::{Datum, Numerals};
 use crate::xml::{Name, Tag};
@@ -55,11 +55,11 @@ impl<'a> RouteMatcher<'a> {
 
     /// Starts an element that lies inside `depth` others, not counting the route's context element.
     pub fn enter(&mut self, tag: Tag<'_>, depth: usize) {
-        let is_next = |(name, _): &&(Name, Sieve)| {
+        let is_next = |(name, _): &&(Name, StepPredicate)| {
             (self.route.is_deep || depth == self.matched) && *name == tag.name.name
         };
-        let Some((_, sieve)) = self.route.steps.get(self.matched).filter(is_next) else { return };
-        if !sieve.parts().iter().all(|part| self.passes(part, tag)) {
+        let Some((_, predicate)) = self.route.steps.get(self.matched).filter(is_next) else { return };
+        if !predicate.parts().iter().all(|part| self.passes(part, tag)) {
             return;
         } else if self.route.is_deep {
             return self.arrive(tag, depth);
@@ -103,22 +103,22 @@ impl<'a> RouteMatcher<'a> {
         Buffers(self.seen, self.text)
     }
 
-    fn passes(&mut self, sieve: &Sieve, tag: Tag<'_>) -> bool {
-        match sieve {
-            Sieve::Keyed(name, key) => attribute(tag, name) == Some(key),
-            Sieve::Has(name) => attribute(tag, name).is_some(),
-            Sieve::Lacks(name) => attribute(tag, name).is_none(),
-            Sieve::Nth(position) => {
+    fn passes(&mut self, predicate: &StepPredicate, tag: Tag<'_>) -> bool {
+        match predicate {
+            StepPredicate::Keyed(name, key) => attribute(tag, name) == Some(key),
+            StepPredicate::Has(name) => attribute(tag, name).is_some(),
+            StepPredicate::Lacks(name) => attribute(tag, name).is_none(),
+            StepPredicate::Nth(position) => {
                 let seen = &mut self.seen[self.matched];
                 *seen = seen.saturating_add(1);
                 seen == position
             }
-            Sieve::Last => {
+            StepPredicate::Last => {
                 (self.found, self.total) = (0, None);
                 self.text.clear();
                 true
             }
-            Sieve::All | Sieve::Chain(_) => true,
+            StepPredicate::All | StepPredicate::Chain(_) => true,
         }
     }
 

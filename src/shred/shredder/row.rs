@@ -108,10 +108,10 @@ impl OpenRow {
         }
         let has = |position| self.positions[relation.position(position).offset].is_some();
         let is_filled =
-            |column: &ColumnId| *column >= ColumnId::FIRST_OWN && self.cells[column.index()] != Cell::Null;
+            |column: &ColumnId| *column >= ColumnId::FIRST_DATA && self.cells[column.index()] != Cell::Null;
         for (table, number) in relation.tables.iter().zip(numbers) {
             let belongs = match table.part {
-                Part::Whole | Part::Aside => true,
+                Part::Whole | Part::Vertical => true,
                 Part::With(position) => has(position),
                 Part::Without(position) => !has(position),
                 Part::Texts => table.columns.iter().any(is_filled),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use shredwise::engine::{Access, Target};
-use shredwise::mapping::{Layout, Mapping, PlaceId, Places};
+use shredwise::mapping::{Layout, Mapping, SchemaPathId, SchemaPaths};
 use shredwise::search::AdvisorInput;
 use shredwise::sql::ddl::IndexKind;
 use shredwise::store::{Design, LoadOptions, MigrateOptions, Migration, Store, load, migrate, remove};
@@ -97,16 +97,16 @@ impl Life<'_> {
         let grammar = Grammar::new(&mut self.case.random);
         let sample: Vec<_> =
             (0..1 + self.case.random.below(2)).map(|_| self.document(&grammar, false)).collect();
-        let (mut places, mut mapping) = self.input(&grammar, &sample)?;
+        let (mut paths, mut mapping) = self.input(&grammar, &sample)?;
         self.texts = sample.clone();
-        let mut design = self.design(&mut places, &mut mapping, 12)?;
+        let mut design = self.design(&mut paths, &mut mapping, 12)?;
         let first = design.clone();
         self.load(&design, sample.clone(), false)?;
         for round in 0..ROUNDS {
             if self.case.random.percent(25) {
                 let odd = (0..2).map(|_| self.document(&grammar, true)).collect();
                 self.load(&design, odd, true)?;
-                self.check(&places)?;
+                self.check(&paths)?;
             }
             if self.case.random.percent(25) {
                 let [(file, _), (_, text)] =
@@ -114,25 +114,25 @@ impl Life<'_> {
                 std::fs::write(&file, &text).unwrap();
                 self.load(&design, vec![(file, text)], true)?;
                 self.case.count("replaced");
-                self.check(&places)?;
+                self.check(&paths)?;
             }
             let is_resampled = self.case.random.percent(20);
             if is_resampled {
                 let mut sample = self.texts.clone();
                 sample.retain(|_| self.case.random.percent(70));
                 sample.push(self.texts[0].clone());
-                (places, mapping) = self.input(&grammar, &sample)?;
+                (paths, mapping) = self.input(&grammar, &sample)?;
             }
             let moves = self.case.random.pick(&[0, 1, 2, 4, 12]);
             let is_last = round + 1 == ROUNDS;
-            design = if is_last { first.clone() } else { self.design(&mut places, &mut mapping, moves)? };
+            design = if is_last { first.clone() } else { self.design(&mut paths, &mut mapping, moves)? };
             self.migrate(&design, is_resampled || is_last)?;
             if self.texts.len() > 1 && self.case.random.percent(20) {
                 let (file, _) = self.texts.remove(self.case.random.below(self.texts.len()));
                 remove(&self.target, &[file]).map_err(describe)?;
                 self.case.count("removed");
             }
-            self.check(&places)?;
+            self.check(&paths)?;
             self.check_definitions(round)?;
         }
         Ok(())
@@ -147,7 +147,7 @@ impl Life<'_> {
         (self.case.write(&format!("{}.xml", self.written), &text), text)
     }
 
-    fn input(&mut self, grammar: &Grammar, sample: &[(PathBuf, String)]) -> Fallible<(Places, Mapping)> {
+    fn input(&mut self, grammar: &Grammar, sample: &[(PathBuf, String)]) -> Fallible<(SchemaPaths, Mapping)> {
         let names: Vec<_> = sample.iter().map(|(file, _)| file.file_name().unwrap()).collect();
         let mut workload = format!("queries: ['/*']\ndocuments: {names:?}\n");
         if let Some((name, text)) = grammar.file() {
@@ -158,11 +158,11 @@ impl Life<'_> {
         let input = workload.and_then(|workload| AdvisorInput::new(workload, 0, &())).map_err(describe)?;
         let annotated = annotations::annotate(&mut self.case.random, &input);
         self.case.outcome.setting += &format!("{:?}\n", annotated.choices);
-        Ok((annotated.places, annotated.mapping))
+        Ok((annotated.paths, annotated.mapping))
     }
 
     /// After some moves and renames, with random indexes.
-    fn design(&mut self, places: &mut Places, mapping: &mut Mapping, count: usize) -> Fallible<Design> {
+    fn design(&mut self, paths: &mut SchemaPaths, mapping: &mut Mapping, count: usize) -> Fallible<Design> {
         let forest = self.forest()?;
         let random = &mut self.case.random;
         for _ in 0..count {
@@ -172,21 +172,20 @@ impl Life<'_> {
             } else {
                 random.below(moves::KINDS)
             };
-            moves::make(random, kind, places, mapping);
+            moves::make(random, kind, paths, mapping);
         }
         if random.percent(40) {
-            let mut all: Vec<PlaceId> = places.elements().collect();
+            let mut all: Vec<SchemaPathId> = paths.elements().collect();
             random.shuffle(&mut all);
-            for (number, place) in all.into_iter().enumerate() {
-                let place = &mut places[place];
-                place.pins.table = (number < 4).then(|| format!("T {number}"));
-                for field in place.attributes.iter_mut().chain(&mut place.text).filter(|field| !field.pinned)
-                {
+            for (number, path) in all.into_iter().enumerate() {
+                let path = &mut paths[path];
+                path.pins.table = (number < 4).then(|| format!("T {number}"));
+                for field in path.attributes.iter_mut().chain(&mut path.text).filter(|field| !field.pinned) {
                     field.column = random.pick(&[None, None, Some("a"), Some("b's")]).map(String::from);
                 }
             }
         }
-        let layout = Layout::new(places, mapping, self.target.dialect());
+        let layout = Layout::new(paths, mapping, self.target.dialect());
         self.case.outcome.setting += &format!("--- design\n{}\n", moves::tables(&layout).join("\n"));
         self.named.retain(|_| random.percent(85));
         while self.named.len() < NAMED_QUERIES {
@@ -254,7 +253,7 @@ impl Life<'_> {
         self.texts.iter().try_for_each(|(_, text)| forest.add(text).map(drop)).map(|()| forest)
     }
 
-    fn check(&mut self, places: &Places) -> Fallible {
+    fn check(&mut self, paths: &SchemaPaths) -> Fallible {
         let (mut store, forest) = (Store::open(&self.target).map_err(describe)?, self.forest()?);
         check_export(&mut store, &forest)?;
         structures::check_trigrams(&self.target, store.design())?;
@@ -262,11 +261,11 @@ impl Life<'_> {
         let mut asked: Vec<_> =
             (0..QUERIES).map(|_| queries::query(&mut self.case.random, &forest)).collect();
         let layout = &store.design().layout;
-        if layout.schema == places.schema
-            && layout.slots.iter().all(|slot| (slot.place.0 as usize) < places.count())
+        if layout.schema == paths.schema
+            && layout.slots.iter().all(|slot| (slot.schema_path.0 as usize) < paths.count())
         {
-            asked.extend(crate::derived::queries(places, layout));
-            asked.extend(crate::derived::searches(&mut self.case.random, places, layout));
+            asked.extend(crate::derived::queries(paths, layout));
+            asked.extend(crate::derived::searches(&mut self.case.random, paths, layout));
         }
         asked.into_iter().for_each(|query| self.case.ask(&mut store, &forest, query, ""));
         self.case.outcome.faults.pop().map_or(Ok(()), Err)

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use shredwise::engine::{Access, Arguments, Database, Target};
-use shredwise::mapping::{Layout, abridge};
+use shredwise::mapping::{Layout, digest};
 use shredwise::sql::ddl::{Index, IndexKind};
 use shredwise::sql::{ColumnType, Datum, Dialect, Printed, quote};
 use shredwise::store::{Design, NamedQuery, Store};
@@ -19,7 +19,7 @@ const LONGEST_VIEW: usize = 8000;
 
 /// `layout` with random indexes, and with a view for most of those `queries` that can have one.
 pub fn design(random: &mut Random, layout: Layout, queries: &[Query]) -> Design {
-    let mut indexes = layout.own_indexes();
+    let mut indexes = layout.required_indexes();
     for table in layout.definitions() {
         let column = &table.columns[random.below(table.columns.len())];
         let mut kinds = vec![IndexKind::Plain];
@@ -33,7 +33,7 @@ pub fn design(random: &mut Random, layout: Layout, queries: &[Query]) -> Design 
             _ => {}
         }
         let kind = kinds.swap_remove(random.below(kinds.len()));
-        let name = format!("idx_{}", &abridge(&format!("{} {}", table.name, column.name))[..8]).into();
+        let name = format!("idx_{}", &digest(&format!("{} {}", table.name, column.name))[..8]).into();
         let index = Index { kind, name, ..Index::on(&table.name, vec![column.name.clone()]) };
         indexes.extend(random.percent(40).then_some(index));
     }
@@ -45,7 +45,7 @@ pub fn design(random: &mut Random, layout: Layout, queries: &[Query]) -> Design 
         // What a query of the workload reads is never compressed.
         let sql = translation.map(|translation| translation.query.print(layout.dialect).text);
         if sql.is_some_and(|sql| sql.len() < LONGEST_VIEW && !sql.contains("xml_inflate")) {
-            let meaning = abridge(&format!("{} {:?} {}", query.xpath, query.columns, query.ordered)).into();
+            let meaning = digest(&format!("{} {:?} {}", query.xpath, query.columns, query.ordered)).into();
             let kind = IndexKind::View { query: query.name.as_str().into(), meaning };
             indexes.push(Index { kind, ..Index::on(&layout[Layout::DOCUMENTS].name, Vec::new()) });
         }

@@ -1,29 +1,31 @@
 //! Resolves each annotation's path to the elements and attributes that it selects.
 
 use crate::error::nearest;
-use crate::mapping::{Places, Spot};
+use crate::mapping::{NodePath, SchemaPaths};
 use crate::workload::Annotation;
 use crate::xpath::{Expr, Start};
 use crate::{Error, Result};
 
 /// An annotation at one element or attribute.
 #[derive(Debug, Clone)]
-pub struct Placed {
-    pub spot: Spot,
+pub struct ResolvedAnnotation {
+    pub node: NodePath,
     pub annotation: Annotation,
 }
 
 /// An annotation whose path names nothing is an error.
-pub fn place(annotations: &[Annotation], places: &Places) -> Result<Vec<Placed>> {
-    let mut placed = Vec::new();
+pub fn resolve(annotations: &[Annotation], paths: &SchemaPaths) -> Result<Vec<ResolvedAnnotation>> {
+    let mut resolved = Vec::new();
     for annotation in annotations {
-        let spots = spots(places, annotation).map_err(|error| error.at(annotation.location.clone()))?;
-        placed.extend(spots.into_iter().map(|spot| Placed { spot, annotation: annotation.clone() }));
+        let nodes = nodes(paths, annotation).map_err(|error| error.at(annotation.location.clone()))?;
+        resolved.extend(
+            nodes.into_iter().map(|node| ResolvedAnnotation { node, annotation: annotation.clone() }),
+        );
     }
-    Ok(placed)
+    Ok(resolved)
 }
 
-fn spots(places: &Places, annotation: &Annotation) -> Result<Vec<Spot>> {
+fn nodes(paths: &SchemaPaths, annotation: &Annotation) -> Result<Vec<NodePath>> {
     let mut has_predicate = false;
     annotation.path.walk(&mut |part| {
         if let Expr::Path(path) = part {
@@ -35,15 +37,18 @@ fn spots(places: &Places, annotation: &Annotation) -> Result<Vec<Spot>> {
         return Err(Error::unsupported("an annotation's path cannot have a predicate")
             .remedy("it decides for every node on a path"));
     }
-    let spots: Vec<Spot> =
-        places.select(&annotation.path).into_iter().filter(|spot| spot.place != Places::DOCUMENT).collect();
-    if !spots.is_empty() {
-        return Ok(spots);
+    let nodes: Vec<NodePath> = paths
+        .select(&annotation.path)
+        .into_iter()
+        .filter(|node| node.path != SchemaPaths::DOCUMENT)
+        .collect();
+    if !nodes.is_empty() {
+        return Ok(nodes);
     }
     let word = annotation.text.rsplit(['/', ':', '@']).next().unwrap_or_default();
-    let names = places
+    let names = paths
         .elements()
-        .flat_map(|place| places[place].attributes.iter().map(|a| &a.name).chain([&places[place].name]));
+        .flat_map(|path| paths[path].attributes.iter().map(|a| &a.name).chain([&paths[path].name]));
     let remedy = match nearest(word, names.map(|name| &*name.local)) {
         Some(near) if near != word => format!("did you mean {near}?"),
         _ => "check its steps, and that names in a namespace have a prefix".into(),
