@@ -10,7 +10,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Debug, Clone)]
 pub struct Error(Box<(ErrorKind, Notice)>);
 
-/// Whose fault a failure is.
+/// The cause of a failure.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -24,6 +24,8 @@ pub enum ErrorKind {
     System,
     /// An invariant of Shredwise does not hold.
     Bug,
+    /// The caller has set a [`Cancellation`](crate::Cancellation).
+    Cancelled,
 }
 
 /// A message for the user: the body of an error, or a warning by itself.
@@ -60,28 +62,39 @@ pub struct Excerpt {
 }
 
 impl Error {
+    /// An error with no location and no remedy.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self(Box::new((kind, Notice::new(message))))
     }
 
+    /// An error of the kind [`ErrorKind::Input`].
     pub fn input(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Input, message)
     }
 
+    /// An error of the kind [`ErrorKind::Unsupported`].
     pub fn unsupported(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Unsupported, message)
     }
 
+    /// An error of the kind [`ErrorKind::Database`].
     pub fn database(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Database, message)
     }
 
+    /// An error of the kind [`ErrorKind::System`].
     pub fn system(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::System, message)
     }
 
+    /// An error of the kind [`ErrorKind::Bug`], which asks the user to report it.
     pub fn bug(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Bug, message).remedy("this is a fault in Shredwise; please report it")
+    }
+
+    /// The caller has cancelled the work.
+    pub fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "the work was cancelled")
     }
 
     /// A file that the user named cannot be read.
@@ -99,48 +112,54 @@ impl Error {
         Self::system(format!("cannot write {}: {cause}", path.display())).remedy(remedy)
     }
 
-    /// Says where, unless a more exact place is known already.
+    /// Sets the location, unless the error has one already.
     pub fn at(mut self, location: Location) -> Self {
         self.0.1.location.get_or_insert(location);
         self
     }
 
-    /// Says where, in place of what was known.
+    /// Sets the location, replacing any that the error has.
     pub fn moved_to(mut self, location: Location) -> Self {
         self.0.1.location = Some(location);
         self
     }
 
+    /// Sets what the user should do about it.
     pub fn remedy(mut self, remedy: impl Into<String>) -> Self {
         self.0.1.remedy = Some(remedy.into());
         self
     }
 
-    /// Puts what was being done in front of the message.
+    /// Prefixes the message with what was being done.
     pub fn context(mut self, context: impl fmt::Display) -> Self {
         self.0.1.message = format!("{context}: {}", self.0.1.message);
         self
     }
 
+    /// The cause, by which a program can decide what to do.
     pub fn kind(&self) -> ErrorKind {
         self.0.0
     }
 
+    /// The message, location and remedy.
     pub fn notice(&self) -> &Notice {
         &self.0.1
     }
 }
 
 impl Notice {
+    /// A notice with no location and no remedy.
     pub fn new(message: impl Into<String>) -> Self {
         Self { message: message.into(), location: None, remedy: None }
     }
 
+    /// Sets the location.
     pub fn at(mut self, location: Location) -> Self {
         self.location = Some(location);
         self
     }
 
+    /// Sets what the user should do about it.
     pub fn remedy(mut self, remedy: impl Into<String>) -> Self {
         self.remedy = Some(remedy.into());
         self
@@ -149,8 +168,9 @@ impl Notice {
 
 impl Location {
     /// Characters shown on each side of the place: machine-written XML is often one endless line.
-    const REACH: usize = 60;
+    const EXCERPT_RADIUS: usize = 60;
 
+    /// A file as a whole.
     pub fn file(file: &Path) -> Self {
         Self { file: file.to_owned(), ..Self::default() }
     }
@@ -161,9 +181,9 @@ impl Location {
         let (before, after) = text.split_at(offset);
         let left = before.rsplit('\n').next().unwrap_or("");
         let column = left.chars().count();
-        let mut excerpt: String = left.chars().skip(column.saturating_sub(Self::REACH)).collect();
+        let mut excerpt: String = left.chars().skip(column.saturating_sub(Self::EXCERPT_RADIUS)).collect();
         let offset = excerpt.len();
-        excerpt.extend(after.chars().take_while(|c| !matches!(c, '\n' | '\r')).take(Self::REACH));
+        excerpt.extend(after.chars().take_while(|c| !matches!(c, '\n' | '\r')).take(Self::EXCERPT_RADIUS));
         Self {
             file: file.to_owned(),
             line: before.matches('\n').count() as u64 + 1,
@@ -176,12 +196,12 @@ impl Location {
 /// The candidate that `word` is most likely a misspelling of.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     /// Below this similarity a suggestion confuses more than it helps.
-    const ALIKE: f64 = 0.7;
+    const MIN_SIMILARITY: f64 = 0.7;
     let word = word.to_lowercase();
     candidates
         .into_iter()
         .map(|candidate| (strsim::jaro_winkler(&word, &candidate.to_lowercase()), candidate))
-        .filter(|(similarity, _)| *similarity >= ALIKE)
+        .filter(|(similarity, _)| *similarity >= MIN_SIMILARITY)
         .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)))
         .map(|(_, candidate)| candidate)
 }

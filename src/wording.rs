@@ -1,8 +1,8 @@
-//! Pieces of text that folders in any row make alike.
+//! Small helpers for names and messages, which any folder may use.
 
 use std::borrow::Borrow;
 
-/// `a, b and 3 more`, with at most so many named.
+/// Lists the first `most` items and counts the rest: `a, b and 3 more`.
 pub fn some_of(items: &[impl Borrow<str>], most: usize) -> String {
     let shown = items[..items.len().min(most)].join(", ");
     match items.len().saturating_sub(most) {
@@ -11,7 +11,7 @@ pub fn some_of(items: &[impl Borrow<str>], most: usize) -> String {
     }
 }
 
-/// The first of `stem`, `stem_2`, `stem_3`, ... that `is_free`, here with `_` for the `separator`.
+/// Makes a name unique: the first of `stem`, `stem_2`, `stem_3`, ... that `is_free`, if the `separator` is `_`.
 pub fn numbered(stem: &str, separator: &str, mut is_free: impl FnMut(&str) -> bool) -> String {
     let (mut name, mut number) = (stem.to_owned(), 1);
     while !is_free(&name) {

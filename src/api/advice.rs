@@ -1,26 +1,13 @@
-//! From a workload file to a folder of advice.
+//! What an advisor finds.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::path::Path;
 
-use super::stacks::{alone, in_parallel};
-use crate::Result;
-use crate::engine::Target;
+use super::Design;
+use super::threads::on_large_stack;
 use crate::error::Notice;
 use crate::report::{self, Report};
-use crate::search::{self, Options};
-use crate::workload::Workload;
-
-/// A request for advice. Each setting is the option of `advise` that has its name, with the same default.
-#[derive(Clone)]
-#[must_use]
-pub struct Advisor {
-    workload: PathBuf,
-    strategy: Option<String>,
-    db: Option<String>,
-    options: Options,
-}
+use crate::{Result, search};
 
 /// A design with its report.
 pub struct Advice {
@@ -28,63 +15,27 @@ pub struct Advice {
     report: Report,
 }
 
-impl Advisor {
-    /// For the workload in this YAML file.
-    pub fn new(workload: impl Into<PathBuf>) -> Self {
-        Self { workload: workload.into(), strategy: None, db: None, options: Options::default() }
-    }
-
-    /// A search or a fixed strategy, such as `it-gr` or `hybrid+indexes`.
-    pub fn strategy(self, name: impl Into<String>) -> Self {
-        Self { strategy: Some(name.into()), ..self }
-    }
-
-    /// The database to advise for: a SQLite file or a `postgres://` URL. It is left as it is.
-    pub fn db(self, target: impl Into<String>) -> Self {
-        Self { db: Some(target.into()), ..self }
-    }
-
-    /// Starts from the deployed design in this folder.
-    pub fn baseline(mut self, folder: impl Into<PathBuf>) -> Self {
-        self.options.deployed = Some(folder.into());
-        self
-    }
-
-    /// Times the finalists on the sample, and recommends the fastest.
-    pub fn verify(mut self, is_on: bool) -> Self {
-        self.options.verify = is_on;
-        self
-    }
-
-    /// Ends the search after this long, with the best design so far.
-    pub fn time_limit(mut self, limit: Duration) -> Self {
-        self.options.time_limit = Some(limit);
-        self
-    }
-
-    /// For sampling the documents, and for the searches that draw.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.options.seed = seed;
-        self
-    }
-
-    /// Reads the workload and its documents, and searches on all cores. It writes nothing.
-    pub fn advise(&self) -> Result<Advice> {
-        let mut options = self.options.clone();
-        options.strategy = self.strategy.as_deref().map(str::parse).transpose()?.unwrap_or_default();
-        options.target = self.db.as_deref().map(Target::parse).transpose()?;
-        in_parallel(|| {
-            let found = search::advise(Workload::read(&self.workload)?, &options, &())?;
-            Ok(Advice { report: Report::new(&found), found })
-        })
-    }
+/// Several strategies, measured side by side. Its `Display` is the table that `advise compare` prints.
+pub struct Comparison {
+    report: report::Comparison,
+    warnings: Vec<Notice>,
 }
 
 impl Advice {
     /// Writes the design, its SQL and its report. An earlier advice in the folder is replaced, and other files stay.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
         let folder = folder.as_ref();
-        alone(|| report::write(&self.found, &self.report, folder))
+        on_large_stack(|| report::write(&self.found, &self.report, folder))
+    }
+
+    /// The design, which can be loaded without writing it first.
+    pub fn design(&self) -> Result<Design> {
+        on_large_stack(|| Ok(Design(self.found.design())))
+    }
+
+    /// The name of the workload: for a file, its name without the extension.
+    pub fn name(&self) -> &str {
+        &self.found.input.workload.name
     }
 
     /// The text of `report.json`, whose shape has a version.
@@ -101,12 +52,25 @@ impl Advice {
     pub fn recommends_change(&self) -> Option<bool> {
         self.found.revision.as_ref().map(|revision| revision.reason.is_some())
     }
+
+    pub(super) fn new(found: search::Advice) -> Self {
+        Self { report: Report::new(&found), found }
+    }
 }
 
-impl fmt::Debug for Advisor {
-    /// Without the database, whose URL may have a password.
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Advisor").field("workload", &self.workload).finish_non_exhaustive()
+impl Comparison {
+    /// What `advise compare --format json` prints.
+    pub fn to_json(&self) -> Result<String> {
+        self.report.to_json()
+    }
+
+    /// What the command would print on standard error.
+    pub fn warnings(&self) -> Vec<Notice> {
+        self.warnings.clone()
+    }
+
+    pub(super) fn new(found: search::Comparison) -> Self {
+        Self { report: report::Comparison::new(&found), warnings: found.input.warnings }
     }
 }
 
@@ -118,6 +82,18 @@ impl fmt::Debug for Advice {
 
 impl fmt::Display for Advice {
     /// The summary that the command prints.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.report.to_terminal())
+    }
+}
+
+impl fmt::Debug for Comparison {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Comparison").finish_non_exhaustive()
+    }
+}
+
+impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.report.to_terminal())
     }

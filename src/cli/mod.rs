@@ -1,22 +1,15 @@
-//! Parses the command line, calls the library, prints, and sets the exit status.
+//! The command `advise`: it parses the command line, calls the library, prints, and sets the exit status.
+//!
+//! In go the arguments; out come results on standard output, and messages on standard error. Read `run.rs` first.
+//!
+//! - `arguments` and `options` define the top level of the command line, and the options that commands share.
+//! - `commands` has a file for each command.
+//! - `output` has the formats of results and messages.
 
-mod advise;
 mod arguments;
-mod compare;
-mod console;
-mod describe;
-mod directory;
-mod formats;
-mod messages;
-mod migrate;
-mod profile;
-mod profile_view;
-mod progress;
-mod query;
+mod commands;
+mod options;
+mod output;
 mod run;
-mod transfer;
-mod tune;
-mod values;
-mod watcher;
 
 pub use run::run;

@@ -5,12 +5,14 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use shredwise::error::ErrorKind;
-use shredwise::{Error, Result, in_parallel};
+use shredwise::{Error, Result, in_parallel, on_large_stack};
 
-use super::advise::Advise;
 use super::arguments::{Arguments, Command};
-use super::console::Console;
-use super::{advise, describe, migrate, query, transfer};
+use super::commands::advise::Advise;
+use super::commands::{
+    advise, compare, describe, directory, export, load, migrate, profile, query, remove, tune,
+};
+use super::output::Console;
 
 pub fn run() -> ExitCode {
     let words: Vec<String> = std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
@@ -22,10 +24,10 @@ pub fn run() -> ExitCode {
     let mut console = Console::new(arguments.quiet);
     let mut status = ExitCode::SUCCESS;
     let outcome =
-        in_parallel(|| dispatch(arguments, &mut console, &mut status)).and_then(|()| console.finish());
+        on_large_stack(|| dispatch(arguments, &mut console, &mut status)).and_then(|()| console.finish());
     match outcome {
         Ok(()) => status,
-        // The reader has all that it wants, as with `| head`.
+        // The reader of standard output has closed it, as `head` does, which is no failure.
         Err(_) if console.is_closed() => status,
         Err(error) => {
             console.error(&error);
@@ -38,9 +40,9 @@ pub fn run() -> ExitCode {
     }
 }
 
-/// A value without its option, where the parser's own complaint would do harm or mislead.
+/// Catches a value that lacks its option, where the message of `clap` would mislead or would show a password.
 fn missing_option(words: &[String]) -> Option<Error> {
-    // A URL that is not the value of --db would come back in a complaint about it, password and all.
+    // `clap` repeats an unexpected argument in its message, and a URL may have a password.
     let is_url = |word: &str| ["postgres://", "postgresql://"].iter().any(|scheme| word.starts_with(scheme));
     if words.windows(2).any(|pair| pair[0] != "--db" && is_url(&pair[1])) {
         return Some(Error::input("a postgres:// URL stands by itself").remedy("put --db before it"));
@@ -54,7 +56,7 @@ fn missing_option(words: &[String]) -> Option<Error> {
     Some(Error::input(format!("{first} is not a command")).remedy(remedy))
 }
 
-/// `status` is for a run that does not fail.
+/// Runs the command. It may set `status`, which is the exit status if there is no error.
 fn dispatch(arguments: Arguments, console: &mut Console, status: &mut ExitCode) -> Result<()> {
     match arguments.command {
         None => advise::advise(arguments.advise, console, status),
@@ -62,17 +64,17 @@ fn dispatch(arguments: Arguments, console: &mut Console, status: &mut ExitCode) 
             Err(Error::input("options for advising stand before a command")
                 .remedy("advise in a run of its own, and put a command's options after its name"))
         }
-        Some(Command::Load(arguments)) => transfer::load(arguments, console),
-        Some(Command::Compare(arguments)) => super::compare::compare(arguments, console),
-        Some(Command::Profile(arguments)) => super::profile::profile(arguments, console),
-        Some(Command::Directory(arguments)) => super::directory::directory(arguments, console),
+        Some(Command::Load(arguments)) => load::load(arguments, console),
+        Some(Command::Compare(arguments)) => compare::compare(arguments, console),
+        Some(Command::Profile(arguments)) => in_parallel(|| profile::profile(arguments, console)),
+        Some(Command::Directory(arguments)) => in_parallel(|| directory::directory(arguments, console)),
         Some(Command::Query(arguments)) => query::query(arguments, console),
-        Some(Command::Export(arguments)) => transfer::export(arguments, console),
+        Some(Command::Export(arguments)) => export::export(arguments, console),
         Some(Command::Migrate(arguments)) => migrate::migrate(arguments, console),
-        Some(Command::Remove(arguments)) => migrate::remove(arguments, console),
+        Some(Command::Remove(arguments)) => remove::remove(arguments, console),
         Some(Command::Completions(arguments)) => describe::completions(arguments, console),
         Some(Command::Manual(arguments)) => describe::manual(arguments, console),
         Some(Command::WorkloadSchema) => console.print(describe::WORKLOAD_SCHEMA),
-        Some(Command::Tune(arguments)) => super::tune::tune(arguments, console),
+        Some(Command::Tune(arguments)) => in_parallel(|| tune::tune(arguments, console)),
     }
 }

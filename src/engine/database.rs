@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::sqlite::Sqlite;
-use super::{Postgres, PostgresTarget, postgres};
+use super::{Interrupt, Postgres, PostgresTarget, postgres};
 use crate::sql::ddl::{Index, Table};
 use crate::sql::{Batch, Datum, Dialect, Printed};
 use crate::workload::Value;
@@ -96,6 +96,14 @@ pub trait Database {
     /// Renews the planner's statistics for these tables.
     fn analyze(&mut self, tables: &[Table]) -> Result<()>;
 
+    /// Ends a reader's transaction, with its locks and temporary tables. False if the connection should be closed, and
+    /// not kept for [`Self::resume`].
+    fn suspend(&mut self) -> Result<bool>;
+
+    /// Begins another read transaction. False if the stored design may differ from that of the last one; the connection
+    /// must then be closed.
+    fn resume(&mut self) -> Result<bool>;
+
     /// Makes the changes last, and ends the transaction.
     fn commit(&mut self) -> Result<()>;
 
@@ -160,9 +168,13 @@ impl Target {
     }
 
     pub fn open(&self, access: Access) -> Result<Box<dyn Database>> {
+        self.open_interruptible(access, &Interrupt::default())
+    }
+
+    pub fn open_interruptible(&self, access: Access, interrupt: &Interrupt) -> Result<Box<dyn Database>> {
         Ok(match self {
-            Self::Sqlite(path) => Box::new(Sqlite::open(path, access)?),
-            Self::Postgres(target) => Box::new(Postgres::open(target, access)?),
+            Self::Sqlite(path) => Box::new(Sqlite::open(path, access, interrupt)?),
+            Self::Postgres(target) => Box::new(Postgres::open_interruptible(target, access, interrupt)?),
             Self::Scratch => Box::new(Sqlite::scratch()?),
         })
     }

@@ -7,8 +7,9 @@ use rusqlite::backup::{Backup, StepResult};
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode, OpenFlags, Statement};
 
-use super::sqlite_journal::Journal;
-use super::{Access, Arguments, Database, sqlite_functions, sqlite_insert, sqlite_plan};
+use super::sqlite_journal::{self, Journal};
+use super::sqlite_version::Version;
+use super::{Access, Arguments, Database, Interrupt, sqlite_functions, sqlite_insert, sqlite_plan};
 use crate::sql::ddl::{self, Table};
 use crate::sql::{Batch, Datum, Dialect, Printed, quote};
 use crate::workload::Value;
@@ -31,12 +32,17 @@ pub(super) struct Sqlite {
     fresh: Option<PathBuf>,
     /// While a temporary table is filled: whether the connection could only read before.
     was_reading: bool,
+    /// Temporary tables have changed settings that the next transaction must not inherit.
+    has_changed_pragmas: bool,
     has_new_tables: bool,
+    /// What a reader saw, if it has a file.
+    version: Option<Version>,
+    interrupt: Interrupt,
 }
 
 impl Sqlite {
-    pub(super) fn open(path: &Path, access: Access) -> Result<Self> {
-        let exists = path.exists();
+    pub(super) fn open(path: &Path, access: Access, interrupt: &Interrupt) -> Result<Self> {
+        let (exists, version) = (path.exists(), Version::of_file(path));
         if path.is_dir() || (!exists && access != Access::Write) {
             return Err(Error::input(format!("there is no database at {}", path.display()))
                 .remedy("`advise load` makes one"));
@@ -48,18 +54,20 @@ impl Sqlite {
         let path_in_folder = Path::new(".").join(path);
         let connection = Connection::open_with_flags(&path_in_folder, flags).map_err(failure)?;
         let opened = match access {
-            Access::Rehearse => Self::copy_of(&connection, &path_in_folder),
-            _ => Self::start(connection, access, (!exists).then(|| path.to_owned())),
+            Access::Rehearse => Self::copy_of(&connection, &path_in_folder, interrupt),
+            _ => Self::start(connection, access, (!exists).then(|| path.to_owned()), interrupt),
         };
-        opened.map_err(|error| error.context(path.display()))
+        let mut database = opened.map_err(|error| error.context(path.display()))?;
+        database.version = version;
+        Ok(database)
     }
 
     pub(super) fn scratch() -> Result<Self> {
-        Self::start(Connection::open("").map_err(failure)?, Access::Rehearse, None)
+        Self::start(Connection::open("").map_err(failure)?, Access::Rehearse, None, &Interrupt::default())
     }
 
     /// A temporary copy. It is refused if the original could not be written, or its journal beside it.
-    fn copy_of(original: &Connection, path: &Path) -> Result<Self> {
+    fn copy_of(original: &Connection, path: &Path, interrupt: &Interrupt) -> Result<Self> {
         let refusal = |code| failure(rusqlite::Error::SqliteFailure(rusqlite::ffi::Error::new(code), None));
         let folder = path.parent().unwrap_or(path);
         if original.is_readonly("main").map_err(failure)? || tempfile::tempfile_in(folder).is_err() {
@@ -68,7 +76,7 @@ impl Sqlite {
         original.busy_timeout(PATIENCE).map_err(failure)?;
         let mut copy = Connection::open("").map_err(failure)?;
         match Backup::new(original, &mut copy).and_then(|backup| backup.step(-1)).map_err(failure)? {
-            StepResult::Done => Self::start(copy, Access::Rehearse, None),
+            StepResult::Done => Self::start(copy, Access::Rehearse, None, interrupt),
             _ => Err(refusal(rusqlite::ffi::SQLITE_BUSY)),
         }
     }
@@ -104,10 +112,23 @@ impl Sqlite {
         self.execute(&format!("ANALYZE temp.{table}"))
     }
 
-    fn start(connection: Connection, access: Access, fresh: Option<PathBuf>) -> Result<Self> {
-        let journal = Journal::default();
-        let mut database =
-            Self { connection, access, journal, fresh, was_reading: false, has_new_tables: false };
+    fn start(
+        connection: Connection,
+        access: Access,
+        fresh: Option<PathBuf>,
+        interrupt: &Interrupt,
+    ) -> Result<Self> {
+        let mut database = Self {
+            connection,
+            access,
+            journal: Journal::default(),
+            fresh,
+            was_reading: false,
+            has_changed_pragmas: false,
+            has_new_tables: false,
+            version: None,
+            interrupt: interrupt.clone(),
+        };
         database.connection.busy_timeout(PATIENCE).map_err(failure)?;
         database.connection.set_prepared_statement_cache_capacity(4096);
         sqlite_functions::add_missing(&database.connection).map_err(failure)?;
@@ -121,10 +142,16 @@ impl Sqlite {
             Access::Rehearse => database.execute("BEGIN")?,
             Access::Write => {
                 database.execute(WRITER_SETTINGS)?;
-                database.journal.begin_writing(&database.connection, PATIENCE).map_err(failure)?;
+                let is_wanted = || interrupt.check().is_ok();
+                database
+                    .journal
+                    .begin_writing(&database.connection, PATIENCE, &is_wanted)
+                    .map_err(failure)?;
                 database.connection.busy_timeout(PATIENCE).map_err(failure)?;
             }
         }
+        let handle = database.connection.get_interrupt_handle();
+        interrupt.attach(move || handle.interrupt());
         Ok(database)
     }
 
@@ -143,6 +170,7 @@ impl Database for Sqlite {
     }
 
     fn execute(&mut self, sql: &str) -> Result<()> {
+        self.interrupt.check()?;
         self.connection.execute_batch(sql).map_err(failure)
     }
 
@@ -152,6 +180,7 @@ impl Database for Sqlite {
         arguments: &Arguments,
         each: &mut dyn FnMut(&[Datum<'_>]) -> Result<()>,
     ) -> Result<()> {
+        self.interrupt.check()?;
         let mut prepared = self.connection.prepare_cached(&statement.text).map_err(failure)?;
         bind(&mut prepared, statement, arguments)?;
         let width = prepared.column_count();
@@ -169,6 +198,7 @@ impl Database for Sqlite {
                     ),
                 });
             }
+            self.interrupt.check()?;
             each(&cells)?;
         }
         Ok(())
@@ -179,6 +209,7 @@ impl Database for Sqlite {
     }
 
     fn stage(&mut self, name: &str, rows: &Printed, arguments: &Arguments, keys: &[&str]) -> Result<bool> {
+        self.has_changed_pragmas = true;
         let was_reading: bool =
             self.connection.pragma_query_value(None, "query_only", |row| row.get(0)).map_err(failure)?;
         self.connection.pragma_update(None, "query_only", false).map_err(failure)?;
@@ -188,6 +219,7 @@ impl Database for Sqlite {
     }
 
     fn begin_temporary(&mut self, table: &Table, like: &str) -> Result<bool> {
+        self.has_changed_pragmas = true;
         self.was_reading =
             self.connection.pragma_query_value(None, "query_only", |row| row.get(0)).map_err(failure)?;
         let made = ddl::make_temporary(table, like, Dialect::Sqlite);
@@ -204,6 +236,7 @@ impl Database for Sqlite {
     }
 
     fn insert(&mut self, tables: &[Table], batch: &Batch) -> Result<()> {
+        self.interrupt.check()?;
         sqlite_insert::insert(&self.connection, tables, batch, self.has_new_tables).map_err(failure)
     }
 
@@ -235,7 +268,30 @@ impl Database for Sqlite {
         self.execute("ANALYZE sqlite_schema")
     }
 
+    fn suspend(&mut self) -> Result<bool> {
+        let Some(version) = &mut self.version else { return Ok(false) };
+        version.note_commits(&self.connection).map_err(failure)?;
+        // A connection that stayed open would keep the writer from switching back.
+        if sqlite_journal::is_switched(&self.connection).map_err(failure)? {
+            return Ok(false);
+        }
+        self.execute("ROLLBACK")?;
+        // Setting a pragma makes SQLite compile its statements anew.
+        if std::mem::take(&mut self.has_changed_pragmas) {
+            self.execute("PRAGMA automatic_index = ON; PRAGMA query_only = ON")?;
+        }
+        Ok(true)
+    }
+
+    fn resume(&mut self) -> Result<bool> {
+        self.execute("BEGIN")?;
+        self.version
+            .as_ref()
+            .map_or(Ok(false), |version| version.is_current(&self.connection).map_err(failure))
+    }
+
     fn commit(&mut self) -> Result<()> {
+        self.interrupt.begin_commit()?;
         self.execute("COMMIT")?;
         self.fresh = None;
         self.restore_journal();
@@ -246,6 +302,7 @@ impl Database for Sqlite {
 
 impl Drop for Sqlite {
     fn drop(&mut self) {
+        self.interrupt.detach();
         self.restore_journal();
         if let Some(path) = &self.fresh {
             // Under the lock, so that nothing another load has written or is writing goes with it.

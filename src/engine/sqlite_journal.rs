@@ -30,8 +30,13 @@ pub(super) struct Journal {
 }
 
 impl Journal {
-    /// Begins a write transaction, within `patience`. The caller must set the busy timeout anew.
-    pub fn begin_writing(&mut self, connection: &Connection, patience: Duration) -> Result<()> {
+    /// Begins a write transaction, within `patience` and while it `is_wanted`. The caller must set the busy timeout anew.
+    pub fn begin_writing(
+        &mut self,
+        connection: &Connection,
+        patience: Duration,
+        is_wanted: &dyn Fn() -> bool,
+    ) -> Result<()> {
         let (started, mut attempts) = (Instant::now(), 0);
         loop {
             attempts += 1;
@@ -40,7 +45,7 @@ impl Journal {
             match self.begin_or_switch(connection) {
                 Ok(true) => return Ok(()),
                 Ok(false) => {}
-                Err(error) if is_busy(&error) && started.elapsed() < patience => {
+                Err(error) if is_busy(&error) && started.elapsed() < patience && is_wanted() => {
                     roll_back(connection)?;
                     sleep(PAUSE);
                 }
@@ -97,6 +102,11 @@ impl Journal {
         self.is_wal_unavailable = !is_wal_after(connection, "PRAGMA main.journal_mode = WAL")?;
         Ok(false)
     }
+}
+
+/// Whether a writer has switched the database to WAL, and it has yet to be switched back.
+pub(super) fn is_switched(connection: &Connection) -> Result<bool> {
+    Ok(application_id(connection)? == SWITCHED)
 }
 
 fn is_wal(connection: &Connection) -> Result<bool> {

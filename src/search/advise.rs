@@ -31,6 +31,7 @@ pub fn advise(mut workload: Workload, options: &Options, progress: &dyn Progress
 
     // 3. Search for a better design.
     let mut found = search(&evaluator, options, start)?;
+    progress.check_cancelled()?;
     let (cut_short, candidates) = (evaluator.is_cut_short(), evaluator.mappings_costed());
     let mut warnings = check_design(input, &found.best.outcome)?;
 

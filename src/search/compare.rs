@@ -57,6 +57,7 @@ pub fn compare(
     let mut shared = SharedBaseline { evaluator: context.evaluator(&*estimator, progress), tuned: None };
     let (mut trials, mut searches, mut refused) = (Vec::new(), Vec::new(), Vec::new());
     for (number, &strategy) in (1..).zip(strategies) {
+        progress.check_cancelled()?;
         progress.strategy(strategy);
         match run(&context, &mut shared, strategy, options) {
             Ok((trial, effort)) => {

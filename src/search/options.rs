@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::Strategy;
+use crate::Result;
 use crate::engine::Target;
 use crate::error::Notice;
 
@@ -44,6 +45,10 @@ pub trait Progress: Sync {
     fn measuring(&self, _designs: usize) {}
     /// A warning that the user should see at once, rather than at the end.
     fn warn(&self, _notice: &Notice) {}
+    /// Fails if the caller no longer wants any result.
+    fn check_cancelled(&self) -> Result<()> {
+        Ok(())
+    }
 }
 
 impl Progress for () {}

@@ -2,8 +2,9 @@
 
 use std::cmp::Reverse;
 
+use super::query::PreparedCache;
 use super::{Design, Migration};
-use crate::engine::{Access, Arguments, Database, Target};
+use crate::engine::{Access, Arguments, Database, Interrupt, Target};
 use crate::mapping::{ColumnId, Layout};
 use crate::sql::ddl::{ColumnDefinition, DESIGN_TABLE, Index, IndexKind, Table};
 use crate::sql::{Alias, Batch, ColumnType, Datum, Dialect, Expr, Printed, Query, Select, Source, alter};
@@ -13,6 +14,7 @@ use crate::{Error, Result};
 pub struct Store {
     pub(super) database: Box<dyn Database>,
     pub(super) design: Design,
+    pub(super) prepared: PreparedCache,
 }
 
 /// A loaded document, and the numbers of its nodes.
@@ -25,17 +27,17 @@ pub(super) struct Entry {
 impl Store {
     /// Opens a loaded database for reading.
     pub fn open(target: &Target) -> Result<Self> {
-        Self::open_for(target, Access::Read)
+        Self::open_for(target, Access::Read, &Interrupt::default())
     }
 
     pub fn design(&self) -> &Design {
         &self.design
     }
 
-    pub(super) fn open_for(target: &Target, access: Access) -> Result<Self> {
-        let mut database = target.open(access)?;
+    pub fn open_for(target: &Target, access: Access, interrupt: &Interrupt) -> Result<Self> {
+        let mut database = target.open_interruptible(access, interrupt)?;
         if let Some(design) = stored_design(&mut *database).map_err(|error| error.context(target))? {
-            return Ok(Self { database, design });
+            return Ok(Self { database, design, prepared: PreparedCache::new() });
         }
         Err(Error::input(format!("nothing has been loaded into {target}")).remedy("run `advise load` first"))
     }
@@ -46,10 +48,11 @@ impl Store {
     pub(super) fn prepare(
         target: &Target,
         design: &Design,
+        interrupt: &Interrupt,
         widen: &mut dyn FnMut(&Design) -> Result<Option<Design>>,
     ) -> Result<(Self, Vec<String>)> {
         design.check_engine(target)?;
-        let mut database = target.open(Access::Write)?;
+        let mut database = target.open_interruptible(Access::Write, interrupt)?;
         let (mut design, mut foreign_keys) = (design.without_paths(), Vec::new());
         let has_tables = database.has(DESIGN_TABLE)?;
         match stored_design(&mut *database)? {
@@ -67,7 +70,7 @@ impl Store {
         }
         if let Some(widened) = widen(&design)? {
             if has_tables {
-                Migration::widening(&design, widened.clone())?.run(&mut *database, &design)?;
+                Migration::widening(&design, widened.clone())?.run(&mut *database, &design, &|_, _| {})?;
             }
             design = widened;
         }
@@ -87,7 +90,7 @@ impl Store {
             database.expect_new_tables(true);
             foreign_keys.extend(tables.iter().flat_map(|table| table.foreign_keys(dialect)));
         }
-        let mut store = Self { database, design };
+        let mut store = Self { database, design, prepared: PreparedCache::new() };
         store.insert_design()?;
         Ok((store, foreign_keys))
     }

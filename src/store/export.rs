@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 use std::path::{Component, Path};
 
 use super::Store;
-use super::rows::{Content, decode};
+use super::query::rows::{Content, decode};
 use crate::engine::Arguments;
 use crate::shred::Documents;
 use crate::{Error, Result, translate};
@@ -40,9 +40,9 @@ impl Store {
         self.each_document(&mut open, &mut close)
     }
 
-    /// How many documents are loaded.
-    pub fn document_count(&mut self) -> Result<usize> {
-        Ok(self.entries()?.len())
+    /// In load order.
+    pub fn document_names(&mut self) -> Result<Vec<String>> {
+        Ok(self.entries()?.into_iter().map(|entry| entry.name).collect())
     }
 
     /// Writes each document, in load order, to what `open` gives for its name, and hands that to `close`.

@@ -8,14 +8,14 @@ use super::catalog::Entry;
 use super::migration::References;
 use super::origin::Folders;
 use super::{Design, Store};
-use crate::engine::Target;
+use crate::engine::{Interrupt, Target};
 use crate::error::{ErrorKind, Location, Notice};
 use crate::mapping::Layout;
 use crate::profile::Widener;
 use crate::schema::TypedRoot;
 use crate::shred::{Approximations, Shredder};
 use crate::sql::Batch;
-use crate::xml::{Resolver, read_document_with_progress};
+use crate::xml::{CheckedSink, Resolver, read_document, read_document_with_progress};
 use crate::{Error, Result};
 
 /// Batches on their way to the writer: enough to keep it busy, few enough to bound memory.
@@ -32,18 +32,24 @@ pub struct LoadOptions<'a> {
     pub evolve: bool,
     /// Told of each further number of bytes read from the files.
     pub progress: Option<&'a (dyn Fn(u64) + Sync)>,
+    pub interrupt: Option<&'a Interrupt>,
 }
 
 /// What a load did.
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Loaded {
+    /// How many documents were loaded.
     pub documents: usize,
+    /// How many of those took the place of another.
     pub replaced: usize,
+    /// How many rows they became.
     pub rows: u64,
+    /// The files that were left out, each with the reason.
     pub skipped: Vec<(PathBuf, Error)>,
     /// Each way in which the design was widened, as a sentence without its full stop.
     pub widenings: Vec<String>,
+    /// What the command would print on standard error.
     pub warnings: Vec<Notice>,
 }
 
@@ -64,7 +70,8 @@ pub fn load(
 ) -> Result<(Store, Loaded)> {
     let names = document_names(files)?;
     let (resolver, mut loaded) = (Resolver::new(design.schema_folders.clone()), Loaded::default());
-    let (mut store, foreign_keys) = Store::prepare(target, design, &mut |design| {
+    let interrupt = &options.interrupt.cloned().unwrap_or_default();
+    let (mut store, foreign_keys) = Store::prepare(target, design, interrupt, &mut |design| {
         let widener = widen(design, files, &resolver, options)?;
         Ok(widener.has_changes().then(|| {
             let (widened, widenings) = design.widened(widener);
@@ -221,9 +228,10 @@ fn widen(
         let mut trial = widener.clone();
         new_root.iter().for_each(|root| trial.admit_typed_root(&root.name));
         trial.restart();
-        match read_document_with_progress(file, resolver, &mut trial, &|_| {}) {
+        let check = || options.interrupt.map_or(Ok(()), Interrupt::check);
+        match read_document(file, resolver, &mut CheckedSink::new(&mut trial, &check)) {
             Ok(_) => widener = trial,
-            Err(_) if options.skip_invalid => {}
+            Err(_) if options.skip_invalid => check()?,
             Err(error) => return Err(error.at(Location::file(file))),
         }
     }

@@ -1,7 +1,6 @@
 //! A design at work: loading, querying and exporting.
 
 mod catalog;
-mod construct;
 mod design;
 mod evolve;
 mod export;
@@ -13,14 +12,11 @@ mod origin;
 mod query;
 mod remove;
 mod replay;
-mod rows;
-mod staging;
 mod trial;
-mod unpack;
 
 pub use catalog::Store;
 pub use design::{Design, NamedQuery};
 pub use load::{LoadOptions, Loaded, document_names, load};
 pub use migration::{Effect, MigrateOptions, Migrated, Migration, Step, migrate};
-pub use query::{Item, Prepared};
+pub use query::{Argument, Item, Prepared, QueryCall, QuerySource, Session};
 pub use remove::remove;

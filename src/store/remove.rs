@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 use super::Store;
 use super::load::document_name;
 use super::migration::References;
-use crate::engine::{Access, Target};
+use crate::engine::{Access, Interrupt, Target};
 use crate::xml::Resolver;
 use crate::{Error, Result};
 
 /// Removes all the documents or, on an error, none. Each is given by its name, or by the path that it was loaded from.
 /// Gives how many they were.
-pub fn remove(target: &Target, names: &[PathBuf]) -> Result<usize> {
-    let mut store = Store::open_for(target, Access::Write)?;
+pub fn remove(target: &Target, names: &[PathBuf], interrupt: &Interrupt) -> Result<usize> {
+    let mut store = Store::open_for(target, Access::Write, interrupt)?;
     let (entries, tables) = (store.entries()?, store.design.layout.definitions());
     let find = |name: &str| entries.iter().find(|entry| entry.name == name);
     let (mut ranges, mut by_path) = (Vec::new(), Vec::new());

@@ -1,6 +1,6 @@
 //! The stored documents as events once more, exactly as the shredder kept them.
 
-use super::rows::{Content, decode};
+use super::query::rows::{Content, decode};
 use crate::engine::{Arguments, Database};
 use crate::mapping::{ColumnId, Layout};
 use crate::shred::Rebuilder;

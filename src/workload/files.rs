@@ -49,6 +49,22 @@ pub fn expand_documents(base: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
     Ok(distinct_files(sorted(documents)))
 }
 
+/// The documents that files, folders and globs name. A file that exists is taken as it is named, even if its name looks
+/// like a glob or is not Unicode.
+pub fn expand_paths(names: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for name in names {
+        if !name.exists() {
+            files.extend(expand_documents(Path::new(""), &name.to_string_lossy())?);
+        } else if name.is_dir() {
+            files.extend(expand_documents(name, "")?);
+        } else {
+            files.push(name.clone());
+        }
+    }
+    Ok(files)
+}
+
 pub(super) fn expand_schemas(base: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
     let (paths, _) = find(base, pattern)?;
     match paths.iter().find(|path| path.is_dir()) {

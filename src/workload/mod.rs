@@ -17,7 +17,7 @@ mod scheme;
 mod value;
 mod yaml;
 
-pub use files::{expand_documents, folder_of, total_bytes};
+pub use files::{expand_documents, expand_paths, folder_of, total_bytes};
 pub use labels::{Label, Labels};
 pub use log::LogEntry;
 pub use model::{

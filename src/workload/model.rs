@@ -75,7 +75,7 @@ pub enum Value {
 }
 
 /// What a statement must know of a parameter before it has the value.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ParameterType {
     /// It is a number, and not text.
     pub is_number: bool,

@@ -61,3 +61,28 @@ impl Attribute {
 pub fn is_white_space(text: &str) -> bool {
     text.bytes().all(|byte| matches!(byte, b' ' | b'\t' | b'\r' | b'\n'))
 }
+
+/// Passes events on, and now and then asks a function whether the reading may go on.
+pub struct CheckedSink<'a, S> {
+    sink: &'a mut S,
+    check: &'a dyn Fn() -> Result<()>,
+    events: u64,
+}
+
+impl<'a, S: Sink> CheckedSink<'a, S> {
+    const EVENTS_PER_CHECK: u64 = 4096;
+
+    pub fn new(sink: &'a mut S, check: &'a dyn Fn() -> Result<()>) -> Self {
+        Self { sink, check, events: 0 }
+    }
+}
+
+impl<S: Sink> Sink for CheckedSink<'_, S> {
+    fn event(&mut self, event: Event<'_>) -> Result<()> {
+        if self.events.is_multiple_of(Self::EVENTS_PER_CHECK) {
+            (self.check)()?;
+        }
+        self.events += 1;
+        self.sink.event(event)
+    }
+}

@@ -28,7 +28,7 @@ mod tokenizer;
 mod writer;
 
 pub use dtd::Dtd;
-pub use event::{Attribute, Declaration, Event, Sink, Tag, is_white_space};
+pub use event::{Attribute, CheckedSink, Declaration, Event, Sink, Tag, is_white_space};
 pub use limits::MAX_DEPTH;
 pub use name::{Name, QualifiedName, XML_NAMESPACE, XSI_NAMESPACE};
 pub use reader::{

@@ -6,7 +6,7 @@ use shredwise::engine::Target;
 use shredwise::error::ErrorKind;
 use shredwise::mapping::Layout;
 use shredwise::search::AdvisorInput;
-use shredwise::store::{Design, Item, LoadOptions, Store, load};
+use shredwise::store::{Design, Item, LoadOptions, QueryCall, QuerySource, Store, load};
 use shredwise::translate::Answer;
 use shredwise::workload::Workload;
 use shredwise::{Result, xpath};
@@ -104,7 +104,7 @@ fn constructors_follow_the_rules_for_space_attributes_and_namespaces() {
 #[test]
 fn values_are_a_plain_list_of_rows() {
     let text = "for $p in //part order by $p/price return ($p/@id, count($p/*))";
-    let prepared = store().prepare_xpath(text, &BTreeMap::new(), &BTreeMap::new()).unwrap();
+    let prepared = store().prepare_call(&QueryCall::new(QuerySource::Text(text.into()))).unwrap();
     assert!(matches!(prepared.translation.answer, Answer::List(_)));
 }
 
@@ -161,7 +161,8 @@ fn check(cases: &[(&str, &str)]) {
 }
 
 fn answer(store: &mut Store, text: &str) -> Result<String> {
-    let (prepared, mut items) = (store.prepare_xpath(text, &BTreeMap::new(), &BTreeMap::new())?, Vec::new());
+    let (prepared, mut items) =
+        (store.prepare_call(&QueryCall::new(QuerySource::Text(text.into())))?, Vec::new());
     store.run(&prepared, &mut |row| {
         items.push(match row[0] {
             Item::Text(text) | Item::Xml(text) => text.to_owned(),

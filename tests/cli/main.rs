@@ -10,7 +10,6 @@ mod fidelity;
 mod formats;
 mod hostile;
 mod layers;
-mod library;
 mod loading;
 mod migrating;
 mod querying;

@@ -77,6 +77,14 @@ impl Database for Postgres {
         Postgres::analyze(self, tables)
     }
 
+    fn suspend(&mut self) -> Result<bool> {
+        Postgres::suspend(self)
+    }
+
+    fn resume(&mut self) -> Result<bool> {
+        Postgres::resume(self)
+    }
+
     fn commit(&mut self) -> Result<()> {
         Postgres::commit(self)
     }

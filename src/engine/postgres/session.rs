@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use postgres::error::SqlState;
 use postgres::fallible_iterator::FallibleIterator;
-use postgres::{Client, Statement};
+use postgres::{Client, SimpleQueryMessage, Statement};
 use rustc_hash::FxHashMap;
 use tokio_postgres_rustls::MakeRustlsConnect;
 
@@ -15,7 +15,7 @@ use super::failure::{describe, failure, is_lost};
 use super::long_values::LongValues;
 use super::target::check_schema;
 use super::values::{self, Parameter};
-use crate::engine::{Access, Arguments};
+use crate::engine::{Access, Arguments, Interrupt};
 use crate::sql::ddl::{self, DESIGN_TABLE, Index, Table};
 use crate::sql::postgres::locks;
 use crate::sql::{Batch, Datum, Printed, quote};
@@ -32,6 +32,11 @@ pub struct Postgres {
     stage: Stage,
     /// The server may still be producing rows that nobody wants.
     is_abandoned: bool,
+    /// Whether the server took [`locks::WATCH_CLIENT`].
+    watches_client: bool,
+    /// That of the design's row, once a reader has been suspended.
+    design_version: Option<String>,
+    interrupt: Interrupt,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,10 +81,19 @@ const SETTINGS: &str = "
 impl Postgres {
     /// A writer waits for the other writers of its schema, and makes the schema if it is missing.
     pub fn open(target: &PostgresTarget, access: Access) -> Result<Self> {
+        Self::open_interruptible(target, access, &Interrupt::default())
+    }
+
+    pub(in crate::engine) fn open_interruptible(
+        target: &PostgresTarget,
+        access: Access,
+        interrupt: &Interrupt,
+    ) -> Result<Self> {
         if target.schema.as_deref() == Some(TEMPORARY) {
             return Self::on_trial(target);
         }
         let mut database = Self::start(target)?;
+        database.attach(interrupt)?;
         database.schema = match &target.schema {
             Some(schema) => schema.clone(),
             None => database.default_schema()?,
@@ -131,7 +145,8 @@ impl Postgres {
         };
         let mut rows = rows.map_err(failure)?;
         while let Some(row) = rows.next().map_err(failure)? {
-            values::cells(&row).and_then(|cells| each(&cells)).inspect_err(|_| self.is_abandoned = true)?;
+            let cells = self.interrupt.check().and_then(|()| values::cells(&row));
+            cells.and_then(|cells| each(&cells)).inspect_err(|_| self.is_abandoned = true)?;
         }
         Ok(())
     }
@@ -151,6 +166,7 @@ impl Postgres {
         if !matches!(self.stage, Stage::Open | Stage::OnTrial | Stage::Filling) {
             return Err(Error::bug("rows are inserted after the commit"));
         }
+        self.interrupt.check()?;
         let shortened = self.long_values.hold_back(tables, batch)?;
         self.pending.add(tables, shortened.as_ref().unwrap_or(batch))?;
         self.pending.send_large(&mut self.client)
@@ -208,6 +224,7 @@ impl Postgres {
         } else if self.schema == TEMPORARY {
             return Ok(());
         }
+        self.interrupt.begin_commit()?;
         self.stage = Stage::Committed;
         self.client.batch_execute("COMMIT").map_err(|error| match is_lost(&error) {
             true => {
@@ -216,6 +233,29 @@ impl Postgres {
             }
             false => failure(error),
         })
+    }
+
+    /// An abandoned statement would have to be read to its end first, so its connection is not kept.
+    pub(super) fn suspend(&mut self) -> Result<bool> {
+        if self.is_abandoned {
+            return Ok(false);
+        } else if self.design_version.is_none() {
+            self.design_version = self.first_value(&design_version())?;
+        }
+        self.execute("ROLLBACK")?;
+        Ok(self.design_version.is_some())
+    }
+
+    /// Does what [`Self::begin_reading`] does, in one round trip. That is enough while the design's table exists.
+    pub(super) fn resume(&mut self) -> Result<bool> {
+        let watch = if self.watches_client { locks::WATCH_CLIENT } else { "" };
+        let script = format!(
+            "{BEGIN_READ}; {}; {watch}; LOCK {DESIGN_TABLE} IN ACCESS SHARE MODE; {}; {READ_ONLY}",
+            self.settings(),
+            design_version()
+        );
+        self.stage = Stage::Reading;
+        Ok(self.first_value(&script)? == self.design_version)
     }
 
     /// Lets a reader run a script that makes temporary tables, in the place of its earlier ones. False if the
@@ -299,6 +339,9 @@ impl Postgres {
             prepared: FxHashMap::default(),
             stage: Stage::Open,
             is_abandoned: false,
+            watches_client: false,
+            design_version: None,
+            interrupt: Interrupt::default(),
         })
     }
 
@@ -359,20 +402,51 @@ impl Postgres {
         self.execute(READ_ONLY)
     }
 
-    /// The system's own schema comes first unasked, so no table or function can hide a built-in one.
     fn pin_settings(&mut self) -> Result<()> {
-        let schema = self.schema.replace('"', "\"\"");
-        self.execute(&format!("{SETTINGS}; SET LOCAL search_path = \"{schema}\""))?;
-        self.set_if_possible(locks::WATCH_CLIENT)
+        self.execute(&self.settings())?;
+        self.watches_client = self.set_if_possible(locks::WATCH_CLIENT)?;
+        Ok(())
     }
 
-    fn set_if_possible(&mut self, setting: &str) -> Result<()> {
-        self.execute(&format!("SAVEPOINT setting; {setting}; RELEASE setting"))
-            .or_else(|error| self.execute("ROLLBACK TO setting; RELEASE setting").map_err(|_| error))
+    /// The system's own schema comes first unasked, so no table or function can hide a built-in one.
+    fn settings(&self) -> String {
+        format!("{SETTINGS}; SET LOCAL search_path = \"{}\"", self.schema.replace('"', "\"\""))
+    }
+
+    /// False if the server refuses the setting.
+    fn set_if_possible(&mut self, setting: &str) -> Result<bool> {
+        match self.execute(&format!("SAVEPOINT setting; {setting}; RELEASE setting")) {
+            Ok(()) => Ok(true),
+            Err(error) => {
+                self.execute("ROLLBACK TO setting; RELEASE setting").map(|()| false).map_err(|_| error)
+            }
+        }
+    }
+
+    /// The first cell of the first row that a script gives.
+    fn first_value(&mut self, script: &str) -> Result<Option<String>> {
+        let messages = self.ready()?.simple_query(script).map_err(failure)?;
+        Ok(messages.iter().find_map(|message| match message {
+            SimpleQueryMessage::Row(row) => row.get(0).map(String::from),
+            _ => None,
+        }))
+    }
+
+    fn attach(&mut self, interrupt: &Interrupt) -> Result<()> {
+        let (token, connector) = (self.client.cancel_token(), self.connector.clone());
+        interrupt.attach(move || {
+            let (token, connector) = (token.clone(), connector.clone());
+            // The driver starts a runtime for this, which it cannot do on a thread that already has one.
+            let request = std::thread::Builder::new().spawn(move || token.cancel_query(connector));
+            _ = request.map(std::thread::JoinHandle::join);
+        });
+        self.interrupt = interrupt.clone();
+        interrupt.check()
     }
 
     /// The client, in a transaction that has every row inserted so far.
     pub(super) fn ready(&mut self) -> Result<&mut Client> {
+        self.interrupt.check()?;
         if self.stage == Stage::Committed {
             self.begin_reading()?;
         }
@@ -385,8 +459,14 @@ impl Postgres {
 impl Drop for Postgres {
     /// The driver reads every outstanding row before it closes.
     fn drop(&mut self) {
+        self.interrupt.detach();
         if self.is_abandoned {
             _ = self.client.cancel_token().cancel_query(self.connector.clone());
         }
     }
+}
+
+/// A statement whose value changes whenever the design's row is written anew, as each load and migration does.
+fn design_version() -> String {
+    format!("SELECT concat_ws(' ', tableoid, xmin, ctid) FROM {DESIGN_TABLE}")
 }

@@ -39,7 +39,9 @@ impl Profile {
         seed: u64,
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<Profile> {
-        Self::gather_watching(documents, schema, resolver, seed, &WatchedValues::default(), progress)
+        Self::gather_watching(documents, schema, resolver, seed, &WatchedValues::default(), progress, &|| {
+            Ok(())
+        })
     }
 
     pub fn gather_watching(
@@ -49,6 +51,7 @@ impl Profile {
         seed: u64,
         watched: &WatchedValues,
         progress: &(dyn Fn(u64) + Sync),
+        check_cancelled: &(dyn Fn() -> Result<()> + Sync),
     ) -> Result<Profile> {
         // Reading the file will say why it has no size.
         let sizes: Vec<u64> =
@@ -59,7 +62,8 @@ impl Profile {
                 Collector::new(schema, empty_sample.clone(), Random::new(seed, start as u64), watched);
             for file in files {
                 collector.begin_document(file);
-                let source = xml::read_document_with_progress(file, resolver, &mut collector, progress)?;
+                let sink = &mut xml::CheckedSink::new(&mut collector, check_cancelled);
+                let source = xml::read_document_with_progress(file, resolver, sink, progress)?;
                 collector.end_document(source.bytes);
             }
             Ok(collector.finish())

@@ -84,7 +84,8 @@ impl AdvisorInput {
         } else {
             progress.reading(total_bytes(&workload.documents));
             let (watched, read) = (sought_values(&workload), |bytes| progress.read(bytes));
-            Profile::gather_watching(&workload.documents, &schema, &resolver, seed, &watched, &read)?
+            let check = || progress.check_cancelled();
+            Profile::gather_watching(&workload.documents, &schema, &resolver, seed, &watched, &read, &check)?
         };
         profile::check_components(&loaded.declared, &profile)?;
         warnings.extend(profile::fit(&mut schema, &profile));

@@ -12,7 +12,7 @@ use crate::search::input::dialect;
 use crate::search::{AdvisorInput, Options, Outcome, Progress, Strategy};
 use crate::sql::Dialect;
 use crate::sql::ddl::IndexKind;
-use crate::store::{self, Design, LoadOptions, Prepared, Store};
+use crate::store::{self, Design, LoadOptions, Prepared, QueryCall, QuerySource, Store};
 use crate::translate::Request;
 use crate::workload::{Query, Workload};
 use crate::{Error, Result};
@@ -134,6 +134,7 @@ pub fn measure(
         }) {
             is_installing |= trial.may_install();
             tables += trial.tables;
+            progress.check_cancelled()?;
             let started = Instant::now();
             let loaded =
                 store::load(database, &trial.design, &input.workload.documents, LoadOptions::default());
@@ -182,7 +183,7 @@ impl AnswerChecker<'_> {
                 let forms = trial.design.queries[number].forms.clone();
                 // A query uses its materialised view only if it is prepared by name.
                 let prepared = match arguments.is_empty() {
-                    true => store.prepare_named(&query.name, &Default::default()),
+                    true => store.prepare_call(&QueryCall::new(QuerySource::Named(query.name.clone()))),
                     false => store.prepare_request(request.clone(), forms, arguments),
                 };
                 let prepared = prepared.map_err(about)?;

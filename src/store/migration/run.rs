@@ -7,7 +7,7 @@ use super::additions::{Additions, is_unobstructed};
 use super::plan::{Stage, Step, Work};
 use super::reading::{Digests, digests, reshred};
 use super::spool::Spool;
-use crate::engine::{Access, Database, Target};
+use crate::engine::{Access, Database, Interrupt, Target};
 use crate::error::Notice;
 use crate::profile::Widener;
 use crate::sql::alter::{self, Check};
@@ -16,14 +16,19 @@ use crate::store::catalog::number;
 use crate::store::{Design, Store};
 use crate::{Error, Result};
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Clone, Copy, Default)]
 #[non_exhaustive]
-pub struct MigrateOptions {
+pub struct MigrateOptions<'a> {
     /// Only plan, count the rows that would move, and refuse what the migration would.
     pub dry_run: bool,
     /// Widen the new design where it cannot hold a stored document. A database that is widened always does.
     pub evolve: bool,
+    pub progress: Option<StepProgress<'a>>,
+    pub interrupt: Option<&'a Interrupt>,
 }
+
+/// Told how many steps are done and how many there are: at the start, and after each.
+type StepProgress<'a> = &'a (dyn Fn(usize, usize) + Sync);
 
 #[derive(Debug)]
 #[non_exhaustive]
@@ -36,10 +41,12 @@ pub struct Migrated {
 }
 
 /// Gives the database `design`. On an error it is left as it was.
-pub fn migrate(target: &Target, design: &Design, options: MigrateOptions) -> Result<Migrated> {
+pub fn migrate(target: &Target, design: &Design, options: MigrateOptions<'_>) -> Result<Migrated> {
     design.check_engine(target)?;
-    let mut store = Store::open_for(target, if options.dry_run { Access::Rehearse } else { Access::Write })?;
-    let Store { database, design: old } = &mut store;
+    let access = if options.dry_run { Access::Rehearse } else { Access::Write };
+    let mut store = Store::open_for(target, access, &options.interrupt.cloned().unwrap_or_default())?;
+    let progress = options.progress.unwrap_or(&|_, _| {});
+    let Store { database, design: old, .. } = &mut store;
     if !design.may_follow(old) {
         let (wanted, found) = (design.start.as_deref().unwrap_or_default(), old.fingerprint());
         return Err(Error::input(format!(
@@ -66,7 +73,7 @@ pub fn migrate(target: &Target, design: &Design, options: MigrateOptions) -> Res
             .remedy("to get it, load those documents again with --replace")
         }));
     if !options.dry_run {
-        plan.run(&mut **database, old)?;
+        plan.run(&mut **database, old, progress)?;
         database.commit()?;
         database.vacuum(&plan.steps.iter().filter_map(|step| step.table.clone()).collect::<Vec<_>>());
     } else if is_unobstructed(&mut **database, &plan, old)? {
@@ -74,7 +81,7 @@ pub fn migrate(target: &Target, design: &Design, options: MigrateOptions) -> Res
         plan.note_counts(&counts);
     } else {
         // Only running it shows whether the user's views, keys and constraints allow it. It is never committed.
-        plan.run(&mut **database, old)?;
+        plan.run(&mut **database, old, progress)?;
         database.end_inserts()?;
     }
     Ok(Migrated { plan, widenings, warnings })
@@ -82,8 +89,13 @@ pub fn migrate(target: &Target, design: &Design, options: MigrateOptions) -> Res
 
 impl Migration {
     /// Does all but commit, and counts its rows.
-    pub(in crate::store) fn run(&mut self, database: &mut dyn Database, old: &Design) -> Result<()> {
-        let counts = Run::new(self, database, old).all()?;
+    pub(in crate::store) fn run(
+        &mut self,
+        database: &mut dyn Database,
+        old: &Design,
+        progress: StepProgress<'_>,
+    ) -> Result<()> {
+        let counts = Run::new(self, database, old).all(progress)?;
         self.note_counts(&counts);
         Ok(())
     }
@@ -135,22 +147,28 @@ impl<'a> Run<'a> {
             .collect()
     }
 
-    fn all(mut self) -> Result<Vec<u64>> {
-        let plan = self.plan;
+    fn all(mut self, progress: StepProgress<'_>) -> Result<Vec<u64>> {
+        let (plan, mut done) = (self.plan, 0);
+        progress(done, plan.steps.len());
+        let after_step = &mut || {
+            done += 1;
+            progress(done, plan.steps.len());
+        };
         if plan.changes_tables && plan.is_plain() {
             self.digests = Some(digests(self.database, &self.old.layout)?);
         }
         let mut additions = Additions::survey(self.database, plan, self.old)?;
-        self.stage(Stage::Prepare)?;
+        self.stage(Stage::Prepare, after_step)?;
         additions.set_aside(self.database, plan)?;
-        self.stage(Stage::Change)?;
+        self.stage(Stage::Change, after_step)?;
         additions.restore(self.database, plan)?;
-        self.stage(Stage::Finish)?;
+        self.stage(Stage::Finish, after_step)?;
         if plan.changes_tables { self.verify() } else { self.count_reordered() }
     }
 
-    fn stage(&mut self, stage: Stage) -> Result<()> {
-        self.plan.steps.iter().filter(|step| step.stage == stage).try_for_each(|step| self.step(step))
+    fn stage(&mut self, stage: Stage, after_step: &mut dyn FnMut()) -> Result<()> {
+        let mut steps = self.plan.steps.iter().filter(|step| step.stage == stage);
+        steps.try_for_each(|step| self.step(step).map(|()| after_step()))
     }
 
     fn step(&mut self, step: &Step) -> Result<()> {

@@ -129,7 +129,7 @@ impl Life<'_> {
             self.migrate(&design, is_resampled || is_last)?;
             if self.texts.len() > 1 && self.case.random.percent(20) {
                 let (file, _) = self.texts.remove(self.case.random.below(self.texts.len()));
-                remove(&self.target, &[file]).map_err(describe)?;
+                remove(&self.target, &[file], &Default::default()).map_err(describe)?;
                 self.case.count("removed");
             }
             self.check(&paths)?;

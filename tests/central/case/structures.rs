@@ -6,7 +6,7 @@ use shredwise::engine::{Access, Arguments, Database, Target};
 use shredwise::mapping::{Layout, digest};
 use shredwise::sql::ddl::{Index, IndexKind};
 use shredwise::sql::{ColumnType, Datum, Dialect, Printed, quote};
-use shredwise::store::{Design, NamedQuery, Store};
+use shredwise::store::{Design, NamedQuery, QueryCall, QuerySource, Store};
 use shredwise::translate::{Forms, translate};
 
 use crate::answers;
@@ -71,7 +71,9 @@ pub fn check_views(store: &mut Store, forest: &Forest) -> Result<usize, String> 
     for NamedQuery { name, xpath, columns, ordered, .. } in store.design().queries.clone() {
         let columns = columns.into_iter().map(|(_, text)| text).collect();
         let query = Query { text: xpath, columns, arguments: Arguments::new(), ordered };
-        let prepared = store.prepare_named(&name, &Default::default()).map_err(|error| error.to_string())?;
+        let prepared = store
+            .prepare_call(&QueryCall::new(QuerySource::Named(name.clone())))
+            .map_err(|error| error.to_string())?;
         if let Some(expected) = answers::expected(forest, &query)
             && prepared.statement.text.contains("FROM view_")
         {

@@ -1,0 +1,189 @@
+//! The answer to a query, a row at a time.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use super::pool::{Pool, Stream};
+use super::{Cancellation, Query};
+use crate::store::{Item, Prepared, Store};
+use crate::translate::{Answer, ValueKind};
+use crate::{Error, Result};
+
+/// Rows cross between threads in batches. The first has one row, so that it comes at once, and each has twice as many
+/// as the one before, up to these limits.
+const MOST_BATCH_ROWS: usize = 1024;
+const MOST_BATCH_BYTES: usize = 1 << 16;
+
+/// The rows of an answer, read from the database as they are wanted. After an error there are no more.
+///
+/// They all come from one state of the database, whose transaction stays open until the last row is read or this is
+/// dropped. Dropping it stops the query. It cannot be sent to another thread.
+pub struct Rows {
+    stream: Stream<Part>,
+    shape: Shape,
+    batch: std::vec::IntoIter<Vec<Value>>,
+    not_send: PhantomData<*const ()>,
+}
+
+/// What the rows of an answer hold.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shape {
+    /// One row with one number: an aggregate over all documents.
+    Number,
+    /// One value in each row.
+    List,
+    /// A value in each row for each of the `columns` that the workload gives the query.
+    Table(Vec<Column>),
+}
+
+/// A column of a workload's query.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Column {
+    /// Its heading in the workload.
+    pub name: String,
+    /// Whether each of its values is a [`Value::Number`].
+    pub is_number: bool,
+}
+
+/// One value of an answer.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// A column that selected no node.
+    Missing,
+    /// A string, or a node's value as the document spells it.
+    Text(String),
+    /// It may be NaN or infinite.
+    Number(f64),
+    /// The value of a condition.
+    Boolean(bool),
+    /// An element, as XML text with the namespaces that it needs.
+    Xml(String),
+}
+
+/// What the connection's thread sends: first the shape, and then the batches.
+enum Part {
+    Shape(Shape),
+    Batch(Vec<Vec<Value>>),
+}
+
+impl Rows {
+    /// What each row holds. It is known even if there is none.
+    pub fn shape(&self) -> &Shape {
+        &self.shape
+    }
+
+    pub(super) fn start(pool: &Arc<Pool>, cancellation: &Cancellation, query: &Query) -> Result<Self> {
+        let Query { call, log } = query.clone();
+        let mut stream = pool.stream(cancellation, move |store, send| {
+            store.with_prepared(&call, |store, prepared| {
+                if let Some(log) = log {
+                    call.log_entry(store.design(), prepared).append_to(&log)?;
+                }
+                send(Part::Shape(Shape::of(&prepared.translation.answer)))?;
+                send_rows(store, prepared, send)
+            })
+        })?;
+        let Some(Part::Shape(shape)) = stream.next()? else {
+            return Err(Error::bug("an answer does not begin with its shape"));
+        };
+        Ok(Self { stream, shape, batch: Vec::new().into_iter(), not_send: PhantomData })
+    }
+
+    fn next_row(&mut self) -> Result<Option<Vec<Value>>> {
+        self.stream.check_cancellation().inspect_err(|_| self.batch = Vec::new().into_iter())?;
+        if self.batch.len() == 0
+            && let Some(Part::Batch(rows)) = self.stream.next()?
+        {
+            self.batch = rows.into_iter();
+        }
+        Ok(self.batch.next())
+    }
+}
+
+impl Iterator for Rows {
+    type Item = Result<Vec<Value>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.next_row().transpose()
+    }
+}
+
+impl fmt::Debug for Rows {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Rows").field("shape", &self.shape).finish_non_exhaustive()
+    }
+}
+
+impl Shape {
+    fn of(answer: &Answer) -> Self {
+        let column = |(name, kind): &(String, ValueKind)| Column {
+            name: name.clone(),
+            is_number: *kind == ValueKind::Number,
+        };
+        match answer {
+            Answer::Number => Self::Number,
+            Answer::List(_) | Answer::Nodes(_) => Self::List,
+            Answer::Table(columns) => Self::Table(columns.iter().map(column).collect()),
+        }
+    }
+}
+
+impl Value {
+    /// The text of a string, node or element.
+    pub fn as_str(&self) -> Option<&str> {
+        if let Self::Text(text) | Self::Xml(text) = self { Some(text) } else { None }
+    }
+
+    /// The number, if it is one. Text is not converted.
+    pub fn as_number(&self) -> Option<f64> {
+        if let Self::Number(number) = self { Some(*number) } else { None }
+    }
+
+    fn of(item: &Item<'_>) -> Self {
+        match *item {
+            Item::Missing => Self::Missing,
+            Item::Text(text) => Self::Text(text.to_owned()),
+            Item::Number(number) => Self::Number(number),
+            Item::Boolean(truth) => Self::Boolean(truth),
+            Item::Xml(text) => Self::Xml(text.to_owned()),
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    /// As XPath's `string()` spells it, but an element as XML.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Missing => "".fmt(f),
+            Self::Text(text) | Self::Xml(text) => text.fmt(f),
+            Self::Boolean(truth) => truth.fmt(f),
+            Self::Number(f64::INFINITY) => "Infinity".fmt(f),
+            Self::Number(f64::NEG_INFINITY) => "-Infinity".fmt(f),
+            // Adding zero turns a negative zero into the plain one.
+            Self::Number(number) => (number + 0.0).fmt(f),
+        }
+    }
+}
+
+/// Runs the query and sends its rows. No batch is empty, and the rows before an error are sent too.
+fn send_rows(store: &mut Store, query: &Prepared, send: &dyn Fn(Part) -> Result<()>) -> Result<()> {
+    let (mut batch, mut bytes, mut most_rows) = (Vec::new(), 0, 1);
+    let outcome = store.run(query, &mut |items| {
+        let row: Vec<Value> = items.iter().map(Value::of).collect();
+        bytes += row.iter().filter_map(Value::as_str).map(str::len).sum::<usize>();
+        batch.push(row);
+        if batch.len() < most_rows && bytes < MOST_BATCH_BYTES {
+            return Ok(());
+        }
+        (bytes, most_rows) = (0, MOST_BATCH_ROWS.min(most_rows * 2));
+        send(Part::Batch(std::mem::take(&mut batch)))
+    });
+    if !batch.is_empty() {
+        send(Part::Batch(batch))?;
+    }
+    outcome
+}
