@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use crate::engine::Engine;
 use crate::error::{Location, Notice};
 use crate::mapping::{Layout, Mapping, SchemaPaths};
 use crate::schema::Note;
-use crate::sql::Dialect;
 use crate::translate::{Forms, Request, translate};
 use crate::workload::Query;
 
@@ -54,7 +54,7 @@ pub fn drop_impossible_views(
     if mapping.views.is_empty() {
         return Vec::new();
     }
-    let layout = Layout::new(paths, mapping, Dialect::Sqlite);
+    let layout = Layout::new(paths, mapping, Engine::default());
     let objection = |name: &str| match queries.iter().find(|query| query.name == name) {
         None => Some("the workload has no query of that name"),
         Some(query) if !query.parameters.is_empty() => Some("the query has parameters"),

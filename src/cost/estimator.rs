@@ -4,7 +4,7 @@
 use super::pricing::price;
 use super::{Statement, Statistics};
 use crate::Result;
-use crate::engine::{Plan, SqlitePlanner};
+use crate::engine::{Plan, StatisticsPlanner};
 use crate::sql::ddl::Index;
 
 /// An estimate, as opposed to a measurement.
@@ -25,9 +25,9 @@ pub trait Estimator: Sync {
     fn estimate(&self, statistics: &Statistics, indexes: &[Index], statement: &Statement)
     -> Result<Estimate>;
 
-    /// Whether the database can have trigram indexes.
-    fn has_trigrams(&self) -> bool {
-        true
+    /// Fails if the database cannot have trigram indexes.
+    fn check_trigrams(&self) -> Result<()> {
+        Ok(())
     }
 
     /// Gives up any connection to a server until the next estimate, so that a small pool has room for other work.
@@ -42,8 +42,8 @@ pub trait Estimator: Sync {
 /// The built-in planner. It takes microseconds, so a search uses it to prune before asking an engine.
 pub struct Model;
 
-/// Prices the plan that SQLite's `EXPLAIN QUERY PLAN` gives for the statistics.
-pub struct SqliteEstimator;
+/// Prices the plan that an engine chooses from the statistics alone.
+pub struct StatisticsEstimator(pub StatisticsPlanner);
 
 impl Estimator for Model {
     fn estimate(
@@ -56,7 +56,7 @@ impl Estimator for Model {
     }
 }
 
-impl Estimator for SqliteEstimator {
+impl Estimator for StatisticsEstimator {
     fn estimate(
         &self,
         statistics: &Statistics,
@@ -68,9 +68,8 @@ impl Estimator for SqliteEstimator {
         let tables = statement.tables.iter().filter_map(|name| statistics.table(name));
         let usable: Vec<Index> =
             named.iter().filter(|index| index.is_ordered() || statement.can_use(index)).cloned().collect();
-        let planner =
-            SqlitePlanner::new(&tables.map(|table| statistics.sketch(table, &usable)).collect::<Vec<_>>())?;
-        let plan = planner.plan(&statement.printed, &statement.arguments())?;
+        let sketches: Vec<_> = tables.map(|table| statistics.sketch(table, &usable)).collect();
+        let plan = (self.0)(&sketches, &statement.printed, &statement.arguments())?;
         Ok(estimate(statistics, indexes, &named, statement, Some(&plan)))
     }
 }

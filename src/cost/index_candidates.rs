@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::cardinality::{Condition, Loop, Term, cardinality, includes, restricting};
 use super::{Statement, Statistics};
-use crate::sql::Dialect;
 use crate::sql::ddl::{Index, IndexKind, Restriction};
 
 /// A wider index is a copy of its table, and slows every write.
@@ -35,13 +34,13 @@ pub fn index_candidates(statistics: &Statistics, statement: &Statement) -> BTree
     }
     found.retain(|index| statement.can_use(index));
     let layout = &statistics.layout;
-    if layout.dialect == Dialect::Sqlite {
+    if layout.capabilities().b_trees_take_long_values {
         return found;
     }
     let storable = |index: Index| {
         let table = statistics.table(&index.table)?;
         let columns =
-            index.storable_columns(layout.dialect, &layout.definition(table.relation, &table.table));
+            layout.dialect().indexable_columns(&index, &layout.definition(table.relation, &table.table));
         (!columns.is_empty()).then_some(Index { columns, ..index })
     };
     found.into_iter().filter_map(storable).collect()
@@ -64,7 +63,7 @@ impl CandidateBuilder<'_> {
         let (computed, mut terms): (Vec<_>, Vec<_>) =
             terms.partition(|(_, term, _)| term.expression.is_some());
         terms.sort_by(|a, b| a.2.total_cmp(&b.2));
-        let stated = restricting(self.statistics.layout.dialect, leading, all);
+        let stated = restricting(self.statistics.layout.capabilities(), leading, all);
         let literals = terms.iter().filter(|(condition, ..)| includes(stated, condition));
         let literals: Vec<Restriction> = literals.filter_map(|(_, term, _)| term.literal.clone()).collect();
         // Single-table equalities can be used in any join order.

@@ -20,15 +20,15 @@ mod cardinality;
 mod constants;
 mod estimator;
 mod index_candidates;
-mod postgres_estimator;
 mod pricing;
+mod sample_estimator;
 mod statement;
 mod statistics;
 
 pub use alternatives::{Alternative, Alternatives, Draft, Purpose};
-pub use estimator::{Estimate, Estimator, Model, SqliteEstimator};
+pub use estimator::{Estimate, Estimator, Model, StatisticsEstimator};
 pub use index_candidates::index_candidates;
-pub use postgres_estimator::PostgresEstimator;
 pub use pricing::WriteLoad;
+pub use sample_estimator::SampleEstimator;
 pub use statement::Statement;
 pub use statistics::{Skew, Statistics, StoredStatistics, TableStatistics};

@@ -6,29 +6,20 @@ use std::sync::Arc;
 use rustc_hash::FxHasher;
 
 use super::cardinality::{Analysis, Loop};
-use super::constants::{
-    BRANCH, MIN_REFRESHES, OUTPUT_CELL, OUTPUT_ROW, PAGE, PAGE_OVERHEAD, ROW_OVERHEAD, SPOOL, STATEMENT,
-    TEMPORARY, UNPACK_ROW, WRITE_ROW, seek, visit,
-};
+use super::constants::{MIN_REFRESHES, PAGE, PAGE_OVERHEAD, ROW_OVERHEAD, UNPACK_ROW};
 use super::{Estimate, Skew, Statistics};
-use crate::engine::Arguments;
+use crate::engine::{Arguments, Prices};
 use crate::mapping::{ColumnId, Layout, NodeKind, Role, SlotId};
 use crate::sql::ddl::Index;
-use crate::sql::{Dialect, Function, Printed, Query};
+use crate::sql::{Function, Printed, Query};
 use crate::translate::{Answer, Fetch, RowShape, Translation, UNPACKED};
 use crate::workload::Parameter;
-
-/// What a statement costs a server beyond an embedded engine: two messages, and setting up the plan.
-const ROUND_TRIP: f64 = 40_000.0;
-/// The factors by which a server is slower: at returning a row, and at each `SELECT` of a fetch, which it plans again
-/// for every run.
-const SERVER_ROW: f64 = 2.5;
-const SERVER_SELECT: f64 = 25.0;
 
 /// For a query that fetches whole elements, only their selection is planned, because no index affects the rest.
 #[derive(Debug, Clone)]
 pub struct Statement {
     pub(super) analysis: Analysis,
+    prices: &'static Prices,
     /// The estimated cardinality.
     pub rows: f64,
     pub printed: Printed,
@@ -70,7 +61,8 @@ impl Statement {
             Function::ContainsIndexed { index, .. } => trigrams.push(index.clone()),
             other => is_plain &= *other != Function::Inflate,
         });
-        let output = OUTPUT_ROW + OUTPUT_CELL * query.selects[0].columns.len() as f64;
+        let prices = statistics.layout.engine.prices();
+        let output = prices.output_row + prices.output_cell * query.selects[0].columns.len() as f64;
         let (fixed, for_each_row) = match &translation.answer {
             Answer::Nodes(fetch) if !query.with.is_empty() => {
                 let costs = content_costs(statistics, fetch, &query);
@@ -80,11 +72,8 @@ impl Statement {
             }
             _ => (0.0, output),
         };
-        let (fixed, for_each_row) = match statistics.layout.dialect {
-            Dialect::Sqlite => (fixed + unpacking, for_each_row),
-            Dialect::Postgres => (fixed * SERVER_SELECT + unpacking, for_each_row * SERVER_ROW),
-        };
-        let printed = query.print(statistics.layout.dialect);
+        let fixed = fixed + unpacking;
+        let printed = query.print(statistics.layout.dialect());
         let tables: Vec<Arc<str>> = query.tables().into_iter().map(Arc::from).collect();
         let mut hasher = FxHasher::default();
         (version, &printed.text, fixed.to_bits(), for_each_row.to_bits(), format!("{parameters:?}"))
@@ -93,14 +82,14 @@ impl Statement {
             .iter()
             .filter_map(|name| statistics.table(name))
             .for_each(|table| table.fingerprint.hash(&mut hasher));
-        let (query, round_trip) = match statistics.layout.dialect {
-            Dialect::Sqlite => (query, 0.0),
-            Dialect::Postgres => (query.for_usual_values(), ROUND_TRIP),
-        };
+        // Strict types add conditions for values that do not fit their columns, which are too rare to cost.
+        let query =
+            if statistics.layout.capabilities().has_strict_types { query.for_usual_values() } else { query };
         let analysis = Analysis::new(statistics, parameters, skew, &query);
         Self {
             rows: analysis.blocks.last().map_or(0.0, |block| block.rows),
             analysis,
+            prices,
             printed,
             parameters: parameters.to_vec(),
             tables,
@@ -109,7 +98,7 @@ impl Statement {
             refreshes: None,
             version,
             unpacked: nodes.map(|nodes| nodes.table.name.clone()),
-            fixed: STATEMENT + round_trip + fixed,
+            fixed: prices.statement + prices.round_trip + fixed,
             for_each_row,
             fingerprint: hasher.finish(),
         }
@@ -133,7 +122,10 @@ impl Statement {
     /// The total cost, given the cost of the plan.
     pub(super) fn estimate(&self, planned: f64) -> Estimate {
         let (finding, refresh) = self.refreshes.map_or((planned, 0.0), |refreshes| {
-            (self.rows * visit(self.width()), refreshes * (planned + self.rows * WRITE_ROW))
+            (
+                self.rows * self.prices.selecting.visit(self.width()),
+                refreshes * (planned + self.rows * self.prices.write_row),
+            )
         });
         let nanoseconds = self.fixed + self.rows * self.for_each_row + finding + refresh;
         Estimate { nanoseconds, refresh, rows: self.rows, ..Estimate::default() }
@@ -190,7 +182,7 @@ impl Statement {
 /// The fixed cost and the cost per result of fetching whole elements. Each `SELECT` of the fetch does one look-up per
 /// result, and the rows are sorted and merged.
 fn content_costs(statistics: &Statistics, fetch: &Fetch, query: &Query) -> (f64, f64) {
-    let layout = &statistics.layout;
+    let (layout, prices) = (&statistics.layout, statistics.layout.engine.prices());
     let results = fetch
         .shapes
         .iter()
@@ -203,12 +195,12 @@ fn content_costs(statistics: &Statistics, fetch: &Fetch, query: &Query) -> (f64,
     let copied: f64 = fetch.shapes.iter().map(copies).sum();
     let elements = (count(&results) + copied).max(1e-9);
     let rebuilt = 1.0 - copied / elements;
-    let passing = OUTPUT_ROW
-        + OUTPUT_CELL * query.selects[0].columns.len() as f64
-        + SPOOL * (query.selects.len() as f64 + 1.0).log2();
-    let mut for_each = SPOOL + passing * (1.0 - rebuilt);
+    let passing = prices.output_row
+        + prices.output_cell * query.selects[0].columns.len() as f64
+        + prices.fetching.spool * (query.selects.len() as f64 + 1.0).log2();
+    let mut for_each = prices.fetching.spool + passing * (1.0 - rebuilt);
     for (shape, select) in fetch.shapes.iter().zip(&query.selects) {
-        for_each += visit(0.0);
+        for_each += prices.fetching.visit(0.0);
         let RowShape::Row { result, .. } = shape else { continue };
         for table in
             Query::from(select.clone()).tables().into_iter().filter_map(|name| statistics.table(name))
@@ -222,11 +214,15 @@ fn content_costs(statistics: &Statistics, fetch: &Fetch, query: &Query) -> (f64,
                 .filter(|stratum| is_inside(stratum.slot, stratum.label.is_some()))
                 .map(|stratum| stratum.rows);
             let rows = if result.is_empty() { inside.sum::<f64>() } else { count(result) } / elements;
-            for_each += seek(table.rows) * if result.is_empty() { rebuilt } else { rows }
-                + rows * (visit(table.width) + passing);
+            for_each += prices.fetching.seek(table.rows) * if result.is_empty() { rebuilt } else { rows }
+                + rows * (prices.fetching.visit(table.width) + passing);
         }
     }
-    (TEMPORARY + query.selects.len() as f64 * (BRANCH + TEMPORARY), for_each)
+    (
+        prices.fetching.temporary
+            + query.selects.len() as f64 * (prices.fetching.select + prices.fetching.temporary),
+        for_each,
+    )
 }
 
 /// The number of elements that the sample has in a slot. General storage has no such count. Its results are assumed to

@@ -4,11 +4,12 @@
 //! may answer it come out. Read `tree.rs` first, then `matcher.rs`.
 //!
 //! The terms are those of Kotsakis and Böhm. A *basic schema* is the structure of one document, and a *merger* is the
-//! union of several. `engine/` stores a directory in a file, by implementing [`DirectoryStorage`].
+//! union of several. `file.rs` stores a directory in a file, by implementing [`DirectoryStorage`].
 
 mod contents;
 mod distance;
 mod encoding;
+mod file;
 mod locator;
 mod matcher;
 mod split;

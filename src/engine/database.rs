@@ -1,19 +1,14 @@
 //! What Shredwise needs of a database.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::sqlite::Sqlite;
-use super::{Interrupt, Postgres, PostgresTarget, postgres};
+use super::{Arguments, Engine, Interrupt, Postgres, PostgresTarget, SamplePlanner, postgres};
 use crate::sql::ddl::{Index, Table};
 use crate::sql::{Batch, Datum, Dialect, Printed};
-use crate::workload::Value;
 use crate::{Error, Result};
-
-/// The values of a statement's parameters, by name.
-pub type Arguments = BTreeMap<String, Value>;
 
 /// Where a database is.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -37,7 +32,7 @@ pub enum Access {
 
 /// A connection with one open transaction.
 pub trait Database {
-    fn dialect(&self) -> Dialect;
+    fn engine(&self) -> Engine;
 
     fn execute(&mut self, sql: &str) -> Result<()>;
 
@@ -112,6 +107,32 @@ pub trait Database {
     fn vacuum(&mut self, _tables: &[Arc<str>]) {}
 }
 
+impl dyn Database + '_ {
+    pub fn dialect(&self) -> &'static dyn Dialect {
+        self.engine().dialect()
+    }
+
+    /// The rows of a statement whose columns are text, with NULL as the empty string.
+    pub fn texts<const N: usize>(&mut self, sql: &str) -> Result<Vec<[String; N]>> {
+        let mut rows = Vec::new();
+        self.query(&Printed { text: sql.into(), parameters: Vec::new() }, &Arguments::new(), &mut |row| {
+            rows.push(std::array::from_fn(|index| row[index].as_text().unwrap_or_default().to_owned()));
+            Ok(())
+        })?;
+        Ok(rows)
+    }
+
+    /// The count, or the truth value as 0 or 1, that a statement gives.
+    pub fn number(&mut self, sql: &str) -> Result<u64> {
+        let mut found = 0;
+        self.query(&Printed { text: sql.into(), parameters: Vec::new() }, &Arguments::new(), &mut |row| {
+            found = row[0].as_integer().unwrap_or(0).unsigned_abs();
+            Ok(())
+        })?;
+        Ok(found)
+    }
+}
+
 impl Target {
     /// A `postgres://` URL, or else the path of a SQLite file.
     pub fn parse(text: &str) -> Result<Self> {
@@ -152,6 +173,14 @@ impl Target {
         }
     }
 
+    /// The planner of its server, after a check that we may use it. `None` if the engine plans on statistics.
+    pub fn sample_planner(&self) -> Result<Option<Box<dyn SamplePlanner>>> {
+        match self {
+            Self::Postgres(target) => Ok(Some(Box::new(postgres::PostgresPlanner::new(target)?))),
+            Self::Sqlite(_) | Self::Scratch => Ok(None),
+        }
+    }
+
     /// How many connections to it can be open at once, up to `wanted`.
     pub fn connections_at_once(&self, wanted: usize) -> Result<usize> {
         match self {
@@ -160,10 +189,10 @@ impl Target {
         }
     }
 
-    pub fn dialect(&self) -> Dialect {
+    pub fn engine(&self) -> Engine {
         match self {
-            Self::Sqlite(_) | Self::Scratch => Dialect::Sqlite,
-            Self::Postgres(_) => Dialect::Postgres,
+            Self::Sqlite(_) | Self::Scratch => Engine::Sqlite,
+            Self::Postgres(_) => Engine::Postgres,
         }
     }
 

@@ -1,20 +1,32 @@
-//! The database engines behind one trait. Nothing else talks to a database.
+//! The database engines. Nothing else talks to a database, or asks which engine it has.
+//!
+//! An [`Engine`] or a [`Target`] goes in. Out come its SQL dialect, its [`Capabilities`], its [`Prices`], its planner,
+//! its [`Migrator`] and its connections, each behind a type that all engines share. Read `descriptor.rs` first: it lists
+//! those parts. Then read `sqlite/mod.rs`, which is the shorter of the two engines.
+//!
+//! To add an engine, write a folder that fills in a `Descriptor`, and add a variant to `Engine` and to `Target`.
 
+mod arguments;
+mod capabilities;
 mod database;
-mod directory_file;
+mod descriptor;
 mod interrupt;
-mod plan;
+mod migrator;
+mod planner;
 mod postgres;
+mod prices;
 mod sqlite;
-mod sqlite_functions;
-mod sqlite_insert;
-mod sqlite_journal;
-mod sqlite_plan;
-mod sqlite_version;
 
-pub use database::{Access, Arguments, Database, Target};
-pub use directory_file::DirectoryFile;
+pub use arguments::{Arguments, ParameterType, Value};
+pub use capabilities::Capabilities;
+pub use database::{Access, Database, Target};
+pub use descriptor::Engine;
 pub use interrupt::Interrupt;
-pub use plan::{Plan, Read, Sketch, Way};
-pub use postgres::{PlanNode, Postgres, PostgresPlanner, PostgresTarget, Question};
-pub use sqlite_plan::SqlitePlanner;
+pub use migrator::{MigrationScope, Migrator};
+pub use planner::{
+    AccessMethod, Plan, PlanRequest, Planning, PricedPlan, Production, SamplePlanner, StatisticsPlanner,
+    TableAccess, TableSize, TableSketch,
+};
+pub use postgres::{Postgres, PostgresTarget};
+pub use prices::{Operators, Prices, Storage};
+pub use sqlite::{DirectoryFile, directory_sql};

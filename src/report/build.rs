@@ -15,7 +15,7 @@ impl Report {
         let mut report = Self {
             format_version: Self::FORMAT_VERSION,
             workload: workload.name.clone(),
-            engine: chosen.layout.dialect.name(),
+            engine: chosen.layout.engine.name(),
             input: Input {
                 schema: input.schema.origin.to_string(),
                 documents: workload.documents.len() as u64,
@@ -89,7 +89,7 @@ fn queries(advice: &Advice) -> Vec<Query> {
             baseline_ns: whole(baseline.cost),
             share: share(query.weight * cost.cost, total),
             estimated_rows: whole(cost.rows),
-            sql: cost.translation.query.print(advice.chosen.layout.dialect).text,
+            sql: cost.translation.query.print(advice.chosen.layout.dialect()).text,
             plan: cost.plan.clone(),
             choices: Choice::all(&cost.translation, &cost.forms),
             rewrites: cost.translation.rules.iter().map(ToString::to_string).collect(),

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::calendar::Moment;
 use super::numerals::{EXACT_DIGITS, FIRST_LONG, decimals, is_rounded, read_integer, read_number, trim};
-use crate::sql::{Dialect, Numerals};
+use crate::sql::Numerals;
 
 /// The type of a value in the database. Any text may be offered to any type: see [`ValueType::read`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -60,16 +60,6 @@ impl ValueType {
 
     pub fn is_temporal(self) -> bool {
         matches!(self, Self::Date | Self::Timestamp | Self::LocalTimestamp)
-    }
-
-    /// The type of the column that holds such values on an engine.
-    pub fn stored_on(self, dialect: Dialect) -> Self {
-        match self {
-            Self::LongDecimal if !dialect.has_exact_decimals() => Self::Text,
-            Self::Double | Self::LongDecimal => Self::Decimal(None),
-            _ if self.is_temporal() && !dialect.has_dates() => Self::Text,
-            other => other,
-        }
     }
 
     /// `numerals` matters only to the numeric types.

@@ -10,13 +10,13 @@ use super::refine::refine;
 use super::strategies::{can_finish, run_strategy, tune_baseline};
 use super::{AdvisorInput, Contender, Options, Progress, Strategy};
 use crate::Result;
+use crate::engine::Engine;
 use crate::error::{ErrorKind, Notice};
-use crate::sql::Dialect;
 use crate::workload::Workload;
 
 pub struct Comparison {
     pub input: AdvisorInput,
-    pub dialect: Dialect,
+    pub engine: Engine,
     pub contenders: Vec<Contender>,
     /// One for each contender.
     pub searches: Vec<SearchStats>,
@@ -74,11 +74,11 @@ pub fn compare(
             Err(error) => return Err(error),
         }
     }
-    let dialect = shared.evaluator.dialect;
+    let engine = shared.evaluator.engine;
     drop(shared);
     drop(estimator);
     let contenders = measure(&context.input, &database, trials, progress)?;
-    Ok(Comparison { input: context.input, dialect, contenders, searches, refused })
+    Ok(Comparison { input: context.input, engine, contenders, searches, refused })
 }
 
 /// Each strategy gets a fresh cost cache and server connection, so that none benefits from an earlier one's work.

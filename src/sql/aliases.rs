@@ -43,7 +43,7 @@ struct Renamer {
 
 impl Renamer {
     fn query(&mut self, query: &mut Query) {
-        query.with.iter_mut().for_each(|common| self.query(&mut common.query));
+        query.with.iter_mut().for_each(|cte| self.query(&mut cte.query));
         for select in &mut query.selects {
             // A subquery in FROM does not see its siblings.
             for source in &mut select.from {

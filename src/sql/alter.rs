@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::ddl::{ColumnDefinition, Table, literal, names};
-use super::postgres::locks;
-use super::{Dialect, postgres, quote};
+use super::ddl::{ColumnDefinition, Table, names};
+use super::{Dialect, quote};
 
 /// A column of a table that exists, and what must happen to its values.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -24,7 +23,7 @@ pub enum Conversion {
 }
 
 /// The temporary table whose constraints end a script that has gone wrong.
-const CHECKS: &str = "xml_check";
+pub const CHECKS: &str = "xml_check";
 
 /// What a script makes sure of.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -46,63 +45,27 @@ pub fn drop_column(table: &str, column: &str) -> String {
     format!("ALTER TABLE {} DROP COLUMN {}", quote(table), quote(column))
 }
 
-/// On PostgreSQL.
-pub fn add_column(table: &str, column: &ColumnDefinition) -> String {
-    let (name, type_name) = (quote(&column.name), postgres::type_name(column.column_type));
+pub fn add_column(table: &str, column: &ColumnDefinition, dialect: &dyn Dialect) -> String {
+    let (name, type_name) = (quote(&column.name), dialect.type_name(column.column_type));
     let required = if column.not_null { " NOT NULL" } else { "" };
     format!("ALTER TABLE {} ADD COLUMN {name} {type_name}{required}", quote(table))
 }
 
-/// On PostgreSQL.
 pub fn set_not_null(table: &str, column: &ColumnDefinition) -> String {
     let verb = if column.not_null { "SET" } else { "DROP" };
     format!("ALTER TABLE {} ALTER COLUMN {} {verb} NOT NULL", quote(table), quote(&column.name))
 }
 
-/// On PostgreSQL, which chose the key's name itself.
-pub fn drop_foreign_key(table: &str, column: &str, parent: &str) -> String {
-    let text = |text: &str| literal(text, Dialect::Postgres);
-    let (table, column, parent) = (text(&quote(table)), text(column), text(&quote(parent)));
-    let block = format!(
-        "DECLARE found record; BEGIN
-  FOR found IN SELECT conname, conrelid::regclass AS own FROM pg_constraint JOIN pg_attribute
-    ON attrelid = conrelid AND conkey = ARRAY[attnum]
-    WHERE conrelid = {table}::regclass AND attname = {column} AND confrelid = {parent}::regclass
-  LOOP EXECUTE format('ALTER TABLE %s DROP CONSTRAINT %I', found.own, found.conname); END LOOP;
-END"
-    );
-    postgres::block(&block)
+/// `grant` is a role, a privilege, and the clause that follows them.
+pub fn grant(table: &str, [role, privilege, clause]: &[String; 3]) -> String {
+    format!("GRANT {privilege} ON {} TO {role}{clause}", quote(table))
 }
 
-/// What keeps other writers out until the commit, unless beginning the transaction does.
-pub fn lock_out_writers(dialect: Dialect) -> Vec<String> {
-    if dialect == Dialect::Postgres { locks::begin_migration() } else { Vec::new() }
-}
-
-/// What must come before the definitions of `tables` change, on an engine whose readers would notice. Foreign keys
-/// from and to the `linked` ones may be dropped too.
-pub fn lock_out_readers(tables: &[Arc<str>], linked: &[Arc<str>], dialect: Dialect) -> Option<String> {
-    (dialect == Dialect::Postgres && !tables.is_empty()).then(|| locks::lock_out_readers(tables, linked))
-}
-
-/// What must follow that before anything is dropped or renamed.
-pub fn fail_stale_dumps(dialect: Dialect) -> Option<String> {
-    (dialect == Dialect::Postgres).then(locks::fail_stale_dumps)
-}
-
-/// Gives the `new` tables the owner that most of the `old` ones have, on an engine that has owners.
-pub fn keep_owner(old: &[Arc<str>], new: &[Arc<str>], dialect: Dialect) -> Option<String> {
-    let body = format!(
-        "DECLARE found record; BEGIN
-  FOR found IN SELECT oid::regclass AS own, usual::regrole FROM pg_class,
-    (SELECT mode() WITHIN GROUP (ORDER BY relowner) AS usual FROM pg_class WHERE oid = ANY ({})) AS owners
-    WHERE oid = ANY ({}) AND relowner <> usual
-  LOOP EXECUTE format('ALTER TABLE %s OWNER TO %s', found.own, found.usual); END LOOP;
-END",
-        postgres::relations(old),
-        postgres::relations(new)
-    );
-    (dialect == Dialect::Postgres && !new.is_empty()).then(|| postgres::block(&body))
+/// The condition that a statement which lists the additions to a table lists only columns.
+pub fn lists_only_columns(additions: &str) -> String {
+    is_empty(&format!(
+        "WITH xml_added (kind, name, away, back) AS ({additions})\n  SELECT 1 FROM xml_added WHERE kind <> 'column'"
+    ))
 }
 
 pub fn count(table: &str) -> String {
@@ -113,17 +76,26 @@ pub fn ask(condition: &str) -> String {
     format!("SELECT {condition}")
 }
 
+/// The condition that a statement gives no row.
+pub fn is_empty(statement: &str) -> String {
+    format!("NOT EXISTS ({statement})")
+}
+
 pub fn delete_all(table: &str) -> String {
     format!("DELETE FROM {}", quote(table))
 }
 
-pub fn insert_design(table: &Table, version: u32, json: &str, dialect: Dialect) -> String {
+pub fn insert_design(table: &Table, version: u32, json: &str, dialect: &dyn Dialect) -> String {
     let columns = names(table.columns.iter().map(|column| &column.name));
-    format!("INSERT INTO {} ({columns}) VALUES ({version}, {})", quote(&table.name), literal(json, dialect))
+    format!(
+        "INSERT INTO {} ({columns}) VALUES ({version}, {})",
+        quote(&table.name),
+        dialect.text_literal(json)
+    )
 }
 
 /// Gathers the rows of `table` in the temporary table `stage`. The supplies' tables have the same rows and keys.
-pub fn gather(stage: &str, table: &Table, supplies: &[Supply], dialect: Dialect) -> String {
+pub fn gather(stage: &str, table: &Table, supplies: &[Supply], dialect: &dyn Dialect) -> String {
     let mut sources: Vec<&str> = Vec::new();
     let mut columns = Vec::new();
     for (column, supply) in table.columns.iter().zip(supplies) {
@@ -147,7 +119,7 @@ pub fn fill(table: &Table, stage: &str) -> String {
 }
 
 /// Converts a column where it is.
-pub fn convert(table: &str, column: &str, conversion: &Conversion, dialect: Dialect) -> String {
+pub fn convert(table: &str, column: &str, conversion: &Conversion, dialect: &dyn Dialect) -> String {
     let (table, column) = (quote(table), quote(column));
     let value = conversion.of(&format!("{table}.{column}"), dialect);
     format!("UPDATE {table} SET {column} = {value} WHERE {column} IS NOT NULL")
@@ -166,12 +138,9 @@ pub fn is_filled(table: &Table, stage: &str) -> String {
 }
 
 /// The condition that the design in `table` has this fingerprint.
-pub fn has_fingerprint(table: &str, fingerprint: &str, dialect: Dialect) -> String {
-    let stored = match dialect {
-        Dialect::Sqlite => "json_extract(design, '$.fingerprint')",
-        Dialect::Postgres => "design::json ->> 'fingerprint'",
-    };
-    format!("EXISTS (SELECT 1 FROM {} WHERE {stored} = {})", quote(table), literal(fingerprint, dialect))
+pub fn has_fingerprint(table: &str, fingerprint: &str, dialect: &dyn Dialect) -> String {
+    let stored = dialect.json_member("design", "fingerprint");
+    format!("EXISTS (SELECT 1 FROM {} WHERE {stored} = {})", quote(table), dialect.text_literal(fingerprint))
 }
 
 impl Check {
@@ -197,21 +166,6 @@ impl Check {
     pub fn statement(self, condition: &str) -> String {
         format!("INSERT INTO {CHECKS} ({}) SELECT {condition}", Self::ALL[self as usize].1)
     }
-
-    /// SQLite's shell carries on after an error unless it is told not to. This undoes all if a check failed.
-    pub fn roll_back_unless_passed(checks: usize) -> String {
-        format!("INSERT OR ROLLBACK INTO {CHECKS} (is_whole) SELECT count(*) = {checks} FROM {CHECKS}")
-    }
-}
-
-/// What a script says before its first step. Shredwise's own connections are in that state.
-pub fn begin(dialect: Dialect) -> &'static str {
-    match dialect {
-        Dialect::Sqlite => "PRAGMA foreign_keys = OFF;\nPRAGMA legacy_alter_table = OFF;\nBEGIN IMMEDIATE;\n",
-        Dialect::Postgres => {
-            "BEGIN ISOLATION LEVEL READ COMMITTED;\nSET LOCAL client_encoding = 'UTF8';\nSET LOCAL row_security = off;\n"
-        }
-    }
 }
 
 pub const COMMIT: &str = "COMMIT;\n";
@@ -220,7 +174,7 @@ pub const COMMIT: &str = "COMMIT;\n";
 pub const NEEDS_TOOL: &str = "SELECT * FROM \"this migration needs the tool: run advise migrate\";\n";
 
 impl Conversion {
-    fn of(&self, value: &str, dialect: Dialect) -> String {
+    fn of(&self, value: &str, dialect: &dyn Dialect) -> String {
         match self {
             Self::None => value.into(),
             Self::Codes(pairs) => {
@@ -229,15 +183,12 @@ impl Conversion {
                 format!("CASE {value}{cases} ELSE {value} END")
             }
             Self::Keys(pairs) => {
-                let text = |key: &str| literal(key, dialect);
+                let text = |key: &str| dialect.text_literal(key);
                 let cases: String = pairs
                     .iter()
                     .map(|(old, new)| format!(" WHEN {} THEN {}", text(old), text(new)))
                     .collect();
-                let (unite, members) = match dialect {
-                    Dialect::Sqlite => ("json_group_object", "json_each"),
-                    Dialect::Postgres => ("jsonb_object_agg", "jsonb_each"),
-                };
+                let (unite, members) = dialect.json_object_functions();
                 let object = format!(
                     "SELECT {unite}(CASE xml_member.key{cases} ELSE xml_member.key END, xml_member.value) \
                      FROM {members}({value}) AS xml_member"

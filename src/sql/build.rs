@@ -192,12 +192,12 @@ impl Expr {
     }
 
     /// The column, if this is the double nearest to a column of decimals.
-    pub(super) fn decimal_as_double(&self) -> Option<&Self> {
+    pub fn decimal_as_double(&self) -> Option<&Self> {
         let Self::Call(Function::ToDouble, arguments) = self else { return None };
         arguments.first().filter(|value| value.is_decimal_column())
     }
 
-    pub(super) fn is_decimal_column(&self) -> bool {
+    pub fn is_decimal_column(&self) -> bool {
         matches!(self, Self::Column(Column { column_type: Some(ColumnType::Decimal(_)), .. }))
     }
 
@@ -274,8 +274,8 @@ impl Source {
         Self { alias, name: table.clone(), origin: Origin::Table(table.clone()), join: Join::Inner }
     }
 
-    pub fn common(alias: Alias, name: &Arc<str>) -> Self {
-        Self { alias, name: name.clone(), origin: Origin::Common(name.clone()), join: Join::Inner }
+    pub fn cte(alias: Alias, name: &Arc<str>) -> Self {
+        Self { alias, name: name.clone(), origin: Origin::Cte(name.clone()), join: Join::Inner }
     }
 
     pub fn query(alias: Alias, name: &str, query: Query) -> Self {

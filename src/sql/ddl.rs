@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 pub use super::index::{Index, IndexKind, Restriction};
-use super::print::Printer;
-use super::{ColumnType, Dialect, Expr, comment, postgres, quote, sqlite};
+use super::{ColumnType, Dialect, comment, quote};
 
 /// The table in which a database keeps its own design.
 pub const DESIGN_TABLE: &str = "xml_design";
@@ -31,7 +30,7 @@ pub struct ColumnDefinition {
 }
 
 impl Table {
-    pub fn create(&self, dialect: Dialect) -> String {
+    pub fn create(&self, dialect: &dyn Dialect) -> String {
         let key = &self.columns[..self.key_length];
         let mut lines: Vec<(String, &str)> = self
             .columns
@@ -41,10 +40,7 @@ impl Table {
         let mut options = "";
         if key.len() > 1 {
             lines.push((format!("PRIMARY KEY ({})", names(key.iter().map(|column| &column.name))), ""));
-            options = match dialect {
-                Dialect::Sqlite => " WITHOUT ROWID",
-                Dialect::Postgres => "",
-            };
+            options = dialect.composite_key_options();
         }
         let width =
             lines.iter().map(|(line, _)| line.chars().count()).filter(|&width| width < 48).max().unwrap_or(0)
@@ -61,34 +57,17 @@ impl Table {
         format!("{text}){options}")
     }
 
-    /// The statements that give the database the comments of [`Self::create`], if it does not keep those.
-    pub fn comments(&self, dialect: Dialect) -> Vec<String> {
-        if dialect == Dialect::Postgres { postgres::comments(self) } else { Vec::new() }
-    }
-
     /// The statements that add the foreign keys which [`Self::create`] leaves out, once every table exists.
-    pub fn foreign_keys(&self, dialect: Dialect) -> Vec<String> {
+    pub fn foreign_keys(&self, dialect: &dyn Dialect) -> Vec<String> {
         let add = |column: &ColumnDefinition| {
             let (table, key) = (quote(&self.name), quote(&column.name));
             Some(format!("ALTER TABLE {table} ADD FOREIGN KEY ({key}){}", column.reference()?))
         };
-        self.columns.iter().filter(|_| dialect == Dialect::Postgres).filter_map(add).collect()
+        self.columns.iter().filter(|_| !dialect.declares_foreign_keys_inline()).filter_map(add).collect()
     }
 
     pub fn type_of(&self, column: &str) -> Option<ColumnType> {
         self.columns.iter().find(|own| *own.name == *column).map(|own| own.column_type)
-    }
-
-    /// One statement that takes `rows` rows as parameters, on SQLite. If it `may_stop` halfway, no journal is kept
-    /// to undo it; but the table's triggers would then fail at conflicts that they mean to ignore.
-    pub fn insert(&self, rows: usize, may_stop: bool) -> String {
-        let hole = |own: &ColumnDefinition| {
-            if own.column_type == ColumnType::Compressed { "xml_deflate(?)" } else { "?" }
-        };
-        let row = format!("({})", self.columns.iter().map(hole).collect::<Vec<_>>().join(", "));
-        let columns = names(self.columns.iter().map(|column| &column.name));
-        let verb = if may_stop { "INSERT OR FAIL" } else { "INSERT" };
-        format!("{verb} INTO {} ({columns}) VALUES {}", quote(&self.name), vec![row; rows].join(", "))
     }
 
     /// Deletes the rows whose first column lies in a range.
@@ -113,18 +92,14 @@ impl ColumnDefinition {
         }
     }
 
-    fn define(&self, dialect: Dialect, is_key: bool) -> String {
-        let type_name = match dialect {
-            Dialect::Sqlite => sqlite::type_name(self.column_type),
-            Dialect::Postgres => postgres::type_name(self.column_type),
-        };
-        let mut text = format!("{} {type_name}", quote(&self.name));
+    fn define(&self, dialect: &dyn Dialect, is_key: bool) -> String {
+        let mut text = format!("{} {}", quote(&self.name), dialect.type_name(self.column_type));
         for (applies, clause) in
             [(is_key, " PRIMARY KEY"), (self.not_null && !is_key, " NOT NULL"), (self.unique, " UNIQUE")]
         {
             text += if applies { clause } else { "" };
         }
-        text.extend(self.reference().filter(|_| dialect == Dialect::Sqlite));
+        text.extend(self.reference().filter(|_| dialect.declares_foreign_keys_inline()));
         text
     }
 
@@ -134,18 +109,13 @@ impl ColumnDefinition {
     }
 }
 
-/// A literal of text.
-pub fn literal(text: &str, dialect: Dialect) -> String {
-    Printer::new(dialect).expr(&Expr::text(text))
-}
-
 pub fn analyze(table: &str) -> String {
     format!("ANALYZE {}", quote(table))
 }
 
-/// Makes `table` anew as a temporary one, with the rows of the table `like`.
-pub fn make_temporary(table: &Table, like: &str, dialect: Dialect) -> String {
-    let (name, schema) = (quote(&table.name), if dialect == Dialect::Sqlite { "temp" } else { "pg_temp" });
+/// Makes `table` anew as a temporary one, with the rows of the table `like`. Such tables are in `schema`.
+pub fn make_temporary(table: &Table, like: &str, schema: &str, dialect: &dyn Dialect) -> String {
+    let name = quote(&table.name);
     let create =
         Table { about: String::new(), ..table.clone() }.create(dialect).replacen("TABLE", "TEMP TABLE", 1);
     let columns = names(table.columns.iter().map(|column| &column.name));
@@ -169,6 +139,7 @@ pub fn drop_index(name: &str) -> String {
     format!("DROP INDEX {}", quote(name))
 }
 
-pub(super) fn names<'a>(names: impl Iterator<Item = &'a Arc<str>>) -> String {
+/// The names, quoted and separated by commas.
+pub fn names<'a>(names: impl Iterator<Item = &'a Arc<str>>) -> String {
     names.map(|name| quote(name)).collect::<Vec<_>>().join(", ")
 }

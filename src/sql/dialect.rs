@@ -1,56 +1,89 @@
-//! The engines, and what each can do.
+//! What differs between engines in the text of a statement.
 
-use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+use std::sync::Arc;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Dialect {
-    Sqlite,
-    Postgres,
-}
+use super::ddl::{Index, Table};
+use super::{ColumnType, Expr, Function, Query};
 
-impl Dialect {
-    /// The longest text that both engines take, give or take a few per cent.
-    pub const MOST_VALUE_BYTES: usize = 1_000_000_000;
+/// How one engine spells SQL. Each folder of `engine/` implements it. No method has a default, so that a new engine
+/// cannot silently inherit the syntax of another.
+pub trait Dialect: Sync {
+    // Queries.
 
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Sqlite => "SQLite",
-            Self::Postgres => "PostgreSQL",
-        }
-    }
+    /// The query with the casts and rewrites that the engine needs before it is printed.
+    fn adapt<'q>(&self, query: &'q Query) -> Cow<'q, Query>;
 
-    /// The columns that a table gets at most, with room to spare under the engine's limit.
-    pub fn most_columns(self) -> usize {
-        match self {
-            Self::Sqlite => 1000,
-            // A row must fit in 8,160 bytes, and a value of up to 27 is never moved out of it.
-            Self::Postgres => 250,
-        }
-    }
+    fn number_literal(&self, number: f64) -> String;
 
-    /// How SQLite's statements write a parameter.
-    pub fn sqlite_parameter(name: &str) -> String {
-        super::sqlite::parameter(name)
-    }
+    /// It never contains a line break.
+    fn text_literal(&self, text: &str) -> String;
 
-    /// Whether a migration drops and creates a table whose rows it replaces. Otherwise it deletes them, so that a
-    /// reader with an older snapshot still finds them.
-    pub fn recreates_tables(self) -> bool {
-        self == Self::Sqlite
-    }
+    /// A use of a parameter. Positions count from 1, in order of first use.
+    fn parameter(&self, name: &str, position: usize, is_numeric: bool) -> String;
 
-    pub fn has_dates(self) -> bool {
-        self == Self::Postgres
-    }
+    /// The placeholders that a client binds, each with the name of its parameter. `declared` are all the parameters of
+    /// the query, and `used` those of the printed statement.
+    fn placeholders<'n>(&self, declared: &[&'n str], used: &'n [Arc<str>]) -> Vec<(String, &'n str)>;
 
-    /// Whether a column of decimals keeps every digit, and not only those of a double.
-    pub fn has_exact_decimals(self) -> bool {
-        self == Self::Postgres
-    }
+    /// The SQL of a call, in which `{0}` stands for the first argument.
+    fn template(&self, function: &Function) -> Cow<'static, str>;
 
-    /// Whether a column holds values of its own type alone, so that one of integers holds no fraction.
-    pub fn is_strict(self) -> bool {
-        self == Self::Postgres
-    }
+    /// The definition of the CTE that the function's template reads, if it reads one.
+    fn helper_cte(&self, function: &Function) -> Option<&'static str>;
+
+    /// The operator that holds if its operands are equal or both NULL.
+    fn null_safe_equals(&self) -> &'static str;
+
+    /// The clause, with a space before it, that stops the planner from inlining a subquery. It may be empty.
+    fn optimisation_fence(&self) -> &'static str;
+
+    /// The condition of an outer join on a parent key, with any hint that it keeps few rows.
+    fn parent_join(&self, condition: String) -> String;
+
+    /// The text of the member `key` of the JSON object in a column of text.
+    fn json_member(&self, column: &str, key: &str) -> String;
+
+    /// The aggregate that builds a JSON object, and the table function that lists the members of one.
+    fn json_object_functions(&self) -> (&'static str, &'static str);
+
+    // Tables.
+
+    fn type_name(&self, column_type: ColumnType) -> &'static str;
+
+    /// What follows the columns of a table whose primary key has several, with a space before it. It may be empty.
+    fn composite_key_options(&self) -> &'static str;
+
+    /// Whether `CREATE TABLE` has the foreign keys. If not, they are added once every table exists.
+    fn declares_foreign_keys_inline(&self) -> bool;
+
+    /// The statements that store a table's comments, unless the engine keeps the text of `CREATE TABLE`.
+    fn comments(&self, table: &Table) -> Vec<String>;
+
+    /// The type of a key that numbers rows in the order of their insertion.
+    fn identity_type(&self) -> &'static str;
+
+    /// The type of a column for any number that a query gives, with a space before it. It may be empty.
+    fn result_number_type(&self) -> &'static str;
+
+    // Indexes. `table` is always the one that the index is on.
+
+    /// What follows `ON` in the definition of an index that is not of trigrams.
+    fn index_target(&self, index: &Index, table: &Table) -> String;
+
+    /// The index's columns without those whose values could be too long for an entry.
+    fn indexable_columns(&self, index: &Index, table: &Table) -> Vec<Arc<str>>;
+
+    fn is_b_tree(&self, index: &Index, table: &Table) -> bool;
+
+    /// Whether a deterministic expression on one column may be the key of an index.
+    fn can_index(&self, expression: &Expr) -> bool;
+
+    /// If the rows of the table decide how the index is built, the statement that looks at them and builds it.
+    fn create_index_by_rows(&self, index: &Index, table: &Table) -> Option<String>;
+
+    fn create_trigram_index(&self, index: &Index) -> String;
+
+    /// It succeeds even if the index is gone.
+    fn drop_trigram_index(&self, index: &Index) -> String;
 }

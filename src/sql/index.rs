@@ -6,9 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ddl::{Table, names};
 use super::print::Printer;
-use super::{
-    Alias, Column, ColumnType, Dialect, Expr, Function, Numerals, Query, Select, postgres, quote, trigrams,
-};
+use super::{Alias, Column, Dialect, Expr, Function, Query, Select, quote};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Index {
@@ -30,7 +28,7 @@ pub enum IndexKind {
     Plain,
     /// Its first key is this SQL, a function of its first column.
     Expression(Arc<str>),
-    /// PostgreSQL puts the table's rows in its order when it is made.
+    /// The table's rows are put in its order when it is made.
     Clustering,
     /// For `contains()` on its one column.
     Trigram,
@@ -55,10 +53,10 @@ impl Index {
     }
 
     /// `table` is the one that it is on.
-    pub fn create(&self, dialect: Dialect, table: &Table) -> String {
+    pub fn create(&self, dialect: &dyn Dialect, table: &Table) -> String {
         let (name, target) = (quote(&self.name), self.target(dialect, table));
         match self.kind {
-            IndexKind::Trigram => trigrams::create(self, dialect),
+            IndexKind::Trigram => dialect.create_trigram_index(self),
             IndexKind::Clustering => {
                 format!("CREATE INDEX {name} ON {target};\nCLUSTER {} USING {name}", quote(&self.table))
             }
@@ -66,23 +64,10 @@ impl Index {
         }
     }
 
-    /// The same where the table may have rows already, which can decide how the engine indexes text.
-    pub fn create_on_rows(&self, dialect: Dialect, table: &Table) -> String {
-        match self.depends_on_rows(dialect, table) {
-            true => postgres::create_text_index(self, table),
-            false => self.create(dialect, table),
-        }
-    }
-
-    /// Whether a load may have to replace it, for a value that it cannot take.
-    pub fn depends_on_rows(&self, dialect: Dialect, table: &Table) -> bool {
-        self.kind == IndexKind::Plain && !self.is_b_tree(dialect, table)
-    }
-
     /// It is no fault if the user has dropped it.
-    pub fn drop(&self, dialect: Dialect) -> String {
+    pub fn drop(&self, dialect: &dyn Dialect) -> String {
         match self.kind {
-            IndexKind::Trigram if dialect == Dialect::Sqlite => trigrams::drop_on_sqlite(self),
+            IndexKind::Trigram => dialect.drop_trigram_index(self),
             IndexKind::View { .. } | IndexKind::Listing { .. } => {
                 format!("DROP TABLE IF EXISTS {}", quote(&self.name))
             }
@@ -111,7 +96,7 @@ impl Index {
     }
 
     /// Its keys as SQL.
-    pub(super) fn keys(&self, columns: &[Arc<str>]) -> String {
+    pub fn keys(&self, columns: &[Arc<str>]) -> String {
         match (self.expression(), columns) {
             (Some(sql), [_]) => format!("({sql})"),
             (Some(sql), [_, rest @ ..]) => format!("({sql}), {}", names(rest.iter())),
@@ -120,38 +105,24 @@ impl Index {
     }
 
     /// What follows `ON`.
-    pub fn target(&self, dialect: Dialect, table: &Table) -> String {
+    pub fn target(&self, dialect: &dyn Dialect, table: &Table) -> String {
         match &self.kind {
-            IndexKind::View { query, .. } => return format!("the answer of the query {query}"),
-            IndexKind::Listing { .. } => return "the paths of the design".into(),
+            IndexKind::View { query, .. } => format!("the answer of the query {query}"),
+            IndexKind::Listing { .. } => "the paths of the design".into(),
             IndexKind::Trigram => {
-                return format!("{} (trigrams of {})", quote(&self.table), self.keys(&self.columns));
+                format!("{} (trigrams of {})", quote(&self.table), self.keys(&self.columns))
             }
-            _ if dialect == Dialect::Postgres => return postgres::index_target(self, table),
-            _ => {}
+            _ => dialect.index_target(self, table),
         }
-        let mut text = format!("{} ({})", quote(&self.table), self.keys(&self.columns));
-        if !self.only.is_empty() {
-            let conditions: Vec<Expr> = self.only.iter().map(|only| only.condition(Alias(0))).collect();
-            text += &format!(" WHERE {}", Printer::new(dialect).conditions(conditions.iter()));
-        }
-        text
     }
 
-    /// Its columns, less those whose values could be too long for an entry. Text can only be the first.
-    pub fn storable_columns(&self, dialect: Dialect, table: &Table) -> Vec<Arc<str>> {
-        let fits = |(place, name): &(usize, &Arc<str>)| match table.type_of(name) {
-            Some(ColumnType::Text) => dialect == Dialect::Sqlite || *place == 0,
-            Some(ColumnType::Json) => dialect == Dialect::Sqlite,
-            _ => true,
-        };
-        self.columns.iter().enumerate().filter(fits).map(|(_, name)| name.clone()).collect()
-    }
-
-    pub fn is_b_tree(&self, dialect: Dialect, table: &Table) -> bool {
-        dialect == Dialect::Sqlite
-            || self.expression().is_some()
-            || self.columns.first().and_then(|name| table.type_of(name)) != Some(ColumnType::Text)
+    /// The `WHERE` clause of a partial index, with a space before it. It is empty for any other index.
+    pub fn where_clause(&self, dialect: &dyn Dialect, condition: impl Fn(&Restriction) -> Expr) -> String {
+        if self.only.is_empty() {
+            return String::new();
+        }
+        let conditions: Vec<Expr> = self.only.iter().map(condition).collect();
+        format!(" WHERE {}", Printer::new(dialect).conditions(conditions.iter()))
     }
 }
 
@@ -163,34 +134,17 @@ impl IndexKind {
 
 impl Expr {
     /// The SQL by which an index could hold this function of one column of text, if it can.
-    pub fn as_index_key(&self, dialect: Dialect) -> Option<Arc<str>> {
+    pub fn as_index_key(&self, dialect: &dyn Dialect) -> Option<Arc<str>> {
         fn is_fixed(expr: &Expr) -> bool {
             !matches!(expr, Expr::Parameter { .. } | Expr::Call(Function::Inflate, _))
                 && expr.subquery().is_none()
                 && expr.operands().into_iter().all(is_fixed)
         }
-        // Versions of SQLite differ in the last bit of a long numeral, and would find each other's index corrupt.
-        fn converts_numbers(expr: &Expr) -> bool {
-            use Function::{ToExactNumber, ToNumber, ToText};
-            matches!(
-                expr,
-                Expr::Call(ToNumber(Numerals::Untyped | Numerals::Declared) | ToExactNumber(_) | ToText, _)
-            ) || expr.operands().into_iter().any(converts_numbers)
-        }
-        // A B-tree of PostgreSQL refuses long text.
-        let is_number = match self {
-            Self::Call(Function::Coalesce, values) => matches!(values[0], Self::Call(Function::Length, _)),
-            other => matches!(other, Self::Call(Function::ToNumber(_), _)),
-        };
-        if !is_fixed(self) || !(if dialect == Dialect::Sqlite { !converts_numbers(self) } else { is_number })
-        {
+        if !is_fixed(self) || !dialect.can_index(self) {
             return None;
         }
-        let mut query = Query::from(Select::of([self.clone()], Vec::new(), Vec::new()));
-        if dialect == Dialect::Postgres {
-            query = postgres::typed(&query);
-        }
-        let sql = Printer::new(dialect).expr(&query.selects[0].columns[0].0);
+        let query = Query::from(Select::of([self.clone()], Vec::new(), Vec::new()));
+        let sql = Printer::new(dialect).expr(&dialect.adapt(&query).selects[0].columns[0].0);
         (!sql.contains("SELECT")).then(|| sql.into())
     }
 }

@@ -54,7 +54,7 @@ pub(super) fn chain(mut parts: Vec<String>, operator: &str) -> String {
 }
 
 /// The template that numbers rows by as many arguments as there are directions.
-pub(super) fn ordinal(descending: &[bool]) -> String {
+pub fn row_number_template(descending: &[bool]) -> String {
     let key = |(index, &down): (usize, &bool)| format!("{{{index}}}{}", if down { " DESC" } else { "" });
     let keys: Vec<String> = descending.iter().enumerate().map(key).collect();
     format!("row_number() OVER (ORDER BY {})", keys.join(", "))

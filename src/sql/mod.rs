@@ -1,31 +1,29 @@
-//! A small SQL tree, and the only code that spells SQL.
+//! SQL that no engine owns: a tree for queries, definitions of tables and indexes, and their printer.
+//!
+//! A [`Query`] or a definition goes in with an engine's [`Dialect`], and the text of a statement comes out. Read
+//! `tree.rs` first, then `print.rs`. `ddl.rs`, `index.rs` and `alter.rs` have the statements that are not queries.
 
-pub mod additions;
 mod aliases;
 pub mod alter;
 mod build;
-mod cases;
+pub mod case_mapping;
 pub mod ddl;
+pub mod derived_tables;
 mod dialect;
-pub mod directory;
 mod identifier;
 mod index;
-pub mod kept;
 mod lines;
-pub(crate) mod postgres;
 mod print;
-mod sqlite;
-mod sqlite_numbers;
 mod tree;
-mod trigrams;
 mod value;
 mod walk;
 
 pub use dialect::Dialect;
 pub use identifier::{MAX_NAME_BYTES, comment, is_keyword, quote};
+pub use lines::row_number_template;
 pub use print::Printed;
 pub use tree::{
-    Alias, Column, ColumnType, Common, Expr, Function, Join, Numerals, Operator, Order, Origin, Query,
-    Select, Source,
+    Alias, Column, ColumnType, Cte, Expr, Function, Join, Numerals, Operator, Order, Origin, Query, Select,
+    Source,
 };
-pub use value::{Batch, Cell, Datum};
+pub use value::{Batch, Cell, Datum, MAX_VALUE_BYTES};

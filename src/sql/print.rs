@@ -6,9 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::lines::{LONGEST_LIST, bracket, chain, fill, indent, list};
-use super::{
-    Alias, Dialect, Expr, Function, Join, Operator, Origin, Query, Select, Source, postgres, quote, sqlite,
-};
+use super::{Alias, Dialect, Expr, Function, Join, Operator, Origin, Query, Select, Source, quote};
 
 /// The text of a statement, and the names of its parameters in the order of their numbers.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -21,45 +19,39 @@ pub struct Printed {
 const LONGEST_REPEATED: usize = 160;
 
 impl Query {
-    pub fn print(&self, dialect: Dialect) -> Printed {
+    pub fn print(&self, dialect: &dyn Dialect) -> Printed {
         let mut printer = Printer::new(dialect);
-        let mut text = match dialect {
-            Dialect::Sqlite => printer.query(self),
-            Dialect::Postgres => printer.query(&postgres::typed(self)),
-        };
-        for common in printer.commons {
+        let mut text = printer.query(&dialect.adapt(self));
+        for cte in printer.ctes {
             text = match text.strip_prefix("WITH ") {
-                Some(rest) => format!("WITH {common}\n, {rest}"),
-                None => format!("WITH {common}\n{text}"),
+                Some(rest) => format!("WITH {cte}\n, {rest}"),
+                None => format!("WITH {cte}\n{text}"),
             };
         }
         Printed { text, parameters: printer.parameters }
     }
 }
 
-pub(super) struct Printer {
-    dialect: Dialect,
+pub(super) struct Printer<'d> {
+    dialect: &'d dyn Dialect,
     names: FxHashMap<Alias, Arc<str>>,
     parameters: Vec<Arc<str>>,
-    /// The common tables that the templates used so far read.
-    commons: BTreeSet<&'static str>,
+    /// The CTEs that the templates used so far read.
+    ctes: BTreeSet<&'static str>,
 }
 
-impl Printer {
-    pub(super) fn new(dialect: Dialect) -> Self {
-        Self { dialect, names: FxHashMap::default(), parameters: Vec::new(), commons: BTreeSet::new() }
+impl<'d> Printer<'d> {
+    pub(super) fn new(dialect: &'d dyn Dialect) -> Self {
+        Self { dialect, names: FxHashMap::default(), parameters: Vec::new(), ctes: BTreeSet::new() }
     }
 
     fn query(&mut self, query: &Query) -> String {
         let mut text = String::new();
-        for (index, common) in query.with.iter().enumerate() {
-            let how = if common.materialized { "MATERIALIZED" } else { "NOT MATERIALIZED" };
-            let body = indent(&self.query(&common.query));
-            text += &format!(
-                "{}{} AS {how} (\n  {body}\n)",
-                if index == 0 { "WITH " } else { ", " },
-                common.name
-            );
+        for (index, cte) in query.with.iter().enumerate() {
+            let how = if cte.materialized { "MATERIALIZED" } else { "NOT MATERIALIZED" };
+            let body = indent(&self.query(&cte.query));
+            text +=
+                &format!("{}{} AS {how} (\n  {body}\n)", if index == 0 { "WITH " } else { ", " }, cte.name);
         }
         if !text.is_empty() {
             text.push('\n');
@@ -95,7 +87,7 @@ impl Printer {
             text += &match &source.join {
                 Join::Left(on) => {
                     let before = if index == 0 { "\nFROM (SELECT 1) AS one" } else { "" };
-                    format!("{before}\nLEFT JOIN {table} ON {}", self.outer_link(on))
+                    format!("{before}\nLEFT JOIN {table} ON {}", self.outer_join_condition(on))
                 }
                 _ if index == 0 => format!("\nFROM {table}"),
                 Join::After => format!("\nCROSS JOIN {table}"),
@@ -130,8 +122,8 @@ impl Printer {
     fn source(&mut self, source: &Source) -> String {
         let alias = quote(&source.name);
         match &source.origin {
-            Origin::Table(name) | Origin::Common(name) if *name == source.name => alias.into_owned(),
-            Origin::Table(name) | Origin::Common(name) => format!("{} AS {alias}", quote(name)),
+            Origin::Table(name) | Origin::Cte(name) if *name == source.name => alias.into_owned(),
+            Origin::Table(name) | Origin::Cte(name) => format!("{} AS {alias}", quote(name)),
             Origin::Query(query) => format!("{} AS {alias}", self.subquery(query)),
         }
     }
@@ -149,16 +141,15 @@ impl Printer {
         if parts.is_empty() { "TRUE".into() } else { chain(parts, "AND") }
     }
 
-    /// Where a table's rows have few parents, as comments between records do, SQLite's statistics say that the parent
-    /// key finds them all. It would then scan the table for each outer row, unless it is told otherwise.
-    fn outer_link(&mut self, on: &[Expr]) -> String {
+    /// The `ON` of an outer join.
+    fn outer_join_condition(&mut self, on: &[Expr]) -> String {
         let is_parent_key =
             |side: &Expr| matches!(side, Expr::Column(column) if *column.name == *"xml_parent");
-        let part = |part: &Expr| match (part, self.dialect, self.conditions([part].into_iter())) {
-            (Expr::Compare(Operator::Equal, left, _), Dialect::Sqlite, text) if is_parent_key(left) => {
-                format!("unlikely({text})")
+        let part = |part: &Expr| match (part, self.conditions([part].into_iter())) {
+            (Expr::Compare(Operator::Equal, left, _), text) if is_parent_key(left) => {
+                self.dialect.parent_join(text)
             }
-            (_, _, text) => text,
+            (_, text) => text,
         };
         if on.is_empty() { "TRUE".into() } else { chain(on.iter().map(part).collect(), "AND") }
     }
@@ -194,24 +185,15 @@ impl Printer {
             Expr::Null => "NULL".into(),
             Expr::Boolean(value) => if *value { "TRUE" } else { "FALSE" }.into(),
             Expr::Integer(number) => number.to_string(),
-            Expr::Number(number) => match self.dialect {
-                Dialect::Sqlite => super::sqlite_numbers::literal(*number),
-                Dialect::Postgres => postgres::number(*number),
-            },
-            Expr::Text(text) => match self.dialect {
-                Dialect::Sqlite => sqlite::text(text),
-                Dialect::Postgres => postgres::text(text),
-            },
+            Expr::Number(number) => self.dialect.number_literal(*number),
+            Expr::Text(text) => self.dialect.text_literal(text),
             Expr::Code(code, label) => format!("{code} /* {} */", label.replace('*', "any")),
             Expr::Parameter { name, numeric } => {
                 let index = self.parameters.iter().position(|known| known == name).unwrap_or_else(|| {
                     self.parameters.push(name.clone());
                     self.parameters.len() - 1
                 });
-                match self.dialect {
-                    Dialect::Sqlite => sqlite::parameter(name),
-                    Dialect::Postgres => postgres::parameter(index + 1, *numeric),
-                }
+                self.dialect.parameter(name, index + 1, *numeric)
             }
             Expr::Column(column) => match self.names.get(&column.alias) {
                 Some(alias) => format!("{}.{}", quote(alias), quote(&column.name)),
@@ -266,15 +248,14 @@ impl Printer {
     }
 
     fn operator(&self, operator: Operator) -> &'static str {
-        match (operator, self.dialect) {
-            (Operator::Equal, _) => "=",
-            (Operator::NotEqual, _) => "<>",
-            (Operator::Less, _) => "<",
-            (Operator::LessOrEqual, _) => "<=",
-            (Operator::Greater, _) => ">",
-            (Operator::GreaterOrEqual, _) => ">=",
-            (Operator::Same, Dialect::Sqlite) => "IS",
-            (Operator::Same, Dialect::Postgres) => "IS NOT DISTINCT FROM",
+        match operator {
+            Operator::Equal => "=",
+            Operator::NotEqual => "<>",
+            Operator::Less => "<",
+            Operator::LessOrEqual => "<=",
+            Operator::Greater => ">",
+            Operator::GreaterOrEqual => ">=",
+            Operator::Same => self.dialect.null_safe_equals(),
         }
     }
 
@@ -295,11 +276,8 @@ impl Printer {
             Function::Plus => return chain(texts, "+"),
             _ => {}
         }
-        let template = match self.dialect {
-            Dialect::Sqlite => sqlite::template(function),
-            Dialect::Postgres => postgres::template(function),
-        };
-        self.commons.extend(super::cases::common_table(function, self.dialect));
+        let template = self.dialect.template(function);
+        self.ctes.extend(self.dialect.helper_cte(function));
         let mut named = Vec::new();
         for (index, text) in texts.iter_mut().enumerate() {
             let repeated = template.matches(&format!("{{{index}}}")).count() > 1;
@@ -312,8 +290,8 @@ impl Printer {
         if named.is_empty() {
             return filled;
         }
-        // Without it, PostgreSQL would put the arguments back in every place.
-        let fence = if self.dialect == Dialect::Postgres { " OFFSET 0" } else { "" };
+        // A planner that inlined the subquery would put the arguments back in every place.
+        let fence = self.dialect.optimisation_fence();
         bracket(&format!(
             "SELECT {filled}\nFROM {} AS xml_let",
             bracket(&format!("SELECT {}{fence}", list(named, ",")))

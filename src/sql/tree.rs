@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 /// One or more `SELECT`s whose rows are put together.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Query {
-    pub with: Vec<Common>,
+    pub with: Vec<Cte>,
     pub selects: Vec<Select>,
     /// Whether equal rows count once.
     pub distinct: bool,
@@ -20,7 +20,7 @@ pub struct Query {
 
 /// A common table expression.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Common {
+pub struct Cte {
     pub name: Arc<str>,
     pub query: Query,
     /// Whether it is computed once, or again wherever it is used.
@@ -61,7 +61,7 @@ pub struct Alias(pub u32);
 #[derive(Debug, Clone, PartialEq)]
 pub enum Origin {
     Table(Arc<str>),
-    Common(Arc<str>),
+    Cte(Arc<str>),
     Query(Box<Query>),
 }
 

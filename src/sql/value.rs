@@ -1,6 +1,9 @@
 //! Values on their way into and out of a database.
 
-/// One huge value says nothing of the next batch.
+/// The longest text that every engine takes, give or take a few per cent.
+pub const MAX_VALUE_BYTES: usize = 1_000_000_000;
+
+/// The most text that a batch reserves room for. One huge value does not mean that the next batch has another.
 const MOST_RESERVED_TEXT: usize = 1 << 20;
 
 /// One value of a row.

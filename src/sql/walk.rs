@@ -138,11 +138,11 @@ impl Query {
 
     /// Visits every select at any depth, outer ones first.
     pub fn each_select<'a>(&'a self, visit: &mut dyn FnMut(&'a Select)) {
-        self.with.iter().for_each(|common| common.query.each_select(visit));
+        self.with.iter().for_each(|cte| cte.query.each_select(visit));
         self.each_own_select(visit);
     }
 
-    /// Leaves out those of its common tables.
+    /// Leaves out those of its CTEs.
     fn each_own_select<'a>(&'a self, visit: &mut dyn FnMut(&'a Select)) {
         for select in &self.selects {
             visit(select);
@@ -152,7 +152,7 @@ impl Query {
     }
 
     pub fn each_select_mut(&mut self, visit: &mut dyn FnMut(&mut Select)) {
-        self.with.iter_mut().for_each(|common| common.query.each_select_mut(visit));
+        self.with.iter_mut().for_each(|cte| cte.query.each_select_mut(visit));
         for select in &mut self.selects {
             visit(select);
             for source in &mut select.from {
@@ -190,16 +190,14 @@ impl Query {
         self
     }
 
-    /// How many tables its selects read once each use of a common table has its own copy, as SQLite makes them.
+    /// How many tables its selects read once each use of a CTE has its own copy, as SQLite makes them.
     pub fn expanded_weight(&self) -> usize {
         let mut weights: Vec<(&str, usize)> = Vec::new();
         let weigh = |query: &Query, weights: &[(&str, usize)]| {
             let mut sum = 0usize;
             query.each_own_select(&mut |select| {
                 let copied = |source: &Source| match &source.origin {
-                    Origin::Common(name) => {
-                        weights.iter().find(|known| *known.0 == **name).map(|known| known.1)
-                    }
+                    Origin::Cte(name) => weights.iter().find(|known| *known.0 == **name).map(|known| known.1),
                     _ => None,
                 };
                 sum = select
@@ -210,8 +208,8 @@ impl Query {
             });
             sum
         };
-        for common in &self.with {
-            weights.push((&common.name, weigh(&common.query, &weights)));
+        for cte in &self.with {
+            weights.push((&cte.name, weigh(&cte.query, &weights)));
         }
         weigh(self, &weights)
     }

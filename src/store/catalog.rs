@@ -7,7 +7,7 @@ use super::{Design, Migration};
 use crate::engine::{Access, Arguments, Database, Interrupt, Target};
 use crate::mapping::{ColumnId, Layout};
 use crate::sql::ddl::{ColumnDefinition, DESIGN_TABLE, Index, IndexKind, Table};
-use crate::sql::{Alias, Batch, ColumnType, Datum, Dialect, Expr, Printed, Query, Select, Source, alter};
+use crate::sql::{Alias, Batch, ColumnType, Datum, Dialect, Expr, Query, Select, Source, alter};
 use crate::{Error, Result};
 
 /// An open database, and the design of its tables.
@@ -161,7 +161,7 @@ impl Design {
     }
 
     pub(super) fn check_engine(&self, target: &Target) -> Result<()> {
-        let (wanted, found) = (self.layout.dialect, target.dialect());
+        let (wanted, found) = (self.layout.engine, target.engine());
         if wanted == found {
             return Ok(());
         }
@@ -171,7 +171,7 @@ impl Design {
 
     /// The text of `schema.sql`.
     pub fn schema_sql(&self) -> String {
-        let (tables, dialect) = (self.definitions(), self.layout.dialect);
+        let (tables, dialect) = (self.definitions(), self.layout.dialect());
         let keys = script(tables.iter().flat_map(|table| table.foreign_keys(dialect)));
         let listings = self.index_script(is_listing);
         [create_all(&tables, dialect), listings, keys]
@@ -193,35 +193,15 @@ impl Design {
     }
 }
 
-/// The rows of a statement whose columns are text, with NULL as the empty string.
-pub(super) fn texts<const N: usize>(database: &mut dyn Database, sql: &str) -> Result<Vec<[String; N]>> {
-    let mut rows = Vec::new();
-    database.query(&Printed { text: sql.into(), parameters: Vec::new() }, &Arguments::new(), &mut |row| {
-        rows.push(std::array::from_fn(|index| row[index].as_text().unwrap_or_default().to_owned()));
-        Ok(())
-    })?;
-    Ok(rows)
-}
-
-/// The count, or the truth as 0 or 1, that a statement gives.
-pub(super) fn number(database: &mut dyn Database, sql: &str) -> Result<u64> {
-    let mut found = 0;
-    database.query(&Printed { text: sql.into(), parameters: Vec::new() }, &Arguments::new(), &mut |row| {
-        found = row[0].as_integer().unwrap_or(0).unsigned_abs();
-        Ok(())
-    })?;
-    Ok(found)
-}
-
 fn is_listing(index: &Index) -> bool {
     matches!(index.kind, IndexKind::Listing { .. })
 }
 
-fn create_all(tables: &[Table], dialect: Dialect) -> String {
+fn create_all(tables: &[Table], dialect: &dyn Dialect) -> String {
     let mut tables: Vec<&Table> = tables.iter().collect();
     // PostgreSQL names the key of `a` `a_pkey`, unless a table has that name by then.
     tables.sort_by_key(|table| Reverse(table.name.matches("_pkey").count()));
-    let create = |table: &&Table| script([table.create(dialect)].into_iter().chain(table.comments(dialect)));
+    let create = |table: &&Table| script([table.create(dialect)].into_iter().chain(dialect.comments(table)));
     tables.iter().map(create).collect::<Vec<_>>().join("\n")
 }
 

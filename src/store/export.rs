@@ -54,7 +54,7 @@ impl Store {
         let layout = &self.design.layout;
         let (query, fetch) = translate::export(layout);
         let mut documents = Documents::new(layout, open, close);
-        self.database.query(&query.print(layout.dialect), &Arguments::new(), &mut |row| match decode(
+        self.database.query(&query.print(layout.dialect()), &Arguments::new(), &mut |row| match decode(
             &fetch, row,
         )?
         .1

@@ -3,7 +3,7 @@
 use super::{Design, NamedQuery};
 use crate::engine::Database;
 use crate::sql::ddl::{Index, IndexKind, Table};
-use crate::sql::{Batch, alter, kept};
+use crate::sql::{Batch, alter, derived_tables};
 use crate::translate::{Translation, translate};
 use crate::{Error, Result};
 
@@ -24,22 +24,23 @@ impl Design {
             }
             (IndexKind::View { .. }, None) => Some(self.drop_index(index)),
             (IndexKind::Listing { .. }, None) => None,
-            _ => Some(index.create(self.layout.dialect, &self.layout.definition_of(&index.table)?)),
+            _ => Some(index.create(self.layout.dialect(), &self.layout.definition_of(&index.table)?)),
         }
     }
 
     /// The same for tables that may have rows.
     pub(super) fn create_index_on_rows(&self, index: &Index) -> Result<String> {
         let statement = match self.layout.definition_of(&index.table).filter(|_| index.is_ordered()) {
-            Some(table) => Some(index.create_on_rows(self.layout.dialect, &table)),
-            None => self.create_index(index),
+            Some(table) => self.layout.dialect().create_index_by_rows(index, &table),
+            None => None,
         };
+        let statement = statement.or_else(|| self.create_index(index));
         statement.ok_or_else(|| Error::input(format!("the design has no table for its index {}", index.name)))
     }
 
     /// `None` for a true index, and for a view that must go.
     pub(super) fn derived_table(&self, index: &Index) -> Option<DerivedTable> {
-        let (name, dialect) = (&index.name, self.layout.dialect);
+        let (name, dialect) = (&index.name, self.layout.dialect());
         match &index.kind {
             IndexKind::View { query, .. } => self.source_of_view(query).map(|source| DerivedTable {
                 create: source.create_view(name, dialect),
@@ -50,7 +51,10 @@ impl Design {
                     (layout.listings.iter().find(|own| own.name == *name)?, Batch::default());
                 listing.rows(layout, &mut rows);
                 let table = listing.definition();
-                Some(DerivedTable { create: table.create(dialect), fill: kept::fill(&table, &rows, dialect) })
+                Some(DerivedTable {
+                    create: table.create(dialect),
+                    fill: derived_tables::fill(&table, &rows, dialect),
+                })
             }),
             _ => None,
         }
@@ -58,7 +62,7 @@ impl Design {
 
     /// Undoes [`Self::create_index`], unless the user has.
     pub(super) fn drop_index(&self, index: &Index) -> String {
-        index.drop(self.layout.dialect)
+        index.drop(self.layout.dialect())
     }
 
     /// Call it once documents have come or gone. It makes what is missing, and renews the views.
@@ -71,7 +75,7 @@ impl Design {
         }
         let clustered = missing.iter().filter(|index| index.kind == IndexKind::Clustering);
         let clustered: Vec<_> = clustered.map(|index| index.table.clone()).collect();
-        if let Some(lock) = alter::lock_out_readers(&clustered, &[], self.layout.dialect) {
+        if let Some(lock) = self.layout.engine.migrator().lock_out_readers(&clustered, &[]) {
             database.execute(&lock)?;
         }
         for index in missing {

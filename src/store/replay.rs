@@ -22,7 +22,7 @@ pub(super) fn replay(
 ) -> Result<()> {
     let (query, fetch) = translate::export(layout);
     let (mut rebuilder, mut current) = (Rebuilder::new(layout, false), None::<String>);
-    let outcome = database.query(&query.print(layout.dialect), &Arguments::new(), &mut |row| {
+    let outcome = database.query(&query.print(layout.dialect()), &Arguments::new(), &mut |row| {
         let Content::Row(row) = decode(&fetch, row)?.1 else {
             return Err(Error::bug("an export has only rows"));
         };

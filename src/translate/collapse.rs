@@ -10,7 +10,7 @@ use super::node::{Branch, Element, Focus, Part, Row, Set, group_by, sorted};
 use super::translator::Translator;
 use crate::Result;
 use crate::mapping::{ColumnBinding, ColumnId, Layout};
-use crate::sql::{Alias, Dialect, Expr, Function, Join, Query, Select, Source};
+use crate::sql::{Alias, Expr, Function, Join, Query, Select, Source};
 use crate::xpath::{Axis, Step};
 
 /// More branches than this are worth merging, if that halves them.
@@ -28,8 +28,8 @@ impl Translator<'_> {
         if set.standalone && (is_bushy || is_repetitive) { self.computed_once(set) } else { Ok(set) }
     }
 
-    /// The same set, ready for `step`. PostgreSQL takes a join by document order for one that keeps a row or two, and
-    /// then does it first and repeats all the rest for each row that it really keeps. A common table forbids that.
+    /// The same set, ready for `step`. Some planners take a join by document order for one that keeps a row or two, and
+    /// then do it first and repeat all the rest for each row that it really keeps. A common table forbids that.
     pub fn fenced(&self, set: Set, step: &Step) -> Result<Set> {
         use Axis::{Following, FollowingSibling, Preceding, PrecedingSibling};
         let is_sideways = matches!(
@@ -37,8 +37,9 @@ impl Translator<'_> {
             Step::Axis { axis: Following | FollowingSibling | Preceding | PrecedingSibling, .. }
         );
         let is_costly = |branch: &Branch| branch.filter.iter().any(Expr::has_subquery);
-        let is_at_risk =
-            self.layout.dialect == Dialect::Postgres && is_sideways && set.branches.iter().any(is_costly);
+        let is_at_risk = self.layout.capabilities().underestimates_range_joins
+            && is_sideways
+            && set.branches.iter().any(is_costly);
         if set.standalone && is_at_risk { self.computed_once(set) } else { Ok(set) }
     }
 
@@ -100,7 +101,7 @@ impl Translator<'_> {
         let resume = |(number, (_, members)): (i64, &(_, Vec<(Expr, Branch)>))| {
             let alias = self.alias();
             let mut branch = self.resume(alias, members);
-            branch.from.insert(0, Source::common(alias, &name));
+            branch.from.insert(0, Source::cte(alias, &name));
             branch.filter.extend(
                 (groups.len() > 1).then(|| Expr::field(alias, "xml_home").equals(Expr::Integer(number))),
             );

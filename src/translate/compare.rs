@@ -137,7 +137,7 @@ impl Translator<'_> {
         };
         let (relation, stored) = (&self.layout[row.relation], self.column(row, column));
         let (Column { value_type, numerals, is_nillable, .. }, is_strict) =
-            (&relation[column], self.layout.dialect.is_strict());
+            (&relation[column], self.layout.capabilities().has_strict_types);
         let by_value = match (&text, value_type) {
             // A hash join needs the plain equality.
             (_, ValueType::Text) if *is_nillable && (text.is_constant() || !is_strict) => {

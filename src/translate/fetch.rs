@@ -133,7 +133,7 @@ impl Translator<'_> {
         let selection = self.share("selection", selection, true);
         let selected = || {
             let alias = self.alias();
-            (alias, Source::common(alias, &selection))
+            (alias, Source::cte(alias, &selection))
         };
         let field = |alias: Alias, name: &str| Expr::field(alias, name);
 

@@ -12,7 +12,7 @@ use super::node::{Element, Node, Row, group_by};
 use super::test::Test;
 use super::translator::Translator;
 use crate::mapping::{ColumnId, Layout, NodeKind, RelationId, Role, Slot, SlotId, rank};
-use crate::sql::{Common, Expr, Operator, Origin, Query, Select, Source};
+use crate::sql::{Cte, Expr, Operator, Origin, Query, Select, Source};
 use crate::xpath::{Axis, Function, NodeTest};
 
 pub(super) const GENERAL: SlotId = SlotId(1);
@@ -44,19 +44,18 @@ pub(super) fn attach(stored: &Layout, statement: &mut Query) {
     let name: Arc<str> = NAME.into();
     statement.each_select_mut(&mut |select| {
         let readers = select.from.iter_mut().filter(|source| source.origin == Origin::Table(name.clone()));
-        readers
-            .for_each(|source| (source.origin, source.name) = (Origin::Common(name.clone()), "node".into()));
+        readers.for_each(|source| (source.origin, source.name) = (Origin::Cte(name.clone()), "node".into()));
     });
     let (parameters, forms) = (BTreeMap::new(), Forms::default());
     let translator = Translator::new(stored, &parameters, &forms, &[]);
     let nodes = translator.every_node();
-    statement.with.insert(0, Common { name, query: translator.finish(nodes).query, materialized: true });
+    statement.with.insert(0, Cte { name, query: translator.finish(nodes).query, materialized: true });
     statement.make_aliases_unique();
 }
 
 impl super::Translation {
     /// The table of every node, if the statement computes it, and the statement without it.
-    pub fn apart_from_every_node(&self) -> Option<(Common, Query)> {
+    pub fn apart_from_every_node(&self) -> Option<(Cte, Query)> {
         let place = self.query.with.iter().position(|common| *common.name == *NAME)?;
         let mut rest = self.query.clone();
         Some((rest.with.remove(place), rest))

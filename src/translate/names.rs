@@ -184,7 +184,7 @@ impl Translator<'_> {
             let (alias, name) = (self.alias(), self.share("distinct", firsts.into(), true));
             firsts = Select::of(
                 [Expr::field(alias, "xml_key")],
-                vec![crate::sql::Source::common(alias, &name)],
+                vec![crate::sql::Source::cte(alias, &name)],
                 Vec::new(),
             );
         }

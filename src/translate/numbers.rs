@@ -33,15 +33,15 @@ impl Translator<'_> {
         else {
             return self.parsed(node, Function::ToNumber);
         };
-        let (dialect, value) = (self.layout.dialect, self.column(row, column));
+        let (engine, value) = (self.layout.engine, self.column(row, column));
         let spelled = Expr::strict(Function::ToNumber(definition.numerals), [self.spelling(row, column)]);
         match definition.value_type {
             // Only its spelling tells that a zero is negative.
             _ if self.is_dividing() => Expr::coalesce([spelled, value]),
-            ValueType::Integer if dialect.is_strict() => {
+            ValueType::Integer if engine.capabilities().has_strict_types => {
                 Expr::strict(Function::StoredNumber, [value, spelled])
             }
-            ValueType::Decimal(_) if dialect.has_exact_decimals() && self.layout.exact_values => {
+            ValueType::Decimal(_) if engine.capabilities().has_exact_decimals && self.layout.exact_values => {
                 Expr::strict(Function::ToDouble, [value])
             }
             _ => value,
@@ -84,7 +84,8 @@ impl Translator<'_> {
                 let is_near = number.to_double().equals(value.clone().to_double());
                 let exactly = numbers(comparison, self.parsed(node, Function::ToExactNumber), value.clone());
                 let is_indexed = is_equality
-                    && (value_type.is_some_and(ValueType::is_numeric) || self.layout.dialect.is_strict());
+                    && (value_type.is_some_and(ValueType::is_numeric)
+                        || self.layout.capabilities().has_strict_types);
                 Expr::all([if is_indexed { is_near } else { Expr::TRUE }, exactly])
             }
             Long::Huge(value, digits) => {

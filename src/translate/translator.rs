@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::node::{Node, Row};
 use super::{Form, Forms, Rule, Site};
 use crate::mapping::{Layout, RelationId, SlotId};
-use crate::sql::{Alias, Common, Expr, Origin, Query, Source};
+use crate::sql::{Alias, Cte, Expr, Origin, Query, Source};
 use crate::workload::ParameterType;
 use crate::xpath::{self, Clause, Kind, Start, Step};
 use crate::{Error, Result};
@@ -35,7 +35,7 @@ pub(super) struct Translator<'a> {
     unpacks: Cell<bool>,
     /// It is at work on a divisor, in which the sign of a zero counts.
     in_divisor: Cell<bool>,
-    commons: RefCell<Vec<Common>>,
+    commons: RefCell<Vec<Cte>>,
     /// The names of those that stand for an expression.
     shared: RefCell<Vec<(xpath::Expr, Arc<str>)>>,
     /// Conditions on a range of ids, each with an equal one that `IN` can use.
@@ -208,7 +208,7 @@ impl<'a> Translator<'a> {
             commons.iter().filter(|common| common.name.starts_with(&format!("xml_{purpose}"))).count();
         let name: Arc<str> =
             if taken == 0 { format!("xml_{purpose}") } else { format!("xml_{purpose}_{}", taken + 1) }.into();
-        commons.push(Common { name: name.clone(), query, materialized });
+        commons.push(Cte { name: name.clone(), query, materialized });
         name
     }
 
@@ -245,7 +245,7 @@ impl<'a> Translator<'a> {
         for common in self.commons.take().into_iter().rev() {
             let mut is_used = false;
             query.each_select(&mut |select| {
-                is_used |= select.from.iter().any(|s| s.origin == Origin::Common(common.name.clone()))
+                is_used |= select.from.iter().any(|s| s.origin == Origin::Cte(common.name.clone()))
             });
             if is_used {
                 query.with.insert(0, common);

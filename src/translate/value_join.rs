@@ -36,7 +36,7 @@ impl Translator<'_> {
             let alias = self.alias();
             let list = Select::of(
                 headings.map(|heading| Expr::field(alias, heading)),
-                vec![Source::common(alias, &name)],
+                vec![Source::cte(alias, &name)],
                 Vec::new(),
             );
             Ok(Expr::InQuery(pair(node).into(), Box::new(list.into())))

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Answer, Translation, ValueKind};
 use crate::mapping::Namer;
-use crate::sql::{Alias, ColumnType, Dialect, Expr, Select, Source, kept};
+use crate::sql::{Alias, ColumnType, Dialect, Expr, Select, Source, derived_tables};
 
 impl Translation {
     /// Whether a view can hold its answer. Rows that have yet to be rebuilt depend on the design.
@@ -12,12 +12,12 @@ impl Translation {
         !self.unpacks && !matches!(self.answer, Answer::Nodes(_))
     }
 
-    pub fn create_view(&self, name: &str, dialect: Dialect) -> String {
-        kept::create_view(name, &self.view_columns(), dialect)
+    pub fn create_view(&self, name: &str, dialect: &dyn Dialect) -> String {
+        derived_tables::create_view(name, &self.view_columns(), dialect)
     }
 
-    pub fn fill_view(&self, name: &str, dialect: Dialect) -> String {
-        kept::fill_view(name, &self.view_columns(), &self.query, dialect)
+    pub fn fill_view(&self, name: &str, dialect: &dyn Dialect) -> String {
+        derived_tables::fill_view(name, &self.view_columns(), &self.query, dialect)
     }
 
     /// The same answer, read from the view.

@@ -20,8 +20,8 @@ mod yaml;
 pub use files::{expand_documents, expand_paths, folder_of, total_bytes};
 pub use labels::{Label, Labels};
 pub use log::LogEntry;
-pub use model::{
-    Annotation, Engine, Parameter, ParameterType, Query, Store, Value, Workload, Write, WriteKind,
-};
+pub use model::{Annotation, Parameter, Query, Store, Workload, Write, WriteKind};
 pub use propagation::{Mode, Propagation, PropagationStrategy, Weights};
 pub use scheme::{Numbering, Scheme};
+
+pub use crate::engine::{ParameterType, Value};

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::value::Fields;
 use super::yaml::{Node, Source};
-use super::{Engine, Workload, annotations, files, log, propagation, queries};
+use super::{Workload, annotations, files, log, propagation, queries};
+use crate::engine::Engine;
 use crate::error::Location;
 use crate::xml::{self, XML_NAMESPACE};
 use crate::{Error, Result, xpath};
@@ -24,9 +25,6 @@ const KEYS: [&str; 12] = [
     "annotations",
     "propagate",
 ];
-
-const ENGINES: [(&str, Engine); 3] =
-    [("sqlite", Engine::Sqlite), ("postgres", Engine::Postgres), ("postgresql", Engine::Postgres)];
 
 impl Workload {
     /// Reads and checks a workload file, and finds the files that it names.
@@ -65,7 +63,7 @@ impl Workload {
         Ok(Self {
             file: path.to_owned(),
             name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
-            engine: fields.read("engine", |node, what| node.choice(what, &ENGINES))?,
+            engine: fields.read("engine", |node, what| node.choice(what, &Engine::KEYWORDS))?,
             scale: fields.read("scale", Node::positive)?.unwrap_or(1.0),
             space_limit: fields.read("space_limit", Node::size)?,
             keeps_whitespace: fields

@@ -152,7 +152,7 @@ impl Case<'_> {
                 None => {}
             }
         }
-        let layout = Layout::new(paths, &mapping, target.dialect());
+        let layout = Layout::new(paths, &mapping, target.engine());
         self.outcome.setting += &moves::tables(&layout).join("\n");
         self.outcome.faults.extend(moves::check_notes(paths, &mapping, &layout).err());
         Design::bare(layout)

@@ -1,9 +1,9 @@
 //! Random moves, each checked against its inverse.
 
 use shredwise::annotate::{read_notes, write_notes};
+use shredwise::engine::Engine;
 use shredwise::mapping::moves::{Member, Move};
 use shredwise::mapping::{ColumnContent, Layout, Mapping, SchemaPathId, SchemaPaths, Storage};
-use shredwise::sql::Dialect;
 
 use crate::random::Random;
 
@@ -21,7 +21,7 @@ pub fn make(
         let after = chosen.apply(paths, mapping)?;
         Some((chosen, inverses, after))
     })?;
-    let shape = |mapping: &Mapping| tables(&Layout::new(paths, mapping, Dialect::Sqlite));
+    let shape = |mapping: &Mapping| tables(&Layout::new(paths, mapping, Engine::Sqlite));
     let before = shape(&std::mem::replace(mapping, after));
     let is_undone = inverses
         .iter()
@@ -35,7 +35,7 @@ pub fn check_notes(paths: &SchemaPaths, mapping: &Mapping, layout: &Layout) -> R
     let (mut pinned, mut read) = (paths.clone(), Mapping::hybrid(paths));
     let warnings =
         read_notes(&notes, &|_| None, &mut pinned, &mut read).map_err(|error| format!("notes: {error}"))?;
-    let (want, got) = (tables(layout), tables(&Layout::new(&pinned, &read, layout.dialect)));
+    let (want, got) = (tables(layout), tables(&Layout::new(&pinned, &read, layout.engine)));
     if warnings.is_empty() && want == got {
         return Ok(());
     }

@@ -1,8 +1,8 @@
 //! Each rewrite at work, on the bibliography of AX2RM's Fig. 2 under hybrid inlining.
 
+use shredwise::engine::Engine;
 use shredwise::mapping::Layout;
 use shredwise::search::AdvisorInput;
-use shredwise::sql::Dialect;
 use shredwise::translate::{Forms, Rule, Translation, translate};
 use shredwise::workload::Workload;
 
@@ -64,7 +64,7 @@ fn the_queries_of_the_paper_read_no_more_tables_than_its_improved_sql() {
 }
 
 fn sql(translation: &Translation) -> String {
-    translation.query.print(Dialect::Sqlite).text
+    translation.query.print(Engine::Sqlite.dialect()).text
 }
 
 fn translated(query: &str) -> Translation {
@@ -82,6 +82,6 @@ fn translated(query: &str) -> Translation {
     let text = format!("schema: dblp.dtd\nqueries: [\"{query}\"]");
     let input = AdvisorInput::new(Workload::from_text(&folder.path().join("w.yaml"), &text).unwrap(), 0, &())
         .unwrap();
-    let layout = Layout::new(&input.paths, &input.start, Dialect::Sqlite);
+    let layout = Layout::new(&input.paths, &input.start, Engine::Sqlite);
     translate(&layout, &input.requests[0], &Forms::default()).unwrap()
 }

@@ -180,6 +180,6 @@ fn store() -> Store {
     files.iter().zip(SHOPS).for_each(|(file, text)| std::fs::write(file, text).unwrap());
     let workload = Workload::from_text(&folder.path().join("w.yaml"), "documents: '*.xml'\nqueries: ['/*']");
     let input = AdvisorInput::new(workload.unwrap(), 0, &()).unwrap();
-    let design = Design::bare(Layout::new(&input.paths, &input.start, Target::Scratch.dialect()));
+    let design = Design::bare(Layout::new(&input.paths, &input.start, Target::Scratch.engine()));
     load(&Target::Scratch, &design, &files, LoadOptions::default()).unwrap().0
 }

@@ -29,3 +29,16 @@ fn a_folder_imports_only_from_the_rows_above_its_own() {
     }
     assert!(imports > 100, "the imports were not found");
 }
+
+#[test]
+fn only_the_folder_of_engines_asks_which_engine_it_has() {
+    let sources = snapshot(&repository("src"));
+    let names_an_engine =
+        |text: &str| ["Sqlite", "Postgres"].iter().any(|name| text.replace("PostgreSQL", "").contains(name));
+    let (inside, outside): (Vec<_>, Vec<_>) = sources
+        .iter()
+        .filter(|(_, text)| names_an_engine(text))
+        .map(|(file, _)| file)
+        .partition(|file| file.starts_with("engine/"));
+    assert!(!inside.is_empty() && outside.is_empty(), "{outside:?}");
+}

@@ -111,7 +111,7 @@ fn arithmetic_is_that_of_doubles() {
                 .map(|operands| Expr::Call(function.clone(), operands.into()))
             };
             let select = Select::of(numbers.iter().flat_map(forms), Vec::new(), Vec::new());
-            let statement = Query::from(select).print(shredwise::sql::Dialect::Postgres);
+            let statement = Query::from(select).print(shredwise::engine::Engine::Postgres.dialect());
             let mut check = |row: &[shredwise::sql::Datum<'_>]| {
                 for (cell, &b) in row.iter().zip(numbers.iter().flat_map(|b| [b; 3])) {
                     let wanted = Some(compute(a, b)).filter(|result| !result.is_nan());

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::analysis::{Analysis, Block, EvaluationCost, Loop, Order, Selection};
 use super::conditions::{Condition, cardinality};
 use super::selectivity::Subject;
-use crate::cost::constants::{self, OPERATION, UNKNOWN};
+use crate::cost::constants::{self, UNKNOWN};
 use crate::cost::statistics::{Skew, Statistics, Stratum, TableStatistics};
 use crate::mapping::ColumnId;
 use crate::sql::{Alias, Expr, Function, Join, Origin, Query, Select, Source};
@@ -156,7 +156,7 @@ impl<'a> Analyzer<'a> {
     fn bind(&mut self, select: &Select, source: &Source, before: &mut EvaluationCost) {
         let (table, rows) = match &source.origin {
             Origin::Table(name) => (self.statistics.table(name), 0.0),
-            Origin::Common(name) => (None, self.ctes.get(name).copied().unwrap_or(1.0)),
+            Origin::Cte(name) => (None, self.ctes.get(name).copied().unwrap_or(1.0)),
             Origin::Query(query) => {
                 let number = self.query(query, None);
                 before.blocks.push((number, false));
@@ -219,10 +219,12 @@ impl<'a> Analyzer<'a> {
         if expr.is_constant() {
             return;
         }
-        evaluation.nanoseconds += OPERATION;
+        let prices = &self.statistics.layout.engine.prices().selecting;
+        evaluation.nanoseconds += prices.operation;
         expr.operands().into_iter().for_each(|operand| self.evaluation(operand, evaluation));
         if let Expr::Call(function, arguments) = expr {
             evaluation.nanoseconds += constants::call(
+                prices,
                 function,
                 arguments.first().and_then(|text| self.width(text)).unwrap_or(USUAL_WIDTH),
             );
@@ -232,7 +234,7 @@ impl<'a> Analyzer<'a> {
                 (self.statistics.table(table).map_or(0.0, |table| table.rows), self.width(&arguments[0]));
             let is_short = |sought: &Value| sought.to_string().chars().count() < 3;
             let is_scan = self.constants(&arguments[1]).iter().any(is_short);
-            evaluation.once += constants::trigram_search(rows, width.unwrap_or(USUAL_WIDTH), is_scan);
+            evaluation.once += constants::trigram_search(prices, rows, width.unwrap_or(USUAL_WIDTH), is_scan);
         }
         if let Some(query) = expr.subquery() {
             let is_list = matches!(expr, Expr::InQuery(..));

@@ -7,9 +7,10 @@ use super::analyzer::Analyzer;
 use super::selectivity::Subject;
 use crate::cost::constants::{FALSE_HITS, UNKNOWN, UNSEEN};
 use crate::cost::statistics::Stratum;
+use crate::engine::Capabilities;
 use crate::mapping::ColumnId;
 use crate::sql::ddl::Restriction;
-use crate::sql::{Alias, ColumnType, Dialect, Expr, Function, Operator};
+use crate::sql::{Alias, ColumnType, Expr, Function, Operator};
 
 #[derive(Debug, Clone, Default)]
 pub struct Condition {
@@ -154,7 +155,7 @@ impl Analyzer<'_> {
                 if only.alias != alias || only.column_type != Some(ColumnType::Text) {
                     return None;
                 }
-                let expression = Some(value.as_index_key(self.statistics.layout.dialect)?);
+                let expression = Some(value.as_index_key(self.statistics.layout.dialect())?);
                 Some(Term { column: only.name.clone(), expression, probes, literal: None })
             }
             _ => None,
@@ -244,12 +245,11 @@ pub fn includes(conditions: &[&Condition], condition: &Condition) -> bool {
     conditions.iter().any(|other| std::ptr::eq(*other, condition))
 }
 
-/// The conditions that can make a partial index usable for one `alternative` of an `OR`. SQLite considers only the
-/// conditions inside the alternative.
+/// The conditions that can make a partial index usable for one `alternative` of an `OR`.
 pub fn restricting<'c, 'q>(
-    dialect: Dialect,
+    capabilities: &Capabilities,
     alternative: &'c [&'q Condition],
     all: &'c [&'q Condition],
 ) -> &'c [&'q Condition] {
-    if dialect == Dialect::Sqlite { alternative } else { all }
+    if capabilities.partial_indexes_see_past_or { all } else { alternative }
 }

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::nested_loops::Pricer;
 use crate::cost::cardinality::{Condition, Loop, cardinality, includes, restricting};
-use crate::cost::constants::{BRANCH, SORT_LEVEL, SPOOL, TEMPORARY, seek, visit};
-use crate::engine::Way;
+use crate::engine::{AccessMethod, Operators};
 use crate::sql::ddl::Index;
 
 #[derive(Clone, Default)]
@@ -41,21 +40,21 @@ impl Pricer<'_> {
         &self,
         scan: &'q Loop,
         conditions: &[&'q Condition],
-        planned: Option<&[Way]>,
+        planned: Option<&[AccessMethod]>,
     ) -> AccessPath<'q> {
         let Some(table) = &scan.table else {
-            return AccessPath { reading: scan.rows * visit(0.0), ..AccessPath::default() };
+            return AccessPath { reading: scan.rows * self.operators.visit(0.0), ..AccessPath::default() };
         };
         let indexes = || self.by_table.get(table).into_iter().flatten().copied();
         let ways = |reading: TableRead<'_, 'q>| -> Vec<AccessPath<'q>> {
-            let through_index = |way: &Way| match way {
-                Way::Table { constrained } => self.through_index(reading, None, *constrained),
-                Way::Index { name, constrained } => self.through_index(
+            let through_index = |way: &AccessMethod| match way {
+                AccessMethod::Table { constrained } => self.through_index(reading, None, *constrained),
+                AccessMethod::Index { name, constrained } => self.through_index(
                     reading,
                     Some(indexes().find(|&n| self.indexes[n].name == *name)?),
                     *constrained,
                 ),
-                Way::Automatic => Some(automatic(reading)),
+                AccessMethod::Automatic => Some(automatic(self.operators, reading)),
             };
             match planned {
                 Some(planned) => planned.iter().filter_map(through_index).collect(),
@@ -70,13 +69,14 @@ impl Pricer<'_> {
         let mut options = if planned.is_none_or(|ways| ways.len() == 1) { ways(reading) } else { Vec::new() };
         let splits = planned.is_none_or(|ways| ways.len() > 1);
         for &either in conditions.iter().filter(|condition| splits && !condition.alternatives.is_empty()) {
-            let mut all = AccessPath { seeking: BRANCH, served: vec![either], ..AccessPath::default() };
+            let mut all =
+                AccessPath { seeking: self.operators.select, served: vec![either], ..AccessPath::default() };
             let is_served = either.alternatives.iter().all(|alternative| {
                 let conditions: Vec<_> = alternative.iter().chain(conditions.iter().copied()).collect();
                 let serves_alternative =
                     |way: &AccessPath<'_>| alternative.iter().any(|part| includes(&way.served, part));
                 let stated = restricting(
-                    self.statistics.layout.dialect,
+                    self.statistics.layout.capabilities(),
                     &conditions[..alternative.len()],
                     &conditions,
                 );
@@ -85,7 +85,7 @@ impl Pricer<'_> {
                     return false;
                 };
                 // Each row is recorded, so that no other alternative returns it again.
-                let remembering = SPOOL * cardinality(scan, &way.served);
+                let remembering = self.operators.spool * cardinality(scan, &way.served);
                 (all.seeking, all.reading) =
                     (all.seeking + way.seeking, all.reading + way.reading + remembering);
                 all.indexes.extend(way.indexes);
@@ -162,9 +162,18 @@ impl Pricer<'_> {
         } else {
             cardinality(scan, &used.iter().copied().chain(early).collect::<Vec<_>>()).min(visited)
         };
+        // Where tables are heaps, the primary key is an index like any other.
+        let by_primary_key = self.operators.heap_fetch.filter(|_| index.is_none() && is_sought);
+        let heap_fetches = visited * by_primary_key.unwrap_or(0.0);
         Some(AccessPath {
-            seeking: if is_sought { probes * seek(entries) } else { visit(0.0) },
-            reading: visited * visit(width) + lookups * (seek(scan.rows) + visit(scan.width)),
+            seeking: if is_sought {
+                probes * self.operators.seek(entries)
+            } else {
+                self.operators.visit(0.0)
+            },
+            reading: visited * self.operators.visit(width)
+                + lookups * (self.operators.locate_row(scan.rows) + self.operators.visit(scan.width))
+                + heap_fetches,
             once: 0.0,
             is_ordered: index.is_none() || (probes <= 1.0 && column(fixed) == "xml_id"),
             served: used,
@@ -174,16 +183,21 @@ impl Pricer<'_> {
 }
 
 /// The access path through a temporary index, which the engine builds on the columns of the equalities.
-fn automatic<'q>(TableRead { scan, conditions, .. }: TableRead<'_, 'q>) -> AccessPath<'q> {
+fn automatic<'q>(
+    prices: &Operators,
+    TableRead { scan, conditions, .. }: TableRead<'_, 'q>,
+) -> AccessPath<'q> {
     let served: Vec<_> = conditions
         .iter()
         .copied()
         .filter(|c| c.term.as_ref().is_some_and(|term| term.probes.is_some() && term.expression.is_none()))
         .collect();
     AccessPath {
-        seeking: seek(scan.rows),
-        reading: cardinality(scan, &served) * visit(0.0),
-        once: TEMPORARY + scan.rows * (visit(scan.width) + SPOOL + SORT_LEVEL * (scan.rows + 1.0).log2()),
+        seeking: prices.seek(scan.rows),
+        reading: cardinality(scan, &served) * prices.visit(0.0),
+        once: prices.temporary
+            + scan.rows
+                * (prices.visit(scan.width) + prices.spool + prices.sort_level * (scan.rows + 1.0).log2()),
         served,
         ..AccessPath::default()
     }

@@ -1,12 +1,11 @@
 //! Prices plans and writes.
 //!
 //! An analysed statement, the indexes and perhaps an engine's plan go in, and nanoseconds come out. Read
-//! `nested_loops.rs` first, then `access_path.rs`: they serve both the built-in model and SQLite. `postgres.rs` prices
-//! PostgreSQL's plans.
+//! `nested_loops.rs` first, then `access_path.rs`. They serve the built-in model, and any engine that plans on
+//! statistics.
 
 mod access_path;
 mod nested_loops;
-pub(super) mod postgres;
 mod writes;
 
 pub(super) use nested_loops::price;

@@ -10,12 +10,12 @@ use crate::cost::Statistics;
 use crate::cost::cardinality::{
     Analysis, Block, Condition, EvaluationCost, Order, Selection, cardinality, includes,
 };
-use crate::cost::constants::{BRANCH, SPOOL, SUBQUERY, TEMPORARY, seek, sort};
-use crate::engine::Plan;
+use crate::engine::{Operators, Plan};
 use crate::sql::ddl::Index;
 
 pub struct Pricer<'a> {
     pub statistics: &'a Statistics,
+    pub operators: &'a Operators,
     pub indexes: &'a [Index],
     pub by_table: FxHashMap<&'a Arc<str>, Vec<usize>>,
     blocks: &'a [Block],
@@ -52,6 +52,7 @@ pub fn price(
 ) -> (f64, BTreeSet<usize>) {
     let mut pricer = Pricer {
         statistics,
+        operators: &statistics.layout.engine.prices().selecting,
         indexes,
         by_table: FxHashMap::default(),
         blocks: &analysis.blocks,
@@ -65,14 +66,19 @@ pub fn price(
         .for_each(|(number, index)| pricer.by_table.entry(&index.table).or_default().push(number));
     let mut used = BTreeSet::new();
     for block in &analysis.blocks {
-        let mut total = Price { once: 0.0, each: if block.sorts { sort(block.rows) } else { 0.0 } };
+        let mut total =
+            Price { once: 0.0, each: if block.sorts { pricer.operators.sort(block.rows) } else { 0.0 } };
         total.once += block
             .ctes
             .iter()
-            .map(|&common| pricer.prices[common].total() + TEMPORARY + analysis.blocks[common].rows * SPOOL)
+            .map(|&common| {
+                pricer.prices[common].total()
+                    + pricer.operators.temporary
+                    + analysis.blocks[common].rows * pricer.operators.spool
+            })
             .sum::<f64>();
         for prefix in block.selections.iter().map(|selection| pricer.select(selection)) {
-            total.add(Price { once: prefix.price.once + BRANCH, ..prefix.price }, 1.0);
+            total.add(Price { once: prefix.price.once + pricer.operators.select, ..prefix.price }, 1.0);
             used.extend(prefix.indexes);
         }
         pricer.prices.push(total);
@@ -99,7 +105,9 @@ impl Pricer<'_> {
                     prefix.price.each = prefix.start
                         + (prefix.price.each - prefix.start) * wanted / selection.found.max(wanted)
                 }
-                _ if !is_sorted && selection.sorts => prefix.price.each += sort(selection.found),
+                _ if !is_sorted && selection.sorts => {
+                    prefix.price.each += self.operators.sort(selection.found)
+                }
                 _ => {}
             }
             prefix
@@ -107,7 +115,9 @@ impl Pricer<'_> {
         if let Some(plan) = self.plan {
             // Sources that the plan does not name, such as a flattened subquery, come first.
             let mut order: Vec<usize> = (0..loops.len()).collect();
-            order.sort_by_key(|&index| plan.reads.iter().position(|read| *read.alias == *loops[index].alias));
+            order.sort_by_key(|&index| {
+                plan.accesses.iter().position(|read| *read.alias == *loops[index].alias)
+            });
             return finish(
                 order.into_iter().fold(start(), |prefix, next| self.extend(prefix, selection, next)),
             );
@@ -145,8 +155,8 @@ impl Pricer<'_> {
             .iter()
             .filter(|condition| condition.others.iter().all(|other| prefix.order.contains(other)))
             .collect();
-        let planned = self.plan.and_then(|plan| plan.reads.iter().find(|read| *read.alias == *scan.alias));
-        let access = self.access(scan, &ready, planned.map(|read| &read.ways[..]));
+        let planned = self.plan.and_then(|plan| plan.accesses.iter().find(|read| *read.alias == *scan.alias));
+        let access = self.access(scan, &ready, planned.map(|read| &read.methods[..]));
         prefix.price.add(Price { once: access.once, each: access.seeking + access.reading }, outer);
         let mut passed = access.served;
         passed.iter().for_each(|served| prefix.price.add(self.evaluation(&served.evaluation), outer));
@@ -170,10 +180,13 @@ impl Pricer<'_> {
         let mut price = Price { once: evaluation.once, each: evaluation.nanoseconds };
         for &(number, is_list) in &evaluation.blocks {
             let (block, inner) = (&self.blocks[number], self.prices[number]);
-            let (run, probe) =
-                if is_list { (inner.each + sort(block.rows), seek(block.rows)) } else { (inner.each, 0.0) };
+            let (run, probe) = if is_list {
+                (inner.each + self.operators.sort(block.rows), self.operators.seek(block.rows))
+            } else {
+                (inner.each, 0.0)
+            };
             price.once += inner.once + if block.is_correlated { 0.0 } else { run };
-            price.each += probe + if block.is_correlated { SUBQUERY + run } else { 0.0 };
+            price.each += probe + if block.is_correlated { self.operators.subquery + run } else { 0.0 };
         }
         price
     }

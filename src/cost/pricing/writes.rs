@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use crate::cost::constants::{STATEMENT, VISIT_BYTE, WRITE_ENTRY, WRITE_ROW, WRITE_TRIGRAM, seek};
 use crate::cost::statistics::{Statistics, Stratum};
 use crate::mapping::{Role, SchemaPathId, SchemaPaths, SlotId};
 use crate::sql::ddl::Index;
@@ -18,7 +17,8 @@ pub struct WriteLoad {
 impl WriteLoad {
     /// The load of writing one node at one of `targets`. With `whole`, its subtree is written too.
     pub fn new(statistics: &Statistics, paths: &SchemaPaths, targets: &[SchemaPathId], whole: bool) -> Self {
-        let mut load = Self { rows: Vec::new(), nanoseconds: STATEMENT + WRITE_ROW };
+        let prices = statistics.layout.engine.prices();
+        let mut load = Self { rows: Vec::new(), nanoseconds: prices.statement + prices.write_row };
         for version in 0..=statistics.layout.copies.len() {
             load.add(statistics.version(version), paths, targets, whole);
         }
@@ -26,7 +26,7 @@ impl WriteLoad {
     }
 
     fn add(&mut self, statistics: &Statistics, paths: &SchemaPaths, targets: &[SchemaPathId], whole: bool) {
-        let layout = &statistics.layout;
+        let (layout, prices) = (&statistics.layout, statistics.layout.engine.prices());
         let is_target = |&slot: &SlotId| {
             layout[slot].role != Role::General && targets.contains(&layout[slot].schema_path)
         };
@@ -52,22 +52,26 @@ impl WriteLoad {
                 };
             let count = table.strata.iter().map(written).sum::<f64>() / nodes * table.stored_rows()
                 / table.rows.max(1e-9);
-            self.nanoseconds += count * (WRITE_ROW + seek(table.rows) + VISIT_BYTE * table.width);
+            self.nanoseconds += count
+                * (prices.write_row
+                    + prices.selecting.seek(table.rows)
+                    + prices.selecting.visit_byte * table.width);
             self.rows.extend((count > 0.0).then(|| (table.table.name.clone(), count)));
         }
     }
 
     /// The cost that maintaining `index` adds to the write.
     pub fn upkeep(&self, statistics: &Statistics, index: &Index) -> f64 {
+        let prices = statistics.layout.engine.prices();
         let statistics = statistics.with_table(&index.table);
         let written =
             self.rows.iter().find(|(name, _)| *name == index.table).zip(statistics.table(&index.table));
         written.map_or(0.0, |((_, rows), table)| {
             if !index.is_ordered() {
-                return rows * WRITE_TRIGRAM * statistics.indexed_text(index) / table.rows.max(1.0);
+                return rows * prices.write_trigram * statistics.indexed_text(index) / table.rows.max(1.0);
             }
             let entries = statistics.entries(table, index);
-            rows * entries / table.rows.max(1.0) * (WRITE_ENTRY + seek(entries))
+            rows * entries / table.rows.max(1.0) * (prices.write_entry + prices.selecting.seek(entries))
         })
     }
 }

@@ -7,15 +7,11 @@ use rustc_hash::{FxHashMap, FxHasher};
 
 use super::StoredStatistics;
 use super::strata::{ColumnStatistics, Stratum};
-use crate::cost::constants::{
-    PAGE, PAGE_OVERHEAD, POSTGRES_ENTRY, POSTGRES_INDEX, POSTGRES_REPEAT, POSTGRES_ROW, POSTGRES_TABLE,
-    POSTGRES_TEXT_ENTRY, POSTGRES_TRIGRAM_BYTES, ROW_OVERHEAD, TRIGRAM_BYTES, compressed, overflow_slack,
-    page_slack,
-};
-use crate::engine::Sketch;
+use crate::cost::constants::{PAGE, PAGE_OVERHEAD, ROW_OVERHEAD, compressed};
+use crate::engine::{Storage, TableSketch};
 use crate::mapping::{ColumnId, Layout, NodeKind, Part, RelationId, SchemaPaths, Table, ValueSummary};
+use crate::sql::ColumnType;
 use crate::sql::ddl::{Index, Restriction};
-use crate::sql::{ColumnType, Dialect};
 
 pub struct Statistics {
     pub layout: Layout,
@@ -39,7 +35,7 @@ pub struct TableStatistics {
     /// The share of the rows that are really stored. The others are inside XML text, and count only for queries that
     /// unpack it.
     stored: f64,
-    dialect: Dialect,
+    storage: &'static Storage,
     /// Tables with equal fingerprints cost the same, even in different layouts.
     pub fingerprint: u64,
     pub(in crate::cost) strata: Vec<Stratum>,
@@ -124,32 +120,28 @@ impl Statistics {
     }
 
     fn local_index_bytes(&self, index: &Index) -> f64 {
+        let storage = &self.layout.engine.prices().storage;
         if !index.is_ordered() {
-            let per_byte =
-                if self.layout.dialect == Dialect::Sqlite { TRIGRAM_BYTES } else { POSTGRES_TRIGRAM_BYTES };
-            return PAGE + per_byte * self.indexed_text(index);
+            return PAGE + storage.trigrams * self.indexed_text(index);
         }
         let (entries, width) = self.index_size(index);
         let entries = entries * self.table(&index.table).map_or(1.0, |table| table.stored);
-        let surplus = match (self.layout.dialect, self.table(&index.table)) {
-            (Dialect::Postgres, Some(stored)) => {
-                let is_b_tree = index
-                    .is_b_tree(Dialect::Postgres, &self.layout.definition(stored.relation, &stored.table));
-                if is_b_tree { POSTGRES_ENTRY } else { POSTGRES_TEXT_ENTRY }
-            }
-            (Dialect::Sqlite, Some(stored)) => overflow_slack(width, stored.widest(&index.columns)),
-            (_, None) => 0.0,
-        };
-        let least = if self.layout.dialect == Dialect::Postgres { POSTGRES_INDEX } else { PAGE };
-        let keys = self.merged_keys(index).map_or(entries, |keys| keys.min(entries));
-        least + keys * (width * PAGE_OVERHEAD + surplus) + (entries - keys) * POSTGRES_REPEAT
+        let overhead = self.table(&index.table).map_or(0.0, |stored| {
+            let definition = || self.layout.definition(stored.relation, &stored.table);
+            let text_entry =
+                storage.text_entry.filter(|_| !self.layout.dialect().is_b_tree(index, &definition()));
+            text_entry.unwrap_or_else(|| (storage.entry)(width, stored.widest(&index.columns)))
+        });
+        let deduplicated =
+            storage.duplicate_entry.and_then(|bytes| Some((self.integer_keys(index)?.min(entries), bytes)));
+        let (keys, duplicate) = deduplicated.unwrap_or((entries, 0.0));
+        storage.empty_index + keys * (width * PAGE_OVERHEAD + overhead) + (entries - keys) * duplicate
     }
 
-    /// The number of distinct keys, if the index stores each only once. PostgreSQL deduplicates a B-tree on one
-    /// integer.
-    fn merged_keys(&self, index: &Index) -> Option<f64> {
+    /// The number of distinct keys of an index on one column of integers.
+    fn integer_keys(&self, index: &Index) -> Option<f64> {
         let (table, [name]) = (self.table(&index.table)?, &index.columns[..]) else { return None };
-        let column = table.column(name).filter(|_| self.layout.dialect == Dialect::Postgres)?;
+        let column = table.column(name)?;
         let is_integer = self.layout[table.relation].column_type(column) == ColumnType::Integer;
         (is_integer && index.expression().is_none()).then(|| self.distinct_in(table, column, index))
     }
@@ -201,7 +193,7 @@ impl Statistics {
     }
 
     /// The statistics that SQLite's planner needs for a table and for those of `indexes` that are on it.
-    pub fn sketch(&self, table: &TableStatistics, indexes: &[Index]) -> Sketch {
+    pub fn sketch(&self, table: &TableStatistics, indexes: &[Index]) -> TableSketch {
         let figures = |index: &Index| {
             let (entries, mut combinations) = (self.entries(table, index), 1.0);
             let per_value = index.columns.iter().map(|name| {
@@ -213,7 +205,7 @@ impl Statistics {
         };
         let on_table = indexes.iter().filter(|index| index.table == table.table.name);
         let definition = self.layout.definition(table.relation, &table.table);
-        Sketch {
+        TableSketch {
             table: definition,
             rows: table.rows,
             indexes: on_table.map(|index| (index.clone(), figures(index))).collect(),
@@ -355,7 +347,7 @@ impl Statistics {
             rows,
             width,
             stored: 1.0 - packed / rows.max(1e-9),
-            dialect: layout.dialect,
+            storage: &layout.engine.prices().storage,
             fingerprint: hasher.finish(),
             strata,
             columns,
@@ -369,11 +361,8 @@ impl TableStatistics {
     }
 
     pub fn bytes(&self) -> f64 {
-        let (least, surplus) = match self.dialect {
-            Dialect::Sqlite => (PAGE, page_slack(self.width)),
-            Dialect::Postgres => (POSTGRES_TABLE, POSTGRES_ROW),
-        };
-        least + self.stored_rows() * (self.width * PAGE_OVERHEAD + surplus)
+        let row = self.width * PAGE_OVERHEAD + (self.storage.row)(self.width);
+        self.storage.empty_table + self.stored_rows() * row
     }
 
     /// The bytes of the longest value in each of these columns, added up.

@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use super::Postgres;
+use super::dialect::PostgresDialect;
 use crate::Result;
-use crate::engine::{Arguments, Database};
+use crate::engine::{Arguments, Database, Engine};
 use crate::sql::ddl::{self, Index, Table};
-use crate::sql::{Batch, Datum, Dialect, Printed, quote};
+use crate::sql::{Batch, Datum, Printed, quote};
 
 impl Database for Postgres {
-    fn dialect(&self) -> Dialect {
-        Dialect::Postgres
+    fn engine(&self) -> Engine {
+        Engine::Postgres
     }
 
     fn execute(&mut self, sql: &str) -> Result<()> {
@@ -38,7 +39,7 @@ impl Database for Postgres {
     }
 
     fn begin_temporary(&mut self, table: &Table, like: &str) -> Result<bool> {
-        self.start_filling(&ddl::make_temporary(table, like, Dialect::Postgres))
+        self.start_filling(&ddl::make_temporary(table, like, "pg_temp", &PostgresDialect))
     }
 
     fn end_temporary(&mut self, table: &Table, key: &str) -> Result<()> {

@@ -10,9 +10,10 @@ use std::sync::Arc;
 
 use postgres::Client;
 
+use super::dialect::{LONGEST_IN_RADIX_TREE, has_long_value, hash_target};
 use super::failure::failure;
+use super::migrator::locks;
 use crate::sql::ddl::{self, Index, Table};
-use crate::sql::postgres::{LONGEST_IN_RADIX_TREE, hash_target, locks};
 use crate::sql::{Batch, Datum, quote};
 use crate::{Error, Result};
 
@@ -114,7 +115,7 @@ impl LongValues {
 pub(super) fn overgrown(client: &mut Client, indexes: &[Index]) -> Result<Vec<Arc<str>>> {
     let mut names = Vec::new();
     for index in radix_trees(client, indexes)? {
-        let ask = format!("SELECT WHERE {}", crate::sql::postgres::has_long_value(&index));
+        let ask = format!("SELECT WHERE {}", has_long_value(&index));
         names.extend((client.execute(&ask, &[]).map_err(failure)? > 0).then_some(index.name));
     }
     Ok(names)

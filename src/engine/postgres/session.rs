@@ -13,11 +13,11 @@ use super::connect::connect;
 use super::copy::Pending;
 use super::failure::{describe, failure, is_lost};
 use super::long_values::LongValues;
+use super::migrator::locks;
 use super::target::check_schema;
 use super::values::{self, Parameter};
 use crate::engine::{Access, Arguments, Interrupt};
 use crate::sql::ddl::{self, DESIGN_TABLE, Index, Table};
-use crate::sql::postgres::locks;
 use crate::sql::{Batch, Datum, Printed, quote};
 use crate::{Error, Result};
 

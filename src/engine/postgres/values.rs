@@ -6,8 +6,8 @@ use postgres::types::{Format, FromSql, IsNull, ToSql, Type, to_sql_checked};
 
 use super::failure::failure;
 use super::numeric;
+use crate::engine::Value;
 use crate::sql::Datum;
-use crate::workload::Value;
 use crate::{Error, Result};
 
 /// PostgreSQL counts from 2000-01-01, and a [`Datum`] from 1970-01-01.

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::engine::Engine;
 use crate::mapping::{Column, ColumnId, Derivation, Field, PositionId, SlotId};
 use crate::schema::ValueType;
-use crate::sql::{Dialect, Numerals};
+use crate::sql::Numerals;
 use crate::xml::Name;
 
 /// What a column stores of the element at its position.
@@ -25,7 +26,7 @@ pub(super) enum ColumnRole {
 
 /// A relation under construction. Slots with the same relative path inside their rows share columns.
 pub(super) struct RelationBuilder {
-    pub dialect: Dialect,
+    pub engine: Engine,
     /// The name and the columns, if it is one of the tables that every layout has.
     pub fixed: Option<(&'static str, Vec<ColumnId>)>,
     pub heads: Vec<SlotId>,
@@ -88,9 +89,9 @@ pub(super) struct InlinedPath {
 }
 
 impl RelationBuilder {
-    pub(super) fn new(dialect: Dialect) -> Self {
+    pub(super) fn new(engine: Engine) -> Self {
         let mut builder = Self {
-            dialect,
+            engine,
             fixed: None,
             heads: Vec::new(),
             rows: 0.0,
@@ -109,8 +110,8 @@ impl RelationBuilder {
         builder
     }
 
-    pub(super) fn documents(dialect: Dialect) -> Self {
-        let mut builder = Self::new(dialect);
+    pub(super) fn documents(engine: Engine) -> Self {
+        let mut builder = Self::new(engine);
         builder.add("name", ValueType::Text, true);
         builder.add("doctype", ValueType::Text, false);
         builder.add("xml_root", ValueType::Integer, true);
@@ -118,9 +119,9 @@ impl RelationBuilder {
         Self { fixed: Some(("xml_document", columns)), is_leaf: false, ..builder }
     }
 
-    pub(super) fn nodes(dialect: Dialect) -> Self {
+    pub(super) fn nodes(engine: Engine) -> Self {
         use ColumnId as C;
-        let mut builder = Self::new(dialect);
+        let mut builder = Self::new(engine);
         ["name", "namespace", "value"].iter().for_each(|name| builder.add(name, ValueType::Text, false));
         builder.add("kind", ValueType::Text, true);
         builder.add("xml_rank", ValueType::Integer, true);
@@ -146,7 +147,7 @@ impl RelationBuilder {
 
     /// Whether the engine's limit on columns is reached. Further nodes then go to general storage.
     pub(super) fn is_full(&self) -> bool {
-        self.columns.len() >= self.dialect.most_columns()
+        self.columns.len() >= self.engine.capabilities().max_columns
     }
 
     pub(super) fn note_slot(
@@ -186,7 +187,8 @@ impl RelationBuilder {
         certain: bool,
         in_side_table: bool,
     ) -> ColumnId {
-        let value_type = if is_typed { field.value_type.stored_on(self.dialect) } else { ValueType::Text };
+        let value_type =
+            if is_typed { self.engine.capabilities().stored_type(field.value_type) } else { ValueType::Text };
         let is_nillable =
             field.is_nillable && is_typed && role == ColumnRole::Text && value_type == ValueType::Text;
         let key = ColumnKey {

@@ -6,36 +6,37 @@ use rustc_hash::FxHashMap;
 
 use super::attribute_tables::AttributeTables;
 use super::columns::{ColumnRole, RelationBuilder, Source};
+use crate::engine::Engine;
 use crate::mapping::{
     AttributeColumn, AttributeRows, ColumnBinding, ColumnContent, ColumnId, Derivation, DerivedColumn, Edge,
     Field, Layout, Listing, Mapping, Namer, NodeName, Numbering, PositionId, Presence, RelationId, Role,
     Route, SchemaPathId, SchemaPaths, Scheme, Slot, SlotId, Storage, Text,
 };
 use crate::schema::ValueType;
-use crate::sql::{Dialect, Numerals};
+use crate::sql::Numerals;
 
 /// The most derived columns of one slot. This many still fit under the engine's limit when a table is nearly full.
 const MAX_DERIVED: usize = 32;
 
 impl Layout {
-    pub fn new(paths: &SchemaPaths, mapping: &Mapping, dialect: Dialect) -> Self {
-        let mut layout = Self::single(paths, mapping, dialect);
+    pub fn new(paths: &SchemaPaths, mapping: &Mapping, engine: Engine) -> Self {
+        let mut layout = Self::single(paths, mapping, engine);
         for (paths, copy) in mapping.copies(paths) {
-            layout.add_copy(Self::single(&paths, &copy, dialect));
+            layout.add_copy(Self::single(&paths, &copy, engine));
         }
         layout
     }
 
-    fn single(paths: &SchemaPaths, mapping: &Mapping, dialect: Dialect) -> Self {
+    fn single(paths: &SchemaPaths, mapping: &Mapping, engine: Engine) -> Self {
         let mut builder = Builder {
             paths,
             mapping,
             slots: Vec::new(),
-            builders: vec![RelationBuilder::documents(dialect), RelationBuilder::nodes(dialect)],
+            builders: vec![RelationBuilder::documents(engine), RelationBuilder::nodes(engine)],
             relation_ids: FxHashMap::default(),
             attribute_tables: AttributeTables::default(),
             uses: vec![0; paths.count()],
-            dialect,
+            engine,
         };
         let top = Frame::head(Arc::default(), Self::DOCUMENTS, paths[SchemaPaths::DOCUMENT].count);
         builder.slot(SchemaPaths::DOCUMENT, None, &top);
@@ -54,14 +55,14 @@ impl Layout {
         relations[Self::NODES.0 as usize].tables.extend(attribute_tables.finish(paths, &mut namer));
         let (listings, schema) = (Listing::all(paths, mapping, &mut namer), paths.schema.clone());
         let (copies, reach) = (Vec::new(), paths.reach.clone());
-        Self { dialect, relations, slots, schema, exact_values: true, listings, copies, reach }
+        Self { engine, relations, slots, schema, exact_values: true, listings, copies, reach }
     }
 }
 
 struct Builder<'a> {
     paths: &'a SchemaPaths,
     mapping: &'a Mapping,
-    dialect: Dialect,
+    engine: Engine,
     slots: Vec<Slot>,
     builders: Vec<RelationBuilder>,
     /// The relation for each table number in the mapping.
@@ -245,7 +246,7 @@ impl Builder<'_> {
         relation
             .searched
             .extend(searched.filter(|column| relation.columns[column.index()].value_type == ValueType::Text));
-        let compressed = decision.compressed.iter().filter(|_| self.dialect == Dialect::Sqlite);
+        let compressed = decision.compressed.iter().filter(|_| !self.engine.capabilities().compresses_values);
         for column in compressed.filter_map(|content| columns.holding(content)) {
             let column = &mut relation.columns[column.index()];
             column.is_compressed = column.value_type == ValueType::Text;
@@ -344,7 +345,7 @@ impl Builder<'_> {
 
     fn relation(&mut self, table: u32) -> RelationId {
         *self.relation_ids.entry(table).or_insert_with(|| {
-            self.builders.push(RelationBuilder::new(self.dialect));
+            self.builders.push(RelationBuilder::new(self.engine));
             RelationId(self.builders.len() as u32 - 1)
         })
     }

@@ -24,7 +24,7 @@ impl Layout {
             ensure(self.is_sound_relation(relation), &format!("relation {index}"))?;
         }
         for copy in &self.copies {
-            ensure(copy.copies.is_empty() && copy.dialect == self.dialect, "a copy")?;
+            ensure(copy.copies.is_empty() && copy.engine == self.engine, "a copy")?;
             copy.check()?;
         }
         self.slot_ids().try_for_each(|id| {

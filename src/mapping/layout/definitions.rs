@@ -66,7 +66,7 @@ impl Layout {
 
     /// What follows `ON` in the definition of an index on one of the tables.
     pub fn index_target(&self, index: &Index) -> String {
-        self.definition_of(&index.table).map(|table| index.target(self.dialect, &table)).unwrap_or_default()
+        self.definition_of(&index.table).map(|table| index.target(self.dialect(), &table)).unwrap_or_default()
     }
 
     /// The indexes that every design has: one on the parent key of each table. They have no names yet.

@@ -1,26 +1,23 @@
 //! Checks the engine limits that a fixed strategy can exceed. The searches never exceed them.
 
 use crate::mapping::{Layout, Mapping, SchemaPaths, Scheme};
-use crate::sql::Dialect;
+use crate::sql::MAX_VALUE_BYTES;
 use crate::{Error, Result};
 
 impl Layout {
     /// Refuses a layout if the engine's limits keep it from storing what its fixed strategies ask for.
     pub fn check_limits(&self, paths: &SchemaPaths, mapping: &Mapping) -> Result<()> {
-        let (engine, most) = (self.dialect.name(), self.dialect.most_columns());
+        let (engine, most) = (self.engine.name(), self.capabilities().max_columns);
         for slot in &self.slots {
             let (path, relation) = (&paths[slot.schema_path], &self[slot.binding.relation]);
             if mapping[slot.schema_path].scheme == Some(Scheme::Universal) && relation.columns.len() >= most {
-                let limit = match self.dialect {
-                    Dialect::Sqlite => "SQLite allows 2,000 in a table and in a result",
-                    Dialect::Postgres => "PostgreSQL allows 1,600, and only 8,160 bytes in a row",
-                };
+                let limit = self.capabilities().column_limit;
                 return Err(Error::unsupported(format!(
                     "the universal table needs more than the {most} columns that a table gets on {engine}: {limit}"
                 ))
                 .remedy("use `attribute`, which has a table for each name, or store less by `universal`"));
             }
-            if slot.packed.is_some() && path.bytes > path.count * Dialect::MOST_VALUE_BYTES as f64 {
+            if slot.packed.is_some() && path.bytes > path.count * MAX_VALUE_BYTES as f64 {
                 return Err(Error::unsupported(format!(
                     "{} is too long for `clob`: a value has at most 1 GB on {engine}",
                     path.display

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::engine::{Capabilities, Engine};
 use crate::mapping::paths::Reach;
 use crate::mapping::{ColumnId, Derivation, Listing, PositionId, Relation, RelationId, SchemaPathId};
 use crate::schema::{ElementType, Occurs, Schema, TypeId};
@@ -16,7 +17,8 @@ use crate::xml::Name;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Layout {
-    pub dialect: Dialect,
+    #[serde(rename = "dialect")]
+    pub engine: Engine,
     pub relations: Vec<Relation>,
     /// In preorder.
     pub slots: Vec<Slot>,
@@ -159,6 +161,14 @@ pub struct Edge {
 }
 
 impl Layout {
+    pub fn dialect(&self) -> &'static dyn Dialect {
+        self.engine.dialect()
+    }
+
+    pub fn capabilities(&self) -> &'static Capabilities {
+        self.engine.capabilities()
+    }
+
     pub const DOCUMENT: SlotId = SlotId(0);
     pub const DOCUMENTS: RelationId = RelationId(0);
     pub const NODES: RelationId = RelationId(1);

@@ -1,9 +1,9 @@
 //! `queries/NAME.sql`: comments that say what the statement is, then the statement.
 
 use crate::mapping::Layout;
-use crate::sql::{Dialect, comment};
+use crate::sql::comment;
 use crate::translate::{Answer, Fetch, RowShape, Translation, ValueKind};
-use crate::workload::{Parameter, Query};
+use crate::workload::Query;
 
 pub(super) fn query_file(query: &Query, translation: &Translation, layout: &Layout) -> String {
     let mut lines = vec![format!("{}: {}", query.name, query.text)];
@@ -15,22 +15,12 @@ pub(super) fn query_file(query: &Query, translation: &Translation, layout: &Layo
         lines.push(format!("  advise query --db DATABASE --name {}{parameters}", query.name));
         return comment(&lines.join("\n"));
     }
-    let printed = translation.query.print(layout.dialect);
-    let spelled: Vec<(String, &Parameter)> = match layout.dialect {
-        Dialect::Sqlite => query
-            .parameters
-            .iter()
-            .map(|parameter| (Dialect::sqlite_parameter(&parameter.name), parameter))
-            .collect(),
-        Dialect::Postgres => {
-            let named = |name: &str| query.parameters.iter().find(|parameter| parameter.name == name);
-            (1..)
-                .zip(&printed.parameters)
-                .filter_map(|(number, name)| Some((format!("${number}"), named(name)?)))
-                .collect()
-        }
-    };
-    lines.extend(spelled.into_iter().map(|(spelling, parameter)| {
+    let printed = translation.query.print(layout.dialect());
+    let declared: Vec<&str> = query.parameters.iter().map(|parameter| &*parameter.name).collect();
+    let placeholders = layout.dialect().placeholders(&declared, &printed.parameters).into_iter();
+    let named = |name: &str| query.parameters.iter().find(|parameter| parameter.name == name);
+    let spelled = placeholders.filter_map(|(spelling, name)| Some((spelling, named(name)?)));
+    lines.extend(spelled.map(|(spelling, parameter)| {
         let kind = if parameter.is_numeric() { "a number" } else { "text" };
         format!("Parameter {spelling} is ${}; bind it as {kind}.", parameter.name)
     }));

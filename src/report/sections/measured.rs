@@ -90,7 +90,7 @@ pub struct Refusal {
 
 impl Comparison {
     pub fn new(
-        search::Comparison { input, dialect, contenders, searches, refused }: &search::Comparison,
+        search::Comparison { input, engine, contenders, searches, refused }: &search::Comparison,
     ) -> Self {
         let mut measurements = Measurements::new(input, contenders);
         for (design, &SearchStats { time, candidates, cut_short, cost, bytes }) in
@@ -112,7 +112,7 @@ impl Comparison {
         Self {
             format_version: Report::FORMAT_VERSION,
             workload: input.workload.name.clone(),
-            engine: dialect.name(),
+            engine: engine.name(),
             sample_bytes: input.profile.bytes,
             scale: input.workload.scale,
             space_limit_bytes: whole(input.space_limit()),

@@ -85,7 +85,7 @@ pub fn indexes(Advice { input, chosen, .. }: &Advice) -> Vec<Index> {
         kind: match index.kind {
             IndexKind::Plain => {
                 let table = layout.definition_of(&index.table);
-                if table.is_none_or(|table| index.is_b_tree(layout.dialect, &table)) {
+                if table.is_none_or(|table| layout.dialect().is_b_tree(index, &table)) {
                     "b-tree"
                 } else {
                     "hash"

@@ -1,7 +1,6 @@
-//! Decides which PostgreSQL tables to cluster on an index.
+//! Decides which tables to cluster on an index, if the engine can.
 
 use super::model::{IndexCost, Outcome};
-use crate::sql::Dialect;
 use crate::sql::ddl::{Index, IndexKind};
 
 /// A query that reads fewer rows touches few pages in any order, so clustering does not help it.
@@ -14,13 +13,13 @@ pub fn cluster(outcome: &mut Outcome, deployed: &[Index]) {
     let clustering = indexes.iter().filter(|cost| cost.index.kind == IndexKind::Clustering);
     let mut clustered: Vec<_> = clustering.map(|cost| cost.index.table.clone()).collect();
     for IndexCost { index, users, .. } in indexes.iter_mut().filter(|cost| !cost.is_key) {
-        let is_eligible = layout.dialect == Dialect::Postgres
+        let is_eligible = layout.capabilities().can_cluster
             && index.kind == IndexKind::Plain
             && !deployed.contains(index)
             && index.only.is_empty()
             && layout
                 .definition_of(&index.table)
-                .is_some_and(|table| index.is_b_tree(layout.dialect, &table));
+                .is_some_and(|table| layout.dialect().is_b_tree(index, &table));
         let mut readers =
             (0..queries.len()).filter(|&at| queries[at].translation.query.tables().contains(&&*index.table));
         if is_eligible

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use super::evaluator::Evaluator;
 use super::memo::hash;
 use super::translations::{SHORTLISTED, TranslationSet};
+use crate::Result;
 use crate::cost::{Alternatives, Draft, Purpose, Statistics, WriteLoad};
 use crate::mapping::{Layout, Mapping, SchemaPathId, digest};
 use crate::search::AdvisorInput;
 use crate::sql::ddl::{Index, IndexKind};
 use crate::translate::{Forms, Request, translate};
 use crate::workload::{Write, WriteKind};
-use crate::{Error, Result};
 
 /// An exhaustive search tries at most this many translations of one query on one layout.
 pub const MAX_TRANSLATIONS: f64 = 256.0;
@@ -53,11 +53,8 @@ impl Evaluator<'_> {
         let (paths, workload) = (&self.input.paths, &self.input.workload);
         let statistics = Statistics::new(self.layout(&mapping), paths, self.scale);
         let mut keys = statistics.layout.required_indexes();
-        if keys.iter().any(|key| key.kind == IndexKind::Trigram) && !self.estimator.has_trigrams() {
-            return Err(Error::unsupported(
-                "the design has a trigram index, and the role cannot install pg_trgm",
-            )
-            .remedy("have the database's owner run CREATE EXTENSION pg_trgm"));
+        if keys.iter().any(|key| key.kind == IndexKind::Trigram) {
+            self.estimator.check_trigrams()?;
         }
         let writing: f64 = workload.writes.iter().map(|write| write.weight).sum();
         let set = |number: usize| {
@@ -97,7 +94,7 @@ impl Evaluator<'_> {
     pub fn layout(&self, mapping: &Mapping) -> Layout {
         match &self.input.deployed {
             Some(deployed) => deployed.layout(&self.input.paths, mapping),
-            None => Layout::new(&self.input.paths, mapping, self.dialect),
+            None => Layout::new(&self.input.paths, mapping, self.engine),
         }
     }
 

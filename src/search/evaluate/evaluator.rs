@@ -9,9 +9,9 @@ use super::candidate::{CachedTranslations, Candidate, TranslationSearch};
 use super::memo::{Memo, hash};
 use super::translations::TranslationSet;
 use crate::cost::{Estimate, Estimator, Model, Purpose, Statement, WriteLoad};
+use crate::engine::Engine;
 use crate::search::input::Deadline;
 use crate::search::{AdvisorInput, Progress};
-use crate::sql::Dialect;
 use crate::sql::ddl::{Index, IndexKind};
 use crate::translate::Forms;
 use crate::{Error, Result};
@@ -31,7 +31,7 @@ pub struct Evaluator<'a> {
     pub deadline: Deadline,
     pub progress: &'a dyn Progress,
     pub seed: u64,
-    pub dialect: Dialect,
+    pub engine: Engine,
     pub estimator: &'a dyn Estimator,
     /// Whether the estimator is a database server, which is slow to ask and has different prices from the model.
     pub asks_server: bool,

@@ -5,20 +5,19 @@ use std::sync::Arc;
 use super::advisor_input::AdvisorInput;
 use super::deadline::Deadline;
 use crate::Result;
-use crate::cost::{Estimator, Model, PostgresEstimator, Purpose, SqliteEstimator};
-use crate::engine::{PostgresPlanner, PostgresTarget, Target};
+use crate::cost::{Estimator, Model, Purpose, SampleEstimator, StatisticsEstimator};
+use crate::engine::{Engine, Planning, Target};
 use crate::error::Notice;
 use crate::search::evaluate::{Evaluator, TranslationSearch};
 use crate::search::revision::PreviousAdvice;
 use crate::search::{Options, Progress};
-use crate::sql::Dialect;
-use crate::workload::{Engine, Workload};
+use crate::workload::Workload;
 
 pub struct SearchContext {
     pub input: AdvisorInput,
-    dialect: Dialect,
+    engine: Engine,
     /// The server that plans the queries, if one does.
-    server: Option<Box<PostgresTarget>>,
+    server: Option<Target>,
     deadline: Deadline,
     seed: u64,
 }
@@ -30,34 +29,37 @@ impl SearchContext {
         options: &Options,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let (deadline, dialect) = (Deadline::start(options), dialect(&workload, options));
+        let (deadline, engine) = (Deadline::start(options), engine(&workload, options));
         let server = match &options.target {
             // Connect now, so that an unusable server is reported before the documents are read.
-            Some(Target::Postgres(target)) => PostgresPlanner::new(target).map(|_| Some(target.clone()))?,
-            _ => None,
+            Some(target) => target.sample_planner()?.map(|_| target.clone()),
+            None => None,
         };
         let mut input = AdvisorInput::after(previous, workload, options.seed, progress)?;
         let is_assumed = input.profile.assumed;
-        if dialect == Dialect::Postgres && (server.is_none() || is_assumed) {
+        if matches!(engine.planning(), Planning::OnSample) && (server.is_none() || is_assumed) {
             let (lack, remedy) = match server {
-                Some(_) => ("it has no sample to plan on", "name some documents under `documents`"),
-                None => ("no server was named", "pass --db postgres://…"),
+                Some(_) => ("it has no sample to plan on", "name some documents under `documents`".into()),
+                None => ("no server was named", engine.how_to_name_a_server().unwrap_or_default()),
             };
-            let message =
-                format!("the costs come from the built-in model and not from PostgreSQL's planner: {lack}");
+            let message = format!(
+                "the costs come from the built-in model and not from {}'s planner: {lack}",
+                engine.name()
+            );
             input.warnings.push(Notice::new(message).remedy(remedy));
         }
-        Ok(Self { input, dialect, server: server.filter(|_| !is_assumed), deadline, seed: options.seed })
+        Ok(Self { input, engine, server: server.filter(|_| !is_assumed), deadline, seed: options.seed })
     }
 
     /// The source of the engine's costs. Each call opens a new connection if a server does the planning.
     pub fn estimator(&self) -> Result<Box<dyn Estimator + '_>> {
-        Ok(match (self.dialect, &self.server) {
-            (Dialect::Sqlite, _) => Box::new(SqliteEstimator),
-            (Dialect::Postgres, None) => Box::new(Model),
-            (Dialect::Postgres, Some(server)) => {
-                Box::new(PostgresEstimator::new(PostgresPlanner::new(server)?, &self.input.profile.sample))
+        let sample_planner = self.server.as_ref().map_or(Ok(None), Target::sample_planner)?;
+        Ok(match (self.engine.planning(), sample_planner) {
+            (Planning::OnStatistics(planner), _) => Box::new(StatisticsEstimator(planner)),
+            (Planning::OnSample, Some(planner)) => {
+                Box::new(SampleEstimator::new(planner, &self.input.profile.sample))
             }
+            (Planning::OnSample, None) => Box::new(Model),
         })
     }
 
@@ -77,7 +79,7 @@ impl SearchContext {
             deadline: self.deadline.clone(),
             progress,
             seed: self.seed,
-            dialect: self.dialect,
+            engine: self.engine,
             estimator,
             asks_server: self.server.is_some(),
             scale: workload.scale,
@@ -91,10 +93,6 @@ impl SearchContext {
 }
 
 /// The engine to advise for. The options take precedence over the workload.
-pub fn dialect(workload: &Workload, options: &Options) -> Dialect {
-    match (&options.target, workload.engine) {
-        (Some(target), _) => target.dialect(),
-        (None, None | Some(Engine::Sqlite)) => Dialect::Sqlite,
-        (None, Some(Engine::Postgres)) => Dialect::Postgres,
-    }
+pub fn engine(workload: &Workload, options: &Options) -> Engine {
+    options.target.as_ref().map(Target::engine).or(workload.engine).unwrap_or_default()
 }

@@ -9,6 +9,6 @@ mod deadline;
 mod labels;
 
 pub use advisor_input::AdvisorInput;
-pub(super) use context::{SearchContext, dialect};
+pub(super) use context::{SearchContext, engine};
 pub(super) use deadline::Deadline;
 pub use labels::labelled_examples;

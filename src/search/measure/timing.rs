@@ -8,9 +8,8 @@ use super::answers::Digest;
 use crate::engine::{Arguments, Target};
 use crate::error::Location;
 use crate::search::evaluate::{CostSource, Evaluator, TranslationSearch};
-use crate::search::input::dialect;
+use crate::search::input::engine;
 use crate::search::{AdvisorInput, Options, Outcome, Progress, Strategy};
-use crate::sql::Dialect;
 use crate::sql::ddl::IndexKind;
 use crate::store::{self, Design, LoadOptions, Prepared, QueryCall, QuerySource, Store};
 use crate::translate::Request;
@@ -80,13 +79,10 @@ pub fn trial_database(workload: &Workload, options: &Options) -> Result<Target> 
         return Err(error.remedy("name some under `documents`"));
     }
     store::document_names(&workload.documents)?;
-    match (&options.target, dialect(workload, options)) {
-        (Some(target), _) => Ok(target.for_trial()),
-        (None, Dialect::Sqlite) => Ok(Target::Scratch),
-        (None, Dialect::Postgres) => {
-            Err(Error::input("measuring on PostgreSQL takes a server").remedy("pass --db postgres://…"))
-        }
-    }
+    options
+        .target
+        .as_ref()
+        .map_or_else(|| engine(workload, options).scratch(), |target| Ok(target.for_trial()))
 }
 
 impl TrialDesign {
@@ -108,10 +104,11 @@ impl TrialDesign {
         Ok(Self { name, design, tables: outcome.tables.len(), estimated })
     }
 
-    /// Whether loading may install `pg_trgm`. Two open transactions that both install it would block each other.
+    /// Whether loading may install an extension. Two open transactions that both install it would block each other.
     fn may_install(&self) -> bool {
         let Design { layout, indexes, .. } = &self.design;
-        layout.dialect == Dialect::Postgres && indexes.iter().any(|index| index.kind == IndexKind::Trigram)
+        layout.capabilities().trigrams_need_extension
+            && indexes.iter().any(|index| index.kind == IndexKind::Trigram)
     }
 }
 

@@ -3,15 +3,16 @@
 use std::collections::BTreeMap;
 
 use crate::annotate::drop_impossible_views;
+use crate::engine::Engine;
 use crate::mapping::{Layout, Mapping, SchemaPathId};
 use crate::search::AdvisorInput;
-use crate::sql::{Dialect, Function};
+use crate::sql::Function;
 use crate::translate::{Forms, Request, translate};
 
 /// Drops each materialised view that plain SQL can no longer fill.
-pub fn with_possible_views(mut mapping: Mapping, input: &AdvisorInput, dialect: Dialect) -> Mapping {
+pub fn with_possible_views(mut mapping: Mapping, input: &AdvisorInput, engine: Engine) -> Mapping {
     drop_impossible_views(&input.workload.queries, &input.paths, &mut mapping);
-    let layout = Layout::new(&input.paths, &mapping, dialect);
+    let layout = Layout::new(&input.paths, &mapping, engine);
     for (query, request) in input.workload.queries.iter().zip(&input.requests) {
         if mapping.views.contains(&*query.name) && decompresses(request, &layout) {
             mapping.views.remove(&*query.name);
@@ -21,7 +22,7 @@ pub fn with_possible_views(mut mapping: Mapping, input: &AdvisorInput, dialect: 
 }
 
 /// Drops the compression of any text that a query now reads.
-pub fn with_readable_text(mut mapping: Mapping, input: &AdvisorInput, dialect: Dialect) -> Mapping {
+pub fn with_readable_text(mut mapping: Mapping, input: &AdvisorInput, engine: Engine) -> Mapping {
     let paths = &input.paths;
     let mut groups: BTreeMap<_, Vec<SchemaPathId>> = BTreeMap::new();
     for path in paths.elements() {
@@ -30,7 +31,7 @@ pub fn with_readable_text(mut mapping: Mapping, input: &AdvisorInput, dialect: D
         }
     }
     let is_readable = |mapping: &Mapping| {
-        let layout = Layout::new(paths, mapping, dialect);
+        let layout = Layout::new(paths, mapping, engine);
         !input.requests.iter().any(|request| decompresses(request, &layout))
     };
     if groups.is_empty() || is_readable(&mapping) {

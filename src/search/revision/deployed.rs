@@ -38,10 +38,10 @@ impl Deployed {
         {
             deployed.mapping = noted;
         }
-        let dialect = deployed.design().layout.dialect;
-        let start = with_readable_text(with_pins(deployed.mapping.clone(), input), input, dialect);
+        let engine = deployed.design().layout.engine;
+        let start = with_readable_text(with_pins(deployed.mapping.clone(), input), input, engine);
         let [mapping, start] =
-            [deployed.mapping, start].map(|mapping| with_possible_views(mapping, input, dialect));
+            [deployed.mapping, start].map(|mapping| with_possible_views(mapping, input, engine));
         Self { mapping, start, ..deployed }
     }
 
@@ -52,7 +52,7 @@ impl Deployed {
     /// The layout of any mapping, with the deployed names and codes.
     pub fn layout(&self, paths: &SchemaPaths, mapping: &Mapping) -> Layout {
         let old = &self.design().layout;
-        let mut layout = Layout::new(paths, mapping, old.dialect);
+        let mut layout = Layout::new(paths, mapping, old.engine);
         self.names.apply(old, paths, &mut layout);
         layout
     }

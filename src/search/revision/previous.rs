@@ -9,11 +9,10 @@ use crate::mapping::{
 };
 use crate::profile::Profile;
 use crate::schema::{Content, ElementType, Schema, ValueType};
-use crate::search::input::dialect;
+use crate::search::input::engine;
 use crate::search::{Options, Strategy};
-use crate::sql::Dialect;
 use crate::store::Design;
-use crate::workload::{Engine, Workload};
+use crate::workload::Workload;
 use crate::xml::Name;
 use crate::{Error, Result, xpath};
 
@@ -32,13 +31,9 @@ impl PreviousAdvice {
 
     /// Defaults the workload's engine to that of the deployed design, and refuses any other engine.
     pub fn adopt_engine(&self, workload: &mut Workload, options: &Options) -> Result<()> {
-        let deployed = self.design.layout.dialect;
-        workload.engine.get_or_insert(if deployed == Dialect::Postgres {
-            Engine::Postgres
-        } else {
-            Engine::Sqlite
-        });
-        let asked = dialect(workload, options);
+        let deployed = self.design.layout.engine;
+        workload.engine.get_or_insert(deployed);
+        let asked = engine(workload, options);
         if asked == deployed {
             return Ok(());
         }
@@ -115,7 +110,9 @@ impl PreviousAdvice {
                 // The deployed type would change values of the sample.
                 (ValueType::LongDecimal, _) => true,
                 (ValueType::LocalTimestamp, ValueType::Timestamp) => field.values.count > 0.0,
-                (wanted, ValueType::Text) => !is_typed || wanted.stored_on(layout.dialect) == ValueType::Text,
+                (wanted, ValueType::Text) => {
+                    !is_typed || layout.capabilities().stored_type(wanted) == ValueType::Text
+                }
                 _ => false,
             };
             Field {

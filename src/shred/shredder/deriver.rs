@@ -4,7 +4,7 @@ use super::route_matcher::{Buffers, RouteMatcher};
 use super::row::OpenRow;
 use crate::mapping::{ColumnId, Derivation, DerivedColumn, Relation};
 use crate::shred::scope::{Scope, with_declarations};
-use crate::sql::{Datum, Dialect};
+use crate::sql::{Datum, MAX_VALUE_BYTES};
 use crate::xml::{Attribute, Declaration, Event, Sink, Tag, Writer};
 use crate::{Error, Result};
 
@@ -110,7 +110,7 @@ impl<'a> Deriver<'a> {
                 Computation::Xml(mut copy) => {
                     copy.writer.event(Event::End)?;
                     let mut text = with_declarations(copy.writer, &copy.needed)?;
-                    if text.len() > Dialect::MOST_VALUE_BYTES {
+                    if text.len() > MAX_VALUE_BYTES {
                         return Err(Error::unsupported(
                             "the element's XML text is over the 1 GB that a value can have",
                         )

@@ -248,7 +248,7 @@ impl<'a> LayoutShredder<'a> {
             {
                 (next, required) = (index + 1, required + usize::from(slot.attributes[index].required));
                 let column = slot.attributes[index].column;
-                if !self.row().set_text(relation, column, &attribute.value, layout.dialect)
+                if !self.row().set_text(relation, column, &attribute.value, layout.engine)
                     && !self.is_double(Some(name))
                 {
                     self.approximations.add(slot.binding.relation, column, &attribute.value);
@@ -304,7 +304,7 @@ impl<'a> LayoutShredder<'a> {
                 let value = &self.strings[self.frame().strings..];
                 if self.frame().is_nil && value.is_empty() {
                     self.rows[self.depth - 1].set_nil(relation, column);
-                } else if !self.rows[self.depth - 1].set_text(relation, column, value, self.layout.dialect)
+                } else if !self.rows[self.depth - 1].set_text(relation, column, value, self.layout.engine)
                     && !self.is_double(None)
                 {
                     self.approximations.add(slot.binding.relation, column, value);

@@ -2,9 +2,10 @@
 
 use std::fmt::Write;
 
+use crate::engine::Engine;
 use crate::mapping::{Column, ColumnId, Part, Relation, Table};
 use crate::schema::{Typed, ValueType, read_number, written_out};
-use crate::sql::{Batch, Cell, Datum, Dialect, Numerals};
+use crate::sql::{Batch, Cell, Datum, Numerals};
 
 /// Its buffers are used again for the next row at the same depth.
 #[derive(Debug, Default)]
@@ -38,7 +39,7 @@ impl OpenRow {
 
     /// Stores text as the column's type, and its spelling too if that would be lost. Returns false if the column only
     /// approximates the text's value.
-    pub fn set_text(&mut self, relation: &Relation, column: ColumnId, text: &str, dialect: Dialect) -> bool {
+    pub fn set_text(&mut self, relation: &Relation, column: ColumnId, text: &str, engine: Engine) -> bool {
         let Column { value_type, numerals, .. } = relation[column];
         if value_type == ValueType::Text {
             self.set(column, Datum::Text(text));
@@ -59,9 +60,11 @@ impl OpenRow {
         }
         self.keep_spelling(relation, column, text);
         match (datum, value_type) {
-            (Datum::Number(_), ValueType::Integer) if dialect.is_strict() => false,
+            (Datum::Number(_), ValueType::Integer) if engine.capabilities().has_strict_types => false,
             (Datum::Number(number), ValueType::Decimal(_))
-                if reading.is_approximate && dialect.has_exact_decimals() && !numerals.is_plain() =>
+                if reading.is_approximate
+                    && engine.capabilities().has_exact_decimals
+                    && !numerals.is_plain() =>
             {
                 written_out(text, number).inspect(|digits| self.set(column, Datum::Text(digits))).is_some()
             }

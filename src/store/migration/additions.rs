@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use super::Migration;
 use super::plan::{Disturbed, Fate};
-use crate::engine::Database;
+use crate::engine::{Database, MigrationScope};
+use crate::sql::alter;
 use crate::sql::ddl::{IndexKind, Table};
-use crate::sql::{Dialect, additions, alter};
 use crate::store::Design;
-use crate::store::catalog::{number, texts};
 use crate::{Error, Result};
 
 /// What was found on the disturbed tables, between taking it out of the way and bringing it back.
@@ -40,11 +39,10 @@ impl Additions {
         if plan.disturbed.is_empty() && plan.created.is_empty() && plan.dropped_views.is_empty() {
             return Ok(additions);
         }
-        additions.compiled = plan.dialect == Dialect::Sqlite && compile(database)?.is_none();
-        for (index, table) in
-            old.definitions().iter().enumerate().filter(|_| plan.dialect == Dialect::Postgres)
-        {
-            let own = texts(database, &additions::grants(&table.name))?;
+        let migrator = plan.engine.migrator();
+        additions.compiled = migrator.broken_view(database)?.is_none();
+        for (index, table) in old.definitions().iter().enumerate() {
+            let own = grants(database, &table.name)?;
             match index {
                 0 => additions.grants = own,
                 _ => additions.grants.retain(|grant| own.contains(grant)),
@@ -53,11 +51,8 @@ impl Additions {
         for name in &plan.dropped_views {
             // We know none of its columns, and a load would empty one that the user had added.
             let table = Table { name: name.clone(), ..Design::own_table() };
-            let all: Vec<[String; 4]> = if database.has(name)? {
-                texts(database, &additions::list(&table, plan.dialect))?
-            } else {
-                Vec::new()
-            };
+            let all: Vec<[String; 4]> =
+                if database.has(name)? { database.texts(&migrator.additions(&table))? } else { Vec::new() };
             if let Some([kind, own, _, _]) = all.iter().find(|[kind, ..]| kind != "column") {
                 return Err(refusal(&format!("the {kind} {own} on {name}")));
             }
@@ -75,12 +70,12 @@ impl Additions {
         if plan.disturbed.is_empty() {
             return Ok(());
         }
+        let migrator = plan.engine.migrator();
         let (mut found, mut lost) = (Vec::<Addition>::new(), Vec::new());
         for Disturbed { table, old_name, fate, lost_columns } in &plan.disturbed {
-            // SQLite itself refuses to drop a column that anything uses.
             let all = match fate {
                 Fate::Altered => Vec::new(),
-                _ => texts(database, &additions::list(table, plan.dialect))?,
+                _ => database.texts(&migrator.additions(table))?,
             };
             for [kind, name, remove, restore] in all {
                 let name = format!("the {kind} {name} on {old_name}");
@@ -92,8 +87,10 @@ impl Additions {
             }
             if *fate == Fate::Dropped {
                 lost.extend(self.own_grants(database, &table.name, old_name)?);
-            } else if plan.dialect == Dialect::Postgres && !lost_columns.is_empty() {
-                let dependents = texts(database, &additions::dependents(&table.name, lost_columns))?;
+            } else if !lost_columns.is_empty()
+                && let Some(sql) = migrator.column_dependents(&table.name, lost_columns)
+            {
+                let dependents = database.texts(&sql)?;
                 lost.extend(dependents.into_iter().map(|[name]| format!("the {name}")));
             }
         }
@@ -113,11 +110,7 @@ impl Additions {
 
     /// The grants on `table` that the others lack, in words. The user knows it by its `old_name`.
     fn own_grants(&self, database: &mut dyn Database, table: &str, old_name: &str) -> Result<Vec<String>> {
-        if database.dialect() != Dialect::Postgres {
-            return Ok(Vec::new());
-        }
-        let own =
-            texts(database, &additions::grants(table))?.into_iter().filter(|own| !self.grants.contains(own));
+        let own = grants(database, table)?.into_iter().filter(|own| !self.grants.contains(own));
         Ok(own
             .map(|[role, privilege, _]| format!("the grant of {privilege} on {old_name} to {role}"))
             .collect())
@@ -131,10 +124,10 @@ impl Additions {
                 .map_err(|error| refusal(&format!("{name} ({})", error.notice().message)))?;
         }
         for table in &plan.created {
-            self.grants.iter().try_for_each(|grant| database.execute(&additions::grant(table, grant)))?;
+            self.grants.iter().try_for_each(|grant| database.execute(&alter::grant(table, grant)))?;
         }
         if self.compiled
-            && let Some(fault) = compile(database)?
+            && let Some(fault) = plan.engine.migrator().broken_view(database)?
         {
             return Err(refusal(&format!("a view or trigger ({fault})")));
         }
@@ -150,37 +143,34 @@ pub(super) fn is_unobstructed(database: &mut dyn Database, plan: &Migration, old
     };
     let (tables, old_names, mut new_names) = (old.definitions(), names(old), names(&plan.stored));
     new_names.retain(|name| !old_names.contains(name));
-    let scope = additions::Scope {
+    let scope = MigrationScope {
         tables: &tables,
         indexes: &old_names[tables.len()..],
         changed: &plan.locked,
         new_names: &new_names,
         needs_trigrams: plan.stored.indexes.iter().any(|index| index.kind == IndexKind::Trigram),
     };
-    match additions::is_unobstructed(&scope, plan.dialect) {
-        Some(condition) => Ok(number(database, &alter::ask(&condition))? == 1),
+    match plan.engine.migrator().is_unobstructed(&scope) {
+        Some(condition) => Ok(database.number(&alter::ask(&condition))? == 1),
         None => Ok(false),
     }
 }
 
 impl References {
     pub fn find(database: &mut dyn Database, ours: &[Table]) -> Result<Self> {
-        if database.dialect() != Dialect::Sqlite {
-            return Ok(Self::default());
-        }
+        let migrator = database.engine().migrator();
         let is_ours = |name: &str| ours.iter().any(|table| table.name.eq_ignore_ascii_case(name));
-        let all: Vec<[String; 2]> = texts(database, additions::SQLITE_FOREIGN_KEYS)?;
+        let all = migrator.unenforced_foreign_keys(database)?;
         let theirs = all.into_iter().filter(|[table, parent]| !is_ours(table) && is_ours(parent));
         // SQLite cannot check a key that it could never enforce.
-        let count =
-            |key: [String; 2]| Some((number(database, &additions::orphans(&key[0], &key[1])).ok()?, key));
+        let count = |key: [String; 2]| Some((migrator.orphans(database, &key[0], &key[1]).ok()?, key));
         Ok(Self(theirs.filter_map(count).map(|(orphans, key)| (key, orphans)).collect()))
     }
 
     /// Fails if one of them has lost its table or rows that it refers to.
     pub fn check(&self, database: &mut dyn Database) -> Result<()> {
         for ([table, parent], before) in &self.0 {
-            let after = number(database, &additions::orphans(table, parent));
+            let after = database.engine().migrator().orphans(database, table, parent);
             if !database.has(parent)? || !after.is_ok_and(|after| after <= *before) {
                 return Err(Error::input(format!(
                     "this would break the foreign key from {table} to {parent}"
@@ -197,13 +187,7 @@ fn refusal(what: &str) -> Error {
         .remedy("drop or revoke that, migrate, and add it again")
 }
 
-/// What SQLite says of the first view or trigger that it cannot compile.
-fn compile(database: &mut dyn Database) -> Result<Option<String>> {
-    let Err(error) = database.execute(additions::SQLITE_COMPILE_ALL) else { return Ok(None) };
-    // Any other failure may have ended the transaction.
-    if !error.notice().message.contains("error in ") {
-        return Err(error);
-    }
-    database.execute(additions::SQLITE_AFTER_FAILED_COMPILE)?;
-    Ok(Some(error.notice().message.clone()))
+/// The role, the privilege and the clause after them of each grant on `table`.
+fn grants(database: &mut dyn Database, table: &str) -> Result<Vec<[String; 3]>> {
+    database.engine().migrator().grants(table).map_or(Ok(Vec::new()), |sql| database.texts(&sql))
 }

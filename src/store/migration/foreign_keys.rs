@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::matching::Matching;
-use crate::sql::alter;
 
 #[derive(Default)]
 pub(super) struct ForeignKeys {
@@ -18,8 +17,9 @@ pub(super) struct ForeignKeys {
 impl ForeignKeys {
     pub fn new(matching: &Matching) -> Self {
         let (mut found, mut whole) = (Self::default(), Vec::new());
+        let migrator = matching.engine.migrator();
         // There the keys are part of a table's definition, and come and go with it.
-        if matching.dialect.recreates_tables() {
+        if migrator.recreates_tables() {
             return found;
         }
         let kept = |name: &str| matching.successor_of(name).filter(|&new| matching.is_kept(new));
@@ -34,12 +34,12 @@ impl ForeignKeys {
                 continue;
             }
             for (column, parent) in keys() {
-                found.drop.push(alter::drop_foreign_key(&table.name, column, parent));
+                found.drop.extend(migrator.drop_foreign_key(&table.name, column, parent));
                 found.tables.extend([table.name.clone(), parent.clone()]);
             }
         }
         let others = matching.new.iter().enumerate().filter(|(new, _)| !whole.contains(new));
-        found.add = others.flat_map(|(_, table)| table.foreign_keys(matching.dialect)).collect();
+        found.add = others.flat_map(|(_, table)| table.foreign_keys(matching.engine.dialect())).collect();
         found
     }
 }

@@ -61,7 +61,7 @@ impl IndexChanges {
 pub(super) fn locked_by_loads(design: &Design) -> impl Iterator<Item = Arc<str>> {
     let may_be_replaced = |index: &&Index| {
         let table = design.layout.definition_of(&index.table);
-        table.is_some_and(|table| index.depends_on_rows(design.layout.dialect, &table))
+        table.is_some_and(|table| design.layout.dialect().create_index_by_rows(index, &table).is_some())
     };
     design.indexes.iter().filter(may_be_replaced).map(|index| index.table.clone())
 }

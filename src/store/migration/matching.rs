@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
+use crate::engine::Engine;
 use crate::mapping::{ColumnMeaning, Labels, Layout, TableMeaning};
-use crate::sql::Dialect;
 use crate::sql::alter::{Conversion, Supply};
 use crate::sql::ddl::{ColumnDefinition, Table};
 
 pub(super) struct Matching {
-    pub dialect: Dialect,
+    pub engine: Engine,
     pub old: Vec<Table>,
     pub new: Vec<Table>,
     /// For each new table.
@@ -98,9 +98,11 @@ impl Matching {
             is_heir.then(|| (has_rows && has_name, has_rows, shared()))
         });
         let origins = after.iter().zip(tables).map(|(&new, table)| origin(&before, table, new)).collect();
-        let mut matching = Self { dialect: new.dialect, old: old_tables, new: new_tables, origins };
+        let mut matching = Self { engine: new.engine, old: old_tables, new: new_tables, origins };
         for table in 0..matching.new.len() {
-            if matching.dialect == Dialect::Sqlite && matching.is_kept(table) && !matching.is_alterable(table)
+            if new.engine.migrator().recreates_tables()
+                && matching.is_kept(table)
+                && !matching.is_alterable(table)
             {
                 matching.copy(table);
             }

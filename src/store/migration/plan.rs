@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::matching::Matching;
 use super::steps::{self, Demands};
-use crate::sql::Dialect;
+use crate::engine::Engine;
 use crate::sql::alter::Check;
 use crate::sql::ddl::Table;
 use crate::store::Design;
@@ -14,7 +14,7 @@ use crate::{Error, Result};
 /// How a database with one design gets another.
 #[derive(Debug, Clone)]
 pub struct Migration {
-    pub dialect: Dialect,
+    pub engine: Engine,
     /// The fingerprints of the two designs.
     pub from: String,
     pub to: String,
@@ -113,8 +113,8 @@ impl Migration {
 
     /// The same, but the indexes with these names are made again even if both designs have them.
     pub(super) fn rebuilding(old: &Design, new: &Design, rebuilt: &[Arc<str>]) -> Result<Self> {
-        if old.layout.dialect != new.layout.dialect {
-            let (old, new) = (old.layout.dialect.name(), new.layout.dialect.name());
+        if old.layout.engine != new.layout.engine {
+            let (old, new) = (old.layout.engine.name(), new.layout.engine.name());
             return Err(Error::input(format!("the old design is for {old}, and the new one for {new}"))
                 .remedy("to change engines, export the documents and load them into the other"));
         }

@@ -12,7 +12,6 @@ use crate::error::Notice;
 use crate::profile::Widener;
 use crate::sql::alter::{self, Check};
 use crate::sql::ddl;
-use crate::store::catalog::number;
 use crate::store::{Design, Store};
 use crate::{Error, Result};
 
@@ -143,7 +142,7 @@ impl<'a> Run<'a> {
         let moves = |name: &Arc<str>| self.plan.steps.iter().any(|step| step.table.as_ref() == Some(name));
         let names = self.plan.stored.layout.stored_tables().map(|stored| &stored.table.name);
         names
-            .map(|name| if moves(name) { number(self.database, &alter::count(name)) } else { Ok(0) })
+            .map(|name| if moves(name) { self.database.number(&alter::count(name)) } else { Ok(0) })
             .collect()
     }
 
@@ -175,7 +174,7 @@ impl<'a> Run<'a> {
         let done = match &step.work {
             Work::Sql(statements) => statements.iter().try_for_each(|sql| self.database.execute(sql)),
             Work::Checks(Check::Rows, conditions) => conditions.iter().try_for_each(|condition| {
-                let holds = number(self.database, &alter::ask(condition))? == 1;
+                let holds = self.database.number(&alter::ask(condition))? == 1;
                 holds.then_some(()).ok_or_else(|| unsound("rows are missing"))
             }),
             // The design was read under the lock, and additions are kept.
@@ -201,7 +200,7 @@ impl<'a> Run<'a> {
     fn fill(&mut self) -> Result<()> {
         let Some(spool) = self.spool.take() else { return Ok(()) };
         let tables = self.plan.stored.layout.definitions();
-        self.database.expect_new_tables(self.plan.dialect.recreates_tables());
+        self.database.expect_new_tables(self.plan.engine.migrator().recreates_tables());
         spool.drain(&mut |batch| self.database.insert(&tables, batch))?;
         self.database.expect_new_tables(false);
         Ok(())
@@ -209,7 +208,7 @@ impl<'a> Run<'a> {
 
     /// The rows of a table, which must be as many as the shredder makes for the new table at `index`.
     fn check_count(&mut self, index: usize, table: &str) -> Result<u64> {
-        let found = number(self.database, &alter::count(table))?;
+        let found = self.database.number(&alter::count(table))?;
         match self.counts.as_ref().map(|all| all[index]).filter(|&wanted| wanted != found) {
             Some(wanted) => Err(unsound(&format!("{table} has {found} rows in place of {wanted}"))),
             None => Ok(found),

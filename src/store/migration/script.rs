@@ -3,7 +3,7 @@
 use super::Migration;
 use super::plan::Work;
 use crate::sql::alter::{self, Check};
-use crate::sql::{Dialect, additions, comment, ddl};
+use crate::sql::{comment, ddl};
 
 impl Migration {
     /// The text of `migration.sql`. If a step needs the tool, all the steps are comments, so that no client
@@ -11,17 +11,16 @@ impl Migration {
     pub fn sql(&self) -> String {
         let title = format!("From the design {} to {}, in one transaction.", self.from, self.to);
         let tool = "  advise migrate --design DIR --db TARGET";
-        let usage = match (self.is_plain(), self.dialect) {
-            (false, _) => ["Some steps need the tool, so this file is for reading. Run:", tool, ""],
-            (true, Dialect::Sqlite) => ["Run one of:", tool, "  sqlite3 -bail TARGET < migration.sql"],
-            (true, Dialect::Postgres) => {
-                ["Run one of:", tool, "  psql -v ON_ERROR_STOP=1 -f migration.sql TARGET"]
-            }
+        let migrator = self.engine.migrator();
+        let client = format!("  {}", migrator.client_command());
+        let usage = match self.is_plain() {
+            true => ["Run one of:", tool, &client],
+            false => ["Some steps need the tool, so this file is for reading. Run:", tool, ""],
         };
         let mut text: String = [&*title].into_iter().chain(usage).map(comment).collect();
         text += if self.is_plain() { "" } else { alter::NEEDS_TOOL };
         text += "\n";
-        text += &self.guarded(alter::begin(self.dialect));
+        text += &self.guarded(migrator.begin_script());
         text += &self.statements([Check::create_table()]);
         let mut checks = 0;
         for (number, step) in (1..).zip(&self.steps) {
@@ -40,11 +39,12 @@ impl Migration {
                 Work::Shred | Work::Fill => String::new(),
             };
         }
-        let last_resort = (self.dialect == Dialect::Sqlite).then(|| Check::roll_back_unless_passed(checks));
+        let last_resort = migrator.roll_back_unless_passed(checks);
         text += "\n";
-        if self.dialect == Dialect::Sqlite && !(self.disturbed.is_empty() && self.dropped_views.is_empty()) {
-            text += &comment("A rename fails if a view or trigger no longer works.");
-            text += &self.statements([additions::SQLITE_COMPILE_ALL.into()]);
+        let may_break_views = !(self.disturbed.is_empty() && self.dropped_views.is_empty());
+        if let Some((statement, explanation)) = migrator.check_views().filter(|_| may_break_views) {
+            text += &comment(explanation);
+            text += &self.statements([statement.into()]);
         }
         text += &self.statements(last_resort.into_iter().chain([Check::drop_table()]));
         text + &self.guarded(alter::COMMIT)

@@ -12,9 +12,10 @@ use super::matching::{Matching, Rows};
 use super::plan::{Disturbed, Effect, Fate, Migration, Stage, Step, Work};
 use super::renames::new_names;
 use crate::Result;
+use crate::engine::Migrator;
 use crate::sql::alter::{self, Check, Conversion};
 use crate::sql::ddl::{self, ColumnDefinition, Index, IndexKind, Table};
-use crate::sql::{Dialect, additions, kept};
+use crate::sql::{Dialect, derived_tables};
 use crate::store::Design;
 
 /// What a plan must see to, besides the differences between its designs.
@@ -34,8 +35,8 @@ pub(super) fn plan(
     matching: &Matching,
     demands: Demands<'_>,
 ) -> Result<Migration> {
-    let dialect = matching.dialect;
-    let mut planner = Planner { matching, dialect, steps: Vec::new(), stage: Stage::Prepare };
+    let (dialect, migrator) = (matching.engine.dialect(), matching.engine.migrator());
+    let mut planner = Planner { matching, dialect, migrator, steps: Vec::new(), stage: Stage::Prepare };
     let (renames, disturbed) = planner.renames();
     let tables = || 0..matching.new.len();
     let shredded: Vec<usize> =
@@ -56,7 +57,7 @@ pub(super) fn plan(
     created.extend(indexes.created_tables(&stored));
     let design_table = Design::own_table();
 
-    planner.sql(Effect::None, "Wait for other loads".into(), alter::lock_out_writers(dialect));
+    planner.sql(Effect::None, "Wait for other loads".into(), migrator.lock_out_writers());
     let start = vec![alter::has_fingerprint(&design_table.name, &from, dialect)];
     planner.add(
         Effect::None,
@@ -106,7 +107,7 @@ pub(super) fn plan(
     planner.sql(Effect::Locks, "Add the foreign keys".into(), keys.add);
     let heirs = tables().filter(|&table| matching.origins[table].table.is_some());
     let heirs: Vec<_> = heirs.map(|table| matching.new[table].name.clone()).collect();
-    let owner = alter::keep_owner(&heirs, &created, dialect);
+    let owner = migrator.keep_owner(&heirs, &created);
     planner.sql(Effect::None, "Give the new tables the owner of the old".into(), owner);
 
     planner.stage = Stage::Finish;
@@ -118,7 +119,7 @@ pub(super) fn plan(
     let kept =
         kept.filter_map(|table| Some((table, matching.old[matching.origins[table].table?].name.clone())));
     Ok(Migration {
-        dialect,
+        engine: matching.engine,
         from,
         to,
         steps,
@@ -136,7 +137,8 @@ pub(super) fn plan(
 
 struct Planner<'a> {
     matching: &'a Matching,
-    dialect: Dialect,
+    dialect: &'a dyn Dialect,
+    migrator: &'a dyn Migrator,
     steps: Vec<Step>,
     stage: Stage,
 }
@@ -227,8 +229,8 @@ impl Planner<'_> {
     fn lock(&mut self, tables: &[Arc<str>], disturbed: &[Disturbed], drops_or_renames: bool) {
         let emptied = disturbed.iter().filter(|own| own.fate != Fate::Altered);
         let emptied: Vec<_> = emptied.map(|own| own.old_name.clone()).collect();
-        let lock = alter::lock_out_readers(tables, &emptied, self.dialect);
-        let dumps = alter::fail_stale_dumps(self.dialect).filter(|_| drops_or_renames);
+        let lock = self.migrator.lock_out_readers(tables, &emptied);
+        let dumps = self.migrator.fail_stale_dumps().filter(|_| drops_or_renames);
         let description = "Wait for the queries on the tables that change".into();
         self.sql(Effect::None, description, lock.into_iter().chain(dumps));
     }
@@ -237,21 +239,16 @@ impl Planner<'_> {
     fn guard_additions(&mut self, disturbed: &[Disturbed], creates: bool) {
         let mut lists = Vec::new();
         for Disturbed { table, fate, lost_columns, .. } in disturbed {
-            lists.extend((*fate != Fate::Altered).then(|| additions::list(table, self.dialect)));
-            if self.dialect == Dialect::Postgres {
-                lists.extend((*fate == Fate::Dropped).then(|| additions::grants(&table.name)));
-                lists.extend(
-                    (!lost_columns.is_empty()).then(|| additions::dependents(&table.name, lost_columns)),
-                );
+            lists.extend((*fate != Fate::Altered).then(|| self.migrator.additions(table)));
+            lists.extend(self.migrator.grants(&table.name).filter(|_| *fate == Fate::Dropped));
+            if !lost_columns.is_empty() {
+                lists.extend(self.migrator.column_dependents(&table.name, lost_columns));
             }
         }
-        let needs_grants = creates && self.dialect == Dialect::Postgres;
-        lists.extend(needs_grants.then(|| additions::grants(&Design::own_table().name)));
+        lists.extend(self.migrator.grants(ddl::DESIGN_TABLE).filter(|_| creates));
         if !lists.is_empty() {
-            let none = Work::Checks(
-                Check::NoAdditions,
-                lists.iter().map(|list| additions::are_none(list)).collect(),
-            );
+            let none =
+                Work::Checks(Check::NoAdditions, lists.iter().map(|list| alter::is_empty(list)).collect());
             self.add(Effect::None, "Check that nothing of yours goes with a table or column".into(), none);
         }
     }
@@ -260,7 +257,7 @@ impl Planner<'_> {
     fn guard_views(&mut self, dropped: &[Arc<str>]) {
         let none = |name: &Arc<str>| {
             let table = Table { name: name.clone(), ..Design::own_table() };
-            additions::are_none(&additions::list_but_columns(&table, self.dialect))
+            alter::lists_only_columns(&self.migrator.additions(&table))
         };
         let checks = Work::Checks(Check::NoAdditions, dropped.iter().map(none).collect());
         if !dropped.is_empty() {
@@ -270,7 +267,7 @@ impl Planner<'_> {
 
     fn clear(&mut self, disturbed: &[Disturbed]) {
         for Disturbed { table, old_name, fate, .. } in disturbed {
-            let (description, statement) = match (fate, self.dialect.recreates_tables()) {
+            let (description, statement) = match (fate, self.migrator.recreates_tables()) {
                 (Fate::Altered, _) => continue,
                 (Fate::Dropped, _) => (format!("Drop the table {old_name}"), ddl::drop_table(&table.name)),
                 (Fate::Refilled, true) => {
@@ -288,23 +285,24 @@ impl Planner<'_> {
         let (matching, dialect) = (self.matching, self.dialect);
         let (table, origin) = (&matching.new[new], &matching.origins[new]);
         let name = &table.name;
-        if origin.table.is_none() || (dialect.recreates_tables() && !matching.is_kept(new)) {
-            let statements = [table.create(dialect)].into_iter().chain(table.comments(dialect));
+        if origin.table.is_none() || (self.migrator.recreates_tables() && !matching.is_kept(new)) {
+            let statements = [table.create(dialect)].into_iter().chain(dialect.comments(table));
             return self.sql(Effect::Locks, format!("Create the table {name}"), statements);
         }
         let Some(before) = disturbed.iter().find(|own| own.table.name == *name) else { return };
         let gone = &before.lost_columns;
         if !gone.is_empty() {
             let work = Work::Sql(gone.iter().map(|column| alter::drop_column(name, column)).collect());
-            let effect = if dialect == Dialect::Sqlite { Effect::Rewrites } else { Effect::Locks };
+            let effect =
+                if self.migrator.dropping_a_column_rewrites() { Effect::Rewrites } else { Effect::Locks };
             let step = self.add(effect, format!("Drop from {name}: {}", gone.join(", ")), work);
             step.table = (effect == Effect::Rewrites).then(|| name.clone());
         }
         let added = table.columns.iter().zip(&origin.columns).filter(|(_, old)| old.is_none());
-        let added = added.map(|(column, _)| alter::add_column(name, column));
+        let added = added.map(|(column, _)| alter::add_column(name, column, dialect));
         let changed = matching.pairs(new).filter(|(old, new)| old.not_null != new.not_null);
         let changed = changed.map(|(_, column)| alter::set_not_null(name, column));
-        let comments = if matching.is_kept(new) { Vec::new() } else { table.comments(dialect) };
+        let comments = if matching.is_kept(new) { Vec::new() } else { dialect.comments(table) };
         self.sql(
             Effect::Locks,
             format!("Define the columns of {name}"),
@@ -314,7 +312,7 @@ impl Planner<'_> {
 
     /// Views come last, since their statements need the indexes and the statistics.
     fn create_indexes(&mut self, design: &Design, changes: &IndexChanges) -> Result<()> {
-        let (matching, dialect, indexes) = (self.matching, self.dialect, &changes.created);
+        let (matching, indexes) = (self.matching, &changes.created);
         let create = |planner: &mut Self, index: &Index| {
             let work = Work::Sql(vec![design.create_index_on_rows(index)?]);
             let place = if is_table(index) { String::new() } else { format!(" on {}", index.table) };
@@ -330,11 +328,9 @@ impl Planner<'_> {
         for (new, table) in matching.new.iter().enumerate() {
             let mut own =
                 indexes.iter().filter(|index| index.table == table.name && !is_table(index)).peekable();
-            match (matching.is_kept(new), dialect) {
-                (true, Dialect::Sqlite) => {
-                    alone.extend(own.filter(|own| own.is_ordered()).map(|own| own.name.clone()))
-                }
-                (true, Dialect::Postgres) => tables.extend(own.peek().map(|_| table.clone())),
+            match (matching.is_kept(new), self.migrator.analyzes_single_indexes()) {
+                (true, true) => alone.extend(own.filter(|own| own.is_ordered()).map(|own| own.name.clone())),
+                (true, false) => tables.extend(own.peek().map(|_| table.clone())),
                 (false, _) => tables.push(table.clone()),
             }
         }
@@ -342,7 +338,7 @@ impl Planner<'_> {
             self.add(Effect::None, "Renew the planner's statistics".into(), Work::Analyze(tables, alone));
         }
         for (name, table) in &changes.refilled {
-            let empty = [kept::unless_it_exists(&table.create), alter::delete_all(name)];
+            let empty = [derived_tables::unless_it_exists(&table.create), alter::delete_all(name)];
             self.sql(
                 Effect::Locks,
                 format!("Fill the table {name} anew"),

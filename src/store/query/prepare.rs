@@ -106,14 +106,14 @@ impl Design {
         let view = named.and_then(|query| self.view_of(query)).filter(|_| prepared.translation.can_be_kept());
         if let Some(view) = view {
             prepared.translation = prepared.translation.through_view(&view.name);
-            prepared.statement = prepared.translation.query.print(self.layout.dialect);
+            prepared.statement = prepared.translation.query.print(self.layout.dialect());
         }
         Ok(prepared)
     }
 
     fn prepare_request(&self, request: Request, forms: Forms, arguments: Arguments) -> Result<Prepared> {
         let translation = translate(&self.layout, &request, &forms)?;
-        let statement = translation.query.print(self.layout.dialect);
+        let statement = translation.query.print(self.layout.dialect());
         Ok(Prepared { request, forms, costs: Vec::new(), translation, statement, arguments })
     }
 

@@ -9,7 +9,6 @@ use std::borrow::Cow;
 use super::Prepared;
 use crate::Result;
 use crate::error::ErrorKind;
-use crate::sql::Dialect;
 use crate::store::Store;
 use crate::translate::translate_directly;
 
@@ -21,7 +20,7 @@ const FEW_NODES: i64 = 1000;
 impl Store {
     /// What is left to run of the query.
     pub(in crate::store) fn stage<'q>(&mut self, query: &'q Prepared) -> Result<Cow<'q, Prepared>> {
-        let dialect = self.design.layout.dialect;
+        let (dialect, capabilities) = (self.design.layout.dialect(), self.design.layout.capabilities());
         if query.translation.unpacks {
             self.unpack(query.forms.version)?;
         }
@@ -33,7 +32,7 @@ impl Store {
                 Err(error) if error.kind() == ErrorKind::Unsupported => {}
                 direct => return direct.map(Cow::Owned),
             }
-        } else if dialect == Dialect::Sqlite {
+        } else if capabilities.copies_ctes {
             return Ok(Cow::Borrowed(query));
         }
         if !self.database.stage(&nodes.name, &nodes.query.print(dialect), &query.arguments, &KEYS)? {
@@ -44,12 +43,12 @@ impl Store {
 
     /// On the design's own tables.
     fn in_steps(&mut self, query: &Prepared) -> Result<Prepared> {
-        let dialect = self.design.layout.dialect;
+        let (dialect, capabilities) = (self.design.layout.dialect(), self.design.layout.capabilities());
         let mut translation = translate_directly(&self.design.layout, &query.request, &query.forms)?;
         if translation.unpacks && !query.translation.unpacks {
             self.unpack(query.forms.version)?;
         }
-        if dialect == Dialect::Sqlite {
+        if capabilities.copies_ctes {
             for common in std::mem::take(&mut translation.query.with) {
                 self.database.stage(&common.name, &common.query.print(dialect), &query.arguments, &[])?;
             }

@@ -27,7 +27,7 @@ impl Store {
             let mut after = Some(0);
             while let Some(start) = after.take() {
                 let mut batches: Vec<Batch> = Vec::new();
-                database.query(&rows.page(start).print(layout.dialect), &Arguments::new(), &mut |row| {
+                database.query(&rows.page(start).print(layout.dialect()), &Arguments::new(), &mut |row| {
                     let (slot, row, id, text) = describe(layout, &rows.slots, row)?;
                     unpacker.unpack(slot, row, id, text)?;
                     batches.extend(unpacker.is_full().then(|| unpacker.take()));

@@ -185,7 +185,7 @@ impl Life<'_> {
                 }
             }
         }
-        let layout = Layout::new(paths, mapping, self.target.dialect());
+        let layout = Layout::new(paths, mapping, self.target.engine());
         self.case.outcome.setting += &format!("--- design\n{}\n", moves::tables(&layout).join("\n"));
         self.named.retain(|_| random.percent(85));
         while self.named.len() < NAMED_QUERIES {

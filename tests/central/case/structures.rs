@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use shredwise::engine::{Access, Arguments, Database, Target};
+use shredwise::engine::{Access, Arguments, Database, Engine, Target};
 use shredwise::mapping::{Layout, digest};
 use shredwise::sql::ddl::{Index, IndexKind};
-use shredwise::sql::{ColumnType, Datum, Dialect, Printed, quote};
+use shredwise::sql::{ColumnType, Datum, Printed, quote};
 use shredwise::store::{Design, NamedQuery, QueryCall, QuerySource, Store};
 use shredwise::translate::{Forms, translate};
 
@@ -29,7 +29,7 @@ pub fn design(random: &mut Random, layout: Layout, queries: &[Query]) -> Design 
                 kinds.push(IndexKind::Expression(format!("length({})", quote(&column.name)).into()));
                 kinds.extend((table.key_length == 1).then_some(IndexKind::Trigram));
             }
-            ColumnType::Integer if layout.dialect == Dialect::Postgres => kinds.push(IndexKind::Clustering),
+            ColumnType::Integer if layout.engine == Engine::Postgres => kinds.push(IndexKind::Clustering),
             _ => {}
         }
         let kind = kinds.swap_remove(random.below(kinds.len()));
@@ -43,7 +43,7 @@ pub fn design(random: &mut Random, layout: Layout, queries: &[Query]) -> Design 
         let translation =
             translate(&layout, &request, &query.forms).ok().filter(|translation| translation.can_be_kept());
         // What a query of the workload reads is never compressed.
-        let sql = translation.map(|translation| translation.query.print(layout.dialect).text);
+        let sql = translation.map(|translation| translation.query.print(layout.dialect()).text);
         if sql.is_some_and(|sql| sql.len() < LONGEST_VIEW && !sql.contains("xml_inflate")) {
             let meaning = digest(&format!("{} {:?} {}", query.xpath, query.columns, query.ordered)).into();
             let kind = IndexKind::View { query: query.name.as_str().into(), meaning };
@@ -111,13 +111,13 @@ pub fn check_trigrams(target: &Target, design: &Design) -> Result<(), String> {
 
 /// Every column, foreign key and index, and the rows of the tables of paths.
 pub fn definitions(target: &Target, design: &Design) -> shredwise::Result<Vec<String>> {
-    let catalogue = match target.dialect() {
-        Dialect::Sqlite => {
+    let catalogue = match target.engine() {
+        Engine::Sqlite => {
             "SELECT t.name, it.name, it.type, it.\"notnull\" || it.pk FROM sqlite_schema t, pragma_table_info(t.name) it
              UNION ALL SELECT t.name, it.\"from\", it.\"table\", '' FROM sqlite_schema t, pragma_foreign_key_list(t.name) it
              UNION ALL SELECT tbl_name, name, sql, '' FROM sqlite_schema WHERE type <> 'table' AND sql IS NOT NULL"
         }
-        Dialect::Postgres => {
+        Engine::Postgres => {
             "SELECT table_name::text, column_name::text, data_type || is_nullable
                FROM information_schema.columns WHERE table_schema = current_schema()
              UNION ALL SELECT conrelid::regclass::text, '', pg_get_constraintdef(oid)

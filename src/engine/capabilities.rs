@@ -1,0 +1,44 @@
+//! What an engine can do, and the habits of its planner. Code outside `engine/` branches on these.
+
+use crate::schema::ValueType;
+
+#[derive(Debug)]
+pub struct Capabilities {
+    /// The most columns that a table gets, with room to spare under the engine's limit.
+    pub max_columns: usize,
+    /// That limit, as a clause for an error message.
+    pub column_limit: &'static str,
+    /// It has column types for dates and timestamps.
+    pub has_dates: bool,
+    /// A column of decimals keeps every digit, and not only those of a double.
+    pub has_exact_decimals: bool,
+    /// A column holds only values of its type, so a column of integers holds no fraction.
+    pub has_strict_types: bool,
+    /// It compresses long values by itself, so the loader does not.
+    pub compresses_values: bool,
+    /// It can put a table's rows in the order of an index.
+    pub can_cluster: bool,
+    /// A B-tree takes values of any length, in any of its columns.
+    pub b_trees_take_long_values: bool,
+    /// A trigram index needs an extension, which the first load may have to install.
+    pub trigrams_need_extension: bool,
+    /// For one alternative of an `OR`, it uses a partial index that only conditions outside the `OR` imply.
+    pub partial_indexes_see_past_or: bool,
+    /// It copies a CTE into each place that reads it, even a materialised one, so nested CTEs multiply.
+    pub copies_ctes: bool,
+    /// It expects a join by document order to keep a row or two. It then runs that join first, and repeats the rest of
+    /// the query for each row, unless a materialised CTE prevents it.
+    pub underestimates_range_joins: bool,
+}
+
+impl Capabilities {
+    /// The type of the column that holds values of `value_type`.
+    pub fn stored_type(&self, value_type: ValueType) -> ValueType {
+        match value_type {
+            ValueType::LongDecimal if !self.has_exact_decimals => ValueType::Text,
+            ValueType::Double | ValueType::LongDecimal => ValueType::Decimal(None),
+            _ if value_type.is_temporal() && !self.has_dates => ValueType::Text,
+            other => other,
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! SQLite, bundled with the program. Its SQL also runs on a stock build of 3.40 or later.
+//!
+//! [`DESCRIPTOR`] names the engine's parts. Read `connection.rs` next, then `dialect/mod.rs`.
+
+mod connection;
+mod dialect;
+mod directory_file;
+pub mod directory_sql;
+mod functions;
+mod insert;
+mod journal;
+mod migrator;
+mod planner;
+mod prices;
+mod version;
+
+pub(super) use connection::Sqlite;
+pub use directory_file::DirectoryFile;
+
+use super::descriptor::Descriptor;
+use super::{Capabilities, Planning};
+
+pub(super) static DESCRIPTOR: Descriptor = Descriptor {
+    name: "SQLite",
+    url: None,
+    dialect: &dialect::SqliteDialect,
+    capabilities: Capabilities {
+        max_columns: 1000,
+        column_limit: "SQLite allows 2,000 in a table and in a result",
+        has_dates: false,
+        has_exact_decimals: false,
+        has_strict_types: false,
+        compresses_values: false,
+        can_cluster: false,
+        b_trees_take_long_values: true,
+        trigrams_need_extension: false,
+        partial_indexes_see_past_or: false,
+        copies_ctes: true,
+        underestimates_range_joins: false,
+    },
+    prices: &prices::PRICES,
+    planning: Planning::OnStatistics(planner::plan),
+    migrator: &migrator::SqliteMigrator,
+};
