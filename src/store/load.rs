@@ -71,8 +71,9 @@ pub fn load(
     let names = document_names(files)?;
     let (resolver, mut loaded) = (Resolver::new(design.schema_folders.clone()), Loaded::default());
     let interrupt = &options.interrupt.cloned().unwrap_or_default();
+    let mut unreadable = BTreeMap::new();
     let (mut store, foreign_keys) = Store::prepare(target, design, interrupt, &mut |design| {
-        let widener = widen(design, files, &resolver, options)?;
+        let widener = widen(design, files, &resolver, options, &mut unreadable)?;
         Ok(widener.has_changes().then(|| {
             let (widened, widenings) = design.widened(widener);
             loaded.widenings = widenings;
@@ -138,7 +139,8 @@ pub fn load(
                 Message::Failed(index, error, first, last)
                     if options.skip_invalid && error.kind() != ErrorKind::System =>
                 {
-                    loaded.skipped.push((files[index].clone(), error));
+                    // The design was not widened for it, so the shredder may have stopped before its real fault.
+                    loaded.skipped.push((files[index].clone(), unreadable.remove(&index).unwrap_or(error)));
                     (first, last)
                 }
                 Message::Failed(_, error, ..) => return Err(error),
@@ -200,12 +202,14 @@ fn check_namesakes(
 }
 
 /// Reads the files that may need a wider design once before they are loaded: all of them to evolve, and otherwise those
-/// whose root is valid by an `xsi:type` that the design was not made for. A file that cannot be read changes nothing.
+/// whose root is valid by an `xsi:type` that the design was not made for. A file that cannot be read changes nothing;
+/// if it is to be skipped, its error goes into `unreadable` under its index.
 fn widen(
     design: &Design,
     files: &[PathBuf],
     resolver: &Resolver,
     options: LoadOptions<'_>,
+    unreadable: &mut BTreeMap<usize, Error>,
 ) -> Result<Widener> {
     let mut widener = Widener::new(design.layout.schema.clone(), false);
     let roots = if design.type_names.is_empty() { Vec::new() } else { TypedRoot::of_each(files, resolver) };
@@ -231,7 +235,10 @@ fn widen(
         let check = || options.interrupt.map_or(Ok(()), Interrupt::check);
         match read_document(file, resolver, &mut CheckedSink::new(&mut trial, &check)) {
             Ok(_) => widener = trial,
-            Err(_) if options.skip_invalid => check()?,
+            Err(error) if options.skip_invalid => {
+                check()?;
+                unreadable.insert(index, error.at(Location::file(file)));
+            }
             Err(error) => return Err(error.at(Location::file(file))),
         }
     }

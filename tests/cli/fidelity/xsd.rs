@@ -65,7 +65,7 @@ fn a_skipped_document_adds_no_root() {
     let project = project(&format!("{NOTE}{LETTER}"), "<note>hi</note>").loaded();
     project.write("cut.xml", format!(r#"<memo {XSI} xsi:type="Letter"><to>"#));
     let said = project.run(LOAD, &["--skip-invalid", "cut.xml"]).err;
-    assert!(said.contains("skipped cut.xml") && !said.contains("Widened"), "{said}");
+    assert!(said.contains("skipped cut.xml: the document ends") && !said.contains("Widened"), "{said}");
 }
 
 /// Each is a part of the type of `<r>`, with a document that needs what it lacks.
