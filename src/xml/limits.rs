@@ -1,4 +1,4 @@
-//! The limits on input. `docs/input.md` lists them for users.
+//! The limits on input. `docs/documents/input.md` lists them for users.
 
 use crate::Error;
 

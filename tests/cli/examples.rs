@@ -13,8 +13,11 @@ pub fn repository(name: &str) -> PathBuf {
 }
 
 fn pages() -> Vec<PathBuf> {
-    let docs = std::fs::read_dir(repository("docs")).unwrap().map(|entry| entry.unwrap().path());
-    docs.filter(|page| page.extension().unwrap() == "md").chain([repository("README.md")]).collect()
+    let folders = ["docs", "docs/documents"].map(|folder| std::fs::read_dir(repository(folder)).unwrap());
+    let docs = folders.into_iter().flatten().map(|entry| entry.unwrap().path());
+    docs.filter(|page| page.extension().is_some_and(|extension| extension == "md"))
+        .chain([repository("README.md")])
+        .collect()
 }
 
 /// A copy of the examples, laid out as in the repository.

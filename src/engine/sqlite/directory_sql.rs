@@ -1,4 +1,4 @@
-//! The statements of a schema directory's SQLite file. `docs/directory.md` describes its tables.
+//! The statements of a schema directory's SQLite file. `docs/documents/directory.md` describes its tables.
 
 /// What `PRAGMA application_id` gives in such a file: `SwSD`.
 pub const APPLICATION_ID: i32 = 0x5377_5344;

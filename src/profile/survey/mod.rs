@@ -1,4 +1,4 @@
-//! Measures documents and schemas as trees: depth, fan-out, recursion and patterns. docs/profile.md defines the terms.
+//! Measures documents and schemas as trees: depth, fan-out, recursion and patterns. docs/documents/profile.md defines the terms.
 //!
 //! The documents' events go in, and a [`Survey`] comes out. Read `model.rs` first, then `surveyor.rs`.
 //! `schema_statistics.rs` computes the corresponding figures for a schema.

@@ -1,4 +1,4 @@
-//! The kinds of content, recursion and pattern that an element can show. `docs/profile.md` defines them.
+//! The kinds of content, recursion and pattern that an element can show. `docs/documents/profile.md` defines them.
 
 use std::ops::{Index, IndexMut};
 
