@@ -9,7 +9,7 @@ use super::{Label, Structure};
 
 /// The algorithm fills at most this many cells, in a few milliseconds. That is enough for two structures of
 /// about 300 paths.
-const MOST_CELLS: usize = 2_000_000;
+const MAX_CELLS: usize = 2_000_000;
 
 /// The fewest edits that turn one structure into the other.
 ///
@@ -17,12 +17,12 @@ const MOST_CELLS: usize = 2_000_000;
 pub fn edit_distance(from: &Structure, to: &Structure) -> usize {
     let (inserted, deleted) = (from.lacks(to), to.lacks(from));
     // If one structure contains the other, the difference in size is the exact distance.
-    if inserted == 0 || deleted == 0 || from.size().saturating_mul(to.size()) > MOST_CELLS {
+    if inserted == 0 || deleted == 0 || from.size().saturating_mul(to.size()) > MAX_CELLS {
         return inserted + deleted;
     }
     let mut labels = FxHashMap::default();
     let (from, to) = (Postorder::new(from, &mut labels), Postorder::new(to, &mut labels));
-    if from.work().saturating_mul(to.work()) > MOST_CELLS { inserted + deleted } else { from.distance(&to) }
+    if from.work().saturating_mul(to.work()) > MAX_CELLS { inserted + deleted } else { from.distance(&to) }
 }
 
 /// A structure in postorder, under an extra root that joins its roots.

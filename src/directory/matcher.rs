@@ -228,7 +228,7 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    /// The positions of these nodes. Each element is followed by the spot for its text, comments and instructions.
+    /// The positions of these nodes. Each element is followed by the position of its text, comments and instructions.
     fn positions(&self, nodes: std::ops::Range<usize>) -> impl Iterator<Item = Position> {
         let both = nodes.flat_map(|node| [false, true].map(|is_loose| Position { node, is_loose }));
         both.filter(|position| {

@@ -31,7 +31,7 @@ pub enum Strategy {
     Genetic,
     /// Fragments of little significance as XML text.
     Significance,
-    /// A classic mapping, with keys and parent keys indexed, or with the whole index search too.
+    /// A classic mapping, with keys and parent keys indexed, or with full index selection too.
     Fixed { scheme: Scheme, indexes: bool },
 }
 

@@ -37,8 +37,8 @@ pub struct Design {
     pub indexes: Vec<Index>,
     pub layout: Layout,
     /// Without it, a query that is not in the workload gets the usual forms.
-    #[serde(default)]
-    pub census: StoredStatistics,
+    #[serde(default, rename = "census")]
+    pub sample_statistics: StoredStatistics,
     /// The fingerprint of the design that its migration starts from, if it has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub start: Option<String>,
@@ -85,7 +85,7 @@ impl Design {
             queries: Vec::new(),
             indexes: layout.name_indexes(layout.required_indexes()),
             layout,
-            census: StoredStatistics::default(),
+            sample_statistics: StoredStatistics::default(),
             start: None,
             earlier: Vec::new(),
             widened_from: None,

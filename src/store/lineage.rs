@@ -47,9 +47,10 @@ impl Design {
     /// For a database that has this design as `stored`, perhaps widened: its tables and past, with our queries.
     pub(super) fn in_place_of(&self, stored: &Self) -> Self {
         let Self { layout, indexes, start, earlier, widened_from, origins, .. } = stored.clone();
-        let census = if widened_from.is_some() { &stored.census } else { &self.census }.clone();
+        let sample_statistics =
+            if widened_from.is_some() { &stored.sample_statistics } else { &self.sample_statistics }.clone();
         let start = start.or(self.start.clone());
-        Self { layout, indexes, census, start, earlier, widened_from, origins, ..self.clone() }
+        Self { layout, indexes, sample_statistics, start, earlier, widened_from, origins, ..self.clone() }
     }
 
     /// Paths say nothing away from the design's folder.

@@ -98,7 +98,7 @@ impl Outcome {
             typed_roots: input.schema.typed_roots.clone(),
             queries: queries.map(|(query, cost)| NamedQuery::new(query, cost.forms.clone())).collect(),
             indexes: self.indexes.iter().map(|cost| cost.index.clone()).collect(),
-            census: StoredStatistics::new(&self.layout, &input.paths),
+            sample_statistics: StoredStatistics::new(&self.layout, &input.paths),
             ..Design::bare(self.layout.clone())
         }
     }

@@ -30,8 +30,11 @@ pub struct Shift {
 }
 
 /// `None` if the design has no counts.
-pub fn drift(Design { layout, census, .. }: &Design, paths: &SchemaPaths) -> Option<Drift> {
-    let counted = census.fits(layout).then(|| Statistics::from_stored(layout.clone(), census, 1.0))?.layout;
+pub fn drift(Design { layout, sample_statistics, .. }: &Design, paths: &SchemaPaths) -> Option<Drift> {
+    let counted = sample_statistics
+        .fits(layout)
+        .then(|| Statistics::from_stored(layout.clone(), sample_statistics, 1.0))?
+        .layout;
     let mut before: BTreeMap<SchemaPathId, f64> = BTreeMap::new();
     let mut uncounted = Vec::new();
     for (slot, path) in

@@ -176,8 +176,8 @@ impl Revised {
         }
         // Keep the deployed design exactly, so that the database accepts the new folder without a migration.
         if reason.is_none() {
-            let Design { layout, indexes, census, .. } = previous.clone();
-            design = Design { layout, indexes, census, ..design };
+            let Design { layout, indexes, sample_statistics, .. } = previous.clone();
+            design = Design { layout, indexes, sample_statistics, ..design };
         }
         let (plan, migration_cost) = deployed.plan(input, &design, |table| chosen.rows(table))?;
         Ok(Revision {

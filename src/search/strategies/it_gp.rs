@@ -1,7 +1,7 @@
 //! IT-GP, the default search: greedy steps over the moves that the heuristics propose.
 //!
 //! Each mapping is costed with its best translations and indexes. In each round the model screens all proposals, and
-//! the most promising ones get a full index search with the engine's plans.
+//! the most promising ones get full index selection with the engine's plans.
 
 use std::collections::BTreeMap;
 

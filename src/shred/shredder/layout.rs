@@ -42,20 +42,20 @@ pub(super) struct LayoutShredder<'a> {
 }
 
 pub(super) struct Frame {
-    pub slot: SlotId,
+    slot: SlotId,
     /// `None` under a wildcard.
     pub type_id: Option<TypeId>,
     pub id: i64,
-    pub counts: usize,
-    pub declarations: usize,
-    pub strings: usize,
+    counts: usize,
+    declarations: usize,
+    strings: usize,
     /// The edge of the last child, where the search for the next begins.
-    pub edge: usize,
+    edge: usize,
     pub has_text_row: bool,
     /// White space between its children has been dropped.
     pub lost_blanks: bool,
     /// It has `xsi:nil`, and its column is NULL for that.
-    pub is_nil: bool,
+    is_nil: bool,
 }
 
 impl<'a> LayoutShredder<'a> {

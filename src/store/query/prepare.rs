@@ -120,7 +120,7 @@ impl Design {
     /// The forms that give different SQL, cheapest first. The built-in model prices them on the stored statistics,
     /// scaled to `nodes`.
     fn cost_forms(&self, bound: &BoundQuery, nodes: Option<f64>) -> Result<Vec<(Forms, f64)>> {
-        let Self { layout, census: stored, indexes, .. } = self;
+        let Self { layout, sample_statistics: stored, indexes, .. } = self;
         if !stored.fits(layout) {
             return Ok(Vec::new());
         }
