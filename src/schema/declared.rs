@@ -20,7 +20,7 @@ pub struct Declared {
 #[derive(Debug)]
 pub struct Declaration {
     pub target: Target,
-    /// Indexes into [`Declared::annotations`], the nearest first: on the reference, the declaration, its type, each base.
+    /// Indexes into [`Declared::annotations`], nearest first: on the reference, the declaration, its type, its bases.
     pub annotations: Vec<Vec<usize>>,
     pub constructs: Constructs,
     /// The target is left out of the graph, because it needs the component that this error names.

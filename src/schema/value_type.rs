@@ -160,7 +160,7 @@ impl fmt::Display for ValueType {
 impl std::str::FromStr for ValueType {
     type Err = ();
 
-    /// Reads our own names, and the SQL types that users write in annotations.
+    /// Reads the names that `Display` prints, and the SQL types that users write in annotations.
     fn from_str(text: &str) -> Result<Self, ()> {
         let text = text.trim().to_lowercase();
         let (word, size) =

@@ -76,7 +76,7 @@ pub fn normalize_line_ends(text: &str) -> Cow<'_, str> {
     if start == 0 { Cow::Borrowed(text) } else { Cow::Owned(normal + &text[start..]) }
 }
 
-fn continues_name(character: char) -> bool {
+pub fn continues_name(character: char) -> bool {
     character.is_ascii_alphanumeric()
         || starts_name(character)
         || matches!(character, '-' | '.' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}' | '\u{2040}')

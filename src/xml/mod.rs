@@ -27,6 +27,7 @@ mod tag;
 mod tokenizer;
 mod writer;
 
+pub(crate) use characters::{continues_name, is_legal, starts_name};
 pub use dtd::Dtd;
 pub use event::{Attribute, CheckedSink, Declaration, Event, Sink, Tag, is_white_space};
 pub use limits::MAX_DEPTH;

@@ -6,7 +6,7 @@
 use std::path::Path;
 
 use crate::error::Location;
-use crate::{Error, Result};
+use crate::{Error, Result, xml};
 
 /// Whether `text` is an XML name with no colon, as a prefix or a variable must be.
 pub fn is_name(text: &str) -> bool {
@@ -87,9 +87,8 @@ impl<'a> Scanner<'a> {
             Some(digits) => u32::from_str_radix(digits, 16).ok(),
             None => name.strip_prefix('#').and_then(|digits| digits.parse().ok()),
         };
-        let is_legal = |c: &char| matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..);
         let found = named.iter().find(|(known, _)| *known == name).map(|(_, c)| *c);
-        match found.or(code.and_then(char::from_u32).filter(is_legal)) {
+        match found.or(code.and_then(char::from_u32).filter(|&c| xml::is_legal(c))) {
             Some(c) if self.take_adjacent(";") => Ok(Some(c)),
             _ => {
                 Err(self.locate(start, Error::input("this `&` starts no reference").remedy("write `&amp;`")))
@@ -258,14 +257,11 @@ impl<'a> Scanner<'a> {
     }
 }
 
+/// A colon separates a prefix from a local name, so it is part of neither.
 fn starts_name(c: char) -> bool {
-    matches!(u32::from(c),
-        0x41..=0x5A | 0x5F | 0x61..=0x7A | 0xC0..=0xD6 | 0xD8..=0xF6 | 0xF8..=0x2FF | 0x370..=0x37D
-        | 0x37F..=0x1FFF | 0x200C..=0x200D | 0x2070..=0x218F | 0x2C00..=0x2FEF | 0x3001..=0xD7FF
-        | 0xF900..=0xFDCF | 0xFDF0..=0xFFFD | 0x10000..=0xEFFFF)
+    c != ':' && xml::starts_name(c)
 }
 
 fn continues_name(c: char) -> bool {
-    starts_name(c)
-        || matches!(c, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}' | '\u{2040}')
+    c != ':' && xml::continues_name(c)
 }

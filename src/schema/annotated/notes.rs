@@ -7,7 +7,7 @@ use roxmltree::Node;
 use super::names::{attribute, is_plain};
 use crate::error::Location;
 use crate::schema::xsd::{MAPPING_NAMESPACE, Source};
-use crate::{Error, Result};
+use crate::{Error, Result, xml};
 
 /// One mapping decision: a schema path, and what was decided about it.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -88,11 +88,9 @@ pub fn annotation(prefix: &str, notes: &[Note]) -> Result<String> {
             places += "</sw:place>";
         }
     }
-    let is_forbidden =
-        |c: &char| matches!(c, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}');
     let texts =
         notes.iter().flat_map(|note| note.settings.iter().flat_map(|(k, v)| [k, v]).chain([&note.path]));
-    if let Some(forbidden) = texts.flat_map(|text| text.chars()).find(is_forbidden) {
+    if let Some(forbidden) = texts.flat_map(|text| text.chars()).find(|&c| !xml::is_legal(c)) {
         return Err(Error::unsupported(format!("a mapping decision holds {forbidden:?}, which XML cannot"))
             .remedy("remove it from the workload"));
     }

@@ -1,4 +1,5 @@
-//! Builds the schema graph by the subset construction: each set of flat types that an element may have becomes one type.
+//! Builds the schema graph by the subset construction: each set of flat types that an element may have
+//! becomes one type.
 
 use std::rc::Rc;
 use std::sync::Arc;
