@@ -224,7 +224,22 @@ impl<'t> Cursor<'t> {
     }
 
     /// A reference, from its `&` to its `;`.
+    #[inline(always)]
     pub fn reference(&mut self) -> Scan<Reference<'t>> {
+        let (character, length) = match self.bytes() {
+            [_, b'l', b't', b';', ..] => ('<', 4),
+            [_, b'g', b't', b';', ..] => ('>', 4),
+            [_, b'a', b'm', b'p', b';', ..] => ('&', 5),
+            [_, b'q', b'u', b'o', b't', b';', ..] => ('"', 6),
+            [_, b'a', b'p', b'o', b's', b';', ..] => ('\'', 6),
+            _ => return self.other_reference(),
+        };
+        self.offset += length;
+        Ok(Reference::Character(character))
+    }
+
+    /// A reference to a character by its number, or to an entity that is not predefined.
+    fn other_reference(&mut self) -> Scan<Reference<'t>> {
         let start = self.offset;
         self.offset += 1;
         if self.eat("#")? {
@@ -235,14 +250,7 @@ impl<'t> Cursor<'t> {
             let error = Error::input("`&` does not begin a reference").remedy("write it as `&amp;`");
             return Err(Halt::at(start, error));
         }
-        Ok(Reference::Character(match name {
-            "lt" => '<',
-            "gt" => '>',
-            "amp" => '&',
-            "quot" => '"',
-            "apos" => '\'',
-            _ => return Ok(Reference::Entity(name)),
-        }))
+        Ok(Reference::Entity(name))
     }
 
     /// Appends the character that a character reference means, and any other reference as it is written.

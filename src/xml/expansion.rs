@@ -72,10 +72,14 @@ impl Expansion {
         value: &mut String,
     ) -> Scan<()> {
         let end = cursor.offset + length;
+        let has_breaks = memchr::memchr3(b'\t', b'\n', b'\r', &cursor.bytes()[..length]).is_some();
         loop {
             let rest = &cursor.text[cursor.offset..end];
-            let Some(plain) = rest.bytes().position(|byte| byte < b' ' || byte == b'&' || byte == b'<')
-            else {
+            let special = match has_breaks {
+                true => rest.bytes().position(|byte| byte < b' ' || byte == b'&' || byte == b'<'),
+                false => memchr::memchr2(b'&', b'<', rest.as_bytes()),
+            };
+            let Some(plain) = special else {
                 value.push_str(rest);
                 return Ok(());
             };

@@ -148,7 +148,7 @@ impl<'a> Parser<'a> {
                 }
                 _ => self.text.push_str(text),
             },
-            Token::Escaped(text) => self.text.push_str(text),
+            Token::CData(text) => self.text.push_str(text),
             Token::Reference(Reference::Character(character)) => self.text.push(character),
             Token::Reference(Reference::Entity(name)) => {
                 self.entity(name).map_err(|error| Halt::at(at.offset, error))?

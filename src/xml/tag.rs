@@ -67,6 +67,7 @@ struct Rule {
 
 impl TagReader {
     /// Reads the tag whose `<` is at `at`, and binds its prefixes.
+    #[inline(always)]
     pub fn read(
         &mut self,
         tag: StartTag<'_>,
@@ -99,6 +100,7 @@ impl TagReader {
         }
     }
 
+    #[inline]
     fn forget_last_tag(&mut self) {
         for attribute in &mut self.attributes[..self.written.len()] {
             if attribute.value.capacity() > MAX_REUSED_VALUE_BYTES {

@@ -1,7 +1,6 @@
 //! Splits text into tokens with `quick-xml`, and finds the exact position of a syntax error.
 
 use quick_xml::Reader;
-use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::Event;
 
 use super::characters::{is_name, trim_space_start};
@@ -11,16 +10,12 @@ use crate::Error;
 
 pub enum Token<'t> {
     Text(&'t str),
-    /// A CDATA section, or a predefined entity such as `&lt;`.
-    Escaped(&'t str),
+    CData(&'t str),
     Reference(Reference<'t>),
     Start(StartTag<'t>),
     End(&'t str),
     Comment(&'t str),
-    Instruction {
-        target: &'t str,
-        data: &'t str,
-    },
+    Instruction { target: &'t str, data: &'t str },
     Doctype(&'t str),
 }
 
@@ -68,11 +63,8 @@ impl<'t> Tokenizer<'t> {
             Ok(Event::Start(tag)) => start_tag(tag.name().0, tag.attributes_raw(), false),
             Ok(Event::Empty(tag)) => start_tag(tag.name().0, tag.attributes_raw(), true),
             Ok(Event::End(name)) => Token::End(at.slice(&name)),
-            Ok(Event::CData(text)) => Token::Escaped(at.slice(&text)),
-            Ok(Event::GeneralRef(name)) => match resolve_xml_entity(at.slice(&name)) {
-                Some(text) => Token::Escaped(text),
-                None => Token::Reference({ at }.reference()?),
-            },
+            Ok(Event::CData(text)) => Token::CData(at.slice(&text)),
+            Ok(Event::GeneralRef(_)) => Token::Reference({ at }.reference()?),
             Ok(Event::Comment(text)) => Token::Comment(at.slice(&text)),
             Ok(Event::PI(text)) if is_target(at.slice(text.target())) => Token::Instruction {
                 target: at.slice(text.target()),
