@@ -52,6 +52,8 @@ pub mod engine;
 #[doc(hidden)]
 pub mod mapping;
 #[doc(hidden)]
+pub mod plan;
+#[doc(hidden)]
 pub mod profile;
 #[doc(hidden)]
 pub mod report;

@@ -15,6 +15,7 @@ use super::{
 use crate::engine::{Access, Interrupt, Target};
 use crate::error::Notice;
 use crate::store::{self, Store};
+use crate::translate::logical_plan;
 use crate::workload::{expand_paths, total_bytes};
 use crate::{Error, Result};
 
@@ -113,7 +114,8 @@ impl Database {
             let call = call.with_typical_values(store.design());
             let prepared = store.prepare_call(&call)?;
             let plan = store.explain(&prepared)?;
-            Ok(Explanation::new(Sql::new(store.design(), &call, &prepared), &prepared, plan))
+            let logical = logical_plan(&store.design().layout, &prepared.request, &prepared.forms)?;
+            Ok(Explanation::new(Sql::new(store.design(), &call, &prepared), &prepared, &logical, plan))
         })
     }
 

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Parameter;
 use crate::error::Notice;
+use crate::plan::Plan;
 use crate::report::{Choice, printable};
 use crate::store::{Design, Prepared, QueryCall};
 use crate::translate::{Answer, Forms, UNPACKED};
@@ -26,7 +27,7 @@ pub struct Sql {
     pub warnings: Vec<Notice>,
 }
 
-/// The choices, costs and rewrites that led to a query's SQL, and the engine's plan for it.
+/// The choices, costs, rewrites and logical plan that led to a query's SQL, and the engine's plan for it.
 ///
 /// Its `Display` is for people to read, and may change in any release.
 #[derive(Debug, Clone)]
@@ -39,6 +40,7 @@ pub struct Explanation {
     choices: Vec<String>,
     costs: Vec<String>,
     rewrites: Vec<String>,
+    logical_plan: String,
 }
 
 impl Sql {
@@ -62,7 +64,7 @@ impl Sql {
 }
 
 impl Explanation {
-    pub(super) fn new(sql: Sql, query: &Prepared, plan: String) -> Self {
+    pub(super) fn new(sql: Sql, query: &Prepared, logical_plan: &Plan, plan: String) -> Self {
         let choices = |forms: &Forms| Choice::all(&query.translation, forms).into_iter();
         let cost = |(forms, nanoseconds): &(Forms, f64)| {
             let forms: Vec<String> = choices(forms).map(|choice| choice.form).collect();
@@ -77,6 +79,7 @@ impl Explanation {
                 .collect(),
             costs: query.costs.iter().map(cost).collect(),
             rewrites: query.translation.rules.iter().map(ToString::to_string).collect(),
+            logical_plan: logical_plan.to_string(),
         }
     }
 }
@@ -88,6 +91,7 @@ impl fmt::Display for Explanation {
             ("Choices", &self.choices),
             ("Costs", &self.costs),
             ("Rewrites", &self.rewrites),
+            ("Logical plan", &lines(&self.logical_plan)),
             ("SQL", &lines(&format!("{};", self.sql.text))),
             ("Plan", &lines(&self.plan)),
         ];

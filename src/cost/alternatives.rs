@@ -123,7 +123,7 @@ impl Alternatives<'_> {
         };
         let is_thorough = shortlist.is_none() && length <= LONGEST_TRIED;
         let everywhere =
-            Site { has_probe: true, has_route: is_thorough, has_or: is_thorough, ..Site::default() };
+            Site { has_semi_join: true, has_range: is_thorough, has_or: is_thorough, ..Site::default() };
         let uniform = everywhere.forms().into_iter().map(|usual| Forms { usual, ..Forms::default() });
         for forms in uniform.chain(shortlist.into_iter().flatten().cloned()) {
             offer(forms, &mut all)?;

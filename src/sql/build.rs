@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::{
-    Alias, Column, ColumnType, Expr, Function, Join, Operator, Order, Origin, Query, Select, Source,
+    Alias, Column, ColumnType, Expr, Expression, Function, Join, Operator, Order, Origin, Query, Select,
+    Source, Subquery,
 };
 
-impl Expr {
+impl<Q: Subquery> Expression<Q> {
     pub const TRUE: Self = Self::Boolean(true);
     pub const FALSE: Self = Self::Boolean(false);
 
@@ -217,7 +218,7 @@ impl Expr {
             Self::Case(arms, otherwise) => {
                 arms.iter().all(|(_, then)| then.is_double()) && otherwise.is_double()
             }
-            Self::Scalar(query) => query.selects.iter().all(|select| select.columns[0].0.is_double()),
+            Self::Scalar(query) => query.first_columns().into_iter().all(Self::is_double),
             other => other.is_decimal_column(),
         }
     }
@@ -272,18 +273,5 @@ impl From<Select> for Query {
 impl Source {
     pub fn table(alias: Alias, table: &Arc<str>) -> Self {
         Self { alias, name: table.clone(), origin: Origin::Table(table.clone()), join: Join::Inner }
-    }
-
-    pub fn cte(alias: Alias, name: &Arc<str>) -> Self {
-        Self { alias, name: name.clone(), origin: Origin::Cte(name.clone()), join: Join::Inner }
-    }
-
-    pub fn query(alias: Alias, name: &str, query: Query) -> Self {
-        Self { alias, name: name.into(), origin: Origin::Query(Box::new(query)), join: Join::Inner }
-    }
-
-    pub fn joined(mut self, join: Join) -> Self {
-        self.join = join;
-        self
     }
 }

@@ -3,7 +3,6 @@
 //! A [`Query`] or a definition goes in with an engine's [`Dialect`], and the text of a statement comes out. Read
 //! `tree.rs` first, then `print.rs`. `ddl.rs`, `index.rs` and `alter.rs` have the statements that are not queries.
 
-mod aliases;
 pub mod alter;
 mod build;
 pub mod case_mapping;
@@ -23,7 +22,8 @@ pub use identifier::{MAX_NAME_BYTES, comment, is_keyword, quote};
 pub use lines::row_number_template;
 pub use print::Printed;
 pub use tree::{
-    Alias, Column, ColumnType, Cte, Expr, Function, Join, Numerals, Operator, Order, Origin, Query, Select,
-    Source,
+    Alias, Column, ColumnType, Cte, Expr, Expression, Function, Join, Numerals, Operator, Order, Origin,
+    Query, Select, Source,
 };
 pub use value::{Batch, Cell, Datum, MAX_VALUE_BYTES};
+pub use walk::Subquery;

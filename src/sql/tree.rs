@@ -73,8 +73,11 @@ pub enum Join {
     Left(Vec<Expr>),
 }
 
+pub type Expr = Expression<Query>;
+
+/// A scalar expression. `Q` is the type of its subqueries: SQL here, and plans in the logical plan.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Expr {
+pub enum Expression<Q> {
     Null,
     Boolean(bool),
     Integer(i64),
@@ -87,22 +90,22 @@ pub enum Expr {
         numeric: bool,
     },
     Column(Column),
-    And(Vec<Expr>),
-    Or(Vec<Expr>),
-    Not(Box<Expr>),
-    Compare(Operator, Box<Expr>, Box<Expr>),
+    And(Vec<Self>),
+    Or(Vec<Self>),
+    Not(Box<Self>),
+    Compare(Operator, Box<Self>, Box<Self>),
     /// A value, and the least and the greatest that it may be.
-    Between(Box<[Expr; 3]>),
-    IsNull(Box<Expr>),
-    NotNull(Box<Expr>),
-    InList(Box<Expr>, Vec<Expr>),
-    InQuery(Vec<Expr>, Box<Query>),
-    Exists(Box<Query>),
+    Between(Box<[Self; 3]>),
+    IsNull(Box<Self>),
+    NotNull(Box<Self>),
+    InList(Box<Self>, Vec<Self>),
+    InQuery(Vec<Self>, Box<Q>),
+    Exists(Box<Q>),
     /// The first column of the only row, or NULL.
-    Scalar(Box<Query>),
+    Scalar(Box<Q>),
     /// Pairs of condition and result, and the result otherwise.
-    Case(Vec<(Expr, Expr)>, Box<Expr>),
-    Call(Function, Vec<Expr>),
+    Case(Vec<(Self, Self)>, Box<Self>),
+    Call(Function, Vec<Self>),
 }
 
 #[derive(Debug, Clone, PartialEq)]

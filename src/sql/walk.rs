@@ -1,13 +1,30 @@
 //! Traversals of the tree.
 
-use super::{Alias, Column, Expr, Function, Join, Origin, Query, Select, Source};
+use std::sync::Arc;
+
+use super::{Alias, Column, Expr, Expression, Function, Join, Origin, Query, Select, Source};
+
+/// What an [`Expression`] needs to know of its subqueries.
+pub trait Subquery: Clone + PartialEq {
+    /// Visits each column that is not of one of its sources.
+    fn each_free_column<'a>(&'a self, visit: &mut dyn FnMut(&'a Column));
+
+    /// The first output column of each select.
+    fn first_columns(&self) -> Vec<&Expression<Self>>;
+
+    fn is_correlated(&self) -> bool {
+        let mut found = false;
+        self.each_free_column(&mut |_| found = true);
+        found
+    }
+}
 
 /// Writes a shared and a mutable version of the functions that list a node's direct parts.
 macro_rules! parts {
     ($operands:ident, $subquery:ident, $expressions:ident, $iter:ident, $($mutable:tt)?) => {
-        impl Expr {
+        impl<Q> Expression<Q> {
             /// The expressions directly inside this one, but not those in a subquery.
-            pub fn $operands(& $($mutable)? self) -> Vec<& $($mutable)? Expr> {
+            pub fn $operands(& $($mutable)? self) -> Vec<& $($mutable)? Self> {
                 match self {
                     Self::And(parts) | Self::Or(parts) | Self::Call(_, parts) | Self::InQuery(parts, _) => {
                         parts.$iter().collect()
@@ -23,7 +40,7 @@ macro_rules! parts {
                 }
             }
 
-            pub fn $subquery(& $($mutable)? self) -> Option<& $($mutable)? Query> {
+            pub fn $subquery(& $($mutable)? self) -> Option<& $($mutable)? Q> {
                 match self {
                     Self::InQuery(_, query) | Self::Exists(query) | Self::Scalar(query) => Some(query),
                     _ => None,
@@ -49,7 +66,7 @@ macro_rules! parts {
 parts!(operands, subquery, expressions, iter,);
 parts!(operands_mut, subquery_mut, expressions_mut, iter_mut, mut);
 
-impl Expr {
+impl<Q: Subquery> Expression<Q> {
     /// Visits each column that is not of a source inside the expression.
     pub fn each_free_column<'a>(&'a self, visit: &mut dyn FnMut(&'a Column)) {
         if let Self::Column(column) = self {
@@ -75,25 +92,50 @@ impl Expr {
         self.subquery().is_some() || self.operands().into_iter().any(Self::has_subquery)
     }
 
-    fn each_select<'a>(&'a self, visit: &mut dyn FnMut(&'a Select)) {
-        self.operands().into_iter().for_each(|operand| operand.each_select(visit));
-        if let Some(query) = self.subquery() {
-            query.each_select(visit);
-        }
+    /// Visits its subqueries, but not those inside them.
+    pub fn each_subquery<'a>(&'a self, visit: &mut dyn FnMut(&'a Q)) {
+        self.operands().into_iter().for_each(|operand| operand.each_subquery(visit));
+        self.subquery().into_iter().for_each(visit);
     }
 
-    fn each_select_mut(&mut self, visit: &mut dyn FnMut(&mut Select)) {
-        self.operands_mut().into_iter().for_each(|operand| operand.each_select_mut(visit));
-        if let Some(query) = self.subquery_mut() {
-            query.each_select_mut(visit);
-        }
+    pub fn each_subquery_mut(&mut self, visit: &mut dyn FnMut(&mut Q)) {
+        self.operands_mut().into_iter().for_each(|operand| operand.each_subquery_mut(visit));
+        self.subquery_mut().into_iter().for_each(visit);
     }
 
-    /// How many selects it holds.
-    pub fn weight(&self) -> usize {
-        let mut selects = 0;
-        self.each_select(&mut |_| selects += 1);
-        selects
+    /// The same expression with subqueries of another type.
+    pub fn map_subqueries<R>(self, convert: fn(Q) -> R) -> Expression<R> {
+        let one = |expr: Self| expr.map_subqueries(convert);
+        let (boxed, all) =
+            (|expr: Self| Box::new(one(expr)), |exprs: Vec<Self>| exprs.into_iter().map(one).collect());
+        match self {
+            Self::Null => Expression::Null,
+            Self::Boolean(value) => Expression::Boolean(value),
+            Self::Integer(number) => Expression::Integer(number),
+            Self::Number(number) => Expression::Number(number),
+            Self::Text(text) => Expression::Text(text),
+            Self::Code(code, path) => Expression::Code(code, path),
+            Self::Parameter { name, numeric } => Expression::Parameter { name, numeric },
+            Self::Column(column) => Expression::Column(column),
+            Self::And(parts) => Expression::And(all(parts)),
+            Self::Or(parts) => Expression::Or(all(parts)),
+            Self::Not(inner) => Expression::Not(boxed(*inner)),
+            Self::Compare(operator, left, right) => {
+                Expression::Compare(operator, boxed(*left), boxed(*right))
+            }
+            Self::Between(parts) => Expression::Between(Box::new(parts.map(one))),
+            Self::IsNull(inner) => Expression::IsNull(boxed(*inner)),
+            Self::NotNull(inner) => Expression::NotNull(boxed(*inner)),
+            Self::InList(value, list) => Expression::InList(boxed(*value), all(list)),
+            Self::InQuery(keys, query) => Expression::InQuery(all(keys), Box::new(convert(*query))),
+            Self::Exists(query) => Expression::Exists(Box::new(convert(*query))),
+            Self::Scalar(query) => Expression::Scalar(Box::new(convert(*query))),
+            Self::Case(arms, otherwise) => Expression::Case(
+                arms.into_iter().map(|(when, then)| (one(when), one(then))).collect(),
+                boxed(*otherwise),
+            ),
+            Self::Call(function, arguments) => Expression::Call(function, all(arguments)),
+        }
     }
 }
 
@@ -115,25 +157,32 @@ impl Source {
     }
 }
 
-impl Query {
-    pub fn each_free_column<'a>(&'a self, visit: &mut dyn FnMut(&'a Column)) {
+impl Subquery for Query {
+    fn each_free_column<'a>(&'a self, visit: &mut dyn FnMut(&'a Column)) {
         for select in &self.selects {
-            let own = |column: &Column| select.binds(column.alias);
-            select.expressions().for_each(|e| {
-                e.each_free_column(&mut |c| {
-                    if !own(c) {
-                        visit(c)
+            for expr in select.expressions() {
+                expr.each_free_column(&mut |column| {
+                    if !select.binds(column.alias) {
+                        visit(column);
                     }
-                })
-            });
+                });
+            }
             select.from.iter().filter_map(Source::subquery).for_each(|query| query.each_free_column(visit));
         }
     }
 
-    pub fn is_correlated(&self) -> bool {
-        let mut found = false;
-        self.each_free_column(&mut |_| found = true);
-        found
+    fn first_columns(&self) -> Vec<&Expr> {
+        self.selects.iter().map(|select| &select.columns[0].0).collect()
+    }
+}
+
+impl Query {
+    pub fn rename_table(&mut self, from: &Arc<str>, to: &Arc<str>) {
+        self.each_select_mut(&mut |select| {
+            let readers =
+                select.from.iter_mut().filter(|source| source.origin == Origin::Table(from.clone()));
+            readers.for_each(|source| source.origin = Origin::Table(to.clone()));
+        });
     }
 
     /// Visits every select at any depth, outer ones first.
@@ -147,7 +196,7 @@ impl Query {
         for select in &self.selects {
             visit(select);
             select.from.iter().filter_map(Source::subquery).for_each(|query| query.each_select(visit));
-            select.expressions().for_each(|expr| expr.each_select(visit));
+            select.expressions().for_each(|expr| expr.each_subquery(&mut |query| query.each_select(visit)));
         }
     }
 
@@ -160,7 +209,9 @@ impl Query {
                     query.each_select_mut(visit);
                 }
             }
-            select.expressions_mut().for_each(|expr| expr.each_select_mut(visit));
+            select
+                .expressions_mut()
+                .for_each(|expr| expr.each_subquery_mut(&mut |query| query.each_select_mut(visit)));
         }
     }
 

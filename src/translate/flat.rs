@@ -1,22 +1,19 @@
-//! The last resort: the whole database as one table of nodes, computed at the head of the statement.
+//! The flat table, which is the last resort: the whole database as one table of nodes, computed as a CTE.
 //!
-//! A query that can be anywhere at every step multiplies its branches by the number of column bindings each time.
+//! A query that can be anywhere at every step multiplies its branches by the number of tables each time.
 //! On one table its SQL stays short, at the price of reading everything. The table is like
 //! `xml_node`, but its parent key names the parent itself, and documents and all text nodes have rows.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
-
 use super::Forms;
-use super::node::{Element, Node, Row, group_by};
-use super::test::Test;
-use super::translator::Translator;
+use super::navigator::Navigator;
+use super::nodes::{DOCUMENT_KIND, Element, Node, Row, StepTest, group_by, parent_join};
+use super::state::PlanState;
 use crate::mapping::{ColumnId, Layout, NodeKind, RelationId, Role, Slot, SlotId, rank};
-use crate::sql::{Cte, Expr, Operator, Origin, Query, Select, Source};
-use crate::xpath::{Axis, Function, NodeTest};
+use crate::plan::{Cte, Expr, Origin, Plan};
+use crate::sql::{self, Operator, Query};
+use crate::xpath::{Axis, NodeTest};
 
 pub(super) const GENERAL: SlotId = SlotId(1);
-pub(super) const DOCUMENT_KIND: &str = "document";
 const NAME: &str = "xml_every_node";
 const COLUMNS: [ColumnId; 9] = {
     use ColumnId as C;
@@ -39,140 +36,139 @@ pub(super) fn layout(stored: &Layout) -> Layout {
     flat
 }
 
-/// Makes a statement for [`layout`] one for the tables that are `stored`.
-pub(super) fn attach(stored: &Layout, statement: &mut Query) {
-    let name: Arc<str> = NAME.into();
-    statement.each_select_mut(&mut |select| {
-        let readers = select.from.iter_mut().filter(|source| source.origin == Origin::Table(name.clone()));
-        readers.for_each(|source| (source.origin, source.name) = (Origin::Cte(name.clone()), "node".into()));
+pub(super) fn is_flat(layout: &Layout) -> bool {
+    *layout[Layout::NODES].tables[0].name == *NAME
+}
+
+/// Turns a plan for [`layout`] into one for the `stored` tables, by defining the flat table.
+pub(super) fn attach(stored: &Layout, mut plan: Plan) -> Plan {
+    plan.each_source_mut(&mut |source| {
+        if source.origin == Origin::Table(NAME.into()) {
+            (source.origin, source.label) = (Origin::Cte(NAME.into()), "node".into());
+        }
     });
-    let (parameters, forms) = (BTreeMap::new(), Forms::default());
-    let translator = Translator::new(stored, &parameters, &forms, &[]);
-    let nodes = translator.every_node();
-    statement.with.insert(0, Cte { name, query: translator.finish(nodes).query, materialized: true });
-    statement.make_aliases_unique();
+    let forms = Forms::default();
+    let state = PlanState::new(stored, &forms, &[]);
+    let flat = Cte { name: NAME.into(), plan: state.finish(every_node(Navigator::new(&state))).0 };
+    match plan {
+        Plan::With { ctes, input } => Plan::With { ctes: [flat].into_iter().chain(ctes).collect(), input },
+        plan => Plan::With { ctes: vec![flat], input: Box::new(plan) },
+    }
 }
 
 impl super::Translation {
-    /// The table of every node, if the statement computes it, and the statement without it.
-    pub fn apart_from_every_node(&self) -> Option<(Cte, Query)> {
-        let place = self.query.with.iter().position(|common| *common.name == *NAME)?;
+    /// The flat table, if the statement computes it, and the statement without it.
+    pub fn apart_from_every_node(&self) -> Option<(sql::Cte, Query)> {
+        let index = self.query.with.iter().position(|cte| *cte.name == *NAME)?;
         let mut rest = self.query.clone();
-        Some((rest.with.remove(place), rest))
+        Some((rest.with.remove(index), rest))
     }
 }
 
-impl Translator<'_> {
-    pub fn is_flat(&self) -> bool {
-        *self.layout[Layout::NODES].tables[0].name == *NAME
-    }
+/// The plan of the flat table. Text that is all its element's content is a row, and the element's value too.
+fn every_node(navigator: Navigator<'_>) -> Plan {
+    let layout = navigator.layout;
+    let mut blocks: Vec<Plan> =
+        navigator.state.new_rows(Layout::NODES).into_iter().map(|row| stored_nodes(navigator, row)).collect();
+    for branch in navigator.scan(&layout.slot_ids().collect::<Vec<_>>()) {
+        let (node, element) = (&branch.node, &branch.node.element);
+        let (id, last) = (node.id(), node.last());
+        let cells = |named: Option<&Node<'_>>, kind: &str, [rank, parent, last, value]: [Expr; 4]| {
+            let (namespace, name) =
+                named.map_or((Expr::Null, Expr::Null), |node| (node.namespace(), node.local_name()));
+            [
+                id.clone(),
+                rank,
+                parent,
+                last,
+                Expr::Integer(GENERAL_CODE),
+                Expr::text(kind),
+                namespace,
+                name,
+                value,
+            ]
+        };
+        let text = element.binding().text.column().map_or(Expr::Null, |column| element.row.text(column));
+        let has_no_child = last.clone().equals(id.clone());
+        let has_text =
+            Expr::all([has_no_child.clone(), text.clone().compare(Operator::NotEqual, Expr::text(""))]);
+        let values = [Expr::Integer(rank::TEXT), id.clone(), id.clone(), text.clone()];
+        blocks.extend(
+            branch
+                .clone()
+                .only(has_text)
+                .map(|filled| filled.project(cells(None, NodeKind::Text.name(), values))),
+        );
 
-    /// The table of every node. Text that is all its element's content is a row, and the element's value too.
-    fn every_node(&self) -> Query {
-        let layout = self.layout;
-        let mut selects: Vec<Select> =
-            self.rows(Layout::NODES).into_iter().map(|row| self.stored_nodes(row)).collect();
-        for branch in self.scan(&layout.slot_ids().collect::<Vec<_>>()) {
-            let (node, element) = (&branch.node, &branch.node.element);
-            let (id, last) = (self.id(node), self.last(node));
-            let cells = |node: Option<&Node>, kind: &str, [rank, parent, last, value]: [Expr; 4]| {
-                let [namespace, name] = [Function::NamespaceUri, Function::LocalName]
-                    .map(|part| node.map_or(Expr::Null, |node| self.name_of(part, node)));
-                [
-                    id.clone(),
-                    rank,
-                    parent,
-                    last,
-                    Expr::Integer(GENERAL_CODE),
-                    Expr::text(kind),
-                    namespace,
-                    name,
-                    value,
-                ]
+        let above = |slot: SlotId| layout[slot].parents[0];
+        let (kind, parent) = match layout[element.slots[0]].role {
+            Role::General => continue,
+            Role::Document => (DOCUMENT_KIND, Expr::Null),
+            Role::Element if element.binding().position.is_some() => {
+                (NodeKind::Element.name(), Element::new(element.row, [above(element.slots[0])]).id())
+            }
+            Role::Element => {
+                let pairs = element.slots.iter().map(|&slot| (slot, above(slot)));
+                (NodeKind::Element.name(), parent_id(navigator, element.row, pairs))
+            }
+        };
+        let values = [Expr::Integer(0), parent, last, Expr::when(has_no_child, text, Expr::Null)];
+        blocks.push(branch.project(cells(Some(node), kind, values)));
+
+        let attributes = navigator.attributes(element, &StepTest::new(Axis::Attribute, &NodeTest::AnyName));
+        for attribute in attributes.into_iter().filter(|attribute| !attribute.has_joins()) {
+            let values =
+                [attribute.node.rank(), id.clone(), id.clone(), navigator.string_value(&attribute.node)];
+            let cells = cells(Some(&attribute.node), NodeKind::Attribute.name(), values);
+            blocks.push(branch.then(attribute).project(cells));
+        }
+    }
+    Plan::union(blocks, false)
+}
+
+/// The rows of `xml_node`, less the empty text that marks an element whose text is all in its descendants.
+fn stored_nodes<'a>(navigator: Navigator<'a>, row: Row<'a>) -> Plan {
+    let layout = navigator.layout;
+    // A general element has the path of its slot, and any other node that of its parent's.
+    let parent_slot =
+        |slot: SlotId| if layout[slot].role == Role::General { layout[slot].parents[0] } else { slot };
+    let above = parent_id(navigator, row, layout.slot_ids().map(|slot| (slot, parent_slot(slot))));
+    let is_numbered =
+        Expr::all([Expr::Boolean(row.table == 0), row.column(ColumnId::RANK).equals(Expr::Integer(0))]);
+    let parent = Expr::when(is_numbered, above, row.id());
+    let cells =
+        COLUMNS.map(|column| if column == ColumnId::PARENT { parent.clone() } else { row.column(column) });
+    let is_mark =
+        Expr::all([row.kind_in(&[NodeKind::Text]), row.column(ColumnId::VALUE).equals(Expr::text(""))]);
+    let rows = Plan::Scan(row.source()).filter(vec![is_mark.negated()]);
+    rows.project(cells).named(COLUMNS.map(|column| &*layout[Layout::NODES][column].name))
+}
+
+/// The id of a row's parent, which may be inlined in the row that the parent key names. Each pair is a path that the
+/// row may have, and the slot that is then its parent, unless recursion leads to it.
+fn parent_id<'a>(
+    navigator: Navigator<'a>,
+    row: Row<'a>,
+    pairs: impl Iterator<Item = (SlotId, SlotId)>,
+) -> Expr {
+    let (layout, has_one_path) = (navigator.layout, row.column(ColumnId::PATH) == Expr::Null);
+    let inlined = pairs.filter(|&(_, parent)| !layout[parent].is_head());
+    let mut found = Vec::new();
+    for (relation, pairs) in
+        group_by::<_, RelationId>(inlined, |&(_, parent)| layout[parent].binding.relation)
+    {
+        for above in navigator.state.new_rows(relation) {
+            let arm = |&(path, parent): &(SlotId, SlotId)| {
+                let has_path = if has_one_path { Expr::TRUE } else { row.path_in(&[path]) };
+                let has_parent =
+                    above.path_filter(&[layout[parent].head], layout[relation].heads.iter().copied());
+                (Expr::all([has_path, has_parent]), Element::new(above, [parent]).id())
             };
-            let text = self
-                .binding(element)
-                .text
-                .column()
-                .map_or(Expr::Null, |column| self.spelled(element.row, column));
-            let is_sole = last.clone().equals(id.clone());
-            let is_filled =
-                Expr::all([is_sole.clone(), text.clone().compare(Operator::NotEqual, Expr::text(""))]);
-            let own = [Expr::Integer(rank::TEXT), id.clone(), id.clone(), text.clone()];
-            selects.extend(
-                branch
-                    .clone()
-                    .only(is_filled)
-                    .map(|filled| filled.select(cells(None, NodeKind::Text.name(), own))),
+            let id = Expr::case(pairs.iter().map(arm), Expr::Null);
+            found.push(
+                Plan::Scan(above.source()).filter(vec![parent_join(row, above)]).project([id]).scalar(),
             );
-
-            let above = |slot: SlotId| layout[slot].parents[0];
-            let (kind, parent) = match layout[element.slots[0]].role {
-                Role::General => continue,
-                Role::Document => (DOCUMENT_KIND, Expr::Null),
-                Role::Element if self.binding(element).position.is_some() => (
-                    NodeKind::Element.name(),
-                    self.element_id(&Element::new(element.row, [above(element.slots[0])])),
-                ),
-                Role::Element => (
-                    NodeKind::Element.name(),
-                    self.parent_number(element.row, element.slots.iter().map(|&s| (s, above(s)))),
-                ),
-            };
-            let own = [Expr::Integer(0), parent, last, Expr::when(is_sole, text, Expr::Null)];
-            selects.push(branch.select(cells(Some(node), kind, own)));
-
-            let attributes = self.attributes(element, &Test::new(Axis::Attribute, &NodeTest::AnyName));
-            for attribute in attributes.into_iter().filter(|attribute| attribute.from.is_empty()) {
-                let own = [self.rank(&attribute.node), id.clone(), id.clone(), self.text_of(&attribute.node)];
-                let cells = cells(Some(&attribute.node), NodeKind::Attribute.name(), own);
-                selects.push(branch.then(attribute).select(cells));
-            }
         }
-        Query::union(selects, false)
     }
-
-    /// The rows of `xml_node`, less the empty text that marks an element as having none of its own.
-    fn stored_nodes(&self, (row, source): (Row, Source)) -> Select {
-        let layout = self.layout;
-        let column = |column| self.column(row, column);
-        // The path of a general element is its own slot, and that of any other node its parent's.
-        let owner =
-            |slot: SlotId| if layout[slot].role == Role::General { layout[slot].parents[0] } else { slot };
-        let above = self.parent_number(row, layout.slot_ids().map(|slot| (slot, owner(slot))));
-        let is_numbered =
-            Expr::all([Expr::Boolean(row.table == 0), column(ColumnId::RANK).equals(Expr::Integer(0))]);
-        let parent = Expr::when(is_numbered, above, self.row_id(row));
-        let cells = COLUMNS.map(|id| if id == ColumnId::PARENT { parent.clone() } else { column(id) });
-        let is_mark =
-            Expr::all([self.kind_is(row, &[NodeKind::Text]), column(ColumnId::VALUE).equals(Expr::text(""))]);
-        Select::of(cells, vec![source], vec![is_mark.negated()])
-            .headed(COLUMNS.map(|id| &*layout[Layout::NODES][id].name))
-    }
-
-    /// The number of a row's parent, which may be inlined in the row that the parent key names. Each pair is
-    /// a path that the row may have, and the slot that is then its parent, unless recursion leads to it.
-    fn parent_number(&self, row: Row, pairs: impl Iterator<Item = (SlotId, SlotId)>) -> Expr {
-        let (layout, key) = (self.layout, self.column(row, ColumnId::PARENT));
-        let has_one_path = self.column(row, ColumnId::PATH) == Expr::Null;
-        let inlined = pairs.filter(|&(_, parent)| !layout[parent].is_head());
-        let mut found = Vec::new();
-        for (relation, pairs) in
-            group_by::<_, RelationId>(inlined, |&(_, parent)| layout[parent].binding.relation)
-        {
-            for (above, source) in self.rows(relation) {
-                let arm = |&(own, parent): &(SlotId, SlotId)| {
-                    let is_own = if has_one_path { Expr::TRUE } else { self.path_is(row, &[own]) };
-                    let is_above =
-                        self.among(above, &[layout[parent].head], layout[relation].heads.iter().copied());
-                    (Expr::all([is_own, is_above]), self.element_id(&Element::new(above, [parent])))
-                };
-                let number = Expr::case(pairs.iter().map(arm), Expr::Null);
-                found.push(
-                    Select::of([number], vec![source], vec![self.row_id(above).equals(key.clone())]).scalar(),
-                );
-            }
-        }
-        Expr::coalesce(found.into_iter().chain([key]))
-    }
+    Expr::coalesce(found.into_iter().chain([row.column(ColumnId::PARENT)]))
 }

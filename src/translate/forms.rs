@@ -1,11 +1,13 @@
-//! The choices that translation leaves to the cost model, and the rewrites that it always makes.
+//! The choices that translation leaves to the cost model.
+//!
+//! A *site* is a part of a query that can be planned in several ways: its path, a predicate, a clause or a column. A
+//! *form* says which way to take.
 
 use std::collections::BTreeMap;
-use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-/// A form for each site of a query. Site 0 is the query's own path; its predicates and columns follow.
+/// A form for each site of a query. Site 0 is the query's path; its predicates and columns follow.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Forms {
     pub usual: Form,
@@ -19,10 +21,11 @@ pub struct Forms {
     pub marks_markup: bool,
 }
 
-/// One of several ways to write the same thing.
+/// One of several ways to plan a site.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Form {
-    pub probe: Probe,
+    #[serde(rename = "probe")]
+    pub semi_join: SemiJoin,
     /// Reach descendants by their range of ids, skipping the levels between, and not by parent keys.
     pub by_range: bool,
     /// Write `a OR b` as a union.
@@ -34,10 +37,10 @@ pub struct Form {
     pub by_scan: bool,
 }
 
-/// How a predicate asks about the rows of another table.
+/// The semi-join strategy: how a predicate asks about the rows of another table.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Probe {
+pub enum SemiJoin {
     /// Reads the other table once, so it is never very bad.
     #[default]
     In,
@@ -50,26 +53,11 @@ pub enum Probe {
 pub struct Site {
     /// The path, predicate or column.
     pub text: String,
-    pub has_probe: bool,
-    pub has_route: bool,
+    pub has_semi_join: bool,
+    pub has_range: bool,
     pub has_or: bool,
     pub has_copy: bool,
     pub has_trigrams: bool,
-}
-
-/// A rewrite that is never worse, and so is not costed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Rule {
-    /// The tables above the first predicate are not read.
-    PathElimination,
-    /// A row's own `xml_path` tells its parent, so the parent's table is not joined.
-    JoinElimination,
-    /// Paths that begin alike compute their beginning once.
-    SamePrefixMerge,
-    /// Paths that end in the same columns are one branch.
-    SamePostfixMerge,
-    /// Those paths are all that the table holds, so they need no condition either.
-    FullPostfixMerge,
 }
 
 impl Forms {
@@ -94,23 +82,27 @@ fn is_zero(number: &usize) -> bool {
 impl Site {
     /// Every form that gives other SQL here.
     pub fn forms(&self) -> Vec<Form> {
-        let probes: &[Probe] =
-            if self.has_probe { &[Probe::In, Probe::Exists, Probe::Join] } else { &[Probe::In] };
+        let semi_joins: &[SemiJoin] = if self.has_semi_join {
+            &[SemiJoin::In, SemiJoin::Exists, SemiJoin::Join]
+        } else {
+            &[SemiJoin::In]
+        };
         let either = |matters: bool| [false, true].into_iter().filter(move |&chosen| matters || !chosen);
-        let routes = |&probe: &Probe| either(self.has_route).map(move |by_range| (probe, by_range));
-        let unions = |(probe, by_range)| {
-            either(self.has_or).map(move |as_union| Form { probe, by_range, as_union, ..Form::default() })
+        let ranges =
+            |&semi_join: &SemiJoin| either(self.has_range).map(move |by_range| (semi_join, by_range));
+        let unions = |(semi_join, by_range)| {
+            either(self.has_or).map(move |as_union| Form { semi_join, by_range, as_union, ..Form::default() })
         };
         let copies = |form: Form| either(self.has_copy).map(move |from_rows| Form { from_rows, ..form });
         let scans = |form: Form| either(self.has_trigrams).map(move |by_scan| Form { by_scan, ..form });
-        probes.iter().flat_map(routes).flat_map(unions).flat_map(copies).flat_map(scans).collect()
+        semi_joins.iter().flat_map(ranges).flat_map(unions).flat_map(copies).flat_map(scans).collect()
     }
 
     /// In how many of the choices that matter here two forms differ.
     pub fn differences(&self, a: Form, b: Form) -> usize {
         let choices = [
-            self.has_probe && a.probe != b.probe,
-            self.has_route && a.by_range != b.by_range,
+            self.has_semi_join && a.semi_join != b.semi_join,
+            self.has_range && a.by_range != b.by_range,
             self.has_or && a.as_union != b.as_union,
             self.has_copy && a.from_rows != b.from_rows,
             self.has_trigrams && a.by_scan != b.by_scan,
@@ -120,31 +112,19 @@ impl Site {
 
     /// The words for what `form` means here. Empty if there was no choice.
     pub fn describe(&self, form: Form) -> String {
-        let probe = match form.probe {
-            Probe::In => "IN",
-            Probe::Exists => "EXISTS",
-            Probe::Join => "join",
+        let semi_join = match form.semi_join {
+            SemiJoin::In => "IN",
+            SemiJoin::Exists => "EXISTS",
+            SemiJoin::Join => "join",
         };
-        let route = if form.by_range { "id range" } else { "parent keys" };
+        let access_path = if form.by_range { "id range" } else { "parent keys" };
         let words = [
-            (self.has_probe, probe),
-            (self.has_route, route),
+            (self.has_semi_join, semi_join),
+            (self.has_range, access_path),
             (self.has_or, if form.as_union { "UNION" } else { "OR" }),
             (self.has_copy, if form.from_rows { "source rows" } else { "derived column" }),
             (self.has_trigrams, if form.by_scan { "scan" } else { "trigram index" }),
         ];
         words.iter().filter(|(matters, _)| *matters).map(|(_, word)| *word).collect::<Vec<_>>().join(", ")
-    }
-}
-
-impl fmt::Display for Rule {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::PathElimination => "path elimination",
-            Self::JoinElimination => "join elimination",
-            Self::SamePrefixMerge => "same-prefix merge",
-            Self::SamePostfixMerge => "same-postfix merge",
-            Self::FullPostfixMerge => "full postfix merge",
-        })
     }
 }

@@ -1,45 +1,33 @@
-//! A query and a layout to SQL.
+//! Translation: a query and a layout go in, and a SQL tree comes out, by way of a logical plan.
 //!
-//! A node set is a list of [`node::Branch`]es: each a few joins and conditions that yield nodes from one
-//! column binding. Steps extend branches, predicates filter them, and a statement is their union.
+//! Read `translation.rs` first. It runs these parts, each of which uses those above it:
+//!
+//! | Folder | Job |
+//! |---|---|
+//! | `nodes/` | XML nodes as rows, keys and joins. A node set is a union of *branches* |
+//! | `navigator/` | From one node along an axis, and to its name and text |
+//! | `planner/` | Paths, predicates, functions and FLWOR clauses |
+//! | `output/` | The rows of the answer |
+//!
+//! `rules/` has the rewrites, and `forms.rs` the choices that the cost model makes.
 
-mod access;
-mod aggregate;
-mod collapse;
-mod compare;
-mod derived;
 mod diagnose;
-mod downward;
-mod fetch;
 mod flat;
-mod flat_axes;
 mod forms;
-mod functions;
 mod impossible;
-mod names;
-mod node;
-mod numbers;
+mod navigator;
+mod nodes;
+mod output;
 mod packed;
-mod path;
-mod positions;
-mod predicate;
-mod sequence;
-mod sides;
-mod sideways;
-mod statement;
-mod step;
-mod string_value;
-mod test;
-mod translator;
-mod tuples;
-mod upward;
-mod value_join;
+mod planner;
+mod rules;
+mod state;
+mod translation;
 mod view;
-mod whole;
 
 pub use diagnose::diagnose;
-pub use fetch::{Fetch, RowShape, export};
-pub use forms::{Form, Forms, Probe, Rule, Site};
+pub use forms::{Form, Forms, SemiJoin, Site};
+pub use output::{Answer, Fetch, Piece, RowShape, ValueKind, export};
 pub use packed::{PackedRows, UNPACKED, packed_rows};
-pub use sequence::Piece;
-pub use statement::{Answer, Request, Translation, ValueKind, translate, translate_directly};
+pub use rules::Rule;
+pub use translation::{Request, Translation, logical_plan, translate, translate_directly};

@@ -3,12 +3,12 @@
 //! The content of such an element is general storage whose rows are not stored. A statement that needs them
 //! reads a temporary table of nodes that has them too, which `advise query` makes first.
 
-use std::collections::BTreeMap;
-
-use super::node::group_by;
-use super::translator::Translator;
-use super::{Forms, Translation};
+use super::navigator::Navigator;
+use super::nodes::group_by;
+use super::state::PlanState;
+use super::{Forms, rules};
 use crate::mapping::{ColumnId, Layout, SlotId};
+use crate::plan::{Origin, Plan};
 use crate::sql::{Expr, Operator, Query};
 
 /// The name of that table.
@@ -36,32 +36,39 @@ const ROOTS_IN_PAGE: u64 = 8;
 const ROWS_IN_PAGE: u64 = 2000;
 
 pub fn packed_rows(layout: &Layout) -> Vec<PackedRows> {
-    let (parameters, forms) = (BTreeMap::new(), Forms::default());
-    let slots: Vec<SlotId> = layout.slot_ids().filter(|&slot| layout[slot].packed.is_some()).collect();
+    let forms = Forms::default();
+    let slots = layout.slot_ids().filter_map(|slot| Some((slot, layout[slot].packed?)));
     let mut all = Vec::new();
-    for ((_, column), slots) in group_by(slots, |&slot| (layout[slot].binding, layout[slot].packed)) {
+    for ((_, column), slots) in group_by(slots, |&(slot, column)| (layout[slot].binding, column)) {
+        let slots: Vec<SlotId> = slots.into_iter().map(|(slot, _)| slot).collect();
         let is_root = slots.iter().any(|&slot| layout[slot].parents[0] == Layout::DOCUMENT);
-        let translator = || Translator::new(layout, &parameters, &forms, &[]);
-        for branch in translator().scan(&slots) {
-            let (translator, row) = (translator(), branch.node.element.row);
-            let [code, id, text] = [Some(ColumnId::PATH), Some(ColumnId::ID), column]
-                .map(|column| column.map_or(Expr::Null, |column| translator.column(row, column)));
-            let select = branch.select([code, id.clone(), translator.id(&branch.node), text]);
-            let page =
-                select.ordered_by(id, false).limited(if is_root { ROOTS_IN_PAGE } else { ROWS_IN_PAGE }, 0);
-            all.push(PackedRows { slots: slots.clone(), query: translator.finish(page.into()).query });
+        let state = PlanState::new(layout, &forms, &[]);
+        for branch in Navigator::new(&state).scan(&slots) {
+            let row = branch.node.element.row;
+            let columns = [row.column(ColumnId::PATH), row.id(), branch.node.id(), row.column(column)];
+            let page = branch
+                .plan()
+                .sort(row.id(), false)
+                .project(columns)
+                .limit(if is_root { ROOTS_IN_PAGE } else { ROWS_IN_PAGE }, 0);
+            all.push(PackedRows {
+                slots: slots.clone(),
+                query: rules::normalize(state.finish(page).0).into_query(),
+            });
         }
     }
     all
 }
 
-impl Translation {
-    /// Makes it read the temporary table, if it reads the table of nodes.
-    pub(super) fn unpack(&mut self, layout: &Layout) {
-        let nodes = &layout[Layout::NODES].tables[0].name;
-        self.unpacks = self.query.tables().contains(&&**nodes);
-        self.query.rename_table(nodes, &UNPACKED.into());
-    }
+/// Makes a plan read the temporary table in place of the node table. Tells whether it read that at all.
+pub(super) fn read_unpacked(layout: &Layout, plan: &mut Plan) -> bool {
+    let (nodes, mut is_read) = (Origin::Table(layout[Layout::NODES].tables[0].name.clone()), false);
+    plan.each_source_mut(&mut |source| {
+        if source.origin == nodes {
+            (source.origin, is_read) = (Origin::Table(UNPACKED.into()), true);
+        }
+    });
+    is_read
 }
 
 impl Layout {

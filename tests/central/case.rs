@@ -11,7 +11,7 @@ use shredwise::engine::Target;
 use shredwise::mapping::Layout;
 use shredwise::search::AdvisorInput;
 use shredwise::store::{Design, LoadOptions, Store, load};
-use shredwise::translate::{Form, Forms, Probe};
+use shredwise::translate::{Form, Forms, SemiJoin};
 use shredwise::workload::Workload;
 
 use crate::grammar::{Grammar, Language};
@@ -170,7 +170,7 @@ impl Case<'_> {
         *self.outcome.tally.entry("on a copy".into()).or_default() += usize::from(version > 0);
         let random = &mut self.random;
         let mut form = || Form {
-            probe: random.pick(&[Probe::In, Probe::Exists, Probe::Join]),
+            semi_join: random.pick(&[SemiJoin::In, SemiJoin::Exists, SemiJoin::Join]),
             by_range: random.percent(50),
             as_union: random.percent(50),
             from_rows: random.percent(20),

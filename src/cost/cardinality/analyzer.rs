@@ -10,7 +10,7 @@ use super::selectivity::Subject;
 use crate::cost::constants::{self, UNKNOWN};
 use crate::cost::statistics::{Skew, Statistics, Stratum, TableStatistics};
 use crate::mapping::ColumnId;
-use crate::sql::{Alias, Expr, Function, Join, Origin, Query, Select, Source};
+use crate::sql::{Alias, Expr, Function, Join, Origin, Query, Select, Source, Subquery};
 use crate::workload::{Parameter, Value};
 
 /// The assumed width, in bytes, of a function's text argument whose column is unknown.

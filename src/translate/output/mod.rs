@@ -1,0 +1,42 @@
+//! The top of a plan: the rows that carry the answer to the client, in order and without duplicates.
+//!
+//! `rows.rs` chooses the kind of answer, and is the file to read first. `fetch.rs` reads whole elements, and
+//! `sequence.rs` the results of XQuery.
+
+mod fetch;
+mod rows;
+mod sequence;
+
+pub use fetch::{Fetch, RowShape, export};
+pub use rows::answer;
+pub use sequence::Piece;
+
+use crate::plan::Plan;
+
+/// What the rows of a statement are.
+#[derive(Debug, Clone)]
+pub enum Answer {
+    /// One row with one number.
+    Number,
+    /// A value in each row.
+    List(ValueKind),
+    Table(Vec<(String, ValueKind)>),
+    /// The content of the selected nodes, to be rebuilt.
+    Nodes(Fetch),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ValueKind {
+    Text,
+    Number,
+    Boolean,
+    /// An element as text.
+    Xml,
+}
+
+pub struct AnswerPlan {
+    pub plan: Plan,
+    pub answer: Answer,
+    /// The layout has no place for anything that the query selects.
+    pub is_empty: bool,
+}

@@ -1,0 +1,95 @@
+//! One value from a node set: that of its first node, its size, its sum.
+
+use super::positions::Pick;
+use super::{Focus, Planner};
+use crate::Result;
+use crate::plan::{Expr, Plan};
+use crate::sql::Function;
+use crate::translate::nodes::{Branch, Node, NodeKey, NodeSet};
+use crate::translate::rules::subquery_flattening::{Projection, aggregate};
+use crate::xpath::{self, Axis, Start, Step};
+
+/// Up to this many branches are counted one by one and added.
+const MOST_TERMS: usize = 16;
+
+impl<'a> Planner<'a> {
+    /// `value` of the first node that `expr` selects, or NULL. `keeps_null` promises that `value` is NULL if the node's
+    /// column is.
+    pub(super) fn first(
+        &self,
+        expr: &xpath::Expr,
+        focus: &Focus<'a>,
+        keeps_null: bool,
+        value: &dyn Fn(&Node<'a>) -> Expr,
+    ) -> Result<Expr> {
+        let backwards = without_last(expr);
+        let set = match &backwards {
+            Some(all) => self.nodes(all, focus)?,
+            None => self.some_nodes(expr, focus, true)?,
+        };
+        let (is_singleton, branches) = (set.is_singleton, self.navigator.branches(set));
+        if is_singleton || (branches.len() <= 1 && !branches.iter().any(Branch::has_joins)) {
+            let value_if_any = |branch: Branch<'a>| {
+                let branch = if keeps_null { branch.without_presence_test() } else { branch };
+                match (value(&branch.node), branch.has_joins()) {
+                    (value, true) => branch.project([value]).limit(1, 0).scalar(),
+                    (value, false) => Expr::when(Expr::all(branch.rows.conditions), value, Expr::Null),
+                }
+            };
+            return self.counted(Expr::coalesce(branches.into_iter().map(value_if_any)));
+        }
+        let key = NodeKey::for_branches(&branches);
+        let keyed = |branch: &Branch<'a>| {
+            branch.project([value(&branch.node), key.of(&branch.node)]).named(["value", "xml_key"])
+        };
+        let all = Plan::union(branches.iter().map(keyed), false);
+        let in_order = Projection::sorted(self.navigator.state, all, 1, backwards.is_some()).truncated(1);
+        self.counted(in_order.into_plan().named([""]).limit(1, 0).scalar())
+    }
+
+    pub(super) fn count(&self, set: NodeSet<'a>) -> Expr {
+        let (has_duplicates, branches) = (set.has_duplicates, self.navigator.branches(set));
+        let count = || Expr::Call(Function::CountRows, Vec::new());
+        if branches.is_empty() || (!has_duplicates && branches.len() <= MOST_TERMS) {
+            let term = |branch: Branch<'a>| match branch.has_joins() {
+                true => branch.plan().aggregate(Vec::new(), count()).scalar(),
+                false => Expr::when(Expr::all(branch.rows.conditions), Expr::Integer(1), Expr::Integer(0)),
+            };
+            return branches.into_iter().map(term).fold(Expr::Integer(0), Expr::plus);
+        }
+        aggregate(self.navigator.state, each_once(&branches, has_duplicates, &|_| Expr::Integer(1)), |_| {
+            count()
+        })
+        .scalar()
+    }
+
+    /// The sum, least, greatest or mean of the nodes' numbers.
+    pub(super) fn aggregate(&self, function: Function, set: NodeSet<'a>) -> Expr {
+        let (has_duplicates, branches) = (set.has_duplicates, self.navigator.branches(set));
+        if branches.is_empty() {
+            return if function == Function::Sum { Expr::Integer(0) } else { Expr::Null };
+        }
+        let numbers = each_once(&branches, has_duplicates, &|node| self.number_of(node));
+        aggregate(self.navigator.state, numbers, |number| Expr::Call(function, vec![number])).scalar()
+    }
+}
+
+/// A row for each node, with `value` in its first column.
+fn each_once<'a>(branches: &[Branch<'a>], has_duplicates: bool, value: &dyn Fn(&Node<'a>) -> Expr) -> Plan {
+    let key = has_duplicates.then(|| NodeKey::for_branches(branches));
+    let rows = |branch: &Branch<'a>| {
+        branch
+            .project([value(&branch.node)].into_iter().chain(key.map(|key| key.of(&branch.node))))
+            .named(["value", "xml_key"])
+    };
+    Plan::union(branches.iter().map(rows), has_duplicates)
+}
+
+/// For a path that is one child step with `[last()]`: the same without `[last()]`, to be read backwards.
+fn without_last(expr: &xpath::Expr) -> Option<xpath::Expr> {
+    let xpath::Expr::Path(xpath::Path { start: Start::Context, steps }) = expr else { return None };
+    let [Step::Axis { axis: Axis::Child, test, predicates }] = &steps[..] else { return None };
+    let all = Step::Axis { axis: Axis::Child, test: test.clone(), predicates: Vec::new() };
+    matches!(&predicates[..], [only] if Pick::of(only) == Some(Pick::Last))
+        .then(|| xpath::Expr::Path(xpath::Path { start: Start::Context, steps: vec![all] }))
+}

@@ -1,0 +1,110 @@
+//! The stages of translation: plan, rewrite, lower.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::navigator::Navigator;
+use super::output::{self, Answer, AnswerPlan};
+use super::planner::Planner;
+use super::state::{PlanState, most_blocks};
+use super::{Forms, Rule, Site, flat, packed, rules};
+use crate::error::ErrorKind;
+use crate::mapping::Layout;
+use crate::plan::Plan;
+use crate::sql::Query;
+use crate::{Error, Result, workload, xpath};
+
+/// A query, apart from any design.
+#[derive(Debug, Clone)]
+pub struct Request {
+    pub expr: xpath::Expr,
+    pub columns: Vec<(String, xpath::Expr)>,
+    pub parameters: BTreeMap<String, workload::ParameterType>,
+    /// Whether results must come in document order.
+    pub ordered: bool,
+}
+
+/// A query as SQL, or with `Q = Plan` as the logical plan from which that is made.
+#[derive(Debug, Clone)]
+pub struct Translation<Q = Query> {
+    pub query: Q,
+    pub answer: Answer,
+    /// The layout has no place for anything that the query selects.
+    pub is_empty: bool,
+    /// It reads [`super::UNPACKED`], so it is no plain SQL.
+    pub unpacks: bool,
+    pub sites: Vec<Site>,
+    pub rules: BTreeSet<Rule>,
+}
+
+/// Translates `request`, making at each site the choice that `forms` has for it.
+pub fn translate(layout: &Layout, request: &Request, forms: &Forms) -> Result<Translation> {
+    let most = most_blocks(version(layout, forms)?);
+    match translate_directly(layout, request, forms) {
+        Ok(direct) if direct.query.expanded_weight() <= most => Ok(direct),
+        Err(error) if error.kind() != ErrorKind::Unsupported => Err(error),
+        _ => plan(layout, request, forms, true).map(Translation::lower),
+    }
+}
+
+/// The same, but never on the flat table, however often SQLite would copy the statement's CTEs.
+pub fn translate_directly(layout: &Layout, request: &Request, forms: &Forms) -> Result<Translation> {
+    plan(layout, request, forms, false).map(Translation::lower)
+}
+
+/// The plan that [`translate`] lowers to SQL.
+pub fn logical_plan(layout: &Layout, request: &Request, forms: &Forms) -> Result<Plan> {
+    let is_flat = translate(layout, request, forms)?.apart_from_every_node().is_some();
+    Ok(plan(layout, request, forms, is_flat)?.query)
+}
+
+fn plan(layout: &Layout, request: &Request, forms: &Forms, is_flat: bool) -> Result<Translation<Plan>> {
+    let stored = version(layout, forms)?;
+    let flat_layout = is_flat.then(|| flat::layout(stored));
+    let roots: Vec<&xpath::Expr> =
+        [&request.expr].into_iter().chain(request.columns.iter().map(|(_, expr)| expr)).collect();
+    let state = PlanState::new(flat_layout.as_ref().unwrap_or(stored), forms, &roots);
+    let AnswerPlan { plan, answer, is_empty } =
+        output::answer(&Planner::new(Navigator::new(&state), &request.parameters), request)?;
+    let (mut plan, mut notes) = state.finish(plan);
+    if is_flat {
+        plan = flat::attach(stored, plan);
+        notes.reads_packed = stored.slots.iter().any(|slot| slot.packed.is_some());
+    }
+    let unpacks = notes.reads_packed && packed::read_unpacked(stored, &mut plan);
+    Ok(Translation {
+        query: rules::normalize(plan),
+        answer,
+        is_empty,
+        unpacks,
+        sites: notes.sites,
+        rules: notes.rules,
+    })
+}
+
+fn version<'l>(layout: &'l Layout, forms: &Forms) -> Result<&'l Layout> {
+    layout
+        .version(forms.version)
+        .ok_or_else(|| Error::input("the design lacks the copy that the query reads"))
+}
+
+impl Translation<Plan> {
+    fn lower(self) -> Translation {
+        let Self { query, answer, is_empty, unpacks, sites, rules } = self;
+        Translation { query: query.into_query(), answer, is_empty, unpacks, sites, rules }
+    }
+}
+
+impl From<&workload::Query> for Request {
+    fn from(query: &workload::Query) -> Self {
+        Self {
+            expr: query.expr.clone(),
+            columns: query.columns.iter().map(|(heading, _, expr)| (heading.clone(), expr.clone())).collect(),
+            parameters: query
+                .parameters
+                .iter()
+                .map(|parameter| (parameter.name.clone(), parameter.parameter_type()))
+                .collect(),
+            ordered: query.ordered,
+        }
+    }
+}
