@@ -86,8 +86,13 @@ impl Index {
 
     /// Whether its key is the number of a text as designs of formats 1 and 2 compute it. No later statement has that.
     pub fn has_plain_numerals(&self) -> bool {
-        let marks = ["NOT GLOB '*[+eE]*'", "width_bucket(left('0' || ltrim("];
-        self.expression().is_some_and(|sql| marks.iter().any(|mark| sql.contains(mark)))
+        self.depends_on_engine_version()
+            || self.expression().is_some_and(|sql| sql.contains("width_bucket(left('0' || ltrim("))
+    }
+
+    /// Whether it is such an index on SQLite, whose other versions may find it corrupt.
+    pub fn depends_on_engine_version(&self) -> bool {
+        self.expression().is_some_and(|sql| sql.contains("NOT GLOB '*[+eE]*'"))
     }
 
     /// Whether its entries have the values of a column.

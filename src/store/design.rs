@@ -9,7 +9,7 @@ use super::origin::Origins;
 use crate::cost::StoredStatistics;
 use crate::error::Location;
 use crate::mapping::{ColumnId, Layout, Part, Relation, Slot, Table};
-use crate::schema::{TypeNames, TypedRoot};
+use crate::schema::{TypeNames, TypedRoot, ValueType};
 use crate::sql::ddl::{Index, IndexKind};
 use crate::translate::{Forms, Request};
 use crate::workload::{Parameter, Query};
@@ -212,7 +212,17 @@ impl Design {
             && slots.iter().all(is_plain_slot)
             && relations.iter().all(is_plain_relation)
             && self.indexes.iter().all(|index| index.kind == IndexKind::Plain);
-        if self.layout.exact_values || self.layout.schema.preserves_whitespace() {
+        let Layout { schema, exact_values, .. } = &self.layout;
+        let declared = schema.types.iter().flat_map(|element| {
+            element
+                .attributes
+                .iter()
+                .map(|attribute| attribute.value_type)
+                .chain([element.declared_type(None)])
+        });
+        let stored = relations.iter().flat_map(|relation| &relation.columns).map(|column| column.value_type);
+        let is_new = |value_type| matches!(value_type, ValueType::Double | ValueType::LocalTimestamp);
+        if *exact_values || schema.preserves_whitespace() || declared.flatten().chain(stored).any(is_new) {
             return 3;
         }
         if is_first { 1 } else { 2 }

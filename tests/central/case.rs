@@ -96,6 +96,7 @@ impl Case<'_> {
             store = Some(opened);
         }
         let (mut store, mut forest) = (store.unwrap(), Forest { keeps_whitespace, ..Forest::default() });
+        forest.declare_numbers(&input.paths.schema);
         for (index, (file, text)) in files.iter().zip(&texts).enumerate() {
             match refused.iter().find(|(skipped, _)| skipped == file) {
                 None => _ = forest.add(text)?,

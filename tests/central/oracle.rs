@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 
 use shredwise::engine::Arguments;
 use shredwise::workload;
-use shredwise::xpath::{Arithmetic, Axis, Comparison, Expr, Kind, NodeTest, Start, Step};
+use shredwise::xpath::{Arithmetic, Axis, Comparison, Expr, Function, Kind, NodeTest, Start, Step};
 
 use crate::tree::{Forest, Sort};
 
@@ -51,6 +51,9 @@ impl<'a> Oracle<'a> {
 
     pub fn value(&self, expr: &Expr, focus: Focus) -> Value {
         let number = |expr: &Expr| self.number(&self.value(expr, focus));
+        if let Some(holds) = self.compare_with_long(expr, focus) {
+            return Value::Boolean(holds);
+        }
         match expr {
             Expr::Or(parts) => Value::Boolean(parts.iter().any(|part| truth(&self.value(part, focus)))),
             Expr::And(parts) => Value::Boolean(parts.iter().all(|part| truth(&self.value(part, focus)))),
@@ -180,8 +183,13 @@ impl<'a> Oracle<'a> {
     }
 
     fn compare(&self, comparison: Comparison, left: &Value, right: &Value) -> bool {
-        let text = |&node: &usize| Value::Text(self.forest.string(node));
         let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+        let is_numeric =
+            !is_equality || matches!(left, Value::Number(_)) || matches!(right, Value::Number(_));
+        let text = |&node: &usize| match is_numeric {
+            true => Value::Number(self.number(&Value::Nodes(vec![node]))),
+            false => Value::Text(self.forest.string(node)),
+        };
         let equal = |is_equal: bool| is_equal == (comparison == Comparison::Equal);
         match (left, right) {
             (Value::Nodes(_), Value::Boolean(_)) | (Value::Boolean(_), Value::Nodes(_)) => {
@@ -204,6 +212,53 @@ impl<'a> Oracle<'a> {
                 }
             }
         }
+    }
+
+    /// Nodes are compared exactly with a constant that is too long for a double.
+    fn compare_with_long(&self, expr: &Expr, focus: Focus) -> Option<bool> {
+        let (Expr::Compare(comparison, left, right) | Expr::Collate(comparison, left, right)) = expr else {
+            return None;
+        };
+        let (comparison, nodes, (long, is_number)) = match self.long(right) {
+            Some(long) => (*comparison, left, long),
+            None => (comparison.flipped(), right, self.long(left)?),
+        };
+        let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+        let is_numeric = is_number || (!is_equality && matches!(expr, Expr::Compare(..)));
+        let is_exact = is_numeric && (is_equality || i64::try_from(long).is_ok());
+        let Value::Nodes(nodes) = is_exact.then(|| self.value(nodes, focus))? else { return None };
+        Some(nodes.into_iter().any(|node| {
+            let number = self.number(&Value::Nodes(vec![node]));
+            let digits = self.forest.string(node).trim().parse::<i128>().ok();
+            self.is_unsure.set(self.is_unsure.get() || (number == long as f64 && digits.is_none()));
+            let (left, right) = match digits.filter(|_| number == long as f64) {
+                Some(digits) => ((digits - long) as f64, 0.0),
+                None => (number, long as f64),
+            };
+            self.compare(comparison, &Value::Number(left), &Value::Number(right))
+        }))
+    }
+
+    /// Such a constant, and whether it is a number and not text.
+    fn long(&self, expr: &Expr) -> Option<(i128, bool)> {
+        let (text, is_number) = match expr {
+            Expr::Literal(text) => (text.clone(), false),
+            Expr::Variable(name) => {
+                (self.arguments[name].to_string(), self.arguments[name].as_number().is_some())
+            }
+            Expr::Call(Function::Number, arguments) if matches!(arguments[..], [Expr::Literal(_)]) => {
+                return self.long(&arguments[0]).map(|(long, _)| (long, true));
+            }
+            Expr::Negate(inner) if !matches!(**inner, Expr::Variable(_)) => {
+                return self.long(inner).map(|(long, _)| (-long, true));
+            }
+            _ => return None,
+        };
+        text.trim()
+            .parse()
+            .ok()
+            .filter(|long: &i128| long.abs() >= 1 << 53 && !text.contains('+'))
+            .map(|long| (long, is_number))
     }
 
     fn collate(&self, comparison: Comparison, left: Value, right: Value) -> bool {
@@ -229,7 +284,14 @@ impl<'a> Oracle<'a> {
             Value::Boolean(value) => f64::from(u8::from(*value)),
             other => {
                 let text = self.text(other);
-                let is_plain = !text.trim().starts_with('+')
+                let node = if let Value::Nodes(nodes) = other { nodes.first() } else { None };
+                let is_declared = node.map(|&node| &self.forest.nodes[node]).is_some_and(|node| {
+                    self.forest
+                        .numeric_names
+                        .iter()
+                        .any(|(sort, local)| (*sort, local) == (node.sort, &node.local))
+                });
+                let is_plain = (is_declared || !text.trim().starts_with('+'))
                     && text.trim().chars().all(|c| c.is_ascii_digit() || ".-+eE".contains(c));
                 text.trim().parse().ok().filter(|_| is_plain).unwrap_or(f64::NAN)
             }

@@ -344,7 +344,9 @@ impl Maker<'_> {
     fn constant_like(&mut self, expr: &str, at: usize) -> String {
         let text = self.evaluated(expr, at);
         match text.trim().parse::<f64>().ok().filter(|number| number.is_finite() && self.random.percent(60)) {
-            Some(number) if self.random.percent(20) => self.parameter(workload::Value::Number(number)),
+            Some(number) if self.random.percent(20) => self.parameter(
+                workload::Value::from_numeral(&number.to_string()).unwrap_or(workload::Value::Number(number)),
+            ),
             Some(number) => number.to_string(),
             None => self.literal(text),
         }

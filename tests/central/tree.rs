@@ -1,11 +1,14 @@
 //! Documents in XPath's data model, as roxmltree reads them. A node's index is its place in document order.
 
+use shredwise::schema::{Schema, ValueType};
 use shredwise::xpath::Axis;
 
 #[derive(Default)]
 pub struct Forest {
     /// As in a workload with `whitespace: keep`.
     pub keeps_whitespace: bool,
+    /// The local names that the schema declares as numbers, each with the sort of its nodes.
+    pub numeric_names: Vec<(Sort, String)>,
     pub nodes: Vec<Node>,
     pub documents: Vec<usize>,
 }
@@ -37,6 +40,18 @@ pub struct Node {
 }
 
 impl Forest {
+    pub fn declare_numbers(&mut self, schema: &Schema) {
+        let is_numeric = |declared: Option<ValueType>| declared.is_some_and(ValueType::is_numeric);
+        for element in &schema.types {
+            let attributes = element.attributes.iter().filter(|attribute| is_numeric(attribute.value_type));
+            self.numeric_names
+                .extend(attributes.map(|attribute| (Sort::Attribute, attribute.name.local.to_string())));
+            let children =
+                element.children.iter().filter(|child| is_numeric(schema[child.type_id].declared_type(None)));
+            self.numeric_names.extend(children.map(|child| (Sort::Element, child.name.local.to_string())));
+        }
+    }
+
     pub fn add(&mut self, text: &str) -> Result<usize, String> {
         let document = roxmltree::Document::parse(text).map_err(|error| format!("{error} in {text}"))?;
         let root = self.nodes.len();

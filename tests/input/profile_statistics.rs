@@ -135,7 +135,13 @@ fn the_best_type_spells_most_values_exactly() {
         ("x", Some(Date), Date),
         ("1.50 2.00", Some(Decimal(None)), Decimal(Some(2))),
         ("1 2.5", Some(Decimal(Some(2))), Decimal(None)),
-        ("12345678901234567890", Some(Integer), Text),
+        ("12345678901234567890", Some(Integer), ValueType::LongDecimal),
+        ("12345678901234567890", None, Text),
+        ("1234567890123456789", None, Integer),
+        ("0.5 0.12345678901234567891", Some(Decimal(None)), ValueType::LongDecimal),
+        ("0.12345678901234567891", Some(ValueType::Double), Decimal(None)),
+        ("2024-02-29T10:00:00", None, ValueType::LocalTimestamp),
+        ("2024-02-29T10:00:00Z 2024-02-29T10:00:00", Some(Timestamp), ValueType::LocalTimestamp),
     ] {
         assert_eq!(values_of(values.split(' ')).best_type(declared), best, "{values}");
     }

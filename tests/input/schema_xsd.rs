@@ -51,7 +51,8 @@ fn all_nillable_and_mixed() {
 fn simple_types_become_value_types() {
     let cases = [
         ("xs:unsignedByte", "integer"),
-        ("xs:double", "decimal"),
+        ("xs:decimal", "decimal"),
+        ("xs:double", "double"),
         ("xs:boolean", "boolean"),
         ("xs:date", "date"),
         ("xs:dateTime", "timestamp"),
@@ -162,7 +163,7 @@ fn a_wildcard_may_match_a_declared_name() {
     let global = r#"<xs:element name="a" type="xs:float"/>"#;
     let skipped = root(&content(r#"processContents="skip""#), global, &["<r><a>1</a><a b='c'><d/></a></r>"]);
     assert_eq!([show(&skipped, "r"), show(&skipped, "r/a")], ["a+ ANY", "ANY text"]);
-    assert_eq!(show(&root(&content(""), global, &[]), "r/a"), "text:decimal");
+    assert_eq!(show(&root(&content(""), global, &[]), "r/a"), "text:double");
     let other = root(
         &content(r###"namespace="##other" processContents="lax""###),
         "",

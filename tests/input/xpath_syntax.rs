@@ -72,7 +72,7 @@ fn errors_say_what_and_where() {
         ("a[b == 1]", Input, 6, "the comparisons are"),
         ("a[b = “c”]", Input, 7, "straight quotes"),
         ("a order", Input, 3, "found `order`"),
-        ("1e3", Input, 2, "exponent"),
+        ("1e+", Input, 2, "exponent"),
         ("/shp:a", Input, 2, "write `shop`"),
         ("a/decendant::b", Input, 3, "`descendant`"),
         ("count($x)", Input, 7, "not a parameter"),

@@ -49,7 +49,7 @@ fn comparisons_of_typed_columns_can_use_an_index() {
         .sql("CREATE INDEX ON parcel (kilos); CREATE INDEX ON parcel (sent); CREATE INDEX ON parcel (seen)");
     for (test, parameter, condition) in [
         ("@n = $n", Some("n=7"), "(n = '7'::bigint)"),
-        ("@n < $n", Some("n=7.5"), "(n < '8'::bigint)"),
+        ("@n < $n", Some("n=7.5"), "(n <= '7'::bigint)"),
         ("@n <= 7.5", None, "(n <= '7'::bigint)"),
         ("@n = $text", Some("text=7"), "(n = '7'::bigint)"),
         ("kilos < $n", Some("n=7"), "(kilos < '7'::numeric)"),

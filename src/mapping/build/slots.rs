@@ -55,7 +55,7 @@ impl Layout {
         relations[Self::NODES.0 as usize].tables.extend(attribute_tables.finish(paths, &mut namer));
         let (listings, schema) = (Listing::all(paths, mapping, &mut namer), paths.schema.clone());
         let (copies, reach) = (Vec::new(), paths.reach.clone());
-        Self { engine, relations, slots, schema, exact_values: true, listings, copies, reach }
+        Self { engine, relations, slots, schema, exact_values: paths.exact_values, listings, copies, reach }
     }
 }
 
@@ -195,7 +195,10 @@ impl Builder<'_> {
         // A name or a type that the user has given needs a column, whatever the strategy.
         let separating_scheme =
             |field: &Field| decision.scheme.filter(|_| frame.position.is_none() && !field.pinned);
-        let numerals = |name: NodeName<'_>| self.paths.reach.numerals(&self.paths.schema, name);
+        let numerals = |name: NodeName<'_>| match self.paths.exact_values {
+            true => self.paths.reach.numerals(&self.paths.schema, name),
+            false => Numerals::Plain,
+        };
         let add = |relation: &mut RelationBuilder, role, field: &Field, certain, in_side_table| {
             let numerals = numerals(match role {
                 ColumnRole::Attribute => NodeName::Attribute(&field.name.local),
@@ -238,7 +241,7 @@ impl Builder<'_> {
             decision.derived.iter().filter(|derivation| !decision.packed || **derivation != Derivation::Xml);
         let wanted = wanted.take(if relation.is_full() { 0 } else { MAX_DERIVED });
         for derivation in wanted.chain(has_label.then_some(&Derivation::Dewey)) {
-            let read = derivation.route().and_then(Route::last_name).map_or(Numerals::Untyped, numerals);
+            let read = derivation.route().and_then(Route::last_name).map(numerals).unwrap_or_default();
             let column = relation.derived(head, frame.position, derivation, read);
             columns.derived.push(DerivedColumn { derivation: derivation.clone(), column });
         }

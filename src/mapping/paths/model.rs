@@ -16,6 +16,8 @@ use crate::xml::Name;
 #[derive(Debug, Clone)]
 pub struct SchemaPaths {
     pub schema: Arc<Schema>,
+    /// False while a deployed design of format 1 or 2 is revised, and has no need to change its columns.
+    pub exact_values: bool,
     /// A parent comes before its children.
     pub(super) paths: Vec<SchemaPath>,
     pub(in crate::mapping) reach: Arc<Reach>,

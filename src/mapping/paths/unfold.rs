@@ -100,7 +100,12 @@ impl SchemaPaths {
     /// `schema` must admit the documents of `profile`.
     pub fn unfold(schema: Schema, profile: &Profile, workload_names: &WorkloadNames) -> Self {
         let schema = Arc::new(schema);
-        let paths = SchemaPaths { schema: schema.clone(), paths: Vec::new(), reach: Arc::default() };
+        let paths = SchemaPaths {
+            schema: schema.clone(),
+            exact_values: true,
+            paths: Vec::new(),
+            reach: Arc::default(),
+        };
         let mut unfolder = Unfolder { schema: &schema, profile, paths, sampled_paths: Vec::new() };
         unfolder.add(None, Name::default(), Schema::DOCUMENT, Occurs::Once);
         unfolder.follow_sample();

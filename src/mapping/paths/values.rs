@@ -13,6 +13,8 @@ pub struct ValueSummary {
     pub widest: u64,
     /// Some value is a time with no zone.
     pub has_local_time: bool,
+    /// Some value is a long number, or has an exponent or a plus sign.
+    pub has_unusual_number: bool,
     /// How often the most frequent values occur.
     pub frequent: FxHashMap<String, f64>,
     /// For each constant in the workload: the total subtree size, in elements, of the nodes with that value, then of
@@ -30,6 +32,7 @@ impl From<&Values> for ValueSummary {
             mean_width: values.mean_width(),
             widest: values.widest(),
             has_local_time: values.has_local_time(),
+            has_unusual_number: values.has_unusual_number(),
             frequent: values
                 .frequent()
                 .into_iter()

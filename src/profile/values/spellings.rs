@@ -1,6 +1,6 @@
 //! How many values each column type would reproduce exactly.
 
-use crate::schema::{Moment, ValueType, read_number};
+use crate::schema::{FIRST_LONG, Moment, ValueType, read_number};
 use crate::sql::Numerals;
 
 /// Below this share, too many rows would carry their spelling beside their value.
@@ -36,11 +36,16 @@ pub(super) struct Extremes {
     pub has_huge: bool,
     /// A time has no zone.
     pub has_local_time: bool,
+    /// A number is long, or has an exponent or a plus sign. Designs of formats 1 and 2 do not hold that exactly.
+    pub has_unusual_number: bool,
 }
 
 impl Extremes {
     pub fn add(&mut self, text: &str) {
-        if text.len() <= SCALES {
+        let is_marked = || text.bytes().any(|byte| matches!(byte, b'e' | b'E' | b'+' | b'I'));
+        let may_be_number =
+            text.trim_ascii_start().starts_with(|c: char| c.is_ascii_digit() || "+-.I".contains(c));
+        if !may_be_number || (text.len() <= SCALES && !is_marked()) {
             return;
         }
         let text = text.trim_ascii();
@@ -48,6 +53,7 @@ impl Extremes {
             let is_approximate =
                 |value_type: ValueType| value_type.read(text, Numerals::Declared).is_approximate;
             self.has_long_decimal = self.has_long_decimal || is_approximate(ValueType::Decimal(None));
+            self.has_unusual_number |= self.has_long_decimal || number.abs() >= FIRST_LONG || is_marked();
             self.has_huge |= number.abs() >= i64::MAX as f64 && text.parse::<i64>().is_err();
         } else if !self.has_local_time
             && text.starts_with(|c: char| c.is_ascii_digit())
@@ -61,6 +67,7 @@ impl Extremes {
     pub fn merge(&mut self, other: Self) {
         self.has_long_decimal |= other.has_long_decimal;
         self.has_huge |= other.has_huge;
+        self.has_unusual_number |= other.has_unusual_number;
         self.has_local_time |= other.has_local_time;
     }
 }

@@ -54,6 +54,11 @@ impl Values {
         self.extremes.has_local_time
     }
 
+    /// Whether any is a long number, or one with an exponent or a plus sign.
+    pub fn has_unusual_number(&self) -> bool {
+        self.extremes.has_unusual_number
+    }
+
     /// Exact up to 400, and then within a few percent.
     pub fn distinct(&self) -> f64 {
         (self.counters.distinct() + self.unseen).min(self.count)
@@ -99,7 +104,7 @@ impl Values {
 
     /// The type for a column of these values, given what the schema declares.
     pub fn best_type(&self, declared: Option<ValueType>) -> ValueType {
-        let Extremes { has_long_decimal, has_huge, has_local_time } = self.extremes;
+        let Extremes { has_long_decimal, has_huge, has_local_time, .. } = self.extremes;
         match declared.unwrap_or_else(|| self.spellings.narrowest()) {
             // So long a numeral is a code, unless the schema says otherwise.
             ValueType::Integer if has_huge && declared.is_none() => ValueType::Text,

@@ -19,6 +19,8 @@ pub struct Deployed {
     /// `mapping` adjusted to the current annotations, and without compression of text that a query now reads.
     pub start: Mapping,
     names: Names,
+    /// The new design has exact values, so its statements cannot use an index on plain numerals.
+    exact_values: bool,
 }
 
 impl Deployed {
@@ -26,7 +28,8 @@ impl Deployed {
         let paths = &input.paths;
         let (mapping, names) =
             (recover(&previous.design, paths, &input.workload), Names::new(&previous.design.layout, paths));
-        let mut deployed = Self { previous, start: mapping.clone(), mapping, names };
+        let mut deployed =
+            Self { previous, start: mapping.clone(), mapping, names, exact_values: paths.exact_values };
         let plan =
             Migration::between(deployed.design(), &Design::bare(deployed.layout(paths, &deployed.mapping)));
         if !plan.is_ok_and(|plan| !plan.reads_documents())
@@ -67,7 +70,7 @@ impl Deployed {
         design
             .indexes
             .iter()
-            .filter(|index| index.is_ordered() && !index.has_plain_numerals())
+            .filter(|index| index.is_ordered() && !(self.exact_values && index.has_plain_numerals()))
             .map(unnamed)
             .filter(|index| !keys.contains(index))
             .collect()

@@ -11,9 +11,10 @@ use crate::profile::Profile;
 use crate::schema::{Content, ElementType, Schema, ValueType};
 use crate::search::input::engine;
 use crate::search::{Options, Strategy};
+use crate::sql::ddl::Index;
 use crate::store::Design;
 use crate::workload::Workload;
-use crate::xml::Name;
+use crate::xml::{Name, XSI_NAMESPACE};
 use crate::{Error, Result, xpath};
 
 /// The folder of the deployed design, and the design in it.
@@ -94,7 +95,28 @@ impl PreviousAdvice {
             }
         }
         slots.into_iter().for_each(|(path, slots)| self.restore_fields(&mut paths, path, &slots, &named));
+        if !layout.exact_values && !self.needs_exact_values(&paths) {
+            paths.exact_values = false;
+            for path in paths.elements() {
+                paths[path].text.iter_mut().for_each(|field| field.is_nillable = false);
+            }
+        }
         paths
+    }
+
+    /// Whether a design of format 1 or 2 is wrong for the sample, so that rewriting its tables is called for.
+    fn needs_exact_values(&self, paths: &SchemaPaths) -> bool {
+        let (engine, nil) = (self.design.layout.engine, Name::new(XSI_NAMESPACE, "nil"));
+        let is_misread = |id: SchemaPathId| {
+            let has_nil = paths[id].attribute(&nil).is_some_and(|field| field.values.count > 0.0);
+            paths[id].attributes.iter().chain(&paths[id].text).any(|field| {
+                match engine.capabilities().stored_type(field.value_type) {
+                    ValueType::Text => field.is_nillable && has_nil,
+                    stored => stored.is_numeric() && field.values.has_unusual_number,
+                }
+            })
+        };
+        paths.elements().any(is_misread) || self.design.indexes.iter().any(Index::depends_on_engine_version)
     }
 
     /// Gives a schema path a field for each column of its deployed `slots`. An attribute gets a new column only if it

@@ -112,3 +112,33 @@ fn another_sqlite_finds_the_database_intact_and_restores_a_dump_of_it() {
         }
     }
 }
+
+#[test]
+fn a_design_of_an_earlier_format_is_rewritten_only_for_values_that_it_misreads() {
+    let fixture = |name: &str| {
+        std::fs::read(crate::examples::repository("tests/fixtures/format-1").join(name)).unwrap()
+    };
+    let project = Project::with(&[]);
+    for (from, to) in [
+        ("workload.yaml", "w.yaml"),
+        ("stock.xml", "stock.xml"),
+        ("design.json", "design.json"),
+        ("stock.db", "data.db"),
+    ] {
+        project.write(to, fixture(from));
+    }
+    let format = || {
+        project.run(ADVISE, &["--baseline", ".", "--horizon", "1"]);
+        serde_json::from_str::<serde_json::Value>(&project.read("out/design.json")).unwrap()["format_version"]
+            .clone()
+    };
+    assert_eq!(format(), 1);
+
+    project.write("stock.xml", project.read("stock.xml").replace("<price>30<", "<price>3E1<"));
+    let said = project.run(&["load", "--design", ".", "--db", "data.db"], &["--replace", "stock.xml"]).err;
+    assert_has(&said, &["is not exact", "3E1"]);
+    project.answers("count(//s:tool[s:price = 30])", json!(0));
+    assert_eq!(format(), 3);
+    project.run(&["migrate", "--design", "out"], &["--db", "data.db"]);
+    project.answers("count(//s:tool[s:price = 30])", json!(1));
+}

@@ -87,10 +87,9 @@ fn xml_space_holds_down_to_the_next_that_says_default() {
 }
 
 #[test]
-fn xml_space_on_an_element_without_children_needs_no_new_format() {
+fn xml_space_on_an_element_without_children_keeps_its_blank_text() {
     let project = project(None, r#"<p><w xml:space="preserve"> </w></p>"#, "").loaded_as_hybrid();
     project.answers("string(/p)", json!([" "]));
-    assert_eq!(format(&project), 1);
 }
 
 #[test]

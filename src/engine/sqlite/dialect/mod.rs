@@ -13,7 +13,7 @@ pub(super) use templates::parameter;
 
 use crate::sql::case_mapping::CaseMappings;
 use crate::sql::ddl::{Index, Table};
-use crate::sql::{Alias, ColumnType, Dialect, Expr, Function, Numerals, Query, quote};
+use crate::sql::{Alias, ColumnType, Dialect, Expr, Function, Query, quote};
 
 pub(super) struct SqliteDialect;
 
@@ -114,10 +114,7 @@ impl Dialect for SqliteDialect {
     /// Versions of SQLite differ in the last bit of a long numeral, and would find each other's index corrupt.
     fn can_index(&self, expression: &Expr) -> bool {
         use Function::{ToExactNumber, ToNumber, ToText};
-        let converts_a_number = matches!(
-            expression,
-            Expr::Call(ToNumber(Numerals::Untyped | Numerals::Declared) | ToExactNumber(_) | ToText, _)
-        );
+        let converts_a_number = matches!(expression, Expr::Call(ToNumber(_) | ToExactNumber(_) | ToText, _));
         !converts_a_number && expression.operands().into_iter().all(|operand| self.can_index(operand))
     }
 
