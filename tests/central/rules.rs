@@ -3,7 +3,7 @@
 use shredwise::engine::Engine;
 use shredwise::mapping::Layout;
 use shredwise::search::AdvisorInput;
-use shredwise::translate::{Forms, Rule, Translation, translate};
+use shredwise::translate::{Form, Forms, Request, Rule, SemiJoin, Translation, logical_plan, translate};
 use shredwise::workload::Workload;
 
 #[test]
@@ -63,11 +63,49 @@ fn the_queries_of_the_paper_read_no_more_tables_than_its_improved_sql() {
     }
 }
 
+/// `plans.txt` has a paragraph for each case: its query, its form, and its plan. `UPDATE_GOLDEN=1` rewrites it.
+#[test]
+fn the_plans_are_those_of_the_golden_file() {
+    let form = |semi_join| Form { semi_join, ..Form::default() };
+    let cases = [
+        ("count(/dblp/thesis/field)", Form::default()),
+        ("count(/dblp/(article|book)/field)", Form::default()),
+        ("count(/dblp/*/field)", Form::default()),
+        ("count(/dblp/*[position() mod 2 = 1]/field)", Form::default()),
+        ("count(//book[field/year = '2006'])", form(SemiJoin::Exists)),
+        ("count(//book[field/year = '2006'])", form(SemiJoin::In)),
+        ("count(//book[field/year = '2006'])", form(SemiJoin::Join)),
+        ("count(//book[not(field)][editor = 'x' or field/title])", form(SemiJoin::Exists)),
+        ("count(//book[editor = 'x' or editor = 'y'])", Form { as_union: true, ..Form::default() }),
+        ("count(/dblp[www]//year)", Form { by_range: true, ..Form::default() }),
+        ("//thesis[college = 'ZJU']/field[1]/title/text()", Form::default()),
+        ("//www[url = 'x']", Form::default()),
+    ];
+    let paragraph = |(query, usual): (&str, Form)| {
+        let ((layout, request), forms) = (bibliography(query), Forms { usual, ..Forms::default() });
+        let sites = translate(&layout, &request, &forms).unwrap().sites;
+        let choices = sites.iter().map(|site| site.describe(usual)).filter(|choice| !choice.is_empty());
+        let choices: String = choices.map(|choice| format!(" ({choice})")).collect();
+        format!("{query}{choices}\n{}\n", logical_plan(&layout, &request, &forms).unwrap())
+    };
+    let (plans, file) =
+        (cases.map(paragraph).join("\n"), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/central/plans.txt"));
+    if std::env::var_os("UPDATE_GOLDEN").is_some() {
+        std::fs::write(file, &plans).unwrap();
+    }
+    assert!(plans == std::fs::read_to_string(file).unwrap(), "the plans are now:\n{plans}");
+}
+
 fn sql(translation: &Translation) -> String {
     translation.query.print(Engine::Sqlite.dialect()).text
 }
 
 fn translated(query: &str) -> Translation {
+    let (layout, request) = bibliography(query);
+    translate(&layout, &request, &Forms::default()).unwrap()
+}
+
+fn bibliography(query: &str) -> (Layout, Request) {
     let records = [("article", "rating"), ("thesis", "college"), ("book", "editor"), ("www", "url")];
     let mut dtd =
         "<!ELEMENT dblp (article|thesis|book|www)*><!ELEMENT field (author|title|pages|year)>".to_owned();
@@ -83,5 +121,5 @@ fn translated(query: &str) -> Translation {
     let input = AdvisorInput::new(Workload::from_text(&folder.path().join("w.yaml"), &text).unwrap(), 0, &())
         .unwrap();
     let layout = Layout::new(&input.paths, &input.start, Engine::Sqlite);
-    translate(&layout, &input.requests[0], &Forms::default()).unwrap()
+    (layout, input.requests[0].clone())
 }

@@ -67,6 +67,21 @@ fn the_commands_in_the_docs_run() {
 }
 
 #[test]
+fn the_plan_and_the_sql_in_the_architecture_are_those_of_its_query() {
+    let (project, page) = (checkout(), std::fs::read_to_string(repository("docs/architecture.md")).unwrap());
+    let block =
+        |language: &str| page.split(&format!("```{language}\n")).nth(1).unwrap().split("```").next().unwrap();
+    let run = |line: &str| {
+        project.run(&shlex::split(line).unwrap()[1..].iter().map(String::as_str).collect::<Vec<_>>(), &[]).out
+    };
+    let explained = block("sh").lines().map(run).collect::<Vec<_>>().pop().unwrap();
+    let words = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+    for language in ["plan", "sql"] {
+        assert!(words(&explained).contains(&words(block(language))), "{explained}");
+    }
+}
+
+#[test]
 fn the_links_in_the_docs_lead_somewhere() {
     let anchors = |text: &str| -> Vec<String> {
         let headings =
