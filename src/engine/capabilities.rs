@@ -29,6 +29,8 @@ pub struct Capabilities {
     /// It expects a join by document order to keep a row or two. It then runs that join first, and repeats the rest of
     /// the query for each row, unless a materialised CTE prevents it.
     pub underestimates_range_joins: bool,
+    /// It has no statistics for a range, so it reads a whole table in order rather than use an index and sort.
+    pub prefers_scans_to_sorts: bool,
 }
 
 impl Capabilities {

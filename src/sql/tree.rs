@@ -176,6 +176,10 @@ pub enum Function {
     Read(ColumnType),
     /// The same for a column of integers that holds all 64 bits.
     ReadLong,
+    /// The date that text begins with, less this many days. NULL if it begins with none.
+    ReadDay(u8),
+    /// A column, in a form that no index is used for.
+    Unindexed,
     /// A strict column of integers, or else the second argument: the number of its spelling.
     StoredNumber,
     /// The text in a compressed column. Only our own connections have this function.

@@ -217,9 +217,12 @@ impl Query {
 
     /// The query without what only serves values that do not fit their columns, which are too rare to cost.
     pub fn for_usual_values(mut self) -> Self {
+        fn is_read(expr: &Expr) -> bool {
+            matches!(expr, Expr::Call(Function::Read(_) | Function::ReadLong | Function::ReadDay(_), _))
+        }
         fn simplify(expr: &mut Expr) {
             if let Expr::Or(parts) = expr {
-                let is_unread = |part: &Expr| matches!(part, Expr::IsNull(value) if matches!(**value, Expr::Call(Function::Read(_) | Function::ReadLong, _)));
+                let is_unread = |part: &Expr| matches!(part, Expr::IsNull(value) if is_read(value));
                 if parts.iter().any(is_unread) {
                     *expr = Expr::any(std::mem::take(parts).into_iter().filter(|part| !is_unread(part)));
                 }
@@ -230,8 +233,8 @@ impl Query {
                     **value = column.clone();
                 }
             }
-            if let Expr::Call(Function::StoredNumber | Function::Read(_) | Function::ReadLong, arguments) =
-                expr
+            if (is_read(expr) || matches!(expr, Expr::Call(Function::StoredNumber | Function::CodePoints, _)))
+                && let Expr::Call(_, arguments) = expr
             {
                 *expr = arguments.swap_remove(0);
             }

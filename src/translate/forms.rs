@@ -35,6 +35,12 @@ pub struct Form {
     /// For `contains()`, read every row and not the trigram index.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub by_scan: bool,
+    /// In a range join, start from the descendant and look up its ancestor.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub from_below: bool,
+    /// Sort the result after an index has found it, and do not read the table in order.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub sorts_late: bool,
 }
 
 /// The semi-join strategy: how a predicate asks about the rows of another table.
@@ -58,7 +64,46 @@ pub struct Site {
     pub has_or: bool,
     pub has_copy: bool,
     pub has_trigrams: bool,
+    pub has_ancestor_lookup: bool,
+    pub has_sort: bool,
 }
+
+/// A choice between two ways. To add one, give it a field in [`Form`], one in [`Site`], and a row in [`SWITCHES`].
+struct Switch {
+    matters: fn(&Site) -> bool,
+    field: fn(&mut Form) -> &mut bool,
+    /// The words for it when it is off and when it is on.
+    words: [&'static str; 2],
+}
+
+const SWITCHES: [Switch; 6] = [
+    Switch {
+        matters: |site| site.has_range,
+        field: |form| &mut form.by_range,
+        words: ["parent keys", "id range"],
+    },
+    Switch { matters: |site| site.has_or, field: |form| &mut form.as_union, words: ["OR", "UNION"] },
+    Switch {
+        matters: |site| site.has_copy,
+        field: |form| &mut form.from_rows,
+        words: ["derived column", "source rows"],
+    },
+    Switch {
+        matters: |site| site.has_trigrams,
+        field: |form| &mut form.by_scan,
+        words: ["trigram index", "scan"],
+    },
+    Switch {
+        matters: |site| site.has_ancestor_lookup,
+        field: |form| &mut form.from_below,
+        words: ["top down", "bottom up"],
+    },
+    Switch {
+        matters: |site| site.has_sort,
+        field: |form| &mut form.sorts_late,
+        words: ["table order", "late sort"],
+    },
+];
 
 impl Forms {
     /// A character that XML does not allow, so that no stored value has it.
@@ -82,49 +127,46 @@ fn is_zero(number: &usize) -> bool {
 impl Site {
     /// Every form that gives other SQL here.
     pub fn forms(&self) -> Vec<Form> {
-        let semi_joins: &[SemiJoin] = if self.has_semi_join {
-            &[SemiJoin::In, SemiJoin::Exists, SemiJoin::Join]
-        } else {
-            &[SemiJoin::In]
-        };
-        let either = |matters: bool| [false, true].into_iter().filter(move |&chosen| matters || !chosen);
-        let ranges =
-            |&semi_join: &SemiJoin| either(self.has_range).map(move |by_range| (semi_join, by_range));
-        let unions = |(semi_join, by_range)| {
-            either(self.has_or).map(move |as_union| Form { semi_join, by_range, as_union, ..Form::default() })
-        };
-        let copies = |form: Form| either(self.has_copy).map(move |from_rows| Form { from_rows, ..form });
-        let scans = |form: Form| either(self.has_trigrams).map(move |by_scan| Form { by_scan, ..form });
-        semi_joins.iter().flat_map(ranges).flat_map(unions).flat_map(copies).flat_map(scans).collect()
+        let semi_joins = [SemiJoin::In, SemiJoin::Exists, SemiJoin::Join]
+            .into_iter()
+            .take(if self.has_semi_join { 3 } else { 1 });
+        let start = semi_joins.map(|semi_join| Form { semi_join, ..Form::default() }).collect();
+        self.switches().fold(start, |forms: Vec<Form>, switch| {
+            forms.into_iter().flat_map(|form| [form, switch.turned_on(form)]).collect()
+        })
     }
 
     /// In how many of the choices that matter here two forms differ.
     pub fn differences(&self, a: Form, b: Form) -> usize {
-        let choices = [
-            self.has_semi_join && a.semi_join != b.semi_join,
-            self.has_range && a.by_range != b.by_range,
-            self.has_or && a.as_union != b.as_union,
-            self.has_copy && a.from_rows != b.from_rows,
-            self.has_trigrams && a.by_scan != b.by_scan,
-        ];
-        choices.into_iter().filter(|&differs| differs).count()
+        let switched = self.switches().filter(|switch| switch.is_on(a) != switch.is_on(b));
+        usize::from(self.has_semi_join && a.semi_join != b.semi_join) + switched.count()
     }
 
     /// The words for what `form` means here. Empty if there was no choice.
     pub fn describe(&self, form: Form) -> String {
-        let semi_join = match form.semi_join {
+        let semi_join = self.has_semi_join.then_some(match form.semi_join {
             SemiJoin::In => "IN",
             SemiJoin::Exists => "EXISTS",
             SemiJoin::Join => "join",
-        };
-        let access_path = if form.by_range { "id range" } else { "parent keys" };
-        let words = [
-            (self.has_semi_join, semi_join),
-            (self.has_range, access_path),
-            (self.has_or, if form.as_union { "UNION" } else { "OR" }),
-            (self.has_copy, if form.from_rows { "source rows" } else { "derived column" }),
-            (self.has_trigrams, if form.by_scan { "scan" } else { "trigram index" }),
-        ];
-        words.iter().filter(|(matters, _)| *matters).map(|(_, word)| *word).collect::<Vec<_>>().join(", ")
+        });
+        let words = semi_join
+            .into_iter()
+            .chain(self.switches().map(|switch| switch.words[usize::from(switch.is_on(form))]));
+        words.collect::<Vec<_>>().join(", ")
+    }
+
+    fn switches(&self) -> impl Iterator<Item = &'static Switch> {
+        SWITCHES.iter().filter(|switch| (switch.matters)(self))
+    }
+}
+
+impl Switch {
+    fn is_on(&self, mut form: Form) -> bool {
+        *(self.field)(&mut form)
+    }
+
+    fn turned_on(&self, mut form: Form) -> Form {
+        *(self.field)(&mut form) = true;
+        form
     }
 }

@@ -63,8 +63,9 @@ fn plan(layout: &Layout, request: &Request, forms: &Forms, is_flat: bool) -> Res
     let roots: Vec<&xpath::Expr> =
         [&request.expr].into_iter().chain(request.columns.iter().map(|(_, expr)| expr)).collect();
     let state = PlanState::new(flat_layout.as_ref().unwrap_or(stored), forms, &roots);
-    let AnswerPlan { plan, answer, is_empty } =
+    let AnswerPlan { mut plan, answer, is_empty } =
         output::answer(&Planner::new(Navigator::new(&state), &request.parameters), request)?;
+    rules::late_sort::apply(Navigator::new(&state), &mut plan);
     let (mut plan, mut notes) = state.finish(plan);
     if is_flat {
         plan = flat::attach(stored, plan);

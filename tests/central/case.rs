@@ -176,6 +176,8 @@ impl Case<'_> {
             as_union: random.percent(50),
             from_rows: random.percent(20),
             by_scan: random.percent(10),
+            from_below: random.percent(30),
+            sorts_late: random.percent(30),
         };
         let forms = Forms {
             usual: form(),

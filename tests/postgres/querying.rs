@@ -67,6 +67,34 @@ fn comparisons_of_typed_columns_can_use_an_index() {
 }
 
 #[test]
+fn a_lower_bound_on_the_text_of_a_date_uses_an_index_and_misses_no_spelling() {
+    let Some(project) = Project::advised() else { return };
+    let odd = [
+        ("1999-03-27-14:00", "1999-03-27T00:00:00+14:00"),
+        ("later", "1999-03-27T00:00:00"),
+        (" 2000-01-01", "1999-03-26T23:59:59-14:00"),
+    ];
+    let odd = odd.map(|(sent, seen)| {
+        format!("<parcel n='0'><code/><kilos/><sent>{sent}</sent><seen>{seen}</seen></parcel>")
+    });
+    project.write("1.xml", &parcels(0..20_000));
+    project.write("2.xml", &format!("<parcels>{}</parcels>", odd.concat()));
+    project.run(LOAD, &["1.xml", "2.xml"]);
+    project.sql("CREATE INDEX ON parcel (sent); CREATE INDEX ON parcel (seen)");
+    let regular = (0..20_000).filter(|n| n % 100 == 99 && n % 27 == 26).count();
+    for name in ["sent", "seen"] {
+        let query = format!("count(for $p in //parcel where $day <= $p/{name} return $p)");
+        assert_eq!(project.json(&[&query, "--param", "day=1999-03-27"]), regular + 2, "{name}");
+        assert_eq!(
+            project.json(&[&query, "--param", "day=1999-03-27"]),
+            project.json(&[&query, "--param", "day=1999-03-26U"])
+        );
+        let plan = project.run(&["query", &query, "--explain"], &["--param", "day=1999-03-27"]);
+        assert_has(&plan, &[&format!("Index Cond: ({name} >= '1999-03-2")]);
+    }
+}
+
+#[test]
 fn the_table_of_every_node_is_indexed_if_the_role_may() {
     let Some(project) = Project::advised() else { return };
     project.write("1.xml", &parcels(1..3));

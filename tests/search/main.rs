@@ -1,5 +1,6 @@
 //! What the search chooses, and why.
 
+mod access_paths;
 mod baseline;
 mod choices;
 mod command;

@@ -145,8 +145,9 @@ impl Analyzer<'_> {
             (Some(ColumnId::SPELLINGS), _) => UNSEEN,
             _ if is_equality => self.equal(value, other, subject),
             _ => {
-                let holds = |(_, number): &(String, Option<f64>), bound: &Value| {
-                    number.zip(bound.as_number()).is_some_and(|(a, b)| operator.holds(&a, &b))
+                let holds = |(text, number): &(String, Option<f64>), bound: &Value| match bound {
+                    Value::Text(bound) => operator.holds(text, bound),
+                    bound => number.zip(bound.as_number()).is_some_and(|(a, b)| operator.holds(&a, &b)),
                 };
                 let is_length = matches!(value, Expr::Call(Function::Length | Function::Coalesce, _));
                 self.sampled(value, other, subject, holds).filter(|_| !is_length).unwrap_or(UNKNOWN)

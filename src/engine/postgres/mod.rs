@@ -47,6 +47,7 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
         partial_indexes_see_past_or: true,
         copies_ctes: false,
         underestimates_range_joins: true,
+        prefers_scans_to_sorts: false,
     },
     prices: &prices::PRICES,
     // Its planner looks at the sizes of files, so statistics alone do not steer it.

@@ -37,6 +37,7 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
         partial_indexes_see_past_or: false,
         copies_ctes: true,
         underestimates_range_joins: false,
+        prefers_scans_to_sorts: true,
     },
     prices: &prices::PRICES,
     planning: Planning::OnStatistics(planner::plan),

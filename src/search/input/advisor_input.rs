@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use crate::annotate::Decisions;
-use crate::cost::Skew;
+use crate::cost::{Skew, Statistics};
+use crate::engine::Engine;
 use crate::error::Notice;
 use crate::mapping::{Layout, Mapping, SchemaPaths, Scheme, WorkloadNames};
 use crate::profile::{self, Profile};
@@ -19,6 +20,9 @@ use crate::{Result, annotate, schema, store, xpath};
 /// Without a `space_limit`, a design may take this many times the XML's size, and at least [`MIN_SPACE`] bytes.
 const SPACE_PER_BYTE: f64 = 3.0;
 const MIN_SPACE: f64 = 16e6;
+/// Small elements make tables that are large for their XML. So the default is also at least this many times the size of
+/// the starting design, which leaves room for indexes.
+const SPACE_PER_STARTING_BYTE: f64 = 1.5;
 
 #[derive(Clone)]
 pub struct AdvisorInput {
@@ -38,6 +42,8 @@ pub struct AdvisorInput {
     pub(in crate::search) deployed: Option<Deployed>,
     /// The schema comes from a DTD, which does not say which elements can be roots.
     has_dtd_roots: bool,
+    /// The size of the starting design with its required indexes. Zero until the engine is known.
+    starting_bytes: f64,
 }
 
 impl AdvisorInput {
@@ -124,6 +130,7 @@ impl AdvisorInput {
             warnings,
             deployed: None,
             has_dtd_roots,
+            starting_bytes: 0.0,
         };
         Ok(Self { deployed: previous.map(|previous| Deployed::new(previous, &input)), ..input })
     }
@@ -167,9 +174,17 @@ impl AdvisorInput {
 
     /// The space limit in bytes: the user's, or else the default.
     pub fn space_limit(&self) -> f64 {
-        self.workload
-            .space_limit
-            .map_or((self.xml_bytes() * SPACE_PER_BYTE).max(MIN_SPACE), |bytes| bytes as f64)
+        let default = (self.xml_bytes() * SPACE_PER_BYTE).max(self.starting_bytes * SPACE_PER_STARTING_BYTE);
+        self.workload.space_limit.map_or(default.max(MIN_SPACE), |bytes| bytes as f64)
+    }
+
+    /// Measures the starting design on an engine, for the default space limit.
+    pub(in crate::search) fn on(self, engine: Engine) -> Self {
+        let statistics =
+            Statistics::new(Layout::new(&self.paths, &self.start, engine), &self.paths, self.workload.scale);
+        let indexes =
+            statistics.layout.parent_indexes().into_iter().map(|index| statistics.index_bytes(&index));
+        Self { starting_bytes: statistics.table_bytes() + indexes.sum::<f64>(), ..self }
     }
 }
 

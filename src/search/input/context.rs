@@ -35,7 +35,7 @@ impl SearchContext {
             Some(target) => target.sample_planner()?.map(|_| target.clone()),
             None => None,
         };
-        let mut input = AdvisorInput::after(previous, workload, options.seed, progress)?;
+        let mut input = AdvisorInput::after(previous, workload, options.seed, progress)?.on(engine);
         let is_assumed = input.profile.assumed;
         if matches!(engine.planning(), Planning::OnSample) && (server.is_none() || is_assumed) {
             let (lack, remedy) = match server {

@@ -140,10 +140,13 @@ impl<'a> Navigator<'a> {
             let range = |row| range_join(row, first.clone(), element.last());
             for branch in self.join_rows(&slots, &possible, range) {
                 let row = branch.node.element.row;
-                branches.push(match self.nearest_ancestor_join(row, &slots, element) {
-                    Some(equality) => branch.with_equi_join(range(row), equality),
-                    None => branch,
-                });
+                match self.nearest_ancestor_join(row, &slots, element) {
+                    Some(equality) if self.form(|site| site.has_ancestor_lookup = true).from_below => {
+                        branches.extend(branch.without(&range(row)).only(equality));
+                    }
+                    Some(equality) => branches.push(branch.with_equi_join(range(row), equality)),
+                    None => branches.push(branch),
+                }
             }
         }
         branches

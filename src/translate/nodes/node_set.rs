@@ -96,11 +96,15 @@ impl<'a> Branch<'a> {
     }
 
     /// Drops the condition that the node exists, for a use in which a NULL value has the same effect.
-    pub fn without_presence_test(mut self) -> Self {
-        if let Some((row, column)) = self.node.value_column() {
-            let is_present = row.has_value(column);
-            self.rows.conditions.retain(|condition| *condition != is_present);
+    pub fn without_presence_test(self) -> Self {
+        match self.node.value_column() {
+            Some((row, column)) => self.without(&row.has_value(column)),
+            None => self,
         }
+    }
+
+    pub fn without(mut self, condition: &Expr) -> Self {
+        self.rows.conditions.retain(|known| known != condition);
         self
     }
 

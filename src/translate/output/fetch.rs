@@ -232,8 +232,9 @@ impl Fetcher<'_> {
         let [key, id] = ["xml_key", "xml_id"].map(|name| Expr::field(alias, name));
         let link = Expr::all([
             row.id().equals(self.navigator.document_column_at(id.clone(), ColumnId::ROOT)),
-            row.id().compare(Operator::Less, id),
-            row.kind_in(&[NodeKind::Declaration]),
+            // One condition on both rows. For one on this row alone, SQLite 3.40 fills a Bloom filter from the table.
+            Expr::when(row.id().compare(Operator::Less, id), row.column(ColumnId::KIND), Expr::Null)
+                .equals(Expr::text(NodeKind::Declaration.name())),
         ]);
         let (cells, rows) =
             (vec![row.column(ColumnId::NAME), row.column(ColumnId::VALUE)], self.joined(alias, row, link));

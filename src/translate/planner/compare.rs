@@ -114,15 +114,24 @@ impl<'a> Planner<'a> {
         if self.kind(left) == Kind::Number || self.kind(right) == Kind::Number {
             return self.compare(comparison, left, right, focus);
         }
-        let any_text = |expr: &xpath::Expr, test: &dyn Fn(Expr) -> Result<Expr>| match self.kind(expr) {
-            Kind::Nodes => {
-                self.exists(self.nodes(expr, focus)?, true, &|node| test(self.navigator.string_value(node)))
-            }
-            _ => test(never_null(self.text(expr, focus)?)),
+        if self.kind(left) != Kind::Nodes && self.kind(right) == Kind::Nodes {
+            return self.collate(comparison.flipped(), right, left, focus);
+        }
+        type Test<'t, 'a> = &'t dyn Fn(Expr, Option<&Node<'a>>) -> Result<Expr>;
+        let any_text = |expr: &xpath::Expr, test: Test<'_, 'a>| match self.kind(expr) {
+            Kind::Nodes => self.exists(self.nodes(expr, focus)?, true, &|node| {
+                test(self.navigator.string_value(node), Some(node))
+            }),
+            _ => test(never_null(self.text(expr, focus)?), None),
         };
-        any_text(left, &|left| {
-            any_text(right, &|right| {
-                Ok(Expr::strict(Function::CodePoints, [left.clone()]).compare(operator(comparison), right))
+        any_text(left, &|left, node| {
+            any_text(right, &|right, _| {
+                let by_date =
+                    node.and_then(|node| earliest_date(comparison, node, &right)).unwrap_or(Expr::TRUE);
+                Ok(Expr::all([
+                    by_date,
+                    Expr::strict(Function::CodePoints, [left.clone()]).compare(operator(comparison), right),
+                ]))
             })
         })
     }
@@ -208,6 +217,29 @@ impl<'a> Planner<'a> {
         let (row, column) = node.value_column()?;
         (reading(&row.relation()[column])? == reading(model)?).then(|| row.column(column))
     }
+}
+
+/// A condition on a column of dates or times that follows from a lower bound on its text, and that an index can serve.
+///
+/// An upper bound has none: text that begins with a space is less than any date, whatever its column holds.
+fn earliest_date(comparison: Comparison, node: &Node<'_>, bound: &Expr) -> Option<Expr> {
+    let (row, column) = node.value_column()?;
+    let margin = match row.relation()[column].value_type {
+        ValueType::Date => 0,
+        // The zone of the text and that of the session may each shift a time by most of a day.
+        ValueType::Timestamp | ValueType::LocalTimestamp => 2,
+        _ => return None,
+    };
+    let (stored, day) = (row.column(column), Expr::strict(Function::ReadDay(margin), [bound.clone()]));
+    (matches!(comparison, Comparison::Greater | Comparison::GreaterOrEqual) && bound.is_constant()).then(
+        || {
+            Expr::any([
+                stored.clone().compare(Operator::GreaterOrEqual, day.clone()),
+                stored.is_null(),
+                day.is_null(),
+            ])
+        },
+    )
 }
 
 pub(super) fn numbers(comparison: Comparison, left: Expr, right: Expr) -> Expr {

@@ -4,13 +4,14 @@
 //!
 //! 1. AX2RM's five rules, and subquery flattening, run as each operator is added. Without them a path would have a
 //!    branch for every way through the schema, and the plan would be too large to build and rewrite later.
-//! 2. Three rules are not always better, so they run only where the query's [`Forms`](super::Forms) ask for them:
-//!    `decorrelation`, `semi_join_to_join` and `or_to_union`. The cost model chooses the forms.
+//! 2. Four rules are not always better, so they run only where the query's [`Forms`](super::Forms) ask for them:
+//!    `decorrelation`, `semi_join_to_join`, `or_to_union` and `late_sort`. The cost model chooses the forms.
 //! 3. The rest run once on the whole plan: `unused_ctes` and `vertical_partitions`, and then those of [`normalize`].
 
 pub mod decorrelation;
 pub mod full_postfix_merge;
 pub mod join_elimination;
+pub mod late_sort;
 pub mod or_to_union;
 pub mod path_elimination;
 mod predicate_pushdown;

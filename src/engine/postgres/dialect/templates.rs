@@ -56,6 +56,9 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         Spell(ColumnType::Timestamp) => "to_char({0} AT TIME ZONE 'UTC', 'YYYY-MM-DD\"T\"HH24:MI:SS\"Z\"')",
         Spell(ColumnType::LocalTimestamp) => "to_char({0}, 'YYYY-MM-DD\"T\"HH24:MI:SS')",
         Spell(_) => "{0}::text",
+        ReadDay(0) => return format!("CASE WHEN {{0}} ~ '^{DAY}'\n  THEN {DATE} END").into(),
+        ReadDay(less) => return format!("CASE WHEN {{0}} ~ '^{DAY}'\n  THEN {DATE} - {less} END").into(),
+        Unindexed => "({0} + 0)",
         ReadLong => {
             "CASE WHEN {0} ~ '^-?[0-9]{1,19}$' THEN CASE WHEN abs({0}::numeric) <= 9223372036854775807 THEN {0}::bigint END END"
         }

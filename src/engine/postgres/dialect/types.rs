@@ -70,6 +70,7 @@ pub(super) fn from_template(template: &'static str, arguments: impl Into<Vec<Exp
 pub(super) fn in_code_order(text: Expr) -> Expr {
     match &text {
         Expr::Column(column) if column.column_type.is_some() => text,
+        Expr::Call(Function::CodePoints, _) => text,
         _ => from_template("({0} COLLATE \"C\")", [text]),
     }
 }

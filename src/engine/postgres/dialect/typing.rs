@@ -163,7 +163,8 @@ impl Typing {
             Slice => (1..3, SqlType::Text),
             ToNumber(_) => (0..0, SqlType::Double),
             ToExactNumber(_) => (0..0, SqlType::Decimal),
-            ReadLong => (0..0, SqlType::Whole),
+            ReadLong | Unindexed => (0..0, SqlType::Whole),
+            ReadDay(_) => (0..0, SqlType::Date),
             Read(column_type) => (0..0, SqlType::of_column(*column_type)),
             Spell(_) | Concat | Before | After | NormalizeSpace | Translate | LowerAscii | LowerCase
             | UpperCase | Inflate | CodePoints | Join => (0..0, SqlType::Text),
@@ -185,7 +186,7 @@ impl Typing {
             let wanted = match function {
                 _ if doubles.contains(&index) => (own != SqlType::Double).then_some(SqlType::Double),
                 // The cast of a bare literal is made while parsing, before any guard.
-                ToNumber(_) | ToExactNumber(_) | Read(_) | ReadLong => {
+                ToNumber(_) | ToExactNumber(_) | Read(_) | ReadLong | ReadDay(_) => {
                     matches!(argument, Expr::Text(_) | Expr::Null).then_some(SqlType::Text)
                 }
                 _ if own != SqlType::Null => None,

@@ -49,7 +49,8 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
             return format!("CASE WHEN {{0}} IS NOT NULL THEN printf('{format}', {{0}}) END").into();
         }
         Spell(ColumnType::Boolean) => "CASE {0} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END",
-        Spell(_) | Read(_) | ReadLong | StoredNumber | Untyped => "{0}",
+        Unindexed => "+{0}",
+        Spell(_) | Read(_) | ReadLong | ReadDay(_) | StoredNumber | Untyped => "{0}",
         Template(template) => template,
         Inflate => "xml_inflate({0})",
         Truth => "{0} IS TRUE",
