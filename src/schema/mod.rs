@@ -25,6 +25,6 @@ pub use dtd::from_dtd;
 pub use inline_annotation::{Directive, InlineAnnotation, Vocabulary};
 pub use load::{LoadedSchema, Origin, load};
 pub use model::{AttributeUse, Child, Content, ElementType, Occurs, Schema, TypeId, Wildcard};
-pub use numerals::{FIRST_LONG, long_integer, read_number, written_out, xpath_number};
+pub use numerals::{FIRST_LONG, long_integer, read_number, without_zero_fraction, written_out, xpath_number};
 pub use typed_root::{TypeNames, TypedRoot};
 pub use value_type::{Reading, Typed, ValueType};

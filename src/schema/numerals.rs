@@ -34,7 +34,15 @@ pub fn read_integer(text: &str, numerals: Numerals) -> Option<i64> {
     /// 2^63
     const LIMIT: f64 = -(i64::MIN as f64);
     let number = read_number(text, numerals)?;
-    trim(text).parse().ok().or((number.fract() == 0.0 && number.abs() < LIMIT).then_some(number as i64))
+    without_zero_fraction(text)
+        .parse()
+        .ok()
+        .or((number.fract() == 0.0 && number.abs() < LIMIT).then_some(number as i64))
+}
+
+/// The numeral without white space, and without a point that only zeros follow: `12` for `12.00`.
+pub fn without_zero_fraction(numeral: &str) -> &str {
+    trim(numeral).trim_end_matches('0').strip_suffix('.').unwrap_or(trim(numeral))
 }
 
 /// The text as an integer that is too long for a double, such as a 19-digit key.

@@ -5,7 +5,9 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::calendar::Moment;
-use super::numerals::{EXACT_DIGITS, FIRST_LONG, decimals, is_rounded, read_integer, read_number, trim};
+use super::numerals::{
+    EXACT_DIGITS, FIRST_LONG, decimals, is_rounded, read_integer, read_number, trim, without_zero_fraction,
+};
 use crate::sql::Numerals;
 
 /// The type of a value in the database. Any text may be offered to any type: see [`ValueType::read`].
@@ -119,7 +121,7 @@ fn read_whole(text: &str, numerals: Numerals) -> Reading<'static> {
         }
         _ => read_integer(text, numerals),
     };
-    let has_all_digits = integer.is_some() && trim(text).parse().ok() == integer;
+    let has_all_digits = integer.is_some() && without_zero_fraction(text).parse().ok() == integer;
     Reading {
         value: integer.map(Typed::Integer).or(number.map(Typed::Number)),
         exact: false,

@@ -8,7 +8,7 @@ use crate::mapping::{Layout, Role};
 use crate::schema::{ValueType, xpath_number};
 use crate::workload::Value;
 use crate::xml::Name;
-use crate::xpath::{Axis, Comparison, Expr, Kind, NodeTest, Step};
+use crate::xpath::{Axis, Comparison, Expr, Function, Kind, NodeTest, Step};
 
 const REMEDY: &str = "XQuery compares text, which orders dates: for $x in PATH where $x/day >= \"2024-01-31\" return $x. \
                       In XPath 1.0, compare the digits: translate(day, \"-\", \"\") >= 20240131";
@@ -24,13 +24,13 @@ pub(super) fn impossible_comparisons(
         other => other.kind() == Kind::Number,
     };
     let is_no_number = |value: &Value| matches!(value, Value::Text(text) if xpath_number(text).is_none());
-    let cause = |side: &Expr| match side {
-        Expr::Literal(text) if xpath_number(text).is_none() => Some(format!("{side} is no number")),
-        Expr::Variable(name) => {
+    let cause = |side: &Expr| match unconverted(side) {
+        side @ Expr::Literal(text) if xpath_number(text).is_none() => Some(format!("{side} is no number")),
+        side @ Expr::Variable(name) => {
             let all = values.get(name).filter(|all| all.iter().all(is_no_number))?;
             Some(format!("{side} is \"{}\", which is no number", all.first()?))
         }
-        Expr::Path(path) => match path.steps.last()? {
+        Expr::Path(path) => match path.steps.iter().rfind(|step| !keeps_value(step))? {
             Step::Axis { axis, test: NodeTest::Name(name), .. } if holds_dates(layout, *axis, name) => {
                 Some(format!("{} holds dates, which are no numbers", name.local))
             }
@@ -60,6 +60,25 @@ pub(super) fn impossible_comparisons(
     warnings
 }
 
+/// The expression inside any `string()`, `number()` or `data()`.
+fn unconverted(expr: &Expr) -> &Expr {
+    match expr {
+        Expr::Call(Function::String | Function::Number | Function::Data, arguments) => {
+            arguments.first().map_or(expr, unconverted)
+        }
+        _ => expr,
+    }
+}
+
+/// Whether the step is `.` or `text()`, which lead from a leaf to the same value.
+fn keeps_value(step: &Step) -> bool {
+    matches!(
+        step,
+        Step::Axis { axis: Axis::Itself, test: NodeTest::Node, .. }
+            | Step::Axis { axis: Axis::Child, test: NodeTest::Text, .. }
+    )
+}
+
 /// Whether the schema or the sample shows dates or times wherever the name occurs.
 fn holds_dates(layout: &Layout, axis: Axis, name: &Name) -> bool {
     let (schema, is_attribute) = (&layout.schema, axis == Axis::Attribute);
@@ -72,8 +91,7 @@ fn holds_dates(layout: &Layout, axis: Axis, name: &Name) -> bool {
             true => slot.attribute(name)?.column,
             false => slot.binding.text.column().filter(|_| slot.name == *name)?,
         };
-        let column = &layout[slot.binding.relation][column];
-        Some(column.holds_dates || column.value_type.is_temporal())
+        Some(layout[slot.binding.relation][column].holds_dates)
     });
     let is_unanimous = |votes: Vec<bool>| !votes.is_empty() && !votes.contains(&false);
     is_unanimous(declared.map(|declared| declared.is_some_and(ValueType::is_temporal)).collect())

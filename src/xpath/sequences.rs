@@ -119,6 +119,8 @@ impl Parser<'_> {
                         "use floor() or round()",
                     ));
                 }
+                // A plain constant can be compared exactly with a long key.
+                Expr::Literal(text) if !text.contains('.') => call(Function::Number, Expr::Literal(text)),
                 text => {
                     let has_point =
                         Expr::Call(Function::Contains, vec![text.clone(), Expr::Literal(".".into())]);

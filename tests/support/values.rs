@@ -43,13 +43,25 @@ queries:
 "#;
 
 /// Each with the `n` of the entries that meet it.
-const PREDICATES: [(&str, &str); 25] = [
+const PREDICATES: [(&str, &str); 36] = [
     ("@key = 1234567890123456789", "1"),
     ("@key = '1234567890123456790'", "2"),
     ("@key != 1234567890123456789", "23"),
     ("@key > 1234567890123456789", "2"),
     ("@key = -9223372036854775808", "3"),
     ("@key = 1234567890123456788", ""),
+    ("@key = 1234567890123456789.00", "1"),
+    // A conversion keeps the digits.
+    ("number(@key) = 1234567890123456789", "1"),
+    ("1234567890123456789 < number(@key)", "2"),
+    ("number(@missing) != 1234567890123456789", "123"),
+    ("normalize-space(@key) = 1234567890123456790", "2"),
+    ("concat(@key, '.00 ') = 1234567890123456789", "1"),
+    ("string(serial) != 18446744073709551615", "23"),
+    ("string(@n * 999999999999999.9) = '999999999999999.9'", "1"),
+    ("string(@n * -1.0000000000000001e-23) = '-0.000000000000000000000010000000000000001'", "1"),
+    ("string(@n * 1e-7) = '0.0000001'", "1"),
+    ("string(@n div 3) = '0.3333333333333333'", "1"),
     // XPath's arithmetic is that of doubles.
     ("@key + 0 = 1234567890123456788", "12"),
     ("string(@key * 1) = '1234567890123456800'", "12"),
@@ -97,6 +109,15 @@ pub fn answer_alike(client: &dyn Client, advise: &dyn Fn(&[&str]), folder: &Path
         for (predicate, expected) in PREDICATES {
             assert_eq!(ask(&[&format!("//entry[{predicate}]/@n")]), expected, "{strategy}: {predicate}");
         }
+        for condition in
+            ["xs:long($e/@key) eq 1234567890123456790", "$e/@key = xs:long('1234567890123456790')"]
+        {
+            let query = format!("for $e in //entry where {condition} return $e/@n");
+            assert_eq!(ask(&[&query]), "2", "{strategy}: {condition}");
+        }
+        // The first two keys are one double, so they stay in load order.
+        let sorted = "for $e in //entry order by number($e/@key) descending return $e/@n";
+        assert_eq!(ask(&[sorted]), "123", "{strategy}");
         let named = [
             ("by_key", "1234567890123456790", "2"),
             ("by_key_text", "1234567890123456790", "2"),

@@ -199,8 +199,9 @@ impl RelationBuilder {
         let id = self.request(head, key, certain, in_side_table);
         let column = &mut self.columns[id.index()];
         column.is_nillable |= is_nillable;
-        column.holds_dates =
-            field.value_type.is_temporal() && (column.holds_dates || column.heads.len() == 1);
+        column.holds_dates = field.value_type.is_temporal()
+            && !field.values.has_number
+            && (column.holds_dates || column.heads.len() == 1);
         id
     }
 

@@ -60,7 +60,7 @@ pub struct Column {
     /// In a column of text: it is NULL for an element with `xsi:nil`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_nillable: bool,
-    /// Its values are dates or times, even if the engine keeps those as text.
+    /// Its values are dates or times, even if the engine keeps those as text, and no sampled one is a number.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub holds_dates: bool,
     /// The heads whose rows can have a value in it.

@@ -11,6 +11,8 @@ pub struct ValueSummary {
     pub distinct: f64,
     pub mean_width: f64,
     pub widest: u64,
+    /// Some value is a number.
+    pub has_number: bool,
     /// Some value is a time with no zone.
     pub has_local_time: bool,
     /// Some value is a long number, or has an exponent or a plus sign.
@@ -31,6 +33,7 @@ impl From<&Values> for ValueSummary {
             distinct: values.distinct().clamp(1.0, values.count().max(1.0)),
             mean_width: values.mean_width(),
             widest: values.widest(),
+            has_number: values.has_number(),
             has_local_time: values.has_local_time(),
             has_unusual_number: values.has_unusual_number(),
             frequent: values

@@ -30,6 +30,8 @@ pub(super) struct Spellings {
 /// What any one of the values demands of its column. Unlike the spellings, these are never sampled.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Extremes {
+    /// A value is a number.
+    pub has_number: bool,
     /// A number has more digits than a double keeps.
     pub has_long_decimal: bool,
     /// A number is beyond 64 bits.
@@ -45,6 +47,8 @@ impl Extremes {
         let is_marked = || text.bytes().any(|byte| matches!(byte, b'e' | b'E' | b'+' | b'I'));
         let may_be_number =
             text.trim_ascii_start().starts_with(|c: char| c.is_ascii_digit() || "+-.I".contains(c));
+        self.has_number =
+            self.has_number || (may_be_number && read_number(text, Numerals::Declared).is_some());
         if !may_be_number || (text.len() <= SCALES && !is_marked()) {
             return;
         }
@@ -66,6 +70,7 @@ impl Extremes {
 
     pub fn merge(&mut self, other: Self) {
         self.has_long_decimal |= other.has_long_decimal;
+        self.has_number |= other.has_number;
         self.has_huge |= other.has_huge;
         self.has_unusual_number |= other.has_unusual_number;
         self.has_local_time |= other.has_local_time;

@@ -49,6 +49,11 @@ impl Values {
         self.widest
     }
 
+    /// Whether any is a number.
+    pub fn has_number(&self) -> bool {
+        self.extremes.has_number
+    }
+
     /// Whether any is a time with no zone.
     pub fn has_local_time(&self) -> bool {
         self.extremes.has_local_time

@@ -31,7 +31,7 @@ impl Approximations {
             let fate = match value_type {
                 ValueType::Timestamp => "is NULL for a time with no zone, and keeps six decimals",
                 ValueType::LocalTimestamp => "holds a time with a zone in UTC, and keeps six decimals",
-                ValueType::Date => "holds only the day",
+                ValueType::Date => "holds only the day, and is NULL for a year out of its range",
                 _ => "is rounded or NULL",
             };
             Notice::new(format!(

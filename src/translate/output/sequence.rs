@@ -194,7 +194,8 @@ impl<'a> Sequence<'_, 'a> {
             let planner = planner.with_variables(&tuple.bound);
             let value = match sort.is_text {
                 true => planner.text(&key.value, &tuple.focus)?,
-                false => planner.number(&key.value, &tuple.focus)?,
+                // Only some designs have more digits than a double, and all must give the same order.
+                false => planner.number(&key.value, &tuple.focus)?.to_double(),
             };
             if matches!(kind, Kind::Nodes | Kind::Number) {
                 let place = Expr::Integer(if key.empty_greatest { 1 } else { -1 });

@@ -95,11 +95,20 @@ impl<'a> Planner<'a> {
                 };
                 Ok(left.compare(operator(comparison), right))
             }
-            _ => Ok(numbers(
-                comparison,
-                in_doubles(self.number(left, focus)?),
-                in_doubles(self.number(right, focus)?),
-            )),
+            _ => {
+                for (comparison, value, constant) in
+                    [(comparison, left, right), (comparison.flipped(), right, left)]
+                {
+                    if let Some(long) = self.long_constant(constant)?
+                        && let Some(exactly) =
+                            self.compare_value_with_long(comparison, value, &long, focus)?
+                    {
+                        return Ok(exactly);
+                    }
+                }
+                let [left, right] = [self.number(left, focus)?, self.number(right, focus)?].map(in_doubles);
+                Ok(numbers(comparison, left, right))
+            }
         }
     }
 

@@ -240,7 +240,7 @@ pub(super) fn without_nil(text: Expr) -> Expr {
 }
 
 /// `.`, which is what a function means by a missing argument.
-fn context() -> xpath::Expr {
+pub(super) fn context() -> xpath::Expr {
     xpath::Expr::Path(xpath::Path { start: xpath::Start::Context, steps: Vec::new() })
 }
 

@@ -1,18 +1,19 @@
 //! The number of a node, and comparisons with numbers that are too long for a double.
 //!
 //! XPath computes in doubles, and so does the SQL. The one exception is a comparison of nodes with a long constant,
-//! such as a 19-digit key: that is exact, so that it finds the one key and not its neighbours too.
+//! such as a 19-digit key: that is exact, so that it finds the one key and not its neighbours too. So is a comparison
+//! of text, and of a node or text that is only converted, as in `xs:long(@id)`.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::Planner;
 use super::compare::numbers;
-use super::functions::without_nil;
+use super::functions::{context, without_nil};
+use super::{Focus, Planner};
 use crate::Result;
 use crate::mapping::{ColumnId, NodeKind, NodeName};
 use crate::plan::Expr;
-use crate::schema::{FIRST_LONG, ValueType, long_integer, xpath_number};
+use crate::schema::{FIRST_LONG, ValueType, long_integer, without_zero_fraction, xpath_number};
 use crate::sql::{Function, Numerals};
 use crate::translate::nodes::{Node, Part};
 use crate::xpath::{self, Comparison, Kind};
@@ -66,6 +67,9 @@ impl<'a> Planner<'a> {
                     ),
                 }))
             }
+            xpath::Expr::Call(xpath::Function::Number, arguments) if arguments.len() == 1 => {
+                self.long_constant(&arguments[0])?
+            }
             _ => numeral(expr).and_then(|numeral| Long::read(&numeral)),
         })
     }
@@ -92,14 +96,58 @@ impl<'a> Planner<'a> {
                 Expr::all([if is_indexed { is_near } else { Expr::TRUE }, exactly])
             }
             Long::Huge(value, digits) => {
-                let has = |part: &str| {
-                    Expr::strict(Function::Contains, [self.navigator.string_value(node), Expr::text(part)])
-                };
-                let has_digits =
-                    if is_equality { Expr::any([digits, ".", "e", "E"].map(has)) } else { Expr::TRUE };
-                Expr::all([numbers(comparison, number.to_double(), Expr::Number(*value)), has_digits])
+                compare_huge(comparison, number, self.navigator.string_value(node), *value, digits)
             }
         }
+    }
+
+    /// Compares one value with a long constant. `None` if the value is computed, and so is a double already.
+    pub(super) fn compare_value_with_long(
+        &self,
+        comparison: Comparison,
+        expr: &xpath::Expr,
+        long: &Long,
+        focus: &Focus<'a>,
+    ) -> Result<Option<Expr>> {
+        if comparison == Comparison::NotEqual {
+            return Ok(self
+                .compare_value_with_long(Comparison::Equal, expr, long, focus)?
+                .map(Expr::negated));
+        }
+        let compare = |expr: &xpath::Expr| self.compare_value_with_long(comparison, expr, long, focus);
+        Ok(match (expr, self.kind(expr)) {
+            (xpath::Expr::Call(xpath::Function::Number, arguments), _) => {
+                compare(arguments.first().unwrap_or(&context()))?
+            }
+            (xpath::Expr::If(parts), Kind::Number) => {
+                let condition = self.condition(&parts[0], focus)?;
+                compare(&parts[1])?.zip(compare(&parts[2])?).map(|(then, otherwise)| {
+                    Expr::any([
+                        Expr::all([condition.clone(), then]),
+                        Expr::all([condition.negated(), otherwise]),
+                    ])
+                })
+            }
+            (_, Kind::Nodes) => {
+                let flag = |node: &Node<'a>| {
+                    Expr::when(self.compare_long(comparison, node, long), Expr::Integer(1), Expr::Integer(0))
+                };
+                Some(self.first(expr, focus, false, &flag)?.equals(Expr::Integer(1)))
+            }
+            (_, Kind::Text) => {
+                let text = self.text(expr, focus)?;
+                Some(match long {
+                    Long::Integer(value) => {
+                        let read = Function::ToExactNumber(self.navigator.layout.numerals(None));
+                        numbers(comparison, Expr::strict(read, [text]), value.clone())
+                    }
+                    Long::Huge(value, digits) => {
+                        compare_huge(comparison, self.to_number(text.clone(), None), text, *value, digits)
+                    }
+                })
+            }
+            _ => None,
+        })
     }
 
     /// Whether `expr` is a number so small that rounding the other side of a comparison cannot change its result.
@@ -153,12 +201,22 @@ impl Long {
     fn read(numeral: &str) -> Option<Self> {
         let number =
             xpath_number(numeral).filter(|number| number.abs() >= FIRST_LONG && number.is_finite())?;
-        let digits = numeral.trim_start_matches(['-', '0']);
+        let digits = without_zero_fraction(numeral).trim_start_matches(['-', '0']);
         digits.bytes().all(|byte| byte.is_ascii_digit()).then(|| match long_integer(numeral) {
             Some(integer) => Self::Integer(Expr::Integer(integer)),
             None => Self::Huge(number, digits.into()),
         })
     }
+}
+
+/// Compares the doubles, and for equality also the digits. `number` is the number of `text`.
+fn compare_huge(comparison: Comparison, number: Expr, text: Expr, value: f64, digits: &str) -> Expr {
+    let has = |part: &str| Expr::strict(Function::Contains, [text.clone(), Expr::text(part)]);
+    let has_digits = match comparison {
+        Comparison::Equal => Expr::any([digits, ".", "e", "E"].map(has)),
+        _ => Expr::TRUE,
+    };
+    Expr::all([numbers(comparison, number.to_double(), Expr::Number(value)), has_digits])
 }
 
 /// The text of a constant. The parser writes a long number as `number("…")`.

@@ -61,6 +61,7 @@ fn a_comparison_of_dates_as_numbers_is_warned_of() {
         (&["//e[@n < 'two']"], "\"two\" is no number"),
         (&["//e[@day > 2023]"], "day holds dates"),
         (&["//e[2024 = @day]"], "day holds dates"),
+        (&["//e[number(@day) > 2023]"], "day holds dates"),
     ];
     for (words, cause) in causes {
         assert_has(&project.run(QUERY, words).err, &["is never true", cause]);
@@ -76,6 +77,15 @@ fn a_comparison_of_dates_as_numbers_is_warned_of() {
     }
 }
 
+#[test]
+fn a_comparison_is_not_warned_of_if_some_of_the_dates_are_numbers() {
+    let document = format!("<r>{}<e><day>2023</day></e></r>", "<e><day>2024-05-01</day></e>".repeat(20));
+    let workload = "documents: [doc.xml]\nqueries: ['//e[day > 2000]']";
+    let project = Project::with(&[("doc.xml", &document), ("w.yaml", workload)]).loaded();
+    project.answers("count(//e[day > 2000])", json!(1));
+    assert!(!project.run(QUERY, &["//e[day > 2000]"]).err.contains("never"));
+}
+
 /// The `sqlite3` of the system is seldom the version that is built in.
 #[test]
 fn another_sqlite_finds_the_database_intact_and_restores_a_dump_of_it() {
@@ -83,7 +93,9 @@ fn another_sqlite_finds_the_database_intact_and_restores_a_dump_of_it() {
     let entries: String = (0..600)
         .map(|n| format!("<e><v>{}</v><v>{n}.{}x</v><v>{n}.{}</v></e>", numerals[n % 6], n % 7, n * 7919))
         .collect();
-    let workload = "documents: [doc.xml]\nscale: 10000\nqueries: [{name: q, xpath: 'count(//e[v = $p])', params: {p: [173.1384805]}}]";
+    let workload = "documents: [doc.xml]\nscale: 10000\nqueries:
+        - {name: q, xpath: 'count(//e[v = $p])', params: {p: [173.1384805]}}
+        - {name: tiny, xpath: 'string(count(/r) div 3e20)'}";
     let project = Project::with(&[("doc.xml", &format!("<r>{entries}</r>")), ("w.yaml", workload)]).loaded();
     assert!(!project.read("out/schema.sql").contains("CAST("));
     let stock = |database: &str, script: &str| {
@@ -98,6 +110,8 @@ fn another_sqlite_finds_the_database_intact_and_restores_a_dump_of_it() {
         return eprintln!("skipped: sqlite3 is not installed");
     };
     stock("restored.db", &dump);
+    let tiny = stock("data.db", &project.read("out/queries/tiny.sql")).unwrap();
+    assert_eq!(tiny.trim().parse(), Ok(1.0 / 3e20));
     for database in ["data.db", "restored.db"] {
         assert_eq!(stock(database, "PRAGMA integrity_check;").unwrap(), "ok\n");
         let script = format!(".parameter set :p 1731384805/1e7\n{}", project.read("out/queries/q.sql"));

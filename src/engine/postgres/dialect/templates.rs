@@ -101,7 +101,7 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         ToExactNumber(numerals) => {
             let (sign, double) = (sign(*numerals), to_number(*numerals));
             return format!(
-                "CASE WHEN {{0}} ~ E'^{BLANKS}{sign}0*[0-9]{{1,19}}{BLANKS}$' THEN {{0}}::numeric\n  \
+                "CASE WHEN {{0}} ~ E'^{BLANKS}{sign}0*[0-9]{{1,19}}([.]0*)?{BLANKS}$' THEN {{0}}::numeric\n  \
                  ELSE ({double})::text::numeric END"
             )
             .into();

@@ -33,10 +33,18 @@ pub(super) fn to_number(numerals: Numerals, type_name: &str) -> String {
         }
     };
     let digits = digits("{0}");
+    // The cast would round a long integer that has zeros after a point.
+    let whole = match type_name {
+        "NUMERIC" => {
+            "WHEN rtrim({0}, char(48, 32, 9, 10, 13)) GLOB '*.'\n  \
+             THEN CAST(substr({0}, 1, instr({0}, '.') - 1) AS NUMERIC)\n  "
+        }
+        _ => "",
+    };
     format!(
         "CASE WHEN CAST({{0}} AS NUMERIC) <> {{0}} {no_numeral}\n  \
          WHEN {digits} / CAST({{0}} AS REAL) BETWEEN 5 AND 2e22 AND {digits} BETWEEN -9e15 AND 9e15\n  \
-         THEN {}\n  ELSE CAST({{0}} AS {type_name}) END",
+         THEN {}\n  {whole}ELSE CAST({{0}} AS {type_name}) END",
         quotient(&digits, "CAST({0} AS REAL)")
     )
 }
@@ -45,21 +53,24 @@ pub(super) fn to_number(numerals: Numerals, type_name: &str) -> String {
 pub(super) fn to_text() -> String {
     let short = "printf('%.15g', {0})";
     let read_back = format!(
-        "CASE WHEN abs({{0}} + 0.0) BETWEEN 1e-7 AND 1e15 THEN {} ELSE CAST({short} AS REAL) END",
+        "CASE WHEN abs({{0}} + 0.0) BETWEEN 1e-7 AND 999999999999999 THEN {} ELSE CAST({short} AS REAL) END",
         quotient(&digits(short), "{0}")
     );
     let more_digits = format!(
         "CASE CAST({{0}} AS REAL) WHEN {read_back} THEN 14\n    WHEN CAST(printf('%!.16g', {{0}}) AS REAL) THEN 15 ELSE 16 END"
     );
-    let exponent = "CAST(substr(printf('%!.16e', {0}), instr(printf('%!.16e', {0}), 'e') + 1) AS INTEGER)";
+    // Large and small numbers are padded with zeros by hand, since `%f` loses their last digits in some versions.
     let rounded = format!("printf('%!.*e', {more_digits}, {{0}})");
+    let exponent = format!("CAST(ltrim(ltrim({rounded}, '-.0123456789'), 'e') AS INTEGER)");
     format!(
         "CASE WHEN {{0}} IS NULL THEN 'NaN' WHEN {{0}} = 9e999 THEN 'Infinity' WHEN {{0}} = -9e999 THEN '-Infinity'\n  \
          WHEN {{0}} = 0 THEN '0' WHEN {{0}} NOT BETWEEN -9e15 AND 9e15\n  \
          THEN substr(replace(rtrim(rtrim({rounded}, '0123456789'), 'e+'), '.', '') || printf('%.308c', '0'),\n    \
-         1, 1 + ({{0}} < 0) + CAST(ltrim(ltrim({rounded}, '-.0123456789'), 'e') AS INTEGER))\n  \
+         1, 1 + ({{0}} < 0) + {exponent})\n  \
          WHEN {{0}} = floor({{0}}) THEN printf('%.0f', {{0}})\n  \
-         ELSE rtrim(printf('%!.*f', {more_digits}\n    - {exponent}, {{0}}), '0') END"
+         WHEN {{0}} NOT BETWEEN -0.001 AND 0.001 THEN printf('%!.*g', {more_digits} + 1, {{0}})\n  \
+         ELSE substr('-0.' || printf('%.323c', '0'), 1 + ({{0}} > 0), ({{0}} < 0) + 1 - {exponent})\n    \
+         || replace(trim(rtrim({rounded}, '0123456789'), '-e0'), '.', '') END"
     )
 }
 
