@@ -9,6 +9,7 @@
 
 mod advice;
 mod advisor;
+mod batch;
 mod cancellation;
 mod changes;
 mod database;

@@ -4,9 +4,10 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use super::batch::Batch;
 use super::pool::{Pool, Stream};
 use super::{Cancellation, Query};
-use crate::store::{Item, Prepared, Store};
+use crate::store::{Prepared, Store};
 use crate::translate::{Answer, ValueKind};
 use crate::{Error, Result};
 
@@ -22,7 +23,7 @@ const MOST_BATCH_BYTES: usize = 1 << 16;
 pub struct Rows {
     stream: Stream<Part>,
     shape: Shape,
-    batch: std::vec::IntoIter<Vec<Value>>,
+    batch: Batch,
     not_send: PhantomData<*const ()>,
 }
 
@@ -67,7 +68,7 @@ pub enum Value {
 /// What the connection's thread sends: first the shape, and then the batches.
 enum Part {
     Shape(Shape),
-    Batch(Vec<Vec<Value>>),
+    Batch(Batch),
 }
 
 impl Rows {
@@ -90,17 +91,17 @@ impl Rows {
         let Some(Part::Shape(shape)) = stream.next()? else {
             return Err(Error::bug("an answer does not begin with its shape"));
         };
-        Ok(Self { stream, shape, batch: Vec::new().into_iter(), not_send: PhantomData })
+        Ok(Self { stream, shape, batch: Batch::default(), not_send: PhantomData })
     }
 
     fn next_row(&mut self) -> Result<Option<Vec<Value>>> {
-        self.stream.check_cancellation().inspect_err(|_| self.batch = Vec::new().into_iter())?;
-        if self.batch.len() == 0
+        self.stream.check_cancellation().inspect_err(|_| self.batch = Batch::default())?;
+        if self.batch.is_empty()
             && let Some(Part::Batch(rows)) = self.stream.next()?
         {
-            self.batch = rows.into_iter();
+            self.batch = rows;
         }
-        Ok(self.batch.next())
+        Ok(self.batch.pop())
     }
 }
 
@@ -142,16 +143,6 @@ impl Value {
     pub fn as_number(&self) -> Option<f64> {
         if let Self::Number(number) = self { Some(*number) } else { None }
     }
-
-    fn of(item: &Item<'_>) -> Self {
-        match *item {
-            Item::Missing => Self::Missing,
-            Item::Text(text) => Self::Text(text.to_owned()),
-            Item::Number(number) => Self::Number(number),
-            Item::Boolean(truth) => Self::Boolean(truth),
-            Item::Xml(text) => Self::Xml(text.to_owned()),
-        }
-    }
 }
 
 impl fmt::Display for Value {
@@ -171,15 +162,14 @@ impl fmt::Display for Value {
 
 /// Runs the query and sends its rows. No batch is empty, and the rows before an error are sent too.
 fn send_rows(store: &mut Store, query: &Prepared, send: &dyn Fn(Part) -> Result<()>) -> Result<()> {
-    let (mut batch, mut bytes, mut most_rows) = (Vec::new(), 0, 1);
+    let (mut batch, mut rows, mut most_rows) = (Batch::default(), 0, 1);
     let outcome = store.run(query, &mut |items| {
-        let row: Vec<Value> = items.iter().map(Value::of).collect();
-        bytes += row.iter().filter_map(Value::as_str).map(str::len).sum::<usize>();
-        batch.push(row);
-        if batch.len() < most_rows && bytes < MOST_BATCH_BYTES {
+        batch.push(items);
+        rows += 1;
+        if rows < most_rows && batch.text_bytes() < MOST_BATCH_BYTES {
             return Ok(());
         }
-        (bytes, most_rows) = (0, MOST_BATCH_ROWS.min(most_rows * 2));
+        (rows, most_rows) = (0, MOST_BATCH_ROWS.min(most_rows * 2));
         send(Part::Batch(std::mem::take(&mut batch)))
     });
     if !batch.is_empty() {

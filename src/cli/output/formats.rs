@@ -186,6 +186,6 @@ fn escape_formula(cell: Cow<'_, str>) -> Cow<'_, str> {
     /// Spreadsheets in East Asian locales take the full-width signs too.
     const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
     let content = cell.trim();
-    let is_number = content.parse::<f64>().is_ok_and(f64::is_finite);
-    if content.starts_with(FORMULA_SIGNS) && !is_number { format!("'{cell}").into() } else { cell }
+    let is_number = || content.parse::<f64>().is_ok_and(f64::is_finite);
+    if content.starts_with(FORMULA_SIGNS) && !is_number() { format!("'{cell}").into() } else { cell }
 }
