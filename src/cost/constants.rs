@@ -21,6 +21,9 @@ pub const PAGE: f64 = 4096.0;
 /// The bytes of a row's cell pointer, length and header size.
 pub const ROW_OVERHEAD: f64 = 4.0;
 
+/// A path table has a short row for each path, and is taken to fit in a page.
+pub const PATH_TABLE_BYTES: f64 = PAGE;
+
 /// The rows that a trigram index returns for each true match.
 pub const FALSE_HITS: f64 = 2.0;
 /// The share of all postings of a trigram index that belong to one trigram.

@@ -26,6 +26,7 @@ mod statement;
 mod statistics;
 
 pub use alternatives::{Alternative, Alternatives, Draft, Purpose};
+pub use constants::PATH_TABLE_BYTES;
 pub use estimator::{Estimate, Estimator, Model, StatisticsEstimator};
 pub use index_candidates::index_candidates;
 pub use pricing::WriteLoad;

@@ -71,7 +71,7 @@ fn estimate(strategy: Strategy, outcome: &Outcome) -> Estimate {
         estimated_ns: whole(outcome.cost),
         estimated_bytes: whole(outcome.bytes),
         tables: outcome.tables.len(),
-        indexes: outcome.indexes.len(),
+        indexes: outcome.physical_design().structures().count(),
     }
 }
 

@@ -27,7 +27,9 @@ mod revision;
 mod strategies;
 mod strategy;
 
-pub use advice::{Advice, IndexCost, Outcome, QueryCost, Step, StepCause, TableSize, Tables, Tradeoff};
+pub use advice::{
+    Advice, IndexCost, Outcome, QueryCost, Step, StepCause, TableSize, Tables, Tradeoff, ViewCost,
+};
 pub use advise::advise;
 pub use compare::{Comparison, SearchStats, compare};
 pub use input::{AdvisorInput, labelled_examples};

@@ -52,6 +52,11 @@ pub fn fill(table: &Table, rows: &Batch, dialect: &dyn Dialect) -> Option<String
     (!rows.is_empty()).then(|| format!("INSERT INTO {} VALUES{}", quote(&table.name), rows.join(",")))
 }
 
+/// It succeeds even if the table is gone.
+pub fn drop(name: &str) -> String {
+    format!("DROP TABLE IF EXISTS {}", quote(name))
+}
+
 /// `create`, which makes a table, for a database that may have it.
 pub fn unless_it_exists(create: &str) -> String {
     create.replacen("CREATE TABLE ", "CREATE TABLE IF NOT EXISTS ", 1)

@@ -1,4 +1,4 @@
-//! Indexes, and the other structures that are made from the rows once those are loaded.
+//! Definitions of indexes, and the statements that create and drop them.
 
 use std::sync::Arc;
 
@@ -32,10 +32,6 @@ pub enum IndexKind {
     Clustering,
     /// For `contains()` on its one column.
     Trigram,
-    /// A table with the answer of a query of the workload. `meaning` changes when the query does.
-    View { query: Arc<str>, meaning: Arc<str> },
-    /// A table that describes the layout. `meaning` changes when its rows do.
-    Listing { meaning: Arc<str> },
 }
 
 /// A condition on one column that a partial index can state.
@@ -68,9 +64,6 @@ impl Index {
     pub fn drop(&self, dialect: &dyn Dialect) -> String {
         match self.kind {
             IndexKind::Trigram => dialect.drop_trigram_index(self),
-            IndexKind::View { .. } | IndexKind::Listing { .. } => {
-                format!("DROP TABLE IF EXISTS {}", quote(&self.name))
-            }
             _ => format!("DROP INDEX IF EXISTS {}", quote(&self.name)),
         }
     }
@@ -112,8 +105,6 @@ impl Index {
     /// What follows `ON`.
     pub fn target(&self, dialect: &dyn Dialect, table: &Table) -> String {
         match &self.kind {
-            IndexKind::View { query, .. } => format!("the answer of the query {query}"),
-            IndexKind::Listing { .. } => "the paths of the design".into(),
             IndexKind::Trigram => {
                 format!("{} (trigrams of {})", quote(&self.table), self.keys(&self.columns))
             }

@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 
 use super::query::PreparedCache;
-use super::{Design, Migration};
+use super::{Design, Migration, Structure};
 use crate::engine::{Access, Arguments, Database, Interrupt, Target};
 use crate::mapping::{ColumnId, Layout};
-use crate::sql::ddl::{ColumnDefinition, DESIGN_TABLE, Index, IndexKind, Table};
+use crate::sql::ddl::{ColumnDefinition, DESIGN_TABLE, Table};
 use crate::sql::{Alias, Batch, ColumnType, Datum, Dialect, Expr, Query, Select, Source, alter};
 use crate::{Error, Result};
 
@@ -78,8 +78,10 @@ impl Store {
         if has_tables {
             database.execute(&alter::delete_all(DESIGN_TABLE))?;
         } else {
-            for name in
-                tables.iter().map(|table| &table.name).chain(design.indexes.iter().map(|index| &index.name))
+            for name in tables
+                .iter()
+                .map(|table| &table.name)
+                .chain(design.physical.structures().map(Structure::name))
             {
                 if database.has(name)? {
                     return Err(Error::input(format!("{target} already has something named {name}"))
@@ -173,8 +175,8 @@ impl Design {
     pub fn schema_sql(&self) -> String {
         let (tables, dialect) = (self.definitions(), self.layout.dialect());
         let keys = script(tables.iter().flat_map(|table| table.foreign_keys(dialect)));
-        let listings = self.index_script(is_listing);
-        [create_all(&tables, dialect), listings, keys]
+        let path_tables = self.script_of(self.physical.path_tables.iter().map(Structure::PathTable));
+        [create_all(&tables, dialect), path_tables, keys]
             .into_iter()
             .filter(|part| !part.is_empty())
             .collect::<Vec<_>>()
@@ -183,18 +185,14 @@ impl Design {
 
     /// The text of `indexes.sql`.
     pub fn indexes_sql(&self) -> String {
-        self.index_script(|index| !is_listing(index))
-    }
-
-    fn index_script(&self, is_wanted: impl Fn(&Index) -> bool) -> String {
-        script(
-            self.indexes.iter().filter(|index| is_wanted(index)).filter_map(|index| self.create_index(index)),
+        self.script_of(
+            self.physical.structures().filter(|structure| !matches!(structure, Structure::PathTable(_))),
         )
     }
-}
 
-fn is_listing(index: &Index) -> bool {
-    matches!(index.kind, IndexKind::Listing { .. })
+    fn script_of<'a>(&self, structures: impl Iterator<Item = Structure<'a>>) -> String {
+        script(structures.filter_map(|structure| self.create_sql(structure)))
+    }
 }
 
 fn create_all(tables: &[Table], dialect: &dyn Dialect) -> String {

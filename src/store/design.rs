@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::PhysicalDesign;
 use super::origin::Origins;
 use crate::cost::StoredStatistics;
 use crate::error::Location;
 use crate::mapping::{ColumnId, Layout, Part, Relation, Slot, Table};
 use crate::schema::{TypeNames, TypedRoot, ValueType};
-use crate::sql::ddl::{Index, IndexKind};
+use crate::sql::ddl::IndexKind;
 use crate::translate::{Forms, Request};
 use crate::workload::{Parameter, Query};
 use crate::{Error, Result, xpath};
@@ -34,7 +35,8 @@ pub struct Design {
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub typed_roots: BTreeSet<TypedRoot>,
     pub queries: Vec<NamedQuery>,
-    pub indexes: Vec<Index>,
+    #[serde(rename = "indexes")]
+    pub physical: PhysicalDesign,
     pub layout: Layout,
     /// Without it, a query that is not in the workload gets the usual forms.
     #[serde(default, rename = "census")]
@@ -83,7 +85,11 @@ impl Design {
             type_names: TypeNames::default(),
             typed_roots: BTreeSet::new(),
             queries: Vec::new(),
-            indexes: layout.name_indexes(layout.required_indexes()),
+            physical: PhysicalDesign::new(
+                &layout,
+                layout.name_indexes(layout.required_indexes()),
+                Vec::new(),
+            ),
             layout,
             sample_statistics: StoredStatistics::default(),
             start: None,
@@ -211,7 +217,8 @@ impl Design {
         let is_first = copies.is_empty()
             && slots.iter().all(is_plain_slot)
             && relations.iter().all(is_plain_relation)
-            && self.indexes.iter().all(|index| index.kind == IndexKind::Plain);
+            && self.physical.derived_tables().next().is_none()
+            && self.physical.indexes.iter().all(|index| index.kind == IndexKind::Plain);
         let Layout { schema, exact_values, .. } = &self.layout;
         let declared = schema.types.iter().flat_map(|element| {
             element

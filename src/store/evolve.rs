@@ -14,6 +14,7 @@ impl Design {
             widened.layout = self.layout.widened(&schema);
             let keys = widened.layout.name_indexes(widened.layout.parent_indexes());
             widened
+                .physical
                 .indexes
                 .extend(keys.into_iter().filter(|key| self.layout.stored_table(&key.table).is_none()));
         }

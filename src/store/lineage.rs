@@ -9,9 +9,7 @@ impl Design {
     /// Equal for designs whose tables hold the same rows and have the same indexes. Queries, paths and
     /// statistics do not count, and neither does a later version's field while it has its default.
     pub fn fingerprint(&self) -> String {
-        let mut indexes: Vec<_> = self.indexes.iter().collect();
-        indexes.sort_unstable();
-        let mut value = serde_json::json!([self.layout, indexes]);
+        let mut value = serde_json::json!([self.layout, self.physical.sorted_entries()]);
         normalise(&mut value);
         digest(&value.to_string())
     }
@@ -46,11 +44,11 @@ impl Design {
 
     /// For a database that has this design as `stored`, perhaps widened: its tables and past, with our queries.
     pub(super) fn in_place_of(&self, stored: &Self) -> Self {
-        let Self { layout, indexes, start, earlier, widened_from, origins, .. } = stored.clone();
+        let Self { layout, physical, start, earlier, widened_from, origins, .. } = stored.clone();
         let sample_statistics =
             if widened_from.is_some() { &stored.sample_statistics } else { &self.sample_statistics }.clone();
         let start = start.or(self.start.clone());
-        Self { layout, indexes, sample_statistics, start, earlier, widened_from, origins, ..self.clone() }
+        Self { layout, physical, sample_statistics, start, earlier, widened_from, origins, ..self.clone() }
     }
 
     /// Paths say nothing away from the design's folder.

@@ -97,7 +97,7 @@ pub fn load(
     let tables = design.layout.definitions();
     let references =
         if options.replace { References::find(database, &tables)? } else { References::default() };
-    database.expect_indexes(&design.indexes)?;
+    database.expect_indexes(&design.physical.indexes)?;
     std::thread::scope(|scope| -> Result<()> {
         let (sender, receiver) = mpsc::sync_channel(QUEUE);
         let (names, resolver) = (&names, &resolver);
@@ -156,7 +156,7 @@ pub fn load(
 
     references.check(database)?;
     database.end_inserts()?;
-    design.keep_up(database, &tables)?;
+    design.maintain(database, &tables)?;
     foreign_keys.iter().try_for_each(|statement| database.execute(statement))?;
     store.design.origins = origins;
     store.rewrite_design()?;

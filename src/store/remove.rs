@@ -45,7 +45,7 @@ pub fn remove(target: &Target, names: &[PathBuf], interrupt: &Interrupt) -> Resu
         tables.iter().try_for_each(|table| database.execute(&table.delete_between(*first, *last)))?;
     }
     references.check(database)?;
-    store.design.keep_up(database, &tables)?;
+    store.design.maintain(database, &tables)?;
     database.commit()?;
     Ok(ranges.len())
 }

@@ -122,3 +122,23 @@ fn a_newer_format_is_refused() {
     let project = Project::with(&[("out/design.json", r#"{"format_version": 4}"#)]);
     assert_has(&project.exits(2, LOAD, &[]).err, &["format 4", "newer"]);
 }
+
+#[test]
+fn the_indexes_views_and_path_tables_of_format_2_are_written_as_they_were_read() {
+    for engine in ["sqlite", "postgres"] {
+        let text = std::fs::read_to_string(structures::fixture(engine).join("design.json")).unwrap();
+        let design = shredwise::store::Design::from_json(&text).unwrap();
+        assert_eq!((design.physical.views.len(), design.physical.path_tables.len()), (2, 1));
+        let [read, written] = [text, design.to_json().unwrap()]
+            .map(|text| serde_json::from_str::<serde_json::Value>(&text).unwrap()["indexes"].to_string());
+        assert_eq!(written, read);
+    }
+    // The database has the fingerprint that the first release computed.
+    let project = Project::with(&[]);
+    project.write("data.db", std::fs::read(structures::fixture("shelf.db")).unwrap());
+    let connection = rusqlite::Connection::open(project.path("data.db")).unwrap();
+    let stored: String = connection
+        .query_row("SELECT design ->> 'fingerprint' FROM xml_design", [], |row| row.get(0))
+        .unwrap();
+    assert_eq!(shredwise::store::Design::read(&structures::fixture("sqlite")).unwrap().fingerprint(), stored);
+}

@@ -74,7 +74,7 @@ fn a_change_of_indexes_moves_no_row() {
     let project = Project::birds().loaded_as_hybrid();
     project.design("new", "");
     project.edit_design("new", |mut design| {
-        design.indexes.iter_mut().find(|index| &*index.table == "call").unwrap().columns =
+        design.physical.indexes.iter_mut().find(|index| &*index.table == "call").unwrap().columns =
             vec!["value".into()];
         design
     });

@@ -9,7 +9,7 @@ use super::columns::{ColumnRole, RelationBuilder, Source};
 use crate::engine::Engine;
 use crate::mapping::{
     AttributeColumn, AttributeRows, ColumnBinding, ColumnContent, ColumnId, Derivation, DerivedColumn, Edge,
-    Field, Layout, Listing, Mapping, Namer, NodeName, Numbering, PositionId, Presence, RelationId, Role,
+    Field, Layout, Mapping, Namer, NodeName, Numbering, PathTable, PositionId, Presence, RelationId, Role,
     Route, SchemaPathId, SchemaPaths, Scheme, Slot, SlotId, Storage, Text,
 };
 use crate::schema::ValueType;
@@ -53,9 +53,18 @@ impl Layout {
             .map(|relation| relation.finish(paths, mapping, &slots, &mut namer))
             .collect();
         relations[Self::NODES.0 as usize].tables.extend(attribute_tables.finish(paths, &mut namer));
-        let (listings, schema) = (Listing::all(paths, mapping, &mut namer), paths.schema.clone());
+        let (path_tables, schema) = (PathTable::all(paths, mapping, &mut namer), paths.schema.clone());
         let (copies, reach) = (Vec::new(), paths.reach.clone());
-        Self { engine, relations, slots, schema, exact_values: paths.exact_values, listings, copies, reach }
+        Self {
+            engine,
+            relations,
+            slots,
+            schema,
+            exact_values: paths.exact_values,
+            path_tables,
+            copies,
+            reach,
+        }
     }
 }
 

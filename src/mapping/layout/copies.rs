@@ -62,8 +62,8 @@ impl Layout {
             known.insert(signature, table.clone());
         }
         self.versions()
-            .flat_map(|version| &version.listings)
-            .for_each(|listing| _ = namer.reserve(&listing.name));
+            .flat_map(|version| &version.path_tables)
+            .for_each(|table| _ = namer.reserve(&table.name));
         let mut unused_name = |name: &Arc<str>| match name.strip_prefix("xml_") {
             Some(_) => format!("{name}_{}", self.copies.len() + 2).into(),
             None => namer.name([vec![&**name], vec![name, "copy"]]),
@@ -84,7 +84,7 @@ impl Layout {
             (table.name, table.trigrams) =
                 (twin.name.clone(), twin.trigrams.iter().filter_map(translate).collect());
         }
-        copy.listings.iter_mut().for_each(|listing| listing.name = unused_name(&listing.name));
+        copy.path_tables.iter_mut().for_each(|table| table.name = unused_name(&table.name));
         for relation in &mut copy.relations {
             relation.name = relation.tables[0].name.clone();
         }

@@ -1,8 +1,8 @@
 //! Turns a layout into table and index definitions, with comments that give the paths in each column.
 
 use crate::mapping::{
-    ColumnId, Derivation, DerivedColumn, Layout, Namer, Part, Presence, Relation, RelationId, Role,
-    StoredTable, Table,
+    ColumnId, Derivation, DerivedColumn, Layout, Namer, Part, PathTable, Presence, Relation, RelationId,
+    Role, StoredTable, Table,
 };
 use crate::schema::ValueType;
 use crate::sql::ColumnType;
@@ -76,7 +76,7 @@ impl Layout {
         children.map(|stored| Index::on(&stored.table.name, vec![key.clone()])).collect()
     }
 
-    /// The indexes that the layout needs: those on parent keys, its trigram indexes and its path tables.
+    /// The indexes that the layout needs: those on parent keys, and its trigram indexes.
     pub fn required_indexes(&self) -> Vec<Index> {
         let mut indexes = self.parent_indexes();
         for StoredTable { layout, relation, table } in self.stored_tables() {
@@ -86,27 +86,28 @@ impl Layout {
                 ..Index::on(&table.name, vec![layout[relation][index.column].name.clone()])
             }));
         }
-        indexes.extend(
-            self.versions().flat_map(|layout| layout.listings.iter().map(|listing| listing.as_index(layout))),
-        );
         indexes
     }
 
-    /// Names each index after its table and columns, avoiding the names of all tables and other indexes.
-    pub fn name_indexes(&self, mut indexes: Vec<Index>) -> Vec<Index> {
+    /// The path tables of all versions of the layout, each with its version.
+    pub fn all_path_tables(&self) -> impl Iterator<Item = (&Self, &PathTable)> {
+        self.versions().flat_map(|layout| layout.path_tables.iter().map(move |table| (layout, table)))
+    }
+
+    /// A namer for indexes and views. It avoids the names of the layout's tables and trigram indexes.
+    pub fn namer(&self) -> Namer {
         let mut namer = Namer::default();
         self.stored_tables().for_each(|stored| _ = namer.reserve(&stored.table.name));
-        self.versions()
-            .flat_map(|layout| &layout.listings)
-            .for_each(|listing| _ = namer.reserve(&listing.name));
-        let is_named = |index: &Index| matches!(index.kind, IndexKind::Trigram | IndexKind::Listing { .. });
+        self.all_path_tables().for_each(|(_, table)| _ = namer.reserve(&table.name));
         let trigrams = self.stored_tables().flat_map(|stored| &stored.table.trigrams);
         trigrams.for_each(|index| _ = namer.reserve(&index.name));
-        for index in indexes.iter_mut().filter(|index| !is_named(index)) {
-            if let IndexKind::View { query, .. } = &index.kind {
-                index.name = namer.plain_name(&["view", query]);
-                continue;
-            }
+        namer
+    }
+
+    /// Names each index after its table and columns. Trigram indexes have their names already.
+    pub fn name_indexes(&self, mut indexes: Vec<Index>) -> Vec<Index> {
+        let mut namer = self.namer();
+        for index in indexes.iter_mut().filter(|index| index.kind != IndexKind::Trigram) {
             let columns = index.columns.iter().take(2).map(|column| column.trim_start_matches("xml_"));
             let words: Vec<&str> = ["idx", &index.table].into_iter().chain(columns).collect();
             index.name = namer.plain_name(&words);

@@ -7,21 +7,21 @@ mod check;
 mod copies;
 mod definitions;
 mod limits;
-mod listing;
 mod meaning;
 mod model;
 mod numerals;
+mod path_table;
 mod relation;
 mod widen;
 
 pub use copies::StoredTable;
-pub use listing::{Listed, Listing};
 pub use meaning::{ColumnMeaning, Labels, TableMeaning, digest};
 pub use model::{
     AttributeColumn, AttributeRows, ColumnBinding, DerivedColumn, Edge, Layout, Presence, Role, Slot, SlotId,
     Text,
 };
 pub use numerals::{NodeName, NumericNames};
+pub use path_table::{PathTable, PathTableKind};
 pub use relation::{
     Column, ColumnId, NodeKind, Part, Position, PositionId, Relation, RelationId, Table, Trigrams, rank,
 };

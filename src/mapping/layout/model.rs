@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::{Capabilities, Engine};
 use crate::mapping::paths::Reach;
-use crate::mapping::{ColumnId, Derivation, Listing, PositionId, Relation, RelationId, SchemaPathId};
+use crate::mapping::{ColumnId, Derivation, PathTable, PositionId, Relation, RelationId, SchemaPathId};
 use crate::schema::{ElementType, Occurs, Schema, TypeId};
 use crate::sql::Dialect;
 use crate::xml::Name;
@@ -26,8 +26,8 @@ pub struct Layout {
     /// False in formats 1 and 2, whose columns round long numbers and whose SQL knows only plain numerals.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub exact_values: bool,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub listings: Vec<Listing>,
+    #[serde(rename = "listings", default, skip_serializing_if = "Vec::is_empty")]
+    pub path_tables: Vec<PathTable>,
     /// Redundant layouts of the same documents, for fragments that are stored twice. A copy has no further copies.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub copies: Vec<Layout>,

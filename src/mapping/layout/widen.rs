@@ -28,7 +28,7 @@ impl Layout {
         for version in self.versions().chain([&copy]) {
             let names = version.tables().map(|(_, table)| &table.name);
             names
-                .chain(version.listings.iter().map(|listing| &listing.name))
+                .chain(version.path_tables.iter().map(|table| &table.name))
                 .for_each(|name| _ = namer.reserve(name));
         }
         let known: FxHashMap<_, _> =

@@ -215,13 +215,12 @@ fn design_changes(revision: &search::Revision, chosen: &Outcome) -> Vec<String> 
         keys.iter()
             .any(|key| (&key.table, &key.columns, &key.only) == (&index.table, &index.columns, &index.only))
     };
-    let gone = earlier.indexes.iter().filter(|old| {
+    let gone = earlier.physical.indexes.iter().filter(|old| {
         old.is_ordered() && !is_key(old) && chosen.indexes.iter().all(|new| new.index != **old)
     });
-    let added = chosen
-        .indexes
-        .iter()
-        .filter(|new| new.index.is_ordered() && !new.is_key && !earlier.indexes.contains(&new.index));
+    let added = chosen.indexes.iter().filter(|new| {
+        new.index.is_ordered() && !new.is_key && !earlier.physical.indexes.contains(&new.index)
+    });
     (revision.differences.iter().cloned())
         .chain(gone.map(|index| format!("Drop the index on {}", earlier.layout.index_target(index))))
         .chain(added.map(|new| format!("Index {}", chosen.layout.index_target(&new.index))))

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use crate::cost::PATH_TABLE_BYTES;
 use crate::mapping::{ColumnId, Layout, Part, SlotId, StoredTable};
 use crate::report::text::figures::whole;
 use crate::report::{Column, Index, Table};
 use crate::search::{Advice, IndexCost};
 use crate::sql::ddl::{ColumnDefinition, IndexKind};
+use crate::store::Structure;
 
 pub fn tables(Advice { input, chosen, .. }: &Advice) -> Vec<Table> {
     let layout = &chosen.layout;
@@ -94,13 +96,38 @@ pub fn indexes(Advice { input, chosen, .. }: &Advice) -> Vec<Index> {
             IndexKind::Expression(_) => "expression",
             IndexKind::Clustering => "clustering",
             IndexKind::Trigram => "trigram",
-            IndexKind::View { .. } => "view",
-            IndexKind::Listing { .. } => "listing",
         },
         definition: layout.index_target(index),
         is_key: *is_key && index.is_ordered(),
         estimated_bytes: whole(*bytes),
         users: users.iter().map(|&user| input.workload.queries[user].name.clone()).collect(),
     };
-    chosen.indexes.iter().map(describe).collect()
+    // The report lists views and path tables among the indexes, as being on the table of documents.
+    let derived_table = |name: &str, kind, definition: String, bytes: f64, users| Index {
+        name: name.into(),
+        table: layout[Layout::DOCUMENTS].name.to_string(),
+        kind,
+        definition,
+        is_key: false,
+        estimated_bytes: whole(bytes),
+        users,
+    };
+    let (physical, mut indexes, mut views) =
+        (chosen.physical_design(), chosen.indexes.iter(), chosen.views.iter());
+    let entry = |structure: Structure<'_>| match structure {
+        Structure::Index(_) => indexes.next().map(describe),
+        Structure::View(view) => {
+            let (definition, users) =
+                (format!("the answer of the query {}", view.query), vec![view.query.to_string()]);
+            Some(derived_table(&view.name, "view", definition, views.next()?.bytes, users))
+        }
+        Structure::PathTable(table) => Some(derived_table(
+            &table.name,
+            "listing",
+            "the paths of the design".into(),
+            PATH_TABLE_BYTES,
+            Vec::new(),
+        )),
+    };
+    physical.structures().filter_map(entry).collect()
 }

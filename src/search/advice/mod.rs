@@ -13,7 +13,7 @@ mod warnings;
 
 pub use cause::StepCause;
 pub(super) use differences::differences;
-pub use model::{Advice, IndexCost, Outcome, QueryCost, Step, TableSize};
+pub use model::{Advice, IndexCost, Outcome, QueryCost, Step, TableSize, ViewCost};
 pub(super) use outcome::{outcome, unnamed};
 pub(super) use tradeoff::tradeoffs;
 pub use tradeoff::{Tables, Tradeoff};

@@ -8,6 +8,7 @@ use crate::mapping::{Layout, Mapping};
 use crate::search::{AdvisorInput, AnnotationEffects, Revision, Strategy, Verification};
 use crate::sql::ddl::Index;
 use crate::store::Design;
+use crate::store::MaterialisedView;
 use crate::translate::{Forms, Translation};
 
 pub struct Advice {
@@ -40,6 +41,7 @@ pub struct Outcome {
     /// In the order of [`Layout::stored_tables`].
     pub tables: Vec<TableSize>,
     pub indexes: Vec<IndexCost>,
+    pub views: Vec<ViewCost>,
     /// In the workload's order.
     pub queries: Vec<QueryCost>,
     /// Estimated nanoseconds for one run of each of the workload's `writes`.
@@ -64,6 +66,12 @@ pub struct IndexCost {
     pub is_key: bool,
     /// The queries whose plans use it, by their position in the workload.
     pub users: Vec<usize>,
+}
+
+#[derive(Debug, Clone)]
+pub struct ViewCost {
+    pub view: MaterialisedView,
+    pub bytes: f64,
 }
 
 #[derive(Debug, Clone)]

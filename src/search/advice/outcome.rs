@@ -1,13 +1,13 @@
 //! Turns a search's internal design into the [`Outcome`] that is reported.
 
 use super::clustering::cluster;
-use super::model::{IndexCost, Outcome, QueryCost, TableSize};
+use super::model::{IndexCost, Outcome, QueryCost, TableSize, ViewCost};
 use crate::Result;
 use crate::cost::StoredStatistics;
 use crate::search::evaluate::{CostSource, CostedDesign, Evaluator};
 use crate::search::{AdvisorInput, Strategy};
 use crate::sql::ddl::{Index, IndexKind};
-use crate::store::{Design, NamedQuery};
+use crate::store::{Design, NamedQuery, PhysicalDesign};
 use crate::translate::translate;
 
 pub fn outcome(
@@ -19,10 +19,8 @@ pub fn outcome(
     // The search costs incrementally, which is approximate. The reported figures come from a full costing.
     let costing = &evaluator.cost(candidate, costing.indexes.clone(), CostSource::Engine)?;
     let deployed = evaluator.input.deployed.as_ref();
-    let named = match deployed {
-        Some(deployed) => deployed.name_indexes(layout, all.clone()),
-        None => layout.name_indexes(all.clone()),
-    };
+    let physical = evaluator.physical_design(candidate, &costing.indexes);
+    let views: Vec<_> = candidate.views.iter().copied().zip(physical.views).collect();
     let mut queries = Vec::new();
     for (number, (set, (position, estimate))) in
         candidate.translation_sets.iter().zip(&costing.queries).enumerate()
@@ -33,14 +31,13 @@ pub fn outcome(
             translate(layout, request, &chosen.forms)?,
             evaluator.final_plan(candidate, &chosen.statement, &all)?,
         );
-        let (translation, plan) =
-            match named.iter().find(|index| evaluator.query_of_view(index) == Some(number)) {
-                Some(view) => (
-                    translation.through_view(&view.name),
-                    format!("The view is read whole. It is filled by:\n{plan}"),
-                ),
-                None => (translation, plan),
-            };
+        let (translation, plan) = match views.iter().find(|(query, _)| *query == number) {
+            Some((_, view)) => (
+                translation.through_view(&view.name),
+                format!("The view is read whole. It is filled by:\n{plan}"),
+            ),
+            None => (translation, plan),
+        };
         queries.push(QueryCost {
             forms: chosen.forms.clone(),
             translation,
@@ -50,15 +47,13 @@ pub fn outcome(
         });
     }
     let index_cost = |(plain, index): (&Index, Index)| IndexCost {
-        bytes: evaluator.index_bytes(candidate, plain),
+        bytes: statistics.index_bytes(plain),
         is_key: candidate.keys.contains(plain),
         users: costing
             .queries
             .iter()
             .enumerate()
-            .filter(|(query, (_, estimate))| {
-                estimate.indexes.contains(plain) || evaluator.query_of_view(plain) == Some(*query)
-            })
+            .filter(|(_, (_, estimate))| estimate.indexes.contains(plain))
             .map(|(query, _)| query)
             .collect(),
         index,
@@ -74,17 +69,26 @@ pub fn outcome(
                 bytes: stored.bytes(),
             })
             .collect(),
-        indexes: all.iter().zip(named).map(index_cost).collect(),
+        indexes: all.iter().zip(physical.indexes).map(index_cost).collect(),
+        views: views
+            .into_iter()
+            .map(|(query, view)| ViewCost { view, bytes: candidate.view_bytes(query) })
+            .collect(),
         queries,
         writes: costing.writes.clone(),
         cost: costing.score.cost,
         bytes: costing.score.bytes,
     };
-    cluster(&mut outcome, deployed.map_or(&[], |deployed| &deployed.design().indexes));
+    cluster(&mut outcome, deployed.map_or(&[], |deployed| &deployed.design().physical.indexes));
     Ok(outcome)
 }
 
 impl Outcome {
+    pub fn physical_design(&self) -> PhysicalDesign {
+        let indexes = self.indexes.iter().map(|cost| cost.index.clone()).collect();
+        PhysicalDesign::new(&self.layout, indexes, self.views.iter().map(|cost| cost.view.clone()).collect())
+    }
+
     pub(in crate::search) fn design(&self, input: &AdvisorInput, strategy: Strategy) -> Design {
         let AdvisorInput { workload, schema_folders, .. } = input;
         let queries = workload.queries.iter().zip(&self.queries);
@@ -97,7 +101,7 @@ impl Outcome {
             type_names: input.schema.type_names.clone(),
             typed_roots: input.schema.typed_roots.clone(),
             queries: queries.map(|(query, cost)| NamedQuery::new(query, cost.forms.clone())).collect(),
-            indexes: self.indexes.iter().map(|cost| cost.index.clone()).collect(),
+            physical: self.physical_design(),
             sample_statistics: StoredStatistics::new(&self.layout, &input.paths),
             ..Design::bare(self.layout.clone())
         }

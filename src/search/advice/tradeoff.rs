@@ -74,7 +74,7 @@ fn drop_indexes(
     let benefit = |index: &Index| {
         let loss = evaluator.without(candidate, &modelled, index, CostSource::Model)?.score.cost
             - modelled.score.cost;
-        Ok((loss / evaluator.index_bytes(candidate, index).max(1.0), index.clone()))
+        Ok((loss / candidate.statistics.index_bytes(index).max(1.0), index.clone()))
     };
     let mut order = indexes.iter().map(benefit).collect::<Result<Vec<_>>>()?;
     order.sort_by(|a, b| a.0.total_cmp(&b.0));

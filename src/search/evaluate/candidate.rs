@@ -7,7 +7,7 @@ use super::memo::hash;
 use super::translations::{SHORTLISTED, TranslationSet};
 use crate::Result;
 use crate::cost::{Alternatives, Draft, Purpose, Statistics, WriteLoad};
-use crate::mapping::{Layout, Mapping, SchemaPathId, digest};
+use crate::mapping::{Layout, Mapping, SchemaPathId};
 use crate::search::AdvisorInput;
 use crate::sql::ddl::{Index, IndexKind};
 use crate::translate::{Forms, Request, translate};
@@ -20,8 +20,10 @@ pub const MAX_TRANSLATIONS: f64 = 256.0;
 pub struct Candidate {
     pub mapping: Mapping,
     pub statistics: Statistics,
-    /// The indexes and views that the mapping itself has.
+    /// The indexes that the layout needs.
     pub keys: Vec<Index>,
+    /// The queries that have a materialised view, by their position in the workload.
+    pub views: Vec<usize>,
     pub translation_sets: Vec<Arc<TranslationSet>>,
     pub writes: Vec<WriteLoad>,
 }
@@ -46,13 +48,20 @@ pub struct CachedTranslations {
     tables: u64,
 }
 
+impl Candidate {
+    /// The estimated size of the view of the query at this position.
+    pub fn view_bytes(&self, query: usize) -> f64 {
+        self.translation_sets[query].translations[0].statement.view_bytes()
+    }
+}
+
 impl Evaluator<'_> {
     /// Fails if some query cannot be written as plain SQL on this mapping. Given a `neighbour`, it tries only the
     /// forms that were cheapest there, which is enough to screen a move.
     pub fn candidate(&self, mapping: Mapping, neighbour: Option<&Candidate>) -> Result<Candidate> {
         let (paths, workload) = (&self.input.paths, &self.input.workload);
         let statistics = Statistics::new(self.layout(&mapping), paths, self.scale);
-        let mut keys = statistics.layout.required_indexes();
+        let keys = statistics.layout.required_indexes();
         if keys.iter().any(|key| key.kind == IndexKind::Trigram) {
             self.estimator.check_trigrams()?;
         }
@@ -68,26 +77,15 @@ impl Evaluator<'_> {
                 .map_err(|error| self.about_query(number, error))
         };
         let translation_sets = (0..workload.queries.len()).map(set).collect::<Result<_>>()?;
-        let with_views = workload
-            .queries
-            .iter()
-            .zip(&self.input.requests)
-            .filter(|(query, _)| mapping.views.contains(&*query.name));
-        keys.extend(with_views.map(|(query, request)| {
-            let Request { expr, columns, ordered, .. } = request;
-            let columns: Vec<String> =
-                columns.iter().map(|(heading, expr)| format!("{heading}={expr}")).collect();
-            let meaning = digest(&format!("{expr} {} {ordered}", columns.join(" "))).into();
-            let kind = IndexKind::View { query: query.name.as_str().into(), meaning };
-            Index { kind, ..Index::on(&statistics.layout[Layout::DOCUMENTS].name, Vec::new()) }
-        }));
+        let has_view = |&number: &usize| mapping.views.contains(&*workload.queries[number].name);
+        let views = (0..workload.queries.len()).filter(has_view).collect();
         let load = |write: &Write| {
             let targets: Vec<SchemaPathId> =
                 paths.select(&write.path).into_iter().map(|node| node.path).collect();
             WriteLoad::new(&statistics, paths, &targets, write.kind != WriteKind::Update)
         };
         let writes = workload.writes.iter().map(load).collect();
-        Ok(Candidate { mapping, statistics, keys, translation_sets, writes })
+        Ok(Candidate { mapping, statistics, keys, views, translation_sets, writes })
     }
 
     /// The layout of `mapping`. If a design is deployed, it keeps that design's names and path codes.

@@ -8,11 +8,11 @@ use std::sync::{Arc, OnceLock};
 use super::candidate::{CachedTranslations, Candidate, TranslationSearch};
 use super::memo::{Memo, hash};
 use super::translations::TranslationSet;
-use crate::cost::{Estimate, Estimator, Model, Purpose, Statement, WriteLoad};
+use crate::cost::{Estimate, Estimator, Model, PATH_TABLE_BYTES, Purpose, Statement, WriteLoad};
 use crate::engine::Engine;
 use crate::search::input::Deadline;
 use crate::search::{AdvisorInput, Progress};
-use crate::sql::ddl::{Index, IndexKind};
+use crate::sql::ddl::Index;
 use crate::translate::Forms;
 use crate::{Error, Result};
 
@@ -266,26 +266,10 @@ impl<'a> Evaluator<'a> {
 
     pub fn bytes(&self, candidate: &Candidate, indexes: &[Index]) -> f64 {
         let statistics = &candidate.statistics;
-        statistics.table_bytes()
-            + candidate
-                .keys
-                .iter()
-                .chain(indexes)
-                .map(|index| self.index_bytes(candidate, index))
-                .sum::<f64>()
-    }
-
-    pub fn index_bytes(&self, candidate: &Candidate, index: &Index) -> f64 {
-        match self.query_of_view(index) {
-            Some(query) => candidate.translation_sets[query].translations[0].statement.view_bytes(),
-            None => candidate.statistics.index_bytes(index),
-        }
-    }
-
-    /// If `index` is a materialised view, the position of its query in the workload.
-    pub fn query_of_view(&self, index: &Index) -> Option<usize> {
-        let IndexKind::View { query, .. } = &index.kind else { return None };
-        self.input.workload.queries.iter().position(|asked| *asked.name == **query)
+        let indexes = candidate.keys.iter().chain(indexes).map(|index| statistics.index_bytes(index));
+        let views = candidate.views.iter().map(|&query| candidate.view_bytes(query));
+        let path_tables = statistics.layout.all_path_tables().map(|_| PATH_TABLE_BYTES);
+        statistics.table_bytes() + indexes.chain(views).chain(path_tables).sum::<f64>()
     }
 
     fn writes(&self, candidate: &Candidate, indexes: &[Index]) -> Vec<f64> {

@@ -9,6 +9,7 @@ mod evaluator;
 mod index_selection;
 mod memo;
 mod penalty;
+mod physical;
 mod screening;
 mod translations;
 

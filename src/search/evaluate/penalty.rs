@@ -67,6 +67,8 @@ fn added_tables(before: &Candidate, after: &Candidate) -> f64 {
     let count = |candidate: &Candidate| {
         candidate.statistics.stored_tables().count()
             + candidate.keys.iter().filter(|key| !key.is_ordered()).count()
+            + candidate.views.len()
+            + candidate.statistics.layout.all_path_tables().count()
     };
     count(after).saturating_sub(count(before)) as f64
 }

@@ -10,7 +10,6 @@ use crate::error::Location;
 use crate::search::evaluate::{CostSource, Evaluator, TranslationSearch};
 use crate::search::input::engine;
 use crate::search::{AdvisorInput, Options, Outcome, Progress, Strategy};
-use crate::sql::ddl::IndexKind;
 use crate::store::{self, Design, LoadOptions, Prepared, QueryCall, QuerySource, Store};
 use crate::translate::Request;
 use crate::workload::{Query, Workload};
@@ -106,9 +105,7 @@ impl TrialDesign {
 
     /// Whether loading may install an extension. Two open transactions that both install it would block each other.
     fn may_install(&self) -> bool {
-        let Design { layout, indexes, .. } = &self.design;
-        layout.capabilities().trigrams_need_extension
-            && indexes.iter().any(|index| index.kind == IndexKind::Trigram)
+        self.design.layout.capabilities().trigrams_need_extension && self.design.physical.has_trigram_index()
     }
 }
 
@@ -156,7 +153,13 @@ pub fn measure(
                 load,
                 bytes: store.bytes()?,
             };
-            contenders.push(Contender { name, tables, indexes: design.indexes.len(), estimated, measured });
+            contenders.push(Contender {
+                name,
+                tables,
+                indexes: design.physical.structures().count(),
+                estimated,
+                measured,
+            });
         }
     }
     Ok(contenders)

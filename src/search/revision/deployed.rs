@@ -61,13 +61,14 @@ impl Deployed {
     }
 
     pub fn name_indexes(&self, layout: &Layout, indexes: Vec<Index>) -> Vec<Index> {
-        name_indexes(&self.design().indexes, layout, indexes)
+        name_indexes(&self.design().physical.indexes, layout, indexes)
     }
 
     /// The deployed indexes that came from index selection, without their names.
     pub fn indexes(&self) -> Vec<Index> {
         let (design, keys) = (self.design(), self.design().layout.parent_indexes());
         design
+            .physical
             .indexes
             .iter()
             .filter(|index| index.is_ordered() && !(self.exact_values && index.has_plain_numerals()))

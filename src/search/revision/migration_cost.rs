@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::deployed::Deployed;
 use super::revise::MIN_CHANGE_GAIN;
 use crate::Result;
+use crate::mapping::Layout;
 use crate::search::AdvisorInput;
 use crate::search::evaluate::{CostedDesign, Evaluator, hash};
-use crate::store::{Design, Migration};
+use crate::store::{Design, Migration, Structure};
 
 /// Reading one element back. A migration that reshreds reads each twice: to make the new rows, and to check them.
 const READ_ELEMENT: f64 = 2000.0;
@@ -27,11 +28,17 @@ impl Deployed {
         let mut plan = Migration::between(self.design(), new)?;
         plan.count_rows(|table| rows(table).map(|rows| rows.round() as u64));
         let is_rewritten = |table: &str| plan.steps.iter().any(|step| step.table.as_deref() == Some(table));
-        let built = new
-            .indexes
-            .iter()
-            .filter(|index| is_rewritten(&index.table) || !self.design().indexes.contains(index));
-        let entries: f64 = built.filter_map(|index| rows(&index.table)).sum();
+        let is_built = |structure: &Structure<'_>| {
+            !self.design().physical.structures().any(|deployed| deployed == *structure)
+        };
+        let entries = |structure: Structure<'_>| match structure {
+            Structure::Index(index) => {
+                rows(&index.table).filter(|_| is_rewritten(&index.table) || is_built(&structure))
+            }
+            // A view or a path table is charged an entry for each document.
+            _ => rows(&new.layout[Layout::DOCUMENTS].name).filter(|_| is_built(&structure)),
+        };
+        let entries: f64 = new.physical.structures().filter_map(entries).sum();
         let sampled: f64 = input.paths.elements().map(|path| input.paths[path].count).sum();
         let read = if plan.reads_documents() { sampled * input.workload.scale } else { 0.0 };
         let cost = READ_ELEMENT * read + MOVE_ROW * plan.rows() as f64 + INDEX_ROW * entries;
@@ -60,9 +67,8 @@ impl Evaluator<'_> {
     ) -> Result<Arc<(f64, f64)>> {
         let statistics = &candidate.statistics;
         let price = || {
-            let all = candidate.keys.iter().chain(&costing.indexes).cloned().collect();
-            let indexes = deployed.name_indexes(&statistics.layout, all);
-            let design = Design { indexes, ..Design::bare(statistics.layout.clone()) };
+            let physical = self.physical_design(candidate, &costing.indexes);
+            let design = Design { physical, ..Design::bare(statistics.layout.clone()) };
             let table = |name: &str| statistics.stored_tables().find(|stored| *stored.table.name == *name);
             let (plan, cost) = deployed.plan(self.input, &design, |name| Some(table(name)?.stored_rows()))?;
             let rows: f64 = statistics.stored_tables().map(|stored| stored.stored_rows()).sum();

@@ -122,6 +122,7 @@ pub fn name_indexes(deployed: &[Index], layout: &Layout, indexes: Vec<Index>) ->
     let mut named = layout.name_indexes(indexes.clone());
     let mut namer = Namer::default();
     layout.stored_tables().for_each(|stored| _ = namer.reserve(&stored.table.name));
+    layout.all_path_tables().for_each(|(_, table)| _ = namer.reserve(&table.name));
     let mut is_settled: Vec<bool> =
         indexes.iter().map(|index| !index.name.is_empty() && namer.reserve(&index.name)).collect();
     for (index, is_settled) in named.iter_mut().zip(&mut is_settled).filter(|(_, is_settled)| !**is_settled) {
@@ -218,7 +219,7 @@ fn rename_tables(
     let trigrams =
         layout.relations.iter().flat_map(|relation| &relation.tables).flat_map(|table| &table.trigrams);
     let others =
-        trigrams.map(|trigram| &trigram.name).chain(layout.listings.iter().map(|listing| &listing.name));
+        trigrams.map(|trigram| &trigram.name).chain(layout.path_tables.iter().map(|table| &table.name));
     others.for_each(|name| _ = namer.reserve(name));
     for (id, relation) in (0..).zip(&mut layout.relations).filter(|(id, _)| !is_fixed[*id as usize]) {
         let before = pairs.get(&RelationId(id)).map(|&before| &old[before]);

@@ -116,7 +116,8 @@ impl PreviousAdvice {
                 }
             })
         };
-        paths.elements().any(is_misread) || self.design.indexes.iter().any(Index::depends_on_engine_version)
+        paths.elements().any(is_misread)
+            || self.design.physical.indexes.iter().any(Index::depends_on_engine_version)
     }
 
     /// Gives a schema path a field for each column of its deployed `slots`. An attribute gets a new column only if it

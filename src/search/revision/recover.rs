@@ -7,7 +7,6 @@ use crate::mapping::{
     ColumnContent, ColumnId, Derivation, Layout, Mapping, Part, RelationId, Role, SchemaPathId, SchemaPaths,
     Scheme, Slot, Storage,
 };
-use crate::sql::ddl::IndexKind;
 use crate::store::Design;
 use crate::workload::Workload;
 use crate::xml::Resolver;
@@ -41,12 +40,10 @@ pub fn recover(design: &Design, paths: &SchemaPaths, workload: &Workload) -> Map
             mapping[owner].distribute_by = found[option];
         }
     }
-    for index in &design.indexes {
-        if let IndexKind::View { query, .. } = &index.kind {
-            let is_asked =
-                workload.queries.iter().any(|asked| *asked.name == **query && asked.parameters.is_empty());
-            mapping.views.extend(is_asked.then(|| query.clone()));
-        }
+    for view in &design.physical.views {
+        let is_asked =
+            workload.queries.iter().any(|asked| *asked.name == *view.query && asked.parameters.is_empty());
+        mapping.views.extend(is_asked.then(|| view.query.clone()));
     }
     mapping
 }

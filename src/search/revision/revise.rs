@@ -1,6 +1,5 @@
 //! Chooses between keeping the deployed design, changing only its indexes, searching from it, and searching afresh.
 
-use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::deployed::Deployed;
@@ -160,8 +159,7 @@ impl Revised {
         let (previous, differences) =
             (deployed.design(), differences(&input.paths, &self.deployed.mapping, &chosen.mapping));
         let is_same = |outcome: &Outcome| -> Result<bool> {
-            let indexes: BTreeSet<_> = outcome.indexes.iter().map(|cost| &cost.index).collect();
-            Ok(indexes == previous.indexes.iter().collect()
+            Ok(outcome.physical_design().is_same_as(&previous.physical)
                 && !migration_to(input, deployed, outcome)?.0.reads_documents())
         };
         let reason = match is_same(chosen)? {
@@ -176,8 +174,8 @@ impl Revised {
         }
         // Keep the deployed design exactly, so that the database accepts the new folder without a migration.
         if reason.is_none() {
-            let Design { layout, indexes, sample_statistics, .. } = previous.clone();
-            design = Design { layout, indexes, sample_statistics, ..design };
+            let Design { layout, physical, sample_statistics, .. } = previous.clone();
+            design = Design { layout, physical, sample_statistics, ..design };
         }
         let (plan, migration_cost) = deployed.plan(input, &design, |table| chosen.rows(table))?;
         Ok(Revision {

@@ -6,7 +6,7 @@ use super::Migration;
 use super::plan::{Disturbed, Fate};
 use crate::engine::{Database, MigrationScope};
 use crate::sql::alter;
-use crate::sql::ddl::{IndexKind, Table};
+use crate::sql::ddl::Table;
 use crate::store::Design;
 use crate::{Error, Result};
 
@@ -139,7 +139,7 @@ impl Additions {
 pub(super) fn is_unobstructed(database: &mut dyn Database, plan: &Migration, old: &Design) -> Result<bool> {
     let names = |design: &Design| -> Vec<Arc<str>> {
         let tables = design.definitions().into_iter().map(|table| table.name);
-        tables.chain(design.indexes.iter().map(|index| index.name.clone())).collect()
+        tables.chain(design.physical.structures().map(|structure| structure.name().clone())).collect()
     };
     let (tables, old_names, mut new_names) = (old.definitions(), names(old), names(&plan.stored));
     new_names.retain(|name| !old_names.contains(name));
@@ -148,7 +148,7 @@ pub(super) fn is_unobstructed(database: &mut dyn Database, plan: &Migration, old
         indexes: &old_names[tables.len()..],
         changed: &plan.locked,
         new_names: &new_names,
-        needs_trigrams: plan.stored.indexes.iter().any(|index| index.kind == IndexKind::Trigram),
+        needs_trigrams: plan.stored.physical.has_trigram_index(),
     };
     match plan.engine.migrator().is_unobstructed(&scope) {
         Some(condition) => Ok(database.number(&alter::ask(&condition))? == 1),

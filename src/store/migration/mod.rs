@@ -2,7 +2,6 @@
 
 mod additions;
 mod foreign_keys;
-mod indexes;
 mod matching;
 mod plan;
 mod reading;
@@ -11,6 +10,7 @@ mod run;
 mod script;
 mod spool;
 mod steps;
+mod structures;
 
 pub(super) use additions::References;
 pub use plan::{Effect, Migration, Step};

@@ -63,7 +63,7 @@ pub fn migrate(target: &Target, design: &Design, options: MigrateOptions<'_>) ->
         crate::store::replay::replay(&mut **database, &old.layout, &mut widener)?;
         (design, widenings) = design.widened(widener);
     }
-    let mut plan = Migration::rebuilding(old, &design, &database.indexes_to_rebuild(&old.indexes)?)?;
+    let mut plan = Migration::rebuilding(old, &design, &database.indexes_to_rebuild(&old.physical.indexes)?)?;
     let warnings =
         Vec::from_iter(design.layout.schema.keeps_more_whitespace_than(&old.layout.schema).then(|| {
             Notice::new(

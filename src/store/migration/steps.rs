@@ -7,14 +7,14 @@
 use std::sync::Arc;
 
 use super::foreign_keys::ForeignKeys;
-use super::indexes::{self, IndexChanges, is_table};
 use super::matching::{Matching, Rows};
 use super::plan::{Disturbed, Effect, Fate, Migration, Stage, Step, Work};
 use super::renames::new_names;
+use super::structures::{StructureChanges, locked_by_loads};
 use crate::Result;
 use crate::engine::Migrator;
 use crate::sql::alter::{self, Check, Conversion};
-use crate::sql::ddl::{self, ColumnDefinition, Index, IndexKind, Table};
+use crate::sql::ddl::{self, ColumnDefinition, IndexKind, Table};
 use crate::sql::{Dialect, derived_tables};
 use crate::store::Design;
 
@@ -50,11 +50,11 @@ pub(super) fn plan(
         renamed || disturbed.iter().any(|own| *own.old_name == *name && own.fate != Fate::Altered)
     };
     let (from, to) = (old.fingerprint(), stored.fingerprint());
-    let indexes = IndexChanges::new(old, &stored, from == to, |index| {
+    let structures = StructureChanges::new(old, &stored, from == to, |index| {
         is_touched(&index.table) || demands.rebuilt.contains(&index.name)
     });
-    let dropped_views = indexes.dropped_tables();
-    created.extend(indexes.created_tables(&stored));
+    let dropped_views = structures.dropped_tables.clone();
+    created.extend(structures.created_tables.iter().map(|(name, _)| name.clone()));
     let design_table = Design::own_table();
 
     planner.sql(Effect::None, "Wait for other loads".into(), migrator.lock_out_writers());
@@ -78,22 +78,22 @@ pub(super) fn plan(
     let keys = ForeignKeys::new(matching);
     let mut locked: Vec<Arc<str>> = renames.iter().filter_map(|step| step.table.clone()).collect();
     locked.extend(disturbed.iter().map(|own| own.old_name.clone()));
-    locked.extend(keys.tables.iter().cloned().chain(indexes.locked_tables()));
+    locked.extend(keys.tables.iter().cloned().chain(structures.locked_tables()));
     if demands.precedes_load && !locked.is_empty() {
         // Locks that were taken in two goes could deadlock with a query.
-        locked.extend(indexes::locked_by_loads(old));
+        locked.extend(locked_by_loads(old));
     }
     locked.sort_unstable();
     locked.dedup();
-    let drops_or_renames = !(renames.is_empty() && indexes.dropped.is_empty())
+    let drops_or_renames = !renames.is_empty()
+        || structures.drops_anything()
         || disturbed.iter().any(|own| own.fate == Fate::Dropped || !own.lost_columns.is_empty());
     planner.lock(&locked, &disturbed, drops_or_renames);
-    for index in &indexes.dropped {
-        planner.sql(
-            Effect::Locks,
-            format!("Drop the {} {}", noun(index), index.name),
-            [old.drop_index(index)],
-        );
+    for index in &structures.dropped_indexes {
+        planner.sql(Effect::Locks, format!("Drop the index {}", index.name), [index.drop(dialect)]);
+    }
+    for name in &structures.dropped_tables {
+        planner.sql(Effect::Locks, format!("Drop the table {name}"), [derived_tables::drop(name)]);
     }
     planner.sql(Effect::Locks, "Drop the foreign keys of the tables that change".into(), keys.drop);
     planner.steps.extend(renames.iter().map(|step| Step { table: None, ..step.clone() }));
@@ -103,7 +103,7 @@ pub(super) fn plan(
     planner.clear(&disturbed);
     tables().for_each(|table| planner.define(table, &disturbed));
     tables().for_each(|table| planner.fill(table));
-    planner.create_indexes(&stored, &indexes)?;
+    planner.create_structures(&stored, &structures)?;
     planner.sql(Effect::Locks, "Add the foreign keys".into(), keys.add);
     let heirs = tables().filter(|&table| matching.origins[table].table.is_some());
     let heirs: Vec<_> = heirs.map(|table| matching.new[table].name.clone()).collect();
@@ -311,23 +311,19 @@ impl Planner<'_> {
     }
 
     /// Views come last, since their statements need the indexes and the statistics.
-    fn create_indexes(&mut self, design: &Design, changes: &IndexChanges) -> Result<()> {
-        let (matching, indexes) = (self.matching, &changes.created);
-        let create = |planner: &mut Self, index: &Index| {
+    fn create_structures(&mut self, design: &Design, changes: &StructureChanges) -> Result<()> {
+        let (matching, indexes) = (self.matching, &changes.created_indexes);
+        for index in indexes {
             let work = Work::Sql(vec![design.create_index_on_rows(index)?]);
-            let place = if is_table(index) { String::new() } else { format!(" on {}", index.table) };
             let step =
-                planner.add(Effect::Locks, format!("Create the {} {}{place}", noun(index), index.name), work);
+                self.add(Effect::Locks, format!("Create the index {} on {}", index.name, index.table), work);
             if index.kind == IndexKind::Clustering {
                 (step.effect, step.table) = (Effect::Rewrites, Some(index.table.clone()));
             }
-            Result::Ok(())
-        };
-        indexes.iter().filter(|index| !is_table(index)).try_for_each(|index| create(self, index))?;
+        }
         let (mut tables, mut alone) = (Vec::new(), Vec::new());
         for (new, table) in matching.new.iter().enumerate() {
-            let mut own =
-                indexes.iter().filter(|index| index.table == table.name && !is_table(index)).peekable();
+            let mut own = indexes.iter().filter(|index| index.table == table.name).peekable();
             match (matching.is_kept(new), self.migrator.analyzes_single_indexes()) {
                 (true, true) => alone.extend(own.filter(|own| own.is_ordered()).map(|own| own.name.clone())),
                 (true, false) => tables.extend(own.peek().map(|_| table.clone())),
@@ -337,7 +333,7 @@ impl Planner<'_> {
         if !(tables.is_empty() && alone.is_empty()) {
             self.add(Effect::None, "Renew the planner's statistics".into(), Work::Analyze(tables, alone));
         }
-        for (name, table) in &changes.refilled {
+        for (name, table) in &changes.refilled_tables {
             let empty = [derived_tables::unless_it_exists(&table.create), alter::delete_all(name)];
             self.sql(
                 Effect::Locks,
@@ -345,7 +341,10 @@ impl Planner<'_> {
                 empty.into_iter().chain(table.fill.clone()),
             );
         }
-        indexes.iter().filter(|index| is_table(index)).try_for_each(|index| create(self, index))
+        for (name, table) in &changes.created_tables {
+            self.sql(Effect::Locks, format!("Create the table {name}"), [table.create_and_fill()]);
+        }
+        Ok(())
     }
 
     fn fill(&mut self, new: usize) {
@@ -377,10 +376,6 @@ impl Planner<'_> {
             self.sql(Effect::None, "Drop those".into(), [ddl::drop_table(&stage)]);
         }
     }
-}
-
-fn noun(index: &Index) -> &'static str {
-    if is_table(index) { "table" } else { "index" }
 }
 
 /// The temporary table in which a new table's rows wait.

@@ -120,7 +120,7 @@ impl Design {
     /// The forms that give different SQL, cheapest first. The built-in model prices them on the stored statistics,
     /// scaled to `nodes`.
     fn cost_forms(&self, bound: &BoundQuery, nodes: Option<f64>) -> Result<Vec<(Forms, f64)>> {
-        let Self { layout, sample_statistics: stored, indexes, .. } = self;
+        let Self { layout, sample_statistics: stored, physical, .. } = self;
         if !stored.fits(layout) {
             return Ok(Vec::new());
         }
@@ -137,8 +137,9 @@ impl Design {
             purpose: Purpose::AdHoc,
             rows: None,
         };
-        let price =
-            |statement: &Statement| Ok((Model.estimate(&statistics, indexes, statement)?.nanoseconds, ()));
+        let price = |statement: &Statement| {
+            Ok((Model.estimate(&statistics, &physical.indexes, statement)?.nanoseconds, ()))
+        };
         let all = alternatives.explore(alternatives.draft(Forms::default())?, None, price)?;
         Ok(all.into_iter().map(|alternative| (alternative.forms, alternative.cost)).collect())
     }

@@ -8,7 +8,6 @@ use rayon::prelude::*;
 use shredwise::engine::{Access, Target};
 use shredwise::mapping::{Layout, Mapping, SchemaPathId, SchemaPaths};
 use shredwise::search::AdvisorInput;
-use shredwise::sql::ddl::IndexKind;
 use shredwise::store::{Design, LoadOptions, MigrateOptions, Migration, Store, load, migrate, remove};
 use shredwise::workload::Workload;
 
@@ -192,7 +191,7 @@ impl Life<'_> {
             self.named.push(structures::plain_query(random, &forest));
         }
         let design = structures::design(random, layout, &self.named);
-        self.case.outcome.setting += &format!("{:?}\n{:?}\n", self.named, design.indexes);
+        self.case.outcome.setting += &format!("{:?}\n{:?}\n", self.named, design.physical);
         design.to_json().and_then(|json| Design::from_json(&json)).map_err(describe)
     }
 
@@ -218,7 +217,7 @@ impl Life<'_> {
             self.case.outcome.setting += &format!("--- script\n{}\n", summary(&plan));
             self.case.count("by script");
             let sql = plan.sql();
-            let has_view = design.indexes.iter().any(|index| matches!(index.kind, IndexKind::View { .. }));
+            let has_view = !design.physical.views.is_empty();
             return match &self.target {
                 // The bundled library lacks the mathematical functions of a stock one.
                 Target::Sqlite(_) if has_view => {

@@ -6,7 +6,7 @@ use shredwise::engine::{Access, Arguments, Database, Engine, Target};
 use shredwise::mapping::{Layout, digest};
 use shredwise::sql::ddl::{Index, IndexKind};
 use shredwise::sql::{ColumnType, Datum, Printed, quote};
-use shredwise::store::{Design, NamedQuery, QueryCall, QuerySource, Store};
+use shredwise::store::{Design, MaterialisedView, NamedQuery, PhysicalDesign, QueryCall, QuerySource, Store};
 use shredwise::translate::{Forms, translate};
 
 use crate::answers;
@@ -38,6 +38,7 @@ pub fn design(random: &mut Random, layout: Layout, queries: &[Query]) -> Design 
         indexes.extend(random.percent(40).then_some(index));
     }
     let named: Vec<NamedQuery> = queries.iter().enumerate().map(name).collect();
+    let (mut views, mut namer) = (Vec::new(), layout.namer());
     for query in named.iter().filter(|_| random.percent(80)) {
         let request = query.request(&queries::namespaces()).unwrap();
         let translation =
@@ -45,13 +46,13 @@ pub fn design(random: &mut Random, layout: Layout, queries: &[Query]) -> Design 
         // What a query of the workload reads is never compressed.
         let sql = translation.map(|translation| translation.query.print(layout.dialect()).text);
         if sql.is_some_and(|sql| sql.len() < LONGEST_VIEW && !sql.contains("xml_inflate")) {
-            let meaning = digest(&format!("{} {:?} {}", query.xpath, query.columns, query.ordered)).into();
-            let kind = IndexKind::View { query: query.name.as_str().into(), meaning };
-            indexes.push(Index { kind, ..Index::on(&layout[Layout::DOCUMENTS].name, Vec::new()) });
+            let digest = digest(&format!("{} {:?} {}", query.xpath, query.columns, query.ordered)).into();
+            let name = namer.plain_name(&["view", &query.name]);
+            views.push(MaterialisedView { name, query: query.name.as_str().into(), digest });
         }
     }
     Design {
-        indexes: layout.name_indexes(indexes),
+        physical: PhysicalDesign::new(&layout, layout.name_indexes(indexes), views),
         queries: named,
         namespaces: queries::namespaces(),
         ..Design::bare(layout)
@@ -88,7 +89,7 @@ pub fn check_views(store: &mut Store, forest: &Forest) -> Result<usize, String> 
 /// On SQLite, where triggers keep them up: each trigram index has the trigrams of its column, and no others.
 pub fn check_trigrams(target: &Target, design: &Design) -> Result<(), String> {
     let Target::Sqlite(path) = target else { return Ok(()) };
-    for index in design.indexes.iter().filter(|index| index.kind == IndexKind::Trigram) {
+    for index in design.physical.indexes.iter().filter(|index| index.kind == IndexKind::Trigram) {
         let connection = rusqlite::Connection::open(path).unwrap();
         let pairs = |sql: &str| -> BTreeSet<(i64, String)> {
             let mut statement = connection.prepare(sql).unwrap();
@@ -129,8 +130,8 @@ pub fn definitions(target: &Target, design: &Design) -> shredwise::Result<Vec<St
     };
     let mut database = target.open(Access::Read)?;
     let mut all = rows(&mut *database, catalogue)?;
-    for index in design.indexes.iter().filter(|index| matches!(index.kind, IndexKind::Listing { .. })) {
-        all.extend(rows(&mut *database, &format!("SELECT * FROM {}", quote(&index.name)))?);
+    for table in &design.physical.path_tables {
+        all.extend(rows(&mut *database, &format!("SELECT * FROM {}", quote(&table.name)))?);
     }
     all.sort();
     Ok(all)

@@ -6,31 +6,31 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::mapping::{Layout, Mapping, Namer, Role, SchemaPaths, Scheme, Slot, digest};
-use crate::sql::ddl::{ColumnDefinition, Index, IndexKind, Table};
+use crate::sql::ddl::{ColumnDefinition, Table};
 use crate::sql::{Batch, ColumnType, Datum};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Listing {
+pub struct PathTable {
     pub name: Arc<str>,
-    pub of: Listed,
+    pub of: PathTableKind,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Listed {
+pub enum PathTableKind {
     /// Each code of `xml_path`, with its path.
     Paths,
     /// Each path, with its table and column.
     Columns,
 }
 
-impl Listing {
+impl PathTable {
     /// The path tables that the strategies in `mapping` need.
     pub(in crate::mapping) fn all(paths: &SchemaPaths, mapping: &Mapping, namer: &mut Namer) -> Vec<Self> {
         let table_of = |scheme| match scheme {
-            Scheme::XParent => Some((Listed::Paths, "label_path")),
-            Scheme::XRel => Some((Listed::Paths, "path")),
-            Scheme::Xregion => Some((Listed::Columns, "meta_table")),
+            Scheme::XParent => Some((PathTableKind::Paths, "label_path")),
+            Scheme::XRel => Some((PathTableKind::Paths, "path")),
+            Scheme::Xregion => Some((PathTableKind::Columns, "meta_table")),
             _ => None,
         };
         let live = paths
@@ -44,11 +44,11 @@ impl Listing {
     pub fn definition(&self) -> Table {
         use ColumnType::{Integer, Text};
         let (about, columns): (_, &[_]) = match self.of {
-            Listed::Paths => (
+            PathTableKind::Paths => (
                 "What each code in xml_path means.",
                 &[("code", Integer), ("depth", Integer), ("path", Text)],
             ),
-            Listed::Columns => (
+            PathTableKind::Columns => (
                 "Where the nodes of each path are.",
                 &[
                     ("number", Integer),
@@ -63,21 +63,18 @@ impl Listing {
         Table { name: self.name.clone(), about: about.into(), columns: columns.collect(), key_length: 1 }
     }
 
-    /// Describes it as an index, because it is created and dropped like one.
-    pub(super) fn as_index(&self, layout: &Layout) -> Index {
+    /// A digest of its rows for `layout`.
+    pub fn digest(&self, layout: &Layout) -> String {
         let mut rows = Batch::default();
         self.rows(layout, &mut rows);
-        let meaning =
-            digest(&rows.rows().flat_map(|(_, row)| row).map(|cell| format!("{cell:?}")).collect::<String>());
-        let kind = IndexKind::Listing { meaning: meaning.into() };
-        Index { name: self.name.clone(), kind, ..Index::on(&layout[Layout::DOCUMENTS].name, Vec::new()) }
+        digest(&rows.rows().flat_map(|(_, row)| row).map(|cell| format!("{cell:?}")).collect::<String>())
     }
 
     /// Adds its rows for `layout` to `batch`.
     pub fn rows(&self, layout: &Layout, batch: &mut Batch) {
         let mut numbers = 1..;
         for slot in layout.slots.iter().filter(|slot| slot.role == Role::Element) {
-            if self.of == Listed::Paths {
+            if self.of == PathTableKind::Paths {
                 let depth = slot.path.matches('/').count() as i64;
                 batch.push(0, [Datum::Integer(slot.code), Datum::Integer(depth), Datum::Text(&slot.path)]);
                 continue;
