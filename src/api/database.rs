@@ -167,7 +167,7 @@ impl Database {
             (options, Tracker::new(&self.progress));
         self.change(|target, interrupt| {
             let files = expand_paths(files)?;
-            let files = design.0.files_or_own(&files)?;
+            let files = design.0.files_to_load(&files)?;
             tracker.begin(Stage::Loading, total_bytes(files));
             let (progress, interrupt) = (&|bytes| tracker.advance(bytes), Some(interrupt));
             let options =

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
+use shredwise::engine::Target;
 use shredwise::error::ErrorKind;
 use shredwise::{Error, Result, in_parallel, on_large_stack};
 
@@ -43,8 +44,7 @@ pub fn run() -> ExitCode {
 /// Catches a value that lacks its option, where the message of `clap` would mislead or would show a password.
 fn missing_option(words: &[String]) -> Option<Error> {
     // `clap` repeats an unexpected argument in its message, and a URL may have a password.
-    let is_url = |word: &str| ["postgres://", "postgresql://"].iter().any(|scheme| word.starts_with(scheme));
-    if words.windows(2).any(|pair| pair[0] != "--db" && is_url(&pair[1])) {
+    if words.windows(2).any(|pair| pair[0] != "--db" && Target::is_url(&pair[1])) {
         return Some(Error::input("a postgres:// URL stands by itself").remedy("put --db before it"));
     }
     let first = words.get(1).filter(|word| !word.starts_with('-'))?;

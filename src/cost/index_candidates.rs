@@ -24,7 +24,7 @@ pub fn index_candidates(statistics: &Statistics, statement: &Statement) -> BTree
         let all: Vec<&Condition> = scan.conditions.iter().collect();
         let builder = CandidateBuilder { statistics, scan, table, needed: &scan.needed };
         found.extend(builder.indexes(&all, &all));
-        // SQLite fetches the row for each alternative of an `OR`, so no index covers one.
+        // The row is fetched for each alternative of an `OR`, so no index covers one.
         for alternative in scan.conditions.iter().flat_map(|condition| &condition.alternatives) {
             let parts: Vec<&Condition> = alternative.iter().collect();
             found.extend(

@@ -1,4 +1,4 @@
-//! What Shredwise needs of a database.
+//! A connection to any engine, and the address of its database.
 
 use std::fmt;
 use std::path::PathBuf;
@@ -47,22 +47,22 @@ pub trait Database {
     /// The engine's plan for the statement, in its own words.
     fn explain(&mut self, statement: &Printed, arguments: &Arguments) -> Result<String>;
 
-    /// Keeps the statement's rows in a temporary table with an index on each of `keys`. False if this connection
-    /// may not. PostgreSQL keeps one such table at a time, and takes no arguments for it.
+    /// Stores the statement's rows in a temporary table with an index on each of `keys`. Returns false if this
+    /// connection may not. PostgreSQL keeps one such table at a time, and takes no arguments for it.
     fn stage(&mut self, name: &str, rows: &Printed, arguments: &Arguments, keys: &[&str]) -> Result<bool>;
 
     /// Makes a temporary table with the rows of the table `like`, and lets even a reader insert into it. False if
     /// this connection may not.
     fn begin_temporary(&mut self, table: &Table, like: &str) -> Result<bool>;
 
-    /// Gives it an index on `key` and statistics. It outlasts what [`Self::stage`] does later.
+    /// Indexes that table on `key` and analyses it. Later calls of [`Self::stage`] leave it alone.
     fn end_temporary(&mut self, table: &Table, key: &str) -> Result<()>;
 
     /// Says whether every table that will get rows was made or emptied in this transaction, which may make
     /// inserting cheaper.
     fn expect_new_tables(&mut self, _are_new: bool) {}
 
-    /// The batch numbers its tables as `tables` does.
+    /// Inserts the rows. Their table numbers are positions in `tables`.
     fn insert(&mut self, tables: &[Table], batch: &Batch) -> Result<()>;
 
     /// Says which indexes the tables may have while rows are inserted. The engine may then hold back values that one of
@@ -77,7 +77,8 @@ pub trait Database {
         Ok(())
     }
 
-    /// The names of those `indexes` that hold values for which they would now be made in another way.
+    /// The names of those `indexes` that must be rebuilt with another access method, because of the values that they
+    /// hold.
     fn indexes_to_rebuild(&mut self, _indexes: &[Index]) -> Result<Vec<Arc<str>>> {
         Ok(Vec::new())
     }
@@ -85,7 +86,7 @@ pub trait Database {
     /// Whether a table, index or view has this name.
     fn has(&mut self, name: &str) -> Result<bool>;
 
-    /// The size of all tables with their indexes, but for the one with this name.
+    /// The size in bytes of all tables and their indexes, except for the table with this name.
     fn bytes(&mut self, except: &str) -> Result<u64>;
 
     /// Renews the planner's statistics for these tables.
@@ -99,7 +100,7 @@ pub trait Database {
     /// must then be closed.
     fn resume(&mut self) -> Result<bool>;
 
-    /// Makes the changes last, and ends the transaction.
+    /// Commits the transaction.
     fn commit(&mut self) -> Result<()>;
 
     /// Straight after the commit: frees the space of the rows that were deleted from these tables, as far as the engine
@@ -137,14 +138,12 @@ impl Target {
     /// A `postgres://` URL, or else the path of a SQLite file.
     pub fn parse(text: &str) -> Result<Self> {
         match text.split_once("://") {
-            Some(("postgres" | "postgresql", _)) => {
-                Ok(Self::Postgres(Box::new(PostgresTarget::parse(text)?)))
-            }
+            _ if Self::is_url(text) => Ok(Self::Postgres(Box::new(PostgresTarget::parse(text)?))),
             Some((scheme, _)) if scheme.chars().all(|c| c.is_ascii_alphanumeric() || c == '+') => {
                 Err(Error::unsupported(format!("a {scheme}:// database is not supported"))
                     .remedy("name a SQLite file, or give a postgres:// URL"))
             }
-            // Taken for a file, these would have their password printed.
+            // If these were taken for a file name, error messages would print their password.
             _ if text.contains("://") || text.contains("password=") || password_in(text).is_some() => {
                 Err(Error::input("the name of the database is neither a plain path nor a postgres:// URL")
                     .remedy(
@@ -156,6 +155,11 @@ impl Target {
         }
     }
 
+    /// Whether `text` is meant as the URL of a server, and so may hold a password.
+    pub fn is_url(text: &str) -> bool {
+        matches!(text.split_once("://"), Some(("postgres" | "postgresql", _)))
+    }
+
     /// Keeps the tables in this schema of a PostgreSQL database.
     pub fn with_schema(self, name: &str) -> Result<Self> {
         match self {
@@ -165,7 +169,7 @@ impl Target {
         }
     }
 
-    /// One of the same engine, and on the same server, of which nothing is left when its connection ends.
+    /// A temporary database on the same engine and server. Nothing is left of it when its connection ends.
     pub fn for_trial(&self) -> Self {
         match self {
             Self::Postgres(target) => Self::Postgres(Box::new(target.for_trial())),

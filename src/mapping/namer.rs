@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::sql::{MAX_NAME_BYTES, is_keyword};
+use crate::sql::{MAX_NAME_BYTES, SYSTEM_PREFIXES, is_keyword};
 
 /// Hands out the names of one scope: the tables and indexes of a database, or the columns of a table.
 #[derive(Debug, Clone, Default)]
@@ -15,8 +15,6 @@ pub struct Namer {
 /// Columns that one of the engines gives every table.
 const SYSTEM_COLUMNS: [&str; 9] =
     ["cmax", "cmin", "ctid", "oid", "rowid", "_rowid_", "tableoid", "xmax", "xmin"];
-/// The engines reserve the first two prefixes, and Shredwise the last.
-const SYSTEM_PREFIXES: [&str; 3] = ["sqlite_", "pg_", "xml_"];
 
 impl Namer {
     /// Reserves a name unchanged. Returns false if it is already taken, ignoring case.

@@ -5,15 +5,15 @@ use std::sync::Arc;
 use super::ddl::{ColumnDefinition, Table, names};
 use super::{Dialect, quote};
 
-/// A column of a table that exists, and what must happen to its values.
+/// The old column that a new column gets its values from, and how they are converted.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Supply {
+pub struct ColumnSource {
     pub table: Arc<str>,
     pub column: Arc<str>,
     pub conversion: Conversion,
 }
 
-/// Each pair is an old label and the new one.
+/// A change of the labels that a column holds. Each pair is an old label and the new one.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Conversion {
     None,
@@ -22,10 +22,11 @@ pub enum Conversion {
     Keys(Vec<(Arc<str>, Arc<str>)>),
 }
 
-/// The temporary table whose constraints end a script that has gone wrong.
+/// The temporary table whose `CHECK` constraints stop a script that has gone wrong.
 pub const CHECKS: &str = "xml_check";
 
-/// What a script makes sure of.
+/// What a script verifies: that it starts from the right design, that the user has added nothing that would be lost,
+/// and that all rows have arrived.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Check {
     Start,
@@ -94,16 +95,16 @@ pub fn insert_design(table: &Table, version: u32, json: &str, dialect: &dyn Dial
     )
 }
 
-/// Gathers the rows of `table` in the temporary table `stage`. The supplies' tables have the same rows and keys.
-pub fn gather(stage: &str, table: &Table, supplies: &[Supply], dialect: &dyn Dialect) -> String {
+/// Gathers the rows of `table` in the temporary table `stage`. The tables of all `origins` have the same keys.
+pub fn gather(stage: &str, table: &Table, origins: &[ColumnSource], dialect: &dyn Dialect) -> String {
     let mut sources: Vec<&str> = Vec::new();
     let mut columns = Vec::new();
-    for (column, supply) in table.columns.iter().zip(supplies) {
-        if !sources.contains(&&*supply.table) {
-            sources.push(&supply.table);
+    for (column, origin) in table.columns.iter().zip(origins) {
+        if !sources.contains(&&*origin.table) {
+            sources.push(&origin.table);
         }
-        let stored = format!("{}.{}", quote(&supply.table), quote(&supply.column));
-        columns.push(format!("{} AS {}", supply.conversion.of(&stored, dialect), quote(&column.name)));
+        let stored = format!("{}.{}", quote(&origin.table), quote(&origin.column));
+        columns.push(format!("{} AS {}", origin.conversion.of(&stored, dialect), quote(&column.name)));
     }
     let key = names(table.columns[..table.key_length].iter().map(|column| &column.name));
     let joins: String =
@@ -118,14 +119,14 @@ pub fn fill(table: &Table, stage: &str) -> String {
     format!("INSERT INTO {} ({columns}) SELECT * FROM {}", quote(&table.name), quote(stage))
 }
 
-/// Converts a column where it is.
+/// Converts a column in place.
 pub fn convert(table: &str, column: &str, conversion: &Conversion, dialect: &dyn Dialect) -> String {
     let (table, column) = (quote(table), quote(column));
     let value = conversion.of(&format!("{table}.{column}"), dialect);
     format!("UPDATE {table} SET {column} = {value} WHERE {column} IS NOT NULL")
 }
 
-/// The condition that two tables have as many rows.
+/// The condition that two tables have the same number of rows.
 pub fn are_as_many(a: &str, b: &str) -> String {
     format!("({}) = ({})", count(a), count(b))
 }
@@ -170,7 +171,7 @@ impl Check {
 
 pub const COMMIT: &str = "COMMIT;\n";
 
-/// Fails on either engine, with its remedy in the message.
+/// A statement that fails on every engine, with the remedy in its message.
 pub const NEEDS_TOOL: &str = "SELECT * FROM \"this migration needs the tool: run advise migrate\";\n";
 
 impl Conversion {

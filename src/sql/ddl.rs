@@ -11,7 +11,7 @@ pub const DESIGN_TABLE: &str = "xml_design";
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Table {
     pub name: Arc<str>,
-    /// What its rows are, for a reader.
+    /// A description of its rows, which becomes a comment.
     pub about: String,
     /// The first `key_length` are the primary key.
     pub columns: Vec<ColumnDefinition>,
@@ -67,7 +67,7 @@ impl Table {
     }
 
     pub fn type_of(&self, column: &str) -> Option<ColumnType> {
-        self.columns.iter().find(|own| *own.name == *column).map(|own| own.column_type)
+        self.columns.iter().find(|defined| *defined.name == *column).map(|defined| defined.column_type)
     }
 
     /// Deletes the rows whose first column lies in a range.
@@ -103,7 +103,8 @@ impl ColumnDefinition {
         text
     }
 
-    /// Deferred, since a row is written when its element ends, which is after its children.
+    /// The `REFERENCES` clause. It is deferred, because a row is written when its element ends, which is after its
+    /// children.
     fn reference(&self) -> Option<String> {
         Some(format!(" REFERENCES {} DEFERRABLE INITIALLY DEFERRED", quote(self.references.as_ref()?)))
     }
@@ -125,7 +126,7 @@ pub fn make_temporary(table: &Table, like: &str, schema: &str, dialect: &dyn Dia
     )
 }
 
-/// Gives a temporary table an index and statistics, once it has its rows.
+/// Indexes and analyses a temporary table, once it has its rows.
 pub fn finish_temporary(table: &Table, key: &str) -> String {
     let index = quote(&format!("{}_{key}", table.name)).into_owned();
     format!("CREATE INDEX {index} ON {} ({}); {}", quote(&table.name), quote(key), analyze(&table.name))

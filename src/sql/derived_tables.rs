@@ -34,7 +34,7 @@ pub fn fill_view(
     format!("INSERT INTO {} ({columns})\n{}", quote(name), query.print(dialect).text)
 }
 
-/// Gives a table `rows`. `None` if there are none.
+/// The statement that inserts `rows`. `None` if there are none.
 pub fn fill(table: &Table, rows: &Batch, dialect: &dyn Dialect) -> Option<String> {
     let value = |datum| match datum {
         Datum::Null => Expr::Null,
@@ -57,7 +57,7 @@ pub fn drop(name: &str) -> String {
     format!("DROP TABLE IF EXISTS {}", quote(name))
 }
 
-/// `create`, which makes a table, for a database that may have it.
+/// Adds `IF NOT EXISTS` to a `CREATE TABLE` statement.
 pub fn unless_it_exists(create: &str) -> String {
     create.replacen("CREATE TABLE ", "CREATE TABLE IF NOT EXISTS ", 1)
 }

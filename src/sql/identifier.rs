@@ -1,9 +1,12 @@
-//! Names and comments, written so that they can never be read as anything else.
+//! Quotes names and writes comments, so that a user's text can never be read as SQL.
 
 use std::borrow::Cow;
 
 /// PostgreSQL cuts a longer name short.
 pub const MAX_NAME_BYTES: usize = 63;
+
+/// The prefixes that the engines, and we, reserve for system tables and columns.
+pub const SYSTEM_PREFIXES: [&str; 3] = ["sqlite_", "pg_", "xml_"];
 
 /// The words that SQLite or PostgreSQL will not take as a bare name everywhere, sorted.
 const KEYWORDS: &[&str] = &[
@@ -143,7 +146,7 @@ pub fn quote(name: &str) -> Cow<'_, str> {
     if plain && !is_keyword(name) { name.into() } else { format!("\"{}\"", name.replace('"', "\"\"")).into() }
 }
 
-/// `text` as comment lines, each ended.
+/// `text` as `--` comments, with a line break after each.
 pub fn comment(text: &str) -> String {
     let lines = text.split(|c: char| c.is_control() && c != '\t');
     lines.filter(|line| !line.trim().is_empty()).map(|line| format!("-- {}\n", line.trim_end())).collect()

@@ -26,7 +26,7 @@ pub struct Index {
 pub enum IndexKind {
     #[default]
     Plain,
-    /// Its first key is this SQL, a function of its first column.
+    /// Its first key is this SQL expression on its first column.
     Expression(Arc<str>),
     /// The table's rows are put in its order when it is made.
     Clustering,
@@ -48,7 +48,7 @@ impl Index {
         Self { table: table.clone(), columns, only: Vec::new(), name: Arc::default(), kind: IndexKind::Plain }
     }
 
-    /// `table` is the one that it is on.
+    /// The statements that create it on `table`.
     pub fn create(&self, dialect: &dyn Dialect, table: &Table) -> String {
         let (name, target) = (quote(&self.name), self.target(dialect, table));
         match self.kind {
@@ -60,7 +60,7 @@ impl Index {
         }
     }
 
-    /// It is no fault if the user has dropped it.
+    /// The statements that drop it. They succeed even if the user has dropped it already.
     pub fn drop(&self, dialect: &dyn Dialect) -> String {
         match self.kind {
             IndexKind::Trigram => dialect.drop_trigram_index(self),
@@ -88,9 +88,9 @@ impl Index {
         self.expression().is_some_and(|sql| sql.contains("NOT GLOB '*[+eE]*'"))
     }
 
-    /// Whether its entries have the values of a column.
+    /// Whether it covers a column.
     pub fn holds(&self, column: &Arc<str>) -> bool {
-        self.columns.iter().skip(usize::from(self.expression().is_some())).any(|own| own == column)
+        self.columns.iter().skip(usize::from(self.expression().is_some())).any(|key| key == column)
     }
 
     /// Its keys as SQL.
@@ -129,7 +129,7 @@ impl IndexKind {
 }
 
 impl Expr {
-    /// The SQL by which an index could hold this function of one column of text, if it can.
+    /// This expression as the key of an index, if the engine can index it.
     pub fn as_index_key(&self, dialect: &dyn Dialect) -> Option<Arc<str>> {
         fn is_fixed(expr: &Expr) -> bool {
             !matches!(expr, Expr::Parameter { .. } | Expr::Call(Function::Inflate, _))

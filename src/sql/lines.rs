@@ -5,7 +5,7 @@ const LINE: usize = 96;
 /// SQLite takes 500 selects in one union, and expressions 1,000 deep. Longer lists are nested.
 pub(super) const LONGEST_LIST: usize = 200;
 
-/// One pass, so that braces in an argument are left alone.
+/// Substitutes the arguments into a template. It takes one pass, so that braces in an argument are left alone.
 pub(super) fn fill(template: &str, arguments: &[String]) -> String {
     let mut pieces = template.split('{');
     let mut text = pieces.next().unwrap_or("").to_owned();
@@ -19,7 +19,7 @@ pub(super) fn fill(template: &str, arguments: &[String]) -> String {
     text
 }
 
-/// No literal holds a raw line end, so indenting cannot change one.
+/// Indents every line but the first. No literal contains a raw line break, so none is changed.
 pub(super) fn indent(text: &str) -> String {
     text.replace('\n', "\n  ")
 }

@@ -18,7 +18,7 @@ mod value;
 mod walk;
 
 pub use dialect::Dialect;
-pub use identifier::{MAX_NAME_BYTES, comment, is_keyword, quote};
+pub use identifier::{MAX_NAME_BYTES, SYSTEM_PREFIXES, comment, is_keyword, quote};
 pub use lines::row_number_template;
 pub use print::Printed;
 pub use tree::{

@@ -15,7 +15,8 @@ pub struct Printed {
     pub parameters: Vec<Arc<str>>,
 }
 
-/// An argument this long is named once where a template would repeat it, or nested calls would multiply it.
+/// If a template repeats an argument of this length, the argument is computed once in a subquery. Otherwise nested
+/// calls would multiply its text.
 const LONGEST_REPEATED: usize = 160;
 
 impl Query {
@@ -105,7 +106,7 @@ impl<'d> Printer<'d> {
         if !select.group.is_empty() {
             text += &format!("\nGROUP BY {}", self.exprs(&select.group).join(", "));
         }
-        // A constant orders nothing, and a whole number would be read as the place of a column.
+        // A constant orders nothing, and an integer would be read as the position of a column.
         let keys = select.order.iter().filter(|order| !order.key.is_constant());
         let keys: Vec<_> =
             keys.map(|o| self.expr(&o.key) + if o.descending { " DESC" } else { "" }).collect();
@@ -158,7 +159,7 @@ impl<'d> Printer<'d> {
         exprs.iter().map(|expr| self.expr(expr)).collect()
     }
 
-    /// The expression in a form that any operator can take.
+    /// The expression, in brackets unless it binds more tightly than every operator.
     fn operand(&mut self, expr: &Expr) -> String {
         let text = self.expr(expr);
         let closed = match expr {

@@ -1,7 +1,7 @@
-//! Queries as trees.
+//! The syntax tree of a query.
 //!
-//! Conditions have two values: NULL counts as false, so [`Expr::Not`] of NULL is true. Functions say what
-//! is meant, and each dialect finds its own words for them.
+//! Conditions have two values: NULL counts as false, so [`Expr::Not`] of NULL is true. A [`Function`] names a meaning,
+//! and each dialect spells it in its own way.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ pub struct Query {
     pub selects: Vec<Select>,
     /// Whether equal rows count once.
     pub distinct: bool,
-    /// For several selects: the places of the columns that order their rows, from 0.
+    /// For a union: the positions of the columns that order its rows, counted from 0.
     pub order: Vec<usize>,
 }
 
@@ -35,7 +35,7 @@ pub struct Select {
     pub filter: Vec<Expr>,
     pub group: Vec<Expr>,
     pub order: Vec<Order>,
-    /// How many rows to give, and how many to skip first.
+    /// `LIMIT` and `OFFSET`.
     pub limit: Option<(u64, u64)>,
 }
 
@@ -48,7 +48,7 @@ pub struct Order {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Source {
     pub alias: Alias,
-    /// What the alias is called in the text.
+    /// The alias as it is printed.
     pub name: Arc<str>,
     pub origin: Origin,
     pub join: Join,
@@ -83,7 +83,7 @@ pub enum Expression<Q> {
     Integer(i64),
     Number(f64),
     Text(Arc<str>),
-    /// A number that is printed with a comment on what it stands for.
+    /// A path code, which is printed with its path in a comment.
     Code(i64, Arc<str>),
     Parameter {
         name: Arc<str>,
@@ -94,7 +94,7 @@ pub enum Expression<Q> {
     Or(Vec<Self>),
     Not(Box<Self>),
     Compare(Operator, Box<Self>, Box<Self>),
-    /// A value, and the least and the greatest that it may be.
+    /// A value, its lower bound and its upper bound.
     Between(Box<[Self; 3]>),
     IsNull(Box<Self>),
     NotNull(Box<Self>),
@@ -170,7 +170,7 @@ pub enum Function {
     Item(usize),
     /// The text under this key of a JSON object.
     Member(Arc<str>),
-    /// The usual spelling of a value of this type.
+    /// The canonical text of a value of this type.
     Spell(ColumnType),
     /// The value of this type that text plainly spells. NULL for other text, even if a column has a value for it.
     Read(ColumnType),
@@ -180,7 +180,7 @@ pub enum Function {
     StoredNumber,
     /// The text in a compressed column. Only our own connections have this function.
     Inflate,
-    /// A dialect's own words, in which `{0}` is the first argument. Only printing makes these.
+    /// Literal SQL, in which `{0}` is the first argument. Only [`super::Dialect::adapt`] makes these.
     Template(&'static str),
     /// A condition as a value that is never NULL.
     Truth,
@@ -252,7 +252,8 @@ pub enum Function {
 }
 
 impl Alias {
-    /// How many numbers a row takes while a statement is built: its own, then those of its side tables.
+    /// While a statement is built, each row reserves this many aliases: one for its main table, and the rest for side
+    /// tables.
     pub const STRIDE: u32 = 8;
 
     /// The alias of one of the row's side tables, which is joined once the statement is complete.
@@ -260,7 +261,7 @@ impl Alias {
         Self(self.main().0 + 1 + number as u32)
     }
 
-    /// The alias of the row itself, from its own or that of a side table.
+    /// The alias of the row's main table.
     pub fn main(self) -> Self {
         Self(self.0 - self.0 % Self::STRIDE)
     }

@@ -4,7 +4,7 @@
 pub const MAX_VALUE_BYTES: usize = 1_000_000_000;
 
 /// The most text that a batch reserves room for. One huge value does not mean that the next batch has another.
-const MOST_RESERVED_TEXT: usize = 1 << 20;
+const MAX_RESERVED_TEXT: usize = 1 << 20;
 
 /// One value of a row.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -25,7 +25,7 @@ pub enum Cell {
     Text(usize, usize),
 }
 
-/// Rows for several tables, which are known by their place in a list.
+/// Rows for several tables. Each table is identified by its position in a list.
 #[derive(Debug, Default)]
 pub struct Batch {
     /// Each row's table, and where its cells end.
@@ -102,7 +102,7 @@ impl Batch {
         let room = Self {
             rows: Vec::with_capacity(more(self.rows.len())),
             cells: Vec::with_capacity(more(self.cells.len())),
-            text: String::with_capacity(more(self.text.len()).min(MOST_RESERVED_TEXT)),
+            text: String::with_capacity(more(self.text.len()).min(MAX_RESERVED_TEXT)),
         };
         std::mem::replace(self, room)
     }

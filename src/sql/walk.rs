@@ -49,7 +49,7 @@ macro_rules! parts {
         }
 
         impl Select {
-            /// The expressions of its own clauses.
+            /// The expressions in its clauses, without those inside subqueries.
             pub fn $expressions(& $($mutable)? self) -> impl Iterator<Item = & $($mutable)? Expr> {
                 let joins = self.from.$iter().filter_map(|source| match & $($mutable)? source.join {
                     Join::Left(on) => Some(on),
@@ -188,11 +188,11 @@ impl Query {
     /// Visits every select at any depth, outer ones first.
     pub fn each_select<'a>(&'a self, visit: &mut dyn FnMut(&'a Select)) {
         self.with.iter().for_each(|cte| cte.query.each_select(visit));
-        self.each_own_select(visit);
+        self.each_select_outside_ctes(visit);
     }
 
-    /// Leaves out those of its CTEs.
-    fn each_own_select<'a>(&'a self, visit: &mut dyn FnMut(&'a Select)) {
+    /// Visits every select that is not part of one of its CTEs.
+    fn each_select_outside_ctes<'a>(&'a self, visit: &mut dyn FnMut(&'a Select)) {
         for select in &self.selects {
             visit(select);
             select.from.iter().filter_map(Source::subquery).for_each(|query| query.each_select(visit));
@@ -215,7 +215,7 @@ impl Query {
         }
     }
 
-    /// The query without what only serves values that do not fit their columns, which are too rare to cost.
+    /// The query without the conditions for values that do not fit their columns, which are too rare to cost.
     pub fn for_usual_values(mut self) -> Self {
         fn simplify(expr: &mut Expr) {
             if let Expr::Or(parts) = expr {
@@ -246,7 +246,7 @@ impl Query {
         let mut weights: Vec<(&str, usize)> = Vec::new();
         let weigh = |query: &Query, weights: &[(&str, usize)]| {
             let mut sum = 0usize;
-            query.each_own_select(&mut |select| {
+            query.each_select_outside_ctes(&mut |select| {
                 let copied = |source: &Source| match &source.origin {
                     Origin::Cte(name) => weights.iter().find(|known| *known.0 == **name).map(|known| known.1),
                     _ => None,

@@ -1,4 +1,4 @@
-//! A database that describes itself: its design is in the table `xml_design`.
+//! Opens a database, and creates its tables. A database describes itself: its design is in the table `xml_design`.
 
 use std::cmp::Reverse;
 
@@ -17,8 +17,8 @@ pub struct Store {
     pub(super) prepared: PreparedCache,
 }
 
-/// A loaded document, and the numbers of its nodes.
-pub(super) struct Entry {
+/// A loaded document, and the range of its node ids.
+pub(super) struct StoredDocument {
     pub name: String,
     pub first: i64,
     pub last: i64,
@@ -42,9 +42,9 @@ impl Store {
         Err(Error::input(format!("nothing has been loaded into {target}")).remedy("run `advise load` first"))
     }
 
-    /// Opens a database for writing, and gives it the tables of `design` unless it has them. `widen` may give
-    /// a wider design than the one that it would have. The statements complete new tables, and are quicker
-    /// once those have their rows.
+    /// Opens a database for writing, and creates the tables of `design` unless it has them. `widen` may replace the
+    /// design with a wider one. Also returns the statements that add the foreign keys of new tables, which are quicker
+    /// once the rows are in.
     pub(super) fn prepare(
         target: &Target,
         design: &Design,
@@ -56,7 +56,9 @@ impl Store {
         let (mut design, mut foreign_keys) = (design.without_paths(), Vec::new());
         let has_tables = database.has(DESIGN_TABLE)?;
         match stored_design(&mut *database)? {
-            Some(stored) if stored.stands_for(&design.fingerprint()) => design = design.in_place_of(&stored),
+            Some(stored) if stored.derives_from(&design.fingerprint()) => {
+                design = design.on_tables_of(&stored)
+            }
             Some(_) => {
                 return Err(Error::input(format!("{target} holds another design")).remedy(
                     "load with the design that it has, give it this one with `advise migrate`, or load into a new database",
@@ -106,10 +108,10 @@ impl Store {
     fn insert_design(&mut self) -> Result<()> {
         let mut batch = Batch::default();
         batch.push(0, [Datum::Integer(self.design.format().into()), Datum::Text(&self.design.to_line()?)]);
-        self.database.insert(&[Design::own_table()], &batch)
+        self.database.insert(&[Design::design_table()], &batch)
     }
 
-    /// The highest number that a node has, or 0.
+    /// The highest node id, or 0.
     pub(super) fn last_number(&mut self) -> Result<i64> {
         let (relation, mut last) = (&self.design.layout[Layout::DOCUMENTS], 0);
         let newest = select(&relation.name, [&*relation[ColumnId::LAST].name])
@@ -126,7 +128,7 @@ impl Store {
     }
 
     /// In load order.
-    pub(super) fn entries(&mut self) -> Result<Vec<Entry>> {
+    pub(super) fn stored_documents(&mut self) -> Result<Vec<StoredDocument>> {
         let relation = &self.design.layout[Layout::DOCUMENTS];
         let columns = [ColumnId::NAME, ColumnId::ID, ColumnId::LAST].map(|column| &*relation[column].name);
         let statement = Query { order: vec![1], ..select(&relation.tables[0].name, columns).into() }
@@ -134,7 +136,7 @@ impl Store {
         let mut entries = Vec::new();
         self.database.query(&statement, &Arguments::new(), &mut |row| {
             let number = |index: usize| row[index].as_integer().unwrap_or(0);
-            entries.push(Entry {
+            entries.push(StoredDocument {
                 name: row[0].as_text().unwrap_or_default().into(),
                 first: number(1),
                 last: number(2),
@@ -146,12 +148,12 @@ impl Store {
 }
 
 impl Design {
-    /// Every table of a database with this design: that of the design itself, then those of the layout.
+    /// The design's table `xml_design`, followed by the tables of the layout.
     pub fn definitions(&self) -> Vec<Table> {
-        [Self::own_table()].into_iter().chain(self.layout.definitions()).collect()
+        [Self::design_table()].into_iter().chain(self.layout.definitions()).collect()
     }
 
-    pub(super) fn own_table() -> Table {
+    pub(super) fn design_table() -> Table {
         let columns = [("format_version", ColumnType::Integer), ("design", ColumnType::Text)];
         let columns = columns.map(|(name, column_type)| ColumnDefinition {
             not_null: true,
@@ -197,7 +199,8 @@ impl Design {
 
 fn create_all(tables: &[Table], dialect: &dyn Dialect) -> String {
     let mut tables: Vec<&Table> = tables.iter().collect();
-    // PostgreSQL names the key of `a` `a_pkey`, unless a table has that name by then.
+    // An engine may name the primary key of `a` `a_pkey`, unless that name is taken. So a table of that name comes
+    // first.
     tables.sort_by_key(|table| Reverse(table.name.matches("_pkey").count()));
     let create = |table: &&Table| script([table.create(dialect)].into_iter().chain(dialect.comments(table)));
     tables.iter().map(create).collect::<Vec<_>>().join("\n")
@@ -217,7 +220,7 @@ fn stored_design(database: &mut dyn Database) -> Result<Option<Design>> {
     if database.has(DESIGN_TABLE)? {
         let dialect = database.dialect();
         let column = |name| Query::from(select(DESIGN_TABLE, [name])).print(dialect);
-        // By itself, for a later format may have other columns.
+        // The version is read first, because a later format may have other columns.
         database.query(&column("format_version"), &Arguments::new(), &mut |row| {
             Design::check_format(row[0].as_integer().unwrap_or(0))
         })?;

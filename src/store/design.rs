@@ -18,7 +18,7 @@ use crate::{Error, Result, xpath};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Design {
-    /// As it was read. It is written as [`Self::format`] says.
+    /// The version that was read. The version that is written is [`Self::format`].
     pub format_version: u32,
     /// The workload's name.
     pub name: String,
@@ -38,16 +38,16 @@ pub struct Design {
     #[serde(rename = "indexes")]
     pub physical: PhysicalDesign,
     pub layout: Layout,
-    /// Without it, a query that is not in the workload gets the usual forms.
+    /// Used to cost ad hoc queries. Without them, such a query gets the default translation.
     #[serde(default, rename = "census")]
     pub sample_statistics: StoredStatistics,
     /// The fingerprint of the design that its migration starts from, if it has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub start: Option<String>,
-    /// In a database: those of the designs that it has had before.
+    /// In a database: the fingerprints of its earlier designs.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub earlier: Vec<String>,
-    /// In a database: that of the design as it was advised, if it has been widened since.
+    /// In a database: the fingerprint of the design as it was advised, if it has been widened since.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub widened_from: Option<String>,
     /// In a database: where its documents came from.
@@ -69,7 +69,7 @@ pub struct NamedQuery {
 }
 
 impl Design {
-    /// The newest that this program reads and writes.
+    /// The newest format that this program reads and writes.
     pub const FORMAT_VERSION: u32 = 3;
     pub const FILE_NAME: &str = "design.json";
 
@@ -108,7 +108,7 @@ impl Design {
             .and_then(|text| Self::from_json(&text).map_err(|error| error.at(Location::file(&file))))
             .map_err(|error| match file.extension() {
                 Some(extension) if extension == "json" => error,
-                // Such as the workload or the database, whose faults as JSON would tell nothing.
+                // The user has probably named the workload or the database, and a JSON syntax error would not help.
                 _ => Error::input(format!("{} is not a design", file.display())).remedy(remedy),
             })?;
         let base = file.parent().unwrap_or(folder);
@@ -147,7 +147,7 @@ impl Design {
         .remedy("use the newer Shredwise that wrote it"))
     }
 
-    /// Indented down to the entries of the long lists, each of which takes one line.
+    /// The text of `design.json`. It is indented, except that each entry of a long list takes one line.
     pub fn to_json(&self) -> Result<String> {
         fn write(value: &serde_json::Value, depth: usize) -> String {
             let (parts, [open, close]): (Vec<String>, _) = match value {
@@ -177,7 +177,7 @@ impl Design {
         Ok(write(&self.to_value()?, 0) + "\n")
     }
 
-    /// As a database keeps it: on one line, with its fingerprint for a script to check.
+    /// The text that a database stores: one line, with the fingerprint for scripts to check.
     pub(super) fn to_line(&self) -> Result<String> {
         let mut value = self.to_value()?;
         value["fingerprint"] = self.fingerprint().into();
@@ -192,19 +192,19 @@ impl Design {
     }
 
     /// What a load reads: `files`, or if there are none the workload's documents.
-    pub fn files_or_own<'a>(&'a self, files: &'a [PathBuf]) -> Result<&'a [PathBuf]> {
+    pub fn files_to_load<'a>(&'a self, files: &'a [PathBuf]) -> Result<&'a [PathBuf]> {
         [files, &self.documents].into_iter().find(|files| !files.is_empty()).ok_or_else(|| {
             Error::input("there is nothing to load: the workload named no documents")
                 .remedy("name the files to load")
         })
     }
 
-    /// The oldest format that can say all of it, so that an older program refuses only what it would misread.
+    /// The oldest format that can represent the design, so that an older program refuses only what it would misread.
     pub fn format(&self) -> u32 {
         let is_plain_slot = |slot: &Slot| {
             slot.packed.is_none()
                 && slot.attribute_rows.is_empty()
-                && slot.derived.iter().all(|own| own.derivation.is_of_first_format())
+                && slot.derived.iter().all(|derived| derived.derivation.is_of_first_format())
         };
         let is_plain_relation = |relation: &Relation| {
             let is_plain =

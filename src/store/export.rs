@@ -42,7 +42,7 @@ impl Store {
 
     /// In load order.
     pub fn document_names(&mut self) -> Result<Vec<String>> {
-        Ok(self.entries()?.into_iter().map(|entry| entry.name).collect())
+        Ok(self.stored_documents()?.into_iter().map(|entry| entry.name).collect())
     }
 
     /// Writes each document, in load order, to what `open` gives for its name, and hands that to `close`.

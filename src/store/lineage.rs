@@ -1,4 +1,4 @@
-//! Which design is which, and which may follow which.
+//! The fingerprint of a design, and the rules on which design may follow which in a database.
 
 use serde_json::Value;
 
@@ -19,20 +19,21 @@ impl Design {
         Self { start: Some(old.fingerprint()), ..self }
     }
 
-    /// Whether a database with this design was made from one with the fingerprint, and at most widened since.
-    pub(super) fn stands_for(&self, fingerprint: &str) -> bool {
+    /// Whether this design has the fingerprint, or was widened from a design that has it.
+    pub(super) fn derives_from(&self, fingerprint: &str) -> bool {
         self.widened_from.as_deref() == Some(fingerprint) || self.fingerprint() == fingerprint
     }
 
-    /// Whether a database with the design `stored` may get this one: by its plan, or by going back.
+    /// Whether a database with the design `stored` may be migrated to this one, either forwards or back to an earlier
+    /// design.
     pub(super) fn may_follow(&self, stored: &Self) -> bool {
-        let own = self.fingerprint();
-        self.start.as_ref().is_none_or(|start| stored.stands_for(start))
-            || stored.stands_for(&own)
-            || stored.earlier.iter().chain(&stored.start).any(|earlier| *earlier == own)
+        let fingerprint = self.fingerprint();
+        self.start.as_ref().is_none_or(|start| stored.derives_from(start))
+            || stored.derives_from(&fingerprint)
+            || stored.earlier.iter().chain(&stored.start).any(|earlier| *earlier == fingerprint)
     }
 
-    /// As a database keeps it after it has had `old`.
+    /// This design as a database stores it after a migration from `old`, with the history of earlier designs.
     pub(super) fn succeeding(&self, old: &Self) -> Self {
         let mut earlier = old.earlier.clone();
         earlier.extend(old.start.clone());
@@ -42,8 +43,9 @@ impl Design {
         Self { earlier, origins: old.origins.clone(), ..self.without_paths() }
     }
 
-    /// For a database that has this design as `stored`, perhaps widened: its tables and past, with our queries.
-    pub(super) fn in_place_of(&self, stored: &Self) -> Self {
+    /// This design's queries, with the tables and history of `stored`. That is a database's copy of this design, which
+    /// may have been widened.
+    pub(super) fn on_tables_of(&self, stored: &Self) -> Self {
         let Self { layout, physical, start, earlier, widened_from, origins, .. } = stored.clone();
         let sample_statistics =
             if widened_from.is_some() { &stored.sample_statistics } else { &self.sample_statistics }.clone();
@@ -51,7 +53,7 @@ impl Design {
         Self { layout, physical, sample_statistics, start, earlier, widened_from, origins, ..self.clone() }
     }
 
-    /// Paths say nothing away from the design's folder.
+    /// The design without its file paths, which are relative to its folder and so mean nothing in a database.
     pub(super) fn without_paths(&self) -> Self {
         Self {
             documents: Vec::new(),

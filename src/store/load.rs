@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 
-use super::catalog::Entry;
+use super::catalog::StoredDocument;
 use super::migration::References;
 use super::origin::Folders;
 use super::{Design, Store};
@@ -30,7 +30,7 @@ pub struct LoadOptions<'a> {
     pub skip_invalid: bool,
     /// The design is widened where it cannot hold a document.
     pub evolve: bool,
-    /// Told of each further number of bytes read from the files.
+    /// Called with the number of bytes that were read since the last call.
     pub progress: Option<&'a (dyn Fn(u64) + Sync)>,
     pub interrupt: Option<&'a Interrupt>,
 }
@@ -55,9 +55,9 @@ pub struct Loaded {
 
 enum Message {
     Rows(Batch),
-    /// The file at this index is read, and its nodes have these numbers.
+    /// The file at this index was read, and its nodes have this range of ids.
     Done(usize, i64, i64, Approximations),
-    /// It is not, and the rows with these numbers must go.
+    /// The file could not be read, and the rows in this range of ids must be deleted.
     Failed(usize, Error, i64, i64),
 }
 
@@ -84,12 +84,12 @@ pub fn load(
         let notice = Notice::new("the files in the design's queries/ do not read what the widening added");
         loaded.warnings.push(notice.remedy("print the SQL anew with `advise query --name NAME --sql`"));
     }
-    let entries = store.entries()?;
+    let entries = store.stored_documents()?;
     let first_id = entries.iter().map(|entry| entry.last).max().unwrap_or(0) + 1;
     let existing: BTreeMap<&str, _> = entries.iter().map(|entry| (&*entry.name, entry)).collect();
     let namesakes =
         files.iter().zip(&names).filter_map(|(file, name)| Some((&**file, *existing.get(&**name)?)));
-    let namesakes: Vec<(&Path, &Entry)> = namesakes.collect();
+    let namesakes: Vec<(&Path, &StoredDocument)> = namesakes.collect();
     check_namesakes(&mut store, &namesakes, &design.documents, &resolver, options.replace)?;
 
     let (mut origins, mut folders) = (store.design.origins.clone(), Folders::default());
@@ -107,7 +107,8 @@ pub fn load(
             let unwanted = match message {
                 Message::Rows(batch) => {
                     rows += batch.rows().count() as u64;
-                    // The old document gives up its name before the new one's own row, which comes last, takes it.
+                    // Names are unique, so the old document is deleted just before the new one's row in `xml_document`,
+                    // which comes last, is inserted.
                     for (_, mut row) in batch.rows().filter(|(table, _)| *table == 0) {
                         let name = row.find_map(|datum| datum.as_text());
                         if let Some(old) = name.and_then(|name| existing.get(name)) {
@@ -170,23 +171,23 @@ pub fn load(
 /// are different documents, and each may replace only itself.
 fn check_namesakes(
     store: &mut Store,
-    namesakes: &[(&Path, &Entry)],
+    namesakes: &[(&Path, &StoredDocument)],
     workload: &[PathBuf],
     resolver: &Resolver,
     replace: bool,
 ) -> Result<()> {
-    let refuse = |file: &Path, entry: &Entry, origin: &str, remedy: &str| {
+    let refuse = |file: &Path, entry: &StoredDocument, origin: &str, remedy: &str| {
         let error = Error::input(format!("a document named {} is loaded already{origin}", entry.name));
         Err(error.at(Location::file(file)).remedy(remedy))
     };
     let mut counts: BTreeMap<String, usize> = BTreeMap::new();
     workload.iter().for_each(|file| *counts.entry(document_name(file)).or_default() += 1);
-    let is_shared = |entry: &Entry| counts.get(&entry.name).is_some_and(|&count| count > 1);
-    let doubtful: Vec<_> = match replace {
+    let is_shared = |entry: &StoredDocument| counts.get(&entry.name).is_some_and(|&count| count > 1);
+    let uncertain: Vec<_> = match replace {
         true => namesakes.iter().copied().filter(|(_, entry)| is_shared(entry)).collect(),
         false => namesakes.iter().copied().take(1).collect(),
     };
-    if let Some((file, entry)) = store.first_stranger(&doubtful, resolver)? {
+    if let Some((file, entry)) = store.first_mismatch(&uncertain, resolver)? {
         let origin = format!(": {}", store.describe_origin(entry));
         return refuse(
             file,
@@ -245,7 +246,7 @@ fn widen(
     Ok(widener)
 }
 
-/// Ends early if the writer hangs up.
+/// Reads and shreds each file, and sends the rows to the writer. It stops early if the writer has ended.
 fn shred_all(
     layout: &Layout,
     files: &[PathBuf],

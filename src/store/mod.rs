@@ -1,4 +1,14 @@
-//! A design at work: loading, querying and exporting.
+//! Puts a design to work in a database: loading, querying, exporting, removing and migrating.
+//!
+//! A [`Design`], a target database and documents or queries go in. Stored rows, answers or documents come out. Each
+//! operation is one transaction. Read `design.rs` first, then `catalog.rs` and `load.rs`.
+//!
+//! | Part | Files |
+//! |---|---|
+//! | The design | `design.rs` is `design.json`, and `physical.rs` its indexes and views. `lineage.rs` compares designs |
+//! | Opening a database | `catalog.rs` |
+//! | Writing | `load.rs`, `remove.rs` and `migration/`. `structures.rs` maintains indexes and views, `evolve.rs` widens a design, and `origin.rs` tells namesakes apart |
+//! | Reading | `query/`, `export.rs`, `replay.rs`, and `trial.rs` for timing a design |
 
 mod catalog;
 mod design;

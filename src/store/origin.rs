@@ -9,21 +9,22 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Store;
-use super::catalog::Entry;
+use super::catalog::StoredDocument;
 use super::migration::Digester;
 use super::replay::{DocumentSink, replay};
 use crate::Result;
 use crate::directory::real_path;
 use crate::xml::{Event, Resolver, Sink, is_white_space, read_document};
 
-/// Every command reads the stored design, so it lists only the latest runs. Older documents are told by their content.
-const MOST_RUNS: usize = 1000;
+/// Only this many runs are recorded, because every command reads the stored design. Older documents are identified by
+/// their content.
+const MAX_RUNS: usize = 1000;
 
 /// The folders that a database's documents were loaded from, in load order.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Origins(Vec<Run>);
 
-/// Documents that were loaded from one folder in a row, by the numbers of their nodes.
+/// Consecutive documents that were loaded from one folder, as a range of node ids.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct Run {
     first: i64,
@@ -40,7 +41,7 @@ impl Origins {
         self.0.is_empty()
     }
 
-    pub(super) fn folder_of(&self, document: &Entry) -> Option<&str> {
+    pub(super) fn folder_of(&self, document: &StoredDocument) -> Option<&str> {
         let run = self.0.iter().find(|run| (run.first..=run.last).contains(&document.first))?;
         Some(&run.folder)
     }
@@ -53,7 +54,7 @@ impl Origins {
             previous => {
                 previous.into_iter().for_each(|run| run.last = run.last.min(first - 1));
                 self.0.push(Run { first, last, folder: folder.into() });
-                self.0.drain(..self.0.len().saturating_sub(MOST_RUNS));
+                self.0.drain(..self.0.len().saturating_sub(MAX_RUNS));
             }
         }
     }
@@ -67,16 +68,16 @@ impl Folders {
 }
 
 impl Store {
-    /// The first of `files` that may be another file than the stored document beside it, which has its name.
+    /// The first pair whose file may not be the stored document of the same name.
     ///
     /// A file is that document if it lies in the folder that the document was loaded from. If that folder is unknown,
     /// or no longer has the file, or has both `NAME` and `NAME.gz`, the content must be the same.
-    pub(super) fn first_stranger<'a>(
+    pub(super) fn first_mismatch<'a>(
         &mut self,
-        files: &[(&'a Path, &'a Entry)],
+        files: &[(&'a Path, &'a StoredDocument)],
         resolver: &Resolver,
-    ) -> Result<Option<(&'a Path, &'a Entry)>> {
-        let (mut folders, mut doubtful) = (Folders::default(), Vec::new());
+    ) -> Result<Option<(&'a Path, &'a StoredDocument)>> {
+        let (mut folders, mut uncertain) = (Folders::default(), Vec::new());
         for &(file, entry) in files {
             let namesakes_in = |folder: &str| {
                 let paths = ["", ".gz"].map(|end| Path::new(folder).join(entry.name.clone() + end));
@@ -87,23 +88,23 @@ impl Store {
                 Some((true, ..=1)) => {}
                 Some((false, 1..)) => return Ok(Some((file, entry))),
                 _ => match digest_of_file(file, &entry.name, resolver) {
-                    Some(digest) => doubtful.push((file, entry, digest)),
+                    Some(digest) => uncertain.push((file, entry, digest)),
                     None => return Ok(Some((file, entry))),
                 },
             }
         }
         let mut stored = Content::default();
-        if !doubtful.is_empty() {
+        if !uncertain.is_empty() {
             replay(&mut *self.database, &self.design.layout, &mut stored)?;
         }
         let stored: FxHashMap<String, u64> = stored.0.digests.into_iter().collect();
-        let stranger =
-            doubtful.into_iter().find(|(_, entry, digest)| stored.get(&entry.name) != Some(digest));
-        Ok(stranger.map(|(file, entry, _)| (file, entry)))
+        let mismatch =
+            uncertain.into_iter().find(|(_, entry, digest)| stored.get(&entry.name) != Some(digest));
+        Ok(mismatch.map(|(file, entry, _)| (file, entry)))
     }
 
     /// For messages: where the document came from, as far as the database knows.
-    pub(super) fn describe_origin(&self, document: &Entry) -> String {
+    pub(super) fn describe_origin(&self, document: &StoredDocument) -> String {
         match self.design.origins.folder_of(document) {
             Some(folder) => format!("the stored {} was loaded from {folder}", document.name),
             None => format!("the stored {} was loaded from a folder that is not recorded", document.name),

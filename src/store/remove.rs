@@ -1,5 +1,5 @@
-//! Takes documents out of a database. Whatever is derived from one lies in its own rows, and goes with them;
-//! views are renewed.
+//! Removes documents from a database. Derived columns are in a document's rows and go with them, and materialised views
+//! are refreshed.
 
 use std::path::{Path, PathBuf};
 
@@ -10,11 +10,11 @@ use crate::engine::{Access, Interrupt, Target};
 use crate::xml::Resolver;
 use crate::{Error, Result};
 
-/// Removes all the documents or, on an error, none. Each is given by its name, or by the path that it was loaded from.
-/// Gives how many they were.
+/// Removes all the documents or, on an error, none, and returns their number. Each is given by its name, or by the path
+/// that it was loaded from.
 pub fn remove(target: &Target, names: &[PathBuf], interrupt: &Interrupt) -> Result<usize> {
     let mut store = Store::open_for(target, Access::Write, interrupt)?;
-    let (entries, tables) = (store.entries()?, store.design.layout.definitions());
+    let (entries, tables) = (store.stored_documents()?, store.design.layout.definitions());
     let find = |name: &str| entries.iter().find(|entry| entry.name == name);
     let (mut ranges, mut by_path) = (Vec::new(), Vec::new());
     for given in names {
@@ -30,7 +30,7 @@ pub fn remove(target: &Target, names: &[PathBuf], interrupt: &Interrupt) -> Resu
         }
         ranges.push((entry.first, entry.last));
     }
-    if let Some((file, entry)) = store.first_stranger(&by_path, &Resolver::new(Vec::new()))? {
+    if let Some((file, entry)) = store.first_mismatch(&by_path, &Resolver::new(Vec::new()))? {
         let message =
             format!("{} is not known to be loaded: {}", file.display(), store.describe_origin(entry));
         return Err(Error::input(message).remedy(

@@ -1,4 +1,4 @@
-//! The stored documents as events once more, exactly as the shredder kept them.
+//! Replays the stored documents as XML events, exactly as the shredder kept them.
 
 use super::query::rows::{Content, decode};
 use crate::engine::{Arguments, Database};
@@ -7,14 +7,14 @@ use crate::shred::Rebuilder;
 use crate::xml::Sink;
 use crate::{Error, Result, translate};
 
-/// What consumes one document after another.
+/// A consumer of one document after another.
 pub(super) trait DocumentSink: Sink {
     /// Its nodes have the numbers from `first` to `last`.
     fn begin(&mut self, name: &str, first: i64, last: i64) -> Result<()>;
     fn finish(&mut self) -> Result<()>;
 }
 
-/// In load order. An error of the sink gets the document's name.
+/// Replays the documents in load order. An error of the sink gets the document's name.
 pub(super) fn replay(
     database: &mut dyn Database,
     layout: &Layout,

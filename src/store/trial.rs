@@ -1,4 +1,4 @@
-//! What measuring a design needs of its database.
+//! The operations that timing a design needs.
 
 use super::{Design, Prepared, Store};
 use crate::Result;
@@ -14,8 +14,8 @@ impl Store {
         self.database.query(&staged.statement, &staged.arguments, &mut |_| Ok(()))
     }
 
-    /// The size of the tables and indexes, but for the copy of the design.
+    /// The size of the tables and indexes, without `xml_design`.
     pub fn bytes(&mut self) -> Result<u64> {
-        self.database.bytes(&Design::own_table().name)
+        self.database.bytes(&Design::design_table().name)
     }
 }

@@ -192,7 +192,7 @@ impl<'a> Analyzer<'a> {
     }
 
     fn as_loop(&self, select: &Select, source: &Source, mut conditions: Vec<Condition>) -> Loop {
-        // SQLite leaves the conditions with correlated subqueries for last.
+        // Engines test the conditions with correlated subqueries last.
         conditions.sort_by_key(|condition| condition.is_late);
         let mut needed = Vec::new();
         select.each_column(&mut |column| {

@@ -192,7 +192,7 @@ impl Statistics {
         ROW_OVERHEAD + 1.0 + self.id_width + bytes / rows.max(1.0)
     }
 
-    /// The statistics that SQLite's planner needs for a table and for those of `indexes` that are on it.
+    /// The statistics that an engine's planner needs for a table and for those of `indexes` that are on it.
     pub fn sketch(&self, table: &TableStatistics, indexes: &[Index]) -> TableSketch {
         let figures = |index: &Index| {
             let (entries, mut combinations) = (self.entries(table, index), 1.0);

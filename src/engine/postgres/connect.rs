@@ -13,7 +13,8 @@ use super::target::Server;
 use super::{PostgresTarget, password_file};
 use crate::{Error, Result};
 
-/// A server with no room is tried again so often, with this pause. A session that we have just closed may still count.
+/// How often, and with what pause, a server with no free connection is tried again. A session that we have just closed
+/// may still count against its limit.
 const RETRIES_WHEN_FULL: usize = 10;
 const PAUSE: Duration = Duration::from_millis(100);
 
@@ -114,7 +115,7 @@ fn configure(target: &PostgresTarget, server: &Server) -> Config {
     config
 }
 
-/// On a thread, because the driver's own timeout covers the socket and not the handshake after it.
+/// Connects on a separate thread, because the driver's timeout covers the socket and not the handshake after it.
 fn attempt(
     config: Config,
     connector: MakeRustlsConnect,
@@ -144,7 +145,7 @@ fn refusal(error: &postgres::Error) -> Refusal {
     const PASSWORD: &str = "give the role's password in .pgpass, PGPASSWORD or the URL";
     let reason = describe(error);
     let with = |remedy| Error::database(&reason).remedy(remedy);
-    // The driver tells its own failures apart only in words.
+    // The driver distinguishes these failures only by their messages.
     let stage = error.to_string();
     match error.code() {
         Some(&SqlState::INVALID_PASSWORD) => Refusal::Final(with(PASSWORD)),

@@ -27,7 +27,7 @@ const NULL_LENGTH: i32 = -1;
 
 #[derive(Default)]
 pub(super) struct Pending {
-    /// By the statement that takes them, since each batch may number its tables differently.
+    /// The buffered rows, keyed by their `COPY` statement, because each batch may number its tables differently.
     rows: BTreeMap<String, Vec<u8>>,
     pub freeze: bool,
 }
@@ -94,7 +94,7 @@ fn field(column_type: ColumnType, datum: Datum<'_>, numeral: &mut String, out: &
     let start = out.len();
     out.extend(NULL_LENGTH.to_be_bytes());
     match (column_type, datum) {
-        // No bigint is this fraction or huge number, and the row keeps its spelling.
+        // A fraction or a huge number does not fit a bigint. The row keeps its text in `xml_spellings`.
         (_, Datum::Null) | (ColumnType::Integer, Datum::Number(_)) => return Ok(()),
         (ColumnType::Text, Datum::Text(text)) => out.extend(text.as_bytes()),
         (ColumnType::Json, Datum::Text(text)) => {

@@ -1,4 +1,4 @@
-//! PostgreSQL behind the trait.
+//! The implementation of [`Database`] for a session.
 
 use std::sync::Arc;
 
@@ -63,7 +63,7 @@ impl Database for Postgres {
     }
 
     fn indexes_to_rebuild(&mut self, indexes: &[Index]) -> Result<Vec<Arc<str>>> {
-        super::long_values::overgrown(self.ready()?, indexes)
+        super::long_values::indexes_with_long_values(self.ready()?, indexes)
     }
 
     fn has(&mut self, name: &str) -> Result<bool> {

@@ -1,4 +1,4 @@
-//! The driver's errors as ours.
+//! Converts the driver's errors into ours, with a remedy.
 
 use std::error::Error as _;
 

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use postgres::Client;
 
-use super::dialect::{LONGEST_IN_RADIX_TREE, has_long_value, hash_target};
+use super::dialect::{MAX_SPGIST_BYTES, has_long_value, hash_target};
 use super::failure::failure;
 use super::migrator::locks;
 use crate::sql::ddl::{self, Index, Table};
@@ -22,10 +22,10 @@ const REPLACEMENT: &str = "xml_new_index";
 
 #[derive(Default)]
 pub(super) struct LongValues {
-    /// Those of the design that are SP-GiST in the database.
+    /// The design's indexes that are SP-GiST in the database.
     indexes: Vec<Index>,
-    /// Those of them that have met a long value, by name, each with what follows `ON` in its replacement.
-    outgrown: BTreeMap<Arc<str>, (Arc<str>, String)>,
+    /// Those that must be replaced, by name: the table, and what follows `ON` in the new index.
+    replaced: BTreeMap<Arc<str>, (Arc<str>, String)>,
     held: Vec<Held>,
     /// The held values, one after the other.
     file: Option<File>,
@@ -39,7 +39,7 @@ struct Held {
 
 impl LongValues {
     pub fn new(client: &mut Client, indexes: &[Index]) -> Result<Self> {
-        Ok(Self { indexes: radix_trees(client, indexes)?, ..Self::default() })
+        Ok(Self { indexes: spgist_indexes(client, indexes)?, ..Self::default() })
     }
 
     /// The batch with placeholders, or `None` if it needs none.
@@ -53,7 +53,8 @@ impl LongValues {
             let placeholders = (0..row.len()).map(|column| self.hold(&tables[number], &row, column));
             let placeholders = placeholders.collect::<Result<Vec<_>>>()?;
             let cells = row.iter().zip(&placeholders);
-            shortened.push(number, cells.map(|(own, instead)| instead.as_deref().map_or(*own, Datum::Text)));
+            shortened
+                .push(number, cells.map(|(cell, instead)| instead.as_deref().map_or(*cell, Datum::Text)));
         }
         Ok(Some(shortened))
     }
@@ -62,7 +63,7 @@ impl LongValues {
     pub fn finish(self, client: &mut Client) -> Result<()> {
         let Some(mut file) = self.file else { return Ok(()) };
         let (mut build, mut swap, mut tables) = (Vec::new(), Vec::new(), Vec::new());
-        for (number, (name, (table, target))) in self.outgrown.into_iter().enumerate() {
+        for (number, (name, (table, target))) in self.replaced.into_iter().enumerate() {
             build.push(format!("CREATE INDEX {REPLACEMENT}_{number} ON {target}"));
             swap.push(ddl::drop_index(&name));
             swap.push(format!("ALTER INDEX {REPLACEMENT}_{number} RENAME TO {}", quote(&name)));
@@ -89,12 +90,12 @@ impl LongValues {
         };
         let name = &table.columns[column].name;
         let is_on_it = |index: &&Index| index.table == table.name && index.columns.first() == Some(name);
-        let outgrown: Vec<_> = self.indexes.iter().filter(is_on_it).collect();
-        if outgrown.is_empty() {
+        let replaced: Vec<_> = self.indexes.iter().filter(is_on_it).collect();
+        if replaced.is_empty() {
             return Ok(None);
         }
-        for index in outgrown {
-            self.outgrown.insert(index.name.clone(), (table.name.clone(), hash_target(index, table)));
+        for index in replaced {
+            self.replaced.insert(index.name.clone(), (table.name.clone(), hash_target(index, table)));
         }
         let file = match &mut self.file {
             Some(file) => file,
@@ -112,9 +113,9 @@ impl LongValues {
 }
 
 /// The names of those `indexes` that are SP-GiST and hold a long value, as an earlier release may have left them.
-pub(super) fn overgrown(client: &mut Client, indexes: &[Index]) -> Result<Vec<Arc<str>>> {
+pub(super) fn indexes_with_long_values(client: &mut Client, indexes: &[Index]) -> Result<Vec<Arc<str>>> {
     let mut names = Vec::new();
-    for index in radix_trees(client, indexes)? {
+    for index in spgist_indexes(client, indexes)? {
         let ask = format!("SELECT WHERE {}", has_long_value(&index));
         names.extend((client.execute(&ask, &[]).map_err(failure)? > 0).then_some(index.name));
     }
@@ -122,10 +123,10 @@ pub(super) fn overgrown(client: &mut Client, indexes: &[Index]) -> Result<Vec<Ar
 }
 
 pub(super) fn is_long(datum: Datum<'_>) -> bool {
-    datum.as_text().is_some_and(|text| text.len() > LONGEST_IN_RADIX_TREE)
+    datum.as_text().is_some_and(|text| text.len() > MAX_SPGIST_BYTES)
 }
 
-fn radix_trees(client: &mut Client, indexes: &[Index]) -> Result<Vec<Index>> {
+fn spgist_indexes(client: &mut Client, indexes: &[Index]) -> Result<Vec<Index>> {
     let sql = "SELECT relname::text FROM pg_class JOIN pg_am ON pg_am.oid = relam
         WHERE amname = 'spgist' AND relnamespace = quote_ident(current_schema())::regnamespace";
     let rows = client.query(sql, &[]).map_err(failure)?;

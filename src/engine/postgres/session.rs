@@ -34,7 +34,7 @@ pub struct Postgres {
     is_abandoned: bool,
     /// Whether the server took [`locks::WATCH_CLIENT`].
     watches_client: bool,
-    /// That of the design's row, once a reader has been suspended.
+    /// The version of the design's row, once a reader has been suspended.
     design_version: Option<String>,
     interrupt: Interrupt,
 }
@@ -51,19 +51,19 @@ enum Stage {
     Filling,
 }
 
-/// The first whose `numeric` has infinities, and whose `COPY FREEZE` allows index-only scans.
+/// The first version whose `numeric` has infinities, and whose `COPY FREEZE` allows index-only scans.
 const OLDEST_VERSION: i32 = 14;
 pub(super) const TEMPORARY: &str = "pg_temp";
 
 const BEGIN_READ: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ";
 /// Going back to the savepoint is the only way to make a temporary table later, and keep the snapshot.
 const READ_ONLY: &str = "SAVEPOINT reading; SET TRANSACTION READ ONLY";
-/// A stricter level would take its snapshot before the wait for the lock, and miss the load before.
+/// A stricter isolation level would take its snapshot before waiting for the lock, and so miss the previous load.
 const BEGIN_WRITE: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 
-/// Local to the transaction, so that a pooler hands none of them to its next client. With `row_security`
-/// off, a policy that would hide rows is an error. Compiling costs more than it saves on long unions. The
-/// keepalives end a session, and free its locks, two minutes after its client's machine has vanished.
+/// The settings are local to the transaction, so that a pooler hands none of them to its next client. With
+/// `row_security` off, a policy that would hide rows is an error. JIT compilation costs more than it saves on long
+/// unions. The keepalives end a session, and free its locks, two minutes after its client's machine has vanished.
 const SETTINGS: &str = "
     SET LOCAL client_encoding = 'UTF8';
     SET LOCAL standard_conforming_strings = on;
@@ -215,7 +215,7 @@ impl Postgres {
         self.execute(&tables.iter().map(|table| ddl::analyze(&table.name) + ";").collect::<String>())
     }
 
-    /// Makes the changes last; what follows can only read. A scratch session just carries on.
+    /// Commits, after which the session can only read. A trial session commits nothing, and carries on.
     pub fn commit(&mut self) -> Result<()> {
         // After an error, COMMIT would roll back and report success. Any other statement fails.
         self.execute("SELECT 1")?;
@@ -269,7 +269,7 @@ impl Postgres {
         Ok(may)
     }
 
-    /// Runs the last script of a filling, and keeps its tables through later ones.
+    /// Runs the script that completes a filled temporary table, and moves the savepoint so that the table stays.
     pub(super) fn stop_filling(&mut self, script: &str) -> Result<()> {
         self.execute(&format!("{script}; {READ_ONLY}"))?;
         self.stage = Stage::Reading;
@@ -345,7 +345,7 @@ impl Postgres {
         })
     }
 
-    /// Where `psql` would make a table.
+    /// The first schema of the search path, where `psql` would create a table.
     fn default_schema(&mut self) -> Result<String> {
         let row = self.client.query_one("SELECT pg_catalog.current_schema()", &[]);
         let schema: Option<String> = row.and_then(|row| row.try_get(0)).map_err(failure)?;
@@ -408,7 +408,8 @@ impl Postgres {
         Ok(())
     }
 
-    /// The system's own schema comes first unasked, so no table or function can hide a built-in one.
+    /// Sets the settings and the search path. `pg_catalog` is implicitly first, so no table or function can hide a
+    /// built-in one.
     fn settings(&self) -> String {
         format!("{SETTINGS}; SET LOCAL search_path = \"{}\"", self.schema.replace('"', "\"\""))
     }

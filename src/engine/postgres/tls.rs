@@ -165,17 +165,17 @@ struct Verifier {
 impl ServerCertVerifier for Verifier {
     fn verify_server_cert(
         &self,
-        own: &CertificateDer<'_>,
+        certificate: &CertificateDer<'_>,
         intermediates: &[CertificateDer<'_>],
         name: &ServerName<'_>,
         _: &[u8],
         now: UnixTime,
     ) -> Result<ServerCertVerified, rustls::Error> {
         let Some(roots) = &self.roots else { return Ok(ServerCertVerified::assertion()) };
-        let parsed = ParsedCertificate::try_from(own);
-        if roots.contains(own) {
+        let parsed = ParsedCertificate::try_from(certificate);
+        if roots.contains(certificate) {
             // A self-signed certificate is its own authority, which the web's rules forbid and libpq allows.
-            let validity = decode(own)?.tbs_certificate.validity;
+            let validity = decode(certificate)?.tbs_certificate.validity;
             let [from, to] =
                 [validity.not_before, validity.not_after].map(|at| at.to_unix_duration().as_secs());
             if !(from..=to).contains(&now.as_secs()) {
@@ -193,7 +193,7 @@ impl ServerCertVerifier for Verifier {
                 self.algorithms.all,
             )?;
         }
-        if self.checks_name && !has_common_name(own, &name.to_str()) {
+        if self.checks_name && !has_common_name(certificate, &name.to_str()) {
             verify_server_name(&parsed?, name)?;
         }
         Ok(ServerCertVerified::assertion())
@@ -202,20 +202,20 @@ impl ServerCertVerifier for Verifier {
     fn verify_tls12_signature(
         &self,
         message: &[u8],
-        own: &CertificateDer<'_>,
+        certificate: &CertificateDer<'_>,
         signature: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, rustls::Error> {
-        crypto::verify_tls12_signature(message, own, signature, &self.algorithms)
+        crypto::verify_tls12_signature(message, certificate, signature, &self.algorithms)
     }
 
     /// By the bare key, as rustls cannot read the version 1 certificates that many servers have.
     fn verify_tls13_signature(
         &self,
         message: &[u8],
-        own: &CertificateDer<'_>,
+        certificate: &CertificateDer<'_>,
         signature: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, rustls::Error> {
-        let key = decode(own)?.tbs_certificate.subject_public_key_info.to_der();
+        let key = decode(certificate)?.tbs_certificate.subject_public_key_info.to_der();
         let key = key.map_err(|_| CertificateError::BadEncoding)?;
         crypto::verify_tls13_signature_with_raw_key(message, &key.into(), signature, &self.algorithms)
     }

@@ -17,10 +17,10 @@ use crate::sql::{Batch, Datum, Printed, quote};
 use crate::{Error, Result};
 
 /// How long to wait for another load to end.
-const PATIENCE: Duration = Duration::from_secs(600);
+const BUSY_TIMEOUT: Duration = Duration::from_secs(600);
 
 /// How long a writer that has finished waits for readers to leave, so that it can put the journal mode back.
-const LINGERING: Duration = Duration::from_secs(2);
+const RESTORE_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// An index is sorted in runs of the cache's size, each on a thread of its own with that much memory.
 const WRITER_SETTINGS: &str = "PRAGMA cache_size = -12288; PRAGMA threads = 2";
@@ -51,7 +51,7 @@ impl Sqlite {
         // A reader too must be able to roll back what a killed load left behind.
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let flags = if access == Access::Write { flags | OpenFlags::SQLITE_OPEN_CREATE } else { flags };
-        // With a folder in front, no name is taken for a URI or for `:memory:`.
+        // A leading folder stops SQLite from reading the name as a URI or as `:memory:`.
         let path_in_folder = Path::new(".").join(path);
         let connection = Connection::open_with_flags(&path_in_folder, flags).map_err(failure)?;
         let opened = match access {
@@ -74,7 +74,7 @@ impl Sqlite {
         if original.is_readonly("main").map_err(failure)? || tempfile::tempfile_in(folder).is_err() {
             return Err(refusal(rusqlite::ffi::SQLITE_READONLY));
         }
-        original.busy_timeout(PATIENCE).map_err(failure)?;
+        original.busy_timeout(BUSY_TIMEOUT).map_err(failure)?;
         let mut copy = Connection::open("").map_err(failure)?;
         match Backup::new(original, &mut copy).and_then(|backup| backup.step(-1)).map_err(failure)? {
             StepResult::Done => Self::start(copy, Access::Rehearse, None, interrupt),
@@ -89,7 +89,7 @@ impl Sqlite {
         arguments: &Arguments,
         keys: &[&str],
     ) -> Result<()> {
-        // A computed key would get no type, and its index would then not serve a comparison with an integer.
+        // A computed key would get no affinity, and its index would then not serve a comparison with an integer.
         let define = |column: &str| {
             format!("{} {}", quote(column), if keys.contains(&column) { "INTEGER" } else { "" })
         };
@@ -103,7 +103,8 @@ impl Sqlite {
         let fill = Printed { text: format!("INSERT INTO temp.{table} {}", rows.text), ..rows.clone() };
         self.query(&fill, arguments, &mut |_| Ok(()))?;
         for key in keys {
-            // The planner would rather build an index on the names, and compare every pair of namesakes.
+            // Otherwise the planner would build an automatic index on the names, and compare every pair of nodes with
+            // the same name.
             let index = quote(&format!("{name}_{key}")).into_owned();
             self.execute(&format!(
                 "PRAGMA automatic_index = OFF; CREATE INDEX temp.{index} ON {table} ({})",
@@ -130,7 +131,7 @@ impl Sqlite {
             version: None,
             interrupt: interrupt.clone(),
         };
-        database.connection.busy_timeout(PATIENCE).map_err(failure)?;
+        database.connection.busy_timeout(BUSY_TIMEOUT).map_err(failure)?;
         database.connection.set_prepared_statement_cache_capacity(4096);
         functions::add_missing(&database.connection).map_err(failure)?;
         // The shredder keeps the foreign keys, and checking them again would double the time of a load.
@@ -146,9 +147,9 @@ impl Sqlite {
                 let is_wanted = || interrupt.check().is_ok();
                 database
                     .journal
-                    .begin_writing(&database.connection, PATIENCE, &is_wanted)
+                    .begin_writing(&database.connection, BUSY_TIMEOUT, &is_wanted)
                     .map_err(failure)?;
-                database.connection.busy_timeout(PATIENCE).map_err(failure)?;
+                database.connection.busy_timeout(BUSY_TIMEOUT).map_err(failure)?;
             }
         }
         let handle = database.connection.get_interrupt_handle();
@@ -156,11 +157,11 @@ impl Sqlite {
         Ok(database)
     }
 
-    /// The data is safe whatever comes of this, and the next command tries again.
+    /// Switches back from WAL mode. A failure loses no data, and the next command tries again.
     fn restore_journal(&mut self) {
-        let patience = if self.access == Access::Write { LINGERING } else { Duration::ZERO };
+        let timeout = if self.access == Access::Write { RESTORE_TIMEOUT } else { Duration::ZERO };
         if self.access != Access::Rehearse {
-            _ = self.journal.restore(&self.connection, patience);
+            _ = self.journal.restore(&self.connection, timeout);
         }
     }
 }
@@ -263,7 +264,7 @@ impl Database for Sqlite {
             let sql = "UPDATE sqlite_stat1 SET stat = CAST(stat AS INTEGER) || ' ' || ?2
                 WHERE tbl = ?1 AND CAST(substr(stat, instr(stat, ' ')) AS INTEGER) > ?2
                 AND (SELECT group_concat(name) FROM pragma_index_info(idx)) = 'xml_parent'";
-            let most = planner::MOST_NODES_PER_PARENT as i64;
+            let most = planner::MAX_NODES_PER_PARENT as i64;
             self.connection.execute(sql, (&*table.name, most)).map_err(failure)?;
         }
         self.execute("ANALYZE sqlite_schema")
@@ -297,7 +298,7 @@ impl Database for Sqlite {
         self.fresh = None;
         self.restore_journal();
         self.access = if self.access == Access::Write { Access::Read } else { self.access };
-        self.connection.busy_timeout(PATIENCE).map_err(failure)
+        self.connection.busy_timeout(BUSY_TIMEOUT).map_err(failure)
     }
 }
 
@@ -306,7 +307,7 @@ impl Drop for Sqlite {
         self.interrupt.detach();
         self.restore_journal();
         if let Some(path) = &self.fresh {
-            // Under the lock, so that nothing another load has written or is writing goes with it.
+            // The file is removed under the lock, so that another load's data never goes with it.
             let is_locked = self
                 .connection
                 .busy_timeout(Duration::ZERO)
@@ -337,7 +338,7 @@ pub(super) fn bind(prepared: &mut Statement<'_>, statement: &Printed, arguments:
 
 pub(super) fn failure(error: rusqlite::Error) -> Error {
     let message = match &error {
-        // This one would print the whole statement.
+        // The `Display` of this error would print the whole statement.
         rusqlite::Error::SqlInputError { msg, .. } => msg.clone(),
         other => other.to_string(),
     };

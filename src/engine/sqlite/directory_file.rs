@@ -13,7 +13,7 @@ use crate::error::Location;
 use crate::{Error, Result};
 
 /// How long to wait for another change to end.
-const PATIENCE: Duration = Duration::from_secs(600);
+const BUSY_TIMEOUT: Duration = Duration::from_secs(600);
 
 /// One transaction: it sees one state of the file, and what it changes stays only if it is committed.
 pub struct DirectoryFile(Connection);
@@ -35,10 +35,13 @@ impl DirectoryFile {
             Access::Read => (flags, sql::BEGIN_READING),
             Access::Write | Access::Rehearse => (flags | OpenFlags::SQLITE_OPEN_CREATE, sql::BEGIN_WRITING),
         };
-        // With a folder in front, no name is taken for a URI or for `:memory:`.
+        // A leading folder stops SQLite from reading the name as a URI or as `:memory:`.
         let mut connection =
             Connection::open_with_flags(Path::new(".").join(path), flags).map_err(failure)?;
-        connection.busy_timeout(PATIENCE).and_then(|()| connection.execute_batch(begin)).map_err(failure)?;
+        connection
+            .busy_timeout(BUSY_TIMEOUT)
+            .and_then(|()| connection.execute_batch(begin))
+            .map_err(failure)?;
         let identity = connection.query_row(sql::IDENTIFY, [], |row| <(i32, i32, i64)>::try_from(row));
         match identity.map_err(failure)? {
             (sql::APPLICATION_ID, sql::FORMAT_VERSION, _) => {}
@@ -64,7 +67,11 @@ impl DirectoryFile {
     }
 
     pub(crate) fn execute(&self, statement: &str, arguments: impl Params) -> Result<()> {
-        self.0.prepare_cached(statement).and_then(|mut own| own.execute(arguments)).map(drop).map_err(failure)
+        self.0
+            .prepare_cached(statement)
+            .and_then(|mut prepared| prepared.execute(arguments))
+            .map(drop)
+            .map_err(failure)
     }
 
     pub(crate) fn value<T: FromSql>(&self, statement: &str, arguments: impl Params) -> Result<Option<T>> {

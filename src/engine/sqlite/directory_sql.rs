@@ -27,7 +27,7 @@ pub const HAS_DOCUMENTS: &str = "SELECT EXISTS (SELECT 1 FROM document WHERE ent
 pub const ADD_DOCUMENT: &str = "INSERT INTO document (path, name, entry, prefixes) VALUES (?1, ?2, ?3, ?4)";
 pub const REMOVE_DOCUMENT: &str = "DELETE FROM document WHERE path = ?1 RETURNING entry";
 pub const PREFIXES: &str = "SELECT DISTINCT pair.value ->> 0, pair.value ->> 1
-    FROM (SELECT DISTINCT prefixes FROM document) AS own, json_each(own.prefixes) AS pair ORDER BY 1, 2";
+    FROM (SELECT DISTINCT prefixes FROM document) AS listed, json_each(listed.prefixes) AS pair ORDER BY 1, 2";
 
 /// Structures have a table of their own so that reading the whole tree does not read them.
 pub fn create() -> String {

@@ -1,5 +1,5 @@
-//! The mathematical functions of a stock SQLite, which the bundled one is compiled without, and sums that
-//! round after each addition as XPath's do. And the two that compress text and expand it.
+//! The functions that our connections register: the mathematical ones, which the bundled SQLite is compiled without;
+//! sums that round after each addition, as XPath's do; and two that compress and expand text.
 
 use std::io::{Read, Write};
 

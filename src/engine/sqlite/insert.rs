@@ -1,5 +1,5 @@
-//! Inserts a batch into SQLite, many rows a statement. A statement keeps its place at the end of the table
-//! from one row to the next, where single rows would each seek it from the root.
+//! Inserts a batch with multi-row statements. Such a statement keeps its cursor at the end of the table, whereas each
+//! single-row statement would search from the root.
 
 use rusqlite::Connection;
 use rusqlite::types::ValueRef;
@@ -7,10 +7,10 @@ use rusqlite::types::ValueRef;
 use crate::sql::ddl::{ColumnDefinition, Table, names};
 use crate::sql::{Batch, ColumnType, Datum, quote};
 
-/// Rows a statement, largest first. There are few sizes because each is a statement to compile and keep.
+/// The rows per statement, largest first. There are few sizes, because each is compiled and cached separately.
 const SIZES: [usize; 3] = [64, 8, 1];
 /// A compiled statement takes memory for each parameter, and SQLite allows 32,766.
-const MOST_PARAMETERS: usize = 2048;
+const MAX_PARAMETERS: usize = 2048;
 
 /// `are_new`: the tables were made in this transaction, and have no triggers.
 pub(super) fn insert(
@@ -24,7 +24,7 @@ pub(super) fn insert(
     for (table, rows) in tables.iter().zip(by_table) {
         let mut rows = rows.into_iter();
         for size in
-            SIZES.into_iter().filter(|&size| size == 1 || size * table.columns.len() <= MOST_PARAMETERS)
+            SIZES.into_iter().filter(|&size| size == 1 || size * table.columns.len() <= MAX_PARAMETERS)
         {
             if rows.len() < size {
                 continue;

@@ -30,11 +30,11 @@ pub(super) struct Journal {
 }
 
 impl Journal {
-    /// Begins a write transaction, within `patience` and while it `is_wanted`. The caller must set the busy timeout anew.
+    /// Begins a write transaction, within `timeout` and while it `is_wanted`. The caller must set the busy timeout anew.
     pub fn begin_writing(
         &mut self,
         connection: &Connection,
-        patience: Duration,
+        timeout: Duration,
         is_wanted: &dyn Fn() -> bool,
     ) -> Result<()> {
         let (started, mut attempts) = (Instant::now(), 0);
@@ -45,7 +45,7 @@ impl Journal {
             match self.begin_or_switch(connection) {
                 Ok(true) => return Ok(()),
                 Ok(false) => {}
-                Err(error) if is_busy(&error) && started.elapsed() < patience && is_wanted() => {
+                Err(error) if is_busy(&error) && started.elapsed() < timeout && is_wanted() => {
                     roll_back(connection)?;
                     sleep(PAUSE);
                 }
@@ -55,27 +55,27 @@ impl Journal {
     }
 
     /// Ends any transaction, and switches back if we or an earlier command switched. If others keep the database
-    /// open for longer than `patience`, that is left to a later command. The caller must set the busy timeout anew.
-    pub fn restore(&mut self, connection: &Connection, patience: Duration) -> Result<()> {
+    /// open for longer than `timeout`, that is left to a later command. The caller must set the busy timeout anew.
+    pub fn restore(&mut self, connection: &Connection, timeout: Duration) -> Result<()> {
         roll_back(connection)?;
-        connection.busy_timeout(patience)?;
+        connection.busy_timeout(timeout)?;
         if !(std::mem::take(&mut self.has_switched) || application_id(connection)? == SWITCHED) {
             return Ok(());
         }
         // Readers go on during a checkpoint, and not during the switch, which then has nothing left to copy.
         connection.execute_batch("PRAGMA query_only = OFF")?;
-        if !patience.is_zero() {
+        if !timeout.is_zero() {
             connection.query_row("PRAGMA main.wal_checkpoint(TRUNCATE)", [], |_| Ok(()))?;
         }
         connection.busy_timeout(Duration::ZERO)?;
         let started = Instant::now();
         while let Err(error) = is_wal_after(connection, "PRAGMA main.journal_mode = DELETE") {
-            if !is_busy(&error) || started.elapsed() >= patience {
+            if !is_busy(&error) || started.elapsed() >= timeout {
                 return Err(error);
             }
             sleep(RETRY);
         }
-        connection.busy_timeout(patience)?;
+        connection.busy_timeout(timeout)?;
         connection.execute_batch("BEGIN IMMEDIATE")?;
         // Another writer may have switched again meanwhile.
         if !is_wal(connection)? && application_id(connection)? == SWITCHED {

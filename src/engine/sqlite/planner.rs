@@ -9,9 +9,9 @@ use crate::Result;
 use crate::engine::{AccessMethod, Arguments, Plan, TableAccess, TableSketch};
 use crate::sql::Printed;
 
-/// The planner is told of no more rows than this for one parent in a table of nodes. The mean is over the parents
-/// that have any, and so one root with a comment before each record would make every look-up a scan.
-pub(super) const MOST_NODES_PER_PARENT: f64 = 10.0;
+/// The most rows per parent that the statistics of a node table report. SQLite averages over the parents that have any
+/// rows, so one root with a comment before each record would make every look-up a scan.
+pub(super) const MAX_NODES_PER_PARENT: f64 = 10.0;
 
 pub(super) fn plan(sketches: &[TableSketch], statement: &Printed, arguments: &Arguments) -> Result<Plan> {
     let connection = Connection::open_in_memory().map_err(failure)?;
@@ -28,7 +28,7 @@ pub(super) fn plan(sketches: &[TableSketch], statement: &Printed, arguments: &Ar
     };
     for TableSketch { table, rows, indexes } in sketches {
         // A table without rowid is the index of its own key.
-        let own = if table.key_length > 1 {
+        let primary = if table.key_length > 1 {
             (Some(&*table.name), words(&[*rows, 2.0, 1.0]))
         } else {
             (None, words(&[*rows]))
@@ -37,12 +37,12 @@ pub(super) fn plan(sketches: &[TableSketch], statement: &Printed, arguments: &Ar
         let others = indexes.iter().filter(|(index, figures)| index.is_ordered() && figures[0] >= 1.0).map(
             |(index, figures)| match (&index.columns[..], &figures[..]) {
                 ([column], &[entries, each]) if table.key_length > 1 && **column == *"xml_parent" => {
-                    (Some(&*index.name), words(&[entries, each.min(MOST_NODES_PER_PARENT)]))
+                    (Some(&*index.name), words(&[entries, each.min(MAX_NODES_PER_PARENT)]))
                 }
                 _ => (Some(&*index.name), words(figures)),
             },
         );
-        for (index, figures) in [own].into_iter().chain(others) {
+        for (index, figures) in [primary].into_iter().chain(others) {
             insert.execute((&*table.name, index, figures)).map_err(failure)?;
         }
     }

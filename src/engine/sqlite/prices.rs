@@ -51,8 +51,8 @@ fn page_slack(width: f64) -> f64 {
 /// bytes there, and takes whole overflow pages for the rest. Widths are assumed to be exponentially distributed, up to
 /// `widest`.
 fn overflow_slack(width: f64, widest: f64) -> f64 {
-    const MOST_LOCAL: f64 = 1002.0;
+    const MAX_LOCAL: f64 = 1002.0;
     const LEAST_LOCAL: f64 = 489.0;
-    let overflowing = if widest > MOST_LOCAL { (-MOST_LOCAL / width).exp() } else { 0.0 };
-    overflowing * (PAGE + LEAST_LOCAL - MOST_LOCAL - width).max(PAGE / 2.0)
+    let overflowing = if widest > MAX_LOCAL { (-MAX_LOCAL / width).exp() } else { 0.0 };
+    overflowing * (PAGE + LEAST_LOCAL - MAX_LOCAL - width).max(PAGE / 2.0)
 }

@@ -11,7 +11,7 @@ use crate::cost::{Statement, index_candidates};
 use crate::search::evaluate::{Candidate, CostSource, Costing, Evaluator};
 use crate::sql::ddl::Index;
 
-/// The model and SQLite's plans share one pricer, and the model seeks the cheapest plan. But the model orders joins
+/// The model and plans on statistics share one pricer, and the model seeks the cheapest plan. But the model orders joins
 /// greedily, so the engine's plan may cost as little as this share of the model's.
 const MODEL_LOWER_BOUND: f64 = 0.9;
 /// The search gives up, and says so, after this many plans of one statement or sets of indexes.

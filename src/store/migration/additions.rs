@@ -1,23 +1,24 @@
-//! What a user has added to our tables is kept through a migration, or named in its refusal.
+//! Keeps what a user has added to our tables through a migration, or refuses the migration and names what would be
+//! lost.
 
 use std::sync::Arc;
 
 use super::Migration;
-use super::plan::{Disturbed, Fate};
+use super::plan::{ChangedTable, TableChange};
 use crate::engine::{Database, MigrationScope};
 use crate::sql::alter;
 use crate::sql::ddl::Table;
 use crate::store::Design;
 use crate::{Error, Result};
 
-/// What was found on the disturbed tables, between taking it out of the way and bringing it back.
+/// The additions to the changed tables, from when they are set aside until they are restored.
 #[derive(Default)]
 pub(super) struct Additions {
     found: Vec<Addition>,
-    /// Those that every old table has, which a role needs on the new ones too to go on working.
+    /// The grants that every old table has. A role needs them on the new tables too.
     grants: Vec<[String; 3]>,
     references: References,
-    /// Whether SQLite could compile every view and trigger before.
+    /// Whether every view and trigger compiled before the migration.
     compiled: bool,
 }
 
@@ -28,7 +29,8 @@ struct Addition {
     restore: String,
 }
 
-/// On SQLite, which we ask to check none: the user's foreign keys to our tables, with the rows that break each.
+/// The user's foreign keys to our tables that the engine does not enforce for us, each with the number of rows that
+/// violate it.
 #[derive(Default)]
 pub(in crate::store) struct References(Vec<([String; 2], u64)>);
 
@@ -36,28 +38,30 @@ impl Additions {
     /// Call it before any change.
     pub fn survey(database: &mut dyn Database, plan: &Migration, old: &Design) -> Result<Self> {
         let mut additions = Self::default();
-        if plan.disturbed.is_empty() && plan.created.is_empty() && plan.dropped_views.is_empty() {
+        if plan.changed_tables.is_empty() && plan.created.is_empty() && plan.dropped_derived_tables.is_empty()
+        {
             return Ok(additions);
         }
         let migrator = plan.engine.migrator();
         additions.compiled = migrator.broken_view(database)?.is_none();
         for (index, table) in old.definitions().iter().enumerate() {
-            let own = grants(database, &table.name)?;
+            let granted = grants(database, &table.name)?;
             match index {
-                0 => additions.grants = own,
-                _ => additions.grants.retain(|grant| own.contains(grant)),
+                0 => additions.grants = granted,
+                _ => additions.grants.retain(|grant| granted.contains(grant)),
             }
         }
-        for name in &plan.dropped_views {
-            // We know none of its columns, and a load would empty one that the user had added.
-            let table = Table { name: name.clone(), ..Design::own_table() };
+        for name in &plan.dropped_derived_tables {
+            // Its columns are unknown here. A column that the user has added can go, because each load empties it
+            // anyway.
+            let table = Table { name: name.clone(), ..Design::design_table() };
             let all: Vec<[String; 4]> =
                 if database.has(name)? { database.texts(&migrator.additions(&table))? } else { Vec::new() };
-            if let Some([kind, own, _, _]) = all.iter().find(|[kind, ..]| kind != "column") {
-                return Err(refusal(&format!("the {kind} {own} on {name}")));
+            if let Some([kind, addition, _, _]) = all.iter().find(|[kind, ..]| kind != "column") {
+                return Err(refusal(&format!("the {kind} {addition} on {name}")));
             }
             if database.has(name)?
-                && let Some(grant) = additions.own_grants(database, name, name)?.first()
+                && let Some(grant) = additions.extra_grants(database, name, name)?.first()
             {
                 return Err(refusal(grant));
             }
@@ -67,26 +71,26 @@ impl Additions {
 
     /// Call it once the tables have their new names.
     pub fn set_aside(&mut self, database: &mut dyn Database, plan: &Migration) -> Result<()> {
-        if plan.disturbed.is_empty() {
+        if plan.changed_tables.is_empty() {
             return Ok(());
         }
         let migrator = plan.engine.migrator();
         let (mut found, mut lost) = (Vec::<Addition>::new(), Vec::new());
-        for Disturbed { table, old_name, fate, lost_columns } in &plan.disturbed {
-            let all = match fate {
-                Fate::Altered => Vec::new(),
+        for ChangedTable { table, old_name, change, lost_columns } in &plan.changed_tables {
+            let all = match change {
+                TableChange::Altered => Vec::new(),
                 _ => database.texts(&migrator.additions(table))?,
             };
             for [kind, name, remove, restore] in all {
                 let name = format!("the {kind} {name} on {old_name}");
-                if *fate == Fate::Dropped || kind == "column" {
+                if *change == TableChange::Dropped || kind == "column" {
                     lost.push(name);
                 } else if !restore.is_empty() && found.iter().all(|other| other.restore != restore) {
                     found.push(Addition { name, remove, restore });
                 }
             }
-            if *fate == Fate::Dropped {
-                lost.extend(self.own_grants(database, &table.name, old_name)?);
+            if *change == TableChange::Dropped {
+                lost.extend(self.extra_grants(database, &table.name, old_name)?);
             } else if !lost_columns.is_empty()
                 && let Some(sql) = migrator.column_dependents(&table.name, lost_columns)
             {
@@ -99,19 +103,19 @@ impl Additions {
         }
         found
             .iter()
-            .filter(|own| !own.remove.is_empty())
-            .try_for_each(|own| database.execute(&own.remove))?;
+            .filter(|addition| !addition.remove.is_empty())
+            .try_for_each(|addition| database.execute(&addition.remove))?;
         self.found = found;
-        let mut ours: Vec<Table> = plan.disturbed.iter().map(|own| own.table.clone()).collect();
+        let mut ours: Vec<Table> = plan.changed_tables.iter().map(|changed| changed.table.clone()).collect();
         ours.extend(plan.stored.definitions());
         self.references = References::find(database, &ours)?;
         Ok(())
     }
 
-    /// The grants on `table` that the others lack, in words. The user knows it by its `old_name`.
-    fn own_grants(&self, database: &mut dyn Database, table: &str, old_name: &str) -> Result<Vec<String>> {
-        let own = grants(database, table)?.into_iter().filter(|own| !self.grants.contains(own));
-        Ok(own
+    /// Describes the grants on `table` that the other tables lack. The user knows the table by its `old_name`.
+    fn extra_grants(&self, database: &mut dyn Database, table: &str, old_name: &str) -> Result<Vec<String>> {
+        let extra = grants(database, table)?.into_iter().filter(|grant| !self.grants.contains(grant));
+        Ok(extra
             .map(|[role, privilege, _]| format!("the grant of {privilege} on {old_name} to {role}"))
             .collect())
     }
@@ -162,7 +166,7 @@ impl References {
         let is_ours = |name: &str| ours.iter().any(|table| table.name.eq_ignore_ascii_case(name));
         let all = migrator.unenforced_foreign_keys(database)?;
         let theirs = all.into_iter().filter(|[table, parent]| !is_ours(table) && is_ours(parent));
-        // SQLite cannot check a key that it could never enforce.
+        // A malformed key cannot be checked, and is skipped.
         let count = |key: [String; 2]| Some((migrator.orphans(database, &key[0], &key[1]).ok()?, key));
         Ok(Self(theirs.filter_map(count).map(|(orphans, key)| (key, orphans)).collect()))
     }

@@ -18,13 +18,15 @@ impl ForeignKeys {
     pub fn new(matching: &Matching) -> Self {
         let (mut found, mut whole) = (Self::default(), Vec::new());
         let migrator = matching.engine.migrator();
-        // There the keys are part of a table's definition, and come and go with it.
+        // On such an engine the keys are part of a table's definition, and come and go with it.
         if migrator.recreates_tables() {
             return found;
         }
         let kept = |name: &str| matching.successor_of(name).filter(|&new| matching.is_kept(new));
         for table in &matching.old {
-            let keys = || table.columns.iter().filter_map(|own| Some((&own.name, own.references.as_ref()?)));
+            let keys = || {
+                table.columns.iter().filter_map(|column| Some((&column.name, column.references.as_ref()?)))
+            };
             let stays = |&new: &usize| {
                 keys().all(|(_, parent)| kept(parent).is_some())
                     && matching.pairs(new).all(|(old, new)| matching.refer_alike(old, new))

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::engine::Engine;
 use crate::mapping::{ColumnMeaning, Labels, Layout, TableMeaning};
-use crate::sql::alter::{Conversion, Supply};
+use crate::sql::alter::{ColumnSource, Conversion};
 use crate::sql::ddl::{ColumnDefinition, Table};
 
 pub(super) struct Matching {
@@ -16,9 +16,9 @@ pub(super) struct Matching {
 }
 
 pub(super) struct Origin {
-    /// The old table that takes its name, and hands on what the user has added.
+    /// The old table that it continues, which is renamed to it and hands on the user's additions.
     pub table: Option<usize>,
-    /// For each column, the one of that table which takes its name.
+    /// For each column, the old table's column that it continues.
     pub columns: Vec<Option<usize>>,
     pub rows: Rows,
 }
@@ -27,27 +27,29 @@ pub(super) enum Rows {
     /// They stay in the old table. The values of some columns may need converting.
     Kept(Vec<Conversion>),
     /// Plain SQL gathers them from old tables.
-    Copied(Vec<Supply>),
+    Copied(Vec<ColumnSource>),
     /// Only the shredder can make them.
     Shredded,
 }
 
-/// A definition with what it holds.
+/// A table's definition, with the meaning of its rows and columns.
 #[derive(Clone, Copy)]
-struct Known<'a>(&'a Table, &'a TableMeaning);
+struct Described<'a>(&'a Table, &'a TableMeaning);
 
 impl Matching {
     pub fn new(old: &Layout, new: &Layout) -> Self {
         Self::by(old, new, Layout::meanings)
     }
 
-    /// For a layout and its widened self, in which whatever keeps its name holds what it held.
+    /// Matches a layout with its widened version, in which a table or column of the same name holds the same data.
     pub fn by_name(old: &Layout, new: &Layout) -> Self {
-        let column =
-            |own: &ColumnDefinition| ColumnMeaning { values: own.name.to_string(), labels: Labels::None };
-        let table = |own: &Table| TableMeaning {
-            rows: own.name.to_string(),
-            columns: own.columns.iter().map(column).collect(),
+        let column = |column: &ColumnDefinition| ColumnMeaning {
+            values: column.name.to_string(),
+            labels: Labels::None,
+        };
+        let table = |table: &Table| TableMeaning {
+            rows: table.name.to_string(),
+            columns: table.columns.iter().map(column).collect(),
         };
         Self::by(old, new, |layout| layout.definitions().iter().map(table).collect())
     }
@@ -66,7 +68,7 @@ impl Matching {
         matches!(self.origins[new].rows, Rows::Kept(_))
     }
 
-    /// Each column of a new table that continues an old one, with that.
+    /// The pairs of an old column and the new column that continues it.
     pub fn pairs(&self, new: usize) -> impl Iterator<Item = (&ColumnDefinition, &ColumnDefinition)> {
         let origin = &self.origins[new];
         let pair = |(old, new): (&Option<usize>, _)| Some((&self.old[origin.table?].columns[(*old)?], new));
@@ -89,13 +91,16 @@ impl Matching {
     fn by(old: &Layout, new: &Layout, meanings: impl Fn(&Layout) -> Vec<TableMeaning>) -> Self {
         let (old_tables, new_tables) = (old.definitions(), new.definitions());
         let (old_meanings, new_meanings) = (meanings(old), meanings(new));
-        let before: Vec<Known> = old_tables.iter().zip(&old_meanings).map(|(a, b)| Known(a, b)).collect();
-        let after: Vec<Known> = new_tables.iter().zip(&new_meanings).map(|(a, b)| Known(a, b)).collect();
+        let before: Vec<Described> =
+            old_tables.iter().zip(&old_meanings).map(|(a, b)| Described(a, b)).collect();
+        let after: Vec<Described> =
+            new_tables.iter().zip(&new_meanings).map(|(a, b)| Described(a, b)).collect();
         let tables = pair_up(&before, &after, |old, new| {
             let shared = || new.1.columns.iter().filter(|column| old.column(column).is_some()).count();
             let (has_rows, has_name) = (old.1.rows == new.1.rows, old.0.name == new.0.name);
-            let is_heir = old.key().eq(new.key()) && (has_name || (has_rows && shared() > new.0.key_length));
-            is_heir.then(|| (has_rows && has_name, has_rows, shared()))
+            let is_successor =
+                old.key().eq(new.key()) && (has_name || (has_rows && shared() > new.0.key_length));
+            is_successor.then(|| (has_rows && has_name, has_rows, shared()))
         });
         let origins = after.iter().zip(tables).map(|(&new, table)| origin(&before, table, new)).collect();
         let mut matching = Self { engine: new.engine, old: old_tables, new: new_tables, origins };
@@ -110,7 +115,8 @@ impl Matching {
         matching
     }
 
-    /// SQLite alters no constraint, and misreads a comment before a last column that it drops.
+    /// Whether an engine that recreates tables can alter this one in place. It alters no constraint, and may misread a
+    /// comment before a last column that it drops.
     fn is_alterable(&self, new: usize) -> bool {
         let last = self.origins[new].table.map(|old| self.old[old].columns.len() - 1);
         self.origins[new].columns.contains(&last)
@@ -121,45 +127,45 @@ impl Matching {
         let Origin { table: Some(old), rows: Rows::Kept(conversions), .. } = &self.origins[new] else {
             return;
         };
-        let supply = |((column, _), conversion): ((&ColumnDefinition, _), &Conversion)| Supply {
+        let source = |((column, _), conversion): ((&ColumnDefinition, _), &Conversion)| ColumnSource {
             table: self.old[*old].name.clone(),
             column: column.name.clone(),
             conversion: conversion.clone(),
         };
-        self.origins[new].rows = Rows::Copied(self.pairs(new).zip(conversions).map(supply).collect());
+        self.origins[new].rows = Rows::Copied(self.pairs(new).zip(conversions).map(source).collect());
     }
 }
 
-fn origin(before: &[Known<'_>], table: Option<usize>, new: Known<'_>) -> Origin {
-    let own = table.map(|old| before[old]);
-    let columns = pair_up(&own.map_or(Vec::new(), Known::columns), &new.columns(), |old, new| {
+fn origin(before: &[Described<'_>], table: Option<usize>, new: Described<'_>) -> Origin {
+    let predecessor = table.map(|old| before[old]);
+    let columns = pair_up(&predecessor.map_or(Vec::new(), Described::columns), &new.columns(), |old, new| {
         let (has_values, has_name) = (old.1.values == new.1.values, old.0.name == new.0.name);
         (old.0.column_type == new.0.column_type && (has_values || has_name)).then_some((has_values, has_name))
     });
-    let has_rows = |old: &Known| old.1.rows == new.1.rows && old.key().eq(new.key());
-    let kept = own.filter(has_rows).and_then(|old| {
+    let has_rows = |old: &Described| old.1.rows == new.1.rows && old.key().eq(new.key());
+    let kept = predecessor.filter(has_rows).and_then(|old| {
         let convert = |(wanted, index): (&ColumnMeaning, &Option<usize>)| {
             let found = &old.1.columns[(*index)?];
             (found.values == wanted.values).then(|| conversion(found, wanted))
         };
         new.1.columns.iter().zip(&columns).map(convert).collect()
     });
-    let supply = |wanted: &ColumnMeaning| {
-        own.into_iter().chain(before.iter().copied()).filter(has_rows).find_map(|old| {
+    let source = |wanted: &ColumnMeaning| {
+        predecessor.into_iter().chain(before.iter().copied()).filter(has_rows).find_map(|old| {
             let index = old.column(wanted)?;
             let (table, column) = (old.0.name.clone(), old.0.columns[index].name.clone());
-            Some(Supply { table, column, conversion: conversion(&old.1.columns[index], wanted) })
+            Some(ColumnSource { table, column, conversion: conversion(&old.1.columns[index], wanted) })
         })
     };
-    let copied = || new.1.columns.iter().map(supply).collect::<Option<_>>().map(Rows::Copied);
+    let copied = || new.1.columns.iter().map(source).collect::<Option<_>>().map(Rows::Copied);
     Origin { table, rows: kept.map(Rows::Kept).or_else(copied).unwrap_or(Rows::Shredded), columns }
 }
 
-/// For each new item its old one, if `likeness` allows any. The likest pairs are made first.
-fn pair_up<T, L: Ord>(old: &[T], new: &[T], likeness: impl Fn(&T, &T) -> Option<L>) -> Vec<Option<usize>> {
+/// The old partner of each new item, if `similarity` allows any. The most similar pairs are matched first.
+fn pair_up<T, L: Ord>(old: &[T], new: &[T], similarity: impl Fn(&T, &T) -> Option<L>) -> Vec<Option<usize>> {
     let all = (0..new.len()).flat_map(|to| (0..old.len()).map(move |from| (to, from)));
     let mut pairs: Vec<_> = all
-        .filter_map(|(to, from)| Some((std::cmp::Reverse(likeness(&old[from], &new[to])?), to, from)))
+        .filter_map(|(to, from)| Some((std::cmp::Reverse(similarity(&old[from], &new[to])?), to, from)))
         .collect();
     pairs.sort_unstable();
     let (mut found, mut is_taken) = (vec![None; new.len()], vec![false; old.len()]);
@@ -182,7 +188,7 @@ fn conversion(old: &ColumnMeaning, new: &ColumnMeaning) -> Conversion {
     }
 }
 
-impl<'a> Known<'a> {
+impl<'a> Described<'a> {
     fn key(self) -> impl Iterator<Item = &'a Arc<str>> {
         self.0.columns[..self.0.key_length].iter().map(|column| &column.name)
     }
@@ -192,6 +198,6 @@ impl<'a> Known<'a> {
     }
 
     fn column(self, wanted: &ColumnMeaning) -> Option<usize> {
-        self.1.columns.iter().position(|own| own.values == wanted.values)
+        self.1.columns.iter().position(|column| column.values == wanted.values)
     }
 }

@@ -1,4 +1,8 @@
-//! From one design to another: the plan, its script, and running it on a database.
+//! Migrates a database from one design to another.
+//!
+//! Two designs go in. A [`Migration`] comes out, which [`migrate`] runs and `script.rs` prints as SQL. Read `plan.rs`
+//! first. `matching.rs` pairs old tables with new ones, `steps.rs` orders the work, and `run.rs` does and verifies it.
+//! The statements that differ between engines come from [`crate::engine::Migrator`].
 
 mod additions;
 mod foreign_keys;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::matching::Matching;
-use super::steps::{self, Demands};
+use super::steps::{self, Requirements};
 use crate::engine::Engine;
 use crate::sql::alter::Check;
 use crate::sql::ddl::Table;
@@ -21,7 +21,7 @@ pub struct Migration {
     /// In order. The last records the new design, and is the only one if tables and indexes stay as they are.
     pub steps: Vec<Step>,
     /// The old tables whose rows or columns go, as they are named once the steps that prepare are done.
-    pub(super) disturbed: Vec<Disturbed>,
+    pub(super) changed_tables: Vec<ChangedTable>,
     /// The new tables that continue no old one, views among them.
     pub(super) created: Vec<Arc<str>>,
     /// The old tables that queries cannot read while it runs, on an engine that locks tables.
@@ -31,7 +31,7 @@ pub struct Migration {
     /// Whether it makes an index again that both designs have.
     pub(super) rebuilds: bool,
     /// The views and tables of paths that go, perhaps to be made again.
-    pub(super) dropped_views: Vec<Arc<str>>,
+    pub(super) dropped_derived_tables: Vec<Arc<str>>,
     /// The tables that the shredder fills, by their place in the new layout's definitions.
     pub(super) shredded: Vec<usize>,
     /// Whether anything but indexes and the stored design changes.
@@ -47,7 +47,7 @@ pub struct Step {
     pub effect: Effect,
     /// The table of the new design whose rows it writes, if it does.
     pub table: Option<Arc<str>>,
-    /// How many those are, if that is known.
+    /// The number of rows that it writes, if that is known.
     pub rows: Option<u64>,
     pub(super) stage: Stage,
     pub(super) work: Work,
@@ -80,24 +80,24 @@ pub(super) enum Work {
     Checks(Check, Vec<String>),
     /// Reads every document through the new design, and sets the rows of the shredded tables aside.
     Shred,
-    /// Inserts those of one table.
+    /// Inserts the rows that were set aside for one table.
     Fill,
-    /// Renews the planner's statistics for whole tables, and on SQLite for single indexes.
+    /// Renews the planner's statistics for whole tables, and for single indexes.
     Analyze(Vec<Table>, Vec<Arc<str>>),
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Disturbed {
-    /// With the names that it and its columns have by then.
+pub(super) struct ChangedTable {
+    /// The table with the names that it and its columns have after the renames.
     pub table: Table,
     pub old_name: Arc<str>,
-    pub fate: Fate,
-    /// Those that go while it stays.
+    pub change: TableChange,
+    /// The columns that are dropped from a table that stays.
     pub lost_columns: Vec<Arc<str>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Fate {
+pub(super) enum TableChange {
     /// It keeps its rows, but not every column or value.
     Altered,
     Refilled,
@@ -118,9 +118,12 @@ impl Migration {
             return Err(Error::input(format!("the old design is for {old}, and the new one for {new}"))
                 .remedy("to change engines, export the documents and load them into the other"));
         }
-        let demands =
-            Demands { may_not_hold: old.layout.schema != new.layout.schema, rebuilt, precedes_load: false };
-        steps::plan(old, new.succeeding(old), &Matching::new(&old.layout, &new.layout), demands)
+        let requirements = Requirements {
+            may_not_hold: old.layout.schema != new.layout.schema,
+            rebuilt,
+            precedes_load: false,
+        };
+        steps::plan(old, new.succeeding(old), &Matching::new(&old.layout, &new.layout), requirements)
     }
 
     /// From a database's design to the same design widened.
@@ -130,7 +133,7 @@ impl Migration {
             old,
             widened,
             &matching,
-            Demands { may_not_hold: false, rebuilt: &[], precedes_load: true },
+            Requirements { may_not_hold: false, rebuilt: &[], precedes_load: true },
         )
     }
 

@@ -112,8 +112,10 @@ impl Sink for Digester {
             Event::End => {}
             Event::Start(tag) => {
                 // Attributes come in the order of the layout's columns.
-                let attributes = tag.attributes.iter().map(|own| hash((&own.name, &own.value)));
-                let declarations = tag.declarations.iter().map(|own| hash((&own.prefix, &own.namespace)));
+                let attributes =
+                    tag.attributes.iter().map(|attribute| hash((&attribute.name, &attribute.value)));
+                let declarations =
+                    tag.declarations.iter().map(|declared| hash((&declared.prefix, &declared.namespace)));
                 (tag.name, attributes.chain(declarations).fold(0, u64::wrapping_add)).hash(hasher);
             }
         }

@@ -56,8 +56,8 @@ pub fn migrate(target: &Target, design: &Design, options: MigrateOptions<'_>) ->
         ));
     }
     let (mut design, mut widenings) = (design.clone(), Vec::new());
-    if old.stands_for(&design.fingerprint()) {
-        design = design.in_place_of(old);
+    if old.derives_from(&design.fingerprint()) {
+        design = design.on_tables_of(old);
     } else if options.evolve || old.widened_from.is_some() {
         let mut widener = Widener::new(design.layout.schema.clone(), true);
         crate::store::replay::replay(&mut **database, &old.layout, &mut widener)?;
@@ -87,7 +87,7 @@ pub fn migrate(target: &Target, design: &Design, options: MigrateOptions<'_>) ->
 }
 
 impl Migration {
-    /// Does all but commit, and counts its rows.
+    /// Runs every step without committing, and counts the rows that they write.
     pub(in crate::store) fn run(
         &mut self,
         database: &mut dyn Database,
@@ -109,7 +109,7 @@ struct Run<'a> {
     plan: &'a Migration,
     database: &'a mut dyn Database,
     old: &'a Design,
-    /// Of the documents before any change.
+    /// The digests of the documents before any change.
     digests: Option<Digests>,
     /// The rows that the shredder makes for each new table.
     counts: Option<Vec<u64>>,
@@ -175,7 +175,7 @@ impl<'a> Run<'a> {
             Work::Sql(statements) => statements.iter().try_for_each(|sql| self.database.execute(sql)),
             Work::Checks(Check::Rows, conditions) => conditions.iter().try_for_each(|condition| {
                 let holds = self.database.number(&alter::ask(condition))? == 1;
-                holds.then_some(()).ok_or_else(|| unsound("rows are missing"))
+                holds.then_some(()).ok_or_else(|| failed_check("rows are missing"))
             }),
             // The design was read under the lock, and additions are kept.
             Work::Checks(Check::Start | Check::NoAdditions, _) => Ok(()),
@@ -210,12 +210,12 @@ impl<'a> Run<'a> {
     fn check_count(&mut self, index: usize, table: &str) -> Result<u64> {
         let found = self.database.number(&alter::count(table))?;
         match self.counts.as_ref().map(|all| all[index]).filter(|&wanted| wanted != found) {
-            Some(wanted) => Err(unsound(&format!("{table} has {found} rows in place of {wanted}"))),
+            Some(wanted) => Err(failed_check(&format!("{table} has {found} rows in place of {wanted}"))),
             None => Ok(found),
         }
     }
 
-    /// Gives the rows of each table.
+    /// Checks the row counts and that every document comes back the same. Returns the row count of each table.
     fn verify(mut self) -> Result<Vec<u64>> {
         let layout = &self.plan.stored.layout;
         let mut counts = Vec::new();
@@ -227,13 +227,13 @@ impl<'a> Run<'a> {
             None => Ok(counts),
             Some(at) => {
                 let name = before.get(at).or(after.get(at)).map_or("", |(name, _)| name);
-                Err(unsound(&format!("{name} does not come back the same")))
+                Err(failed_check(&format!("{name} does not come back the same")))
             }
         }
     }
 }
 
-fn unsound(what: &str) -> Error {
+fn failed_check(what: &str) -> Error {
     Error::database(format!("the migration failed its check, and is undone: {what}"))
         .remedy("if rows were changed by hand, export the documents and load them into a new database")
 }

@@ -41,7 +41,7 @@ impl Migration {
         }
         let last_resort = migrator.roll_back_unless_passed(checks);
         text += "\n";
-        let may_break_views = !(self.disturbed.is_empty() && self.dropped_views.is_empty());
+        let may_break_views = !(self.changed_tables.is_empty() && self.dropped_derived_tables.is_empty());
         if let Some((statement, explanation)) = migrator.check_views().filter(|_| may_break_views) {
             text += &comment(explanation);
             text += &self.statements([statement.into()]);

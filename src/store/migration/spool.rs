@@ -1,4 +1,4 @@
-//! Rows that wait in a file with no name while their tables are made.
+//! Buffers rows in an anonymous temporary file while their tables are created.
 
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};

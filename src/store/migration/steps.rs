@@ -1,14 +1,14 @@
 //! Turns a matching of tables into steps.
 //!
-//! Rows that move are set aside before anything is dropped, so no table needs a second name while it fills.
-//! SQLite gets a refilled table anew. PostgreSQL empties and alters it, which keeps its views and grants.
-//! It does so by `DELETE`: after `TRUNCATE`, a statement that had waited for the lock could find no rows at all.
+//! Rows that move are set aside before anything is dropped, so no table needs a second name while it fills. An engine
+//! either recreates a refilled table, or empties and alters it, which keeps its views and grants. It is emptied by
+//! `DELETE`: after `TRUNCATE`, a statement that had waited for the lock could find no rows at all.
 
 use std::sync::Arc;
 
 use super::foreign_keys::ForeignKeys;
 use super::matching::{Matching, Rows};
-use super::plan::{Disturbed, Effect, Fate, Migration, Stage, Step, Work};
+use super::plan::{ChangedTable, Effect, Migration, Stage, Step, TableChange, Work};
 use super::renames::new_names;
 use super::structures::{StructureChanges, locked_by_loads};
 use crate::Result;
@@ -20,7 +20,7 @@ use crate::store::Design;
 
 /// What a plan must see to, besides the differences between its designs.
 #[derive(Clone, Copy)]
-pub(super) struct Demands<'a> {
+pub(super) struct Requirements<'a> {
     /// The new design is not known to hold every document that the old one does.
     pub may_not_hold: bool,
     /// The names of indexes to make again.
@@ -33,29 +33,32 @@ pub(super) fn plan(
     old: &Design,
     stored: Design,
     matching: &Matching,
-    demands: Demands<'_>,
+    requirements: Requirements<'_>,
 ) -> Result<Migration> {
     let (dialect, migrator) = (matching.engine.dialect(), matching.engine.migrator());
     let mut planner = Planner { matching, dialect, migrator, steps: Vec::new(), stage: Stage::Prepare };
-    let (renames, disturbed) = planner.renames();
+    let (renames, changed_tables) = planner.renames();
     let tables = || 0..matching.new.len();
     let shredded: Vec<usize> =
         tables().filter(|&table| matches!(matching.origins[table].rows, Rows::Shredded)).collect();
     let created = tables().filter(|&table| matching.origins[table].table.is_none());
     let mut created: Vec<Arc<str>> = created.map(|table| matching.new[table].name.clone()).collect();
-    let changes_tables = !(renames.is_empty() && disturbed.is_empty() && created.is_empty());
+    let changes_tables = !(renames.is_empty() && changed_tables.is_empty() && created.is_empty());
     // An index stays where nothing about its table changes.
     let is_touched = |name: &str| {
         let renamed = renames.iter().any(|step| step.table.as_deref() == Some(name));
-        renamed || disturbed.iter().any(|own| *own.old_name == *name && own.fate != Fate::Altered)
+        renamed
+            || changed_tables
+                .iter()
+                .any(|changed| *changed.old_name == *name && changed.change != TableChange::Altered)
     };
     let (from, to) = (old.fingerprint(), stored.fingerprint());
     let structures = StructureChanges::new(old, &stored, from == to, |index| {
-        is_touched(&index.table) || demands.rebuilt.contains(&index.name)
+        is_touched(&index.table) || requirements.rebuilt.contains(&index.name)
     });
-    let dropped_views = structures.dropped_tables.clone();
+    let dropped_derived_tables = structures.dropped_tables.clone();
     created.extend(structures.created_tables.iter().map(|(name, _)| name.clone()));
-    let design_table = Design::own_table();
+    let design_table = Design::design_table();
 
     planner.sql(Effect::None, "Wait for other loads".into(), migrator.lock_out_writers());
     let start = vec![alter::has_fingerprint(&design_table.name, &from, dialect)];
@@ -70,16 +73,16 @@ pub(super) fn plan(
             "Read the documents, and make the rows that SQL cannot".into(),
             Work::Shred,
         );
-    } else if demands.may_not_hold {
+    } else if requirements.may_not_hold {
         planner.add(Effect::None, "Check that the new design holds the documents".into(), Work::Shred);
     }
     planner.gather();
-    planner.guard_views(&dropped_views);
+    planner.guard_views(&dropped_derived_tables);
     let keys = ForeignKeys::new(matching);
     let mut locked: Vec<Arc<str>> = renames.iter().filter_map(|step| step.table.clone()).collect();
-    locked.extend(disturbed.iter().map(|own| own.old_name.clone()));
+    locked.extend(changed_tables.iter().map(|changed| changed.old_name.clone()));
     locked.extend(keys.tables.iter().cloned().chain(structures.locked_tables()));
-    if demands.precedes_load && !locked.is_empty() {
+    if requirements.precedes_load && !locked.is_empty() {
         // Locks that were taken in two goes could deadlock with a query.
         locked.extend(locked_by_loads(old));
     }
@@ -87,8 +90,10 @@ pub(super) fn plan(
     locked.dedup();
     let drops_or_renames = !renames.is_empty()
         || structures.drops_anything()
-        || disturbed.iter().any(|own| own.fate == Fate::Dropped || !own.lost_columns.is_empty());
-    planner.lock(&locked, &disturbed, drops_or_renames);
+        || changed_tables
+            .iter()
+            .any(|changed| changed.change == TableChange::Dropped || !changed.lost_columns.is_empty());
+    planner.lock(&locked, &changed_tables, drops_or_renames);
     for index in &structures.dropped_indexes {
         planner.sql(Effect::Locks, format!("Drop the index {}", index.name), [index.drop(dialect)]);
     }
@@ -97,17 +102,17 @@ pub(super) fn plan(
     }
     planner.sql(Effect::Locks, "Drop the foreign keys of the tables that change".into(), keys.drop);
     planner.steps.extend(renames.iter().map(|step| Step { table: None, ..step.clone() }));
-    planner.guard_additions(&disturbed, !created.is_empty());
+    planner.guard_additions(&changed_tables, !created.is_empty());
 
     planner.stage = Stage::Change;
-    planner.clear(&disturbed);
-    tables().for_each(|table| planner.define(table, &disturbed));
+    planner.clear(&changed_tables);
+    tables().for_each(|table| planner.define(table, &changed_tables));
     tables().for_each(|table| planner.fill(table));
     planner.create_structures(&stored, &structures)?;
     planner.sql(Effect::Locks, "Add the foreign keys".into(), keys.add);
-    let heirs = tables().filter(|&table| matching.origins[table].table.is_some());
-    let heirs: Vec<_> = heirs.map(|table| matching.new[table].name.clone()).collect();
-    let owner = migrator.keep_owner(&heirs, &created);
+    let successors = tables().filter(|&table| matching.origins[table].table.is_some());
+    let successors: Vec<_> = successors.map(|table| matching.new[table].name.clone()).collect();
+    let owner = migrator.keep_owner(&successors, &created);
     planner.sql(Effect::None, "Give the new tables the owner of the old".into(), owner);
 
     planner.stage = Stage::Finish;
@@ -123,12 +128,12 @@ pub(super) fn plan(
         from,
         to,
         steps,
-        disturbed,
+        changed_tables,
         created,
         locked,
         kept: kept.collect(),
-        rebuilds: !demands.rebuilt.is_empty(),
-        dropped_views,
+        rebuilds: !requirements.rebuilt.is_empty(),
+        dropped_derived_tables,
         shredded,
         changes_tables,
         stored,
@@ -150,7 +155,7 @@ impl Planner<'_> {
         &mut self.steps[last]
     }
 
-    /// No statement makes no step.
+    /// Adds a step, unless it has no statements.
     fn sql(&mut self, effect: Effect, description: String, statements: impl IntoIterator<Item = String>) {
         let statements: Vec<String> = statements.into_iter().collect();
         if !statements.is_empty() {
@@ -158,27 +163,27 @@ impl Planner<'_> {
         }
     }
 
-    /// The steps that give tables and columns their new names, each with the old name of its table; and the
-    /// tables that lose something afterwards.
-    fn renames(&mut self) -> (Vec<Step>, Vec<Disturbed>) {
+    /// Returns the steps that rename tables and columns, each with the old name of its table, and the tables that lose
+    /// rows or columns afterwards.
+    fn renames(&mut self) -> (Vec<Step>, Vec<ChangedTable>) {
         let matching = self.matching;
-        let mut disturbed = Vec::new();
-        let wishes =
+        let mut changed_tables = Vec::new();
+        let targets =
             matching.old.iter().enumerate().map(|(old, table)| {
                 (&table.name, matching.successor(old).map(|new| &matching.new[new].name))
             });
-        let (names, moves) = new_names(wishes.collect(), matching.new.iter().map(|table| &table.name));
+        let (names, moves) = new_names(targets.collect(), matching.new.iter().map(|table| &table.name));
         for (old, name) in names.into_iter().enumerate() {
             let (mut table, old_name) = (matching.old[old].clone(), matching.old[old].name.clone());
-            let fate = matching
+            let change = matching
                 .successor(old)
-                .map_or(Some(Fate::Dropped), |new| self.rename_columns(new, &mut table));
+                .map_or(Some(TableChange::Dropped), |new| self.rename_columns(new, &mut table));
             let lost = matching.successor(old).into_iter().flat_map(|new| matching.dropped_columns(new));
             let lost_columns = lost.map(|index| table.columns[index].name.clone()).collect();
-            disturbed.extend(fate.map(|fate| Disturbed {
+            changed_tables.extend(change.map(|change| ChangedTable {
                 table: Table { name, ..table },
                 old_name,
-                fate,
+                change,
                 lost_columns,
             }));
         }
@@ -187,16 +192,17 @@ impl Planner<'_> {
             let step = self.add(Effect::Locks, format!("Rename the table {from} to {to}"), work);
             step.table = Some(matching.old[old].name.clone());
         }
-        (std::mem::take(&mut self.steps), disturbed)
+        (std::mem::take(&mut self.steps), changed_tables)
     }
 
-    fn rename_columns(&mut self, new: usize, table: &mut Table) -> Option<Fate> {
+    fn rename_columns(&mut self, new: usize, table: &mut Table) -> Option<TableChange> {
         let (matching, origin) = (self.matching, &self.matching.origins[new]);
         let wanted = &matching.new[new].columns;
-        let heir =
-            |old: usize| origin.columns.iter().position(|own| *own == Some(old)).map(|at| &wanted[at].name);
-        let wishes = table.columns.iter().enumerate().map(|(old, column)| (&column.name, heir(old)));
-        let (names, moves) = new_names(wishes.collect(), wanted.iter().map(|column| &column.name));
+        let successor = |old: usize| {
+            origin.columns.iter().position(|origin| *origin == Some(old)).map(|at| &wanted[at].name)
+        };
+        let targets = table.columns.iter().enumerate().map(|(old, column)| (&column.name, successor(old)));
+        let (names, moves) = new_names(targets.collect(), wanted.iter().map(|column| &column.name));
         table.columns.iter_mut().zip(names).for_each(|(column, name)| column.name = name);
         for (_, from, to) in moves {
             let work = Work::Sql(vec![alter::rename_column(&table.name, &from, &to)]);
@@ -204,43 +210,43 @@ impl Planner<'_> {
                 self.add(Effect::Locks, format!("Rename the column {}.{from} to {to}", table.name), work);
             step.table = Some(table.name.clone());
         }
-        let Rows::Kept(conversions) = &origin.rows else { return Some(Fate::Refilled) };
+        let Rows::Kept(conversions) = &origin.rows else { return Some(TableChange::Refilled) };
         let is_same = |(old, new): (&ColumnDefinition, &ColumnDefinition)| {
             old.not_null == new.not_null && matching.refer_alike(old, new)
         };
         let is_whole = matching.dropped_columns(new).is_empty()
             && conversions.iter().all(|conversion| *conversion == Conversion::None)
             && matching.pairs(new).all(is_same);
-        (!is_whole).then_some(Fate::Altered)
+        (!is_whole).then_some(TableChange::Altered)
     }
 
     fn gather(&mut self) {
         for (index, (table, origin)) in self.matching.new.iter().zip(&self.matching.origins).enumerate() {
-            if let Rows::Copied(supplies) = &origin.rows {
-                let statement = alter::gather(&stage(index), table, supplies, self.dialect);
+            if let Rows::Copied(sources) = &origin.rows {
+                let statement = alter::gather(&stage(index), table, sources, self.dialect);
                 self.sql(Effect::None, format!("Gather the rows of {}", table.name), [statement]);
-                let whole = vec![alter::are_as_many(&stage(index), &supplies[0].table)];
+                let whole = vec![alter::are_as_many(&stage(index), &sources[0].table)];
                 self.add(Effect::None, "Count them".into(), Work::Checks(Check::Rows, whole));
             }
         }
     }
 
-    /// It comes as late as it can, so that queries go on while the documents are read.
-    fn lock(&mut self, tables: &[Arc<str>], disturbed: &[Disturbed], drops_or_renames: bool) {
-        let emptied = disturbed.iter().filter(|own| own.fate != Fate::Altered);
-        let emptied: Vec<_> = emptied.map(|own| own.old_name.clone()).collect();
+    /// Locks readers out. This comes as late as it can, so that queries go on while the documents are read.
+    fn lock(&mut self, tables: &[Arc<str>], changed_tables: &[ChangedTable], drops_or_renames: bool) {
+        let emptied = changed_tables.iter().filter(|changed| changed.change != TableChange::Altered);
+        let emptied: Vec<_> = emptied.map(|changed| changed.old_name.clone()).collect();
         let lock = self.migrator.lock_out_readers(tables, &emptied);
         let dumps = self.migrator.fail_stale_dumps().filter(|_| drops_or_renames);
         let description = "Wait for the queries on the tables that change".into();
         self.sql(Effect::None, description, lock.into_iter().chain(dumps));
     }
 
-    /// A script cannot keep what the tool can, so it stops where there is any.
-    fn guard_additions(&mut self, disturbed: &[Disturbed], creates: bool) {
+    /// Makes the script stop if the user has added anything, because only the tool can keep additions.
+    fn guard_additions(&mut self, changed_tables: &[ChangedTable], creates: bool) {
         let mut lists = Vec::new();
-        for Disturbed { table, fate, lost_columns, .. } in disturbed {
-            lists.extend((*fate != Fate::Altered).then(|| self.migrator.additions(table)));
-            lists.extend(self.migrator.grants(&table.name).filter(|_| *fate == Fate::Dropped));
+        for ChangedTable { table, change, lost_columns, .. } in changed_tables {
+            lists.extend((*change != TableChange::Altered).then(|| self.migrator.additions(table)));
+            lists.extend(self.migrator.grants(&table.name).filter(|_| *change == TableChange::Dropped));
             if !lost_columns.is_empty() {
                 lists.extend(self.migrator.column_dependents(&table.name, lost_columns));
             }
@@ -253,10 +259,10 @@ impl Planner<'_> {
         }
     }
 
-    /// They go with the indexes, before the other tables are looked at.
+    /// The same for views and path tables, which are dropped before the other tables are checked.
     fn guard_views(&mut self, dropped: &[Arc<str>]) {
         let none = |name: &Arc<str>| {
-            let table = Table { name: name.clone(), ..Design::own_table() };
+            let table = Table { name: name.clone(), ..Design::design_table() };
             alter::lists_only_columns(&self.migrator.additions(&table))
         };
         let checks = Work::Checks(Check::NoAdditions, dropped.iter().map(none).collect());
@@ -265,15 +271,17 @@ impl Planner<'_> {
         }
     }
 
-    fn clear(&mut self, disturbed: &[Disturbed]) {
-        for Disturbed { table, old_name, fate, .. } in disturbed {
-            let (description, statement) = match (fate, self.migrator.recreates_tables()) {
-                (Fate::Altered, _) => continue,
-                (Fate::Dropped, _) => (format!("Drop the table {old_name}"), ddl::drop_table(&table.name)),
-                (Fate::Refilled, true) => {
+    fn clear(&mut self, changed_tables: &[ChangedTable]) {
+        for ChangedTable { table, old_name, change, .. } in changed_tables {
+            let (description, statement) = match (change, self.migrator.recreates_tables()) {
+                (TableChange::Altered, _) => continue,
+                (TableChange::Dropped, _) => {
+                    (format!("Drop the table {old_name}"), ddl::drop_table(&table.name))
+                }
+                (TableChange::Refilled, true) => {
                     (format!("Drop the table {}, to make it anew", table.name), ddl::drop_table(&table.name))
                 }
-                (Fate::Refilled, false) => {
+                (TableChange::Refilled, false) => {
                     (format!("Empty the table {}", table.name), alter::delete_all(&table.name))
                 }
             };
@@ -281,7 +289,7 @@ impl Planner<'_> {
         }
     }
 
-    fn define(&mut self, new: usize, disturbed: &[Disturbed]) {
+    fn define(&mut self, new: usize, changed_tables: &[ChangedTable]) {
         let (matching, dialect) = (self.matching, self.dialect);
         let (table, origin) = (&matching.new[new], &matching.origins[new]);
         let name = &table.name;
@@ -289,7 +297,7 @@ impl Planner<'_> {
             let statements = [table.create(dialect)].into_iter().chain(dialect.comments(table));
             return self.sql(Effect::Locks, format!("Create the table {name}"), statements);
         }
-        let Some(before) = disturbed.iter().find(|own| own.table.name == *name) else { return };
+        let Some(before) = changed_tables.iter().find(|changed| changed.table.name == *name) else { return };
         let gone = &before.lost_columns;
         if !gone.is_empty() {
             let work = Work::Sql(gone.iter().map(|column| alter::drop_column(name, column)).collect());
@@ -323,10 +331,12 @@ impl Planner<'_> {
         }
         let (mut tables, mut alone) = (Vec::new(), Vec::new());
         for (new, table) in matching.new.iter().enumerate() {
-            let mut own = indexes.iter().filter(|index| index.table == table.name).peekable();
+            let mut created = indexes.iter().filter(|index| index.table == table.name).peekable();
             match (matching.is_kept(new), self.migrator.analyzes_single_indexes()) {
-                (true, true) => alone.extend(own.filter(|own| own.is_ordered()).map(|own| own.name.clone())),
-                (true, false) => tables.extend(own.peek().map(|_| table.clone())),
+                (true, true) => {
+                    alone.extend(created.filter(|index| index.is_ordered()).map(|index| index.name.clone()))
+                }
+                (true, false) => tables.extend(created.peek().map(|_| table.clone())),
                 (false, _) => tables.push(table.clone()),
             }
         }

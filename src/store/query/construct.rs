@@ -22,7 +22,7 @@ pub(in crate::store) struct Described<'r> {
 pub(super) struct Constructor<'a> {
     pieces: &'a [Piece],
     deliver: &'a mut dyn FnMut(&[Item<'_>]) -> Result<()>,
-    /// The constructors at work, outermost first: the piece, and its next mark.
+    /// The active constructors, outermost first: the piece, and its next mark.
     frames: Vec<(usize, usize)>,
     text: String,
     /// The open elements: the written name, and the length of `scope` outside it.
@@ -89,12 +89,12 @@ impl<'a> Constructor<'a> {
         Ok(())
     }
 
-    /// Delivers the element in hand.
+    /// Delivers the element that is being built.
     pub fn finish(&mut self) -> Result<()> {
         self.go_to(None)
     }
 
-    /// Writes all that comes before a mark of a constructor that is at work.
+    /// Writes the literal content that comes before a mark of an active constructor.
     fn go_to(&mut self, place: Option<(usize, usize)>) -> Result<()> {
         let pieces = self.pieces;
         while let Some((piece, next)) = self.frames.pop() {
@@ -117,7 +117,7 @@ impl<'a> Constructor<'a> {
                 self.write_markup("<");
                 self.open.push((name.to_string(), self.scope.len()));
                 self.text += &name.to_string();
-                declarations.iter().for_each(|own| self.declare(&own.prefix, &own.namespace));
+                declarations.iter().for_each(|declared| self.declare(&declared.prefix, &declared.namespace));
                 self.declare(&name.prefix, &name.name.namespace);
                 self.attributes = Some(Vec::new());
             }
@@ -199,7 +199,7 @@ impl<'a> Constructor<'a> {
         self.text += markup;
     }
 
-    /// Whether there was one to end.
+    /// Ends the open start tag, and returns whether there was one.
     fn end_start_tag(&mut self, end: &str) -> bool {
         let Some(attributes) = self.attributes.take() else { return false };
         for (name, value) in attributes {

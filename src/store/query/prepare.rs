@@ -13,7 +13,7 @@ use crate::translate::{Forms, Request, Translation, translate};
 use crate::workload::{Parameter, ParameterType};
 
 /// When a connection has this many translated queries, it forgets them all.
-const MOST_CACHED: usize = 256;
+const MAX_CACHED: usize = 256;
 
 /// A query as SQL, with the values of its parameters.
 #[derive(Debug, Clone)]
@@ -63,7 +63,7 @@ impl Store {
             None => self.prepare_bound(call, bound)?,
         };
         let outcome = work(self, &prepared);
-        if self.prepared.len() >= MOST_CACHED {
+        if self.prepared.len() >= MAX_CACHED {
             self.prepared.clear();
         }
         self.prepared.insert(key, prepared);

@@ -1,8 +1,8 @@
 //! Runs a query in several statements where one would be slow.
 //!
-//! SQLite copies a common table for each use, which is what drives a wide query to the table of every node.
-//! With its common tables kept as temporary ones, it can do without. Where it cannot, that table at least
-//! gets the indexes and statistics that no engine has for a common table.
+//! An engine that copies a CTE for each use forces a wide query onto the table of every node. With its CTEs stored as
+//! temporary tables, the query can use the design's tables instead. If it still cannot, the table of every node is
+//! stored, so that it has the indexes and statistics that a CTE lacks.
 
 use std::borrow::Cow;
 
@@ -12,13 +12,13 @@ use crate::error::ErrorKind;
 use crate::store::Store;
 use crate::translate::translate_directly;
 
-/// The axes go by id and by parent.
+/// The columns that XPath's axes join on.
 const KEYS: [&str; 2] = ["xml_id", "xml_parent"];
 /// With fewer nodes than this, reading them all again and again is quicker than a long statement.
 const FEW_NODES: i64 = 1000;
 
 impl Store {
-    /// What is left to run of the query.
+    /// Fills any temporary tables that the query needs, and returns the statement that is left to run.
     pub(in crate::store) fn stage<'q>(&mut self, query: &'q Prepared) -> Result<Cow<'q, Prepared>> {
         let (dialect, capabilities) = (self.design.layout.dialect(), self.design.layout.capabilities());
         if query.translation.unpacks {
@@ -41,7 +41,7 @@ impl Store {
         Ok(Cow::Owned(Prepared { statement: rest.print(dialect), ..query.clone() }))
     }
 
-    /// On the design's own tables.
+    /// Translates the query onto the design's tables, and stores its CTEs if the engine would copy them.
     fn in_steps(&mut self, query: &Prepared) -> Result<Prepared> {
         let (dialect, capabilities) = (self.design.layout.dialect(), self.design.layout.capabilities());
         let mut translation = translate_directly(&self.design.layout, &query.request, &query.forms)?;

@@ -9,7 +9,7 @@ use crate::store::Store;
 use crate::{Error, Result, translate};
 
 impl Store {
-    /// Fills the table that a translation on this version of the layout reads in the place of that of nodes.
+    /// Fills the temporary table that a translation reads in place of the node table of this version of the layout.
     pub(super) fn unpack(&mut self, version: usize) -> Result<()> {
         let layout = self.design.layout.version(version).unwrap_or(&self.design.layout);
         let (nodes, database) = (&layout[Layout::NODES], &mut *self.database);

@@ -41,7 +41,7 @@ impl Typing {
             self.expr(&mut left);
             return Expr::all([near, left.compare(operator, right)]);
         }
-        // A count, which has no spelling.
+        // A derived count, which has no entry in `xml_spellings`.
         if is_sought && matches!(left, Expr::Column(Column { column_type: Some(ColumnType::Integer), .. })) {
             return self.compare_whole(operator, &left, &Expr::Null, right, kind);
         }
@@ -88,7 +88,7 @@ impl Typing {
             Equal => from_template(MISFITS, [value.clone()]),
             _ => Expr::TRUE,
         };
-        // Saying that the row has spellings lets a partial index serve this half too.
+        // The test for spellings is redundant, but lets a partial index serve this alternative too.
         let mut has_spellings = Expr::TRUE;
         spelled.each_free_column(&mut |spellings| has_spellings = Expr::Column(spellings.clone()).not_null());
         let mut number = spelled.clone();

@@ -12,7 +12,7 @@ use crate::sql::ddl::{Index, Restriction, Table, names};
 use crate::sql::{Alias, ColumnType, Dialect, Expr, quote};
 
 /// In bytes. SP-GiST takes about 6 MB to insert a value of this length, and 3.3 GB for one of 3 MB.
-pub const LONGEST_IN_RADIX_TREE: usize = 128 << 10;
+pub const MAX_SPGIST_BYTES: usize = 128 << 10;
 
 pub fn type_name(column_type: ColumnType) -> &'static str {
     match column_type {
@@ -30,7 +30,8 @@ pub fn type_name(column_type: ColumnType) -> &'static str {
 
 pub fn comments(table: &Table) -> Vec<String> {
     let name = quote(&table.name);
-    let columns = table.columns.iter().map(|own| (format!("COLUMN {name}.{}", quote(&own.name)), &own.about));
+    let columns =
+        table.columns.iter().map(|column| (format!("COLUMN {name}.{}", quote(&column.name)), &column.about));
     let all = [(format!("TABLE {name}"), &table.about)].into_iter().chain(columns);
     all.filter(|(_, about)| !about.is_empty())
         .map(|(subject, about)| format!("COMMENT ON {subject} IS {}", text(about)))
@@ -58,7 +59,7 @@ pub fn hash_target(index: &Index, table: &Table) -> String {
 /// The condition that the first column of the index has a value that is too long for SP-GiST.
 pub fn has_long_value(index: &Index) -> String {
     let (table, column) = (quote(&index.table), quote(&index.columns[0]));
-    format!("EXISTS (SELECT FROM {table} WHERE octet_length({table}.{column}) > {LONGEST_IN_RADIX_TREE})")
+    format!("EXISTS (SELECT FROM {table} WHERE octet_length({table}.{column}) > {MAX_SPGIST_BYTES})")
 }
 
 /// Makes an index on text in the way that suits the rows of its table.

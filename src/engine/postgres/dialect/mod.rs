@@ -16,7 +16,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub(super) use blocks::{block, relations};
-pub(super) use definitions::{LONGEST_IN_RADIX_TREE, has_long_value, hash_target};
+pub(super) use definitions::{MAX_SPGIST_BYTES, has_long_value, hash_target};
 pub(super) use templates::text as literal;
 
 use crate::sql::case_mapping::CaseMappings;

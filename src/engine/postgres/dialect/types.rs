@@ -2,7 +2,7 @@
 
 use crate::sql::{ColumnType, Expr, Function};
 
-/// Where two meet in a `CASE` or a `UNION`, the greater is the type of both.
+/// Where two types meet in a `CASE` or a `UNION`, both become the later one in this list.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum SqlType {
     /// It is always NULL, and takes the type of its surroundings.

@@ -29,9 +29,9 @@ impl Typing {
         }
         let mut columns = Columns::new();
         for select in &mut query.selects {
-            let own = self.select(select);
-            columns.iter_mut().zip(&own).for_each(|(all, own)| all.1 = all.1.max(own.1));
-            columns.extend(own.into_iter().skip(columns.len()));
+            let selected = self.select(select);
+            columns.iter_mut().zip(&selected).for_each(|(all, selected)| all.1 = all.1.max(selected.1));
+            columns.extend(selected.into_iter().skip(columns.len()));
         }
         for select in &mut query.selects {
             for (place, ((value, _), &(_, kind))) in select.columns.iter_mut().zip(&columns).enumerate() {
@@ -181,14 +181,14 @@ impl Typing {
             }
             other => other,
         };
-        for (index, (argument, &own)) in arguments.iter_mut().zip(&kinds).enumerate() {
+        for (index, (argument, &found)) in arguments.iter_mut().zip(&kinds).enumerate() {
             let wanted = match function {
-                _ if doubles.contains(&index) => (own != SqlType::Double).then_some(SqlType::Double),
+                _ if doubles.contains(&index) => (found != SqlType::Double).then_some(SqlType::Double),
                 // The cast of a bare literal is made while parsing, before any guard.
                 ToNumber(_) | ToExactNumber(_) | Read(_) | ReadLong => {
                     matches!(argument, Expr::Text(_) | Expr::Null).then_some(SqlType::Text)
                 }
-                _ if own != SqlType::Null => None,
+                _ if found != SqlType::Null => None,
                 First | Last | Plus | OrderKey => Some(SqlType::Whole),
                 Item(_) | Member(_) => Some(SqlType::Json),
                 Spell(column_type) => Some(SqlType::of_column(column_type)),
@@ -197,7 +197,7 @@ impl Typing {
             };
             if let Some(wanted) = wanted {
                 *argument = wanted.cast(take(argument));
-            } else if own == SqlType::Text && matches!(function, First | Last) {
+            } else if found == SqlType::Text && matches!(function, First | Last) {
                 *argument = in_code_order(take(argument));
             }
         }

@@ -49,7 +49,7 @@ pub fn lock_out_readers(tables: &[Arc<str>], linked: &[Arc<str>]) -> String {
       WHERE contype = 'f' AND ARRAY[conrelid, confrelid] && {linked}) ORDER BY oid);
   here oid := (SELECT oid FROM pg_database WHERE datname = current_database());
   patience interval := current_setting('lock_timeout');
-  own_timeout text := current_setting('lock_timeout');
+  saved_timeout text := current_setting('lock_timeout');
   safe_ms int := (SELECT greatest(setting::int / 2, 1) FROM pg_settings WHERE name = 'deadlock_timeout');
   started timestamptz := clock_timestamp();
   wait_ms int := 50;
@@ -88,7 +88,7 @@ BEGIN
       END IF;
     END LOOP;
   END LOOP;
-  PERFORM set_config('lock_timeout', own_timeout, true);
+  PERFORM set_config('lock_timeout', saved_timeout, true);
 END"
     ))
 }

@@ -55,9 +55,9 @@ impl PlanNode {
         serde_json::from_str::<[Explained; 1]>(json).ok().map(|[only]| only.plan)
     }
 
-    /// Whether a scan's conditions use a value from outside its own row. Only such a one is written with a qualifier
-    /// or as a parameter.
-    pub fn is_steered(&self) -> bool {
+    /// Whether a scan's conditions use a value from outside the scanned row. Only such a value is printed with a
+    /// qualifier or as a parameter.
+    pub fn is_parameterised(&self) -> bool {
         let conditions = self.index_condition.iter().chain([&self.filter]);
         let is_name = |after_dot: &str| !after_dot.starts_with(|first: char| first.is_ascii_digit());
         let mut unquoted = conditions.flat_map(|text| text.split('\'').step_by(2));

@@ -126,7 +126,7 @@ impl<'a> Pricer<'a> {
 
     /// A lower bound on a scan's cardinality. It is zero for a parameterised scan, which depends on an outer row.
     fn least_rows(&self, node: &PlanNode) -> f64 {
-        self.sought.get(&*node.alias).copied().filter(|_| !node.is_steered()).unwrap_or(0.0)
+        self.sought.get(&*node.alias).copied().filter(|_| !node.is_parameterised()).unwrap_or(0.0)
     }
 
     /// For a scan of the id range inside an element, its cardinality on the sample. The planner assumes a fixed share

@@ -1,7 +1,7 @@
 //! Asks PostgreSQL's planner about sample rows in temporary tables, in a transaction that is never committed.
 //!
-//! Tables and indexes are kept for later requests. A table that is not asked about has another name, and
-//! an index that is not asked about is dropped under a savepoint. No answer depends on an earlier request.
+//! Tables and indexes are kept for later requests. A table that a request does not need is renamed, and an index that
+//! it does not need is dropped under a savepoint. No answer depends on an earlier request.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -18,8 +18,8 @@ use crate::sql::{Batch, Dialect, Printed, quote};
 use crate::{Error, Result};
 
 /// Each table and index holds a lock until a rollback, and by default a server has 6,400 for all its clients.
-const MOST_LOCKS: usize = 1500;
-/// A table, its key, its row type, and the table and index of its long values.
+const MAX_LOCKS: usize = 1500;
+/// The locks of one table: itself, its primary key, its row type, and its TOAST table and index.
 const LOCKS_OF_TABLE: usize = 5;
 /// `ANALYZE` reads this many rows for each unit of its statistics target, and draws them at random.
 const ROWS_PER_TARGET: usize = 300;
@@ -36,7 +36,7 @@ pub struct PostgresPlanner {
     /// The role may use `pg_trgm`, or install it.
     has_trigrams: bool,
     samples: BTreeMap<u64, Sample>,
-    /// Which sample has each name now.
+    /// The key of the sample that has each table name now.
     holders: BTreeMap<Arc<str>, u64>,
     locks: usize,
 }
@@ -46,7 +46,7 @@ struct Sample {
     rows: usize,
     /// The columns with a value that is too long for SP-GiST.
     long: BTreeSet<Arc<str>>,
-    /// By definition, each with a number that grows with every index made.
+    /// The indexes by their definitions, each with its number in the order of creation.
     indexes: BTreeMap<String, usize>,
 }
 
@@ -80,7 +80,9 @@ impl PostgresPlanner {
     /// A plan that is too deep to read is left out.
     fn plans(&mut self, request: &PlanRequest<'_>, or_seeking: bool) -> Result<Vec<PlanNode>> {
         fn rename(node: &mut PlanNode, names: &Names) {
-            if let Some((_, name)) = names.iter().find(|(own, _)| Some(own) == node.index.as_ref()) {
+            if let Some((_, name)) =
+                names.iter().find(|(on_server, _)| Some(on_server) == node.index.as_ref())
+            {
                 node.index = Some(name.to_string());
             }
             node.children.iter_mut().for_each(|child| rename(child, names));
@@ -106,8 +108,8 @@ impl PostgresPlanner {
             session.execute(if is_seeking { AVOID_SCANS } else { "" })?;
             explain(session, "COSTS OFF", request)
         })?;
-        let rename = |text: String, (own, name): &(String, Arc<str>)| {
-            text.replace(&format!("\"{own}\""), own).replace(own, name)
+        let rename = |text: String, (on_server, name): &(String, Arc<str>)| {
+            text.replace(&format!("\"{on_server}\""), on_server).replace(on_server, name)
         };
         Ok(names.iter().fold(text, rename))
     }
@@ -129,42 +131,44 @@ impl PostgresPlanner {
         request: &PlanRequest<'_>,
         work: impl FnOnce(&mut Postgres) -> Result<T>,
     ) -> Result<(T, Names)> {
-        let (mut lasting, mut passing, mut names) = (String::new(), String::new(), Names::new());
-        let mut imagined = Vec::new();
+        let (mut persistent, mut transient, mut names) = (String::new(), String::new(), Names::new());
+        let mut hypothetical = Vec::new();
         for &key in request.tables {
             let sample = self.samples.get_mut(&key).ok_or_else(|| Error::bug("a sample table is missing"))?;
             let name = quote(&sample.table.name);
             let before = self.holders.insert(sample.table.name.clone(), key);
             if before != Some(key) {
-                lasting
+                persistent
                     .extend(before.map(|other| format!("ALTER TABLE {name} RENAME TO {};", parked(other))));
-                lasting += &format!("ALTER TABLE {} RENAME TO {name};", parked(key));
+                persistent += &format!("ALTER TABLE {} RENAME TO {name};", parked(key));
             }
-            let own = request.indexes.iter().filter(|index| index.table == sample.table.name);
-            let wanted: BTreeMap<String, &Index> = own.map(|index| (sample.target(index), index)).collect();
+            let on_table = request.indexes.iter().filter(|index| index.table == sample.table.name);
+            let wanted: BTreeMap<String, &Index> =
+                on_table.map(|index| (sample.target(index), index)).collect();
             let mut used = vec![0];
             for (target, index) in wanted {
                 if self.hypopg.is_some() && PostgresDialect.is_b_tree(index, &sample.table) {
-                    imagined.push((format!("CREATE INDEX ON {target}"), index.name.clone()));
+                    hypothetical.push((format!("CREATE INDEX ON {target}"), index.name.clone()));
                     continue;
                 }
-                // Between equals the planner goes by age, so the indexes must have been made in one order.
+                // The planner breaks ties by an index's age, so the indexes must always have been created in the same
+                // order.
                 let number = sample.indexes.entry(target.clone()).or_default();
                 if Some(&*number) <= used.last() {
-                    lasting.extend((*number > 0).then(|| ddl::drop_index(&index_name(*number)) + ";"));
+                    persistent.extend((*number > 0).then(|| ddl::drop_index(&index_name(*number)) + ";"));
                     self.locks += 1;
                     *number = self.locks;
-                    lasting += &format!("CREATE INDEX {} ON {target};", index_name(*number));
+                    persistent += &format!("CREATE INDEX {} ON {target};", index_name(*number));
                 }
                 used.push(*number);
                 names.push((index_name(*number), index.name.clone()));
             }
             let unused = sample.indexes.values().filter(|number| !used.contains(number));
-            passing.extend(unused.map(|&number| ddl::drop_index(&index_name(number)) + ";"));
+            transient.extend(unused.map(|&number| ddl::drop_index(&index_name(number)) + ";"));
             names.push((parked(key) + "_pkey", format!("{}_pkey", sample.table.name).into()));
         }
-        self.session()?.execute(&format!("{lasting} SAVEPOINT request; {passing}"))?;
-        let answer = self.imagine(imagined, &mut names).and_then(|()| work(self.session()?));
+        self.session()?.execute(&format!("{persistent} SAVEPOINT request; {transient}"))?;
+        let answer = self.create_hypothetical(hypothetical, &mut names).and_then(|()| work(self.session()?));
         // No rollback removes a hypothetical index.
         let reset = self.hypopg.as_ref().map(|schema| format!("SELECT {schema}.hypopg_reset()"));
         let undone = self
@@ -173,12 +177,12 @@ impl PostgresPlanner {
         answer.and_then(|answer| undone.map(|()| (answer, names)))
     }
 
-    fn imagine(&mut self, indexes: Vec<(String, Arc<str>)>, names: &mut Names) -> Result<()> {
+    fn create_hypothetical(&mut self, indexes: Vec<(String, Arc<str>)>, names: &mut Names) -> Result<()> {
         let Some(schema) = self.hypopg.as_ref().filter(|_| !indexes.is_empty()) else { return Ok(()) };
-        let (statements, wished): (Vec<_>, Vec<_>) = indexes.into_iter().unzip();
+        let (statements, requested): (Vec<_>, Vec<_>) = indexes.into_iter().unzip();
         let script = literal(&statements.join(";"));
         let create = format!("SELECT indexname FROM {schema}.hypopg_create_index({script})");
-        names.extend(lines(self.session()?, create, &[], &Arguments::new())?.into_iter().zip(wished));
+        names.extend(lines(self.session()?, create, &[], &Arguments::new())?.into_iter().zip(requested));
         Ok(())
     }
 }
@@ -192,7 +196,7 @@ impl SamplePlanner for PostgresPlanner {
     }
 
     fn make_room(&mut self) -> Result<()> {
-        if self.locks > MOST_LOCKS {
+        if self.locks > MAX_LOCKS {
             self.session()?.execute("ROLLBACK TO empty")?;
             (self.samples, self.holders, self.locks) = Default::default();
         }
@@ -266,7 +270,7 @@ type Names = Vec<(String, Arc<str>)>;
 const AVOID_SCANS: &str =
     "SET LOCAL enable_seqscan = off; SET LOCAL enable_mergejoin = off; SET LOCAL enable_hashjoin = off";
 
-/// No table of a design has such a name.
+/// The name of a sample table while no request needs it. No table of a design has such a name.
 fn parked(key: u64) -> String {
     format!("xml_sample_{key:016x}")
 }
