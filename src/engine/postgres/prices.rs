@@ -1,6 +1,31 @@
 //! The prices of PostgreSQL's work and storage.
+//!
+//! `planner/pricing.rs` charges the constants for the nodes of the server's plans. The built-in model gets the same
+//! prices, so that it screens designs as the server will judge them.
 
 use crate::engine::{Operators, Prices, Storage};
+
+/// Setting up a node.
+pub const NODE: f64 = 2000.0;
+/// A row of a sequential scan, and each byte of it. The bytes beyond [`WIDEST_ROW`] are stored out of line.
+pub const SCANNED_ROW: f64 = 45.0;
+pub const SCANNED_BYTE: f64 = 0.15;
+pub const WIDEST_ROW: f64 = 2000.0;
+/// One level of a descent through an index, an entry of it, and fetching the entry's row.
+pub const SEEK_LEVEL: f64 = 60.0;
+pub const ENTRY: f64 = 60.0;
+pub const FETCH: f64 = 150.0;
+/// Passing a row on, and one call or comparison on it.
+pub const ROW: f64 = 25.0;
+pub const OPERATION: f64 = 10.0;
+/// Putting a row into a hash table, and looking one up.
+pub const HASH: f64 = 120.0;
+pub const PROBE: f64 = 60.0;
+/// Beginning a sort, and one comparison of it.
+pub const SORT: f64 = 600.0;
+pub const SORT_LEVEL: f64 = 12.0;
+/// Entering a subquery again, or beginning another scan of an index.
+pub const RESCAN: f64 = 250.0;
 
 pub(super) static PRICES: Prices = Prices {
     statement: 2500.0,
@@ -37,15 +62,16 @@ pub(super) static PRICES: Prices = Prices {
 };
 
 const SELECTING: Operators = Operators {
-    select: 250.0,
-    temporary: 1200.0,
-    visit: 30.0,
-    visit_byte: 0.2,
-    seek: 0.0,
-    seek_level: 20.0,
-    heap_fetch: None,
-    sort_level: 20.0,
-    spool: 100.0,
-    operation: 8.0,
-    subquery: 50.0,
+    select: NODE,
+    temporary: NODE + SORT,
+    visit: SCANNED_ROW,
+    visit_byte: SCANNED_BYTE,
+    seek: RESCAN,
+    seek_level: SEEK_LEVEL,
+    heap_fetch: Some(FETCH),
+    sort_level: SORT_LEVEL,
+    // The model does not tell a sorter from a hash table.
+    spool: (ROW + HASH) / 2.0,
+    operation: OPERATION,
+    subquery: RESCAN,
 };

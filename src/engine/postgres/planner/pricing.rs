@@ -7,31 +7,14 @@
 use std::collections::BTreeMap;
 
 use super::plan::PlanNode;
+use crate::engine::postgres::prices::{
+    ENTRY, FETCH, HASH, NODE, OPERATION, PROBE, RESCAN, ROW, SCANNED_BYTE, SCANNED_ROW, SEEK_LEVEL, SORT,
+    SORT_LEVEL, WIDEST_ROW,
+};
 use crate::engine::{Production, TableSize};
 
-/// Setting up a node.
-const NODE: f64 = 2000.0;
-/// A row of a sequential scan, and each byte of it. The bytes beyond [`WIDEST_ROW`] are stored out of line.
-const SCANNED_ROW: f64 = 45.0;
-const SCANNED_BYTE: f64 = 0.15;
-const WIDEST_ROW: f64 = 2000.0;
-/// One level of a descent through an index, an entry of it, and fetching the entry's row.
-const SEEK_LEVEL: f64 = 60.0;
-const ENTRY: f64 = 60.0;
-const FETCH: f64 = 150.0;
-/// Passing a row on, and one call or comparison on it.
-const ROW: f64 = 25.0;
-const OPERATION: f64 = 10.0;
 /// At most this many operations of a filter are charged. The rest are for rare rows, or are short-circuited.
 const MAX_OPERATIONS: usize = 8;
-/// Putting a row into a hash table, and looking one up.
-const HASH: f64 = 120.0;
-const PROBE: f64 = 60.0;
-/// Beginning a sort, and one comparison of it.
-const SORT: f64 = 600.0;
-const SORT_LEVEL: f64 = 12.0;
-/// Entering a subquery again, or beginning another scan of an index.
-const RESCAN: f64 = 250.0;
 /// The rows of a table inside one element, for when the number of such elements is unknown.
 const INSIDE: f64 = 10.0;
 /// In the planner's default units: the first pages of an index scan, and each further row.
