@@ -68,8 +68,15 @@ fn survives(words: &[&str]) {
             command.current_dir(project.path("")).args(["-c", &script, "sh", env!("CARGO_BIN_EXE_advise")]);
             let status = command.args(words).output().unwrap().status;
             assert!(status.success() || status.code() == [None, Some(1)][way], "{status} at {point}");
-            assert!(state(&project) == *if status.success() { &new } else { &old }, "{status} at {point}");
-            undone[way] += u32::from(!status.success());
+            let found = state(&project);
+            let is_right = match status.code() {
+                Some(0) => found == new,
+                Some(_) => found == old,
+                // It may be killed after its commit, while it copies the write-ahead log into the file.
+                None => found == old || found == new,
+            };
+            assert!(is_right, "{status} at {point}");
+            undone[way] += u32::from(found == old);
         }
         project.write("data.db", &bytes);
         let mut child = project.command(words, &["--db", "data.db"]).stderr(Stdio::null()).spawn().unwrap();
