@@ -58,9 +58,8 @@ pub fn drop_impossible_views(
     let objection = |name: &str| match queries.iter().find(|query| query.name == name) {
         None => Some("the workload has no query of that name"),
         Some(query) if !query.parameters.is_empty() => Some("the query has parameters"),
-        Some(query) => {
-            (!can_be_kept(query, &layout)).then_some("plain SQL cannot give its answer from these tables")
-        }
+        Some(query) => (!can_be_materialised(query, &layout))
+            .then_some("plain SQL cannot give its answer from these tables"),
     };
     let dropped: Vec<_> =
         mapping.views.iter().filter_map(|name| Some((name.clone(), objection(name)?))).collect();
@@ -68,7 +67,7 @@ pub fn drop_impossible_views(
     dropped
 }
 
-fn can_be_kept(query: &Query, layout: &Layout) -> bool {
+fn can_be_materialised(query: &Query, layout: &Layout) -> bool {
     translate(layout, &Request::from(query), &Forms::default())
-        .is_ok_and(|translation| translation.can_be_kept())
+        .is_ok_and(|translation| translation.can_be_materialised())
 }

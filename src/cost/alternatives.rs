@@ -52,7 +52,7 @@ impl Alternatives<'_> {
     pub fn draft(&self, forms: Forms) -> Result<Draft> {
         let mut translation = translate(&self.statistics.layout, self.request, &forms)?;
         let sites = std::mem::take(&mut translation.sites);
-        let can_be_kept = translation.can_be_kept() && self.parameters.is_empty();
+        let can_be_materialised = translation.can_be_materialised() && self.parameters.is_empty();
         let statement =
             Statement::new(self.statistics, forms.version, translation, self.parameters, self.skew);
         let statement = self.rows.into_iter().fold(statement, Statement::with_cardinality);
@@ -61,7 +61,7 @@ impl Alternatives<'_> {
                 return Err(Error::unsupported("it reads compressed text, which plain SQL cannot")
                     .remedy("remove `compressed` from that column in the annotated schema"));
             }
-            Purpose::View(_) if !can_be_kept => {
+            Purpose::View(_) if !can_be_materialised => {
                 return Err(Error::unsupported("no view can keep its answer"));
             }
             Purpose::View(writes) => statement.materialised(writes),

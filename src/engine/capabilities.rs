@@ -1,6 +1,7 @@
 //! What an engine can do, and the habits of its planner. Code outside `engine/` branches on these.
 
 use crate::schema::ValueType;
+use crate::sql::ddl::Index;
 
 #[derive(Debug)]
 pub struct Capabilities {
@@ -14,6 +15,10 @@ pub struct Capabilities {
     pub has_exact_decimals: bool,
     /// A column holds only values of its type, so a column of integers holds no fraction.
     pub has_strict_types: bool,
+    /// All its versions read a numeral as the same double, so an index may hold the number of a text.
+    pub reads_numerals_alike: bool,
+    /// A piece of the SQL by which designs of formats 1 and 2 compute the number of a text, if they had this engine.
+    pub legacy_number_sql: Option<&'static str>,
     /// It compresses long values by itself, so the loader does not.
     pub compresses_values: bool,
     /// It can put a table's rows in the order of an index.
@@ -32,6 +37,11 @@ pub struct Capabilities {
 }
 
 impl Capabilities {
+    /// Whether an index is on the number of a text as formats 1 and 2 compute it. No statement of format 3 can use it.
+    pub fn is_legacy_number_index(&self, index: &Index) -> bool {
+        index.expression().zip(self.legacy_number_sql).is_some_and(|(key, legacy)| key.contains(legacy))
+    }
+
     /// The type of the column that holds values of `value_type`.
     pub fn stored_type(&self, value_type: ValueType) -> ValueType {
         match value_type {

@@ -4,7 +4,10 @@
 //! its [`Migrator`] and its connections, each behind a type that all engines share. Read `descriptor.rs` first: it lists
 //! those parts. Then read `sqlite/mod.rs`, which is the shorter of the two engines.
 //!
-//! To add an engine, write a folder that fills in a `Descriptor`, and add a variant to `Engine` and to `Target`.
+//! To add an engine, write a folder that fills in a `Descriptor`, and add a variant to `Engine` and to `Target`. The
+//! compiler asks for the rest, except for these: its names in `Engine::KEYWORDS`, its URLs in `Target::parse`, and the
+//! names that it reserves. Those are in `sql/identifier.rs` and `mapping/namer.rs`, as one list for all engines, so that
+//! a table has the same name on each.
 
 mod arguments;
 mod capabilities;

@@ -38,9 +38,9 @@ pub struct Reading<'a> {
     /// `None` if the text is no value of the type. In a numeric type this is XPath's `number()` of it.
     pub value: Option<Typed<'a>>,
     /// Whether printing `value` gives the text back. If not, the spelling must be kept beside it.
-    pub exact: bool,
+    pub keeps_spelling: bool,
     /// The text is a value of the type, but `value` is rounded, shifted to UTC or missing.
-    pub is_approximate: bool,
+    pub loses_value: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -66,7 +66,7 @@ impl ValueType {
 
     /// `numerals` matters only to the numeric types.
     pub fn read(self, text: &str, numerals: Numerals) -> Reading<'_> {
-        let exactly = |value, exact| Reading { value, exact, is_approximate: false };
+        let exactly = |value, keeps_spelling| Reading { value, keeps_spelling, loses_value: false };
         match self {
             Self::Text => exactly(Some(Typed::Text(text)), true),
             Self::Integer => read_whole(text, numerals),
@@ -100,8 +100,8 @@ impl ValueType {
                 .all(|(a, b)| a == b || (a.is_ascii_digit() && b.is_ascii_digit()));
         Reading {
             value,
-            exact: is_shaped && !text.contains("T24"),
-            is_approximate: value.is_none() || is_changed || moment.is_rounded,
+            keeps_spelling: is_shaped && !text.contains("T24"),
+            loses_value: value.is_none() || is_changed || moment.is_rounded,
         }
     }
 }
@@ -112,7 +112,7 @@ fn read_whole(text: &str, numerals: Numerals) -> Reading<'static> {
     // Designs of formats 1 and 2 hold long integers as doubles.
     let holds_long = numerals != Numerals::Plain;
     if let Some(number) = text.parse().ok().filter(|_| is_plain && (is_short || holds_long)) {
-        return Reading { value: Some(Typed::Integer(number)), exact: true, is_approximate: false };
+        return Reading { value: Some(Typed::Integer(number)), keeps_spelling: true, loses_value: false };
     }
     let number = read_number(text, numerals);
     let integer = match number {
@@ -124,22 +124,22 @@ fn read_whole(text: &str, numerals: Numerals) -> Reading<'static> {
     let has_all_digits = integer.is_some() && without_zero_fraction(text).parse().ok() == integer;
     Reading {
         value: integer.map(Typed::Integer).or(number.map(Typed::Number)),
-        exact: false,
-        is_approximate: !has_all_digits && number.is_some_and(|number| is_rounded(text, number)),
+        keeps_spelling: false,
+        loses_value: !has_all_digits && number.is_some_and(|number| is_rounded(text, number)),
     }
 }
 
 fn read_decimal(text: &str, scale: Option<u8>, numerals: Numerals) -> Reading<'static> {
     let digits = text.trim_start_matches('-');
     let is_short = |found: &usize| digits.len() - usize::from(*found > 0) <= EXACT_DIGITS;
-    let exact = decimals(text).filter(is_short).is_some_and(|found| match scale {
+    let keeps_spelling = decimals(text).filter(is_short).is_some_and(|found| match scale {
         Some(scale) => found == usize::from(scale),
         // C's `%g`, which prints these, turns to an exponent below 0.0001.
         None => found == 0 || !(text.ends_with('0') || digits.starts_with("0.0000")),
     });
     let number = read_number(text, numerals);
-    let is_approximate = !exact && number.is_some_and(|number| is_rounded(text, number));
-    Reading { value: number.map(Typed::Number), exact, is_approximate }
+    let loses_value = !keeps_spelling && number.is_some_and(|number| is_rounded(text, number));
+    Reading { value: number.map(Typed::Number), keeps_spelling, loses_value }
 }
 
 impl fmt::Display for ValueType {
@@ -212,10 +212,10 @@ mod tests {
         ];
         for (value_type, exact, inexact) in cases {
             exact.iter().for_each(|text| {
-                assert!(value_type.read(text, Numerals::Declared).exact, "{value_type} {text}")
+                assert!(value_type.read(text, Numerals::Declared).keeps_spelling, "{value_type} {text}")
             });
             inexact.iter().for_each(|text| {
-                assert!(!value_type.read(text, Numerals::Declared).exact, "{value_type} {text}")
+                assert!(!value_type.read(text, Numerals::Declared).keeps_spelling, "{value_type} {text}")
             });
         }
     }
@@ -224,6 +224,6 @@ mod tests {
     fn a_design_of_an_earlier_format_rounds_long_integers_as_it_always_has() {
         let reading = ValueType::Integer.read("1234567890123456789", Numerals::Plain);
         let value = Some(Typed::Number(1234567890123456789.0));
-        assert_eq!(reading, Reading { value, exact: false, is_approximate: true });
+        assert_eq!(reading, Reading { value, keeps_spelling: false, loses_value: true });
     }
 }

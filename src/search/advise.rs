@@ -23,7 +23,7 @@ pub fn advise(mut workload: Workload, options: &Options, progress: &dyn Progress
     let context = SearchContext::new(workload, previous, options, progress)?;
     let (input, estimator) = (&context.input, context.estimator()?);
     let evaluator = context.evaluator(&*estimator, progress);
-    let is_bounded = can_finish(&evaluator, strategy)?;
+    let will_finish = can_finish(&evaluator, strategy)?;
 
     // 2. Tune the baseline.
     let start = tune_baseline(&evaluator)?;
@@ -37,7 +37,7 @@ pub fn advise(mut workload: Workload, options: &Options, progress: &dyn Progress
 
     // 4. Search again without the annotations, to show what they cost. A revision is not compared in this way: it
     // also gives up gains that do not repay a migration, and the annotations are not to blame for that.
-    let is_comparable = is_bounded && found.revised.is_none();
+    let is_comparable = will_finish && found.revised.is_none();
     let unconstrained = is_comparable.then(|| unconstrained(&evaluator, strategy)).flatten();
 
     // 5. With `--verify`, measure the best few designs and keep the fastest.

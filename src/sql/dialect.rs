@@ -7,7 +7,7 @@ use super::ddl::{Index, Table};
 use super::{ColumnType, Expr, Function, Query};
 
 /// How one engine spells SQL. Each folder of `engine/` implements it. No method has a default, so that a new engine
-/// cannot silently inherit the syntax of another.
+/// cannot silently inherit the syntax of another. Only standard SQL is shared: `||`, and names in double quotes.
 pub trait Dialect: Sync {
     // Queries.
 

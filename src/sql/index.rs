@@ -77,17 +77,6 @@ impl Index {
         if let IndexKind::Expression(sql) = &self.kind { Some(sql) } else { None }
     }
 
-    /// Whether its key is the number of a text as designs of formats 1 and 2 compute it. No later statement has that.
-    pub fn has_plain_numerals(&self) -> bool {
-        self.depends_on_engine_version()
-            || self.expression().is_some_and(|sql| sql.contains("width_bucket(left('0' || ltrim("))
-    }
-
-    /// Whether it is such an index on SQLite, whose other versions may find it corrupt.
-    pub fn depends_on_engine_version(&self) -> bool {
-        self.expression().is_some_and(|sql| sql.contains("NOT GLOB '*[+eE]*'"))
-    }
-
     /// Whether it covers a column.
     pub fn holds(&self, column: &Arc<str>) -> bool {
         self.columns.iter().skip(usize::from(self.expression().is_some())).any(|key| key == column)

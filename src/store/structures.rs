@@ -108,6 +108,6 @@ impl Design {
     fn query_of(&self, view: &MaterialisedView) -> Option<Translation> {
         let query = self.queries.iter().find(|query| *query.name == *view.query)?;
         let request = query.request(&self.namespaces).ok()?;
-        translate(&self.layout, &request, &query.forms).ok().filter(Translation::can_be_kept)
+        translate(&self.layout, &request, &query.forms).ok().filter(Translation::can_be_materialised)
     }
 }

@@ -13,7 +13,7 @@ pub struct Forms {
     pub usual: Form,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub exceptions: BTreeMap<usize, Form>,
-    /// Which [`crate::mapping::Layout::version`] the whole query reads.
+    /// Which redundant copy of the layout the whole query reads, or 0 for the layout itself.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub version: usize,
     /// A comment or instruction in the answer begins with [`Forms::MARKUP`], which tells it from text that looks alike.
@@ -56,7 +56,7 @@ pub struct Site {
     pub has_semi_join: bool,
     pub has_range: bool,
     pub has_or: bool,
-    pub has_copy: bool,
+    pub has_derived_column: bool,
     pub has_trigrams: bool,
 }
 
@@ -93,7 +93,8 @@ impl Site {
         let unions = |(semi_join, by_range)| {
             either(self.has_or).map(move |as_union| Form { semi_join, by_range, as_union, ..Form::default() })
         };
-        let copies = |form: Form| either(self.has_copy).map(move |from_rows| Form { from_rows, ..form });
+        let copies =
+            |form: Form| either(self.has_derived_column).map(move |from_rows| Form { from_rows, ..form });
         let scans = |form: Form| either(self.has_trigrams).map(move |by_scan| Form { by_scan, ..form });
         semi_joins.iter().flat_map(ranges).flat_map(unions).flat_map(copies).flat_map(scans).collect()
     }
@@ -104,7 +105,7 @@ impl Site {
             self.has_semi_join && a.semi_join != b.semi_join,
             self.has_range && a.by_range != b.by_range,
             self.has_or && a.as_union != b.as_union,
-            self.has_copy && a.from_rows != b.from_rows,
+            self.has_derived_column && a.from_rows != b.from_rows,
             self.has_trigrams && a.by_scan != b.by_scan,
         ];
         choices.into_iter().filter(|&differs| differs).count()
@@ -122,7 +123,7 @@ impl Site {
             (self.has_semi_join, semi_join),
             (self.has_range, access_path),
             (self.has_or, if form.as_union { "UNION" } else { "OR" }),
-            (self.has_copy, if form.from_rows { "source rows" } else { "derived column" }),
+            (self.has_derived_column, if form.from_rows { "source rows" } else { "derived column" }),
             (self.has_trigrams, if form.by_scan { "scan" } else { "trigram index" }),
         ];
         words.iter().filter(|(matters, _)| *matters).map(|(_, word)| *word).collect::<Vec<_>>().join(", ")

@@ -7,8 +7,8 @@ use crate::mapping::Namer;
 use crate::sql::{Alias, ColumnType, Dialect, Expr, Select, Source, derived_tables};
 
 impl Translation {
-    /// Whether a view can hold its answer. Rows that have yet to be rebuilt depend on the design.
-    pub fn can_be_kept(&self) -> bool {
+    /// Whether a view can hold its answer. It cannot hold rows that have yet to be rebuilt, since those depend on the design.
+    pub fn can_be_materialised(&self) -> bool {
         !self.unpacks && !matches!(self.answer, Answer::Nodes(_))
     }
 

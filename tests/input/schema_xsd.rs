@@ -163,7 +163,7 @@ fn a_wildcard_may_match_a_declared_name() {
     let global = r#"<xs:element name="a" type="xs:float"/>"#;
     let skipped = root(&content(r#"processContents="skip""#), global, &["<r><a>1</a><a b='c'><d/></a></r>"]);
     assert_eq!([show(&skipped, "r"), show(&skipped, "r/a")], ["a+ ANY", "ANY text"]);
-    assert_eq!(show(&root(&content(""), global, &[]), "r/a"), "text:double");
+    assert_eq!(show(&root(&content(""), global, &[]), "r/a"), "text:decimal");
     let other = root(
         &content(r###"namespace="##other" processContents="lax""###),
         "",

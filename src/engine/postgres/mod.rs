@@ -40,6 +40,8 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
         has_dates: true,
         has_exact_decimals: true,
         has_strict_types: true,
+        reads_numerals_alike: true,
+        legacy_number_sql: Some("width_bucket(left('0' || ltrim("),
         compresses_values: true,
         can_cluster: true,
         b_trees_take_long_values: false,

@@ -30,6 +30,8 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
         has_dates: false,
         has_exact_decimals: false,
         has_strict_types: false,
+        reads_numerals_alike: false,
+        legacy_number_sql: Some("NOT GLOB '*[+eE]*'"),
         compresses_values: false,
         can_cluster: false,
         b_trees_take_long_values: true,

@@ -16,7 +16,7 @@ const TYPES: [(&str, Test); 5] = [
     ("boolean", |text| matches!(text, "true" | "false")),
     ("integer", |text| !text.contains('.') && is_numeral(text)),
     ("decimal", is_numeral),
-    ("date", |text| text.len() == 10 && ValueType::Date.read(text, Numerals::Plain).exact),
+    ("date", |text| text.len() == 10 && ValueType::Date.read(text, Numerals::Plain).keeps_spelling),
     ("dateTime", is_date_time),
 ];
 

@@ -54,9 +54,8 @@ impl Extremes {
         }
         let text = text.trim_ascii();
         if let Some(number) = read_number(text, Numerals::Declared) {
-            let is_approximate =
-                |value_type: ValueType| value_type.read(text, Numerals::Declared).is_approximate;
-            self.has_long_decimal = self.has_long_decimal || is_approximate(ValueType::Decimal(None));
+            let loses_value = |value_type: ValueType| value_type.read(text, Numerals::Declared).loses_value;
+            self.has_long_decimal = self.has_long_decimal || loses_value(ValueType::Decimal(None));
             self.has_unusual_number |= self.has_long_decimal || number.abs() >= FIRST_LONG || is_marked();
             self.has_huge |= number.abs() >= i64::MAX as f64 && text.parse::<i64>().is_err();
         } else if !self.has_local_time
@@ -85,8 +84,9 @@ impl Spellings {
             return;
         }
         let scale = text.split_once('.').map_or(0, |(_, decimals)| decimals.len());
-        let exact =
-            |value_type: ValueType| if value_type.read(text, Numerals::Untyped).exact { weight } else { 0 };
+        let exact = |value_type: ValueType| {
+            if value_type.read(text, Numerals::Untyped).keeps_spelling { weight } else { 0 }
+        };
         if !text.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
             self.booleans += exact(ValueType::Boolean);
         } else if text.as_bytes().get(4) == Some(&b'-') {

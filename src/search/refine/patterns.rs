@@ -4,6 +4,9 @@
 //! relational:  city(xml_parent, value)  port(xml_parent, value)   ->   route_item(xml_parent, xml_path, value)
 //! DNA:         party()  address(xml_parent, street, town)         ->   party(address_1_street, address_1_town)
 //! ```
+//!
+//! The names are from Mlýnková's statistics of real XML. A *relational* pattern is an element whose children repeat and
+//! are leaves, like rows. A *DNA* pattern is an element whose children each occur once, like the fields of a record.
 
 use std::collections::{BTreeMap, BTreeSet};
 

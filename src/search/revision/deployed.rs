@@ -71,7 +71,10 @@ impl Deployed {
             .physical
             .indexes
             .iter()
-            .filter(|index| index.is_ordered() && !(self.exact_values && index.has_plain_numerals()))
+            .filter(|index| index.is_ordered())
+            .filter(|index| {
+                !(self.exact_values && design.layout.capabilities().is_legacy_number_index(index))
+            })
             .map(unnamed)
             .filter(|index| !keys.contains(index))
             .collect()

@@ -116,8 +116,10 @@ impl PreviousAdvice {
                 }
             })
         };
-        paths.elements().any(is_misread)
-            || self.design.physical.indexes.iter().any(Index::depends_on_engine_version)
+        let capabilities = engine.capabilities();
+        let is_fragile =
+            |index: &Index| !capabilities.reads_numerals_alike && capabilities.is_legacy_number_index(index);
+        paths.elements().any(is_misread) || self.design.physical.indexes.iter().any(is_fragile)
     }
 
     /// Gives a schema path a field for each column of its deployed `slots`. An attribute gets a new column only if it

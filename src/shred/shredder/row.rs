@@ -55,23 +55,26 @@ impl OpenRow {
             Some(Typed::Date(days)) => Datum::Integer(days.into()),
         };
         self.set(column, datum);
-        if reading.exact {
+        if reading.keeps_spelling {
             return true;
         }
         self.keep_spelling(relation, column, text);
         match (datum, value_type) {
+            // A fraction, or a number beyond 64 bits. The engine stores NULL for it in a strict column of integers.
             (Datum::Number(_), ValueType::Integer) if engine.capabilities().has_strict_types => false,
+            // An exact column takes the digits themselves, in place of the nearest double.
             (Datum::Number(number), ValueType::Decimal(_))
-                if reading.is_approximate
+                if reading.loses_value
                     && engine.capabilities().has_exact_decimals
                     && !numerals.is_plain() =>
             {
                 written_out(text, number).inspect(|digits| self.set(column, Datum::Text(digits))).is_some()
             }
+            // A column of format 1 or 2 is NULL for `1.5E3` or `+5`, though that is a number.
             (Datum::Null, _) if value_type.is_numeric() && numerals.is_plain() => {
                 read_number(text, Numerals::Declared).is_none()
             }
-            _ => !reading.is_approximate,
+            _ => !reading.loses_value,
         }
     }
 

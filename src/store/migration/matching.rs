@@ -12,10 +12,11 @@ pub(super) struct Matching {
     pub old: Vec<Table>,
     pub new: Vec<Table>,
     /// For each new table.
-    pub origins: Vec<Origin>,
+    pub origins: Vec<TableMatch>,
 }
 
-pub(super) struct Origin {
+/// What a new table takes over from the old design.
+pub(super) struct TableMatch {
     /// The old table that it continues, which is renamed to it and hands on the user's additions.
     pub table: Option<usize>,
     /// For each column, the old table's column that it continues.
@@ -59,7 +60,7 @@ impl Matching {
         self.origins.iter().position(|origin| origin.table == Some(old))
     }
 
-    /// The same by their names.
+    /// The new table that continues the old one of this name.
     pub fn successor_of(&self, old: &str) -> Option<usize> {
         self.successor(self.old.iter().position(|table| *table.name == *old)?)
     }
@@ -124,7 +125,7 @@ impl Matching {
     }
 
     fn copy(&mut self, new: usize) {
-        let Origin { table: Some(old), rows: Rows::Kept(conversions), .. } = &self.origins[new] else {
+        let TableMatch { table: Some(old), rows: Rows::Kept(conversions), .. } = &self.origins[new] else {
             return;
         };
         let source = |((column, _), conversion): ((&ColumnDefinition, _), &Conversion)| ColumnSource {
@@ -136,7 +137,7 @@ impl Matching {
     }
 }
 
-fn origin(before: &[Described<'_>], table: Option<usize>, new: Described<'_>) -> Origin {
+fn origin(before: &[Described<'_>], table: Option<usize>, new: Described<'_>) -> TableMatch {
     let predecessor = table.map(|old| before[old]);
     let columns = pair_up(&predecessor.map_or(Vec::new(), Described::columns), &new.columns(), |old, new| {
         let (has_values, has_name) = (old.1.values == new.1.values, old.0.name == new.0.name);
@@ -158,7 +159,7 @@ fn origin(before: &[Described<'_>], table: Option<usize>, new: Described<'_>) ->
         })
     };
     let copied = || new.1.columns.iter().map(source).collect::<Option<_>>().map(Rows::Copied);
-    Origin { table, rows: kept.map(Rows::Kept).or_else(copied).unwrap_or(Rows::Shredded), columns }
+    TableMatch { table, rows: kept.map(Rows::Kept).or_else(copied).unwrap_or(Rows::Shredded), columns }
 }
 
 /// The old partner of each new item, if `similarity` allows any. The most similar pairs are matched first.

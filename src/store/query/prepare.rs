@@ -103,7 +103,9 @@ impl Design {
                 return Ok(Prepared { costs: prepared.costs, ..marked });
             }
         }
-        let view = named.and_then(|query| self.view_of(query)).filter(|_| prepared.translation.can_be_kept());
+        let view = named
+            .and_then(|query| self.view_of(query))
+            .filter(|_| prepared.translation.can_be_materialised());
         if let Some(view) = view {
             prepared.translation = prepared.translation.through_view(&view.name);
             prepared.statement = prepared.translation.query.print(self.layout.dialect());

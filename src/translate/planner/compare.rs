@@ -171,7 +171,7 @@ impl<'a> Planner<'a> {
             _ if !is_strict && !value_type.is_numeric() => Expr::TRUE,
             (Expr::Text(literal), _) => {
                 let value = match value_type.read(literal, *numerals) {
-                    Reading { exact: false, .. } => return row.spelling(column).equals(text),
+                    Reading { keeps_spelling: false, .. } => return row.spelling(column).equals(text),
                     Reading { value: Some(Typed::Integer(number)), .. } => Expr::Integer(number),
                     Reading { value: Some(Typed::Number(number)), .. } => Expr::Number(number),
                     _ => text,

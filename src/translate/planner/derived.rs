@@ -58,7 +58,7 @@ impl<'a> Planner<'a> {
         let mut columns = element.slots.iter().map(column_of);
         let column = columns.next()??;
         (columns.all(|other| other == Some(column))
-            && !self.navigator.form(|site| site.has_copy = true).from_rows)
+            && !self.navigator.form(|site| site.has_derived_column = true).from_rows)
             .then(|| element.row.column(column))
     }
 }

@@ -14,7 +14,8 @@ use crate::plan::Expr;
 use crate::translate::navigator::Navigator;
 use crate::translate::nodes::Branch;
 
-/// Branches that yield every element of `slots`, which share their columns.
+/// Branches that yield every element of `slots`, which share their columns. Every scan is made here, so this is also
+/// where path elimination and the full postfix merge are seen to have had an effect.
 pub fn apply<'a>(navigator: Navigator<'a>, slots: &[SlotId]) -> Vec<Branch<'a>> {
     let (layout, state) = (navigator.layout, navigator.state);
     let all_paths = &layout.relation_of(slots[0]).heads;

@@ -6,7 +6,10 @@
 //!    branch for every way through the schema, and the plan would be too large to build and rewrite later.
 //! 2. Three rules are not always better, so they run only where the query's [`Forms`](super::Forms) ask for them:
 //!    `decorrelation`, `semi_join_to_join` and `or_to_union`. The cost model chooses the forms.
-//! 3. The rest run once on the whole plan: `unused_ctes` and `vertical_partitions`, and then those of [`normalize`].
+//! 3. The rest run once on the whole plan: `unused_ctes` and `vertical_partitions`, and then those of `normalize`.
+//!
+//! To add a rule for the whole plan, write `apply(Plan) -> Plan` in a file here, list it in `normalize`, and add a case
+//! to `tests/central/plans.txt`. A costed rule also needs a choice in `forms.rs`, which it asks for by `Navigator::form`.
 
 pub mod decorrelation;
 pub mod full_postfix_merge;

@@ -41,8 +41,9 @@ pub fn design(random: &mut Random, layout: Layout, queries: &[Query]) -> Design 
     let (mut views, mut namer) = (Vec::new(), layout.namer());
     for query in named.iter().filter(|_| random.percent(80)) {
         let request = query.request(&queries::namespaces()).unwrap();
-        let translation =
-            translate(&layout, &request, &query.forms).ok().filter(|translation| translation.can_be_kept());
+        let translation = translate(&layout, &request, &query.forms)
+            .ok()
+            .filter(|translation| translation.can_be_materialised());
         // What a query of the workload reads is never compressed.
         let sql = translation.map(|translation| translation.query.print(layout.dialect()).text);
         if sql.is_some_and(|sql| sql.len() < LONGEST_VIEW && !sql.contains("xml_inflate")) {
