@@ -1,4 +1,4 @@
-//! Indexes, and the other structures that are made from the rows once those are loaded.
+//! Definitions of indexes, and the statements that create and drop them.
 
 use std::sync::Arc;
 
@@ -26,16 +26,12 @@ pub struct Index {
 pub enum IndexKind {
     #[default]
     Plain,
-    /// Its first key is this SQL, a function of its first column.
+    /// Its first key is this SQL expression on its first column.
     Expression(Arc<str>),
     /// The table's rows are put in its order when it is made.
     Clustering,
     /// For `contains()` on its one column.
     Trigram,
-    /// A table with the answer of a query of the workload. `meaning` changes when the query does.
-    View { query: Arc<str>, meaning: Arc<str> },
-    /// A table that describes the layout. `meaning` changes when its rows do.
-    Listing { meaning: Arc<str> },
 }
 
 /// A condition on one column that a partial index can state.
@@ -52,7 +48,7 @@ impl Index {
         Self { table: table.clone(), columns, only: Vec::new(), name: Arc::default(), kind: IndexKind::Plain }
     }
 
-    /// `table` is the one that it is on.
+    /// The statements that create it on `table`.
     pub fn create(&self, dialect: &dyn Dialect, table: &Table) -> String {
         let (name, target) = (quote(&self.name), self.target(dialect, table));
         match self.kind {
@@ -64,13 +60,10 @@ impl Index {
         }
     }
 
-    /// It is no fault if the user has dropped it.
+    /// The statements that drop it. They succeed even if the user has dropped it already.
     pub fn drop(&self, dialect: &dyn Dialect) -> String {
         match self.kind {
             IndexKind::Trigram => dialect.drop_trigram_index(self),
-            IndexKind::View { .. } | IndexKind::Listing { .. } => {
-                format!("DROP TABLE IF EXISTS {}", quote(&self.name))
-            }
             _ => format!("DROP INDEX IF EXISTS {}", quote(&self.name)),
         }
     }
@@ -84,20 +77,9 @@ impl Index {
         if let IndexKind::Expression(sql) = &self.kind { Some(sql) } else { None }
     }
 
-    /// Whether its key is the number of a text as designs of formats 1 and 2 compute it. No later statement has that.
-    pub fn has_plain_numerals(&self) -> bool {
-        self.depends_on_engine_version()
-            || self.expression().is_some_and(|sql| sql.contains("width_bucket(left('0' || ltrim("))
-    }
-
-    /// Whether it is such an index on SQLite, whose other versions may find it corrupt.
-    pub fn depends_on_engine_version(&self) -> bool {
-        self.expression().is_some_and(|sql| sql.contains("NOT GLOB '*[+eE]*'"))
-    }
-
-    /// Whether its entries have the values of a column.
+    /// Whether it covers a column.
     pub fn holds(&self, column: &Arc<str>) -> bool {
-        self.columns.iter().skip(usize::from(self.expression().is_some())).any(|own| own == column)
+        self.columns.iter().skip(usize::from(self.expression().is_some())).any(|key| key == column)
     }
 
     /// Its keys as SQL.
@@ -112,8 +94,6 @@ impl Index {
     /// What follows `ON`.
     pub fn target(&self, dialect: &dyn Dialect, table: &Table) -> String {
         match &self.kind {
-            IndexKind::View { query, .. } => format!("the answer of the query {query}"),
-            IndexKind::Listing { .. } => "the paths of the design".into(),
             IndexKind::Trigram => {
                 format!("{} (trigrams of {})", quote(&self.table), self.keys(&self.columns))
             }
@@ -138,7 +118,7 @@ impl IndexKind {
 }
 
 impl Expr {
-    /// The SQL by which an index could hold this function of one column of text, if it can.
+    /// This expression as the key of an index, if the engine can index it.
     pub fn as_index_key(&self, dialect: &dyn Dialect) -> Option<Arc<str>> {
         fn is_fixed(expr: &Expr) -> bool {
             !matches!(expr, Expr::Parameter { .. } | Expr::Call(Function::Inflate, _))

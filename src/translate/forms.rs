@@ -13,7 +13,7 @@ pub struct Forms {
     pub usual: Form,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub exceptions: BTreeMap<usize, Form>,
-    /// Which [`crate::mapping::Layout::version`] the whole query reads.
+    /// Which redundant copy of the layout the whole query reads, or 0 for the layout itself.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub version: usize,
     /// A comment or instruction in the answer begins with [`Forms::MARKUP`], which tells it from text that looks alike.
@@ -62,7 +62,7 @@ pub struct Site {
     pub has_semi_join: bool,
     pub has_range: bool,
     pub has_or: bool,
-    pub has_copy: bool,
+    pub has_derived_column: bool,
     pub has_trigrams: bool,
     pub has_ancestor_lookup: bool,
     pub has_sort: bool,
@@ -84,7 +84,7 @@ const SWITCHES: [Switch; 6] = [
     },
     Switch { matters: |site| site.has_or, field: |form| &mut form.as_union, words: ["OR", "UNION"] },
     Switch {
-        matters: |site| site.has_copy,
+        matters: |site| site.has_derived_column,
         field: |form| &mut form.from_rows,
         words: ["derived column", "source rows"],
     },

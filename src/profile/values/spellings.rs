@@ -30,6 +30,8 @@ pub(super) struct Spellings {
 /// What any one of the values demands of its column. Unlike the spellings, these are never sampled.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Extremes {
+    /// A value is a number.
+    pub has_number: bool,
     /// A number has more digits than a double keeps.
     pub has_long_decimal: bool,
     /// A number is beyond 64 bits.
@@ -45,14 +47,15 @@ impl Extremes {
         let is_marked = || text.bytes().any(|byte| matches!(byte, b'e' | b'E' | b'+' | b'I'));
         let may_be_number =
             text.trim_ascii_start().starts_with(|c: char| c.is_ascii_digit() || "+-.I".contains(c));
+        self.has_number =
+            self.has_number || (may_be_number && read_number(text, Numerals::Declared).is_some());
         if !may_be_number || (text.len() <= SCALES && !is_marked()) {
             return;
         }
         let text = text.trim_ascii();
         if let Some(number) = read_number(text, Numerals::Declared) {
-            let is_approximate =
-                |value_type: ValueType| value_type.read(text, Numerals::Declared).is_approximate;
-            self.has_long_decimal = self.has_long_decimal || is_approximate(ValueType::Decimal(None));
+            let loses_value = |value_type: ValueType| value_type.read(text, Numerals::Declared).loses_value;
+            self.has_long_decimal = self.has_long_decimal || loses_value(ValueType::Decimal(None));
             self.has_unusual_number |= self.has_long_decimal || number.abs() >= FIRST_LONG || is_marked();
             self.has_huge |= number.abs() >= i64::MAX as f64 && text.parse::<i64>().is_err();
         } else if !self.has_local_time
@@ -66,6 +69,7 @@ impl Extremes {
 
     pub fn merge(&mut self, other: Self) {
         self.has_long_decimal |= other.has_long_decimal;
+        self.has_number |= other.has_number;
         self.has_huge |= other.has_huge;
         self.has_unusual_number |= other.has_unusual_number;
         self.has_local_time |= other.has_local_time;
@@ -80,8 +84,9 @@ impl Spellings {
             return;
         }
         let scale = text.split_once('.').map_or(0, |(_, decimals)| decimals.len());
-        let exact =
-            |value_type: ValueType| if value_type.read(text, Numerals::Untyped).exact { weight } else { 0 };
+        let exact = |value_type: ValueType| {
+            if value_type.read(text, Numerals::Untyped).keeps_spelling { weight } else { 0 }
+        };
         if !text.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
             self.booleans += exact(ValueType::Boolean);
         } else if text.as_bytes().get(4) == Some(&b'-') {

@@ -61,16 +61,20 @@ impl Deployed {
     }
 
     pub fn name_indexes(&self, layout: &Layout, indexes: Vec<Index>) -> Vec<Index> {
-        name_indexes(&self.design().indexes, layout, indexes)
+        name_indexes(&self.design().physical.indexes, layout, indexes)
     }
 
     /// The deployed indexes that came from index selection, without their names.
     pub fn indexes(&self) -> Vec<Index> {
         let (design, keys) = (self.design(), self.design().layout.parent_indexes());
         design
+            .physical
             .indexes
             .iter()
-            .filter(|index| index.is_ordered() && !(self.exact_values && index.has_plain_numerals()))
+            .filter(|index| index.is_ordered())
+            .filter(|index| {
+                !(self.exact_values && design.layout.capabilities().is_legacy_number_index(index))
+            })
             .map(unnamed)
             .filter(|index| !keys.contains(index))
             .collect()

@@ -1,8 +1,11 @@
-//! From one design to another: the plan, its script, and running it on a database.
+//! Migrates a database from one design to another.
+//!
+//! Two designs go in. A [`Migration`] comes out, which [`migrate`] runs and `script.rs` prints as SQL. Read `plan.rs`
+//! first. `matching.rs` pairs old tables with new ones, `steps.rs` orders the work, and `run.rs` does and verifies it.
+//! The statements that differ between engines come from [`crate::engine::Migrator`].
 
 mod additions;
 mod foreign_keys;
-mod indexes;
 mod matching;
 mod plan;
 mod reading;
@@ -11,6 +14,7 @@ mod run;
 mod script;
 mod spool;
 mod steps;
+mod structures;
 
 pub(super) use additions::References;
 pub use plan::{Effect, Migration, Step};

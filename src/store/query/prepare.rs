@@ -13,7 +13,7 @@ use crate::translate::{Forms, Request, Translation, translate};
 use crate::workload::{Parameter, ParameterType};
 
 /// When a connection has this many translated queries, it forgets them all.
-const MOST_CACHED: usize = 256;
+const MAX_CACHED: usize = 256;
 
 /// A query as SQL, with the values of its parameters.
 #[derive(Debug, Clone)]
@@ -63,7 +63,7 @@ impl Store {
             None => self.prepare_bound(call, bound)?,
         };
         let outcome = work(self, &prepared);
-        if self.prepared.len() >= MOST_CACHED {
+        if self.prepared.len() >= MAX_CACHED {
             self.prepared.clear();
         }
         self.prepared.insert(key, prepared);
@@ -103,7 +103,9 @@ impl Design {
                 return Ok(Prepared { costs: prepared.costs, ..marked });
             }
         }
-        let view = named.and_then(|query| self.view_of(query)).filter(|_| prepared.translation.can_be_kept());
+        let view = named
+            .and_then(|query| self.view_of(query))
+            .filter(|_| prepared.translation.can_be_materialised());
         if let Some(view) = view {
             prepared.translation = prepared.translation.through_view(&view.name);
             prepared.statement = prepared.translation.query.print(self.layout.dialect());
@@ -120,7 +122,7 @@ impl Design {
     /// The forms that give different SQL, cheapest first. The built-in model prices them on the stored statistics,
     /// scaled to `nodes`.
     fn cost_forms(&self, bound: &BoundQuery, nodes: Option<f64>) -> Result<Vec<(Forms, f64)>> {
-        let Self { layout, sample_statistics: stored, indexes, .. } = self;
+        let Self { layout, sample_statistics: stored, physical, .. } = self;
         if !stored.fits(layout) {
             return Ok(Vec::new());
         }
@@ -137,8 +139,9 @@ impl Design {
             purpose: Purpose::AdHoc,
             rows: None,
         };
-        let price =
-            |statement: &Statement| Ok((Model.estimate(&statistics, indexes, statement)?.nanoseconds, ()));
+        let price = |statement: &Statement| {
+            Ok((Model.estimate(&statistics, &physical.indexes, statement)?.nanoseconds, ()))
+        };
         let all = alternatives.explore(alternatives.draft(Forms::default())?, None, price)?;
         Ok(all.into_iter().map(|alternative| (alternative.forms, alternative.cost)).collect())
     }
