@@ -8,6 +8,7 @@
 
 mod arguments;
 mod commands;
+mod draft_paths;
 mod options;
 mod output;
 mod run;

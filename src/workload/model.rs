@@ -19,6 +19,8 @@ pub struct Workload {
     pub schemas: Vec<PathBuf>,
     /// Every file that `documents` names, once, in load order: pattern by pattern, each sorted.
     pub documents: Vec<PathBuf>,
+    /// The entries of `documents` as they are written: files, folders and globs, from the file's folder.
+    pub document_patterns: Vec<String>,
     /// Prefix to namespace.
     pub namespaces: BTreeMap<String, String>,
     pub engine: Option<Engine>,

@@ -77,6 +77,7 @@ impl Workload {
                 .unwrap_or_default(),
             schemas: named_files(&fields, "schema", |pattern| files::expand_schemas(base, pattern))?,
             documents: named_files(&fields, "documents", |pattern| files::expand_documents(base, pattern))?,
+            document_patterns: each(fields.items("documents"), |node| node.word("an entry of `documents`"))?,
             namespaces,
             warnings,
         })

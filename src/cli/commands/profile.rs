@@ -9,9 +9,10 @@ use clap::Args;
 use shredwise::directory::real_path;
 use shredwise::profile::{DRAFT_HEADER, InferredSchema, Overview, Profile, draft_workload};
 use shredwise::report::to_json;
-use shredwise::workload::{Workload, expand_documents, expand_paths, folder_of, total_bytes};
+use shredwise::workload::{Workload, expand_paths, folder_of, total_bytes};
 use shredwise::{Error, Result, schema};
 
+use crate::cli::draft_paths::{document_entries, relative};
 use crate::cli::options::{Presentation, resolver_for};
 use crate::cli::output::{self, Bar, Console};
 
@@ -50,9 +51,12 @@ pub struct Arguments {
 }
 
 pub fn profile(arguments: Arguments, console: &mut Console) -> Result<()> {
-    let (schemas, mut documents) = match &arguments.workload {
-        Some(file) => Workload::read(file).map(|workload| (workload.schemas, workload.documents))?,
-        None => (arguments.schema, expand_paths(&arguments.files)?),
+    let (schemas, mut documents, names) = match &arguments.workload {
+        Some(file) => {
+            let Workload { schemas, documents, document_patterns, .. } = Workload::read(file)?;
+            (schemas, documents, document_patterns.into_iter().map(PathBuf::from).collect())
+        }
+        None => (arguments.schema, expand_paths(&arguments.files)?, arguments.files),
     };
     let mut seen = BTreeSet::new();
     documents.retain(|file| seen.insert(file.canonicalize().unwrap_or_else(|_| file.clone())));
@@ -80,9 +84,9 @@ pub fn profile(arguments: Arguments, console: &mut Console) -> Result<()> {
     }
     if let Some(file) = &arguments.draft_workload {
         let base = real_path(folder_of(file));
-        let from_base =
-            |paths: &[PathBuf]| paths.iter().map(|path| relative(path, &base)).collect::<Result<Vec<_>>>();
-        let text = draft_workload(&profile, &from_base(&schemas)?, &from_base(&by_folders(&documents))?);
+        let schemas = schemas.iter().map(|path| relative(path, &base)).collect::<Result<Vec<_>>>()?;
+        let origin = arguments.workload.as_deref().map_or(Path::new(""), folder_of);
+        let text = draft_workload(&profile, &schemas, &document_entries(origin, &names, file)?);
         outputs.push((file.clone(), text, DRAFT_HEADER));
     }
     outputs.iter().try_for_each(|(file, _, header)| check_replaceable(file, header))?;
@@ -111,30 +115,4 @@ fn check_replaceable(file: &Path, header: &str) -> Result<()> {
     }
     Err(Error::input(format!("{} exists, and `advise profile` did not write it", file.display()))
         .remedy("name another file, or delete this one"))
-}
-
-/// A folder stands for its documents if they are all there, in its order.
-fn by_folders(documents: &[PathBuf]) -> Vec<PathBuf> {
-    let names = |files: &[PathBuf]| {
-        files.iter().map(|file| file.file_name().map(ToOwned::to_owned)).collect::<Vec<_>>()
-    };
-    let shorten = |run: &[PathBuf]| {
-        let folder = folder_of(&run[0]);
-        let is_whole =
-            run.len() > 1 && expand_documents(folder, "").is_ok_and(|all| names(&all) == names(run));
-        if is_whole { vec![folder.to_owned()] } else { run.to_vec() }
-    };
-    documents.chunk_by(|a, b| a.parent() == b.parent()).flat_map(shorten).collect()
-}
-
-/// A link keeps its own name, beside which its DTD is looked for.
-fn relative(path: &Path, base: &Path) -> Result<String> {
-    let real = path.file_name().map_or_else(|| real_path(path), |name| real_path(folder_of(path)).join(name));
-    // A way through the root of the file system would break when either end moves.
-    let are_related = base.ancestors().any(|above| above.parent().is_some() && real.starts_with(above));
-    let relative = pathdiff::diff_paths(&real, base).filter(|_| are_related).unwrap_or(real);
-    let text = relative.to_str().map(|text| if text.is_empty() { "." } else { text }.to_owned());
-    text.ok_or_else(|| {
-        Error::unsupported(format!("a workload cannot name {path:?}")).remedy("rename it in Unicode")
-    })
 }

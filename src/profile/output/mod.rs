@@ -4,6 +4,7 @@
 //! Read `overview.rs` first.
 
 mod findings;
+mod keys;
 mod overview;
 mod workload;
 mod xsd;

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::keys::key_rank;
 use crate::profile::{Family, PathId, Prefixes, Profile, Values};
 use crate::wording::numbered;
 
@@ -21,8 +22,8 @@ const RECORD_SHARE: f64 = 0.5;
 const FIELD_DEPTH: usize = 3;
 const FIELD_SHARE: f64 = 0.5;
 
-/// A key has nearly as many values as occurrences. The count of distinct values is a few percent off.
-const KEY_SHARE: f64 = 0.9;
+/// A field with more distinct values than this share of its occurrences does not group records.
+const CATEGORY_SHARE: f64 = 0.9;
 
 /// A longer value is prose, which nobody compares whole.
 const LONGEST_VALUE: usize = 80;
@@ -98,6 +99,8 @@ struct Drafter<'a> {
 /// A value that a record has at most once.
 struct Field<'a> {
     word: &'a str,
+    /// The local names of its steps from the record.
+    names: Vec<&'a str>,
     xpath: String,
     values: &'a Values,
 }
@@ -106,7 +109,7 @@ impl<'a> Drafter<'a> {
     fn queries(&mut self, record: PathId) {
         let (path, noun) = (self.prefixes.path(self.profile, record), &*self.profile[record].name.local);
         let fields = self.fields(record);
-        let is_key = |field: &Field| field.values.distinct() >= KEY_SHARE * field.values.count();
+        let is_shared = |field: &Field| field.values.distinct() < CATEGORY_SHARE * field.values.count();
         let is_number = |field: &Field| matches!(field.values.xsd_type(), "integer" | "decimal");
         let comparable = || fields.iter().filter(|field| !typical(field.values, false).is_empty());
         let mut headings = FxHashSet::default();
@@ -119,12 +122,15 @@ impl<'a> Drafter<'a> {
             format!("    params: {{value: [{}]}}\n", typical(field.values, as_numbers).join(", "))
         };
 
-        let key = comparable().find(|field| is_key(field));
+        let records = self.profile[record].count;
+        let ranked =
+            comparable().filter_map(|field| Some((key_rank(&field.names, field.values, records)?, field)));
+        let key = ranked.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, field)| field);
         if let Some(key) = key {
             let (name, xpath) =
                 (format!("{noun}_by_{}", key.word), format!("{path}[{} = $value]", key.xpath));
             self.query(
-                "One record, whole, by a value that looks like its key.",
+                "One record, whole, by a value that no two records of the sample share.",
                 &name,
                 &xpath,
                 10,
@@ -132,7 +138,7 @@ impl<'a> Drafter<'a> {
             );
         }
         let category =
-            comparable().find(|field| !is_key(field) && !is_number(field) && field.values.distinct() > 1.0);
+            comparable().find(|field| is_shared(field) && !is_number(field) && field.values.distinct() > 1.0);
         if let Some(field) = category {
             let (name, xpath) =
                 (format!("{noun}_with_{}", field.word), format!("{path}[{} = $value]", field.xpath));
@@ -164,12 +170,14 @@ impl<'a> Drafter<'a> {
     /// The record's fields, the shallowest first.
     fn fields(&self, record: PathId) -> Vec<Field<'a>> {
         let (profile, mut fields) = (self.profile, Vec::new());
-        let mut level = vec![(record, String::new())];
+        let mut level = vec![(record, String::new(), Vec::new())];
         for _ in 0..FIELD_DEPTH {
             let mut next = Vec::new();
-            for (path, steps) in level {
+            for (path, steps, names) in level {
+                let names_with = |last: &'a str| [&names[..], &[last]].concat();
                 fields.extend(profile[path].attributes.iter().map(|(name, values)| Field {
                     word: &name.local,
+                    names: names_with(&name.local),
                     xpath: format!("{steps}@{}", self.prefixes.spell(name)),
                     values,
                 }));
@@ -178,9 +186,10 @@ impl<'a> Drafter<'a> {
                 {
                     let child = &profile[link.path];
                     let xpath = format!("{steps}{}", self.prefixes.spell(&child.name));
-                    next.push((link.path, format!("{xpath}/")));
+                    next.push((link.path, format!("{xpath}/"), names_with(&child.name.local)));
                     fields.extend(child.holds_text.then(|| Field {
                         word: &child.name.local,
+                        names: names_with(&child.name.local),
                         xpath,
                         values: &child.text,
                     }));

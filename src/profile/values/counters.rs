@@ -119,6 +119,11 @@ impl Counters {
         self.sketch.as_ref().map_or(self.table.len() as f64, |sketch| sketch.estimate())
     }
 
+    /// Whether some value has certainly come twice.
+    pub fn has_repeats(&self) -> bool {
+        self.table.values().any(|counter| counter.seen > 1)
+    }
+
     /// The values that are watched or certainly more frequent than any dropped one, the most frequent first.
     pub fn frequent(&self) -> Vec<(&str, f64)> {
         let sure =

@@ -69,6 +69,16 @@ impl Values {
         (self.counters.distinct() + self.unseen).min(self.count)
     }
 
+    /// Whether no value comes twice. It is exact up to 400 values; past that, a few repeats may go unnoticed.
+    pub fn seem_unique(&self) -> bool {
+        /// Three times the error of the distinct count.
+        const TOLERANCE: f64 = 0.05;
+        let mut drawn = FxHashSet::default();
+        !self.counters.has_repeats()
+            && self.distinct() >= (1.0 - TOLERANCE) * self.count
+            && self.sample.iter().all(|text| text.len() >= KEPT_BYTES || drawn.insert(text))
+    }
+
     /// Values with their counts, the most frequent first, leaving out any over 200 bytes.
     ///
     /// Up to 400 distinct values these are all of them. Past that a count may fall short by 0.5% of all values.

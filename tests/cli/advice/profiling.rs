@@ -53,6 +53,45 @@ fn the_draft_runs_as_it_is_and_each_query_has_an_answer() {
 }
 
 #[test]
+fn the_draft_keeps_globs_and_folders() {
+    let project = Project::with(&[("in [1]/a.xml", BIRDS), ("in [1]/b.xml", BIRDS), ("more/c.xml", BIRDS)]);
+    let entries = |arguments: &[&str], draft: &str| {
+        project.run(&["profile", "--draft-workload", draft], arguments);
+        project.run(&["profile", "--workload", draft], &[]);
+        let text = project.read(draft);
+        let entries = text.lines().filter_map(|line| line.strip_prefix("  - \"")?.strip_suffix('"'));
+        entries.map(String::from).collect::<Vec<_>>()
+    };
+    assert_eq!(entries(&["in*/*.xml", "more"], "w.yaml"), ["in*/*.xml", "more"]);
+    assert_eq!(entries(&["--workload", "w.yaml"], "drafts/w.yaml"), ["../in*/*.xml", "../more"]);
+    assert_eq!(entries(&["more/?.xml"], "more/w.yaml"), ["?.xml"]);
+    project.write("in [1]/w.yaml", "documents: ['*.xml']\nqueries: [/birds]");
+    assert_eq!(entries(&["--workload", "in [1]/w.yaml"], "w.yaml"), ["in [[]1[]]/*.xml"]);
+    // As a glob, this would make the draft one of its own documents.
+    assert_eq!(entries(&["more/c*"], "more/c.yaml"), ["c.xml"]);
+}
+
+#[test]
+fn the_drafts_key_is_unique_and_near_the_record() {
+    let key = |record: &dyn Fn(usize) -> String| {
+        let records: String = (0..40).map(|n| format!("<r {}</r>", record(n))).collect();
+        let project = Project::with(&[("d.xml", &format!("<all>{records}</all>"))]);
+        project.run(&["profile", "d.xml", "--draft-workload", "w.yaml"], &[]);
+        let draft = project.read("w.yaml");
+        let lookup = draft.split_once("name: r_by_")?.1.split_once("/all/r[")?.1;
+        Some(lookup.split_once(" = ")?.0.to_owned())
+    };
+    let nearly_unique = key(&|n| format!("id='{}'><sku>s{n}</sku>", n.max(1)));
+    assert_eq!(nearly_unique.as_deref(), Some("sku"));
+    let named = key(&|n| format!("size='{n}'><title>t{n}</title><head><MsgId>m{n}</MsgId></head>"));
+    assert_eq!(named.as_deref(), Some("head/MsgId"));
+    let near = key(&|n| format!("><by><user><id>{n}</id></user></by><name>n{n}</name>"));
+    assert_eq!(near.as_deref(), Some("name"));
+    let optional = |n| if n < 30 { format!("<id>{n}</id>") } else { String::new() };
+    assert_eq!(key(&|n| format!("lat='{n}.5' day='{}-01-01'>{}", 1980 + n, optional(n))), None);
+}
+
+#[test]
 fn the_inferred_schema_serves_as_a_workloads_schema() {
     let project = Project::birds();
     project.run(&["profile", "doc.xml", "--infer-schema", "birds.xsd"], &[]);
