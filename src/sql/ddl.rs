@@ -51,7 +51,9 @@ impl Table {
             text += &if about.is_empty() {
                 format!("  {line}\n")
             } else {
-                format!("  {line:width$} {}", comment(about))
+                // Further lines of a comment stand under its first.
+                let margin = format!("\n{:1$}--", "", width.max(line.chars().count()) + 3);
+                format!("  {line:width$} {}", comment(about).replace("\n--", &margin))
             };
         }
         format!("{text}){options}")

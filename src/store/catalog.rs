@@ -6,6 +6,7 @@ use super::query::PreparedCache;
 use super::{Design, Migration, Structure};
 use crate::engine::{Access, Arguments, Database, Interrupt, Target};
 use crate::mapping::{ColumnId, Layout};
+use crate::sql::comment;
 use crate::sql::ddl::{ColumnDefinition, DESIGN_TABLE, Table};
 use crate::sql::{Alias, Batch, ColumnType, Datum, Dialect, Expr, Query, Select, Source, alter};
 use crate::{Error, Result};
@@ -178,7 +179,7 @@ impl Design {
         let (tables, dialect) = (self.definitions(), self.layout.dialect());
         let keys = script(tables.iter().flat_map(|table| table.foreign_keys(dialect)));
         let path_tables = self.script_of(self.physical.path_tables.iter().map(Structure::PathTable));
-        [create_all(&tables, dialect), path_tables, keys]
+        [create_all(&tables, dialect), path_tables, keys, comment(&self.layout.path_codes())]
             .into_iter()
             .filter(|part| !part.is_empty())
             .collect::<Vec<_>>()

@@ -12,6 +12,7 @@ mod hostile;
 mod layers;
 mod loading;
 mod migrating;
+mod naming;
 mod querying;
 #[path = "../support/structures.rs"]
 mod structures;

@@ -20,9 +20,22 @@ const MAX_DERIVED: usize = 32;
 
 impl Layout {
     pub fn new(paths: &SchemaPaths, mapping: &Mapping, engine: Engine) -> Self {
+        Self::renamed(paths, mapping, engine, &|_, _, _| {})
+    }
+
+    /// Like [`Self::new`], but passes each version, with its number, through `rename` before they share their tables.
+    pub fn renamed(
+        paths: &SchemaPaths,
+        mapping: &Mapping,
+        engine: Engine,
+        rename: &dyn Fn(usize, &SchemaPaths, &mut Self),
+    ) -> Self {
         let mut layout = Self::single(paths, mapping, engine);
+        rename(0, paths, &mut layout);
         for (paths, copy) in mapping.copies(paths) {
-            layout.add_copy(Self::single(&paths, &copy, engine));
+            let mut copy = Self::single(&paths, &copy, engine);
+            rename(layout.copies.len() + 1, &paths, &mut copy);
+            layout.add_copy(copy);
         }
         layout
     }
@@ -48,10 +61,16 @@ impl Layout {
             .elements()
             .filter_map(|path| paths[path].pins.table.as_ref())
             .for_each(|name| _ = namer.reserve(name));
+        // A root has no ancestor to settle a clash with, so its table chooses its name first.
+        let is_root = |head: &SlotId| slots[head.0 as usize].parents.first() == Some(&Self::DOCUMENT);
+        let mut builders: Vec<_> = builders.into_iter().enumerate().collect();
+        builders.sort_by_key(|(_, relation)| !relation.heads.iter().any(is_root));
         let mut relations: Vec<_> = builders
             .into_iter()
-            .map(|relation| relation.finish(paths, mapping, &slots, &mut namer))
+            .map(|(id, relation)| (id, relation.finish(paths, mapping, &slots, &mut namer)))
             .collect();
+        relations.sort_by_key(|(id, _)| *id);
+        let mut relations: Vec<_> = relations.into_iter().map(|(_, relation)| relation).collect();
         relations[Self::NODES.0 as usize].tables.extend(attribute_tables.finish(paths, &mut namer));
         let (path_tables, schema) = (PathTable::all(paths, mapping, &mut namer), paths.schema.clone());
         let (copies, reach) = (Vec::new(), paths.reach.clone());

@@ -1,8 +1,9 @@
-//! Names the columns of a relation, and partitions it into tables.
+//! Partitions a relation into tables, and names them.
 
 use std::sync::Arc;
 
 use super::columns::{ColumnRequest, ColumnRole, InlinedPath, RelationBuilder};
+use crate::mapping::namer::namespace_words;
 use crate::mapping::{
     ColumnId, Derivation, Mapping, Namer, Part, Position, PositionId, Relation, Role, SchemaPaths, Scheme,
     Slot, Table, Trigrams,
@@ -19,7 +20,7 @@ impl RelationBuilder {
         let (name, tables) = match self.fixed.take() {
             Some((name, columns)) => (name.into(), vec![Table::new(name.into(), Part::Whole, columns)]),
             None => {
-                self.name_columns();
+                self.name_columns(slots);
                 self.tables(paths, mapping, slots, namer)
             }
         };
@@ -37,61 +38,11 @@ impl RelationBuilder {
     }
 
     /// The inlined elements from the row's head down to `position`.
-    fn chain_to(&self, position: Option<PositionId>) -> Vec<PositionId> {
+    pub(super) fn chain_to(&self, position: Option<PositionId>) -> Vec<PositionId> {
         let mut chain: Vec<_> =
             std::iter::successors(position, |above| self.inlined[above.0 as usize].parent).collect();
         chain.reverse();
         chain
-    }
-
-    fn words(&self, position: Option<PositionId>) -> Vec<String> {
-        let word = |position: PositionId| {
-            let InlinedPath { parent, name, copy, .. } = &self.inlined[position.0 as usize];
-            let numbered = self.inlined_ids.contains_key(&(*parent, name.clone(), 1));
-            if numbered { format!("{}_{}", name.local, copy + 1) } else { name.local.to_string() }
-        };
-        self.chain_to(position).into_iter().map(word).collect()
-    }
-
-    fn name_columns(&mut self) {
-        let mut namer = Namer::default();
-        let granted: Vec<bool> = self
-            .requests
-            .iter()
-            .map(|request| request.key.given_name.as_ref().is_some_and(|name| namer.reserve(name)))
-            .collect();
-        // Data columns choose their names first, so that adding a derived column renames nothing.
-        let mut requests: Vec<(usize, &ColumnRequest)> = self.requests.iter().enumerate().collect();
-        requests.sort_by_key(|(_, request)| matches!(request.key.role, ColumnRole::Derived(_)));
-        for (index, ColumnRequest { key, certain_in, .. }) in requests {
-            let words = self.words(key.position);
-            let path: Vec<&str> = words.iter().map(String::as_str).collect();
-            let name = match (&key.given_name, &key.role) {
-                (Some(name), _) if granted[index] => name.as_str().into(),
-                (Some(name), _) => namer.name([vec![name.as_str()]]),
-                (_, ColumnRole::Packed) if path.is_empty() => namer.name([vec!["as_xml"]]),
-                (_, ColumnRole::Derived(Derivation::Dewey)) if path.is_empty() => "xml_dewey".into(),
-                (_, ColumnRole::Text | ColumnRole::SeparateText) if path.is_empty() => {
-                    namer.name([vec!["value"], vec!["text"]])
-                }
-                (_, ColumnRole::Text | ColumnRole::SeparateText | ColumnRole::Packed) => {
-                    namer.name([path.clone(), [&path[..], &["element"]].concat()])
-                }
-                (_, ColumnRole::Attribute) => {
-                    let path = [&path[..], &[&*key.attribute.local]].concat();
-                    namer.name([path.clone(), [&path[..], &["attribute"]].concat()])
-                }
-                (_, ColumnRole::Derived(derivation)) => {
-                    let words = derivation.words();
-                    namer.name([path.iter().copied().chain(words.iter().map(String::as_str)).collect()])
-                }
-                (_, ColumnRole::Presence) => namer.name([[&["has"], &path[..]].concat()]),
-            };
-            // A typed column must be nullable, for text that is not a value of its type.
-            let column = &mut self.columns[ColumnId::FIRST_DATA.index() + index];
-            (column.name, column.not_null) =
-                (name, *certain_in == self.heads.len() && !column.has_spellings());
-        }
     }
 
     fn tables(
@@ -147,7 +98,8 @@ impl RelationBuilder {
         let mut tables = match divider {
             None => vec![main(name.clone(), Part::Whole)],
             Some(position) => {
-                let option = self.words(Some(position)).join("_");
+                let steps = self.chain_to(Some(position)).into_iter().map(|step| self.step_word(step));
+                let option = steps.collect::<Vec<_>>().join("_");
                 let parts = [("with", Part::With(position)), ("without", Part::Without(position))];
                 parts.map(|(word, part)| main(namer.name([vec![&name, word, &option]]), part)).into()
             }
@@ -224,8 +176,8 @@ impl RelationBuilder {
     }
 }
 
-/// Names a table after its element, prefixed by its ancestors if that name is taken. A table of several elements is
-/// named after what they have in common.
+/// Names a table after its element, prefixed by as many ancestors as make the name free, or else followed by its
+/// namespace. A table of several elements is named after what they have in common.
 fn name_table(heads: &[&Slot], slots: &[Slot], namer: &mut Namer) -> Arc<str> {
     let above = |slot: &Slot| {
         slot.parents.first().map(|parent| &slots[parent.0 as usize]).filter(|s| s.role == Role::Element)
@@ -241,15 +193,19 @@ fn name_table(heads: &[&Slot], slots: &[Slot], namer: &mut Namer) -> Arc<str> {
     let names = distinct(heads.iter().map(|head| &head.name.local).collect());
     let parents =
         distinct(heads.iter().filter_map(|head| above(head)).map(|parent| &parent.name.local).collect());
-    match (&names[..], &parents[..]) {
-        ([_], _) => {
-            let lineage = std::iter::successors(heads.first().copied(), |slot| above(slot));
-            let mut path: Vec<&str> = lineage.take(3).map(|slot| &*slot.name.local).collect();
-            path.reverse();
-            namer.name((0..path.len()).rev().map(|start| path[start..].to_vec()))
-        }
-        ([first, second], _) => namer.name([vec![first, "or", second]]),
-        (_, [parent]) => namer.name([vec![parent, "item"]]),
-        _ => namer.name([vec!["field"], vec![&names[0], "and_others"]]),
-    }
+    let lineage = std::iter::successors(heads.first().copied(), |slot| above(slot));
+    let mut path: Vec<&str> = lineage.map(|slot| &*slot.name.local).collect();
+    path.reverse();
+    let usual: Vec<&str> = match (&names[..], &parents[..]) {
+        ([name], _) => vec![name],
+        ([first, second], _) => vec![first, "or", second],
+        (_, [parent]) => vec![parent, "item"],
+        _ => return namer.name([vec!["field"], vec![&names[0], "and_others"]]),
+    };
+    // The ancestors that the usual name does not mention.
+    let ancestors = &path[..path.len().saturating_sub(if names.len() > 2 { 2 } else { 1 })];
+    let in_context = (0..=ancestors.len()).rev().map(|start| [&ancestors[start..], &usual].concat());
+    let (namespace, versioned) = namespace_words(&heads[0].name.namespace);
+    let qualifiers = [&namespace, &versioned].into_iter().filter(|word| !word.eq_ignore_ascii_case(usual[0]));
+    namer.name(in_context.chain(qualifiers.map(|word| [&usual[..], &[word.as_str()]].concat())))
 }

@@ -2,15 +2,19 @@
 
 use crate::mapping::{
     ColumnId, Derivation, DerivedColumn, Layout, Namer, Part, PathTable, Presence, Relation, RelationId,
-    Role, StoredTable, Table,
+    Role, Slot, SlotId, StoredTable, Table,
 };
 use crate::schema::ValueType;
 use crate::sql::ColumnType;
-use crate::sql::ddl::{self, ColumnDefinition, Index, IndexKind};
+use crate::sql::ddl::{self, ColumnDefinition, Index, IndexKind, Restriction};
 use crate::wording::some_of;
 
 /// A comment lists this many paths, and counts the rest.
 const PATHS_SHOWN: usize = 3;
+
+/// The rows of the node relation can have any code, so their legend stands apart.
+const NODE_CODES: &str =
+    "The path of the element that the node is or belongs to. The end of schema.sql lists the codes.";
 
 impl Layout {
     /// Every table with its relation.
@@ -26,16 +30,40 @@ impl Layout {
 
     /// The definitions of [`Self::stored_tables`], with comments.
     pub fn definitions(&self) -> Vec<ddl::Table> {
-        let describe = |StoredTable { layout, relation: id, table }: StoredTable<'_>| {
-            let (mut definition, paths) = (layout.definition(id, table), layout.column_paths(id));
+        let describe = |StoredTable { layout, relation, table }: StoredTable<'_>| {
+            let (mut definition, paths) = (layout.definition(relation, table), layout.column_paths(relation));
             let preface = if std::ptr::eq(layout, self) { "" } else { "A second copy: " };
-            definition.about = format!("{preface}{}", layout.about(id, table));
+            definition.about = format!("{preface}{}", layout.about(relation, table));
             for (column, id) in definition.columns.iter_mut().zip(&table.columns) {
-                column.about = shorten(&paths[id.index()]);
+                column.about = match *id {
+                    ColumnId::PATH if relation == Self::NODES => NODE_CODES.into(),
+                    ColumnId::PATH => layout.legend(layout[relation].heads.iter().copied()),
+                    _ => shorten(&paths[id.index()]),
+                };
             }
             definition
         };
         self.stored_tables().map(describe).collect()
+    }
+
+    /// What every code in `xml_path` means, one a line.
+    pub fn path_codes(&self) -> String {
+        let legend = |(version, layout): (usize, &Self)| {
+            let title = if version == 0 { String::new() } else { format!(" in redundant copy {version}") };
+            format!("The codes of xml_path{title}:\n{}", layout.legend(layout.slot_ids()))
+        };
+        self.versions().enumerate().map(legend).collect::<Vec<_>>().join("\n")
+    }
+
+    fn legend(&self, slots: impl Iterator<Item = SlotId>) -> String {
+        let mut slots: Vec<_> = slots.map(|slot| &self[slot]).collect();
+        slots.sort_by_key(|slot| (slot.code < 0, slot.code.abs()));
+        let line = |slot: &&Slot| match slot.role {
+            Role::Document => format!("{} = /", slot.code),
+            Role::Element => format!("{} = {}", slot.code, slot.path),
+            Role::General => format!("{} = general storage below {}/", slot.code, self[slot.parents[0]].path),
+        };
+        slots.iter().map(line).collect::<Vec<_>>().join("\n")
     }
 
     /// The definition of one table, without comments.
@@ -108,9 +136,19 @@ impl Layout {
     pub fn name_indexes(&self, mut indexes: Vec<Index>) -> Vec<Index> {
         let mut namer = self.namer();
         for index in indexes.iter_mut().filter(|index| index.kind != IndexKind::Trigram) {
-            let columns = index.columns.iter().take(2).map(|column| column.trim_start_matches("xml_"));
-            let words: Vec<&str> = ["idx", &index.table].into_iter().chain(columns).collect();
-            index.name = namer.plain_name(&words);
+            // Two columns usually tell it from the others. If not, its condition or its further columns do.
+            let columns = index.columns.iter().map(|column| column.trim_start_matches("xml_"));
+            let named = |count| ["idx", &index.table].into_iter().chain(columns.clone().take(count));
+            let usual = named(2).collect::<Vec<_>>().join("_");
+            let conditions = index.only.iter().map(|only| match only {
+                Restriction::NotNull(column) => format!("with_{column}"),
+                Restriction::Text(_, value) => format!("for_{value}"),
+                Restriction::Integer(column, value) => {
+                    format!("{}_{value}", column.trim_start_matches("xml_"))
+                }
+            });
+            let further = columns.clone().skip(2).map(String::from);
+            index.name = namer.name_with_ending(&usual, conditions.chain(further));
         }
         indexes
     }

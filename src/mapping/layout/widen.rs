@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::mapping::build::close_cycles;
+use crate::mapping::namer::Phrase;
 use crate::mapping::{Column, ColumnId, Layout, Namer, Presence, Role, Slot, SlotId};
 use crate::schema::{Schema, ValueType};
 
@@ -123,11 +124,12 @@ impl Layout {
         let lineage = std::iter::successors(Some(&self[slot]), |slot| Some(&self[*slot.parents.first()?]));
         let mut words: Vec<&str> =
             lineage.take_while(|slot| !slot.is_head()).map(|slot| &*slot.name.local).collect();
-        words.push("has");
         words.reverse();
         let mut namer = Namer::default();
         self.relation_of(slot).columns.iter().for_each(|column| _ = namer.reserve(&column.name));
-        let (name, relation) = (namer.name([words]), self[slot].binding.relation);
+        let phrase = Phrase { before: Some("has"), steps: words, after: Vec::new() };
+        let name = namer.phrase(&phrase).unwrap_or_else(|| namer.numbered_phrase(&phrase));
+        let relation = self[slot].binding.relation;
         let relation = &mut self.relations[relation.0 as usize];
         let id = ColumnId(relation.columns.len() as u32);
         relation.columns.push(Column::new(name, ValueType::Boolean));

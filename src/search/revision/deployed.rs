@@ -54,10 +54,7 @@ impl Deployed {
 
     /// The layout of any mapping, with the deployed names and codes.
     pub fn layout(&self, paths: &SchemaPaths, mapping: &Mapping) -> Layout {
-        let old = &self.design().layout;
-        let mut layout = Layout::new(paths, mapping, old.engine);
-        self.names.apply(old, paths, &mut layout);
-        layout
+        self.names.layout(&self.design().layout, paths, mapping)
     }
 
     pub fn name_indexes(&self, layout: &Layout, indexes: Vec<Index>) -> Vec<Index> {

@@ -9,8 +9,8 @@ use std::sync::Arc;
 
 use super::previous::locate;
 use crate::mapping::{
-    ColumnId, Layout, Namer, Part, PositionId, Relation, RelationId, Role, SchemaPathId, SchemaPaths, Slot,
-    Table,
+    ColumnId, Layout, Mapping, Namer, Part, PositionId, Relation, RelationId, Role, SchemaPathId,
+    SchemaPaths, Slot, Table,
 };
 use crate::search::advice::unnamed;
 use crate::sql::ddl::Index;
@@ -20,58 +20,41 @@ type Key = (SchemaPathId, Arc<str>);
 
 #[derive(Clone)]
 pub struct Names {
-    /// The position of each slot in the deployed layout.
-    slots: BTreeMap<Key, usize>,
+    /// For each version of the deployed layout, the position of each slot in it.
+    slots: Vec<BTreeMap<Key, usize>>,
     codes: BTreeMap<Key, i64>,
     taken_codes: BTreeSet<i64>,
 }
 
 impl Names {
     pub fn new(old: &Layout, paths: &SchemaPaths) -> Self {
-        let mut names = Self { slots: BTreeMap::new(), codes: BTreeMap::new(), taken_codes: BTreeSet::new() };
-        for (version, layout) in old.versions().enumerate() {
-            let slots = layout.slots.iter().zip(locate(layout, paths)).enumerate();
+        let mut names = Self { slots: Vec::new(), codes: BTreeMap::new(), taken_codes: BTreeSet::new() };
+        for layout in old.versions() {
+            let (slots, mut numbers) =
+                (layout.slots.iter().zip(locate(layout, paths)).enumerate(), BTreeMap::new());
             for (number, (slot, path)) in slots.filter(|(_, (slot, _))| slot.role != Role::General) {
                 let is_first = names.taken_codes.insert(slot.code);
-                if let Some(key) = path.filter(|_| is_first).map(|path| (path, slot.path.clone())) {
+                let Some(key) = path.map(|path| (path, slot.path.clone())) else { continue };
+                if is_first {
                     names.codes.entry(key.clone()).or_insert(slot.code);
-                    names.slots.extend((version == 0).then_some((key, number)));
                 }
+                numbers.insert(key, number);
             }
+            names.slots.push(numbers);
         }
         names
     }
 
-    pub fn apply(&self, old: &Layout, paths: &SchemaPaths, layout: &mut Layout) {
-        self.recode(layout);
+    /// The layout of `mapping`, with the names and codes of `old`.
+    pub fn layout(&self, old: &Layout, paths: &SchemaPaths, mapping: &Mapping) -> Layout {
+        let mut layout = Layout::renamed(paths, mapping, old.engine, &|version, paths, layout| {
+            // A new copy takes the primary layout's names, so that the two can share tables.
+            let (version, old) = old.version(version).map_or((0, old), |deployed| (version, deployed));
+            Version { old, slots: &self.slots[version] }.rename(paths, layout);
+        });
+        self.recode(&mut layout);
         layout.copies.iter_mut().for_each(|copy| self.recode(copy));
-        // Redundant copies share tables by name, so renaming here would break them. The migration can rename the
-        // tables instead.
-        if !layout.copies.is_empty() {
-            return;
-        }
-        let pairs = self.pair_relations(old, layout);
-        for (&new, &before) in &pairs {
-            let slots = layout.slots.iter().filter(|slot| slot.binding.relation == new);
-            let slots: Vec<(&Slot, &Slot)> = slots
-                .filter_map(|slot| {
-                    Some((
-                        slot,
-                        self.counterpart(old, slot).filter(|deployed| deployed.binding.relation == before)?,
-                    ))
-                })
-                .collect();
-            let relation = &mut layout.relations[new.0 as usize];
-            rename_columns(relation, &old[before], &slots, paths);
-            renumber_positions(relation, &old[before], &slots);
-        }
-        rename_tables(old, layout, &pairs, paths);
-    }
-
-    fn counterpart<'o>(&self, old: &'o Layout, slot: &Slot) -> Option<&'o Slot> {
-        let number =
-            self.slots.get(&(slot.schema_path, slot.path.clone())).filter(|_| slot.role == Role::Element)?;
-        Some(&old.slots[*number])
+        layout
     }
 
     /// A deployed slot keeps its path code. A new slot keeps its code if that is free, and otherwise gets one above
@@ -88,13 +71,49 @@ impl Names {
             };
         }
     }
+}
+
+/// One version of the deployed layout.
+struct Version<'a> {
+    old: &'a Layout,
+    slots: &'a BTreeMap<Key, usize>,
+}
+
+impl Version<'_> {
+    fn rename(&self, paths: &SchemaPaths, layout: &mut Layout) {
+        let old = self.old;
+        let pairs = self.pair_relations(layout);
+        for (&new, &before) in &pairs {
+            let slots = layout.slots.iter().filter(|slot| slot.binding.relation == new);
+            let slots: Vec<(&Slot, &Slot)> = slots
+                .filter_map(|slot| {
+                    Some((
+                        slot,
+                        self.counterpart(slot).filter(|deployed| deployed.binding.relation == before)?,
+                    ))
+                })
+                .collect();
+            let relation = &mut layout.relations[new.0 as usize];
+            rename_columns(relation, &old[before], &slots, paths);
+            renumber_positions(relation, &old[before], &slots);
+        }
+        rename_trigrams(old, layout, &pairs);
+        rename_tables(old, layout, &pairs, paths);
+    }
+
+    fn counterpart(&self, slot: &Slot) -> Option<&Slot> {
+        let number =
+            self.slots.get(&(slot.schema_path, slot.path.clone())).filter(|_| slot.role == Role::Element)?;
+        Some(&self.old.slots[*number])
+    }
 
     /// Pairs each new relation with the deployed one that shares most rows with it. The two must hold elements of the
     /// same names, or share most of their head slots.
-    fn pair_relations(&self, old: &Layout, layout: &Layout) -> BTreeMap<RelationId, RelationId> {
+    fn pair_relations(&self, layout: &Layout) -> BTreeMap<RelationId, RelationId> {
+        let old = self.old;
         let mut shared: BTreeMap<(RelationId, RelationId), (u64, usize)> = BTreeMap::new();
         for slot in layout.slots.iter().filter(|slot| slot.is_head()) {
-            if let Some(before) = self.counterpart(old, slot).filter(|deployed| deployed.is_head()) {
+            if let Some(before) = self.counterpart(slot).filter(|deployed| deployed.is_head()) {
                 let (rows, heads) =
                     shared.entry((slot.binding.relation, before.binding.relation)).or_default();
                 (*rows, *heads) = (*rows + slot.count as u64, *heads + 1);
@@ -194,6 +213,35 @@ fn renumber_positions(relation: &mut Relation, before: &Relation, slots: &[(&Slo
     if counts.iter().all(|&count| count == relation.positions.len()) {
         relation.positions = pairs.iter().map(|&(_, old)| before.position(old).clone()).collect();
         relation.usual = before.usual.clone();
+    }
+}
+
+/// Gives trigram indexes their deployed names. The columns must have theirs already.
+fn rename_trigrams(old: &Layout, layout: &mut Layout, pairs: &BTreeMap<RelationId, RelationId>) {
+    if layout.tables().all(|(_, table)| table.trigrams.is_empty()) {
+        return;
+    }
+    let mut namer = Namer::default();
+    for (_, table) in layout.tables() {
+        namer.reserve(&table.name);
+        table.trigrams.iter().for_each(|index| _ = namer.reserve(&index.name));
+    }
+    layout.path_tables.iter().for_each(|table| _ = namer.reserve(&table.name));
+    for (new, before) in pairs.iter().map(|(new, &before)| (new.0 as usize, &old[before])) {
+        let relation = &mut layout.relations[new];
+        for number in 0..relation.tables.len() {
+            let wanted = role(relation, &relation.tables[number]);
+            let Some(table) = before.tables.iter().find(|table| role(before, table) == wanted) else {
+                continue;
+            };
+            for index in &mut relation.tables[number].trigrams {
+                let column = &relation.columns[index.column.index()].name;
+                let deployed = table.trigrams.iter().find(|known| before[known.column].name == *column);
+                if let Some(deployed) = deployed.filter(|deployed| namer.reserve(&deployed.name)) {
+                    index.name = deployed.name.clone();
+                }
+            }
+        }
     }
 }
 
