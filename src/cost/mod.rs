@@ -2,7 +2,7 @@
 //!
 //! A layout, a translated query and a set of indexes go in, and an [`Estimate`] comes out. Read `estimator.rs` first,
 //! then `statement.rs`. `alternatives.rs` compares the translations of a query, and `index_candidates.rs` lists the
-//! indexes that could help one.
+//! indexes that could help one. `floor.rs` tells how far one is from its best.
 //!
 //! | Folder | Job |
 //! |---|---|
@@ -19,6 +19,7 @@ mod alternatives;
 mod cardinality;
 mod constants;
 mod estimator;
+mod floor;
 mod index_candidates;
 mod pricing;
 mod sample_estimator;
@@ -28,6 +29,7 @@ mod statistics;
 pub use alternatives::{Alternative, Alternatives, Draft, Purpose};
 pub use constants::PATH_TABLE_BYTES;
 pub use estimator::{Estimate, Estimator, Model, StatisticsEstimator};
+pub use floor::NeedlessScan;
 pub use index_candidates::index_candidates;
 pub use pricing::WriteLoad;
 pub use sample_estimator::SampleEstimator;

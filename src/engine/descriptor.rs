@@ -14,6 +14,9 @@ pub enum Engine {
     Postgres,
 }
 
+/// The alias of a source that is read from end to end, and the index that is read in its place, if any.
+pub type Scan<'a> = (&'a str, Option<&'a str>);
+
 /// All that the rest of the program knows of an engine, apart from its connections.
 pub(super) struct Descriptor {
     pub name: &'static str,
@@ -23,6 +26,8 @@ pub(super) struct Descriptor {
     pub capabilities: Capabilities,
     pub prices: &'static Prices,
     pub planning: Planning,
+    /// Reads one line of a plan, for [`Engine::scans`].
+    pub scan: fn(&str) -> Option<Scan<'_>>,
     pub migrator: &'static dyn Migrator,
 }
 
@@ -49,6 +54,11 @@ impl Engine {
 
     pub fn planning(self) -> Planning {
         self.descriptor().planning
+    }
+
+    /// The scans in the text of a plan.
+    pub fn scans(self, plan: &str) -> Vec<Scan<'_>> {
+        plan.lines().filter_map(self.descriptor().scan).collect()
     }
 
     pub fn migrator(self) -> &'static dyn Migrator {

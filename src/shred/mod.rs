@@ -8,4 +8,4 @@ mod scope;
 mod shredder;
 
 pub use rebuild::{Documents, FetchedRow, Fragments, Rebuilder};
-pub use shredder::{Approximations, Shredder, Unpacker};
+pub use shredder::{Approximations, GeneralUse, Shredder, Unpacker};

@@ -13,7 +13,7 @@ use crate::error::{ErrorKind, Location, Notice};
 use crate::mapping::Layout;
 use crate::profile::Widener;
 use crate::schema::TypedRoot;
-use crate::shred::{Approximations, Shredder};
+use crate::shred::{Approximations, GeneralUse, Shredder};
 use crate::sql::Batch;
 use crate::xml::{CheckedSink, Resolver, read_document, read_document_with_progress};
 use crate::{Error, Result};
@@ -56,7 +56,7 @@ pub struct Loaded {
 enum Message {
     Rows(Batch),
     /// The file at this index was read, and its nodes have this range of ids.
-    Done(usize, i64, i64, Approximations),
+    Done(usize, i64, i64, Approximations, GeneralUse),
     /// The file could not be read, and the rows in this range of ids must be deleted.
     Failed(usize, Error, i64, i64),
 }
@@ -103,6 +103,7 @@ pub fn load(
         let (names, resolver) = (&names, &resolver);
         scope.spawn(move || shred_all(&design.layout, files, names, first_id, resolver, options, &sender));
         let (mut rows, mut approximations) = (0, Approximations::default());
+        let mut general_use = GeneralUse::default();
         for message in receiver {
             let unwanted = match message {
                 Message::Rows(batch) => {
@@ -120,7 +121,8 @@ pub fn load(
                     database.insert(&tables, &batch)?;
                     continue;
                 }
-                Message::Done(index, first, last, inexact) => {
+                Message::Done(index, first, last, inexact, general) => {
+                    general_use.merge(general);
                     approximations.merge(inexact);
                     let (old, folder) = (existing.get(names[index].as_str()), folders.of(&files[index]));
                     let former = old.and_then(|old| design.origins.folder_of(old));
@@ -152,6 +154,8 @@ pub fn load(
                 .try_for_each(|table| database.execute(&table.delete_between(unwanted.0, unwanted.1)))?;
         }
         loaded.warnings.extend(approximations.warnings(&design.layout));
+        let planned = design.sample_statistics.general_share();
+        loaded.warnings.extend(planned.and_then(|planned| general_use.warning(&design.layout, planned)));
         Ok(())
     })?;
 
@@ -264,7 +268,13 @@ fn shred_all(
         let read =
             read_document_with_progress(file, resolver, &mut shredder, options.progress.unwrap_or(&|_| {}));
         let message = match read.and_then(|_| shredder.finish()) {
-            Ok(()) => Message::Done(index, next_id, shredder.next_id() - 1, shredder.take_approximations()),
+            Ok(()) => Message::Done(
+                index,
+                next_id,
+                shredder.next_id() - 1,
+                shredder.take_approximations(),
+                shredder.take_general_use(),
+            ),
             Err(error) => Message::Failed(index, error.at(Location::file(file)), next_id, shredder.next_id()),
         };
         if matches!(message, Message::Done(..)) {

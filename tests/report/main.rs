@@ -2,6 +2,7 @@
 
 mod browser;
 mod content;
+mod risks;
 mod shape;
 #[allow(dead_code, reason = "the command's own tests use the rest")]
 #[path = "../cli/support.rs"]

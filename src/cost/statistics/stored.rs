@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::strata::{Stratum, strata};
-use crate::mapping::{Layout, SchemaPaths};
+use crate::mapping::{Layout, NodeKind, SchemaPaths};
 
 /// All figures are for the sample, unscaled.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -31,6 +31,15 @@ impl StoredStatistics {
     pub fn nodes(&self) -> f64 {
         let loose = self.strata.get(Layout::NODES.0 as usize).into_iter().flatten();
         self.counts.iter().sum::<f64>() + loose.map(|stratum| stratum.rows).sum::<f64>()
+    }
+
+    /// The share of the sample's elements that are in general storage. `None` if the design has no statistics.
+    pub fn general_share(&self) -> Option<f64> {
+        let nodes = self.strata.get(Layout::NODES.0 as usize)?.iter();
+        let elements = nodes.filter(|stratum| matches!(stratum.label, Some((NodeKind::Element, _))));
+        let general = elements.fold(0.0, |sum, stratum| sum + stratum.rows);
+        // The first slot counts the documents.
+        Some(general / (general + self.counts.iter().skip(1).sum::<f64>()).max(1.0))
     }
 
     /// Whether these statistics have the shape of `layout`.

@@ -53,6 +53,7 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
     },
     prices: &prices::PRICES,
     // Its planner looks at the sizes of files, so statistics alone do not steer it.
+    scan: planner::scan,
     planning: Planning::OnSample,
     migrator: &migrator::PostgresMigrator,
 };

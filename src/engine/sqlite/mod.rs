@@ -42,6 +42,7 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
         prefers_scans_to_sorts: true,
     },
     prices: &prices::PRICES,
+    scan: planner::scan,
     planning: Planning::OnStatistics(planner::plan),
     migrator: &migrator::SqliteMigrator,
 };

@@ -71,6 +71,12 @@ pub(super) fn explain(connection: &Connection, statement: &Printed, arguments: &
     Ok(plan)
 }
 
+/// Reads `SCAN a`, or `SCAN a USING COVERING INDEX i`.
+pub(super) fn scan(line: &str) -> Option<(&str, Option<&str>)> {
+    let mut words = line.trim_start().strip_prefix("SCAN ")?.split(' ');
+    Some((words.next()?, words.skip_while(|word| *word != "INDEX").nth(1)))
+}
+
 /// Reads `SCAN a`, or `SEARCH a USING COVERING INDEX i (x=? AND y>?)`.
 fn parse_line(line: &str) -> Option<(&str, AccessMethod)> {
     let rest = line.strip_prefix("SCAN ").or_else(|| line.strip_prefix("SEARCH "))?;

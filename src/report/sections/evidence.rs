@@ -1,9 +1,10 @@
-//! Finds where the sample does not support the design: queries that match nothing, and values that break their type.
+//! Finds where the sample does not support the design: queries that match nothing, values that break their type, and
+//! a schema of which it shows little.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::mapping::{Column, ColumnId, Field, NodePath, NodePaths, Role, SchemaPaths};
-use crate::report::text::figures::shortened;
+use crate::report::text::figures::{counted, shortened};
 use crate::schema::read_number;
 use crate::search::Advice;
 use crate::sql::Numerals;
@@ -13,6 +14,8 @@ use crate::xpath::{Axis, Comparison, Expr, Function, NodeTest, Path, Start, Step
 /// This many paths with ill-typed values are named, and the rest are counted.
 const ILL_TYPED_SHOWN: usize = 5;
 const VALUE_SHOWN: usize = 40;
+/// A sample is narrow if more than this share of the schema's element names have no place in the design.
+const NARROW: f64 = 0.5;
 
 /// One sentence for each query that the schema allows but that certainly matches nothing in the sample.
 pub fn empty_queries(Advice { input, chosen, .. }: &Advice) -> Vec<String> {
@@ -62,6 +65,31 @@ pub fn ill_typed_values(Advice { input, chosen, .. }: &Advice) -> Vec<String> {
     let more = found.len().saturating_sub(ILL_TYPED_SHOWN);
     let more = (more > 0).then(|| format!("Further paths with values that break their type: {more}."));
     found.into_values().take(ILL_TYPED_SHOWN).chain(more).collect()
+}
+
+/// A sentence if most of the elements that the sample's roots may contain would go to general storage. A small schema
+/// is mapped whole, so this happens only with a large one.
+pub fn narrow_sample(Advice { input, .. }: &Advice) -> Option<String> {
+    let paths = &input.paths;
+    let elements = || paths.elements().map(|path| &paths[path]);
+    let mut pending: Vec<_> = elements().filter(|path| path.count > 0.0).map(|path| path.type_id).collect();
+    let (mut seen, mut allowed) = (BTreeSet::new(), BTreeSet::new());
+    while let Some(type_id) = pending.pop() {
+        for child in paths.schema[type_id].children.iter().filter(|_| !seen.contains(&type_id.0)) {
+            allowed.insert(&child.name);
+            pending.push(child.type_id);
+        }
+        seen.insert(type_id.0);
+    }
+    let mapped: BTreeSet<_> = elements().map(|path| &path.name).collect();
+    let lacking = allowed.difference(&mapped).count();
+    (!input.profile.assumed && lacking as f64 > NARROW * allowed.len() as f64).then(|| {
+        format!(
+            "The sample is narrow for its schema: it lacks {lacking} of the {} that its documents may have. Such elements \
+             will go to general storage, where queries are slower. Add documents from every source that you expect.",
+            counted(allowed.len() as u64, "element name")
+        )
+    })
 }
 
 /// Proves from the profile that a query matches nothing in the sample, where it can.

@@ -12,5 +12,6 @@ pub(super) mod measured;
 pub(super) mod paths;
 pub(super) mod revision;
 pub(super) mod risks;
+mod slow_queries;
 pub(super) mod space;
 pub(super) mod tables;

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::evidence;
+use super::slow_queries::slow_queries;
 use crate::error::Notice;
 use crate::report::text::figures::{change, size, speedup};
 use crate::report::{Report, Warning};
@@ -72,6 +73,8 @@ pub fn risks(report: &Report, advice: &Advice) -> Vec<String> {
     }
     risks.extend(evidence::empty_queries(advice));
     risks.extend(evidence::ill_typed_values(advice));
+    risks.extend(evidence::narrow_sample(advice));
+    risks.extend(slow_queries(report, advice));
     if advice.input.schema.origin == Origin::Inferred {
         risks.push(
             "The schema is inferred: a later document is refused if it has a name, a repetition or text where the sample has none.".into(),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::cause::StepCause;
 use super::tradeoff::Tradeoff;
+use crate::cost::NeedlessScan;
 use crate::mapping::{Layout, Mapping};
 use crate::search::{AdvisorInput, AnnotationEffects, Revision, Strategy, Verification};
 use crate::sql::ddl::Index;
@@ -84,6 +85,9 @@ pub struct QueryCost {
     pub rows: f64,
     /// The plan, as the engine prints it.
     pub plan: String,
+    /// Estimated nanoseconds to read a finished answer. `None` for a query that does just that, through a view.
+    pub floor: Option<f64>,
+    pub needless_scan: Option<NeedlessScan>,
 }
 
 /// One decision of a search.

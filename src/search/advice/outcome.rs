@@ -21,6 +21,8 @@ pub fn outcome(
     let deployed = evaluator.input.deployed.as_ref();
     let physical = evaluator.physical_design(candidate, &costing.indexes);
     let views: Vec<_> = candidate.views.iter().copied().zip(physical.views).collect();
+    // A plan knows the indexes by these names, and not by the deployed ones.
+    let planned = layout.name_indexes(all.clone());
     let mut queries = Vec::new();
     for (number, (set, (position, estimate))) in
         candidate.translation_sets.iter().zip(&costing.queries).enumerate()
@@ -31,7 +33,12 @@ pub fn outcome(
             translate(layout, request, &chosen.forms)?,
             evaluator.final_plan(candidate, &chosen.statement, &all)?,
         );
-        let (translation, plan) = match views.iter().find(|(query, _)| *query == number) {
+        let view = views.iter().find(|(query, _)| *query == number);
+        let (computed, prices) = (view.is_none().then_some(&chosen.statement), layout.engine.prices());
+        let needless_scan = computed.and_then(|statement| {
+            statement.needless_scan(&layout.engine.scans(&plan), &planned, prices, estimate.nanoseconds)
+        });
+        let (translation, plan) = match view {
             Some((_, view)) => (
                 translation.through_view(&view.name),
                 format!("The view is read whole. It is filled by:\n{plan}"),
@@ -44,6 +51,8 @@ pub fn outcome(
             cost: estimate.nanoseconds,
             rows: estimate.rows,
             plan,
+            floor: computed.map(|statement| statement.floor(prices)),
+            needless_scan,
         });
     }
     let index_cost = |(plain, index): (&Index, Index)| IndexCost {

@@ -1,7 +1,7 @@
 //! Shreds one document into a layout and all its redundant copies at once.
 
-use super::Approximations;
 use super::layout::LayoutShredder;
+use super::{Approximations, GeneralUse};
 use crate::Result;
 use crate::mapping::{Layout, Table};
 use crate::sql::Batch;
@@ -63,6 +63,11 @@ impl<'a> Shredder<'a> {
     /// Those of the document so far.
     pub fn take_approximations(&mut self) -> Approximations {
         std::mem::take(&mut self.shredders[0].approximations)
+    }
+
+    /// That of the document so far, in the primary layout.
+    pub fn take_general_use(&mut self) -> GeneralUse {
+        std::mem::take(&mut self.shredders[0].general_use)
     }
 
     /// Ends the document, after its last event.

@@ -5,8 +5,8 @@ use super::node_rows::{NodeRow, describe};
 use super::row::OpenRow;
 use crate::mapping::{ColumnId, Layout, NodeKind, Presence, Role, Slot, SlotId, Text, rank};
 use crate::schema::{TypeId, ValueType};
-use crate::shred::Approximations;
 use crate::shred::scope::Scope;
+use crate::shred::{Approximations, GeneralUse};
 use crate::sql::{Batch, Datum};
 use crate::xml::{Event, Name, SpaceScope, Tag, XSI_NAMESPACE, is_white_space};
 use crate::{Error, Result};
@@ -29,6 +29,7 @@ pub(super) struct LayoutShredder<'a> {
     pub space: SpaceScope,
     pub deriver: Deriver<'a>,
     pub approximations: Approximations,
+    pub general_use: GeneralUse,
     /// Pending text. How it is stored depends on whether it turns out to be its element's only content.
     pub pending_text: String,
     /// The text of the open elements that store their string value. `collectors` is the number of such elements.
@@ -74,6 +75,7 @@ impl<'a> LayoutShredder<'a> {
             space: SpaceScope::default(),
             deriver: Deriver::default(),
             approximations: Approximations::default(),
+            general_use: GeneralUse::default(),
             pending_text: String::new(),
             strings: String::new(),
             collectors: 0,
@@ -200,6 +202,12 @@ impl<'a> LayoutShredder<'a> {
         let (slot, type_id) = self.child_slot(&tag.name.name)?;
         if slot_is_root {
             self.rows[0].set(ColumnId::ROOT, Datum::Integer(self.next_id));
+        }
+        if self.layout[slot].role == Role::General && !self.is_packing {
+            let parent = Some(self.frame().slot).filter(|&parent| parent != slot);
+            self.general_use.add_general(parent, &tag.name.name.local);
+        } else {
+            self.general_use.add_mapped();
         }
         self.start_in(tag, slot, type_id)
     }

@@ -6,6 +6,7 @@
 mod approximations;
 mod deriver;
 mod document;
+mod general_use;
 mod layout;
 mod node_rows;
 mod route_matcher;
@@ -14,4 +15,5 @@ mod unpacker;
 
 pub use approximations::Approximations;
 pub use document::Shredder;
+pub use general_use::GeneralUse;
 pub use unpacker::Unpacker;

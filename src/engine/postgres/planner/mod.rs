@@ -7,4 +7,5 @@ mod plan;
 mod pricing;
 mod sample;
 
+pub(super) use plan::scan;
 pub use sample::PostgresPlanner;

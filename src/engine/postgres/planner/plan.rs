@@ -69,3 +69,9 @@ impl PlanNode {
         test(self) || self.children.iter().any(|child| child.any(test))
     }
 }
+
+/// Reads `Seq Scan on table`, or `Seq Scan on table alias`, in a plan's text.
+pub fn scan(line: &str) -> Option<(&str, Option<&str>)> {
+    let source = line.split_once("Seq Scan on ")?.1;
+    Some((source.rsplit(' ').next()?.trim_matches('"'), None))
+}
