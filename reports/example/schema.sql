@@ -19,7 +19,7 @@ CREATE TABLE xml_node (
   xml_rank INTEGER NOT NULL,
   xml_parent INTEGER NOT NULL,
   xml_last INTEGER NOT NULL,
-  xml_path INTEGER NOT NULL,
+  xml_path INTEGER NOT NULL,      -- The path of the element that the node is or belongs to. The end of schema.sql lists the codes.
   kind TEXT NOT NULL,
   namespace TEXT,
   name TEXT,
@@ -55,7 +55,8 @@ CREATE TABLE author (
   xml_id INTEGER PRIMARY KEY,
   xml_parent INTEGER NOT NULL,
   xml_last INTEGER,
-  xml_path INTEGER NOT NULL,
+  xml_path INTEGER NOT NULL,   -- 4 = /bibliography/book/author
+                               -- 11 = /bibliography/article/author
   value TEXT NOT NULL          -- /bibliography/book/author, /bibliography/article/author
 );
 
@@ -64,7 +65,8 @@ CREATE TABLE subject (
   xml_id INTEGER PRIMARY KEY,
   xml_parent INTEGER NOT NULL,
   xml_last INTEGER,
-  xml_path INTEGER NOT NULL,
+  xml_path INTEGER NOT NULL,   -- 8 = /bibliography/book/subject
+                               -- 15 = /bibliography/article/subject
   value TEXT NOT NULL          -- /bibliography/book/subject, /bibliography/article/subject
 );
 
@@ -73,7 +75,8 @@ CREATE TABLE em (
   xml_id INTEGER PRIMARY KEY,
   xml_parent INTEGER NOT NULL,
   xml_last INTEGER,
-  xml_path INTEGER NOT NULL,
+  xml_path INTEGER NOT NULL,   -- 17 = /bibliography/book/note/em
+                               -- 19 = /bibliography/article/note/em
   value TEXT NOT NULL          -- /bibliography/book/note/em, /bibliography/article/note/em
 );
 
@@ -102,3 +105,27 @@ CREATE TABLE article (
   xml_positions TEXT,
   xml_spellings TEXT
 );
+
+-- The codes of xml_path:
+-- 0 = /
+-- 1 = /bibliography
+-- 2 = /bibliography/book
+-- 3 = /bibliography/article
+-- 4 = /bibliography/book/author
+-- 5 = /bibliography/book/title
+-- 6 = /bibliography/book/year
+-- 7 = /bibliography/book/language
+-- 8 = /bibliography/book/subject
+-- 9 = /bibliography/book/note
+-- 10 = /bibliography/book/copy
+-- 11 = /bibliography/article/author
+-- 12 = /bibliography/article/title
+-- 13 = /bibliography/article/year
+-- 14 = /bibliography/article/language
+-- 15 = /bibliography/article/subject
+-- 16 = /bibliography/article/journal
+-- 17 = /bibliography/book/note/em
+-- 18 = /bibliography/article/note
+-- 19 = /bibliography/article/note/em
+-- 24 = /bibliography/book/author[1]
+-- 28 = /bibliography/book/subject[1]
