@@ -1,6 +1,6 @@
 //! Candidate indexes for a statement: on its conditions, on its join keys, and covering indexes.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::cardinality::{Condition, Loop, Term, cardinality, includes, restricting};
@@ -15,23 +15,34 @@ const MIN_ROWS: f64 = 8.0;
 const SPARSE: f64 = 0.5;
 /// A condition with a higher selectivity than this gets no index.
 const SELECTIVE: f64 = 0.95;
+/// At most this many different reads of one table get candidates. A statement for `@*` reads its table once for each
+/// attribute. Nobody would index them all, and pricing every read with every index takes cubic time.
+const MAX_READS: usize = 24;
 
 /// The unnamed indexes that could speed up `statement`.
 pub fn index_candidates(statistics: &Statistics, statement: &Statement) -> BTreeSet<Index> {
-    let (statistics, mut found) = (statistics.version(statement.version), BTreeSet::new());
+    let statistics = statistics.version(statement.version);
+    // For each table, the candidates of each read, with its importance. Reads with equal candidates count as one.
+    let mut reads: BTreeMap<&Arc<str>, BTreeMap<Vec<Index>, f64>> = BTreeMap::new();
     for scan in statement.analysis.loops() {
         let Some(table) = scan.table.as_ref().filter(|_| scan.rows >= MIN_ROWS) else { continue };
+        // A covering index shortens every row that is read, and a selective one also skips rows.
+        let importance = 2.0 * scan.rows - scan.filtered_rows().unwrap_or(scan.rows);
+        let mut add = |indexes: Vec<Index>| {
+            if !indexes.is_empty() {
+                *reads.entry(table).or_default().entry(indexes).or_default() += importance;
+            }
+        };
         let all: Vec<&Condition> = scan.conditions.iter().collect();
         let builder = CandidateBuilder { statistics, scan, table, needed: &scan.needed };
-        found.extend(builder.indexes(&all, &all));
+        add(builder.indexes(&all, &all));
         // The row is fetched for each alternative of an `OR`, so no index covers one.
         for alternative in scan.conditions.iter().flat_map(|condition| &condition.alternatives) {
             let parts: Vec<&Condition> = alternative.iter().collect();
-            found.extend(
-                CandidateBuilder { needed: &[], ..builder }.indexes(&parts, &[&parts[..], &all[..]].concat()),
-            );
+            add(CandidateBuilder { needed: &[], ..builder }.indexes(&parts, &[&parts[..], &all[..]].concat()));
         }
     }
+    let mut found: BTreeSet<Index> = reads.into_values().flat_map(most_important).collect();
     found.retain(|index| statement.can_use(index));
     let layout = &statistics.layout;
     if layout.capabilities().b_trees_take_long_values {
@@ -44,6 +55,13 @@ pub fn index_candidates(statistics: &Statistics, statement: &Statement) -> BTree
         (!columns.is_empty()).then_some(Index { columns, ..index })
     };
     found.into_iter().filter_map(storable).collect()
+}
+
+/// The candidates of the [`MAX_READS`] most important reads of one table.
+fn most_important(reads: BTreeMap<Vec<Index>, f64>) -> impl Iterator<Item = Index> {
+    let mut reads = Vec::from_iter(reads);
+    reads.sort_by(|a, b| b.1.total_cmp(&a.1));
+    reads.into_iter().take(MAX_READS).flat_map(|(indexes, _)| indexes)
 }
 
 struct CandidateBuilder<'a> {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use shredwise::error::ErrorKind;
-use shredwise::search::Options;
+use shredwise::search::{Options, Strategy};
 
 use crate::{advice, indexes, moves, records, try_advice};
 
@@ -74,4 +74,15 @@ fn the_number_of_threads_changes_nothing() {
         (design.schema_sql(), design.indexes_sql(), advice.chosen.cost)
     };
     assert_eq!(design(1), design(5));
+}
+
+/// The statement reads the table once for each attribute. Weighing an index for each would take cubic time.
+#[test]
+fn a_wide_element_gets_a_bounded_number_of_indexes() {
+    let attributes = |n: usize| (0..30).map(|k| format!(" q{k}='v{}'", n * 31 + k)).collect::<String>();
+    let xml = records("survey", 200, |n| format!("<answers{}/>", attributes(n)));
+    let workload = "documents: [d.xml]\nscale: 100\nspace_limit: 1000000000\nqueries: [{name: any, xpath: 'count(//answers/@*[. = $v])', params: {v: [v7]}}]";
+    let mut options = Options::default();
+    options.strategy = Strategy::BASELINE;
+    assert_eq!(indexes(&try_advice(&[("d.xml", &xml)], workload, &options).unwrap()).len(), 24);
 }

@@ -20,6 +20,8 @@ pub struct Pricer<'a> {
     pub by_table: FxHashMap<&'a Arc<str>, Vec<usize>>,
     blocks: &'a [Block],
     plan: Option<&'a Plan>,
+    /// The position of each alias among the plan's accesses.
+    positions: FxHashMap<&'a str, usize>,
     /// The prices of the blocks that have been priced so far.
     prices: Vec<Price>,
 }
@@ -57,6 +59,7 @@ pub fn price(
         by_table: FxHashMap::default(),
         blocks: &analysis.blocks,
         plan,
+        positions: plan.iter().flat_map(|plan| &plan.accesses).map(|read| &*read.alias).zip(0..).collect(),
         prices: Vec::new(),
     };
     indexes
@@ -112,12 +115,10 @@ impl Pricer<'_> {
             }
             prefix
         };
-        if let Some(plan) = self.plan {
+        if self.plan.is_some() {
             // Sources that the plan does not name, such as a flattened subquery, come first.
             let mut order: Vec<usize> = (0..loops.len()).collect();
-            order.sort_by_key(|&index| {
-                plan.accesses.iter().position(|read| *read.alias == *loops[index].alias)
-            });
+            order.sort_by_key(|&index| self.positions.get(&*loops[index].alias));
             return finish(
                 order.into_iter().fold(start(), |prefix, next| self.extend(prefix, selection, next)),
             );
@@ -155,7 +156,7 @@ impl Pricer<'_> {
             .iter()
             .filter(|condition| condition.others.iter().all(|other| prefix.order.contains(other)))
             .collect();
-        let planned = self.plan.and_then(|plan| plan.accesses.iter().find(|read| *read.alias == *scan.alias));
+        let planned = self.plan.zip(self.positions.get(&*scan.alias)).map(|(plan, &at)| &plan.accesses[at]);
         let access = self.access(scan, &ready, planned.map(|read| &read.methods[..]));
         prefix.price.add(Price { once: access.once, each: access.seeking + access.reading }, outer);
         let mut passed = access.served;

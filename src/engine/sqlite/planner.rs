@@ -1,6 +1,7 @@
 //! Asks SQLite's planner about tables that hold no rows, by writing their statistics by hand.
 
 use rusqlite::Connection;
+use rustc_hash::FxHashMap;
 
 use super::connection::{bind, failure};
 use super::dialect::SqliteDialect;
@@ -56,13 +57,15 @@ pub(super) fn explain(connection: &Connection, statement: &Printed, arguments: &
         connection.prepare(&format!("EXPLAIN QUERY PLAN {}", statement.text)).map_err(failure)?;
     bind(&mut prepared, statement, arguments)?;
     let (mut plan, mut above, mut rows) = (Plan::default(), Vec::new(), prepared.raw_query());
+    let mut positions: FxHashMap<String, usize> = FxHashMap::default();
     while let Some(row) = rows.next().map_err(failure)? {
         let (id, parent, _, line): (i64, i64, i64, String) = row.try_into().map_err(failure)?;
         above.truncate(above.iter().position(|&open| open == parent).map_or(0, |depth| depth + 1));
         plan.text += &format!("{}{line}\n", "  ".repeat(above.len()));
         above.push(id);
         if let Some((alias, method)) = parse_line(&line) {
-            match plan.accesses.iter_mut().find(|access| access.alias == alias) {
+            let position = *positions.entry(alias.into()).or_insert(plan.accesses.len());
+            match plan.accesses.get_mut(position) {
                 Some(access) => access.methods.push(method),
                 None => plan.accesses.push(TableAccess { alias: alias.into(), methods: vec![method] }),
             }
