@@ -27,6 +27,7 @@ impl Report {
             space_limit_bytes: whole(input.space_limit()),
             design: estimate(advice.strategy, chosen),
             baseline: estimate(Strategy::BASELINE, &advice.baseline),
+            without_views: super::WithoutViews::new(advice),
             search: Search {
                 candidates: advice.candidates,
                 cut_short: advice.cut_short,

@@ -31,6 +31,7 @@ pub use sections::measured::{
 pub use sections::paths::{Storage, StoredPath};
 pub use sections::revision::{Declined, MigrationStep, Revision};
 pub use sections::space::SpacePoint;
+pub use sections::without_views::WithoutViews;
 pub use text::figures::{counted, percent};
 pub use text::grid::{Grid, printable};
 pub use text::json::to_json;

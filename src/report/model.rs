@@ -19,6 +19,9 @@ pub struct Report {
     pub space_limit_bytes: u64,
     pub design: Estimate,
     pub baseline: Estimate,
+    /// Absent if the design has no materialised view.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub without_views: Option<super::WithoutViews>,
     pub search: Search,
     /// In the order in which they were made.
     pub decisions: Vec<Decision>,

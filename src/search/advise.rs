@@ -1,6 +1,6 @@
 //! From a workload to its advice, in six stages.
 
-use super::advice::{check_design, outcome, tradeoffs};
+use super::advice::{check_design, outcome, tradeoffs, without_views};
 use super::evaluate::{CostedDesign, Evaluator, IndexChoice};
 use super::input::{Deadline, SearchContext};
 use super::measure::{trial_database, verify};
@@ -48,13 +48,15 @@ pub fn advise(mut workload: Workload, options: &Options, progress: &dyn Progress
     }
     let Found { best: Finalist { outcome: chosen, steps, trials }, refused, over_limit, revised, .. } = found;
 
-    // 6. Work out what the report needs: the trade-off against space, and the migration from a deployed design.
+    // 6. Work out what the report needs: the trade-off against space, the cost without views, and the migration from
+    // a deployed design.
     let mut for_tradeoffs = evaluator_for(&evaluator, strategy);
     if verification.is_some() && !cut_short {
         // The time limit was for the search, and measuring may have used it up.
         for_tradeoffs.deadline = Deadline::start(&Options::default());
     }
     let has_indexes = !matches!(strategy, Strategy::Fixed { indexes: false, .. });
+    let without_views = without_views(&for_tradeoffs, (&chosen, &baseline), has_indexes)?;
     let tradeoffs = tradeoffs(&for_tradeoffs, &chosen, has_indexes.then_some(&baseline), over_limit)?;
     let revision = (revised.zip(input.deployed.as_ref()))
         .map(|(revised, deployed)| revised.into_revision(input, deployed, strategy, &chosen))
@@ -71,6 +73,7 @@ pub fn advise(mut workload: Workload, options: &Options, progress: &dyn Progress
         steps,
         refused,
         tradeoffs,
+        without_views,
         annotation_effects: AnnotationEffects { unconstrained, trials },
         verification,
         revision,

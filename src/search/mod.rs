@@ -29,6 +29,7 @@ mod strategy;
 
 pub use advice::{
     Advice, IndexCost, Outcome, QueryCost, Step, StepCause, TableSize, Tables, Tradeoff, ViewCost,
+    WithoutViews,
 };
 pub use advise::advise;
 pub use compare::{Comparison, SearchStats, compare};

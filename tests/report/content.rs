@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{advised, ask, items, lookups};
+use super::{advised, ask, fleet, items, lookups};
 use crate::support::{ADVISE, LOAD, assert_has};
 
 fn figure(object: &Value, member: &str) -> u64 {
@@ -41,6 +41,30 @@ fn a_decision_has_its_reason_and_its_effects() {
     assert_has(decisions.iter().find(helps).unwrap()["reason"].as_str().unwrap(), &["read", "faster"]);
     let costed = decisions.iter().chain([&report["search"]]).map(|decision| figure(decision, "candidates"));
     assert!([1].into_iter().chain(costed).is_sorted());
+}
+
+#[test]
+fn the_gain_is_given_with_and_without_stored_answers() {
+    let by_day = json!({"name": "by_day", "xpath": "//ship[day = $d]/@id", "params": {"d": ["d50"]}});
+    let total = json!({"name": "total", "xpath": "count(//ship[contains(name, to/port)])"});
+    let project = fleet(&json!({"queries": [by_day, total]}));
+    let printed = project.run(ADVISE, &[]).out;
+    let report = project.report();
+    let without = &report["without_views"];
+    assert_eq!(without["queries"], json!(["total"]));
+    assert_eq!(without["baseline_ns"], report["baseline"]["estimated_ns"]);
+    // Nearly all of the gain is the view's, since no index serves `total`.
+    let computed = figure(without, "estimated_ns");
+    assert!(computed > 100 * figure(&report["design"], "estimated_ns"));
+    assert!((0.5..2.0).contains(&(computed as f64 / figure(without, "baseline_ns") as f64)), "{without}");
+    for text in [printed, project.read("out/report.md"), project.read("out/report.html")] {
+        assert_has(&text, &["The answer of total is stored", "Without stored answers"]);
+    }
+    assert_has(&project.run(ADVISE, &["--verify"]).out, &["on the other queries alone"]);
+
+    ask(&project, &json!({"queries": [by_day]}));
+    assert!(!project.run(ADVISE, &[]).out.contains("stored answers"));
+    assert!(project.report().get("without_views").is_none());
 }
 
 #[test]

@@ -25,6 +25,29 @@ fn a_slow_query_is_named_until_it_has_its_index() {
     assert_eq!(risks_with(&indexed, "takes an estimated"), [""; 0]);
 }
 
+#[test]
+fn a_quick_query_is_named_if_it_holds_the_workload_back() {
+    let slow = |weight: u32| {
+        let workload = json!({"scale": 30, "queries": [
+            {"name": "one", "xpath": "//ship[name = $n]/@flag", "params": {"n": ["s7"]}},
+            {"name": "root", "xpath": "count(/charts)", "weight": weight},
+        ]});
+        let project = advised(&workload, &["--strategy", "hybrid"]);
+        let estimate = project.report()["queries"][0]["estimated_ns"].as_u64().unwrap();
+        assert!((100_000..1_000_000).contains(&estimate), "{estimate}");
+        risks_with(&project, "takes an estimated")
+    };
+    assert_has(&slow(1)[0], &["query one", "Its floor"]);
+    assert_eq!(slow(100_000), [""; 0]);
+}
+
+#[test]
+fn a_query_of_seconds_is_named_even_at_its_floor() {
+    let workload = json!({"scale": 100_000, "queries": [{"name": "all", "xpath": "//day/text()"}]});
+    let slow = risks_with(&advised(&workload, &["--strategy", "hybrid"]), "takes an estimated");
+    assert_has(&slow[0], &["query all", "Its answer is large", "60,000,000 rows"]);
+}
+
 /// A schema that is too large to be mapped whole: 30 parts, each with the same 30 fields.
 fn forms(sample: &str) -> Project {
     let names = |letter: char| (0..30).map(|n| format!("{letter}{n}")).collect::<Vec<_>>();

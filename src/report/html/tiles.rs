@@ -30,6 +30,10 @@ pub(super) fn tiles(report: &Report) -> Vec<Tile> {
     };
     let estimated =
         (!report.queries.is_empty()).then(|| speed("Estimated", design.estimated_ns, "operation", other));
+    let computed = report.without_views.as_ref().map(|without| {
+        let other = Some((&*baseline.strategy, without.baseline_ns));
+        speed("Without stored answers", without.estimated_ns, "operation", other)
+    });
     let measured = match report.verification.as_ref().map(|verification| verification.rivals()) {
         Some((recommended, other)) => {
             let other = other.map(|other| (&*other.name, other.measured_ns.0));
@@ -43,5 +47,5 @@ pub(super) fn tiles(report: &Report) -> Vec<Tile> {
     let keys = report.indexes.iter().filter(|index| index.is_key).count();
     let indexes = format!("{}\n{keys} on parent keys", counted(design.indexes as u64, "index"));
     let shape = tile("Design", counted(design.tables as u64, "table"), indexes);
-    estimated.into_iter().chain([measured, space, shape]).collect()
+    estimated.into_iter().chain(computed).chain([measured, space, shape]).collect()
 }

@@ -3,6 +3,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use indicatif::HumanCount;
+
 use crate::mapping::{Column, ColumnId, Field, NodePath, NodePaths, Role, SchemaPaths};
 use crate::report::text::figures::{counted, shortened};
 use crate::schema::read_number;
@@ -85,8 +87,9 @@ pub fn narrow_sample(Advice { input, .. }: &Advice) -> Option<String> {
     let lacking = allowed.difference(&mapped).count();
     (!input.profile.assumed && lacking as f64 > NARROW * allowed.len() as f64).then(|| {
         format!(
-            "The sample is narrow for its schema: it lacks {lacking} of the {} that its documents may have. Such elements \
+            "The sample is narrow for its schema: it lacks {} of the {} that its documents may have. Such elements \
              will go to general storage, where queries are slower. Add documents from every source that you expect.",
+            HumanCount(lacking as u64),
             counted(allowed.len() as u64, "element name")
         )
     })

@@ -15,3 +15,4 @@ pub(super) mod risks;
 mod slow_queries;
 pub(super) mod space;
 pub(super) mod tables;
+pub(super) mod without_views;

@@ -94,10 +94,11 @@ impl Report {
         all.filter(|(_, grid)| !grid.rows.is_empty()).collect()
     }
 
-    /// The paragraphs that `--baseline` and `--verify` add to the verdict.
+    /// The paragraphs that `--baseline`, `--verify` and materialised views add to the verdict.
     pub(in crate::report) fn findings(&self) -> Vec<String> {
         let revised = self.revision.iter().map(Revision::price);
-        revised.chain(self.verification.iter().map(Verification::verdict)).collect()
+        let measured = self.verification.iter().map(Verification::verdict);
+        revised.chain(measured).chain(self.gain_without_views()).collect()
     }
 
     fn decision_grid(&self) -> Grid {

@@ -10,6 +10,7 @@ mod model;
 mod outcome;
 mod tradeoff;
 mod warnings;
+mod without_views;
 
 pub use cause::StepCause;
 pub(super) use differences::differences;
@@ -18,3 +19,5 @@ pub(super) use outcome::{outcome, unnamed};
 pub(super) use tradeoff::tradeoffs;
 pub use tradeoff::{Tables, Tradeoff};
 pub(super) use warnings::check_design;
+pub use without_views::WithoutViews;
+pub(super) use without_views::without_views;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::cause::StepCause;
 use super::tradeoff::Tradeoff;
+use super::without_views::WithoutViews;
 use crate::cost::NeedlessScan;
 use crate::mapping::{Layout, Mapping};
 use crate::search::{AdvisorInput, AnnotationEffects, Revision, Strategy, Verification};
@@ -24,6 +25,8 @@ pub struct Advice {
     pub refused: Vec<Step>,
     /// Designs that are smaller or larger than the chosen one, if the search looked for any.
     pub tradeoffs: Option<Vec<Tradeoff>>,
+    /// Present if the chosen design has a materialised view.
+    pub without_views: Option<WithoutViews>,
     pub annotation_effects: AnnotationEffects,
     pub verification: Option<Verification>,
     /// Present if a deployed design was given.
