@@ -14,13 +14,14 @@ import bisect
 import json
 import random
 import statistics
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from command import compare, print_headings, print_row
 
 LEAST_TIME_SAVED = 0.80
 MOST_OVER_GREEDY = 0.05
@@ -126,15 +127,6 @@ def write_small(folder: Path, seed: int) -> list[Path]:
     return files
 
 
-def compare(binary: str, workload: Path, strategies: str, *options: str) -> dict[str, Any]:
-    command = [binary, "compare", "--quiet", "--format", "json", "--workload", str(workload), "--strategies", strategies]
-    done = subprocess.run([*command, *options], capture_output=True, text=True, check=False)
-    if done.returncode:
-        sys.exit(f"{workload}: {done.stderr}")
-    comparison: dict[str, Any] = json.loads(done.stdout)
-    return comparison
-
-
 def note(search: dict[str, Any]) -> str:
     return ", cut short" if search["cut_short"] else ""
 
@@ -167,12 +159,12 @@ def estimates(comparison: dict[str, Any]) -> list[Cell]:
 
 def table(headings: list[str], workloads: list[Path], row: Callable[[Path], list[Cell]]) -> bool:
     """Prints each row when it is ready. True if every target is met."""
-    print(f"\n| {' | '.join(headings)} |\n|---|{'--:|' * (len(headings) - 1)}")
+    print_headings(headings)
     are_met = True
     for workload in workloads:
         cells = row(workload)
         texts = [text if is_met else f"{text} MISSED" for text, is_met in cells]
-        print(f"| {workload.stem} | {' | '.join(texts)} |", flush=True)
+        print_row([workload.stem, *texts])
         are_met &= all(is_met for _, is_met in cells)
     return are_met
 
