@@ -4,7 +4,7 @@
 use super::pricing::price;
 use super::{Statement, Statistics};
 use crate::Result;
-use crate::engine::{Plan, StatisticsPlanner};
+use crate::engine::{LoopPlan, StatisticsPlanner};
 use crate::sql::ddl::Index;
 
 /// An estimate, as opposed to a measurement.
@@ -80,7 +80,7 @@ fn estimate(
     indexes: &[Index],
     named: &[Index],
     statement: &Statement,
-    plan: Option<&Plan>,
+    plan: Option<&LoopPlan>,
 ) -> Estimate {
     let (nanoseconds, used) = price(statistics, &statement.analysis, named, plan);
     let searched = indexes.iter().filter(|index| !index.is_ordered() && statement.can_use(index));

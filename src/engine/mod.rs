@@ -27,7 +27,7 @@ pub use descriptor::Engine;
 pub use interrupt::Interrupt;
 pub use migrator::{MigrationScope, Migrator};
 pub use planner::{
-    AccessMethod, Plan, PlanRequest, Planning, PricedPlan, Production, SamplePlanner, StatisticsPlanner,
+    AccessMethod, LoopPlan, PlanRequest, Planning, PricedPlan, Production, SamplePlanner, StatisticsPlanner,
     TableAccess, TableSize, TableSketch,
 };
 pub use postgres::{Postgres, PostgresTarget};

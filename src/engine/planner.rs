@@ -18,7 +18,7 @@ pub enum Planning {
 }
 
 /// Plans a statement on empty tables that have the given statistics. Every index needs a name.
-pub type StatisticsPlanner = fn(&[TableSketch], &Printed, &Arguments) -> Result<Plan>;
+pub type StatisticsPlanner = fn(&[TableSketch], &Printed, &Arguments) -> Result<LoopPlan>;
 
 /// The definition and statistics of a table that does not exist.
 #[derive(Debug, Clone)]
@@ -31,7 +31,7 @@ pub struct TableSketch {
 
 /// A plan of nested loops.
 #[derive(Debug, Clone, Default)]
-pub struct Plan {
+pub struct LoopPlan {
     /// As the engine prints it.
     pub text: String,
     /// Within one `SELECT`, outer loops come first.

@@ -45,7 +45,7 @@ impl Store {
 
     /// Opens a database for writing, and creates the tables of `design` unless it has them. `widen` may replace the
     /// design with a wider one. Also returns the statements that add the foreign keys of new tables, which are quicker
-    /// once the rows are in.
+    /// once the rows are in. The caller must [write the design](Self::write_design) before it commits.
     pub(super) fn prepare(
         target: &Target,
         design: &Design,
@@ -78,9 +78,7 @@ impl Store {
             design = widened;
         }
         let (tables, dialect) = (design.definitions(), database.dialect());
-        if has_tables {
-            database.execute(&alter::delete_all(DESIGN_TABLE))?;
-        } else {
+        if !has_tables {
             for name in tables
                 .iter()
                 .map(|table| &table.name)
@@ -95,18 +93,12 @@ impl Store {
             database.expect_new_tables(true);
             foreign_keys.extend(tables.iter().flat_map(|table| table.foreign_keys(dialect)));
         }
-        let mut store = Self { database, design, prepared: PreparedCache::new() };
-        store.insert_design()?;
-        Ok((store, foreign_keys))
+        Ok((Self { database, design, prepared: PreparedCache::new() }, foreign_keys))
     }
 
-    /// Records the design anew, after a change that leaves its tables as they are.
-    pub(super) fn rewrite_design(&mut self) -> Result<()> {
+    /// Records the design in the database, in the place of any earlier one.
+    pub(super) fn write_design(&mut self) -> Result<()> {
         self.database.execute(&alter::delete_all(DESIGN_TABLE))?;
-        self.insert_design()
-    }
-
-    fn insert_design(&mut self) -> Result<()> {
         let mut batch = Batch::default();
         batch.push(0, [Datum::Integer(self.design.format().into()), Datum::Text(&self.design.to_line()?)]);
         self.database.insert(&[Design::design_table()], &batch)

@@ -164,7 +164,7 @@ pub fn load(
     design.maintain(database, &tables)?;
     foreign_keys.iter().try_for_each(|statement| database.execute(statement))?;
     store.design.origins = origins;
-    store.rewrite_design()?;
+    store.write_design()?;
     store.database.commit()?;
     Ok((store, loaded))
 }

@@ -10,7 +10,7 @@ use crate::cost::Statistics;
 use crate::cost::cardinality::{
     Analysis, Block, Condition, EvaluationCost, Order, Selection, cardinality, includes,
 };
-use crate::engine::{Operators, Plan};
+use crate::engine::{LoopPlan, Operators};
 use crate::sql::ddl::Index;
 
 pub struct Pricer<'a> {
@@ -19,7 +19,7 @@ pub struct Pricer<'a> {
     pub indexes: &'a [Index],
     pub by_table: FxHashMap<&'a Arc<str>, Vec<usize>>,
     blocks: &'a [Block],
-    plan: Option<&'a Plan>,
+    plan: Option<&'a LoopPlan>,
     /// The position of each alias among the plan's accesses.
     positions: FxHashMap<&'a str, usize>,
     /// The prices of the blocks that have been priced so far.
@@ -50,7 +50,7 @@ pub fn price(
     statistics: &Statistics,
     analysis: &Analysis,
     indexes: &[Index],
-    plan: Option<&Plan>,
+    plan: Option<&LoopPlan>,
 ) -> (f64, BTreeSet<usize>) {
     let mut pricer = Pricer {
         statistics,

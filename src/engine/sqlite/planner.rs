@@ -7,14 +7,14 @@ use super::connection::{bind, failure};
 use super::dialect::SqliteDialect;
 use super::functions;
 use crate::Result;
-use crate::engine::{AccessMethod, Arguments, Plan, TableAccess, TableSketch};
+use crate::engine::{AccessMethod, Arguments, LoopPlan, TableAccess, TableSketch};
 use crate::sql::Printed;
 
 /// The most rows per parent that the statistics of a node table report. SQLite averages over the parents that have any
 /// rows, so one root with a comment before each record would make every look-up a scan.
 pub(super) const MAX_NODES_PER_PARENT: f64 = 10.0;
 
-pub(super) fn plan(sketches: &[TableSketch], statement: &Printed, arguments: &Arguments) -> Result<Plan> {
+pub(super) fn plan(sketches: &[TableSketch], statement: &Printed, arguments: &Arguments) -> Result<LoopPlan> {
     let connection = Connection::open_in_memory().map_err(failure)?;
     functions::add_missing(&connection).map_err(failure)?;
     let mut script = String::from("BEGIN; ANALYZE sqlite_schema;");
@@ -52,11 +52,15 @@ pub(super) fn plan(sketches: &[TableSketch], statement: &Printed, arguments: &Ar
     explain(&connection, statement, arguments)
 }
 
-pub(super) fn explain(connection: &Connection, statement: &Printed, arguments: &Arguments) -> Result<Plan> {
+pub(super) fn explain(
+    connection: &Connection,
+    statement: &Printed,
+    arguments: &Arguments,
+) -> Result<LoopPlan> {
     let mut prepared =
         connection.prepare(&format!("EXPLAIN QUERY PLAN {}", statement.text)).map_err(failure)?;
     bind(&mut prepared, statement, arguments)?;
-    let (mut plan, mut above, mut rows) = (Plan::default(), Vec::new(), prepared.raw_query());
+    let (mut plan, mut above, mut rows) = (LoopPlan::default(), Vec::new(), prepared.raw_query());
     let mut positions: FxHashMap<String, usize> = FxHashMap::default();
     while let Some(row) = rows.next().map_err(failure)? {
         let (id, parent, _, line): (i64, i64, i64, String) = row.try_into().map_err(failure)?;
