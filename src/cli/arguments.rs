@@ -3,7 +3,7 @@
 use clap::{Parser, Subcommand};
 
 use super::commands::{
-    advise, compare, describe, directory, export, load, migrate, profile, query, remove, tune,
+    advise, calibrate, compare, describe, directory, export, load, migrate, profile, query, remove, tune,
 };
 
 /// Recommends a relational design for XML, then loads, queries and exports the data.
@@ -61,6 +61,7 @@ pub enum Command {
     Remove(remove::Remove),
     Migrate(migrate::Migrate),
     Compare(compare::Compare),
+    Calibrate(calibrate::Calibrate),
     Profile(profile::Arguments),
     Directory(directory::Arguments),
     Tune(tune::Tune),

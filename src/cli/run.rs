@@ -11,7 +11,7 @@ use shredwise::{Error, Result, in_parallel, on_large_stack};
 use super::arguments::{Arguments, Command};
 use super::commands::advise::Advise;
 use super::commands::{
-    advise, compare, describe, directory, export, load, migrate, profile, query, remove, tune,
+    advise, calibrate, compare, describe, directory, export, load, migrate, profile, query, remove, tune,
 };
 use super::output::Console;
 
@@ -66,6 +66,7 @@ fn dispatch(arguments: Arguments, console: &mut Console, status: &mut ExitCode) 
         }
         Some(Command::Load(arguments)) => load::load(arguments, console),
         Some(Command::Compare(arguments)) => compare::compare(arguments, console),
+        Some(Command::Calibrate(arguments)) => calibrate::calibrate(arguments, console),
         Some(Command::Profile(arguments)) => in_parallel(|| profile::profile(arguments, console)),
         Some(Command::Directory(arguments)) => in_parallel(|| directory::directory(arguments, console)),
         Some(Command::Query(arguments)) => query::query(arguments, console),

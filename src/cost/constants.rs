@@ -31,6 +31,9 @@ const TRIGRAM_SHARE: f64 = 0.0006;
 /// A materialised view is assumed to be refreshed at least this often per read, because every load refreshes it.
 pub const MIN_REFRESHES: f64 = 0.002;
 
+/// Without a server to ask, a prepared statement with parameters is taken to be planned anew in this share of its runs.
+pub const REPLANNED: f64 = 0.5;
+
 /// The cost of opening a trigram index and merging three posting lists. With `is_scan`, the search text is too short
 /// for the index, and every row is listed.
 pub fn trigram_search(prices: &Operators, rows: f64, width: f64, is_scan: bool) -> f64 {
@@ -54,7 +57,7 @@ pub fn call(prices: &Operators, function: &Function, width: f64) -> f64 {
     match function {
         Item(_) => 120.0,
         Spell(ColumnType::Decimal(_)) | ToText => 250.0,
-        ToNumber(_) | ToExactNumber(_) => 150.0,
+        ToNumber(_) | ToExactNumber(_) => prices.parse_number,
         Contains | ContainsIndexed { .. } | Before | After | Length => 40.0 + width,
         Inflate => 5000.0 + 6.0 * width,
         NormalizeSpace => 300.0 + 6.0 * width,

@@ -87,6 +87,6 @@ fn estimate(
     Estimate {
         indexes: used.into_iter().map(|number| &indexes[number]).chain(searched).cloned().collect(),
         plan: plan.map(|plan| plan.text.clone()).unwrap_or_default(),
-        ..statement.estimate(nanoseconds)
+        ..statement.estimate(nanoseconds, statement.usually_replanned())
     }
 }

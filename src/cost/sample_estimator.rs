@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Mutex, PoisonError};
 
+use super::cardinality::Loop;
 use super::{Estimate, Estimator, Model, Statement, Statistics, TableStatistics};
-use crate::engine::{PlanRequest, Production, SamplePlanner, TableSize};
+use crate::engine::{PlanRequest, Production, SamplePlanner, SourceEstimate, TableSize};
 use crate::profile::Sample;
 use crate::shred::Shredder;
 use crate::sql::Batch;
@@ -110,19 +111,23 @@ impl Server {
             indexes: &named,
             wants_text: describes,
         };
-        let matching_rows = statement
-            .analysis
-            .loops()
-            .filter_map(|scan| Some((&*scan.alias, scan.filtered_rows()?)))
-            .collect();
-        let production = Production { tables: sizes, matching_rows, result_rows: statement.rows };
+        let estimate = |scan: &Loop| SourceEstimate {
+            matching_rows: scan.filtered_rows(),
+            testing: scan.testing_cost(),
+        };
+        let production = Production {
+            prices: &statistics.prices,
+            tables: sizes,
+            sources: statement.analysis.loops().map(|scan| (&*scan.alias, estimate(scan))).collect(),
+            result_rows: statement.rows,
+        };
         let Some(plan) = self.planner.price(&request, &production)? else {
             return Model.estimate(all, indexes, statement);
         };
         Ok(Estimate {
             indexes: plan.indexes.iter().map(|&position| indexes[position].clone()).collect(),
             plan: plan.text,
-            ..statement.estimate(plan.nanoseconds)
+            ..statement.estimate(plan.nanoseconds, plan.is_replanned.into())
         })
     }
 

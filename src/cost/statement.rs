@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHasher;
 
 use super::cardinality::{Analysis, Loop};
-use super::constants::{MIN_REFRESHES, PAGE, PAGE_OVERHEAD, ROW_OVERHEAD, UNPACK_ROW};
+use super::constants::{MIN_REFRESHES, PAGE, PAGE_OVERHEAD, REPLANNED, ROW_OVERHEAD, UNPACK_ROW};
 use super::{Estimate, Skew, Statistics};
 use crate::engine::{Arguments, Prices};
 use crate::mapping::{ColumnId, Layout, NodeKind, Role, SlotId};
@@ -19,7 +19,7 @@ use crate::workload::Parameter;
 #[derive(Debug, Clone)]
 pub struct Statement {
     pub(super) analysis: Analysis,
-    prices: &'static Prices,
+    prices: Prices,
     /// The estimated cardinality.
     pub rows: f64,
     pub printed: Printed,
@@ -38,6 +38,8 @@ pub struct Statement {
     /// The cost beyond that of the plan: per run, and per result row.
     pub fixed: f64,
     pub for_each_row: f64,
+    /// The cost of planning it. Zero if it has no parameters, because it is then planned only once.
+    planning: f64,
     /// Statements with equal fingerprints cost the same under the same indexes, even on different layouts.
     pub fingerprint: u64,
 }
@@ -61,8 +63,11 @@ impl Statement {
             Function::ContainsIndexed { index, .. } => trigrams.push(index.clone()),
             other => is_plain &= *other != Function::Inflate,
         });
-        let prices = statistics.layout.engine.prices();
+        let prices = statistics.prices;
         let output = prices.output_row + prices.output_cell * query.selects[0].columns.len() as f64;
+        let mut sources = 0;
+        query.each_select(&mut |select| sources += select.from.len());
+        let planning = if parameters.is_empty() { 0.0 } else { prices.planned_table * sources as f64 };
         let (fixed, for_each_row) = match &translation.answer {
             Answer::Nodes(fetch) if !query.with.is_empty() => {
                 let costs = content_costs(statistics, fetch, &query);
@@ -76,7 +81,13 @@ impl Statement {
         let printed = query.print(statistics.layout.dialect());
         let tables: Vec<Arc<str>> = query.tables().into_iter().map(Arc::from).collect();
         let mut hasher = FxHasher::default();
-        (version, &printed.text, fixed.to_bits(), for_each_row.to_bits(), format!("{parameters:?}"))
+        (
+            version,
+            &printed.text,
+            (fixed + planning).to_bits(),
+            for_each_row.to_bits(),
+            format!("{parameters:?}"),
+        )
             .hash(&mut hasher);
         tables
             .iter()
@@ -100,6 +111,7 @@ impl Statement {
             unpacked: nodes.map(|nodes| nodes.table.name.clone()),
             fixed: prices.statement + prices.round_trip + fixed,
             for_each_row,
+            planning,
             fingerprint: hasher.finish(),
         }
     }
@@ -119,16 +131,23 @@ impl Statement {
         }
     }
 
-    /// The total cost, given the cost of the plan.
-    pub(super) fn estimate(&self, planned: f64) -> Estimate {
+    /// The total cost, given the cost of the plan and the share of the runs for which that is made anew.
+    pub(super) fn estimate(&self, planned: f64, replanned: f64) -> Estimate {
         let (finding, refresh) = self.refreshes.map_or((planned, 0.0), |refreshes| {
             (
                 self.rows * self.prices.selecting.visit(self.width()),
                 refreshes * (planned + self.rows * self.prices.write_row),
             )
         });
-        let nanoseconds = self.fixed + self.rows * self.for_each_row + finding + refresh;
+        let nanoseconds =
+            self.fixed + replanned * self.planning + self.rows * self.for_each_row + finding + refresh;
         Estimate { nanoseconds, refresh, rows: self.rows, ..Estimate::default() }
+    }
+
+    /// The share of its runs that are planned anew, for when no server is asked.
+    pub(super) fn usually_replanned(&self) -> f64 {
+        // A server cannot tell what a trigram index is worth without seeing the text.
+        if self.trigrams.is_empty() { REPLANNED } else { 1.0 }
     }
 
     /// The size of its view, if it has one.
@@ -182,7 +201,7 @@ impl Statement {
 /// The fixed cost and the cost per result of fetching whole elements. Each `SELECT` of the fetch does one look-up per
 /// result, and the rows are sorted and merged.
 fn content_costs(statistics: &Statistics, fetch: &Fetch, query: &Query) -> (f64, f64) {
-    let (layout, prices) = (&statistics.layout, statistics.layout.engine.prices());
+    let (layout, prices) = (&statistics.layout, statistics.prices);
     let results = fetch
         .shapes
         .iter()

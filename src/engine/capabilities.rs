@@ -29,6 +29,8 @@ pub struct Capabilities {
     pub trigrams_need_extension: bool,
     /// For one alternative of an `OR`, it uses a partial index that only conditions outside the `OR` imply.
     pub partial_indexes_see_past_or: bool,
+    /// It can search indexes for the alternatives of an `OR` even if one of them has a subquery.
+    pub indexes_serve_or_of_subquery: bool,
     /// It copies a CTE into each place that reads it, even a materialised one, so nested CTEs multiply.
     pub copies_ctes: bool,
     /// It expects a join by document order to keep a row or two. It then runs that join first, and repeats the rest of

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::sqlite::Sqlite;
-use super::{Arguments, Engine, Interrupt, Postgres, PostgresTarget, SamplePlanner, postgres};
+use super::{Arguments, Engine, Interrupt, Postgres, PostgresTarget, SamplePlanner, UnitPrices, postgres};
 use crate::sql::ddl::{Index, Table};
 use crate::sql::{Batch, Datum, Dialect, Printed};
 use crate::{Error, Result};
@@ -181,6 +181,14 @@ impl Target {
     pub fn sample_planner(&self) -> Result<Option<Box<dyn SamplePlanner>>> {
         match self {
             Self::Postgres(target) => Ok(Some(Box::new(postgres::PostgresPlanner::new(target)?))),
+            Self::Sqlite(_) | Self::Scratch => Ok(None),
+        }
+    }
+
+    /// Measures the prices of its server. `None` if the engine has none.
+    pub fn calibrate(&self) -> Result<Option<UnitPrices>> {
+        match self {
+            Self::Postgres(target) => postgres::calibrate(target).map(Some),
             Self::Sqlite(_) | Self::Scratch => Ok(None),
         }
     }

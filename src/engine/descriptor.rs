@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Capabilities, Migrator, Planning, Prices, Target, postgres, sqlite};
+use super::{Capabilities, Migrator, Planning, Prices, Target, Unit, postgres, sqlite};
 use crate::sql::Dialect;
 use crate::{Error, Result};
 
@@ -24,7 +24,8 @@ pub(super) struct Descriptor {
     pub url: Option<&'static str>,
     pub dialect: &'static dyn Dialect,
     pub capabilities: Capabilities,
-    pub prices: &'static Prices,
+    /// Its prices, given those that were measured.
+    pub prices: fn(&[(Unit, f64)]) -> Prices,
     pub planning: Planning,
     /// Reads one line of a plan, for [`Engine::scans`].
     pub scan: fn(&str) -> Option<Scan<'_>>,
@@ -48,8 +49,9 @@ impl Engine {
         &self.descriptor().capabilities
     }
 
-    pub fn prices(self) -> &'static Prices {
-        self.descriptor().prices
+    /// Its prices, with the `measured` ones in the place of the built-in ones.
+    pub fn prices(self, measured: &[(Unit, f64)]) -> Prices {
+        (self.descriptor().prices)(measured)
     }
 
     pub fn planning(self) -> Planning {

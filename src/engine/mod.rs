@@ -19,6 +19,7 @@ mod planner;
 mod postgres;
 mod prices;
 mod sqlite;
+mod unit_prices;
 
 pub use arguments::{Arguments, ParameterType, Value};
 pub use capabilities::Capabilities;
@@ -27,9 +28,10 @@ pub use descriptor::Engine;
 pub use interrupt::Interrupt;
 pub use migrator::{MigrationScope, Migrator};
 pub use planner::{
-    AccessMethod, LoopPlan, PlanRequest, Planning, PricedPlan, Production, SamplePlanner, StatisticsPlanner,
-    TableAccess, TableSize, TableSketch,
+    AccessMethod, LoopPlan, PlanRequest, Planning, PricedPlan, Production, SamplePlanner, SourceEstimate,
+    StatisticsPlanner, TableAccess, TableSize, TableSketch,
 };
 pub use postgres::{Postgres, PostgresTarget};
 pub use prices::{Operators, Prices, Storage};
 pub use sqlite::{DirectoryFile, directory_sql};
+pub use unit_prices::{Unit, UnitPrices};

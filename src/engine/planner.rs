@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Arguments;
+use super::{Arguments, Prices};
 use crate::Result;
 use crate::sql::ddl::{Index, Table};
 use crate::sql::{Batch, Printed};
@@ -97,12 +97,22 @@ pub struct PlanRequest<'a> {
 
 /// What our statistics say of the full data, of which the planner sees only the sample.
 pub struct Production<'a> {
+    pub prices: &'a Prices,
     /// By the table's name.
     pub tables: BTreeMap<&'a str, TableSize>,
-    /// For each alias, the rows that have the values that the statement searches for. The sample may lack a value.
-    pub matching_rows: BTreeMap<&'a str, f64>,
+    /// By the source's alias.
+    pub sources: BTreeMap<&'a str, SourceEstimate>,
     /// The cardinality of the result.
     pub result_rows: f64,
+}
+
+/// What the conditions on one source alone keep of it, and what they cost.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct SourceEstimate {
+    /// The rows that have the values that the statement searches for, if it does. The sample may lack a value.
+    pub matching_rows: Option<f64>,
+    /// The nanoseconds to test one row, without any subquery.
+    pub testing: f64,
 }
 
 /// A table's rows in the sample and in production, and the bytes of a row.
@@ -115,6 +125,8 @@ pub struct TableSize {
 
 pub struct PricedPlan {
     pub nanoseconds: f64,
+    /// Whether the server plans the statement anew for each run, even if it is prepared.
+    pub is_replanned: bool,
     /// The positions of the indexes that it uses, among those of the request.
     pub indexes: Vec<usize>,
     /// As the server prints it. Empty unless it was wanted.

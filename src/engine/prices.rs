@@ -1,15 +1,21 @@
 //! What an engine's work costs, in nanoseconds on one core with the data in memory, and what its storage takes, in
 //! bytes. The built-in model in `cost/` charges these.
 
+use super::UnitPrices;
+
 /// A scan reads at most this many bytes of a row. The rest is stored out of line.
 const MAX_INLINE_BYTES: f64 = 2000.0;
 
-#[derive(Debug)]
+#[derive(Debug, Clone, Copy)]
 pub struct Prices {
+    /// What they are derived from, if the engine's prices can be measured.
+    pub units: Option<UnitPrices>,
     /// Starting and ending a statement.
     pub statement: f64,
     /// What a query costs beyond that if the engine is a server: two messages, and setting up the plan.
     pub round_trip: f64,
+    /// Planning, for each table that a statement reads. Zero if a prepared statement is never planned again.
+    pub planned_table: f64,
     /// Handing a row, and each of its cells, to the client.
     pub output_row: f64,
     pub output_cell: f64,
@@ -20,9 +26,9 @@ pub struct Prices {
     pub write_trigram: f64,
     /// In the part of a statement that selects the results.
     pub selecting: Operators,
-    /// In the part that then fetches whole elements. It is long, so its prices include the time to plan it.
+    /// In the part that then fetches whole elements.
     pub fetching: Operators,
-    pub storage: Storage,
+    pub storage: &'static Storage,
 }
 
 /// The prices of the operators of a plan.
@@ -46,6 +52,8 @@ pub struct Operators {
     pub spool: f64,
     /// Reading a column, or comparing two values.
     pub operation: f64,
+    /// XPath's `number()` of a text.
+    pub parse_number: f64,
     /// Entering a correlated subquery again.
     pub subquery: f64,
 }

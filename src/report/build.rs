@@ -22,6 +22,7 @@ impl Report {
                 sample_bytes: if input.profile.assumed { 0 } else { input.profile.bytes },
                 scale: workload.scale,
                 xml_bytes: whole(input.xml_bytes()),
+                prices: chosen.layout.engine.prices(&workload.prices).units,
             },
             families: super::Family::all(advice),
             space_limit_bytes: whole(input.space_limit()),

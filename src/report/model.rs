@@ -4,6 +4,7 @@
 
 use serde::Serialize;
 
+use crate::engine::UnitPrices;
 use crate::workload::Parameter;
 
 #[derive(Debug, Clone, Serialize)]
@@ -55,6 +56,8 @@ pub struct Input {
     pub sample_bytes: u64,
     pub scale: f64,
     pub xml_bytes: u64,
+    /// The workload's `prices` with the built-in ones that it leaves out. `None` if the engine takes none.
+    pub prices: Option<UnitPrices>,
 }
 
 /// The estimates for a whole design.

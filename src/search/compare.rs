@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 
 use super::evaluate::{CostedDesign, Evaluator};
 use super::input::{Deadline, SearchContext};
-use super::measure::{TrialDesign, measure, trial_database};
+use super::measure::{TrialDesign, measure, trial_database, trial_prices};
 use super::refine::refine;
 use super::strategies::{can_finish, run_strategy, tune_baseline};
 use super::{AdvisorInput, Contender, Options, Progress, Strategy};
 use crate::Result;
-use crate::engine::Engine;
+use crate::engine::{Engine, Prices, UnitPrices};
 use crate::error::{ErrorKind, Notice};
 use crate::workload::Workload;
 
@@ -18,6 +18,8 @@ pub struct Comparison {
     pub input: AdvisorInput,
     pub engine: Engine,
     pub contenders: Vec<Contender>,
+    /// What the estimates of the contenders are based on.
+    pub prices: Option<UnitPrices>,
     /// One for each contender.
     pub searches: Vec<SearchStats>,
     /// The strategies that found no design for this workload, each with the reason.
@@ -53,13 +55,14 @@ pub fn compare(
 ) -> Result<Comparison> {
     let database = trial_database(&workload, options)?;
     let context = SearchContext::new(workload, None, options, progress)?;
+    let prices = trial_prices(&context.input.workload, &database)?;
     let estimator = context.estimator()?;
     let mut shared = SharedBaseline { evaluator: context.evaluator(&*estimator, progress), tuned: None };
     let (mut trials, mut searches, mut refused) = (Vec::new(), Vec::new(), Vec::new());
     for (number, &strategy) in (1..).zip(strategies) {
         progress.check_cancelled()?;
         progress.strategy(strategy);
-        match run(&context, &mut shared, strategy, options) {
+        match run(&context, &mut shared, strategy, options, prices) {
             Ok((trial, effort)) => {
                 trials.push(trial);
                 searches.push(effort);
@@ -78,7 +81,7 @@ pub fn compare(
     drop(shared);
     drop(estimator);
     let contenders = measure(&context.input, &database, trials, progress)?;
-    Ok(Comparison { input: context.input, engine, contenders, searches, refused })
+    Ok(Comparison { input: context.input, engine, contenders, prices: prices.units, searches, refused })
 }
 
 /// Each strategy gets a fresh cost cache and server connection, so that none benefits from an earlier one's work.
@@ -87,6 +90,7 @@ fn run(
     shared: &mut SharedBaseline<'_>,
     strategy: Strategy,
     options: &Options,
+    trial_prices: Prices,
 ) -> Result<(TrialDesign, SearchStats)> {
     let estimator = context.estimator()?;
     let mut evaluator = Evaluator {
@@ -112,7 +116,7 @@ fn run(
         cost: outcome.cost,
         bytes: outcome.bytes,
     };
-    Ok((TrialDesign::new(&evaluator, strategy.to_string(), &outcome)?, effort))
+    Ok((TrialDesign::new(&evaluator, trial_prices, strategy.to_string(), &outcome)?, effort))
 }
 
 impl SharedBaseline<'_> {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::{Numbering, Scheme};
-use crate::engine::{Engine, ParameterType, Value};
+use crate::engine::{Engine, ParameterType, Unit, Value};
 use crate::error::{Location, Notice};
 use crate::schema::ValueType;
 use crate::xpath::Expr;
@@ -24,6 +24,8 @@ pub struct Workload {
     /// Prefix to namespace.
     pub namespaces: BTreeMap<String, String>,
     pub engine: Option<Engine>,
+    /// What each kind of work takes on the server, in nanoseconds, as far as the user says.
+    pub prices: Vec<(Unit, f64)>,
     /// Production holds this many times the sample.
     pub scale: f64,
     /// In bytes.

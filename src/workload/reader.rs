@@ -6,17 +6,18 @@ use std::path::{Path, PathBuf};
 use super::value::Fields;
 use super::yaml::{Node, Source};
 use super::{Workload, annotations, files, log, propagation, queries};
-use crate::engine::Engine;
+use crate::engine::{Engine, Unit};
 use crate::error::Location;
 use crate::xml::{self, XML_NAMESPACE};
 use crate::{Error, Result, xpath};
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 13] = [
     "schema",
     "documents",
     "namespaces",
     "whitespace",
     "engine",
+    "prices",
     "scale",
     "space_limit",
     "queries",
@@ -64,6 +65,7 @@ impl Workload {
             file: path.to_owned(),
             name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             engine: fields.read("engine", |node, what| node.choice(what, &Engine::KEYWORDS))?,
+            prices: fields.read("prices", prices)?.unwrap_or_default(),
             scale: fields.read("scale", Node::positive)?.unwrap_or(1.0),
             space_limit: fields.read("space_limit", Node::size)?,
             keeps_whitespace: fields
@@ -97,6 +99,21 @@ fn named_files(
         expand(&node.word(&format!("an entry of `{key}`"))?).map_err(|error| error.at(node.location()))
     })?;
     Ok(files::distinct_files(groups.concat()))
+}
+
+fn prices(node: &Node<'_>, _: &str) -> Result<Vec<(Unit, f64)>> {
+    /// No kind of work takes ten seconds, and a far higher price would make the costs overflow.
+    const HIGHEST: f64 = 1e10;
+    let price = |node: &Node<'_>, what: &str| match node.positive(what)? {
+        price if price <= HIGHEST => Ok(price),
+        _ => Err(node.error(format!("{what} is over ten seconds")).remedy("give it in nanoseconds")),
+    };
+    let fields = node.fields("`prices`", &Unit::KEYWORDS.map(|(keyword, _)| keyword))?;
+    let mut prices = Vec::new();
+    for (keyword, unit) in Unit::KEYWORDS {
+        prices.extend(fields.read(keyword, price)?.map(|price| (unit, price)));
+    }
+    Ok(prices)
 }
 
 fn namespaces(node: &Node<'_>, what: &str) -> Result<BTreeMap<String, String>> {

@@ -2,6 +2,8 @@
 
 use std::io::Write;
 
+use serde_json::Value;
+
 use crate::support::{ADVISE, LOAD, Project, assert_has, ended, eventually, parcels};
 
 const CENSUS: &str = "SELECT count(*) FROM pg_class; SELECT count(*) FROM pg_namespace;
@@ -45,6 +47,70 @@ fn advice_has_the_servers_plans_and_is_the_same_each_time() {
     assert_has(&report, &["PostgreSQL", "Scan using idx_", "USING spgist (code"]);
     assert!(!report.contains("xml_sample") && !report.contains("xml_index") && !report.contains("built-in"));
     assert_eq!(advise("4"), report);
+}
+
+#[test]
+fn calibration_leaves_nothing_and_prints_prices_that_a_workload_takes() {
+    let Some(project) = Project::new() else { return };
+    project.sql("CREATE TABLE parcel (note text)");
+    let before = project.sql(CENSUS);
+    let printed = project.run(&["calibrate"], &[]);
+    assert_eq!(project.sql(CENSUS), before);
+    project.write("w.yaml", &(project.read("w.yaml") + &printed));
+    project.run(ADVISE, &["--strategy", "hybrid"]);
+    let report: Value = serde_json::from_str(&project.read("out/report.json")).unwrap();
+    let prices = report["input"]["prices"].as_object().unwrap();
+    assert_eq!(prices.len(), 9);
+    for (unit, price) in prices {
+        assert_has(&printed, &[&format!("  {unit}: {}\n", price.as_f64().unwrap())]);
+    }
+    let refused = ended(project.bare_command(&["calibrate", "--db", "a.db"]).output().unwrap(), 2);
+    assert_has(&refused, &["built in", "postgres://"]);
+}
+
+#[test]
+fn the_workloads_prices_are_those_of_its_estimates() {
+    let Some(project) = Project::new() else { return };
+    let workload = project.read("w.yaml");
+    let estimate = |prices: &str| {
+        project.write("w.yaml", &format!("{workload}prices: {{{prices}}}\n"));
+        project.run(ADVISE, &["--strategy", "hybrid"]);
+        let report: Value = serde_json::from_str(&project.read("out/report.json")).unwrap();
+        report["design"]["estimated_ns"].as_f64().unwrap()
+    };
+    let near = estimate("round_trip: 1000, scanned_row: 40");
+    assert!(estimate("round_trip: 1000, scanned_row: 400") > 2.0 * near);
+    assert!((estimate("round_trip: 9001000, scanned_row: 40") - near - 9e6).abs() <= 1.0);
+
+    // A comparison measures the prices that the workload leaves out.
+    let compare =
+        ["compare", "--workload", "w.yaml", "--strategies", "hybrid", "--format", "json", "--quiet"];
+    let comparison: Value = serde_json::from_str(&project.run(&compare, &[])).unwrap();
+    assert_eq!(comparison["prices"]["round_trip"], 9_001_000.0);
+    assert!(comparison["prices"]["sort_level"].as_f64() > Some(0.0));
+    assert!(comparison["designs"][0]["estimated_ns"].as_f64() > Some(9e6));
+}
+
+#[test]
+fn planning_is_charged_if_the_server_would_plan_each_run() {
+    let Some(project) = Project::new() else { return };
+    let notes =
+        (0..4000).map(|n| format!("<note key='k{n}' kind='{}'/>", if n == 7 { "rare" } else { "usual" }));
+    project.write("notes.xml", &format!("<notes>{}</notes>", notes.collect::<String>()));
+    // A generic plan finds one key as fast as any, but expects half of the table for a kind.
+    let queries = "[{xpath: '//note[@key = $key]/@kind', params: {key: [k7]}},
+        {xpath: '//note[@kind = $kind]/@key', params: {kind: [rare]}}]";
+    let estimates = |price: u32| {
+        project.write(
+            "w.yaml",
+            &format!("documents: notes.xml\nprices: {{planned_table: {price}}}\nqueries: {queries}"),
+        );
+        project.run(ADVISE, &["--strategy", "hybrid+indexes"]);
+        let report: Value = serde_json::from_str(&project.read("out/report.json")).unwrap();
+        [0, 1].map(|query| report["queries"][query]["estimated_ns"].as_u64().unwrap())
+    };
+    let [by_key, by_kind] = estimates(1000);
+    assert_eq!(estimates(2000), [by_key, by_kind + 1000]);
 }
 
 #[test]
@@ -124,7 +190,7 @@ fn designs_with_trigram_indexes_are_measured_and_leave_no_extension() {
     let before = project.sql(EXTENSIONS);
     let report = |options: &[&str]| {
         ended(project.command(ADVISE, options).output().unwrap(), 0);
-        serde_json::from_str::<serde_json::Value>(&project.read("out/report.json")).unwrap()
+        serde_json::from_str::<Value>(&project.read("out/report.json")).unwrap()
     };
     // Which design `--verify` recommends is up to the clock, but the first that it measures is this one.
     let advised = report(&[]);

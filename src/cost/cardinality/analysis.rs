@@ -90,4 +90,17 @@ impl Loop {
         let local: Vec<&Condition> = self.conditions.iter().filter(|condition| condition.is_local).collect();
         local.iter().any(|condition| condition.term.is_some()).then(|| cardinality(self, &local))
     }
+
+    /// The mean cost of testing one row against the single-table conditions, the cheapest first and without subqueries.
+    pub fn testing_cost(&self) -> f64 {
+        let mut local: Vec<&Condition> =
+            self.conditions.iter().filter(|condition| condition.is_local).collect();
+        local.sort_by(|a, b| a.evaluation.nanoseconds.total_cmp(&b.evaluation.nanoseconds));
+        let reached = |number: usize| cardinality(self, &local[..number]) / self.rows.max(1.0);
+        local
+            .iter()
+            .enumerate()
+            .map(|(number, condition)| reached(number) * condition.evaluation.nanoseconds)
+            .sum()
+    }
 }

@@ -219,7 +219,7 @@ impl<'a> Analyzer<'a> {
         if expr.is_constant() {
             return;
         }
-        let prices = &self.statistics.layout.engine.prices().selecting;
+        let prices = &self.statistics.prices.selecting;
         evaluation.nanoseconds += prices.operation;
         expr.operands().into_iter().for_each(|operand| self.evaluation(operand, evaluation));
         if let Expr::Call(function, arguments) = expr {

@@ -119,7 +119,11 @@ impl Analyzer<'_> {
         };
         let mut alternatives: Vec<Vec<Condition>> =
             if let Expr::Or(all) = expr { all.iter().map(conjuncts).collect() } else { Vec::new() };
-        if !alternatives.iter().all(|parts| parts.iter().any(|part| part.term.is_some())) {
+        let is_refused = || {
+            !self.statistics.layout.capabilities().indexes_serve_or_of_subquery
+                && matches!(expr, Expr::Or(all) if all.iter().any(|part| matches!(part, Expr::InQuery(..))))
+        };
+        if !alternatives.iter().all(|parts| parts.iter().any(|part| part.term.is_some())) || is_refused() {
             alternatives.clear();
         }
         Condition { is_local, selectivities, test, term, implies, alternatives, ..Condition::default() }

@@ -54,7 +54,7 @@ pub fn price(
 ) -> (f64, BTreeSet<usize>) {
     let mut pricer = Pricer {
         statistics,
-        operators: &statistics.layout.engine.prices().selecting,
+        operators: &statistics.prices.selecting,
         indexes,
         by_table: FxHashMap::default(),
         blocks: &analysis.blocks,

@@ -17,7 +17,7 @@ pub struct WriteLoad {
 impl WriteLoad {
     /// The load of writing one node at one of `targets`. With `whole`, its subtree is written too.
     pub fn new(statistics: &Statistics, paths: &SchemaPaths, targets: &[SchemaPathId], whole: bool) -> Self {
-        let prices = statistics.layout.engine.prices();
+        let prices = statistics.prices;
         let mut load = Self { rows: Vec::new(), nanoseconds: prices.statement + prices.write_row };
         for version in 0..=statistics.layout.copies.len() {
             load.add(statistics.version(version), paths, targets, whole);
@@ -26,7 +26,7 @@ impl WriteLoad {
     }
 
     fn add(&mut self, statistics: &Statistics, paths: &SchemaPaths, targets: &[SchemaPathId], whole: bool) {
-        let (layout, prices) = (&statistics.layout, statistics.layout.engine.prices());
+        let (layout, prices) = (&statistics.layout, statistics.prices);
         let is_target = |&slot: &SlotId| {
             layout[slot].role != Role::General && targets.contains(&layout[slot].schema_path)
         };
@@ -62,7 +62,7 @@ impl WriteLoad {
 
     /// The cost that maintaining `index` adds to the write.
     pub fn upkeep(&self, statistics: &Statistics, index: &Index) -> f64 {
-        let prices = statistics.layout.engine.prices();
+        let prices = statistics.prices;
         let statistics = statistics.with_table(&index.table);
         let written =
             self.rows.iter().find(|(name, _)| *name == index.table).zip(statistics.table(&index.table));

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHasher};
 use super::StoredStatistics;
 use super::strata::{ColumnStatistics, Stratum};
 use crate::cost::constants::{PAGE, PAGE_OVERHEAD, ROW_OVERHEAD, compressed};
-use crate::engine::{Storage, TableSketch};
+use crate::engine::{Prices, Storage, TableSketch};
 use crate::mapping::{ColumnId, Layout, NodeKind, Part, RelationId, SchemaPaths, Table, ValueSummary};
 use crate::sql::ColumnType;
 use crate::sql::ddl::{Index, Restriction};
@@ -16,6 +16,7 @@ use crate::sql::ddl::{Index, Restriction};
 pub struct Statistics {
     pub layout: Layout,
     pub scale: f64,
+    pub prices: Prices,
     /// In the order of [`Layout::tables`].
     pub tables: Vec<TableStatistics>,
     /// The statistics of the layout's redundant copies.
@@ -57,6 +58,7 @@ impl Statistics {
             |(copy, stored): (&Layout, &StoredStatistics)| Self::from_stored(copy.clone(), stored, scale);
         let mut statistics = Self {
             copies: layout.copies.iter().zip(&stored.copies).map(copy).collect(),
+            prices: layout.engine.prices(&[]),
             layout,
             scale,
             tables: Vec::new(),
@@ -76,6 +78,12 @@ impl Statistics {
             .map(|(index, table)| (table.table.name.clone(), index))
             .collect();
         statistics
+    }
+
+    /// The same with other prices than the engine's built-in ones.
+    pub fn at(mut self, prices: Prices) -> Self {
+        self.copies.iter_mut().for_each(|copy| copy.prices = prices);
+        Self { prices, ..self }
     }
 
     pub fn table(&self, name: &str) -> Option<&TableStatistics> {
@@ -120,7 +128,7 @@ impl Statistics {
     }
 
     fn local_index_bytes(&self, index: &Index) -> f64 {
-        let storage = &self.layout.engine.prices().storage;
+        let storage = self.prices.storage;
         if !index.is_ordered() {
             return PAGE + storage.trigrams * self.indexed_text(index);
         }
@@ -347,7 +355,7 @@ impl Statistics {
             rows,
             width,
             stored: 1.0 - packed / rows.max(1e-9),
-            storage: &layout.engine.prices().storage,
+            storage: self.prices.storage,
             fingerprint: hasher.finish(),
             strata,
             columns,

@@ -21,7 +21,7 @@ mod target;
 mod tls;
 mod values;
 
-pub(super) use planner::PostgresPlanner;
+pub(super) use planner::{PostgresPlanner, calibrate};
 pub(super) use pool::sessions_at_once;
 pub use session::Postgres;
 pub use target::PostgresTarget;
@@ -47,11 +47,12 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
         b_trees_take_long_values: false,
         trigrams_need_extension: true,
         partial_indexes_see_past_or: true,
+        indexes_serve_or_of_subquery: false,
         copies_ctes: false,
         underestimates_range_joins: true,
         prefers_scans_to_sorts: false,
     },
-    prices: &prices::PRICES,
+    prices: prices::prices,
     // Its planner looks at the sizes of files, so statistics alone do not steer it.
     scan: planner::scan,
     planning: Planning::OnSample,

@@ -425,7 +425,7 @@ impl Postgres {
     }
 
     /// The first cell of the first row that a script gives.
-    fn first_value(&mut self, script: &str) -> Result<Option<String>> {
+    pub(super) fn first_value(&mut self, script: &str) -> Result<Option<String>> {
         let messages = self.ready()?.simple_query(script).map_err(failure)?;
         Ok(messages.iter().find_map(|message| match message {
             SimpleQueryMessage::Row(row) => row.get(0).map(String::from),

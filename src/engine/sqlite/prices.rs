@@ -15,21 +15,24 @@ const OPERATORS: Operators = Operators {
     sort_level: 20.0,
     spool: 100.0,
     operation: 8.0,
+    parse_number: 150.0,
     subquery: 50.0,
 };
 
 pub(super) static PRICES: Prices = Prices {
+    units: None,
     statement: 2500.0,
     round_trip: 0.0,
+    // A prepared statement is planned once.
+    planned_table: 0.0,
     output_row: 150.0,
     output_cell: 45.0,
     write_row: 800.0,
     write_entry: 500.0,
     write_trigram: 300.0,
     selecting: OPERATORS,
-    // A prepared statement is planned once.
     fetching: OPERATORS,
-    storage: Storage {
+    storage: &Storage {
         empty_table: PAGE,
         empty_index: PAGE,
         row: page_slack,

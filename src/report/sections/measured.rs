@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::risks;
 use crate::Result;
+use crate::engine::UnitPrices;
 use crate::report::text::figures::{change, counted, size, time, whole};
 use crate::report::{Grid, Report, Warning, printable};
 use crate::search::{self, Advice, AdvisorInput, Contender, Objection, SearchStats, rank_correlation};
@@ -14,6 +15,8 @@ pub struct Measurements {
     pub designs: Vec<MeasuredDesign>,
     /// Spearman's coefficient between the estimated and the measured time of each query on each design.
     pub rank_correlation: Option<f64>,
+    /// The server's prices, on which these estimates are based.
+    pub prices: Option<UnitPrices>,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -90,9 +93,9 @@ pub struct Refusal {
 
 impl Comparison {
     pub fn new(
-        search::Comparison { input, engine, contenders, searches, refused }: &search::Comparison,
+        search::Comparison { input, engine, contenders, prices, searches, refused }: &search::Comparison,
     ) -> Self {
-        let mut measurements = Measurements::new(input, contenders);
+        let mut measurements = Measurements::new(input, contenders, *prices);
         for (design, &SearchStats { time, candidates, cut_short, cost, bytes }) in
             measurements.designs.iter_mut().zip(searches)
         {
@@ -149,8 +152,9 @@ impl Comparison {
 
 impl Verification {
     pub(in crate::report) fn new(advice: &Advice) -> Option<Self> {
-        let search::Verification { contenders, recommended, objections } = advice.verification.as_ref()?;
-        let mut measurements = Measurements::new(&advice.input, contenders);
+        let search::Verification { contenders, recommended, objections, prices } =
+            advice.verification.as_ref()?;
+        let mut measurements = Measurements::new(&advice.input, contenders, *prices);
         measurements
             .designs
             .iter_mut()
@@ -215,7 +219,7 @@ impl MeasuredDesign {
 }
 
 impl Measurements {
-    fn new(input: &AdvisorInput, contenders: &[Contender]) -> Self {
+    fn new(input: &AdvisorInput, contenders: &[Contender], prices: Option<UnitPrices>) -> Self {
         let queries = &input.workload.queries;
         let total: f64 = queries.iter().map(|query| query.weight).sum();
         let design = |Contender { name, tables, indexes, estimated, measured }: &Contender| {
@@ -248,6 +252,7 @@ impl Measurements {
         Self {
             designs: contenders.iter().map(design).collect(),
             rank_correlation: rank_correlation(contenders),
+            prices,
         }
     }
 

@@ -34,7 +34,7 @@ pub fn outcome(
             evaluator.final_plan(candidate, &chosen.statement, &all)?,
         );
         let view = views.iter().find(|(query, _)| *query == number);
-        let (computed, prices) = (view.is_none().then_some(&chosen.statement), layout.engine.prices());
+        let (computed, prices) = (view.is_none().then_some(&chosen.statement), &statistics.prices);
         let needless_scan = computed.and_then(|statement| {
             statement.needless_scan(&layout.engine.scans(&plan), &planned, prices, estimate.nanoseconds)
         });

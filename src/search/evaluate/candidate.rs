@@ -60,7 +60,7 @@ impl Evaluator<'_> {
     /// forms that were cheapest there, which is enough to screen a move.
     pub fn candidate(&self, mapping: Mapping, neighbour: Option<&Candidate>) -> Result<Candidate> {
         let (paths, workload) = (&self.input.paths, &self.input.workload);
-        let statistics = Statistics::new(self.layout(&mapping), paths, self.scale);
+        let statistics = Statistics::new(self.layout(&mapping), paths, self.scale).at(self.prices);
         let keys = statistics.layout.required_indexes();
         if keys.iter().any(|key| key.kind == IndexKind::Trigram) {
             self.estimator.check_trigrams()?;

@@ -9,7 +9,7 @@ use super::candidate::{CachedTranslations, Candidate, TranslationSearch};
 use super::memo::{Memo, hash};
 use super::translations::TranslationSet;
 use crate::cost::{Estimate, Estimator, Model, PATH_TABLE_BYTES, Purpose, Statement, WriteLoad};
-use crate::engine::Engine;
+use crate::engine::{Engine, Prices};
 use crate::search::input::Deadline;
 use crate::search::{AdvisorInput, Progress};
 use crate::sql::ddl::Index;
@@ -32,6 +32,7 @@ pub struct Evaluator<'a> {
     pub progress: &'a dyn Progress,
     pub seed: u64,
     pub engine: Engine,
+    pub prices: Prices,
     pub estimator: &'a dyn Estimator,
     /// Whether the estimator is a database server, which is slow to ask and has different prices from the model.
     pub asks_server: bool,

@@ -48,6 +48,11 @@ impl SearchContext {
             );
             input.warnings.push(Notice::new(message).remedy(remedy));
         }
+        if !input.workload.prices.is_empty() && engine.prices(&[]).units.is_none() {
+            let message =
+                format!("`prices` is ignored, because the prices of {} are built in", engine.name());
+            input.warnings.push(Notice::new(message));
+        }
         Ok(Self { input, engine, server: server.filter(|_| !is_assumed), deadline, seed: options.seed })
     }
 
@@ -80,6 +85,7 @@ impl SearchContext {
             progress,
             seed: self.seed,
             engine: self.engine,
+            prices: self.engine.prices(&workload.prices),
             estimator,
             asks_server: self.server.is_some(),
             scale: workload.scale,

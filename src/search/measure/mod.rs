@@ -10,6 +10,6 @@ mod verify;
 
 pub use correlation::rank_correlation;
 pub use timing::{Contender, Measurement, Prediction};
-pub(super) use timing::{TrialDesign, measure, trial_database};
+pub(super) use timing::{TrialDesign, measure, trial_database, trial_prices};
 pub(super) use verify::verify;
 pub use verify::{Objection, Verification};

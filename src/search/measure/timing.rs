@@ -5,7 +5,7 @@
 use std::time::{Duration, Instant};
 
 use super::answers::Digest;
-use crate::engine::{Arguments, Target};
+use crate::engine::{Arguments, Prices, Target, Unit};
 use crate::error::Location;
 use crate::search::evaluate::{CostSource, Evaluator, TranslationSearch};
 use crate::search::input::engine;
@@ -84,11 +84,22 @@ pub fn trial_database(workload: &Workload, options: &Options) -> Result<Target> 
         .map_or_else(|| engine(workload, options).scratch(), |target| Ok(target.for_trial()))
 }
 
+/// The prices for estimates that stand beside measurements. A server's are measured too, but the workload's prevail.
+pub fn trial_prices(workload: &Workload, database: &Target) -> Result<Prices> {
+    let is_complete = workload.prices.len() == Unit::KEYWORDS.len();
+    let measured = if is_complete { None } else { database.calibrate()? };
+    let given = measured.map(|measured| measured.with(&workload.prices).by_unit());
+    Ok(database.engine().prices(given.as_ref().map_or(&workload.prices, |all| all)))
+}
+
 impl TrialDesign {
-    pub fn new(evaluator: &Evaluator<'_>, name: String, outcome: &Outcome) -> Result<Self> {
+    pub fn new(evaluator: &Evaluator<'_>, prices: Prices, name: String, outcome: &Outcome) -> Result<Self> {
         let forms = outcome.queries.iter().map(|query| query.forms.clone()).collect();
-        let unscaled =
-            Evaluator { scale: 1.0, ..evaluator.on(evaluator.input).with(TranslationSearch::Given(forms)) };
+        let unscaled = Evaluator {
+            scale: 1.0,
+            prices,
+            ..evaluator.on(evaluator.input).with(TranslationSearch::Given(forms))
+        };
         let candidate = unscaled.candidate(outcome.mapping.clone(), None)?;
         let costing = unscaled.cost(&candidate, outcome.chosen_indexes(), CostSource::Engine)?;
         let estimates = || costing.queries.iter().map(|(_, estimate)| estimate);

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use super::timing::{Contender, TrialDesign, measure};
+use super::timing::{Contender, TrialDesign, measure, trial_prices};
 use crate::Result;
-use crate::engine::Target;
+use crate::engine::{Target, UnitPrices};
 use crate::search::evaluate::Evaluator;
 use crate::search::refine::Finalist;
 
@@ -19,6 +19,8 @@ pub struct Verification {
     pub recommended: usize,
     /// For each design that is clearly faster than the recommended one, why it was not recommended.
     pub objections: Vec<Option<Objection>>,
+    /// What the estimates of the contenders are based on.
+    pub prices: Option<UnitPrices>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -48,8 +50,11 @@ pub fn verify(
             false => number += 1,
         }
     }
-    let trials =
-        finalists.iter().map(|(name, finalist)| TrialDesign::new(evaluator, name.clone(), &finalist.outcome));
+    evaluator.estimator.disconnect();
+    let prices = trial_prices(&evaluator.input.workload, database)?;
+    let trials = finalists
+        .iter()
+        .map(|(name, finalist)| TrialDesign::new(evaluator, prices, name.clone(), &finalist.outcome));
     let trials = trials.collect::<Result<_>>()?;
     evaluator.estimator.disconnect();
     let contenders = measure(evaluator.input, database, trials, evaluator.progress)?;
@@ -59,7 +64,8 @@ pub fn verify(
         }
         false => Some(Objection::Fixed),
     };
-    let verification = Verification::new(contenders, &evaluator.weights, veto);
+    let verification =
+        Verification { prices: prices.units, ..Verification::new(contenders, &evaluator.weights, veto) };
     Ok((finalists.swap_remove(verification.recommended).1, verification))
 }
 
@@ -78,7 +84,12 @@ impl Verification {
         let objection = |number: usize| {
             is_faster(number, recommended).then(|| veto(number).unwrap_or(Objection::Writing))
         };
-        Self { objections: (0..contenders.len()).map(objection).collect(), contenders, recommended }
+        Self {
+            objections: (0..contenders.len()).map(objection).collect(),
+            contenders,
+            recommended,
+            prices: None,
+        }
     }
 }
 

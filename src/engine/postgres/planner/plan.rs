@@ -64,9 +64,10 @@ impl PlanNode {
         unquoted.any(|text| text.contains('$') || text.split('.').skip(1).any(is_name))
     }
 
-    /// Whether the test holds for it or for any node under it.
-    pub fn any(&self, test: &dyn Fn(&Self) -> bool) -> bool {
-        test(self) || self.children.iter().any(|child| child.any(test))
+    /// It and all the nodes under it.
+    pub fn nodes(&self) -> impl Iterator<Item = &Self> {
+        let mut waiting = vec![self];
+        std::iter::from_fn(move || waiting.pop().inspect(|node| waiting.extend(&node.children)))
     }
 }
 

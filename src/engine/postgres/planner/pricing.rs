@@ -2,16 +2,13 @@
 //!
 //! Scans grow with the data and look-ups do not, so the plan's total cost cannot be scaled as a whole. Instead, the
 //! planner's cardinality for each node is scaled separately, and charged by the kind of node. A search for a value
-//! returns at least as many rows as our statistics predict. Parallel workers and planning time are ignored.
+//! returns at least as many rows as our statistics predict. Parallel workers are ignored.
 
 use std::collections::BTreeMap;
 
 use super::plan::PlanNode;
-use crate::engine::postgres::prices::{
-    ENTRY, FETCH, HASH, NODE, OPERATION, PROBE, RESCAN, ROW, SCANNED_BYTE, SCANNED_ROW, SEEK_LEVEL, SORT,
-    SORT_LEVEL, WIDEST_ROW,
-};
-use crate::engine::{Production, TableSize};
+use crate::engine::postgres::prices::{self, NodePrices, WIDEST_ROW};
+use crate::engine::{Production, SourceEstimate, TableSize};
 
 /// At most this many operations of a filter are charged. The rest are for rare rows, or are short-circuited.
 const MAX_OPERATIONS: usize = 8;
@@ -23,17 +20,24 @@ const VISITED_ROW: f64 = 0.04;
 
 /// The cost of `plan`. Our estimate of the result's cardinality determines how often the subqueries in its columns run,
 /// because the planner cannot estimate `contains()` or id ranges.
-pub fn price(plan: &PlanNode, production: &Production<'_>) -> f64 {
-    let Production { tables: sizes, matching_rows: sought, result_rows: rows } = production;
+pub fn price<'a>(plan: &'a PlanNode, production: &Production<'_>) -> f64 {
+    let Production { tables: sizes, sources, result_rows: rows, .. } = production;
+    let prices = &NodePrices::new(&production.prices.units.unwrap_or_else(prices::built_in));
+    let size_of = |node: &'a PlanNode| Some((&*node.alias, *sizes.get(node.table.as_deref()?)?));
+    let sizes_by_alias = &plan.nodes().filter_map(size_of).collect();
     let growth = sizes.values().map(|size| size.growth()).fold(1.0, f64::max);
-    let priced = |results| Pricer { sizes, sought, growth, results, ctes: BTreeMap::new() }.node(plan);
+    let priced = |results| {
+        Pricer { prices, sizes: sizes_by_alias, sources, growth, results, ctes: BTreeMap::new() }.node(plan)
+    };
     let flow = priced(rows.max(1.0) / priced(1.0).rows.max(1.0));
     flow.once + flow.run()
 }
 
 struct Pricer<'a> {
+    prices: &'a NodePrices,
+    /// These two are by alias.
     sizes: &'a BTreeMap<&'a str, TableSize>,
-    sought: &'a BTreeMap<&'a str, f64>,
+    sources: &'a BTreeMap<&'a str, SourceEstimate>,
     /// How many times larger production is than the sample.
     growth: f64,
     /// Our result cardinality divided by the planner's. It is 1 inside a subquery.
@@ -50,13 +54,20 @@ struct NodeCost {
     start: f64,
     rest: f64,
     rows: f64,
-    /// `rows` divided by the node's cardinality on the sample.
+    /// The planner's cardinality on the sample.
+    sampled: f64,
+    /// `rows` divided by `sampled`. It is below 1 where we know that the planner expects too many.
     growth: f64,
 }
 
 impl NodeCost {
     fn run(self) -> f64 {
         self.start + self.rest
+    }
+
+    /// The cost of a run that ends at its first row.
+    fn first_row(self) -> f64 {
+        self.start + self.rest / self.rows.max(1.0)
     }
 }
 
@@ -76,40 +87,48 @@ impl<'a> Pricer<'a> {
                 None => inputs.push(flow),
             }
         }
-        let size = node.table.as_deref().and_then(|name| self.sizes.get(name));
+        let size = self.sizes.get(&*node.alias).filter(|_| node.table.is_some());
+        let source = self.sources.get(&*node.alias).copied().unwrap_or_default();
         let (mut flow, tested) = match (size, &inputs[..]) {
-            (Some(&size), _) => scan(node, size, self.inside(node, size), self.least_rows(node)),
+            (Some(&size), _) => {
+                scan(self.prices, node, size, self.inside(node, size), least_rows(node, source))
+            }
             (None, &[outer, inner]) if !node.join_type.is_empty() => self.join(node, outer, inner),
             _ => self.other(node, &inputs),
         };
-        flow.rows = node.rows * flow.growth;
-        flow.once += NODE + inputs.iter().map(|input| input.once).sum::<f64>();
+        if let Some(rows) =
+            size.and_then(|size| source.matching_rows.or(Some(size.rows))).filter(|&rows| rows < 1.0)
+        {
+            flow.growth = rows / node.rows.max(1.0);
+        }
+        (flow.rows, flow.sampled) = (node.rows * flow.growth, node.rows);
+        flow.once += self.prices.node + inputs.iter().map(|input| input.once).sum::<f64>();
         let tests = [&*node.filter, &node.join_filter].concat();
-        flow.rest += tested * OPERATION * tests.matches('(').count().min(MAX_OPERATIONS) as f64;
+        let operations = self.prices.operation * tests.matches('(').count().min(MAX_OPERATIONS) as f64;
+        // The plan's text does not tell which of its calls are slow, or which are seldom reached.
+        flow.rest +=
+            tested * if node.filter.is_empty() { operations } else { operations.max(source.testing) };
         for (name, is_initial, inner) in subplans {
-            let inner = NodeCost { start: inner.start + RESCAN, ..inner };
+            let inner = NodeCost { start: inner.start + self.prices.rescan, ..inner };
             flow.once += inner.once;
             if name.starts_with("CTE ") || tests.contains(&format!("hashed {name})")) {
-                flow.once += inner.run() + inner.rows * HASH;
+                flow.once += inner.run() + inner.rows * self.prices.hash;
             } else if is_initial {
                 flow.start += inner.run();
             } else if node.join_keys.contains(&format!("{name})")) {
                 // A key is computed for the probe, and again for the match.
                 flow.rest += inner.run() * flow.rows * 2.0;
+            } else if node.kind == "Hash" {
+                flow.start += inner.run() * flow.rows;
             } else if tests.contains(&format!("{name})")) {
                 // A subquery is tested last, on the rows that the other conditions have kept.
-                flow.rest +=
-                    inner.run() * if tests.contains(" AND ") { (tested * flow.rows).sqrt() } else { tested };
+                flow.rest += inner.first_row()
+                    * if tests.contains(" AND ") { (tested * flow.rows).sqrt() } else { tested };
             } else {
                 flow.rest += inner.run() * flow.rows * self.results;
             }
         }
         flow
-    }
-
-    /// A lower bound on a scan's cardinality. It is zero for a parameterised scan, which depends on an outer row.
-    fn least_rows(&self, node: &PlanNode) -> f64 {
-        self.sought.get(&*node.alias).copied().filter(|_| !node.is_parameterised()).unwrap_or(0.0)
     }
 
     /// For a scan of the id range inside an element, its cardinality on the sample. The planner assumes a fixed share
@@ -118,9 +137,7 @@ impl<'a> Pricer<'a> {
         let condition = node.index_condition.as_ref()?;
         let (_, start) = condition.split_once("(xml_id >").filter(|_| condition.contains("(xml_id <"))?;
         let alias = start.split_once('.')?.0.rsplit(['(', ' ']).next()?.trim_matches('"');
-        let table = |name: &str| self.sizes.get(name);
-        let owners = table(alias).or_else(|| table(alias.trim_end_matches(|c: char| c.is_ascii_digit())));
-        Some(owners.map_or(INSIDE, |owners| size.sampled / owners.sampled.max(1.0)))
+        Some(self.sizes.get(alias).map_or(INSIDE, |owners| size.sampled / owners.sampled.max(1.0)))
     }
 
     /// Prices a join. Like `scan` and `other`, it also returns the number of rows that the node's filters test.
@@ -132,28 +149,39 @@ impl<'a> Pricer<'a> {
             .filter(|_| node.kind == "Nested Loop");
         let is_sought =
             looped.is_some_and(|inner| inner.kind != "Materialize" && node.join_filter.is_empty());
+        let [outer_growth, inner_growth] = [outer, inner].map(|input| input.growth.max(1.0));
         let growth = match &*node.join_type {
             "Left" | "Anti" => outer.growth,
             "Right" | "Right Anti" => inner.growth,
-            _ if is_sought => outer.growth * inner.growth,
-            // Both inputs grow, but the join's selectivity falls as the data grows.
-            _ => outer.growth * inner.growth / self.growth,
+            _ => {
+                // Unless one input is searched for the rows of the other, the selectivity falls as the data grows.
+                let growth = outer_growth * inner_growth / if is_sought { 1.0 } else { self.growth };
+                let growth = growth.clamp(1.0, outer_growth.max(inner_growth).max(self.growth));
+                growth * outer.growth.min(1.0) * inner.growth.min(1.0)
+            }
         };
-        let growth = growth.clamp(1.0, outer.growth.max(inner.growth).max(self.growth));
         // A subquery as a join key finds one match for each row, although the planner expects hardly any.
         let selected_records =
             if node.join_keys.contains("SubPlan") { outer.rows.min(inner.rows) } else { 0.0 };
         let growth = growth.max(selected_records / node.rows.max(1.0));
         let (made, flow) =
             (node.rows * growth, NodeCost { growth, start: outer.start, ..NodeCost::default() });
-        let rest = outer.rest + made * ROW;
+        let rest = outer.rest + made * self.prices.row;
         match looped {
-            None => {
-                (NodeCost { start: flow.start + inner.run(), rest: rest + outer.rows * PROBE, ..flow }, made)
-            }
+            None => (
+                NodeCost {
+                    start: flow.start + inner.run(),
+                    rest: rest + outer.rows * self.prices.probe,
+                    ..flow
+                },
+                made,
+            ),
             Some(kept) if kept.kind == "Materialize" => {
                 let pairs = outer.rows * inner.rows;
-                (NodeCost { rest: rest + inner.run() + pairs * ROW, ..flow }, pairs)
+                (NodeCost { rest: rest + inner.run() + pairs * self.prices.row, ..flow }, pairs)
+            }
+            Some(_) if node.join_filter.is_empty() && matches!(&*node.join_type, "Semi" | "Anti") => {
+                (NodeCost { rest: rest + outer.rows * inner.first_row(), ..flow }, made)
             }
             Some(_) => (NodeCost { rest: rest + outer.rows * inner.run(), ..flow }, outer.rows * inner.rows),
         }
@@ -164,30 +192,45 @@ impl<'a> Pricer<'a> {
         let inputs = cte.as_ref().map_or(inputs, |only| only);
         let sum = |part: fn(&NodeCost) -> f64| inputs.iter().map(part).sum::<f64>();
         let (start, rest, rows) = (sum(|flow| flow.start), sum(|flow| flow.rest), sum(|flow| flow.rows));
-        let growth = (rows / sum(|flow| flow.rows / flow.growth).max(1.0)).max(1.0);
+        let sampled = sum(|flow| flow.sampled);
+        let growth = if sampled > 0.0 { rows / sampled } else { 1.0 };
         let blocking =
             |each: f64, growth| NodeCost { start: start + rest + rows * each, growth, ..NodeCost::default() };
         let flow = match (&*node.kind, &*node.strategy) {
             ("Sort", _) => {
-                let flow = blocking(ROW + SORT_LEVEL * (rows + 1.0).log2(), growth);
-                NodeCost { start: flow.start + SORT, ..flow }
+                let flow = blocking(self.prices.row + self.prices.sort_level * (rows + 1.0).log2(), growth);
+                NodeCost { start: flow.start + self.prices.sort, ..flow }
             }
-            ("Hash", _) | (_, "Hashed") => blocking(HASH, growth),
-            ("Aggregate", "Plain") => blocking(ROW, 1.0),
-            ("Limit", _) => {
-                NodeCost { start, rest: rest * node.rows / rows.max(1.0), growth: 1.0, once: 0.0, rows }
-            }
-            _ => NodeCost { start, rest: rest + rows * ROW, growth, ..NodeCost::default() },
+            ("Hash", _) | (_, "Hashed") => blocking(self.prices.hash, growth),
+            ("Aggregate", "Plain") => blocking(self.prices.row, 1.0),
+            ("Limit", _) => NodeCost {
+                start,
+                rest: rest * node.rows / rows.max(1.0),
+                growth: growth.min(1.0),
+                ..NodeCost::default()
+            },
+            _ => NodeCost { start, rest: rest + rows * self.prices.row, growth, ..NodeCost::default() },
         };
         (flow, rows)
     }
 }
 
-fn scan(node: &PlanNode, size: TableSize, inside: Option<f64>, least_rows: f64) -> (NodeCost, f64) {
+/// A lower bound on a scan's cardinality. It is zero for a parameterised scan, which depends on an outer row.
+fn least_rows(node: &PlanNode, source: SourceEstimate) -> f64 {
+    source.matching_rows.filter(|_| !node.is_parameterised()).unwrap_or(0.0)
+}
+
+fn scan(
+    prices: &NodePrices,
+    node: &PlanNode,
+    size: TableSize,
+    inside: Option<f64>,
+    least_rows: f64,
+) -> (NodeCost, f64) {
     let least_growth = least_rows / node.rows.max(1.0);
     // The rows of a frequent value grow with the data, and the single row of a key does not.
     let growth_of = |rows: f64| size.growth().powf(1.0 - 1.0 / rows.max(1.0));
-    let reading = SCANNED_ROW + SCANNED_BYTE * size.width.min(WIDEST_ROW);
+    let reading = prices.scanned_row + prices.scanned_byte * size.width.min(WIDEST_ROW);
     if node.kind == "Seq Scan" {
         let growth = if node.filter.is_empty() { size.growth() } else { growth_of(node.rows) };
         return (
@@ -195,10 +238,11 @@ fn scan(node: &PlanNode, size: TableSize, inside: Option<f64>, least_rows: f64) 
             size.rows,
         );
     }
+    let is_by_id = node.index_condition.as_ref().is_some_and(|condition| condition.starts_with("(xml_id = "));
     let bitmap = node.children.iter().find(|child| child.subplan.is_none());
     let visited = match bitmap {
         Some(bitmap) => bitmap.rows,
-        None if node.filter.is_empty() => node.rows,
+        None if node.filter.is_empty() || is_by_id => node.rows,
         None if node.index_condition.is_none()
             && node.index.as_ref().is_some_and(|name| name.ends_with("_pkey")) =>
         {
@@ -212,13 +256,15 @@ fn scan(node: &PlanNode, size: TableSize, inside: Option<f64>, least_rows: f64) 
     let is_of_one_node =
         |condition: &str| ["(xml_parent = ", "(xml_id "].iter().any(|key| condition.contains(key));
     let (spread, growth) = match &node.index_condition {
+        Some(_) if inside.is_some() => (1.0, (visited / node.rows.max(1.0)).min(1.0)),
         Some(condition) if is_of_one_node(condition) => (1.0, 1.0),
         Some(_) => (growth_of(visited), growth_of(node.rows)),
         None => (size.growth(), if node.filter.is_empty() { size.growth() } else { growth_of(node.rows) }),
     };
     let descents = bitmap.map_or(1, |bitmap| bitmap.children.len().max(1)) as f64;
-    let each = ENTRY + if node.kind == "Index Only Scan" { 0.0 } else { FETCH + reading - SCANNED_ROW };
-    let start = RESCAN + descents * SEEK_LEVEL * (size.rows + 2.0).log2();
+    let each = prices.entry
+        + if node.kind == "Index Only Scan" { 0.0 } else { prices.fetch + reading - prices.scanned_row };
+    let start = prices.rescan + descents * prices.seek_level * (size.rows + 2.0).log2();
     let (visited, growth) = ((visited * spread).max(least_rows), growth.max(least_growth));
     (NodeCost { start, rest: visited * each, growth, ..NodeCost::default() }, visited)
 }
@@ -228,13 +274,14 @@ mod tests {
     use super::*;
 
     fn cost(plan: serde_json::Value, rows: f64) -> f64 {
-        cost_of_seeking(plan, rows, 0.0)
+        cost_of_seeking(plan, rows, None)
     }
 
-    fn cost_of_seeking(plan: serde_json::Value, rows: f64, sought: f64) -> f64 {
+    fn cost_of_seeking(plan: serde_json::Value, rows: f64, matching_rows: Option<f64>) -> f64 {
         let sizes = [("a", TableSize { sampled: 1000.0, rows, width: 50.0 })].into();
+        let sources = [("a", SourceEstimate { matching_rows, testing: 0.0 })].into();
         let production =
-            Production { tables: sizes, matching_rows: [("a", sought)].into(), result_rows: 1.0 };
+            Production { prices: &prices::prices(&[]), tables: sizes, sources, result_rows: 1.0 };
         price(&serde_json::from_value(plan).unwrap(), &production)
     }
 
@@ -250,7 +297,8 @@ mod tests {
                 "Node Type": "Nested Loop", "Join Type": "Inner", "Plan Rows": 1, "Plans": [outer, inner]
             })
         };
-        let factor = |plan: serde_json::Value| cost_of_seeking(plan.clone(), 1e5, 500.0) / cost(plan, 1e5);
+        let factor =
+            |plan: serde_json::Value| cost_of_seeking(plan.clone(), 1e5, Some(500.0)) / cost(plan, 1e5);
         assert!(
             factor(join(
                 seek("a", "((k = 'a2. at $5') AND (n > 1.5))"),
@@ -283,6 +331,26 @@ mod tests {
             range("((xml_id >= (a2.xml_id + 1)) AND (xml_id <= a2.xml_last))") * 10.0
                 < range("(xml_id > a2.xml_last)")
         );
+    }
+
+    #[test]
+    fn a_branch_that_our_statistics_know_to_be_empty_costs_only_its_first_scan() {
+        let seek = serde_json::json!({"Node Type": "Index Scan", "Relation Name": "a", "Alias": "a", "Plan Rows": 1, "Index Cond": "(k = 1)"});
+        let scan = serde_json::json!({"Node Type": "Seq Scan", "Relation Name": "a", "Alias": "b", "Plan Rows": 1000});
+        let join = serde_json::json!({"Node Type": "Nested Loop", "Join Type": "Inner", "Plan Rows": 1000, "Plans": [seek, scan]});
+        assert!(cost_of_seeking(join.clone(), 1e3, Some(0.0)) * 5.0 < cost_of_seeking(join, 1e3, Some(1.0)));
+    }
+
+    #[test]
+    fn a_semi_join_stops_at_the_first_match() {
+        let scan = serde_json::json!({"Node Type": "Seq Scan", "Relation Name": "a", "Plan Rows": 1000});
+        let join = |kind: &str| {
+            cost(
+                serde_json::json!({"Node Type": "Nested Loop", "Join Type": kind, "Plan Rows": 1000, "Plans": [scan, scan]}),
+                1e3,
+            )
+        };
+        assert!(join("Semi") * 100.0 < join("Inner"));
     }
 
     #[test]

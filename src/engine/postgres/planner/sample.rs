@@ -77,8 +77,8 @@ impl PostgresPlanner {
     }
 
     /// The plan, and if it reads some table whole and `or_seeking` is set, also the best plan that avoids this.
-    /// A plan that is too deep to read is left out.
-    fn plans(&mut self, request: &PlanRequest<'_>, or_seeking: bool) -> Result<Vec<PlanNode>> {
+    /// A plan that is too deep to read is left out. Also returns whether the statement is planned for each run.
+    fn plans(&mut self, request: &PlanRequest<'_>, or_seeking: bool) -> Result<(Vec<PlanNode>, bool)> {
         fn rename(node: &mut PlanNode, names: &Names) {
             if let Some((_, name)) =
                 names.iter().find(|(on_server, _)| Some(on_server) == node.index.as_ref())
@@ -87,19 +87,21 @@ impl PostgresPlanner {
             }
             node.children.iter_mut().for_each(|child| rename(child, names));
         }
-        let (mut plans, names) = self.ask(request, |session| {
+        let ((mut plans, is_replanned), names) = self.ask(request, |session| {
             let plan = |session: &mut Postgres| {
                 explain(session, "FORMAT JSON", request).map(|json| PlanNode::parse(&json))
             };
             let mut plans = Vec::from_iter(plan(session)?);
-            if or_seeking && plans.iter().any(|plan| plan.any(&|node| node.kind == "Seq Scan")) {
+            let is_replanned =
+                plans.first().map_or(Ok(false), |plan| is_replanned(session, request.statement, plan))?;
+            if or_seeking && plans.iter().any(|plan| plan.nodes().any(|node| node.kind == "Seq Scan")) {
                 session.execute(AVOID_SCANS)?;
                 plans.extend(plan(session)?);
             }
-            Ok(plans)
+            Ok((plans, is_replanned))
         })?;
         plans.iter_mut().for_each(|plan| rename(plan, &names));
-        Ok(plans)
+        Ok((plans, is_replanned))
     }
 
     /// The first or the second of [`Self::plans`] in the server's words, without the costs of the sample.
@@ -238,16 +240,17 @@ impl SamplePlanner for PostgresPlanner {
         request: &PlanRequest<'_>,
         production: &Production<'_>,
     ) -> Result<Option<PricedPlan>> {
-        let plans =
+        let (plans, is_replanned) =
             self.plans(request, production.tables.values().any(|size| size.growth() > MARKED_GROWTH))?;
         let priced = plans.iter().enumerate().map(|(number, plan)| (price(plan, production), number, plan));
         let Some((nanoseconds, number, plan)) = priced.min_by(|a, b| a.0.total_cmp(&b.0)) else {
             return Ok(None);
         };
         let is_used =
-            |&at: &usize| plan.any(&|node| node.index.as_deref() == Some(&request.indexes[at].name));
+            |&at: &usize| plan.nodes().any(|node| node.index.as_deref() == Some(&request.indexes[at].name));
         Ok(Some(PricedPlan {
             nanoseconds,
+            is_replanned,
             indexes: (0..request.indexes.len()).filter(is_used).collect(),
             text: if request.wants_text { self.describe(request, number > 0)? } else { String::new() },
         }))
@@ -277,6 +280,26 @@ fn parked(key: u64) -> String {
 
 fn index_name(number: usize) -> String {
     format!("xml_index_{number:08}")
+}
+
+/// After five runs of a prepared statement, the server changes to a generic plan if that costs less than the `custom`
+/// one and its planning. This makes the same choice as `choose_custom_plan` in its `plancache.c`.
+fn is_replanned(session: &mut Postgres, statement: &Printed, custom: &PlanNode) -> Result<bool> {
+    /// What the server reckons for planning, in its default units, for each entry of the range table.
+    const PLANNING: f64 = 2.5;
+    if statement.parameters.is_empty() {
+        return Ok(false);
+    }
+    let generic = session.first_value(&format!(
+        "PREPARE xml_request AS {}\n; SET LOCAL plan_cache_mode = force_generic_plan;
+         EXPLAIN (FORMAT JSON) EXECUTE xml_request ({}); DEALLOCATE xml_request; SET LOCAL plan_cache_mode = auto",
+        statement.text,
+        vec!["NULL"; statement.parameters.len()].join(", ")
+    ))?;
+    // A join has an entry as a scan does.
+    let entries = custom.nodes().filter(|node| !node.alias.is_empty() || !node.join_type.is_empty()).count();
+    let limit = custom.total_cost + PLANNING * (entries + 1) as f64;
+    Ok(generic.as_deref().and_then(PlanNode::parse).is_none_or(|generic| generic.total_cost >= limit))
 }
 
 fn explain(session: &mut Postgres, options: &str, request: &PlanRequest<'_>) -> Result<String> {
