@@ -60,7 +60,10 @@ fn the_gain_is_given_with_and_without_stored_answers() {
     for text in [printed, project.read("out/report.md"), project.read("out/report.html")] {
         assert_has(&text, &["The answer of total is stored", "Without stored answers"]);
     }
-    assert_has(&project.run(ADVISE, &["--verify"]).out, &["on the other queries alone"]);
+    assert_has(
+        &project.run(ADVISE, &["--verify"]).out,
+        &["The other queries alone are", "Measured against hybrid+indexes, they"],
+    );
 
     ask(&project, &json!({"queries": [by_day]}));
     assert!(!project.run(ADVISE, &[]).out.contains("stored answers"));

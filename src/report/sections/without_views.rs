@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::report::text::figures::{change, time, whole};
-use crate::report::{MeasuredDesign, Report};
+use crate::report::{MeasuredDesign, Query, Report};
 use crate::search::Advice;
 use crate::wording::some_of;
 
@@ -29,12 +29,13 @@ impl WithoutViews {
         })
     }
 
-    /// The weighted time of the queries that have no view. `None` if all have one.
-    fn measured_on(&self, design: &MeasuredDesign) -> Option<u64> {
-        let computed = || design.queries.iter().filter(|query| !self.queries.contains(&query.name));
-        let weight: f64 = computed().map(|query| query.weight).sum();
-        let total: f64 = computed().map(|query| query.weight * query.measured_ns.0 as f64).sum();
-        (weight > 0.0).then(|| whole(total / weight))
+    /// The weighted time of the queries that have no view, from each one's name, weight and time. `None` if all have one.
+    fn of_the_others<'a>(&self, queries: impl Iterator<Item = (&'a String, f64, u64)>) -> Option<u64> {
+        let others = queries.filter(|(name, ..)| !self.queries.contains(name));
+        let (weights, total) = others.fold((0.0, 0.0), |(weights, total), (_, weight, time)| {
+            (weights + weight, total + weight * time as f64)
+        });
+        (weights > 0.0).then(|| whole(total / weights))
     }
 }
 
@@ -56,12 +57,26 @@ impl Report {
             self.baseline.strategy,
             change(without.baseline_ns, without.estimated_ns),
         );
-        Some(estimated + &self.measured_without_views(without).unwrap_or_default())
+        let more = [self.estimated_for_the_others(without), self.measured_for_the_others(without)];
+        Some(more.into_iter().flatten().fold(estimated, |text, sentence| text + " " + &sentence))
     }
 
-    fn measured_without_views(&self, without: &WithoutViews) -> Option<String> {
+    fn estimated_for_the_others(&self, without: &WithoutViews) -> Option<String> {
+        let mean = |time: fn(&Query) -> u64| {
+            without.of_the_others(self.queries.iter().map(|query| (&query.name, query.weight, time(query))))
+        };
+        let change = change(mean(|query| query.baseline_ns)?, mean(|query| query.estimated_ns)?);
+        Some(format!("The other queries alone are {change}."))
+    }
+
+    fn measured_for_the_others(&self, without: &WithoutViews) -> Option<String> {
+        let mean = |design: &MeasuredDesign| {
+            without.of_the_others(
+                design.queries.iter().map(|query| (&query.name, query.weight, query.measured_ns.0)),
+            )
+        };
         let (recommended, other) = self.verification.as_ref()?.rivals();
-        let change = change(without.measured_on(other?)?, without.measured_on(recommended)?);
-        Some(format!(" Measured against {} on the other queries alone, it is {change}.", other?.name))
+        let change = change(mean(other?)?, mean(recommended)?);
+        Some(format!("Measured against {}, they are {change}.", other?.name))
     }
 }
