@@ -1,9 +1,11 @@
 //! Adapts a design to a widened schema, for a load or a migration whose documents need one.
 
-use super::Design;
 use super::replay::DocumentSink;
+use super::{Design, NamedQuery};
 use crate::Result;
+use crate::error::Notice;
 use crate::profile::Widener;
+use crate::translate::translate;
 
 impl Design {
     /// The design with the widener's schema, and a sentence for each change. Without changes it stays as it is.
@@ -19,6 +21,30 @@ impl Design {
                 .extend(keys.into_iter().filter(|key| self.layout.stored_table(&key.table).is_none()));
         }
         (widened, changes)
+    }
+
+    /// A warning that names each file of `queries/` whose statement is another on the `widened` design. Such a file may
+    /// still run, and leave out rows.
+    pub(super) fn outdated_sql(&self, widened: &Self) -> Option<Notice> {
+        let outdated = self.queries.iter().filter(|query| self.sql_of(query) != widened.sql_of(query));
+        let files: Vec<String> = outdated.map(|query| format!("queries/{}.sql", query.name)).collect();
+        (!files.is_empty()).then(|| {
+            let files = files.join(", ");
+            Notice::new(format!(
+                "these files do not read what the widening added, and may give wrong answers: {files}"
+            ))
+            .remedy("replace each with the output of `advise query --db DATABASE --name NAME --sql`")
+        })
+    }
+
+    /// The statement of a workload's query. `None` if it has none.
+    fn sql_of(&self, query: &NamedQuery) -> Option<String> {
+        let request = query.request(&self.namespaces).ok()?;
+        let mut translation = translate(&self.layout, &request, &query.forms).ok()?;
+        if let Some(view) = self.view_of(query).filter(|_| translation.can_be_materialised()) {
+            translation = translation.through_view(&view.name);
+        }
+        Some(translation.query.print(self.layout.dialect()).text)
     }
 }
 

@@ -77,10 +77,11 @@ pub fn load(
         Ok(widener.has_changes().then(|| {
             let (widened, widenings) = design.widened(widener);
             loaded.widenings = widenings;
+            loaded.warnings.extend(design.outdated_sql(&widened));
             widened
         }))
     })?;
-    if !options.evolve && !loaded.widenings.is_empty() {
+    if !options.evolve && !loaded.widenings.is_empty() && loaded.warnings.is_empty() {
         let notice = Notice::new("the files in the design's queries/ do not read what the widening added");
         loaded.warnings.push(notice.remedy("print the SQL anew with `advise query --name NAME --sql`"));
     }

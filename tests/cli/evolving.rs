@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::migrating::OUTLINED;
-use crate::support::{BIRDS, LOAD, Project, assert_has};
+use crate::support::{BIRDS, LOAD, Project, QUERY, assert_has};
 
 const LATER: &str = r#"<birds><bird id="4" ringed="yes"><name>Kite</name><name>Glede</name><nest><egg n="1"/></nest></bird>a flock</birds>"#;
 
@@ -43,6 +43,28 @@ fn new_structure_widens_the_design_which_then_loads_and_migrates_as_before() {
         project.exports("doc.xml", BIRDS);
         project.exports("later.xml", LATER);
     }
+}
+
+#[test]
+fn a_widening_names_the_sql_files_that_it_outdates() {
+    let workload = "documents: [doc.xml]\nqueries:
+  - {name: names, xpath: '/r/a[@k = $k]/name/text()', params: {k: [x]}}
+  - {name: keys, xpath: '/r/a[@k = $k]/@k', params: {k: [x]}}";
+    let sample = "<r><a k='x'><name>one</name></a><a k='y'><name>two</name></a></r>";
+    let project = Project::with(&[("doc.xml", sample), ("w.yaml", workload)]).loaded_as_hybrid();
+    project.write("harmless.xml", "<r version='2'><a k='z'><name>three</name></a></r>");
+    let printed = project.run(LOAD, &["--evolve", "harmless.xml"]).err;
+    assert!(printed.contains("Widened") && !printed.contains("queries/"), "{printed}");
+
+    project.write("later.xml", "<r><a k='x'><name>four</name><name>five</name></a></r>");
+    let printed = project.run(LOAD, &["--evolve", "later.xml"]).err;
+    assert_has(&printed, &["wrong answers: queries/names.sql\n", "--sql"]);
+    let rows = |sql: &str| {
+        let database = project.database();
+        database.prepare(sql).unwrap().query_map(["x"], |_| Ok(())).unwrap().count()
+    };
+    assert_eq!(rows(&project.read("out/queries/names.sql")), 2);
+    assert_eq!(rows(&project.run(QUERY, &["--name", "names", "--sql"]).out), 3);
 }
 
 #[test]
