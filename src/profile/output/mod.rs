@@ -1,11 +1,13 @@
 //! What `advise profile` prints and writes.
 //!
 //! A profile goes in. Out come an [`Overview`] with its [`Findings`], an [`InferredSchema`] and a draft of a workload.
-//! Read `overview.rs` first.
+//! Read `overview.rs` first. For the draft, `records.rs` finds the records and `roles.rs` picks among their `fields.rs`.
 
+mod fields;
 mod findings;
-mod keys;
 mod overview;
+mod records;
+mod roles;
 mod workload;
 mod xsd;
 

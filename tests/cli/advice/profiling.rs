@@ -91,6 +91,62 @@ fn the_drafts_key_is_unique_and_near_the_record() {
     assert_eq!(key(&|n| format!("lat='{n}.5' day='{}-01-01'>{}", 1980 + n, optional(n))), None);
 }
 
+/// The draft for so many documents.
+fn draft(documents: usize, document: impl Fn(usize) -> String) -> String {
+    let project = Project::with(&[]);
+    (0..documents).for_each(|n| project.write(&format!("d{n}.xml"), document(n)));
+    project.run(&["profile", "*.xml", "--draft-workload", "w.yaml"], &[]);
+    let advised = project.run(&["--workload", "w.yaml", "--out", "out", "--strategy", "hybrid"], &[]);
+    assert!(!advised.err.contains("warning"), "{}", advised.err);
+    project.read("w.yaml")
+}
+
+#[test]
+fn each_of_many_documents_is_a_record_unless_it_only_wraps_others() {
+    let sites = |n: usize| {
+        (0..9)
+            .map(|site| format!("<site><city>city {}</city><beds>{site}</beds></site>", (n + site) % 12))
+            .collect::<String>()
+    };
+    let studies = draft(8, |n| {
+        let ids = format!("<ids><own_id>{}</own_id><nct_id>NCT{n}</nct_id></ids>", "x".repeat(n + 1));
+        format!("<study version='1.{n}'>{ids}<begun>200{n}-05-01</begun>{}</study>", sites(n))
+    });
+    assert_has(
+        &studies,
+        &[
+            "/study[ids/nct_id = $value]",
+            "/study[site/city = $value]",
+            "xquery: \"/study[begun >= $value]",
+            "count(/study)",
+        ],
+    );
+    assert!(!studies.contains("/study/site"), "{studies}");
+    assert_has(
+        &draft(8, |n| format!("<list>{}</list>", sites(n))),
+        &["/list/site[city = $value]", "count(/list/site)"],
+    );
+
+    let rows = |n: usize| (0..60).map(|row| format!("<row id='{n}-{row}'/>")).collect::<String>();
+    let batches = draft(3, |n| format!("<batch id='b{n}'>{}</batch>", rows(n)));
+    assert_has(&batches, &["/batch[@id = $value]", "/batch/row[@id = $value]"]);
+}
+
+#[test]
+fn records_without_a_key_are_looked_up_by_name_and_never_by_a_reference() {
+    let visit = |n: usize| {
+        let name = format!("<patient><name><family>F{}</family></name></patient>", n % 30);
+        format!("<visit><ward ref='w{n}'/><fee currencyID='c{n}'>1</fee>{name}</visit>")
+    };
+    let visits =
+        draft(1, |_| format!("<visits><day>{}</day><day/></visits>", (0..40).map(visit).collect::<String>()));
+    assert_has(
+        &visits,
+        &["No field of the sample is a key", "/visits/day/visit[patient/name/family = $value]"],
+    );
+    assert_eq!(visits.matches("name: visit_by_").count(), 1, "{visits}");
+}
+
 #[test]
 fn the_inferred_schema_serves_as_a_workloads_schema() {
     let project = Project::birds();
