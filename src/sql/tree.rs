@@ -176,8 +176,8 @@ pub enum Function {
     Read(ColumnType),
     /// The same for a column of integers that holds all 64 bits.
     ReadLong,
-    /// The date that text begins with, less this many days. NULL if it begins with none.
-    ReadDay(u8),
+    /// The date that text begins with, plus this many days. NULL if it begins with none.
+    ReadDay(i8),
     /// A column, in a form that no index is used for.
     Unindexed,
     /// A strict column of integers, or else the second argument: the number of its spelling.
@@ -220,6 +220,8 @@ pub enum Function {
     StartsWith,
     EndsWith,
     Length,
+    /// The code point that text begins with. It is 0 or NULL for the empty text.
+    FirstCodePoint,
     Before,
     After,
     /// The characters from one position, counted from 1, up to but without another. Either may be infinite.

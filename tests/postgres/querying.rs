@@ -95,6 +95,112 @@ fn a_lower_bound_on_the_text_of_a_date_uses_an_index_and_misses_no_spelling() {
 }
 
 #[test]
+fn bounds_ranges_and_equality_on_dates_compare_the_text_of_every_spelling() {
+    let Some(project) = Project::advised() else { return };
+    let days = [
+        "1950-03-10",
+        "1950-03-10Z",
+        "1950-03-10+14:00",
+        "1950-03-09-13:59",
+        "1950-03-11",
+        "1950-03-10T23:00:00",
+        " 1950-03-10",
+        "\n2999-01-01",
+        "19500-03-10",
+        "10000-01-01",
+        "-1950-03-10",
+        "9999-12-31",
+        "1950-02-30",
+        "soon",
+        "",
+    ];
+    let times = [
+        "1950-03-10T00:00:00Z",
+        "1950-03-10T23:59:59.999999-14:00",
+        "1950-03-10T24:00:00-14:00",
+        "1950-03-10T00:00:00.25+14:00",
+        "1950-03-10T10:00:00.1-00:30",
+        "1950-03-10T10:00:00.1234567Z",
+        "1950-03-10T10:00:00",
+        "1950-03-11T00:00:00+05:45",
+        " 2999-01-01T00:00:00Z",
+        "10000-01-01T00:00:00+14:00",
+        "19500-03-10T00:00:00Z",
+        "-1950-03-10T00:00:00Z",
+        "1950-03-10",
+        "soon",
+        "",
+    ];
+    let parcel = |(sent, seen)| {
+        format!("<parcel n='0'><code/><kilos/><sent>{sent}</sent><seen>{seen}</seen></parcel>")
+    };
+    project.write(
+        "1.xml",
+        &format!("<parcels>{}</parcels>", days.into_iter().zip(times).map(parcel).collect::<String>()),
+    );
+    project.run(LOAD, &["1.xml"]);
+    for (name, values) in [("sent", days), ("seen", times)] {
+        let count = |test: &str| {
+            format!("count(for $p in //parcel where {} return $p)", test.replace('@', &format!("$p/{name}")))
+        };
+        let expect = |holds: &dyn Fn(&str) -> bool| values.iter().filter(|value| holds(value)).count();
+        let query = format!(
+            "({})",
+            ["@ = $a", "@ < $a", "@ <= $a", "@ >= $a and @ < $b", "@ > $b and @ <= $a"].map(count).join(", ")
+        );
+        for (a, b) in values.into_iter().zip(["1950-03-11", "1951", "1950-03-10", ""].into_iter().cycle()) {
+            let expected = [
+                expect(&|value| value == a),
+                expect(&|value| value < a),
+                expect(&|value| value <= a),
+                expect(&|value| value >= a && value < b),
+                expect(&|value| value > b && value <= a),
+            ];
+            let (first, second) = (format!("a={a}"), format!("b={b}"));
+            assert_eq!(
+                project.json(&[&query, "--param", &first, "--param", &second]),
+                json!(expected),
+                "{a:?}, {b:?}"
+            );
+        }
+        let literals = values.map(|value| count(&format!("@ = '{value}'")));
+        assert_eq!(project.json(&[&format!("({})", literals.join(", "))]), json!(values.map(|_| 1)));
+    }
+}
+
+#[test]
+fn advice_indexes_every_comparison_of_dates_on_both_engines() {
+    let Some(project) = Project::new() else { return };
+    let day = |n: usize| format!("{}-03-{:02}", 1000 + n / 8, 1 + n % 8);
+    let entries: String =
+        (0..6000).map(|n| format!("<e n='{n}' day='{0}' at='{0}T10:00:00Z'/>", day(n))).collect();
+    project.write("log.xml", &format!("<log>{entries}</log>"));
+    for (test, values) in [
+        ("$e/@day < $a", "a: ['1001-01-01']"),
+        ("$e/@at <= $a", "a: ['1001-01-01']"),
+        ("$e/@day >= $a and $e/@day < $b", "a: ['1400-01-01'], b: ['1401-01-01']"),
+        ("$e/@at >= $a and $e/@at < $b", "a: ['1400-01-01'], b: ['1401-01-01']"),
+        ("$e/@at = $a", "a: ['1400-03-01T12:00:00.5+02:00']"),
+    ] {
+        let query =
+            format!("{{xquery: 'for $e in //e where {test} return string($e/@n)', params: {{{values}}}}}");
+        project.write("w.yaml", &format!("documents: log.xml\nqueries: [{query}]"));
+        for (database, search) in [(&*project.url, "Index Cond"), ("new.db", "SEARCH")] {
+            let options = [ADVISE, &["--strategy", "hybrid+indexes", "--db", database]].concat();
+            ended(project.bare_command(&options).output().unwrap(), 0);
+            let report: serde_json::Value = serde_json::from_str(&project.read("out/report.json")).unwrap();
+            let plan = report["queries"][0]["plan"].as_str().unwrap();
+            assert!(
+                plan.contains(search) && !plan.contains("Seq Scan") && !plan.contains("SCAN"),
+                "{test}:\n{plan}"
+            );
+            let is_one_range = |line: &str| line.contains(search) && line.contains('>') && line.contains('<');
+            assert!(!test.contains("$b") || plan.lines().any(is_one_range), "{test}:\n{plan}");
+        }
+    }
+}
+
+#[test]
 fn the_table_of_every_node_is_indexed_if_the_role_may() {
     let Some(project) = Project::advised() else { return };
     project.write("1.xml", &parcels(1..3));

@@ -156,7 +156,9 @@ impl Analyzer<'_> {
                 let mut columns = Vec::new();
                 value.each_free_column(&mut |column| columns.push(column));
                 let only = columns.first().filter(|first| columns.iter().all(|column| column == *first))?;
-                if only.alias != alias || only.column_type != Some(ColumnType::Text) {
+                let is_of_text = only.column_type == Some(ColumnType::Text)
+                    || matches!(value, Expr::Call(Function::FirstCodePoint, _));
+                if only.alias != alias || !is_of_text {
                     return None;
                 }
                 let expression = Some(value.as_index_key(self.statistics.layout.dialect())?);

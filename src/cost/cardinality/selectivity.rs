@@ -40,6 +40,8 @@ impl Analyzer<'_> {
                 .map(|item| self.compared(Operator::Equal, value, item, subject))
                 .sum::<f64>()
                 .min(1.0),
+            // This finds the dates that begin with white space, which are too rare to cost.
+            Expr::Compare(_, code, _) if matches!(**code, Expr::Call(Function::FirstCodePoint, _)) => 0.0,
             Expr::Compare(operator, left, right) if subject.column(left).is_none() => {
                 self.compared(operator.flipped(), right, left, subject)
             }

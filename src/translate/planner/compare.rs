@@ -1,7 +1,7 @@
 //! Comparisons, by XPath's rules for node sets, numbers, text and truth values.
 
 use super::functions::never_null;
-use super::{Focus, Planner};
+use super::{Focus, Planner, dates};
 use crate::Result;
 use crate::mapping::Column;
 use crate::plan::Expr;
@@ -135,8 +135,9 @@ impl<'a> Planner<'a> {
         };
         any_text(left, &|left, node| {
             any_text(right, &|right, _| {
-                let by_date =
-                    node.and_then(|node| earliest_date(comparison, node, &right)).unwrap_or(Expr::TRUE);
+                let by_date = node
+                    .and_then(|node| dates::on_typed_column(comparison, node, &right))
+                    .unwrap_or(Expr::TRUE);
                 Ok(Expr::all([
                     by_date,
                     Expr::strict(Function::CodePoints, [left.clone()]).compare(operator(comparison), right),
@@ -178,7 +179,9 @@ impl<'a> Planner<'a> {
             }
             (_, ValueType::Text) => Expr::TRUE,
             _ if !is_strict && !value_type.is_numeric() => Expr::TRUE,
-            (Expr::Text(literal), _) => {
+            (Expr::Text(literal), _)
+                if !value_type.is_temporal() || value_type.read(literal, *numerals).keeps_spelling =>
+            {
                 let value = match value_type.read(literal, *numerals) {
                     Reading { keeps_spelling: false, .. } => return row.spelling(column).equals(text),
                     Reading { value: Some(Typed::Integer(number)), .. } => Expr::Integer(number),
@@ -226,29 +229,6 @@ impl<'a> Planner<'a> {
         let (row, column) = node.value_column()?;
         (reading(&row.relation()[column])? == reading(model)?).then(|| row.column(column))
     }
-}
-
-/// A condition on a column of dates or times that follows from a lower bound on its text, and that an index can serve.
-///
-/// An upper bound has none: text that begins with a space is less than any date, whatever its column holds.
-fn earliest_date(comparison: Comparison, node: &Node<'_>, bound: &Expr) -> Option<Expr> {
-    let (row, column) = node.value_column()?;
-    let margin = match row.relation()[column].value_type {
-        ValueType::Date => 0,
-        // The zone of the text and that of the session may each shift a time by most of a day.
-        ValueType::Timestamp | ValueType::LocalTimestamp => 2,
-        _ => return None,
-    };
-    let (stored, day) = (row.column(column), Expr::strict(Function::ReadDay(margin), [bound.clone()]));
-    (matches!(comparison, Comparison::Greater | Comparison::GreaterOrEqual) && bound.is_constant()).then(
-        || {
-            Expr::any([
-                stored.clone().compare(Operator::GreaterOrEqual, day.clone()),
-                stored.is_null(),
-                day.is_null(),
-            ])
-        },
-    )
 }
 
 pub(super) fn numbers(comparison: Comparison, left: Expr, right: Expr) -> Expr {

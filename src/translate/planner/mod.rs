@@ -4,6 +4,7 @@
 
 mod aggregate;
 mod compare;
+mod dates;
 mod derived;
 mod functions;
 mod identity;

@@ -11,6 +11,7 @@
 //! To add a rule for the whole plan, write `apply(Plan) -> Plan` in a file here, list it in `normalize`, and add a case
 //! to `tests/central/plans.txt`. A costed rule also needs a choice in `forms.rs`, which it asks for by `Navigator::form`.
 
+mod date_range;
 pub mod decorrelation;
 pub mod full_postfix_merge;
 pub mod join_elimination;
@@ -43,7 +44,7 @@ pub enum Rule {
 
 /// Brings a complete plan into its final form.
 pub fn normalize(mut plan: Plan) -> Plan {
-    for rule in [predicate_pushdown::apply, semi_join_extraction::apply] {
+    for rule in [date_range::apply, predicate_pushdown::apply, semi_join_extraction::apply] {
         plan.each_block_mut(&mut |block| {
             let joins = block.join_tree_mut();
             *joins = rule(std::mem::take(joins));

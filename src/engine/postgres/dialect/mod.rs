@@ -111,7 +111,7 @@ impl Dialect for PostgresDialect {
     fn indexable_columns(&self, index: &Index, table: &Table) -> Vec<Arc<str>> {
         let fits = |(position, name): &(usize, &Arc<str>)| match table.type_of(name) {
             Some(ColumnType::Text) => *position == 0,
-            Some(ColumnType::Json) => false,
+            Some(ColumnType::Json) => *position == 0 && index.expression().is_some(),
             _ => true,
         };
         index.columns.iter().enumerate().filter(fits).map(|(_, name)| name.clone()).collect()
@@ -126,7 +126,7 @@ impl Dialect for PostgresDialect {
     fn can_index(&self, expression: &Expr) -> bool {
         match expression {
             Expr::Call(Function::Coalesce, values) => matches!(values[0], Expr::Call(Function::Length, _)),
-            other => matches!(other, Expr::Call(Function::ToNumber(_), _)),
+            other => matches!(other, Expr::Call(Function::ToNumber(_) | Function::FirstCodePoint, _)),
         }
     }
 

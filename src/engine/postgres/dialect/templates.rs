@@ -18,6 +18,7 @@ const BLANKS: &str = "[ \\t\\n\\r]*";
 /// A day that exists, in a year from 0001 to 9998.
 const DAY: &str = "((?!0000|9999|....-(02-(29|3)|(0[469]|11)-31))[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])\
                    |([0-9]{2}(0[48]|[2468][048]|[13579][26])|2000)-02-29)";
+const ZONE: &str = "Z|[-+](0[0-9]|1[0-3]):[0-5][0-9]|[-+]14:00";
 const DATE: &str = "make_date(left({0}, 4)::int, substr({0}, 6, 2)::int, substr({0}, 9, 2)::int)";
 
 pub fn number(number: f64) -> String {
@@ -57,7 +58,10 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         Spell(ColumnType::LocalTimestamp) => "to_char({0}, 'YYYY-MM-DD\"T\"HH24:MI:SS')",
         Spell(_) => "{0}::text",
         ReadDay(0) => return format!("CASE WHEN {{0}} ~ '^{DAY}'\n  THEN {DATE} END").into(),
-        ReadDay(less) => return format!("CASE WHEN {{0}} ~ '^{DAY}'\n  THEN {DATE} - {less} END").into(),
+        ReadDay(days) => {
+            let sign = if *days < 0 { '-' } else { '+' };
+            return format!("CASE WHEN {{0}} ~ '^{DAY}'\n  THEN {DATE} {sign} {} END", days.unsigned_abs()).into();
+        }
         Unindexed => "({0} + 0)",
         ReadLong => {
             "CASE WHEN {0} ~ '^-?[0-9]{1,19}$' THEN CASE WHEN abs({0}::numeric) <= 9223372036854775807 THEN {0}::bigint END END"
@@ -116,6 +120,7 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         ContainsIndexed { .. } => return trigrams::template().into(),
         StartsWith => "{0} ^@ {1}",
         EndsWith => "right({0}, length({1})) = {1}",
+        FirstCodePoint => "ascii({0})",
         Length => "length({0})",
         Before => "left({0}, greatest(strpos({0}, {1}) - 1, 0))",
         After => "CASE WHEN strpos({0}, {1}) > 0 THEN substr({0}, strpos({0}, {1}) + length({1})) END",
@@ -191,13 +196,16 @@ fn read(column_type: ColumnType) -> Cow<'static, str> {
             "CASE WHEN {0} ~ '^-?(?=.{1,15}$)[0-9]+([.][0-9]+)?$' THEN {0}::numeric END".into()
         }
         ColumnType::Boolean => "CASE {0} WHEN 'true' THEN TRUE WHEN 'false' THEN FALSE END".into(),
-        ColumnType::Date => format!("CASE WHEN {{0}} ~ '^{DAY}$'\n  THEN {DATE} END").into(),
+        ColumnType::Date => format!("CASE WHEN {{0}} ~ '^{DAY}({ZONE})?$'\n  THEN {DATE} END").into(),
         ColumnType::Timestamp | ColumnType::LocalTimestamp => {
-            let (zone, shift) =
-                if column_type == ColumnType::Timestamp { ("Z", " AT TIME ZONE 'UTC'") } else { ("", "") };
+            let (optional, shift) =
+                if column_type == ColumnType::Timestamp { ("", " AT TIME ZONE 'UTC'") } else { ("?", "") };
             format!(
-                "CASE WHEN {{0}} ~ '^{DAY}T([01][0-9]|2[0-3])(:[0-5][0-9]){{2}}{zone}$'\n  THEN ({DATE}\n  \
-                 + make_time(substr({{0}}, 12, 2)::int, substr({{0}}, 15, 2)::int, substr({{0}}, 18, 2)::int)){shift} END"
+                "CASE WHEN {{0}} ~ '^{DAY}T([01][0-9]|2[0-3])(:[0-5][0-9]){{2}}([.][0-9]{{1,6}})?({ZONE}){optional}$'\n  \
+                 THEN ({DATE}\n  \
+                 + make_time(substr({{0}}, 12, 2)::int, substr({{0}}, 15, 2)::int, substring({{0}}, ':..:([.0-9]+)')::float8)\n  \
+                 - make_interval(mins => coalesce(substring({{0}}, '([-+]..):..$')::int * 60\n    \
+                 + (substring({{0}}, '([-+])..:..$') || right({{0}}, 2))::int, 0))){shift} END"
             )
             .into()
         }

@@ -151,9 +151,14 @@ impl Typing {
             }
             Coalesce | Plus | StoredNumber | Template(_) => (0..0, widest),
             First | Last => (0..0, widest.max(SqlType::Whole)),
-            OrderKey | Item(_) | Length | CountRows | RowNumber { .. } | Ordinal { .. } | GroupSize => {
-                (0..0, SqlType::Whole)
-            }
+            OrderKey
+            | Item(_)
+            | Length
+            | FirstCodePoint
+            | CountRows
+            | RowNumber { .. }
+            | Ordinal { .. }
+            | GroupSize => (0..0, SqlType::Whole),
             Truth | Contains | ContainsIndexed { .. } | StartsWith | EndsWith => (0..0, SqlType::Boolean),
             Add | Subtract | Multiply | Divide | Modulo => (0..2, SqlType::Double),
             ToDouble | Negate | Floor | Ceiling | Round | Sum | Least | Greatest | Mean => {

@@ -77,6 +77,7 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
         // A range, which an index serves. No UTF-8 text has the byte FF.
         StartsWith => "{0} >= {1} AND {0} < {1} || x'FF'",
         EndsWith => "substr({0}, max(length({0}) - length({1}), 0) + 1) = {1}",
+        FirstCodePoint => "unicode({0})",
         Length => "length({0})",
         Before => "substr({0}, 1, max(instr({0}, {1}) - 1, 0))",
         After => "CASE WHEN instr({0}, {1}) > 0 THEN substr({0}, instr({0}, {1}) + length({1})) END",
