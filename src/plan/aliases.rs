@@ -1,10 +1,11 @@
 //! Changes the aliases of sources, and of the columns that refer to them.
 
+use std::mem::replace;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Expr, Plan};
+use super::{Expr, Plan, Source, roles};
 use crate::sql::{Alias, MAX_NAME_BYTES};
 
 impl Plan {
@@ -47,10 +48,17 @@ impl Expr {
 
 #[derive(Default)]
 struct Renamer {
-    /// The old and the new alias of each source in scope, innermost last.
-    scope: Vec<(Alias, Alias)>,
+    /// The sources in scope, innermost last.
+    scope: Vec<Renamed>,
     taken: FxHashSet<Arc<str>>,
     uses: FxHashMap<Arc<str>, u32>,
+}
+
+struct Renamed {
+    old: Alias,
+    new: Alias,
+    /// The label that it had.
+    label: Arc<str>,
 }
 
 impl Renamer {
@@ -67,11 +75,16 @@ impl Renamer {
                 .for_each(|plan| self.plan(plan));
         });
         let outer = self.scope.len();
+        let mut sources: Vec<&Source> = plan.sources().collect();
+        sources.reverse();
+        let name = |source: &Source| (Alias(self.taken.len() as u32), self.label(plan, source));
+        let mut names = sources.into_iter().map(name).collect::<Vec<_>>().into_iter();
         bottom_up(plan, &mut |operator| {
-            if let Some(source) = operator.source_mut() {
-                let fresh = Alias(self.taken.len() as u32);
-                self.scope.push((std::mem::replace(&mut source.alias, fresh), fresh));
-                source.label = self.label(&source.label);
+            if let Some(source) = operator.source_mut()
+                && let Some((new, label)) = names.next()
+            {
+                let (old, label) = (replace(&mut source.alias, new), replace(&mut source.label, label));
+                self.scope.push(Renamed { old, new, label });
             }
         });
         self.expressions(plan);
@@ -94,28 +107,48 @@ impl Renamer {
 
     fn expr(&mut self, expr: &mut Expr) {
         if let Expr::Column(column) = expr {
-            let bound = self.scope.iter().rev().find(|(old, _)| *old == column.alias);
-            column.alias = bound.map_or(column.alias, |(_, new)| *new);
+            column.alias = self.outer(column.alias).map_or(column.alias, |source| source.new);
             return;
         }
         expr.operands_mut().into_iter().for_each(|operand| self.expr(operand));
         expr.subquery_mut().into_iter().for_each(|plan| self.plan(plan));
     }
 
-    /// A plain word, which the engine's plan prints unchanged, with a number after it if it is taken.
-    fn label(&mut self, wanted: &Arc<str>) -> Arc<str> {
-        let uses = self.uses.entry(wanted.clone()).or_default();
-        let letters =
-            wanted.chars().map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' });
-        let stem: String = letters.take(MAX_NAME_BYTES - 8).collect();
+    /// A plain word, which the engine's plan prints unchanged. If the source's own is taken, it tells the source's role
+    /// in the block, and failing that it ends in a number.
+    fn label(&mut self, block: &Plan, source: &Source) -> Arc<str> {
+        let plain = |wanted: &str| -> Arc<str> {
+            let letters =
+                wanted.chars().map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' });
+            letters.take(MAX_NAME_BYTES - 8).collect::<String>().into()
+        };
+        let mut stem = plain(&source.label);
+        if self.taken.insert(stem.clone()) {
+            return stem;
+        }
+        let label_of = |alias: Alias| {
+            let sibling = block.sources().find(|other| other.alias == alias).map(|other| &other.label);
+            sibling.or_else(|| self.outer(alias).map(|outer| &outer.label)).cloned()
+        };
+        let roles: Vec<Arc<str>> =
+            roles::names(block, source, &label_of).iter().map(|role| plain(role)).collect();
+        if let Some(role) = roles.iter().find(|&role| self.taken.insert(role.clone())) {
+            return role.clone();
+        }
+        stem = roles.into_iter().next().unwrap_or(stem);
+        let uses = self.uses.entry(stem.clone()).or_insert(1);
         loop {
             *uses += 1;
-            let label: Arc<str> =
-                if *uses == 1 { stem.as_str().into() } else { format!("{stem}{uses}").into() };
+            let label: Arc<str> = format!("{stem}{uses}").into();
             if self.taken.insert(label.clone()) {
                 return label;
             }
         }
+    }
+
+    /// The innermost source in scope that had this alias.
+    fn outer(&self, alias: Alias) -> Option<&Renamed> {
+        self.scope.iter().rev().find(|source| source.old == alias)
     }
 }
 

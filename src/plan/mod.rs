@@ -8,6 +8,7 @@ mod display;
 mod join_graph;
 mod lower;
 mod operators;
+mod roles;
 mod walk;
 
 pub use join_graph::{JoinGraph, Joined};

@@ -1,6 +1,6 @@
-//! The names and comments in `schema.sql`.
+//! The names and comments in `schema.sql`, and the aliases in queries.
 
-use crate::support::{ADVISE, LOAD, Project, assert_has};
+use crate::support::{ADVISE, LOAD, Project, QUERY, assert_has};
 
 const LONG: &str = "<doc><entry><substanceAdministration><consumable><manufacturedProduct><manufacturedMaterial>\
     <code code='c135'/></manufacturedMaterial></manufacturedProduct></consumable></substanceAdministration></entry>\
@@ -34,6 +34,24 @@ fn context_settles_a_clash() {
     let tables = ["TABLE parent_project (", "TABLE project (", "TABLE project_pom ("];
     assert_has(&schema, &[&tables[..], &["  href TEXT", "  href_xlink TEXT"]].concat());
     assert!(!schema.contains("_2"), "{schema}");
+}
+
+#[test]
+fn a_second_use_of_a_table_is_named_for_its_role() {
+    let tags = "<tag k='size' v='1'/><tag k='owner' v='2'/>";
+    let part = |inner: &str| format!("<part id='1'>{tags}{inner}</part>");
+    let project =
+        hybrid(&[("d.xml", &format!("<all>{}</all>", part(&part(&part("").repeat(2)).repeat(2)).repeat(2)))]);
+    project.run(LOAD, &[]);
+    for (query, alias) in [
+        ("//part[@id = 1]/parent::part/@id", "part AS parent_part"),
+        ("//part[@id = 1]/part/@id", "part AS child_part"),
+        ("//part[@id = 1]//part/@id", "part AS descendant_part"),
+        ("//part[@id = 1]/following-sibling::part/@id", "part AS later_part"),
+        ("//part[tag[@k = 'size']/@v = 1][tag[@k = 'owner']/@v = 2]/@id", "tag AS owner_tag"),
+    ] {
+        assert_has(&project.run(QUERY, &[query, "--sql"]).out, &[alias]);
+    }
 }
 
 #[test]

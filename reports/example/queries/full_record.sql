@@ -25,42 +25,42 @@ WITH xml_selection AS MATERIALIZED (
 )
 SELECT 0 AS shape,
   xml_selection.xml_key AS result,
-  book2.xml_id,
+  selection_book.xml_id,
   0 AS xml_rank,
-  book2.xml_last,
-  book2.xml_positions,
-  book2.xml_spellings,
-  book2.key,
-  book2.author,
-  book2.title,
-  book2.year,
-  book2.language,
-  book2.subject,
-  book2.note
+  selection_book.xml_last,
+  selection_book.xml_positions,
+  selection_book.xml_spellings,
+  selection_book.key,
+  selection_book.author,
+  selection_book.title,
+  selection_book.year,
+  selection_book.language,
+  selection_book.subject,
+  selection_book.note
 FROM xml_selection
-CROSS JOIN book AS book2
-WHERE xml_selection.xml_home = 0 AND book2.xml_id = xml_selection.xml_row
+CROSS JOIN book AS selection_book
+WHERE xml_selection.xml_home = 0 AND selection_book.xml_id = xml_selection.xml_row
 UNION ALL
 SELECT 1,
-  xml_selection2.xml_key,
-  article2.xml_id,
+  article_selection.xml_key,
+  selection_article.xml_id,
   0,
-  article2.xml_last,
-  article2.xml_positions,
-  article2.xml_spellings,
-  article2.key,
-  article2.title,
-  article2.year,
-  article2.language,
-  article2.journal,
-  article2.note,
+  selection_article.xml_last,
+  selection_article.xml_positions,
+  selection_article.xml_spellings,
+  selection_article.key,
+  selection_article.title,
+  selection_article.year,
+  selection_article.language,
+  selection_article.journal,
+  selection_article.note,
   NULL
-FROM xml_selection AS xml_selection2
-CROSS JOIN article AS article2
-WHERE xml_selection2.xml_home = 1 AND article2.xml_id = xml_selection2.xml_row
+FROM xml_selection AS article_selection
+CROSS JOIN article AS selection_article
+WHERE article_selection.xml_home = 1 AND selection_article.xml_id = article_selection.xml_row
 UNION ALL
 SELECT 2,
-  xml_selection3.xml_key,
+  node_selection.xml_key,
   xml_node.xml_id,
   xml_node.xml_rank,
   xml_node.xml_last,
@@ -73,13 +73,13 @@ SELECT 2,
   NULL,
   NULL,
   NULL
-FROM xml_selection AS xml_selection3
+FROM xml_selection AS node_selection
 CROSS JOIN xml_node
-WHERE xml_node.xml_id BETWEEN xml_selection3.xml_id AND xml_selection3.xml_last
-  AND (xml_node.xml_id > xml_selection3.xml_id OR xml_node.xml_rank > 0)
+WHERE xml_node.xml_id BETWEEN node_selection.xml_id AND node_selection.xml_last
+  AND (xml_node.xml_id > node_selection.xml_id OR xml_node.xml_rank > 0)
 UNION ALL
 SELECT 3,
-  xml_selection4.xml_key,
+  author_selection.xml_key,
   author.xml_id,
   0,
   author.xml_last,
@@ -92,13 +92,13 @@ SELECT 3,
   NULL,
   NULL,
   NULL
-FROM xml_selection AS xml_selection4
+FROM xml_selection AS author_selection
 CROSS JOIN author
-WHERE xml_selection4.xml_last > xml_selection4.xml_id
-  AND author.xml_id BETWEEN xml_selection4.xml_id + 1 AND xml_selection4.xml_last
+WHERE author_selection.xml_last > author_selection.xml_id
+  AND author.xml_id BETWEEN author_selection.xml_id + 1 AND author_selection.xml_last
 UNION ALL
 SELECT 4,
-  xml_selection5.xml_key,
+  subject_selection.xml_key,
   subject.xml_id,
   0,
   subject.xml_last,
@@ -111,13 +111,13 @@ SELECT 4,
   NULL,
   NULL,
   NULL
-FROM xml_selection AS xml_selection5
+FROM xml_selection AS subject_selection
 CROSS JOIN subject
-WHERE xml_selection5.xml_last > xml_selection5.xml_id
-  AND subject.xml_id BETWEEN xml_selection5.xml_id + 1 AND xml_selection5.xml_last
+WHERE subject_selection.xml_last > subject_selection.xml_id
+  AND subject.xml_id BETWEEN subject_selection.xml_id + 1 AND subject_selection.xml_last
 UNION ALL
 SELECT 5,
-  xml_selection6.xml_key,
+  em_selection.xml_key,
   em.xml_id,
   0,
   em.xml_last,
@@ -130,13 +130,13 @@ SELECT 5,
   NULL,
   NULL,
   NULL
-FROM xml_selection AS xml_selection6
+FROM xml_selection AS em_selection
 CROSS JOIN em
-WHERE xml_selection6.xml_last > xml_selection6.xml_id
-  AND em.xml_id BETWEEN xml_selection6.xml_id + 1 AND xml_selection6.xml_last
+WHERE em_selection.xml_last > em_selection.xml_id
+  AND em.xml_id BETWEEN em_selection.xml_id + 1 AND em_selection.xml_last
 UNION ALL
 SELECT 6,
-  xml_selection7.xml_key,
+  copy_selection.xml_key,
   copy.xml_id,
   0,
   copy.xml_last,
@@ -149,8 +149,8 @@ SELECT 6,
   NULL,
   NULL,
   NULL
-FROM xml_selection AS xml_selection7
+FROM xml_selection AS copy_selection
 CROSS JOIN copy
-WHERE xml_selection7.xml_last > xml_selection7.xml_id
-  AND copy.xml_id BETWEEN xml_selection7.xml_id + 1 AND xml_selection7.xml_last
+WHERE copy_selection.xml_last > copy_selection.xml_id
+  AND copy.xml_id BETWEEN copy_selection.xml_id + 1 AND copy_selection.xml_last
 ORDER BY 2, 3, 4;
