@@ -1,6 +1,8 @@
 //! The facts about a statement that pricing needs and that no index changes. They are computed once.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
+
+use rustc_hash::FxHashMap;
 
 use super::conditions::{Condition, cardinality};
 
@@ -38,6 +40,17 @@ pub struct Selection {
     pub order: Order,
     /// Whether rows that arrive in another order must be sorted. An aggregate only has to read them all.
     pub sorts: bool,
+    /// The model's plans so far, by a hash of all that they depend on: the indexes on its tables, and the prices of its
+    /// subqueries. One more index changes the plans of few of a statement's selections.
+    pub plans: Arc<Mutex<FxHashMap<u64, SelectionPlan>>>,
+}
+
+/// The price of a selection, once per statement and for each run, and the hashes of the indexes that it uses.
+#[derive(Debug, Clone)]
+pub struct SelectionPlan {
+    pub once: f64,
+    pub each: f64,
+    pub indexes: Vec<u64>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -66,6 +79,8 @@ pub struct Loop {
     pub conditions: Vec<Condition>,
     /// The columns that the select uses.
     pub needed: Vec<Arc<str>>,
+    /// The cardinalities computed so far, by the serial numbers of their conditions.
+    pub cardinalities: Arc<Mutex<FxHashMap<Vec<usize>, f64>>>,
 }
 
 /// The cost of evaluating some expressions for one row.

@@ -1,5 +1,6 @@
 //! Builds the [`Analysis`] of a statement from the statistics.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -21,6 +22,7 @@ pub struct Analyzer<'a> {
     pub parameters: &'a [Parameter],
     pub skew: &'a Skew,
     pub bounds: FxHashMap<Alias, SourceRows<'a>>,
+    pub conditions_made: Cell<usize>,
     blocks: Vec<Block>,
     /// The block of each subquery, by its address.
     numbers: FxHashMap<*const Query, usize>,
@@ -39,8 +41,9 @@ pub struct SourceRows<'a> {
 
 impl Analysis {
     pub fn new(statistics: &Statistics, parameters: &[Parameter], skew: &Skew, query: &Query) -> Self {
-        let (bounds, blocks, numbers, ctes) = Default::default();
-        let mut analyzer = Analyzer { statistics, parameters, skew, bounds, blocks, numbers, ctes };
+        let (bounds, conditions_made, blocks, numbers, ctes) = Default::default();
+        let mut analyzer =
+            Analyzer { statistics, parameters, skew, bounds, conditions_made, blocks, numbers, ctes };
         analyzer.query(query, None);
         Self { blocks: analyzer.blocks }
     }
@@ -212,6 +215,7 @@ impl<'a> Analyzer<'a> {
             is_outer_join: matches!(source.join, Join::Left(_)),
             conditions,
             needed,
+            cardinalities: Arc::default(),
         }
     }
 

@@ -1,6 +1,6 @@
 //! The conditions on one source of a `SELECT`: their selectivity, and whether an index can serve them.
 
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use super::analysis::{EvaluationCost, Loop};
 use super::analyzer::Analyzer;
@@ -12,8 +12,13 @@ use crate::mapping::ColumnId;
 use crate::sql::ddl::Restriction;
 use crate::sql::{Alias, ColumnType, Expr, Function, Operator};
 
+/// From this many strata on, it is quicker to look a cardinality up than to compute it again.
+const MANY_STRATA: usize = 8;
+
 #[derive(Debug, Clone, Default)]
 pub struct Condition {
+    /// Tells it from the other conditions on its source.
+    pub serial: usize,
     /// The other loops of the `SELECT` that it refers to.
     pub others: Vec<usize>,
     /// Whether it refers to this source alone.
@@ -126,7 +131,17 @@ impl Analyzer<'_> {
         if !alternatives.iter().all(|parts| parts.iter().any(|part| part.term.is_some())) || is_refused() {
             alternatives.clear();
         }
-        Condition { is_local, selectivities, test, term, implies, alternatives, ..Condition::default() }
+        let serial = self.conditions_made.replace(self.conditions_made.get() + 1);
+        Condition {
+            serial,
+            is_local,
+            selectivities,
+            test,
+            term,
+            implies,
+            alternatives,
+            ..Condition::default()
+        }
     }
 
     fn term(&self, expr: &Expr, alias: Alias) -> Option<Term> {
@@ -198,6 +213,15 @@ impl Analyzer<'_> {
 
 /// The estimated cardinality of a loop under all of `conditions`.
 pub fn cardinality(scan: &Loop, conditions: &[&Condition]) -> f64 {
+    if scan.strata.len() < MANY_STRATA {
+        return sum_over_strata(scan, conditions);
+    }
+    let serials = conditions.iter().map(|condition| condition.serial).collect();
+    let mut known = scan.cardinalities.lock().unwrap_or_else(PoisonError::into_inner);
+    *known.entry(serials).or_insert_with(|| sum_over_strata(scan, conditions))
+}
+
+fn sum_over_strata(scan: &Loop, conditions: &[&Condition]) -> f64 {
     let is_equality = |operator: Operator| matches!(operator, Operator::Equal | Operator::Same);
     let is_lower = |operator: Operator| matches!(operator, Operator::Greater | Operator::GreaterOrEqual);
     let has_id = conditions.iter().any(|condition| condition.test == Some((ColumnId::ID, Operator::Equal)));

@@ -8,5 +8,5 @@ mod analyzer;
 mod conditions;
 mod selectivity;
 
-pub(super) use analysis::{Analysis, Block, EvaluationCost, Loop, Order, Selection};
+pub(super) use analysis::{Analysis, Block, EvaluationCost, Loop, Order, Selection, SelectionPlan};
 pub(super) use conditions::{Condition, Term, cardinality, includes, restricting};

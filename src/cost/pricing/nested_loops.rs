@@ -2,13 +2,14 @@
 //! is one, and otherwise the cheapest that the model finds.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::{Arc, PoisonError};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 
 use crate::cost::Statistics;
 use crate::cost::cardinality::{
-    Analysis, Block, Condition, EvaluationCost, Order, Selection, cardinality, includes,
+    Analysis, Block, Condition, EvaluationCost, Loop, Order, Selection, SelectionPlan, cardinality, includes,
 };
 use crate::engine::{LoopPlan, Operators};
 use crate::sql::ddl::Index;
@@ -18,6 +19,8 @@ pub struct Pricer<'a> {
     pub operators: &'a Operators,
     pub indexes: &'a [Index],
     pub by_table: FxHashMap<&'a Arc<str>, Vec<usize>>,
+    /// A hash of each index.
+    hashes: Vec<u64>,
     blocks: &'a [Block],
     plan: Option<&'a LoopPlan>,
     /// The position of each alias among the plan's accesses.
@@ -34,13 +37,25 @@ struct Price {
 }
 
 /// The first loops of a join order, with their cost and cardinality.
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct JoinPrefix {
     order: Vec<usize>,
     price: Price,
     rows: f64,
     /// The part of `each` that comes before the first row.
     start: f64,
+    is_ordered: bool,
+    indexes: Vec<usize>,
+}
+
+/// One way to run a loop. Its figures are for one row of the outer loops.
+struct Level {
+    /// The serial numbers of the conditions that it tests.
+    ready: Vec<usize>,
+    /// Each price that it pays, and how many times.
+    charges: Vec<(Price, f64)>,
+    rows: f64,
+    seeking: f64,
     is_ordered: bool,
     indexes: Vec<usize>,
 }
@@ -57,6 +72,7 @@ pub fn price(
         operators: &statistics.prices.selecting,
         indexes,
         by_table: FxHashMap::default(),
+        hashes: indexes.iter().map(|index| FxBuildHasher.hash_one(index)).collect(),
         blocks: &analysis.blocks,
         plan,
         positions: plan.iter().flat_map(|plan| &plan.accesses).map(|read| &*read.alias).zip(0..).collect(),
@@ -80,9 +96,9 @@ pub fn price(
                     + analysis.blocks[common].rows * pricer.operators.spool
             })
             .sum::<f64>();
-        for prefix in block.selections.iter().map(|selection| pricer.select(selection)) {
-            total.add(Price { once: prefix.price.once + pricer.operators.select, ..prefix.price }, 1.0);
-            used.extend(prefix.indexes);
+        for selection in &block.selections {
+            let price = pricer.selection_price(selection, &mut used);
+            total.add(Price { once: price.once + pricer.operators.select, ..price }, 1.0);
         }
         pricer.prices.push(total);
     }
@@ -90,6 +106,32 @@ pub fn price(
 }
 
 impl Pricer<'_> {
+    /// Adds the indexes of the selection's plan to `used`.
+    fn selection_price(&self, selection: &Selection, used: &mut BTreeSet<usize>) -> Price {
+        if self.plan.is_some() {
+            let prefix = self.select(selection);
+            used.extend(prefix.indexes);
+            return prefix.price;
+        }
+        let tables = selection.loops.iter().filter_map(|scan| self.by_table.get(scan.table.as_ref()?));
+        let (indexes, mut key) = (tables.flatten().copied(), FxHasher::default());
+        indexes.clone().for_each(|index| self.hashes[index].hash(&mut key));
+        let conditions = selection.loops.iter().flat_map(|scan| &scan.conditions);
+        let evaluations =
+            conditions.map(|condition| &condition.evaluation).chain([&selection.before, &selection.output]);
+        for &(block, _) in evaluations.flat_map(|evaluation| &evaluation.blocks) {
+            (self.prices[block].once.to_bits(), self.prices[block].each.to_bits()).hash(&mut key);
+        }
+        let mut plans = selection.plans.lock().unwrap_or_else(PoisonError::into_inner);
+        let plan = plans.entry(key.finish()).or_insert_with(|| {
+            let JoinPrefix { price: Price { once, each }, indexes, .. } = self.select(selection);
+            SelectionPlan { once, each, indexes: indexes.iter().map(|&index| self.hashes[index]).collect() }
+        });
+        let position = |hash: &u64| indexes.clone().find(|&index| self.hashes[index] == *hash);
+        used.extend(plan.indexes.iter().filter_map(position));
+        Price { once: plan.once, each: plan.each }
+    }
+
     fn select(&self, selection: &Selection) -> JoinPrefix {
         let (loops, before) = (&selection.loops, self.evaluation(&selection.before));
         let start = || JoinPrefix {
@@ -119,61 +161,75 @@ impl Pricer<'_> {
             // Sources that the plan does not name, such as a flattened subquery, come first.
             let mut order: Vec<usize> = (0..loops.len()).collect();
             order.sort_by_key(|&index| self.positions.get(&*loops[index].alias));
-            return finish(
-                order.into_iter().fold(start(), |prefix, next| self.extend(prefix, selection, next)),
-            );
+            let mut prefix = start();
+            for next in order {
+                prefix.extend(next, &self.level(&loops[next], &prefix.order));
+            }
+            return finish(prefix);
         }
+        let mut levels: Vec<Vec<Level>> = loops.iter().map(|_| Vec::new()).collect();
         let firsts = (0..loops.len().max(1)).filter(|&first| first == 0 || !loops[first].is_fixed);
-        let prefixes = firsts.map(|first| finish(self.greedy(start(), selection, first)));
+        let prefixes = firsts.map(|first| finish(self.greedy(start(), loops, first, &mut levels)));
         prefixes.min_by(|a, b| a.price.total().total_cmp(&b.price.total())).unwrap_or_default()
     }
 
     /// Orders the joins greedily: starts with loop `first`, and keeps adding the cheapest loop that may come next.
-    fn greedy(&self, mut prefix: JoinPrefix, selection: &Selection, first: usize) -> JoinPrefix {
+    /// `levels` has the ways to run each loop that are priced already, since most join orders share them.
+    fn greedy(
+        &self,
+        mut prefix: JoinPrefix,
+        loops: &[Loop],
+        first: usize,
+        levels: &mut [Vec<Level>],
+    ) -> JoinPrefix {
         loop {
-            let may_come = |&next: &usize| match prefix.order.is_empty() {
+            let order = &prefix.order;
+            let may_come = |&next: &usize| match order.is_empty() {
                 true => next == first,
                 false => {
-                    !prefix.order.contains(&next)
-                        && (!selection.loops[next].is_fixed
-                            || (0..next).all(|earlier| prefix.order.contains(&earlier)))
+                    !order.contains(&next)
+                        && (!loops[next].is_fixed || (0..next).all(|earlier| order.contains(&earlier)))
                 }
             };
-            let options = (0..selection.loops.len())
-                .filter(may_come)
-                .map(|next| self.extend(prefix.clone(), selection, next));
-            match options.min_by(|a, b| a.price.each.total_cmp(&b.price.each)) {
-                Some(best) => prefix = best,
+            let options = (0..loops.len()).filter(may_come).map(|next| {
+                let (scan, known) = (&loops[next], &mut levels[next]);
+                let is_same =
+                    |level: &Level| ready(scan, order).map(|c| c.serial).eq(level.ready.iter().copied());
+                let at = known.iter().position(is_same).unwrap_or_else(|| {
+                    known.push(self.level(scan, order));
+                    known.len() - 1
+                });
+                (prefix.price_with(&known[at]).each, next, at)
+            });
+            match options.min_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((_, next, at)) => prefix.extend(next, &levels[next][at]),
                 None => return prefix,
             }
         }
     }
 
-    fn extend(&self, mut prefix: JoinPrefix, selection: &Selection, next: usize) -> JoinPrefix {
-        let (scan, outer) = (&selection.loops[next], prefix.rows);
-        let ready: Vec<&Condition> = scan
-            .conditions
-            .iter()
-            .filter(|condition| condition.others.iter().all(|other| prefix.order.contains(other)))
-            .collect();
+    /// Prices `scan` as the loop inside those of `outer`.
+    fn level(&self, scan: &Loop, outer: &[usize]) -> Level {
+        let ready: Vec<&Condition> = ready(scan, outer).collect();
         let planned = self.plan.zip(self.positions.get(&*scan.alias)).map(|(plan, &at)| &plan.accesses[at]);
         let access = self.access(scan, &ready, planned.map(|read| &read.methods[..]));
-        prefix.price.add(Price { once: access.once, each: access.seeking + access.reading }, outer);
+        let mut charges = vec![(Price { once: access.once, each: access.seeking + access.reading }, 1.0)];
         let mut passed = access.served;
-        passed.iter().for_each(|served| prefix.price.add(self.evaluation(&served.evaluation), outer));
-        for condition in ready {
+        charges.extend(passed.iter().map(|served| (self.evaluation(&served.evaluation), 1.0)));
+        for &condition in &ready {
             if !includes(&passed, condition) {
-                prefix.price.add(self.evaluation(&condition.evaluation), outer * cardinality(scan, &passed));
+                charges.push((self.evaluation(&condition.evaluation), cardinality(scan, &passed)));
                 passed.push(condition);
             }
         }
-        prefix.rows *= cardinality(scan, &passed).max(if scan.is_outer_join { 1.0 } else { 0.0 });
-        if prefix.order.is_empty() {
-            (prefix.start, prefix.is_ordered) = (prefix.start + access.seeking, access.is_ordered);
+        Level {
+            ready: ready.iter().map(|condition| condition.serial).collect(),
+            charges,
+            rows: cardinality(scan, &passed).max(if scan.is_outer_join { 1.0 } else { 0.0 }),
+            seeking: access.seeking,
+            is_ordered: access.is_ordered,
+            indexes: access.indexes,
         }
-        prefix.order.push(next);
-        prefix.indexes.extend(access.indexes);
-        prefix
     }
 
     /// The price of some expressions with their subqueries. An uncorrelated subquery runs only once.
@@ -190,6 +246,28 @@ impl Pricer<'_> {
             price.each += probe + if block.is_correlated { self.operators.subquery + run } else { 0.0 };
         }
         price
+    }
+}
+
+/// The conditions of `scan` that can be tested inside the loops of `outer`.
+fn ready<'q>(scan: &'q Loop, outer: &[usize]) -> impl Iterator<Item = &'q Condition> {
+    scan.conditions.iter().filter(|condition| condition.others.iter().all(|other| outer.contains(other)))
+}
+
+impl JoinPrefix {
+    fn price_with(&self, level: &Level) -> Price {
+        let mut price = self.price;
+        level.charges.iter().for_each(|&(charge, times)| price.add(charge, self.rows * times));
+        price
+    }
+
+    fn extend(&mut self, next: usize, level: &Level) {
+        (self.price, self.rows) = (self.price_with(level), self.rows * level.rows);
+        if self.order.is_empty() {
+            (self.start, self.is_ordered) = (self.start + level.seeking, level.is_ordered);
+        }
+        self.order.push(next);
+        self.indexes.extend(&level.indexes);
     }
 }
 

@@ -20,6 +20,17 @@ pub use directory_file::DirectoryFile;
 use super::descriptor::Descriptor;
 use super::{Capabilities, Planning};
 
+/// Stops SQLite from counting its memory, for which it takes one global lock at every allocation. This affects the
+/// whole process, so the library leaves it to the command.
+///
+/// # Safety
+///
+/// No other thread may be using SQLite.
+pub unsafe fn configure_process() {
+    // SAFETY: the option takes one `int`. If SQLite is already initialised, the call fails and changes nothing.
+    unsafe { rusqlite::ffi::sqlite3_config(rusqlite::ffi::SQLITE_CONFIG_MEMSTATUS, 0) };
+}
+
 pub(super) static DESCRIPTOR: Descriptor = Descriptor {
     name: "SQLite",
     url: None,

@@ -1,5 +1,6 @@
 //! Prepares a mapping for costing: its layout, its statistics and the candidate translations of each query.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::evaluator::Evaluator;
@@ -7,7 +8,7 @@ use super::memo::hash;
 use super::translations::{SHORTLISTED, TranslationSet};
 use crate::Result;
 use crate::cost::{Alternatives, Draft, Purpose, Statistics, WriteLoad};
-use crate::mapping::{Layout, Mapping, SchemaPathId};
+use crate::mapping::{Layout, Mapping, NodePath, SchemaPathId};
 use crate::search::AdvisorInput;
 use crate::sql::ddl::{Index, IndexKind};
 use crate::translate::{Forms, Request, translate};
@@ -59,6 +60,21 @@ impl Evaluator<'_> {
     /// Fails if some query cannot be written as plain SQL on this mapping. Given a `neighbour`, it tries only the
     /// forms that were cheapest there, which is enough to screen a move.
     pub fn candidate(&self, mapping: Mapping, neighbour: Option<&Candidate>) -> Result<Candidate> {
+        self.prepare(mapping, neighbour, None)
+    }
+
+    /// A candidate for screening a move from `current`. `screened` is the same mapping as its own neighbour. A query
+    /// keeps its translations from there if the move changes neither what it names nor the tables that it reads.
+    pub fn moved(&self, mapping: Mapping, current: &Candidate, screened: &Candidate) -> Result<Candidate> {
+        self.prepare(mapping, Some(current), Some(screened))
+    }
+
+    fn prepare(
+        &self,
+        mapping: Mapping,
+        neighbour: Option<&Candidate>,
+        known: Option<&Candidate>,
+    ) -> Result<Candidate> {
         let (paths, workload) = (&self.input.paths, &self.input.workload);
         let statistics = Statistics::new(self.layout(&mapping), paths, self.scale).at(self.prices);
         let keys = statistics.layout.required_indexes();
@@ -69,6 +85,11 @@ impl Evaluator<'_> {
         let set = |number: usize| {
             let near = neighbour.map(|other| &*other.translation_sets[number]);
             let query = &workload.queries[number];
+            if let Some(known) =
+                known.filter(|known| self.is_unaffected(number, known, &mapping, &statistics))
+            {
+                return Ok(known.translation_sets[number].clone());
+            }
             let purpose = match mapping.views.contains(&*query.name) {
                 true => Purpose::View(writing / query.weight.max(f64::MIN_POSITIVE)),
                 false => self.purpose,
@@ -94,6 +115,26 @@ impl Evaluator<'_> {
             Some(deployed) => deployed.layout(&self.input.paths, mapping),
             None => Layout::new(&self.input.paths, mapping, self.engine),
         }
+    }
+
+    fn is_unaffected(
+        &self,
+        query: usize,
+        before: &Candidate,
+        mapping: &Mapping,
+        statistics: &Statistics,
+    ) -> bool {
+        let AdvisorInput { paths, requests, workload, .. } = self.input;
+        let reads = |Request { expr, columns, .. }: &Request| -> BTreeSet<SchemaPathId> {
+            let named = paths.named(expr, columns.iter().map(|(_, column)| column));
+            let fetched = NodePath::elements(&paths.select(expr)).into_iter().filter(|_| columns.is_empty());
+            named.iter().map(|node| node.path).chain(fetched.flat_map(|path| paths.subtree(path))).collect()
+        };
+        let reads = &self.cache.reads.get_or_init(|| requests.iter().map(reads).collect())[query];
+        let (name, set) = (&*workload.queries[query].name, &before.translation_sets[query]);
+        mapping.views.contains(name) == before.mapping.views.contains(name)
+            && reads.iter().all(|&path| mapping[path] == before.mapping[path])
+            && tables_read(set, statistics) == tables_read(set, &before.statistics)
     }
 
     /// The cardinality of each query, estimated once on the starting layout. The true cardinality does not depend on

@@ -1,6 +1,7 @@
 //! The evaluator, through which every search asks what a mapping costs with a given set of indexes.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, OnceLock};
@@ -10,6 +11,7 @@ use super::memo::{Memo, hash};
 use super::translations::TranslationSet;
 use crate::cost::{Estimate, Estimator, Model, PATH_TABLE_BYTES, Purpose, Statement, WriteLoad};
 use crate::engine::{Engine, Prices};
+use crate::mapping::SchemaPathId;
 use crate::search::input::Deadline;
 use crate::search::{AdvisorInput, Progress};
 use crate::sql::ddl::Index;
@@ -18,7 +20,7 @@ use crate::{Error, Result};
 
 /// A table or an index is worth having only if it saves this share of the workload's cost.
 pub const MIN_GAIN: f64 = 0.01;
-/// The engine is also asked about translations whose model cost is within this factor of the best.
+/// A server is also asked about translations whose model cost is within this factor of the best.
 const CONTENDER_FACTOR: f64 = 3.0;
 /// Cache capacities. A full cache takes a few hundred megabytes, and only searches without pruning fill it.
 const CACHED_TRANSLATION_SETS: usize = 3000;
@@ -53,6 +55,8 @@ pub struct CostCache {
     pub translation_sets: Memo<u64, CachedTranslations>,
     /// The estimated cardinality of each query.
     pub cardinalities: OnceLock<Vec<Option<f64>>>,
+    /// The schema paths that each query names or fetches.
+    pub reads: OnceLock<Vec<BTreeSet<SchemaPathId>>>,
     estimates: Memo<(u64, CostSource), Estimate>,
     /// For each design: the cost of migrating to it from the deployed one, and the share of the rows that must move.
     pub migrations: Memo<u64, (f64, f64)>,
@@ -215,9 +219,11 @@ impl<'a> Evaluator<'a> {
         modelled.sort_by(|a, b| a.1.nanoseconds.total_cmp(&b.1.nanoseconds));
         let mut best = estimate(modelled[0].0, source)?;
         for (translation, model_cost) in &modelled[1..] {
-            // If the engine's plan costs more than the model predicted, the close runners-up are priced too.
+            // A server has its own row counts. If its plan costs more than the model predicted, the close runners-up are
+            // priced too.
             let is_contender = model_cost.nanoseconds < best.1.nanoseconds
-                || model_cost.nanoseconds < CONTENDER_FACTOR * modelled[0].1.nanoseconds
+                || self.asks_server
+                    && model_cost.nanoseconds < CONTENDER_FACTOR * modelled[0].1.nanoseconds
                     && best.1.nanoseconds > modelled[0].1.nanoseconds * 1.05;
             if let Some(other) = is_contender
                 .then(|| estimate(*translation, source))
@@ -338,6 +344,7 @@ impl Default for CostCache {
         Self {
             translation_sets: Memo::new(CACHED_TRANSLATION_SETS),
             cardinalities: OnceLock::new(),
+            reads: OnceLock::new(),
             estimates: Memo::new(CACHED_ESTIMATES),
             migrations: Memo::new(CACHED_ESTIMATES),
             mappings_costed,

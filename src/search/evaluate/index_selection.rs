@@ -18,6 +18,8 @@ const BATCH: usize = 4;
 /// An addition is accepted without asking the engine about the rest if its confirmed benefit is at least this share
 /// of the next best benefit that the model predicts.
 const CONFIRMED: f64 = 0.7;
+/// An index is clearly needed if the model's cost without it is higher by this share.
+const CLEAR_LOSS: f64 = 3.0 * MIN_GAIN;
 
 /// How additions are ranked: by the time saved per index, or per byte.
 #[derive(Clone, Copy)]
@@ -89,7 +91,11 @@ impl Evaluator<'_> {
         };
         let mut order = current.indexes.par_iter().map(guess).collect::<Result<Vec<_>>>()?;
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (_, index) in order {
+        for (modelled_without, index) in order {
+            // The engine seldom finds a better plan than the model, so it is not asked about a clear loss.
+            if !self.asks_server && modelled_without * (1.0 - CLEAR_LOSS) > current.score.cost {
+                continue;
+            }
             let lighter = self.without(candidate, &current, &index, CostSource::Engine)?;
             if current.score.cost > lighter.score.cost * (1.0 - MIN_GAIN) {
                 current = lighter;
@@ -124,7 +130,10 @@ impl Selection<'_> {
                 let benefits = batch
                     .clone()
                     .into_par_iter()
-                    .map(|addition| self.cost_addition(&modelled, addition, CostSource::Model))
+                    .map(|addition| match self.can_pay(&modelled, addition) {
+                        true => self.cost_addition(&modelled, addition, CostSource::Model),
+                        false => Ok((0.0, modelled.clone())),
+                    })
                     .collect::<Result<Vec<_>>>()?;
                 for (addition, (benefit, after)) in batch.clone().zip(benefits) {
                     waiting.extend((self.record(addition, benefit, &after) > 0.0).then_some(addition));
@@ -141,6 +150,22 @@ impl Selection<'_> {
             }
         }
         Ok(best.map(|(_, after)| after))
+    }
+
+    /// Whether an addition would pay if it brought every query that can use it down to that query's ideal cost.
+    fn can_pay(&self, before: &Costing, addition: usize) -> bool {
+        let added: Vec<&Index> =
+            self.additions[addition].1.iter().filter(|index| !before.indexes.contains(index)).collect();
+        let queries =
+            self.candidate.translation_sets.iter().zip(&before.queries).zip(&self.evaluator.weights);
+        let gains = queries.map(|((set, (_, estimate)), weight)| {
+            let users = set
+                .translations
+                .iter()
+                .filter(|translation| added.iter().any(|index| translation.statement.can_use(index)));
+            weight * users.map(|user| estimate.nanoseconds - user.ideal_cost).fold(0.0, f64::max)
+        });
+        gains.sum::<f64>() >= MIN_GAIN * added.len().max(1) as f64 * before.score.cost
     }
 
     /// The benefit of one addition, and the costing with it.

@@ -16,9 +16,11 @@ use crate::search::propose::{Proposal, Usage, proposals};
 
 /// A quick round screens all new proposals, and this many of the best from earlier rounds.
 const REVISITED: usize = 10;
-/// Finalists are tuned this many at a time, until one pays or [`MAX_FINALISTS`] have been tried.
-const FINALISTS: usize = 2;
+/// Finalists are tuned until one pays or this many have been tried.
 const MAX_FINALISTS: usize = 6;
+/// A finalist that pays is taken at once if it saves this share of what screening expects of the next. If not, that
+/// one is tuned too.
+const CONFIRMED: f64 = 0.7;
 /// Screening is approximate, so a proposal passes if it falls short by no more than this share of the minimum gain.
 const SCREENING_TOLERANCE: f64 = 0.5;
 
@@ -37,6 +39,9 @@ struct Screened {
     score: Score,
     /// The screened score without the space limit.
     unlimited: Score,
+    /// What it is expected to save, after its `charge` for complexity.
+    gain: f64,
+    charge: f64,
 }
 
 impl ItGp<'_> {
@@ -79,8 +84,8 @@ impl ItGp<'_> {
         let (evaluator, input) = (self.evaluator, self.evaluator.input);
         let min_gain = MIN_GAIN * current.costing.score.cost;
         let rescreened = evaluator.candidate(current.candidate.mapping.clone(), Some(&current.candidate));
-        let [before, unlimited] =
-            evaluator.screen(rescreened.as_ref().unwrap_or(&current.candidate), min_gain);
+        let rescreened = rescreened.as_ref().unwrap_or(&current.candidate);
+        let [before, unlimited] = evaluator.screen(rescreened, min_gain);
         let mut applied = Vec::new();
         for proposal in offered {
             match proposal.apply(&input.paths, &current.candidate.mapping) {
@@ -94,7 +99,7 @@ impl ItGp<'_> {
         let screen_one = |(proposal, mapping, moves)| {
             // A mapping on which some query cannot be plain SQL is never recommended.
             let candidate = (!self.evaluator.deadline.has_passed())
-                .then(|| evaluator.candidate(mapping, Some(&current.candidate)).ok())
+                .then(|| evaluator.moved(mapping, &current.candidate, rescreened).ok())
                 .flatten();
             let trial = candidate.map(|candidate| {
                 evaluator.count();
@@ -102,7 +107,8 @@ impl ItGp<'_> {
                 let [score, unlimited] = evaluator
                     .screen(&candidate, min_gain)
                     .map(|score| Score { cost: score.cost + charge, ..score });
-                Screened { moves, mapping: candidate.mapping, score, unlimited }
+                let gain = before.cost - score.cost;
+                Screened { moves, mapping: candidate.mapping, score, unlimited, gain, charge }
             });
             // A proposal that exceeds the space limit now may fit after the next step.
             let saved = |trial: &Screened| {
@@ -133,23 +139,32 @@ impl ItGp<'_> {
         (shortlist, over_limit)
     }
 
-    /// Tunes the trials a few at a time, and takes the best step in the first group that has one worth taking.
-    /// Returns false if no group has.
+    /// Tunes the trials in turn, and steps to the first that pays, or to the next if that is better. Returns false if
+    /// none pays.
     fn choose(&self, history: &mut SearchHistory, shortlist: Vec<Screened>) -> Result<bool> {
         let evaluator = self.evaluator;
         let mut shortlist = shortlist.into_iter().take(MAX_FINALISTS).peekable();
-        while shortlist.peek().is_some() && !evaluator.deadline.has_passed() {
-            let group: Vec<Screened> = shortlist.by_ref().take(FINALISTS).collect();
-            let tune = |Screened { moves, mapping, .. }| {
-                let tuned =
-                    evaluator.try_design(mapping, IndexChoice::Tuned(&history.best.costing.indexes))?;
-                Ok(tuned.map(|tuned| Neighbour::new(evaluator, &history.best, moves, tuned)))
-            };
-            let finalists = group.into_par_iter().map(tune).collect::<Result<Vec<_>>>()?;
-            if history.take_best(evaluator, finalists.into_iter().flatten().collect()) {
+        while let Some(trial) = shortlist.next().filter(|_| !evaluator.deadline.has_passed()) {
+            let Some(first) = self.tune(&history.best, trial)? else { continue };
+            let (cost, pays) = (history.best.costing.score.cost, history.is_beaten_by(evaluator, &first));
+            let gain = cost - first.penalised.cost;
+            let rival = shortlist.next_if(|next| pays && gain < CONFIRMED * next.gain);
+            let rival = rival.map(|next| self.tune(&history.best, next)).transpose()?.flatten();
+            if history.take_best(evaluator, [first].into_iter().chain(rival).collect()) {
+                let screened = shortlist.next().filter(|next| next.gain <= gain).map(|next| {
+                    (describe(&evaluator.input.paths, &next.moves), cost - next.gain - next.charge)
+                });
+                if let Some(step) = history.steps.last_mut() {
+                    step.runner_up = step.runner_up.take().or(screened);
+                }
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    fn tune(&self, current: &CostedDesign, trial: Screened) -> Result<Option<Neighbour>> {
+        let tuned = self.evaluator.try_design(trial.mapping, IndexChoice::Tuned(&current.costing.indexes))?;
+        Ok(tuned.map(|tuned| Neighbour::new(self.evaluator, current, trial.moves, tuned)))
     }
 }
