@@ -15,6 +15,8 @@ const MIN_ROWS: f64 = 8.0;
 const SPARSE: f64 = 0.5;
 /// A condition with a higher selectivity than this gets no index.
 const SELECTIVE: f64 = 0.95;
+/// Values of more bytes than this, on average, are not copied into an index merely to test them for NULL.
+const LONG_VALUE: f64 = 24.0;
 /// At most this many different reads of one table get candidates. A statement for `@*` reads its table once for each
 /// attribute. Nobody would index them all, and pricing every read with every index takes cubic time.
 const MAX_READS: usize = 24;
@@ -44,17 +46,47 @@ pub fn index_candidates(statistics: &Statistics, statement: &Statement) -> BTree
     }
     let mut found: BTreeSet<Index> = reads.into_values().flat_map(most_important).collect();
     found.retain(|index| statement.can_use(index));
+    found.into_iter().filter_map(|index| storable(statistics, index)).collect()
+}
+
+/// One index in place of two that [overlap](Index::overlaps): `first`, followed by the other columns of `second`. A
+/// restriction that only one of them has becomes a column after the key.
+pub fn merged_index(statistics: &Statistics, first: &Index, second: &Index) -> Option<Index> {
+    if !first.overlaps(second) || first.kind != IndexKind::Plain {
+        return None;
+    }
+    let is_common = |only: &&Restriction| first.only.contains(only) && second.only.contains(only);
+    let lifted = first.only.iter().chain(&second.only).filter(|only| !is_common(only));
+    let id = first.columns.iter().skip(1).position(|name| **name == *"xml_id");
+    let (key, payload) = first.columns.split_at(id.map_or(first.columns.len(), |id| id + 1));
+    let others = second.columns.iter().filter(|name| ***name != *"xml_id");
+    let mut columns: Vec<Arc<str>> = Vec::new();
+    for only in lifted.clone() {
+        // The column would be there only to be tested for NULL.
+        if !matches!(only, Restriction::Text(..) | Restriction::Integer(..)) && !key.contains(only.column()) {
+            return None;
+        }
+    }
+    for name in key.iter().chain(lifted.map(Restriction::column)).chain(payload).chain(others) {
+        columns.extend((!columns.contains(name)).then(|| name.clone()));
+    }
+    let merged =
+        Index { columns, only: first.only.iter().filter(is_common).cloned().collect(), ..first.clone() };
+    let statistics = statistics.with_table(&merged.table);
+    storable(statistics, merged.clone())
+        .filter(|index| *index == merged && index.columns.len() <= MAX_COLUMNS)
+}
+
+/// The index without the columns that the engine cannot put into it.
+fn storable(statistics: &Statistics, index: Index) -> Option<Index> {
     let layout = &statistics.layout;
     if layout.capabilities().b_trees_take_long_values {
-        return found;
+        return Some(index);
     }
-    let storable = |index: Index| {
-        let table = statistics.table(&index.table)?;
-        let columns =
-            layout.dialect().indexable_columns(&index, &layout.definition(table.relation, &table.table));
-        (!columns.is_empty()).then_some(Index { columns, ..index })
-    };
-    found.into_iter().filter_map(storable).collect()
+    let table = statistics.table(&index.table)?;
+    let columns =
+        layout.dialect().indexable_columns(&index, &layout.definition(table.relation, &table.table));
+    (!columns.is_empty()).then_some(Index { columns, ..index })
 }
 
 /// The candidates of the [`MAX_READS`] most important reads of one table.
@@ -83,7 +115,11 @@ impl CandidateBuilder<'_> {
         terms.sort_by(|a, b| a.2.total_cmp(&b.2));
         let stated = restricting(self.statistics.layout.capabilities(), leading, all);
         let literals = terms.iter().filter(|(condition, ..)| includes(stated, condition));
-        let literals: Vec<Restriction> = literals.filter_map(|(_, term, _)| term.literal.clone()).collect();
+        let literals = literals.filter_map(|(_, term, _)| term.literal.clone());
+        let literals: Vec<Restriction> =
+            literals.filter(|only| !matches!(only, Restriction::Null(_))).collect();
+        let null_tests: Vec<Restriction> = stated.iter().filter_map(|c| self.null_test(c)).collect();
+        terms.retain(|(_, term, _)| !self.is_dead_weight(&term.column));
         // Single-table equalities can be used in any join order.
         let points =
             terms.iter().filter(|(condition, term, _)| term.probes == Some(1.0) && condition.is_local);
@@ -112,7 +148,9 @@ impl CandidateBuilder<'_> {
                 .filter(|only| all.iter().any(|c| c.implies.contains(only)) && self.is_sparse(only))
                 .into_iter()
                 .collect();
-            for only in [sparse.clone(), [&literals[..], &sparse[..]].concat()] {
+            let constant = [&literals[..], &sparse[..]].concat();
+            let with_null_tests = (!null_tests.is_empty()).then(|| [&constant[..], &null_tests[..]].concat());
+            for only in [sparse, constant].into_iter().chain(with_null_tests) {
                 // After an exact key, the id keeps the entries in document order.
                 let rest = self.needed.iter().filter(|name| ***name != *"xml_id").cloned();
                 let covering =
@@ -124,19 +162,34 @@ impl CandidateBuilder<'_> {
         indexes
     }
 
-    /// An index on the `wanted` columns. It leaves out repeated columns, those that `only` fixes, and a final `xml_id`,
-    /// which every entry has anyway.
-    fn index(&self, wanted: Vec<Arc<str>>, only: &[Restriction]) -> Option<Index> {
-        let is_fixed = |name: &Arc<str>| {
-            only.iter().any(|restriction| {
-                restriction.column() == name && !matches!(restriction, Restriction::NotNull(_))
-            })
+    /// The restriction for a condition that is a test for NULL, if it rules out rows or saves copying long values.
+    fn null_test(&self, condition: &Condition) -> Option<Restriction> {
+        let only = match (&condition.implies[..], &condition.term) {
+            ([only @ Restriction::NotNull(_)], None) => only,
+            // Designs of formats 1 and 2 cannot state this restriction.
+            ([only @ Restriction::Null(_)], _) if self.statistics.layout.exact_values => only,
+            _ => return None,
         };
+        let is_selective = cardinality(self.scan, &[condition]) < self.scan.rows * SELECTIVE;
+        (is_selective || self.is_dead_weight(only.column())).then(|| only.clone())
+    }
+
+    /// Whether the column has long values, which the statement only tests for NULL.
+    fn is_dead_weight(&self, column: &Arc<str>) -> bool {
+        self.scan.null_tested.contains(column) && self.statistics.value_width(self.table, column) > LONG_VALUE
+    }
+
+    /// An index on the `wanted` columns. It leaves out repeated columns, those for which `only` gives all that the
+    /// statement asks, and a final `xml_id`, which every entry has anyway. `None` if it would hold dead weight.
+    fn index(&self, wanted: Vec<Arc<str>>, only: &[Restriction]) -> Option<Index> {
+        let is_settled = |name: &Arc<str>| only.iter().any(|only| self.scan.is_settled_by(only, name));
         let mut columns: Vec<Arc<str>> = Vec::new();
-        wanted
-            .into_iter()
-            .filter(|name| !is_fixed(name))
-            .for_each(|name| columns.extend((!columns.contains(&name)).then_some(name)));
+        for name in wanted.into_iter().filter(|name| !is_settled(name)) {
+            if columns.len() > MAX_COLUMNS || self.is_dead_weight(&name) {
+                return None;
+            }
+            columns.extend((!columns.contains(&name)).then_some(name));
+        }
         if columns.len() > 1 {
             columns.pop_if(|last| **last == *"xml_id");
         }

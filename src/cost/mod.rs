@@ -30,7 +30,7 @@ pub use alternatives::{Alternative, Alternatives, Draft, Purpose};
 pub use constants::PATH_TABLE_BYTES;
 pub use estimator::{Estimate, Estimator, Model, StatisticsEstimator};
 pub use floor::NeedlessScan;
-pub use index_candidates::index_candidates;
+pub use index_candidates::{index_candidates, merged_index};
 pub use pricing::WriteLoad;
 pub use sample_estimator::SampleEstimator;
 pub use statement::Statement;

@@ -150,6 +150,11 @@ impl Statement {
         if self.trigrams.is_empty() { REPLANNED } else { 1.0 }
     }
 
+    /// The cost of filling its view once, if it has one.
+    pub fn view_filling(&self, estimate: &Estimate) -> f64 {
+        self.refreshes.map_or(0.0, |refreshes| estimate.refresh / refreshes)
+    }
+
     /// The size of its view, if it has one.
     pub fn view_bytes(&self) -> f64 {
         self.refreshes.map_or(0.0, |_| PAGE + self.rows * (self.width() + ROW_OVERHEAD) * PAGE_OVERHEAD)

@@ -39,6 +39,7 @@ pub enum IndexKind {
 #[serde(rename_all = "snake_case")]
 pub enum Restriction {
     NotNull(Arc<str>),
+    Null(Arc<str>),
     Text(Arc<str>, Arc<str>),
     Integer(Arc<str>, i64),
 }
@@ -80,6 +81,41 @@ impl Index {
     /// Whether it covers a column.
     pub fn holds(&self, column: &Arc<str>) -> bool {
         self.columns.iter().skip(usize::from(self.expression().is_some())).any(|key| key == column)
+    }
+
+    /// Whether this index can serve every search that a different one serves, which makes that one redundant:
+    ///
+    /// 1. It has all the other's rows. A further restriction of the other is `IS NOT NULL` on its first column, or
+    ///    fixes one of the first columns of this one.
+    /// 2. After those, its columns begin with the other's key, which ends at `xml_id` if it has that.
+    /// 3. It has the other's remaining columns too, in any order.
+    pub fn subsumes(&self, other: &Self) -> bool {
+        let is_comparable = self.table == other.table
+            && self.is_ordered()
+            && other.is_ordered()
+            && self.expression() == other.expression();
+        if !is_comparable || self == other || !self.only.iter().all(|only| other.only.contains(only)) {
+            return false;
+        }
+        let is_fixed = |name: &&Arc<str>| other.only.iter().any(|only| only.fixes(name));
+        let (fixed, rest) = self.columns.split_at(self.columns.iter().take_while(is_fixed).count());
+        let is_served = |only: &Restriction| match only {
+            _ if self.only.contains(only) => true,
+            Restriction::NotNull(name) => other.columns.first() == Some(name),
+            _ => fixed.contains(only.column()),
+        };
+        let id = other.columns.iter().position(|name| **name == *"xml_id");
+        let (key, payload) = other.columns.split_at(id.map_or(other.columns.len(), |id| id + 1));
+        other.only.iter().all(is_served)
+            && rest.starts_with(key)
+            && payload.iter().all(|name| self.holds(name))
+    }
+
+    /// Whether a different index is on the same table and begins with the same key.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self != other
+            && (&self.table, &self.kind, self.columns.first())
+                == (&other.table, &other.kind, other.columns.first())
     }
 
     /// Its keys as SQL.
@@ -137,14 +173,22 @@ impl Expr {
 impl Restriction {
     pub fn column(&self) -> &Arc<str> {
         match self {
-            Self::NotNull(column) | Self::Text(column, _) | Self::Integer(column, _) => column,
+            Self::NotNull(column) | Self::Null(column) | Self::Text(column, _) | Self::Integer(column, _) => {
+                column
+            }
         }
+    }
+
+    /// Whether it leaves only one value for `column`.
+    pub fn fixes(&self, column: &Arc<str>) -> bool {
+        self.column() == column && !matches!(self, Self::NotNull(_))
     }
 
     pub fn condition(&self, alias: Alias) -> Expr {
         let column = Expr::Column(Column { alias, name: self.column().clone(), column_type: None });
         match self {
             Self::NotNull(_) => column.not_null(),
+            Self::Null(_) => column.is_null(),
             Self::Text(_, text) => column.equals(Expr::Text(text.clone())),
             Self::Integer(_, number) => column.equals(Expr::Integer(*number)),
         }

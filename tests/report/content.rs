@@ -108,12 +108,13 @@ fn the_risks_name_what_the_sample_cannot_support_and_nothing_else() {
     ]);
     let report = advised(&json!({"queries": queries}), &["--strategy", "hybrid+indexes"]).report();
     let risks: Vec<_> = items(&report["risks"]).iter().map(|risk| risk.as_str().unwrap()).collect();
-    assert_eq!(risks.len(), 5, "{risks:#?}");
+    assert_eq!(risks.len(), 4, "{risks:#?}");
     assert_has(risks[0], &["The sample is thin"]);
     assert_has(risks[1], &["wrecks matches nothing", "no /ships/ship/wreck"]);
     assert_has(risks[2], &["green matches nothing", "/ships/ship/@flag", "grey"]);
     assert_has(risks[3], &["/ships/ship/tons", "\"unknown\"", "integer"]);
-    assert_has(risks[4], &["wrecks takes an estimated", "scans all 300,000 rows of ship"]);
+    // `wrecks` is no needless scan, since it has a partial index.
+    assert_has(&report["indexes"].to_string(), &["WHERE wreck IS NOT NULL"]);
     assert_eq!(items(&report["warnings"]).len(), 1);
 }
 

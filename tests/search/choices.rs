@@ -35,7 +35,12 @@ fn outline_lets_a_scan_skip_the_rows_and_columns_that_it_does_not_need() {
         }
     };
     let xml = records("journal", 2000, |n| {
-        format!("<paper><text>{}</text>{}</paper>", "word ".repeat(60), erratum(n))
+        // No one text is long enough to compress, which would make room for an index.
+        format!(
+            "<paper><aim>{0}</aim><method>{0}</method><result>{0}</result>{1}</paper>",
+            "word ".repeat(20),
+            erratum(n)
+        )
     });
     let workload = "documents: [d.xml]\nscale: 50\nqueries: [{name: errata, xpath: 'count(//erratum[contains(., $word)])', params: {word: [page]}}]";
     let advice = cramped(&[("d.xml", &xml)], workload);

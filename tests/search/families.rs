@@ -74,19 +74,15 @@ fn the_payloads_of_one_envelope_leave_its_row() {
     assert!(tables(&advice).contains(&"tide"), "{:?}", tables(&advice));
 }
 
+/// One table for both would save nothing, and would not say what it holds.
 #[test]
-fn an_untouched_relational_pattern_is_one_table() {
+fn untouched_lists_keep_their_own_tables() {
     let route =
         |n| format!("<route id='{n}'><city>a</city><port>b</port><city>c</city><port>d</port></route>");
-    let files = [("d.xml", &*records("routes", 50, route))];
-    let untouched = advice(&files, "documents: d.xml\nqueries: ['//route/@id']");
-    assert!(moves(&untouched).contains(&"relational pattern"));
-    assert_eq!(untouched.chosen.tables.len() + 1, untouched.baseline.tables.len());
-    assert_no_step_costs(&untouched);
-    assert!(
-        !moves(&advice(&files, "documents: d.xml\nqueries: ['//port/text()']"))
-            .contains(&"relational pattern")
-    );
+    let advice =
+        advice(&[("d.xml", &*records("routes", 50, route))], "documents: d.xml\nqueries: ['//route/@id']");
+    assert!(tables(&advice).contains(&"city") && tables(&advice).contains(&"port"), "{:?}", tables(&advice));
+    assert_no_step_costs(&advice);
 }
 
 #[test]

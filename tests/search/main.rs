@@ -5,6 +5,7 @@ mod baseline;
 mod choices;
 mod command;
 mod families;
+mod legibility;
 mod limits;
 mod measuring;
 mod methods;

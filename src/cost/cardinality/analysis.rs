@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::FxHashMap;
 
 use super::conditions::{Condition, cardinality};
+use crate::sql::ddl::Restriction;
 
 /// The query blocks of a statement, each after the blocks that it uses. The last is the statement itself.
 #[derive(Debug, Clone, Default)]
@@ -79,6 +80,8 @@ pub struct Loop {
     pub conditions: Vec<Condition>,
     /// The columns that the select uses.
     pub needed: Vec<Arc<str>>,
+    /// Those of them that it only tests for NULL.
+    pub null_tested: Vec<Arc<str>>,
     /// The cardinalities computed so far, by the serial numbers of their conditions.
     pub cardinalities: Arc<Mutex<FxHashMap<Vec<usize>, f64>>>,
 }
@@ -100,6 +103,11 @@ impl Analysis {
 }
 
 impl Loop {
+    /// Whether a partial index with this restriction tells all that the select asks about `column`.
+    pub fn is_settled_by(&self, restriction: &Restriction, column: &Arc<str>) -> bool {
+        restriction.fixes(column) || (restriction.column() == column && self.null_tested.contains(column))
+    }
+
     /// The estimated cardinality after the single-table conditions. `None` unless an index could serve one of them.
     pub fn filtered_rows(&self) -> Option<f64> {
         let local: Vec<&Condition> = self.conditions.iter().filter(|condition| condition.is_local).collect();

@@ -197,12 +197,7 @@ impl<'a> Analyzer<'a> {
     fn as_loop(&self, select: &Select, source: &Source, mut conditions: Vec<Condition>) -> Loop {
         // Engines test the conditions with correlated subqueries last.
         conditions.sort_by_key(|condition| condition.is_late);
-        let mut needed = Vec::new();
-        select.each_column(&mut |column| {
-            if column.alias == source.alias && !needed.contains(&column.name) {
-                needed.push(column.name.clone());
-            }
-        });
+        let (needed, null_tested) = columns_used(select, source.alias);
         let SourceRows { table, rows, .. } = &self.bounds[&source.alias];
         Loop {
             alias: source.name.clone(),
@@ -215,6 +210,7 @@ impl<'a> Analyzer<'a> {
             is_outer_join: matches!(source.join, Join::Left(_)),
             conditions,
             needed,
+            null_tested,
             cardinalities: Arc::default(),
         }
     }
@@ -294,6 +290,30 @@ impl SourceRows<'_> {
             _ => None,
         }
     }
+}
+
+/// The columns of `alias` that `select` uses, and those of them that it only tests for NULL.
+fn columns_used(select: &Select, alias: Alias) -> (Vec<Arc<str>>, Vec<Arc<str>>) {
+    let (mut used, mut reads) = (Vec::new(), FxHashMap::<&Arc<str>, usize>::default());
+    select.each_column(&mut |column| {
+        if column.alias == alias {
+            let count = reads.entry(&column.name).or_default();
+            used.extend((*count == 0).then(|| column.name.clone()));
+            *count += 1;
+        }
+    });
+    let mut pending: Vec<&Expr> = select.expressions().collect();
+    while let Some(expr) = pending.pop() {
+        if let Expr::IsNull(value) | Expr::NotNull(value) = expr
+            && let Expr::Column(column) = &**value
+            && column.alias == alias
+        {
+            reads.entry(&column.name).and_modify(|count| *count -= 1);
+        }
+        pending.extend(expr.operands());
+    }
+    let null_tested = used.iter().filter(|name| reads[name] == 0).cloned().collect();
+    (used, null_tested)
 }
 
 /// The conditions of an outer join.

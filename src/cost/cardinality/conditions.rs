@@ -200,7 +200,8 @@ impl Analyzer<'_> {
                 term(left, &[right], probes).or_else(|| term(right, &[left], probes))
             }
             Expr::Between(parts) => term(&parts[0], &[&parts[1], &parts[2]], None),
-            Expr::IsNull(value) => term(value, &[], Some(1.0)),
+            Expr::IsNull(value) => term(value, &[], Some(1.0))
+                .map(|term| Term { literal: Some(Restriction::Null(term.column.clone())), ..term }),
             Expr::InList(value, list) => term(value, &[], Some(list.len() as f64)),
             Expr::InQuery(values, query) => {
                 term(&values[0], &[], Some(self.block(query).filter(|block| !block.is_correlated)?.rows))

@@ -141,10 +141,15 @@ impl Pricer<'_> {
         let has = |name: &Arc<str>| {
             **name == *"xml_id"
                 || index.is_some_and(|index| index.holds(name))
-                || only.iter().any(|only| only.column() == name)
+                || only.iter().any(|only| scan.is_settled_by(only, name))
         };
         let covers = index.is_none() || (can_cover && scan.needed.iter().all(has));
         if !is_sought && !covers && only.is_empty() && most == usize::MAX {
+            return None;
+        }
+        // Where a table is its own B-tree, the engine looks a row up there, and not in an index that begins with its id.
+        let repeats_key = index.is_some() && only.is_empty() && column(0) == "xml_id" && fixed > 0;
+        if repeats_key && most == usize::MAX && self.operators.heap_fetch.is_none() {
             return None;
         }
         let (entries, width) =

@@ -179,6 +179,19 @@ impl Statistics {
         })
     }
 
+    /// The mean bytes of a column's values, NULLs aside.
+    pub(in crate::cost) fn value_width(&self, table: &str, column: &str) -> f64 {
+        let Some(table) = self.table(table) else { return 0.0 };
+        let Some(column) = table.column(column) else { return 0.0 };
+        let (mut values, mut bytes) = (0.0, 0.0);
+        for stratum in &table.strata {
+            let ColumnStatistics { non_null, width, .. } = stratum.columns[column.index()];
+            values += stratum.rows * non_null;
+            bytes += stratum.rows * non_null * width;
+        }
+        bytes / values.max(f64::MIN_POSITIVE)
+    }
+
     /// How many rows an index has.
     pub fn entries(&self, table: &TableStatistics, index: &Index) -> f64 {
         table.strata.iter().map(|stratum| stratum.rows * self.indexed_share(table, stratum, index)).sum()
@@ -265,6 +278,7 @@ impl Statistics {
             };
             match only {
                 Restriction::NotNull(_) => content.non_null,
+                Restriction::Null(_) => 1.0 - content.non_null,
                 Restriction::Integer(_, code) if column == ColumnId::PATH => {
                     f64::from(self.layout[stratum.slot].code == *code)
                 }

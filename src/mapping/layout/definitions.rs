@@ -142,6 +142,7 @@ impl Layout {
             let usual = named(2).collect::<Vec<_>>().join("_");
             let conditions = index.only.iter().map(|only| match only {
                 Restriction::NotNull(column) => format!("with_{column}"),
+                Restriction::Null(column) => format!("without_{column}"),
                 Restriction::Text(_, value) => format!("for_{value}"),
                 Restriction::Integer(column, value) => {
                     format!("{}_{value}", column.trim_start_matches("xml_"))

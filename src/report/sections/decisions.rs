@@ -86,9 +86,7 @@ fn mechanism(cause: &StepCause) -> Option<&'static str> {
         StepCause::FamilyOutline | StepCause::FamilySplit => {
             "Each kind of document gets tables of its own, at no cost in time."
         }
-        StepCause::RelationalPattern | StepCause::DnaPattern => {
-            "No query reads this part, so its shape decides its storage."
-        }
+        StepCause::DnaPattern => "No query reads this part, so its shape decides its storage.",
         StepCause::Proposal => "It is like a part that you have annotated.",
         StepCause::Annotation | StepCause::Strategy => "You have asked for it.",
         StepCause::Redesign => "A design found afresh pays for moving the data.",

@@ -11,7 +11,6 @@ pub enum StepCause {
     IndexSearch,
     FamilyOutline,
     FamilySplit,
-    RelationalPattern,
     DnaPattern,
     /// An annotation that was propagated to a similar fragment.
     Proposal,
@@ -30,7 +29,6 @@ impl StepCause {
             Self::IndexSearch => "index search",
             Self::FamilyOutline => "family outline",
             Self::FamilySplit => "family split",
-            Self::RelationalPattern => "relational pattern",
             Self::DnaPattern => "DNA pattern",
             Self::Proposal => "proposal",
             Self::Annotation => "annotation",

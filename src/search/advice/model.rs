@@ -76,6 +76,8 @@ pub struct IndexCost {
 pub struct ViewCost {
     pub view: MaterialisedView,
     pub bytes: f64,
+    /// Estimated nanoseconds to fill it once.
+    pub filling: f64,
 }
 
 #[derive(Debug, Clone)]

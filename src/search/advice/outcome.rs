@@ -15,7 +15,7 @@ pub fn outcome(
     CostedDesign { candidate, costing }: &CostedDesign,
 ) -> Result<Outcome> {
     let (statistics, layout) = (&candidate.statistics, &candidate.statistics.layout);
-    let all: Vec<Index> = candidate.keys.iter().chain(&costing.indexes).cloned().collect();
+    let all: Vec<Index> = evaluator.all_indexes(candidate, &costing.indexes).cloned().collect();
     // The search costs incrementally, which is approximate. The reported figures come from a full costing.
     let costing = &evaluator.cost(candidate, costing.indexes.clone(), CostSource::Engine)?;
     let deployed = evaluator.input.deployed.as_ref();
@@ -81,7 +81,11 @@ pub fn outcome(
         indexes: all.iter().zip(physical.indexes).map(index_cost).collect(),
         views: views
             .into_iter()
-            .map(|(query, view)| ViewCost { view, bytes: candidate.view_bytes(query) })
+            .map(|(query, view)| ViewCost {
+                view,
+                bytes: candidate.view_bytes(query),
+                filling: candidate.view_filling(costing, query),
+            })
             .collect(),
         queries,
         writes: costing.writes.clone(),
@@ -118,6 +122,10 @@ impl Outcome {
 
     pub(in crate::search) fn rows(&self, table: &str) -> Option<f64> {
         self.tables.iter().find(|size| *size.name == *table).map(|size| size.rows)
+    }
+
+    pub(in crate::search) fn view_filling(&self, query: &str) -> Option<f64> {
+        self.views.iter().find(|cost| *cost.view.query == *query).map(|cost| cost.filling)
     }
 
     /// The indexes that index selection chose, without their names.

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::evaluator::Evaluator;
+use super::evaluator::{Costing, Evaluator, MIN_GAIN};
+use super::legibility::Obscurity;
 use super::memo::hash;
 use super::translations::{SHORTLISTED, TranslationSet};
 use crate::Result;
@@ -20,6 +21,7 @@ pub const MAX_TRANSLATIONS: f64 = 256.0;
 /// A mapping with its layout, statistics and translations, and no indexes chosen yet.
 pub struct Candidate {
     pub mapping: Mapping,
+    pub obscurity: Obscurity,
     pub statistics: Statistics,
     /// The indexes that the layout needs.
     pub keys: Vec<Index>,
@@ -54,6 +56,12 @@ impl Candidate {
     pub fn view_bytes(&self, query: usize) -> f64 {
         self.translation_sets[query].translations[0].statement.view_bytes()
     }
+
+    /// The estimated cost of filling that view once.
+    pub fn view_filling(&self, costing: &Costing, query: usize) -> f64 {
+        let (translation, estimate) = &costing.queries[query];
+        self.translation_sets[query].translations[*translation].statement.view_filling(estimate)
+    }
 }
 
 impl Evaluator<'_> {
@@ -64,7 +72,8 @@ impl Evaluator<'_> {
     }
 
     /// A candidate for screening a move from `current`. `screened` is the same mapping as its own neighbour. A query
-    /// keeps its translations from there if the move changes neither what it names nor the tables that it reads.
+    /// keeps its translations from there if the move changes neither what it names nor the tables that it reads,
+    /// or if it is too cheap to matter.
     pub fn moved(&self, mapping: Mapping, current: &Candidate, screened: &Candidate) -> Result<Candidate> {
         self.prepare(mapping, Some(current), Some(screened))
     }
@@ -82,12 +91,16 @@ impl Evaluator<'_> {
             self.estimator.check_trigrams()?;
         }
         let writing: f64 = workload.writes.iter().map(|write| write.weight).sum();
+        let negligible = known.map_or(Vec::new(), |known| self.negligible_queries(known));
+        let keeps = |known: &Candidate, number: usize| {
+            let name = &*workload.queries[number].name;
+            mapping.views.contains(name) == known.mapping.views.contains(name)
+                && (negligible.contains(&number) || self.is_unaffected(number, known, &mapping, &statistics))
+        };
         let set = |number: usize| {
             let near = neighbour.map(|other| &*other.translation_sets[number]);
             let query = &workload.queries[number];
-            if let Some(known) =
-                known.filter(|known| self.is_unaffected(number, known, &mapping, &statistics))
-            {
+            if let Some(known) = known.filter(|known| keeps(known, number)) {
                 return Ok(known.translation_sets[number].clone());
             }
             let purpose = match mapping.views.contains(&*query.name) {
@@ -106,7 +119,8 @@ impl Evaluator<'_> {
             WriteLoad::new(&statistics, paths, &targets, write.kind != WriteKind::Update)
         };
         let writes = workload.writes.iter().map(load).collect();
-        Ok(Candidate { mapping, statistics, keys, views, translation_sets, writes })
+        let obscurity = Obscurity::of(paths, &mapping);
+        Ok(Candidate { mapping, obscurity, statistics, keys, views, translation_sets, writes })
     }
 
     /// The layout of `mapping`. If a design is deployed, it keeps that design's names and path codes.
@@ -117,6 +131,26 @@ impl Evaluator<'_> {
         }
     }
 
+    /// The queries on which a move could save least, as many as together could not pay for one. Of a materialised view's
+    /// cost, a move can save only the refreshes.
+    fn negligible_queries(&self, candidate: &Candidate) -> Vec<usize> {
+        let (mut total, mut stakes) = (0.0, Vec::new());
+        for (query, (set, weight)) in candidate.translation_sets.iter().zip(&self.weights).enumerate() {
+            let best = &set.translations[0];
+            let has_view = candidate.views.contains(&query);
+            let floor = if has_view { best.statement.floor(&candidate.statistics.prices) } else { 0.0 };
+            total += weight * best.ideal_cost;
+            stakes.push((weight * (best.ideal_cost - floor), query));
+        }
+        stakes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut left = MIN_GAIN * total;
+        let fits = |(stake, _): &(f64, usize)| {
+            left -= stake;
+            left > 0.0
+        };
+        stakes.into_iter().take_while(fits).map(|(_, query)| query).collect()
+    }
+
     fn is_unaffected(
         &self,
         query: usize,
@@ -124,16 +158,15 @@ impl Evaluator<'_> {
         mapping: &Mapping,
         statistics: &Statistics,
     ) -> bool {
-        let AdvisorInput { paths, requests, workload, .. } = self.input;
+        let AdvisorInput { paths, requests, .. } = self.input;
         let reads = |Request { expr, columns, .. }: &Request| -> BTreeSet<SchemaPathId> {
             let named = paths.named(expr, columns.iter().map(|(_, column)| column));
             let fetched = NodePath::elements(&paths.select(expr)).into_iter().filter(|_| columns.is_empty());
             named.iter().map(|node| node.path).chain(fetched.flat_map(|path| paths.subtree(path))).collect()
         };
         let reads = &self.cache.reads.get_or_init(|| requests.iter().map(reads).collect())[query];
-        let (name, set) = (&*workload.queries[query].name, &before.translation_sets[query]);
-        mapping.views.contains(name) == before.mapping.views.contains(name)
-            && reads.iter().all(|&path| mapping[path] == before.mapping[path])
+        let set = &before.translation_sets[query];
+        reads.iter().all(|&path| mapping[path] == before.mapping[path])
             && tables_read(set, statistics) == tables_read(set, &before.statistics)
     }
 

@@ -245,7 +245,7 @@ impl<'a> Evaluator<'a> {
         source: CostSource,
     ) -> Result<Arc<Estimate>> {
         let relevant: Vec<&Index> =
-            candidate.keys.iter().chain(indexes).filter(|index| statement.can_use(index)).collect();
+            self.all_indexes(candidate, indexes).filter(|index| statement.can_use(index)).collect();
         let key = hash((statement.fingerprint, &relevant));
         let estimator = if source == CostSource::Engine { self.estimator } else { &Model };
         self.cache.estimates.get_or_compute(
@@ -273,7 +273,7 @@ impl<'a> Evaluator<'a> {
 
     pub fn bytes(&self, candidate: &Candidate, indexes: &[Index]) -> f64 {
         let statistics = &candidate.statistics;
-        let indexes = candidate.keys.iter().chain(indexes).map(|index| statistics.index_bytes(index));
+        let indexes = self.all_indexes(candidate, indexes).map(|index| statistics.index_bytes(index));
         let views = candidate.views.iter().map(|&query| candidate.view_bytes(query));
         let path_tables = statistics.layout.all_path_tables().map(|_| PATH_TABLE_BYTES);
         statistics.table_bytes() + indexes.chain(views).chain(path_tables).sum::<f64>()
@@ -281,10 +281,7 @@ impl<'a> Evaluator<'a> {
 
     fn writes(&self, candidate: &Candidate, indexes: &[Index]) -> Vec<f64> {
         let upkeep = |load: &WriteLoad| {
-            candidate
-                .keys
-                .iter()
-                .chain(indexes)
+            self.all_indexes(candidate, indexes)
                 .map(|index| load.upkeep(&candidate.statistics, index))
                 .sum::<f64>()
         };

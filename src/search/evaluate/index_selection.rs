@@ -9,7 +9,9 @@ use rayon::prelude::*;
 
 use super::candidate::Candidate;
 use super::evaluator::{CostSource, Costing, Evaluator, MIN_GAIN};
+use super::redundancy::without_redundant;
 use crate::Result;
+use crate::cost::merged_index;
 use crate::sql::ddl::Index;
 
 /// The model costs this many additions at a time. It is a constant so that the result does not depend on the number
@@ -18,8 +20,8 @@ const BATCH: usize = 4;
 /// An addition is accepted without asking the engine about the rest if its confirmed benefit is at least this share
 /// of the next best benefit that the model predicts.
 const CONFIRMED: f64 = 0.7;
-/// An index is clearly needed if the model's cost without it is higher by this share.
-const CLEAR_LOSS: f64 = 3.0 * MIN_GAIN;
+/// An index is clearly needed if the model finds that it saves this share of the cost more than it must.
+const CLEAR_MARGIN: f64 = 2.0 * MIN_GAIN;
 
 /// How additions are ranked: by the time saved per index, or per byte.
 #[derive(Clone, Copy)]
@@ -50,7 +52,8 @@ impl Evaluator<'_> {
 
     /// Like [`Self::tune`], with a space limit of `limit` bytes.
     pub fn tune_within(&self, candidate: &Candidate, inherited: &[Index], limit: f64) -> Result<Costing> {
-        let mut start = self.without_unused(candidate, self.inherit(candidate, inherited)?)?;
+        let mut start =
+            self.without_unused(candidate, self.inherit(candidate, &without_redundant(inherited))?)?;
         if start.score.bytes > limit {
             start = self.cost(candidate, Vec::new(), CostSource::Engine)?;
         }
@@ -62,7 +65,7 @@ impl Evaluator<'_> {
             while let Some(larger) = selection.step(&current)? {
                 current = self.without_unused(candidate, larger)?;
             }
-            Ok((self.prune(candidate, current)?, selection.hit_limit))
+            Ok((self.merge_indexes(candidate, self.prune(candidate, current)?, limit)?, selection.hit_limit))
         };
         let (per_index, hit_limit) = tune(Ranking::PerIndex)?;
         let per_byte = hit_limit.then(|| tune(Ranking::PerByte)).transpose()?;
@@ -92,12 +95,13 @@ impl Evaluator<'_> {
         let mut order = current.indexes.par_iter().map(guess).collect::<Result<Vec<_>>>()?;
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (modelled_without, index) in order {
+            let required = self.required_gain(candidate, &current.indexes, &index);
             // The engine seldom finds a better plan than the model, so it is not asked about a clear loss.
-            if !self.asks_server && modelled_without * (1.0 - CLEAR_LOSS) > current.score.cost {
+            if !self.asks_server && modelled_without * (1.0 - required - CLEAR_MARGIN) > current.score.cost {
                 continue;
             }
             let lighter = self.without(candidate, &current, &index, CostSource::Engine)?;
-            if current.score.cost > lighter.score.cost * (1.0 - MIN_GAIN) {
+            if current.score.cost > lighter.score.cost * (1.0 - required) {
                 current = lighter;
             }
         }
@@ -165,7 +169,7 @@ impl Selection<'_> {
                 .filter(|translation| added.iter().any(|index| translation.statement.can_use(index)));
             weight * users.map(|user| estimate.nanoseconds - user.ideal_cost).fold(0.0, f64::max)
         });
-        gains.sum::<f64>() >= MIN_GAIN * added.len().max(1) as f64 * before.score.cost
+        gains.sum::<f64>() >= MIN_GAIN * before.score.cost
     }
 
     /// The benefit of one addition, and the costing with it.
@@ -173,12 +177,12 @@ impl Selection<'_> {
         let after = self.evaluator.recost(
             self.candidate,
             Some(before),
-            [&before.indexes[..], &self.additions[addition].1].concat(),
+            without_redundant(before.indexes.iter().chain(&self.additions[addition].1)),
             source,
         )?;
         let (gain, added) = (
             before.score.cost - after.score.cost,
-            (after.indexes.len() - before.indexes.len()).max(1) as f64,
+            after.indexes.len().saturating_sub(before.indexes.len()).max(1) as f64,
         );
         let benefit = match self.ranking {
             _ if gain < MIN_GAIN * added * before.score.cost => 0.0,
@@ -228,6 +232,14 @@ fn bundles(candidate: &Candidate) -> BTreeSet<Vec<Index>> {
                 .into_iter()
                 .collect()
         };
+        // One index may serve the reads of several paths, for each of which a partial one is ideal.
+        for (at, (index, _)) in useful.iter().enumerate() {
+            let twin = useful[..at]
+                .iter()
+                .find(|(other, _)| other.columns == index.columns && other.overlaps(index));
+            let merged = twin.and_then(|(twin, _)| merged_index(&candidate.statistics, twin, index));
+            bundles.extend(merged.map(|merged| vec![merged]));
+        }
         bundles.extend((2..=useful.len()).filter(|&count| count <= 4 || count == useful.len()).map(first));
     }
     bundles

@@ -7,13 +7,15 @@
 mod candidate;
 mod evaluator;
 mod index_selection;
+mod legibility;
 mod memo;
 mod penalty;
 mod physical;
+mod redundancy;
 mod screening;
 mod translations;
 
 pub(super) use candidate::{Candidate, MAX_TRANSLATIONS, TranslationSearch, translation_count};
 pub(super) use evaluator::{CostSource, CostedDesign, Costing, Evaluator, MIN_GAIN, Score};
 pub(super) use memo::hash;
-pub(super) use penalty::{IndexChoice, complexity_penalty};
+pub(super) use penalty::IndexChoice;

@@ -10,7 +10,8 @@ impl Evaluator<'_> {
     /// Its indexes are the candidate's keys and then the `chosen` ones, and its views are in the candidate's order.
     /// Whatever is deployed already keeps its name.
     pub fn physical_design(&self, candidate: &Candidate, chosen: &[Index]) -> PhysicalDesign {
-        let (layout, indexes) = (&candidate.statistics.layout, [&candidate.keys, chosen].concat());
+        let (layout, indexes) =
+            (&candidate.statistics.layout, self.all_indexes(candidate, chosen).cloned().collect());
         let indexes = match &self.input.deployed {
             Some(deployed) => deployed.name_indexes(layout, indexes),
             None => layout.name_indexes(indexes),

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::singles::singles;
 use super::usage::{Usage, is_converted};
-use crate::mapping::moves::{Member, Move};
+use crate::mapping::moves::{Member, Move, are_alike};
 use crate::mapping::{
     Derivation, Link, Mapping, NodePath, SchemaPathId, SchemaPaths, StepPredicate, Storage,
 };
@@ -28,10 +29,16 @@ const BULKY: f64 = 0.4;
 pub struct Proposal(pub Vec<Move>);
 
 impl Proposal {
-    /// The resulting mapping, and the moves that applied. `None` if the first move does not apply.
+    /// The resulting mapping, and the moves that applied. `None` if the first move does not apply, or if it would put
+    /// elements that are not alike into one table.
     pub fn apply(&self, paths: &SchemaPaths, mapping: &Mapping) -> Option<(Mapping, Vec<Move>)> {
         let (first, rest) = self.0.split_first()?;
         let (mut mapping, mut made) = (first.apply(paths, mapping)?, vec![first.clone()]);
+        if let Move::UnionFactorisation(group) = first
+            && !are_alike(paths, &mapping.paths_in_table(paths, group[0]))
+        {
+            return None;
+        }
         for next in rest {
             if let Some(after) = next.apply(paths, &mapping) {
                 mapping = after;
@@ -39,6 +46,23 @@ impl Proposal {
             }
         }
         Some((mapping, made))
+    }
+
+    /// Whether it merges elements of different names, divides the rows or the columns of one element, or hides
+    /// text from plain SQL.
+    pub fn obscures(&self) -> bool {
+        use Move::{Compress, OptionDistribution, Outline, TypeSplit, UnionFactorisation, VerticalPartition};
+        self.0.iter().any(|step| {
+            matches!(
+                step,
+                Compress(..)
+                    | UnionFactorisation(_)
+                    | OptionDistribution(_)
+                    | TypeSplit(_)
+                    | VerticalPartition(_)
+                    | Outline(_)
+            )
+        })
     }
 }
 
@@ -56,6 +80,7 @@ pub fn proposals(paths: &SchemaPaths, usage: &Usage, mapping: &Mapping) -> BTree
     owners.into_values().for_each(|owner| generator.for_rows(&mapping.paths_in_table(paths, owner)));
     usage.fetched.iter().for_each(|results| generator.for_fetch(results));
     usage.computed.iter().for_each(|values| generator.for_values(values));
+    generator.for_singles();
     generator.found
 }
 
@@ -113,6 +138,19 @@ impl Generator<'_> {
         tables.into_values().collect()
     }
 
+    /// Proposes one table for each set of `tables` whose elements are alike.
+    fn offer_merges<'t>(&mut self, tables: impl Iterator<Item = &'t Vec<SchemaPathId>>) {
+        let mut sets: Vec<Vec<SchemaPathId>> = Vec::new();
+        for members in tables {
+            let table = self.mapping.paths_in_table(self.paths, members[0]);
+            match sets.iter_mut().find(|set| are_alike(self.paths, &[&set[..], &table[..]].concat())) {
+                Some(set) => set.extend(table),
+                None => sets.push(table),
+            }
+        }
+        sets.into_iter().for_each(|set| self.offer([Move::UnionFactorisation(set)]));
+    }
+
     /// Proposals for one step of a query. If it reads only part of a table, split that part off. If it reads several
     /// tables, merge them.
     fn for_step(&mut self, step: &[SchemaPathId]) {
@@ -127,7 +165,7 @@ impl Generator<'_> {
         }
         if tables.len() > 1 {
             self.offer([Move::TypeMerge(tables.concat())]);
-            self.offer([Move::UnionFactorisation(tables.concat())]);
+            self.offer_merges(tables.iter());
         }
         // `*` and `//*` match too many kinds of element to try moves for each.
         for kind in self.by_kind(step).into_iter().take(12) {
@@ -293,40 +331,46 @@ impl Generator<'_> {
         let rare: Vec<SchemaPathId> =
             cold.iter().filter(|all| self.count(all) < RARE * elements).flatten().copied().collect();
         self.offer([Move::Generalise(rare)]);
-        self.offer([Move::UnionFactorisation(cold.iter().filter(is_leaf).flatten().copied().collect())]);
-        self.offer([Move::UnionFactorisation(tables.iter().filter(is_leaf).flatten().copied().collect())]);
+        self.offer_merges(cold.iter().filter(is_leaf));
+        self.offer_merges(tables.iter().filter(is_leaf));
         self.offer([Move::Inline(
             self.stored(&inside, Storage::Table)
                 .into_iter()
                 .filter(|&p| !paths[p].occurs.repeats() && !paths.needs_rows(p))
                 .collect(),
         )]);
-
-        // An element that may repeat but rarely does in the sample becomes a column, and its few repeats are stored
-        // elsewhere.
-        let children: Vec<SchemaPathId> = inside
-            .iter()
-            .copied()
-            .filter(|&path| paths[path].parent.is_some_and(|parent| results.contains(&parent)))
-            .collect();
-        let is_single = |kind: &Vec<SchemaPathId>| {
-            let (once, again) = kind
-                .iter()
-                .filter_map(|&path| paths.link(path))
-                .fold((0.0, 0.0), |(a, b), link| (a + link.more_than[0], b + link.more_than[1]));
-            once >= RARE * elements
-                && again <= RARE * once
-                && kind.iter().all(|&path| paths[path].occurs.repeats() && !paths.needs_rows(path))
-        };
-        let singles: Vec<SchemaPathId> = self
-            .by_kind(&self.stored(&children, Storage::Table))
-            .into_iter()
-            .filter(is_single)
-            .flatten()
-            .collect();
-        let unnamed: Vec<SchemaPathId> =
-            singles.iter().copied().filter(|&path| !self.usage.reached.contains(&path)).collect();
-        self.offer([Move::RepetitionSplit(singles, 1)]);
-        self.offer([Move::RepetitionSplit(unnamed.clone(), 1), Move::Generalise(unnamed)]);
     }
+
+    /// Proposes columns for the single-valued elements that the workload reads: all at once, and only those that it
+    /// fetches without naming them.
+    fn for_singles(&mut self) {
+        let (paths, touched) = (self.paths, self.usage.touched(self.paths));
+        let (mut all, mut unnamed) = (Vec::new(), Vec::new());
+        for single in singles(paths) {
+            let is_named = single.paths.iter().any(|path| self.usage.reached.contains(path));
+            let is_open = |&path: &SchemaPathId| {
+                self.mapping[path].storage == Storage::Table && self.mapping.is_live(paths, path)
+            };
+            // A query would have to look for what is inside it in two places, and in four at the next such level.
+            let is_passed =
+                |&path: &SchemaPathId| paths.children(path).any(|child| self.usage.reached.contains(&child));
+            if single.paths.iter().any(|path| touched.contains(path))
+                && single.paths.iter().all(is_open)
+                && single.paths.iter().any(|&path| self.mapping[path].copies == 0)
+                && !single.paths.iter().any(is_passed)
+            {
+                all.extend(single.moves(is_named));
+                unnamed.extend(if is_named { Vec::new() } else { single.moves(false) });
+            }
+        }
+        self.offer(joined(all));
+        self.offer(joined(unnamed));
+    }
+}
+
+/// One repetition split and one generalisation in place of many.
+fn joined(moves: Vec<Move>) -> [Move; 2] {
+    let (general, split): (Vec<_>, Vec<_>) = moves.iter().partition(|one| matches!(one, Move::Generalise(_)));
+    let paths = |moves: Vec<&Move>| moves.into_iter().flat_map(Move::paths).collect();
+    [Move::RepetitionSplit(paths(split), 1), Move::Generalise(paths(general))]
 }

@@ -6,8 +6,10 @@
 mod heuristics;
 mod physical;
 mod single_moves;
+mod singles;
 mod usage;
 
 pub(super) use heuristics::{MAX_XML_COPY_BYTES, Proposal, max_copies, proposals};
-pub(super) use single_moves::{can_share_table, derivable, single_moves};
+pub(super) use single_moves::{all_moves, can_share_table, derivable};
+pub(super) use singles::singles;
 pub(super) use usage::Usage;

@@ -4,18 +4,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::heuristics::{MAX_XML_COPY_BYTES, Proposal, max_copies};
+use super::heuristics::{MAX_XML_COPY_BYTES, Proposal, max_copies, proposals};
 use super::usage::Usage;
 use crate::mapping::moves::Move;
 use crate::mapping::{Derivation, Mapping, NodePath, SchemaPathId, SchemaPaths, Storage};
 
-/// One proposal for each move that `allows` accepts. Some may turn out not to apply.
-pub fn single_moves(
-    paths: &SchemaPaths,
-    usage: &Usage,
-    mapping: &Mapping,
-    allows: fn(&Move) -> bool,
-) -> BTreeSet<Proposal> {
+/// Every single move, and all that the heuristics propose to IT-GP. Some may turn out not to apply.
+pub fn all_moves(paths: &SchemaPaths, usage: &Usage, mapping: &Mapping) -> BTreeSet<Proposal> {
+    &single_moves(paths, usage, mapping) | &proposals(paths, usage, mapping)
+}
+
+fn single_moves(paths: &SchemaPaths, usage: &Usage, mapping: &Mapping) -> BTreeSet<Proposal> {
     let is_free = |path: &SchemaPathId| !paths[*path].pins.all && mapping.is_live(paths, *path);
     let mut kinds: BTreeMap<_, Vec<SchemaPathId>> = BTreeMap::new();
     let mut tables: BTreeMap<u32, Vec<SchemaPathId>> = BTreeMap::new();
@@ -51,7 +50,7 @@ pub fn single_moves(
         let context: Vec<SchemaPathId> = context.into_iter().filter(is_free).collect();
         moves.extend([Move::Derive(context.clone(), derivation.clone()), Move::Compute(context, derivation)]);
     }
-    moves.into_iter().filter(allows).map(|change| Proposal(vec![change])).collect()
+    moves.into_iter().map(|change| Proposal(vec![change])).collect()
 }
 
 /// Whether the schema lets two schema paths share a table: they are of one type, or alternatives under one parent.

@@ -1,7 +1,7 @@
 //! Finishes the design that a search has found, with changes that are not made for speed.
 //!
 //! A costed design goes in, and a `Finalist` comes out. Read `finalist.rs` first. It applies the moves that document
-//! families and patterns suggest if they cost nothing, and then propagates the user's annotations.
+//! families and patterns suggest if they cost next to nothing, and then propagates the user's annotations.
 
 mod annotations;
 mod families;

@@ -1,21 +1,20 @@
-//! The moves that the sample's relational and DNA patterns suggest, for the parts that no query touches.
+//! The moves that the sample's patterns suggest, for the parts that no query touches.
 //!
 //! ```text
-//! relational:  city(xml_parent, value)  port(xml_parent, value)   ->   route_item(xml_parent, xml_path, value)
-//! DNA:         party()  address(xml_parent, street, town)         ->   party(address_1_street, address_1_town)
+//! party()  address(xml_parent, street, town)   ->   party(address_street, address_town)
 //! ```
 //!
-//! The names are from Mlýnková's statistics of real XML. A *relational* pattern is an element whose children repeat and
-//! are leaves, like rows. A *DNA* pattern is an element whose children each occur once, like the fields of a record.
+//! In Mlýnková's statistics of real XML, a *DNA* pattern is an element whose children each occur once, like the fields
+//! of a record.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use super::families::Membership;
 use crate::mapping::moves::Move;
 use crate::mapping::{Mapping, SchemaPathId, Storage};
 use crate::profile::Shape;
 use crate::search::AdvisorInput;
-use crate::search::propose::Usage;
+use crate::search::propose::{Usage, singles};
 
 /// With fewer elements than this, a pattern may be a coincidence.
 const MIN_ELEMENTS: f64 = 20.0;
@@ -35,42 +34,34 @@ impl<'a> Patterns<'a> {
         Self { input, membership, touched: Usage::new(input).touched(&input.paths) }
     }
 
-    /// The repeated children of a relational pattern form one list, so those with the same columns get one table.
-    pub fn relational(&self, mapping: &Mapping) -> Vec<Vec<Move>> {
-        let paths = &self.input.paths;
-        let mut lists: BTreeMap<_, Vec<SchemaPathId>> = BTreeMap::new();
-        for parent in self.paths_with(Shape::Relational) {
-            for child in self.untouched_tables(mapping, parent).filter(|&child| paths[child].links.is_empty())
-            {
-                let fields = paths[child].attributes.iter().chain(&paths[child].text);
-                let columns: Vec<_> = fields.map(|field| (&field.name, field.value_type)).collect();
-                lists.entry((paths.kind(parent), columns)).or_default().push(child);
-            }
-        }
-        let unite = |list: Vec<SchemaPathId>| {
-            let is_private = |&child: &SchemaPathId| {
-                mapping.paths_in_table(paths, child).iter().all(|member| list.contains(member))
-            };
-            vec![Move::UnionFactorisation(list.iter().copied().filter(is_private).collect())]
-        };
-        lists.into_values().map(unite).collect()
-    }
-
     /// A DNA pattern is one record. A child that may repeat but never does in the sample is inlined into its row.
+    /// So is an element that is single-valued wherever it occurs.
     pub fn dna(&self, mapping: &Mapping) -> Vec<Vec<Move>> {
         let paths = &self.input.paths;
         let is_single = |&child: &SchemaPathId| {
             mapping[child].copies == 0
                 && paths.link(child).is_some_and(|link| link.most() == 1 && link.total >= MIN_ELEMENTS)
         };
-        let singles = self
+        let fields = self
             .paths_with(Shape::Dna)
             .flat_map(|parent| self.untouched_tables(mapping, parent))
             .filter(is_single);
         let can_split =
             |&child: &SchemaPathId| Move::RepetitionSplit(vec![child], 1).apply(paths, mapping).is_some();
         let inline = |child| vec![Move::RepetitionSplit(vec![child], 1), Move::Generalise(vec![child])];
-        singles.filter(can_split).map(inline).collect()
+        let is_open = |path: &SchemaPathId| {
+            !self.touched.contains(path)
+                && mapping[*path].storage == Storage::Table
+                && mapping[*path].copies == 0
+        };
+        let mut everywhere = singles(paths);
+        everywhere.retain(|single| single.paths.iter().all(is_open));
+        let fields = fields.filter(|field| !everywhere.iter().any(|single| single.paths.contains(field)));
+        fields
+            .filter(can_split)
+            .map(inline)
+            .chain(everywhere.iter().map(|single| single.moves(false)))
+            .collect()
     }
 
     fn paths_with(&self, pattern: Shape) -> impl Iterator<Item = SchemaPathId> {

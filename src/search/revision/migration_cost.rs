@@ -18,12 +18,14 @@ const MOVE_ROW: f64 = 2000.0;
 const INDEX_ROW: f64 = 700.0;
 
 impl Deployed {
-    /// The migration plan to `new`, and its cost. `rows` gives the row count of a table of `new`.
+    /// The migration plan to `new`, and its cost. `rows` gives the row count of a table of `new`, and `filling`
+    /// the cost of filling the view of a query.
     pub fn plan(
         &self,
         input: &AdvisorInput,
         new: &Design,
         rows: impl Fn(&str) -> Option<f64>,
+        filling: impl Fn(&str) -> Option<f64>,
     ) -> Result<(Migration, f64)> {
         let mut plan = Migration::between(self.design(), new)?;
         plan.count_rows(|table| rows(table).map(|rows| rows.round() as u64));
@@ -35,13 +37,18 @@ impl Deployed {
             Structure::Index(index) => {
                 rows(&index.table).filter(|_| is_rewritten(&index.table) || is_built(&structure))
             }
-            // A view or a path table is charged an entry for each document.
-            _ => rows(&new.layout[Layout::DOCUMENTS].name).filter(|_| is_built(&structure)),
+            Structure::View(_) => None,
+            // A path table is charged an entry for each document.
+            Structure::PathTable(_) => {
+                rows(&new.layout[Layout::DOCUMENTS].name).filter(|_| is_built(&structure))
+            }
         };
         let entries: f64 = new.physical.structures().filter_map(entries).sum();
+        let new_views = new.physical.views.iter().filter(|view| is_built(&Structure::View(view)));
+        let filled: f64 = new_views.filter_map(|view| filling(&view.query)).sum();
         let sampled: f64 = input.paths.elements().map(|path| input.paths[path].count).sum();
         let read = if plan.reads_documents() { sampled * input.workload.scale } else { 0.0 };
-        let cost = READ_ELEMENT * read + MOVE_ROW * plan.rows() as f64 + INDEX_ROW * entries;
+        let cost = READ_ELEMENT * read + MOVE_ROW * plan.rows() as f64 + INDEX_ROW * entries + filled;
         Ok((plan, cost))
     }
 }
@@ -70,7 +77,12 @@ impl Evaluator<'_> {
             let physical = self.physical_design(candidate, &costing.indexes);
             let design = Design { physical, ..Design::bare(statistics.layout.clone()) };
             let table = |name: &str| statistics.stored_tables().find(|stored| *stored.table.name == *name);
-            let (plan, cost) = deployed.plan(self.input, &design, |name| Some(table(name)?.stored_rows()))?;
+            let filling = |name: &str| {
+                let query = self.input.workload.queries.iter().position(|query| query.name == name)?;
+                Some(candidate.view_filling(costing, query))
+            };
+            let (plan, cost) =
+                deployed.plan(self.input, &design, |name| Some(table(name)?.stored_rows()), filling)?;
             let rows: f64 = statistics.stored_tables().map(|stored| stored.stored_rows()).sum();
             Ok((cost, plan.rows() as f64 / rows.max(1.0)))
         };

@@ -177,7 +177,8 @@ impl Revised {
             let Design { layout, physical, sample_statistics, .. } = previous.clone();
             design = Design { layout, physical, sample_statistics, ..design };
         }
-        let (plan, migration_cost) = deployed.plan(input, &design, |table| chosen.rows(table))?;
+        let (plan, migration_cost) =
+            deployed.plan(input, &design, |table| chosen.rows(table), |query| chosen.view_filling(query))?;
         Ok(Revision {
             folder: deployed.previous.folder.clone(),
             previous: previous.clone(),
@@ -203,7 +204,12 @@ fn can_search_from(input: &AdvisorInput, start: &Mapping, strategy: Strategy) ->
 }
 
 fn migration_to(input: &AdvisorInput, deployed: &Deployed, outcome: &Outcome) -> Result<(Migration, f64)> {
-    deployed.plan(input, &outcome.design(input, Strategy::default()), |table| outcome.rows(table))
+    deployed.plan(
+        input,
+        &outcome.design(input, Strategy::default()),
+        |table| outcome.rows(table),
+        |query| outcome.view_filling(query),
+    )
 }
 
 /// The step from one design to another. `None` if both have the same tables and indexes.

@@ -1,5 +1,6 @@
 //! The adjustable and adaptable method (AAM, in Mlýnková's thesis): a genetic algorithm over one bit for each
-//! edge of the schema graph, which says whether the child has a table. The indexes come afterwards.
+//! edge of the schema graph, which says whether the child has a table. Here each move that IT-GP considers for the
+//! starting mapping has a bit too. The indexes come afterwards.
 //!
 //! Fitness is the cost of the queries plus a charge for space. All draws are made on one thread.
 
@@ -12,8 +13,9 @@ use crate::Result;
 use crate::mapping::moves::Move;
 use crate::mapping::{Mapping, SchemaPathId, SchemaPaths};
 use crate::profile::Random;
-use crate::search::evaluate::{CostedDesign, Evaluator, IndexChoice, Score};
-use crate::search::propose::max_copies;
+use crate::search::AdvisorInput;
+use crate::search::evaluate::{CostedDesign, Evaluator, IndexChoice, Score, hash};
+use crate::search::propose::{Proposal, Usage, max_copies, proposals};
 
 const POPULATION: usize = 24;
 /// This many of the fittest survive unchanged, and the fitter half breeds.
@@ -23,11 +25,11 @@ const PARENTS: usize = POPULATION / 2;
 const MAX_GENERATIONS: usize = 60;
 const PATIENCE: usize = 8;
 
-/// For each gene, whether its edge is stored differently than in the starting mapping.
+/// For each gene, whether its moves are made.
 type Genome = Vec<bool>;
 
 pub fn search(evaluator: &Evaluator<'_>, start: Mapping) -> Result<SearchHistory> {
-    let (paths, genes) = (&evaluator.input.paths, genes(&evaluator.input.paths, &start));
+    let (paths, genes) = (&evaluator.input.paths, genes(evaluator.input, &start));
     let (start, mut random) =
         (evaluator.design(start, IndexChoice::KeysOnly)?, Random::new(evaluator.seed, 0));
     let mut population: Vec<Genome> =
@@ -74,8 +76,9 @@ pub fn search(evaluator: &Evaluator<'_>, start: Mapping) -> Result<SearchHistory
 }
 
 /// For each edge that can be either inlined or outlined, the move that flips it. Inlining a repeating element inlines
-/// as many occurrences as the sample has.
-fn genes(paths: &SchemaPaths, start: &Mapping) -> Vec<Move> {
+/// as many occurrences as the sample has. After those come the heuristics' proposals, unless they give the same mapping.
+fn genes(input: &AdvisorInput, start: &Mapping) -> Vec<Proposal> {
+    let paths = &input.paths;
     let mut edges: BTreeMap<_, Vec<SchemaPathId>> = BTreeMap::new();
     for path in paths.elements().filter(|&path| !paths[path].pins.all && !paths[path].pins.storage) {
         let parent = paths[path].parent.map(|parent| paths.kind(parent));
@@ -87,12 +90,18 @@ fn genes(paths: &SchemaPaths, start: &Mapping) -> Vec<Move> {
             [Move::Outline(edge.clone()), Move::Inline(edge.clone()), Move::RepetitionMerge(edge), split];
         moves.into_iter().find(|flip| flip.apply(paths, start).is_some())
     };
-    edges.into_values().filter_map(flip).collect()
+    let flips = edges.into_values().filter_map(flip).map(|flip| Proposal(vec![flip]));
+    let mut seen = BTreeSet::new();
+    let is_new =
+        |gene: &Proposal| gene.apply(paths, start).is_some_and(|(after, _)| seen.insert(hash(after)));
+    flips.chain(proposals(paths, &Usage::new(input), start)).filter(is_new).collect()
 }
 
-fn express(paths: &SchemaPaths, start: &Mapping, genes: &[Move], genome: &Genome) -> Mapping {
+fn express(paths: &SchemaPaths, start: &Mapping, genes: &[Proposal], genome: &Genome) -> Mapping {
     let flipped = genes.iter().zip(genome).filter(|(_, is_flipped)| **is_flipped);
-    flipped.fold(start.clone(), |mapping, (flip, _)| flip.apply(paths, &mapping).unwrap_or(mapping))
+    flipped.fold(start.clone(), |mapping, (flip, _)| {
+        flip.apply(paths, &mapping).map_or(mapping, |(after, _)| after)
+    })
 }
 
 /// Each genome draws its density at random, so that some lie near the start and some far from it.

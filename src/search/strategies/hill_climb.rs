@@ -1,16 +1,16 @@
-//! Hill climbing (Zheng, Wen and Lu): takes the first cut or merge that lowers the cost, until none does. The indexes
+//! Hill climbing (Zheng, Wen and Lu): takes the first move that lowers the cost, until none does. The indexes
 //! are chosen afterwards.
 //!
-//! A vertical cut is outlining, and a horizontal cut is a type split. The seed gives the order in which they are tried.
+//! The paper's moves are outlining, type split and their inverses. Here it has all that the other searches have. The
+//! seed gives the order in which they are tried.
 
 use super::descent::Descent;
 use super::history::SearchHistory;
 use crate::Result;
 use crate::mapping::Mapping;
-use crate::mapping::moves::Move;
 use crate::profile::Random;
 use crate::search::evaluate::{Evaluator, IndexChoice};
-use crate::search::propose::{Usage, single_moves};
+use crate::search::propose::{Usage, all_moves};
 
 /// This many are costed at once. It is a constant so that the count of candidates does not depend on the number of
 /// threads.
@@ -23,7 +23,7 @@ pub fn search(evaluator: &Evaluator<'_>, start: Mapping) -> Result<SearchHistory
         SearchHistory::new(evaluator.design(start, IndexChoice::KeysOnly)?),
     );
     'climb: for round in 1.. {
-        let all = single_moves(paths, &usage, &history.best.candidate.mapping, is_cut_or_merge);
+        let all = all_moves(paths, &usage, &history.best.candidate.mapping);
         let (mut untried, mut random) =
             (descent.distinct(&history.best, all), Random::new(evaluator.seed, round));
         untried.sort_by_cached_key(|_| random.draw());
@@ -38,8 +38,4 @@ pub fn search(evaluator: &Evaluator<'_>, start: Mapping) -> Result<SearchHistory
         break;
     }
     history.index(evaluator)
-}
-
-fn is_cut_or_merge(change: &Move) -> bool {
-    matches!(change, Move::Outline(_) | Move::Inline(_) | Move::TypeSplit(_) | Move::TypeMerge(_))
 }

@@ -87,8 +87,13 @@ impl SearchHistory {
         true
     }
 
+    /// A neighbour with fewer tables may win although it is slower, but never if it is slower than the starting design.
     pub fn is_beaten_by(&self, evaluator: &Evaluator<'_>, neighbour: &Neighbour) -> bool {
-        evaluator.order(neighbour.penalised, self.best.costing.score).is_lt()
+        let current = self.best.costing.score;
+        let start = self.steps.first().map_or(current.cost, |first| first.cost.0);
+        let slowest = Score { cost: start.max(current.cost), ..current };
+        evaluator.order(neighbour.penalised, current).is_lt()
+            && evaluator.order(neighbour.tuned.costing.score, slowest).is_le()
     }
 
     pub fn advance(&mut self, step: Step, better: CostedDesign) {

@@ -1,7 +1,8 @@
 //! IT-GP, the default search: greedy steps over the moves that the heuristics propose.
 //!
 //! Each mapping is costed with its best translations and indexes. In each round the model screens all proposals, and
-//! the most promising ones get full index selection with the engine's plans.
+//! the most promising ones get full index selection with the engine's plans. Merges, splits and partitions wait
+//! until no other move pays, so that each is measured against the best design without it.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +12,7 @@ use super::history::{Neighbour, OverLimitMove, SearchHistory, describe};
 use crate::Result;
 use crate::mapping::Mapping;
 use crate::mapping::moves::Move;
-use crate::search::evaluate::{CostedDesign, Evaluator, IndexChoice, MIN_GAIN, Score, complexity_penalty};
+use crate::search::evaluate::{CostedDesign, Evaluator, IndexChoice, MIN_GAIN, Score};
 use crate::search::propose::{Proposal, Usage, proposals};
 
 /// A quick round screens all new proposals, and this many of the best from earlier rounds.
@@ -32,6 +33,17 @@ struct ItGp<'a> {
     evaluator: &'a Evaluator<'a>,
 }
 
+/// Which proposals a round screens. A round that takes no step is followed by one of the next kind.
+#[derive(Clone, Copy, PartialEq)]
+enum Round {
+    /// The new ones, and the best from earlier rounds.
+    Quick,
+    Thorough,
+    /// Those that make the tables harder to understand. The other rounds leave them out, unless the design is
+    /// over the space limit.
+    Obscuring,
+}
+
 /// A screened proposal.
 struct Screened {
     moves: Vec<Move>,
@@ -50,25 +62,38 @@ impl ItGp<'_> {
         let usage = Usage::new(input);
         // What each proposal saved when it was last screened.
         let mut savings: BTreeMap<Proposal, f64> = BTreeMap::new();
-        let (mut history, mut is_thorough) = (SearchHistory::new(start), true);
+        let (mut history, mut kind) = (SearchHistory::new(start), Round::Thorough);
         for round in 1.. {
-            let mut offered: Vec<Proposal> =
-                proposals(&input.paths, &usage, &history.best.candidate.mapping).into_iter().collect();
-            if !is_thorough {
-                let (mut known, new): (Vec<_>, Vec<_>) =
-                    offered.into_iter().partition(|proposal| savings.contains_key(proposal));
-                known.sort_by(|a, b| savings[b].total_cmp(&savings[a]));
-                offered = known.into_iter().take(REVISITED).chain(new).collect();
+            let mapping = &history.best.candidate.mapping;
+            let fits = history.best.costing.score.bytes <= input.space_limit();
+            let (obscuring, mut offered): (Vec<_>, Vec<_>) = proposals(&input.paths, &usage, mapping)
+                .into_iter()
+                .partition(|proposal| fits && proposal.obscures());
+            match kind {
+                Round::Quick => {
+                    let (mut known, new): (Vec<_>, Vec<_>) =
+                        offered.into_iter().partition(|proposal| savings.contains_key(proposal));
+                    known.sort_by(|a, b| savings[b].total_cmp(&savings[a]));
+                    offered = known.into_iter().take(REVISITED).chain(new).collect();
+                }
+                Round::Thorough => {}
+                Round::Obscuring => {
+                    // The design to beat has its best indexes, one of which may give the same gain.
+                    history.retune(self.evaluator)?;
+                    offered = obscuring;
+                }
             }
-            let shortlist;
-            (shortlist, history.over_limit) = self.screen(&history.best, offered, &mut savings, round);
-            match self.choose(&mut history, shortlist)? {
-                true => is_thorough = false,
-                false if is_thorough || self.evaluator.deadline.has_passed() => break,
-                false => is_thorough = true,
-            }
+            let (shortlist, over_limit) = self.screen(&history.best, offered, &mut savings, round);
+            history.over_limit =
+                history.over_limit.take().filter(|_| kind == Round::Obscuring).or(over_limit);
+            kind = match (self.choose(&mut history, shortlist)?, kind) {
+                (true, _) => Round::Quick,
+                (false, Round::Obscuring) => break,
+                (false, _) if self.evaluator.deadline.has_passed() => break,
+                (false, Round::Quick) => Round::Thorough,
+                (false, Round::Thorough) => Round::Obscuring,
+            };
         }
-        history.retune(self.evaluator)?;
         Ok(history)
     }
 
@@ -103,7 +128,7 @@ impl ItGp<'_> {
                 .flatten();
             let trial = candidate.map(|candidate| {
                 evaluator.count();
-                let charge = min_gain * complexity_penalty(&current.candidate, &candidate);
+                let charge = min_gain * evaluator.complexity_penalty(&current.candidate, &candidate);
                 let [score, unlimited] = evaluator
                     .screen(&candidate, min_gain)
                     .map(|score| Score { cost: score.cost + charge, ..score });

@@ -7,14 +7,11 @@ use super::history::SearchHistory;
 use crate::Result;
 use crate::mapping::Mapping;
 use crate::search::evaluate::{CostedDesign, Evaluator};
-use crate::search::propose::{Usage, proposals, single_moves};
+use crate::search::propose::{Usage, all_moves};
 
 pub fn search(evaluator: &Evaluator<'_>, start: CostedDesign) -> Result<SearchHistory> {
     let (paths, usage) = (&evaluator.input.paths, Usage::new(evaluator.input));
-    // Adding the heuristics' compound moves makes its neighbourhood a superset of IT-GP's.
-    let offered = |mapping: &Mapping| {
-        &single_moves(paths, &usage, mapping, |_| true) | &proposals(paths, &usage, mapping)
-    };
+    let offered = |mapping: &Mapping| all_moves(paths, &usage, mapping);
     let mut history = Descent { evaluator, tunes: true }.run(start, offered)?;
     history.retune(evaluator)?;
     Ok(history)
