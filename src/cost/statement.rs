@@ -3,9 +3,9 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use rustc_hash::FxHasher;
+use rustc_hash::{FxHashMap, FxHasher};
 
-use super::cardinality::{Analysis, Loop};
+use super::cardinality::{Analysis, Block, Loop, Selection};
 use super::constants::{MIN_REFRESHES, PAGE, PAGE_OVERHEAD, REPLANNED, ROW_OVERHEAD, UNPACK_ROW};
 use super::{Estimate, Skew, Statistics};
 use crate::engine::{Arguments, Prices};
@@ -19,6 +19,8 @@ use crate::workload::Parameter;
 #[derive(Debug, Clone)]
 pub struct Statement {
     pub(super) analysis: Analysis,
+    /// The loops over each table, by their block, selection and position.
+    loops: FxHashMap<Arc<str>, Vec<[usize; 3]>>,
     prices: Prices,
     /// The estimated cardinality.
     pub rows: f64,
@@ -99,6 +101,7 @@ impl Statement {
         let analysis = Analysis::new(statistics, parameters, skew, &query);
         Self {
             rows: analysis.blocks.last().map_or(0.0, |block| block.rows),
+            loops: loops_by_table(&analysis),
             analysis,
             prices,
             printed,
@@ -169,6 +172,7 @@ impl Statement {
         if !index.is_ordered() {
             return self.trigrams.contains(&index.name);
         }
+        let Some(loops) = self.loops.get(&index.table) else { return false };
         let serves = |scan: &Loop| {
             let all = || {
                 scan.conditions
@@ -190,8 +194,9 @@ impl Statement {
         let is_gone = self.unpacked.as_ref() == Some(&index.table)
             && !index.columns.iter().all(|name| name.starts_with("xml_parent"));
         !is_gone
-            && self.tables.contains(&index.table)
-            && self.analysis.loops().any(|scan| scan.table.as_ref() == Some(&index.table) && serves(scan))
+            && loops.iter().any(|&[block, selection, at]| {
+                serves(&self.analysis.blocks[block].selections[selection].loops[at])
+            })
     }
 
     /// The first typical value of each parameter.
@@ -201,6 +206,20 @@ impl Statement {
             .filter_map(|parameter| Some((parameter.name.clone(), parameter.typical.first()?.clone())))
             .collect()
     }
+}
+
+fn loops_by_table(analysis: &Analysis) -> FxHashMap<Arc<str>, Vec<[usize; 3]>> {
+    let mut found: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    for (block, Block { selections, .. }) in analysis.blocks.iter().enumerate() {
+        for (selection, Selection { loops, .. }) in selections.iter().enumerate() {
+            for (at, table) in
+                loops.iter().enumerate().filter_map(|(at, scan)| Some((at, scan.table.clone()?)))
+            {
+                found.entry(table).or_default().push([block, selection, at]);
+            }
+        }
+    }
+    found
 }
 
 /// The fixed cost and the cost per result of fetching whole elements. Each `SELECT` of the fetch does one look-up per

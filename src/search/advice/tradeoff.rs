@@ -43,7 +43,7 @@ pub fn tradeoffs(
     if unlimited.score.bytes > evaluator.input.space_limit() {
         all.extend(drop_indexes(evaluator, &candidate, unlimited.indexes, &Tables::Advised)?);
     }
-    if let Some(OverLimitMove { description, mapping }) = over_limit {
+    if let Some(OverLimitMove { description, mapping, .. }) = over_limit {
         let moved = evaluator.candidate(mapping, None)?;
         let unlimited = evaluator.tune_within(&moved, &indexes, f64::INFINITY)?;
         let designs = drop_indexes(evaluator, &moved, unlimited.indexes, &Tables::Moved(description))?;

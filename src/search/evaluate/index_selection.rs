@@ -20,8 +20,6 @@ const BATCH: usize = 4;
 /// An addition is accepted without asking the engine about the rest if its confirmed benefit is at least this share
 /// of the next best benefit that the model predicts.
 const CONFIRMED: f64 = 0.7;
-/// An index is clearly needed if the model finds that it saves this share of the cost more than it must.
-const CLEAR_MARGIN: f64 = 2.0 * MIN_GAIN;
 
 /// How additions are ranked: by the time saved per index, or per byte.
 #[derive(Clone, Copy)]
@@ -96,8 +94,8 @@ impl Evaluator<'_> {
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (modelled_without, index) in order {
             let required = self.required_gain(candidate, &current.indexes, &index);
-            // The engine seldom finds a better plan than the model, so it is not asked about a clear loss.
-            if !self.asks_server && modelled_without * (1.0 - required - CLEAR_MARGIN) > current.score.cost {
+            // The engine seldom finds a better plan than the model, so it only confirms a drop that the model favours.
+            if !self.asks_server && modelled_without - modelled.score.cost > required * current.score.cost {
                 continue;
             }
             let lighter = self.without(candidate, &current, &index, CostSource::Engine)?;
@@ -185,11 +183,20 @@ impl Selection<'_> {
             after.indexes.len().saturating_sub(before.indexes.len()).max(1) as f64,
         );
         let benefit = match self.ranking {
-            _ if gain < MIN_GAIN * added * before.score.cost => 0.0,
+            _ if gain < (MIN_GAIN * added).max(self.required_gain(before, &after)) * before.score.cost => 0.0,
             Ranking::PerIndex => gain / added,
             Ranking::PerByte => gain / (after.score.bytes - before.score.bytes).max(1.0),
         };
         Ok((benefit, after))
+    }
+
+    /// The most that one of the new indexes must save, beside those that stay in use.
+    fn required_gain(&self, before: &Costing, after: &Costing) -> f64 {
+        let is_used =
+            |index: &&Index| after.queries.iter().any(|(_, estimate)| estimate.indexes.contains(index));
+        let used: Vec<Index> = after.indexes.iter().filter(is_used).cloned().collect();
+        let new = used.iter().filter(|index| !before.indexes.contains(index));
+        new.map(|index| self.evaluator.required_gain(self.candidate, &used, index)).fold(0.0, f64::max)
     }
 
     /// Records and returns the addition's benefit, which is zero if it exceeds the space limit.

@@ -28,6 +28,8 @@ pub struct SearchHistory {
 pub struct OverLimitMove {
     pub description: String,
     pub mapping: Mapping,
+    /// Its screened cost without the limit.
+    pub cost: f64,
 }
 
 /// A design that was the best for a while.

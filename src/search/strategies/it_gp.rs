@@ -4,7 +4,7 @@
 //! the most promising ones get full index selection with the engine's plans. Merges, splits and partitions wait
 //! until no other move pays, so that each is measured against the best design without it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
@@ -16,7 +16,7 @@ use crate::search::evaluate::{CostedDesign, Evaluator, IndexChoice, MIN_GAIN, Sc
 use crate::search::propose::{Proposal, Usage, proposals};
 
 /// A quick round screens all new proposals, and this many of the best from earlier rounds.
-const REVISITED: usize = 10;
+const REVISITED: usize = 4;
 /// Finalists are tuned until one pays or this many have been tried.
 const MAX_FINALISTS: usize = 6;
 /// A finalist that pays is taken at once if it saves this share of what screening expects of the next. If not, that
@@ -33,7 +33,8 @@ struct ItGp<'a> {
     evaluator: &'a Evaluator<'a>,
 }
 
-/// Which proposals a round screens. A round that takes no step is followed by one of the next kind.
+/// Which proposals a round screens. A round that takes no step is followed by one of the next kind, unless it is a quick
+/// one and other proposals still look promising.
 #[derive(Clone, Copy, PartialEq)]
 enum Round {
     /// The new ones, and the best from earlier rounds.
@@ -44,8 +45,25 @@ enum Round {
     Obscuring,
 }
 
+/// What a proposal saved when it was last costed, and its complexity penalty then.
+#[derive(Clone, Copy)]
+struct Saving {
+    nanoseconds: f64,
+    penalty: f64,
+}
+
+impl Saving {
+    const NONE: Self = Self { nanoseconds: f64::NEG_INFINITY, penalty: 0.0 };
+
+    /// What is left after the penalty, which shrinks with the cost of the design.
+    fn net(self, min_gain: f64) -> f64 {
+        self.nanoseconds - self.penalty * min_gain
+    }
+}
+
 /// A screened proposal.
 struct Screened {
+    proposal: Proposal,
     moves: Vec<Move>,
     mapping: Mapping,
     score: Score,
@@ -60,20 +78,25 @@ impl ItGp<'_> {
     fn run(&self, start: CostedDesign) -> Result<SearchHistory> {
         let input = self.evaluator.input;
         let usage = Usage::new(input);
-        // What each proposal saved when it was last screened.
-        let mut savings: BTreeMap<Proposal, f64> = BTreeMap::new();
+        let mut savings: BTreeMap<Proposal, Saving> = BTreeMap::new();
+        // The proposals that have been screened since the last step.
+        let mut tried: BTreeSet<Proposal> = BTreeSet::new();
         let (mut history, mut kind) = (SearchHistory::new(start), Round::Thorough);
         for round in 1.. {
-            let mapping = &history.best.candidate.mapping;
-            let fits = history.best.costing.score.bytes <= input.space_limit();
-            let (obscuring, mut offered): (Vec<_>, Vec<_>) = proposals(&input.paths, &usage, mapping)
-                .into_iter()
-                .partition(|proposal| fits && proposal.obscures());
+            let Score { cost, bytes } = history.best.costing.score;
+            let (obscuring, mut offered): (Vec<_>, Vec<_>) =
+                proposals(&input.paths, &usage, &history.best.candidate.mapping)
+                    .into_iter()
+                    .filter(|proposal| !tried.contains(proposal))
+                    .partition(|proposal| bytes <= input.space_limit() && proposal.obscures());
+            let mut has_more = false;
             match kind {
                 Round::Quick => {
                     let (mut known, new): (Vec<_>, Vec<_>) =
                         offered.into_iter().partition(|proposal| savings.contains_key(proposal));
-                    known.sort_by(|a, b| savings[b].total_cmp(&savings[a]));
+                    let net = |proposal: &Proposal| savings[proposal].net(MIN_GAIN * cost);
+                    known.sort_by(|a, b| net(b).total_cmp(&net(a)));
+                    has_more = known.get(REVISITED).is_some_and(|next| net(next) > 0.0);
                     offered = known.into_iter().take(REVISITED).chain(new).collect();
                 }
                 Round::Thorough => {}
@@ -83,13 +106,18 @@ impl ItGp<'_> {
                     offered = obscuring;
                 }
             }
+            tried.extend(offered.iter().cloned());
             let (shortlist, over_limit) = self.screen(&history.best, offered, &mut savings, round);
-            history.over_limit =
-                history.over_limit.take().filter(|_| kind == Round::Obscuring).or(over_limit);
-            kind = match (self.choose(&mut history, shortlist)?, kind) {
-                (true, _) => Round::Quick,
+            let over_limit = history.over_limit.take().into_iter().chain(over_limit);
+            history.over_limit = over_limit.min_by(|a, b| a.cost.total_cmp(&b.cost));
+            kind = match (self.choose(&mut history, shortlist, &mut savings)?, kind) {
+                (true, _) => {
+                    tried.clear();
+                    Round::Quick
+                }
                 (false, Round::Obscuring) => break,
                 (false, _) if self.evaluator.deadline.has_passed() => break,
+                (false, Round::Quick) if has_more => Round::Quick,
                 (false, Round::Quick) => Round::Thorough,
                 (false, Round::Thorough) => Round::Obscuring,
             };
@@ -103,7 +131,7 @@ impl ItGp<'_> {
         &self,
         current: &CostedDesign,
         offered: Vec<Proposal>,
-        savings: &mut BTreeMap<Proposal, f64>,
+        savings: &mut BTreeMap<Proposal, Saving>,
         round: usize,
     ) -> (Vec<Screened>, Option<OverLimitMove>) {
         let (evaluator, input) = (self.evaluator, self.evaluator.input);
@@ -117,11 +145,11 @@ impl ItGp<'_> {
                 Some((mapping, moves)) if applied.iter().all(|(_, known, _)| *known != mapping) => {
                     applied.push((proposal, mapping, moves))
                 }
-                _ => _ = savings.insert(proposal, f64::NEG_INFINITY),
+                _ => _ = savings.insert(proposal, Saving::NONE),
             }
         }
         evaluator.progress.round(round, applied.len());
-        let screen_one = |(proposal, mapping, moves)| {
+        let screen_one = |(proposal, mapping, moves): (Proposal, Mapping, Vec<Move>)| {
             // A mapping on which some query cannot be plain SQL is never recommended.
             let candidate = (!self.evaluator.deadline.has_passed())
                 .then(|| evaluator.moved(mapping, &current.candidate, rescreened).ok())
@@ -133,16 +161,25 @@ impl ItGp<'_> {
                     .screen(&candidate, min_gain)
                     .map(|score| Score { cost: score.cost + charge, ..score });
                 let gain = before.cost - score.cost;
-                Screened { moves, mapping: candidate.mapping, score, unlimited, gain, charge }
+                Screened {
+                    proposal: proposal.clone(),
+                    moves,
+                    mapping: candidate.mapping,
+                    score,
+                    unlimited,
+                    gain,
+                    charge,
+                }
             });
             // A proposal that exceeds the space limit now may fit after the next step.
-            let saved = |trial: &Screened| {
-                (before.cost - trial.score.cost).max(unlimited.cost - trial.unlimited.cost)
+            let saved = |trial: &Screened| Saving {
+                nanoseconds: trial.gain.max(unlimited.cost - trial.unlimited.cost) + trial.charge,
+                penalty: trial.charge / min_gain,
             };
-            let saving = trial.as_ref().map_or(f64::NEG_INFINITY, saved);
+            let saving = trial.as_ref().map_or(Saving::NONE, saved);
             (proposal, saving, trial)
         };
-        let tried: Vec<(Proposal, f64, Option<Screened>)> = applied.into_par_iter().map(screen_one).collect();
+        let tried: Vec<_> = applied.into_par_iter().map(screen_one).collect();
         let mut shortlist = Vec::new();
         for (proposal, saving, trial) in tried {
             savings.insert(proposal, saving);
@@ -160,19 +197,28 @@ impl ItGp<'_> {
             .map(|trial| OverLimitMove {
                 description: describe(&input.paths, &trial.moves),
                 mapping: trial.mapping,
+                cost: trial.unlimited.cost,
             });
         (shortlist, over_limit)
     }
 
     /// Tunes the trials in turn, and steps to the first that pays, or to the next if that is better. Returns false if
     /// none pays.
-    fn choose(&self, history: &mut SearchHistory, shortlist: Vec<Screened>) -> Result<bool> {
+    fn choose(
+        &self,
+        history: &mut SearchHistory,
+        shortlist: Vec<Screened>,
+        savings: &mut BTreeMap<Proposal, Saving>,
+    ) -> Result<bool> {
         let evaluator = self.evaluator;
         let mut shortlist = shortlist.into_iter().take(MAX_FINALISTS).peekable();
         while let Some(trial) = shortlist.next().filter(|_| !evaluator.deadline.has_passed()) {
+            let (proposal, expected) = (trial.proposal.clone(), trial.gain);
             let Some(first) = self.tune(&history.best, trial)? else { continue };
             let (cost, pays) = (history.best.costing.score.cost, history.is_beaten_by(evaluator, &first));
             let gain = cost - first.penalised.cost;
+            // A proposal that disappoints is not revisited before the others.
+            savings.entry(proposal).and_modify(|saving| saving.nanoseconds -= (expected - gain).max(0.0));
             let rival = shortlist.next_if(|next| pays && gain < CONFIRMED * next.gain);
             let rival = rival.map(|next| self.tune(&history.best, next)).transpose()?.flatten();
             if history.take_best(evaluator, [first].into_iter().chain(rival).collect()) {
