@@ -107,6 +107,7 @@ impl Server {
         let request = PlanRequest {
             statement: &statement.printed,
             arguments: &arguments,
+            other_sources: statement.fetch_sources,
             tables: &keys,
             indexes: &named,
             wants_text: describes,

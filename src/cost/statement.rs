@@ -42,6 +42,8 @@ pub struct Statement {
     pub for_each_row: f64,
     /// The cost of planning it. Zero if it has no parameters, because it is then planned only once.
     planning: f64,
+    /// The sources that only the fetch of whole elements reads.
+    pub(super) fetch_sources: usize,
     /// Statements with equal fingerprints cost the same under the same indexes, even on different layouts.
     pub fingerprint: u64,
 }
@@ -67,8 +69,7 @@ impl Statement {
         });
         let prices = statistics.prices;
         let output = prices.output_row + prices.output_cell * query.selects[0].columns.len() as f64;
-        let mut sources = 0;
-        query.each_select(&mut |select| sources += select.from.len());
+        let sources = count_sources(&query);
         let planning = if parameters.is_empty() { 0.0 } else { prices.planned_table * sources as f64 };
         let (fixed, for_each_row) = match &translation.answer {
             Answer::Nodes(fetch) if !query.with.is_empty() => {
@@ -80,16 +81,11 @@ impl Statement {
             _ => (0.0, output),
         };
         let fixed = fixed + unpacking;
+        let fetch_sources = sources.saturating_sub(count_sources(&query));
         let printed = query.print(statistics.layout.dialect());
         let tables: Vec<Arc<str>> = query.tables().into_iter().map(Arc::from).collect();
         let mut hasher = FxHasher::default();
-        (
-            version,
-            &printed.text,
-            (fixed + planning).to_bits(),
-            for_each_row.to_bits(),
-            format!("{parameters:?}"),
-        )
+        (version, &printed.text, fixed.to_bits(), sources, for_each_row.to_bits(), format!("{parameters:?}"))
             .hash(&mut hasher);
         tables
             .iter()
@@ -115,6 +111,7 @@ impl Statement {
             fixed: prices.statement + prices.round_trip + fixed,
             for_each_row,
             planning,
+            fetch_sources,
             fingerprint: hasher.finish(),
         }
     }
@@ -220,6 +217,12 @@ fn loops_by_table(analysis: &Analysis) -> FxHashMap<Arc<str>, Vec<[usize; 3]>> {
         }
     }
     found
+}
+
+fn count_sources(query: &Query) -> usize {
+    let mut sources = 0;
+    query.each_select(&mut |select| sources += select.from.len());
+    sources
 }
 
 /// The fixed cost and the cost per result of fetching whole elements. Each `SELECT` of the fetch does one look-up per

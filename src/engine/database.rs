@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::sqlite::Sqlite;
-use super::{Arguments, Engine, Interrupt, Postgres, PostgresTarget, SamplePlanner, UnitPrices, postgres};
+use super::{
+    Arguments, Calibration, Engine, Interrupt, Postgres, PostgresTarget, SamplePlanner, UnitPrices, postgres,
+};
 use crate::sql::ddl::{Index, Table};
 use crate::sql::{Batch, Datum, Dialect, Printed};
 use crate::{Error, Result};
@@ -185,10 +187,18 @@ impl Target {
         }
     }
 
-    /// Measures the prices of its server. `None` if the engine has none.
+    /// Measures the prices of its server, in about a second. `None` if the engine has no server.
     pub fn calibrate(&self) -> Result<Option<UnitPrices>> {
+        const ROUNDS: usize = 20;
+        let Some(mut calibration) = self.calibration()? else { return Ok(None) };
+        (0..ROUNDS).try_for_each(|_| calibration.run_round())?;
+        Ok(Some(calibration.prices()))
+    }
+
+    /// The same, for a caller that runs the rounds.
+    pub fn calibration(&self) -> Result<Option<Box<dyn Calibration>>> {
         match self {
-            Self::Postgres(target) => postgres::calibrate(target).map(Some),
+            Self::Postgres(target) => Ok(Some(Box::new(postgres::PostgresCalibration::start(target)?))),
             Self::Sqlite(_) | Self::Scratch => Ok(None),
         }
     }

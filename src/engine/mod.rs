@@ -34,4 +34,4 @@ pub use planner::{
 pub use postgres::{Postgres, PostgresTarget};
 pub use prices::{Operators, Prices, Storage};
 pub use sqlite::{DirectoryFile, configure_process, directory_sql};
-pub use unit_prices::{Unit, UnitPrices};
+pub use unit_prices::{Calibration, Unit, UnitPrices};

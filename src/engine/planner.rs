@@ -87,6 +87,8 @@ pub trait SamplePlanner: Send {
 pub struct PlanRequest<'a> {
     pub statement: &'a Printed,
     pub arguments: &'a Arguments,
+    /// The sources of the rest of the statement, if this is only the part that selects its results.
+    pub other_sources: usize,
     /// The keys under which they were added.
     pub tables: &'a [u64],
     /// Plans call them by the names that they have here.

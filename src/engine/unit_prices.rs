@@ -5,6 +5,8 @@ use std::ops::{Index, IndexMut};
 
 use serde::{Serialize, Serializer};
 
+use crate::Result;
+
 /// A kind of work.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Unit {
@@ -22,6 +24,15 @@ pub enum Unit {
 /// The nanoseconds of each [`Unit`]. It is displayed as the `prices` of a workload.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct UnitPrices([f64; Unit::KEYWORDS.len()]);
+
+/// A measurement of a server's prices, which holds a connection.
+pub trait Calibration {
+    /// Times each kind of work once more. The best round counts, because other work can only add time.
+    fn run_round(&mut self) -> Result<()>;
+
+    /// At least one round must have run.
+    fn prices(&self) -> UnitPrices;
+}
 
 impl Unit {
     /// The keys of `prices` in a workload.

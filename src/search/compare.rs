@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 
 use super::evaluate::{CostedDesign, Evaluator};
 use super::input::{Deadline, SearchContext};
-use super::measure::{TrialDesign, measure, trial_database, trial_prices};
+use super::measure::{TrialDesign, measure, trial_database};
 use super::refine::refine;
 use super::strategies::{can_finish, run_strategy, tune_baseline};
 use super::{AdvisorInput, Contender, Options, Progress, Strategy};
 use crate::Result;
-use crate::engine::{Engine, Prices, UnitPrices};
+use crate::engine::{Engine, UnitPrices};
 use crate::error::{ErrorKind, Notice};
 use crate::workload::Workload;
 
@@ -55,14 +55,13 @@ pub fn compare(
 ) -> Result<Comparison> {
     let database = trial_database(&workload, options)?;
     let context = SearchContext::new(workload, None, options, progress)?;
-    let prices = trial_prices(&context.input.workload, &database)?;
     let estimator = context.estimator()?;
     let mut shared = SharedBaseline { evaluator: context.evaluator(&*estimator, progress), tuned: None };
     let (mut trials, mut searches, mut refused) = (Vec::new(), Vec::new(), Vec::new());
     for (number, &strategy) in (1..).zip(strategies) {
         progress.check_cancelled()?;
         progress.strategy(strategy);
-        match run(&context, &mut shared, strategy, options, prices) {
+        match run(&context, &mut shared, strategy, options) {
             Ok((trial, effort)) => {
                 trials.push(trial);
                 searches.push(effort);
@@ -78,10 +77,10 @@ pub fn compare(
         }
     }
     let engine = shared.evaluator.engine;
+    let (contenders, prices) = measure(&shared.evaluator, &database, trials)?;
     drop(shared);
     drop(estimator);
-    let contenders = measure(&context.input, &database, trials, progress)?;
-    Ok(Comparison { input: context.input, engine, contenders, prices: prices.units, searches, refused })
+    Ok(Comparison { input: context.input, engine, contenders, prices, searches, refused })
 }
 
 /// Each strategy gets a fresh cost cache and server connection, so that none benefits from an earlier one's work.
@@ -90,7 +89,6 @@ fn run(
     shared: &mut SharedBaseline<'_>,
     strategy: Strategy,
     options: &Options,
-    trial_prices: Prices,
 ) -> Result<(TrialDesign, SearchStats)> {
     let estimator = context.estimator()?;
     let mut evaluator = Evaluator {
@@ -116,7 +114,7 @@ fn run(
         cost: outcome.cost,
         bytes: outcome.bytes,
     };
-    Ok((TrialDesign::new(&evaluator, trial_prices, strategy.to_string(), &outcome)?, effort))
+    Ok((TrialDesign::new(&context.input, strategy.to_string(), outcome), effort))
 }
 
 impl SharedBaseline<'_> {

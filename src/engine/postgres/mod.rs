@@ -21,7 +21,7 @@ mod target;
 mod tls;
 mod values;
 
-pub(super) use planner::{PostgresPlanner, calibrate};
+pub(super) use planner::{PostgresCalibration, PostgresPlanner};
 pub(super) use pool::sessions_at_once;
 pub use session::Postgres;
 pub use target::PostgresTarget;

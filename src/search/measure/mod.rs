@@ -4,12 +4,13 @@
 //! `verify.rs`, which picks the winner.
 
 mod answers;
+mod calibrator;
 mod correlation;
 mod timing;
 mod verify;
 
 pub use correlation::rank_correlation;
 pub use timing::{Contender, Measurement, Prediction};
-pub(super) use timing::{TrialDesign, measure, trial_database, trial_prices};
+pub(super) use timing::{TrialDesign, measure, trial_database};
 pub(super) use verify::verify;
 pub use verify::{Objection, Verification};

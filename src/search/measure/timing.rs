@@ -5,11 +5,12 @@
 use std::time::{Duration, Instant};
 
 use super::answers::Digest;
-use crate::engine::{Arguments, Prices, Target, Unit};
+use super::calibrator::Calibrator;
+use crate::engine::{Arguments, Prices, Target, UnitPrices};
 use crate::error::Location;
 use crate::search::evaluate::{CostSource, Evaluator, TranslationSearch};
 use crate::search::input::engine;
-use crate::search::{AdvisorInput, Options, Outcome, Progress, Strategy};
+use crate::search::{AdvisorInput, Options, Outcome, Strategy};
 use crate::store::{self, Design, LoadOptions, Prepared, QueryCall, QuerySource, Store};
 use crate::translate::Request;
 use crate::workload::{Query, Workload};
@@ -59,8 +60,7 @@ pub struct Measurement {
 pub struct TrialDesign {
     name: String,
     design: Design,
-    tables: usize,
-    estimated: Prediction,
+    outcome: Outcome,
 }
 
 /// The timing of one query with one set of parameter values, on one design.
@@ -84,16 +84,13 @@ pub fn trial_database(workload: &Workload, options: &Options) -> Result<Target> 
         .map_or_else(|| engine(workload, options).scratch(), |target| Ok(target.for_trial()))
 }
 
-/// The prices for estimates that stand beside measurements. A server's are measured too, but the workload's prevail.
-pub fn trial_prices(workload: &Workload, database: &Target) -> Result<Prices> {
-    let is_complete = workload.prices.len() == Unit::KEYWORDS.len();
-    let measured = if is_complete { None } else { database.calibrate()? };
-    let given = measured.map(|measured| measured.with(&workload.prices).by_unit());
-    Ok(database.engine().prices(given.as_ref().map_or(&workload.prices, |all| all)))
-}
-
 impl TrialDesign {
-    pub fn new(evaluator: &Evaluator<'_>, prices: Prices, name: String, outcome: &Outcome) -> Result<Self> {
+    pub fn new(input: &AdvisorInput, name: String, outcome: Outcome) -> Self {
+        Self { name, design: outcome.design(input, Strategy::default()), outcome }
+    }
+
+    fn predict(&self, evaluator: &Evaluator<'_>, prices: Prices) -> Result<Prediction> {
+        let outcome = &self.outcome;
         let forms = outcome.queries.iter().map(|query| query.forms.clone()).collect();
         let unscaled = Evaluator {
             scale: 1.0,
@@ -105,13 +102,11 @@ impl TrialDesign {
         let estimates = || costing.queries.iter().map(|(_, estimate)| estimate);
         let refreshes: f64 =
             estimates().zip(&evaluator.weights).map(|(estimate, weight)| estimate.refresh * weight).sum();
-        let estimated = Prediction {
+        Ok(Prediction {
             queries: estimates().map(|estimate| estimate.nanoseconds - estimate.refresh).collect(),
             writing: unscaled.writing(&candidate, &costing.indexes) + refreshes,
             bytes: costing.score.bytes,
-        };
-        let design = outcome.design(evaluator.input, Strategy::default());
-        Ok(Self { name, design, tables: outcome.tables.len(), estimated })
+        })
     }
 
     /// Whether loading may install an extension. Two open transactions that both install it would block each other.
@@ -120,25 +115,29 @@ impl TrialDesign {
     }
 }
 
-/// Loads and times each design. It is an error if any answer differs from that of the first design.
+/// Loads and times each design. It is an error if any answer differs from that of the first design. Also returns the
+/// prices of the estimates, if they are a server's.
 pub fn measure(
-    input: &AdvisorInput,
+    evaluator: &Evaluator<'_>,
     database: &Target,
     trials: Vec<TrialDesign>,
-    progress: &dyn Progress,
-) -> Result<Vec<Contender>> {
+) -> Result<(Vec<Contender>, Option<UnitPrices>)> {
+    let Evaluator { input, progress, .. } = *evaluator;
     progress.measuring(trials.len());
-    let at_once = database.connections_at_once(BATCH.min(trials.len()))?;
-    let (mut trials, mut contenders) = (trials.into_iter().peekable(), Vec::new());
+    evaluator.estimator.disconnect();
+    let mut connections = database.connections_at_once(BATCH.min(trials.len()) + 1)?;
+    let mut calibrator = Calibrator::start(&input.workload, database, &mut connections)?;
+    let (at_once, mut trials, mut timed) =
+        (connections.min(BATCH), trials.into_iter().peekable(), Vec::new());
     let mut checker = AnswerChecker { input, first: None };
     while trials.peek().is_some() {
         let (mut batch, mut tables, mut is_installing) = (Vec::new(), 0, false);
         while let Some(trial) = trials.next_if(|next| {
-            let fits = batch.len() < at_once && tables + next.tables <= BATCH_TABLES;
+            let fits = batch.len() < at_once && tables + next.outcome.tables.len() <= BATCH_TABLES;
             batch.is_empty() || (fits && !(is_installing && next.may_install()))
         }) {
             is_installing |= trial.may_install();
-            tables += trial.tables;
+            tables += trial.outcome.tables.len();
             progress.check_cancelled()?;
             let started = Instant::now();
             let loaded =
@@ -152,9 +151,10 @@ pub fn measure(
         for _ in 0..ROUNDS {
             for (_, store, _, runs) in &mut batch {
                 runs.iter_mut().try_for_each(|run| run.take_turn(store))?;
+                calibrator.take_turn()?;
             }
         }
-        for (TrialDesign { name, design, tables, estimated }, mut store, load, runs) in batch {
+        for (trial, mut store, load, runs) in batch {
             let mean = |query: usize| {
                 let query_runs = runs.iter().filter(|run| run.query == query);
                 query_runs.clone().map(|run| run.best).sum::<Duration>() / query_runs.count() as u32
@@ -164,16 +164,21 @@ pub fn measure(
                 load,
                 bytes: store.bytes()?,
             };
-            contenders.push(Contender {
-                name,
-                tables,
-                indexes: design.physical.structures().count(),
-                estimated,
-                measured,
-            });
+            timed.push((trial, measured));
         }
     }
-    Ok(contenders)
+    let prices = calibrator.finish(database);
+    let contender = |(trial, measured): (TrialDesign, Measurement)| {
+        let (tables, indexes) = (trial.outcome.tables.len(), trial.design.physical.structures().count());
+        Ok(Contender {
+            estimated: trial.predict(evaluator, prices)?,
+            name: trial.name,
+            tables,
+            indexes,
+            measured,
+        })
+    };
+    Ok((timed.into_iter().map(contender).collect::<Result<_>>()?, prices.units))
 }
 
 struct AnswerChecker<'a> {

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::timing::{Contender, TrialDesign, measure, trial_prices};
+use super::timing::{Contender, TrialDesign, measure};
 use crate::Result;
 use crate::engine::{Target, UnitPrices};
 use crate::search::evaluate::Evaluator;
@@ -50,22 +50,17 @@ pub fn verify(
             false => number += 1,
         }
     }
-    evaluator.estimator.disconnect();
-    let prices = trial_prices(&evaluator.input.workload, database)?;
-    let trials = finalists
-        .iter()
-        .map(|(name, finalist)| TrialDesign::new(evaluator, prices, name.clone(), &finalist.outcome));
-    let trials = trials.collect::<Result<_>>()?;
-    evaluator.estimator.disconnect();
-    let contenders = measure(evaluator.input, database, trials, evaluator.progress)?;
+    let trial = |(name, finalist): &(String, Finalist)| {
+        TrialDesign::new(evaluator.input, name.clone(), finalist.outcome.clone())
+    };
+    let (contenders, prices) = measure(evaluator, database, finalists.iter().map(trial).collect())?;
     let veto = |number: usize| match may_overrule {
         true => {
             (finalists[number].1.outcome.bytes > evaluator.input.space_limit()).then_some(Objection::Space)
         }
         false => Some(Objection::Fixed),
     };
-    let verification =
-        Verification { prices: prices.units, ..Verification::new(contenders, &evaluator.weights, veto) };
+    let verification = Verification { prices, ..Verification::new(contenders, &evaluator.weights, veto) };
     Ok((finalists.swap_remove(verification.recommended).1, verification))
 }
 

@@ -9,7 +9,7 @@ use super::plan::PlanNode;
 use super::pricing::price;
 use crate::engine::postgres::prices;
 use crate::engine::{
-    Access, Arguments, Postgres, PostgresTarget, Production, TableSize, Unit, UnitPrices, Value,
+    Access, Arguments, Calibration, Postgres, PostgresTarget, Production, TableSize, Unit, UnitPrices, Value,
 };
 use crate::sql::Printed;
 use crate::{Error, Result};
@@ -20,9 +20,8 @@ const ROW_BYTES: f64 = 70.0;
 const COLUMNS: f64 = 2.0;
 const ARGUMENT: &str = "7";
 
-/// In each round, each probe is repeated for one turn.
-const ROUNDS: usize = 7;
-const TURN: Duration = Duration::from_millis(8);
+/// In each round, each probe is repeated for this long, as the queries of a design are.
+const TURN: Duration = Duration::from_millis(2);
 
 /// At least this share of a probe's time goes to the work that it measures, even if noise suggests less.
 const LEAST_SHARE: f64 = 0.2;
@@ -76,41 +75,57 @@ const PROBES: [Probe; 9] = [
     },
 ];
 
-/// A probe's time, and how many units of each kind it takes.
+/// A probe's best time, and how many units of each kind it takes.
 struct Timing {
     unit: Unit,
     work: Vec<(Unit, f64)>,
     nanoseconds: f64,
 }
 
-/// Takes about a second, in a temporary table and a transaction that is never committed.
-pub fn calibrate(target: &PostgresTarget) -> Result<UnitPrices> {
-    let mut session = Postgres::open(&target.for_trial(), Access::Write)?;
-    // The table is like one of a design: its data follows several ids and a NULL. 7919 is a prime, so `other` has the
-    // values of `id` in another order.
-    let setup = format!(
-        "CREATE TEMPORARY TABLE xml_probe AS
-             SELECT id::bigint, 1::bigint AS parent, 1::bigint AS path, NULL::jsonb AS spellings,
-                 repeat(id::text, 8) COLLATE \"C\" AS label, id::bigint * 7919 % {ROWS} AS other
-             FROM generate_series(0, {ROWS} - 1) AS id;
-         ALTER TABLE xml_probe ADD PRIMARY KEY (id);
-         CREATE UNIQUE INDEX ON xml_probe (other);
-         SET LOCAL default_statistics_target = 100; ANALYZE xml_probe;
-         SET LOCAL work_mem = '4MB'"
-    );
-    session
-        .execute(&setup)
-        .map_err(|error| error.remedy("use a writable server and a role with TEMPORARY on the database"))?;
-    // From here on, the session prepares each statement once.
-    session.commit()?;
-    let mut rounds = Vec::new();
-    for _ in 0..ROUNDS {
-        rounds.push(PROBES.iter().map(|probe| probe.time(&mut session)).collect::<Result<Vec<_>>>()?);
+/// Its table is a temporary one, in a transaction that is never committed.
+pub struct PostgresCalibration {
+    session: Postgres,
+    timings: Vec<Timing>,
+}
+
+impl PostgresCalibration {
+    pub fn start(target: &PostgresTarget) -> Result<Self> {
+        let mut session = Postgres::open(&target.for_trial(), Access::Write)?;
+        // The table is like one of a design: its data follows several ids and a NULL. 7919 is a prime, so `other` has the
+        // values of `id` in another order.
+        let setup = format!(
+            "CREATE TEMPORARY TABLE xml_probe AS
+                 SELECT id::bigint, 1::bigint AS parent, 1::bigint AS path, NULL::jsonb AS spellings,
+                     repeat(id::text, 8) COLLATE \"C\" AS label, id::bigint * 7919 % {ROWS} AS other
+                 FROM generate_series(0, {ROWS} - 1) AS id;
+             ALTER TABLE xml_probe ADD PRIMARY KEY (id);
+             CREATE UNIQUE INDEX ON xml_probe (other);
+             SET LOCAL default_statistics_target = 100; ANALYZE xml_probe;
+             SET LOCAL work_mem = '4MB'"
+        );
+        session.execute(&setup).map_err(|error| {
+            error.remedy("use a writable server and a role with TEMPORARY on the database")
+        })?;
+        // From here on, the session prepares each statement once.
+        session.commit()?;
+        let timing = |probe: &Probe| {
+            Ok(Timing { unit: probe.unit, work: probe.work(&mut session)?, nanoseconds: f64::INFINITY })
+        };
+        Ok(Self { timings: PROBES.iter().map(timing).collect::<Result<_>>()?, session })
     }
-    let timing = |(probe, nanoseconds): (&Probe, f64)| {
-        Ok(Timing { unit: probe.unit, work: probe.work(&mut session)?, nanoseconds })
-    };
-    Ok(fit(&PROBES.iter().zip(undisturbed(&rounds)).map(timing).collect::<Result<Vec<_>>>()?))
+}
+
+impl Calibration for PostgresCalibration {
+    fn run_round(&mut self) -> Result<()> {
+        for (probe, timing) in PROBES.iter().zip(&mut self.timings) {
+            timing.nanoseconds = timing.nanoseconds.min(probe.time(&mut self.session)?);
+        }
+        Ok(())
+    }
+
+    fn prices(&self) -> UnitPrices {
+        fit(&self.timings)
+    }
 }
 
 impl Probe {
@@ -162,20 +177,6 @@ impl Probe {
     }
 }
 
-/// Each probe's time in the best round, because other work on the machine can only add time. The proportions between
-/// the probes are the medians over all rounds: one probe's lucky moment would be charged to the next one's price.
-fn undisturbed(rounds: &[Vec<f64>]) -> Vec<f64> {
-    let geometric_mean =
-        |times: &[f64]| (times.iter().map(|time| time.ln()).sum::<f64>() / times.len() as f64).exp();
-    let best = rounds.iter().map(|round| geometric_mean(round)).fold(f64::INFINITY, f64::min);
-    let time = |probe: usize| {
-        let mut shares: Vec<f64> = rounds.iter().map(|round| round[probe] / geometric_mean(round)).collect();
-        shares.sort_by(f64::total_cmp);
-        best * shares[shares.len() / 2]
-    };
-    (0..rounds[0].len()).map(time).collect()
-}
-
 /// The prices that explain the timings, to two digits. A kind of work that is not measured yet counts as free.
 fn fit(timings: &[Timing]) -> UnitPrices {
     let mut prices = UnitPrices::default();
@@ -222,13 +223,6 @@ mod tests {
     #[test]
     fn a_disturbed_probe_makes_no_other_price_negative() {
         assert_eq!(fitted([30e3, 5030e3, 2000e3]), [30e3, 500.0, 40.0]);
-    }
-
-    #[test]
-    fn slow_rounds_and_single_delays_do_not_count() {
-        let rounds = [[20.0, 200.0], [10.0, 100.0], [10.0, 900.0], [30.0, 300.0], [70.0, 100.0]];
-        let times = undisturbed(&rounds.map(Vec::from));
-        assert_eq!(times.iter().map(|time| time.round()).collect::<Vec<_>>(), [10.0, 100.0]);
     }
 
     #[test]

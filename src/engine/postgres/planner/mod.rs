@@ -9,6 +9,6 @@ mod plan;
 mod pricing;
 mod sample;
 
-pub use calibration::calibrate;
+pub use calibration::PostgresCalibration;
 pub(super) use plan::scan;
 pub use sample::PostgresPlanner;

@@ -93,7 +93,7 @@ impl PostgresPlanner {
             };
             let mut plans = Vec::from_iter(plan(session)?);
             let is_replanned =
-                plans.first().map_or(Ok(false), |plan| is_replanned(session, request.statement, plan))?;
+                plans.first().map_or(Ok(false), |plan| is_replanned(session, request, plan))?;
             if or_seeking && plans.iter().any(|plan| plan.nodes().any(|node| node.kind == "Seq Scan")) {
                 session.execute(AVOID_SCANS)?;
                 plans.extend(plan(session)?);
@@ -284,9 +284,10 @@ fn index_name(number: usize) -> String {
 
 /// After five runs of a prepared statement, the server changes to a generic plan if that costs less than the `custom`
 /// one and its planning. This makes the same choice as `choose_custom_plan` in its `plancache.c`.
-fn is_replanned(session: &mut Postgres, statement: &Printed, custom: &PlanNode) -> Result<bool> {
+fn is_replanned(session: &mut Postgres, request: &PlanRequest<'_>, custom: &PlanNode) -> Result<bool> {
     /// What the server reckons for planning, in its default units, for each entry of the range table.
     const PLANNING: f64 = 2.5;
+    let statement = request.statement;
     if statement.parameters.is_empty() {
         return Ok(false);
     }
@@ -298,7 +299,7 @@ fn is_replanned(session: &mut Postgres, statement: &Printed, custom: &PlanNode) 
     ))?;
     // A join has an entry as a scan does.
     let entries = custom.nodes().filter(|node| !node.alias.is_empty() || !node.join_type.is_empty()).count();
-    let limit = custom.total_cost + PLANNING * (entries + 1) as f64;
+    let limit = custom.total_cost + PLANNING * (entries + 2 * request.other_sources + 1) as f64;
     Ok(generic.as_deref().and_then(PlanNode::parse).is_none_or(|generic| generic.total_cost >= limit))
 }
 
