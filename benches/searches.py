@@ -28,6 +28,8 @@ MOST_OVER_GREEDY = 0.05
 MOST_OVER_EXHAUSTIVE = 0.02
 LEAST_CORRELATION = 0.9
 MOST_SIZE_ERROR = 0.25
+NEAR_FACTOR = 2.5
+LEAST_NEAR = 0.9
 DESIGNS = "it-gp,hybrid+indexes,hybrid,shared"
 RECORDS = 3000
 ALL = Path("all")
@@ -149,10 +151,12 @@ def estimates(comparison: dict[str, Any]) -> list[Cell]:
     ratios = [query["estimated_ns"] / query["measured_ns"] for design in designs for query in design["queries"]]
     errors = [(design["estimated_bytes"] / design["measured_bytes"] - 1, design["name"]) for design in designs]
     error, worst = max(errors, key=lambda pair: abs(pair[0]))
+    near = statistics.mean(max(ratio, 1 / ratio) <= NEAR_FACTOR for ratio in ratios)
     return [
         (str(len(ratios)), True),
         ("none", False) if correlation is None else (f"{correlation:.2f}", correlation >= LEAST_CORRELATION),
         (f"{statistics.median(max(ratio, 1 / ratio) for ratio in ratios):.1f}x", True),
+        (f"{near:.0%}", near >= LEAST_NEAR),
         (f"{error:+.0%} ({worst})", abs(error) <= MOST_SIZE_ERROR),
     ]
 
@@ -180,7 +184,7 @@ def judge_estimates(engine: str, workloads: list[Path], measure: Callable[[Path]
         designs.extend(comparison["designs"])
         return estimates(comparison)
 
-    headings = [f"Estimates on {engine}", "Pairs", "Rank correlation", "Median error", "Worst error in size"]
+    headings = [f"Estimates on {engine}", "Pairs", "Rank correlation", "Median error", f"Within {NEAR_FACTOR}x", "Worst error in size"]
     return table(headings, [*workloads, ALL], row)
 
 

@@ -151,8 +151,8 @@ pub fn measure(
         for _ in 0..ROUNDS {
             for (_, store, _, runs) in &mut batch {
                 runs.iter_mut().try_for_each(|run| run.take_turn(store))?;
-                calibrator.take_turn()?;
             }
+            calibrator.take_turn()?;
         }
         for (trial, mut store, load, runs) in batch {
             let mean = |query: usize| {

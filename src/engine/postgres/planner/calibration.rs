@@ -16,7 +16,7 @@ use crate::{Error, Result};
 
 /// The probes' table. They return about two columns.
 const ROWS: usize = 20_000;
-const ROW_BYTES: f64 = 70.0;
+const ROW_BYTES: f64 = 85.0;
 const COLUMNS: f64 = 2.0;
 const ARGUMENT: &str = "7";
 
@@ -91,11 +91,12 @@ pub struct PostgresCalibration {
 impl PostgresCalibration {
     pub fn start(target: &PostgresTarget) -> Result<Self> {
         let mut session = Postgres::open(&target.for_trial(), Access::Write)?;
-        // The table is like one of a design: its data follows several ids and a NULL. 7919 is a prime, so `other` has the
+        // The table is like one of a design: a value follows ids, NULLs and values of varying length. 7919 is a prime, so `other` has the
         // values of `id` in another order.
         let setup = format!(
             "CREATE TEMPORARY TABLE xml_probe AS
                  SELECT id::bigint, 1::bigint AS parent, 1::bigint AS path, NULL::jsonb AS spellings,
+                     'a'::text AS kind, NULL::text AS note, id::text AS code, id::numeric AS amount,
                      repeat(id::text, 8) COLLATE \"C\" AS label, id::bigint * 7919 % {ROWS} AS other
                  FROM generate_series(0, {ROWS} - 1) AS id;
              ALTER TABLE xml_probe ADD PRIMARY KEY (id);

@@ -116,8 +116,8 @@ impl<'a> Pricer<'a> {
             } else if is_initial {
                 flow.start += inner.run();
             } else if node.join_keys.contains(&format!("{name})")) {
-                // A key is computed for the probe, and again for the match.
-                flow.rest += inner.run() * flow.rows * 2.0;
+                // A key is computed for each probe, and again for each match.
+                flow.rest += inner.run() * (inputs.first().map_or(0.0, |outer| outer.rows) + flow.rows);
             } else if node.kind == "Hash" {
                 flow.start += inner.run() * flow.rows;
             } else if tests.contains(&format!("{name})")) {
@@ -138,6 +138,16 @@ impl<'a> Pricer<'a> {
         let (_, start) = condition.split_once("(xml_id >").filter(|_| condition.contains("(xml_id <"))?;
         let alias = start.split_once('.')?.0.rsplit(['(', ' ']).next()?.trim_matches('"');
         Some(self.sizes.get(alias).map_or(INSIDE, |owners| size.sampled / owners.sampled.max(1.0)))
+    }
+
+    /// For a step to the parent or the children that tests only their path, all the rows on that path. The planner takes
+    /// the path to be independent of the outer row's, so it expects a few such steps to leave nothing.
+    fn path_rows(&self, step: &PlanNode) -> Option<f64> {
+        let key = step.index_condition.as_ref()?;
+        let is_step = ["(xml_id = ", "(xml_parent = "].iter().any(|start| key.starts_with(start));
+        let tests_only_path = step.filter.is_empty() || step.filter.starts_with("(xml_path = ");
+        let rows = self.sources.get(&*step.alias).and_then(|source| source.matching_rows);
+        rows.or(self.sizes.get(&*step.alias).map(|size| size.rows)).filter(|_| is_step && tests_only_path)
     }
 
     /// Prices a join. Like `scan` and `other`, it also returns the number of rows that the node's filters test.
@@ -163,7 +173,10 @@ impl<'a> Pricer<'a> {
         // A subquery as a join key finds one match for each row, although the planner expects hardly any.
         let selected_records =
             if node.join_keys.contains("SubPlan") { outer.rows.min(inner.rows) } else { 0.0 };
-        let growth = growth.max(selected_records / node.rows.max(1.0));
+        let along_path =
+            looped.filter(|_| is_sought && node.join_type == "Inner").and_then(|inner| self.path_rows(inner));
+        let least_rows = along_path.map_or(selected_records, |rows| rows.min(outer.rows));
+        let growth = growth.max(least_rows / node.rows.max(1.0));
         let (made, flow) =
             (node.rows * growth, NodeCost { growth, start: outer.start, ..NodeCost::default() });
         let rest = outer.rest + made * self.prices.row;
@@ -339,6 +352,17 @@ mod tests {
         let scan = serde_json::json!({"Node Type": "Seq Scan", "Relation Name": "a", "Alias": "b", "Plan Rows": 1000});
         let join = serde_json::json!({"Node Type": "Nested Loop", "Join Type": "Inner", "Plan Rows": 1000, "Plans": [seek, scan]});
         assert!(cost_of_seeking(join.clone(), 1e3, Some(0.0)) * 5.0 < cost_of_seeking(join, 1e3, Some(1.0)));
+    }
+
+    #[test]
+    fn a_step_along_a_path_keeps_its_rows_whatever_the_planner_guesses() {
+        let scan = serde_json::json!({"Node Type": "Seq Scan", "Relation Name": "a", "Plan Rows": 1000});
+        let join = |outer: &serde_json::Value, inner: &serde_json::Value| serde_json::json!({"Node Type": "Nested Loop", "Join Type": "Inner", "Plan Rows": 1, "Plans": [outer, inner]});
+        let two_steps = |filter: &str| {
+            let step = serde_json::json!({"Node Type": "Index Scan", "Relation Name": "a", "Plan Rows": 1, "Index Cond": "(xml_id = b.xml_parent)", "Filter": filter});
+            cost(join(&join(&scan, &step), &step), 1e3)
+        };
+        assert!(two_steps("(xml_path = 7)") > 1.7 * two_steps("(k = 7)"));
     }
 
     #[test]
