@@ -8,5 +8,5 @@ CREATE INDEX idx_copy_parent ON copy (xml_parent);
 CREATE INDEX idx_article_parent ON article (xml_parent);
 CREATE INDEX idx_article_key_id ON article (key, xml_id, xml_last);
 CREATE INDEX idx_book_author_id ON book (author, xml_id, title, xml_spellings, year, subject);
-CREATE INDEX idx_book_key_id ON book (key, xml_id, author, title, xml_spellings, year);
+CREATE INDEX idx_book_key_id ON book (key, xml_id, xml_last);
 CREATE INDEX idx_book_title ON book (title);

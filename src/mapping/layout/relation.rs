@@ -223,6 +223,11 @@ impl Table {
         Self { name, part, columns, attribute: None, trigrams: Vec::new() }
     }
 
+    pub fn has(&self, column: ColumnId) -> bool {
+        // The data columns are in ascending order, so a binary search finds nearly all of a wide table's.
+        self.columns.binary_search(&column).is_ok() || self.columns.contains(&column)
+    }
+
     pub fn is_side(&self) -> bool {
         matches!(self.part, Part::Vertical | Part::Texts)
     }

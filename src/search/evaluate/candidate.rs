@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::evaluator::{Costing, Evaluator, MIN_GAIN};
+use super::evaluator::{CostedDesign, Costing, Evaluator, MIN_GAIN};
 use super::legibility::Obscurity;
 use super::memo::hash;
 use super::translations::{SHORTLISTED, TranslationSet};
@@ -68,20 +68,29 @@ impl Evaluator<'_> {
     /// Fails if some query cannot be written as plain SQL on this mapping. Given a `neighbour`, it tries only the
     /// forms that were cheapest there, which is enough to screen a move.
     pub fn candidate(&self, mapping: Mapping, neighbour: Option<&Candidate>) -> Result<Candidate> {
-        self.prepare(mapping, neighbour, None)
+        self.prepare(mapping, &|_| neighbour, None)
     }
 
     /// A candidate for screening a move from `current`. `screened` is the same mapping as its own neighbour. A query
     /// keeps its translations from there if the move changes neither what it names nor the tables that it reads,
     /// or if it is too cheap to matter.
     pub fn moved(&self, mapping: Mapping, current: &Candidate, screened: &Candidate) -> Result<Candidate> {
-        self.prepare(mapping, Some(current), Some(screened))
+        self.prepare(mapping, &|_| Some(current), Some(screened))
     }
 
-    fn prepare(
+    /// A candidate for tuning a move from `current`. All translations are explored, except those that fill a cheap view.
+    pub fn finalist(&self, mapping: Mapping, current: &CostedDesign) -> Result<Candidate> {
+        let (views, CostedDesign { candidate, costing }) = (mapping.views.clone(), current);
+        let keeps_view = |query: usize| views.contains(&*self.input.workload.queries[query].name);
+        let neighbour =
+            |query| (keeps_view(query) && self.is_cheap_view(candidate, costing, query)).then_some(candidate);
+        self.prepare(mapping, &neighbour, None)
+    }
+
+    fn prepare<'n>(
         &self,
         mapping: Mapping,
-        neighbour: Option<&Candidate>,
+        neighbour: &dyn Fn(usize) -> Option<&'n Candidate>,
         known: Option<&Candidate>,
     ) -> Result<Candidate> {
         let (paths, workload) = (&self.input.paths, &self.input.workload);
@@ -98,7 +107,7 @@ impl Evaluator<'_> {
                 && (negligible.contains(&number) || self.is_unaffected(number, known, &mapping, &statistics))
         };
         let set = |number: usize| {
-            let near = neighbour.map(|other| &*other.translation_sets[number]);
+            let near = neighbour(number).map(|other| &*other.translation_sets[number]);
             let query = &workload.queries[number];
             if let Some(known) = known.filter(|known| keeps(known, number)) {
                 return Ok(known.translation_sets[number].clone());

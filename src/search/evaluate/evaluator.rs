@@ -20,6 +20,8 @@ use crate::{Error, Result};
 
 /// A table or an index is worth having only if it saves this share of the workload's cost.
 pub const MIN_GAIN: f64 = 0.01;
+/// The share of the ideal cost below which the refreshes of a view are not worth tuning.
+const CHEAP_VIEW: f64 = 0.5 * MIN_GAIN;
 /// A server is also asked about translations whose model cost is within this factor of the best.
 const CONTENDER_FACTOR: f64 = 3.0;
 /// Cache capacities. A full cache takes a few hundred megabytes, and only searches without pruning fill it.
@@ -171,11 +173,13 @@ impl<'a> Evaluator<'a> {
             .filter(|index| before.is_some_and(|before| !before.indexes.contains(index)))
             .collect();
         let query = |(number, set): (usize, &Arc<TranslationSet>)| {
+            let is_helped = |index: &&Index| {
+                set.translations.iter().any(|translation| translation.statement.can_use(index))
+            };
             let is_untouched = |(_, estimate): &&(usize, Arc<Estimate>)| {
                 estimate.indexes.iter().all(|used| indexes.contains(used) || candidate.keys.contains(used))
-                    && !added.iter().any(|index| {
-                        set.translations.iter().any(|translation| translation.statement.can_use(index))
-                    })
+                    && (before.is_some_and(|before| self.is_cheap_view(candidate, before, number))
+                        || !added.iter().any(is_helped))
             };
             let known = before.map(|before| &before.queries[number]).filter(is_untouched);
             let best = known.map_or_else(
@@ -194,6 +198,14 @@ impl<'a> Evaluator<'a> {
         let score =
             Score { cost: reading + self.weighted_writes(&writes), bytes: self.bytes(candidate, &indexes) };
         Ok(Costing { indexes, queries, writes, score })
+    }
+
+    /// Whether the query has a view whose refreshes cost so little that no index or move could pay by speeding them up.
+    pub(super) fn is_cheap_view(&self, candidate: &Candidate, costing: &Costing, query: usize) -> bool {
+        let refreshing = self.weights[query] * costing.queries[query].1.refresh;
+        let sets = candidate.translation_sets.iter().zip(&self.weights);
+        let ideal = || sets.map(|(set, weight)| weight * set.translations[0].ideal_cost).sum::<f64>();
+        candidate.views.contains(&query) && refreshing < CHEAP_VIEW * ideal()
     }
 
     pub fn about_query(&self, number: usize, error: Error) -> Error {

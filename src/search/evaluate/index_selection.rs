@@ -20,6 +20,9 @@ const BATCH: usize = 4;
 /// An addition is accepted without asking the engine about the rest if its confirmed benefit is at least this share
 /// of the next best benefit that the model predicts.
 const CONFIRMED: f64 = 0.7;
+/// A benefit is reduced by this factor of the addition's share of the space, so that the narrower of two equally good
+/// indexes wins.
+const SIZE_TIE: f64 = 0.1;
 
 /// How additions are ranked: by the time saved per index, or per byte.
 #[derive(Clone, Copy)]
@@ -182,10 +185,11 @@ impl Selection<'_> {
             before.score.cost - after.score.cost,
             after.indexes.len().saturating_sub(before.indexes.len()).max(1) as f64,
         );
+        let growth = after.score.bytes - before.score.bytes;
         let benefit = match self.ranking {
             _ if gain < (MIN_GAIN * added).max(self.required_gain(before, &after)) * before.score.cost => 0.0,
-            Ranking::PerIndex => gain / added,
-            Ranking::PerByte => gain / (after.score.bytes - before.score.bytes).max(1.0),
+            Ranking::PerIndex => gain / added * (1.0 - SIZE_TIE * growth / after.score.bytes),
+            Ranking::PerByte => gain / growth.max(1.0),
         };
         Ok((benefit, after))
     }

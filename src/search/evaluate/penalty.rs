@@ -41,7 +41,20 @@ pub enum IndexChoice<'a> {
 impl Evaluator<'_> {
     /// Costs a mapping that a search may skip. `None` if some query cannot be plain SQL on it.
     pub fn try_design(&self, mapping: Mapping, indexing: IndexChoice<'_>) -> Result<Option<CostedDesign>> {
-        let Ok(candidate) = self.candidate(mapping, None) else { return Ok(None) };
+        self.try_candidate(self.candidate(mapping, None), indexing)
+    }
+
+    /// Like [`Self::try_design`] for a mapping that is one step from `current`, starting from its indexes.
+    pub fn try_step(&self, mapping: Mapping, current: &CostedDesign) -> Result<Option<CostedDesign>> {
+        self.try_candidate(self.finalist(mapping, current), IndexChoice::Tuned(&current.costing.indexes))
+    }
+
+    fn try_candidate(
+        &self,
+        candidate: Result<Candidate>,
+        indexing: IndexChoice<'_>,
+    ) -> Result<Option<CostedDesign>> {
+        let Ok(candidate) = candidate else { return Ok(None) };
         match self.choose_indexes(candidate, indexing) {
             Err(error) if error.kind() == ErrorKind::Unsupported => Ok(None),
             other => other.map(Some),

@@ -8,7 +8,7 @@ use super::patterns::Patterns;
 use crate::Result;
 use crate::mapping::Mapping;
 use crate::mapping::moves::Move;
-use crate::search::evaluate::{Candidate, CostSource, CostedDesign, Evaluator, IndexChoice, MIN_GAIN};
+use crate::search::evaluate::{Candidate, CostSource, CostedDesign, Evaluator, MIN_GAIN};
 use crate::search::{Step, StepCause};
 
 /// All suggestions of one kind are tried together. A group that raises the cost is halved and tried again, up to this
@@ -115,7 +115,7 @@ fn if_free(
     if guess(&moved) > guess(screened) + allowance + min_gain {
         return Ok(None);
     }
-    let tuned = evaluator.try_design(moved.mapping, IndexChoice::Tuned(&design.costing.indexes))?;
+    let tuned = evaluator.try_step(moved.mapping, design)?;
     let Some(CostedDesign { candidate, costing }) = tuned else { return Ok(None) };
     let costing = evaluator.cost(&candidate, costing.indexes, CostSource::Engine)?;
     let [(excess, cost), (old_excess, _)] =

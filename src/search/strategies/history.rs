@@ -5,7 +5,7 @@ use crate::Result;
 use crate::mapping::moves::Move;
 use crate::mapping::{Mapping, SchemaPaths};
 use crate::search::advice::differences;
-use crate::search::evaluate::{CostedDesign, Evaluator, IndexChoice, MIN_GAIN, Score};
+use crate::search::evaluate::{CostSource, CostedDesign, Evaluator, IndexChoice, MIN_GAIN, Score};
 use crate::search::{Step, StepCause};
 use crate::sql::ddl::Index;
 
@@ -138,8 +138,16 @@ impl SearchHistory {
         if self.steps.is_empty() || evaluator.deadline.has_passed() {
             return Ok(());
         }
-        let (fresh, current) = (evaluator.tune(&self.best.candidate, &[])?, &mut self.best.costing);
-        let allowance = if fresh.indexes.len() < current.indexes.len() { 1.0 + MIN_GAIN } else { 1.0 };
+        let CostedDesign { candidate, costing: current } = &mut self.best;
+        // Index selection costs incrementally, which is too approximate to compare two close results.
+        let fresh = evaluator.cost(candidate, evaluator.tune(candidate, &[])?.indexes, CostSource::Engine)?;
+        *current = evaluator.cost(candidate, current.indexes.clone(), CostSource::Engine)?;
+        let allowance = match fresh.indexes.len() < current.indexes.len() {
+            true => 1.0 + MIN_GAIN,
+            // An inherited index may have columns that no query reads any longer.
+            false if fresh.score.bytes < current.score.bytes => 1.0 + MIN_GAIN / 4.0,
+            false => 1.0,
+        };
         if fresh.score.cost < current.score.cost * allowance {
             *current = fresh;
         }

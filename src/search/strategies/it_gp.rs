@@ -12,7 +12,7 @@ use super::history::{Neighbour, OverLimitMove, SearchHistory, describe};
 use crate::Result;
 use crate::mapping::Mapping;
 use crate::mapping::moves::Move;
-use crate::search::evaluate::{CostedDesign, Evaluator, IndexChoice, MIN_GAIN, Score};
+use crate::search::evaluate::{CostedDesign, Evaluator, MIN_GAIN, Score};
 use crate::search::propose::{Proposal, Usage, proposals};
 
 /// A quick round screens all new proposals, and this many of the best from earlier rounds.
@@ -235,7 +235,7 @@ impl ItGp<'_> {
     }
 
     fn tune(&self, current: &CostedDesign, trial: Screened) -> Result<Option<Neighbour>> {
-        let tuned = self.evaluator.try_design(trial.mapping, IndexChoice::Tuned(&current.costing.indexes))?;
+        let tuned = self.evaluator.try_step(trial.mapping, current)?;
         Ok(tuned.map(|tuned| Neighbour::new(self.evaluator, current, trial.moves, tuned)))
     }
 }

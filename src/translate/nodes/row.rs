@@ -118,7 +118,7 @@ impl<'a> Row<'a> {
     /// A column of a side table gets that table's alias. A later rule adds the join.
     fn stored(self, column: ColumnId) -> Expr {
         let (relation, table) = (self.relation(), self.table());
-        let alias = if table.columns.contains(&column) {
+        let alias = if table.has(column) {
             self.alias
         } else if let Some((number, _)) = relation.side_of(column) {
             self.alias.side(number)
