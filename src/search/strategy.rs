@@ -23,11 +23,11 @@ pub enum Strategy {
     NvBt,
     /// As IT-GP, with no choice of translation.
     Chaudhuri,
-    /// FlexMap's search: the best transformation in each round, with the indexes afterwards.
+    /// FlexMap's search: the best move in each round, with the indexes afterwards.
     Greedy,
-    /// The first cut or merge that pays, with the indexes afterwards.
+    /// The first move that pays, with the indexes afterwards.
     HillClimb,
-    /// A genetic algorithm over what is inlined, with the indexes afterwards.
+    /// A genetic algorithm over what is inlined and IT-GP's moves, with the indexes afterwards.
     Genetic,
     /// Fragments of little significance as XML text.
     Significance,

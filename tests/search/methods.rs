@@ -85,6 +85,17 @@ fn a_naive_search_takes_a_move_that_an_index_makes_needless() {
     }
 }
 
+/// No transformation of the schema counts a record's children ahead of time.
+#[test]
+fn the_rival_searches_can_derive_a_column_as_it_gp_does() {
+    let xml = records("map", 300, |n| format!("<way>{}</way>", "<nd/>".repeat(10 + n % 9)));
+    let workload = "documents: [d.xml]\nqueries: [{name: q, xpath: '//way[count(nd) > $n]', params: {n: [3]}, columns: {points: count(nd)}}]";
+    for strategy in [Strategy::ItGp, Strategy::Greedy, Strategy::HillClimb, Strategy::Genetic] {
+        let advice = by(strategy, &xml, workload);
+        assert_eq!(advice.chosen.queries[0].translation.query.tables(), ["way"], "{strategy}");
+    }
+}
+
 #[test]
 fn chaudhuri_keeps_the_usual_translation() {
     let workload = "documents: [d.xml]\nscale: 50\nqueries:
