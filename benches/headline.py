@@ -3,8 +3,8 @@
 
     cargo build --release && benches/headline.py
 
-Only queries with parameters are timed, because a query without any may be answered from a materialised view, which
-the baseline cannot have. Every ratio is between two figures of the same run. The corpora are laid out by corpora.py,
+Only queries with parameters are timed, because the whole answer of a query without any may be stored. The baseline
+has no materialised view of any kind, so the advice is measured twice: as it is, and with `--no-stored-answers`. Every ratio is between two figures of the same run. The corpora are laid out by corpora.py,
 on the first run. The exit status is 1 if the designs disagree on an answer.
 """
 
@@ -24,6 +24,7 @@ from corpora import CORPORA, lay_out
 from race import Design, agreed_answers, floor, gives_elements, race, without_comments
 
 BASELINE = "hybrid+indexes"
+NO_VIEWS = "--no-stored-answers"
 RATIO = "{:.2f}×"
 REPOSITORY = Path(__file__).resolve().parent.parent
 
@@ -35,8 +36,12 @@ class Times:
     advice: float
     baseline: float
     floor: float
+    without_views: float = 0
     advice_on_postgres: float = 0
     baseline_on_postgres: float = 0
+    # These two are from a second comparison on the server.
+    without_views_on_postgres: float = 0
+    second_baseline_on_postgres: float = 0
 
 
 @dataclass
@@ -98,16 +103,17 @@ def weighted_mean(queries: Sequence[Result]) -> Times | None:
     return Times(**{name: sum(w * getattr(times, name) for w, times in timed) / total for name in vars(timed[0][1])})
 
 
-def measure_queries(advice: Design, baseline: Design, scratch: Path) -> list[Result]:
+def measure_queries(advice: Design, baseline: Design, without_views: Design, scratch: Path) -> list[Result]:
     results, timed, heats = [], [], []
     with closing(sqlite3.connect(scratch / "floor.db")) as finished:
         for number, query in enumerate(advice.queries()):
-            answers, statement = agreed_answers(query, [advice, baseline]), advice.statement(query)
+            answers, statement = agreed_answers(query, [advice, baseline, without_views]), advice.statement(query)
             length = None if gives_elements(query, answers) else len(without_comments(statement.sql).encode())
             results.append(Result(query.name, query.weight, statement_bytes=length))
             if query.has_parameters:
                 timed.append(results[-1])
-                heats.append([statement, baseline.statement(query), floor(finished, f"answer{number}", query, answers)])
+                least = floor(finished, f"answer{number}", query, answers)
+                heats.append([statement, baseline.statement(query), least, without_views.statement(query)])
         for result, seconds in zip(timed, race(heats)):
             result.times = Times(*seconds)
     return results
@@ -115,11 +121,15 @@ def measure_queries(advice: Design, baseline: Design, scratch: Path) -> list[Res
 
 def measure_on_postgres(binary: str, workload: Path, url: str, queries: Sequence[Result]) -> None:
     """`advise compare` checks the answers itself."""
-    advice, baseline = compare(binary, workload, f"it-gp,{BASELINE}", "--db", url)["designs"]
-    for query, own, other in zip(queries, advice["queries"], baseline["queries"], strict=True):
-        if query.times:
-            query.times.advice_on_postgres = own["measured_ns"] / 1e9
-            query.times.baseline_on_postgres = other["measured_ns"] / 1e9
+    comparisons = [
+        compare(binary, workload, f"it-gp,{BASELINE}", "--db", url, *options)["designs"] for options in [[], [NO_VIEWS]]
+    ]
+    designs = [design["queries"] for comparison in comparisons for design in comparison]
+    for query, *measured in zip(queries, *designs, strict=True):
+        if times := query.times:
+            seconds = [each["measured_ns"] / 1e9 for each in measured]
+            times.advice_on_postgres, times.baseline_on_postgres = seconds[:2]
+            times.without_views_on_postgres, times.second_baseline_on_postgres = seconds[2:]
 
 
 def measure(workload: Path, arguments: argparse.Namespace) -> Result:
@@ -129,11 +139,11 @@ def measure(workload: Path, arguments: argparse.Namespace) -> Result:
         result.advising = timed_advice(binary, workload, scratch / "advice")
         if arguments.against:
             result.other_advising = timed_advice(arguments.against, workload, scratch / "other")
-        options = ["--out", scratch / "baseline", "--db", scratch / "baseline.db", "--strategy", BASELINE]
-        advise(binary, "--workload", workload, *options)
-        advice, baseline = Design(binary, scratch / "advice"), Design(binary, scratch / "baseline")
-        with closing(advice.connection), closing(baseline.connection):
-            result.queries = measure_queries(advice, baseline, scratch)
+        for design, *options in [["baseline", "--strategy", BASELINE], ["plain", NO_VIEWS]]:
+            advise(binary, "--workload", workload, "--out", scratch / design, "--db", scratch / f"{design}.db", *options)
+        advice, baseline, plain = (Design(binary, scratch / design) for design in ["advice", "baseline", "plain"])
+        with closing(advice.connection), closing(baseline.connection), closing(plain.connection):
+            result.queries = measure_queries(advice, baseline, plain, scratch)
         result.database_bytes, result.baseline_bytes = advice.database.stat().st_size, baseline.database.stat().st_size
     if arguments.postgres and any(query.times for query in result.queries):
         measure_on_postgres(binary, workload, arguments.postgres, result.queries)
@@ -152,12 +162,17 @@ def of_advising(figure: Callable[[Advising, Advising], float]) -> Figure:
 
 
 def query_columns(has_postgres: bool) -> list[Column]:
-    on_postgres = Column("On PostgreSQL", of_times(lambda times: times.baseline_on_postgres / times.advice_on_postgres))
+    on_postgres = [
+        Column("On PostgreSQL", of_times(lambda times: times.baseline_on_postgres / times.advice_on_postgres)),
+        Column("No views", of_times(lambda times: times.second_baseline_on_postgres / times.without_views_on_postgres)),
+    ]
     return [
         Column("Time", of_times(lambda times: times.advice * 1e3), "{:.3f} ms"),
         Column("Over the floor", of_times(lambda times: times.advice / times.floor)),
+        Column("No views", of_times(lambda times: times.without_views / times.floor)),
         Column("Faster than the baseline", of_times(lambda times: times.baseline / times.advice)),
-        *([on_postgres] if has_postgres else []),
+        Column("No views", of_times(lambda times: times.baseline / times.without_views)),
+        *(on_postgres if has_postgres else []),
         Column("Longest SQL", lambda result: result.statement_bytes and result.statement_bytes / 1e3, "{:.1f} kB"),
     ]
 

@@ -57,7 +57,7 @@ CREATE TABLE author (
   xml_last INTEGER,
   xml_path INTEGER NOT NULL,   -- 4 = /bibliography/book/author
                                -- 11 = /bibliography/article/author
-  value TEXT NOT NULL          -- /bibliography/book/author, /bibliography/article/author
+  value TEXT NOT NULL          -- author
 );
 
 -- /bibliography/book/subject, /bibliography/article/subject
@@ -67,7 +67,7 @@ CREATE TABLE subject (
   xml_last INTEGER,
   xml_path INTEGER NOT NULL,   -- 8 = /bibliography/book/subject
                                -- 15 = /bibliography/article/subject
-  value TEXT NOT NULL          -- /bibliography/book/subject, /bibliography/article/subject
+  value TEXT NOT NULL          -- subject
 );
 
 -- /bibliography/book/note/em, /bibliography/article/note/em
@@ -77,7 +77,7 @@ CREATE TABLE em (
   xml_last INTEGER,
   xml_path INTEGER NOT NULL,   -- 17 = /bibliography/book/note/em
                                -- 19 = /bibliography/article/note/em
-  value TEXT NOT NULL          -- /bibliography/book/note/em, /bibliography/article/note/em
+  value TEXT NOT NULL          -- em
 );
 
 -- /bibliography/book/copy

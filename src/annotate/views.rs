@@ -6,7 +6,7 @@ use crate::engine::Engine;
 use crate::error::{Location, Notice};
 use crate::mapping::{Layout, Mapping, SchemaPaths};
 use crate::schema::Note;
-use crate::translate::{Forms, Request, translate};
+use crate::translate::{Forms, KeyedView, Request, translate};
 use crate::workload::Query;
 
 /// A view covers all documents, so its note is attached to the document root.
@@ -57,7 +57,9 @@ pub fn drop_impossible_views(
     let layout = Layout::new(paths, mapping, Engine::default());
     let objection = |name: &str| match queries.iter().find(|query| query.name == name) {
         None => Some("the workload has no query of that name"),
-        Some(query) if !query.parameters.is_empty() => Some("the query has parameters"),
+        Some(query) if !query.parameters.is_empty() && KeyedView::of(&query.into()).is_none() => {
+            Some("no column can stand for what the query does with its parameters")
+        }
         Some(query) => (!can_be_materialised(query, &layout))
             .then_some("plain SQL cannot give its answer from these tables"),
     };
@@ -68,6 +70,11 @@ pub fn drop_impossible_views(
 }
 
 fn can_be_materialised(query: &Query, layout: &Layout) -> bool {
-    translate(layout, &Request::from(query), &Forms::default())
-        .is_ok_and(|translation| translation.can_be_materialised())
+    let (request, forms) = (Request::from(query), Forms::default());
+    match KeyedView::of(&request).filter(|_| !query.parameters.is_empty()) {
+        Some(view) => view.rows(layout, &forms, 0).is_ok_and(|rows| rows.can_fill_keyed_view()),
+        None => {
+            translate(layout, &request, &forms).is_ok_and(|translation| translation.can_be_materialised())
+        }
+    }
 }

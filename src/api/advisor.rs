@@ -75,6 +75,12 @@ impl Advisor {
         self
     }
 
+    /// Whether the advice may have materialised views. It may, unless this or the workload says otherwise.
+    pub fn stored_answers(mut self, are_allowed: bool) -> Self {
+        self.options.without_stored_answers = !are_allowed;
+        self
+    }
+
     /// Times the finalists on the sample, and recommends the fastest.
     pub fn verify(mut self, is_on: bool) -> Self {
         self.options.verify = is_on;

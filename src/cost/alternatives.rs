@@ -1,7 +1,9 @@
 //! Explores the alternative translations of one query on one layout, to find the cheapest.
 
-use super::{Skew, Statement, Statistics};
-use crate::translate::{Forms, Request, Site, translate};
+use std::sync::Arc;
+
+use super::{KeyedViewCost, Skew, Statement, Statistics};
+use crate::translate::{Forms, Request, Site, Translation, translate};
 use crate::workload::Parameter;
 use crate::{Error, Result};
 
@@ -53,8 +55,7 @@ impl Alternatives<'_> {
         let mut translation = translate(&self.statistics.layout, self.request, &forms)?;
         let sites = std::mem::take(&mut translation.sites);
         let can_be_materialised = translation.can_be_materialised() && self.parameters.is_empty();
-        let statement =
-            Statement::new(self.statistics, forms.version, translation, self.parameters, self.skew);
+        let statement = self.statement(forms.version, translation);
         let statement = self.rows.into_iter().fold(statement, Statement::with_cardinality);
         let statement = match self.purpose {
             Purpose::Workload | Purpose::View(_) if !statement.is_plain => {
@@ -68,6 +69,16 @@ impl Alternatives<'_> {
             Purpose::AdHoc | Purpose::Workload => statement,
         };
         Ok(Draft { statement, forms, sites })
+    }
+
+    /// The query as it reads its keyed view. `refresh` is what keeping that up costs for each read.
+    pub fn through_view(&self, view: &Arc<KeyedViewCost>, refresh: f64) -> Draft {
+        let statement = self.statement(0, Translation::nothing()).through_view(view.clone(), refresh);
+        Draft { forms: Forms::default(), statement, sites: Vec::new() }
+    }
+
+    pub(super) fn statement(&self, version: usize, translation: Translation) -> Statement {
+        Statement::new(self.statistics, version, translation, self.parameters, self.skew)
     }
 
     /// Prices the translations on the layout and on each redundant copy. Returns them cheapest first.

@@ -23,7 +23,7 @@ pub struct NeedlessScan {
 impl Statement {
     /// Estimated nanoseconds to hand over the answer if it lay ready in a table. No design is much faster.
     pub fn floor(&self, prices: &Prices) -> f64 {
-        prices.statement + prices.round_trip + prices.selecting.select + self.rows * self.for_each_row
+        prices.statement + prices.round_trip + prices.selecting.select + self.rows * self.handing_over
     }
 
     /// The largest needless scan of a plan that costs `nanoseconds`. `scans` are the aliases that the plan reads with

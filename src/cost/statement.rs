@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHasher};
 
 use super::cardinality::{Analysis, Block, Loop, Selection};
 use super::constants::{MIN_REFRESHES, PAGE, PAGE_OVERHEAD, REPLANNED, ROW_OVERHEAD, UNPACK_ROW};
-use super::{Estimate, Skew, Statistics};
+use super::{Estimate, KeyedViewCost, Skew, Statistics};
 use crate::engine::{Arguments, Prices};
 use crate::mapping::{ColumnId, Layout, NodeKind, Role, SlotId};
 use crate::sql::ddl::Index;
@@ -33,6 +33,11 @@ pub struct Statement {
     pub trigrams: Vec<Arc<str>>,
     /// If it fills a materialised view, the refreshes per read of the view.
     refreshes: Option<f64>,
+    /// If it only stands in for a query that reads a keyed view: that, and the cost of keeping it up for each read.
+    pub keyed_view: Option<(Arc<KeyedViewCost>, f64)>,
+    pub reads_general_storage: bool,
+    /// Whether it fetches elements with no children, as rows that a client must turn back into XML.
+    pub rebuilds_leaves: bool,
     /// The version of the layout that it reads.
     pub version: usize,
     /// A table that it reads only through a temporary copy, on which only the keys are indexed.
@@ -40,6 +45,8 @@ pub struct Statement {
     /// The cost beyond that of the plan: per run, and per result row.
     pub fixed: f64,
     pub for_each_row: f64,
+    /// What `for_each_row` would be if each result were one finished row.
+    pub(super) handing_over: f64,
     /// The cost of planning it. Zero if it has no parameters, because it is then planned only once.
     planning: f64,
     /// The sources that only the fetch of whole elements reads.
@@ -71,6 +78,7 @@ impl Statement {
         let output = prices.output_row + prices.output_cell * query.selects[0].columns.len() as f64;
         let sources = count_sources(&query);
         let planning = if parameters.is_empty() { 0.0 } else { prices.planned_table * sources as f64 };
+        let is_fetch = matches!(translation.answer, Answer::Nodes(_));
         let (fixed, for_each_row) = match &translation.answer {
             Answer::Nodes(fetch) if !query.with.is_empty() => {
                 let costs = content_costs(statistics, fetch, &query);
@@ -106,10 +114,14 @@ impl Statement {
             trigrams,
             is_plain,
             refreshes: None,
+            keyed_view: None,
+            reads_general_storage: translation.reads_general_storage,
+            rebuilds_leaves: matches!(&translation.answer, Answer::Nodes(fetch) if has_only_leaves(fetch, &statistics.layout)),
             version,
             unpacked: nodes.map(|nodes| nodes.table.name.clone()),
             fixed: prices.statement + prices.round_trip + fixed,
             for_each_row,
+            handing_over: if is_fetch { prices.output_row + prices.output_cell } else { output },
             planning,
             fetch_sources,
             fingerprint: hasher.finish(),
@@ -131,8 +143,27 @@ impl Statement {
         }
     }
 
+    pub(super) fn through_view(self, view: Arc<KeyedViewCost>, refresh: f64) -> Self {
+        let mut hasher = FxHasher::default();
+        [view.read, view.bytes, refresh].map(f64::to_bits).hash(&mut hasher);
+        Self {
+            rows: view.answer_rows,
+            fingerprint: hasher.finish(),
+            keyed_view: Some((view, refresh)),
+            ..self
+        }
+    }
+
     /// The total cost, given the cost of the plan and the share of the runs for which that is made anew.
     pub(super) fn estimate(&self, planned: f64, replanned: f64) -> Estimate {
+        if let Some((view, refresh)) = &self.keyed_view {
+            return Estimate {
+                nanoseconds: view.read + refresh,
+                refresh: *refresh,
+                rows: self.rows,
+                ..Estimate::default()
+            };
+        }
         let (finding, refresh) = self.refreshes.map_or((planned, 0.0), |refreshes| {
             (
                 self.rows * self.prices.selecting.visit(self.width()),
@@ -152,12 +183,14 @@ impl Statement {
 
     /// The cost of filling its view once, if it has one.
     pub fn view_filling(&self, estimate: &Estimate) -> f64 {
-        self.refreshes.map_or(0.0, |refreshes| estimate.refresh / refreshes)
+        let whole = self.refreshes.map(|refreshes| estimate.refresh / refreshes);
+        whole.or(self.keyed_view.as_ref().map(|(view, _)| view.fill)).unwrap_or(0.0)
     }
 
     /// The size of its view, if it has one.
     pub fn view_bytes(&self) -> f64 {
-        self.refreshes.map_or(0.0, |_| PAGE + self.rows * (self.width() + ROW_OVERHEAD) * PAGE_OVERHEAD)
+        let whole = self.refreshes.map(|_| PAGE + self.rows * (self.width() + ROW_OVERHEAD) * PAGE_OVERHEAD);
+        whole.or(self.keyed_view.as_ref().map(|(view, _)| view.bytes)).unwrap_or(0.0)
     }
 
     fn width(&self) -> f64 {
@@ -223,6 +256,16 @@ fn count_sources(query: &Query) -> usize {
     let mut sources = 0;
     query.each_select(&mut |select| sources += select.from.len());
     sources
+}
+
+/// Whether the results that have columns are elements of a simple type, and there are some.
+fn has_only_leaves(fetch: &Fetch, layout: &Layout) -> bool {
+    let results = fetch
+        .shapes
+        .iter()
+        .flat_map(|shape| if let RowShape::Row { result, .. } = shape { &result[..] } else { &[] });
+    let mut results = results.filter(|&&slot| layout[slot].role == Role::Element).peekable();
+    fetch.pieces.is_empty() && results.peek().is_some() && results.all(|&slot| layout.type_of(slot).is_leaf())
 }
 
 /// The fixed cost and the cost per result of fetching whole elements. Each `SELECT` of the fetch does one look-up per

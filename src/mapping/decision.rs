@@ -155,7 +155,7 @@ impl Mapping {
     }
 }
 
-pub(super) fn can_inline(paths: &SchemaPaths, path: SchemaPathId) -> bool {
+pub(in crate::mapping) fn can_inline(paths: &SchemaPaths, path: SchemaPathId) -> bool {
     path != SchemaPaths::DOCUMENT && !paths.needs_rows(path) && !paths[path].occurs.repeats()
 }
 

@@ -1,7 +1,8 @@
 //! Finds the design for a workload, choosing the mapping, the translations and the indexes together.
 //!
 //! A [`Workload`](crate::workload::Workload) and [`Options`] go in, and [`Advice`] comes out. Read `advise.rs` first:
-//! it calls the folders below in turn. `compare.rs` runs several strategies side by side.
+//! it calls the folders below in turn. `compare.rs` runs several strategies side by side, and `views.rs` decides on
+//! materialised views around any of them.
 //!
 //! | Folder | Job |
 //! |---|---|
@@ -26,6 +27,7 @@ mod refine;
 mod revision;
 mod strategies;
 mod strategy;
+mod views;
 
 pub use advice::{
     Advice, IndexCost, Outcome, QueryCost, Step, StepCause, TableSize, Tables, Tradeoff, ViewCost,

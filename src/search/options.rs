@@ -28,6 +28,8 @@ pub struct Options {
     pub deployed: Option<PathBuf>,
     /// The number of operations within which such a change must repay its migration. The default is ten million.
     pub horizon: Option<u64>,
+    /// Recommend no materialised view, whatever the workload says.
+    pub without_stored_answers: bool,
 }
 
 /// Receives progress events, possibly from several threads.

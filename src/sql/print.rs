@@ -19,6 +19,14 @@ pub struct Printed {
 /// calls would multiply its text.
 const LONGEST_REPEATED: usize = 160;
 
+impl Printed {
+    /// The bytes of the text, less the comments that name path codes.
+    pub fn code_length(&self) -> usize {
+        let comments = self.text.split(" /* ").skip(1).filter_map(|rest| rest.find(" */"));
+        self.text.len() - comments.map(|length| " /*  */".len() + length).sum::<usize>()
+    }
+}
+
 impl Query {
     pub fn print(&self, dialect: &dyn Dialect) -> Printed {
         let mut printer = Printer::new(dialect);

@@ -83,6 +83,7 @@ impl Store {
                 .iter()
                 .map(|table| &table.name)
                 .chain(design.physical.structures().map(Structure::name))
+                .chain(design.physical.views.iter().flat_map(|view| view.table_names().skip(1)))
             {
                 if database.has(name)? {
                     return Err(Error::input(format!("{target} already has something named {name}"))

@@ -229,7 +229,12 @@ impl Design {
         });
         let stored = relations.iter().flat_map(|relation| &relation.columns).map(|column| column.value_type);
         let is_new = |value_type| matches!(value_type, ValueType::Double | ValueType::LocalTimestamp);
-        if *exact_values || schema.preserves_whitespace() || declared.flatten().chain(stored).any(is_new) {
+        let has_keyed_view = self.physical.views.iter().any(|view| view.keyed.is_some());
+        if has_keyed_view
+            || *exact_values
+            || schema.preserves_whitespace()
+            || declared.flatten().chain(stored).any(is_new)
+        {
             return 3;
         }
         if is_first { 1 } else { 2 }

@@ -1,11 +1,10 @@
 //! Adapts a design to a widened schema, for a load or a migration whose documents need one.
 
 use super::replay::DocumentSink;
-use super::{Design, NamedQuery};
+use super::{Design, NamedQuery, QueryCall, QuerySource};
 use crate::Result;
 use crate::error::Notice;
 use crate::profile::Widener;
-use crate::translate::translate;
 
 impl Design {
     /// The design with the widener's schema, and a sentence for each change. Without changes it stays as it is.
@@ -39,12 +38,8 @@ impl Design {
 
     /// The statement of a workload's query. `None` if it has none.
     fn sql_of(&self, query: &NamedQuery) -> Option<String> {
-        let request = query.request(&self.namespaces).ok()?;
-        let mut translation = translate(&self.layout, &request, &query.forms).ok()?;
-        if let Some(view) = self.view_of(query).filter(|_| translation.can_be_materialised()) {
-            translation = translation.through_view(&view.name);
-        }
-        Some(translation.query.print(self.layout.dialect()).text)
+        let call = QueryCall::new(QuerySource::Named(query.name.clone())).with_typical_values(self);
+        Some(self.prepare(&call).ok()?.statement.text)
     }
 }
 

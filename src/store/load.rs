@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 
 use super::catalog::StoredDocument;
+use super::keyed_views::Change;
 use super::migration::References;
 use super::origin::Folders;
 use super::{Design, Store};
@@ -98,6 +99,7 @@ pub fn load(
     let tables = design.layout.definitions();
     let references =
         if options.replace { References::find(database, &tables)? } else { References::default() };
+    let mut change = Change { removed: Vec::new(), first_added: Some(first_id) };
     database.expect_indexes(&design.physical.indexes)?;
     std::thread::scope(|scope| -> Result<()> {
         let (sender, receiver) = mpsc::sync_channel(QUEUE);
@@ -135,6 +137,7 @@ pub fn load(
                         loaded.warnings.push(Notice::new(message).at(Location::file(&files[index])));
                     }
                     origins.record(first, last, folder);
+                    change.removed.extend(old.map(|old| (old.first, old.last)));
                     loaded.documents += 1;
                     loaded.replaced += usize::from(old.is_some());
                     loaded.rows += std::mem::take(&mut rows);
@@ -162,7 +165,7 @@ pub fn load(
 
     references.check(database)?;
     database.end_inserts()?;
-    design.maintain(database, &tables)?;
+    design.maintain(database, &tables, &change)?;
     foreign_keys.iter().try_for_each(|statement| database.execute(statement))?;
     store.design.origins = origins;
     store.write_design()?;

@@ -7,13 +7,14 @@
 //! |---|---|
 //! | The design | `design.rs` is `design.json`, and `physical.rs` its indexes and views. `lineage.rs` compares designs |
 //! | Opening a database | `catalog.rs` |
-//! | Writing | `load.rs`, `remove.rs` and `migration/`. `structures.rs` maintains indexes and views, `evolve.rs` widens a design, and `origin.rs` tells namesakes apart |
+//! | Writing | `load.rs`, `remove.rs` and `migration/`. `structures.rs` and `keyed_views.rs` maintain indexes and views, `evolve.rs` widens a design, and `origin.rs` tells namesakes apart |
 //! | Reading | `query/`, `export.rs`, `replay.rs`, and `trial.rs` for timing a design |
 
 mod catalog;
 mod design;
 mod evolve;
 mod export;
+mod keyed_views;
 mod lineage;
 mod load;
 mod migration;
@@ -22,6 +23,7 @@ mod physical;
 mod query;
 mod remove;
 mod replay;
+mod spool;
 mod structures;
 mod trial;
 

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::mapping::{Layout, PathTable};
 use crate::sql::ddl::{Index, IndexKind};
+use crate::translate::{KeyedView, Request, ViewStorage};
 
 /// `design.json` has all of it in one list, under `indexes`.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -17,7 +18,7 @@ pub struct PhysicalDesign {
     pub path_tables: Vec<PathTableVersion>,
 }
 
-/// A table with the answer of a query of the workload. Every load and removal refreshes it.
+/// A table from which one query of the workload reads its answer. Every load and removal keeps it up.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct MaterialisedView {
     pub name: Arc<str>,
@@ -25,6 +26,8 @@ pub struct MaterialisedView {
     pub query: Arc<str>,
     /// It changes when the query does.
     pub digest: Arc<str>,
+    /// Present for a [`KeyedView`], and absent if the table is the whole answer.
+    pub keyed: Option<ViewStorage>,
 }
 
 /// One of the layout's [path tables](PathTable), as it was advised.
@@ -71,7 +74,8 @@ impl PhysicalDesign {
     }
 
     pub fn has_trigram_index(&self) -> bool {
-        self.indexes.iter().any(|index| index.kind == IndexKind::Trigram)
+        let of_views = self.views.iter().filter_map(MaterialisedView::index);
+        self.indexes.iter().chain(of_views).any(|index| index.kind == IndexKind::Trigram)
     }
 
     /// Whether both have the same structures, in any order.
@@ -87,6 +91,21 @@ impl PhysicalDesign {
             Entry::Table { table, name, .. } => Index { name: name.clone(), ..Index::on(table, Vec::new()) },
         });
         entries
+    }
+}
+
+impl MaterialisedView {
+    pub fn table_names(&self) -> impl Iterator<Item = &Arc<str>> {
+        [&self.name].into_iter().chain(self.keyed.iter().flat_map(|storage| &storage.xml_table))
+    }
+
+    pub fn index(&self) -> Option<&Index> {
+        self.keyed.as_ref()?.index.as_ref()
+    }
+
+    /// The keyed view of `request`, if that has the rows of this one. It has not if a parameter's type has changed.
+    pub fn definition(&self, request: &Request) -> Option<KeyedView> {
+        KeyedView::of(request).filter(|view| self.keyed.is_some() && view.digest() == self.digest)
     }
 }
 
@@ -111,8 +130,15 @@ enum Entry {
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum TableKind {
-    View { query: Arc<str>, meaning: Arc<str> },
-    Listing { meaning: Arc<str> },
+    View {
+        query: Arc<str>,
+        meaning: Arc<str>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        keyed: Option<ViewStorage>,
+    },
+    Listing {
+        meaning: Arc<str>,
+    },
 }
 
 impl From<PhysicalDesign> for Vec<Entry> {
@@ -120,9 +146,11 @@ impl From<PhysicalDesign> for Vec<Entry> {
         let entry = |structure: Structure<'_>| {
             let kind = match structure {
                 Structure::Index(index) => return Entry::Index(index.clone()),
-                Structure::View(view) => {
-                    TableKind::View { query: view.query.clone(), meaning: view.digest.clone() }
-                }
+                Structure::View(view) => TableKind::View {
+                    query: view.query.clone(),
+                    meaning: view.digest.clone(),
+                    keyed: view.keyed.clone(),
+                },
                 Structure::PathTable(table) => TableKind::Listing { meaning: table.digest.clone() },
             };
             Entry::Table {
@@ -142,8 +170,8 @@ impl From<Vec<Entry>> for PhysicalDesign {
         for entry in entries {
             match entry {
                 Entry::Index(index) => design.indexes.push(index),
-                Entry::Table { name, kind: TableKind::View { query, meaning }, .. } => {
-                    design.views.push(MaterialisedView { name, query, digest: meaning });
+                Entry::Table { name, kind: TableKind::View { query, meaning, keyed }, .. } => {
+                    design.views.push(MaterialisedView { name, query, digest: meaning, keyed });
                 }
                 Entry::Table { name, kind: TableKind::Listing { meaning }, .. } => {
                     design.path_tables.push(PathTableVersion { name, digest: meaning });

@@ -4,6 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Store;
+use super::keyed_views::Change;
 use super::load::document_name;
 use super::migration::References;
 use crate::engine::{Access, Interrupt, Target};
@@ -45,7 +46,7 @@ pub fn remove(target: &Target, names: &[PathBuf], interrupt: &Interrupt) -> Resu
         tables.iter().try_for_each(|table| database.execute(&table.delete_between(*first, *last)))?;
     }
     references.check(database)?;
-    store.design.maintain(database, &tables)?;
+    store.design.maintain(database, &tables, &Change { removed: ranges.clone(), first_added: None })?;
     database.commit()?;
     Ok(ranges.len())
 }

@@ -1,5 +1,6 @@
 //! The statements that create and refresh a design's indexes, materialised views and path tables.
 
+use super::keyed_views::Change;
 use super::{Design, MaterialisedView, NamedQuery, Structure};
 use crate::engine::Database;
 use crate::sql::ddl::{Index, IndexKind, Table};
@@ -28,6 +29,9 @@ impl Design {
             Structure::Index(index) => {
                 Some(index.create(self.layout.dialect(), &self.layout.definition_of(&index.table)?))
             }
+            Structure::View(view) if view.keyed.is_some() => self.keyed_view(view).map(|view| {
+                view.create_tables().into_iter().chain(view.create_index()).collect::<Vec<_>>().join(";\n")
+            }),
             derived => self.derived_table_sql(derived).map(|sql| sql.create_and_fill()),
         }
     }
@@ -40,11 +44,11 @@ impl Design {
         Ok(dialect.create_index_by_rows(index, &table).unwrap_or_else(|| index.create(dialect, &table)))
     }
 
-    /// `None` for an index, and for a view whose query plain SQL can no longer answer since the design was widened.
+    /// `None` for an index, a keyed view, and a view whose query plain SQL can no longer answer since the design was widened.
     pub(super) fn derived_table_sql(&self, structure: Structure<'_>) -> Option<DerivedTableSql> {
         let (name, dialect) = (structure.name(), self.layout.dialect());
         match structure {
-            Structure::Index(_) => None,
+            Structure::Index(_) | Structure::View(MaterialisedView { keyed: Some(_), .. }) => None,
             Structure::View(view) => self.query_of(view).map(|query| DerivedTableSql {
                 create: query.create_view(name, dialect),
                 fill: Some(query.fill_view(name, dialect)),
@@ -63,7 +67,12 @@ impl Design {
 
     /// Call it after loading or removing documents. It creates the structures that are missing, analyses `tables`, and
     /// refreshes the views.
-    pub(super) fn maintain(&self, database: &mut dyn Database, tables: &[Table]) -> Result<()> {
+    pub(super) fn maintain(
+        &self,
+        database: &mut dyn Database,
+        tables: &[Table],
+        change: &Change,
+    ) -> Result<()> {
         let mut missing = Vec::new();
         for index in &self.physical.indexes {
             missing.extend((!database.has(&index.name)?).then_some(index));
@@ -86,7 +95,13 @@ impl Design {
         }
         // The views' queries need the indexes and the statistics.
         database.analyze(tables)?;
-        self.physical.views.iter().try_for_each(|view| self.refresh(database, view))
+        self.physical.views.iter().try_for_each(|view| {
+            match view.keyed {
+                Some(_) => self.maintain_keyed_view(database, view, change),
+                None => self.refresh(database, view),
+            }
+            .map_err(|error| error.context(format!("renewing {}", view.name)))
+        })
     }
 
     /// The view that holds the answer of a query of the workload.
@@ -102,7 +117,7 @@ impl Design {
             Some(sql) => sql.create_and_fill(),
             None => derived_tables::drop(&view.name),
         };
-        database.execute(&script).map_err(|error| error.context(format!("renewing {}", view.name)))
+        database.execute(&script)
     }
 
     fn query_of(&self, view: &MaterialisedView) -> Option<Translation> {

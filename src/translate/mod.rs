@@ -9,7 +9,7 @@
 //! | `planner/` | Paths, predicates, functions and FLWOR clauses |
 //! | `output/` | The rows of the answer |
 //!
-//! `rules/` has the rewrites, and `forms.rs` the choices that the cost model makes.
+//! `rules/` has the rewrites, and `forms.rs` the choices that the cost model makes. `view/` plans materialised views.
 
 mod diagnose;
 mod flat;
@@ -31,3 +31,4 @@ pub use output::{Answer, Fetch, Piece, RowShape, ValueKind, export};
 pub use packed::{PackedRows, UNPACKED, packed_rows};
 pub use rules::Rule;
 pub use translation::{Request, Translation, logical_plan, translate, translate_directly};
+pub use view::{Filter, KeyedView, Output, Test, ViewColumn, ViewStorage};

@@ -47,6 +47,8 @@ pub struct Notes {
     pub rules: BTreeSet<Rule>,
     /// The plan asks for nodes that are stored only as XML text.
     pub reads_packed: bool,
+    /// It looks for elements in general storage.
+    pub reads_general_storage: bool,
 }
 
 impl<'a> PlanState<'a> {
@@ -76,6 +78,10 @@ impl<'a> PlanState<'a> {
     pub fn reads_node_rows_of(&self, slots: impl IntoIterator<Item = SlotId>) {
         let is_packed = slots.into_iter().any(|slot| self.layout.is_packed(slot));
         self.log.borrow_mut().notes.reads_packed |= is_packed;
+    }
+
+    pub fn reads_general_storage(&self) {
+        self.log.borrow_mut().notes.reads_general_storage = true;
     }
 
     /// Counts more blocks towards the size of the statement, and fails if that is too large.

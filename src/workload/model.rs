@@ -32,6 +32,8 @@ pub struct Workload {
     pub space_limit: Option<u64>,
     /// `whitespace: keep`: all white space is data.
     pub keeps_whitespace: bool,
+    /// False for `stored_answers: false`, which rules out materialised views.
+    pub stores_answers: bool,
     pub queries: Vec<Query>,
     pub writes: Vec<Write>,
     pub annotations: Vec<Annotation>,

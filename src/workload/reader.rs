@@ -11,7 +11,7 @@ use crate::error::Location;
 use crate::xml::{self, XML_NAMESPACE};
 use crate::{Error, Result, xpath};
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 14] = [
     "schema",
     "documents",
     "namespaces",
@@ -20,6 +20,7 @@ const KEYS: [&str; 13] = [
     "prices",
     "scale",
     "space_limit",
+    "stored_answers",
     "queries",
     "log",
     "writes",
@@ -71,6 +72,7 @@ impl Workload {
             keeps_whitespace: fields
                 .read("whitespace", |node, what| node.choice(what, &[("keep", ())]))?
                 .is_some(),
+            stores_answers: fields.read("stored_answers", Node::boolean)?.unwrap_or(true),
             queries,
             writes: each(fields.items("writes"), |node| queries::write(node, &namespaces))?,
             annotations: each(fields.items("annotations"), |node| annotations::read(node, &namespaces))?,

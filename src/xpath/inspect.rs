@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Clause, ConstructorPart, Expr, Flwor, Function, Path, Start, Step};
+use super::{Axis, Clause, ConstructorPart, Expr, Flwor, Function, NodeTest, Path, Start, Step};
 
 /// The type of an expression's value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,6 +31,28 @@ impl Expr {
                 _ => Kind::Sequence,
             },
             Self::Sequence(_) | Self::Flwor(_) | Self::Element(_) => Kind::Sequence,
+        }
+    }
+
+    /// The same, where `is_number` tells the type of each parameter.
+    pub fn kind_with(&self, is_number: &dyn Fn(&str) -> bool) -> Kind {
+        match self {
+            Self::Variable(name) if is_number(name) => Kind::Number,
+            Self::Variable(_) => Kind::Text,
+            other => other.kind(),
+        }
+    }
+
+    /// Whether `position()` or `last()` is called with its own focus, and not that of a predicate inside it.
+    pub fn uses_position(&self) -> bool {
+        match self {
+            Self::Call(Function::Position | Function::Last, _) => true,
+            Self::Path(path) => matches!(&path.start, Start::Filter(nodes, _) if nodes.uses_position()),
+            other => {
+                let mut found = false;
+                other.for_each_child(&mut |part| found |= part.uses_position());
+                found
+            }
         }
     }
 
@@ -144,6 +166,11 @@ impl Step {
     pub fn predicates(&self) -> &[Expr] {
         let (Self::Axis { predicates, .. } | Self::Group { predicates, .. }) = self;
         predicates
+    }
+
+    /// Whether it is `.`.
+    pub fn is_itself(&self) -> bool {
+        matches!(self, Self::Axis { axis: Axis::Itself, test: NodeTest::Node, predicates } if predicates.is_empty())
     }
 }
 

@@ -181,8 +181,8 @@ fn a_wrong_setting_is_refused_where_it_stands() {
 
 #[test]
 fn a_costly_annotation_holds_and_the_report_says_what_it_costs() {
-    // With no parameter, a view would answer it equally fast on any tables.
-    let query = "queries: [{name: q, xpath: '//ship[to/port = $port]/name/text()', params: {port: p7}}]\n";
+    // A view would answer it equally fast on any tables.
+    let query = "stored_answers: false\nqueries: [{name: q, xpath: '//ship[to/port = $port]/name/text()', params: {port: p7}}]\n";
     let (free, project) =
         (advised(query), advised(&[query, "annotations: [{path: //to, store: edge}]"].concat()));
     assert!(!project.tables().concat().contains("to_port") && free.tables().concat().contains("to_port"));

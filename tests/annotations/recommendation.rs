@@ -113,7 +113,7 @@ fn a_view_that_the_workload_has_outgrown_is_left_out_with_a_warning() {
     project.write("s.xsd", project.read(EDITED));
     for (query, reason) in [
         ("{name: other, xpath: count(//bird)}", "no query of that name"),
-        ("{xpath: 'count(//bird[name = $name])', params: {name: [b1]}}", "has parameters"),
+        ("{xpath: 'count(//bird[position() = $n])', params: {n: [1]}}", "no column can stand for"),
         ("//nest", "plain SQL cannot"),
     ] {
         project.write("w.yaml", format!("schema: s.xsd\ndocuments: [doc.xml]\nqueries: [{query}]"));

@@ -1,5 +1,6 @@
 //! One seed: a schema, documents, a design, and queries on it.
 
+mod keyed;
 mod migration;
 mod mutation;
 mod structures;
@@ -20,6 +21,9 @@ use crate::tree::Forest;
 use crate::{annotations, answers, documents, flwor, moves, queries};
 
 const QUERIES: usize = 25;
+/// This percentage of the cases also has keyed views, for so many queries.
+const WITH_KEYED_VIEWS: usize = 40;
+const KEYED_QUERIES: usize = 8;
 const XQUERIES: usize = 10;
 const TOO_LARGE: [&str; 2] = ["too many CTEs", "than one statement can hold"];
 
@@ -120,6 +124,31 @@ impl Case<'_> {
             let query = flwor::query(&mut self.random, &forest);
             self.ask(&mut store, &forest, query, "xquery ");
         }
+        if !self.random.percent(WITH_KEYED_VIEWS) {
+            return Ok(());
+        }
+        drop(store);
+        let loaded = files.into_iter().filter(|file| refused.iter().all(|(skipped, _)| skipped != file));
+        let folder = tempfile::tempdir().unwrap();
+        self.ask_keyed_views(design.layout, &engine(folder.path()), &loaded.collect::<Vec<_>>(), &forest)
+    }
+
+    /// Loads the files one by one into a database that has keyed views.
+    fn ask_keyed_views(
+        &mut self,
+        layout: Layout,
+        target: &Target,
+        files: &[PathBuf],
+        forest: &Forest,
+    ) -> Result<(), String> {
+        let queries: Vec<_> = (0..KEYED_QUERIES).map(|_| keyed::query(&mut self.random, forest)).collect();
+        self.outcome.setting += &format!("\n{queries:#?}");
+        let design = structures::design(&mut self.random, layout, &queries);
+        for file in files.chunks(1) {
+            load(target, &design, file, LoadOptions::default()).map_err(|error| error.to_string())?;
+        }
+        let mut store = Store::open(target).map_err(|error| error.to_string())?;
+        structures::check_views(&mut store, forest)?.into_iter().for_each(|kind| self.count(kind));
         Ok(())
     }
 

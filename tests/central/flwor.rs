@@ -13,7 +13,7 @@ const REFUSALS: [&str; 2] = ["comparing nodes with a boolean", "starts no refere
 pub fn query(random: &mut Random, forest: &Forest) -> Query {
     loop {
         let (root, fuel) = (random.pick(&forest.documents), random.pick(&[1, 2, 3, 4, 6]));
-        let paths = Maker { random, forest, arguments: Arguments::new(), fuel: 0 };
+        let paths = Maker { random, forest, arguments: Arguments::new(), fuel: 0, parameters: 20 };
         let mut writer = Writer { paths, root, scope: Vec::new(), fuel };
         let text = match writer.below(12) {
             0 => format!("{}({})", writer.pick(&["count", "count", "sum", "max"]), writer.flwor(false)),

@@ -97,6 +97,7 @@ fn check(engine: case::Engine<'_>, usual_cases: u64) {
             "a kind of annotation is missing: {tally:?}"
         );
         assert!(["on a copy", "unpacked", "by trigrams"].iter().all(|what| tally[what] > 20), "{tally:?}");
+        assert!(tally["by a keyed view"] as u64 > cases, "too few keyed views: {tally:?}");
         assert!(tally["answered"] > 2 * (tally["empty"] + tally["open"]), "too few queries have an answer");
         assert!(tally["xquery answered"] > tally["xquery empty"] + tally["xquery open"], "too few in XQuery");
         let refused = tally.get("xquery too large").copied().unwrap_or(0);

@@ -31,7 +31,7 @@ pub fn parse(text: &str) -> xpath::Expr {
 
 pub fn query(random: &mut Random, forest: &Forest) -> Query {
     let (root, fuel) = (random.pick(&forest.documents), random.pick(&[2, 3, 4, 5, 6, 8]));
-    let mut maker = Maker { random, forest, arguments: Arguments::new(), fuel };
+    let mut maker = Maker { random, forest, arguments: Arguments::new(), fuel, parameters: 20 };
     let mut columns = Vec::new();
     let text = match maker.random.below(20) {
         0 | 1 => format!(
@@ -59,6 +59,8 @@ pub struct Maker<'a> {
     pub arguments: Arguments,
     /// Each step, predicate and call takes one. With none left, only the simplest parts are made.
     pub fuel: usize,
+    /// The percentage of constants that are parameters.
+    pub parameters: usize,
 }
 
 impl Maker<'_> {
@@ -217,7 +219,7 @@ impl Maker<'_> {
         }
     }
 
-    fn scalar(&mut self, at: usize) -> String {
+    pub fn scalar(&mut self, at: usize) -> String {
         match self.random.below(4) {
             0 => self.number(at),
             1 => self.condition(at),
@@ -225,7 +227,7 @@ impl Maker<'_> {
         }
     }
 
-    fn condition(&mut self, at: usize) -> String {
+    pub fn condition(&mut self, at: usize) -> String {
         if self.spend(25) {
             return match self.random.below(6) {
                 0 | 1 => format!("not({})", self.condition(at)),
@@ -341,10 +343,10 @@ impl Maker<'_> {
     }
 
     /// A literal, number or parameter that `expr` equals here.
-    fn constant_like(&mut self, expr: &str, at: usize) -> String {
+    pub fn constant_like(&mut self, expr: &str, at: usize) -> String {
         let text = self.evaluated(expr, at);
         match text.trim().parse::<f64>().ok().filter(|number| number.is_finite() && self.random.percent(60)) {
-            Some(number) if self.random.percent(20) => self.parameter(
+            Some(number) if self.random.percent(self.parameters) => self.parameter(
                 workload::Value::from_numeral(&number.to_string()).unwrap_or(workload::Value::Number(number)),
             ),
             Some(number) => number.to_string(),
@@ -354,7 +356,7 @@ impl Maker<'_> {
 
     pub fn literal(&mut self, text: String) -> String {
         match ['\'', '"'].into_iter().find(|&quote| !text.contains(quote)) {
-            Some(quote) if self.random.percent(80) => format!("{quote}{text}{quote}"),
+            Some(quote) if self.random.percent(100 - self.parameters) => format!("{quote}{text}{quote}"),
             _ => self.parameter(workload::Value::Text(text)),
         }
     }

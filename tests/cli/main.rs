@@ -9,6 +9,7 @@ mod failures;
 mod fidelity;
 mod formats;
 mod hostile;
+mod keyed_views;
 mod layers;
 mod loading;
 mod migrating;

@@ -17,7 +17,7 @@ fn columns(index: &Index) -> Vec<&str> {
 #[test]
 fn unlike_elements_keep_their_tables_whatever_a_merge_would_save() {
     let xml = records("stock", 3000, |n| format!("<kind{0} key='k{n}' a{0}='1' b{0}='2'/>", n % 6));
-    let workload = "documents: [d.xml]\nqueries: [{name: q, xpath: 'count(/stock/*[@key = $key])', params: {key: [k17]}}]";
+    let workload = "documents: [d.xml]\nstored_answers: false\nqueries: [{name: q, xpath: 'count(/stock/*[@key = $key])', params: {key: [k17]}}]";
     let advice = advice(&[("d.xml", &xml)], workload);
     assert_eq!(advice.chosen.mapping, advice.input.start);
 }
@@ -28,7 +28,7 @@ fn like_elements_are_not_merged_for_a_small_gain() {
     let xml = records("stock", 3000, |n| format!("<kind{0} key='k{n}' price='{1}'/>", n % 6, n % 97));
     let with_weight = |weight: u32| {
         let workload = format!(
-            "documents: [d.xml]\nqueries:
+            "documents: [d.xml]\nstored_answers: false\nqueries:
   - {{name: any, xpath: '/stock/*[@key = $key]/@price', params: {{key: [k17]}}, weight: {weight}}}
   - {{name: one, xpath: '/stock/kind5[@key = $key]/@price', params: {{key: [k17]}}, weight: 20}}"
         );
@@ -95,7 +95,7 @@ fn queries_on_one_key_share_an_index() {
 fn an_index_that_begins_with_the_parent_key_replaces_the_one_on_it_alone() {
     let line = |n: usize| format!("<line price='{n}' notes='{}'/>", "note ".repeat(40));
     let xml = records("orders", 100, |n| format!("<order id='o{n}'>{}</order>", line(n).repeat(40)));
-    let workload = "documents: [d.xml]\nqueries: [{name: q, xpath: '//order[@id = $id]/line/@price', params: {id: [o7]}}]";
+    let workload = "documents: [d.xml]\nstored_answers: false\nqueries: [{name: q, xpath: '//order[@id = $id]/line/@price', params: {id: [o7]}}]";
     let advice = advice(&[("d.xml", &xml)], workload);
     let on_line = all_indexes(&advice).into_iter().filter(|index| *index.table == *"line");
     assert_eq!(

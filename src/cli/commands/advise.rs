@@ -46,6 +46,9 @@ pub struct Advise {
     /// Answers that differ between them are an error. The database is left as it is.
     #[arg(long)]
     verify: bool,
+    /// Recommend no materialised view, so that every query reads the tables
+    #[arg(long)]
+    no_stored_answers: bool,
     /// Start from the deployed design in this folder, and recommend only what pays for moving the data
     ///
     /// Names stay as they are. The report tells what has changed, and migration.sql leads to the new design.
@@ -103,6 +106,7 @@ pub fn advise(arguments: Advise, console: &mut Console, status: &mut ExitCode) -
 
 fn to_advisor(arguments: &Advise) -> Advisor {
     let mut advisor = Advisor::new(arguments.workload.clone().unwrap_or_default()).verify(arguments.verify);
+    advisor = advisor.stored_answers(!arguments.no_stored_answers);
     advisor = arguments.strategy.iter().fold(advisor, Advisor::strategy);
     advisor = arguments.db.iter().fold(advisor, Advisor::db);
     advisor = arguments.baseline.iter().fold(advisor, Advisor::baseline);

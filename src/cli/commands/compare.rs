@@ -35,6 +35,9 @@ pub struct Compare {
         default_value = "it-gp,hybrid+indexes,hybrid"
     )]
     strategies: Vec<String>,
+    /// Give no design a materialised view
+    #[arg(long)]
+    no_stored_answers: bool,
     /// End each search after this long, with the best design so far
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
@@ -49,6 +52,7 @@ pub struct Compare {
 pub fn compare(arguments: Compare, console: &mut Console) -> Result<()> {
     let bar = Bar::new(console);
     let mut advisor = Advisor::new(arguments.workload).seed(arguments.seed);
+    advisor = advisor.stored_answers(!arguments.no_stored_answers);
     advisor = arguments.db.into_iter().fold(advisor, Advisor::db);
     advisor = arguments.time_limit.into_iter().fold(advisor, Advisor::time_limit);
     let comparison =

@@ -1,5 +1,7 @@
 //! Turns a layout into table and index definitions, with comments that give the paths in each column.
 
+use std::collections::BTreeSet;
+
 use crate::mapping::{
     ColumnId, Derivation, DerivedColumn, Layout, Namer, Part, PathTable, Presence, Relation, RelationId,
     Role, Slot, SlotId, StoredTable, Table,
@@ -31,7 +33,8 @@ impl Layout {
     /// The definitions of [`Self::stored_tables`], with comments.
     pub fn definitions(&self) -> Vec<ddl::Table> {
         let describe = |StoredTable { layout, relation, table }: StoredTable<'_>| {
-            let (mut definition, paths) = (layout.definition(relation, table), layout.column_paths(relation));
+            let (mut definition, paths) =
+                (layout.definition(relation, table), layout.column_comments(relation));
             let preface = if std::ptr::eq(layout, self) { "" } else { "A second copy: " };
             definition.about = format!("{preface}{}", layout.about(relation, table));
             for (column, id) in definition.columns.iter_mut().zip(&table.columns) {
@@ -156,23 +159,47 @@ impl Layout {
 
     /// For each column of a relation, the paths whose values it holds.
     pub fn column_paths(&self, id: RelationId) -> Vec<Vec<String>> {
+        self.column_sources(id, |slot| &slot.path)
+    }
+
+    /// The same, but in a table of several paths they start at the row's element, and so are mostly one.
+    fn column_comments(&self, id: RelationId) -> Vec<Vec<String>> {
+        if self[id].heads.len() == 1 {
+            return self.column_paths(id);
+        }
+        let mut paths = self.column_sources(id, |slot| {
+            let above_row = self[slot.head].path.rfind('/').map_or(0, |slash| slash + 1);
+            slot.path.get(above_row..).unwrap_or(&slot.path)
+        });
+        for of_column in &mut paths {
+            let mut seen = BTreeSet::new();
+            of_column.retain(|path| seen.insert(path.clone()));
+        }
+        paths
+    }
+
+    fn column_sources<'s>(
+        &'s self,
+        id: RelationId,
+        path_of: impl Fn(&'s Slot) -> &'s str,
+    ) -> Vec<Vec<String>> {
         let mut paths = vec![Vec::new(); self[id].columns.len()];
         for slot in self.slots.iter().filter(|slot| slot.binding.relation == id && slot.role == Role::Element)
         {
             if let Some(column) = slot.binding.text.column() {
-                paths[column.index()].push(slot.path.to_string());
+                paths[column.index()].push(path_of(slot).to_string());
             }
             if let Presence::Flag(column) = slot.binding.presence {
-                paths[column.index()].push(format!("boolean({})", slot.path));
+                paths[column.index()].push(format!("boolean({})", path_of(slot)));
             }
             for DerivedColumn { derivation, column } in &slot.derived {
                 paths[column.index()].push(match derivation {
-                    Derivation::Xml => format!("{} as XML", slot.path),
-                    _ => format!("{} of {}", derivation.in_short(), slot.path),
+                    Derivation::Xml => format!("{} as XML", path_of(slot)),
+                    _ => format!("{} of {}", derivation.in_short(), path_of(slot)),
                 });
             }
             for attribute in &slot.attributes {
-                paths[attribute.column.index()].push(format!("{}/@{}", slot.path, attribute.name.local));
+                paths[attribute.column.index()].push(format!("{}/@{}", path_of(slot), attribute.name.local));
             }
         }
         paths

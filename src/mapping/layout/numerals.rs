@@ -18,7 +18,7 @@ pub enum NodeName<'a> {
 }
 
 /// The local names that a schema declares as numbers somewhere.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub struct NumericNames {
     pub elements: BTreeSet<Arc<str>>,
     pub attributes: BTreeSet<Arc<str>>,

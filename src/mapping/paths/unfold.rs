@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::mapping::decision::can_inline;
 use crate::mapping::{Field, Link, Pins, SchemaPath, SchemaPathId, SchemaPaths, ValueSummary};
 use crate::profile::{PathId, Profile, Values};
 use crate::schema::{Child, Content, Occurs, Schema, TypeId, ValueType};
@@ -258,6 +259,24 @@ impl Unfolder<'_> {
         true
     }
 
+    /// For each path, the first with the same element type. Inference makes a type for each path, so inferred ones count
+    /// as the same if hybrid inlining gives them the same columns.
+    fn same_types(&self) -> Vec<usize> {
+        let (paths, mut first) = (&self.paths, FxHashMap::default());
+        let same_type = |index: usize| {
+            let path = SchemaPathId(index as u32);
+            let key = match paths.kind(path) {
+                (_, Some(declared)) => (Some(declared), Vec::new()),
+                (_, None) => {
+                    let steps = paths.lineage(path).position(|above| !can_inline(paths, above)).unwrap_or(0);
+                    (None, paths.lineage(path).take(steps + 1).map(|above| paths.kind(above)).collect())
+                }
+            };
+            *first.entry(key).or_insert(index)
+        };
+        (0..paths.count()).map(same_type).collect()
+    }
+
     /// Gives each path its counts and fields. A field's type is chosen from the values on all paths with the same
     /// element type.
     fn finish(
@@ -268,7 +287,8 @@ impl Unfolder<'_> {
     ) -> SchemaPaths {
         let (schema, profile) = (self.schema, self.profile);
         let mut by_path: FxHashMap<(usize, Option<&Name>), Values> = FxHashMap::default();
-        let mut by_type: FxHashMap<(TypeId, Option<&Name>), Values> = FxHashMap::default();
+        let mut by_type: FxHashMap<(usize, Option<&Name>), Values> = FxHashMap::default();
+        let same_types = self.same_types();
         for (index, (path, sampled_paths)) in self.paths.paths.iter_mut().zip(&self.sampled_paths).enumerate()
         {
             for sampled in sampled_paths.iter().map(|&sampled| &profile[sampled]) {
@@ -279,7 +299,7 @@ impl Unfolder<'_> {
                 let attributes = sampled.attributes.iter().map(|(name, values)| (Some(name), values));
                 for (name, values) in attributes.chain([(None, &sampled.text)]) {
                     by_path.entry((index, name)).or_default().merge(values);
-                    by_type.entry((path.type_id, name)).or_default().merge(values);
+                    by_type.entry((same_types[index], name)).or_default().merge(values);
                 }
             }
         }
@@ -289,16 +309,16 @@ impl Unfolder<'_> {
                 sampled_paths.iter().map(|&sampled| (sampled, path.type_id))
             }));
         let (nothing, nil) = (Values::default(), Name::new(XSI_NAMESPACE, "nil"));
-        let is_nillable = |path: &SchemaPath| {
+        let is_nillable = |(path, same_type): (&SchemaPath, &usize)| {
             let declared =
                 path.parent.and_then(|parent| schema[self.paths[parent].type_id].child(&path.name));
-            declared.is_some_and(|child| child.nillable) || by_type.contains_key(&(path.type_id, Some(&nil)))
+            declared.is_some_and(|child| child.nillable) || by_type.contains_key(&(*same_type, Some(&nil)))
         };
-        let nillable: Vec<bool> = self.paths.paths.iter().map(is_nillable).collect();
+        let nillable: Vec<bool> = self.paths.paths.iter().zip(&same_types).map(is_nillable).collect();
         for (index, (path, sampled_paths)) in self.paths.paths.iter_mut().zip(&self.sampled_paths).enumerate()
         {
             let field = |name: Option<&Name>, declared: Option<ValueType>, required: bool| {
-                let all = by_type.get(&(path.type_id, name)).unwrap_or(&nothing);
+                let all = by_type.get(&(same_types[index], name)).unwrap_or(&nothing);
                 Field {
                     name: name.cloned().unwrap_or_default(),
                     value_type: all.best_type(declared),

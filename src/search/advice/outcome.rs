@@ -2,13 +2,13 @@
 
 use super::clustering::cluster;
 use super::model::{IndexCost, Outcome, QueryCost, TableSize, ViewCost};
-use crate::Result;
-use crate::cost::StoredStatistics;
-use crate::search::evaluate::{CostSource, CostedDesign, Evaluator};
+use crate::cost::{Estimate, Fill, Purpose, StoredStatistics, cheapest_fill};
+use crate::search::evaluate::{Candidate, CostSource, CostedDesign, Evaluator};
 use crate::search::{AdvisorInput, Strategy};
 use crate::sql::ddl::{Index, IndexKind};
-use crate::store::{Design, NamedQuery, PhysicalDesign};
-use crate::translate::translate;
+use crate::store::{Design, MaterialisedView, NamedQuery, PhysicalDesign};
+use crate::translate::{Translation, translate};
+use crate::{Error, Result};
 
 pub fn outcome(
     evaluator: &Evaluator<'_>,
@@ -27,13 +27,17 @@ pub fn outcome(
     for (number, (set, (position, estimate))) in
         candidate.translation_sets.iter().zip(&costing.queries).enumerate()
     {
+        let view = views.iter().find(|(query, _)| *query == number);
+        if let Some((_, view)) = view.filter(|(_, view)| view.keyed.is_some()) {
+            queries.push(through_keyed_view(evaluator, candidate, (number, view), &all, estimate)?);
+            continue;
+        }
         let request = &evaluator.input.requests[number];
         let chosen = &set.translations[*position];
         let (translation, plan) = (
             translate(layout, request, &chosen.forms)?,
             evaluator.final_plan(candidate, &chosen.statement, &all)?,
         );
-        let view = views.iter().find(|(query, _)| *query == number);
         let (computed, prices) = (view.is_none().then_some(&chosen.statement), &statistics.prices);
         let needless_scan = computed.and_then(|statement| {
             statement.needless_scan(&layout.engine.scans(&plan), &planned, prices, estimate.nanoseconds)
@@ -94,6 +98,38 @@ pub fn outcome(
     };
     cluster(&mut outcome, deployed.map_or(&[], |deployed| &deployed.design().physical.indexes));
     Ok(outcome)
+}
+
+/// Its forms are those of the statement that fills the view.
+fn through_keyed_view(
+    evaluator: &Evaluator<'_>,
+    candidate: &Candidate,
+    (number, stored): (usize, &MaterialisedView),
+    indexes: &[Index],
+    estimate: &Estimate,
+) -> Result<QueryCost> {
+    let (statistics, request) = (&candidate.statistics, &evaluator.input.requests[number]);
+    let (view, storage) = stored
+        .definition(request)
+        .zip(stored.keyed.as_ref())
+        .ok_or_else(|| Error::bug("a view does not fit its query"))?;
+    let alternatives = evaluator.alternatives(statistics, (number, Purpose::AdHoc), None);
+    let Fill { forms, statement, is_empty, .. } =
+        cheapest_fill(&view, &alternatives, evaluator.estimator, indexes)?;
+    let reading =
+        storage.index.as_ref().map_or("read whole".into(), |index| format!("searched by {}", index.name));
+    Ok(QueryCost {
+        forms,
+        translation: Translation { is_empty, ..view.read(&statistics.layout, &stored.name, storage)? },
+        cost: estimate.nanoseconds,
+        rows: estimate.rows,
+        plan: format!(
+            "The view is {reading}. It is filled by:\n{}",
+            evaluator.final_plan(candidate, &statement, indexes)?
+        ),
+        floor: None,
+        needless_scan: None,
+    })
 }
 
 impl Outcome {

@@ -8,7 +8,7 @@ use super::legibility::Obscurity;
 use super::memo::hash;
 use super::translations::{SHORTLISTED, TranslationSet};
 use crate::Result;
-use crate::cost::{Alternatives, Draft, Purpose, Statistics, WriteLoad};
+use crate::cost::{Alternatives, Draft, KeyedViewCost, Purpose, Statistics, WriteLoad};
 use crate::mapping::{Layout, Mapping, NodePath, SchemaPathId};
 use crate::search::AdvisorInput;
 use crate::sql::ddl::{Index, IndexKind};
@@ -52,6 +52,10 @@ pub struct CachedTranslations {
 }
 
 impl Candidate {
+    pub fn keyed_view(&self, query: usize) -> Option<&KeyedViewCost> {
+        self.translation_sets[query].translations[0].statement.keyed_view.as_ref().map(|(view, _)| &**view)
+    }
+
     /// The estimated size of the view of the query at this position.
     pub fn view_bytes(&self, query: usize) -> f64 {
         self.translation_sets[query].translations[0].statement.view_bytes()
@@ -113,6 +117,11 @@ impl Evaluator<'_> {
                 return Ok(known.translation_sets[number].clone());
             }
             let purpose = match mapping.views.contains(&*query.name) {
+                true if !query.parameters.is_empty() => {
+                    return self
+                        .through_keyed_view(&statistics, number)
+                        .map_err(|error| self.about_query(number, error));
+                }
                 true => Purpose::View(writing / query.weight.max(f64::MIN_POSITIVE)),
                 false => self.purpose,
             };
@@ -190,7 +199,11 @@ impl Evaluator<'_> {
         (0..self.input.requests.len()).map(size).collect()
     }
 
-    fn alternatives<'s>(
+    pub(super) fn cardinality(&self, query: usize) -> Option<f64> {
+        self.cache.cardinalities.get_or_init(|| self.estimate_cardinalities())[query]
+    }
+
+    pub fn alternatives<'s>(
         &'s self,
         statistics: &'s Statistics,
         (number, purpose): (usize, Purpose),
@@ -210,8 +223,7 @@ impl Evaluator<'_> {
         (number, purpose): (usize, Purpose),
         near: Option<&TranslationSet>,
     ) -> Result<Arc<TranslationSet>> {
-        let rows = self.cache.cardinalities.get_or_init(|| self.estimate_cardinalities())[number];
-        let alternatives = self.alternatives(statistics, (number, purpose), rows);
+        let alternatives = self.alternatives(statistics, (number, purpose), self.cardinality(number));
         let shortlist: Option<Vec<Forms>> = match &self.translation_search {
             TranslationSearch::Given(forms) => Some(vec![forms[number].clone()]),
             TranslationSearch::Greedy => near.map(|set| {

@@ -9,7 +9,9 @@ use std::sync::{Arc, OnceLock};
 use super::candidate::{CachedTranslations, Candidate, TranslationSearch};
 use super::memo::{Memo, hash};
 use super::translations::TranslationSet;
-use crate::cost::{Estimate, Estimator, Model, PATH_TABLE_BYTES, Purpose, Statement, WriteLoad};
+use crate::cost::{
+    Estimate, Estimator, KeyedViewCost, Model, PATH_TABLE_BYTES, Purpose, Statement, WriteLoad,
+};
 use crate::engine::{Engine, Prices};
 use crate::mapping::SchemaPathId;
 use crate::search::input::Deadline;
@@ -59,6 +61,8 @@ pub struct CostCache {
     pub cardinalities: OnceLock<Vec<Option<f64>>>,
     /// The schema paths that each query names or fetches.
     pub reads: OnceLock<Vec<BTreeSet<SchemaPathId>>>,
+    /// The keyed view of each query, if it can have one.
+    pub keyed_views: Memo<usize, Option<Arc<KeyedViewCost>>>,
     estimates: Memo<(u64, CostSource), Estimate>,
     /// For each design: the cost of migrating to it from the deployed one, and the share of the rows that must move.
     pub migrations: Memo<u64, (f64, f64)>,
@@ -322,6 +326,11 @@ impl<'a> Evaluator<'a> {
 }
 
 impl CostedDesign {
+    /// The statement chosen for the query at this position.
+    pub fn statement(&self, query: usize) -> &Statement {
+        &self.candidate.translation_sets[query].translations[self.costing.queries[query].0].statement
+    }
+
     /// The form of SQL chosen for each query.
     pub fn forms(&self) -> Vec<Forms> {
         let translation_sets = self.candidate.translation_sets.iter().zip(&self.costing.queries);
@@ -330,6 +339,10 @@ impl CostedDesign {
 }
 
 impl Score {
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { cost: self.cost * factor, ..self }
+    }
+
     /// The sort key of a score: first the bytes over the limit, then the cost.
     pub fn rank(self, limit: f64) -> (f64, f64) {
         ((self.bytes - limit).max(0.0), self.cost)
@@ -354,6 +367,7 @@ impl Default for CostCache {
             translation_sets: Memo::new(CACHED_TRANSLATION_SETS),
             cardinalities: OnceLock::new(),
             reads: OnceLock::new(),
+            keyed_views: Memo::new(CACHED_TRANSLATION_SETS),
             estimates: Memo::new(CACHED_ESTIMATES),
             migrations: Memo::new(CACHED_ESTIMATES),
             mappings_costed,

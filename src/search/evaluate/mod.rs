@@ -7,6 +7,7 @@
 mod candidate;
 mod evaluator;
 mod index_selection;
+mod keyed_views;
 mod legibility;
 mod memo;
 mod penalty;

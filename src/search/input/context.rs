@@ -24,11 +24,12 @@ pub struct SearchContext {
 
 impl SearchContext {
     pub fn new(
-        workload: Workload,
+        mut workload: Workload,
         previous: Option<PreviousAdvice>,
         options: &Options,
         progress: &dyn Progress,
     ) -> Result<Self> {
+        workload.stores_answers &= !options.without_stored_answers;
         let (deadline, engine) = (Deadline::start(options), engine(&workload, options));
         let server = match &options.target {
             // Connect now, so that an unusable server is reported before the documents are read.

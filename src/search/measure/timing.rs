@@ -11,7 +11,7 @@ use crate::error::Location;
 use crate::search::evaluate::{CostSource, Evaluator, TranslationSearch};
 use crate::search::input::engine;
 use crate::search::{AdvisorInput, Options, Outcome, Strategy};
-use crate::store::{self, Design, LoadOptions, Prepared, QueryCall, QuerySource, Store};
+use crate::store::{self, Argument, Design, LoadOptions, Prepared, QueryCall, QuerySource, Store};
 use crate::translate::Request;
 use crate::workload::{Query, Workload};
 use crate::{Error, Result};
@@ -196,13 +196,11 @@ impl AnswerChecker<'_> {
         {
             let about = |error: Error| error.context(format!("query {} on {}", query.name, trial.name));
             for arguments in bindings(query) {
-                let forms = trial.design.queries[number].forms.clone();
                 // A query uses its materialised view only if it is prepared by name.
-                let prepared = match arguments.is_empty() {
-                    true => store.prepare_call(&QueryCall::new(QuerySource::Named(query.name.clone()))),
-                    false => store.prepare_request(request.clone(), forms, arguments),
-                };
-                let prepared = prepared.map_err(about)?;
+                let mut call = QueryCall::new(QuerySource::Named(query.name.clone()));
+                call.arguments =
+                    arguments.into_iter().map(|(name, value)| (name, Argument::Typed(value))).collect();
+                let prepared = store.prepare_call(&call).map_err(about)?;
                 let digest = Digest::of(store, &prepared, self.has_defined_order(request)).map_err(about)?;
                 if let Some((first, known)) = &self.first
                     && let Some(difference) = known[digests.len()].difference(&digest)

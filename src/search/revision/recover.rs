@@ -8,7 +8,7 @@ use crate::mapping::{
     Scheme, Slot, Storage,
 };
 use crate::store::Design;
-use crate::workload::Workload;
+use crate::workload::{Query, Workload};
 use crate::xml::Resolver;
 use crate::{annotate, schema};
 
@@ -41,8 +41,8 @@ pub fn recover(design: &Design, paths: &SchemaPaths, workload: &Workload) -> Map
         }
     }
     for view in &design.physical.views {
-        let is_asked =
-            workload.queries.iter().any(|asked| *asked.name == *view.query && asked.parameters.is_empty());
+        let is_alike = |asked: &&Query| asked.parameters.is_empty() == view.keyed.is_none();
+        let is_asked = workload.queries.iter().filter(is_alike).any(|asked| *asked.name == *view.query);
         mapping.views.extend(is_asked.then(|| view.query.clone()));
     }
     mapping

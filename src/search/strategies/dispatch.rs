@@ -8,6 +8,7 @@ use crate::Result;
 use crate::error::Notice;
 use crate::search::Strategy;
 use crate::search::evaluate::{CostedDesign, Evaluator, IndexChoice, TranslationSearch};
+use crate::search::views::search_with_views;
 
 /// Refuses an exhaustive search whose space is too large to finish.
 pub fn check_search_space(evaluator: &Evaluator<'_>, strategy: Strategy) -> Result<()> {
@@ -36,7 +37,15 @@ pub fn run_strategy(
         let indexing = if indexes { IndexChoice::Tuned(&[]) } else { IndexChoice::KeysOnly };
         return Ok(SearchHistory::new(evaluator.design(evaluator.input.fixed(scheme), indexing)?));
     }
-    let start = start()?;
+    if strategy == Strategy::BASELINE {
+        return start().map(SearchHistory::new);
+    }
+    search_with_views(evaluator, start()?, !strategy.is_exhaustive(), &|start| {
+        search(evaluator, strategy, start)
+    })
+}
+
+fn search(evaluator: &Evaluator<'_>, strategy: Strategy, start: CostedDesign) -> Result<SearchHistory> {
     let (mapping, costing) = (start.candidate.mapping.clone(), start.costing.clone());
     let history = match strategy {
         Strategy::Fixed { .. } => return Ok(SearchHistory::new(start)),

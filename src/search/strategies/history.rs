@@ -89,6 +89,14 @@ impl SearchHistory {
         true
     }
 
+    /// The history of a search that began where `earlier` steps had led.
+    pub fn after(mut self, earlier: &[Step]) -> Self {
+        for steps in self.runners_up.iter_mut().map(|design| &mut design.steps).chain([&mut self.steps]) {
+            steps.splice(0..0, earlier.iter().cloned());
+        }
+        self
+    }
+
     /// A neighbour with fewer tables may win although it is slower, but never if it is slower than the starting design.
     pub fn is_beaten_by(&self, evaluator: &Evaluator<'_>, neighbour: &Neighbour) -> bool {
         let current = self.best.costing.score;

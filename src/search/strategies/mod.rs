@@ -22,4 +22,4 @@ mod nv_gr;
 mod significance;
 
 pub(super) use dispatch::{can_finish, check_search_space, evaluator_for, run_strategy, tune_baseline};
-pub(super) use history::{OverLimitMove, RunnerUp};
+pub(super) use history::{OverLimitMove, RunnerUp, SearchHistory};

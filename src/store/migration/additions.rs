@@ -57,7 +57,11 @@ impl Additions {
             let table = Table { name: name.clone(), ..Design::design_table() };
             let all: Vec<[String; 4]> =
                 if database.has(name)? { database.texts(&migrator.additions(&table))? } else { Vec::new() };
-            if let Some([kind, addition, _, _]) = all.iter().find(|[kind, ..]| kind != "column") {
+            let is_ours =
+                |addition: &str| plan.dropped_view_indexes.iter().any(|index| is_part_of(addition, index));
+            if let Some([kind, addition, _, _]) =
+                all.iter().find(|[kind, addition, ..]| kind != "column" && !is_ours(addition))
+            {
                 return Err(refusal(&format!("the {kind} {addition} on {name}")));
             }
             if database.has(name)?
@@ -194,4 +198,9 @@ fn refusal(what: &str) -> Error {
 /// The role, the privilege and the clause after them of each grant on `table`.
 fn grants(database: &mut dyn Database, table: &str) -> Result<Vec<[String; 3]>> {
     database.engine().migrator().grants(table).map_or(Ok(Vec::new()), |sql| database.texts(&sql))
+}
+
+/// Whether `name` is that of an index, or of one of the triggers that maintain it.
+fn is_part_of(name: &str, index: &str) -> bool {
+    name.strip_prefix(index).is_some_and(|rest| rest.is_empty() || rest.starts_with("_on_"))
 }

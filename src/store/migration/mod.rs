@@ -12,7 +12,6 @@ mod reading;
 mod renames;
 mod run;
 mod script;
-mod spool;
 mod steps;
 mod structures;
 

@@ -8,7 +8,7 @@ use super::steps::{self, Requirements};
 use crate::engine::Engine;
 use crate::sql::alter::Check;
 use crate::sql::ddl::Table;
-use crate::store::Design;
+use crate::store::{Design, MaterialisedView};
 use crate::{Error, Result};
 
 /// How a database with one design gets another.
@@ -32,6 +32,8 @@ pub struct Migration {
     pub(super) rebuilds: bool,
     /// The views and tables of paths that go, perhaps to be made again.
     pub(super) dropped_derived_tables: Vec<Arc<str>>,
+    /// The design's own indexes on those.
+    pub(super) dropped_view_indexes: Vec<Arc<str>>,
     /// The tables that the shredder fills, by their place in the new layout's definitions.
     pub(super) shredded: Vec<usize>,
     /// Whether anything but indexes and the stored design changes.
@@ -82,6 +84,8 @@ pub(super) enum Work {
     Shred,
     /// Inserts the rows that were set aside for one table.
     Fill,
+    /// Computes the rows of a keyed view.
+    FillView(MaterialisedView),
     /// Renews the planner's statistics for whole tables, and for single indexes.
     Analyze(Vec<Table>, Vec<Arc<str>>),
 }
@@ -149,7 +153,11 @@ impl Migration {
 
     /// Whether `advise migrate` reads every document for it, which takes about as long as two exports.
     pub fn reads_documents(&self) -> bool {
-        self.changes_tables || !self.is_plain()
+        self.changes_tables || self.shreds()
+    }
+
+    pub(super) fn shreds(&self) -> bool {
+        self.steps.iter().any(|step| matches!(step.work, Work::Shred))
     }
 
     /// Tells each step how many rows it writes. `rows` gives those of a table of the new design.
@@ -166,7 +174,7 @@ impl Migration {
 impl Step {
     /// Whether plain SQL cannot do it.
     pub fn needs_tool(&self) -> bool {
-        matches!(self.work, Work::Shred | Work::Fill)
+        matches!(self.work, Work::Shred | Work::Fill | Work::FillView(_))
     }
 
     /// Whether it only makes sure of something, or sets rows aside, so that a summary may leave it out.

@@ -2,13 +2,13 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::spool::Spool;
 use crate::engine::Database;
 use crate::error::ErrorKind;
 use crate::mapping::Layout;
 use crate::shred::Shredder;
 use crate::sql::Batch;
 use crate::store::replay::{DocumentSink, replay};
+use crate::store::spool::Spool;
 use crate::xml::{Event, Sink};
 use crate::{Error, Result};
 

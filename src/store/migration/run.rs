@@ -6,12 +6,13 @@ use super::Migration;
 use super::additions::{Additions, is_unobstructed};
 use super::plan::{Stage, Step, Work};
 use super::reading::{Digests, digests, reshred};
-use super::spool::Spool;
 use crate::engine::{Access, Database, Interrupt, Target};
 use crate::error::Notice;
 use crate::profile::Widener;
 use crate::sql::alter::{self, Check};
 use crate::sql::ddl;
+use crate::store::keyed_views::Change;
+use crate::store::spool::Spool;
 use crate::store::{Design, Store};
 use crate::{Error, Result};
 
@@ -124,14 +125,12 @@ impl<'a> Run<'a> {
     /// The rows of each new table, as far as any move. It writes nothing, and makes the checks that need no change.
     fn count(mut self) -> Result<Vec<u64>> {
         let steps = &self.plan.steps;
-        if !self.plan.is_plain()
-            || (self.plan.changes_tables && steps.iter().any(|step| step.table.is_some()))
-        {
+        if self.plan.shreds() || (self.plan.changes_tables && steps.iter().any(|step| step.table.is_some())) {
             self.shred(&[])?;
         } else if self.plan.changes_tables {
             digests(self.database, &self.old.layout)?;
         }
-        if self.plan.changes_tables && !self.plan.is_plain() {
+        if self.plan.changes_tables && self.plan.shreds() {
             self.plan.kept.iter().try_for_each(|(index, name)| self.check_count(*index, name).map(drop))?;
         }
         self.counts.take().map_or_else(|| self.count_reordered(), Ok)
@@ -153,7 +152,7 @@ impl<'a> Run<'a> {
             done += 1;
             progress(done, plan.steps.len());
         };
-        if plan.changes_tables && plan.is_plain() {
+        if plan.changes_tables && !plan.shreds() {
             self.digests = Some(digests(self.database, &self.old.layout)?);
         }
         let mut additions = Additions::survey(self.database, plan, self.old)?;
@@ -181,6 +180,9 @@ impl<'a> Run<'a> {
             Work::Checks(Check::Start | Check::NoAdditions, _) => Ok(()),
             Work::Shred => return self.shred(&self.plan.shredded),
             Work::Fill => self.fill(),
+            Work::FillView(view) => {
+                self.plan.stored.maintain_keyed_view(self.database, view, &Change::default())
+            }
             Work::Analyze(tables, indexes) => indexes
                 .iter()
                 .try_for_each(|index| self.database.execute(&ddl::analyze(index)))

@@ -36,7 +36,7 @@ impl Migration {
                     let names = tables.iter().map(|table| &table.name).chain(indexes);
                     self.statements(names.map(|name| ddl::analyze(name)))
                 }
-                Work::Shred | Work::Fill => String::new(),
+                Work::Shred | Work::Fill | Work::FillView(_) => String::new(),
             };
         }
         let last_resort = migrator.roll_back_unless_passed(checks);

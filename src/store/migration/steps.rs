@@ -58,6 +58,7 @@ pub(super) fn plan(
     });
     let dropped_derived_tables = structures.dropped_tables.clone();
     created.extend(structures.created_tables.iter().map(|(name, _)| name.clone()));
+    created.extend(structures.created_keyed_views.iter().flat_map(|view| view.table_names().cloned()));
     let design_table = Design::design_table();
 
     planner.sql(Effect::None, "Wait for other loads".into(), migrator.lock_out_writers());
@@ -77,7 +78,6 @@ pub(super) fn plan(
         planner.add(Effect::None, "Check that the new design holds the documents".into(), Work::Shred);
     }
     planner.gather();
-    planner.guard_views(&dropped_derived_tables);
     let keys = ForeignKeys::new(matching);
     let mut locked: Vec<Arc<str>> = renames.iter().filter_map(|step| step.table.clone()).collect();
     locked.extend(changed_tables.iter().map(|changed| changed.old_name.clone()));
@@ -94,9 +94,10 @@ pub(super) fn plan(
             .iter()
             .any(|changed| changed.change == TableChange::Dropped || !changed.lost_columns.is_empty());
     planner.lock(&locked, &changed_tables, drops_or_renames);
-    for index in &structures.dropped_indexes {
+    for index in structures.dropped_indexes.iter().chain(&structures.dropped_view_indexes) {
         planner.sql(Effect::Locks, format!("Drop the index {}", index.name), [index.drop(dialect)]);
     }
+    planner.guard_views(&dropped_derived_tables);
     for name in &structures.dropped_tables {
         planner.sql(Effect::Locks, format!("Drop the table {name}"), [derived_tables::drop(name)]);
     }
@@ -134,6 +135,11 @@ pub(super) fn plan(
         kept: kept.collect(),
         rebuilds: !requirements.rebuilt.is_empty(),
         dropped_derived_tables,
+        dropped_view_indexes: structures
+            .dropped_view_indexes
+            .iter()
+            .map(|index| index.name.clone())
+            .collect(),
         shredded,
         changes_tables,
         stored,
@@ -353,6 +359,9 @@ impl Planner<'_> {
         }
         for (name, table) in &changes.created_tables {
             self.sql(Effect::Locks, format!("Create the table {name}"), [table.create_and_fill()]);
+        }
+        for view in &changes.created_keyed_views {
+            self.add(Effect::Locks, format!("Create the table {}", view.name), Work::FillView(view.clone()));
         }
         Ok(())
     }

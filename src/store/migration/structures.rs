@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::sql::ddl::{Index, IndexKind};
 use crate::store::structures::DerivedTableSql;
-use crate::store::{Design, Structure};
+use crate::store::{Design, MaterialisedView, Structure};
 
 #[derive(Default)]
 pub(super) struct StructureChanges {
@@ -15,6 +15,9 @@ pub(super) struct StructureChanges {
     pub created_tables: Vec<(Arc<str>, DerivedTableSql)>,
     /// They keep their name and columns, and so their readers, owner and grants.
     pub refilled_tables: Vec<(Arc<str>, DerivedTableSql)>,
+    pub created_keyed_views: Vec<MaterialisedView>,
+    /// The indexes of the keyed views among `dropped_tables`.
+    pub dropped_view_indexes: Vec<Index>,
 }
 
 impl StructureChanges {
@@ -26,9 +29,15 @@ impl StructureChanges {
         same_fingerprint: bool,
         must_rebuild: impl Fn(&Index) -> bool,
     ) -> Self {
+        let reads_numbers_alike = old.layout.exact_values == new.layout.exact_values
+            && old.layout.numeric_names() == new.layout.numeric_names();
         let stays = |structure: Structure<'_>| {
             [old, new].iter().all(|design| design.physical.structures().any(|other| other == structure))
-                && (same_fingerprint || old.create_sql(structure) == new.create_sql(structure))
+                && match structure {
+                    // Its rows do not depend on the tables.
+                    Structure::View(MaterialisedView { keyed: Some(_), .. }) => reads_numbers_alike,
+                    _ => same_fingerprint || old.create_sql(structure) == new.create_sql(structure),
+                }
         };
         let changed_indexes = |design: &Design| {
             let changes = |index: &&Index| must_rebuild(index) || !stays(Structure::Index(index));
@@ -41,6 +50,9 @@ impl StructureChanges {
         };
         let mut dropped: Vec<_> = old.physical.derived_tables().filter(|&table| !stays(table)).collect();
         for table in new.physical.derived_tables().filter(|&table| !stays(table)) {
+            if let Structure::View(view @ MaterialisedView { keyed: Some(_), .. }) = table {
+                changes.created_keyed_views.push(view.clone());
+            }
             // A view that widening has made impossible is not created again.
             let Some(sql) = new.derived_table_sql(table) else { continue };
             let is_defined_alike = |&before: &Structure<'_>| {
@@ -54,7 +66,16 @@ impl StructureChanges {
                 None => changes.created_tables.push((table.name().clone(), sql)),
             }
         }
-        Self { dropped_tables: dropped.iter().map(|table| table.name().clone()).collect(), ..changes }
+        for table in dropped {
+            match table {
+                Structure::View(view) => {
+                    changes.dropped_tables.extend(view.table_names().cloned());
+                    changes.dropped_view_indexes.extend(view.index().cloned());
+                }
+                other => changes.dropped_tables.push(other.name().clone()),
+            }
+        }
+        changes
     }
 
     pub fn drops_anything(&self) -> bool {
@@ -79,5 +100,6 @@ pub(super) fn locked_by_loads(design: &Design) -> impl Iterator<Item = Arc<str>>
         let table = design.layout.definition_of(&index.table);
         table.is_some_and(|table| design.layout.dialect().create_index_by_rows(index, &table).is_some())
     };
-    design.physical.indexes.iter().filter(may_be_replaced).map(|index| index.table.clone())
+    let of_views = design.physical.views.iter().filter_map(MaterialisedView::index);
+    design.physical.indexes.iter().filter(may_be_replaced).chain(of_views).map(|index| index.table.clone())
 }

@@ -90,7 +90,26 @@ impl Design {
 
     /// A named query has the forms that the advice chose, and reads its materialised view if it has one.
     fn prepare_bound(&self, call: &QueryCall, bound: BoundQuery, nodes: Option<f64>) -> Result<Prepared> {
-        let named = call.named_query(self);
+        let mut named = call.named_query(self);
+        if let Some(stored) = named.and_then(|query| self.view_of(query))
+            && let Some(storage) = &stored.keyed
+        {
+            if let Some(view) = stored.definition(&bound.request) {
+                let translation = view.read(&self.layout, &stored.name, storage)?;
+                let (statement, BoundQuery { request, arguments }) =
+                    (translation.query.print(self.layout.dialect()), bound);
+                return Ok(Prepared {
+                    request,
+                    forms: Forms::default(),
+                    costs: Vec::new(),
+                    translation,
+                    statement,
+                    arguments,
+                });
+            }
+            // The view cannot serve an argument of this type, and the query's forms are those that fill the view.
+            named = None;
+        }
         let costs = if named.is_none() { self.cost_forms(&bound, nodes)? } else { Vec::new() };
         let forms = named.map(|query| &query.forms).or(costs.first().map(|(forms, _)| forms));
         let forms = forms.cloned().unwrap_or_default();

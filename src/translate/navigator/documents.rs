@@ -1,7 +1,7 @@
 //! From a row to its document, which is the last one that starts at or before it.
 
 use super::Navigator;
-use crate::mapping::{ColumnId, Layout};
+use crate::mapping::{ColumnId, Layout, SlotId};
 use crate::plan::{Expr, Plan};
 use crate::sql::Operator;
 use crate::translate::nodes::{Branch, Element, Row, range_join};
@@ -37,8 +37,12 @@ impl<'a> Navigator<'a> {
 
     /// Keeps those nodes of a branch that are in the document of `outer`.
     pub fn in_document_of(self, outer: Row<'a>, branch: Branch<'a>) -> Option<Branch<'a>> {
-        let [start, end] = [ColumnId::ID, ColumnId::LAST].map(|column| self.document_column(outer, column));
         let inner = branch.node.element.row;
+        let is_root = |&head: &SlotId| self.layout[head].parents == [Layout::DOCUMENT];
+        if branch.node.element.heads().iter().all(is_root) {
+            return branch.only(inner.id().equals(self.document_column(outer, ColumnId::ROOT)));
+        }
+        let [start, end] = [ColumnId::ID, ColumnId::LAST].map(|column| self.document_column(outer, column));
         let range = range_join(inner, start.clone(), end);
         branch
             .with_equi_join(range.clone(), self.document_column(inner, ColumnId::ID).equals(start))

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use super::Navigator;
 use crate::mapping::{ColumnId, Layout, NodeKind, SlotId};
-use crate::plan::{Expr, Plan};
-use crate::sql::{Function, Operator};
+use crate::plan::Expr;
+use crate::sql::Operator;
 use crate::translate::SemiJoin;
 use crate::translate::nodes::{
     Branch, Element, Part, Row, StepTest, group_by, heads, parent_join, range_join, sorted,
@@ -106,7 +106,18 @@ impl<'a> Navigator<'a> {
 
     pub fn descendants(self, element: &Element<'a>, test: &StepTest) -> Vec<Branch<'a>> {
         let elements = self.descendants_in(element, &test.descendant_slots(self.layout, &element.slots));
-        let mut branches: Vec<_> = elements.into_iter().filter_map(|branch| branch.passing(test)).collect();
+        // In a range of ids, a name alone finds the elements in general storage. The list of their paths is long.
+        let by_name = |branch: Branch<'a>| {
+            let Element { row, slots, .. } = &branch.node.element;
+            let is_in_range =
+                |condition: &Expr| matches!(condition, Expr::Between(parts) if parts[0] == row.id());
+            match row.relation == Layout::NODES && branch.rows.conditions.iter().any(is_in_range) {
+                true => branch.clone().without(&row.path_in(slots)),
+                false => branch,
+            }
+        };
+        let mut branches: Vec<_> =
+            elements.into_iter().filter_map(|branch| by_name(branch).passing(test)).collect();
         if !test.leaves.is_empty() {
             let inner =
                 self.by_range(element, &StepTest::containers().descendant_slots(self.layout, &element.slots));
@@ -218,24 +229,10 @@ impl<'a> Navigator<'a> {
         if self.form(|site| site.has_range = true).by_range { by_range } else { by_parent }
     }
 
-    /// A range join as an equality. Where the ancestor's rows never nest, it is in the last of them that starts before
-    /// `row`, which has an element in `slots`.
+    /// A range join as an equality. `row` has an element in `slots`.
     fn nearest_ancestor_join(self, row: Row<'a>, slots: &[SlotId], ancestor: &Element<'a>) -> Option<Expr> {
-        let (layout, outer, paths) = (self.layout, ancestor.row, ancestor.heads());
-        if !layout.are_disjoint(&paths)
-            || outer.relation().main_tables().count() != 1
-            || outer.relation == Layout::NODES
-        {
-            return None;
-        }
-        let other = self.state.new_row(outer.relation, outer.table);
-        let nested = outer.relation().heads.iter().copied();
-        let nested = nested.filter(|&inner| paths.iter().any(|&head| layout.contains(head, inner)));
-        let earlier =
-            Expr::all([other.id().compare(Operator::Less, row.id()), other.path_filter(&paths, nested)]);
-        let earlier = Plan::Scan(other.source()).filter(earlier.conjuncts());
-        let nearest = earlier.aggregate(Vec::new(), Expr::strict(Function::Last, [other.id()])).scalar();
-        let path_filter = row.path_filter(&heads(layout, slots), row.relation().heads.iter().copied());
-        Some(Expr::all([nearest.equals(outer.id()), path_filter]))
+        let nearest = self.last_row_before(row.id(), ancestor.row.relation, &ancestor.heads())?;
+        let path_filter = row.path_filter(&heads(self.layout, slots), row.relation().heads.iter().copied());
+        Some(Expr::all([nearest.equals(ancestor.row.id()), path_filter]))
     }
 }

@@ -47,6 +47,7 @@ impl<'a> Navigator<'a> {
             (_, mapping::Part::Attributes) => return None,
             _ if row.relation == Layout::NODES => {
                 self.state.reads_node_rows_of(slots.iter().copied());
+                self.state.reads_general_storage();
                 (row.kind_in(&[NodeKind::Element]), path_filter.clone())
             }
             (Presence::Implied, _) => (path_filter.clone(), Expr::TRUE),

@@ -2,11 +2,11 @@
 
 use super::Navigator;
 use super::axes::self_axis;
-use crate::mapping::{ColumnId, SlotId};
-use crate::plan::Expr;
-use crate::sql::Operator;
+use crate::mapping::{ColumnId, Layout, RelationId, SlotId};
+use crate::plan::{Expr, Plan};
+use crate::sql::{Function, Operator};
 use crate::translate::nodes::{
-    Branch, Element, Node, Part, StepTest, group_by, heads, only, parent_join, range_join, sorted,
+    Branch, Element, Node, Part, Row, StepTest, group_by, heads, only, parent_join, range_join, sorted,
 };
 
 impl<'a> Navigator<'a> {
@@ -58,6 +58,23 @@ impl<'a> Navigator<'a> {
         branches
     }
 
+    /// The id of the last row on one of `paths` that starts before the node `id`. `None` unless such rows never nest,
+    /// which makes that row the only one that can enclose the node.
+    pub(super) fn last_row_before(self, id: Expr, relation: RelationId, paths: &[SlotId]) -> Option<Expr> {
+        let layout = self.layout;
+        let mut tables = layout[relation].main_tables();
+        let ((table, _), None) = (tables.next()?, tables.next()) else { return None };
+        if !layout.are_disjoint(paths) || relation == Layout::NODES {
+            return None;
+        }
+        let other = self.state.new_row(relation, table);
+        let nested = layout[relation].heads.iter().copied();
+        let nested = nested.filter(|&inner| paths.iter().any(|&head| layout.contains(head, inner)));
+        let earlier = Expr::all([other.id().compare(Operator::Less, id), other.path_filter(paths, nested)]);
+        let earlier = Plan::Scan(other.source()).filter(earlier.conjuncts());
+        Some(earlier.aggregate(Vec::new(), Expr::strict(Function::Last, [other.id()])).scalar())
+    }
+
     /// The parents in `slots`, which share their columns, of an element that heads a row. The parent key finds the
     /// parent's row, and the paths of both rows tell which element of it is meant.
     fn parents_in_other_rows(self, element: &Element<'a>, slots: &[SlotId]) -> Vec<Branch<'a>> {
@@ -90,7 +107,11 @@ impl<'a> Navigator<'a> {
     fn enclosing(self, element: &Element<'a>, targets: Vec<SlotId>) -> Vec<Branch<'a>> {
         let (id, mut branches) = (element.row.id(), Vec::new());
         for (binding, slots) in group_by(targets, |&slot| self.layout[slot].binding) {
-            let earlier = |row| range_join(row, self.document_column(element.row, ColumnId::ID), id.clone());
+            let nearest = self.last_row_before(id.clone(), binding.relation, &heads(self.layout, &slots));
+            let earlier = |row: Row<'a>| match &nearest {
+                Some(nearest) => row.id().equals(nearest.clone()),
+                None => range_join(row, self.document_column(element.row, ColumnId::ID), id.clone()),
+            };
             branches.extend(only(
                 self.join_rows(&slots, &self.layout[binding.relation].heads, earlier),
                 |outer| {

@@ -14,7 +14,7 @@ use crate::mapping::{ColumnBinding, ColumnId, Layout, NodeKind, RelationId, Slot
 use crate::plan::{Expr, JoinGraph, Plan, Source};
 use crate::sql::{Alias, Function, Operator, Query};
 use crate::translate::navigator::Navigator;
-use crate::translate::nodes::{Branch, Row, group_by, order_keys, range_join, sorted};
+use crate::translate::nodes::{Branch, Row, group_by, range_join, sorted};
 use crate::translate::planner::Planner;
 use crate::translate::state::PlanState;
 use crate::translate::{Forms, rules};
@@ -75,10 +75,11 @@ pub fn export(layout: &Layout) -> (Query, Fetch) {
     (rules::normalize(state.finish(plan).0).into_query(), fetch)
 }
 
-/// Fetches the nodes of the branches, of which some are elements.
-pub(super) fn elements<'a>(
+/// Fetches the nodes of the branches, of which some are elements. `keys` has the key of each branch's results.
+pub fn elements<'a>(
     planner: &Planner<'a>,
     branches: &[Branch<'a>],
+    keys: Vec<Expr>,
     has_duplicates: bool,
 ) -> Result<(Plan, Fetch)> {
     let rebuilt = rebuilt_slots(planner, branches);
@@ -87,7 +88,7 @@ pub(super) fn elements<'a>(
         Some(element) if !rebuilt.contains(&element.slots[0]) => Reading::Xml,
         Some(element) => Reading::Rows(element.binding(), element.row.table),
     };
-    let members = group_by(branches.iter().zip(order_keys(branches)), |(branch, _)| reading(branch));
+    let members = group_by(branches.iter().zip(keys), |(branch, _)| reading(branch));
     let has_values = members.iter().any(|(reading, _)| !matches!(reading, Reading::Rows(..)));
     let (mut blocks, mut groups) = (Vec::new(), Vec::new());
     for (number, (reading, members)) in (0..).zip(members) {

@@ -7,8 +7,8 @@ mod fetch;
 mod rows;
 mod sequence;
 
-pub use fetch::{Fetch, RowShape, export};
-pub use rows::answer;
+pub use fetch::{Fetch, RowShape, elements, export};
+pub use rows::{answer, cell};
 pub use sequence::Piece;
 
 use crate::plan::Plan;

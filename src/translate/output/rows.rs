@@ -115,7 +115,7 @@ fn nodes<'a>(planner: &Planner<'a>, Request { expr, columns, ordered, .. }: &Req
             Answer::List(ValueKind::Xml),
         )
     } else if branches.iter().any(|branch| branch.node.part == Part::Element) {
-        let (plan, fetch) = fetch::elements(planner, branches, has_duplicates)?;
+        let (plan, fetch) = fetch::elements(planner, branches, order_keys(branches), has_duplicates)?;
         (plan, Answer::Nodes(fetch))
     } else {
         (results.rows(&["value"], &|node| Ok(vec![leaf_text(navigator, node)]))?, texts)
@@ -124,7 +124,7 @@ fn nodes<'a>(planner: &Planner<'a>, Request { expr, columns, ordered, .. }: &Req
 }
 
 /// The value of a column for one result. It is NULL if the column selects no node.
-fn cell<'a>(planner: &Planner<'a>, expr: &xpath::Expr, node: &Node<'a>) -> Result<Expr> {
+pub fn cell<'a>(planner: &Planner<'a>, expr: &xpath::Expr, node: &Node<'a>) -> Result<Expr> {
     let (planner, focus) = (planner.at_site(expr), Focus::on(node));
     match planner.kind(expr) {
         Kind::Nodes => planner.text(expr, &focus),

@@ -22,28 +22,45 @@ impl<'a> Planner<'a> {
         keeps_null: bool,
         value: &dyn Fn(&Node<'a>) -> Expr,
     ) -> Result<Expr> {
-        let backwards = without_last(expr);
-        let set = match &backwards {
-            Some(all) => self.nodes(all, focus)?,
-            None => self.some_nodes(expr, focus, true)?,
-        };
+        // `a[1]/@b` is `@b` of the first `a`, which takes one subquery in place of two.
+        if let Some((all, is_last, rest)) = split_at_pick(expr) {
+            let set = self.some_nodes(&all, focus, !is_last)?;
+            if !set.is_singleton {
+                return self.first_of(set, is_last, false, &|node| {
+                    self.first(&rest, &Focus::on(node), keeps_null, value)
+                });
+            }
+        }
+        self.first_of(self.some_nodes(expr, focus, true)?, false, keeps_null, &|node| Ok(value(node)))
+    }
+
+    /// The same for a set. With `is_last`, it takes the last node.
+    fn first_of(
+        &self,
+        set: NodeSet<'a>,
+        is_last: bool,
+        keeps_null: bool,
+        value: &dyn Fn(&Node<'a>) -> Result<Expr>,
+    ) -> Result<Expr> {
         let (is_singleton, branches) = (set.is_singleton, self.navigator.branches(set));
         if is_singleton || (branches.len() <= 1 && !branches.iter().any(Branch::has_joins)) {
             let value_if_any = |branch: Branch<'a>| {
                 let branch = if keeps_null { branch.without_presence_test() } else { branch };
-                match (value(&branch.node), branch.has_joins()) {
+                Ok(match (value(&branch.node)?, branch.has_joins()) {
                     (value, true) => branch.project([value]).limit(1, 0).scalar(),
                     (value, false) => Expr::when(Expr::all(branch.rows.conditions), value, Expr::Null),
-                }
+                })
             };
-            return self.counted(Expr::coalesce(branches.into_iter().map(value_if_any)));
+            return self.counted(Expr::coalesce(
+                branches.into_iter().map(value_if_any).collect::<Result<Vec<_>>>()?,
+            ));
         }
         let key = NodeKey::for_branches(&branches);
         let keyed = |branch: &Branch<'a>| {
-            branch.project([value(&branch.node), key.of(&branch.node)]).named(["value", "xml_key"])
+            Ok(branch.project([value(&branch.node)?, key.of(&branch.node)]).named(["value", "xml_key"]))
         };
-        let all = Plan::union(branches.iter().map(keyed), false);
-        let in_order = Projection::sorted(self.navigator.state, all, 1, backwards.is_some()).truncated(1);
+        let all = Plan::union(branches.iter().map(keyed).collect::<Result<Vec<_>>>()?, false);
+        let in_order = Projection::sorted(self.navigator.state, all, 1, is_last).truncated(1);
         self.counted(in_order.into_plan().named([""]).limit(1, 0).scalar())
     }
 
@@ -85,11 +102,15 @@ fn each_once<'a>(branches: &[Branch<'a>], has_duplicates: bool, value: &dyn Fn(&
     Plan::union(branches.iter().map(rows), has_duplicates)
 }
 
-/// For a path that is one child step with `[last()]`: the same without `[last()]`, to be read backwards.
-fn without_last(expr: &xpath::Expr) -> Option<xpath::Expr> {
+/// For a path that picks the first or last child and then only goes down: the step without its position, whether it
+/// picks the last, and the rest of the path.
+fn split_at_pick(expr: &xpath::Expr) -> Option<(xpath::Expr, bool, xpath::Expr)> {
     let xpath::Expr::Path(xpath::Path { start: Start::Context, steps }) = expr else { return None };
-    let [Step::Axis { axis: Axis::Child, test, predicates }] = &steps[..] else { return None };
+    let [Step::Axis { axis: Axis::Child, test, predicates }, rest @ ..] = &steps[..] else { return None };
+    let [only] = &predicates[..] else { return None };
+    let is_last = Pick::of(only).filter(|pick| matches!(pick, Pick::Nth(1) | Pick::Last))? == Pick::Last;
+    let goes_down = |step: &Step| matches!(step, Step::Axis { axis: Axis::Child | Axis::Attribute, predicates, .. } if predicates.is_empty());
+    let path = |steps: Vec<Step>| xpath::Expr::Path(xpath::Path { start: Start::Context, steps });
     let all = Step::Axis { axis: Axis::Child, test: test.clone(), predicates: Vec::new() };
-    matches!(&predicates[..], [only] if Pick::of(only) == Some(Pick::Last))
-        .then(|| xpath::Expr::Path(xpath::Path { start: Start::Context, steps: vec![all] }))
+    rest.iter().all(goes_down).then(|| (path(vec![all]), is_last, path(rest.to_vec())))
 }

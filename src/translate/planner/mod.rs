@@ -36,6 +36,8 @@ pub struct Planner<'a> {
     parameters: &'a BTreeMap<String, ParameterType>,
     /// The nodes of the `for` variables, innermost last.
     variables: Rc<[(String, Node<'a>)]>,
+    /// What stands for some of the parameters.
+    values: Rc<[(String, Expr)]>,
     /// The expression is a divisor, in which the sign of a zero counts.
     is_divisor: bool,
 }
@@ -51,7 +53,7 @@ pub struct Focus<'a> {
 
 impl<'a> Planner<'a> {
     pub fn new(navigator: Navigator<'a>, parameters: &'a BTreeMap<String, ParameterType>) -> Self {
-        Self { navigator, parameters, variables: Rc::default(), is_divisor: false }
+        Self { navigator, parameters, variables: Rc::default(), values: Rc::default(), is_divisor: false }
     }
 
     /// The planner for the inside of `expr`, which has a form of its own if it is a site.
@@ -65,11 +67,12 @@ impl<'a> Planner<'a> {
 
     /// The type of an expression's value.
     pub fn kind(&self, expr: &xpath::Expr) -> Kind {
-        match expr {
-            xpath::Expr::Variable(name) if self.parameter_type(name).is_number => Kind::Number,
-            xpath::Expr::Variable(_) => Kind::Text,
-            other => other.kind(),
-        }
+        expr.kind_with(&|name| self.parameter_type(name).is_number)
+    }
+
+    /// The planner in which these expressions stand for the parameters of these names.
+    pub fn with_values(&self, values: impl IntoIterator<Item = (String, Expr)>) -> Self {
+        Self { values: values.into_iter().collect(), ..self.clone() }
     }
 
     fn with_divisor(&self, is_divisor: bool) -> Self {
@@ -81,6 +84,9 @@ impl<'a> Planner<'a> {
     }
 
     fn parameter(&self, name: &str) -> Result<Expr> {
+        if let Some((_, value)) = self.values.iter().find(|(known, _)| known == name) {
+            return Ok(value.clone());
+        }
         let known = self.parameters.get(name).ok_or_else(|| {
             Error::input(format!("the parameter ${name} has no value"))
                 .remedy(format!("give it one: --param {name}=VALUE"))

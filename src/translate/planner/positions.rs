@@ -7,7 +7,7 @@ use crate::sql::{Function, Operator};
 use crate::translate::nodes::{Branch, NodeKey};
 use crate::translate::rules::same_prefix_merge;
 use crate::translate::rules::subquery_flattening::{Projection, aggregate, is_local};
-use crate::xpath::{self, Comparison, Kind, Start};
+use crate::xpath::{self, Comparison, Kind};
 
 /// Each branch's subquery holds all the branches, so beyond this many a window is the shorter SQL.
 const MOST_PICKED_BRANCHES: usize = 6;
@@ -163,7 +163,7 @@ impl<'a> Planner<'a> {
     }
 
     fn is_positional(&self, predicate: &xpath::Expr) -> bool {
-        self.kind(predicate) == Kind::Number || uses_position(predicate)
+        self.kind(predicate) == Kind::Number || predicate.uses_position()
     }
 
     /// A predicate whose value is a number holds at that position.
@@ -208,19 +208,5 @@ impl<'a> Planner<'a> {
         let peers = Plan::Scan(Source::subquery(alias, "peer", keys))
             .filter(condition(Expr::field(alias, "xml_key")).conjuncts());
         peers.aggregate(Vec::new(), Expr::Call(Function::CountRows, Vec::new())).scalar()
-    }
-}
-
-/// Whether `position()` or `last()` is called with the focus of `expr`, and not that of a predicate inside it.
-fn uses_position(expr: &xpath::Expr) -> bool {
-    use xpath::Expr::*;
-    match expr {
-        Call(xpath::Function::Position | xpath::Function::Last, _) => true,
-        Path(path) => matches!(&path.start, Start::Filter(nodes, _) if uses_position(nodes)),
-        other => {
-            let mut found = false;
-            other.for_each_child(&mut |part| found |= uses_position(part));
-            found
-        }
     }
 }

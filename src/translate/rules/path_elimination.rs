@@ -72,7 +72,20 @@ fn union<'a>(
     let is_named = test.local.is_some() || test.namespace.is_some();
     let (filtered, scans): (Vec<SlotId>, Vec<SlotId>) =
         scanned.into_iter().partition(|&slot| is_named && navigator.layout[slot].role == Role::General);
-    let branches =
-        navigator.scan(&filtered).into_iter().chain(joined).filter_map(|branch| branch.passing(test));
+    // If the name can be in no other general slot, it alone finds the rows. The list of their paths is long.
+    let layout = navigator.layout;
+    let may_pass = |slot: &SlotId| layout[*slot].role == Role::General && test.may_pass(layout, *slot);
+    let is_every = !filtered.is_empty()
+        && layout.slot_ids().filter(may_pass).all(|slot| filtered.binary_search(&slot).is_ok());
+    let by_name = |branch: Branch<'a>| match is_every {
+        true => branch.clone().without(&branch.node.element.row.path_in(&branch.node.element.slots)),
+        false => branch,
+    };
+    let branches = navigator
+        .scan(&filtered)
+        .into_iter()
+        .map(by_name)
+        .chain(joined)
+        .filter_map(|branch| branch.passing(test));
     NodeSet { branches: branches.collect(), ..NodeSet::all_of(scans) }
 }

@@ -12,7 +12,7 @@ use shredwise::store::{Design, LoadOptions, MigrateOptions, Migration, Store, lo
 use shredwise::workload::Workload;
 
 use super::mutation::mutate;
-use super::{Case, Outcome, check_export, structures};
+use super::{Case, Outcome, check_export, keyed, structures};
 use crate::grammar::Grammar;
 use crate::random::Random;
 use crate::tree::Forest;
@@ -51,8 +51,17 @@ fn check(engine: Engine<'_>, usual_cases: u64) {
         let (folder, mut outcome) = (tempfile::tempdir().unwrap(), Outcome::default());
         let case = Case { random: Random::new(seed), folder: folder.path(), outcome: &mut outcome };
         let target = engine(folder.path(), "case");
-        let fault =
-            Life { case, engine, target, texts: Vec::new(), named: Vec::new(), written: 0 }.run().err();
+        let fault = Life {
+            case,
+            engine,
+            target,
+            texts: Vec::new(),
+            named: Vec::new(),
+            has_keyed_views: seed % 3 == 2,
+            written: 0,
+        }
+        .run()
+        .err();
         outcome.faults.extend(fault);
         outcome
             .faults
@@ -74,7 +83,16 @@ fn check(engine: Engine<'_>, usual_cases: u64) {
         .flat_map(|(_, entry)| &entry.tally)
         .for_each(|(what, count)| *tally.entry(what).or_default() += count);
     println!("{tally:?}");
-    let wanted = ["by script", "by the tool", "widened", "replaced", "removed", "answered", "by a view"];
+    let wanted = [
+        "by script",
+        "by the tool",
+        "widened",
+        "replaced",
+        "removed",
+        "answered",
+        "by a view",
+        "by a keyed view",
+    ];
     for what in wanted.iter().filter(|_| cases >= usual_cases) {
         assert!(tally.get(what).is_some_and(|&count| count > 0), "never {what}: {tally:?}");
     }
@@ -88,6 +106,8 @@ struct Life<'a> {
     texts: Vec<(PathBuf, String)>,
     /// The workload, which drifts from one design to the next.
     named: Vec<queries::Query>,
+    /// No script can fill those, so only some cases have them.
+    has_keyed_views: bool,
     written: usize,
 }
 
@@ -188,7 +208,12 @@ impl Life<'_> {
         self.case.outcome.setting += &format!("--- design\n{}\n", moves::tables(&layout).join("\n"));
         self.named.retain(|_| random.percent(85));
         while self.named.len() < NAMED_QUERIES {
-            self.named.push(structures::plain_query(random, &forest));
+            let make = if self.has_keyed_views && random.percent(70) {
+                keyed::query
+            } else {
+                structures::plain_query
+            };
+            self.named.push(make(random, &forest));
         }
         let design = structures::design(random, layout, &self.named);
         self.case.outcome.setting += &format!("{:?}\n{:?}\n", self.named, design.physical);
@@ -256,7 +281,7 @@ impl Life<'_> {
         let (mut store, forest) = (Store::open(&self.target).map_err(describe)?, self.forest()?);
         check_export(&mut store, &forest)?;
         structures::check_trigrams(&self.target, store.design())?;
-        (0..structures::check_views(&mut store, &forest)?).for_each(|_| self.case.count("by a view"));
+        structures::check_views(&mut store, &forest)?.into_iter().for_each(|kind| self.case.count(kind));
         let mut asked: Vec<_> =
             (0..QUERIES).map(|_| queries::query(&mut self.case.random, &forest)).collect();
         let layout = &store.design().layout;

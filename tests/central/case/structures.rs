@@ -6,8 +6,11 @@ use shredwise::engine::{Access, Arguments, Database, Engine, Target};
 use shredwise::mapping::{Layout, digest};
 use shredwise::sql::ddl::{Index, IndexKind};
 use shredwise::sql::{ColumnType, Datum, Printed, quote};
-use shredwise::store::{Design, MaterialisedView, NamedQuery, PhysicalDesign, QueryCall, QuerySource, Store};
+use shredwise::store::{
+    Argument, Design, MaterialisedView, NamedQuery, PhysicalDesign, QueryCall, QuerySource, Store,
+};
 use shredwise::translate::{Forms, translate};
+use shredwise::workload::Parameter;
 
 use crate::answers;
 use crate::queries::{self, Query};
@@ -39,7 +42,12 @@ pub fn design(random: &mut Random, layout: Layout, queries: &[Query]) -> Design 
     }
     let named: Vec<NamedQuery> = queries.iter().enumerate().map(name).collect();
     let (mut views, mut namer) = (Vec::new(), layout.namer());
-    for query in named.iter().filter(|_| random.percent(80)) {
+    let chosen: Vec<&NamedQuery> = named.iter().filter(|_| random.percent(80)).collect();
+    for query in chosen {
+        if !query.parameters.is_empty() {
+            views.extend(super::keyed::view(random, &layout, query, &mut namer));
+            continue;
+        }
         let request = query.request(&queries::namespaces()).unwrap();
         let translation = translate(&layout, &request, &query.forms)
             .ok()
@@ -49,7 +57,7 @@ pub fn design(random: &mut Random, layout: Layout, queries: &[Query]) -> Design 
         if sql.is_some_and(|sql| sql.len() < LONGEST_VIEW && !sql.contains("xml_inflate")) {
             let digest = digest(&format!("{} {:?} {}", query.xpath, query.columns, query.ordered)).into();
             let name = namer.plain_name(&["view", &query.name]);
-            views.push(MaterialisedView { name, query: query.name.as_str().into(), digest });
+            views.push(MaterialisedView { name, query: query.name.as_str().into(), digest, keyed: None });
         }
     }
     Design {
@@ -67,30 +75,36 @@ pub fn plain_query(random: &mut Random, forest: &Forest) -> Query {
         .unwrap()
 }
 
-/// Asks the design's own queries that have views, and gives how many were answered from those.
-pub fn check_views(store: &mut Store, forest: &Forest) -> Result<usize, String> {
-    let mut kept = 0;
-    for NamedQuery { name, xpath, columns, ordered, .. } in store.design().queries.clone() {
+/// Asks the design's own queries that have views, and gives the kind of each view that answered.
+pub fn check_views(store: &mut Store, forest: &Forest) -> Result<Vec<&'static str>, String> {
+    let mut kinds = Vec::new();
+    for NamedQuery { name, xpath, columns, ordered, parameters, .. } in store.design().queries.clone() {
         let columns = columns.into_iter().map(|(_, text)| text).collect();
-        let query = Query { text: xpath, columns, arguments: Arguments::new(), ordered };
-        let prepared = store
-            .prepare_call(&QueryCall::new(QuerySource::Named(name.clone())))
-            .map_err(|error| error.to_string())?;
+        let arguments: Arguments =
+            parameters.into_iter().map(|known| (known.name, known.typical[0].clone())).collect();
+        let mut call = QueryCall::new(QuerySource::Named(name.clone()));
+        call.arguments =
+            arguments.iter().map(|(name, value)| (name.clone(), Argument::Typed(value.clone()))).collect();
+        let query = Query { text: xpath, columns, arguments, ordered };
+        let prepared = store.prepare_call(&call).map_err(|error| format!("{query:?}\n{error}"))?;
         if let Some(expected) = answers::expected(forest, &query)
             && prepared.statement.text.contains("FROM view_")
         {
             answers::check(store, &prepared, &expected)
-                .map_err(|fault| format!("{name}: {query:?}\n{fault}"))?;
-            kept += 1;
+                .map_err(|fault| format!("{name}: {query:?}\n{fault}\n{}", prepared.statement.text))?;
+            kinds.push(if query.arguments.is_empty() { "by a view" } else { "by a keyed view" });
         }
     }
-    Ok(kept)
+    Ok(kinds)
 }
 
 /// On SQLite, where triggers keep them up: each trigram index has the trigrams of its column, and no others.
 pub fn check_trigrams(target: &Target, design: &Design) -> Result<(), String> {
     let Target::Sqlite(path) = target else { return Ok(()) };
-    for index in design.physical.indexes.iter().filter(|index| index.kind == IndexKind::Trigram) {
+    let of_views = design.physical.views.iter().filter_map(MaterialisedView::index);
+    for index in
+        design.physical.indexes.iter().chain(of_views).filter(|index| index.kind == IndexKind::Trigram)
+    {
         let connection = rusqlite::Connection::open(path).unwrap();
         let pairs = |sql: &str| -> BTreeSet<(i64, String)> {
             let mut statement = connection.prepare(sql).unwrap();
@@ -152,7 +166,9 @@ fn name((number, query): (usize, &Query)) -> NamedQuery {
         name: format!("q{number}"),
         xpath: query.text.clone(),
         columns: ["c", "C"].into_iter().map(String::from).zip(query.columns.clone()).collect(),
-        parameters: Vec::new(),
+        parameters: (query.arguments.iter())
+            .map(|(name, value)| Parameter { name: name.clone(), typical: vec![value.clone()] })
+            .collect(),
         weight: 1.0,
         ordered: query.ordered,
         forms: Forms::default(),

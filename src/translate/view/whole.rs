@@ -1,10 +1,10 @@
-//! A materialised view: the answer of a query without parameters, kept as a table.
+//! The answer of a query without parameters, kept as a table.
 
 use std::sync::Arc;
 
-use super::{Answer, Translation, ValueKind};
 use crate::mapping::Namer;
 use crate::sql::{Alias, ColumnType, Dialect, Expr, Select, Source, derived_tables};
+use crate::translate::{Answer, Translation, ValueKind};
 
 impl Translation {
     /// Whether a view can hold its answer. It cannot hold rows that have yet to be rebuilt, since those depend on the design.

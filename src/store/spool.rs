@@ -1,4 +1,4 @@
-//! Buffers rows in an anonymous temporary file while their tables are created.
+//! Buffers rows in an anonymous temporary file until their tables can take them.
 
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
@@ -86,6 +86,6 @@ fn read_row(file: &mut impl Read, cells: &mut Vec<Cell>, text: &mut String) -> i
 }
 
 fn failure(cause: io::Error) -> Error {
-    Error::system(format!("cannot keep the moving rows in {}: {cause}", std::env::temp_dir().display()))
+    Error::system(format!("cannot keep rows in {}: {cause}", std::env::temp_dir().display()))
         .remedy("make room there, or name another folder in TMPDIR")
 }
