@@ -245,7 +245,9 @@ impl Maker<'_> {
                     _ => self.operand(at),
                 };
                 let right = self.constant_like(&left, at);
-                if self.random.percent(15) {
+                if self.random.percent(10) {
+                    format!("({left} = {right} or {} = {left})", self.constant_like(&left, at))
+                } else if self.random.percent(15) {
                     format!("{right} {comparison} {left}")
                 } else {
                     format!("{left} {comparison} {right}")

@@ -20,7 +20,7 @@ impl<'a> Planner<'a> {
             parts.iter().map(|part| self.condition(part, focus)).collect::<Result<Vec<_>>>()
         };
         match (expr, self.kind(expr)) {
-            (xpath::Expr::Or(parts), _) => Ok(Expr::any(all(parts)?)),
+            (xpath::Expr::Or(parts), _) => self.any_of(parts, focus),
             (xpath::Expr::And(parts), _) => Ok(Expr::all(all(parts)?)),
             (xpath::Expr::Compare(comparison, left, right), _) => {
                 self.compare(*comparison, left, right, focus)

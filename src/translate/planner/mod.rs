@@ -3,6 +3,7 @@
 //! Read `path.rs` first, then `step.rs` and `predicate.rs`. `functions.rs` has the conversions between types.
 
 mod aggregate;
+mod alternatives;
 mod compare;
 mod dates;
 mod derived;
