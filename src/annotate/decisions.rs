@@ -49,13 +49,7 @@ impl Decisions {
             resolved.iter().filter(|resolved| !is_met(resolved, paths, mapping)).collect();
         warnings.extend(overrulings(&unmet, schema, paths));
         pin(&to_pin(&resolved, &unmet, paths), paths, mapping)?;
-        warnings.extend(views::read(
-            notes,
-            schema.locate_note(views::PATH),
-            &workload.queries,
-            paths,
-            mapping,
-        ));
+        warnings.extend(views::read(notes, schema.locate_note(views::PATH), workload, paths, mapping));
         Ok(Self { resolved, free, measure })
     }
 }

@@ -7,7 +7,7 @@ use crate::error::{Location, Notice};
 use crate::mapping::{Layout, Mapping, SchemaPaths};
 use crate::schema::Note;
 use crate::translate::{Forms, KeyedView, Request, translate};
-use crate::workload::Query;
+use crate::workload::{Query, Workload};
 
 /// A view covers all documents, so its note is attached to the document root.
 pub(super) const PATH: &str = "/";
@@ -33,7 +33,7 @@ pub(super) fn query_of(note: &Note) -> Option<&str> {
 pub(super) fn read(
     notes: &[Note],
     location: Option<Location>,
-    queries: &[Query],
+    workload: &Workload,
     paths: &SchemaPaths,
     mapping: &mut Mapping,
 ) -> Vec<Notice> {
@@ -42,12 +42,12 @@ pub(super) fn read(
         let notice = Notice::new(format!("the annotated schema's view of {name} is left out: {reason}"));
         Notice { location: location.clone(), ..notice.remedy("remove it") }
     };
-    drop_impossible_views(queries, paths, mapping).into_iter().map(warning).collect()
+    drop_impossible_views(workload, paths, mapping).into_iter().map(warning).collect()
 }
 
 /// Drops the views that the user's decisions or queries make impossible. Returns their names, each with the reason.
 pub fn drop_impossible_views(
-    queries: &[Query],
+    workload: &Workload,
     paths: &SchemaPaths,
     mapping: &mut Mapping,
 ) -> Vec<(Arc<str>, &'static str)> {
@@ -55,7 +55,8 @@ pub fn drop_impossible_views(
         return Vec::new();
     }
     let layout = Layout::new(paths, mapping, Engine::default());
-    let objection = |name: &str| match queries.iter().find(|query| query.name == name) {
+    let objection = |name: &str| match workload.queries.iter().find(|query| query.name == name) {
+        _ if !workload.stores_answers => Some("stored answers are ruled out"),
         None => Some("the workload has no query of that name"),
         Some(query) if !query.parameters.is_empty() && KeyedView::of(&query.into()).is_none() => {
             Some("no column can stand for what the query does with its parameters")

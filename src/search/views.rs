@@ -19,10 +19,15 @@ const MIN_SAVING: f64 = 0.05;
 /// this many times faster.
 const FREQUENT: f64 = 0.1;
 const CLEAR_WIN_IF_FREQUENT: f64 = 2.0;
+/// In either case it must save more than it costs to ask at all: the engine's price for that, and these nanoseconds in a
+/// client.
+const CLIENT_OVERHEAD: f64 = 5000.0;
 /// A statement of more bytes than this, without its comments, is too long to review.
 const LONGEST_READABLE: usize = 3000;
 /// The view that replaces it may be this many times slower, which is within the error of the estimates.
 const TOLERANCE: f64 = 1.25;
+/// A view that does not fit is worth another search if it would save this share of the cost.
+const WORTH_MAKING_ROOM: f64 = 0.25;
 /// Filling one view may take about as long as a load: these nanoseconds for each byte of XML, and for each element.
 const FILL_PER_BYTE: f64 = 10.0;
 const FILL_PER_ELEMENT: f64 = 1500.0;
@@ -54,20 +59,45 @@ pub fn search_with_views(
     let (mapping, indexes) = (before.best.candidate.mapping.clone(), before.best.costing.indexes.clone());
     let mut first = search(before.best)?.after(&before.steps);
     let added = add_views(evaluator, &mut first, |_| true)?;
-    if added.is_empty() || !may_repeat || evaluator.deadline.has_passed() {
-        return Ok(first);
-    }
-    let mut again = SearchHistory::new(evaluator.design(mapping, IndexChoice::Tuned(&indexes))?);
-    again.steps = before.steps;
-    for change in added {
-        if let Some((step, design)) = with_move(evaluator, &again.best, change)? {
-            again.steps.push(step);
-            again.best = design;
+    let search_with = |moves: &[Move]| {
+        let mut again = SearchHistory::new(evaluator.design(mapping.clone(), IndexChoice::Tuned(&indexes))?);
+        again.steps = before.steps.clone();
+        for change in moves {
+            if let Some((step, design)) = with_move(evaluator, &again.best, change.clone())? {
+                again.steps.push(step);
+                again.best = design;
+            }
+        }
+        search(again.best).map(|history| history.after(&again.steps))
+    };
+    // The first search may have spent on smaller gains the space that a view needs.
+    let with_crowded_out = crowded_out(evaluator, &first.best).map(|view| [&added[..], &[view]].concat());
+    let tries =
+        [(with_crowded_out, 1.0 - MIN_SAVING), ((!added.is_empty()).then_some(added), 1.0 + MIN_SAVING)];
+    for (moves, allowed) in tries {
+        let Some(moves) = moves.filter(|_| may_repeat && !evaluator.deadline.has_passed()) else { continue };
+        let second = search_with(&moves)?;
+        if evaluator.order(second.best.costing.score, first.best.costing.score.scaled(allowed)).is_le() {
+            return Ok(second);
         }
     }
-    let second = search(again.best)?.after(&again.steps);
-    let allowed = first.best.costing.score.scaled(1.0 + MIN_SAVING);
-    Ok(if evaluator.order(second.best.costing.score, allowed).is_le() { second } else { first })
+    Ok(first)
+}
+
+/// The keyed view that would save most, among those for which the design has left no room. It must save
+/// [`WORTH_MAKING_ROOM`] of the cost, and fit beside the starting design.
+fn crowded_out(evaluator: &Evaluator<'_>, design: &CostedDesign) -> Option<Move> {
+    let (input, score) = (evaluator.input, design.costing.score);
+    let open = (0..input.requests.len()).filter(|query| !design.candidate.views.contains(query));
+    let savings = open.filter(|&query| is_promising(evaluator, design, query)).filter_map(|query| {
+        let view =
+            evaluator.keyed_view(query).filter(|_| !input.workload.queries[query].parameters.is_empty())?;
+        let saving = (design.costing.queries[query].1.nanoseconds - view.read) * evaluator.weights[query];
+        let needs_room = score.bytes + view.bytes > input.space_limit() && view.bytes < input.spare_bytes();
+        (needs_room && saving >= WORTH_MAKING_ROOM * score.cost).then_some((query, saving))
+    });
+    let (query, _) = savings.max_by(|a, b| a.1.total_cmp(&b.1))?;
+    Some(Move::Materialise(input.workload.queries[query].name.as_str().into()))
 }
 
 /// Gives a view to each query that earns one and whose statement is `wanted`, the most costly query first. Returns
@@ -122,8 +152,9 @@ fn add_views(
 fn is_clear_win(evaluator: &Evaluator<'_>, current: &CostedDesign, query: usize, nanoseconds: f64) -> bool {
     let (cost, weight) = (current.costing.queries[query].1.nanoseconds, evaluator.weights[query]);
     let saves_much = (cost - nanoseconds) * weight >= MIN_SAVING * current.costing.score.cost;
-    cost >= CLEAR_WIN * nanoseconds && saves_much
-        || cost >= CLEAR_WIN_IF_FREQUENT * nanoseconds && weight >= FREQUENT
+    let is_frequent_win = cost >= CLEAR_WIN_IF_FREQUENT * nanoseconds && weight >= FREQUENT;
+    cost - nanoseconds >= CLIENT_OVERHEAD + evaluator.prices.statement + evaluator.prices.round_trip
+        && (cost >= CLEAR_WIN * nanoseconds && saves_much || is_frequent_win)
 }
 
 /// Whether the view is worth the work of choosing the indexes again.

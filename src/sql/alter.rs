@@ -73,6 +73,11 @@ pub fn count(table: &str) -> String {
     format!("SELECT count(*) FROM {}", quote(table))
 }
 
+/// It gives 1 or 0.
+pub fn has_rows(table: &str) -> String {
+    format!("SELECT EXISTS (SELECT 1 FROM {})", quote(table))
+}
+
 pub fn ask(condition: &str) -> String {
     format!("SELECT {condition}")
 }

@@ -10,7 +10,7 @@ use crate::engine::{Arguments, Database};
 use crate::mapping::Layout;
 use crate::shred::Fragments;
 use crate::sql::ddl::{Index, Table};
-use crate::sql::{ColumnType, Datum, Dialect, derived_tables};
+use crate::sql::{ColumnType, Datum, Dialect, alter, derived_tables};
 use crate::translate::{Answer, Forms, KeyedView, Translation};
 use crate::{Error, Result};
 
@@ -46,6 +46,23 @@ impl Design {
         })
     }
 
+    /// Refuses to take over a table that has one of the view's names.
+    pub(super) fn create_keyed_view(
+        &self,
+        database: &mut dyn Database,
+        stored: &MaterialisedView,
+    ) -> Result<()> {
+        for name in stored.table_names() {
+            if database.has(name)? {
+                return Err(Error::input(format!(
+                    "the database has a {name} already, which its design does not know"
+                ))
+                .remedy("rename it, or drop it if indexes.sql made it"));
+            }
+        }
+        self.maintain_keyed_view(database, stored, &Change::default())
+    }
+
     pub(super) fn maintain_keyed_view(
         &self,
         database: &mut dyn Database,
@@ -58,6 +75,8 @@ impl Design {
         for table in &view.tables {
             exists &= database.has(&table.name)?;
         }
+        // One that indexes.sql has made beside loaded documents lacks their rows.
+        let is_filled = exists && database.number(&alter::has_rows(&stored.name))? == 1;
         if exists {
             let ranges = change.removed.iter();
             execute(
@@ -69,7 +88,7 @@ impl Design {
         } else {
             execute(database, drop.into_iter().chain(view.create_tables()))?;
         }
-        if let Some(first) = if exists { change.first_added } else { Some(0) } {
+        if let Some(first) = if is_filled { change.first_added } else { Some(0) } {
             view.fill(database, first)?;
         }
         if let Some(index) = view.index

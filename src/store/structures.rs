@@ -4,7 +4,7 @@ use super::keyed_views::Change;
 use super::{Design, MaterialisedView, NamedQuery, Structure};
 use crate::engine::Database;
 use crate::sql::ddl::{Index, IndexKind, Table};
-use crate::sql::{Batch, alter, derived_tables};
+use crate::sql::{Batch, alter, comment, derived_tables};
 use crate::translate::{Translation, translate};
 use crate::{Error, Result};
 
@@ -30,7 +30,11 @@ impl Design {
                 Some(index.create(self.layout.dialect(), &self.layout.definition_of(&index.table)?))
             }
             Structure::View(view) if view.keyed.is_some() => self.keyed_view(view).map(|view| {
-                view.create_tables().into_iter().chain(view.create_index()).collect::<Vec<_>>().join(";\n")
+                let statements: Vec<String> =
+                    view.create_tables().into_iter().chain(view.create_index()).collect();
+                comment(
+                    "Empty until `advise load` fills it. Add it to a loaded database with `advise migrate`.",
+                ) + &statements.join(";\n")
             }),
             derived => self.derived_table_sql(derived).map(|sql| sql.create_and_fill()),
         }

@@ -118,3 +118,43 @@ fn a_long_argument_reads_the_tables() {
     let found = project.json(&["--name", "labs", "--param", "name=Bell", "--param", "over=9007199254740992"]);
     assert_eq!(found, json!([{"chart": "c2", "test": "wild", "first": "9007199254740993"}]));
 }
+
+#[test]
+fn a_view_made_by_hand_is_filled_by_a_load_and_never_taken_over_by_a_migration() {
+    let project = clinic();
+    project.run(ADVISE, &["--no-stored-answers"]);
+    project.run(LOAD, &[]);
+    project
+        .database()
+        .execute_batch("CREATE TABLE view_labs (note); INSERT INTO view_labs VALUES ('mine')")
+        .unwrap();
+    let migrate = ["migrate", "--design", "stored", "--db", "data.db"];
+    assert_has(&project.exits(2, &migrate, &[]).err, &["has a view_labs already", "rename it"]);
+    project.database().execute_batch("ALTER TABLE view_labs RENAME TO notes").unwrap();
+    project.run(&migrate, &[]);
+
+    project.database().execute_batch("DELETE FROM view_labs").unwrap();
+    project.run(&["load", "--design", "stored", "--db", "data.db", "bell.xml"], &[]);
+    assert_eq!(labs(&project, "stored"), ["c1 t13 13", "c1 t14 14", "c2 deep 1", "c2 wild 50"]);
+}
+
+#[test]
+fn an_annotated_view_gives_way_to_a_refusal_of_stored_answers_and_to_a_fixed_strategy() {
+    let project = clinic();
+    project.run(ADVISE, &[]);
+    project.write("clinic.xsd", project.read("out/schema.annotated.xsd"));
+    project.run(ADVISE, &["--strategy", "clob"]);
+    project.run(ADVISE, &["--no-stored-answers"]);
+    assert_eq!(views(&project), Vec::<Value>::new());
+}
+
+#[test]
+fn a_view_with_two_repeatable_keys_is_a_risk() {
+    let project = clinic();
+    let query =
+        "{name: both, xpath: '//section[.//value = $v][.//@code = $c]/@code', params: {v: ['3'], c: [t3]}}";
+    project.append("w.yaml", &format!("  - {query}\n"));
+    project.run(ADVISE, &[]);
+    let report = project.read("out/report.md");
+    assert_eq!(report.matches("has a row for each combination").count(), 1, "{report}");
+}

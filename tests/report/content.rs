@@ -45,9 +45,9 @@ fn a_decision_has_its_reason_and_its_effects() {
 
 #[test]
 fn the_gain_is_given_with_and_without_stored_answers() {
-    let by_day = json!({"name": "by_day", "xpath": "//ship[day = $d]/@id", "params": {"d": ["d50"]}});
+    let by_name = json!({"name": "by_name", "xpath": "//ship[name = $d]/@flag", "params": {"d": ["s50"]}});
     let total = json!({"name": "total", "xpath": "count(//ship[contains(name, to/port)])"});
-    let project = fleet(&json!({"queries": [by_day, total]}));
+    let project = fleet(&json!({"queries": [by_name, total]}));
     let printed = project.run(ADVISE, &[]).out;
     let report = project.report();
     let without = &report["without_views"];
@@ -65,7 +65,7 @@ fn the_gain_is_given_with_and_without_stored_answers() {
         &["The other queries alone are", "Measured against hybrid+indexes, they"],
     );
 
-    ask(&project, &json!({"queries": [by_day]}));
+    ask(&project, &json!({"queries": [by_name]}));
     assert!(!project.run(ADVISE, &[]).out.contains("stored answers"));
     assert!(project.report().get("without_views").is_none());
 }

@@ -98,7 +98,7 @@ fn the_rival_searches_can_derive_a_column_as_it_gp_does() {
 
 #[test]
 fn chaudhuri_keeps_the_usual_translation() {
-    let workload = "documents: [d.xml]\nscale: 50\nqueries:
+    let workload = "documents: [d.xml]\nscale: 50\nstored_answers: false\nqueries:
   - {name: q, xpath: '//book[@id = $id][subject = $s]/@id', params: {id: [b9], s: [maps]}}
 annotations: [{path: //subject, store: outline, final: true}]";
     let forms = |strategy| by(strategy, &shelf(), workload).chosen.queries[0].forms.clone();

@@ -71,6 +71,7 @@ pub fn risks(report: &Report, advice: &Advice) -> Vec<String> {
             risks.push(format!("Measured, the query {} is {error} than estimated.", query.name));
         }
     }
+    risks.extend(multiplying_views(advice));
     risks.extend(evidence::empty_queries(advice));
     risks.extend(evidence::ill_typed_values(advice));
     risks.extend(evidence::narrow_sample(advice));
@@ -92,4 +93,20 @@ pub fn risks(report: &Report, advice: &Advice) -> Vec<String> {
         }
     }
     risks
+}
+
+/// The keyed views in which a node has a row for each combination of several repeatable values.
+fn multiplying_views(advice: &Advice) -> impl Iterator<Item = String> {
+    let queries = advice.input.workload.queries.iter().zip(&advice.input.requests);
+    queries.filter_map(|(query, request)| {
+        let stored = advice.chosen.views.iter().find(|cost| *cost.view.query == *query.name)?;
+        let mut columns = stored.view.definition(request)?.columns;
+        columns.retain(|column| !column.is_single);
+        columns.dedup_by_key(|column| column.variable);
+        let names: Vec<&str> = columns.iter().map(|column| &*column.name).collect();
+        (names.len() > 1).then(|| {
+            let (view, names) = (&stored.view.name, names.join(" and "));
+            format!("{view} has a row for each combination of {names}. A record with many of each makes it much larger.")
+        })
+    })
 }

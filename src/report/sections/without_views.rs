@@ -51,7 +51,8 @@ impl Report {
             }
         };
         let estimated = format!(
-            "{stored}. Without stored answers, an operation takes an estimated {} against {} on {}: {}.",
+            "{stored}. Without stored answers, an operation on these tables takes an estimated {} against {} on {}: {} \
+             (--no-stored-answers may find better ones).",
             time(without.estimated_ns),
             time(without.baseline_ns),
             self.baseline.strategy,

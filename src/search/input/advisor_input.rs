@@ -178,6 +178,11 @@ impl AdvisorInput {
         self.workload.space_limit.map_or(default.max(MIN_SPACE), |bytes| bytes as f64)
     }
 
+    /// What the space limit leaves beside the starting design.
+    pub fn spare_bytes(&self) -> f64 {
+        self.space_limit() - self.starting_bytes
+    }
+
     /// Measures the starting design on an engine, for the default space limit.
     pub(in crate::search) fn on(self, engine: Engine) -> Self {
         let statistics =

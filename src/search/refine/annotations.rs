@@ -138,7 +138,7 @@ impl Tester<'_> {
     fn test(&self, proposal: &Proposal, current: &CostedDesign) -> Result<CostedDesign> {
         let evaluator = self.evaluator;
         let (AdvisorInput { workload, paths, .. }, mut mapping) = (evaluator.input, self.mapping(proposal)?);
-        annotate::drop_impossible_views(&workload.queries, paths, &mut mapping);
+        annotate::drop_impossible_views(workload, paths, &mut mapping);
         let candidate = evaluator.candidate(mapping, None)?;
         candidate.statistics.layout.check_limits(paths, &candidate.mapping)?;
         let costing = match self.strategy {

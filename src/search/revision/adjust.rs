@@ -12,7 +12,7 @@ use crate::translate::{Forms, Request, translate};
 /// Drops each materialised view that plain SQL can no longer fill.
 pub fn with_possible_views(mut mapping: Mapping, input: &AdvisorInput, engine: Engine) -> Mapping {
     mapping.views.retain(|_| input.workload.stores_answers);
-    drop_impossible_views(&input.workload.queries, &input.paths, &mut mapping);
+    drop_impossible_views(&input.workload, &input.paths, &mut mapping);
     let layout = Layout::new(&input.paths, &mapping, engine);
     for (query, request) in input.workload.queries.iter().zip(&input.requests) {
         if mapping.views.contains(&*query.name) && decompresses(request, &layout) {

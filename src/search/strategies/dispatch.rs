@@ -5,6 +5,7 @@ use super::{
     chaudhuri, exhaustive, genetic, greedy, hill_climb, it_bt, it_gp, it_gr, nv_bt, nv_gr, significance,
 };
 use crate::Result;
+use crate::annotate::drop_impossible_views;
 use crate::error::Notice;
 use crate::search::Strategy;
 use crate::search::evaluate::{CostedDesign, Evaluator, IndexChoice, TranslationSearch};
@@ -35,7 +36,13 @@ pub fn run_strategy(
         && strategy != Strategy::BASELINE
     {
         let indexing = if indexes { IndexChoice::Tuned(&[]) } else { IndexChoice::KeysOnly };
-        return Ok(SearchHistory::new(evaluator.design(evaluator.input.fixed(scheme), indexing)?));
+        let (input, mut mapping) = (evaluator.input, evaluator.input.fixed(scheme));
+        for (query, reason) in drop_impossible_views(&input.workload, &input.paths, &mut mapping) {
+            evaluator
+                .progress
+                .warn(&Notice::new(format!("{strategy} leaves out the view of {query}: {reason}")));
+        }
+        return Ok(SearchHistory::new(evaluator.design(mapping, indexing)?));
     }
     if strategy == Strategy::BASELINE {
         return start().map(SearchHistory::new);

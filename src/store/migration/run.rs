@@ -11,7 +11,6 @@ use crate::error::Notice;
 use crate::profile::Widener;
 use crate::sql::alter::{self, Check};
 use crate::sql::ddl;
-use crate::store::keyed_views::Change;
 use crate::store::spool::Spool;
 use crate::store::{Design, Store};
 use crate::{Error, Result};
@@ -180,9 +179,7 @@ impl<'a> Run<'a> {
             Work::Checks(Check::Start | Check::NoAdditions, _) => Ok(()),
             Work::Shred => return self.shred(&self.plan.shredded),
             Work::Fill => self.fill(),
-            Work::FillView(view) => {
-                self.plan.stored.maintain_keyed_view(self.database, view, &Change::default())
-            }
+            Work::FillView(view) => self.plan.stored.create_keyed_view(self.database, view),
             Work::Analyze(tables, indexes) => indexes
                 .iter()
                 .try_for_each(|index| self.database.execute(&ddl::analyze(index)))

@@ -278,7 +278,8 @@ impl Life<'_> {
     }
 
     fn check(&mut self, paths: &SchemaPaths) -> Fallible {
-        let (mut store, forest) = (Store::open(&self.target).map_err(describe)?, self.forest()?);
+        let (mut store, mut forest) = (Store::open(&self.target).map_err(describe)?, self.forest()?);
+        forest.declare_numbers(&store.design().layout.schema);
         check_export(&mut store, &forest)?;
         structures::check_trigrams(&self.target, store.design())?;
         structures::check_views(&mut store, &forest)?.into_iter().for_each(|kind| self.case.count(kind));
