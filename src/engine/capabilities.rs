@@ -38,6 +38,8 @@ pub struct Capabilities {
     pub underestimates_range_joins: bool,
     /// It has no statistics for a range, so it reads a whole table in order rather than use an index and sort.
     pub prefers_scans_to_sorts: bool,
+    /// A join uses the indexes of a branch of a `UNION ALL` only if that branch has no `WHERE`.
+    pub joins_reach_only_unfiltered_branches: bool,
 }
 
 impl Capabilities {

@@ -28,7 +28,7 @@ pub trait Migrator: Sync {
     /// Keeps other writers out until the commit, unless beginning the transaction does.
     fn lock_out_writers(&self) -> Vec<String>;
 
-    /// Runs before the definitions of `tables` change, or the foreign keys from and to the `linked` ones are dropped.
+    /// Runs before the definitions of `tables` or views change, or the foreign keys from and to the `linked` ones are dropped.
     fn lock_out_readers(&self, tables: &[Arc<str>], linked: &[Arc<str>]) -> Option<String>;
 
     /// Runs after that if anything is dropped or renamed, so that no dump mixes old and new definitions.
@@ -39,6 +39,12 @@ pub trait Migrator: Sync {
     /// Lists the additions to `table`, once the design's indexes and foreign keys are gone from it. The columns are the
     /// kind, the name, the statement that sets it aside, and the one that restores it. Views and grants are not listed.
     fn additions(&self, table: &Table) -> String;
+
+    /// Lists what these views would lose by being replaced: its description, and the statement that restores it.
+    fn view_additions(&self, views: &[Arc<str>]) -> String;
+
+    /// The condition that one of the tables shows some roles only some of its rows.
+    fn hides_rows(&self, tables: &[Arc<str>]) -> Option<String>;
 
     /// Lists what would be dropped silently with these columns.
     fn column_dependents(&self, table: &str, columns: &[Arc<str>]) -> Option<String>;
@@ -84,6 +90,8 @@ pub struct MigrationScope<'a> {
     pub indexes: &'a [Arc<str>],
     /// The tables whose definitions change.
     pub changed: &'a [Arc<str>],
+    /// The element views of the old design.
+    pub views: &'a [Arc<str>],
     /// The names that only the new design has.
     pub new_names: &'a [Arc<str>],
     pub needs_trigrams: bool,

@@ -12,10 +12,12 @@
 //! | `moves/` | The changes that a search can make to a mapping |
 //! | `build/`, `namer.rs` | Builds the layout of a mapping, and names its tables and columns |
 //! | `layout/` | The layout, and what can be asked of it |
+//! | `element_views/` | The views that every layout has: their names, columns and types |
 
 mod build;
 mod decision;
 mod derivation;
+mod element_views;
 mod layout;
 pub mod moves;
 mod namer;
@@ -25,6 +27,7 @@ mod scheme;
 
 pub use decision::{ColumnContent, Decision, Mapping, Storage};
 pub use derivation::{Derivation, Total};
+pub use element_views::{ElementColumn, ElementView, ElementViews, Target};
 pub use layout::*;
 pub use namer::Namer;
 pub use paths::*;

@@ -11,6 +11,8 @@ use crate::xml::XML_NAMESPACE;
 #[derive(Debug, Clone, Default)]
 pub struct Namer {
     taken: FxHashSet<String>,
+    /// It leaves the names that begin with `v_` to the element views.
+    is_for_tables: bool,
 }
 
 /// The parts of a column's name. Each is an XML name or a plain word.
@@ -30,6 +32,10 @@ const SYSTEM_COLUMNS: [&str; 9] =
     ["cmax", "cmin", "ctid", "oid", "rowid", "_rowid_", "tableoid", "xmax", "xmin"];
 
 impl Namer {
+    pub fn for_tables() -> Self {
+        Self { is_for_tables: true, ..Self::default() }
+    }
+
     /// Reserves a name unchanged. Returns false if it is already taken, ignoring case.
     pub fn reserve(&mut self, name: &str) -> bool {
         self.taken.insert(name.to_lowercase())
@@ -51,7 +57,7 @@ impl Namer {
 
     /// `stem`, or if that is taken, `stem` with the first of the `endings` that makes it free.
     pub fn name_with_ending(&mut self, stem: &str, mut endings: impl Iterator<Item = String>) -> Arc<str> {
-        let name = join(&[stem]);
+        let name = self.unlike_a_view(join(&[stem]));
         if self.reserve(&name) {
             return name.into();
         }
@@ -64,7 +70,7 @@ impl Namer {
     pub fn name<'a>(&mut self, candidates: impl IntoIterator<Item = Vec<&'a str>>) -> Arc<str> {
         let mut name = String::new();
         for candidate in candidates {
-            name = join(&candidate);
+            name = self.unlike_a_view(join(&candidate));
             if self.reserve(&name) {
                 return name.into();
             }
@@ -84,7 +90,12 @@ impl Namer {
         self.numbered(&phrase.forms(MAX_NAME_BYTES - NUMBER_BYTES).next().unwrap_or_default())
     }
 
+    fn unlike_a_view(&self, name: String) -> String {
+        if self.is_for_tables && name.starts_with("v_") { legal(format!("x_{name}")) } else { name }
+    }
+
     fn numbered(&mut self, name: &str) -> Arc<str> {
+        let name = self.unlike_a_view(format!("{name}_"));
         let stem = cut(name.trim_end_matches('_'), MAX_NAME_BYTES - NUMBER_BYTES);
         (2..)
             .map(|number| format!("{stem}_{number}"))

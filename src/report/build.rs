@@ -40,6 +40,7 @@ impl Report {
             revision: super::Revision::new(advice, &writes(advice)),
             queries: queries(advice),
             writes: writes(advice),
+            element_views: super::ElementView::all(advice),
             tables: tables::tables(advice),
             paths: super::StoredPath::all(&chosen.layout, &input.paths),
             indexes: tables::indexes(advice),

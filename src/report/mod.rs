@@ -24,6 +24,7 @@ pub use model::{
 pub use output::write;
 pub use sections::annotations::Annotations;
 pub use sections::changes::Change;
+pub use sections::element_views::{ElementView, ElementViewColumn};
 pub use sections::families::Family;
 pub use sections::measured::{
     Comparison, Measured, MeasuredDesign, MeasuredQuery, Measurements, Verification,

@@ -37,6 +37,7 @@ pub struct Report {
     pub revision: Option<super::Revision>,
     pub queries: Vec<Query>,
     pub writes: Vec<Write>,
+    pub element_views: Vec<super::ElementView>,
     pub tables: Vec<Table>,
     pub paths: Vec<super::StoredPath>,
     pub indexes: Vec<Index>,

@@ -8,7 +8,7 @@ use super::calendar::Moment;
 use super::numerals::{
     EXACT_DIGITS, FIRST_LONG, decimals, is_rounded, read_integer, read_number, trim, without_zero_fraction,
 };
-use crate::sql::Numerals;
+use crate::sql::{ColumnType, Numerals};
 
 /// The type of a value in the database. Any text may be offered to any type: see [`ValueType::read`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -62,6 +62,19 @@ impl ValueType {
 
     pub fn is_temporal(self) -> bool {
         matches!(self, Self::Date | Self::Timestamp | Self::LocalTimestamp)
+    }
+
+    pub fn column_type(self) -> ColumnType {
+        match self {
+            Self::Text => ColumnType::Text,
+            Self::Integer => ColumnType::Integer,
+            Self::Decimal(scale) => ColumnType::Decimal(scale),
+            Self::Double | Self::LongDecimal => ColumnType::Decimal(None),
+            Self::LocalTimestamp => ColumnType::LocalTimestamp,
+            Self::Boolean => ColumnType::Boolean,
+            Self::Date => ColumnType::Date,
+            Self::Timestamp => ColumnType::Timestamp,
+        }
     }
 
     /// `numerals` matters only to the numeric types.

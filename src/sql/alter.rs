@@ -143,10 +143,18 @@ pub fn is_filled(table: &Table, stage: &str) -> String {
     format!("{}\n  AND NOT EXISTS ({missing})", are_as_many(&table.name, stage))
 }
 
-/// The condition that the design in `table` has this fingerprint.
-pub fn has_fingerprint(table: &str, fingerprint: &str, dialect: &dyn Dialect) -> String {
-    let stored = dialect.json_member("design", "fingerprint");
-    format!("EXISTS (SELECT 1 FROM {} WHERE {stored} = {})", quote(table), dialect.text_literal(fingerprint))
+/// The member of a stored design that has the fingerprint of its element views, if it has any.
+pub const VIEWS_FINGERPRINT: &str = "views_fingerprint";
+
+/// The condition that the design in `table` and its element views have these fingerprints.
+pub fn has_fingerprints(table: &str, design: &str, views: Option<&str>, dialect: &dyn Dialect) -> String {
+    let [of_design, of_views] =
+        ["fingerprint", VIEWS_FINGERPRINT].map(|key| dialect.json_member("design", key));
+    let [design, views] = [design, views.unwrap_or_default()].map(|text| dialect.text_literal(text));
+    format!(
+        "EXISTS (SELECT 1 FROM {} WHERE {of_design} = {design}\n  AND coalesce({of_views}, '') = {views})",
+        quote(table)
+    )
 }
 
 impl Check {

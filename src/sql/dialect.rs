@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::ddl::{Index, Table};
+use super::ddl::{ColumnDefinition, Index, Table};
 use super::{ColumnType, Expr, Function, Query};
 
 /// How one engine spells SQL. Each folder of `engine/` implements it. No method has a default, so that a new engine
@@ -65,6 +65,14 @@ pub trait Dialect: Sync {
 
     /// The type of a column for any number that a query gives, with a space before it. It may be empty.
     fn result_number_type(&self) -> &'static str;
+
+    // Views.
+
+    /// The statements that give a view another definition, which begins with `VIEW`, and keep what reads the view.
+    fn replace_view(&self, name: &str, definition: &str) -> Vec<String>;
+
+    /// The statements that store the comments of a view and of these columns, if the engine has comments.
+    fn view_comments(&self, name: &str, about: &str, columns: &[ColumnDefinition]) -> Vec<String>;
 
     // Indexes. `table` is always the one that the index is on.
 

@@ -1,7 +1,7 @@
 //! SQL that no engine owns: a tree for queries, definitions of tables and indexes, and their printer.
 //!
 //! A [`Query`] or a definition goes in with an engine's [`Dialect`], and the text of a statement comes out. Read
-//! `tree.rs` first, then `print.rs`. `ddl.rs`, `index.rs` and `alter.rs` have the statements that are not queries.
+//! `tree.rs` first, then `print.rs`. `ddl.rs`, `index.rs`, `views.rs` and `alter.rs` have the statements that are not queries.
 
 pub mod alter;
 mod build;
@@ -15,6 +15,7 @@ mod lines;
 mod print;
 mod tree;
 mod value;
+pub mod views;
 mod walk;
 
 pub use dialect::Dialect;

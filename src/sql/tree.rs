@@ -178,6 +178,16 @@ pub enum Function {
     ReadLong,
     /// The date that text begins with, plus this many days. NULL if it begins with none.
     ReadDay(i8),
+    /// The value that the loader puts into a column of this type for the text.
+    Parse(ColumnType, Numerals),
+    /// A value of this type, or NULL, declared as a column of the type is.
+    Cast(ColumnType),
+    /// The same for what a column of integers holds, which may be a fraction where types are not strict.
+    IntegerColumn,
+    /// The first argument, or NULL if it equals the second.
+    NullIf,
+    /// The steps that this view lists for a row's id and for those of its ancestors, followed by the second argument.
+    PathAbove(Arc<str>),
     /// A column, in a form that no index is used for.
     Unindexed,
     /// A strict column of integers, or else the second argument: the number of its spelling.
@@ -270,6 +280,13 @@ impl Alias {
     /// The alias of the row's main table.
     pub fn main(self) -> Self {
         Self(self.0 - self.0 % Self::STRIDE)
+    }
+}
+
+impl ColumnType {
+    /// Whether columns of the two types have the same SQL type on every engine.
+    pub fn is_declared_as(self, other: Self) -> bool {
+        self == other || matches!((self, other), (Self::Decimal(_), Self::Decimal(_)))
     }
 }
 

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::query::PreparedCache;
 use super::{Design, Migration, Structure};
 use crate::engine::{Access, Arguments, Database, Interrupt, Target};
-use crate::mapping::{ColumnId, Layout};
+use crate::mapping::{ColumnId, ElementViews, Layout};
 use crate::sql::comment;
 use crate::sql::ddl::{ColumnDefinition, DESIGN_TABLE, Table};
 use crate::sql::{Alias, Batch, ColumnType, Datum, Dialect, Expr, Query, Select, Source, alter};
@@ -55,10 +55,12 @@ impl Store {
         design.check_engine(target)?;
         let mut database = target.open_interruptible(Access::Write, interrupt)?;
         let (mut design, mut foreign_keys) = (design.without_paths(), Vec::new());
-        let has_tables = database.has(DESIGN_TABLE)?;
+        let (has_tables, mut is_new) = (database.has(DESIGN_TABLE)?, true);
         match stored_design(&mut *database)? {
             Some(stored) if stored.derives_from(&design.fingerprint()) => {
-                design = design.on_tables_of(&stored)
+                design =
+                    Design { element_views: stored.element_views.clone(), ..design.on_tables_of(&stored) };
+                is_new = false;
             }
             Some(_) => {
                 return Err(Error::input(format!("{target} holds another design")).remedy(
@@ -70,6 +72,13 @@ impl Store {
                 error.context(format!("the tables of {target} are not the empty ones of this design"))
             })?,
             None => {}
+        }
+        if is_new {
+            design = design.with_element_views();
+            // The schema.sql of an earlier release has no views.
+            if has_tables && !database.has(ElementViews::TABLE)? {
+                design.create_element_views(&mut *database)?;
+            }
         }
         if let Some(widened) = widen(&design)? {
             if has_tables {
@@ -91,6 +100,7 @@ impl Store {
                 }
             }
             database.execute(&create_all(&tables, dialect))?;
+            design.create_element_views(&mut *database)?;
             database.expect_new_tables(true);
             foreign_keys.extend(tables.iter().flat_map(|table| table.foreign_keys(dialect)));
         }
@@ -172,8 +182,12 @@ impl Design {
         let (tables, dialect) = (self.definitions(), self.layout.dialect());
         let keys = script(tables.iter().flat_map(|table| table.foreign_keys(dialect)));
         let path_tables = self.script_of(self.physical.path_tables.iter().map(Structure::PathTable));
-        [create_all(&tables, dialect), path_tables, keys, comment(&self.layout.path_codes())]
+        let views =
+            self.create_element_views_sql().into_iter().map(|(_, statements)| script(statements.into_iter()));
+        [create_all(&tables, dialect), path_tables, keys]
             .into_iter()
+            .chain(views)
+            .chain([comment(&self.layout.path_codes())])
             .filter(|part| !part.is_empty())
             .collect::<Vec<_>>()
             .join("\n")
@@ -181,9 +195,9 @@ impl Design {
 
     /// The text of `indexes.sql`.
     pub fn indexes_sql(&self) -> String {
-        self.script_of(
-            self.physical.structures().filter(|structure| !matches!(structure, Structure::PathTable(_))),
-        )
+        let structures =
+            self.physical.structures().filter(|structure| !matches!(structure, Structure::PathTable(_)));
+        self.script_of(structures.chain(self.element_view_indexes().iter().map(Structure::Index)))
     }
 
     fn script_of<'a>(&self, structures: impl Iterator<Item = Structure<'a>>) -> String {

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -9,8 +10,9 @@ use super::PhysicalDesign;
 use super::origin::Origins;
 use crate::cost::StoredStatistics;
 use crate::error::Location;
-use crate::mapping::{ColumnId, Layout, Part, Relation, Slot, Table};
+use crate::mapping::{ColumnId, ElementViews, Layout, Part, Relation, Slot, Table};
 use crate::schema::{TypeNames, TypedRoot, ValueType};
+use crate::sql::alter;
 use crate::sql::ddl::IndexKind;
 use crate::translate::{Forms, Request};
 use crate::workload::{Parameter, Query};
@@ -38,6 +40,9 @@ pub struct Design {
     #[serde(rename = "indexes")]
     pub physical: PhysicalDesign,
     pub layout: Layout,
+    /// `None` in a design of an earlier release. A database with such a design has no element views.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub element_views: Option<Arc<ElementViews>>,
     /// Used to cost ad hoc queries. Without them, such a query gets the default translation.
     #[serde(default, rename = "census")]
     pub sample_statistics: StoredStatistics,
@@ -91,6 +96,7 @@ impl Design {
                 Vec::new(),
             ),
             layout,
+            element_views: None,
             sample_statistics: StoredStatistics::default(),
             start: None,
             earlier: Vec::new(),
@@ -177,10 +183,13 @@ impl Design {
         Ok(write(&self.to_value()?, 0) + "\n")
     }
 
-    /// The text that a database stores: one line, with the fingerprint for scripts to check.
+    /// The text that a database stores: one line, with the fingerprints for scripts to check.
     pub(super) fn to_line(&self) -> Result<String> {
         let mut value = self.to_value()?;
         value["fingerprint"] = self.fingerprint().into();
+        if let Some(views) = &self.element_views {
+            value[alter::VIEWS_FINGERPRINT] = views.fingerprint().into();
+        }
         Ok(value.to_string())
     }
 

@@ -13,6 +13,8 @@ impl Design {
         if !changes.is_empty() {
             widened.widened_from.get_or_insert_with(|| self.fingerprint());
             widened.layout = self.layout.widened(&schema);
+            widened.element_views =
+                self.element_views.as_ref().map(|views| views.widened(&self.layout, &widened.layout).into());
             let keys = widened.layout.name_indexes(widened.layout.parent_indexes());
             widened
                 .physical

@@ -6,12 +6,13 @@
 //! | Part | Files |
 //! |---|---|
 //! | The design | `design.rs` is `design.json`, and `physical.rs` its indexes and views. `lineage.rs` compares designs |
-//! | Opening a database | `catalog.rs` |
+//! | Opening a database | `catalog.rs`. `element_views.rs` creates the views that every design has |
 //! | Writing | `load.rs`, `remove.rs` and `migration/`. `structures.rs` and `keyed_views.rs` maintain indexes and views, `evolve.rs` widens a design, and `origin.rs` tells namesakes apart |
 //! | Reading | `query/`, `export.rs`, `replay.rs`, and `trial.rs` for timing a design |
 
 mod catalog;
 mod design;
+mod element_views;
 mod evolve;
 mod export;
 mod keyed_views;

@@ -77,8 +77,8 @@ impl Design {
         tables: &[Table],
         change: &Change,
     ) -> Result<()> {
-        let mut missing = Vec::new();
-        for index in &self.physical.indexes {
+        let (mut missing, of_views) = (Vec::new(), self.element_view_indexes());
+        for index in self.physical.indexes.iter().chain(&of_views) {
             missing.extend((!database.has(&index.name)?).then_some(index));
         }
         let clustered = missing.iter().filter(|index| index.kind == IndexKind::Clustering);

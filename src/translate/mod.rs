@@ -9,9 +9,11 @@
 //! | `planner/` | Paths, predicates, functions and FLWOR clauses |
 //! | `output/` | The rows of the answer |
 //!
-//! `rules/` has the rewrites, and `forms.rs` the choices that the cost model makes. `view/` plans materialised views.
+//! `rules/` has the rewrites, and `forms.rs` the choices that the cost model makes. `view/` plans materialised views,
+//! and `element_views/` the views that every design has.
 
 mod diagnose;
+mod element_views;
 mod flat;
 mod forms;
 mod impossible;
@@ -26,6 +28,7 @@ mod translation;
 mod view;
 
 pub use diagnose::diagnose;
+pub use element_views::{ElementViewSql, Gap, element_view_query, element_views_sql, name_indexes};
 pub use forms::{Form, Forms, SemiJoin, Site};
 pub use output::{Answer, Fetch, Piece, RowShape, ValueKind, export};
 pub use packed::{PackedRows, UNPACKED, packed_rows};

@@ -1,5 +1,6 @@
 //! One seed: a schema, documents, a design, and queries on it.
 
+mod element_views;
 mod keyed;
 mod migration;
 mod mutation;
@@ -113,6 +114,11 @@ impl Case<'_> {
             }
         }
         check_export(&mut store, &forest)?;
+        // Only its own connection can read a scratch database.
+        if target != Target::Scratch {
+            let whole = element_views::check(&target, &forest, shown)?;
+            *self.outcome.tally.entry("element views".into()).or_default() += whole;
+        }
         let random: Vec<_> = (0..QUERIES).map(|_| queries::query(&mut self.random, &forest)).collect();
         let searches = crate::derived::searches(&mut self.random, &input.paths, &design.layout);
         for query in
@@ -185,7 +191,7 @@ impl Case<'_> {
         let layout = Layout::new(paths, &mapping, target.engine());
         self.outcome.setting += &moves::tables(&layout).join("\n");
         self.outcome.faults.extend(moves::check_notes(paths, &mapping, &layout).err());
-        Design::bare(layout)
+        Design { element_views: Some(input.element_views.clone()), ..Design::bare(layout) }
             .to_json()
             .and_then(|json| Design::from_json(&json))
             .map_err(|error| error.to_string())

@@ -1,5 +1,5 @@
 //! The central property: for any schema, documents, moves, forms and query, the answer equals that of an
-//! independent XPath and XQuery evaluator, and the export equals the input.
+//! independent XPath and XQuery evaluator, and so do the element views. The export equals the input.
 //!
 //! `CENTRAL_CASES` sets the number of cases, and `CENTRAL_SEED` the seed of the first.
 
@@ -97,6 +97,7 @@ fn check(engine: case::Engine<'_>, usual_cases: u64) {
             "a kind of annotation is missing: {tally:?}"
         );
         assert!(["on a copy", "unpacked", "by trigrams"].iter().all(|what| tally[what] > 20), "{tally:?}");
+        assert!(tally["element views"] as u64 > cases, "too few element views have rows: {tally:?}");
         assert!(tally["by a keyed view"] as u64 > cases, "too few keyed views: {tally:?}");
         assert!(tally["answered"] > 2 * (tally["empty"] + tally["open"]), "too few queries have an answer");
         assert!(tally["xquery answered"] > tally["xquery empty"] + tally["xquery open"], "too few in XQuery");

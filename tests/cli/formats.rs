@@ -102,6 +102,37 @@ fn a_design_of_format_2_loads_and_a_migration_records_the_format_of_its_design()
 }
 
 #[test]
+fn a_database_of_format_1_gains_the_element_views_by_its_own_design_or_a_new_one() {
+    let files = [("stock.db", "data.db"), ("design.json", "old/design.json"), ("stock.xml", "stock.xml")];
+    for folder in ["old", "out"] {
+        let project = format_1(&[&files[..], &[("workload.yaml", "w.yaml")]].concat());
+        project.run(ADVISE, &["--baseline", "old"]);
+        project.database().execute_batch("CREATE TABLE v_part (mine)").unwrap();
+        assert_has(&project.migrate(2, folder, &[]), &["v_part", "rename or drop"]);
+        project.database().execute_batch("DROP TABLE v_part").unwrap();
+        assert_has(&project.migrate(0, folder, &[]), &["Define the element views"]);
+        let sql = "SELECT p.code, count(*) FROM v_part p JOIN v_tag t ON t.xml_parent = p.xml_id GROUP BY 1 ORDER BY 1";
+        assert_eq!(project.rows(sql), ["7|2", "8|1"], "{folder}");
+        assert!(!project.migrate(0, folder, &[]).contains("element views"));
+        assert_whole(&project, "stock.xml");
+    }
+}
+
+#[test]
+fn a_database_of_format_2_gains_the_element_views_and_keeps_its_format() {
+    let project = Project::with(&[]);
+    project.write("data.db", std::fs::read(structures::fixture("shelf.db")).unwrap());
+    project.migrate(0, &structures::fixture("sqlite").display().to_string(), &[]);
+    assert_eq!(stored_formats(&project), (2, 2));
+    let views = project.rows("SELECT DISTINCT view_name, element FROM xml_columns");
+    assert!(views.contains(&"v_book|book".to_owned()), "{views:?}");
+    for (view, element) in views.iter().filter_map(|row| row.split_once('|')) {
+        let count = project.json(&[&format!("count(//{element})")]).to_string();
+        assert_eq!(project.rows(&format!("SELECT count(xml_path) FROM {view}")), [count], "{view}");
+    }
+}
+
+#[test]
 fn a_database_of_a_newer_format_is_refused_and_left_alone() {
     let project =
         format_1(&[("stock.db", "data.db"), ("design.json", "out/design.json"), ("stock.xml", "a.xml")]);

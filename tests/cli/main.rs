@@ -3,6 +3,7 @@
 mod advice;
 mod awkward;
 mod describing;
+mod element_views;
 mod evolving;
 mod examples;
 mod failures;

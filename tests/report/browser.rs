@@ -71,6 +71,7 @@ fn a_large_design_with_hostile_names_shows_whole_and_can_be_searched() {
     for view in items(&found["views"]) {
         assert_eq!(view["faults"], json!([]), "{}", view["name"]);
         assert_eq!(names(&view["boxes"], "table"), names(&report["tables"], "name"));
+        assert_eq!(names(&view["viewBoxes"], "view"), names(&report["element_views"], "name"));
         assert_eq!(view["nodes"], items(&report["paths"]).len());
         assert_has(view["text"].as_str().unwrap(), &[MARKUP]);
     }

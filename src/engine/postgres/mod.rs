@@ -51,6 +51,7 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
         copies_ctes: false,
         underestimates_range_joins: true,
         prefers_scans_to_sorts: false,
+        joins_reach_only_unfiltered_branches: true,
     },
     prices: prices::prices,
     // Its planner looks at the sizes of files, so statistics alone do not steer it.

@@ -56,6 +56,19 @@ impl Migrator for SqliteMigrator {
         )
     }
 
+    fn view_additions(&self, views: &[Arc<str>]) -> String {
+        let views: Vec<String> = views.iter().map(|view| SqliteDialect.text_literal(view)).collect();
+        format!(
+            "SELECT 'the trigger ' || name || ' on ' || tbl_name, sql FROM sqlite_schema
+    WHERE type = 'trigger' AND tbl_name COLLATE NOCASE IN ({})",
+            views.join(", ")
+        )
+    }
+
+    fn hides_rows(&self, _tables: &[Arc<str>]) -> Option<String> {
+        None
+    }
+
     /// SQLite refuses to drop a column that anything uses.
     fn column_dependents(&self, _table: &str, _columns: &[Arc<str>]) -> Option<String> {
         None

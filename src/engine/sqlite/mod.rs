@@ -52,6 +52,7 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
         copies_ctes: true,
         underestimates_range_joins: false,
         prefers_scans_to_sorts: true,
+        joins_reach_only_unfiltered_branches: false,
     },
     prices: |_| prices::PRICES,
     scan: planner::scan,

@@ -56,7 +56,7 @@ impl Layout {
         let Builder { mut slots, builders, attribute_tables, .. } = builder;
         close_cycles(&mut slots);
 
-        let mut namer = Namer::default();
+        let mut namer = Namer::for_tables();
         paths
             .elements()
             .filter_map(|path| paths[path].pins.table.as_ref())

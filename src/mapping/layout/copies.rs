@@ -55,7 +55,7 @@ impl Layout {
 
     /// Adds a copy. A table that equals an existing one takes its name, and any other gets an unused name.
     pub(in crate::mapping) fn add_copy(&mut self, mut copy: Self) {
-        let (mut namer, mut known) = (Namer::default(), FxHashMap::default());
+        let (mut namer, mut known) = (Namer::for_tables(), FxHashMap::default());
         for (StoredTable { table, .. }, signature) in self.stored_tables().zip(self.signatures()) {
             namer.reserve(&table.name);
             table.trigrams.iter().for_each(|index| _ = namer.reserve(&index.name));

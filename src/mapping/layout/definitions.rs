@@ -127,7 +127,7 @@ impl Layout {
 
     /// A namer for indexes and views. It avoids the names of the layout's tables and trigram indexes.
     pub fn namer(&self) -> Namer {
-        let mut namer = Namer::default();
+        let mut namer = Namer::for_tables();
         self.stored_tables().for_each(|stored| _ = namer.reserve(&stored.table.name));
         self.all_path_tables().for_each(|(_, table)| _ = namer.reserve(&table.name));
         let trigrams = self.stored_tables().flat_map(|stored| &stored.table.trigrams);
@@ -255,14 +255,7 @@ impl Relation {
         match self[column].value_type {
             _ if column == ColumnId::POSITIONS || column == ColumnId::SPELLINGS => ColumnType::Json,
             ValueType::Text if self[column].is_compressed => ColumnType::Compressed,
-            ValueType::Text => ColumnType::Text,
-            ValueType::Integer => ColumnType::Integer,
-            ValueType::Decimal(scale) => ColumnType::Decimal(scale),
-            ValueType::Double | ValueType::LongDecimal => ColumnType::Decimal(None),
-            ValueType::LocalTimestamp => ColumnType::LocalTimestamp,
-            ValueType::Boolean => ColumnType::Boolean,
-            ValueType::Date => ColumnType::Date,
-            ValueType::Timestamp => ColumnType::Timestamp,
+            other => other.column_type(),
         }
     }
 }

@@ -25,7 +25,7 @@ impl Layout {
 
     /// Renames the tables that `copy` shared with this layout, but whose contents now differ.
     fn unshare_changed_tables(&self, mut copy: Self) -> Self {
-        let mut namer = Namer::default();
+        let mut namer = Namer::for_tables();
         for version in self.versions().chain([&copy]) {
             let names = version.tables().map(|(_, table)| &table.name);
             names

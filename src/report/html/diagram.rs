@@ -1,4 +1,4 @@
-//! Lays out the tables as a tree that grows to the right, each beside the first of its parents.
+//! Lays out the tables, or the element views, as a tree that grows to the right, each beside the first of its parents.
 //!
 //! A large design goes on several sheets, each of which fits a page. A table whose children do not fit is repeated
 //! further on, with the rest of them.
@@ -8,8 +8,8 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 use textwrap::core::display_width;
 
-use crate::report::Table;
 use crate::report::text::figures::{counted, size};
+use crate::report::{Column, ElementView, ElementViewColumn, Table};
 
 /// The width of a box. All lengths are in pixels.
 pub(super) const WIDTH: u32 = 224;
@@ -28,6 +28,9 @@ const DETAILED: usize = 14;
 const COLUMNS_SHOWN: usize = 6;
 /// If a sheet has more lines to other parents than this, none is drawn, because the eye could not follow them.
 const CROSS_LINKS: usize = 24;
+
+/// The kind of a table that stands for an element view.
+const VIEW: &str = "view";
 
 #[derive(Default)]
 pub(super) struct Sheet<'a> {
@@ -79,6 +82,29 @@ pub(super) fn sheets(tables: &[Table]) -> Vec<Sheet<'_>> {
         sheets.push(sheet);
     }
     sheets
+}
+
+/// The element views as tables, to be drawn in the same way.
+pub(super) fn as_tables(views: &[ElementView]) -> Vec<Table> {
+    let column = |column: &ElementViewColumn| Column {
+        name: column.name.clone(),
+        value_type: column.value_type.clone(),
+        not_null: false,
+        in_primary_key: false,
+        references: None,
+        paths: vec![column.path.clone()],
+    };
+    let table = |view: &ElementView| Table {
+        name: view.name.clone(),
+        kind: VIEW,
+        about: format!("every <{}>", view.element),
+        estimated_rows: view.estimated_rows,
+        estimated_bytes: 0,
+        parents: view.parents.clone(),
+        users: Vec::new(),
+        columns: view.columns.iter().map(column).collect(),
+    };
+    views.iter().map(table).collect()
 }
 
 impl<'a> Drawing<'a> {
@@ -145,7 +171,9 @@ impl<'a> Drawing<'a> {
     }
 
     fn contents(&self, table: &Table, parent: Option<&Table>) -> Vec<(&'static str, String)> {
-        let figures = format!("{}, {}", counted(table.estimated_rows, "row"), size(table.estimated_bytes));
+        let rows = counted(table.estimated_rows, "row");
+        let figures =
+            if table.kind == VIEW { rows } else { format!("{rows}, {}", size(table.estimated_bytes)) };
         let mut lines = vec![("note", figures)];
         lines.extend((table.kind == "copy").then(|| ("note", "a redundant copy".into())));
         let others: Vec<_> = further_parents(table, parent).collect();

@@ -6,6 +6,7 @@
 pub(super) mod annotations;
 pub(super) mod changes;
 pub(super) mod decisions;
+pub(super) mod element_views;
 mod evidence;
 pub(super) mod families;
 pub(super) mod measured;

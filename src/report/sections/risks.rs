@@ -6,7 +6,7 @@ use super::evidence;
 use super::slow_queries::slow_queries;
 use crate::error::Notice;
 use crate::report::text::figures::{change, size, speedup};
-use crate::report::{Report, Warning};
+use crate::report::{ElementView, Report, Warning};
 use crate::schema::Origin;
 use crate::search::Advice;
 use crate::workload::Workload;
@@ -72,6 +72,7 @@ pub fn risks(report: &Report, advice: &Advice) -> Vec<String> {
         }
     }
     risks.extend(multiplying_views(advice));
+    risks.extend(ElementView::risks(&report.element_views));
     risks.extend(evidence::empty_queries(advice));
     risks.extend(evidence::ill_typed_values(advice));
     risks.extend(evidence::narrow_sample(advice));

@@ -151,6 +151,7 @@ impl Outcome {
             typed_roots: input.schema.typed_roots.clone(),
             queries: queries.map(|(query, cost)| NamedQuery::new(query, cost.forms.clone())).collect(),
             physical: self.physical_design(),
+            element_views: Some(input.element_views.clone()),
             sample_statistics: StoredStatistics::new(&self.layout, &input.paths),
             ..Design::bare(self.layout.clone())
         }

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use crate::annotate::Decisions;
 use crate::cost::{Skew, Statistics};
 use crate::engine::Engine;
 use crate::error::Notice;
-use crate::mapping::{Layout, Mapping, SchemaPaths, Scheme, WorkloadNames};
+use crate::mapping::{ElementViews, Layout, Mapping, SchemaPaths, Scheme, WorkloadNames};
 use crate::profile::{self, Profile};
 use crate::schema::{Note, Schema};
 use crate::search::Progress;
@@ -15,7 +16,7 @@ use crate::search::revision::{Deployed, PreviousAdvice};
 use crate::translate::Request;
 use crate::workload::{Query, Value, Workload, folder_of, total_bytes};
 use crate::xml::{Name, Resolver};
-use crate::{Result, annotate, schema, store, xpath};
+use crate::{Error, Result, annotate, schema, store, xpath};
 
 /// Without a `space_limit`, a design may take this many times the XML's size, and at least [`MIN_SPACE`] bytes.
 const SPACE_PER_BYTE: f64 = 3.0;
@@ -35,6 +36,8 @@ pub struct AdvisorInput {
     /// The mapping from which searches start: hybrid inlining with the user's decisions.
     pub start: Mapping,
     pub decisions: Decisions,
+    /// The views that the design has, whatever its tables. They include those of a deployed design.
+    pub element_views: Arc<ElementViews>,
     /// One for each query of the workload.
     pub requests: Vec<Request>,
     pub(in crate::search) skews: Vec<Skew>,
@@ -115,6 +118,7 @@ impl AdvisorInput {
         };
         let mut start = Mapping::hybrid(&paths);
         let decisions = Decisions::pin(&workload, (&loaded, &notes), &mut paths, &mut start, &mut warnings)?;
+        let element_views = element_views(&paths, &profile, previous.as_ref(), &decisions)?.into();
         let skews =
             workload.queries.iter().map(|query| Skew::new(&paths, &query.expr, &query.parameters)).collect();
         let input = Self {
@@ -126,6 +130,7 @@ impl AdvisorInput {
             paths,
             start,
             decisions,
+            element_views,
             requests,
             warnings,
             deployed: None,
@@ -191,6 +196,35 @@ impl AdvisorInput {
             statistics.layout.parent_indexes().into_iter().map(|index| statistics.index_bytes(&index));
         Self { starting_bytes: statistics.table_bytes() + indexes.sum::<f64>(), ..self }
     }
+}
+
+/// The views of the deployed design, followed by any that only this input has. A deployed table keeps its name, but
+/// an annotation may not give a table that of a view.
+fn element_views(
+    paths: &SchemaPaths,
+    profile: &Profile,
+    previous: Option<&PreviousAdvice>,
+    decisions: &Decisions,
+) -> Result<ElementViews> {
+    let mut views = ElementViews::new(paths, profile);
+    if let Some(PreviousAdvice { design, .. }) = previous {
+        let tables = design.layout.stored_tables().map(|stored| &stored.table.name);
+        views = design.element_views.clone().unwrap_or_default().extended(&views, tables);
+    }
+    let given = paths.elements().filter_map(|path| paths[path].pins.table.as_ref());
+    let Some((name, view)) = given.filter_map(|name| Some((name, views.named(name)?))).next() else {
+        return Ok(views);
+    };
+    let error = Error::input(format!(
+        "a table cannot be named {name}, which is the view of <{}>",
+        view.element.local
+    ))
+    .remedy("choose a name that does not begin with v_");
+    let mut annotations = decisions.resolved.iter().map(|resolved| &resolved.annotation);
+    Err(match annotations.find(|annotation| annotation.table.as_ref() == Some(name)) {
+        Some(annotation) => error.at(annotation.location.clone()),
+        None => error,
+    })
 }
 
 /// The constants of the queries and the typical values of their parameters, the heaviest query's first.

@@ -34,12 +34,13 @@ pub fn physical_proposals(input: &AdvisorInput, named: &NodePaths) -> BTreeSet<P
             );
         }
     }
-    found.extend(for_cold_text(paths, named));
+    found.extend(for_cold_text(paths, named, input.workload.space_limit.is_some()));
     found
 }
 
-/// Proposes compression for long text that no query names.
-fn for_cold_text(paths: &SchemaPaths, named: &NodePaths) -> Vec<Proposal> {
+/// Proposes compression for long text that no query names. The element views cannot read such text, so only the user's
+/// own space limit may call for it.
+fn for_cold_text(paths: &SchemaPaths, named: &NodePaths, may_compress: bool) -> Vec<Proposal> {
     let mut groups: BTreeMap<_, (f64, Vec<SchemaPathId>)> = BTreeMap::new();
     for path in paths.elements() {
         let attributes = paths[path].attributes.iter().enumerate().map(|(index, field)| (Some(index), field));
@@ -55,7 +56,8 @@ fn for_cold_text(paths: &SchemaPaths, named: &NodePaths) -> Vec<Proposal> {
     let all: f64 = paths.children(SchemaPaths::DOCUMENT).map(|root| paths[root].bytes).sum();
     let bulky = groups.into_iter().filter(|(_, (bytes, _))| *bytes >= BULKY * all);
     let moves = bulky.flat_map(|((_, content), (_, group))| {
-        [Move::Compress(group.clone(), content.clone()), Move::Expand(group, content)]
+        let compress = may_compress.then(|| Move::Compress(group.clone(), content.clone()));
+        compress.into_iter().chain([Move::Expand(group, content)])
     });
     moves.map(|one| Proposal(vec![one])).collect()
 }

@@ -31,7 +31,7 @@ impl Deployed {
         let mut deployed =
             Self { previous, start: mapping.clone(), mapping, names, exact_values: paths.exact_values };
         let plan =
-            Migration::between(deployed.design(), &Design::bare(deployed.layout(paths, &deployed.mapping)));
+            Migration::of_tables(deployed.design(), &Design::bare(deployed.layout(paths, &deployed.mapping)));
         if !plan.is_ok_and(|plan| !plan.reads_documents())
             && let Some(noted) = with_notes(
                 &deployed.previous,

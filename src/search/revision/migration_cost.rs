@@ -27,7 +27,7 @@ impl Deployed {
         rows: impl Fn(&str) -> Option<f64>,
         filling: impl Fn(&str) -> Option<f64>,
     ) -> Result<(Migration, f64)> {
-        let mut plan = Migration::between(self.design(), new)?;
+        let mut plan = Migration::of_tables(self.design(), new)?;
         plan.count_rows(|table| rows(table).map(|rows| rows.round() as u64));
         let is_rewritten = |table: &str| plan.steps.iter().any(|step| step.table.as_deref() == Some(table));
         let is_built = |structure: &Structure<'_>| {

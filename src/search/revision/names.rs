@@ -251,7 +251,7 @@ fn rename_tables(
     pairs: &BTreeMap<RelationId, RelationId>,
     paths: &SchemaPaths,
 ) {
-    let (mut namer, mut unsettled) = (Namer::default(), Vec::new());
+    let (mut namer, mut unsettled) = (Namer::for_tables(), Vec::new());
     let is_given = |relation: &Relation| {
         relation.heads.iter().any(|&head| {
             layout.slots[head.0 as usize].role != Role::Element

@@ -177,8 +177,10 @@ impl Revised {
             let Design { layout, physical, sample_statistics, .. } = previous.clone();
             design = Design { layout, physical, sample_statistics, ..design };
         }
-        let (plan, migration_cost) =
+        let (_, migration_cost) =
             deployed.plan(input, &design, |table| chosen.rows(table), |query| chosen.view_filling(query))?;
+        let mut plan = Migration::between(previous, &design)?;
+        plan.count_rows(|table| chosen.rows(table).map(|rows| rows.round() as u64));
         Ok(Revision {
             folder: deployed.previous.folder.clone(),
             previous: previous.clone(),

@@ -9,6 +9,7 @@ use crate::engine::{Database, MigrationScope};
 use crate::sql::alter;
 use crate::sql::ddl::Table;
 use crate::store::Design;
+use crate::store::element_views::check_name_is_free;
 use crate::{Error, Result};
 
 /// The additions to the changed tables, from when they are set aside until they are restored.
@@ -38,11 +39,17 @@ impl Additions {
     /// Call it before any change.
     pub fn survey(database: &mut dyn Database, plan: &Migration, old: &Design) -> Result<Self> {
         let mut additions = Self::default();
-        if plan.changed_tables.is_empty() && plan.created.is_empty() && plan.dropped_derived_tables.is_empty()
-        {
+        let migrator = plan.engine.migrator();
+        plan.created_views.iter().try_for_each(|name| check_name_is_free(database, name))?;
+        if !plan.replaced_views.is_empty() {
+            let found = database.texts(&migrator.view_additions(&plan.replaced_views))?.into_iter();
+            additions.found =
+                found.map(|[name, restore]| Addition { name, remove: String::new(), restore }).collect();
+        }
+        let creates = !(plan.created.is_empty() && plan.created_views.is_empty());
+        if plan.changed_tables.is_empty() && !creates && plan.dropped_derived_tables.is_empty() {
             return Ok(additions);
         }
-        let migrator = plan.engine.migrator();
         additions.compiled = migrator.broken_view(database)?.is_none();
         for (index, table) in old.definitions().iter().enumerate() {
             let granted = grants(database, &table.name)?;
@@ -109,7 +116,7 @@ impl Additions {
             .iter()
             .filter(|addition| !addition.remove.is_empty())
             .try_for_each(|addition| database.execute(&addition.remove))?;
-        self.found = found;
+        self.found.extend(found);
         let mut ours: Vec<Table> = plan.changed_tables.iter().map(|changed| changed.table.clone()).collect();
         ours.extend(plan.stored.definitions());
         self.references = References::find(database, &ours)?;
@@ -134,6 +141,14 @@ impl Additions {
         for table in &plan.created {
             self.grants.iter().try_for_each(|grant| database.execute(&alter::grant(table, grant)))?;
         }
+        // A view reads with its owner's rights, and so would show the rows that a policy hides.
+        if !(plan.created_views.is_empty() || self.grants.is_empty() || hides_rows(database, &plan.stored)?) {
+            let grants = plan
+                .created_views
+                .iter()
+                .flat_map(|view| self.grants.iter().map(|grant| alter::grant(view, grant)));
+            database.execute(&grants.collect::<Vec<_>>().join(";\n"))?;
+        }
         if self.compiled
             && let Some(fault) = plan.engine.migrator().broken_view(database)?
         {
@@ -147,14 +162,20 @@ impl Additions {
 pub(super) fn is_unobstructed(database: &mut dyn Database, plan: &Migration, old: &Design) -> Result<bool> {
     let names = |design: &Design| -> Vec<Arc<str>> {
         let tables = design.definitions().into_iter().map(|table| table.name);
-        tables.chain(design.physical.structures().map(|structure| structure.name().clone())).collect()
+        let of_views = design.element_view_indexes().into_iter().map(|index| index.name);
+        tables
+            .chain(design.physical.structures().map(|structure| structure.name().clone()))
+            .chain(of_views)
+            .collect()
     };
     let (tables, old_names, mut new_names) = (old.definitions(), names(old), names(&plan.stored));
     new_names.retain(|name| !old_names.contains(name));
+    new_names.extend(plan.created_views.iter().cloned());
     let scope = MigrationScope {
         tables: &tables,
         indexes: &old_names[tables.len()..],
         changed: &plan.locked,
+        views: &plan.old_views,
         new_names: &new_names,
         needs_trigrams: plan.stored.physical.has_trigram_index(),
     };
@@ -188,6 +209,14 @@ impl References {
         }
         Ok(())
     }
+}
+
+/// Whether a table of the design shows some roles only some of its rows.
+fn hides_rows(database: &mut dyn Database, design: &Design) -> Result<bool> {
+    let tables: Vec<Arc<str>> =
+        design.layout.stored_tables().map(|stored| stored.table.name.clone()).collect();
+    let condition = database.engine().migrator().hides_rows(&tables);
+    condition.map_or(Ok(false), |condition| Ok(database.number(&alter::ask(&condition))? == 1))
 }
 
 fn refusal(what: &str) -> Error {

@@ -5,6 +5,7 @@
 //! The statements that differ between engines come from [`crate::engine::Migrator`].
 
 mod additions;
+mod element_views;
 mod foreign_keys;
 mod matching;
 mod plan;

@@ -34,6 +34,12 @@ pub struct Migration {
     pub(super) dropped_derived_tables: Vec<Arc<str>>,
     /// The design's own indexes on those.
     pub(super) dropped_view_indexes: Vec<Arc<str>>,
+    /// The element views of the old design, with their helper views.
+    pub(super) old_views: Vec<Arc<str>>,
+    /// Those of them that get another definition, or go.
+    pub(super) replaced_views: Vec<Arc<str>>,
+    /// The new element views, their new helper views, and `xml_columns` if it is new.
+    pub(super) created_views: Vec<Arc<str>>,
     /// The tables that the shredder fills, by their place in the new layout's definitions.
     pub(super) shredded: Vec<usize>,
     /// Whether anything but indexes and the stored design changes.
@@ -115,8 +121,17 @@ impl Migration {
         Self::rebuilding(old, new, &[])
     }
 
-    /// The same, but the indexes with these names are made again even if both designs have them.
+    /// The same without the element views, which are slow to plan and quick to replace. It is only for costing.
+    pub fn of_tables(old: &Design, new: &Design) -> Result<Self> {
+        Self::to_stored(old, Design { element_views: None, ..new.succeeding(old) }, &[])
+    }
+
+    /// Like [`Self::between`], but the indexes with these names are made again even if both designs have them.
     pub(super) fn rebuilding(old: &Design, new: &Design, rebuilt: &[Arc<str>]) -> Result<Self> {
+        Self::to_stored(old, new.succeeding(old).keeping_views_of(old)?, rebuilt)
+    }
+
+    fn to_stored(old: &Design, new: Design, rebuilt: &[Arc<str>]) -> Result<Self> {
         if old.layout.engine != new.layout.engine {
             let (old, new) = (old.layout.engine.name(), new.layout.engine.name());
             return Err(Error::input(format!("the old design is for {old}, and the new one for {new}"))
@@ -127,7 +142,8 @@ impl Migration {
             rebuilt,
             precedes_load: false,
         };
-        steps::plan(old, new.succeeding(old), &Matching::new(&old.layout, &new.layout), requirements)
+        let matching = Matching::new(&old.layout, &new.layout);
+        steps::plan(old, new, &matching, requirements)
     }
 
     /// From a database's design to the same design widened.
@@ -141,9 +157,12 @@ impl Migration {
         )
     }
 
-    /// Whether tables and indexes stay as they are.
+    /// Whether tables, indexes and views stay as they are.
     pub fn is_empty(&self) -> bool {
-        self.from == self.to && !self.rebuilds
+        self.from == self.to
+            && !self.rebuilds
+            && self.replaced_views.is_empty()
+            && self.created_views.is_empty()
     }
 
     /// Whether a stock client can run all of it.

@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use super::element_views::ViewChanges;
 use super::foreign_keys::ForeignKeys;
 use super::matching::{Matching, Rows};
 use super::plan::{ChangedTable, Effect, Migration, Stage, Step, TableChange, Work};
@@ -56,13 +57,18 @@ pub(super) fn plan(
     let structures = StructureChanges::new(old, &stored, from == to, |index| {
         is_touched(&index.table) || requirements.rebuilt.contains(&index.name)
     });
+    let views = ViewChanges::new(old, &stored, |name| {
+        is_touched(name) || changed_tables.iter().any(|changed| *changed.old_name == *name)
+    });
     let dropped_derived_tables = structures.dropped_tables.clone();
     created.extend(structures.created_tables.iter().map(|(name, _)| name.clone()));
     created.extend(structures.created_keyed_views.iter().flat_map(|view| view.table_names().cloned()));
     let design_table = Design::design_table();
 
     planner.sql(Effect::None, "Wait for other loads".into(), migrator.lock_out_writers());
-    let start = vec![alter::has_fingerprint(&design_table.name, &from, dialect)];
+    let of_views =
+        stored.element_views.as_ref().and(old.element_views.as_ref()).map(|views| views.fingerprint());
+    let start = vec![alter::has_fingerprints(&design_table.name, &from, of_views.as_deref(), dialect)];
     planner.add(
         Effect::None,
         "Check that the database has the old design".into(),
@@ -82,7 +88,7 @@ pub(super) fn plan(
     let mut locked: Vec<Arc<str>> = renames.iter().filter_map(|step| step.table.clone()).collect();
     locked.extend(changed_tables.iter().map(|changed| changed.old_name.clone()));
     locked.extend(keys.tables.iter().cloned().chain(structures.locked_tables()));
-    if requirements.precedes_load && !locked.is_empty() {
+    if requirements.precedes_load && !(locked.is_empty() && views.replaced.is_empty()) {
         // Locks that were taken in two goes could deadlock with a query.
         locked.extend(locked_by_loads(old));
     }
@@ -93,7 +99,9 @@ pub(super) fn plan(
         || changed_tables
             .iter()
             .any(|changed| changed.change == TableChange::Dropped || !changed.lost_columns.is_empty());
-    planner.lock(&locked, &changed_tables, drops_or_renames);
+    planner.lock(&[&views.replaced[..], &locked].concat(), &changed_tables, drops_or_renames);
+    planner.guard_element_views(&views.replaced);
+    planner.sql(Effect::None, "Detach the element views from the tables that change".into(), views.detach);
     for index in structures.dropped_indexes.iter().chain(&structures.dropped_view_indexes) {
         planner.sql(Effect::Locks, format!("Drop the index {}", index.name), [index.drop(dialect)]);
     }
@@ -103,7 +111,7 @@ pub(super) fn plan(
     }
     planner.sql(Effect::Locks, "Drop the foreign keys of the tables that change".into(), keys.drop);
     planner.steps.extend(renames.iter().map(|step| Step { table: None, ..step.clone() }));
-    planner.guard_additions(&changed_tables, !created.is_empty());
+    planner.guard_additions(&changed_tables, !(created.is_empty() && views.created.is_empty()));
 
     planner.stage = Stage::Change;
     planner.clear(&changed_tables);
@@ -111,9 +119,10 @@ pub(super) fn plan(
     tables().for_each(|table| planner.fill(table));
     planner.create_structures(&stored, &structures)?;
     planner.sql(Effect::Locks, "Add the foreign keys".into(), keys.add);
+    planner.sql(Effect::Locks, "Define the element views".into(), views.define);
     let successors = tables().filter(|&table| matching.origins[table].table.is_some());
     let successors: Vec<_> = successors.map(|table| matching.new[table].name.clone()).collect();
-    let owner = migrator.keep_owner(&successors, &created);
+    let owner = migrator.keep_owner(&successors, &[&created[..], &views.created].concat());
     planner.sql(Effect::None, "Give the new tables the owner of the old".into(), owner);
 
     planner.stage = Stage::Finish;
@@ -140,6 +149,9 @@ pub(super) fn plan(
             .iter()
             .map(|index| index.name.clone())
             .collect(),
+        old_views: views.old,
+        replaced_views: views.replaced,
+        created_views: views.created,
         shredded,
         changes_tables,
         stored,
@@ -274,6 +286,17 @@ impl Planner<'_> {
         let checks = Work::Checks(Check::NoAdditions, dropped.iter().map(none).collect());
         if !dropped.is_empty() {
             self.add(Effect::None, "Check that nothing of yours goes with a view".into(), checks);
+        }
+    }
+
+    /// The same for what an element view loses when it is replaced.
+    fn guard_element_views(&mut self, replaced: &[Arc<str>]) {
+        if !replaced.is_empty() {
+            let none = Work::Checks(
+                Check::NoAdditions,
+                vec![alter::is_empty(&self.migrator.view_additions(replaced))],
+            );
+            self.add(Effect::None, "Check that nothing of yours goes with an element view".into(), none);
         }
     }
 

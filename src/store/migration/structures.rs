@@ -48,6 +48,13 @@ impl StructureChanges {
             created_indexes: changed_indexes(new),
             ..Self::default()
         };
+        if new.element_views.is_some() {
+            let (before, after) = (old.element_view_indexes(), new.element_view_indexes());
+            let changes_in =
+                |index: &&Index| must_rebuild(index) || !(before.contains(index) && after.contains(index));
+            changes.dropped_indexes.extend(before.iter().filter(changes_in).cloned());
+            changes.created_indexes.extend(after.iter().filter(changes_in).cloned());
+        }
         let mut dropped: Vec<_> = old.physical.derived_tables().filter(|&table| !stays(table)).collect();
         for table in new.physical.derived_tables().filter(|&table| !stays(table)) {
             if let Structure::View(view @ MaterialisedView { keyed: Some(_), .. }) = table {

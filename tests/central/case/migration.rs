@@ -1,18 +1,21 @@
 //! A database goes through random designs, loads, widenings, replacements and removals. After each, its answers and exports
-//! are those of its documents, and its definitions are those of a new database with its design.
+//! are those of its documents, and its definitions are those of a new database with its design. The user's own views on
+//! the element views, and their grants, stay as they are throughout.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use shredwise::engine::{Access, Target};
-use shredwise::mapping::{Layout, Mapping, SchemaPathId, SchemaPaths};
+use shredwise::mapping::{ElementViews, Layout, Mapping, SchemaPathId, SchemaPaths};
 use shredwise::search::AdvisorInput;
+use shredwise::sql::quote;
 use shredwise::store::{Design, LoadOptions, MigrateOptions, Migration, Store, load, migrate, remove};
 use shredwise::workload::Workload;
 
 use super::mutation::mutate;
-use super::{Case, Outcome, check_export, keyed, structures};
+use super::{Case, Outcome, check_export, element_views, keyed, structures};
 use crate::grammar::Grammar;
 use crate::random::Random;
 use crate::tree::Forest;
@@ -59,6 +62,8 @@ fn check(engine: Engine<'_>, usual_cases: u64) {
             named: Vec::new(),
             has_keyed_views: seed % 3 == 2,
             written: 0,
+            views: Arc::default(),
+            mine: Vec::new(),
         }
         .run()
         .err();
@@ -109,6 +114,10 @@ struct Life<'a> {
     /// No script can fill those, so only some cases have them.
     has_keyed_views: bool,
     written: usize,
+    /// The element views of the latest sample.
+    views: Arc<ElementViews>,
+    /// For each of the user's views: its name, the element view that it reads, and the user's SQL.
+    mine: Vec<[String; 3]>,
 }
 
 impl Life<'_> {
@@ -121,6 +130,7 @@ impl Life<'_> {
         let mut design = self.design(&mut paths, &mut mapping, 12)?;
         let first = design.clone();
         self.load(&design, sample.clone(), false)?;
+        self.add_views_of_mine()?;
         for round in 0..ROUNDS {
             if self.case.random.percent(25) {
                 let odd = (0..2).map(|_| self.document(&grammar, true)).collect();
@@ -175,6 +185,7 @@ impl Life<'_> {
         }
         let workload = Workload::from_text(&self.case.write("workload.yaml", &workload), &workload);
         let input = workload.and_then(|workload| AdvisorInput::new(workload, 0, &())).map_err(describe)?;
+        self.views = input.element_views.clone();
         let annotated = annotations::annotate(&mut self.case.random, &input);
         self.case.outcome.setting += &format!("{:?}\n", annotated.choices);
         Ok((annotated.paths, annotated.mapping))
@@ -215,7 +226,10 @@ impl Life<'_> {
             };
             self.named.push(make(random, &forest));
         }
-        let design = structures::design(random, layout, &self.named);
+        let design = Design {
+            element_views: Some(self.views.clone()),
+            ..structures::design(random, layout, &self.named)
+        };
         self.case.outcome.setting += &format!("{:?}\n{:?}\n", self.named, design.physical);
         design.to_json().and_then(|json| Design::from_json(&json)).map_err(describe)
     }
@@ -272,6 +286,43 @@ impl Life<'_> {
             .ok_or(format!("it did not keep to its plan:\n{}", summary(&done)))
     }
 
+    /// A view on top of each element view, and on a server a grant on both.
+    fn add_views_of_mine(&mut self) -> Fallible {
+        let mut database = self.target.open(Access::Write).map_err(describe)?;
+        for (number, view) in self.views.views.iter().enumerate() {
+            let columns = view.columns.iter().map(|column| format!(", {}", quote(&column.name)));
+            let (mine, theirs) = (format!("mine_{number}"), quote(&view.name).into_owned());
+            let sql =
+                format!("SELECT xml_id, xml_parent, xml_path{} FROM {theirs}", columns.collect::<String>());
+            database.execute(&format!("CREATE VIEW {mine} AS {sql}")).map_err(describe)?;
+            if matches!(self.target, Target::Postgres(_)) {
+                database.execute(&format!("GRANT SELECT ON {mine}, {theirs} TO PUBLIC")).map_err(describe)?;
+            }
+            self.mine.push([mine, theirs, sql]);
+        }
+        database.commit().map_err(describe)
+    }
+
+    fn check_views_of_mine(&self) -> Fallible {
+        let database = &mut *self.target.open(Access::Read).map_err(describe)?;
+        for [mine, theirs, sql] in &self.mine {
+            let through_view = element_views::rows(database, &format!("SELECT * FROM {mine} ORDER BY 1"))?;
+            if through_view != element_views::rows(database, &format!("{sql} ORDER BY 1"))? {
+                return Err(format!("{mine} no longer reads {theirs}"));
+            }
+            let is_granted = |view| format!("has_table_privilege('public', '{view}', 'SELECT')");
+            if matches!(self.target, Target::Postgres(_))
+                && database
+                    .number(&format!("SELECT {} AND {}", is_granted(mine), is_granted(theirs)))
+                    .map_err(describe)?
+                    != 1
+            {
+                return Err(format!("{mine} or {theirs} has lost its grant"));
+            }
+        }
+        Ok(())
+    }
+
     fn forest(&self) -> Fallible<Forest> {
         let mut forest = Forest::default();
         self.texts.iter().try_for_each(|(_, text)| forest.add(text).map(drop)).map(|()| forest)
@@ -281,6 +332,8 @@ impl Life<'_> {
         let (mut store, mut forest) = (Store::open(&self.target).map_err(describe)?, self.forest()?);
         forest.declare_numbers(&store.design().layout.schema);
         check_export(&mut store, &forest)?;
+        element_views::check(&self.target, &forest, 0)?;
+        self.check_views_of_mine()?;
         structures::check_trigrams(&self.target, store.design())?;
         structures::check_views(&mut store, &forest)?.into_iter().for_each(|kind| self.case.count(kind));
         let mut asked: Vec<_> =
@@ -301,7 +354,8 @@ impl Life<'_> {
         let fresh = (self.engine)(self.case.folder, &format!("fresh{round}"));
         load(&fresh, &design, &[], LoadOptions::default()).map_err(describe)?;
         let definitions = |target| structures::definitions(target, &design).map_err(describe);
-        let (found, wanted) = (definitions(&self.target)?, definitions(&fresh)?);
+        let (mut found, wanted) = (definitions(&self.target)?, definitions(&fresh)?);
+        found.retain(|line| !line.starts_with("[Text(\"mine_"));
         let odd: Vec<_> = found.iter().filter(|line| !wanted.contains(line)).collect();
         let missing: Vec<_> = wanted.iter().filter(|line| !found.contains(line)).collect();
         (found == wanted)

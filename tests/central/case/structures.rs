@@ -145,6 +145,7 @@ pub fn definitions(target: &Target, design: &Design) -> shredwise::Result<Vec<St
     };
     let mut database = target.open(Access::Read)?;
     let mut all = rows(&mut *database, catalogue)?;
+    all.extend(rows(&mut *database, "SELECT * FROM xml_columns")?);
     for table in &design.physical.path_tables {
         all.extend(rows(&mut *database, &format!("SELECT * FROM {}", quote(&table.name)))?);
     }

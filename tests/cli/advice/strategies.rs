@@ -25,7 +25,7 @@ fn column(project: &Project, sql: &str) -> Vec<String> {
 
 fn tables(project: &Project) -> String {
     let sql = "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*'
-        AND name NOT IN ('xml_design', 'xml_document', 'xml_node') ORDER BY name";
+        AND name NOT IN ('xml_columns', 'xml_design', 'xml_document', 'xml_node') ORDER BY name";
     column(project, sql).join(" ")
 }
 

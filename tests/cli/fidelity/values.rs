@@ -97,7 +97,8 @@ fn another_sqlite_finds_the_database_intact_and_restores_a_dump_of_it() {
         - {name: q, xpath: 'count(//e[v = $p])', params: {p: [173.1384805]}}
         - {name: tiny, xpath: 'string(count(/r) div 3e20)'}";
     let project = Project::with(&[("doc.xml", &format!("<r>{entries}</r>")), ("w.yaml", workload)]).loaded();
-    assert!(!project.read("out/schema.sql").contains("CAST("));
+    let stored = "SELECT name FROM sqlite_schema WHERE type <> 'view' AND sql LIKE '%CAST(%'";
+    assert_eq!(project.rows(stored), [""; 0]);
     let stock = |database: &str, script: &str| {
         let mut command = Command::new("sqlite3");
         let mut child =

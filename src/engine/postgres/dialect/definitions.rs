@@ -8,7 +8,7 @@
 use super::PostgresDialect;
 use super::blocks::block;
 use super::templates::text;
-use crate::sql::ddl::{Index, Restriction, Table, names};
+use crate::sql::ddl::{ColumnDefinition, Index, Restriction, Table, names};
 use crate::sql::{Alias, ColumnType, Dialect, Expr, quote};
 
 /// In bytes. SP-GiST takes about 6 MB to insert a value of this length, and 3.3 GB for one of 3 MB.
@@ -28,11 +28,12 @@ pub fn type_name(column_type: ColumnType) -> &'static str {
     }
 }
 
-pub fn comments(table: &Table) -> Vec<String> {
-    let name = quote(&table.name);
+/// `kind` is `TABLE` or `VIEW`.
+pub fn comments(kind: &str, name: &str, about: &str, columns: &[ColumnDefinition]) -> Vec<String> {
+    let name = quote(name);
     let columns =
-        table.columns.iter().map(|column| (format!("COLUMN {name}.{}", quote(&column.name)), &column.about));
-    let all = [(format!("TABLE {name}"), &table.about)].into_iter().chain(columns);
+        columns.iter().map(|column| (format!("COLUMN {name}.{}", quote(&column.name)), &*column.about));
+    let all = [(format!("{kind} {name}"), about)].into_iter().chain(columns);
     all.filter(|(_, about)| !about.is_empty())
         .map(|(subject, about)| format!("COMMENT ON {subject} IS {}", text(about)))
         .collect()

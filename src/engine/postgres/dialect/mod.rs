@@ -6,6 +6,7 @@
 mod blocks;
 mod comparisons;
 mod definitions;
+mod parsing;
 mod templates;
 mod trigrams;
 mod types;
@@ -20,7 +21,7 @@ pub(super) use definitions::{MAX_SPGIST_BYTES, has_long_value, hash_target};
 pub(super) use templates::text as literal;
 
 use crate::sql::case_mapping::CaseMappings;
-use crate::sql::ddl::{Index, IndexKind, Table};
+use crate::sql::ddl::{ColumnDefinition, Index, IndexKind, Table};
 use crate::sql::{ColumnType, Dialect, Expr, Function, Query, quote};
 
 pub(super) struct PostgresDialect;
@@ -92,7 +93,7 @@ impl Dialect for PostgresDialect {
     }
 
     fn comments(&self, table: &Table) -> Vec<String> {
-        definitions::comments(table)
+        definitions::comments("TABLE", &table.name, &table.about, &table.columns)
     }
 
     fn identity_type(&self) -> &'static str {
@@ -101,6 +102,14 @@ impl Dialect for PostgresDialect {
 
     fn result_number_type(&self) -> &'static str {
         " float8"
+    }
+
+    fn replace_view(&self, _name: &str, definition: &str) -> Vec<String> {
+        vec![format!("CREATE OR REPLACE {definition}")]
+    }
+
+    fn view_comments(&self, name: &str, about: &str, columns: &[ColumnDefinition]) -> Vec<String> {
+        definitions::comments("VIEW", name, about, columns)
     }
 
     fn index_target(&self, index: &Index, table: &Table) -> String {

@@ -6,8 +6,9 @@
 
 use std::borrow::Cow;
 
-use super::trigrams;
 use super::types::{LARGEST_WHOLE, SqlType};
+use super::{definitions, parsing, trigrams};
+use crate::sql::views::path_above_template;
 use crate::sql::{ColumnType, Function, Numerals, row_number_template};
 
 /// The range of a double's magnitude, less a margin for the 15 digits that its cast to `numeric` keeps.
@@ -67,6 +68,11 @@ pub fn template(function: &Function) -> Cow<'static, str> {
             "CASE WHEN {0} ~ '^-?[0-9]{1,19}$' THEN CASE WHEN abs({0}::numeric) <= 9223372036854775807 THEN {0}::bigint END END"
         }
         Read(column_type) => return read(*column_type),
+        Parse(column_type, numerals) => return parsing::parse(*column_type, *numerals).into(),
+        Cast(column_type) => return format!("({{0}}::{})", definitions::type_name(*column_type)).into(),
+        IntegerColumn => "{0}::bigint",
+        NullIf => "nullif({0}, {1})",
+        PathAbove(steps) => return path_above_template(steps, |text| format!("{text} COLLATE \"C\"")).into(),
         Inflate => "{0}",
         Truth => "{0} IS TRUE",
         OrderKey => "{0} * 1073741824::bigint + {1}",

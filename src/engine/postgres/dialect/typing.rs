@@ -168,11 +168,13 @@ impl Typing {
             Slice => (1..3, SqlType::Text),
             ToNumber(_) => (0..0, SqlType::Double),
             ToExactNumber(_) => (0..0, SqlType::Decimal),
-            ReadLong | Unindexed => (0..0, SqlType::Whole),
+            ReadLong | Unindexed | IntegerColumn => (0..0, SqlType::Whole),
             ReadDay(_) => (0..0, SqlType::Date),
-            Read(column_type) => (0..0, SqlType::of_column(*column_type)),
+            Read(column_type) | Parse(column_type, _) | Cast(column_type) => {
+                (0..0, SqlType::of_column(*column_type))
+            }
             Spell(_) | Concat | Before | After | NormalizeSpace | Translate | LowerAscii | LowerCase
-            | UpperCase | Inflate | CodePoints | Join => (0..0, SqlType::Text),
+            | UpperCase | Inflate | CodePoints | Join | NullIf | PathAbove(_) => (0..0, SqlType::Text),
         };
         // Some operands can neither overflow nor make NaN, and need no guard.
         let is_modest = |index: usize| {
@@ -198,7 +200,7 @@ impl Typing {
                 First | Last | Plus | OrderKey => Some(SqlType::Whole),
                 Item(_) | Member(_) => Some(SqlType::Json),
                 Spell(column_type) => Some(SqlType::of_column(column_type)),
-                Coalesce | Truth => None,
+                Coalesce | Truth | Cast(_) | IntegerColumn => None,
                 _ => Some(SqlType::Text),
             };
             if let Some(wanted) = wanted {

@@ -34,6 +34,15 @@ pub fn additions(table: &Table) -> String {
     )
 }
 
+/// `CREATE OR REPLACE VIEW` keeps all else.
+pub fn view_options(views: &[Arc<str>]) -> String {
+    format!(
+        "SELECT 'the options of ' || relname, format('ALTER VIEW %s SET (%s)', oid::regclass, array_to_string(reloptions, ', '))
+    FROM pg_class WHERE reloptions IS NOT NULL AND oid = ANY ({})",
+        relations(views)
+    )
+}
+
 pub fn column_dependents(table: &str, columns: &[Arc<str>]) -> String {
     let (id, columns) =
         (literal(&quote(table)), columns.iter().map(|name| literal(name)).collect::<Vec<_>>().join(", "));
@@ -48,7 +57,8 @@ pub fn column_dependents(table: &str, columns: &[Arc<str>]) -> String {
 
 pub fn is_unobstructed(scope: &MigrationScope<'_>) -> String {
     let names: Vec<Arc<str>> = scope.tables.iter().map(|table| table.name.clone()).collect();
-    let [tables, indexes, changed] = [&names, scope.indexes, scope.changed].map(relations);
+    let [tables, indexes, changed, views] =
+        [&names, scope.indexes, scope.changed, scope.views].map(relations);
     let columns = || scope.tables.iter().flat_map(|table| &table.columns);
     let (width, uniques) = (columns().count(), columns().filter(|column| column.unique).count());
     let keys = columns().filter(|column| column.references.is_some()).count() + names.len() + uniques;
@@ -60,12 +70,14 @@ pub fn is_unobstructed(scope: &MigrationScope<'_>) -> String {
   AND (SELECT bool_and(pg_has_role(relowner, 'USAGE') AND has_schema_privilege(relowner, relnamespace, 'CREATE')
       AND NOT relrowsecurity) AND count(DISTINCT (relowner, relacl::text)) = 1
     FROM pg_class WHERE relkind = 'r' AND oid = ANY ({tables} || {indexes}))
+  AND NOT EXISTS (SELECT FROM pg_class WHERE oid = ANY ({views}) AND NOT pg_has_role(relowner, 'USAGE'))
   AND (SELECT count(*) = {width} AND count(attacl) = 0 FROM pg_attribute
     WHERE attrelid = ANY ({tables}) AND attnum > 0 AND NOT attisdropped)
   AND (SELECT count(*) = {keys} FROM pg_constraint WHERE conrelid = ANY ({tables}) AND contype <> 'n')
   AND NOT EXISTS (SELECT FROM pg_depend WHERE refclassid = 'pg_class'::regclass AND deptype <> 'i'
     AND refobjid = ANY ({changed})
     AND NOT (classid = 'pg_class'::regclass AND objid = ANY ({indexes}))
+    AND NOT (classid = 'pg_rewrite'::regclass AND objid IN (SELECT oid FROM pg_rewrite WHERE ev_class = ANY ({views})))
     AND NOT (classid = 'pg_constraint'::regclass AND objid IN (SELECT oid FROM pg_constraint
       WHERE conrelid = ANY ({tables}) OR conrelid = ANY ({indexes}) AND contype IN ('p', 'n'))))
   AND NOT EXISTS (SELECT FROM pg_depend JOIN pg_class ON refobjid = reltype

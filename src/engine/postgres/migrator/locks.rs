@@ -37,6 +37,9 @@ END",
 ///    So a query that it blocks meanwhile is free again before the server looks for a deadlock.
 /// 4. After a failed attempt it lets go, and stays out of the queue until the transactions that were in its way have
 ///    ended. So nobody waits behind it for a long export or dump. The table that it missed comes first next time.
+///
+/// `tables` may include views. `LOCK` would lock all that a view reads, so a view is locked by an `ALTER` that changes
+/// nothing.
 pub fn lock_out_readers(tables: &[Arc<str>], linked: &[Arc<str>]) -> String {
     let (tables, linked) = (relations(tables), relations(linked));
     let holders = "FROM pg_locks AS held WHERE relation = wanted AND database = here AND granted
@@ -54,20 +57,26 @@ pub fn lock_out_readers(tables: &[Arc<str>], linked: &[Arc<str>]) -> String {
   started timestamptz := clock_timestamp();
   wait_ms int := 50;
   wanted regclass;
+  lock_it text;
   blockers text[];
 BEGIN
-  EXECUTE format('LOCK %s IN SHARE UPDATE EXCLUSIVE MODE', array_to_string(tables, ', '));
+  EXECUTE format('LOCK %s IN SHARE UPDATE EXCLUSIVE MODE',
+    (SELECT string_agg(oid::regclass::text, ', ' ORDER BY array_position(tables, oid::regclass))
+      FROM pg_class WHERE oid = ANY (tables) AND relkind <> 'v'));
   LOOP
     BEGIN
       FOREACH wanted IN ARRAY tables LOOP
+        lock_it := (SELECT CASE relkind WHEN 'v' THEN format('ALTER VIEW %s OWNER TO %s', wanted, relowner::regrole) END
+          FROM pg_class WHERE oid = wanted);
         BEGIN
-          EXECUTE format('LOCK %s NOWAIT', wanted);
+          PERFORM set_config('lock_timeout', '1', true);
+          EXECUTE coalesce(lock_it, format('LOCK %s NOWAIT', wanted));
         EXCEPTION WHEN lock_not_available THEN
           IF wanted <> tables[1] AND EXISTS (SELECT {holders}
             AND pid IN (SELECT pid FROM pg_locks WHERE NOT granted)) THEN RAISE; END IF;
           PERFORM set_config('lock_timeout',
             CASE WHEN wanted = tables[1] THEN wait_ms ELSE least(wait_ms, safe_ms) END::text, true);
-          EXECUTE format('LOCK %s', wanted);
+          EXECUTE coalesce(lock_it, format('LOCK %s', wanted));
         END;
       END LOOP;
       EXIT;

@@ -58,6 +58,17 @@ END"
         catalog::additions(table)
     }
 
+    fn view_additions(&self, views: &[Arc<str>]) -> String {
+        catalog::view_options(views)
+    }
+
+    fn hides_rows(&self, tables: &[Arc<str>]) -> Option<String> {
+        Some(format!(
+            "EXISTS (SELECT FROM pg_class WHERE relrowsecurity AND oid = ANY ({}))",
+            relations(tables)
+        ))
+    }
+
     fn column_dependents(&self, table: &str, columns: &[Arc<str>]) -> Option<String> {
         Some(catalog::column_dependents(table, columns))
     }

@@ -12,7 +12,7 @@ use std::sync::Arc;
 pub(super) use templates::parameter;
 
 use crate::sql::case_mapping::CaseMappings;
-use crate::sql::ddl::{Index, Table};
+use crate::sql::ddl::{ColumnDefinition, Index, Table};
 use crate::sql::{Alias, ColumnType, Dialect, Expr, Function, Query, quote};
 
 pub(super) struct SqliteDialect;
@@ -96,6 +96,14 @@ impl Dialect for SqliteDialect {
     /// In a column with no type, a whole number stays an integer.
     fn result_number_type(&self) -> &'static str {
         ""
+    }
+
+    fn replace_view(&self, name: &str, definition: &str) -> Vec<String> {
+        vec![format!("DROP VIEW IF EXISTS {}", quote(name)), format!("CREATE {definition}")]
+    }
+
+    fn view_comments(&self, _name: &str, _about: &str, _columns: &[ColumnDefinition]) -> Vec<String> {
+        Vec::new()
     }
 
     fn index_target(&self, index: &Index, _table: &Table) -> String {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::{numbers, trigrams};
+use crate::sql::views::path_above_template;
 use crate::sql::{ColumnType, Function, row_number_template};
 
 /// Control characters are spelled as calls, so that a literal stays on one line.
@@ -51,6 +52,17 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
         Spell(ColumnType::Boolean) => "CASE {0} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END",
         Unindexed => "+{0}",
         Spell(_) | Read(_) | ReadLong | ReadDay(_) | StoredNumber | Untyped => "{0}",
+        Parse(ColumnType::Integer, numerals) => return numbers::to_number(*numerals, "NUMERIC").into(),
+        Parse(ColumnType::Decimal(_), numerals) => return numbers::to_number(*numerals, "REAL").into(),
+        Parse(ColumnType::Boolean, _) => {
+            "CASE trim({0}, char(32, 9, 10, 13)) WHEN 'true' THEN 1 WHEN '1' THEN 1 WHEN 'false' THEN 0 WHEN '0' THEN 0 END"
+        }
+        Parse(..) => "{0}",
+        Cast(column_type) => return format!("CAST({{0}} AS {})", type_name(*column_type)).into(),
+        // A cast would cut off a fraction. A subquery has the value of its first row, and the affinity of its last.
+        IntegerColumn => "(SELECT {0} UNION ALL SELECT CAST(NULL AS INTEGER))",
+        NullIf => "nullif({0}, {1})",
+        PathAbove(steps) => return path_above_template(steps, str::to_owned).into(),
         Template(template) => template,
         Inflate => "xml_inflate({0})",
         Truth => "{0} IS TRUE",
