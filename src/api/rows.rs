@@ -31,7 +31,7 @@ pub struct Rows {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Shape {
-    /// One row with one number: an aggregate over all documents.
+    /// One row with one number: an aggregate over all documents. XQuery's `min`, `max` and `avg` of nothing have no row.
     Number,
     /// One value in each row.
     List,

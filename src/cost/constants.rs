@@ -62,7 +62,8 @@ pub fn call(prices: &Operators, function: &Function, width: f64) -> f64 {
         Inflate => 5000.0 + 6.0 * width,
         NormalizeSpace => 300.0 + 6.0 * width,
         Translate | LowerCase | UpperCase => 100.0 + 300.0 * width,
-        Member(_) | Spell(_) | Concat | Slice | EndsWith | Join => 40.0,
+        Member(_) | Spell(_) | Concat | Slice | EndsWith | Join | JoinSorted { .. } => 40.0,
+        Date(..) => 5000.0,
         Untyped => 0.0,
         _ => prices.operation,
     }

@@ -15,7 +15,7 @@ use crate::xpath::{Axis, Comparison, Expr, Function, Kind, NodeTest, Path, Start
 /// condition if that holds, and an aggregate if it contributes to it. Any document answers any other expression.
 pub fn may_answer(structure: &Structure, query: &Expr) -> bool {
     let mut matcher = Matcher::new(structure);
-    match query {
+    match query.unmarked() {
         Expr::Call(
             Function::Count | Function::Sum | Function::Min | Function::Max | Function::Avg,
             nodes,
@@ -71,6 +71,9 @@ impl<'a> Matcher<'a> {
                 self.may_compare(*comparison, left, right, position)
                     && self.may_compare(comparison.flipped(), right, left, position)
             }
+            Expr::CompareNodes(_, left, right) | Expr::CompareDates(_, _, left, right) => {
+                self.may_have(left, position) && self.may_have(right, position)
+            }
             Expr::Call(function, arguments) => match (function, &arguments[..]) {
                 (Function::False, _) => false,
                 (Function::Boolean | Function::Exists, [inner]) => self.may_hold(inner, position),
@@ -124,6 +127,7 @@ impl<'a> Matcher<'a> {
                 self.paths.extend(key.map(|key| (key, positions.clone())));
                 positions
             }
+            Expr::Combine(_, left, _) => self.select(left, context),
             Expr::Union(parts) => {
                 each_once(parts.iter().flat_map(|part| self.select(part, context).to_vec()).collect()).into()
             }
@@ -223,6 +227,7 @@ impl<'a> Matcher<'a> {
             NodeTest::Name(name) => named.is_some_and(|label| label.name == *name),
             NodeTest::AnyName => named.is_some(),
             NodeTest::Namespace(namespace) => named.is_some_and(|label| label.name.namespace == *namespace),
+            NodeTest::LocalName(local) => named.is_some_and(|label| label.name.local == *local),
             NodeTest::Text => position.is_loose && position.node > 0,
             NodeTest::Comment | NodeTest::Instruction(_) => position.is_loose,
         }

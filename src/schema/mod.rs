@@ -5,7 +5,6 @@
 //! Read `model.rs` first, then `load.rs`.
 
 mod annotated;
-mod calendar;
 mod declared;
 mod dtd;
 mod graph;
@@ -19,7 +18,6 @@ mod xsd;
 
 pub use annotated::Note;
 pub(crate) use annotated::{MAIN_FILE as ANNOTATED_FILE, Namer, attribute, is_portable};
-pub use calendar::Moment;
 pub use declared::{Constructs, Declaration, Declared, Target};
 pub use dtd::from_dtd;
 pub use inline_annotation::{Directive, InlineAnnotation, Vocabulary};

@@ -4,11 +4,11 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::calendar::Moment;
 use super::numerals::{
     EXACT_DIGITS, FIRST_LONG, decimals, is_rounded, read_integer, read_number, trim, without_zero_fraction,
 };
 use crate::sql::{ColumnType, Numerals};
+use crate::xml::Moment;
 
 /// The type of a value in the database. Any text may be offered to any type: see [`ValueType::read`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

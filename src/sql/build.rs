@@ -213,7 +213,16 @@ impl<Q: Subquery> Expression<Q> {
             }
             Self::Call(function, _) => matches!(
                 function,
-                Add | Subtract | Multiply | Divide | Modulo | Negate | Sum | Mean | ToNumber(_) | ToDouble
+                Add | Subtract
+                    | Multiply
+                    | Divide
+                    | Modulo
+                    | Negate
+                    | RoundDecimal
+                    | Sum
+                    | Mean
+                    | ToNumber(_)
+                    | ToDouble
             ),
             Self::Case(arms, otherwise) => {
                 arms.iter().all(|(_, then)| then.is_double()) && otherwise.is_double()

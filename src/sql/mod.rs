@@ -23,8 +23,8 @@ pub use identifier::{MAX_NAME_BYTES, SYSTEM_PREFIXES, comment, is_keyword, quote
 pub use lines::row_number_template;
 pub use print::Printed;
 pub use tree::{
-    Alias, Column, ColumnType, Cte, Expr, Expression, Function, Join, Numerals, Operator, Order, Origin,
-    Query, Select, Source,
+    Alias, Column, ColumnType, Cte, DatePart, DateType, Expr, Expression, Function, Join, Numerals, Operator,
+    Order, Origin, Query, Select, Source,
 };
 pub use value::{Batch, Cell, Datum, MAX_VALUE_BYTES};
 pub use walk::Subquery;

@@ -146,6 +146,32 @@ pub enum Numerals {
     Declared,
 }
 
+/// `xs:date` or `xs:dateTime`. Text of either type can be read as the other.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum DateType {
+    Date,
+    DateTime,
+}
+
+/// What a query wants of a date. The fields are those of its own time zone.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum DatePart {
+    /// Its canonical spelling.
+    Text,
+    /// Microseconds from 1970 to its start. With no time zone it is in UTC.
+    Instant,
+    /// Text that sorts as the instant does: that in a fixed number of digits, and then the spelling.
+    Sortable,
+    Year,
+    Month,
+    Day,
+    Hours,
+    Minutes,
+    Seconds,
+    /// Its time zone as the text of a duration, such as `-PT5H`. NULL if it has none.
+    Zone,
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Operator {
     Equal,
@@ -178,6 +204,11 @@ pub enum Function {
     ReadLong,
     /// The date that text begins with, plus this many days. NULL if it begins with none.
     ReadDay(i8),
+    /// The same as a bound for a column of dates. An engine that stores those as text gives no NULL, but a bound that
+    /// lets every date pass.
+    DayNear(i8),
+    /// A part of the date that text spells, with a year from -9999 to 9999. NULL for other text.
+    Date(DateType, DatePart),
     /// The value that the loader puts into a column of this type for the text.
     Parse(ColumnType, Numerals),
     /// A value of this type, or NULL, declared as a column of the type is.
@@ -207,6 +238,9 @@ pub enum Function {
     Divide,
     Modulo,
     Negate,
+    Absolute,
+    /// The first argument, rounded at the 15th digit of the second, which is at least as large.
+    RoundDecimal,
     Floor,
     Ceiling,
     Round,
@@ -253,6 +287,10 @@ pub enum Function {
     Last,
     /// Joins the texts of the first argument in the order of the second, in which the rows must come.
     Join,
+    /// The same, in the order of all the other arguments, each in its own direction.
+    JoinSorted {
+        descending: Vec<bool>,
+    },
     /// The row's number among those with the same first argument, ordered by the second.
     RowNumber {
         descending: bool,
@@ -290,6 +328,12 @@ impl ColumnType {
     }
 }
 
+impl DatePart {
+    /// Adding this to the instant of any year from -9999 to 9999 gives a number of [`Self::SORTABLE_DIGITS`] digits.
+    pub const SORTABLE_SHIFT: i64 = 500_000_000_000_000_000;
+    pub const SORTABLE_DIGITS: i64 = 18;
+}
+
 impl Numerals {
     pub fn is_plain(&self) -> bool {
         *self == Self::Plain
@@ -299,7 +343,7 @@ impl Numerals {
 impl Function {
     pub fn is_aggregate(&self) -> bool {
         use Function::*;
-        matches!(self, CountRows | Sum | Least | Greatest | Mean | First | Last | Join)
+        matches!(self, CountRows | Sum | Least | Greatest | Mean | First | Last | Join | JoinSorted { .. })
     }
 }
 

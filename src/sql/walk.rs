@@ -218,7 +218,8 @@ impl Query {
     /// The query without the conditions for values that do not fit their columns, which are too rare to cost.
     pub fn for_usual_values(mut self) -> Self {
         fn is_read(expr: &Expr) -> bool {
-            matches!(expr, Expr::Call(Function::Read(_) | Function::ReadLong | Function::ReadDay(_), _))
+            use Function::{DayNear, Read, ReadDay, ReadLong};
+            matches!(expr, Expr::Call(Read(_) | ReadLong | ReadDay(_) | DayNear(_), _))
         }
         fn simplify(expr: &mut Expr) {
             if let Expr::Or(parts) = expr {

@@ -1,4 +1,4 @@
-//! Finds comparisons that can never hold, because they compare as numbers what is no number.
+//! Finds comparisons that can never hold, because they compare as numbers what is no number, or as dates what is no date.
 
 use std::collections::BTreeMap;
 
@@ -8,10 +8,10 @@ use crate::mapping::{Layout, Role};
 use crate::schema::{ValueType, xpath_number};
 use crate::workload::Value;
 use crate::xml::Name;
-use crate::xpath::{Axis, Comparison, Expr, Function, Kind, NodeTest, Step};
+use crate::xpath::{Axis, Comparison, Expr, Function, Kind, NodeTest, Step, read_date};
 
-const REMEDY: &str = "XQuery compares text, which orders dates: for $x in PATH where $x/day >= \"2024-01-31\" return $x. \
-                      In XPath 1.0, compare the digits: translate(day, \"-\", \"\") >= 20240131";
+const REMEDY: &str = "to compare dates, cast one side: day >= xs:date(\"2024-01-31\"). \
+                      In plain XPath 1.0, compare the digits: translate(day, \"-\", \"\") >= 20240131";
 
 /// `values` are those that the parameters have, or typically have.
 pub(super) fn impossible_comparisons(
@@ -41,6 +41,7 @@ pub(super) fn impossible_comparisons(
     let mut warnings = Vec::new();
     for expr in [&request.expr].into_iter().chain(request.columns.iter().map(|(_, expr)| expr)) {
         expr.walk(&mut |part| {
+            warnings.extend(misspelt_date(part, values));
             let (Expr::Compare(comparison, left, right) | Expr::Collate(comparison, left, right)) = part
             else {
                 return;
@@ -60,10 +61,25 @@ pub(super) fn impossible_comparisons(
     warnings
 }
 
+/// The warning if `expr` reads as a date a parameter that is none.
+fn misspelt_date(expr: &Expr, values: &BTreeMap<String, Vec<Value>>) -> Option<Notice> {
+    let operands = match expr {
+        Expr::Date(_, _, value) => vec![value],
+        Expr::CompareDates(_, _, left, right) => vec![left, right],
+        _ => return None,
+    };
+    operands.into_iter().find_map(|operand| {
+        let Expr::Variable(name) = &**operand else { return None };
+        let value = values.get(name)?.iter().find(|value| read_date(&value.to_string()).is_none())?;
+        let notice = Notice::new(format!("`{expr}` gives nothing: ${name} is \"{value}\", which is no date"));
+        Some(notice.remedy("write it as 2024-01-31 or 2024-01-31T23:59:00"))
+    })
+}
+
 /// The expression inside any `string()`, `number()` or `data()`.
 fn unconverted(expr: &Expr) -> &Expr {
-    match expr {
-        Expr::Call(Function::String | Function::Number | Function::Data, arguments) => {
+    match expr.unmarked() {
+        Expr::Call(Function::String | Function::Number | Function::Decimal | Function::Data, arguments) => {
             arguments.first().map_or(expr, unconverted)
         }
         _ => expr,

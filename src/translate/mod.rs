@@ -9,6 +9,8 @@
 //! | `planner/` | Paths, predicates, functions and FLWOR clauses |
 //! | `output/` | The rows of the answer |
 //!
+//! The exception is `string-join()`, for which `planner/` has `output/` put a sequence in order.
+//!
 //! `rules/` has the rewrites, and `forms.rs` the choices that the cost model makes. `view/` plans materialised views,
 //! and `element_views/` the views that every design has.
 

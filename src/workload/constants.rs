@@ -100,11 +100,12 @@ fn is_in_name(character: char) -> bool {
 /// If the marker is compared with data: a name for it, and how many predicates lie around it.
 fn find_marker(expr: &Expr, depth: usize) -> Option<(String, usize)> {
     let is_marker = |operand: &Expr| {
-        let operand = if let Expr::Negate(negated) = operand { negated } else { operand };
+        let operand =
+            if let Expr::Negate(inner) | Expr::Date(_, _, inner) = operand { inner } else { operand };
         matches!(operand, Expr::Variable(name) if name == MARKER)
     };
     let other = match expr {
-        Expr::Compare(_, a, b) | Expr::Collate(_, a, b) => {
+        Expr::Compare(_, a, b) | Expr::Collate(_, a, b) | Expr::CompareDates(_, _, a, b) => {
             [(a, b), (b, a)].into_iter().find(|(operand, _)| is_marker(operand)).map(|(_, other)| &**other)
         }
         Expr::Call(Function::Contains | Function::StartsWith | Function::EndsWith, arguments) => {
@@ -134,6 +135,7 @@ fn is_data(operand: &Expr) -> bool {
     let mut is_data = !matches!(operand, Expr::Literal(_) | Expr::Number(_) | Expr::Variable(_));
     match operand {
         Expr::Call(Position | Last | Name | LocalName | NamespaceUri, _) => return false,
+        Expr::Date(_, _, inner) => return self::is_data(inner),
         Expr::Arithmetic(..) => {
             operand.for_each_child(&mut |part| is_data &= !matches!(part, Expr::Call(Position | Last, _)))
         }

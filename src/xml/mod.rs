@@ -10,6 +10,7 @@
 //! `quick-xml` splits text into tokens, and tags into attributes. The parser adds the well-formedness checks,
 //! entities and limits. A DOCTYPE goes to `dtd/`, and `resolve/` finds the files that it names.
 
+mod calendar;
 mod characters;
 mod cursor;
 mod decode;
@@ -27,6 +28,7 @@ mod tag;
 mod tokenizer;
 mod writer;
 
+pub use calendar::Moment;
 pub(crate) use characters::{continues_name, is_legal, starts_name};
 pub use dtd::Dtd;
 pub use event::{Attribute, CheckedSink, Declaration, Event, Sink, Tag, is_white_space};

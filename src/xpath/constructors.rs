@@ -144,7 +144,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn enclosed(&mut self, otherwise: &str) -> Result<Expr> {
+    pub fn enclosed(&mut self, otherwise: &str) -> Result<Expr> {
         if !self.scanner.take_adjacent("{") {
             return Err(self.scanner.unexpected(otherwise));
         }

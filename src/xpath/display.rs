@@ -3,6 +3,7 @@
 
 use std::fmt::{Display, Formatter, Result};
 
+use super::dates::function_name;
 use super::{
     Arithmetic, Axis, Clause, Comparison, ConstructorPart, Expr, Flwor, Function, NodeTest, Path, Start, Step,
 };
@@ -15,9 +16,22 @@ impl Display for Expr {
             Self::Or(operands) => list(f, operands, " or ", outer),
             Self::And(operands) => list(f, operands, " and ", outer),
             Self::Union(operands) => list(f, operands, " | ", outer),
-            Self::Compare(operator, left, right) | Self::Collate(operator, left, right) => {
-                binary(f, left, operator, right, outer)
-            }
+            Self::Compare(operator, left, right)
+            | Self::Collate(operator, left, right)
+            | Self::CompareDates(_, operator, left, right) => binary(f, left, operator, right, outer),
+            Self::CompareNodes(operator, left, right) => binary(f, left, &operator.symbol(), right, outer),
+            Self::Combine(operator, left, right) => binary(f, left, &operator.word(), right, outer),
+            Self::Date(date_type, part, value) => write!(f, "{}({value})", function_name(*date_type, *part)),
+            Self::Optional(inner) => match &**inner {
+                Self::Compare(operator, left, right)
+                | Self::Collate(operator, left, right)
+                | Self::CompareDates(_, operator, left, right) => {
+                    binary(f, left, &operator.word(), right, outer)
+                }
+                Self::Call(Function::String, value) => write!(f, "xs:string({})", value[0]),
+                Self::Call(Function::Number, value) => write!(f, "xs:double({})", value[0]),
+                other => other.fmt(f),
+            },
             Self::Arithmetic(operator, left, right) => binary(f, left, operator, right, outer),
             Self::Negate(negated) => {
                 f.write_str("-")?;
@@ -115,6 +129,7 @@ impl Display for NodeTest {
             Self::Name(name) => f.write_str(&name.in_xpath()),
             Self::AnyName => f.write_str("*"),
             Self::Namespace(namespace) => write!(f, "Q{{{namespace}}}*"),
+            Self::LocalName(local) => write!(f, "*:{local}"),
             Self::Node => f.write_str("node()"),
             Self::Text => f.write_str("text()"),
             Self::Comment => f.write_str("comment()"),
@@ -160,10 +175,12 @@ enum Precedence {
     And,
     Equality,
     Relation,
+    NodeOrder,
     Sum,
     Product,
     Negation,
     Union,
+    Intersection,
     Primary,
 }
 
@@ -173,8 +190,12 @@ fn precedence(expr: &Expr) -> Precedence {
         Expr::If(_) | Expr::Flwor(_) => Precedence::Root,
         Expr::Or(_) => Precedence::Or,
         Expr::And(_) => Precedence::And,
-        Expr::Compare(Comparison::Equal | Comparison::NotEqual, ..) => Precedence::Equality,
-        Expr::Compare(..) | Expr::Collate(..) => Precedence::Relation,
+        Expr::Optional(inner) => precedence(inner),
+        Expr::Compare(Comparison::Equal | Comparison::NotEqual, ..)
+        | Expr::CompareDates(_, Comparison::Equal | Comparison::NotEqual, ..) => Precedence::Equality,
+        Expr::Compare(..) | Expr::Collate(..) | Expr::CompareDates(..) => Precedence::Relation,
+        Expr::CompareNodes(..) => Precedence::NodeOrder,
+        Expr::Combine(..) => Precedence::Intersection,
         Expr::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, ..) => Precedence::Sum,
         Expr::Arithmetic(..) => Precedence::Product,
         Expr::Negate(_) => Precedence::Negation,

@@ -18,6 +18,39 @@ pub(super) struct Variables {
     /// The name of every `for` variable so far, made unique.
     declared: Vec<String>,
     copied: usize,
+    /// How many of the first variables in `scope` the prolog has declared.
+    globals: usize,
+}
+
+impl Variables {
+    /// A name for a `for` variable that no other has.
+    pub fn unique(&mut self, name: &str) -> String {
+        let is_taken = self.declared.iter().any(|known| known == name);
+        let unique = if is_taken { format!("{name}#{}", self.declared.len()) } else { name.to_owned() };
+        self.declared.push(unique.clone());
+        unique
+    }
+
+    pub fn declare_global(&mut self, name: String, value: Expr) {
+        self.scope.push((name, value));
+        self.globals += 1;
+    }
+
+    /// Hides the names of all but the prolog's variables, and adds a function's parameters. Gives the earlier names.
+    pub fn enter_function(&mut self, parameters: Vec<(String, Expr)>, in_predicate: bool) -> Vec<String> {
+        let names = self.scope.iter().map(|(name, _)| name.clone()).collect();
+        let locals = self.scope[self.globals..].iter_mut();
+        locals.filter(|(name, _)| !name.starts_with('$')).for_each(|(name, _)| name.clear());
+        // Like a `for`, a predicate is evaluated for one node at a time.
+        self.scope.extend(in_predicate.then(|| (String::new(), Expr::Bound(String::new()))));
+        self.scope.extend(parameters);
+        names
+    }
+
+    pub fn leave_function(&mut self, names: Vec<String>) {
+        self.scope.truncate(names.len());
+        self.scope.iter_mut().zip(names).for_each(|((hidden, _), name)| *hidden = name);
+    }
 }
 
 /// Whether the text starts with a construct that only XQuery has, after any opening calls and parentheses.
@@ -33,7 +66,10 @@ pub fn is_xquery(text: &str) -> bool {
         }
         match (word.as_str(), scanner.peek()) {
             ("for" | "let" | "some" | "every", Some('$')) => return true,
-            ("if" | "doc" | "document" | "data" | "empty" | "exists", Some('(')) => return true,
+            ("if" | "doc" | "document" | "data" | "empty" | "exists" | "unordered", Some('(')) => {
+                return true;
+            }
+            ("ordered" | "unordered", Some('{')) => return true,
             ("xquery" | "declare" | "import", _) if starts_declaration(scanner) => return true,
             _ if scanner.take("(:") => return true,
             _ if scanner.take("(") => {}
@@ -44,7 +80,9 @@ pub fn is_xquery(text: &str) -> bool {
 
 /// Whether the next word is not an operator. If so, the word before it was a keyword and not a name test.
 fn starts_declaration(mut scanner: Scanner<'_>) -> bool {
-    scanner.name().is_some_and(|word| !["and", "or", "div", "mod"].contains(&word))
+    scanner.name().is_some_and(|word| {
+        !["and", "or", "div", "mod", "is", "union", "intersect", "except"].contains(&word)
+    })
 }
 
 impl Parser<'_> {
@@ -70,7 +108,9 @@ impl Parser<'_> {
                     self.scanner.expect("namespace")?;
                     self.default_namespace = collapse_space(&self.quoted()?);
                 }
-                "declare variable" if self.variable_name().is_ok() && self.scanner.take("external") => {}
+                "declare variable" => self.declare_variable()?,
+                "declare function" => self.declare_function()?,
+                "declare ordering" if self.scanner.take("ordered") || self.scanner.take("unordered") => {}
                 _ => {
                     return Err(self.unsupported(
                         start,
@@ -105,8 +145,7 @@ impl Parser<'_> {
                 self.scanner = ahead;
                 self.conditional()?
             }
-            ("typeswitch" | "switch", Some('('))
-            | ("try" | "ordered" | "unordered" | "validate", Some('{')) => {
+            ("typeswitch" | "switch", Some('(')) | ("try" | "validate", Some('{')) => {
                 return Err(self.unsupported(start, &format!("`{word}`"), "use `if` and FLWOR expressions"));
             }
             ("element" | "attribute" | "text" | "comment" | "document" | "processing-instruction", _)
@@ -123,14 +162,33 @@ impl Parser<'_> {
 
     /// Resolves `$name` to a `for` variable, the value of a `let`, or else a parameter.
     pub fn variable(&mut self, name: &str) -> Result<Expr> {
-        let Variables { scope, copied, .. } = &mut self.variables;
-        let Some((_, value)) = scope.iter().rev().find(|(known, _)| known == name) else {
+        let Some((_, value)) = self.variables.scope.iter().rev().find(|(known, _)| known == name) else {
             return Ok(Expr::Variable(name.into()));
         };
-        value.walk(&mut |_| *copied += 1);
-        let (value, copied) = (value.clone(), *copied);
-        self.check_limit(copied, MAX_INLINED_NODES, "parts once its `let` variables are written out")?;
-        Ok(value)
+        let value = value.clone();
+        // Only a function's argument can depend on a context node, and here that would be another.
+        if self.predicates > 0 && value.uses_focus() {
+            let (start, what) =
+                (self.scanner.offset(), format!("using ${name} in a predicate, when it comes from another,"));
+            return Err(self.unsupported(start, &what, "call the function in a `where` clause"));
+        }
+        self.count_inlined(&value).map(|()| value)
+    }
+
+    /// Counts a copy of a variable's value or a function's body towards the size of the query.
+    pub fn count_inlined(&mut self, value: &Expr) -> Result<()> {
+        value.walk(&mut |_| self.variables.copied += 1);
+        let what = "parts once its `let` variables and functions are written out";
+        self.check_limit(self.variables.copied, MAX_INLINED_NODES, what)
+    }
+
+    /// `result`, made to run for each document if that is how its variables can each have one value.
+    pub fn with_one_value_each(&self, result: Expr) -> Expr {
+        if !self.reuses_aggregate(&result) {
+            return result;
+        }
+        let clauses = vec![Clause::Where(Expr::Call(Function::True, Vec::new()))];
+        Expr::Flwor(Box::new(Flwor { clauses, order: Vec::new(), result }))
     }
 
     pub fn unsupported(&self, offset: usize, what: &str, remedy: &str) -> Error {
@@ -161,10 +219,10 @@ impl Parser<'_> {
         }
         self.keyword("return")?;
         let result = self.expression()?;
-        if clauses.is_empty() && self.reuses_aggregate(&result) {
-            clauses.push(Clause::Where(Expr::Call(Function::True, Vec::new())));
+        if clauses.is_empty() {
+            return Ok(self.with_one_value_each(result));
         }
-        Ok(if clauses.is_empty() { result } else { Expr::Flwor(Box::new(Flwor { clauses, order, result })) })
+        Ok(Expr::Flwor(Box::new(Flwor { clauses, order, result })))
     }
 
     /// Whether `result` uses an aggregate `let` variable twice, outside any `for`.
@@ -172,7 +230,6 @@ impl Parser<'_> {
     /// A top-level aggregate covers all documents, but one inside an expression is computed per document. Inlining
     /// could give the two uses different values, so the caller makes the whole expression run per document.
     fn reuses_aggregate(&self, result: &Expr) -> bool {
-        use Function::{Avg, Count, Max, Min, Sum};
         let uses = |within: &Expr, is_it: &dyn Fn(&Expr) -> bool| {
             let mut found = 0;
             within.walk(&mut |part| found += usize::from(is_it(part)));
@@ -180,19 +237,16 @@ impl Parser<'_> {
         };
         let mut values = self.variables.scope.iter().map(|(_, value)| value);
         values.clone().all(|value| uses(value, &|part| matches!(part, Expr::Bound(..))) == 0)
-            && values.any(|value| {
-                matches!(value, Expr::Call(Count | Sum | Min | Max | Avg, _))
-                    && uses(result, &|part| part == value) > 1
-            })
+            && values.any(|value| value.is_aggregate() && uses(result, &|part| part == value.unmarked()) > 1)
     }
 
     fn bindings(&mut self, sign: &str, clauses: &mut Vec<Clause>) -> Result<()> {
         loop {
             let name = self.variable_name()?;
+            // Here a type converts nothing, and is only there to be checked.
+            self.declared_type()?;
             let start = self.scanner.offset();
-            if let Some(word) =
-                ["at", "as", "allowing"].into_iter().find(|word| self.scanner.take_keyword(word))
-            {
+            if let Some(word) = ["at", "allowing"].into_iter().find(|word| self.scanner.take_keyword(word)) {
                 return Err(self.unsupported(start, &format!("`{word}` after a variable"), "leave it out"));
             }
             self.keyword(sign)?;
@@ -245,16 +299,18 @@ impl Parser<'_> {
                 Err(self.unsupported(start, "`for` over a list or an `if`", "join paths with `|`"))
             }
             (Kind::Nodes, source) => {
-                let declared = &mut self.variables.declared;
-                let is_taken = declared.iter().any(|known| known == name);
-                let unique = if is_taken { format!("{name}#{}", declared.len()) } else { name.to_owned() };
-                declared.push(unique.clone());
+                let unique = self.variables.unique(name);
                 let node = Expr::Bound(unique.clone());
                 let item = if source.is_atomized() { Expr::Call(Function::Data, vec![node]) } else { node };
                 clauses.push(Clause::For(unique, source));
                 Ok(item)
             }
-            (_, value) => self.check_inlinable(value, start),
+            (_, value) => {
+                if value.may_be_nothing() {
+                    clauses.push(Clause::Where(Expr::Call(Function::Exists, vec![value.clone()])));
+                }
+                self.check_inlinable(value, start)
+            }
         }
     }
 
@@ -278,7 +334,7 @@ impl Parser<'_> {
         }
         self.keyword("by")?;
         loop {
-            let value = self.single_value()?;
+            let value = self.sort_key()?;
             let descending =
                 !self.scanner.take_keyword("ascending") && self.scanner.take_keyword("descending");
             let mut empty_greatest = false;
@@ -325,7 +381,7 @@ impl Parser<'_> {
         Ok(Expr::If(Box::new([condition, then, self.expression()?])))
     }
 
-    fn variable_name(&mut self) -> Result<String> {
+    pub fn variable_name(&mut self) -> Result<String> {
         self.scanner.expect("$")?;
         Ok(self.scanner.adjacent_name().ok_or_else(|| self.scanner.unexpected("a name after `$`"))?.into())
     }

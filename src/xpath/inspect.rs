@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Axis, Clause, ConstructorPart, Expr, Flwor, Function, NodeTest, Path, Start, Step};
+use crate::sql::DatePart;
 
 /// The type of an expression's value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,7 +24,11 @@ impl Expr {
             Self::Or(_) | Self::And(_) | Self::Compare(..) | Self::Collate(..) => Kind::Boolean,
             Self::Arithmetic(..) | Self::Negate(_) | Self::Number(_) => Kind::Number,
             Self::Union(_) | Self::Path(_) | Self::Bound(_) => Kind::Nodes,
-            Self::Literal(_) => Kind::Text,
+            Self::Literal(_) | Self::Date(_, DatePart::Text | DatePart::Zone, _) => Kind::Text,
+            Self::Date(..) => Kind::Number,
+            Self::CompareNodes(..) | Self::CompareDates(..) => Kind::Boolean,
+            Self::Combine(..) => Kind::Nodes,
+            Self::Optional(inner) => inner.kind(),
             Self::Variable(_) => Kind::Variable,
             Self::Call(function, _) => function.signature().result,
             Self::If(parts) => match parts[1].kind() {
@@ -54,6 +59,29 @@ impl Expr {
                 found
             }
         }
+    }
+
+    /// Whether its value depends on the context node or its position, and not only on the document.
+    pub(super) fn uses_focus(&self) -> bool {
+        match self {
+            Self::Path(Path { start: Start::Filter(nodes, _), .. }) => nodes.uses_focus(),
+            Self::Path(path) => path.start == Start::Context,
+            Self::Call(Function::Lang, _) => true,
+            Self::Call(function, arguments) if arguments.is_empty() => {
+                !matches!(function, Function::True | Function::False)
+            }
+            other => {
+                let mut found = false;
+                other.for_each_child(&mut |part| found |= part.uses_focus());
+                found
+            }
+        }
+    }
+
+    /// Whether it is a call of an aggregate, which at the top of a query gives one value for all documents.
+    pub fn is_aggregate(&self) -> bool {
+        use Function::{Avg, Count, Earliest, Latest, Max, Min, Sum};
+        matches!(self.unmarked(), Self::Call(Count | Sum | Min | Max | Avg | Earliest | Latest, _))
     }
 
     /// The subexpressions that produce its items: node sets, single values and constructors.
@@ -117,11 +145,14 @@ impl Expr {
             }
             Self::Compare(_, left, right)
             | Self::Collate(_, left, right)
+            | Self::CompareNodes(_, left, right)
+            | Self::CompareDates(_, _, left, right)
+            | Self::Combine(_, left, right)
             | Self::Arithmetic(_, left, right) => {
                 visit(left);
                 visit(right);
             }
-            Self::Negate(operand) => visit(operand),
+            Self::Negate(operand) | Self::Optional(operand) | Self::Date(_, _, operand) => visit(operand),
             Self::Path(path) => {
                 if let Start::Filter(nodes, predicates) = &path.start {
                     visit(nodes);

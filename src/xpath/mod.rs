@@ -4,21 +4,28 @@
 //! and abbreviations expanded. Read `syntax.rs` first, then `parser.rs`.
 
 mod constructors;
+mod dates;
+mod declarations;
 mod display;
 mod flwor;
 mod inspect;
+mod nothing;
+mod operators;
 mod parser;
 mod scanner;
 mod sequences;
 mod signatures;
 mod steps;
 mod syntax;
+mod types;
 
+pub use dates::read_date;
 pub use flwor::is_xquery;
 pub use inspect::Kind;
+pub use nothing::is_false_for_nan;
 pub use parser::{MAX_DEPTH, MAX_NESTING, MAX_OPERANDS, parse, parse_query, parse_xquery};
 pub use scanner::{exponent_length, is_name};
 pub use syntax::{
-    Arithmetic, Axis, Clause, Comparison, ConstructorPart, Expr, Flwor, Function, NodeTest, OrderKey, Path,
-    Start, Step,
+    Arithmetic, Axis, Clause, Comparison, ConstructorPart, Expr, Flwor, Function, NodeComparison, NodeTest,
+    OrderKey, Path, SetOperator, Start, Step,
 };

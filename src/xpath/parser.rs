@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use super::declarations::Functions;
 use super::flwor::{Variables, is_xquery};
+use super::operators::Written;
 use super::scanner::Scanner;
 use super::signatures::{FUNCTIONS, Signature};
-use super::{Arithmetic, Comparison, Expr, Function, Kind};
+use super::{Arithmetic, Comparison, Expr, Function, Kind, NodeComparison, SetOperator, dates};
 use crate::error::nearest;
 use crate::{Error, Result};
 
@@ -19,7 +21,7 @@ pub const MAX_DEPTH: usize = 200;
 /// Operands of one `or`, `and`, `|` or call. SQLite allows 500 terms in a compound `SELECT`.
 pub const MAX_OPERANDS: usize = 500;
 
-/// Parses XPath 1.0, the functions of [`Function`](super::Function), `a/(b|c)` and `Q{namespace}local`.
+/// Parses XPath 1.0, and the parts of later versions that `docs/queries.md` lists.
 ///
 /// `namespaces` binds prefixes; `xml` is always bound. An error is located in `text`, with no file.
 pub fn parse(text: &str, namespaces: &BTreeMap<String, String>) -> Result<Expr> {
@@ -33,7 +35,9 @@ pub fn parse(text: &str, namespaces: &BTreeMap<String, String>) -> Result<Expr> 
 pub fn parse_xquery(text: &str, namespaces: &BTreeMap<String, String>) -> Result<Expr> {
     let mut parser = Parser::new(text, namespaces, true);
     parser.prolog()?;
+    parser.check_forward_calls()?;
     let expr = parser.sequence()?;
+    let expr = if expr.kind() == Kind::Sequence { parser.with_one_value_each(expr) } else { expr };
     parser.end(expr)
 }
 
@@ -52,6 +56,7 @@ pub(super) struct Parser<'a> {
     /// How many predicates and `/(...)` steps are open. Outside them XQuery's context is the document.
     pub predicates: usize,
     pub variables: Variables,
+    pub functions: Functions<'a>,
     /// The argument of `doc()`.
     pub document: Option<String>,
 }
@@ -71,6 +76,7 @@ impl<'a> Parser<'a> {
             is_xquery,
             predicates,
             variables,
+            functions: Functions::default(),
             document,
         }
     }
@@ -88,9 +94,7 @@ impl<'a> Parser<'a> {
         self.nesting += 1;
         let expr = match if self.is_xquery { self.keyword_expression()? } else { None } {
             Some(expr) => expr,
-            None => {
-                self.list("or", Self::conjunction).and_then(|operands| self.joined(operands, Expr::Or))?
-            }
+            None => self.disjunction()?,
         };
         self.nesting -= 1;
         if expr.depth() > MAX_DEPTH {
@@ -119,6 +123,8 @@ impl<'a> Parser<'a> {
             Expr::Element(parts)
         } else if self.scanner.take("(") {
             self.parenthesized()?
+        } else if self.is_xquery && self.take_ordering() {
+            self.enclosed("`{`")?
         } else {
             let start = self.scanner.offset();
             let Some(name) = self.function_name() else { return Ok(None) };
@@ -160,28 +166,55 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Parses a name that may have a prefix, as it is written.
+    pub fn qualified_name(&mut self, wanted: &str) -> Result<String> {
+        let first = self.scanner.name().ok_or_else(|| self.scanner.unexpected(wanted))?;
+        if !self.scanner.take_adjacent(":") {
+            return Ok(first.into());
+        }
+        let local = self.scanner.adjacent_name();
+        Ok(format!("{first}:{}", local.ok_or_else(|| self.scanner.unexpected("a name after the prefix"))?))
+    }
+
+    /// Parses the arguments of a call through its `)`, each with its offset.
+    pub fn arguments(&mut self) -> Result<Vec<(usize, Expr)>> {
+        let arguments =
+            if self.scanner.peek() == Some(')') { Vec::new() } else { self.list(",", Self::expression)? };
+        self.scanner.expect(")").map(|()| arguments)
+    }
+
+    fn disjunction(&mut self) -> Result<Expr> {
+        let operands = self.list("or", Self::conjunction)?;
+        self.joined(operands, Expr::Or)
+    }
+
     fn conjunction(&mut self) -> Result<Expr> {
         let operands = self.list("and", Self::equality)?;
         self.joined(operands, Expr::And)
     }
 
     fn equality(&mut self) -> Result<Expr> {
-        let operators = [Comparison::Equal, Comparison::NotEqual];
+        let operators = Written::all(&[Comparison::Equal, Comparison::NotEqual]);
         self.chain(&operators, Self::take_comparison, Self::relation, Self::comparison)
     }
 
     fn relation(&mut self) -> Result<Expr> {
         use Comparison::{Greater, GreaterOrEqual, Less, LessOrEqual};
-        self.chain(
-            &[LessOrEqual, Less, GreaterOrEqual, Greater],
-            Self::take_comparison,
-            Self::sum,
-            Self::comparison,
-        )
+        let operators = Written::all(&[LessOrEqual, Less, GreaterOrEqual, Greater]);
+        self.chain(&operators, Self::take_comparison, Self::node_order, Self::comparison)
     }
 
-    fn take_comparison(&mut self, comparison: Comparison) -> bool {
-        self.scanner.take(comparison.symbol()) || (self.is_xquery && self.scanner.take(comparison.word()))
+    fn take_comparison(&mut self, Written { comparison, is_of_values }: Written) -> bool {
+        match is_of_values {
+            true => self.is_xquery && self.scanner.take(comparison.word()),
+            false => self.scanner.take(comparison.symbol()),
+        }
+    }
+
+    fn node_order(&mut self) -> Result<Expr> {
+        let operators = [NodeComparison::Is, NodeComparison::Precedes, NodeComparison::Follows];
+        let take = |parser: &mut Self, operator: NodeComparison| parser.scanner.take(operator.symbol());
+        self.chain(&operators, take, Self::sum, Self::node_comparison)
     }
 
     fn sum(&mut self) -> Result<Expr> {
@@ -197,14 +230,6 @@ impl<'a> Parser<'a> {
         self.scanner.take(operator.symbol())
     }
 
-    fn arithmetic(&self, operator: Arithmetic, left: Expr, right: Expr, start: usize) -> Result<Expr> {
-        Ok(Expr::Arithmetic(
-            operator,
-            Box::new(self.operand(left, start)?),
-            Box::new(self.operand(right, start)?),
-        ))
-    }
-
     fn negation(&mut self) -> Result<Expr> {
         let (start, mut signs) = (self.scanner.offset(), 0);
         while self.scanner.take("-") {
@@ -213,31 +238,40 @@ impl<'a> Parser<'a> {
         }
         let operand = self.union()?;
         self.refuse_operator()?;
-        (0..signs).try_fold(operand, |operand, _| Ok(Expr::Negate(Box::new(self.operand(operand, start)?))))
+        (0..signs).try_fold(operand, |operand, _| self.negated(operand, start))
     }
 
     fn union(&mut self) -> Result<Expr> {
-        let operands = self.list("|", Self::path)?;
+        let mut operands = self.list("|", Self::intersection)?;
+        while self.scanner.take("union") {
+            operands.extend(self.list("|", Self::intersection)?);
+            self.check_limit(operands.len(), MAX_OPERANDS, "operands in one list")?;
+        }
         if operands.len() > 1 {
             operands.iter().try_for_each(|(start, operand)| self.require_nodes(operand, *start, "`|`"))?;
         }
         self.joined(operands, Expr::Union)
     }
 
+    fn intersection(&mut self) -> Result<Expr> {
+        let take = |parser: &mut Self, operator: SetOperator| parser.scanner.take(operator.word());
+        self.chain(&[SetOperator::Intersect, SetOperator::Except], take, Self::path, Self::combination)
+    }
+
     fn call(&mut self, name: &str, start: usize) -> Result<Expr> {
-        use Function::{Avg, Count, Lang, Last, Max, Min, Position, Sum};
+        use Function::{Lang, Last, Position};
         let name = name.strip_prefix("fn:").filter(|_| self.is_xquery).unwrap_or(name);
         if self.is_xquery
             && let Some(expr) = self.xquery_call(name, start)?
         {
             return Ok(expr);
+        } else if let Some(expr) = self.date_call(name)? {
+            return Ok(expr);
         }
         let Some(signature) = xpath_functions().find(|signature| signature.name == name) else {
             return Err(self.scanner.locate(start, unknown_function(name)));
         };
-        let arguments =
-            if self.scanner.peek() == Some(')') { Vec::new() } else { self.list(",", Self::expression)? };
-        self.scanner.expect(")")?;
+        let arguments = self.arguments()?;
         if !(signature.min_arguments..=signature.max_arguments).contains(&arguments.len()) {
             return Err(self.scanner.locate(start, wrong_arity(signature, arguments.len())));
         }
@@ -250,16 +284,42 @@ impl<'a> Parser<'a> {
                 "name a variable",
             ));
         }
-        let argument = |(start, argument): (usize, Expr)| match signature.function {
-            Count if argument.kind() == Kind::Sequence => Ok(argument),
-            Sum | Min | Max | Avg if argument.kind() == Kind::Sequence => self.atomized(argument, start),
-            _ if signature.takes_nodes => {
-                self.require_nodes(&argument, start, &format!("{name}()"))?;
-                self.operand(argument, start)
+        self.library_call(signature, arguments)
+    }
+
+    /// Checks and converts the arguments of a function of [`FUNCTIONS`].
+    fn library_call(&mut self, signature: &Signature, arguments: Vec<(usize, Expr)>) -> Result<Expr> {
+        use Function::{Avg, Boolean, Ceiling, Count, Floor, Max, Min, Not, Number, Round, StringJoin, Sum};
+        let (function, mut converted) = (signature.function, Vec::new());
+        for (start, argument) in arguments {
+            if matches!(function, Min | Max) && self.is_xquery && argument.date_type().is_some() {
+                let call = self.extreme_date(function, argument.into_sequence(), start)?;
+                return Ok(self.optional(call));
+            } else if matches!(function, Sum | Min | Max | Avg | Floor | Ceiling | Round) {
+                self.refuse_as_number(&argument, start)?;
             }
-            _ => self.operand(argument, start),
-        };
-        Ok(Expr::Call(signature.function, arguments.into_iter().map(argument).collect::<Result<_>>()?))
+            let takes_items = self.is_xquery && argument.kind() != Kind::Nodes;
+            converted.push(match function {
+                Count if takes_items => argument.into_sequence(),
+                Sum | Min | Max | Avg if takes_items => self.atomized(argument.into_sequence(), start)?,
+                StringJoin if converted.is_empty() && argument.kind() == Kind::Sequence => {
+                    self.atomized(argument, start)?
+                }
+                Not | Boolean => self.operand(argument, start)?.with_false_for_nothing(),
+                Number => self.operand(argument, start)?.with_nan_for_nothing(),
+                _ if signature.takes_nodes => {
+                    self.require_nodes(&argument, start, &format!("{}()", signature.name))?;
+                    self.operand(argument, start)?
+                }
+                _ => self.operand(argument, start)?,
+            });
+        }
+        let call = Expr::Call(function, converted);
+        Ok(if matches!(function, Min | Max | Avg | Floor | Ceiling | Round) {
+            self.optional(call)
+        } else {
+            call
+        })
     }
 
     fn joined(&self, mut operands: Vec<(usize, Expr)>, join: fn(Vec<Expr>) -> Expr) -> Result<Expr> {
@@ -269,7 +329,7 @@ impl<'a> Parser<'a> {
         Ok(join(
             operands
                 .into_iter()
-                .map(|(start, operand)| self.operand(operand, start))
+                .map(|(start, operand)| self.operand(operand, start).map(Expr::with_false_for_nothing))
                 .collect::<Result<_>>()?,
         ))
     }
@@ -340,7 +400,8 @@ fn limit_error(limit: usize, what: &str) -> Error {
 fn unknown_function(name: &str) -> Error {
     let error = Error::unsupported(format!("the function {name}() is not supported"));
     let local = name.rsplit(':').next().unwrap_or(name);
-    match nearest(local, xpath_functions().map(|signature| signature.name).chain(NODE_TYPES)) {
+    let names = xpath_functions().map(|signature| signature.name);
+    match nearest(local, names.chain(NODE_TYPES).chain(dates::FUNCTIONS.map(|(name, ..)| name))) {
         Some(known) => error.remedy(format!("the nearest supported name is {known}()")),
         None => error.remedy("use the functions of XPath 1.0"),
     }

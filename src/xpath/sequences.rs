@@ -1,24 +1,48 @@
 //! Adapts XQuery's sequences to XPath's operators and functions, and parses the functions that XQuery adds.
 
 use super::parser::Parser;
-use super::{Clause, Comparison, Expr, Flwor, Function, Kind, Path, Start};
+use super::types::Atomic;
+use super::{Clause, Expr, Flwor, Function, Kind, Path, Start};
 use crate::{Error, Result};
 
-const OPERATORS: [&str; 12] =
-    ["to", "idiv", "is", "<<", ">>", "union", "intersect", "except", "instance", "cast", "castable", "treat"];
+const OPERATORS: [&str; 6] = ["to", "idiv", "instance", "cast", "castable", "treat"];
+
+impl Expr {
+    /// A single value as a sequence of one item.
+    pub(super) fn into_sequence(self) -> Self {
+        if self.kind() == Kind::Sequence { self } else { Self::Sequence(vec![self]) }
+    }
+}
 
 impl Parser<'_> {
-    /// Parses an expression that XPath's rules can convert to a condition, a number or text.
+    /// Parses a condition or a predicate.
     pub fn single_value(&mut self) -> Result<Expr> {
         let (start, expr) = (self.scanner.offset(), self.expression()?);
-        self.operand(expr, start)
+        self.operand(expr, start).map(Expr::with_false_for_nothing)
+    }
+
+    /// Parses a key of `order by`, which sorts NaN as it does nothing.
+    pub fn sort_key(&mut self) -> Result<Expr> {
+        let (start, expr) = (self.scanner.offset(), self.expression()?);
+        self.refuse_duration(&expr, start)?;
+        self.operand(expr, start).map(Expr::with_nan_for_nothing)
+    }
+
+    /// Consumes `ordered` or `unordered` if a `{` follows. Results keep their order under both.
+    pub fn take_ordering(&mut self) -> bool {
+        let mut ahead = self.scanner;
+        let found = (ahead.take("ordered") || ahead.take("unordered")) && ahead.peek() == Some('{');
+        if found {
+            self.scanner = ahead;
+        }
+        found
     }
 
     /// A sequence of stored nodes becomes a node set. No other sequence can be an operand.
     pub fn operand(&self, expr: Expr, start: usize) -> Result<Expr> {
         if expr.kind() != Kind::Sequence {
             return Ok(expr);
-        } else if expr.items().iter().all(|item| item.kind() == Kind::Nodes) {
+        } else if self.functions.is_declaring || expr.items().iter().all(|item| item.kind() == Kind::Nodes) {
             return Ok(Expr::Path(Path {
                 start: Start::Filter(Box::new(expr), Vec::new()),
                 steps: Vec::new(),
@@ -51,39 +75,6 @@ impl Parser<'_> {
         })
     }
 
-    pub fn comparison(&self, comparison: Comparison, left: Expr, right: Expr, start: usize) -> Result<Expr> {
-        if let Expr::Sequence(parts) = &right
-            && !parts.is_empty()
-        {
-            let mut size = 0;
-            left.walk(&mut |_| size += parts.len());
-            if size <= super::MAX_OPERANDS * super::MAX_NESTING {
-                let each = |part: &Expr| self.compared(comparison, left.clone(), part.clone(), start);
-                return Ok(Expr::Or(parts.iter().map(each).collect::<Result<_>>()?));
-            }
-        }
-        self.compared(comparison, left, right, start)
-    }
-
-    fn compared(&self, comparison: Comparison, left: Expr, right: Expr, start: usize) -> Result<Expr> {
-        let (left, right) = (Box::new(self.operand(left, start)?), Box::new(self.operand(right, start)?));
-        let has = |kind: Kind| left.kind() == kind || right.kind() == kind;
-        if self.is_xquery && has(Kind::Boolean) && has(Kind::Nodes) {
-            return Err(self.unsupported(
-                start,
-                "comparing nodes with a boolean",
-                "compare with \"true\", or use exists()",
-            ));
-        }
-        let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
-        let may_be_text = self.is_xquery && !is_equality && !has(Kind::Number) && !has(Kind::Boolean);
-        Ok(if may_be_text {
-            Expr::Collate(comparison, left, right)
-        } else {
-            Expr::Compare(comparison, left, right)
-        })
-    }
-
     pub fn refuse_operator(&mut self) -> Result<()> {
         let start = self.scanner.offset();
         match OPERATORS.into_iter().find(|word| self.is_xquery && self.scanner.take(word)) {
@@ -105,30 +96,17 @@ impl Parser<'_> {
         };
         let expr = match name {
             "doc" | "document" => self.document(start)?,
-            "zero-or-one" | "exactly-one" | "one-or-more" => self.expression()?,
+            "zero-or-one" | "exactly-one" | "one-or-more" | "unordered" => self.expression()?,
             "exists" => exists(self.expression()?),
             "empty" => call(Function::Not, exists(self.expression()?)),
             "data" => self.expression().and_then(|argument| self.atomized(argument, start))?,
-            "xs:string" => call(Function::String, self.single_value()?),
-            "xs:decimal" | "xs:double" => call(Function::Number, self.single_value()?),
-            "xs:integer" | "xs:int" | "xs:long" => match self.single_value()? {
-                number if matches!(number.kind(), Kind::Number | Kind::Variable) => {
-                    return Err(self.unsupported(
-                        start,
-                        &format!("{name}() of a number"),
-                        "use floor() or round()",
-                    ));
+            _ => match Atomic::named(name) {
+                Some(wanted) => {
+                    let (start, value) = (self.scanner.offset(), self.expression()?);
+                    self.cast(wanted, value, start)?
                 }
-                // A plain constant can be compared exactly with a long key.
-                Expr::Literal(text) if !text.contains('.') => call(Function::Number, Expr::Literal(text)),
-                text => {
-                    let has_point =
-                        Expr::Call(Function::Contains, vec![text.clone(), Expr::Literal(".".into())]);
-                    let not_a_number = call(Function::Number, Expr::Literal(String::new()));
-                    Expr::If(Box::new([has_point, not_a_number, call(Function::Number, text)]))
-                }
+                None => return self.declared_call(name, start),
             },
-            _ => return Ok(None),
         };
         self.scanner.expect(")")?;
         Ok(Some(expr))

@@ -1,6 +1,6 @@
 //! The names of axes and operators, and the signatures of functions.
 
-use super::{Arithmetic, Axis, Comparison, Function, Kind};
+use super::{Arithmetic, Axis, Comparison, Function, Kind, NodeComparison, SetOperator};
 
 impl Function {
     pub fn name(self) -> &'static str {
@@ -47,6 +47,18 @@ impl Comparison {
     }
 }
 
+impl NodeComparison {
+    pub fn symbol(self) -> &'static str {
+        ["is", "<<", ">>"][self as usize]
+    }
+}
+
+impl SetOperator {
+    pub fn word(self) -> &'static str {
+        ["intersect", "except"][self as usize]
+    }
+}
+
 impl Arithmetic {
     pub fn symbol(self) -> &'static str {
         match self {
@@ -85,7 +97,7 @@ pub(super) const AXES: [(Axis, &str); 12] = [
 ];
 
 /// In the order of [`Function`].
-pub(super) static FUNCTIONS: [Signature; 36] = [
+pub(super) static FUNCTIONS: [Signature; 40] = [
     of_values(Function::Last, "last", 0, 0, Kind::Number),
     of_values(Function::Position, "position", 0, 0, Kind::Number),
     of_nodes(Function::Count, "count", 1, Kind::Number),
@@ -120,8 +132,12 @@ pub(super) static FUNCTIONS: [Signature; 36] = [
     of_nodes(Function::Max, "max", 1, Kind::Number),
     of_nodes(Function::Avg, "avg", 1, Kind::Number),
     of_nodes(Function::DistinctValues, "distinct-values", 1, Kind::Nodes),
+    of_values(Function::StringJoin, "string-join", 1, 2, Kind::Text),
     of_nodes(Function::Data, "data", 1, Kind::Nodes),
     of_values(Function::Exists, "exists", 1, 1, Kind::Boolean),
+    of_values(Function::Decimal, "xs:decimal", 1, 1, Kind::Number),
+    of_values(Function::Earliest, "min", 1, 1, Kind::Text),
+    of_values(Function::Latest, "max", 1, 1, Kind::Text),
 ];
 
 const fn of_values(

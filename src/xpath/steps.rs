@@ -111,9 +111,9 @@ impl Parser<'_> {
     fn node_test(&mut self, axis: Axis, wanted: &str) -> Result<NodeTest> {
         let offset = self.scanner.offset();
         if self.scanner.take("*:") {
-            let error =
-                Error::unsupported("`*:name` is not supported").remedy("write *[local-name() = \"name\"]");
-            return Err(self.scanner.locate(offset, error));
+            let local = self.scanner.adjacent_name();
+            let local = local.ok_or_else(|| self.scanner.unexpected("a name right after `*:`"))?;
+            return Ok(NodeTest::LocalName(local.into()));
         }
         if self.scanner.take("*") {
             return Ok(NodeTest::AnyName);

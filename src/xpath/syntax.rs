@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::sql::{DatePart, DateType};
 use crate::xml::{Declaration, Name, QualifiedName};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -21,10 +22,21 @@ pub enum Expr {
     /// Only `exists` and the aggregates take a sequence.
     Call(Function, Vec<Expr>),
 
+    /// `intersect` or `except` of two node sets.
+    Combine(SetOperator, Box<Expr>, Box<Expr>),
+    /// `is`, `<<` or `>>` of two node sets.
+    CompareNodes(NodeComparison, Box<Expr>, Box<Expr>),
+    /// A cast to a date, which gives its text, or a function such as `year-from-date`. Of what is no date it is nothing.
+    Date(DateType, DatePart, Box<Expr>),
+    /// A comparison with a date on one side. The other side is cast to the same type.
+    CompareDates(DateType, Comparison, Box<Expr>, Box<Expr>),
+
     /// The node that a `for` has bound. Variables of the same name are renamed apart.
     Bound(String),
     /// XQuery's `<`, `<=`, `>` or `>=`, which compares text by code point unless one side is a number.
     Collate(Comparison, Box<Expr>, Box<Expr>),
+    /// An operation of XQuery that gives nothing if an operand is nothing, where XPath's gives NaN, false or `""`.
+    Optional(Box<Expr>),
     /// The condition, then the two results.
     If(Box<[Expr; 3]>),
     Sequence(Vec<Expr>),
@@ -116,6 +128,8 @@ pub enum NodeTest {
     AnyName,
     /// `prefix:*`
     Namespace(Arc<str>),
+    /// `*:name`
+    LocalName(Arc<str>),
     Node,
     Text,
     Comment,
@@ -131,6 +145,19 @@ pub enum Comparison {
     LessOrEqual,
     Greater,
     GreaterOrEqual,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum NodeComparison {
+    Is,
+    Precedes,
+    Follows,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum SetOperator {
+    Intersect,
+    Except,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -179,8 +206,15 @@ pub enum Function {
     Max,
     Avg,
     DistinctValues,
+    /// Its first argument gives values, and may be a sequence.
+    StringJoin,
     /// XQuery only. The nodes of a set, returned as their values.
     Data,
     /// XQuery only.
     Exists,
+    /// XQuery only: `xs:decimal`. Around arithmetic it rounds away the error of computing in doubles.
+    Decimal,
+    /// XQuery only: `min` and `max` of a sequence of dates.
+    Earliest,
+    Latest,
 }

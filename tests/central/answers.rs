@@ -40,6 +40,7 @@ pub fn expected(forest: &Forest, query: &Query) -> Option<Expected> {
     use Function::{Avg, Count, Max, Min, Sum};
     let (oracle, Request { expr, columns, .. }) = (Oracle::new(forest, &query.arguments), request(query));
     let cell = |expr: &Expr, focus: Focus| match oracle.value(expr, focus) {
+        Value::Nodes(_) if expr.kind() == Kind::Number => show(Item::Number(f64::NAN)),
         Value::Nodes(nodes) => {
             oracle.first(&nodes).map_or(show(Item::Missing), |n| show(Item::Text(&forest.string(n))))
         }
@@ -58,7 +59,7 @@ pub fn expected(forest: &Forest, query: &Query) -> Option<Expected> {
     };
     let (rows, ordered) = match &expr {
         Expr::Call(Count | Sum | Min | Max | Avg, _) => (vec![cell(&expr, Focus::TOP)], true),
-        _ if expr.kind() == Kind::Sequence => {
+        _ if expr.kind() == Kind::Sequence || matches!(expr, Expr::Optional(_) | Expr::Date(..)) => {
             let kind = |item: &Expr| match item {
                 Expr::Variable(name) if request(query).parameters[name].is_number => Kind::Number,
                 _ => item.kind(),

@@ -8,7 +8,7 @@ use crate::random::Random;
 use crate::tree::Forest;
 
 /// XPath that the paths' predicates may hold, and that XQuery does not take.
-const REFUSALS: [&str; 2] = ["comparing nodes with a boolean", "starts no reference"];
+const REFUSALS: [&str; 3] = ["comparing nodes with a boolean", "starts no reference", "not their values"];
 
 pub fn query(random: &mut Random, forest: &Forest) -> Query {
     loop {
@@ -83,6 +83,7 @@ impl Writer<'_> {
                     step.1,
                 );
             }
+            4 => format!("(({path}) {} {})", self.pick(&["except", "except", "intersect"]), self.path().0),
             3 if self.spend(100) => {
                 format!("(for $inner in {path} return $inner/ancestor-or-self::node()[position() < 3])")
             }
@@ -171,7 +172,18 @@ impl Writer<'_> {
     }
 
     fn scalar(&mut self) -> String {
-        match self.below(10) {
+        match self.below(16) {
+            10 | 11 if self.spend(100) => format!("string-join({}, '; ')", self.flwor(false)),
+            12 => format!(
+                "{}({})",
+                self.pick(&["max", "avg", "xs:string", "xs:integer", "floor"]),
+                self.path().0
+            ),
+            13 if self.spend(100) => {
+                format!("(({}) {} {})", self.path().0, self.pick(&["+", "*"]), self.scalar())
+            }
+            14 => format!("({} {} {})", self.path().0, self.pick(&["eq", "lt", "is", "<<"]), self.path().0),
+            15 if self.spend(100) => format!("concat({}, '!')", self.scalar()),
             0 | 1 if self.spend(100) => {
                 format!("{}({})", self.pick(&["count", "count", "sum", "min"]), self.flwor(false))
             }
@@ -189,7 +201,12 @@ impl Writer<'_> {
 
     fn condition(&mut self) -> String {
         let comparison = self.pick(&COMPARISONS);
-        match self.below(12) {
+        match self.below(15) {
+            12 => format!("{} {} {}", self.path().0, self.pick(&["is", "<<", ">>"]), self.path().0),
+            13 if self.spend(100) => {
+                format!("{} {} {}", self.scalar(), self.pick(&["!=", "ne", "=", "le"]), self.scalar())
+            }
+            14 if self.spend(100) => format!("{}({})", self.pick(&["exists", "empty"]), self.scalar()),
             0 | 1 if self.spend(100) => {
                 format!("({} {} {})", self.condition(), self.pick(&["and", "or"]), self.condition())
             }

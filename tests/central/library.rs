@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use shredwise::sql::DatePart;
 use shredwise::xpath::{Axis, Expr, Function, Kind};
 
 use crate::grammar::XML;
-use crate::oracle::{Focus, Oracle, Value, truth};
+use crate::oracle::{Focus, NOTHING, Oracle, Value, truth};
 use crate::sequences::Item;
 
 impl Oracle<'_> {
@@ -73,6 +74,31 @@ impl Oracle<'_> {
                 )
             }
             Number => Value::Number(number(0)),
+            Decimal => {
+                // Where rounding to 15 digits would change a sum or product, the examples check it.
+                let is_computed = matches!(arguments[0], Expr::Arithmetic(..));
+                self.is_unsure.set(self.is_unsure.get() || (is_computed && (number(0) * 8.0).fract() != 0.0));
+                Value::Number(number(0))
+            }
+            StringJoin => {
+                let texts = self.sequence(&arguments[0], focus).into_iter().map(|item| match item {
+                    Item::Node(node) => forest.string(node),
+                    Item::Atom(value) => self.text(&value),
+                    Item::Built(element) => panic!("{function} of {element}"),
+                });
+                let separator = if arguments.len() > 1 { text(1) } else { "".into() };
+                Value::Text(texts.collect::<Vec<_>>().join(&separator))
+            }
+            Earliest | Latest => {
+                let date = |item| {
+                    let Item::Atom(value) = item else { panic!("{function} needs dates") };
+                    let date = self.date(arguments[0].date_type().unwrap(), &value).unwrap();
+                    (date.instant(), self.text(&date.part(DatePart::Text)))
+                };
+                let dates = self.sequence(&arguments[0], focus).into_iter().map(date);
+                let found = if function == Earliest { dates.min() } else { dates.max() };
+                found.map_or(NOTHING, |(_, text)| Value::Text(text))
+            }
             Floor => Value::Number(number(0).floor()),
             Ceiling => Value::Number(number(0).ceil()),
             Round => Value::Number(round(number(0))),

@@ -52,6 +52,18 @@ fn answers_and_exports_are_right_on_postgres() {
     check(&|folder| target.clone().with_schema(&schema(folder)).unwrap(), POSTGRES_CASES);
 }
 
+#[test]
+fn dates_are_right_on_sqlite() {
+    xquery::dates::check(&Target::Scratch, 300);
+}
+
+#[test]
+fn dates_are_right_on_postgres() {
+    let Some(cluster) = server::Cluster::start(None) else { return };
+    let database = cluster.unusual_database();
+    xquery::dates::check(&Target::Postgres(Box::new(database.target())), 150);
+}
+
 fn check(engine: case::Engine<'_>, usual_cases: u64) {
     let setting =
         |name: &str, usual: u64| std::env::var(name).map_or(usual, |text| text.parse().expect(name));

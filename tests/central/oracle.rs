@@ -1,10 +1,14 @@
 //! XPath 1.0 by walking a tree. It shares only the syntax tree with the translator.
 
+mod dates;
+
 use std::cell::{Cell, RefCell};
 
 use shredwise::engine::Arguments;
 use shredwise::workload;
-use shredwise::xpath::{Arithmetic, Axis, Comparison, Expr, Function, Kind, NodeTest, Start, Step};
+use shredwise::xpath::{
+    Arithmetic, Axis, Comparison, Expr, Function, Kind, NodeComparison, NodeTest, SetOperator, Start, Step,
+};
 
 use crate::tree::{Forest, Sort};
 
@@ -27,6 +31,9 @@ pub enum Value {
     Text(String),
     Boolean(bool),
 }
+
+/// XQuery's empty sequence, also where one value would be.
+pub const NOTHING: Value = Value::Nodes(Vec::new());
 
 #[derive(Clone, Copy)]
 pub struct Focus {
@@ -55,6 +62,37 @@ impl<'a> Oracle<'a> {
             return Value::Boolean(holds);
         }
         match expr {
+            Expr::Optional(inner) if self.lacks_operand(inner, focus) => NOTHING,
+            Expr::Optional(inner) => self.value(inner, focus),
+            Expr::Compare(_, left, right) | Expr::Collate(_, left, right)
+                if [left, right]
+                    .iter()
+                    .any(|side| side.kind() != Kind::Nodes && self.is_nothing(side, focus)) =>
+            {
+                Value::Boolean(false)
+            }
+            Expr::Combine(operator, left, right) => {
+                let (mut nodes, others) = (self.nodes(left, focus), self.nodes(right, focus));
+                nodes.retain(|node| others.contains(node) == (*operator == SetOperator::Intersect));
+                Value::Nodes(nodes)
+            }
+            Expr::CompareNodes(comparison, left, right) => {
+                let (nodes, others) = (self.nodes(left, focus), self.nodes(right, focus));
+                let holds = |node: usize, other: usize| {
+                    if node == other || *comparison == NodeComparison::Is {
+                        return node == other && *comparison == NodeComparison::Is;
+                    }
+                    self.is_unsure.set(self.is_unsure.get() || self.has_free_order(&[node, other]));
+                    (node < other) == (*comparison == NodeComparison::Precedes)
+                };
+                Value::Boolean(nodes.iter().any(|&node| others.iter().any(|&other| holds(node, other))))
+            }
+            Expr::Date(date_type, part, value) => {
+                self.date(*date_type, &self.value(value, focus)).map_or(NOTHING, |date| date.part(*part))
+            }
+            Expr::CompareDates(date_type, comparison, left, right) => {
+                Value::Boolean(self.compare_dates(*date_type, *comparison, [left, right], focus))
+            }
             Expr::Or(parts) => Value::Boolean(parts.iter().any(|part| truth(&self.value(part, focus)))),
             Expr::And(parts) => Value::Boolean(parts.iter().all(|part| truth(&self.value(part, focus)))),
             Expr::Compare(comparison, left, right) => {
@@ -108,6 +146,26 @@ impl<'a> Oracle<'a> {
         }
     }
 
+    pub fn is_nothing(&self, expr: &Expr, focus: Focus) -> bool {
+        match expr {
+            Expr::Sequence(_) | Expr::Flwor(_) | Expr::If(_) => self.sequence(expr, focus).is_empty(),
+            Expr::Optional(_) | Expr::Date(..) => matches!(self.value(expr, focus), Value::Nodes(_)),
+            _ => expr.kind() == Kind::Nodes && self.nodes(expr, focus).is_empty(),
+        }
+    }
+
+    /// The parser marks a whole tree of arithmetic once.
+    fn lacks_operand(&self, operation: &Expr, focus: Focus) -> bool {
+        let mut lacks = false;
+        operation.for_each_child(&mut |operand| {
+            let is_inside =
+                matches!(operand, Expr::Arithmetic(..) | Expr::Negate(_) | Expr::Call(Function::Decimal, _));
+            lacks |=
+                if is_inside { self.lacks_operand(operand, focus) } else { self.is_nothing(operand, focus) }
+        });
+        lacks
+    }
+
     pub fn roots(&self, focus: Focus) -> Vec<usize> {
         focus.node.map_or(self.forest.documents.clone(), |node| vec![self.forest.root(node)])
     }
@@ -137,6 +195,7 @@ impl<'a> Oracle<'a> {
                         _ if node.sort != principal => false,
                         NodeTest::AnyName => true,
                         NodeTest::Namespace(namespace) => **namespace == *node.namespace,
+                        NodeTest::LocalName(local) => **local == *node.local,
                         NodeTest::Name(name) => {
                             *name.namespace == *node.namespace && *name.local == *node.local
                         }

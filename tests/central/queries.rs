@@ -75,7 +75,21 @@ impl Maker<'_> {
         let is_top = self.forest.nodes[at].sort == Sort::Document;
         let (mut text, mut node) = if self.spend(14) {
             let (inner, node) = self.nodes(at);
-            match self.random.below(8) {
+            match self.random.below(11) {
+                8..=10 => {
+                    let other = match self.random.below(3) {
+                        0 => self.nodes(at).0,
+                        1 => format!("({inner})[{}]", self.predicate(node)),
+                        _ => self.next_step(self.forest.root(at), 100).0,
+                    };
+                    (
+                        format!(
+                            "(({inner}) {} {other})",
+                            self.random.pick(&["except", "except", "intersect"])
+                        ),
+                        node,
+                    )
+                }
                 0..=2 => return (format!("{inner} | {}", self.nodes(at).0), node),
                 3 => (format!("distinct-values({inner})"), node),
                 4 => (format!("({inner} | {})[{}]", self.nodes(at).0, self.predicate(node)), node),
@@ -179,6 +193,7 @@ impl Maker<'_> {
             (_, 2 | 3) => "*".into(),
             (_, 4) => format!("{prefix}*"),
             (_, 5) => format!("*[local-name() = '{}']", node.local),
+            (_, 6) => format!("*:{}", node.local),
             _ => format!("{prefix}{}", node.local),
         }
     }
@@ -236,7 +251,21 @@ impl Maker<'_> {
             };
         }
         let comparison = self.random.pick(&COMPARISONS);
-        match self.random.below(if self.fuel > 0 { 24 } else { 17 }) {
+        if let Some(date) = self.date_near(at) {
+            let (cast, part) =
+                self.random.pick(&[("xs:date", "day-from-date"), ("xs:dateTime", "year-from-dateTime")]);
+            let bound = self.random.pick(&["2024-02-29", "2024-02-29+01:00", "1999-12-31", "2024-03-01Z"]);
+            let bound = format!("{cast}(xs:date({}))", self.literal(bound.into()));
+            return match self.random.below(4) {
+                0 => format!(
+                    "{part}({date}) {comparison} {}",
+                    self.constant_like(&format!("{part}({date})"), at)
+                ),
+                1 => format!("{cast}({date}) {comparison} {bound}"),
+                _ => format!("({date}) {comparison} {bound}"),
+            };
+        }
+        match self.random.below(if self.fuel > 0 { 27 } else { 17 }) {
             0..=3 => self.operand(at),
             4..=13 => {
                 let left = match self.random.below(5) {
@@ -267,11 +296,22 @@ impl Maker<'_> {
                 self.fuel -= 1;
                 match other {
                     17..=20 => format!("{} {comparison} {}", self.operand(at), self.operand(at)),
+                    24..=26 => {
+                        let operator = self.random.pick(&["is", "<<", ">>"]);
+                        format!("{} {operator} {}", self.operand(at), self.operand(at))
+                    }
                     21 => format!("boolean({})", self.scalar(at)),
                     _ => format!("({}) {comparison} ({})", self.scalar(at), self.scalar(at)),
                 }
             }
         }
+    }
+
+    /// Often, a path to the node itself, an attribute or a child whose text looks like a date.
+    fn date_near(&mut self, at: usize) -> Option<String> {
+        let (forest, axis) = (self.forest, self.random.pick(&[Axis::Itself, Axis::Attribute, Axis::Child]));
+        let node = forest.axis(at, axis).into_iter().find(|&node| forest.string(node).contains("-02-2"))?;
+        self.random.percent(70).then(|| format!("{}::{}", axis.name(), self.test(node, axis)))
     }
 
     fn operand(&mut self, at: usize) -> String {
@@ -306,7 +346,12 @@ impl Maker<'_> {
             return self.operand(at);
         }
         let piece = self.random.pick(&["' '", "'x'", "''", "'.'", "'é'", "'1'"]);
-        match self.random.below(12) {
+        match self.random.below(13) {
+            12 => format!(
+                "string-join({}, {})",
+                self.nodes(at).0,
+                if self.spend(20) { self.text(at) } else { piece.into() }
+            ),
             0 => format!(
                 "{}()",
                 self.random.pick(&["name", "local-name", "namespace-uri", "string", "normalize-space"])

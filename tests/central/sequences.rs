@@ -28,9 +28,13 @@ struct Open {
 
 impl Oracle<'_> {
     pub fn sequence(&self, expr: &Expr, focus: Focus) -> Vec<Item> {
-        use Function::{Avg, Count, Id, Max, Min, Sum};
+        use Function::{Avg, Count, Earliest, Id, Latest, Max, Min, Sum};
         let mut reads = false;
         expr.walk(&mut |part| reads |= matches!(part, Expr::Path(_) | Expr::Call(Id, _)));
+        let atom = |focus| match self.value(expr, focus) {
+            Value::Nodes(_) => None,
+            value => Some(Item::Atom(value)),
+        };
         let each_document = || self.foci(focus).into_iter();
         match expr {
             Expr::Sequence(parts) => parts.iter().flat_map(|part| self.sequence(part, focus)).collect(),
@@ -44,10 +48,15 @@ impl Oracle<'_> {
                 let item = |node| if expr.is_atomized() { atom(node) } else { Item::Node(node) };
                 self.in_fixed_order(expr, focus).into_iter().map(item).collect()
             }
-            _ if !reads || matches!(expr, Expr::Call(Count | Sum | Min | Max | Avg, _)) => {
-                vec![Item::Atom(self.value(expr, focus))]
+            _ if !reads
+                || matches!(
+                    expr.unmarked(),
+                    Expr::Call(Count | Sum | Min | Max | Avg | Earliest | Latest, _)
+                ) =>
+            {
+                atom(focus).into_iter().collect()
             }
-            _ => each_document().map(|focus| Item::Atom(self.value(expr, focus))).collect(),
+            _ => each_document().filter_map(atom).collect(),
         }
     }
 
@@ -142,13 +151,19 @@ impl Oracle<'_> {
             .collect()
     }
 
-    fn key(&self, key: &OrderKey, focus: Focus) -> (i8, f64, String) {
-        let empty = (if key.empty_greatest { 1 } else { -1 }, 0.0, String::new());
-        match self.value(&key.value, focus) {
+    fn key(&self, key: &OrderKey, focus: Focus) -> (i8, f64, String, i64) {
+        let empty = (if key.empty_greatest { 1 } else { -1 }, 0.0, String::new(), 0);
+        let value = self.value(&key.value, focus);
+        if let Some(date_type) = key.value.date_type() {
+            return self
+                .date(date_type, &value)
+                .map_or(empty, |date| (0, 0.0, String::new(), date.instant()));
+        }
+        match value {
             Value::Nodes(nodes) if nodes.is_empty() => empty,
             Value::Number(number) if number.is_nan() => empty,
-            text @ (Value::Nodes(_) | Value::Text(_)) => (0, 0.0, self.text(&text)),
-            number => (0, self.number(&number), String::new()),
+            text @ (Value::Nodes(_) | Value::Text(_)) => (0, 0.0, self.text(&text), 0),
+            number => (0, self.number(&number), String::new(), 0),
         }
     }
 

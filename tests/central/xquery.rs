@@ -1,5 +1,8 @@
 //! XQuery by example, for what the oracle cannot check because it shares the parser.
 
+pub mod dates;
+mod language;
+
 use std::collections::BTreeMap;
 
 use shredwise::engine::Target;
@@ -115,7 +118,7 @@ fn the_rest_of_xquery_is_refused_by_name() {
         ("for $a at $i in /a return $i", "`at`"),
         ("for $a in /a group by $a return $a", "`group`"),
         ("for $a in 1 to 3 return $a", "`to`"),
-        ("for $a in /a, $b in /b where $a << $b return $a", "`<<`"),
+        ("for $a in /a where $a instance of element() return $a", "`instance`"),
         ("for $a in (1, 2) return $a", "over a list"),
         ("for $a in /a return element b {$a}", "computed constructor"),
         ("for $a in /a return <b/>/c", "constructed elements"),
@@ -125,7 +128,7 @@ fn the_rest_of_xquery_is_refused_by_name() {
         ("for $a in doc('x')/a, $b in doc('y')/b return $a", "two named documents"),
         ("for $a in /a[let $b := . return c[$b]] return $a", "inside a predicate"),
         ("let $l := for $a in /a return string($a) for $x in $l, $y in $l return $x", "twice at once"),
-        ("declare function f() {1}; f()", "`declare function`"),
+        ("declare boundary-space preserve; <a/>", "`declare boundary-space`"),
         (&doubling, "written out"),
         (&"<a>".repeat(10_000), "open at once"),
     ];
@@ -167,6 +170,7 @@ fn answer(store: &mut Store, text: &str) -> Result<String> {
         items.push(match row[0] {
             Item::Text(text) | Item::Xml(text) => text.to_owned(),
             Item::Number(number) => number.to_string(),
+            Item::Boolean(value) => value.to_string(),
             other => format!("{other:?}"),
         });
         Ok(())
@@ -175,11 +179,18 @@ fn answer(store: &mut Store, text: &str) -> Result<String> {
 }
 
 fn store() -> Store {
+    store_of(&Target::Scratch, None, &SHOPS)
+}
+
+/// The documents under hybrid inlining. With a schema, only the first is the sample.
+fn store_of(target: &Target, schema: Option<&str>, documents: &[&str]) -> Store {
     let folder = tempfile::tempdir().unwrap();
-    let files = [0, 1].map(|at| folder.path().join(format!("{at}.xml")));
-    files.iter().zip(SHOPS).for_each(|(file, text)| std::fs::write(file, text).unwrap());
-    let workload = Workload::from_text(&folder.path().join("w.yaml"), "documents: '*.xml'\nqueries: ['/*']");
+    let files: Vec<_> = (0..documents.len()).map(|at| folder.path().join(format!("{at}.xml"))).collect();
+    files.iter().zip(documents).for_each(|(file, text)| std::fs::write(file, text).unwrap());
+    schema.iter().for_each(|text| std::fs::write(folder.path().join("s.xsd"), text).unwrap());
+    let sources = if schema.is_some() { "schema: s.xsd\ndocuments: 0.xml" } else { "documents: '*.xml'" };
+    let workload = Workload::from_text(&folder.path().join("w.yaml"), &format!("{sources}\nqueries: ['/*']"));
     let input = AdvisorInput::new(workload.unwrap(), 0, &()).unwrap();
-    let design = Design::bare(Layout::new(&input.paths, &input.start, Target::Scratch.engine()));
-    load(&Target::Scratch, &design, &files, LoadOptions::default()).unwrap().0
+    let design = Design::bare(Layout::new(&input.paths, &input.start, target.engine()));
+    load(target, &design, &files, LoadOptions::default()).unwrap().0
 }

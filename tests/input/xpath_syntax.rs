@@ -26,6 +26,9 @@ fn spellings_print_in_one_form() {
         ("'say \"it''s\"'", "\"say \"\"it's\"\"\""),
         ("processing-instruction('p')", "processing-instruction(\"p\")"),
         ("/ | a", "(/) | a"),
+        ("(a union *:b) except c intersect (d except e)", "(a | *:b) except c intersect (d except e)"),
+        ("(a<<b) = (is is is)", "a << b = is is is"),
+        ("year-from-date(xs:date(a)) < 1 or a>=xs:date($d)", "year-from-date(a) < 1 or a >= xs:date($d)"),
     ] {
         assert_eq!(parse(text).unwrap().to_string(), printed);
     }
@@ -158,6 +161,9 @@ fn query() -> impl Strategy<Value = String> {
             1 => inner.clone().prop_map(|a| format!("-{a}")),
             1 => (inner.clone(), inner.clone()).prop_map(|(a, b)| format!("concat({a}, {b})")),
             1 => (path(inner.clone()), path(inner.clone())).prop_map(|(a, b)| format!("count({a} | {b})")),
+            1 => (path(inner.clone()), select(vec!["except", "intersect", "is", "<<"]), path(inner.clone()))
+                .prop_map(|(a, o, b)| format!("({a} {o} {b})")),
+            1 => path(inner.clone()).prop_map(|a| format!("(xs:date({a}) < @*:b) + day-from-dateTime($v)")),
             2 => path(inner),
         ]
     })

@@ -181,6 +181,10 @@ fn advice_indexes_every_comparison_of_dates_on_both_engines() {
         ("$e/@day >= $a and $e/@day < $b", "a: ['1400-01-01'], b: ['1401-01-01']"),
         ("$e/@at >= $a and $e/@at < $b", "a: ['1400-01-01'], b: ['1401-01-01']"),
         ("$e/@at = $a", "a: ['1400-03-01T12:00:00.5+02:00']"),
+        ("$e/@day lt xs:date($a)", "a: ['1001-01-01']"),
+        ("xs:dateTime($e/@at) > xs:dateTime($a)", "a: ['1749-01-01T00:00:00+02:00']"),
+        ("xs:date($e/@at) = xs:date($a)", "a: ['1400-03-01']"),
+        ("$e/@day >= xs:date($a) and $e/@day < xs:date($b)", "a: ['1400-01-01'], b: ['1401-01-01']"),
     ] {
         let query =
             format!("{{xquery: 'for $e in //e where {test} return string($e/@n)', params: {{{values}}}}}");
@@ -190,8 +194,12 @@ fn advice_indexes_every_comparison_of_dates_on_both_engines() {
             ended(project.bare_command(&options).output().unwrap(), 0);
             let report: serde_json::Value = serde_json::from_str(&project.read("out/report.json")).unwrap();
             let plan = report["queries"][0]["plan"].as_str().unwrap();
+            // SQLite reads a date in steps of one row each.
+            let steps = ["CONSTANT ROW", "xml_text", "xml_year", "xml_date"];
+            let is_scan =
+                |line: &str| line.contains("SCAN") && !steps.iter().any(|step| line.ends_with(step));
             assert!(
-                plan.contains(search) && !plan.contains("Seq Scan") && !plan.contains("SCAN"),
+                plan.contains(search) && !plan.contains("Seq Scan") && !plan.lines().any(is_scan),
                 "{test}:\n{plan}"
             );
             let is_one_range = |line: &str| line.contains(search) && line.contains('>') && line.contains('<');

@@ -42,7 +42,7 @@ pub fn printer<'a>(
     };
     let is_number = *shape == Shape::Number;
     Ok(match format {
-        Format::Table | Format::Json if is_number => Box::new(Number { output, format }),
+        Format::Table | Format::Json if is_number => Box::new(Number { output, format, is_empty: true }),
         Format::Table => {
             let numeric = (0..columns.len()).filter(|&index| columns[index].is_number);
             Box::new(Table { output, grid: Grid::new(&headings, numeric) })
@@ -65,6 +65,7 @@ pub fn printer<'a>(
 struct Number<'a> {
     output: &'a mut dyn Write,
     format: Format,
+    is_empty: bool,
 }
 
 struct Table<'a> {
@@ -87,6 +88,7 @@ struct Csv<'a>(csv::Writer<&'a mut dyn Write>);
 
 impl Printer for Number<'_> {
     fn row(&mut self, values: &[Value]) -> Result<()> {
+        self.is_empty = false;
         values.iter().try_for_each(|value| match self.format {
             Format::Json => write_json(self.output, value),
             _ => self.output.write_all(text(value).as_bytes()),
@@ -94,6 +96,9 @@ impl Printer for Number<'_> {
     }
 
     fn finish(&mut self) -> Result<()> {
+        if self.is_empty {
+            self.row(&[Value::Missing])?;
+        }
         writeln!(self.output)
     }
 }

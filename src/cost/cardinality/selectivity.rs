@@ -245,7 +245,7 @@ impl Analyzer<'_> {
                 .filter(|known| *known.name == **name)
                 .flat_map(|known| known.typical.clone())
                 .collect(),
-            Expr::Call(Function::ToDouble, inner) => self.constants(&inner[0]),
+            Expr::Call(Function::ToDouble | Function::DayNear(_), inner) => self.constants(&inner[0]),
             Expr::Call(Function::ToNumber(_) | Function::ToExactNumber(_), inner) => {
                 let number = |value: Value| {
                     if let Value::Text(text) = value {

@@ -15,11 +15,13 @@ use crate::sql::MAX_VALUE_BYTES;
 type Function = fn(f64, f64) -> f64;
 
 pub(super) fn add_missing(connection: &Connection) -> rusqlite::Result<()> {
-    let functions: [(&str, i32, Function); 4] = [
+    let functions: [(&str, i32, Function); 6] = [
         ("floor", 1, |x, _| x.floor()),
         ("ceil", 1, |x, _| x.ceil()),
         ("mod", 2, |x, y| x % y),
         ("atan2", 2, f64::atan2),
+        ("power", 2, f64::powf),
+        ("log10", 1, |x, _| x.log10()),
     ];
     let flags =
         FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DETERMINISTIC | FunctionFlags::SQLITE_INNOCUOUS;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::mapping::{SchemaPathId, SchemaPaths};
 use crate::xml::Name;
-use crate::xpath::{Axis, Clause, Expr, NodeTest, Start, Step};
+use crate::xpath::{Axis, Clause, Expr, NodeTest, SetOperator, Start, Step};
 
 /// The schema path of an element or, with an index, of one of its attributes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -80,6 +80,10 @@ impl SchemaPaths {
                 let mut nodes = NodePaths::new();
                 expr.for_each_child(&mut |part| nodes.extend(self.follow(part, context, bound, visit)));
                 return nodes;
+            }
+            Expr::Combine(operator, left, right) => {
+                let [left, right] = [left, right].map(|side| self.follow(side, context, bound, visit));
+                return if *operator == SetOperator::Intersect { &left & &right } else { left };
             }
             Expr::If(parts) => {
                 let [_, then, otherwise] =
@@ -165,6 +169,7 @@ impl SchemaPaths {
             NodeTest::Name(wanted) => wanted == name,
             NodeTest::AnyName => node.path != Self::DOCUMENT,
             NodeTest::Namespace(namespace) => *namespace == name.namespace,
+            NodeTest::LocalName(local) => *local == name.local,
             NodeTest::Node => true,
             NodeTest::Text | NodeTest::Comment | NodeTest::Instruction(_) => false,
         }

@@ -29,6 +29,9 @@ pub struct WorkloadNames {
     /// Parent and child, where one step follows the other.
     pairs: BTreeSet<(Name, Name)>,
     attributes: BTreeSet<Name>,
+    /// The names of elements and of attributes that are asked for in any namespace, as `*:name`.
+    local_elements: BTreeSet<Arc<str>>,
+    local_attributes: BTreeSet<Arc<str>>,
     roots: BTreeSet<Name>,
     /// The paths of an annotated schema: the elements from the root down, and perhaps an attribute.
     noted: Vec<(Vec<Name>, Option<Name>)>,
@@ -90,10 +93,24 @@ impl WorkloadNames {
                         );
                         before = Some(name.clone());
                     }
+                    (Step::Axis { axis: Axis::Attribute, test: NodeTest::LocalName(local), .. }, _) => {
+                        self.local_attributes.insert(local.clone());
+                    }
+                    (Step::Axis { test: NodeTest::LocalName(local), .. }, _) => {
+                        self.local_elements.insert(local.clone());
+                    }
                     _ => {}
                 }
             }
         });
+    }
+
+    fn has_element(&self, name: &Name) -> bool {
+        self.elements.contains(name) || self.local_elements.contains(&name.local)
+    }
+
+    fn has_attribute(&self, name: &Name) -> bool {
+        self.attributes.contains(name) || self.local_attributes.contains(&name.local)
     }
 }
 
@@ -116,7 +133,7 @@ impl SchemaPaths {
 
         let sampled: FxHashSet<&Name> = profile.paths.iter().map(|path| &path.name).collect();
         unfolder.extend(MAX_UNUSED_PATHS, |parent, child| {
-            let unseen = workload_names.elements.contains(&child.name) && !sampled.contains(&child.name);
+            let unseen = workload_names.has_element(&child.name) && !sampled.contains(&child.name);
             (if parent.parent.is_some() {
                 unseen
             } else {
@@ -324,8 +341,7 @@ impl Unfolder<'_> {
                     value_type: all.best_type(declared),
                     required,
                     is_nillable: name.is_none() && nillable[index],
-                    used: all.count() > 0.0
-                        || name.is_some_and(|name| workload_names.attributes.contains(name)),
+                    used: all.count() > 0.0 || name.is_some_and(|name| workload_names.has_attribute(name)),
                     values: Arc::new(by_path.get(&(index, name)).map(ValueSummary::from).unwrap_or_default()),
                     column: None,
                     pinned: false,

@@ -10,8 +10,9 @@ use serde::Serialize;
 use super::overview::lossy_path;
 use crate::profile::widen::widen;
 use crate::profile::{PathId, Profile, Values};
-use crate::schema::{Content, Moment, Schema, TypeId, ValueType};
+use crate::schema::{Content, Schema, TypeId, ValueType};
 use crate::wording::some_of;
+use crate::xml::Moment;
 use crate::xml::Name;
 
 /// A message names this many, and counts the rest.

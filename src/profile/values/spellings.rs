@@ -1,7 +1,8 @@
 //! How many values each column type would reproduce exactly.
 
-use crate::schema::{FIRST_LONG, Moment, ValueType, read_number};
+use crate::schema::{FIRST_LONG, ValueType, read_number};
 use crate::sql::Numerals;
+use crate::xml::Moment;
 
 /// Below this share, too many rows would carry their spelling beside their value.
 const MOSTLY: f64 = 0.9;

@@ -107,8 +107,14 @@ fn derivations(
             }
         }
         _ => {
-            use Function::{Avg, Count, Max, Min, Sum};
-            let takes_sets = matches!(expr, Expr::Call(Avg | Count | Max | Min | Sum, _));
+            let takes_sets = expr.is_aggregate()
+                || matches!(
+                    expr,
+                    Expr::Call(Function::StringJoin, _)
+                        | Expr::Combine(..)
+                        | Expr::CompareNodes(..)
+                        | Expr::CompareDates(..)
+                );
             expr.for_each_child(&mut |part| derivations(part, !takes_sets, context, found));
         }
     }

@@ -32,6 +32,7 @@ impl StepTest {
             }
             NodeTest::AnyName => named,
             NodeTest::Namespace(namespace) => Self { namespace: Some(namespace.clone()), ..named },
+            NodeTest::LocalName(local) => Self { local: Some(local.clone()), ..named },
             NodeTest::Node => {
                 let leaves = vec![NodeKind::Text, NodeKind::Comment, NodeKind::Instruction];
                 Self { attributes: true, leaves, ..Self::containers() }

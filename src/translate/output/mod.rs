@@ -9,14 +9,14 @@ mod sequence;
 
 pub use fetch::{Fetch, RowShape, elements, export};
 pub use rows::{answer, cell};
-pub use sequence::Piece;
+pub use sequence::{Piece, joined_texts};
 
 use crate::plan::Plan;
 
 /// What the rows of a statement are.
 #[derive(Debug, Clone)]
 pub enum Answer {
-    /// One row with one number.
+    /// One row with one number. XQuery's `min`, `max` and `avg` of nothing have no row.
     Number,
     /// A value in each row.
     List(ValueKind),

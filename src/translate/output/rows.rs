@@ -16,16 +16,20 @@ use crate::{Error, Result};
 pub fn answer(planner: &Planner<'_>, request: &Request) -> Result<AnswerPlan> {
     use xpath::Function::{Avg, Count, Max, Min, Sum};
     let expr = &request.expr;
-    match (expr, planner.kind(expr)) {
+    match (expr.unmarked(), planner.kind(expr)) {
         (_, Kind::Nodes) => nodes(planner, request),
         _ if !request.columns.is_empty() => Err(Error::input("a query with columns must select nodes")),
         (_, Kind::Sequence) => sequence::plan(planner, expr, request.ordered),
         (xpath::Expr::Call(function @ (Count | Sum | Min | Max | Avg), _), _) => {
             let value = planner.number(expr, &Focus::TOP)?;
             let is_empty = value.is_constant();
-            let plan = if let Expr::Scalar(plan) = value { *plan } else { Plan::SingleRow.project([value]) };
+            let plan = match (value, planner.is_something(expr, &Focus::TOP)?) {
+                (Expr::Scalar(plan), Expr::Boolean(true)) => *plan,
+                (value, is_there) => Plan::SingleRow.filter(is_there.conjuncts()).project([value]),
+            };
             Ok(AnswerPlan { plan: plan.named([&*function.to_string()]), answer: Answer::Number, is_empty })
         }
+        _ if expr.may_be_nothing() => sequence::plan(planner, expr, request.ordered),
         _ => {
             let navigator = planner.navigator;
             let documents = Results {
@@ -127,6 +131,7 @@ fn nodes<'a>(planner: &Planner<'a>, Request { expr, columns, ordered, .. }: &Req
 pub fn cell<'a>(planner: &Planner<'a>, expr: &xpath::Expr, node: &Node<'a>) -> Result<Expr> {
     let (planner, focus) = (planner.at_site(expr), Focus::on(node));
     match planner.kind(expr) {
+        Kind::Text if expr.may_be_nothing() => planner.text(expr, &focus),
         Kind::Nodes => planner.text(expr, &focus),
         _ => value_as(&planner, value_kind(&planner, expr), expr, &focus),
     }

@@ -11,11 +11,11 @@ use super::{Answer, AnswerPlan, Fetch, ValueKind};
 use crate::Result;
 use crate::mapping::{ColumnId, NodeKind};
 use crate::plan::{Expr, Output, Plan};
-use crate::sql::Function;
+use crate::sql::{DatePart, Function};
 use crate::translate::navigator::split_by_kind;
 use crate::translate::nodes::{Branch, Node, Part, sorted};
 use crate::translate::planner::{Focus, Planner, Tuple, Tuples, never_null};
-use crate::translate::rules::subquery_flattening::Projection;
+use crate::translate::rules::subquery_flattening::{Projection, is_local};
 use crate::xpath::{self, ConstructorPart, Kind, OrderKey};
 
 /// A part of the query that gives items.
@@ -73,10 +73,7 @@ pub(super) fn plan(planner: &Planner<'_>, expr: &xpath::Expr, ordered: bool) -> 
         .copied()
         .filter(|first| kinds.iter().all(|kind| kind == first))
         .unwrap_or(ValueKind::Text);
-    let (pieces, rows, has_duplicates, has_order_by) = Default::default();
-    let columns = [0, LAST_COLUMN].map(|at| (at, SortColumn::default())).into();
-    let mut sequence = Sequence { planner, kind, columns, pieces, rows, has_duplicates, has_order_by };
-    sequence.add_expr(expr, Tuples::start(&Focus::TOP), 0, None)?;
+    let sequence = Sequence::of(planner, expr, &Focus::TOP, kind)?;
     let is_markup = |rows: &ItemRows<'_>| match &rows.item {
         Item::Constructed => true,
         Item::Atom(_) => false,
@@ -92,7 +89,43 @@ pub(super) fn plan(planner: &Planner<'_>, expr: &xpath::Expr, ordered: bool) -> 
     })
 }
 
-impl<'a> Sequence<'_, 'a> {
+/// The texts of the items joined into one, after `change` has been made to each. NULL if there is no item.
+pub fn joined_texts<'a>(
+    planner: &Planner<'a>,
+    items: &xpath::Expr,
+    focus: &Focus<'a>,
+    change: &dyn Fn(Expr) -> Expr,
+) -> Result<Expr> {
+    let values = xpath::Expr::Call(xpath::Function::Data, vec![items.clone()]);
+    let items = if items.kind() == Kind::Nodes { &values } else { items };
+    let (sequence, state) = (Sequence::of(planner, items, focus, ValueKind::Text)?, planner.navigator.state);
+    if sequence.rows.is_empty() {
+        return Ok(Expr::Null);
+    }
+    let (mut rows, keys) = sequence.union(&["value"], &|rows| vec![change(sequence.value(&rows.item))]);
+    let (keys, descending): (Vec<Expr>, Vec<bool>) = keys.into_iter().unzip();
+    rows.columns.extend(
+        (1..).zip(keys).map(|(at, value)| Output { value, heading: format!("xml_order_{at}").into() }),
+    );
+    // SQL can sort by the columns of an enclosing query only once a subquery has selected them.
+    if !rows.columns[1..].iter().all(|key| is_local(&rows.input, &key.value)) {
+        rows = Projection::of_subquery(state, rows.into_plan());
+    }
+    let keys = rows.columns[1..].iter().zip(&descending);
+    let sorted = keys.fold(rows.input, |plan, (key, &down)| plan.sort(key.value.clone(), down));
+    let Projection { input, columns } = Projection::of_subquery(state, sorted.project(rows.columns));
+    let arguments = columns.into_iter().map(|column| column.value).collect();
+    Ok(input.aggregate(Vec::new(), Expr::Call(Function::JoinSorted { descending }, arguments)).scalar())
+}
+
+impl<'p, 'a> Sequence<'p, 'a> {
+    fn of(planner: &'p Planner<'a>, expr: &xpath::Expr, focus: &Focus<'a>, kind: ValueKind) -> Result<Self> {
+        let (pieces, rows, has_duplicates, has_order_by) = Default::default();
+        let columns = [0, LAST_COLUMN].map(|at| (at, SortColumn::default())).into();
+        let mut sequence = Self { planner, kind, columns, pieces, rows, has_duplicates, has_order_by };
+        sequence.add_expr(expr, Tuples::start(focus), 0, None).map(|()| sequence)
+    }
+
     /// Adds the rows of `expr`. The sort column `level` tells them from those of its neighbours.
     fn add_expr(
         &mut self,
@@ -157,7 +190,9 @@ impl<'a> Sequence<'_, 'a> {
                     self.add(tuple.with("", branch.clone()), piece, Item::Node(branch.node))
                 });
             }
-            None => value_as(&planner.with_variables(&tuple.bound), self.kind, item, &tuple.focus)?,
+            None => {
+                value_as(&planner.with_variables(&tuple.bound), self.kind, item.unmarked(), &tuple.focus)?
+            }
         };
         self.add(tuple, piece, Item::Atom(value))
     }
@@ -186,18 +221,24 @@ impl<'a> Sequence<'_, 'a> {
     /// Engines differ in where they sort NULL, so a column of its own says whether the key is empty.
     fn order_by(&mut self, key: &OrderKey, tuples: &mut Tuples<'a>) -> Result<()> {
         let (planner, kind) = (self.planner, self.planner.kind(&key.value));
-        let sort =
-            SortColumn { is_text: matches!(kind, Kind::Nodes | Kind::Text), descending: key.descending };
+        let date_type = key.value.date_type();
+        let sort = SortColumn {
+            is_text: matches!(kind, Kind::Nodes | Kind::Text) && date_type.is_none(),
+            descending: key.descending,
+        };
         let (emptiness, column) = (self.column(SortColumn { is_text: false, ..sort }), self.column(sort));
         self.has_order_by = true;
         for tuple in &mut tuples.all {
             let planner = planner.with_variables(&tuple.bound);
-            let value = match sort.is_text {
-                true => planner.text(&key.value, &tuple.focus)?,
+            let value = match (date_type, sort.is_text) {
+                (Some(date_type), _) => {
+                    planner.date_part(date_type, DatePart::Instant, &key.value, &tuple.focus)?
+                }
+                (_, true) => planner.text(&key.value, &tuple.focus)?,
                 // Only some designs have more digits than a double, and all must give the same order.
-                false => planner.number(&key.value, &tuple.focus)?.to_double(),
+                (_, false) => planner.number(&key.value, &tuple.focus)?.to_double(),
             };
-            if matches!(kind, Kind::Nodes | Kind::Number) {
+            if matches!(kind, Kind::Nodes | Kind::Number) || key.value.may_be_nothing() {
                 let place = Expr::Integer(if key.empty_greatest { 1 } else { -1 });
                 tuple.keys.insert(emptiness, Expr::when(value.clone().is_null(), place, Expr::Integer(0)));
             }

@@ -1,11 +1,12 @@
-//! One value from a node set: that of its first node, its size, its sum.
+//! One value from a node set: that of its first node, its size, its sum, its joined text.
 
 use super::positions::Pick;
-use super::{Focus, Planner};
+use super::{Focus, Planner, never_null};
 use crate::Result;
 use crate::plan::{Expr, Plan};
 use crate::sql::Function;
 use crate::translate::nodes::{Branch, Node, NodeKey, NodeSet};
+use crate::translate::output::joined_texts;
 use crate::translate::rules::subquery_flattening::{Projection, aggregate};
 use crate::xpath::{self, Axis, Start, Step};
 
@@ -88,6 +89,27 @@ impl<'a> Planner<'a> {
         }
         let numbers = each_once(&branches, has_duplicates, &|node| self.number_of(node));
         aggregate(self.navigator.state, numbers, |number| Expr::Call(function, vec![number])).scalar()
+    }
+
+    /// `string-join()`. Each text gets the separator before it, and the first one is then cut off.
+    pub(super) fn string_join(
+        &self,
+        items: &xpath::Expr,
+        separator: Option<&xpath::Expr>,
+        focus: &Focus<'a>,
+    ) -> Result<Expr> {
+        let separator =
+            separator.map_or(Ok(Expr::text("")), |text| self.text(text, focus).map(never_null))?;
+        let length = match &separator {
+            Expr::Text(text) => Expr::Integer(text.chars().count() as i64),
+            other => Expr::strict(Function::Length, [other.clone()]),
+        };
+        let is_plain = length == Expr::Integer(0);
+        let piece =
+            |text| if is_plain { text } else { Expr::strict(Function::Concat, [separator.clone(), text]) };
+        let all = self.counted(joined_texts(self, items, focus, &piece)?)?;
+        let rest = [all.clone(), length.plus(Expr::Integer(1)), Expr::Number(f64::INFINITY)];
+        Ok(if is_plain { all } else { Expr::strict(Function::Slice, rest) })
     }
 }
 

@@ -238,7 +238,7 @@ pub(super) fn numbers(comparison: Comparison, left: Expr, right: Expr) -> Expr {
     }
 }
 
-fn operator(comparison: Comparison) -> Operator {
+pub(super) fn operator(comparison: Comparison) -> Operator {
     match comparison {
         Comparison::Equal => Operator::Equal,
         Comparison::NotEqual => Operator::NotEqual,

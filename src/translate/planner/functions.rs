@@ -22,12 +22,21 @@ impl<'a> Planner<'a> {
         match (expr, self.kind(expr)) {
             (xpath::Expr::Or(parts), _) => self.any_of(parts, focus),
             (xpath::Expr::And(parts), _) => Ok(Expr::all(all(parts)?)),
-            (xpath::Expr::Compare(comparison, left, right), _) => {
-                self.compare(*comparison, left, right, focus)
+            (xpath::Expr::Compare(comparison, left, right), _) => Ok(Expr::all([
+                self.are_comparable(*comparison, [left, right], focus)?,
+                self.compare(*comparison, left, right, focus)?,
+            ])),
+            (xpath::Expr::Collate(comparison, left, right), _) => Ok(Expr::all([
+                self.are_comparable(*comparison, [left, right], focus)?,
+                self.collate(*comparison, left, right, focus)?,
+            ])),
+            (xpath::Expr::CompareNodes(comparison, left, right), _) => {
+                self.compare_nodes(*comparison, left, right, focus)
             }
-            (xpath::Expr::Collate(comparison, left, right), _) => {
-                self.collate(*comparison, left, right, focus)
+            (xpath::Expr::CompareDates(date_type, comparison, left, right), _) => {
+                self.compare_dates(*date_type, *comparison, [left, right], focus)
             }
+            (xpath::Expr::Optional(inner), _) => self.condition(inner, focus),
             (xpath::Expr::If(parts), Kind::Boolean) => self.if_then_else(parts, focus, Self::condition),
             (_, Kind::Nodes) => match self.derived_value(expr, focus) {
                 Some(column) => Ok(column.not_null()),
@@ -68,6 +77,10 @@ impl<'a> Planner<'a> {
             }
             (xpath::Expr::Variable(name), Kind::Number) => self.parameter(name),
             (xpath::Expr::If(parts), Kind::Number) => self.if_then_else(parts, focus, Self::number),
+            (xpath::Expr::Optional(inner), Kind::Number) => number(inner),
+            (xpath::Expr::Date(date_type, part, value), Kind::Number) => {
+                self.date_part(*date_type, *part, value, focus)
+            }
             (xpath::Expr::Negate(inner), _) => Ok(match number(inner)? {
                 Expr::Number(number) if number != 0.0 => Expr::Number(-number),
                 other => Expr::strict(sql::Function::Negate, [other]),
@@ -82,7 +95,8 @@ impl<'a> Planner<'a> {
             }
             (_, Kind::Nodes) => self.first(expr, focus, true, &|node| self.number_of(node)),
             (_, Kind::Boolean) => {
-                Ok(Expr::when(self.condition(expr, focus)?, Expr::Integer(1), Expr::Integer(0)))
+                let truth = Expr::when(self.condition(expr, focus)?, Expr::Integer(1), Expr::Integer(0));
+                Ok(Expr::when(self.is_something(expr, focus)?, truth, Expr::Null))
             }
             (xpath::Expr::Call(function, arguments), Kind::Number) => {
                 self.number_call(*function, arguments, focus)
@@ -92,6 +106,15 @@ impl<'a> Planner<'a> {
     }
 
     pub fn text(&self, expr: &xpath::Expr, focus: &Focus<'a>) -> Result<Expr> {
+        if expr.is_optional_value() {
+            self.optional_text(expr, focus)
+        } else {
+            self.text_of_something(expr, focus)
+        }
+    }
+
+    /// The text of `expr`, if that is not nothing.
+    pub(super) fn text_of_something(&self, expr: &xpath::Expr, focus: &Focus<'a>) -> Result<Expr> {
         match (expr, self.kind(expr)) {
             (xpath::Expr::Literal(text), _) => Ok(Expr::text(text)),
             (xpath::Expr::Variable(name), Kind::Text) => self.parameter(name),
@@ -144,6 +167,7 @@ impl<'a> Planner<'a> {
             Function::Max => aggregate(self, sql::Function::Greatest),
             Function::Avg => aggregate(self, sql::Function::Mean),
             Function::Number => self.number(first, focus),
+            Function::Decimal => self.decimal(first, focus),
             Function::StringLength => Ok(Expr::coalesce([
                 Expr::strict(sql::Function::Length, [self.text(first, focus)?]),
                 Expr::Integer(0),
@@ -163,6 +187,9 @@ impl<'a> Planner<'a> {
         let changed = |function| Ok(Expr::strict(function, [self.text(first, focus)?]));
         match function {
             Function::String => self.text(first, focus),
+            Function::StringJoin => self.string_join(first, arguments.get(1), focus),
+            Function::Earliest => self.extreme_date(sql::Function::First, first, focus),
+            Function::Latest => self.extreme_date(sql::Function::Last, first, focus),
             Function::LocalName => self.first(first, focus, false, &Node::local_name),
             Function::NamespaceUri => self.first(first, focus, false, &Node::namespace),
             Function::Name => self.first(first, focus, false, &|node| self.navigator.qualified_name(node)),
@@ -244,7 +271,7 @@ pub(super) fn context() -> xpath::Expr {
     xpath::Expr::Path(xpath::Path { start: xpath::Start::Context, steps: Vec::new() })
 }
 
-fn arithmetic(operator: Arithmetic, left: Expr, right: Expr) -> Expr {
+pub(super) fn arithmetic(operator: Arithmetic, left: Expr, right: Expr) -> Expr {
     let (function, compute): (_, fn(f64, f64) -> f64) = match operator {
         Arithmetic::Add => (sql::Function::Add, |a, b| a + b),
         Arithmetic::Subtract => (sql::Function::Subtract, |a, b| a - b),

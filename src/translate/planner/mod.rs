@@ -9,6 +9,8 @@ mod dates;
 mod derived;
 mod functions;
 mod identity;
+mod node_operators;
+mod nothing;
 mod numbers;
 mod path;
 mod positions;

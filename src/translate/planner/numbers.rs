@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::compare::numbers;
-use super::functions::{context, without_nil};
+use super::functions::{arithmetic, context, without_nil};
 use super::{Focus, Planner};
 use crate::Result;
 use crate::mapping::{ColumnId, NodeKind, NodeName};
@@ -16,7 +16,7 @@ use crate::plan::Expr;
 use crate::schema::{FIRST_LONG, ValueType, long_integer, without_zero_fraction, xpath_number};
 use crate::sql::{Function, Numerals};
 use crate::translate::nodes::{Node, Part};
-use crate::xpath::{self, Comparison, Kind};
+use crate::xpath::{self, Arithmetic, Comparison, Kind};
 
 /// A whole number that a double would round.
 pub(super) enum Long {
@@ -55,6 +55,32 @@ impl<'a> Planner<'a> {
         Expr::strict(Function::ToNumber(self.navigator.layout.numerals(name)), [text])
     }
 
+    /// `xs:decimal()`. A sum or product is rounded to the 15 digits that doubles get right, so 0.1 + 0.2 is 0.3.
+    pub(super) fn decimal(&self, expr: &xpath::Expr, focus: &Focus<'a>) -> Result<Expr> {
+        use Arithmetic::{Add, Multiply, Subtract};
+        let number = self.number(expr, focus)?;
+        Ok(match expr.unmarked() {
+            xpath::Expr::Arithmetic(Add | Subtract | Multiply, ..) => {
+                Expr::strict(Function::RoundDecimal, [number, self.magnitude(expr, focus)?])
+            }
+            _ => number,
+        })
+    }
+
+    /// What `expr` would be if no terms cancelled. Its rounding error is in proportion to that.
+    fn magnitude(&self, expr: &xpath::Expr, focus: &Focus<'a>) -> Result<Expr> {
+        use Arithmetic::{Add, Multiply, Subtract};
+        Ok(match expr.unmarked() {
+            xpath::Expr::Arithmetic(operator @ (Add | Subtract | Multiply), left, right) => arithmetic(
+                if *operator == Multiply { Multiply } else { Add },
+                self.magnitude(left, focus)?,
+                self.magnitude(right, focus)?,
+            ),
+            xpath::Expr::Number(number) => Expr::Number(number.abs()),
+            other => Expr::strict(Function::Absolute, [self.number(other, focus)?]),
+        })
+    }
+
     /// The value of `expr`, if it is a constant that may be a long number.
     pub(super) fn long_constant(&self, expr: &xpath::Expr) -> Result<Option<Long>> {
         Ok(match expr {
@@ -67,7 +93,9 @@ impl<'a> Planner<'a> {
                     ),
                 }))
             }
-            xpath::Expr::Call(xpath::Function::Number, arguments) if arguments.len() == 1 => {
+            xpath::Expr::Call(xpath::Function::Number | xpath::Function::Decimal, arguments)
+                if arguments.len() == 1 =>
+            {
                 self.long_constant(&arguments[0])?
             }
             _ => numeral(expr).and_then(|numeral| Long::read(&numeral)),
@@ -115,8 +143,8 @@ impl<'a> Planner<'a> {
                 .map(Expr::negated));
         }
         let compare = |expr: &xpath::Expr| self.compare_value_with_long(comparison, expr, long, focus);
-        Ok(match (expr, self.kind(expr)) {
-            (xpath::Expr::Call(xpath::Function::Number, arguments), _) => {
+        Ok(match (expr.unmarked(), self.kind(expr)) {
+            (xpath::Expr::Call(xpath::Function::Number | xpath::Function::Decimal, arguments), _) => {
                 compare(arguments.first().unwrap_or(&context()))?
             }
             (xpath::Expr::If(parts), Kind::Number) => {
@@ -157,7 +185,8 @@ impl<'a> Planner<'a> {
             xpath::Expr::Number(_) | xpath::Expr::Call(Count | Last | Position | StringLength, _) => true,
             xpath::Expr::Literal(text) => xpath_number(text).is_none_or(|number| number.abs() < FIRST_LONG),
             xpath::Expr::Variable(name) => !self.parameter_type(name).is_long,
-            xpath::Expr::Negate(inner) => self.is_short(inner),
+            xpath::Expr::Date(..) => true,
+            xpath::Expr::Negate(inner) | xpath::Expr::Optional(inner) => self.is_short(inner),
             xpath::Expr::Arithmetic(_, left, right) => self.is_short(left) && self.is_short(right),
             other => self.kind(other) == Kind::Boolean,
         }
@@ -223,7 +252,9 @@ fn compare_huge(comparison: Comparison, number: Expr, text: Expr, value: f64, di
 fn numeral(expr: &xpath::Expr) -> Option<String> {
     match expr {
         xpath::Expr::Literal(text) => Some(text.trim_ascii().into()),
-        xpath::Expr::Call(xpath::Function::Number, arguments) => numeral(arguments.first()?),
+        xpath::Expr::Call(xpath::Function::Number | xpath::Function::Decimal, arguments) => {
+            numeral(arguments.first()?)
+        }
         xpath::Expr::Negate(inner) => numeral(inner).map(|text| format!("-{text}")),
         _ => None,
     }

@@ -33,6 +33,7 @@ impl<'a> Planner<'a> {
             xpath::Expr::Union(parts) => {
                 Ok(self.union(parts.iter().map(|part| self.nodes(part, focus)).collect::<Result<_>>()?))
             }
+            xpath::Expr::Combine(operator, left, right) => self.combine(*operator, left, right, focus),
             xpath::Expr::Call(Function::Id, arguments) => self.elements_by_id(&arguments[0], focus),
             xpath::Expr::Call(Function::DistinctValues, arguments) => {
                 self.distinct_values(&arguments[0], focus, false)

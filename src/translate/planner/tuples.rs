@@ -119,17 +119,26 @@ impl<'a> Planner<'a> {
 
     /// A tuple for each item that `item` gives, which is no sequence. If that is a node, it is bound last.
     pub fn each_item(&self, item: &xpath::Expr, tuples: Tuples<'a>) -> Result<Tuples<'a>> {
-        use xpath::Function::{Avg, Count, Id, Max, Min, Sum};
+        use xpath::Function::Id;
         let mut reads_nodes = false;
         item.walk(&mut |part| reads_nodes |= matches!(part, xpath::Expr::Path(_) | xpath::Expr::Call(Id, _)));
-        Ok(match item {
+        let mut tuples = match item {
             _ if self.kind(item) == Kind::Nodes => {
-                self.bind("", tuples, &|planner, focus| planner.nodes(item, focus))?
+                return self.bind("", tuples, &|planner, focus| planner.nodes(item, focus));
             }
-            xpath::Expr::Element(_) | xpath::Expr::Call(Count | Sum | Min | Max | Avg, _) => tuples,
-            _ if reads_nodes => self.in_documents(tuples),
+            xpath::Expr::Element(_) => tuples,
+            _ if reads_nodes && !item.is_aggregate() => self.in_documents(tuples),
             _ => tuples,
-        })
+        };
+        for mut tuple in std::mem::take(&mut tuples.all) {
+            let is_there =
+                self.counted(self.with_variables(&tuple.bound).is_something(item, &tuple.focus)?)?;
+            if !is_there.is_false() {
+                tuple.rows.conditions.extend(is_there.conjuncts());
+                tuples.all.push(tuple);
+            }
+        }
+        Ok(tuples)
     }
 
     /// A sequence of stored nodes as a set.
@@ -188,7 +197,7 @@ impl<'a> Planner<'a> {
     }
 
     /// Blocks that together have one row for each item, with its `value`.
-    fn item_rows(
+    pub(super) fn item_rows(
         &self,
         sequence: &xpath::Expr,
         focus: &Focus<'a>,

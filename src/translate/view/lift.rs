@@ -10,7 +10,9 @@ use super::keyed::{Filter, KeyedView, Output, Test, ViewColumn, from_variable, i
 use crate::mapping::Namer;
 use crate::translate::{Request, ValueKind};
 use crate::workload::ParameterType;
-use crate::xpath::{Arithmetic, Axis, Clause, Comparison, Expr, Function, Kind, NodeTest, Path, Start, Step};
+use crate::xpath::{
+    Arithmetic, Axis, Clause, Comparison, Expr, Function, Kind, NodeTest, Path, Start, Step, is_false_for_nan,
+};
 
 impl KeyedView {
     /// `None` unless the query is a path or an aggregate of one, and its parameters are in predicates of the forms that
@@ -27,6 +29,9 @@ impl KeyedView {
         // A long key is compared by its digits, which a column of doubles lacks.
         let has_long_key = request.parameters.values().any(|parameter| parameter.is_long);
         if has_long_key || request.columns.iter().any(|(_, column)| has_parameters(column)) {
+            return None;
+        }
+        if depends_on_nothing(nodes) {
             return None;
         }
         let selects_elements = selects_elements(path)?;
@@ -486,12 +491,29 @@ impl Lifter<'_> {
     }
 }
 
+/// Whether a part with parameters must tell nothing from NaN or from empty text, which a view's column cannot.
+fn depends_on_nothing(expr: &Expr) -> bool {
+    let mut found = false;
+    expr.walk(&mut |part| {
+        let takes_nan = matches!(part, Expr::Compare(comparison, left, right) if is_false_for_nan(*comparison, left, right));
+        let mut has_optional = false;
+        part.for_each_child(&mut |operand| {
+            has_optional |= operand.is_optional_value() && !(takes_nan && operand.kind() == Kind::Number)
+        });
+        found |= has_optional && has_parameters(part);
+    });
+    found
+}
+
 /// Whether the path selects elements, or else values. `None` if its nodes may be of both kinds or share their ids.
 fn selects_elements(path: &Path) -> Option<bool> {
     match path.steps.iter().rfind(|step| !matches!(step, Step::Axis { axis: Axis::Itself, .. }))? {
         Step::Axis { axis: Axis::Attribute, test: NodeTest::Name(_), .. } => Some(false),
         Step::Axis { axis: Axis::Attribute, .. } | Step::Group { .. } => None,
-        Step::Axis { test: NodeTest::Name(_) | NodeTest::AnyName | NodeTest::Namespace(_), .. } => Some(true),
+        Step::Axis {
+            test: NodeTest::Name(_) | NodeTest::AnyName | NodeTest::Namespace(_) | NodeTest::LocalName(_),
+            ..
+        } => Some(true),
         Step::Axis { test: NodeTest::Text, .. } => Some(false),
         Step::Axis { .. } => None,
     }

@@ -2,6 +2,7 @@
 
 mod advising;
 mod folder;
+mod language;
 mod logging;
 mod profiling;
 mod strategies;

@@ -68,6 +68,7 @@ fn a_comparison_of_dates_as_numbers_is_warned_of() {
     }
     // Both remedies work, and neither is warned of.
     for query in [
+        "//e[@day >= xs:date('2024-01-01')]/@n",
         "for $e in //e where $e/@day >= '2024-01-01' return string($e/@n)",
         "//e[translate(@day, '-', '') >= 20240101]/@n",
         "//e[@day = '2024-05-01']/@n",

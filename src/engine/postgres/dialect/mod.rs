@@ -5,6 +5,7 @@
 
 mod blocks;
 mod comparisons;
+mod dates;
 mod definitions;
 mod parsing;
 mod templates;

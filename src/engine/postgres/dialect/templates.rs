@@ -7,7 +7,7 @@
 use std::borrow::Cow;
 
 use super::types::{LARGEST_WHOLE, SqlType};
-use super::{definitions, parsing, trigrams};
+use super::{dates, definitions, parsing, trigrams};
 use crate::sql::views::path_above_template;
 use crate::sql::{ColumnType, Function, Numerals, row_number_template};
 
@@ -59,10 +59,11 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         Spell(ColumnType::LocalTimestamp) => "to_char({0}, 'YYYY-MM-DD\"T\"HH24:MI:SS')",
         Spell(_) => "{0}::text",
         ReadDay(0) => return format!("CASE WHEN {{0}} ~ '^{DAY}'\n  THEN {DATE} END").into(),
-        ReadDay(days) => {
+        ReadDay(days) | DayNear(days) => {
             let sign = if *days < 0 { '-' } else { '+' };
             return format!("CASE WHEN {{0}} ~ '^{DAY}'\n  THEN {DATE} {sign} {} END", days.unsigned_abs()).into();
         }
+        Date(date_type, part) => return dates::template(*date_type, *part).into(),
         Unindexed => "({0} + 0)",
         ReadLong => {
             "CASE WHEN {0} ~ '^-?[0-9]{1,19}$' THEN CASE WHEN abs({0}::numeric) <= 9223372036854775807 THEN {0}::bigint END END"
@@ -107,6 +108,12 @@ pub fn template(function: &Function) -> Cow<'static, str> {
              ('x' || encode(float8send(abs({1})), 'hex'))::bit(64)::bigint AS b OFFSET 0) AS xml_bits) AS xml_parts) END"
         }
         Negate => "- {0}",
+        Absolute => "abs({0})",
+        RoundDecimal => {
+            "CASE WHEN abs({1}) BETWEEN 1e-7 AND 1e14\n  \
+             THEN floor({0} * power(10, 14 - floor(log10(abs({1})))) + 0.5) / power(10, 14 - floor(log10(abs({1}))))\n  \
+             ELSE {0} END"
+        }
         Floor => "floor({0})",
         Ceiling => "ceil({0})",
         Round => "CASE WHEN {0} - floor({0}) >= 0.5 THEN ceil({0}) ELSE floor({0}) END",
@@ -149,6 +156,12 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         First => "min({0})",
         Last => "max({0})",
         Join => "string_agg({0}, '' ORDER BY {1})",
+        JoinSorted { descending } => {
+            let key = |(index, &down): (usize, &bool)| format!("{{{index}}}{}", if down { " DESC" } else { "" });
+            let keys: Vec<String> = (1..).zip(descending).map(key).collect();
+            let order = if keys.is_empty() { "" } else { " ORDER BY " };
+            return format!("string_agg({{0}}, ''{order}{})", keys.join(", ")).into();
+        }
         RowNumber { descending: false } => "row_number() OVER (PARTITION BY {0} ORDER BY {1})",
         RowNumber { descending: true } => "row_number() OVER (PARTITION BY {0} ORDER BY {1} DESC)",
         GroupSize => "count(*) OVER (PARTITION BY {0})",

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::types::{SqlType, from_template, in_code_order};
-use crate::sql::{Alias, ColumnType, Expr, Function, Join, Origin, Query, Select};
+use crate::sql::{Alias, ColumnType, DatePart, Expr, Function, Join, Origin, Query, Select};
 
 pub fn typed(query: &Query) -> Query {
     let mut query = query.clone();
@@ -160,8 +160,8 @@ impl Typing {
             | Ordinal { .. }
             | GroupSize => (0..0, SqlType::Whole),
             Truth | Contains | ContainsIndexed { .. } | StartsWith | EndsWith => (0..0, SqlType::Boolean),
-            Add | Subtract | Multiply | Divide | Modulo => (0..2, SqlType::Double),
-            ToDouble | Negate | Floor | Ceiling | Round | Sum | Least | Greatest | Mean => {
+            Add | Subtract | Multiply | Divide | Modulo | RoundDecimal => (0..2, SqlType::Double),
+            ToDouble | Negate | Absolute | Floor | Ceiling | Round | Sum | Least | Greatest | Mean => {
                 (0..1, SqlType::Double)
             }
             ToText => (0..1, SqlType::Text),
@@ -169,12 +169,28 @@ impl Typing {
             ToNumber(_) => (0..0, SqlType::Double),
             ToExactNumber(_) => (0..0, SqlType::Decimal),
             ReadLong | Unindexed | IntegerColumn => (0..0, SqlType::Whole),
-            ReadDay(_) => (0..0, SqlType::Date),
+            ReadDay(_) | DayNear(_) => (0..0, SqlType::Date),
+            Date(_, DatePart::Text | DatePart::Sortable | DatePart::Zone) => (0..0, SqlType::Text),
+            Date(_, DatePart::Seconds) => (0..0, SqlType::Double),
+            Date(..) => (0..0, SqlType::Whole),
             Read(column_type) | Parse(column_type, _) | Cast(column_type) => {
                 (0..0, SqlType::of_column(*column_type))
             }
-            Spell(_) | Concat | Before | After | NormalizeSpace | Translate | LowerAscii | LowerCase
-            | UpperCase | Inflate | CodePoints | Join | NullIf | PathAbove(_) => (0..0, SqlType::Text),
+            Spell(_)
+            | Concat
+            | Before
+            | After
+            | NormalizeSpace
+            | Translate
+            | LowerAscii
+            | LowerCase
+            | UpperCase
+            | Inflate
+            | CodePoints
+            | Join
+            | JoinSorted { .. }
+            | NullIf
+            | PathAbove(_) => (0..0, SqlType::Text),
         };
         // Some operands can neither overflow nor make NaN, and need no guard.
         let is_modest = |index: usize| {
@@ -193,7 +209,7 @@ impl Typing {
             let wanted = match function {
                 _ if doubles.contains(&index) => (found != SqlType::Double).then_some(SqlType::Double),
                 // The cast of a bare literal is made while parsing, before any guard.
-                ToNumber(_) | ToExactNumber(_) | Read(_) | ReadLong | ReadDay(_) => {
+                ToNumber(_) | ToExactNumber(_) | Read(_) | ReadLong | ReadDay(_) | DayNear(_) | Date(..) => {
                     matches!(argument, Expr::Text(_) | Expr::Null).then_some(SqlType::Text)
                 }
                 _ if found != SqlType::Null => None,

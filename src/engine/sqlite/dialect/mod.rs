@@ -2,6 +2,7 @@
 //!
 //! Parts of a SQL tree go in, and text comes out. Read this file first, then `templates.rs`.
 
+mod dates;
 mod numbers;
 mod templates;
 mod trigrams;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{numbers, trigrams};
+use super::{dates, numbers, trigrams};
 use crate::sql::views::path_above_template;
 use crate::sql::{ColumnType, Function, row_number_template};
 
@@ -52,6 +52,8 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
         Spell(ColumnType::Boolean) => "CASE {0} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END",
         Unindexed => "+{0}",
         Spell(_) | Read(_) | ReadLong | ReadDay(_) | StoredNumber | Untyped => "{0}",
+        DayNear(days) => return dates::day_near(*days).into(),
+        Date(date_type, part) => return dates::template(*date_type, *part).into(),
         Parse(ColumnType::Integer, numerals) => return numbers::to_number(*numerals, "NUMERIC").into(),
         Parse(ColumnType::Decimal(_), numerals) => return numbers::to_number(*numerals, "REAL").into(),
         Parse(ColumnType::Boolean, _) => {
@@ -76,6 +78,12 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
         Divide => "CASE WHEN {1} = 0 THEN {0} * 9e999 * (1 - atan2(0, {1})) ELSE CAST({0} AS REAL) / {1} END",
         Modulo => "mod({0}, {1})",
         Negate => "-1.0 * {0}",
+        Absolute => "abs(CAST({0} AS REAL))",
+        RoundDecimal => {
+            "CASE WHEN abs({1}) BETWEEN 1e-7 AND 1e14\n  \
+             THEN floor({0} * power(10, 14 - floor(log10(abs({1})))) + 0.5) / power(10, 14 - floor(log10(abs({1}))))\n  \
+             ELSE {0} END"
+        }
         Floor => "floor({0})",
         Ceiling => "ceil({0})",
         Round => "CASE WHEN {0} - floor({0}) >= 0.5 THEN ceil({0}) ELSE floor({0}) END",
@@ -115,7 +123,7 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
         Mean => "CASE WHEN count({0}) = count(*) THEN avg({0}) END",
         First => "min({0})",
         Last => "max({0})",
-        Join => "group_concat({0}, '')",
+        Join | JoinSorted { .. } => "group_concat({0}, '')",
         RowNumber { descending: false } => "row_number() OVER (PARTITION BY {0} ORDER BY {1})",
         RowNumber { descending: true } => "row_number() OVER (PARTITION BY {0} ORDER BY {1} DESC)",
         GroupSize => "count(*) OVER (PARTITION BY {0})",

@@ -43,6 +43,16 @@ impl Moment {
     pub fn microseconds(self) -> Option<i64> {
         Some(i64::from(self.day?) * DAY + self.time? - self.zone.unwrap_or(0) * MINUTE)
     }
+
+    /// The same, where a date counts from its start.
+    pub fn instant(self) -> Option<i64> {
+        Self { time: self.time.or(Some(0)), ..self }.microseconds()
+    }
+
+    /// The start of its day, in its own zone. 24:00:00 is in the next day.
+    pub fn start_of_day(self) -> Self {
+        Self { time: self.time.map(|time| time - time % DAY), ..self }
+    }
 }
 
 fn digits(text: &str) -> Option<i64> {
