@@ -44,7 +44,8 @@ impl Oracle<'_> {
                 each_document().flat_map(|focus| self.sequence(self.chosen(parts, focus), focus)).collect()
             }
             _ if expr.kind() == Kind::Nodes => {
-                let atom = |node| Item::Atom(Value::Text(self.forest.string(node)));
+                // The value keeps its node, whose name decides which spellings are numbers.
+                let atom = |node| Item::Atom(Value::Nodes(vec![node]));
                 let item = |node| if expr.is_atomized() { atom(node) } else { Item::Node(node) };
                 self.in_fixed_order(expr, focus).into_iter().map(item).collect()
             }
