@@ -91,7 +91,9 @@ impl Database {
     pub fn warnings(&self, query: &Query) -> Result<Vec<Notice>> {
         let call = query.call.clone();
         self.read(move |store| {
-            store.with_prepared(&call, |store, query| Ok(call.warnings(store.design(), query)))
+            store.with_prepared(&call, |store, query| {
+                Ok([call.warnings(store.design(), query), store.document_warnings(query)?].concat())
+            })
         })
     }
 
@@ -103,7 +105,7 @@ impl Database {
         self.read(move |store| {
             let call = call.with_typical_values(store.design());
             let prepared = store.prepare_call(&call)?;
-            Ok(Sql::new(store.design(), &call, &prepared))
+            Sql::on_database(store, &call, &prepared)
         })
     }
 
@@ -115,7 +117,7 @@ impl Database {
             let prepared = store.prepare_call(&call)?;
             let plan = store.explain(&prepared)?;
             let logical = logical_plan(&store.design().layout, &prepared.request, &prepared.forms)?;
-            Ok(Explanation::new(Sql::new(store.design(), &call, &prepared), &prepared, &logical, plan))
+            Ok(Explanation::new(Sql::on_database(store, &call, &prepared)?, &prepared, &logical, plan))
         })
     }
 

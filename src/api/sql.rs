@@ -3,10 +3,11 @@
 use std::fmt;
 
 use super::Parameter;
+use crate::Result;
 use crate::error::Notice;
 use crate::plan::Plan;
 use crate::report::{Choice, printable};
-use crate::store::{Design, Prepared, QueryCall};
+use crate::store::{Design, Prepared, QueryCall, Store};
 use crate::translate::{Answer, Forms, UNPACKED};
 
 /// A query as one statement, which a stock client of the design's engine can run.
@@ -44,6 +45,13 @@ pub struct Explanation {
 }
 
 impl Sql {
+    /// With the warnings that the documents of a database give, too.
+    pub(super) fn on_database(store: &mut Store, call: &QueryCall, query: &Prepared) -> Result<Self> {
+        let mut sql = Self::new(store.design(), call, query);
+        sql.warnings.extend(store.document_warnings(query)?);
+        Ok(sql)
+    }
+
     pub(super) fn new(design: &Design, call: &QueryCall, query: &Prepared) -> Self {
         let mut warnings = call.warnings(design, query);
         if query.translation.unpacks {

@@ -16,6 +16,8 @@ use crate::xpath::{Axis, Comparison, Expr, Function, Kind, NodeTest, Path, Start
 pub fn may_answer(structure: &Structure, query: &Expr) -> bool {
     let mut matcher = Matcher::new(structure);
     match query.unmarked() {
+        // One structure tells nothing of what the query finds in other documents.
+        _ if query.crosses_documents() => true,
         Expr::Call(
             Function::Count | Function::Sum | Function::Min | Function::Max | Function::Avg,
             nodes,

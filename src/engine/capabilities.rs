@@ -36,6 +36,8 @@ pub struct Capabilities {
     /// It expects a join by document order to keep a row or two. It then runs that join first, and repeats the rest of
     /// the query for each row, unless a materialised CTE prevents it.
     pub underestimates_range_joins: bool,
+    /// It can join by hashing, for which it needs a plain equality.
+    pub has_hash_joins: bool,
     /// It has no statistics for a range, so it reads a whole table in order rather than use an index and sort.
     pub prefers_scans_to_sorts: bool,
     /// A join uses the indexes of a branch of a `UNION ALL` only if that branch has no `WHERE`.

@@ -59,3 +59,11 @@ pub fn row_number_template(descending: &[bool]) -> String {
     let keys: Vec<String> = descending.iter().enumerate().map(key).collect();
     format!("row_number() OVER (ORDER BY {})", keys.join(", "))
 }
+
+/// The template that numbers the rows with the same first `keys` arguments, by the next `order`.
+pub fn number_in_group_template(keys: usize, order: usize) -> String {
+    let list = |indexes: std::ops::Range<usize>| {
+        indexes.map(|index| format!("{{{index}}}")).collect::<Vec<_>>().join(", ")
+    };
+    format!("row_number() OVER (PARTITION BY {} ORDER BY {})", list(0..keys), list(keys..keys + order))
+}

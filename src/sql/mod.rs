@@ -20,7 +20,7 @@ mod walk;
 
 pub use dialect::Dialect;
 pub use identifier::{MAX_NAME_BYTES, SYSTEM_PREFIXES, comment, is_keyword, quote};
-pub use lines::row_number_template;
+pub use lines::{number_in_group_template, row_number_template};
 pub use print::Printed;
 pub use tree::{
     Alias, Column, ColumnType, Cte, DatePart, DateType, Expr, Expression, Function, Join, Numerals, Operator,

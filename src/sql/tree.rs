@@ -277,6 +277,8 @@ pub enum Function {
     UpperCase,
 
     CountRows,
+    /// The sum of counts, of which there is at least one.
+    CountTotal,
     /// The aggregates give NULL if any number is NaN. Of no rows, the sum is 0 and the others are NULL.
     Sum,
     Least,
@@ -294,6 +296,11 @@ pub enum Function {
     /// The row's number among those with the same first argument, ordered by the second.
     RowNumber {
         descending: bool,
+    },
+    /// The row's number among those with the same first `keys` arguments, ordered by the `order` others.
+    NumberInGroup {
+        keys: usize,
+        order: usize,
     },
     /// The number of rows with the same argument.
     GroupSize,
@@ -343,7 +350,10 @@ impl Numerals {
 impl Function {
     pub fn is_aggregate(&self) -> bool {
         use Function::*;
-        matches!(self, CountRows | Sum | Least | Greatest | Mean | First | Last | Join | JoinSorted { .. })
+        matches!(
+            self,
+            CountRows | CountTotal | Sum | Least | Greatest | Mean | First | Last | Join | JoinSorted { .. }
+        )
     }
 }
 

@@ -137,8 +137,11 @@ impl Design {
         };
         let Versioned { format_version } = serde_json::from_str(text).map_err(|cause| broken(&cause))?;
         Self::check_format(format_version.into())?;
-        let design: Self = serde_json::from_str(text).map_err(|cause| broken(&cause))?;
+        let mut design: Self = serde_json::from_str(text).map_err(|cause| broken(&cause))?;
         design.layout.check().map_err(|cause| broken(&cause))?;
+        if design.sample_statistics.fits(&design.layout) {
+            design.sample_statistics.restore_counts(&mut design.layout);
+        }
         Ok(design)
     }
 

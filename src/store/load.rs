@@ -291,7 +291,7 @@ fn shred_all(
 }
 
 /// The file's name, less any `.gz`.
-pub(super) fn document_name(file: &Path) -> String {
+pub fn document_name(file: &Path) -> String {
     let whole = file.file_name().unwrap_or_default().to_string_lossy();
     whole.strip_suffix(".gz").filter(|name| !matches!(*name, "" | "." | "..")).unwrap_or(&whole).to_owned()
 }

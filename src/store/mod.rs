@@ -30,7 +30,7 @@ mod trial;
 
 pub use catalog::Store;
 pub use design::{Design, NamedQuery};
-pub use load::{LoadOptions, Loaded, document_names, load};
+pub use load::{LoadOptions, Loaded, document_name, document_names, load};
 pub use migration::{Effect, MigrateOptions, Migrated, Migration, Step, migrate};
 pub use physical::{MaterialisedView, PathTableVersion, PhysicalDesign, Structure};
 pub use query::{Argument, Item, Prepared, QueryCall, QuerySource, Session};

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::impossible::impossible_comparisons;
-use super::{Forms, Request, translate};
+use super::{Forms, LocalJoin, Request, translate};
 use crate::error::{Notice, nearest};
 use crate::mapping::Layout;
 use crate::workload::Value;
@@ -29,8 +29,35 @@ pub fn diagnose(
         });
     }
     let unknown = asked.iter().filter_map(|(is_attribute, name)| unknown_name(layout, *is_attribute, name));
-    let warnings: Vec<Notice> = unknown.chain(impossible_comparisons(layout, request, values)).collect();
+    let mut warnings: Vec<Notice> = unknown.chain(impossible_comparisons(layout, request, values)).collect();
+    warnings.extend(
+        LocalJoin::all(request).iter().filter(|join| join.is_impossible(layout)).map(LocalJoin::warning),
+    );
     if empty && warnings.is_empty() { vec![dead_end(layout, request)] } else { warnings }
+}
+
+/// The warning for a `doc()` whose name is none of `known`, the names in `place`.
+pub fn unknown_document<'n>(name: &str, place: &str, known: impl IntoIterator<Item = &'n str>) -> Notice {
+    let notice = Notice::new(format!(
+        "{place} has no document named {name:?}, so doc() means `/`: each document in turn"
+    ));
+    notice.remedy(match nearest(name.rsplit(['/', '\\']).next().unwrap_or(name), known) {
+        Some(near) => format!("did you mean {near:?}?"),
+        None => "a document has the name of its file; for all documents write collection()".into(),
+    })
+}
+
+impl Request {
+    /// The names that its `doc()` calls have if the parameters have `values`. A computed name is left out.
+    pub fn document_names(&self, values: &BTreeMap<String, Vec<Value>>) -> BTreeSet<String> {
+        let exprs = [&self.expr].into_iter().chain(self.columns.iter().map(|(_, expr)| expr));
+        let texts = |name: &Expr| match name {
+            Expr::Literal(text) => vec![text.clone()],
+            Expr::Variable(name) => values.get(name).into_iter().flatten().map(Value::to_string).collect(),
+            _ => Vec::new(),
+        };
+        exprs.flat_map(Expr::document_names).flat_map(texts).collect()
+    }
 }
 
 fn unknown_name(layout: &Layout, is_attribute: bool, name: &Name) -> Option<Notice> {

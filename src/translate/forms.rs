@@ -41,6 +41,9 @@ pub struct Form {
     /// Sort the result after an index has found it, and do not read the table in order.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub sorts_late: bool,
+    /// In a join of two variables, compare the numeric columns as well as their text, so that an index can serve it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub by_column: bool,
 }
 
 /// The semi-join strategy: how a predicate asks about the rows of another table.
@@ -66,6 +69,7 @@ pub struct Site {
     pub has_trigrams: bool,
     pub has_ancestor_lookup: bool,
     pub has_sort: bool,
+    pub has_typed_join: bool,
 }
 
 /// A choice between two ways. To add one, give it a field in [`Form`], one in [`Site`], and a row in [`SWITCHES`].
@@ -76,7 +80,7 @@ struct Switch {
     words: [&'static str; 2],
 }
 
-const SWITCHES: [Switch; 6] = [
+const SWITCHES: [Switch; 7] = [
     Switch {
         matters: |site| site.has_range,
         field: |form| &mut form.by_range,
@@ -102,6 +106,11 @@ const SWITCHES: [Switch; 6] = [
         matters: |site| site.has_sort,
         field: |form| &mut form.sorts_late,
         words: ["table order", "late sort"],
+    },
+    Switch {
+        matters: |site| site.has_typed_join,
+        field: |form| &mut form.by_column,
+        words: ["join by text", "join by column"],
     },
 ];
 

@@ -22,6 +22,10 @@ const BLOCKS_PER_SLOT: usize = 100;
 pub struct PlanState<'a> {
     pub layout: &'a Layout,
     pub forms: &'a Forms,
+    /// Whether the query has `collection()` or `doc()`.
+    pub crosses_documents: bool,
+    /// Whether it has several absolute paths.
+    pub has_join: bool,
     /// The expression of each site, which is recognised by its address.
     sites: Vec<&'a xpath::Expr>,
     /// Only ever added to, so that no part of the plan depends on the order in which the parts are built.
@@ -57,7 +61,20 @@ impl<'a> PlanState<'a> {
         let mut sites = roots.to_vec();
         roots.iter().for_each(|root| add_sites(root, &mut sites));
         let notes = Notes { sites: vec![Site::default(); sites.len().max(1)], ..Notes::default() };
-        Self { layout, forms, sites, log: RefCell::new(Log { notes, ..Log::default() }) }
+        let crosses_documents = roots.iter().any(|root| root.crosses_documents());
+        let mut paths = 0;
+        let mut count = |part: &xpath::Expr| {
+            paths += usize::from(matches!(part, xpath::Expr::Path(path) if path.start.is_absolute()))
+        };
+        roots.iter().for_each(|root| root.walk(&mut count));
+        Self {
+            layout,
+            forms,
+            crosses_documents,
+            has_join: paths > 1,
+            sites,
+            log: RefCell::new(Log { notes, ..Log::default() }),
+        }
     }
 
     pub fn site_of(&self, expr: &xpath::Expr) -> Option<usize> {
@@ -166,7 +183,7 @@ pub fn most_blocks(layout: &Layout) -> usize {
 fn add_sites<'a>(expr: &'a xpath::Expr, sites: &mut Vec<&'a xpath::Expr>) {
     match expr {
         xpath::Expr::Flwor(flwor) => {
-            sites.extend(flwor.clauses.iter().map(|(Clause::For(_, part) | Clause::Where(part))| part));
+            sites.extend(flwor.clauses.iter().flat_map(Clause::parts).map(|(_, part)| part));
             expr.for_each_child(&mut |part| add_sites(part, sites));
         }
         xpath::Expr::Path(path) => {

@@ -114,6 +114,9 @@ fn find_marker(expr: &Expr, depth: usize) -> Option<(String, usize)> {
         Expr::Call(Function::Id, arguments) if arguments.iter().any(is_marker) => {
             return Some(("id".into(), depth));
         }
+        Expr::Call(Function::Doc, arguments) if arguments.iter().any(is_marker) => {
+            return Some(("document".into(), depth));
+        }
         _ => None,
     };
     if let Some(other) = other {

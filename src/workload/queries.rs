@@ -6,7 +6,7 @@ use super::yaml::{Content, Node};
 use super::{Parameter, Query, Value, Write, WriteKind};
 use crate::Result;
 use crate::error::{Notice, nearest};
-use crate::xpath::{Expr, Kind, is_xquery};
+use crate::xpath::{self, Expr, Kind, is_xquery};
 
 type Namespaces = BTreeMap<String, String>;
 
@@ -95,6 +95,9 @@ fn query<'n, 'a>(
 
 fn bare_query(node: &Node<'_>, is_xquery: bool, namespaces: &Namespaces) -> Result<Query> {
     let (text, expr) = if is_xquery { node.xquery(namespaces)? } else { node.xpath("`xpath`", namespaces)? };
+    // A design detects the language from the text, and XPath that starts with `doc(` looks like XQuery.
+    let is_misread = !is_xquery && xpath::parse_query(&text, namespaces).ok().as_ref() != Some(&expr);
+    let text = if is_misread { format!("{} {text}", xpath::XPATH_MARK) } else { text };
     Ok(Query {
         name: String::new(),
         text,

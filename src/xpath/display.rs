@@ -64,12 +64,28 @@ impl Display for Expr {
     }
 }
 
+impl Display for Clause {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Self::For(name, source) => write!(f, "for ${} in {source}", source_name(name)),
+            Self::Where(condition) => write!(f, "where {condition}"),
+            Self::Groups(grouping) => {
+                grouping.clauses.iter().try_for_each(|clause| write!(f, "{clause} "))?;
+                f.write_str("group by ")?;
+                list(f, &grouping.keys, ", ", Precedence::Root)
+            }
+            Self::Members(_) => f.write_str("for each member"),
+        }
+    }
+}
+
 impl Display for Flwor {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        self.clauses.iter().try_for_each(|clause| match clause {
-            Clause::For(name, source) => write!(f, "for ${} in {source} ", source_name(name)),
-            Clause::Where(condition) => write!(f, "where {condition} "),
-        })?;
+        // The variable of a group is shown as it was written.
+        if let ([Clause::Members(_)], []) = (&self.clauses[..], &self.order[..]) {
+            return self.result.fmt(f);
+        }
+        self.clauses.iter().try_for_each(|clause| write!(f, "{clause} "))?;
         for (at, key) in self.order.iter().enumerate() {
             write!(f, "{} {} ", if at == 0 { "order by" } else { "," }, key.value)?;
             f.write_str(if key.descending { "descending " } else { "" })?;
@@ -86,7 +102,9 @@ impl Display for Path {
             Start::Context if self.steps.is_empty() => return f.write_str("."),
             Start::Root | Start::Context => {}
             Start::Filter(nodes, filters) => {
-                operand(f, nodes, !matches!(**nodes, Expr::Call(..) | Expr::Bound(_) | Expr::Sequence(_)))?;
+                let shown = nodes.as_members().filter(|(_, flwor)| flwor.clauses.len() == 1);
+                let shown = shown.map_or(&**nodes, |(_, flwor)| &flwor.result);
+                operand(f, nodes, !matches!(shown, Expr::Call(..) | Expr::Bound(_) | Expr::Sequence(_)))?;
                 predicates(f, filters)?;
             }
         }

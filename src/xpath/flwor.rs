@@ -10,13 +10,20 @@ use crate::{Error, Result};
 /// Inlining can double the tree at each `let`. Real queries copy a few hundred nodes.
 const MAX_INLINED_NODES: usize = 20_000;
 
+/// Put before XPath that starts like XQuery and would mean something else as that.
+pub const XPATH_MARK: &str = "(: XPath 1.0 :)";
+
 /// The variables in scope at the parser's position.
 #[derive(Default)]
 pub(super) struct Variables {
     /// Innermost last.
-    scope: Vec<(String, Expr)>,
+    pub scope: Vec<(String, Expr)>,
     /// The name of every `for` variable so far, made unique.
     declared: Vec<String>,
+    /// How many FLWOR expressions and quantifiers around the position have had a `for`.
+    pub loops: usize,
+    /// After a `group by` over all documents: how many of the variables were bound before its first `for`.
+    pub before_groups: Option<usize>,
     copied: usize,
     /// How many of the first variables in `scope` the prolog has declared.
     globals: usize,
@@ -56,6 +63,9 @@ impl Variables {
 /// Whether the text starts with a construct that only XQuery has, after any opening calls and parentheses.
 pub fn is_xquery(text: &str) -> bool {
     let mut scanner = Scanner::new(text);
+    if scanner.take(XPATH_MARK) {
+        return false;
+    }
     loop {
         if scanner.take("(:") || scanner.take("<") {
             return true;
@@ -134,6 +144,7 @@ impl Parser<'_> {
     pub fn keyword_expression(&mut self) -> Result<Option<Expr>> {
         let (start, mut ahead) = (self.scanner.offset(), self.scanner);
         let word = ahead.name().unwrap_or_default().to_lowercase();
+        let Variables { loops, before_groups, .. } = self.variables;
         let outer = self.variables.scope.len();
         let expr = match (word.as_str(), ahead.peek()) {
             ("for" | "let", Some('$')) => self.flwor()?,
@@ -157,20 +168,33 @@ impl Parser<'_> {
             _ => return Ok(None),
         };
         self.variables.scope.truncate(outer);
+        (self.variables.loops, self.variables.before_groups) = (loops, before_groups);
         Ok(Some(expr))
     }
 
     /// Resolves `$name` to a `for` variable, the value of a `let`, or else a parameter.
     pub fn variable(&mut self, name: &str) -> Result<Expr> {
-        let Some((_, value)) = self.variables.scope.iter().rev().find(|(known, _)| known == name) else {
+        let Some(index) = self.variables.scope.iter().rposition(|(known, _)| known == name) else {
             return Ok(Expr::Variable(name.into()));
         };
-        let value = value.clone();
+        let mut value = self.variables.scope[index].1.clone();
+        if self.variables.before_groups.is_some_and(|count| index < count) && value.uses_current_document() {
+            let start = self.scanner.offset();
+            self.require_current_document(start, &format!("${name}, which starts at `/`,"))?;
+        }
+        let may_move = self.crosses_documents && self.predicates > 0;
         // Only a function's argument can depend on a context node, and here that would be another.
-        if self.predicates > 0 && value.uses_focus() {
+        let is_argument =
+            self.variables.scope.iter().any(|(_, marker)| *marker == Expr::Bound(String::new()));
+        let needs_root =
+            may_move && is_argument && !self.functions.is_declaring && value.uses_current_document();
+        if needs_root || (self.predicates > 0 && value.uses_focus()) {
             let (start, what) =
                 (self.scanner.offset(), format!("using ${name} in a predicate, when it comes from another,"));
             return Err(self.unsupported(start, &what, "call the function in a `where` clause"));
+        }
+        if may_move {
+            value.anchor();
         }
         self.count_inlined(&value).map(|()| value)
     }
@@ -196,9 +220,14 @@ impl Parser<'_> {
     }
 
     fn flwor(&mut self) -> Result<Expr> {
-        let mut clauses = Vec::new();
+        let (mut clauses, mut first_for, is_outermost) = (Vec::new(), None, self.variables.loops == 0);
         loop {
-            if self.scanner.take_keyword("for") {
+            let start = self.scanner.offset();
+            if self.scanner.take_keyword("group") {
+                self.group_by(&mut clauses, first_for.unwrap_or_default(), is_outermost, start)?;
+            } else if self.scanner.take_keyword("for") {
+                self.variables.loops += usize::from(first_for.is_none());
+                first_for.get_or_insert(self.variables.scope.len());
                 self.bindings("in", &mut clauses)?;
             } else if self.scanner.take_keyword("let") {
                 self.bindings(":=", &mut clauses)?;
@@ -214,15 +243,17 @@ impl Parser<'_> {
         let order = self.order()?;
         let start = self.scanner.offset();
         if let Some(word) = ["group", "count"].into_iter().find(|word| self.scanner.take_keyword(word)) {
-            let remedy = "to group, write `for $key in distinct-values(...)`";
-            return Err(self.unsupported(start, &format!("the `{word}` clause"), remedy));
+            let remedy = if word == "group" { "put it before `order by`" } else { "leave it out" };
+            return Err(self.unsupported(start, &format!("the `{word}` clause here"), remedy));
         }
         self.keyword("return")?;
         let result = self.expression()?;
         if clauses.is_empty() {
             return Ok(self.with_one_value_each(result));
         }
-        Ok(Expr::Flwor(Box::new(Flwor { clauses, order, result })))
+        let mut flwor = Flwor { clauses, order, result };
+        flwor.bind_first_members();
+        Ok(Expr::Flwor(Box::new(flwor)))
     }
 
     /// Whether `result` uses an aggregate `let` variable twice, outside any `for`.
@@ -275,7 +306,7 @@ impl Parser<'_> {
         match (source.kind(), source) {
             (_, Expr::Flwor(inner)) if inner.order.is_empty() => {
                 let names: Vec<String> = inner.variables().map(|(name, _)| format!("${name}")).collect();
-                if self.variables.scope.iter().any(|(held, _)| names.contains(held)) {
+                if self.would_shadow(&inner) {
                     let what = "going twice at once through the values of one `let`";
                     return Err(self.unsupported(start, what, "write its FLWOR expression out again"));
                 }
@@ -312,6 +343,13 @@ impl Parser<'_> {
                 self.check_inlinable(value, start)
             }
         }
+    }
+
+    /// Whether the clauses of `flwor` would hide variables that the item of a `for` still needs.
+    pub fn would_shadow(&self, flwor: &Flwor) -> bool {
+        let is_held =
+            |name: &str| self.variables.scope.iter().any(|(held, _)| held.strip_prefix('$') == Some(name));
+        flwor.variables().any(|(name, _)| is_held(name))
     }
 
     /// Refuses to bind a value inside a predicate: it may depend on the context node, which differs where it is used.
@@ -364,6 +402,7 @@ impl Parser<'_> {
     fn quantified(&mut self, every: bool) -> Result<Expr> {
         let negated = |expr: Expr| if every { Expr::Call(Function::Not, vec![expr]) } else { expr };
         let mut clauses = Vec::new();
+        self.variables.loops += 1;
         self.bindings("in", &mut clauses)?;
         self.keyword("satisfies")?;
         clauses.push(Clause::Where(negated(self.single_value()?)));
@@ -386,7 +425,7 @@ impl Parser<'_> {
         Ok(self.scanner.adjacent_name().ok_or_else(|| self.scanner.unexpected("a name after `$`"))?.into())
     }
 
-    fn keyword(&mut self, word: &str) -> Result<()> {
+    pub fn keyword(&mut self, word: &str) -> Result<()> {
         if self.scanner.take_keyword(word) { Ok(()) } else { self.scanner.expect(word) }
     }
 

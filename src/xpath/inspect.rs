@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use super::{Axis, Clause, ConstructorPart, Expr, Flwor, Function, NodeTest, Path, Start, Step};
+use super::{
+    Axis, Clause, ConstructorPart, Expr, Flwor, Function, Grouping, NodeTest, OrderKey, Path, Start, Step,
+};
 use crate::sql::DatePart;
 
 /// The type of an expression's value.
@@ -16,6 +18,74 @@ pub enum Kind {
     Variable,
     /// Items of any kind, not necessarily in document order, or a constructed element.
     Sequence,
+}
+
+/// Defines a method that visits the expressions directly inside this one.
+macro_rules! child_visitor {
+    ($name:ident, $iter:ident $(, $mutable:tt)?) => {
+        pub fn $name<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(&'a $($mutable)? Expr)) {
+            match self {
+                Self::Or(parts)
+                | Self::And(parts)
+                | Self::Union(parts)
+                | Self::Call(_, parts)
+                | Self::Sequence(parts) => parts.$iter().for_each(visit),
+                Self::Compare(_, left, right)
+                | Self::Collate(_, left, right)
+                | Self::CompareNodes(_, left, right)
+                | Self::CompareDates(_, _, left, right)
+                | Self::Combine(_, left, right)
+                | Self::Arithmetic(_, left, right) => {
+                    visit(left);
+                    visit(right);
+                }
+                Self::Negate(operand) | Self::Optional(operand) | Self::Date(_, _, operand) => visit(operand),
+                Self::Path(Path { start, steps }) => {
+                    if let Start::Filter(nodes, predicates) = start {
+                        visit(nodes);
+                        predicates.$iter().for_each(&mut *visit);
+                    }
+                    for step in steps {
+                        let predicates = match step {
+                            Step::Axis { predicates, .. } => predicates,
+                            Step::Group { nodes, predicates } => {
+                                visit(nodes);
+                                predicates
+                            }
+                        };
+                        predicates.$iter().for_each(&mut *visit);
+                    }
+                }
+                Self::If(parts) => parts.$iter().for_each(visit),
+                Self::Flwor(flwor) => {
+                    let Flwor { clauses, order, result } = & $($mutable)? **flwor;
+                    let mut pending: Vec<_> = clauses.$iter().rev().collect();
+                    let mut all_keys = Vec::new();
+                    while let Some(clause) = pending.pop() {
+                        match clause {
+                            Clause::For(_, part) | Clause::Where(part) => visit(part),
+                            Clause::Groups(Grouping { clauses, keys, .. })
+                            | Clause::Members(Grouping { clauses, keys, .. }) => {
+                                pending.extend(clauses.$iter().rev());
+                                all_keys.extend(keys);
+                            }
+                        }
+                    }
+                    all_keys.into_iter().for_each(&mut *visit);
+                    order.$iter().for_each(|OrderKey { value, .. }| visit(value));
+                    visit(result);
+                }
+                Self::Element(parts) => {
+                    for part in parts {
+                        if let ConstructorPart::Enclosed(part) = part {
+                            visit(part);
+                        }
+                    }
+                }
+                Self::Literal(_) | Self::Number(_) | Self::Variable(_) | Self::Bound(_) => {}
+            }
+        }
+    };
 }
 
 impl Expr {
@@ -68,7 +138,7 @@ impl Expr {
             Self::Path(path) => path.start == Start::Context,
             Self::Call(Function::Lang, _) => true,
             Self::Call(function, arguments) if arguments.is_empty() => {
-                !matches!(function, Function::True | Function::False)
+                !matches!(function, Function::True | Function::False | Function::Collection)
             }
             other => {
                 let mut found = false;
@@ -133,63 +203,37 @@ impl Expr {
         deepest + filters + path.steps.iter().map(|step| 1 + step.predicates().len()).sum::<usize>()
     }
 
-    /// Visits the expressions directly inside this one.
-    pub fn for_each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
-        match self {
-            Self::Or(parts)
-            | Self::And(parts)
-            | Self::Union(parts)
-            | Self::Call(_, parts)
-            | Self::Sequence(parts) => {
-                parts.iter().for_each(visit);
-            }
-            Self::Compare(_, left, right)
-            | Self::Collate(_, left, right)
-            | Self::CompareNodes(_, left, right)
-            | Self::CompareDates(_, _, left, right)
-            | Self::Combine(_, left, right)
-            | Self::Arithmetic(_, left, right) => {
-                visit(left);
-                visit(right);
-            }
-            Self::Negate(operand) | Self::Optional(operand) | Self::Date(_, _, operand) => visit(operand),
-            Self::Path(path) => {
-                if let Start::Filter(nodes, predicates) = &path.start {
-                    visit(nodes);
-                    predicates.iter().for_each(&mut *visit);
-                }
-                for step in &path.steps {
-                    if let Step::Group { nodes, .. } = step {
-                        visit(nodes);
-                    }
-                    step.predicates().iter().for_each(&mut *visit);
-                }
-            }
-            Self::If(parts) => parts.iter().for_each(visit),
-            Self::Flwor(flwor) => {
-                flwor.clauses.iter().for_each(|(Clause::For(_, part) | Clause::Where(part))| visit(part));
-                flwor.order.iter().for_each(|key| visit(&key.value));
-                visit(&flwor.result);
-            }
-            Self::Element(parts) => {
-                for part in parts {
-                    if let ConstructorPart::Enclosed(part) = part {
-                        visit(part);
-                    }
-                }
-            }
-            Self::Literal(_) | Self::Number(_) | Self::Variable(_) | Self::Bound(_) => {}
-        }
-    }
+    child_visitor!(for_each_child, iter);
+    child_visitor!(for_each_child_mut, iter_mut, mut);
 }
 
 impl Flwor {
     /// Each `for` variable, with the node set that it iterates over.
     pub fn variables(&self) -> impl Iterator<Item = (&str, &Expr)> {
-        self.clauses.iter().filter_map(|clause| match clause {
-            Clause::For(name, source) => Some((name.as_str(), source)),
-            Clause::Where(_) => None,
-        })
+        self.clauses.iter().flat_map(Clause::variables)
+    }
+}
+
+impl Grouping {
+    pub fn variables(&self) -> impl Iterator<Item = (&str, &Expr)> {
+        self.clauses.iter().flat_map(Clause::variables)
+    }
+}
+
+impl Clause {
+    /// Each `for` and `where` that it is or has: the variable of a `for`, and the expression.
+    pub fn parts(&self) -> Vec<(Option<&str>, &Expr)> {
+        match self {
+            Self::For(name, source) => vec![(Some(name), source)],
+            Self::Where(condition) => vec![(None, condition)],
+            Self::Groups(grouping) | Self::Members(grouping) => {
+                grouping.clauses.iter().flat_map(Self::parts).collect()
+            }
+        }
+    }
+
+    fn variables(&self) -> impl Iterator<Item = (&str, &Expr)> {
+        self.parts().into_iter().filter_map(|(name, source)| Some((name?, source)))
     }
 }
 
@@ -197,6 +241,11 @@ impl Step {
     pub fn predicates(&self) -> &[Expr] {
         let (Self::Axis { predicates, .. } | Self::Group { predicates, .. }) = self;
         predicates
+    }
+
+    /// What is in its parentheses, if it is such a step.
+    pub fn group(&self) -> Option<&Expr> {
+        if let Self::Group { nodes, .. } = self { Some(nodes) } else { None }
     }
 
     /// Whether it is `.`.

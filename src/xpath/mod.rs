@@ -7,7 +7,9 @@ mod constructors;
 mod dates;
 mod declarations;
 mod display;
+mod documents;
 mod flwor;
+mod grouping;
 mod inspect;
 mod nothing;
 mod operators;
@@ -20,12 +22,13 @@ mod syntax;
 mod types;
 
 pub use dates::read_date;
-pub use flwor::is_xquery;
+pub use documents::{CURRENT_DOCUMENT, Scope};
+pub use flwor::{XPATH_MARK, is_xquery};
 pub use inspect::Kind;
 pub use nothing::is_false_for_nan;
 pub use parser::{MAX_DEPTH, MAX_NESTING, MAX_OPERANDS, parse, parse_query, parse_xquery};
 pub use scanner::{exponent_length, is_name};
 pub use syntax::{
-    Arithmetic, Axis, Clause, Comparison, ConstructorPart, Expr, Flwor, Function, NodeComparison, NodeTest,
-    OrderKey, Path, SetOperator, Start, Step,
+    Arithmetic, Axis, Clause, Comparison, ConstructorPart, Expr, Flwor, Function, Grouping, NodeComparison,
+    NodeTest, OrderKey, Path, SetOperator, Start, Step,
 };

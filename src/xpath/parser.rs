@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::declarations::Functions;
-use super::flwor::{Variables, is_xquery};
+use super::flwor::{Variables, XPATH_MARK, is_xquery};
 use super::operators::Written;
 use super::scanner::Scanner;
 use super::signatures::{FUNCTIONS, Signature};
@@ -26,6 +26,7 @@ pub const MAX_OPERANDS: usize = 500;
 /// `namespaces` binds prefixes; `xml` is always bound. An error is located in `text`, with no file.
 pub fn parse(text: &str, namespaces: &BTreeMap<String, String>) -> Result<Expr> {
     let mut parser = Parser::new(text, namespaces, false);
+    parser.scanner.take(XPATH_MARK);
     parser.refuse_xquery()?;
     let expr = parser.expression()?;
     parser.end(expr)
@@ -57,8 +58,8 @@ pub(super) struct Parser<'a> {
     pub predicates: usize,
     pub variables: Variables,
     pub functions: Functions<'a>,
-    /// The argument of `doc()`.
-    pub document: Option<String>,
+    /// Whether `collection()` or `doc()` has come up.
+    pub crosses_documents: bool,
 }
 
 type Rule<'a> = fn(&mut Parser<'a>) -> Result<Expr>;
@@ -67,7 +68,7 @@ type Join<'a, Operator> = fn(&Parser<'a>, Operator, Expr, Expr, usize) -> Result
 impl<'a> Parser<'a> {
     fn new(text: &'a str, namespaces: &BTreeMap<String, String>, is_xquery: bool) -> Self {
         let scanner = if is_xquery { Scanner::for_xquery(text) } else { Scanner::new(text) };
-        let (default_namespace, nesting, predicates, variables, document) = Default::default();
+        let (default_namespace, nesting, predicates, variables, crosses_documents) = Default::default();
         Self {
             scanner,
             namespaces: namespaces.clone(),
@@ -77,7 +78,7 @@ impl<'a> Parser<'a> {
             predicates,
             variables,
             functions: Functions::default(),
-            document,
+            crosses_documents,
         }
     }
 
@@ -261,6 +262,9 @@ impl<'a> Parser<'a> {
     fn call(&mut self, name: &str, start: usize) -> Result<Expr> {
         use Function::{Lang, Last, Position};
         let name = name.strip_prefix("fn:").filter(|_| self.is_xquery).unwrap_or(name);
+        if let Some(expr) = self.document_call(name, start)? {
+            return Ok(expr);
+        }
         if self.is_xquery
             && let Some(expr) = self.xquery_call(name, start)?
         {
@@ -283,6 +287,9 @@ impl<'a> Parser<'a> {
                 &format!("{name}() of the context outside a predicate"),
                 "name a variable",
             ));
+        }
+        if signature.function == Function::Id && self.predicates == 0 {
+            self.require_current_document(start, "id()")?;
         }
         self.library_call(signature, arguments)
     }

@@ -3,7 +3,7 @@
 use super::parser::Parser;
 use super::types::Atomic;
 use super::{Clause, Expr, Flwor, Function, Kind, Path, Start};
-use crate::{Error, Result};
+use crate::Result;
 
 const OPERATORS: [&str; 6] = ["to", "idiv", "instance", "cast", "castable", "treat"];
 
@@ -42,6 +42,9 @@ impl Parser<'_> {
     pub fn operand(&self, expr: Expr, start: usize) -> Result<Expr> {
         if expr.kind() != Kind::Sequence {
             return Ok(expr);
+        } else if expr.has_grouped_items() {
+            let remedy = "it can be returned, counted, added up, or gone through with `for`";
+            return Err(self.unsupported(start, "the result of a `group by` in this place", remedy));
         } else if self.functions.is_declaring || expr.items().iter().all(|item| item.kind() == Kind::Nodes) {
             return Ok(Expr::Path(Path {
                 start: Start::Filter(Box::new(expr), Vec::new()),
@@ -95,7 +98,6 @@ impl Parser<'_> {
             _ => call(Function::Exists, argument),
         };
         let expr = match name {
-            "doc" | "document" => self.document(start)?,
             "zero-or-one" | "exactly-one" | "one-or-more" | "unordered" => self.expression()?,
             "exists" => exists(self.expression()?),
             "empty" => call(Function::Not, exists(self.expression()?)),
@@ -134,22 +136,12 @@ impl Parser<'_> {
             value => value,
         })
     }
-
-    /// Parses the argument of `doc()`. Any name means the current document, so two different names are refused.
-    fn document(&mut self, start: usize) -> Result<Expr> {
-        let name = self.scanner.literal()?.or_else(|| self.scanner.name().map(String::from));
-        let name = name.ok_or_else(|| self.scanner.unexpected("the name of a document"))?;
-        if *self.document.get_or_insert_with(|| name.clone()) != name {
-            let error = Error::unsupported("a query over two named documents is not supported");
-            return Err(self.scanner.locate(start, error.remedy("a query sees one document at a time")));
-        }
-        Ok(Expr::Path(Path { start: Start::Root, steps: Vec::new() }))
-    }
 }
 
 /// Whether it only filters one node set, so that its result is distinct and in document order.
 fn is_filter(flwor: &Flwor) -> bool {
     flwor.order.is_empty()
         && flwor.variables().count() == 1
-        && matches!((&flwor.clauses[0], &flwor.result), (Clause::For(name, _), Expr::Bound(result)) if name == result)
+        && flwor.variables().all(|(name, _)| matches!(&flwor.result, Expr::Bound(result) if name == result))
+        && !matches!(flwor.clauses[0], Clause::Where(_))
 }

@@ -97,7 +97,7 @@ pub(super) const AXES: [(Axis, &str); 12] = [
 ];
 
 /// In the order of [`Function`].
-pub(super) static FUNCTIONS: [Signature; 40] = [
+pub(super) static FUNCTIONS: [Signature; 45] = [
     of_values(Function::Last, "last", 0, 0, Kind::Number),
     of_values(Function::Position, "position", 0, 0, Kind::Number),
     of_nodes(Function::Count, "count", 1, Kind::Number),
@@ -133,6 +133,11 @@ pub(super) static FUNCTIONS: [Signature; 40] = [
     of_nodes(Function::Avg, "avg", 1, Kind::Number),
     of_nodes(Function::DistinctValues, "distinct-values", 1, Kind::Nodes),
     of_values(Function::StringJoin, "string-join", 1, 2, Kind::Text),
+    of_values(Function::Collection, "collection", 0, 0, Kind::Nodes),
+    of_values(Function::Doc, "doc", 1, 1, Kind::Nodes),
+    of_nodes(Function::Root, "root", 0, Kind::Nodes),
+    of_nodes(Function::BaseUri, "base-uri", 0, Kind::Text),
+    of_nodes(Function::DocumentUri, "document-uri", 0, Kind::Text),
     of_nodes(Function::Data, "data", 1, Kind::Nodes),
     of_values(Function::Exists, "exists", 1, 1, Kind::Boolean),
     of_values(Function::Decimal, "xs:decimal", 1, 1, Kind::Number),

@@ -12,7 +12,9 @@ impl Parser<'_> {
     pub fn path(&mut self) -> Result<Expr> {
         let offset = self.scanner.offset();
         let mut steps = Vec::new();
-        let start = if let Some(primary) = self.primary()? {
+        let primary = self.primary()?;
+        let is_continued = primary.is_some();
+        let start = if let Some(primary) = primary {
             match self.scanner.peek() {
                 Some('[') => self.require_nodes(&primary, offset, "a predicate")?,
                 Some('/') => self
@@ -20,7 +22,11 @@ impl Parser<'_> {
                     .map_err(|error| error.remedy("division is written `div`"))?,
                 _ => return Ok(primary),
             }
-            let predicates = self.predicates()?;
+            let mut predicates = self.predicates()?;
+            let primary = self.filter_members(primary, &mut predicates);
+            if predicates.is_empty() && self.scanner.peek() != Some('/') {
+                return Ok(primary);
+            }
             let path = self.path_from(primary, predicates, offset)?;
             steps = path.steps;
             path.start
@@ -31,6 +37,9 @@ impl Parser<'_> {
             steps.push(self.step("an expression")?);
             if self.is_xquery && self.predicates == 0 { Start::Root } else { Start::Context }
         };
+        if start == Start::Root && self.predicates == 0 && !is_continued {
+            self.require_current_document(offset, "a path from `/`")?;
+        }
         while self.scanner.take("/") {
             if self.scanner.take_adjacent("/") {
                 steps.push(Step::Axis {

@@ -59,6 +59,19 @@ pub enum Clause {
     /// A variable, and the node set that it iterates over.
     For(String, Expr),
     Where(Expr),
+    /// `group by`. It binds the grouping's variables as the first tuple of each group does.
+    Groups(Grouping),
+    /// Inside a group: binds them again as each of its tuples does.
+    Members(Grouping),
+}
+
+/// The clauses before a `group by`, and its keys.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Grouping {
+    /// No other grouping of the query has it.
+    pub name: String,
+    pub clauses: Vec<Clause>,
+    pub keys: Vec<Expr>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -208,6 +221,12 @@ pub enum Function {
     DistinctValues,
     /// Its first argument gives values, and may be a sequence.
     StringJoin,
+    Collection,
+    /// Its argument has only constants and parameters.
+    Doc,
+    Root,
+    BaseUri,
+    DocumentUri,
     /// XQuery only. The nodes of a set, returned as their values.
     Data,
     /// XQuery only.

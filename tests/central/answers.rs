@@ -79,7 +79,7 @@ pub fn expected(forest: &Forest, query: &Query) -> Option<Expected> {
             (oracle.sequence(&expr, Focus::TOP).into_iter().map(item).collect(), true)
         }
         _ if expr.kind() != Kind::Nodes => {
-            (forest.documents.iter().map(|&root| cell(&expr, Focus::on(root))).collect(), true)
+            (oracle.foci(&expr, Focus::TOP).into_iter().map(|focus| cell(&expr, focus)).collect(), true)
         }
         _ => {
             let nodes = oracle.nodes(&expr, Focus::TOP);

@@ -19,13 +19,14 @@ use shredwise::workload::Workload;
 use crate::grammar::{Grammar, Language};
 use crate::random::Random;
 use crate::tree::Forest;
-use crate::{annotations, answers, documents, flwor, moves, queries};
+use crate::{annotations, answers, collection, documents, flwor, moves, queries};
 
 const QUERIES: usize = 25;
 /// This percentage of the cases also has keyed views, for so many queries.
 const WITH_KEYED_VIEWS: usize = 40;
 const KEYED_QUERIES: usize = 8;
 const XQUERIES: usize = 10;
+const COLLECTION_QUERIES: usize = 7;
 const TOO_LARGE: [&str; 2] = ["too many CTEs", "than one statement can hold"];
 
 /// Gives an empty database that outlasts its connection, with a folder that it may use.
@@ -104,7 +105,7 @@ impl Case<'_> {
         forest.declare_numbers(&input.paths.schema);
         for (index, (file, text)) in files.iter().zip(&texts).enumerate() {
             match refused.iter().find(|(skipped, _)| skipped == file) {
-                None => _ = forest.add(text)?,
+                None => forest.add_file(file, text)?,
                 // An inferred schema promises nothing about documents that it has not seen.
                 Some((_, error))
                     if grammar.language == Language::Inferred
@@ -129,6 +130,10 @@ impl Case<'_> {
         for _ in 0..XQUERIES {
             let query = flwor::query(&mut self.random, &forest);
             self.ask(&mut store, &forest, query, "xquery ");
+        }
+        for _ in 0..COLLECTION_QUERIES {
+            let (query, kind) = collection::query(&mut self.random, &forest);
+            self.ask(&mut store, &forest, query, &format!("collection {kind} "));
         }
         if !self.random.percent(WITH_KEYED_VIEWS) {
             return Ok(());
@@ -191,10 +196,14 @@ impl Case<'_> {
         let layout = Layout::new(paths, &mapping, target.engine());
         self.outcome.setting += &moves::tables(&layout).join("\n");
         self.outcome.faults.extend(moves::check_notes(paths, &mapping, &layout).err());
-        Design { element_views: Some(input.element_views.clone()), ..Design::bare(layout) }
-            .to_json()
-            .and_then(|json| Design::from_json(&json))
-            .map_err(|error| error.to_string())
+        let design = Design { element_views: Some(input.element_views.clone()), ..Design::bare(layout) };
+        let design = design.to_json().and_then(|json| Design::from_json(&json));
+        let mut design = design.map_err(|error| error.to_string())?;
+        // The SQL for `doc()` depends on the number of documents in the sample.
+        if self.random.percent(50) {
+            design.layout.slots.iter_mut().for_each(|slot| slot.count = 100.0);
+        }
+        Ok(design)
     }
 
     fn ask(&mut self, store: &mut Store, forest: &Forest, query: queries::Query, label: &str) {
@@ -213,6 +222,7 @@ impl Case<'_> {
             by_scan: random.percent(10),
             from_below: random.percent(30),
             sorts_late: random.percent(30),
+            by_column: random.percent(50),
         };
         let forms = Forms {
             usual: form(),
@@ -236,7 +246,7 @@ impl Case<'_> {
         if !label.is_empty()
             && fault.as_ref().is_some_and(|fault| TOO_LARGE.iter().any(|words| fault.contains(words)))
         {
-            return self.count("xquery too large");
+            return self.count(&format!("{label}too large"));
         }
         self.outcome.faults.extend(fault.map(|fault| format!("{query:?}\n{fault}\n{forms:?}\n{sql}")));
     }

@@ -8,12 +8,16 @@ use crate::random::Random;
 use crate::tree::Forest;
 
 /// XPath that the paths' predicates may hold, and that XQuery does not take.
-const REFUSALS: [&str; 3] = ["comparing nodes with a boolean", "starts no reference", "not their values"];
+pub const REFUSALS: [&str; 3] = ["comparing nodes with a boolean", "starts no reference", "not their values"];
 
 pub fn query(random: &mut Random, forest: &Forest) -> Query {
+    crossing_query(random, forest, 0)
+}
+
+pub fn crossing_query(random: &mut Random, forest: &Forest, crossing: usize) -> Query {
     loop {
         let (root, fuel) = (random.pick(&forest.documents), random.pick(&[1, 2, 3, 4, 6]));
-        let paths = Maker { random, forest, arguments: Arguments::new(), fuel: 0, parameters: 20 };
+        let paths = Maker { random, forest, arguments: Arguments::new(), fuel: 0, parameters: 20, crossing };
         let mut writer = Writer { paths, root, scope: Vec::new(), fuel };
         let text = match writer.below(12) {
             0 => format!("{}({})", writer.pick(&["count", "count", "sum", "max"]), writer.flwor(false)),

@@ -35,6 +35,22 @@ impl Oracle<'_> {
                 };
                 Value::Nodes(self.roots(focus).into_iter().flat_map(within).collect())
             }
+            Collection => Value::Nodes(forest.documents.clone()),
+            Doc => Value::Nodes(
+                self.named_document(&arguments[0]).map_or_else(|| self.roots(focus), |root| vec![root]),
+            ),
+            Root => {
+                let all = if arguments.is_empty() { self.roots(focus) } else { nodes() };
+                Value::Nodes(
+                    BTreeSet::from_iter(all.into_iter().map(|node| forest.root(node))).into_iter().collect(),
+                )
+            }
+            BaseUri | DocumentUri => {
+                let at = nodes()
+                    .first()
+                    .and_then(|&node| forest.documents.iter().position(|&root| root == forest.root(node)));
+                Value::Text(at.map(|at| forest.names[at].clone()).unwrap_or_default())
+            }
             LocalName => Value::Text(named().local),
             NamespaceUri => Value::Text(named().namespace),
             Name => Value::Text(named().written),
@@ -115,18 +131,21 @@ impl Oracle<'_> {
                 };
                 Value::Number(self.aggregate(function, items.into_iter().map(number).collect()))
             }
-            DistinctValues => {
-                let (mut nodes, mut seen) = (nodes(), BTreeSet::new());
-                let twins = |&a: &usize| {
-                    nodes.iter().any(|&b| {
-                        a < b && self.has_free_order(&[a, b]) && forest.string(a) == forest.string(b)
-                    })
-                };
-                self.is_unsure.set(self.is_unsure.get() || nodes.iter().any(twins));
-                nodes.retain(|&node| seen.insert(forest.string(node)));
-                Value::Nodes(nodes)
-            }
+            DistinctValues => Value::Nodes(self.distinct(nodes())),
         }
+    }
+
+    /// The first node with each value.
+    pub fn distinct(&self, mut nodes: Vec<usize>) -> Vec<usize> {
+        let (forest, mut seen) = (self.forest, BTreeSet::new());
+        let twins = |&a: &usize| {
+            nodes
+                .iter()
+                .any(|&b| a < b && self.has_free_order(&[a, b]) && forest.string(a) == forest.string(b))
+        };
+        self.is_unsure.set(self.is_unsure.get() || nodes.iter().any(twins));
+        nodes.retain(|&node| seen.insert(forest.string(node)));
+        nodes
     }
 
     /// The grammars call every ID attribute `id`, and no other.

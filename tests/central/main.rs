@@ -6,6 +6,7 @@
 mod annotations;
 mod answers;
 mod case;
+mod collection;
 mod derived;
 mod directory;
 mod documents;
@@ -113,6 +114,11 @@ fn check(engine: case::Engine<'_>, usual_cases: u64) {
         assert!(tally["by a keyed view"] as u64 > cases, "too few keyed views: {tally:?}");
         assert!(tally["answered"] > 2 * (tally["empty"] + tally["open"]), "too few queries have an answer");
         assert!(tally["xquery answered"] > tally["xquery empty"] + tally["xquery open"], "too few in XQuery");
+        for kind in ["path", "flwor", "join", "group"] {
+            let count = |what: &str| tally.get(&*format!("collection {kind} {what}")).copied().unwrap_or(0);
+            assert!(count("answered") as u64 > cases / 3, "too few over the collection: {tally:?}");
+            assert!(20 * count("too large") < count("answered"), "too many are refused: {tally:?}");
+        }
         let refused = tally.get("xquery too large").copied().unwrap_or(0);
         assert!(100 * refused < tally["xquery answered"], "too much XQuery is refused as too large");
     }

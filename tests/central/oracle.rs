@@ -7,9 +7,11 @@ use std::cell::{Cell, RefCell};
 use shredwise::engine::Arguments;
 use shredwise::workload;
 use shredwise::xpath::{
-    Arithmetic, Axis, Comparison, Expr, Function, Kind, NodeComparison, NodeTest, SetOperator, Start, Step,
+    Arithmetic, Axis, CURRENT_DOCUMENT, Comparison, Expr, Function, Kind, NodeComparison, NodeTest,
+    SetOperator, Start, Step,
 };
 
+use crate::sequences::Tuple;
 use crate::tree::{Forest, Sort};
 
 pub struct Oracle<'a> {
@@ -21,6 +23,8 @@ pub struct Oracle<'a> {
     pub work: Cell<usize>,
     /// The `for` variables in scope, innermost last.
     pub bound: RefCell<Vec<(String, usize)>>,
+    /// The members of each group so far. In `bound`, a grouping's name has an index into these.
+    pub groups: RefCell<Vec<Vec<Tuple>>>,
 }
 
 #[derive(Debug, Clone)]
@@ -53,11 +57,20 @@ impl Focus {
 
 impl<'a> Oracle<'a> {
     pub fn new(forest: &'a Forest, arguments: &'a Arguments) -> Self {
-        Self { forest, arguments, is_unsure: Cell::new(false), work: Cell::new(0), bound: RefCell::default() }
+        let (is_unsure, work, bound, groups) = Default::default();
+        Self { forest, arguments, is_unsure, work, bound, groups }
     }
 
     pub fn value(&self, expr: &Expr, focus: Focus) -> Value {
         let number = |expr: &Expr| self.number(&self.value(expr, focus));
+        if let (Expr::Path(_), Some(node)) = (expr, focus.node)
+            && self.bound.borrow().iter().all(|(name, _)| name != CURRENT_DOCUMENT)
+        {
+            self.bound.borrow_mut().push((CURRENT_DOCUMENT.into(), node));
+            let value = self.value(expr, focus);
+            self.bound.borrow_mut().pop();
+            return value;
+        }
         if let Some(holds) = self.compare_with_long(expr, focus) {
             return Value::Boolean(holds);
         }
@@ -132,9 +145,8 @@ impl<'a> Oracle<'a> {
                 let start = match (&path.start, focus.node) {
                     (Start::Context, Some(node)) => vec![node],
                     (Start::Filter(nodes, predicates), _) => {
-                        let nodes = self.nodes(nodes, focus);
-                        let documents = nodes.chunk_by(|&a, &b| self.forest.root(a) == self.forest.root(b));
-                        documents.flat_map(|nodes| self.filter(nodes.to_vec(), predicates)).collect()
+                        let sets = self.sets(nodes, &self.nodes(nodes, focus), focus);
+                        sets.into_iter().flat_map(|nodes| self.filter(nodes, predicates)).collect()
                     }
                     _ => self.roots(focus),
                 };

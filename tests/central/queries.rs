@@ -26,12 +26,18 @@ pub fn namespaces() -> BTreeMap<String, String> {
 }
 
 pub fn parse(text: &str) -> xpath::Expr {
-    xpath::parse_query(text, &namespaces()).unwrap_or_else(|error| panic!("{text}: {error}"))
+    // A column, or a part of a query, is XPath even if it starts with `doc(`.
+    let parsed = xpath::parse(text, &namespaces()).or_else(|_| xpath::parse_query(text, &namespaces()));
+    parsed.unwrap_or_else(|error| panic!("{text}: {error}"))
 }
 
 pub fn query(random: &mut Random, forest: &Forest) -> Query {
+    crossing_query(random, forest, 0)
+}
+
+pub fn crossing_query(random: &mut Random, forest: &Forest, crossing: usize) -> Query {
     let (root, fuel) = (random.pick(&forest.documents), random.pick(&[2, 3, 4, 5, 6, 8]));
-    let mut maker = Maker { random, forest, arguments: Arguments::new(), fuel, parameters: 20 };
+    let mut maker = Maker { random, forest, arguments: Arguments::new(), fuel, parameters: 20, crossing };
     let mut columns = Vec::new();
     let text = match maker.random.below(20) {
         0 | 1 => format!(
@@ -50,6 +56,7 @@ pub fn query(random: &mut Random, forest: &Forest) -> Query {
         }
         _ => maker.nodes(root).0,
     };
+    let text = if xpath::is_xquery(&text) { format!("{} {text}", xpath::XPATH_MARK) } else { text };
     Query { text, columns, ordered: maker.random.percent(85), arguments: maker.arguments }
 }
 
@@ -61,6 +68,8 @@ pub struct Maker<'a> {
     pub fuel: usize,
     /// The percentage of constants that are parameters.
     pub parameters: usize,
+    /// The percentage of paths that start at `collection()` or `doc()`.
+    pub crossing: usize,
 }
 
 impl Maker<'_> {
@@ -68,6 +77,10 @@ impl Maker<'_> {
         let spends = self.fuel > 0 && self.random.percent(chance);
         self.fuel -= usize::from(spends);
         spends
+    }
+
+    fn crosses(&mut self) -> bool {
+        self.crossing > 0 && self.random.percent(self.crossing)
     }
 
     /// A node set, and a node that is likely in it.
@@ -95,6 +108,13 @@ impl Maker<'_> {
                 4 => (format!("({inner} | {})[{}]", self.nodes(at).0, self.predicate(node)), node),
                 _ => (format!("({inner})[{}]", self.predicate(node)), node),
             }
+        } else if self.crosses() {
+            let (start, root) = match self.random.below(10) {
+                0 if !is_top => ("root(.)".into(), self.forest.root(at)),
+                _ => self.documents(),
+            };
+            let (predicates, (step, node)) = (self.predicates(root), self.next_step(root, 70));
+            (format!("{start}{predicates}{step}"), node)
         } else if let Some(found) = self.identified(at) {
             found
         } else if is_top || self.random.percent(8) {
@@ -342,7 +362,9 @@ impl Maker<'_> {
     }
 
     fn text(&mut self, at: usize) -> String {
-        if !self.spend(55) {
+        if self.crosses() && self.spend(30) {
+            return format!("{}({})", self.random.pick(&["base-uri", "document-uri"]), self.operand(at));
+        } else if !self.spend(55) {
             return self.operand(at);
         }
         let piece = self.random.pick(&["' '", "'x'", "''", "'.'", "'é'", "'1'"]);

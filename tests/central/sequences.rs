@@ -2,7 +2,9 @@
 
 use std::cmp::Ordering;
 
-use shredwise::xpath::{Axis, Clause, ConstructorPart, Expr, Flwor, Function, Kind, OrderKey};
+use shredwise::xpath::{
+    Axis, CURRENT_DOCUMENT, Clause, ConstructorPart, Expr, Flwor, Function, Grouping, Kind, OrderKey,
+};
 
 use crate::oracle::{Focus, Oracle, Value, truth};
 use crate::tree::Sort;
@@ -15,7 +17,7 @@ pub enum Item {
 }
 
 /// The focus, and the variables that one FLWOR expression has bound.
-type Tuple = (Focus, Vec<(String, usize)>);
+pub type Tuple = (Focus, Vec<(String, usize)>);
 
 #[derive(Default)]
 struct Open {
@@ -28,14 +30,14 @@ struct Open {
 
 impl Oracle<'_> {
     pub fn sequence(&self, expr: &Expr, focus: Focus) -> Vec<Item> {
-        use Function::{Avg, Count, Earliest, Id, Latest, Max, Min, Sum};
+        use Function::{Avg, Count, Doc, Earliest, Id, Latest, Max, Min, Sum};
         let mut reads = false;
-        expr.walk(&mut |part| reads |= matches!(part, Expr::Path(_) | Expr::Call(Id, _)));
+        expr.walk(&mut |part| reads |= matches!(part, Expr::Path(_) | Expr::Call(Id | Doc, _)));
         let atom = |focus| match self.value(expr, focus) {
             Value::Nodes(_) => None,
             value => Some(Item::Atom(value)),
         };
-        let each_document = || self.foci(focus).into_iter();
+        let each_document = || self.foci(expr, focus).into_iter();
         match expr {
             Expr::Sequence(parts) => parts.iter().flat_map(|part| self.sequence(part, focus)).collect(),
             Expr::Flwor(flwor) => self.flwor(flwor, focus),
@@ -70,7 +72,7 @@ impl Oracle<'_> {
         match expr {
             Expr::Sequence(parts) => parts.iter().flat_map(|part| self.nodes_of(part, focus)).collect(),
             Expr::If(parts) => self
-                .foci(focus)
+                .foci(expr, focus)
                 .into_iter()
                 .flat_map(|focus| self.nodes_of(self.chosen(parts, focus), focus))
                 .collect(),
@@ -82,14 +84,6 @@ impl Oracle<'_> {
                     .collect()
             }
             _ => self.nodes(expr, focus),
-        }
-    }
-
-    fn foci(&self, focus: Focus) -> Vec<Focus> {
-        if focus.node.is_some() {
-            vec![focus]
-        } else {
-            self.roots(focus).into_iter().map(Focus::on).collect()
         }
     }
 
@@ -109,28 +103,90 @@ impl Oracle<'_> {
     }
 
     fn tuples(&self, flwor: &Flwor, focus: Focus) -> Vec<Tuple> {
-        let mut tuples: Vec<Tuple> = self.foci(focus).into_iter().map(|focus| (focus, Vec::new())).collect();
-        for clause in &flwor.clauses {
-            if self.work.get() > crate::answers::MOST_WORK {
-                return Vec::new();
-            }
-            match clause {
-                Clause::Where(condition) => {
-                    tuples.retain(|tuple| self.with(tuple, |focus| truth(&self.value(condition, focus))))
+        let foci = match flwor.clauses[0] {
+            Clause::Where(_) => self.foci(&Expr::Flwor(flwor.clone().into()), focus),
+            _ => vec![focus],
+        };
+        self.clauses(&flwor.clauses, foci.into_iter().map(|focus| (focus, Vec::new())).collect())
+    }
+
+    fn clauses(&self, clauses: &[Clause], mut tuples: Vec<Tuple>) -> Vec<Tuple> {
+        for clause in clauses {
+            let mut longer = Vec::new();
+            for tuple in tuples {
+                if self.work.get() > crate::answers::MOST_WORK {
+                    return Vec::new();
                 }
-                Clause::For(name, source) => {
-                    for tuple in std::mem::take(&mut tuples) {
-                        let nodes = self.with(&tuple, |focus| self.in_fixed_order(source, focus));
-                        tuples.extend(
-                            nodes
-                                .into_iter()
-                                .map(|node| (tuple.0, [&tuple.1[..], &[(name.clone(), node)]].concat())),
-                        );
-                    }
-                }
+                let more = self.with(&tuple, |focus| self.clause(clause, focus));
+                longer.extend(
+                    more.into_iter().map(|(focus, bound)| (focus, [&tuple.1[..], &bound[..]].concat())),
+                );
             }
+            tuples = longer;
         }
         tuples
+    }
+
+    /// The tuples that one clause makes of a tuple, each with only the variables that it adds.
+    fn clause(&self, clause: &Clause, focus: Focus) -> Vec<Tuple> {
+        match clause {
+            Clause::Where(condition) => {
+                truth(&self.value(condition, focus)).then_some((focus, Vec::new())).into_iter().collect()
+            }
+            Clause::For(name, source) => {
+                let tuple = |focus: Focus, node| {
+                    (focus.node.map_or(Focus::on(node), |_| focus), vec![(name.clone(), node)])
+                };
+                self.sources(source, focus).into_iter().map(|(focus, node)| tuple(focus, node)).collect()
+            }
+            Clause::Groups(grouping) => self.groups(grouping, focus),
+            Clause::Members(grouping) => {
+                let group = self.bound.borrow().iter().rfind(|(name, _)| *name == grouping.name).unwrap().1;
+                self.groups.borrow()[group].clone()
+            }
+        }
+    }
+
+    /// The nodes of a `for`, each with the focus that found it. Distinct values are those of one set.
+    fn sources(&self, source: &Expr, focus: Focus) -> Vec<(Focus, usize)> {
+        let has_distinct = |expr: &Expr| expr.to_string().contains("distinct-values(");
+        let found = |focus| self.in_fixed_order(source, focus).into_iter().map(move |node| (focus, node));
+        match source {
+            Expr::Call(Function::DistinctValues, nodes) if !has_distinct(&nodes[0]) => {
+                let sets = self.sets(&nodes[0], &self.in_fixed_order(&nodes[0], focus), focus);
+                sets.into_iter().flat_map(|set| self.distinct(set)).map(|node| (focus, node)).collect()
+            }
+            _ if has_distinct(source) || !source.crosses_documents() => {
+                self.foci(source, focus).into_iter().flat_map(found).collect()
+            }
+            _ => found(focus).collect(),
+        }
+    }
+
+    /// The first tuple of each group, which also binds the grouping's name to the members.
+    fn groups(&self, grouping: &Grouping, start: Focus) -> Vec<Tuple> {
+        let mut groups: Vec<(Vec<_>, Vec<Tuple>)> = Vec::new();
+        for mut tuple in self.clauses(&grouping.clauses, vec![(start, Vec::new())]) {
+            let key =
+                |value: &Expr| OrderKey { value: value.clone(), descending: false, empty_greatest: false };
+            let keys = self.with(&tuple, |focus| {
+                grouping.keys.iter().map(|value| self.key(&key(value), focus)).collect()
+            });
+            tuple.1.extend(
+                tuple.0.node.filter(|_| start.node.is_none()).map(|node| (CURRENT_DOCUMENT.into(), node)),
+            );
+            match groups.iter_mut().find(|(known, _)| *known == keys) {
+                Some((_, members)) => members.push(tuple),
+                None => groups.push((keys, vec![tuple])),
+            }
+        }
+        let first = |(_, members): (_, Vec<Tuple>)| {
+            let (mut first, mut all) = (members[0].clone(), self.groups.borrow_mut());
+            first.1.push((grouping.name.clone(), all.len()));
+            all.push(members);
+            first
+        };
+        groups.into_iter().map(first).collect()
     }
 
     fn flwor(&self, flwor: &Flwor, focus: Focus) -> Vec<Item> {

@@ -1,5 +1,7 @@
 //! Documents in XPath's data model, as roxmltree reads them. A node's index is its place in document order.
 
+use std::path::Path;
+
 use shredwise::schema::{Schema, ValueType};
 use shredwise::xpath::Axis;
 
@@ -11,6 +13,8 @@ pub struct Forest {
     pub numeric_names: Vec<(Sort, String)>,
     pub nodes: Vec<Node>,
     pub documents: Vec<usize>,
+    /// The name of each document, if a query may ask for it.
+    pub names: Vec<String>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -50,6 +54,11 @@ impl Forest {
                 element.children.iter().filter(|child| is_numeric(schema[child.type_id].declared_type(None)));
             self.numeric_names.extend(children.map(|child| (Sort::Element, child.name.local.to_string())));
         }
+    }
+
+    pub fn add_file(&mut self, file: &Path, text: &str) -> Result<(), String> {
+        self.names.push(file.file_name().unwrap().to_string_lossy().into());
+        self.add(text).map(drop)
     }
 
     pub fn add(&mut self, text: &str) -> Result<usize, String> {

@@ -116,7 +116,6 @@ fn the_rest_of_xquery_is_refused_by_name() {
     let doubling = format!("let $a := /a {} return $a", "let $a := ($a, $a) ".repeat(40));
     let cases = [
         ("for $a at $i in /a return $i", "`at`"),
-        ("for $a in /a group by $a return $a", "`group`"),
         ("for $a in 1 to 3 return $a", "`to`"),
         ("for $a in /a where $a instance of element() return $a", "`instance`"),
         ("for $a in (1, 2) return $a", "over a list"),
@@ -125,7 +124,6 @@ fn the_rest_of_xquery_is_refused_by_name() {
         ("for $a in /a return position()", "position()"),
         ("for $a in /a where $a = true() return $a", "with a boolean"),
         ("(for $a in /a order by $a return $a)[1]", "predicate on a sequence"),
-        ("for $a in doc('x')/a, $b in doc('y')/b return $a", "two named documents"),
         ("for $a in /a[let $b := . return c[$b]] return $a", "inside a predicate"),
         ("let $l := for $a in /a return string($a) for $x in $l, $y in $l return $x", "twice at once"),
         ("declare boundary-space preserve; <a/>", "`declare boundary-space`"),
@@ -157,7 +155,11 @@ fn a_workload_query_stays_xquery_whatever_its_start() {
 }
 
 fn check(cases: &[(&str, &str)]) {
-    let mut store = store();
+    check_on(&SHOPS, cases);
+}
+
+pub fn check_on(documents: &[&str], cases: &[(&str, &str)]) {
+    let mut store = store_of(&Target::Scratch, None, documents);
     for (text, expected) in cases {
         assert_eq!(answer(&mut store, text).unwrap_or_else(|error| error.to_string()), *expected, "{text}");
     }

@@ -2,6 +2,7 @@
 
 mod advice;
 mod awkward;
+mod collection;
 mod describing;
 mod element_views;
 mod evolving;

@@ -11,7 +11,8 @@ use crate::cli::output::{Console, Format, printer, unprintable};
 
 /// Ask a loaded database an XPath or XQuery query
 ///
-/// The query runs on each document in load order. A top-level count() or sum() covers all documents.
+/// The query runs on each document in load order. A top-level count() or sum() covers all documents, and
+/// collection() and doc("NAME") reach across them.
 #[derive(Args)]
 #[command(override_usage = "advise query [OPTIONS] --db <TARGET> (<XPATH> | --name <NAME>)")]
 #[command(after_long_help = "\

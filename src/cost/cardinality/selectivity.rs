@@ -47,6 +47,9 @@ impl Analyzer<'_> {
             }
             Expr::Compare(operator, left, right) => self.compared(*operator, left, right, subject),
             Expr::Between(parts) => self.within(&parts[0], &parts[1], subject),
+            Expr::Call(Function::Coalesce, parts) if matches!(parts[0], Expr::Between(_)) => {
+                self.in_named_document(subject.stratum)
+            }
             Expr::Exists(query) => self.block(query).map_or(UNKNOWN, |block| at_least_one(block.rows)),
             Expr::InQuery(values, query) => {
                 let Some(&Block { rows, is_correlated, .. }) = self.block(query) else { return UNKNOWN };
@@ -205,6 +208,9 @@ impl Analyzer<'_> {
             layout.contains(outer.slot, inner.slot) || (inner.label.is_some() && inner.slot == outer.slot)
         };
         match (subject.column(inner), self.owner_of(start), self.owner_of(inner)) {
+            _ if start.has_subquery() && matches!(start, Expr::Call(Function::Coalesce, _)) => {
+                self.in_named_document(stratum)
+            }
             _ if start.has_subquery() => 1.0 / self.statistics.tables[0].rows.max(1.0),
             (Some(_), Some((outer, _)), _) => {
                 self.under(outer, stratum, |candidate| encloses(candidate, stratum))
@@ -214,6 +220,14 @@ impl Analyzer<'_> {
             }
             _ => 1.0 / stratum.rows.max(1.0),
         }
+    }
+
+    /// The share of the rows that are in a document that the query names. That is taken to be one which has such rows.
+    /// If the sample has only one, `scale` makes that file longer and adds no others.
+    fn in_named_document(&self, stratum: &Stratum) -> f64 {
+        let layout = &self.statistics.layout;
+        let documents = layout[layout.root_above(stratum.slot)].count;
+        if documents > 1.0 { (1.0 / (documents * self.statistics.scale)).min(1.0) } else { 1.0 }
     }
 
     /// The probability that a row of `inner` lies under a given row of `outer`. `holds` accepts the strata of `outer`

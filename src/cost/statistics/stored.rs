@@ -27,6 +27,12 @@ impl StoredStatistics {
         }
     }
 
+    /// Gives the slots of `layout`, which these statistics must fit, their counts.
+    pub fn restore_counts(&self, layout: &mut Layout) {
+        layout.slots.iter_mut().zip(&self.counts).for_each(|(slot, count)| slot.count = *count);
+        layout.copies.iter_mut().zip(&self.copies).for_each(|(copy, stored)| stored.restore_counts(copy));
+    }
+
     /// The approximate number of node ids that the sample uses.
     pub fn nodes(&self) -> f64 {
         let loose = self.strata.get(Layout::NODES.0 as usize).into_iter().flatten();

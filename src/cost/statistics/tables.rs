@@ -51,7 +51,7 @@ impl Statistics {
 
     /// Scales the stored statistics, which must fit `layout`.
     pub fn from_stored(mut layout: Layout, stored: &StoredStatistics, scale: f64) -> Self {
-        layout.slots.iter_mut().zip(&stored.counts).for_each(|(slot, count)| slot.count = *count);
+        stored.restore_counts(&mut layout);
         let nodes = layout.slots.iter().map(|slot| slot.count).sum::<f64>() * scale;
         let id_width = ((nodes + 2.0).log2() / 8.0 + 0.1).ceil();
         let copy =

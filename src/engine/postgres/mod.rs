@@ -50,6 +50,7 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
         indexes_serve_or_of_subquery: false,
         copies_ctes: false,
         underestimates_range_joins: true,
+        has_hash_joins: true,
         prefers_scans_to_sorts: false,
         joins_reach_only_unfiltered_branches: true,
     },

@@ -51,6 +51,7 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
         indexes_serve_or_of_subquery: true,
         copies_ctes: true,
         underestimates_range_joins: false,
+        has_hash_joins: false,
         prefers_scans_to_sorts: true,
         joins_reach_only_unfiltered_branches: false,
     },

@@ -51,7 +51,7 @@ pub struct Slot {
     pub type_id: TypeId,
     #[serde(rename = "place")]
     pub schema_path: SchemaPathId,
-    /// The number of its elements in the sample. It is known only while advising.
+    /// The number of its elements in the sample. A stored design has it in its statistics, or else it is 0.
     #[serde(skip)]
     pub count: f64,
     /// Its parent slot, followed by the slots from which recursion leads back to it. Those all head rows.
@@ -194,6 +194,12 @@ impl Layout {
 
     pub fn descendants(&self, slot: SlotId) -> impl Iterator<Item = SlotId> + use<> {
         self[slot].below.clone().map(SlotId)
+    }
+
+    /// The slot of the root element that holds the elements of `slot`. For the document it is the document's.
+    pub fn root_above(&self, slot: SlotId) -> SlotId {
+        let lineage = std::iter::successors(Some(slot), |&slot| self[slot].parents.first().copied());
+        lineage.take_while(|&slot| slot != Self::DOCUMENT).last().unwrap_or(Self::DOCUMENT)
     }
 
     /// Whether an element of `outer` can contain one of `inner`.

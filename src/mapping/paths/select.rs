@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::mapping::{SchemaPathId, SchemaPaths};
 use crate::xml::Name;
-use crate::xpath::{Axis, Clause, Expr, NodeTest, SetOperator, Start, Step};
+use crate::xpath::{Axis, Clause, Expr, Function, NodeTest, SetOperator, Start, Step};
 
 /// The schema path of an element or, with an index, of one of its attributes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -99,14 +99,20 @@ impl SchemaPaths {
             }
             Expr::Flwor(flwor) => {
                 for clause in &flwor.clauses {
-                    let (Clause::For(_, part) | Clause::Where(part)) = clause;
-                    let nodes = self.follow(part, context, bound, visit);
-                    if let Clause::For(name, _) = clause {
-                        bound.push((name, nodes));
+                    for (name, part) in clause.parts() {
+                        let nodes = self.follow(part, context, bound, visit);
+                        bound.extend(name.map(|name| (name, nodes)));
+                    }
+                    if let Clause::Groups(grouping) = clause {
+                        grouping.keys.iter().for_each(|key| _ = self.follow(key, context, bound, visit));
                     }
                 }
                 flwor.order.iter().for_each(|key| _ = self.follow(&key.value, context, bound, visit));
                 return self.follow(&flwor.result, context, bound, visit);
+            }
+            Expr::Call(Function::Collection | Function::Doc | Function::Root, arguments) => {
+                arguments.iter().for_each(|part| _ = self.follow(part, context, bound, visit));
+                return NodePath::document();
             }
             other => {
                 other.for_each_child(&mut |part| _ = self.follow(part, context, bound, visit));

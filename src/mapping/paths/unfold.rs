@@ -70,8 +70,8 @@ impl WorkloadNames {
                 }));
             }
             let Expr::Path(path) = part else { return };
-            if let (Start::Root, [Step::Axis { axis: Axis::Child, test: NodeTest::Name(root), .. }, ..]) =
-                (&path.start, &path.steps[..])
+            if let [Step::Axis { axis: Axis::Child, test: NodeTest::Name(root), .. }, ..] = &path.steps[..]
+                && path.start.is_absolute()
             {
                 self.roots.insert(root.clone());
             }

@@ -134,6 +134,7 @@ impl SampleCheck<'_> {
         let mut nodes = match path.start {
             Start::Root => NodePath::document(),
             Start::Context => context.clone(),
+            Start::Filter(..) if path.start.is_absolute() => NodePath::document(),
             Start::Filter(..) => NodePaths::new(),
         };
         for step in &path.steps {

@@ -1,10 +1,13 @@
 //! The last checks on a chosen design.
 
+use std::collections::BTreeSet;
+
 use super::model::Outcome;
 use crate::error::{Location, Notice};
 use crate::mapping::Role;
 use crate::search::AdvisorInput;
-use crate::translate::diagnose;
+use crate::store::document_name;
+use crate::translate::{diagnose, unknown_document};
 use crate::{Error, Result};
 
 /// Returns warnings about the design. It is an error if the design exceeds a space limit that the user has set.
@@ -22,6 +25,7 @@ pub fn check_design(input: &AdvisorInput, chosen: &Outcome) -> Result<Vec<Notice
         }
         warnings.push(Notice::new(message).remedy("set a higher `space_limit` to make room for indexes"));
     }
+    let names: BTreeSet<String> = workload.documents.iter().map(|file| document_name(file)).collect();
     for ((query, request), cost) in workload.queries.iter().zip(&input.requests).zip(&chosen.queries) {
         let located = |notice: Notice| {
             Notice { message: format!("query {}: {}", query.name, notice.message), ..notice }
@@ -32,6 +36,10 @@ pub fn check_design(input: &AdvisorInput, chosen: &Outcome) -> Result<Vec<Notice
         warnings.extend(
             diagnose(&chosen.layout, request, &typical, cost.translation.is_empty).into_iter().map(located),
         );
+        let mut unknown = request.document_names(&typical);
+        unknown.retain(|name| !names.is_empty() && !names.contains(name));
+        let known = || names.iter().map(String::as_str);
+        warnings.extend(unknown.iter().map(|name| located(unknown_document(name, "the workload", known()))));
     }
     for slot in &chosen.layout.slots {
         let path = &input.paths[slot.schema_path];

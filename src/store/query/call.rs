@@ -62,9 +62,7 @@ impl QueryCall {
 
     /// Why `query`, which was prepared from this call, can match nothing.
     pub fn warnings(&self, design: &Design, query: &Prepared) -> Vec<Notice> {
-        let values =
-            query.arguments.iter().map(|(name, value)| (name.clone(), vec![value.clone()])).collect();
-        let warnings = diagnose(&design.layout, &query.request, &values, query.translation.is_empty);
+        let warnings = diagnose(&design.layout, &query.request, &query.values(), query.translation.is_empty);
         match &self.source {
             QuerySource::Text(text) if design.queries.iter().any(|named| named.name == *text) => {
                 let remedy = format!("for the workload's query, write --name {text}");

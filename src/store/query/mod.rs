@@ -16,6 +16,7 @@ mod run;
 mod session;
 mod staging;
 mod unpack;
+mod warnings;
 
 pub use call::{Argument, QueryCall, QuerySource};
 pub use prepare::Prepared;

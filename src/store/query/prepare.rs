@@ -124,6 +124,8 @@ impl Design {
         }
         let view = named
             .and_then(|query| self.view_of(query))
+            // Before format 3, `doc()` ignored its name, and a view may still hold the answer of that time.
+            .filter(|_| self.format_version >= 3 || !prepared.request.expr.crosses_documents())
             .filter(|_| prepared.translation.can_be_materialised());
         if let Some(view) = view {
             prepared.translation = prepared.translation.through_view(&view.name);

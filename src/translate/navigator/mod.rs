@@ -12,6 +12,7 @@ mod string_value;
 mod upward;
 
 pub use axes::is_reverse;
+pub use documents::Documents;
 pub use flat_axes::split_by_kind;
 
 use super::state::PlanState;

@@ -1,7 +1,7 @@
 //! Chooses the kind of answer, and plans those that have one row for each result.
 
 use super::{Answer, AnswerPlan, ValueKind, fetch, sequence};
-use crate::mapping::{ColumnId, Layout, NodeKind};
+use crate::mapping::{ColumnId, NodeKind};
 use crate::plan::{Expr, Plan};
 use crate::sql::Function;
 use crate::translate::navigator::{Navigator, split_by_kind};
@@ -31,15 +31,15 @@ pub fn answer(planner: &Planner<'_>, request: &Request) -> Result<AnswerPlan> {
         }
         _ if expr.may_be_nothing() => sequence::plan(planner, expr, request.ordered),
         _ => {
-            let navigator = planner.navigator;
-            let documents = Results {
-                navigator,
-                branches: navigator.scan(&[Layout::DOCUMENT]),
-                has_duplicates: false,
-                ordered: true,
+            let (navigator, kind) = (planner.navigator, value_kind(planner, expr));
+            let plan = match planner.current_documents(expr)? {
+                Some(branches) => Results { navigator, branches, has_duplicates: false, ordered: true }
+                    .rows(&["value"], &|node| Ok(vec![cell(planner, expr, node)?]))?,
+                None => {
+                    Plan::SingleRow.project([value_as(planner, kind, expr, &Focus::TOP)?]).named(["value"])
+                }
             };
-            let plan = documents.rows(&["value"], &|node| Ok(vec![cell(planner, expr, node)?]))?;
-            Ok(AnswerPlan { plan, answer: Answer::List(value_kind(planner, expr)), is_empty: false })
+            Ok(AnswerPlan { plan, answer: Answer::List(kind), is_empty: false })
         }
     }
 }

@@ -141,13 +141,13 @@ impl<'p, 'a> Sequence<'p, 'a> {
                 parts.iter().try_for_each(|part| self.add_expr(part, tuples.clone(), level, within))
             }
             xpath::Expr::Flwor(flwor) => {
-                let mut tuples = planner.clauses(&flwor.clauses, tuples)?;
+                let mut tuples = planner.flwor(expr, flwor, tuples)?;
                 flwor.order.iter().try_for_each(|key| self.order_by(key, &mut tuples))?;
                 let level = self.enter(&mut tuples, outer);
                 self.add_expr(&flwor.result, tuples, level, within)
             }
             xpath::Expr::If(parts) if expr.kind() == Kind::Sequence => {
-                let mut tuples = planner.in_documents(tuples);
+                let mut tuples = planner.in_documents(expr, tuples)?;
                 let level = self.enter(&mut tuples, outer);
                 [(&parts[1], true), (&parts[2], false)].into_iter().try_for_each(|(part, wanted)| {
                     self.add_expr(
@@ -190,9 +190,7 @@ impl<'p, 'a> Sequence<'p, 'a> {
                     self.add(tuple.with("", branch.clone()), piece, Item::Node(branch.node))
                 });
             }
-            None => {
-                value_as(&planner.with_variables(&tuple.bound), self.kind, item.unmarked(), &tuple.focus)?
-            }
+            None => value_as(&planner.in_tuple(&tuple), self.kind, item.unmarked(), &tuple.focus)?,
         };
         self.add(tuple, piece, Item::Atom(value))
     }
@@ -229,7 +227,7 @@ impl<'p, 'a> Sequence<'p, 'a> {
         let (emptiness, column) = (self.column(SortColumn { is_text: false, ..sort }), self.column(sort));
         self.has_order_by = true;
         for tuple in &mut tuples.all {
-            let planner = planner.with_variables(&tuple.bound);
+            let planner = planner.in_tuple(tuple);
             let value = match (date_type, sort.is_text) {
                 (Some(date_type), _) => {
                     planner.date_part(date_type, DatePart::Instant, &key.value, &tuple.focus)?

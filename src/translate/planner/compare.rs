@@ -9,7 +9,7 @@ use crate::schema::{Reading, Typed, ValueType};
 use crate::sql::{Function, Operator};
 use crate::translate::SemiJoin;
 use crate::translate::nodes::Node;
-use crate::xpath::{self, Comparison, Kind, Start};
+use crate::xpath::{self, Comparison, Kind};
 
 impl<'a> Planner<'a> {
     pub(super) fn compare(
@@ -21,7 +21,7 @@ impl<'a> Planner<'a> {
     ) -> Result<Expr> {
         let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
         let is_absolute =
-            |expr: &xpath::Expr| matches!(expr, xpath::Expr::Path(path) if path.start == Start::Root);
+            |expr: &xpath::Expr| matches!(expr, xpath::Expr::Path(path) if path.start.is_absolute());
         let kinds = (self.kind(left), self.kind(right));
         let is_either = |kind: Kind| kinds.0 == kind || kinds.1 == kind;
         // NaN is unequal to everything, so there a NULL value can meet the test.
@@ -206,16 +206,20 @@ impl<'a> Planner<'a> {
                 }
             }
             _ => match source.and_then(|source| self.column_like(source, &relation[column])) {
-                Some(other)
-                    if (!self.variables.is_empty() && !is_strict)
-                        || self.navigator.form(|_| {}).semi_join != SemiJoin::In =>
-                {
-                    stored.compare(Operator::Same, other)
-                }
+                Some(other) if self.joins_by_column() => stored.compare(Operator::Same, other),
                 _ => Expr::TRUE,
             },
         };
         Expr::all([by_value, spelled])
+    }
+
+    /// Whether a join compares two numeric columns too. That would keep `IN` from being decorrelated, and it misleads the
+    /// estimates for a hash join.
+    fn joins_by_column(&self) -> bool {
+        let is_free = !self.navigator.layout.capabilities().has_hash_joins;
+        self.navigator.form(|_| {}).semi_join != SemiJoin::In
+            || !self.variables.is_empty()
+                && (is_free || self.navigator.form(|site| site.has_typed_join = true).by_column)
     }
 
     /// The node's column, if it reads any text as the same number as `model` does.

@@ -15,6 +15,8 @@ impl<'a> Planner<'a> {
     pub fn condition(&self, expr: &xpath::Expr, focus: &Focus<'a>) -> Result<Expr> {
         if self.is_divisor {
             return self.with_divisor(false).condition(expr, focus);
+        } else if let Some(total) = self.group_total(expr).filter(|_| expr.kind() == Kind::Boolean) {
+            return Ok(total);
         }
         let all = |parts: &[xpath::Expr]| {
             parts.iter().map(|part| self.condition(part, focus)).collect::<Result<Vec<_>>>()
@@ -60,7 +62,9 @@ impl<'a> Planner<'a> {
     }
 
     pub fn number(&self, expr: &xpath::Expr, focus: &Focus<'a>) -> Result<Expr> {
-        if let Some(column) = self.derived_value(expr, focus) {
+        if let Some(total) = self.group_total(expr).filter(|_| expr.kind() == Kind::Number) {
+            return Ok(total);
+        } else if let Some(column) = self.derived_value(expr, focus) {
             return Ok(if self.kind(expr) == Kind::Number {
                 column
             } else {
@@ -125,6 +129,10 @@ impl<'a> Planner<'a> {
             },
             (_, Kind::Boolean) => {
                 Ok(Expr::when(self.condition(expr, focus)?, Expr::text("true"), Expr::text("false")))
+            }
+            // A count is whole, which spares the long SQL that spells any double.
+            (xpath::Expr::Call(Function::Count, _), _) => {
+                Ok(Expr::strict(sql::Function::Spell(sql::ColumnType::Integer), [self.number(expr, focus)?]))
             }
             (xpath::Expr::Call(function, arguments), Kind::Text) => {
                 self.text_call(*function, arguments, focus)
@@ -193,6 +201,9 @@ impl<'a> Planner<'a> {
             Function::LocalName => self.first(first, focus, false, &Node::local_name),
             Function::NamespaceUri => self.first(first, focus, false, &Node::namespace),
             Function::Name => self.first(first, focus, false, &|node| self.navigator.qualified_name(node)),
+            Function::BaseUri | Function::DocumentUri => {
+                self.first(first, focus, false, &|node| self.document_name(node))
+            }
             Function::Concat => {
                 Ok(Expr::Call(sql::Function::Concat, (0..arguments.len()).map(other).collect::<Result<_>>()?))
             }

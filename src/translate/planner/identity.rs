@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Focus, Planner, never_null};
 use crate::Result;
-use crate::mapping::{ColumnId, Layout};
+use crate::mapping::Layout;
 use crate::plan::{Expr, Plan, Source};
 use crate::schema::Child;
 use crate::sql::Function;
@@ -69,7 +69,8 @@ impl<'a> Planner<'a> {
         Ok(branches.into())
     }
 
-    /// `distinct-values()`: the first node with each string value, in all documents or `by_document`.
+    /// `distinct-values()`: the first node with each string value, in all documents. With `by_document`, it is the
+    /// first in each document, unless the nodes are one set.
     pub(super) fn distinct_values(
         &self,
         argument: &xpath::Expr,
@@ -83,9 +84,9 @@ impl<'a> Planner<'a> {
             return Ok(NodeSet { is_uncorrelated, ..NodeSet::default() });
         }
         let key = NodeKey::for_branches(&branches);
+        let is_one_set = if by_document { self.is_one_set(argument)? } else { Expr::TRUE };
         let keyed = |branch: &Branch<'a>| {
-            let document =
-                by_document.then(|| navigator.document_column(branch.node.element.row, ColumnId::ID));
+            let document = (is_one_set != Expr::TRUE).then(|| self.set_key(&is_one_set, &branch.node));
             let columns =
                 [key.of(&branch.node), navigator.string_value(&branch.node)].into_iter().chain(document);
             branch.project(columns).named(["xml_key", "value", "xml_document"])

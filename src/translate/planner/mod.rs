@@ -7,7 +7,9 @@ mod alternatives;
 mod compare;
 mod dates;
 mod derived;
+mod documents;
 mod functions;
+mod grouping;
 mod identity;
 mod node_operators;
 mod nothing;
@@ -26,7 +28,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::navigator::Navigator;
-use super::nodes::Node;
+use super::nodes::{Node, Row};
 use crate::plan::Expr;
 use crate::workload::ParameterType;
 use crate::xpath::{self, Kind};
@@ -39,6 +41,8 @@ pub struct Planner<'a> {
     parameters: &'a BTreeMap<String, ParameterType>,
     /// The nodes of the `for` variables, innermost last.
     variables: Rc<[(String, Node<'a>)]>,
+    /// The groups whose first tuples those are, innermost last.
+    groups: Rc<[Rc<grouping::Group<'a>>]>,
     /// What stands for some of the parameters.
     values: Rc<[(String, Expr)]>,
     /// The expression is a divisor, in which the sign of a zero counts.
@@ -56,7 +60,8 @@ pub struct Focus<'a> {
 
 impl<'a> Planner<'a> {
     pub fn new(navigator: Navigator<'a>, parameters: &'a BTreeMap<String, ParameterType>) -> Self {
-        Self { navigator, parameters, variables: Rc::default(), values: Rc::default(), is_divisor: false }
+        let (variables, groups, values) = Default::default();
+        Self { navigator, parameters, variables, groups, values, is_divisor: false }
     }
 
     /// The planner for the inside of `expr`, which has a form of its own if it is a site.
@@ -64,7 +69,15 @@ impl<'a> Planner<'a> {
         Self { navigator: self.navigator.at_site(expr), ..self.clone() }
     }
 
-    pub fn with_variables(&self, more: &[(String, Node<'a>)]) -> Self {
+    /// The planner for the expressions in the scope of a tuple's variables.
+    pub fn in_tuple(&self, tuple: &Tuple<'a>) -> Self {
+        Self {
+            groups: self.groups.iter().chain(&tuple.groups).cloned().collect(),
+            ..self.with_variables(&tuple.bound)
+        }
+    }
+
+    fn with_variables(&self, more: &[(String, Node<'a>)]) -> Self {
         Self { variables: self.variables.iter().chain(more).cloned().collect(), ..self.clone() }
     }
 
@@ -124,5 +137,10 @@ impl<'a> Focus<'a> {
     /// A node that is alone in its context.
     pub fn on(node: &Node<'a>) -> Self {
         Self { node: Some(node.clone()), ..Self::TOP }
+    }
+
+    /// A row of the current document, if there is one.
+    fn row(&self) -> Option<Row<'a>> {
+        self.node.as_ref().map(|node| node.element.row)
     }
 }

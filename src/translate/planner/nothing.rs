@@ -10,6 +10,9 @@ use crate::xpath::{self, Comparison, Kind};
 impl<'a> Planner<'a> {
     /// The condition that `expr` is not the empty sequence.
     pub fn is_something(&self, expr: &xpath::Expr, focus: &Focus<'a>) -> Result<Expr> {
+        if let Some(has_items) = self.group_has_items(expr) {
+            return Ok(has_items);
+        }
         match (expr, expr.kind()) {
             _ if !expr.may_be_nothing() => Ok(Expr::TRUE),
             (_, Kind::Nodes) => self.condition(expr, focus),

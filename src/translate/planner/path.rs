@@ -1,10 +1,12 @@
 //! Expressions whose value is a node set.
 
+use super::functions::context;
 use super::{Focus, Planner};
-use crate::mapping::{ColumnId, Layout, SlotId};
+use crate::mapping::{Layout, SlotId};
+use crate::plan::Expr;
 use crate::translate::nodes::{Branch, NodeSet, Part, sorted};
 use crate::translate::rules::same_prefix_merge;
-use crate::xpath::{self, Axis, Function, Start, Step};
+use crate::xpath::{self, Axis, CURRENT_DOCUMENT, Function, Start, Step};
 use crate::{Error, Result};
 
 impl<'a> Planner<'a> {
@@ -19,6 +21,12 @@ impl<'a> Planner<'a> {
         focus: &Focus<'a>,
         first_only: bool,
     ) -> Result<NodeSet<'a>> {
+        if let Some(node) = focus.node.as_ref().filter(|_| self.lacks_current_document(expr)) {
+            let planner = self.with_variables(&[(CURRENT_DOCUMENT.into(), node.clone())]);
+            return planner.some_nodes(expr, focus, first_only);
+        } else if let Some(documents) = self.documents_of(expr, focus)? {
+            return Ok(self.within(NodeSet::all_of(vec![Layout::DOCUMENT]), &documents));
+        }
         match expr {
             xpath::Expr::Path(path) => self.path(path, focus, first_only, self.uses_variable(expr)),
             xpath::Expr::Bound(name) => self
@@ -35,6 +43,9 @@ impl<'a> Planner<'a> {
             }
             xpath::Expr::Combine(operator, left, right) => self.combine(*operator, left, right, focus),
             xpath::Expr::Call(Function::Id, arguments) => self.elements_by_id(&arguments[0], focus),
+            xpath::Expr::Call(Function::Root, arguments) => {
+                Ok(self.roots(self.nodes(arguments.first().unwrap_or(&context()), focus)?))
+            }
             xpath::Expr::Call(Function::DistinctValues, arguments) => {
                 self.distinct_values(&arguments[0], focus, false)
             }
@@ -65,8 +76,7 @@ impl<'a> Planner<'a> {
         }
         let (is_uncorrelated, mut branches) = (set.is_uncorrelated, Vec::new());
         for context in self.navigator.branches(set) {
-            let found =
-                self.filter_in_document_order(self.nodes(nodes, &Focus::on(&context.node))?, predicates)?;
+            let found = self.filter_in_document_order(nodes, predicates, &Focus::on(&context.node))?;
             let found = self.navigator.branches(found).into_iter();
             branches.extend(found.map(|branch| context.then(Branch { implies_context: false, ..branch })));
         }
@@ -81,14 +91,20 @@ impl<'a> Planner<'a> {
         uses_variable: bool,
     ) -> Result<NodeSet<'a>> {
         let navigator = self.navigator;
+        let mut documents = self.start_documents(&path.start, focus)?;
         let mut set = match (&path.start, &focus.node) {
-            (Start::Root, _) | (Start::Context, None) => NodeSet::all_of(vec![Layout::DOCUMENT]),
-            (Start::Context, Some(node)) => NodeSet::of(node.clone()),
-            (Start::Filter(nodes, predicates), _) => {
-                self.filter_in_document_order(self.nodes(nodes, focus)?, predicates)?
+            (Start::Filter(nodes, predicates), _) if documents.is_none() => {
+                self.filter_in_document_order(nodes, predicates, focus)?
             }
+            (Start::Context, Some(node)) => NodeSet::of(node.clone()),
+            _ => NodeSet::all_of(vec![Layout::DOCUMENT]),
         };
-        let is_in_every_document = set.is_uncorrelated;
+        // The steps are taken in all documents, which lets path elimination work, and the result is then restricted.
+        // That would be wrong for a step that leads to another document.
+        let may_leave = |step: &Step| step.group().is_some() && navigator.state.crosses_documents;
+        if let Some(documents) = documents.take_if(|_| path.steps.iter().any(may_leave)) {
+            set = self.within(set, &documents);
+        }
         set.is_uncorrelated &= !uses_variable;
         let mut steps = &path.steps[..];
         while !steps.is_empty() {
@@ -99,27 +115,33 @@ impl<'a> Planner<'a> {
             };
             navigator.state.count_blocks(set.branches.len())?;
         }
-        // Inside a predicate, `/` is the root of the context node's document.
-        let Some(context) = focus.node.as_ref().filter(|_| is_in_every_document) else { return Ok(set) };
-        let has_duplicates = set.has_duplicates;
-        let branches = navigator
-            .branches(set)
-            .into_iter()
-            .filter_map(|branch| navigator.in_document_of(context.element.row, branch));
-        Ok(NodeSet { has_duplicates, ..branches.collect::<Vec<_>>().into() })
+        Ok(match documents {
+            Some(documents) => self.within(set, &documents),
+            None => set,
+        })
     }
 
-    /// Applies the predicates of `(…)[…]`, whose positions count over each document's nodes.
-    fn filter_in_document_order(&self, set: NodeSet<'a>, predicates: &[xpath::Expr]) -> Result<NodeSet<'a>> {
+    /// `(nodes)[…]`. At the top of a query the positions count over each document's nodes, unless those are one set.
+    fn filter_in_document_order(
+        &self,
+        nodes: &xpath::Expr,
+        predicates: &[xpath::Expr],
+        focus: &Focus<'a>,
+    ) -> Result<NodeSet<'a>> {
+        let mut set = self.nodes(nodes, focus)?;
+        set.is_uncorrelated &= !predicates.iter().any(|predicate| self.uses_variable(predicate));
         let (positional, plain) = self.split_at_last_position(predicates);
         if positional.is_empty() {
             return self.filter(set, plain);
         }
         let NodeSet { is_uncorrelated, has_duplicates, is_singleton, .. } = set;
         let branches = self.navigator.branches(set);
-        let branches = if is_uncorrelated {
-            let document =
-                |branch: &Branch<'a>| self.navigator.document_column(branch.node.element.row, ColumnId::ID);
+        let is_one_set = if focus.node.is_some() { Expr::TRUE } else { self.is_one_set(nodes)? };
+        // `LIMIT` stops at the picked node, where a window would number them all.
+        let is_pick = is_one_set == Expr::TRUE && self.is_limited(&branches, positional);
+        let is_by_window = is_uncorrelated && !is_pick;
+        let branches = if is_by_window {
+            let document = |branch: &Branch<'a>| self.set_key(&is_one_set, &branch.node);
             self.count_by_window(
                 branches.into_iter().map(|branch| (document(&branch), branch)).collect(),
                 positional,
@@ -129,11 +151,7 @@ impl<'a> Planner<'a> {
             self.count_by_subquery(branches, positional, false, is_singleton, has_duplicates)?
         };
         self.filter(
-            NodeSet {
-                has_duplicates: has_duplicates && !is_uncorrelated,
-                is_uncorrelated,
-                ..branches.into()
-            },
+            NodeSet { has_duplicates: has_duplicates && !is_by_window, is_uncorrelated, ..branches.into() },
             plain,
         )
     }

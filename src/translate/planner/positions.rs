@@ -68,6 +68,12 @@ impl<'a> Planner<'a> {
         )
     }
 
+    /// Whether `LIMIT` and `OFFSET` are the better way to apply `predicates` to these candidates.
+    pub(super) fn is_limited(&self, candidates: &[Branch<'a>], predicates: &[xpath::Expr]) -> bool {
+        let is_simple = |predicate| Pick::of(predicate).is_some() || !self.is_positional(predicate);
+        candidates.len() <= MOST_PICKED_BRANCHES && predicates.iter().all(is_simple)
+    }
+
     /// Applies `predicates` to the candidates of each context, and gives the complete branches.
     pub(super) fn count_positions(
         &self,
@@ -77,9 +83,8 @@ impl<'a> Planner<'a> {
         is_singleton: bool,
         is_uncorrelated: bool,
     ) -> Result<Vec<Branch<'a>>> {
-        let is_simple = |predicate| Pick::of(predicate).is_some() || !self.is_positional(predicate);
-        let is_wide = contexts.iter().any(|(candidates, _)| candidates.len() > MOST_PICKED_BRANCHES);
-        if is_uncorrelated && !is_singleton && (is_wide || !predicates.iter().all(is_simple)) {
+        let is_limited = contexts.iter().all(|(candidates, _)| self.is_limited(candidates, predicates));
+        if is_uncorrelated && !is_singleton && !is_limited {
             let (key, mut keyed) =
                 (NodeKey::for_branches(contexts.iter().map(|(_, context)| context)), Vec::new());
             for (candidates, context) in contexts {

@@ -1,16 +1,17 @@
 //! The clauses of a FLWOR expression as joins, and sequences where their order does not matter.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
+use super::grouping::Group;
 use super::{Focus, Planner};
 use crate::Result;
-use crate::mapping::Layout;
 use crate::plan::{Expr, JoinGraph, Plan};
 use crate::sql::Function;
 use crate::translate::nodes::{Branch, Node, NodeKey, NodeSet};
 use crate::translate::rules::same_prefix_merge;
 use crate::translate::rules::subquery_flattening::{Projection, aggregate};
-use crate::xpath::{self, Clause, Kind};
+use crate::xpath::{self, Clause, Flwor, Kind};
 
 /// Like a branch, but each of its rows yields one node for each variable.
 #[derive(Clone)]
@@ -20,6 +21,8 @@ pub struct Tuple<'a> {
     pub focus: Focus<'a>,
     /// Outermost first. A node that no variable names has the empty name.
     pub bound: Vec<(String, Node<'a>)>,
+    /// The groups that it stands for, outermost first.
+    pub groups: Vec<Rc<Group<'a>>>,
     /// What orders its results, by the number of the sort column.
     pub keys: BTreeMap<usize, Expr>,
 }
@@ -50,8 +53,8 @@ impl<'a> Tuple<'a> {
 impl<'a> Tuples<'a> {
     /// The one tuple that binds nothing.
     pub fn start(focus: &Focus<'a>) -> Self {
-        let (rows, bound, keys) = Default::default();
-        Self { all: vec![Tuple { rows, focus: focus.clone(), bound, keys }], has_duplicates: false }
+        let (rows, bound, groups, keys) = Default::default();
+        Self { all: vec![Tuple { rows, focus: focus.clone(), bound, groups, keys }], has_duplicates: false }
     }
 
     /// How many nodes each has bound.
@@ -66,23 +69,39 @@ impl<'a> Tuples<'a> {
         nodes().map(|node| key.of(node)).collect()
     }
 
-    fn is_top(&self) -> bool {
+    /// Whether no document is current yet.
+    pub(super) fn is_top(&self) -> bool {
         self.all.iter().any(|tuple| tuple.focus.node.is_none())
     }
 }
 
 impl<'a> Planner<'a> {
-    pub fn clauses(&self, clauses: &[Clause], mut tuples: Tuples<'a>) -> Result<Tuples<'a>> {
+    /// The tuples that the clauses of `flwor`, which is `expr`, make of `tuples`.
+    pub fn flwor(&self, expr: &xpath::Expr, flwor: &Flwor, tuples: Tuples<'a>) -> Result<Tuples<'a>> {
+        let starts_with_where = matches!(flwor.clauses[0], Clause::Where(_));
+        let tuples = if starts_with_where { self.in_documents(expr, tuples)? } else { tuples };
+        self.clauses(&flwor.clauses, Some(expr), tuples)
+    }
+
+    /// `flwor` is the expression that has the clauses, if there is one.
+    pub fn clauses(
+        &self,
+        clauses: &[Clause],
+        flwor: Option<&xpath::Expr>,
+        mut tuples: Tuples<'a>,
+    ) -> Result<Tuples<'a>> {
         for clause in clauses {
             tuples = match clause {
-                Clause::Where(condition) => self.where_clause(condition, true, self.in_documents(tuples))?,
+                Clause::Where(condition) => self.where_clause(condition, true, tuples)?,
                 Clause::For(name, source) => self.at_site(source).for_clause(name, source, tuples)?,
+                Clause::Groups(grouping) => self.groups(grouping, flwor, tuples)?,
+                Clause::Members(grouping) => self.members(grouping, flwor, tuples)?,
             };
         }
         Ok(tuples)
     }
 
-    /// The tuples for which `condition` is `wanted`. They must be in a document.
+    /// The tuples for which `condition` is `wanted`.
     pub fn where_clause(
         &self,
         condition: &xpath::Expr,
@@ -91,12 +110,17 @@ impl<'a> Planner<'a> {
     ) -> Result<Tuples<'a>> {
         let (planner, mut passing) = (self.at_site(condition), Tuples { all: Vec::new(), ..tuples });
         for tuple in tuples.all {
-            let Some(node) = tuple.focus.node.clone() else { continue };
-            let holds =
-                planner.counted(planner.with_variables(&tuple.bound).condition(condition, &tuple.focus)?)?;
+            let holds = planner.counted(planner.in_tuple(&tuple).condition(condition, &tuple.focus)?)?;
+            let holds = if wanted { holds } else { holds.negated() };
+            let Some(node) = tuple.focus.node.clone() else {
+                let mut tuple = tuple;
+                tuple.rows.conditions.extend(holds.conjuncts());
+                passing.all.push(tuple);
+                continue;
+            };
             let mut set = NodeSet { is_uncorrelated: true, ..NodeSet::default() };
             let branch = Branch { rows: tuple.rows.clone(), ..Branch::at(node) };
-            planner.add_filtered(&mut set, branch, if wanted { holds } else { holds.negated() });
+            planner.add_filtered(&mut set, branch, holds);
             passing.has_duplicates |= set.has_duplicates;
             passing
                 .all
@@ -105,34 +129,23 @@ impl<'a> Planner<'a> {
         Ok(passing)
     }
 
-    /// At the top of a query, makes a tuple for each document.
-    pub fn in_documents(&self, tuples: Tuples<'a>) -> Tuples<'a> {
-        if !tuples.is_top() {
-            return tuples;
-        }
-        let documents = self.navigator.scan(&[Layout::DOCUMENT]);
-        Tuples {
-            all: documents.into_iter().map(|document| tuples.all[0].with("", document)).collect(),
-            ..tuples
-        }
-    }
-
     /// A tuple for each item that `item` gives, which is no sequence. If that is a node, it is bound last.
     pub fn each_item(&self, item: &xpath::Expr, tuples: Tuples<'a>) -> Result<Tuples<'a>> {
-        use xpath::Function::Id;
+        use xpath::Function::{Doc, Id};
         let mut reads_nodes = false;
-        item.walk(&mut |part| reads_nodes |= matches!(part, xpath::Expr::Path(_) | xpath::Expr::Call(Id, _)));
+        item.walk(&mut |part| {
+            reads_nodes |= matches!(part, xpath::Expr::Path(_) | xpath::Expr::Call(Id | Doc, _))
+        });
         let mut tuples = match item {
             _ if self.kind(item) == Kind::Nodes => {
                 return self.bind("", tuples, &|planner, focus| planner.nodes(item, focus));
             }
             xpath::Expr::Element(_) => tuples,
-            _ if reads_nodes && !item.is_aggregate() => self.in_documents(tuples),
+            _ if reads_nodes && !item.is_aggregate() => self.in_documents(item, tuples)?,
             _ => tuples,
         };
         for mut tuple in std::mem::take(&mut tuples.all) {
-            let is_there =
-                self.counted(self.with_variables(&tuple.bound).is_something(item, &tuple.focus)?)?;
+            let is_there = self.counted(self.in_tuple(&tuple).is_something(item, &tuple.focus)?)?;
             if !is_there.is_false() {
                 tuple.rows.conditions.extend(is_there.conjuncts());
                 tuples.all.push(tuple);
@@ -182,11 +195,7 @@ impl<'a> Planner<'a> {
         sequence: &xpath::Expr,
         focus: &Focus<'a>,
     ) -> Result<Expr> {
-        let number = |item: &xpath::Expr, tuple: &Tuple<'a>| match tuple.last_node() {
-            Some(node) if self.kind(item) == Kind::Nodes => Ok(self.number_of(node)),
-            _ => self.with_variables(&tuple.bound).number(item, &tuple.focus),
-        };
-        let blocks = self.item_rows(sequence, focus, &number)?;
+        let blocks = self.item_rows(sequence, focus, &|item, tuple| self.item_number(item, tuple))?;
         if blocks.is_empty() {
             return Ok(if function == Function::Sum { Expr::Integer(0) } else { Expr::Null });
         }
@@ -194,6 +203,14 @@ impl<'a> Planner<'a> {
             Expr::Call(function, vec![number])
         })
         .scalar())
+    }
+
+    /// The number of the item that `item` gives in one of its tuples.
+    pub(super) fn item_number(&self, item: &xpath::Expr, tuple: &Tuple<'a>) -> Result<Expr> {
+        match tuple.last_node() {
+            Some(node) if self.kind(item) == Kind::Nodes => Ok(self.number_of(node)),
+            _ => self.in_tuple(tuple).number(item, &tuple.focus),
+        }
     }
 
     /// Blocks that together have one row for each item, with its `value`.
@@ -230,7 +247,7 @@ impl<'a> Planner<'a> {
     }
 
     /// Each part of `sequence` that is no sequence, with a tuple for each item that it gives.
-    fn items<'e>(
+    pub(super) fn items<'e>(
         &self,
         sequence: &'e xpath::Expr,
         tuples: Tuples<'a>,
@@ -243,10 +260,10 @@ impl<'a> Planner<'a> {
                 }
             }
             xpath::Expr::Flwor(flwor) => {
-                found = self.items(&flwor.result, self.clauses(&flwor.clauses, tuples)?)?
+                found = self.items(&flwor.result, self.flwor(sequence, flwor, tuples)?)?
             }
             xpath::Expr::If(parts) if sequence.kind() == Kind::Sequence => {
-                let tuples = self.in_documents(tuples);
+                let tuples = self.in_documents(sequence, tuples)?;
                 for (part, wanted) in [(&parts[1], true), (&parts[2], false)] {
                     found.extend(self.items(part, self.where_clause(&parts[0], wanted, tuples.clone())?)?);
                 }
@@ -256,7 +273,8 @@ impl<'a> Planner<'a> {
         Ok(found)
     }
 
-    /// At the top of a query `distinct-values` is over all documents, but as the source of a variable it is over one.
+    /// At the top of a query `distinct-values` is over all documents, but as the source of a variable it is over one,
+    /// unless its nodes are from `collection()`.
     fn for_clause(&self, name: &str, source: &xpath::Expr, tuples: Tuples<'a>) -> Result<Tuples<'a>> {
         let has_distinct = |expr: &xpath::Expr| {
             let mut found = false;
@@ -272,7 +290,7 @@ impl<'a> Planner<'a> {
                 self.bind(name, tuples, &|planner, focus| planner.distinct_values(&arguments[0], focus, true))
             }
             _ => {
-                let tuples = if has_distinct(source) { self.in_documents(tuples) } else { tuples };
+                let tuples = if has_distinct(source) { self.in_documents(source, tuples)? } else { tuples };
                 self.bind(name, tuples, &|planner, focus| {
                     same_prefix_merge::apply(planner.navigator, planner.nodes(source, focus)?)
                 })
@@ -289,7 +307,7 @@ impl<'a> Planner<'a> {
     ) -> Result<Tuples<'a>> {
         let mut longer = Tuples { all: Vec::new(), ..tuples };
         for tuple in &tuples.all {
-            let set = nodes(&self.with_variables(&tuple.bound), &tuple.focus)?;
+            let set = nodes(&self.in_tuple(tuple), &tuple.focus)?;
             longer.has_duplicates |= set.has_duplicates;
             let branches = self.navigator.branches(set);
             self.navigator.state.count_blocks(branches.len())?;

@@ -80,11 +80,11 @@ impl KeyedView {
         first: i64,
         answer: &dyn for<'a> Fn(&Planner<'a>, Tuples<'a>) -> Result<AnswerPlan>,
     ) -> Result<Translation> {
-        let sources = clauses.iter().map(|(Clause::For(_, part) | Clause::Where(part))| part);
+        let sources = clauses.iter().flat_map(Clause::parts).map(|(_, part)| part);
         let task = Task {
             roots: sources.chain(self.columns.iter().map(|column| &column.value)).collect(),
             parameters: &self.parameters,
-            answer: &|planner| answer(planner, planner.clauses(clauses, Tuples::start(&Focus::TOP))?),
+            answer: &|planner| answer(planner, planner.clauses(clauses, None, Tuples::start(&Focus::TOP))?),
             rewrite: &|plan| start_at(plan, first),
         };
         task.translate(layout, forms)

@@ -124,12 +124,12 @@ impl KeyedView {
     pub fn digest(&self) -> Arc<str> {
         let clauses = self.clauses.iter().map(|clause| match clause {
             Clause::For(name, source) => format!("for {name} in {source}"),
-            Clause::Where(condition) => format!("where {condition}"),
+            other => other.to_string(),
         });
         let columns = self.columns.iter().map(|c| format!("{}={} of {}", c.name, c.value, c.variable));
         // XQuery's `<` is printed like XPath's.
         let mut collates = 0;
-        let sources = self.clauses.iter().map(|(Clause::For(_, part) | Clause::Where(part))| part);
+        let sources = self.clauses.iter().flat_map(Clause::parts).map(|(_, part)| part);
         sources.for_each(|source| {
             source.walk(&mut |part| collates += usize::from(matches!(part, Expr::Collate(..))))
         });

@@ -18,7 +18,7 @@ impl KeyedView {
     /// `None` unless the query is a path or an aggregate of one, and its parameters are in predicates of the forms that
     /// docs/physical.md lists.
     pub fn of(request: &Request) -> Option<Self> {
-        use Function::{Avg, Count, Max, Min, Sum};
+        use Function::{Avg, Collection, Count, Max, Min, Sum};
         let (aggregate, nodes) = match &request.expr {
             Expr::Call(function @ (Count | Sum | Min | Max | Avg), arguments) => {
                 (Some(*function), arguments.first()?)
@@ -26,6 +26,19 @@ impl KeyedView {
             nodes => (None, nodes),
         };
         let Expr::Path(path) = nodes else { return None };
+        let path = &match &path.start {
+            Start::Filter(start, predicates)
+                if predicates.is_empty() && matches!(**start, Expr::Call(Collection, _)) =>
+            {
+                Path { start: Start::Root, steps: path.steps.clone() }
+            }
+            _ => path.clone(),
+        };
+        // The view is filled document by document, so its rows must not depend on any other.
+        let mut columns = request.columns.iter().map(|(_, column)| column);
+        if Expr::Path(path.clone()).crosses_documents() || columns.any(Expr::crosses_documents) {
+            return None;
+        }
         // A long key is compared by its digits, which a column of doubles lacks.
         let has_long_key = request.parameters.values().any(|parameter| parameter.is_long);
         if has_long_key || request.columns.iter().any(|(_, column)| has_parameters(column)) {

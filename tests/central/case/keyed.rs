@@ -29,8 +29,11 @@ pub fn query(random: &mut Random, forest: &Forest) -> Query {
 
 fn attempt(random: &mut Random, forest: &Forest) -> Query {
     let (root, fuel) = (random.pick(&forest.documents), random.pick(&[1, 2, 3, 4]));
-    let mut maker = Maker { random, forest, arguments: Arguments::new(), fuel, parameters: 90 };
+    // A view that read other documents would be stale after the next load.
+    let crossing = random.pick(&[0, 0, 30]);
+    let mut maker = Maker { random, forest, arguments: Arguments::new(), fuel, parameters: 90, crossing };
     let (mut text, mut node) = maker.next_step(root, 80);
+    text.insert_str(0, if maker.random.percent(crossing) { "collection()" } else { "" });
     for _ in 0..=maker.random.below(2) {
         maker.fuel += maker.random.below(4);
         text += &format!("[{}]", condition(&mut maker, node));

@@ -325,7 +325,7 @@ impl Life<'_> {
 
     fn forest(&self) -> Fallible<Forest> {
         let mut forest = Forest::default();
-        self.texts.iter().try_for_each(|(_, text)| forest.add(text).map(drop)).map(|()| forest)
+        self.texts.iter().try_for_each(|(file, text)| forest.add_file(file, text)).map(|()| forest)
     }
 
     fn check(&mut self, paths: &SchemaPaths) -> Fallible {

@@ -12,10 +12,10 @@ use shredwise::store::{
 use shredwise::translate::{Forms, translate};
 use shredwise::workload::Parameter;
 
-use crate::answers;
 use crate::queries::{self, Query};
 use crate::random::Random;
 use crate::tree::Forest;
+use crate::{answers, collection};
 
 /// A longer statement is slow to run after every change, and no search would keep it.
 const LONGEST_VIEW: usize = 8000;
@@ -70,9 +70,12 @@ pub fn design(random: &mut Random, layout: Layout, queries: &[Query]) -> Design 
 
 /// A query with no parameters that is quick to answer.
 pub fn plain_query(random: &mut Random, forest: &Forest) -> Query {
-    std::iter::repeat_with(|| queries::query(random, forest))
-        .find(|query| query.arguments.is_empty() && answers::expected(forest, query).is_some())
-        .unwrap()
+    let crosses = random.percent(30);
+    std::iter::repeat_with(|| {
+        if crosses { collection::query(random, forest).0 } else { queries::query(random, forest) }
+    })
+    .find(|query| query.arguments.is_empty() && answers::expected(forest, query).is_some())
+    .unwrap()
 }
 
 /// Asks the design's own queries that have views, and gives the kind of each view that answered.

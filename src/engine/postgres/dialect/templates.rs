@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use super::types::{LARGEST_WHOLE, SqlType};
 use super::{dates, definitions, parsing, trigrams};
 use crate::sql::views::path_above_template;
-use crate::sql::{ColumnType, Function, Numerals, row_number_template};
+use crate::sql::{ColumnType, Function, Numerals, number_in_group_template, row_number_template};
 
 /// The range of a double's magnitude, less a margin for the 15 digits that its cast to `numeric` keeps.
 const IN_RANGE: &str = "BETWEEN 2.5e-324 AND 1.7976931348623e308";
@@ -148,6 +148,7 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         UpperCase => return change_case("upper").into(),
 
         CountRows => "count(*)",
+        CountTotal => "sum({0})::bigint",
         Sum => "CASE WHEN count({0}) = count(*) THEN nullif(coalesce(sum({0}), 0) + 0, 'NaN') END",
         Least => "CASE WHEN count({0}) = count(*) THEN min({0}) END",
         Greatest => "CASE WHEN count({0}) = count(*) THEN max({0}) END",
@@ -164,6 +165,7 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         }
         RowNumber { descending: false } => "row_number() OVER (PARTITION BY {0} ORDER BY {1})",
         RowNumber { descending: true } => "row_number() OVER (PARTITION BY {0} ORDER BY {1} DESC)",
+        NumberInGroup { keys, order } => return number_in_group_template(*keys, *order).into(),
         GroupSize => "count(*) OVER (PARTITION BY {0})",
         Ordinal { descending } => return row_number_template(descending).into(),
         CodePoints => "({0} COLLATE \"C\")",

@@ -156,6 +156,8 @@ impl Typing {
             | Length
             | FirstCodePoint
             | CountRows
+            | CountTotal
+            | NumberInGroup { .. }
             | RowNumber { .. }
             | Ordinal { .. }
             | GroupSize => (0..0, SqlType::Whole),
@@ -213,7 +215,7 @@ impl Typing {
                     matches!(argument, Expr::Text(_) | Expr::Null).then_some(SqlType::Text)
                 }
                 _ if found != SqlType::Null => None,
-                First | Last | Plus | OrderKey => Some(SqlType::Whole),
+                First | Last | Plus | OrderKey | CountTotal => Some(SqlType::Whole),
                 Item(_) | Member(_) => Some(SqlType::Json),
                 Spell(column_type) => Some(SqlType::of_column(column_type)),
                 Coalesce | Truth | Cast(_) | IntegerColumn => None,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::{dates, numbers, trigrams};
 use crate::sql::views::path_above_template;
-use crate::sql::{ColumnType, Function, row_number_template};
+use crate::sql::{ColumnType, Function, number_in_group_template, row_number_template};
 
 /// Control characters are spelled as calls, so that a literal stays on one line.
 pub(super) fn text(text: &str) -> String {
@@ -117,6 +117,7 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
         UpperCase => return change_case("upper").into(),
 
         CountRows => "count(*)",
+        CountTotal => "sum({0})",
         Sum => "CASE WHEN count({0}) = count(*) THEN total({0}) END",
         Least => "CASE WHEN count({0}) = count(*) THEN min({0}) END",
         Greatest => "CASE WHEN count({0}) = count(*) THEN max({0}) END",
@@ -126,6 +127,7 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
         Join | JoinSorted { .. } => "group_concat({0}, '')",
         RowNumber { descending: false } => "row_number() OVER (PARTITION BY {0} ORDER BY {1})",
         RowNumber { descending: true } => "row_number() OVER (PARTITION BY {0} ORDER BY {1} DESC)",
+        NumberInGroup { keys, order } => return number_in_group_template(*keys, *order).into(),
         GroupSize => "count(*) OVER (PARTITION BY {0})",
         Ordinal { descending } => return row_number_template(descending).into(),
         CodePoints => "{0}",
