@@ -62,6 +62,8 @@ pub mod schema;
 #[doc(hidden)]
 pub mod search;
 #[doc(hidden)]
+pub mod select;
+#[doc(hidden)]
 pub mod shred;
 #[doc(hidden)]
 pub mod similarity;

@@ -116,8 +116,9 @@ impl Database {
             let call = call.with_typical_values(store.design());
             let prepared = store.prepare_call(&call)?;
             let plan = store.explain(&prepared)?;
-            let logical = logical_plan(&store.design().layout, &prepared.request, &prepared.forms)?;
-            Ok(Explanation::new(Sql::on_database(store, &call, &prepared)?, &prepared, &logical, plan))
+            let logical = || logical_plan(&store.design().layout, &prepared.request, &prepared.forms);
+            let logical = prepared.request.sql.is_none().then(logical).transpose()?;
+            Ok(Explanation::new(Sql::on_database(store, &call, &prepared)?, &prepared, logical, plan))
         })
     }
 

@@ -35,7 +35,7 @@ pub enum Shape {
     Number,
     /// One value in each row.
     List,
-    /// A value in each row for each of the `columns` that the workload gives the query.
+    /// A value in each row for each of the `columns` that the workload gives the query, or for each column of SQL.
     Table(Vec<Column>),
 }
 
@@ -129,6 +129,10 @@ impl Shape {
             Answer::Number => Self::Number,
             Answer::List(_) | Answer::Nodes(_) => Self::List,
             Answer::Table(columns) => Self::Table(columns.iter().map(column).collect()),
+            Answer::Written(written) => {
+                let column = |(name, _): &(String, _)| Column { name: name.clone(), is_number: false };
+                Self::Table(written.columns.iter().map(column).collect())
+            }
         }
     }
 }

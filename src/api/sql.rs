@@ -63,7 +63,10 @@ impl Sql {
         let arguments =
             query.statement.parameters.iter().filter_map(|name| query.arguments.get_key_value(&**name));
         Self {
-            text: query.statement.text.clone(),
+            text: match &query.translation.answer {
+                Answer::Written(written) => written.statement.text.clone(),
+                _ => query.statement.text.clone(),
+            },
             parameters: arguments.map(|(name, value)| (name.clone(), Parameter::from_value(value))).collect(),
             needs_rebuilding: matches!(query.translation.answer, Answer::Nodes(_)),
             warnings,
@@ -72,7 +75,7 @@ impl Sql {
 }
 
 impl Explanation {
-    pub(super) fn new(sql: Sql, query: &Prepared, logical_plan: &Plan, plan: String) -> Self {
+    pub(super) fn new(sql: Sql, query: &Prepared, logical_plan: Option<Plan>, plan: String) -> Self {
         let choices = |forms: &Forms| Choice::all(&query.translation, forms).into_iter();
         let cost = |(forms, nanoseconds): &(Forms, f64)| {
             let forms: Vec<String> = choices(forms).map(|choice| choice.form).collect();
@@ -87,7 +90,7 @@ impl Explanation {
                 .collect(),
             costs: query.costs.iter().map(cost).collect(),
             rewrites: query.translation.rules.iter().map(ToString::to_string).collect(),
-            logical_plan: logical_plan.to_string(),
+            logical_plan: logical_plan.map(|plan| plan.to_string()).unwrap_or_default(),
         }
     }
 }

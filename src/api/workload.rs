@@ -149,6 +149,12 @@ impl WorkloadQuery {
         Self { keys: Map::from_iter(keys), parameters: Vec::new() }
     }
 
+    /// A `SELECT` over the element views. Its parameters are written `:name`.
+    pub fn sql(name: impl Into<String>, statement: impl Into<String>) -> Self {
+        let keys = [("name".to_owned(), name.into().into()), ("sql".to_owned(), statement.into().into())];
+        Self { keys: Map::from_iter(keys), parameters: Vec::new() }
+    }
+
     /// Gives `$name` its typical values. It is a number if all of them are.
     pub fn param(
         mut self,

@@ -52,7 +52,9 @@ impl Estimator for Model {
         indexes: &[Index],
         statement: &Statement,
     ) -> Result<Estimate> {
-        Ok(estimate(statistics.version(statement.version), indexes, indexes, statement, None))
+        statement.with_given_indexes(indexes, |indexes| {
+            Ok(estimate(statistics.version(statement.version), indexes, indexes, statement, None))
+        })
     }
 }
 
@@ -63,14 +65,22 @@ impl Estimator for StatisticsEstimator {
         indexes: &[Index],
         statement: &Statement,
     ) -> Result<Estimate> {
-        let named = statistics.layout.name_indexes(indexes.to_vec());
-        let statistics = statistics.version(statement.version);
-        let tables = statement.tables.iter().filter_map(|name| statistics.table(name));
-        let usable: Vec<Index> =
-            named.iter().filter(|index| index.is_ordered() || statement.can_use(index)).cloned().collect();
-        let sketches: Vec<_> = tables.map(|table| statistics.sketch(table, &usable)).collect();
-        let plan = (self.0)(&sketches, &statement.printed, &statement.arguments())?;
-        Ok(estimate(statistics, indexes, &named, statement, Some(&plan)))
+        if !statement.can_be_planned {
+            return Model.estimate(statistics, indexes, statement);
+        }
+        statement.with_given_indexes(indexes, |indexes| {
+            let named = statistics.layout.name_indexes(indexes.to_vec());
+            let statistics = statistics.version(statement.version);
+            let tables = statement.tables.iter().filter_map(|name| statistics.table(name));
+            let usable: Vec<Index> = named
+                .iter()
+                .filter(|index| index.is_ordered() || statement.can_use(index))
+                .cloned()
+                .collect();
+            let sketches: Vec<_> = tables.map(|table| statistics.sketch(table, &usable)).collect();
+            let plan = (self.0)(&sketches, &statement.printed, &statement.arguments())?;
+            Ok(estimate(statistics, indexes, &named, statement, Some(&plan)))
+        })
     }
 }
 

@@ -46,6 +46,9 @@ impl<'a> SampleEstimator<'a> {
         statement: &Statement,
         describes: bool,
     ) -> Result<Estimate> {
+        if !statement.can_be_planned {
+            return Model.estimate(statistics, indexes, statement);
+        }
         // The server may need an extension to plan this, and advising must not install one.
         if !statement.trigrams.is_empty() {
             let plan = "The built-in model has costed this statement, which uses a trigram index.\n".into();
@@ -55,8 +58,10 @@ impl<'a> SampleEstimator<'a> {
         let (indexes, mut server) = (&indexes, self.server.lock().unwrap_or_else(PoisonError::into_inner));
         match &server.failure {
             Some(error) => Err(error.clone()),
-            None => server
-                .estimate(self.sample, statistics, indexes, statement, describes)
+            None => statement
+                .with_given_indexes(indexes, |indexes| {
+                    server.estimate(self.sample, statistics, indexes, statement, describes)
+                })
                 .inspect_err(|error| server.failure = Some(error.clone())),
         }
     }

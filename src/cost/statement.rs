@@ -12,7 +12,7 @@ use crate::engine::{Arguments, Prices};
 use crate::mapping::{ColumnId, Layout, NodeKind, Role, SlotId};
 use crate::sql::ddl::Index;
 use crate::sql::{Function, Printed, Query};
-use crate::translate::{Answer, Fetch, RowShape, Translation, UNPACKED};
+use crate::translate::{Answer, Fetch, RowShape, Translation, UNPACKED, name_indexes};
 use crate::workload::Parameter;
 
 /// For a query that fetches whole elements, only their selection is planned, because no index affects the rest.
@@ -25,6 +25,12 @@ pub struct Statement {
     /// The estimated cardinality.
     pub rows: f64,
     pub printed: Printed,
+    /// False if it reads tables of the user's own. Only the model can price it then.
+    pub(super) can_be_planned: bool,
+    /// Whether it is the user's own SQL.
+    pub is_written: bool,
+    /// The indexes that come with the element views, whatever the search chooses.
+    given_indexes: Vec<Index>,
     pub parameters: Vec<Parameter>,
     pub tables: Vec<Arc<str>>,
     /// Whether it is plain SQL, which calls none of our user-defined functions.
@@ -90,8 +96,19 @@ impl Statement {
         };
         let fixed = fixed + unpacking;
         let fetch_sources = sources.saturating_sub(count_sources(&query));
-        let printed = query.print(statistics.layout.dialect());
-        let tables: Vec<Arc<str>> = query.tables().into_iter().map(Arc::from).collect();
+        let (printed, can_be_planned) = match &translation.answer {
+            Answer::Written(written) => {
+                (written.planned.as_ref().unwrap_or(&written.statement).clone(), written.planned.is_some())
+            }
+            _ => (query.print(statistics.layout.dialect()), true),
+        };
+        let tables: Vec<Arc<str>> = match &translation.answer {
+            Answer::Written(written) => written.tables.clone(),
+            _ => query.tables().into_iter().map(Arc::from).collect(),
+        };
+        let is_written = matches!(translation.answer, Answer::Written(_));
+        let given = is_written.then(|| name_indexes(&statistics.layout)).into_iter().flatten();
+        let given_indexes = given.map(|index| Index { name: Arc::default(), ..index }).collect();
         let mut hasher = FxHasher::default();
         (version, &printed.text, fixed.to_bits(), sources, for_each_row.to_bits(), format!("{parameters:?}"))
             .hash(&mut hasher);
@@ -109,6 +126,9 @@ impl Statement {
             analysis,
             prices,
             printed,
+            can_be_planned,
+            is_written,
+            given_indexes,
             parameters: parameters.to_vec(),
             tables,
             trigrams,
@@ -126,6 +146,22 @@ impl Statement {
             fetch_sources,
             fingerprint: hasher.finish(),
         }
+    }
+
+    /// What `estimate` gives for `indexes` and those that the statement has anyway, which the result does not list.
+    pub(super) fn with_given_indexes(
+        &self,
+        indexes: &[Index],
+        estimate: impl FnOnce(&[Index]) -> crate::Result<Estimate>,
+    ) -> crate::Result<Estimate> {
+        let missing =
+            || self.given_indexes.iter().filter(|index| !indexes.contains(index) && self.can_use(index));
+        if missing().next().is_none() {
+            return estimate(indexes);
+        }
+        let mut estimate = estimate(&indexes.iter().chain(missing()).cloned().collect::<Vec<_>>())?;
+        estimate.indexes.retain(|index| indexes.contains(index));
+        Ok(estimate)
     }
 
     /// Overrides the estimated cardinality.

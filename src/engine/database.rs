@@ -46,6 +46,9 @@ pub trait Database {
         each: &mut dyn FnMut(&[Datum<'_>]) -> Result<()>,
     ) -> Result<()>;
 
+    /// The columns of a statement that a user has written.
+    fn describe(&mut self, statement: &Printed) -> Result<Description>;
+
     /// The engine's plan for the statement, in its own words.
     fn explain(&mut self, statement: &Printed, arguments: &Arguments) -> Result<String>;
 
@@ -248,4 +251,20 @@ impl fmt::Display for Target {
             Self::Scratch => f.write_str("a scratch database"),
         }
     }
+}
+
+pub struct Description {
+    pub columns: Vec<(String, ResultKind)>,
+    /// A statement with the same rows, all of whose values [`Database::query`] can read.
+    pub statement: Printed,
+}
+
+/// What a column's [`Datum`]s stand for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ResultKind {
+    Itself,
+    /// 0 and 1 are false and true.
+    Boolean,
+    /// The text is a number of any length.
+    Decimal,
 }

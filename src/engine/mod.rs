@@ -23,7 +23,7 @@ mod unit_prices;
 
 pub use arguments::{Arguments, ParameterType, Value};
 pub use capabilities::Capabilities;
-pub use database::{Access, Database, Target};
+pub use database::{Access, Database, Description, ResultKind, Target};
 pub use descriptor::Engine;
 pub use interrupt::Interrupt;
 pub use migrator::{MigrationScope, Migrator};

@@ -46,6 +46,13 @@ pub struct TableAccess {
     pub methods: Vec<AccessMethod>,
 }
 
+impl TableAccess {
+    /// A plan may have several copies of one source, as when a union is merged into a join. They count from 1.
+    pub fn alias_of_copy(alias: &str, copy: usize) -> String {
+        if copy == 1 { alias.into() } else { format!("{alias}#{copy}") }
+    }
+}
+
 /// `constrained` is the number of leading key columns that the search uses.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum AccessMethod {

@@ -92,7 +92,7 @@ fn queries(advice: &Advice) -> Vec<Query> {
             baseline_ns: whole(baseline.cost),
             share: share(query.weight * cost.cost, total),
             estimated_rows: whole(cost.rows),
-            sql: cost.translation.query.print(advice.chosen.layout.dialect()).text,
+            sql: cost.translation.print(advice.chosen.layout.dialect()).text,
             plan: cost.plan.clone(),
             choices: Choice::all(&cost.translation, &cost.forms),
             rewrites: cost.translation.rules.iter().map(ToString::to_string).collect(),

@@ -199,5 +199,5 @@ fn with_move(
 
 /// Whether the statement is too long, or gives leaf elements as rows that a client must decode.
 fn is_unreadable(statement: &Statement) -> bool {
-    statement.rebuilds_leaves || statement.printed.code_length() > LONGEST_READABLE
+    statement.rebuilds_leaves || !statement.is_written && statement.printed.code_length() > LONGEST_READABLE
 }

@@ -12,6 +12,7 @@ use crate::cost::StoredStatistics;
 use crate::error::Location;
 use crate::mapping::{ColumnId, ElementViews, Layout, Part, Relation, Slot, Table};
 use crate::schema::{TypeNames, TypedRoot, ValueType};
+use crate::select::Select;
 use crate::sql::alter;
 use crate::sql::ddl::IndexKind;
 use crate::translate::{Forms, Request};
@@ -64,7 +65,10 @@ pub struct Design {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct NamedQuery {
     pub name: String,
+    /// Its text, which is SQL if `is_sql`.
     pub xpath: String,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_sql: bool,
     /// Heading and XPath.
     pub columns: Vec<(String, String)>,
     pub parameters: Vec<Parameter>,
@@ -243,6 +247,7 @@ impl Design {
         let is_new = |value_type| matches!(value_type, ValueType::Double | ValueType::LocalTimestamp);
         let has_keyed_view = self.physical.views.iter().any(|view| view.keyed.is_some());
         if has_keyed_view
+            || self.queries.iter().any(|query| query.is_sql)
             || *exact_values
             || schema.preserves_whitespace()
             || declared.flatten().chain(stored).any(is_new)
@@ -258,6 +263,7 @@ impl NamedQuery {
         Self {
             name: query.name.clone(),
             xpath: query.text.clone(),
+            is_sql: query.sql.is_some(),
             columns: query.columns.iter().map(|(heading, text, _)| (heading.clone(), text.clone())).collect(),
             parameters: query.parameters.clone(),
             weight: query.weight,
@@ -269,14 +275,17 @@ impl NamedQuery {
     pub fn request(&self, namespaces: &BTreeMap<String, String>) -> Result<Request> {
         let column =
             |(heading, text): &(String, String)| Ok((heading.clone(), xpath::parse(text, namespaces)?));
+        let parameters = self.parameters.iter();
+        let parameters =
+            parameters.map(|parameter| (parameter.name.clone(), parameter.parameter_type())).collect();
+        if self.is_sql {
+            return Ok(Request { parameters, ..Request::of_sql(Select::parse(&self.xpath)?) });
+        }
         Ok(Request {
             expr: xpath::parse_query(&self.xpath, namespaces)?,
+            sql: None,
             columns: self.columns.iter().map(column).collect::<Result<_>>()?,
-            parameters: self
-                .parameters
-                .iter()
-                .map(|parameter| (parameter.name.clone(), parameter.parameter_type()))
-                .collect(),
+            parameters,
             ordered: self.ordered,
         })
     }

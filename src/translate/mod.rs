@@ -12,7 +12,7 @@
 //! The exception is `string-join()`, for which `planner/` has `output/` put a sequence in order.
 //!
 //! `rules/` has the rewrites, and `forms.rs` the choices that the cost model makes. `view/` plans materialised views,
-//! and `element_views/` the views that every design has.
+//! `element_views/` the views that every design has, and `written/` a user's own SQL on those.
 
 mod diagnose;
 mod element_views;
@@ -29,6 +29,7 @@ mod rules;
 mod state;
 mod translation;
 mod view;
+mod written;
 
 pub use diagnose::{diagnose, unknown_document};
 pub use element_views::{ElementViewSql, Gap, element_view_query, element_views_sql, name_indexes};
@@ -39,3 +40,4 @@ pub use packed::{PackedRows, UNPACKED, packed_rows};
 pub use rules::Rule;
 pub use translation::{Request, Translation, logical_plan, translate, translate_directly};
 pub use view::{Filter, KeyedView, Output, Test, ViewColumn, ViewStorage};
+pub use written::{SqlRequest, Written};

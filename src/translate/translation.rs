@@ -1,22 +1,26 @@
 //! The stages of translation: plan, rewrite, lower.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use super::navigator::Navigator;
 use super::output::{self, Answer, AnswerPlan};
 use super::planner::Planner;
 use super::state::{PlanState, most_blocks};
-use super::{Forms, Rule, Site, flat, packed, rules};
+use super::{Forms, Rule, Site, SqlRequest, flat, packed, rules};
 use crate::error::ErrorKind;
 use crate::mapping::Layout;
 use crate::plan::Plan;
-use crate::sql::Query;
+use crate::select::Select;
+use crate::sql::{Dialect, Printed, Query};
 use crate::{Error, Result, workload, xpath};
 
 /// A query, apart from any design.
 #[derive(Debug, Clone)]
 pub struct Request {
+    /// For SQL, this only names the nodes that the statement reads.
     pub expr: xpath::Expr,
+    pub sql: Option<Arc<SqlRequest>>,
     pub columns: Vec<(String, xpath::Expr)>,
     pub parameters: BTreeMap<String, workload::ParameterType>,
     /// Whether results must come in document order.
@@ -50,7 +54,10 @@ pub(super) struct Task<'t> {
 
 /// Translates `request`, making at each site the choice that `forms` has for it.
 pub fn translate(layout: &Layout, request: &Request, forms: &Forms) -> Result<Translation> {
-    request.as_task(|task| task.translate(layout, forms))
+    match &request.sql {
+        Some(sql) => sql.translate(layout, forms),
+        None => request.as_task(|task| task.translate(layout, forms)),
+    }
 }
 
 /// The same, but never on the flat table, however often SQLite would copy the statement's CTEs.
@@ -65,6 +72,19 @@ pub fn logical_plan(layout: &Layout, request: &Request, forms: &Forms) -> Result
 }
 
 impl Request {
+    /// It has no parameters yet.
+    pub fn of_sql(select: Select) -> Self {
+        let (sql, (columns, parameters)) = (Some(SqlRequest::new(select.into()).into()), Default::default());
+        Self { expr: xpath::Expr::Number(0.0), sql, columns, parameters, ordered: false }
+    }
+
+    /// The names of the parameters that it uses.
+    pub fn variables(&self) -> Vec<&str> {
+        let expressions = [&self.expr].into_iter().chain(self.columns.iter().map(|(_, expr)| expr));
+        let in_xpath = || expressions.flat_map(xpath::Expr::variables).collect();
+        self.sql.as_ref().map_or_else(in_xpath, |sql| sql.select.parameters())
+    }
+
     fn as_task<T>(&self, work: impl FnOnce(Task<'_>) -> T) -> T {
         work(Task {
             roots: [&self.expr].into_iter().chain(self.columns.iter().map(|(_, expr)| expr)).collect(),
@@ -118,6 +138,14 @@ fn version<'l>(layout: &'l Layout, forms: &Forms) -> Result<&'l Layout> {
 }
 
 impl Translation {
+    /// The statement that a client runs.
+    pub fn print(&self, dialect: &dyn Dialect) -> Printed {
+        match &self.answer {
+            Answer::Written(written) => written.statement.clone(),
+            _ => self.query.print(dialect),
+        }
+    }
+
     /// A statement that reads no table.
     pub fn nothing() -> Self {
         let query = Plan::SingleRow.project([crate::plan::Expr::Integer(1)]).into_query();
@@ -145,6 +173,7 @@ impl From<&workload::Query> for Request {
     fn from(query: &workload::Query) -> Self {
         Self {
             expr: query.expr.clone(),
+            sql: query.sql.clone().map(|select| SqlRequest::new(select).into()),
             columns: query.columns.iter().map(|(heading, _, expr)| (heading.clone(), expr.clone())).collect(),
             parameters: query
                 .parameters

@@ -9,8 +9,10 @@ use flate2::read::MultiGzDecoder;
 use serde::{Deserialize, Serialize};
 
 use super::constants::{Constant, constants, last_name, replace};
+use super::sql_log::{Statements, is_export};
 use super::{Parameter, Query, Value};
 use crate::error::{Location, Notice};
+use crate::select::is_sql;
 use crate::wording::numbered;
 use crate::xpath::{self, Expr, Kind};
 use crate::{Error, Result};
@@ -27,7 +29,7 @@ const MAX_NAME_CHARS: usize = 24;
 /// One line of a log.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct LogEntry {
-    /// XPath or XQuery.
+    /// XPath, XQuery or SQL.
     pub query: String,
     /// The name of the workload's query, if it was run by name.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -52,6 +54,17 @@ impl LogEntry {
             .map_err(|cause| Error::unwritable(file, &cause))
     }
 
+    fn read(line: &str) -> Result<Self> {
+        match line.starts_with('{') {
+            true => serde_json::from_str(line).map_err(|cause| Error::input(cause.to_string())),
+            false => Ok(Self { query: line.into(), ..Self::default() }),
+        }
+    }
+
+    fn is_sql(&self, namespaces: &Namespaces) -> bool {
+        is_sql(&self.query) && xpath::parse_query(&self.query, namespaces).is_err()
+    }
+
     fn parse(&self, text: &str, namespaces: &Namespaces, location: Location) -> Result<Query> {
         let column = |(heading, text): &(String, String)| {
             Ok((heading.clone(), text.clone(), xpath::parse(text, namespaces)?))
@@ -62,7 +75,17 @@ impl LogEntry {
         }
         let (columns, text) = (self.columns.iter().map(column).collect::<Result<_>>()?, text.to_owned());
         let (name, parameters) = Default::default();
-        Ok(Query { name, text, expr, columns, parameters, weight: 0.0, ordered: !self.unordered, location })
+        Ok(Query {
+            name,
+            text,
+            expr,
+            sql: None,
+            columns,
+            parameters,
+            weight: 0.0,
+            ordered: !self.unordered,
+            location,
+        })
     }
 }
 
@@ -73,7 +96,24 @@ struct Template {
     location: Location,
     count: f64,
     /// For each parameter and then each constant, how often it had each value.
-    values: Vec<BTreeMap<String, (Value, u64)>>,
+    values: Vec<ValueCounts>,
+}
+
+/// How often each value was seen.
+#[derive(Clone, Default)]
+pub(super) struct ValueCounts(BTreeMap<String, (Value, u64)>);
+
+impl ValueCounts {
+    pub fn add(&mut self, value: Value) {
+        self.0.entry(value.to_string()).or_insert((value, 0)).1 += 1;
+    }
+
+    /// The most frequent values.
+    pub fn typical(&self) -> Vec<Value> {
+        let mut all: Vec<_> = self.0.values().collect();
+        all.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
+        all.iter().take(MAX_TYPICAL_VALUES).map(|(value, _)| value.clone()).collect()
+    }
 }
 
 /// Adds the logged queries to `queries`, or their counts to the weights of those that are there already.
@@ -83,22 +123,29 @@ pub(super) fn read(
     namespaces: &mut Namespaces,
     warnings: &mut Vec<Notice>,
 ) -> Result<()> {
-    let mut templates = BTreeMap::new();
+    let (mut templates, mut statements) = (BTreeMap::new(), Statements::default());
     for file in files {
         let (mut skipped, mut first) = (0, None);
-        for (line, bytes) in (1..).zip(open(file)?.split(b'\n')) {
-            let bytes = bytes.map_err(|cause| Error::unreadable(file, &cause))?;
-            let location = Location { line, ..Location::file(file) };
+        let mut skip = |error: Error, location: Location| {
+            skipped += 1;
+            first.get_or_insert((error, location));
+        };
+        let (mut log, unreadable) = (open(file)?, |cause| Error::unreadable(file, &cause));
+        if log.fill_buf().map_err(unreadable)?.split(|&byte| byte == b'\n').take(1).any(is_export) {
+            statements.read_export(&mut log, file, &mut skip)?;
+        }
+        for (line, bytes) in (1..).zip(log.split(b'\n')) {
+            let (bytes, location) = (bytes.map_err(unreadable)?, Location { line, ..Location::file(file) });
             let outcome = match str::from_utf8(&bytes).map(|text| text.trim_start_matches('\u{FEFF}').trim())
             {
                 Ok(text) if text.is_empty() || text.starts_with('#') => Ok(()),
-                Ok(text) => count_line(text, &location, namespaces, &mut templates),
+                Ok(text) => LogEntry::read(text).and_then(|entry| match entry.is_sql(namespaces) {
+                    true => statements.count(&entry, 1.0, &location),
+                    false => count_entry(entry, &location, namespaces, &mut templates),
+                }),
                 Err(_) => Err(Error::input("the text is not UTF-8")),
             };
-            if let Err(error) = outcome {
-                skipped += 1;
-                first.get_or_insert((error, location));
-            }
+            outcome.unwrap_or_else(|error| skip(error, location));
         }
         warnings.extend(first.map(|(error, location)| {
             let lines = if skipped == 1 {
@@ -109,15 +156,15 @@ pub(super) fn read(
             Notice::new(format!("{lines} left out: {}", error.notice().message)).at(location)
         }));
     }
-    let mut templates: Vec<Template> = templates.into_values().collect();
-    templates.sort_by(|a, b| b.count.total_cmp(&a.count).then(a.location.line.cmp(&b.location.line)));
-    if let Some(rarest) = templates.get(MAX_QUERIES..).filter(|rarest| !rarest.is_empty()) {
-        let (kinds, lines) = (rarest.len(), rarest.iter().map(|template| template.count).sum::<f64>());
+    let logged = templates.values().map(|template: &Template| template.query(namespaces));
+    let mut logged = logged.chain(statements.queries()).collect::<Result<Vec<_>>>()?;
+    logged.sort_by(|a, b| b.weight.total_cmp(&a.weight).then(a.location.line.cmp(&b.location.line)));
+    if let Some(rarest) = logged.get(MAX_QUERIES..).filter(|rarest| !rarest.is_empty()) {
+        let (kinds, lines) = (rarest.len(), rarest.iter().map(|query| query.weight).sum::<f64>());
         let message = format!("the log's {kinds} rarest queries, on {lines} lines, are left out");
         warnings.push(Notice::new(message).remedy("write those that matter under `queries`"));
     }
-    for template in templates.iter().take(MAX_QUERIES) {
-        let query = template.query(namespaces)?;
+    for query in logged.into_iter().take(MAX_QUERIES) {
         match queries.iter_mut().find(|known| canonical_form(known) == canonical_form(&query)) {
             Some(known) => known.weight += query.weight,
             None => {
@@ -142,17 +189,13 @@ fn open(file: &Path) -> Result<Box<dyn BufRead>> {
     })
 }
 
-/// Parses a line, and counts it under its template.
-fn count_line(
-    line: &str,
+/// Counts an XPath or XQuery query under its template.
+fn count_entry(
+    mut entry: LogEntry,
     location: &Location,
     namespaces: &mut Namespaces,
     templates: &mut BTreeMap<String, Template>,
 ) -> Result<()> {
-    let mut entry = match line.starts_with('{') {
-        true => serde_json::from_str(line).map_err(|cause| Error::input(cause.to_string()))?,
-        false => LogEntry { query: line.into(), ..LogEntry::default() },
-    };
     let mut in_scope = namespaces.clone();
     in_scope.extend(entry.namespaces.clone());
     let mut query = entry.parse(&entry.query, &in_scope, location.clone())?;
@@ -169,7 +212,7 @@ fn count_line(
             query.columns.iter().map(|(heading, _, expr)| (heading.clone(), expr.to_string())).collect();
         query = entry.parse(&entry.query, namespaces, location.clone())?;
     }
-    let used: Vec<&str> = expressions(&query).flat_map(Expr::variables).collect();
+    let used = query.variables();
     if let Some(missing) = used.iter().find(|name| !entry.params.contains_key(**name)) {
         return Err(Error::input(format!("the parameter ${missing} has no value")));
     }
@@ -182,29 +225,24 @@ fn count_line(
     let types: Vec<_> = values.iter().map(|value| value.parameter_type().is_number).collect();
     let key = format!("{} {types:?}", canonical_form(&entry.parse(&blanked, namespaces, location.clone())?));
     let template = templates.entry(key).or_insert_with(|| Template {
-        values: vec![BTreeMap::new(); values.len()],
+        values: vec![ValueCounts::default(); values.len()],
         first: entry,
         constants: found,
         location: location.clone(),
         count: 0.0,
     });
     template.count += 1.0;
-    for (counts, value) in template.values.iter_mut().zip(values) {
-        counts.entry(value.to_string()).or_insert((value, 0)).1 += 1;
-    }
+    template.values.iter_mut().zip(values).for_each(|(counts, value)| counts.add(value));
     Ok(())
 }
 
 impl Template {
     fn query(&self, namespaces: &Namespaces) -> Result<Query> {
-        let typical = |counts: &BTreeMap<String, (Value, u64)>| {
-            let mut all: Vec<_> = counts.values().collect();
-            all.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
-            all.iter().take(MAX_TYPICAL_VALUES).map(|(value, _)| value.clone()).collect()
-        };
         let (given, found) = self.values.split_at(self.first.params.len());
-        let parameter =
-            |(name, counts): (&String, _)| Parameter { name: name.clone(), typical: typical(counts) };
+        let parameter = |(name, counts): (&String, &ValueCounts)| Parameter {
+            name: name.clone(),
+            typical: counts.typical(),
+        };
         let mut parameters: Vec<Parameter> = self.first.params.keys().zip(given).map(parameter).collect();
         let mut replaced = Vec::new();
         // A nested constant that never varies is a key that selects a child. It stays, so that it can become a column.
@@ -212,7 +250,7 @@ impl Template {
             .constants
             .iter()
             .zip(found)
-            .filter(|(constant, counts)| !constant.is_nested || counts.len() > 1)
+            .filter(|(constant, counts)| !constant.is_nested || counts.0.len() > 1)
         {
             let is_bound = |name: &str| self.first.query.contains(&format!("${name}"));
             let stem = if is_bound(&constant.name) {
@@ -244,9 +282,10 @@ fn expressions(query: &Query) -> impl Iterator<Item = &Expr> {
 fn canonical_form(query: &Query) -> String {
     let numeric: std::collections::BTreeSet<_> =
         query.parameters.iter().filter(|each| each.is_numeric()).map(|each| &each.name).collect();
-    format!("{:?} {} {numeric:?}", expressions(query).collect::<Vec<_>>(), query.ordered)
+    let sql = query.sql.as_ref().map(|select| select.canonical_form());
+    format!("{:?} {sql:?} {} {numeric:?}", expressions(query).collect::<Vec<_>>(), query.ordered)
 }
 
-fn shorten(name: &str) -> String {
+pub(super) fn shorten(name: &str) -> String {
     name.chars().take(MAX_NAME_CHARS).collect()
 }

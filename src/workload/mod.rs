@@ -14,6 +14,7 @@ mod propagation;
 mod queries;
 mod reader;
 mod scheme;
+mod sql_log;
 mod value;
 mod yaml;
 

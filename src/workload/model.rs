@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +10,7 @@ use super::{Numbering, Scheme};
 use crate::engine::{Engine, ParameterType, Unit, Value};
 use crate::error::{Location, Notice};
 use crate::schema::ValueType;
+use crate::select::Select;
 use crate::xpath::Expr;
 
 #[derive(Debug, Clone)]
@@ -46,7 +48,9 @@ pub struct Query {
     /// Unique, also when case is ignored, and safe as a file name.
     pub name: String,
     pub text: String,
+    /// For SQL, this only names the nodes that the statement reads, and none until the element views are known.
     pub expr: Expr,
+    pub sql: Option<Arc<Select>>,
     /// Heading, text and tree of each column. Empty if the query has none.
     pub columns: Vec<(String, String, Expr)>,
     /// Exactly the variables that the query and its columns use, in the file's order.
@@ -59,7 +63,7 @@ pub struct Query {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Parameter {
     pub name: String,
-    /// At least one, and all numbers or all text.
+    /// All numbers or all text. There is at least one, except in SQL from a log that has no values.
     pub typical: Vec<Value>,
 }
 
@@ -99,6 +103,33 @@ pub enum Store {
     Inline,
     Outline,
     Fixed(Scheme),
+}
+
+impl Query {
+    /// It has no name and no parameters yet.
+    pub(super) fn of_sql(select: Arc<Select>, location: Location) -> Self {
+        let (name, columns, parameters) = Default::default();
+        let (text, expr) = (select.text.trim().to_owned(), Expr::Number(0.0));
+        Self {
+            name,
+            text,
+            expr,
+            sql: Some(select),
+            columns,
+            parameters,
+            weight: 1.0,
+            ordered: false,
+            location,
+        }
+    }
+
+    /// The names of the parameters that it uses.
+    pub fn variables(&self) -> Vec<&str> {
+        let expressions = std::iter::once(&self.expr).chain(self.columns.iter().map(|(.., expr)| expr));
+        self.sql
+            .as_ref()
+            .map_or_else(|| expressions.flat_map(Expr::variables).collect(), |sql| sql.parameters())
+    }
 }
 
 impl Annotation {

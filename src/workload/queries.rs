@@ -6,11 +6,12 @@ use super::yaml::{Content, Node};
 use super::{Parameter, Query, Value, Write, WriteKind};
 use crate::Result;
 use crate::error::{Notice, nearest};
+use crate::select::is_sql;
 use crate::xpath::{self, Expr, Kind, is_xquery};
 
 type Namespaces = BTreeMap<String, String>;
 
-const KEYS: [&str; 7] = ["name", "xpath", "params", "weight", "columns", "ordered", "xquery"];
+const KEYS: [&str; 8] = ["name", "xpath", "params", "weight", "columns", "ordered", "xquery", "sql"];
 
 /// With a suffix, a query's name stays well inside the 255 that file systems allow.
 const MAX_NAME_BYTES: usize = 120;
@@ -67,13 +68,25 @@ fn query<'n, 'a>(
     warnings: &mut Vec<Notice>,
 ) -> Result<(Query, Option<&'n Node<'a>>)> {
     if matches!(node.content, Content::Scalar { .. }) {
-        let is_xquery = is_xquery(node.text("`xpath`")?);
-        let mut query = bare_query(node, is_xquery, namespaces)?;
+        let text = node.text("`xpath`")?;
+        let mut query = match bare_query(node, is_xquery(text), namespaces) {
+            Err(_) if is_sql(text) => Query::of_sql(node.sql()?.into(), node.location()),
+            query => query?,
+        };
         query.parameters = parameters(&query, None, warnings)?;
         return Ok((query, None));
     }
     let fields = node.fields("a query", &KEYS)?;
     let mut query = match (fields.get("xpath"), fields.get("xquery")) {
+        _ if fields.get("sql").is_some() => {
+            let others = ["xpath", "xquery", "columns", "ordered"].into_iter();
+            if let Some((key, other)) = others.filter_map(|key| Some((key, fields.get(key)?))).next() {
+                let remedy = "remove it: the statement says what it selects, and in which order";
+                return Err(other.error(format!("a query with `sql` has no `{key}`")).remedy(remedy));
+            }
+            let sql = fields.require("sql")?;
+            Query::of_sql(sql.sql()?.into(), sql.location())
+        }
         (Some(_), Some(xquery)) => return Err(xquery.error("a query has `xpath` or `xquery`, not both")),
         (None, Some(xquery)) => bare_query(xquery, true, namespaces)?,
         (_, None) => bare_query(fields.require("xpath")?, false, namespaces)?,
@@ -102,6 +115,7 @@ fn bare_query(node: &Node<'_>, is_xquery: bool, namespaces: &Namespaces) -> Resu
         name: String::new(),
         text,
         expr,
+        sql: None,
         columns: Vec::new(),
         parameters: Vec::new(),
         weight: 1.0,
@@ -128,11 +142,10 @@ fn parameters(
     params: Option<&Node<'_>>,
     warnings: &mut Vec<Notice>,
 ) -> Result<Vec<Parameter>> {
-    let expressions = std::iter::once(&query.expr).chain(query.columns.iter().map(|(.., expr)| expr));
-    let used: Vec<&str> = expressions.flat_map(Expr::variables).collect();
+    let used = query.variables();
     let (mut parameters, mut unused) = (Vec::<Parameter>::new(), Vec::new());
     for (key, values) in params.map_or(Ok(&[][..]), |params| params.entries("`params`"))? {
-        let name = key.text("a parameter's name")?.trim_start_matches('$');
+        let name = key.text("a parameter's name")?.trim_start_matches(['$', ':']);
         if parameters.iter().any(|earlier| earlier.name == name) {
             return Err(key.error(format!("the parameter `{name}` is given twice")));
         } else if used.contains(&name) {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::yaml::{Content, Node, Style};
 use crate::error::nearest;
+use crate::select::Select;
 use crate::xpath::{self, Expr, Kind};
 use crate::{Error, Result};
 
@@ -152,7 +153,11 @@ impl<'a> Node<'a> {
         Ok((if xpath::is_xquery(&text) { text } else { format!("(: XQuery :) {text}") }, expr))
     }
 
-    fn parsed(&self, what: &str, parse: &dyn Fn(&str) -> Result<Expr>) -> Result<(String, Expr)> {
+    pub fn sql(&self) -> Result<Select> {
+        Ok(self.parsed("`sql`", &Select::parse)?.1)
+    }
+
+    fn parsed<T>(&self, what: &str, parse: &dyn Fn(&str) -> Result<T>) -> Result<(String, T)> {
         let text = self.text(what)?;
         let expr = parse(text).map_err(|error| {
             let inner = error.notice().location.clone().unwrap_or_default();

@@ -17,6 +17,7 @@ mod loading;
 mod migrating;
 mod naming;
 mod querying;
+mod sql_queries;
 #[path = "../support/structures.rs"]
 mod structures;
 mod support;

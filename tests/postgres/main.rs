@@ -11,6 +11,7 @@ mod querying;
 mod revising;
 #[path = "../support/postgres.rs"]
 mod server;
+mod sql_queries;
 #[path = "../support/structures.rs"]
 mod structures;
 mod support;

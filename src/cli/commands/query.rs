@@ -9,7 +9,7 @@ use shredwise::{Error, Parameter, Result};
 use crate::cli::options::{DatabaseOptions, pair};
 use crate::cli::output::{Console, Format, printer, unprintable};
 
-/// Ask a loaded database an XPath or XQuery query
+/// Ask a loaded database an XPath, XQuery or SQL query
 ///
 /// The query runs on each document in load order. A top-level count() or sum() covers all documents, and
 /// collection() and doc("NAME") reach across them.
@@ -23,7 +23,7 @@ Examples:
 pub struct Query {
     #[command(flatten)]
     database: DatabaseOptions,
-    /// The query: XPath, or XQuery if it starts with `for`, `let`, `<` or the like
+    /// The query: XPath; XQuery if it starts with `for`, `let`, `<` or the like; or a SELECT
     #[arg(required_unless_present = "name")]
     xpath: Option<String>,
     /// A query of the workload, by its name

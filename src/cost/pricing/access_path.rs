@@ -43,6 +43,10 @@ impl Pricer<'_> {
         planned: Option<&[AccessMethod]>,
     ) -> AccessPath<'q> {
         let Some(table) = &scan.table else {
+            if planned == Some(&[AccessMethod::Automatic]) {
+                let served = conditions.iter().copied().filter(|condition| !condition.is_local).collect();
+                return automatic(self.operators, scan, served);
+            }
             return AccessPath { reading: scan.rows * self.operators.visit(0.0), ..AccessPath::default() };
         };
         let indexes = || self.by_table.get(table).into_iter().flatten().copied();
@@ -54,7 +58,19 @@ impl Pricer<'_> {
                     Some(indexes().find(|&n| self.indexes[n].name == *name)?),
                     *constrained,
                 ),
-                AccessMethod::Automatic => Some(automatic(self.operators, reading)),
+                AccessMethod::Automatic => {
+                    let is_equality = |condition: &&Condition| {
+                        condition
+                            .term
+                            .as_ref()
+                            .is_some_and(|term| term.probes.is_some() && term.expression.is_none())
+                    };
+                    Some(automatic(
+                        self.operators,
+                        scan,
+                        reading.conditions.iter().copied().filter(is_equality).collect(),
+                    ))
+                }
             };
             match planned {
                 Some(planned) => planned.iter().filter_map(through_index).collect(),
@@ -187,16 +203,8 @@ impl Pricer<'_> {
     }
 }
 
-/// The access path through a temporary index, which the engine builds on the columns of the equalities.
-fn automatic<'q>(
-    prices: &Operators,
-    TableRead { scan, conditions, .. }: TableRead<'_, 'q>,
-) -> AccessPath<'q> {
-    let served: Vec<_> = conditions
-        .iter()
-        .copied()
-        .filter(|c| c.term.as_ref().is_some_and(|term| term.probes.is_some() && term.expression.is_none()))
-        .collect();
+/// The access path through a temporary index, which the engine builds on the columns of the `served` equalities.
+fn automatic<'q>(prices: &Operators, scan: &Loop, served: Vec<&'q Condition>) -> AccessPath<'q> {
     AccessPath {
         seeking: prices.seek(scan.rows),
         reading: cardinality(scan, &served) * prices.visit(0.0),

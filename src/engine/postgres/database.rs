@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use super::Postgres;
 use super::dialect::PostgresDialect;
+use super::failure::failure;
+use super::values;
 use crate::Result;
-use crate::engine::{Arguments, Database, Engine};
+use crate::engine::{Arguments, Database, Description, Engine};
 use crate::sql::ddl::{self, Index, Table};
 use crate::sql::{Batch, Datum, Printed, quote};
 
@@ -25,6 +27,10 @@ impl Database for Postgres {
         each: &mut dyn FnMut(&[Datum<'_>]) -> Result<()>,
     ) -> Result<()> {
         Postgres::query(self, statement, arguments, each)
+    }
+
+    fn describe(&mut self, statement: &Printed) -> Result<Description> {
+        Ok(values::describe(statement, self.ready()?.prepare(&statement.text).map_err(failure)?.columns()))
     }
 
     fn explain(&mut self, statement: &Printed, arguments: &Arguments) -> Result<String> {

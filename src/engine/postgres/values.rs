@@ -1,13 +1,13 @@
 //! Parameters on their way to the server, and cells on their way back.
 
 use bytes::BytesMut;
-use postgres::Row;
 use postgres::types::{Format, FromSql, IsNull, ToSql, Type, to_sql_checked};
+use postgres::{Column, Row};
 
 use super::failure::failure;
 use super::numeric;
-use crate::engine::Value;
-use crate::sql::Datum;
+use crate::engine::{Description, ResultKind, Value};
+use crate::sql::{Datum, Printed};
 use crate::{Error, Result};
 
 /// PostgreSQL counts from 2000-01-01, and a [`Datum`] from 1970-01-01.
@@ -21,6 +21,31 @@ type Fault = Box<dyn std::error::Error + Sync + Send>;
 /// Sent as text, which the server reads as the type that it found for the parameter.
 #[derive(Debug)]
 pub(super) struct Parameter<'a>(pub &'a Value);
+
+/// The server spells the values that no [`Datum`] holds as they are, such as dates and long numbers.
+pub(super) fn describe(statement: &Printed, columns: &[Column]) -> Description {
+    let is_plain = |column: &Column| {
+        [Type::BOOL, Type::INT2, Type::INT4, Type::INT8, Type::FLOAT8, Type::TEXT].contains(column.type_())
+    };
+    let kind = |column: &Column| match *column.type_() {
+        Type::BOOL => ResultKind::Boolean,
+        Type::NUMERIC | Type::FLOAT4 => ResultKind::Decimal,
+        _ => ResultKind::Itself,
+    };
+    let mut statement = statement.clone();
+    if !columns.iter().all(is_plain) {
+        let names: Vec<String> = (1..=columns.len()).map(|number| format!("c{number}")).collect();
+        let cast =
+            |(name, column): (&String, _)| format!("{name}{}", if is_plain(column) { "" } else { "::text" });
+        let cells: Vec<String> = names.iter().zip(columns).map(cast).collect();
+        statement.text =
+            format!("SELECT {} FROM ({}) AS answer({})", cells.join(", "), statement.text, names.join(", "));
+    }
+    Description {
+        columns: columns.iter().map(|column| (column.name().to_owned(), kind(column))).collect(),
+        statement,
+    }
+}
 
 pub(super) fn cells(row: &Row) -> Result<Vec<Datum<'_>>> {
     let cell = |index: usize| {

@@ -11,7 +11,7 @@ use super::dialect::{self, SqliteDialect};
 use super::journal::{self, Journal};
 use super::version::Version;
 use super::{functions, insert, planner};
-use crate::engine::{Access, Arguments, Database, Engine, Interrupt, Value};
+use crate::engine::{Access, Arguments, Database, Description, Engine, Interrupt, ResultKind, Value};
 use crate::sql::ddl::{self, Table};
 use crate::sql::{Batch, Datum, Printed, quote};
 use crate::{Error, Result};
@@ -204,6 +204,12 @@ impl Database for Sqlite {
             each(&cells)?;
         }
         Ok(())
+    }
+
+    fn describe(&mut self, statement: &Printed) -> Result<Description> {
+        let prepared = self.connection.prepare_cached(&statement.text).map_err(failure)?;
+        let columns = prepared.column_names().into_iter().map(|name| (name.to_owned(), ResultKind::Itself));
+        Ok(Description { columns: columns.collect(), statement: statement.clone() })
     }
 
     fn explain(&mut self, statement: &Printed, arguments: &Arguments) -> Result<String> {

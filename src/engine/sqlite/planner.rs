@@ -61,18 +61,27 @@ pub(super) fn explain(
         connection.prepare(&format!("EXPLAIN QUERY PLAN {}", statement.text)).map_err(failure)?;
     bind(&mut prepared, statement, arguments)?;
     let (mut plan, mut above, mut rows) = (LoopPlan::default(), Vec::new(), prepared.raw_query());
-    let mut positions: FxHashMap<String, usize> = FxHashMap::default();
+    // For each alias: its latest access, the `MULTI-INDEX OR` that this is in, and how many copies the plan has.
+    let mut latest: FxHashMap<String, (usize, Option<i64>, usize)> = FxHashMap::default();
+    let mut alternatives = Vec::new();
     while let Some(row) = rows.next().map_err(failure)? {
         let (id, parent, _, line): (i64, i64, i64, String) = row.try_into().map_err(failure)?;
         above.truncate(above.iter().position(|&open| open == parent).map_or(0, |depth| depth + 1));
         plan.text += &format!("{}{line}\n", "  ".repeat(above.len()));
+        // The methods of an `OR` are two levels below it.
+        let either = above.iter().rev().nth(1).copied().filter(|outer| alternatives.contains(outer));
+        alternatives.extend((line == "MULTI-INDEX OR").then_some(id));
         above.push(id);
-        if let Some((alias, method)) = parse_line(&line) {
-            let position = *positions.entry(alias.into()).or_insert(plan.accesses.len());
-            match plan.accesses.get_mut(position) {
-                Some(access) => access.methods.push(method),
-                None => plan.accesses.push(TableAccess { alias: alias.into(), methods: vec![method] }),
-            }
+        let Some((alias, method)) = parse_line(&line) else { continue };
+        let (position, within, copies) = latest.entry(alias.into()).or_default();
+        if either.is_some() && either == *within {
+            plan.accesses[*position].methods.push(method);
+        } else {
+            (*position, *within, *copies) = (plan.accesses.len(), either, *copies + 1);
+            plan.accesses.push(TableAccess {
+                alias: TableAccess::alias_of_copy(alias, *copies),
+                methods: vec![method],
+            });
         }
     }
     Ok(plan)

@@ -6,7 +6,9 @@ use crate::translate::{Answer, Fetch, RowShape, Translation, ValueKind};
 use crate::workload::Query;
 
 pub(super) fn query_file(query: &Query, translation: &Translation, layout: &Layout) -> String {
-    let mut lines = vec![format!("{}: {}", query.name, query.text)];
+    let source =
+        if query.sql.is_some() { "the workload's own SQL, on the element views" } else { &query.text };
+    let mut lines = vec![format!("{}: {source}", query.name)];
     lines.extend(query.columns.iter().map(|(heading, xpath, _)| format!("Column {heading}: {xpath}")));
     if translation.unpacks {
         let parameters: String =
@@ -15,14 +17,15 @@ pub(super) fn query_file(query: &Query, translation: &Translation, layout: &Layo
         lines.push(format!("  advise query --db DATABASE --name {}{parameters}", query.name));
         return comment(&lines.join("\n"));
     }
-    let printed = translation.query.print(layout.dialect());
+    let printed = translation.print(layout.dialect());
     let declared: Vec<&str> = query.parameters.iter().map(|parameter| &*parameter.name).collect();
     let placeholders = layout.dialect().placeholders(&declared, &printed.parameters).into_iter();
     let named = |name: &str| query.parameters.iter().find(|parameter| parameter.name == name);
     let spelled = placeholders.filter_map(|(spelling, name)| Some((spelling, named(name)?)));
     lines.extend(spelled.map(|(spelling, parameter)| {
         let kind = if parameter.is_numeric() { "a number" } else { "text" };
-        format!("Parameter {spelling} is ${}; bind it as {kind}.", parameter.name)
+        let sign = if query.sql.is_some() { ':' } else { '$' };
+        format!("Parameter {spelling} is {sign}{}; bind it as {kind}.", parameter.name)
     }));
     if let Answer::List(ValueKind::Xml) = translation.answer {
         lines.push("Each row is one selected element, as XML text.".into());

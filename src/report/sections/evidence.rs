@@ -22,7 +22,8 @@ const NARROW: f64 = 0.5;
 /// One sentence for each query that the schema allows but that certainly matches nothing in the sample.
 pub fn empty_queries(Advice { input, chosen, .. }: &Advice) -> Vec<String> {
     let queries = input.workload.queries.iter().zip(&chosen.queries);
-    let possible = queries.filter(|(_, cost)| !input.profile.assumed && !cost.translation.is_empty);
+    let possible = queries
+        .filter(|(query, cost)| query.sql.is_none() && !input.profile.assumed && !cost.translation.is_empty);
     let describe = |(query, _): (&Query, _)| {
         let lack = SampleCheck { paths: &input.paths, query }.lack(&query.expr, &NodePaths::new())?;
         Some(format!(

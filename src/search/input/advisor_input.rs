@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::sql_queries;
 use crate::annotate::Decisions;
 use crate::cost::{Skew, Statistics};
 use crate::engine::Engine;
@@ -13,6 +14,7 @@ use crate::profile::{self, Profile};
 use crate::schema::{Note, Schema};
 use crate::search::Progress;
 use crate::search::revision::{Deployed, PreviousAdvice};
+use crate::select::OperandValue;
 use crate::translate::Request;
 use crate::workload::{Query, Value, Workload, folder_of, total_bytes};
 use crate::xml::{Name, Resolver};
@@ -58,7 +60,7 @@ impl AdvisorInput {
     /// Like [`Self::new`], but takes over the schema and the columns of a deployed design, if there is one.
     pub(in crate::search) fn after(
         previous: Option<PreviousAdvice>,
-        workload: Workload,
+        mut workload: Workload,
         seed: u64,
         progress: &dyn Progress,
     ) -> Result<Self> {
@@ -69,8 +71,7 @@ impl AdvisorInput {
         let loaded = schema::load(&workload.schemas, &workload.documents, &resolver)?;
         let mut warnings: Vec<Notice> = workload.warnings.iter().chain(&loaded.warnings).cloned().collect();
 
-        let requests: Vec<Request> = workload.queries.iter().map(Request::from).collect();
-        let workload_names = workload_names(&workload, &requests, &loaded.notes);
+        let workload_names = workload_names(&workload, &loaded.notes);
         let (any_root, notes): (Vec<Note>, Vec<Note>) =
             loaded.notes.iter().cloned().partition(|note| *note == dtd_roots());
         let has_dtd_roots = loaded.origin == schema::Origin::Dtd || !any_root.is_empty();
@@ -119,6 +120,8 @@ impl AdvisorInput {
         let mut start = Mapping::hybrid(&paths);
         let decisions = Decisions::pin(&workload, (&loaded, &notes), &mut paths, &mut start, &mut warnings)?;
         let element_views = element_views(&paths, &profile, previous.as_ref(), &decisions)?.into();
+        let complete = |query| sql_queries::complete(query, (&paths, &element_views), &mut warnings);
+        let requests = workload.queries.iter_mut().map(complete).collect::<Result<_>>()?;
         let skews =
             workload.queries.iter().map(|query| Skew::new(&paths, &query.expr, &query.parameters)).collect();
         let input = Self {
@@ -234,6 +237,11 @@ fn sought_values(workload: &Workload) -> profile::WatchedValues {
     let mut values = Vec::new();
     for query in queries {
         values.extend(query.parameters.iter().flat_map(|parameter| &parameter.typical).map(Value::to_string));
+        for operand in query.sql.iter().flat_map(|select| select.operands()) {
+            if let OperandValue::Text(text) | OperandValue::Numeral(text) = operand.value {
+                values.push(text);
+            }
+        }
         query.expr.walk(&mut |part| match part {
             xpath::Expr::Literal(text) => values.push(text.clone()),
             xpath::Expr::Number(number) => values.push(number.to_string()),
@@ -249,11 +257,11 @@ fn dtd_roots() -> Note {
 }
 
 /// The names in the queries, annotations and notes. They get schema paths even if the sample lacks them.
-fn workload_names(workload: &Workload, requests: &[Request], notes: &[Note]) -> WorkloadNames {
+fn workload_names(workload: &Workload, notes: &[Note]) -> WorkloadNames {
     let mut workload_names = WorkloadNames::default();
-    let asked = requests
-        .iter()
-        .flat_map(|request| [&request.expr].into_iter().chain(request.columns.iter().map(|(_, expr)| expr)));
+    let queries = workload.queries.iter();
+    let asked = queries
+        .flat_map(|query| [&query.expr].into_iter().chain(query.columns.iter().map(|(.., expr)| expr)));
     asked
         .chain(workload.annotations.iter().map(|annotation| &annotation.path))
         .for_each(|expr| workload_names.add(expr));

@@ -7,6 +7,7 @@ mod advisor_input;
 mod context;
 mod deadline;
 mod labels;
+mod sql_queries;
 
 pub use advisor_input::AdvisorInput;
 pub(super) use context::{SearchContext, engine};

@@ -203,6 +203,7 @@ impl AnswerChecker<'_> {
                 let prepared = store.prepare_call(&call).map_err(about)?;
                 let digest = Digest::of(store, &prepared, self.has_defined_order(request)).map_err(about)?;
                 if let Some((first, known)) = &self.first
+                    && query.sql.as_ref().is_none_or(|select| !select.may_vary())
                     && let Some(difference) = known[digests.len()].difference(&digest)
                 {
                     let values = prepared.arguments.iter().map(|(name, value)| format!(" ${name}={value}"));

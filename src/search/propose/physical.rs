@@ -23,7 +23,7 @@ pub fn physical_proposals(input: &AdvisorInput, named: &NodePaths) -> BTreeSet<P
             }
         };
         let results = paths.trace(&request.expr, &NodePath::document(), &mut visit);
-        if query.parameters.is_empty() && input.workload.stores_answers {
+        if query.parameters.is_empty() && query.sql.is_none() && input.workload.stores_answers {
             let (materialise, elements) =
                 (Move::Materialise(query.name.as_str().into()), NodePath::elements(&results));
             if request.columns.is_empty() && !elements.is_empty() {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::Prepared;
 use crate::engine::Arguments;
 use crate::error::{Notice, nearest};
+use crate::select::{Select, is_sql};
 use crate::store::{Design, NamedQuery};
 use crate::translate::{Request, diagnose};
 use crate::workload::{LogEntry, Parameter, Value};
@@ -23,7 +24,7 @@ pub struct QueryCall {
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum QuerySource {
-    /// XPath or XQuery.
+    /// XPath, XQuery or SQL.
     Text(String),
     /// The name of a query of the workload.
     Named(String),
@@ -98,13 +99,31 @@ impl QueryCall {
                 (query.request(&design.namespaces)?, query.parameters.iter().collect())
             }
             QuerySource::Text(text) => {
-                let expr = xpath::parse_query(text, &self.prefixes(design))?;
-                let request =
-                    Request { expr, columns: Vec::new(), parameters: BTreeMap::new(), ordered: true };
+                let (sql, columns, parameters) = Default::default();
+                let request = match xpath::parse_query(text, &self.prefixes(design)) {
+                    Err(_) if is_sql(text) => Request::of_sql(Select::parse(text)?),
+                    expr => Request { expr: expr?, sql, columns, parameters, ordered: true },
+                };
                 (request, design.queries.iter().flat_map(|query| &query.parameters).collect())
             }
         };
-        let arguments = self.typed_arguments(&request, &known)?;
+        let mut arguments = self.typed_arguments(&request, &known)?;
+        if let Some(sql) = &request.sql {
+            let is_untyped = |name: &str| {
+                matches!(
+                    (&self.source, self.arguments.get(name)),
+                    (QuerySource::Text(_), Some(Argument::Untyped(_)))
+                )
+            };
+            let untyped = self.arguments.iter().filter(|(name, _)| is_untyped(name));
+            for (name, argument) in untyped {
+                let Argument::Untyped(text) = argument else { continue };
+                let number =
+                    Value::from_numeral(text).filter(|_| !design.compares_with_text(&sql.select, name));
+                arguments.insert(name.clone(), number.unwrap_or(Value::Text(text.clone())));
+            }
+            arguments.values_mut().for_each(as_integer_if_whole);
+        }
         for (name, value) in &arguments {
             let (declared, given) =
                 (request.parameters.entry(name.clone()).or_default(), value.parameter_type());
@@ -123,8 +142,7 @@ impl QueryCall {
 
     /// Checks that exactly the query's parameters have arguments. `known` are the workload's, which type the untyped.
     fn typed_arguments(&self, request: &Request, known: &[&Parameter]) -> Result<Arguments> {
-        let expressions = [&request.expr].into_iter().chain(request.columns.iter().map(|(_, expr)| expr));
-        let wanted: Vec<&str> = expressions.flat_map(xpath::Expr::variables).collect();
+        let wanted = request.variables();
         if let Some(unknown) = self.arguments.keys().find(|name| !wanted.contains(&name.as_str())) {
             let lacking = wanted.iter().copied().find(|name| !self.arguments.contains_key(*name));
             let remedy = nearest(unknown, wanted.iter().copied())
@@ -157,6 +175,16 @@ impl Argument {
                 Error::input(format!("the parameter ${name} is a number, and {text:?} is not one"))
             }),
         }
+    }
+}
+
+/// In SQL, `7 / 2` and `7.0 / 2` differ.
+fn as_integer_if_whole(value: &mut Value) {
+    if let Value::Number(number) = *value
+        && number.fract() == 0.0
+        && number.abs() < i64::MAX as f64
+    {
+        *value = Value::Long(number as i64);
     }
 }
 

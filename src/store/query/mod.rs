@@ -6,6 +6,7 @@
 //! - `call` binds the arguments, and `prepare` translates the query into SQL.
 //! - `run` runs that SQL. `staging` and `unpack` first fill any temporary tables that it needs; `rows` and `construct`
 //!   turn its rows into nodes.
+//! - `written` runs a user's own SQL.
 //! - `session` keeps a connection open from one query to the next.
 
 mod call;
@@ -17,6 +18,7 @@ mod session;
 mod staging;
 mod unpack;
 mod warnings;
+mod written;
 
 pub use call::{Argument, QueryCall, QuerySource};
 pub use prepare::Prepared;

@@ -78,7 +78,7 @@ impl Store {
     fn prepare_bound(&mut self, call: &QueryCall, bound: BoundQuery) -> Result<Prepared> {
         let is_ad_hoc = matches!(call.source, QuerySource::Text(_));
         let nodes = is_ad_hoc.then(|| self.last_number()).transpose()?;
-        self.design.prepare_bound(call, bound, nodes.map(|nodes| nodes as f64))
+        self.describe(self.design.prepare_bound(call, bound, nodes.map(|nodes| nodes as f64))?)
     }
 }
 
@@ -90,6 +90,9 @@ impl Design {
 
     /// A named query has the forms that the advice chose, and reads its materialised view if it has one.
     fn prepare_bound(&self, call: &QueryCall, bound: BoundQuery, nodes: Option<f64>) -> Result<Prepared> {
+        if let Some(sql) = bound.request.sql.clone() {
+            return Ok(self.prepare_sql(&sql.select, bound));
+        }
         let mut named = call.named_query(self);
         if let Some(stored) = named.and_then(|query| self.view_of(query))
             && let Some(storage) = &stored.keyed

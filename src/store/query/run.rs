@@ -39,6 +39,7 @@ impl Store {
             Answer::Number => vec![ValueKind::Number],
             Answer::List(kind) => vec![*kind],
             Answer::Table(columns) => columns.iter().map(|(_, kind)| *kind).collect(),
+            Answer::Written(written) => return self.run_written(statement, arguments, written, each),
             Answer::Nodes(fetch) => {
                 let output = std::cell::RefCell::new(Constructor::new(&fetch.pieces, each));
                 let mut deliver = |xml: &str| output.borrow_mut().stored(xml);

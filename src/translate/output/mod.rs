@@ -23,6 +23,8 @@ pub enum Answer {
     Table(Vec<(String, ValueKind)>),
     /// The content of the selected nodes, to be rebuilt.
     Nodes(Fetch),
+    /// Those of the user's own SQL.
+    Written(std::sync::Arc<super::Written>),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -20,6 +20,7 @@ impl KeyedView {
     pub fn of(request: &Request) -> Option<Self> {
         use Function::{Avg, Collection, Count, Max, Min, Sum};
         let (aggregate, nodes) = match &request.expr {
+            _ if request.sql.is_some() => return None,
             Expr::Call(function @ (Count | Sum | Min | Max | Avg), arguments) => {
                 (Some(*function), arguments.first()?)
             }

@@ -9,7 +9,7 @@ use crate::translate::{Answer, Translation, ValueKind};
 impl Translation {
     /// Whether a view can hold its answer. It cannot hold rows that have yet to be rebuilt, since those depend on the design.
     pub fn can_be_materialised(&self) -> bool {
-        !self.unpacks && !matches!(self.answer, Answer::Nodes(_))
+        !self.unpacks && !matches!(self.answer, Answer::Nodes(_) | Answer::Written(_))
     }
 
     pub fn create_view(&self, name: &str, dialect: &dyn Dialect) -> String {
@@ -39,7 +39,7 @@ impl Translation {
             Answer::Number => vec![ValueKind::Number],
             Answer::List(kind) => vec![*kind],
             Answer::Table(columns) => columns.iter().map(|(_, kind)| *kind).collect(),
-            Answer::Nodes(_) => Vec::new(),
+            Answer::Nodes(_) | Answer::Written(_) => Vec::new(),
         };
         let column_type = |kind| match kind {
             ValueKind::Text | ValueKind::Xml => ColumnType::Text,
