@@ -22,7 +22,7 @@ ROUNDS = 9
 # In each round, a query is repeated for at least this many seconds.
 LEAST_RUN_TIME = 0.02
 QUOTED_OR_COMMENT = re.compile(r"""('[^']*'|"[^"]*")|\s*(?:--[^\n]*|/\*.*?\*/)""", re.DOTALL)
-PARAMETER_COMMENT = re.compile(r"^-- Parameter :(\S+) is \$(\S+);", re.MULTILINE)
+PARAMETER_COMMENT = re.compile(r"^-- Parameter :(\S+) is [$:](\S+);", re.MULTILINE)
 
 Binding = dict[str, Any]
 # A row of cells for each result. An element is one cell, its XML text.
