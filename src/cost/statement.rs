@@ -11,7 +11,7 @@ use super::{Estimate, KeyedViewCost, Skew, Statistics};
 use crate::engine::{Arguments, Prices};
 use crate::mapping::{ColumnId, Layout, NodeKind, Role, SlotId};
 use crate::sql::ddl::Index;
-use crate::sql::{Function, Printed, Query};
+use crate::sql::{Expr, Function, Printed, Query};
 use crate::translate::{Answer, Fetch, RowShape, Translation, UNPACKED, name_indexes};
 use crate::workload::Parameter;
 
@@ -94,7 +94,7 @@ impl Statement {
             }
             _ => (0.0, output),
         };
-        let fixed = fixed + unpacking;
+        let fixed = fixed + unpacking + prices.further_list * count_lists(&query).saturating_sub(2) as f64;
         let fetch_sources = sources.saturating_sub(count_sources(&query));
         let (printed, can_be_planned) = match &translation.answer {
             Answer::Written(written) => {
@@ -286,6 +286,20 @@ fn loops_by_table(analysis: &Analysis) -> FxHashMap<Arc<str>, Vec<[usize; 3]>> {
         }
     }
     found
+}
+
+/// The lists of subqueries and of parameters.
+fn count_lists(query: &Query) -> usize {
+    fn count(expr: &Expr) -> usize {
+        let is_list = match expr {
+            Expr::InList(_, values) => values.iter().any(|value| matches!(value, Expr::Parameter { .. })),
+            other => matches!(other, Expr::InQuery(..)),
+        };
+        usize::from(is_list) + expr.operands().into_iter().map(count).sum::<usize>()
+    }
+    let mut lists = 0;
+    query.each_select(&mut |select| lists += select.expressions().map(count).sum::<usize>());
+    lists
 }
 
 fn count_sources(query: &Query) -> usize {

@@ -16,6 +16,8 @@ pub struct Prices {
     pub round_trip: f64,
     /// Planning, for each table that a statement reads. Zero if a prepared statement is never planned again.
     pub planned_table: f64,
+    /// Each list of an `IN` that a statement builds, beyond the first two.
+    pub further_list: f64,
     /// Handing a row, and each of its cells, to the client.
     pub output_row: f64,
     pub output_cell: f64,

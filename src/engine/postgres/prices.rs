@@ -97,6 +97,7 @@ pub(super) fn at(units: UnitPrices) -> Prices {
         statement: nodes.node,
         round_trip: units[RoundTrip],
         planned_table: units[PlannedTable],
+        further_list: 0.0,
         output_row: units[OutputRow],
         output_cell: 0.3 * units[OutputRow],
         // Writes are not measured. They are taken to be as much faster or slower as scans are.

@@ -25,6 +25,9 @@ pub(super) static PRICES: Prices = Prices {
     round_trip: 0.0,
     // A prepared statement is planned once.
     planned_table: 0.0,
+    // Each reserves a page cache of its own. A client with glibc's allocator gives that back to the system after every
+    // run, and pays for the page faults again.
+    further_list: 10_000.0,
     output_row: 150.0,
     output_cell: 45.0,
     write_row: 800.0,
