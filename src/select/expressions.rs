@@ -50,14 +50,17 @@ impl Modeller<'_> {
             Ast::IsNull(value) => Expr::IsNull(Box::new(self.expr(value)?)),
             Ast::IsNotNull(value) => Expr::NotNull(Box::new(self.expr(value)?)),
             Ast::Between { expr, negated, low, high } => {
-                let value = self.expr(expr)?;
+                let [value, low, high] = [self.expr(expr)?, self.expr(low)?, self.expr(high)?];
+                // Costing takes a `BETWEEN` for the range of an element's descendants.
+                if matches!(&high, Expr::Column(column) if *column.name == *"xml_last") {
+                    return Ok(negated_if(*negated, Expr::Between(Box::new([value, low, high]))));
+                }
                 let bound =
                     |operator, bound| Expr::Compare(operator, Box::new(value.clone()), Box::new(bound));
-                let bounds = [
-                    bound(Operator::GreaterOrEqual, self.expr(low)?),
-                    bound(Operator::LessOrEqual, self.expr(high)?),
-                ];
-                negated_if(*negated, Expr::all(bounds))
+                negated_if(
+                    *negated,
+                    Expr::all([bound(Operator::GreaterOrEqual, low), bound(Operator::LessOrEqual, high)]),
+                )
             }
             Ast::In { expr, target: InTarget::List(values), negated, .. } => {
                 let values = values.iter().map(|value| self.expr(value)).collect::<Result<_>>()?;

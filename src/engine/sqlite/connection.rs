@@ -208,7 +208,7 @@ impl Database for Sqlite {
 
     fn describe(&mut self, statement: &Printed) -> Result<Description> {
         let prepared = self.connection.prepare_cached(&statement.text).map_err(failure)?;
-        let columns = prepared.column_names().into_iter().map(|name| (name.to_owned(), ResultKind::Itself));
+        let columns = prepared.column_names().map(|name| (name.to_owned(), ResultKind::Itself));
         Ok(Description { columns: columns.collect(), statement: statement.clone() })
     }
 

@@ -80,6 +80,7 @@ pub fn proposals(paths: &SchemaPaths, usage: &Usage, mapping: &Mapping) -> BTree
     owners.into_values().for_each(|owner| generator.for_rows(&mapping.paths_in_table(paths, owner)));
     usage.fetched.iter().for_each(|results| generator.for_fetch(results));
     usage.computed.iter().for_each(|values| generator.for_values(values));
+    usage.viewed.iter().for_each(|views| generator.for_views(views));
     generator.for_singles();
     generator.found
 }
@@ -106,6 +107,25 @@ struct Generator<'a> {
 impl Generator<'_> {
     fn offer(&mut self, moves: impl IntoIterator<Item = Move>) {
         self.found.insert(Proposal(moves.into_iter().collect()));
+    }
+
+    /// One table for each element view of a statement, so that the keys of its joins are plain columns. A join gains
+    /// only if both of its sides have that.
+    fn for_views(&mut self, views: &[Vec<SchemaPathId>]) {
+        let (mut mapping, mut moves) = (self.mapping.clone(), Vec::new());
+        for group in views.iter().flat_map(|view| self.by_kind(&self.free(view.iter().copied()))) {
+            let outlined = Move::Outline(self.stored(&group, Storage::Inline));
+            let has_inlined = !self.stored(&group, Storage::Inline).is_empty();
+            for change in has_inlined.then_some(outlined).into_iter().chain([Move::TypeMerge(group)]) {
+                if let Some(after) = change.apply(self.paths, &mapping) {
+                    mapping = after;
+                    moves.push(change);
+                }
+            }
+        }
+        if !moves.is_empty() {
+            self.offer(moves);
+        }
     }
 
     /// Keeps the `candidates` that a move may change: those that are not pinned by the user, and not inside an element

@@ -21,6 +21,8 @@ pub struct Usage {
     pub reached: BTreeSet<SchemaPathId>,
     /// For each query, the values that it computes from children, each with its context schema paths.
     pub computed: BTreeSet<Vec<(Vec<SchemaPathId>, Derivation)>>,
+    /// For each SQL query, the schema paths of each element view that it reads.
+    pub viewed: BTreeSet<Vec<Vec<SchemaPathId>>>,
     /// The trigram indexes, views and compression that could pay.
     pub physical: BTreeSet<Proposal>,
 }
@@ -30,6 +32,8 @@ impl Usage {
         let (paths, mut usage) = (&input.paths, Self::default());
 
         for request in &input.requests {
+            let of_view = |elements: Expr| NodePath::elements(&paths.select(&elements));
+            usage.viewed.extend(request.sql.iter().map(|sql| sql.elements().map(of_view).collect()));
             let mut computed = Vec::new();
             let mut visit = |visit: Visit<'_>| {
                 visit.step.predicates().iter().for_each(|predicate| {

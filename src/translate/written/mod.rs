@@ -89,6 +89,11 @@ impl SqlRequest {
         xpath::Expr::Call(Function::Count, vec![xpath::Expr::Union(elements.collect())])
     }
 
+    /// XPath for the elements of each view that it reads.
+    pub fn elements(&self) -> impl Iterator<Item = xpath::Expr> {
+        self.reads().map(|(view, _)| everywhere(view, Vec::new()))
+    }
+
     /// The column that the parameter is compared with, if that is not structural, and the elements that have it.
     pub fn compared_with(&self, parameter: &str) -> Option<(&ElementColumn, xpath::Expr)> {
         let name = self.compared_name(parameter)?;
