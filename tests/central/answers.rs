@@ -21,6 +21,7 @@ pub struct Expected {
 pub fn request(query: &Query) -> Request {
     Request {
         expr: parse(&query.text),
+        sql: None,
         columns: ["c", "C"]
             .iter()
             .zip(&query.columns)

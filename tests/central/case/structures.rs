@@ -169,6 +169,7 @@ fn name((number, query): (usize, &Query)) -> NamedQuery {
     NamedQuery {
         name: format!("q{number}"),
         xpath: query.text.clone(),
+        is_sql: false,
         columns: ["c", "C"].into_iter().map(String::from).zip(query.columns.clone()).collect(),
         parameters: (query.arguments.iter())
             .map(|(name, value)| Parameter { name: name.clone(), typical: vec![value.clone()] })
