@@ -9,7 +9,7 @@ use flate2::read::MultiGzDecoder;
 use serde::{Deserialize, Serialize};
 
 use super::constants::{Constant, constants, last_name, replace};
-use super::sql_log::{Statements, is_export};
+use super::sql_log::{Statements, export_delimiter};
 use super::{Parameter, Query, Value};
 use crate::error::{Location, Notice};
 use crate::select::is_sql;
@@ -131,8 +131,8 @@ pub(super) fn read(
             first.get_or_insert((error, location));
         };
         let (mut log, unreadable) = (open(file)?, |cause| Error::unreadable(file, &cause));
-        if log.fill_buf().map_err(unreadable)?.split(|&byte| byte == b'\n').take(1).any(is_export) {
-            statements.read_export(&mut log, file, &mut skip)?;
+        if let Some(delimiter) = export_delimiter(log.fill_buf().map_err(unreadable)?) {
+            statements.read_export((&mut log, delimiter), file, &mut skip)?;
         }
         for (line, bytes) in (1..).zip(log.split(b'\n')) {
             let (bytes, location) = (bytes.map_err(unreadable)?, Location { line, ..Location::file(file) });

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::log::{LogEntry, ValueCounts, shorten};
 use super::{Parameter, Query, Value};
 use crate::error::Location;
-use crate::select::{Operand, OperandValue, Select, is_sql};
+use crate::select::{Operand, OperandValue, Select};
 use crate::wording::numbered;
 use crate::{Error, Result};
 
@@ -56,30 +56,30 @@ impl Statements {
         Ok(())
     }
 
-    /// Reads a CSV file with the columns `query` and `calls`. Statements that select from no element view are passed
-    /// over, since the export has all that the server ran. `skip` hears of those that cannot be read.
+    /// Reads a CSV file with the columns `query` and `calls`. Statements that name no element view are passed over,
+    /// since the export has all that the server ran. `skip` hears of those that cannot be read.
     pub fn read_export(
         &mut self,
-        text: impl Read,
+        (text, delimiter): (impl Read, u8),
         file: &Path,
         skip: &mut dyn FnMut(Error, Location),
     ) -> Result<()> {
-        let mut reader = csv::Reader::from_reader(text);
+        let mut reader = csv::ReaderBuilder::new().delimiter(delimiter).flexible(true).from_reader(text);
         let broken =
             |cause: csv::Error| Error::input(format!("this is not CSV: {cause}")).at(Location::file(file));
         let headings = reader.headers().map_err(broken)?.clone();
         for record in reader.records() {
             let record = record.map_err(broken)?;
-            let cell = |wanted: &str| record.get(headings.iter().position(|heading| heading == wanted)?);
+            let cell =
+                |wanted: &str| record.get(headings.iter().position(|heading| is_heading(heading, wanted))?);
             let location =
                 Location { line: record.position().map_or(0, csv::Position::line), ..Location::file(file) };
-            let Some(query) = cell("query").filter(|query| is_sql(query) && names_a_view(query)) else {
-                continue;
-            };
-            let calls = cell("calls").and_then(|calls| calls.parse::<u64>().ok()).filter(|&calls| calls > 0);
-            let calls = calls.ok_or_else(|| Error::input("`calls` is no positive whole number"));
+            let Some(query) = cell("query").filter(|query| names_a_view(query)) else { continue };
+            let calls = cell("calls").and_then(|calls| calls.trim().parse::<f64>().ok());
+            let calls = calls.filter(|calls| (1.0..=u64::MAX as f64).contains(calls));
+            let calls = calls.ok_or_else(|| Error::input("`calls` is not a count"));
             let entry = LogEntry { query: query.into(), ..LogEntry::default() };
-            if let Err(error) = calls.and_then(|calls| self.count(&entry, calls as f64, &location)) {
+            if let Err(error) = calls.and_then(|calls| self.count(&entry, calls, &location)) {
                 skip(error, location);
             }
         }
@@ -91,13 +91,16 @@ impl Statements {
     }
 }
 
-/// Whether a log's first line is the heading of an export of `pg_stat_statements`.
-pub(super) fn is_export(first_line: &[u8]) -> bool {
-    let line = String::from_utf8_lossy(first_line);
-    let has = |wanted: &str| {
-        line.split(',').any(|heading| heading.trim().trim_matches(['"', '\u{FEFF}']) == wanted)
-    };
-    has("query") && has("calls")
+/// If a log begins with the headings of an export of `pg_stat_statements`, what separates them.
+pub(super) fn export_delimiter(start: &[u8]) -> Option<u8> {
+    let line = String::from_utf8_lossy(start.split(|byte| b"\r\n".contains(byte)).next()?);
+    let has =
+        |delimiter: u8, wanted| line.split(char::from(delimiter)).any(|heading| is_heading(heading, wanted));
+    b",;\t".iter().copied().find(|&delimiter| has(delimiter, "query") && has(delimiter, "calls"))
+}
+
+fn is_heading(cell: &str, name: &str) -> bool {
+    cell.trim_matches(['"', ' ', '\u{FEFF}']).eq_ignore_ascii_case(name)
 }
 
 fn names_a_view(statement: &str) -> bool {
