@@ -338,28 +338,35 @@ FROM copy;
 
 -- One row for each <em>, wherever it is stored.
 CREATE VIEW v_em AS
-SELECT em.xml_id,
-  CAST(coalesce(em.xml_last, em.xml_id) AS INTEGER) AS xml_last,
-  CAST(coalesce((
-      SELECT book.xml_id + coalesce(book.xml_positions ->> 5, 0)
-      FROM book
-      WHERE em.xml_parent = book.xml_id),
-    (
-      SELECT article.xml_id + coalesce(article.xml_positions ->> 4, 0)
-      FROM article
-      WHERE em.xml_parent = article.xml_id),
-    em.xml_parent) AS INTEGER) AS xml_parent,
+SELECT once.xml_id,
+  once.xml_last,
+  once.xml_parent,
   CAST((
     SELECT xml_document.name
     FROM xml_document
-    WHERE xml_document.xml_id <= em.xml_id
+    WHERE xml_document.xml_id <= once.xml_id
     ORDER BY xml_document.xml_id DESC
     LIMIT 1) AS TEXT) AS xml_document,
-  CAST(CASE
-    WHEN em.xml_path = 17 THEN '/bibliography/book/note/em'
-    ELSE '/bibliography/article/note/em' END AS TEXT) AS xml_path,
-  em.value
-FROM em;
+  once.xml_path,
+  once.value
+FROM (
+  SELECT DISTINCT em.xml_id,
+    CAST(coalesce(em.xml_last, em.xml_id) AS INTEGER) AS xml_last,
+    CAST(coalesce((
+        SELECT book.xml_id + coalesce(book.xml_positions ->> 5, 0)
+        FROM book
+        WHERE em.xml_parent = book.xml_id),
+      (
+        SELECT article.xml_id + coalesce(article.xml_positions ->> 4, 0)
+        FROM article
+        WHERE em.xml_parent = article.xml_id),
+      em.xml_parent) AS INTEGER) AS xml_parent,
+    CAST(CASE
+      WHEN em.xml_path = 17 THEN '/bibliography/book/note/em'
+      ELSE '/bibliography/article/note/em' END AS TEXT) AS xml_path,
+    em.xml_id AS xml_row,
+    em.value
+  FROM em) AS once;
 
 -- The codes of xml_path:
 -- 0 = /

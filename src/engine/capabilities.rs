@@ -42,6 +42,8 @@ pub struct Capabilities {
     pub prefers_scans_to_sorts: bool,
     /// A join uses the indexes of a branch of a `UNION ALL` only if that branch has no `WHERE`.
     pub joins_reach_only_unfiltered_branches: bool,
+    /// It has no hash join, and builds an index for a statement only on a plain column.
+    pub joins_only_by_index: bool,
 }
 
 impl Capabilities {

@@ -88,8 +88,8 @@ impl<'d> Printer<'d> {
             _ if heading.is_empty() => self.expr(column),
             _ => format!("{} AS {}", self.expr(column), quote(heading)),
         });
-        let mut text =
-            format!("SELECT {}{}", if distinct { "DISTINCT " } else { "" }, list(columns.collect(), ","));
+        let columns = if passes_all_on(select) { "*".into() } else { list(columns.collect(), ",") };
+        let mut text = format!("SELECT {}{columns}", if distinct { "DISTINCT " } else { "" });
         let mut filter: Vec<&Expr> = select.filter.iter().collect();
         for (index, source) in select.from.iter().enumerate() {
             let table = self.source(source);
@@ -306,6 +306,15 @@ impl<'d> Printer<'d> {
             bracket(&format!("SELECT {}{fence}", list(named, ",")))
         ))
     }
+}
+
+/// Whether it selects just the columns of a `SELECT DISTINCT`, under their own names.
+fn passes_all_on(select: &Select) -> bool {
+    let [source] = &select.from[..] else { return false };
+    let inner = source.subquery().filter(|query| query.distinct).map(|query| &query.selects[..]);
+    let Some([inner]) = inner else { return false };
+    let passed = inner.columns.iter().map(|(_, name)| (Expr::field(source.alias, name), name.clone()));
+    select.columns.len() == inner.columns.len() && select.columns.iter().cloned().eq(passed)
 }
 
 /// Whether the function may be printed with an operator outermost.

@@ -51,18 +51,3 @@ impl View {
         format!("VIEW {} AS\n{}", quote(&self.name), query.print(dialect).text)
     }
 }
-
-/// The template for [`Function::PathAbove`]. `text` gives an expression the type of a column of text.
-pub fn path_above_template(steps: &str, text: impl Fn(&str) -> String) -> String {
-    let of_row =
-        |column: &str| format!("(SELECT {column} FROM {} WHERE xml_id = xml_above.id)", quote(steps));
-    format!(
-        "(WITH RECURSIVE xml_above(id, path) AS (SELECT {{0}}, {}\n  \
-         UNION ALL SELECT {},\n    {} || xml_above.path\n    \
-         FROM xml_above WHERE xml_above.id IS NOT NULL)\n  \
-         SELECT path FROM xml_above WHERE path IS NOT NULL ORDER BY length(path) DESC LIMIT 1)",
-        text("{1}"),
-        of_row("xml_parent"),
-        of_row("step"),
-    )
-}

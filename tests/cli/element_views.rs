@@ -86,6 +86,21 @@ fn a_filter_and_a_join_reach_the_indexes_of_every_branch() {
     assert!(!plan.contains("MATERIALIZE") && !plan.contains("SCAN order_"), "{plan}");
 }
 
+/// Both keys are computed, so no index of a table can serve. Comparing every pair of rows would never end on real data.
+#[test]
+fn a_join_through_an_inlined_element_gets_an_index_of_its_own() {
+    let order = r#"<order><lines><line><tax/><tax/></line><line/></lines><tags><tag/><tag/></tags><to><at a="1"/></to></order>"#;
+    let project =
+        Project::asking(&format!("<shop>{}</shop>", order.repeat(500)), &["/shop"]).loaded_as_hybrid();
+    for (parent, child, rows) in
+        [("v_lines", "v_line", 1000), ("v_tags", "v_tag", 1000), ("v_to", "v_at", 500)]
+    {
+        let sql = format!("SELECT c.xml_id FROM {parent} p JOIN {child} c ON c.xml_parent = p.xml_id");
+        assert_eq!(project.rows(&sql).len(), rows);
+        assert_has(&project.rows(&format!("EXPLAIN QUERY PLAN {sql}")).join("\n"), &["AUTOMATIC"]);
+    }
+}
+
 #[test]
 fn schema_sql_makes_the_views_and_a_widening_adds_to_them_under_the_users_own() {
     let project = shop("");

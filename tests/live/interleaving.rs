@@ -16,6 +16,9 @@ const ROUNDS: usize = 2;
 const JOIN: &str = "SELECT 'P' || n FROM parcel
     WHERE EXISTS (SELECT 1 FROM stop WHERE stop.xml_parent = parcel.xml_id) ORDER BY xml_id";
 
+const OF_VIEWS: &str =
+    "SELECT code FROM v_parcel WHERE xml_id IN (SELECT xml_parent FROM v_stop) ORDER BY xml_id";
+
 #[derive(Clone, Copy)]
 enum Change {
     Load,
@@ -106,6 +109,7 @@ fn interleave(site: &Site, begin: [&str; 2], dump: impl FnMut() -> Option<Vec<St
     std::thread::scope(|scope| {
         scope.spawn(|| history.read("advise query", || Some(site.ask(&[CODES]))));
         scope.spawn(|| history.read("a single statement", || Some(site.sql(JOIN))));
+        scope.spawn(|| history.read("the element views", || Some(site.sql(OF_VIEWS))));
         scope.spawn(|| history.read("a dump", dump));
         scope.spawn(|| {
             history.read("queries/codes.sql", || {

@@ -3,6 +3,7 @@
 #![cfg(unix)]
 
 mod dry_run;
+mod element_views;
 mod interleaving;
 mod journal;
 mod locks;

@@ -75,6 +75,15 @@ fn a_database_of_format_2_keeps_every_structure_right() {
 }
 
 #[test]
+fn a_database_of_format_2_gains_the_element_views() {
+    let Some(project) = Project::new() else { return };
+    project.sql(&std::fs::read_to_string(structures::fixture("shelf.sql")).unwrap());
+    project.advise(&["migrate", "--design", structures::fixture("postgres").to_str().unwrap()]);
+    let books = project.advise(&["query", "--format", "csv", "--quiet", "count(//book)"]);
+    assert_eq!(project.plain("SELECT count(xml_path) FROM v_book;", None), [books.lines().last().unwrap()]);
+}
+
+#[test]
 fn what_the_user_has_added_is_kept_and_no_trigger_fires() {
     let Some(project) = project(&format!("{OUTLINED}, {RENAMED}")) else { return };
     project.sql(

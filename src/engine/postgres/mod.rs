@@ -53,6 +53,7 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
         has_hash_joins: true,
         prefers_scans_to_sorts: false,
         joins_reach_only_unfiltered_branches: true,
+        joins_only_by_index: false,
     },
     prices: prices::prices,
     // Its planner looks at the sizes of files, so statistics alone do not steer it.

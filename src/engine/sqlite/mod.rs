@@ -54,6 +54,7 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
         has_hash_joins: false,
         prefers_scans_to_sorts: true,
         joins_reach_only_unfiltered_branches: false,
+        joins_only_by_index: true,
     },
     prices: |_| prices::PRICES,
     scan: planner::scan,

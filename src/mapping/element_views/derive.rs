@@ -91,7 +91,7 @@ impl Outline {
 
 impl Element {
     fn needs_view(&self) -> bool {
-        self.has_children || !self.attributes.is_empty() || self.occurs.repeats()
+        self.is_complex || !self.attributes.is_empty() || self.occurs.repeats()
     }
 }
 

@@ -21,8 +21,8 @@ pub(super) struct Outline {
 pub(super) struct Element {
     pub name: Name,
     pub occurs: Occurs,
-    /// It may have children that the outline does not list, as under recursion.
-    pub has_children: bool,
+    /// It has children or attributes, even if the outline lists none.
+    pub is_complex: bool,
     pub text: Option<Value>,
     pub attributes: Vec<(Name, Value)>,
     /// Indexes into [`Outline::elements`].
@@ -49,7 +49,8 @@ impl Outline {
             };
             let attributes = path.attributes.iter();
             let element = Element {
-                has_children: !path.links.is_empty(),
+                is_complex: !path.links.is_empty()
+                    || (path.count == 0.0 && !is_simple(&schema[path.type_id])),
                 text: path.text.as_ref().map(|field| value(field, declared(None))),
                 attributes: attributes.map(|a| (a.name.clone(), value(a, declared(Some(&a.name))))).collect(),
                 ..Element::new(&path.name, path.occurs)
@@ -73,7 +74,7 @@ impl Outline {
                     let value = |values: &Values, declared| Value::of(Some(values.best_type(declared)));
                     let attributes = found.attributes.iter();
                     let element = Element {
-                        has_children: !found.children.is_empty(),
+                        is_complex: !found.children.is_empty(),
                         text: (found.holds_text && found.children.is_empty())
                             .then(|| value(&found.text, declared(None))),
                         attributes: attributes
@@ -110,7 +111,7 @@ impl Outline {
                 let rows = rows.map(|a| (a.name.clone(), Value::of(declared.declared_type(Some(&a.name)))));
                 let text = slot.binding.text.column().map(value).unwrap_or_default();
                 let element = Element {
-                    has_children: !declared.is_leaf(),
+                    is_complex: !declared.is_leaf(),
                     text: (declared.holds_text() && !declared.is_indented).then_some(text),
                     attributes: columns.chain(rows).collect(),
                     ..Element::new(&slot.name, edge.occurs)
@@ -173,13 +174,13 @@ impl Outline {
 impl Element {
     fn new(name: &Name, occurs: Occurs) -> Self {
         let (attributes, children) = (Vec::new(), Vec::new());
-        Self { name: name.clone(), occurs, has_children: false, text: None, attributes, children }
+        Self { name: name.clone(), occurs, is_complex: false, text: None, attributes, children }
     }
 
     fn declared(child: &Child, declared: &ElementType) -> Self {
         let text = Value { value_type: declared.declared_type(None), is_nillable: child.nillable };
         Self {
-            has_children: !declared.is_leaf(),
+            is_complex: !declared.is_leaf(),
             text: (declared.holds_text() && !declared.is_indented).then_some(text),
             attributes: declared
                 .attributes
@@ -195,4 +196,8 @@ impl Value {
     fn of(value_type: Option<ValueType>) -> Self {
         Self { value_type, is_nillable: false }
     }
+}
+
+fn is_simple(declared: &ElementType) -> bool {
+    declared.is_leaf() && declared.attributes.is_empty()
 }

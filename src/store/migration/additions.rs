@@ -18,6 +18,8 @@ pub(super) struct Additions {
     found: Vec<Addition>,
     /// The grants that every old table has. A role needs them on the new tables too.
     grants: Vec<[String; 3]>,
+    /// The grants that every old element view has, which a new one gets besides.
+    view_grants: Vec<[String; 3]>,
     references: References,
     /// Whether every view and trigger compiled before the migration.
     compiled: bool,
@@ -51,12 +53,13 @@ impl Additions {
             return Ok(additions);
         }
         additions.compiled = migrator.broken_view(database)?.is_none();
-        for (index, table) in old.definitions().iter().enumerate() {
-            let granted = grants(database, &table.name)?;
-            match index {
-                0 => additions.grants = granted,
-                _ => additions.grants.retain(|grant| granted.contains(grant)),
+        additions.grants = common_grants(database, old.definitions().iter().map(|table| &table.name))?;
+        if !plan.created_views.is_empty() {
+            let mut views = Vec::new();
+            for view in old.element_views.iter().flat_map(|catalogue| &catalogue.views) {
+                views.extend(database.has(&view.name)?.then_some(&view.name));
             }
+            additions.view_grants = common_grants(database, views.into_iter())?;
         }
         for name in &plan.dropped_derived_tables {
             // Its columns are unknown here. A column that the user has added can go, because each load empties it
@@ -141,20 +144,28 @@ impl Additions {
         for table in &plan.created {
             self.grants.iter().try_for_each(|grant| database.execute(&alter::grant(table, grant)))?;
         }
-        // A view reads with its owner's rights, and so would show the rows that a policy hides.
-        if !(plan.created_views.is_empty() || self.grants.is_empty() || hides_rows(database, &plan.stored)?) {
-            let grants = plan
-                .created_views
-                .iter()
-                .flat_map(|view| self.grants.iter().map(|grant| alter::grant(view, grant)));
-            database.execute(&grants.collect::<Vec<_>>().join(";\n"))?;
-        }
+        self.grant_new_views(database, plan)?;
         if self.compiled
             && let Some(fault) = plan.engine.migrator().broken_view(database)?
         {
             return Err(refusal(&format!("a view or trigger ({fault})")));
         }
         self.references.check(database)
+    }
+
+    /// A view reads with its owner's rights, so it gets no grant if it would show rows that a policy hides.
+    fn grant_new_views(&self, database: &mut dyn Database, plan: &Migration) -> Result<()> {
+        let mut statements = Vec::new();
+        for view in &plan.created_views {
+            let is_element_view =
+                plan.stored.element_views.as_ref().is_some_and(|all| all.named(view).is_some());
+            let grants = self.grants.iter().chain(self.view_grants.iter().filter(|_| is_element_view));
+            statements.extend(grants.map(|grant| alter::grant(view, grant)));
+        }
+        if statements.is_empty() || hides_rows(database, &plan.stored)? {
+            return Ok(());
+        }
+        database.execute(&statements.join(";\n"))
     }
 }
 
@@ -222,6 +233,19 @@ fn hides_rows(database: &mut dyn Database, design: &Design) -> Result<bool> {
 fn refusal(what: &str) -> Error {
     Error::input(format!("the migration cannot keep {what}"))
         .remedy("drop or revoke that, migrate, and add it again")
+}
+
+/// The grants that all these tables or views have.
+fn common_grants<'n>(
+    database: &mut dyn Database,
+    mut names: impl Iterator<Item = &'n Arc<str>>,
+) -> Result<Vec<[String; 3]>> {
+    let mut common = names.next().map_or(Ok(Vec::new()), |first| grants(database, first))?;
+    while let Some(name) = names.next().filter(|_| !common.is_empty()) {
+        let granted = grants(database, name)?;
+        common.retain(|grant| granted.contains(grant));
+    }
+    Ok(common)
 }
 
 /// The role, the privilege and the clause after them of each grant on `table`.

@@ -100,7 +100,7 @@ pub(super) fn plan(
             .iter()
             .any(|changed| changed.change == TableChange::Dropped || !changed.lost_columns.is_empty());
     planner.lock(&[&views.replaced[..], &locked].concat(), &changed_tables, drops_or_renames);
-    planner.guard_element_views(&views.replaced);
+    planner.guard_element_views(&views);
     planner.sql(Effect::None, "Detach the element views from the tables that change".into(), views.detach);
     for index in structures.dropped_indexes.iter().chain(&structures.dropped_view_indexes) {
         planner.sql(Effect::Locks, format!("Drop the index {}", index.name), [index.drop(dialect)]);
@@ -289,13 +289,16 @@ impl Planner<'_> {
         }
     }
 
-    /// The same for what an element view loses when it is replaced.
-    fn guard_element_views(&mut self, replaced: &[Arc<str>]) {
-        if !replaced.is_empty() {
-            let none = Work::Checks(
-                Check::NoAdditions,
-                vec![alter::is_empty(&self.migrator.view_additions(replaced))],
-            );
+    /// The same for what an element view loses when it is replaced, and for the grants that a new one should get.
+    fn guard_element_views(&mut self, views: &ViewChanges) {
+        let mut lists = Vec::from_iter(
+            (!views.replaced.is_empty()).then(|| self.migrator.view_additions(&views.replaced)),
+        );
+        let example = views.old.last().filter(|_| !views.created.is_empty());
+        lists.extend(example.and_then(|view| self.migrator.grants(view)));
+        if !lists.is_empty() {
+            let none =
+                Work::Checks(Check::NoAdditions, lists.iter().map(|list| alter::is_empty(list)).collect());
             self.add(Effect::None, "Check that nothing of yours goes with an element view".into(), none);
         }
     }

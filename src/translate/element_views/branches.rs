@@ -5,7 +5,7 @@
 
 use super::planner::ViewPlanner;
 use super::values::Storage;
-use crate::mapping::{ColumnId, ElementColumn, Layout, Role, SlotId};
+use crate::mapping::{ColumnId, ElementColumn, Layout, Role, Slot, SlotId};
 use crate::plan::{Expr, JoinGraph, Plan};
 use crate::translate::nodes::{Element, Row, group_by, heads, parent_join, sorted};
 use crate::xml::Name;
@@ -15,6 +15,8 @@ pub(super) struct ViewBranch<'a> {
     pub element: Element<'a>,
     /// The id of the parent element.
     pub parent: Expr,
+    /// The engine is to compute its rows once for a statement: see [`ViewPlanner::must_store`].
+    pub is_stored: bool,
 }
 
 /// Where the parent of an element lies.
@@ -47,6 +49,7 @@ impl<'a> ViewPlanner<'a> {
             };
             for ((parent, _), cases) in group_by(cases, key) {
                 let slots = sorted(cases.into_iter().map(|(slot, _)| slot));
+                let is_stored = slots.iter().any(|&slot| self.must_store(slot));
                 for branch in self.navigator.scan(&slots) {
                     let element = branch.node.element.clone();
                     let (filter, parent) = self.parent(&element, parent);
@@ -54,6 +57,7 @@ impl<'a> ViewPlanner<'a> {
                         rows: branch.rows,
                         element,
                         parent,
+                        is_stored,
                     }));
                 }
             }
@@ -106,6 +110,31 @@ impl<'a> ViewPlanner<'a> {
 
     fn has_head_of(self, row: Row<'a>, slot: SlotId) -> Expr {
         row.path_filter(&heads(self.layout, &[slot]), row.relation().heads.iter().copied())
+    }
+
+    /// The id of an inlined element is computed, and so is the `xml_parent` of its children. An engine that joins only
+    /// by index would compare every row of the one with every row of the other, unless it stores one side and indexes
+    /// that. This is the child's side, unless that would hide a primary key which its own children join to.
+    fn must_store(self, slot: SlotId) -> bool {
+        let layout = self.layout;
+        let parent_of = |slot: SlotId| layout[slot].parents[0];
+        let has_view = |slot: SlotId| {
+            let Slot { role, edges, attributes, .. } = &layout[slot];
+            *role == Role::Element && (!edges.is_empty() || !attributes.is_empty() || self.repeats(slot))
+        };
+        // Where the parent repeats, its own plain `xml_parent` matters more.
+        let yields_to_child = |child: SlotId| {
+            layout[child].is_head() && layout.children(child).any(has_view) && !self.repeats(parent_of(child))
+        };
+        let is_as_child = !layout[parent_of(slot)].is_head() && !yields_to_child(slot);
+        let mut children = layout.children(slot).filter(|&child| layout[child].role == Role::Element);
+        layout.capabilities().joins_only_by_index
+            && (is_as_child || (!layout[slot].is_head() && children.any(yields_to_child)))
+    }
+
+    fn repeats(self, slot: SlotId) -> bool {
+        let slot = &self.layout[slot];
+        self.layout[slot.parents[0]].edge(&slot.name).is_some_and(|edge| edge.occurs.repeats())
     }
 
     /// A root that contains itself is of two kinds.

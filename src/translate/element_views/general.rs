@@ -1,14 +1,14 @@
-//! Elements in general storage as rows of a view, and the lookups of values that lie there.
+//! Elements in general storage as rows of a view.
 
 use super::branches::ViewBranch;
-use super::planner::{Helper, ViewPlanner, output, typed};
-use super::values::{Candidate, is_true, nil, unless_nil};
-use crate::mapping::{ColumnId, ElementColumn, Layout, NodeKind, Role, SlotId, Target};
+use super::helpers::Helper;
+use super::lookups::has_name;
+use super::planner::{ViewPlanner, output, typed};
+use crate::mapping::{ColumnId, Layout, NodeKind, Role, SlotId};
 use crate::plan::{Expr, JoinGraph, Plan};
 use crate::sql::ColumnType;
-use crate::translate::nodes::{Element, Row, StepTest, parent_join};
+use crate::translate::nodes::{Element, Row, parent_join};
 use crate::xml::Name;
-use crate::xpath::{Axis, NodeTest};
 
 impl<'a> ViewPlanner<'a> {
     /// The elements of this name in general storage, if it can have any.
@@ -29,7 +29,12 @@ impl<'a> ViewPlanner<'a> {
         };
         let rows = JoinGraph::of([source.inner()], Expr::all([filter, has_name(row, name)]));
         // All general slots have the same columns, so one stands for all.
-        Some(ViewBranch { rows, element: Element::new(row, [slot]), parent: row.column(ColumnId::PARENT) })
+        Some(ViewBranch {
+            rows,
+            element: Element::new(row, [slot]),
+            parent: row.column(ColumnId::PARENT),
+            is_stored: false,
+        })
     }
 
     /// The plan of [`Helper::GeneralElements`]: those whose parent key is their parent, the children of inlined elements,
@@ -65,76 +70,7 @@ impl<'a> ViewPlanner<'a> {
         Expr::Exists(Box::new(Plan::Scan(above.source()).filter(filter)))
     }
 
-    /// The nodes on a column's path from an element in general storage.
-    pub fn below_general(self, element: &Element<'a>, column: &ElementColumn) -> Candidate {
-        self.follow(JoinGraph::default(), element.row, element.slots[0], &column.steps, column)
-    }
-
-    /// The nodes on a column's path, whose step at `index` leads from `parent` into one of these general slots.
-    pub fn in_general_storage(
-        self,
-        parent: Row<'a>,
-        slots: &[SlotId],
-        index: usize,
-        column: &ElementColumn,
-    ) -> Candidate {
-        let (mut rows, child) = self.child(parent, &column.steps[index]);
-        // Each element of the parent's row has a general slot of its own.
-        if !parent.relation().positions.is_empty() {
-            rows.conditions.push(child.path_in(slots));
-        }
-        self.follow(rows, child, slots[0], &column.steps[index + 1..], column)
-    }
-
-    fn follow(
-        self,
-        mut rows: JoinGraph,
-        mut row: Row<'a>,
-        slot: SlotId,
-        steps: &[Name],
-        column: &ElementColumn,
-    ) -> Candidate {
-        for name in steps {
-            let (join, child) = self.child(row, name);
-            rows.join(join);
-            row = child;
-        }
-        let text = match &column.target {
-            Target::Presence => Expr::Null,
-            Target::Attribute(name) => {
-                let (join, attribute) = self.attribute(row, name);
-                rows.join(join);
-                attribute.column(ColumnId::VALUE)
-            }
-            Target::Text => {
-                let is_nil = self.shows_nil(column).then(|| {
-                    let (join, attribute) = self.attribute(row, &nil());
-                    Expr::Exists(Box::new(
-                        join.into_plan().filter(vec![is_true(attribute.column(ColumnId::VALUE))]),
-                    ))
-                });
-                unless_nil(
-                    self.navigator.string_value(&Element::new(row, [slot]).into()),
-                    is_nil.unwrap_or(Expr::FALSE),
-                )
-            }
-        };
-        Candidate { rows, id: row.id(), text, stored: None }
-    }
-
-    fn child(self, parent: Row<'a>, name: &Name) -> (JoinGraph, Row<'a>) {
-        let row = self.navigator.state.new_row(Layout::NODES, 0);
-        let filter = [parent_join(row, parent), row.kind_in(&[NodeKind::Element]), has_name(row, name)];
-        (JoinGraph::of([row.source().inner()], Expr::all(filter)), row)
-    }
-
-    fn attribute(self, owner: Row<'a>, name: &Name) -> (JoinGraph, Row<'a>) {
-        let row = self.navigator.state.new_row(Layout::NODES, 0);
-        let filter = [row.id().equals(owner.id()), row.kind_in(&[NodeKind::Attribute]), has_name(row, name)];
-        (JoinGraph::of([row.source().inner()], Expr::all(filter)), row)
-    }
-
-    fn general_slots(self) -> impl Iterator<Item = SlotId> {
+    pub fn general_slots(self) -> impl Iterator<Item = SlotId> {
         self.layout.slot_ids().filter(move |&slot| self.layout[slot].role == Role::General)
     }
 }
@@ -142,8 +78,4 @@ impl<'a> ViewPlanner<'a> {
 /// As the index of [`super::name_indexes`] states it.
 fn is_element(row: Row<'_>) -> Expr {
     Expr::all([row.kind_in(&[NodeKind::Element]), row.column(ColumnId::RANK).equals(Expr::Integer(0))])
-}
-
-fn has_name(row: Row<'_>, name: &Name) -> Expr {
-    row.name_passes(&StepTest::new(Axis::Child, &NodeTest::Name(name.clone())))
 }

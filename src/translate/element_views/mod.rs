@@ -8,11 +8,15 @@
 //! | `planner.rs` | Plans a whole view, and unites its branches |
 //! | `branches.rs` | The rows of a view, and the parent of each |
 //! | `values.rs` | The value of a column in a branch |
-//! | `general.rs` | Elements and attributes in general storage |
+//! | `general.rs` | The rows of a view that are in general storage |
+//! | `lookups.rs` | The values that are in general storage |
 //! | `paths.rs` | The column `xml_path` |
+//! | `helpers.rs` | The views that those three share |
 
 mod branches;
 mod general;
+mod helpers;
+mod lookups;
 mod paths;
 mod planner;
 mod values;

@@ -3,7 +3,8 @@
 //! For most rows the path code tells it. Under recursion and in general storage it does not, and the path is *variable*:
 //! it is put together from the row's ancestors, each of which has a row in the helper view `xml_path_step`.
 
-use super::planner::{Helper, ViewPlanner, output, typed};
+use super::helpers::Helper;
+use super::planner::{ViewPlanner, output, typed};
 use crate::mapping::{ColumnId, Layout, NodeKind, RelationId, Role, SlotId};
 use crate::plan::{Expr, JoinGraph, Plan};
 use crate::sql::{ColumnType, Function};

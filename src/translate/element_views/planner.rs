@@ -1,11 +1,13 @@
 //! Plans element views: the branches of each, their columns, and the helper views that they share.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::branches::ViewBranch;
-use crate::mapping::{ColumnId, ElementColumn, ElementView, ElementViews, Layout, NodeKind, Role};
+use super::helpers::Helper;
+use super::values::nil;
+use crate::mapping::{ColumnId, ElementColumn, ElementView, ElementViews, Layout, NodeKind, Role, Target};
 use crate::plan::{Expr, JoinGraph, Output, Plan, Source};
 use crate::sql::ddl::{ColumnDefinition, Index, Restriction};
 use crate::sql::views::View;
@@ -18,7 +20,9 @@ use crate::xml::Name;
 /// The column of a union that tells whether a row belongs to it, where the engine wants no `WHERE` in its branches.
 pub(super) const IS_MEMBER: &str = "xml_is_member";
 /// The column of a union with the row from which the rest of `xml_path` is looked up.
-const PATH_START: &str = "xml_row";
+const PATH_START: &str = "xml_path_start";
+/// The column of a union with the primary key of each row's table.
+const ROW_KEY: &str = "xml_row";
 
 /// The definitions of all element views.
 pub struct ElementViewSql {
@@ -35,13 +39,6 @@ pub struct Gap {
     pub column: Option<Arc<str>>,
     /// The value is compressed. If not, it is in `clob` storage.
     pub is_compressed: bool,
-}
-
-/// A view that element views read, so that they need not each repeat its long definition.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Helper {
-    GeneralElements,
-    PathSteps,
 }
 
 #[derive(Clone, Copy)]
@@ -61,13 +58,15 @@ pub(super) struct Options<'a> {
     /// Whether a column of a table has an index, which a filter on the view must be able to use.
     pub is_indexed: &'a dyn Fn(&str, &str) -> bool,
     /// Whether helper views exist. If not, their definitions are written in place.
-    has_helpers: bool,
+    pub has_helpers: bool,
+    /// The namespaces that the columns' paths have. The helper views know each by its number.
+    pub namespaces: &'a [Arc<str>],
 }
 
 /// What came up while a view was planned.
 #[derive(Default)]
 pub(super) struct Notes {
-    helpers: BTreeSet<Helper>,
+    helpers: Vec<Helper>,
     /// The column and the cause of each [`Gap`].
     gaps: BTreeSet<(Option<Arc<str>>, bool)>,
 }
@@ -77,8 +76,9 @@ pub fn element_views_sql(layout: &Layout, indexes: &[Index], catalogue: &Element
     let keys: BTreeSet<(&str, &str)> =
         indexes.iter().filter_map(|index| Some((&*index.table, &**index.columns.first()?))).collect();
     let is_indexed = &|table: &str, column: &str| keys.contains(&(table, column));
-    let options = |version| Options { version, is_indexed, has_helpers: true };
-    let (mut helpers, mut views, mut gaps) = (BTreeSet::new(), Vec::new(), Vec::new());
+    let namespaces = &namespaces(catalogue);
+    let options = |version| Options { version, is_indexed, has_helpers: true, namespaces };
+    let (mut helpers, mut views, mut gaps) = (BTreeMap::new(), Vec::new(), Vec::new());
     for view in &catalogue.views {
         let on = |(version, layout)| {
             (
@@ -94,7 +94,7 @@ pub fn element_views_sql(layout: &Layout, indexes: &[Index], catalogue: &Element
                 .fold(best, |best, next| if next.1.1.gaps.len() < best.1.1.gaps.len() { next } else { best });
         }
         let (version, (query, notes)) = best;
-        helpers.extend(notes.helpers.into_iter().map(|helper| (version, helper)));
+        helpers.extend(notes.helpers.into_iter().map(|helper| (helper.name(version), (version, helper))));
         let gap = |(column, is_compressed)| Gap { view: view.name.clone(), column, is_compressed };
         gaps.extend(notes.gaps.into_iter().map(gap));
         let about = format!("One row for each <{}>, wherever it is stored.", view.element);
@@ -105,18 +105,18 @@ pub fn element_views_sql(layout: &Layout, indexes: &[Index], catalogue: &Element
             plan(layout.version(version)?, options(version), None, |planner| helper.plan(planner));
         Some(View {
             name: helper.name(version),
-            about: helper.about().into(),
+            about: helper.about(),
             columns: helper.columns(layout),
             query,
         })
     };
-    ElementViewSql { views: helpers.into_iter().filter_map(define).chain(views).collect(), gaps }
+    ElementViewSql { views: helpers.into_values().filter_map(define).chain(views).collect(), gaps }
 }
 
 /// The statement of one view with only the `wanted` columns, as it is when those have indexes. It reads only tables,
 /// unless it has `xml_path` for elements under recursion or in general storage.
 pub fn element_view_query(layout: &Layout, view: &ElementView, wanted: &dyn Fn(&str) -> bool) -> Query {
-    let options = Options { version: 0, is_indexed: &|_, _| true, has_helpers: false };
+    let options = Options { version: 0, is_indexed: &|_, _| true, has_helpers: false, namespaces: &[] };
     plan(layout, options, Some(&view.element), |planner| planner.view(view, wanted)).0
 }
 
@@ -142,6 +142,20 @@ pub fn name_indexes(layout: &Layout) -> Vec<Index> {
         }
     }
     indexes
+}
+
+/// In the order of their first use.
+fn namespaces(catalogue: &ElementViews) -> Vec<Arc<str>> {
+    let (mut namespaces, nil) = (Vec::new(), nil());
+    for column in catalogue.views.iter().flat_map(|view| &view.columns) {
+        let attribute = if let Target::Attribute(name) = &column.target { Some(name) } else { None };
+        for name in column.steps.iter().chain(attribute).chain(column.is_nillable.then_some(&nil)) {
+            if !name.namespace.is_empty() && !namespaces.contains(&name.namespace) {
+                namespaces.push(name.namespace.clone());
+            }
+        }
+    }
+    namespaces
 }
 
 fn plan(
@@ -181,6 +195,7 @@ impl<'a> ViewPlanner<'a> {
         let mut branches = self.branches(&view.element, &columns);
         let looks_up =
             wanted(path) && branches.iter().any(|branch| self.has_variable_path(&branch.element.slots));
+        let has_keys = branches.iter().any(|branch| branch.is_stored);
         let finish = |cell: &dyn Fn(&str) -> Expr| {
             let names = [id, last, parent, document, path].into_iter().filter(|name| wanted(name));
             let mut outputs: Vec<Output> = (names.chain(columns.iter().map(|column| &*column.name)))
@@ -201,7 +216,7 @@ impl<'a> ViewPlanner<'a> {
             }
             outputs
         };
-        let cells = |branch: &ViewBranch<'a>| {
+        let block = |branch: &ViewBranch<'a>| {
             let element = &branch.element;
             let mut cells = vec![output(id, typed(element.id(), ColumnType::Integer))];
             cells.extend(wanted(last).then(|| output(last, typed(element.last(), ColumnType::Integer))));
@@ -216,11 +231,12 @@ impl<'a> ViewPlanner<'a> {
                     if self.has_variable_path(&element.slots) { element.row.id() } else { Expr::Null };
                 output(PATH_START, typed(start, ColumnType::Integer))
             }));
+            cells.extend(has_keys.then(|| output(ROW_KEY, element.row.id())));
             cells.extend(columns.iter().map(|column| output(&column.name, self.value(branch, column))));
-            cells
+            if branch.is_stored { self.stored(branch, cells) } else { (branch.rows.clone(), cells) }
         };
         if branches.len() > 1 {
-            let blocks = branches.iter().map(|branch| (branch.rows.clone(), cells(branch))).collect();
+            let blocks = branches.iter().map(block).collect();
             let alias = self.navigator.state.new_alias();
             let rows = Plan::Scan(Source::subquery(alias, &view.element.local, self.union(blocks)));
             return rows
@@ -234,11 +250,21 @@ impl<'a> ViewPlanner<'a> {
             let nulls = columns.map(|column| output(&column.name, typed(Expr::Null, column.column_type)));
             return Plan::SingleRow.filter(vec![Expr::FALSE]).project(nulls);
         };
-        let cells = cells(&branch);
+        let (rows, cells) = block(&branch);
         let cell = |name: &str| {
             cells.iter().find(|cell| *cell.heading == *name).map_or(Expr::Null, |cell| cell.value.clone())
         };
-        branch.rows.into_plan().project(finish(&cell))
+        rows.into_plan().project(finish(&cell))
+    }
+
+    /// The branch as a `SELECT DISTINCT` of its own. The engine still passes a filter down into that, but for a join it
+    /// stores the rows and indexes them. With the row's key among the columns, it need not look for duplicates.
+    fn stored(self, branch: &ViewBranch<'a>, cells: Vec<Output>) -> (JoinGraph, Vec<Output>) {
+        let alias = self.navigator.state.new_alias();
+        let fields =
+            cells.iter().map(|cell| output(&cell.heading, Expr::field(alias, &cell.heading))).collect();
+        let rows = Plan::union([branch.rows.clone().into_plan().project(cells)], true);
+        (JoinGraph::of([Source::subquery(alias, "once", rows).inner()], Expr::TRUE), fields)
     }
 
     /// The rows of all blocks. Its reader must test [`Self::is_member`].
@@ -263,7 +289,7 @@ impl<'a> ViewPlanner<'a> {
 
     /// The name of a helper view, which is hereby needed.
     pub fn helper_name(self, helper: Helper) -> Arc<str> {
-        self.notes.borrow_mut().helpers.insert(helper);
+        self.notes.borrow_mut().helpers.push(helper);
         helper.name(self.options.version)
     }
 
@@ -277,53 +303,6 @@ impl<'a> ViewPlanner<'a> {
     /// Notes that plain SQL cannot read some values of a column, or else some rows.
     pub fn note_gap(self, column: Option<&ElementColumn>, is_compressed: bool) {
         self.notes.borrow_mut().gaps.insert((column.map(|column| column.name.clone()), is_compressed));
-    }
-}
-
-impl Helper {
-    fn name(self, version: usize) -> Arc<str> {
-        let stem = match self {
-            Self::GeneralElements => "xml_general_element",
-            Self::PathSteps => "xml_path_step",
-        };
-        if version == 0 { stem.into() } else { format!("{stem}_of_copy_{version}").into() }
-    }
-
-    fn about(self) -> &'static str {
-        match self {
-            Self::GeneralElements => {
-                "For the element views: the elements in general storage, each with its parent element."
-            }
-            Self::PathSteps => {
-                "For the element views: what each row under recursion or in general storage adds to a path."
-            }
-        }
-    }
-
-    /// They are the same on every layout, since an engine may refuse to change the columns of a view.
-    fn columns(self, layout: &Layout) -> Vec<ColumnDefinition> {
-        use ColumnType::{Boolean, Integer, Text};
-        let mut columns = vec![("xml_id", Integer), ("xml_parent", Integer)];
-        match self {
-            Self::GeneralElements => {
-                columns.extend([("xml_last", Integer), ("namespace", Text), ("name", Text), ("value", Text)]);
-                columns.extend(
-                    layout
-                        .capabilities()
-                        .joins_reach_only_unfiltered_branches
-                        .then_some((IS_MEMBER, Boolean)),
-                );
-            }
-            Self::PathSteps => columns.push(("step", Text)),
-        }
-        columns.into_iter().map(|(name, column_type)| ColumnDefinition::new(name, column_type)).collect()
-    }
-
-    fn plan(self, planner: ViewPlanner<'_>) -> Plan {
-        match self {
-            Self::GeneralElements => planner.general_elements(),
-            Self::PathSteps => planner.path_steps(),
-        }
     }
 }
 

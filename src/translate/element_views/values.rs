@@ -4,7 +4,7 @@ use super::branches::ViewBranch;
 use super::planner::{ViewPlanner, typed};
 use crate::mapping::{ColumnId, ElementColumn, Layout, NodeName, Role, SlotId, Target, Text};
 use crate::plan::{Expr, JoinGraph, Plan};
-use crate::sql::{ColumnType, Function};
+use crate::sql::{ColumnType, Function, Numerals};
 use crate::translate::nodes::{Branch, Element, Node, StepTest, sorted};
 use crate::translate::rules::subquery_flattening::Projection;
 use crate::xml::{Name, XSI_NAMESPACE};
@@ -26,9 +26,8 @@ pub(super) struct Candidate {
     /// The joins and conditions that find them from the branch's row.
     pub rows: JoinGraph,
     pub id: Expr,
-    pub text: Expr,
-    /// The row's column, if that has the value with the right type.
-    pub stored: Option<Expr>,
+    /// It has the column's type.
+    pub value: Expr,
 }
 
 impl<'a> ViewPlanner<'a> {
@@ -115,21 +114,25 @@ impl<'a> ViewPlanner<'a> {
         {
             elsewhere.append(&mut in_row);
         }
-        let lookup = |Candidate { rows, id, text, .. }| {
-            rows.into_plan().project([text, id]).named(["value", "xml_key"])
-        };
+        let lookup =
+            |Candidate { rows, id, value }| rows.into_plan().project([value, id]).named(["value", "xml_key"]);
         let rest = match elsewhere.len() {
             0 => Expr::Null,
+            // An element has at most one attribute of a name.
+            1 if column.steps.is_empty() => {
+                let Candidate { rows, value, .. } = elsewhere.remove(0);
+                rows.into_plan().project([value]).scalar()
+            }
             _ => {
                 let found = Plan::union(elsewhere.into_iter().map(lookup), false);
-                let first = Projection::sorted(self.navigator.state, found, 1, false).truncated(1);
-                self.parsed(first.into_plan().limit(1, 0).scalar(), column)
+                Projection::sorted(self.navigator.state, found, 1, false)
+                    .truncated(1)
+                    .into_plan()
+                    .limit(1, 0)
+                    .scalar()
             }
         };
-        let arm = |Candidate { rows, text, stored, .. }| {
-            (Expr::all(rows.conditions), stored.unwrap_or_else(|| self.parsed(text, column)))
-        };
-        Expr::case(in_row.into_iter().map(arm), rest)
+        Expr::case(in_row.into_iter().map(|found| (Expr::all(found.rows.conditions), found.value)), rest)
     }
 
     /// Whether the column's path passes through a name of which several occurrences are inlined.
@@ -147,7 +150,7 @@ impl<'a> ViewPlanner<'a> {
     fn candidates(self, element: &Element<'a>, column: &ElementColumn) -> Vec<Candidate> {
         let (layout, mut found) = (self.layout, Vec::new());
         if element.row.relation == Layout::NODES {
-            return vec![self.below_general(element, column)];
+            return vec![self.look_up(element.row, &[], &column.steps, column)];
         }
         let mut reached = vec![Branch::at(Element { presence: None, ..element.clone() })];
         for (index, name) in column.steps.iter().enumerate() {
@@ -175,13 +178,7 @@ impl<'a> ViewPlanner<'a> {
                     general.retain(|&slot| !layout.is_packed(slot));
                 }
                 if !general.is_empty() {
-                    let mut candidate = self.in_general_storage(parent.row, &general, index, column);
-                    let mut rows = branch.rows.clone();
-                    // Rows below an element show that it exists.
-                    rows.conditions.retain(|condition| Some(condition) != parent.presence.as_ref());
-                    rows.join(candidate.rows);
-                    candidate.rows = rows;
-                    found.push(candidate);
+                    found.push(self.look_up_below(&branch, &general, &column.steps[index..], column));
                 }
                 next.extend(
                     self.navigator.children_in(parent, &mapped).into_iter().map(|child| branch.then(child)),
@@ -190,14 +187,45 @@ impl<'a> ViewPlanner<'a> {
             reached = next;
         }
         for branch in reached {
-            let ends = self.ends(&branch.node.element, column).into_iter().map(|end| branch.then(end));
-            found.extend(ends.map(|end| self.candidate(end, column)));
+            let Some(branch) =
+                self.readable(&branch.node.element, column).map(|readable| branch.then(readable))
+            else {
+                continue;
+            };
+            let (element, Target::Attribute(name)) = (&branch.node.element, &column.target) else {
+                found.push(self.candidate(branch, column));
+                continue;
+            };
+            let is_mapped =
+                |attribute: &Branch<'a>| attribute.node.node_table_row().is_none_or(|row| row.table != 0);
+            let mapped = self.attributes(element, name).into_iter().filter(is_mapped);
+            found.extend(mapped.map(|attribute| self.candidate(branch.then(attribute), column)));
+            let general =
+                element.slots.iter().copied().filter(|&slot| layout.has_general_attribute(slot, Some(name)));
+            let general: Vec<SlotId> = general.collect();
+            found.extend((!general.is_empty()).then(|| self.look_up_below(&branch, &general, &[], column)));
         }
         found
     }
 
-    /// The nodes that the column wants of an element at the end of its steps, as far as plain SQL can read them.
-    fn ends(self, element: &Element<'a>, column: &ElementColumn) -> Vec<Branch<'a>> {
+    /// Continues a branch into general storage.
+    fn look_up_below(
+        self,
+        branch: &Branch<'a>,
+        slots: &[SlotId],
+        steps: &[Name],
+        column: &ElementColumn,
+    ) -> Candidate {
+        let (parent, mut rows) = (&branch.node.element, branch.rows.clone());
+        let found = self.look_up(parent.row, slots, steps, column);
+        // Rows below an element show that it exists.
+        rows.conditions.retain(|condition| Some(condition) != parent.presence.as_ref());
+        rows.join(found.rows);
+        Candidate { rows, ..found }
+    }
+
+    /// The element at the end of a column's steps, where plain SQL can read what the column wants of it.
+    fn readable(self, element: &Element<'a>, column: &ElementColumn) -> Option<Branch<'a>> {
         let layout = self.layout;
         let is_packed = |&slot: &SlotId| match &column.target {
             Target::Presence => false,
@@ -211,9 +239,7 @@ impl<'a> ViewPlanner<'a> {
         if readable.len() < element.slots.len() {
             self.note_gap(Some(column), false);
         }
-        let Some(branch) = element.narrowed(readable) else { return Vec::new() };
-        let Target::Attribute(name) = &column.target else { return vec![branch] };
-        self.attributes(&branch.node.element, name).into_iter().map(|found| branch.then(found)).collect()
+        element.narrowed(readable)
     }
 
     fn candidate(self, branch: Branch<'a>, column: &ElementColumn) -> Candidate {
@@ -222,16 +248,13 @@ impl<'a> ViewPlanner<'a> {
             row.relation != Layout::NODES
                 && node.element.slots.iter().all(|&slot| self.fits(slot, stored, column))
         });
-        let text = match column.target {
-            Target::Presence => Expr::Null,
-            _ => self.text(node, column),
+        let (column_type, numerals) = self.reading(column);
+        let value = match stored {
+            _ if column.target == Target::Presence => Expr::Null,
+            Some((row, stored)) => row.column(stored),
+            None => parsed(self.text(node, column), column_type, numerals),
         };
-        Candidate {
-            id: node.id(),
-            text,
-            stored: stored.map(|(row, stored)| row.column(stored)),
-            rows: branch.rows,
-        }
+        Candidate { id: node.id(), value, rows: branch.rows }
     }
 
     /// The string value of a node, or NULL for a nil element if the column is nillable.
@@ -259,16 +282,22 @@ impl<'a> ViewPlanner<'a> {
         self.navigator.attributes(element, &StepTest::new(Axis::Attribute, &NodeTest::Name(name.clone())))
     }
 
-    /// What the loader would put into a column of this type for `text`.
-    fn parsed(self, text: Expr, column: &ElementColumn) -> Expr {
+    /// The column's type, and the spellings that count as numbers in it.
+    pub fn reading(self, column: &ElementColumn) -> (ColumnType, Numerals) {
         let name = match &column.target {
             Target::Attribute(name) => Some(NodeName::Attribute(&name.local)),
             _ => column.steps.last().or(self.element).map(|name| NodeName::Element(&name.local)),
         };
-        match column.column_type(self.layout.engine) {
-            ColumnType::Text => text,
-            column_type => Expr::strict(Function::Parse(column_type, self.layout.numerals(name)), [text]),
-        }
+        (column.column_type(self.layout.engine), self.layout.numerals(name))
+    }
+}
+
+/// What the loader would put into a column of this type for `text`.
+pub(super) fn parsed(text: Expr, column_type: ColumnType, numerals: Numerals) -> Expr {
+    if column_type == ColumnType::Text {
+        text
+    } else {
+        Expr::strict(Function::Parse(column_type, numerals), [text])
     }
 }
 
@@ -282,7 +311,7 @@ pub(super) fn nil() -> Name {
 }
 
 pub(super) fn is_true(text: Expr) -> Expr {
-    Expr::strict(Function::Parse(ColumnType::Boolean, Default::default()), [text])
+    parsed(text, ColumnType::Boolean, Numerals::Plain)
 }
 
 pub(super) fn unless_nil(text: Expr, is_nil: Expr) -> Expr {

@@ -16,7 +16,7 @@ pub fn parse(column_type: ColumnType, numerals: Numerals) -> String {
     match column_type {
         ColumnType::Decimal(_) => numeric(numerals),
         ColumnType::Integer => format!(
-            "(SELECT number::bigint FROM (SELECT {} AS number) AS xml_number\n  \
+            "(SELECT number::bigint FROM (SELECT {} AS number OFFSET 0) AS xml_number\n  \
              WHERE number = floor(number) AND number BETWEEN -9223372036854775808 AND 9223372036854775807)",
             numeric(numerals)
         ),

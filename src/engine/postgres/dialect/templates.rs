@@ -8,8 +8,7 @@ use std::borrow::Cow;
 
 use super::types::{LARGEST_WHOLE, SqlType};
 use super::{dates, definitions, parsing, trigrams};
-use crate::sql::views::path_above_template;
-use crate::sql::{ColumnType, Function, Numerals, number_in_group_template, row_number_template};
+use crate::sql::{ColumnType, Function, Numerals, number_in_group_template, quote, row_number_template};
 
 /// The range of a double's magnitude, less a margin for the 15 digits that its cast to `numeric` keeps.
 const IN_RANGE: &str = "BETWEEN 2.5e-324 AND 1.7976931348623e308";
@@ -73,7 +72,7 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         Cast(column_type) => return format!("({{0}}::{})", definitions::type_name(*column_type)).into(),
         IntegerColumn => "{0}::bigint",
         NullIf => "nullif({0}, {1})",
-        PathAbove(steps) => return path_above_template(steps, |text| format!("{text} COLLATE \"C\"")).into(),
+        PathAbove(steps) => return path_above(&quote(steps)).into(),
         Inflate => "{0}",
         Truth => "{0} IS TRUE",
         OrderKey => "{0} * 1073741824::bigint + {1}",
@@ -171,6 +170,16 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         CodePoints => "({0} COLLATE \"C\")",
     }
     .into()
+}
+
+/// Each step has one row. Without the limits, the planner would expect hundreds and turn to JIT compilation.
+fn path_above(steps: &str) -> String {
+    format!(
+        "(WITH RECURSIVE xml_above(id, path) AS (SELECT {{0}}, {{1}} COLLATE \"C\"\n  \
+         UNION ALL SELECT xml_next.xml_parent, xml_next.step || path FROM (SELECT * FROM xml_above LIMIT 1) AS xml_here,\n    \
+         LATERAL (SELECT * FROM {steps} WHERE xml_id = xml_here.id LIMIT 1) AS xml_next)\n  \
+         SELECT path FROM xml_above ORDER BY length(path) DESC LIMIT 1)"
+    )
 }
 
 fn sign(numerals: Numerals) -> &'static str {

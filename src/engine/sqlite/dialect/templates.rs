@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 
 use super::{dates, numbers, trigrams};
-use crate::sql::views::path_above_template;
-use crate::sql::{ColumnType, Function, number_in_group_template, row_number_template};
+use crate::sql::{ColumnType, Function, number_in_group_template, quote, row_number_template};
 
 /// Control characters are spelled as calls, so that a literal stays on one line.
 pub(super) fn text(text: &str) -> String {
@@ -64,7 +63,7 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
         // A cast would cut off a fraction. A subquery has the value of its first row, and the affinity of its last.
         IntegerColumn => "(SELECT {0} UNION ALL SELECT CAST(NULL AS INTEGER))",
         NullIf => "nullif({0}, {1})",
-        PathAbove(steps) => return path_above_template(steps, str::to_owned).into(),
+        PathAbove(steps) => return path_above(&quote(steps)).into(),
         Template(template) => template,
         Inflate => "xml_inflate({0})",
         Truth => "{0} IS TRUE",
@@ -133,6 +132,16 @@ pub(super) fn template(function: &Function) -> Cow<'static, str> {
         CodePoints => "{0}",
     }
     .into()
+}
+
+/// A recursive query that joined a `UNION ALL` would compute all of it, so each step has two subqueries.
+fn path_above(steps: &str) -> String {
+    format!(
+        "(WITH RECURSIVE xml_above(id, path) AS (SELECT {{0}}, {{1}}\n  \
+         UNION ALL SELECT (SELECT xml_parent FROM {steps} WHERE xml_id = xml_above.id),\n    \
+         (SELECT step FROM {steps} WHERE xml_id = xml_above.id) || path FROM xml_above WHERE id IS NOT NULL)\n  \
+         SELECT path FROM xml_above WHERE path IS NOT NULL ORDER BY length(path) DESC LIMIT 1)"
+    )
 }
 
 /// The first argument with `mapped` in the place of each character, which is the first of `rest`.
