@@ -70,16 +70,7 @@ impl<'a> Planner<'a> {
             state.count_blocks(blocks)?;
             Source::cte(alias, &state.add_cte("group", plan))
         };
-        // If the ids of the first tuple tell all its rows, its conditions need not be tested again.
-        if let [only] = &mut tuples.all[..] {
-            let is_told = |joined: &Joined| {
-                let row = state.row_of(joined.source.alias).filter(|row| row.relation != Layout::NODES);
-                row.is_some_and(|row| summary.nodes.iter().any(|keys| keys[0] == row.id()))
-            };
-            if only.rows.sources.iter().all(is_told) {
-                only.rows.conditions.clear();
-            }
-        }
+        let is_only = tuples.all.len() == 1;
         for (number, tuple) in tuples.all.iter_mut().enumerate() {
             let key = |(index, key)| Ok((Summary::key(alias, index), self.key_column(key, tuple)?));
             let group = Group {
@@ -89,7 +80,24 @@ impl<'a> Planner<'a> {
                 totals: summary.totals(alias),
             };
             tuple.groups.push(Rc::new(group));
-            tuple.rows.sources.insert(0, source.clone().inner());
+            let has_id = |joined: &Joined| {
+                let row = state.row_of(joined.source.alias);
+                joined.on.is_empty()
+                    && row.is_some_and(|row| summary.nodes.iter().any(|keys| keys[number] == row.id()))
+            };
+            let (by_id, others): (Vec<_>, Vec<_>) =
+                std::mem::take(&mut tuple.rows.sources).into_iter().partition(has_id);
+            // If the ids tell all the rows of the first tuple, its conditions need not be tested again. In the node
+            // table an id is not the whole key.
+            let is_node_row = |joined: &Joined| {
+                state.row_of(joined.source.alias).is_some_and(|row| row.relation == Layout::NODES)
+            };
+            if is_only && others.is_empty() && !by_id.iter().any(is_node_row) {
+                tuple.rows.conditions.clear();
+            }
+            // An engine knows nothing of the number of groups, and might read them all again for each row.
+            let by_id = by_id.into_iter().map(|joined| joined.source.ordered());
+            tuple.rows.sources = [source.clone().inner()].into_iter().chain(by_id).chain(others).collect();
             tuple.rows.conditions.extend(summary.is_first(alias, number));
         }
         Ok(tuples)
