@@ -142,6 +142,8 @@ impl Oracle<'_> {
             Clause::Groups(grouping) => self.groups(grouping, focus),
             Clause::Members(grouping) => {
                 let group = self.bound.borrow().iter().rfind(|(name, _)| *name == grouping.name).unwrap().1;
+                // With no index on the keys, SQL reads all tuples to find those of one group.
+                self.work.set(self.work.get() + self.groups.borrow().iter().map(Vec::len).sum::<usize>());
                 self.groups.borrow()[group].clone()
             }
         }

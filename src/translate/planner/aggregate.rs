@@ -81,6 +81,18 @@ impl<'a> Planner<'a> {
         .scalar()
     }
 
+    /// `count(distinct-values(…))`, which need not find the first node with each value.
+    pub(super) fn count_values(&self, set: NodeSet<'a>) -> Expr {
+        let (navigator, branches) = (self.navigator, self.navigator.branches(set));
+        if branches.is_empty() {
+            return Expr::Integer(0);
+        }
+        let value =
+            |branch: &Branch<'a>| branch.project([navigator.string_value(&branch.node)]).named(["value"]);
+        let values = Plan::union(branches.iter().map(value), true);
+        aggregate(navigator.state, values, |_| Expr::Call(Function::CountRows, Vec::new())).scalar()
+    }
+
     /// The sum, least, greatest or mean of the nodes' numbers.
     pub(super) fn aggregate(&self, function: Function, set: NodeSet<'a>) -> Expr {
         let (has_duplicates, branches) = (set.has_duplicates, self.navigator.branches(set));

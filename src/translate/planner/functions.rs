@@ -169,7 +169,12 @@ impl<'a> Planner<'a> {
             Function::Position => Ok(focus.position.clone()),
             Function::Last => Ok(focus.size.clone()),
             Function::Count if first.kind() == Kind::Sequence => self.count_items(first, focus),
-            Function::Count => Ok(self.count(self.nodes(first, focus)?)),
+            Function::Count => match first {
+                xpath::Expr::Call(Function::DistinctValues, nodes) => {
+                    Ok(self.count_values(self.nodes(&nodes[0], focus)?))
+                }
+                _ => Ok(self.count(self.nodes(first, focus)?)),
+            },
             Function::Sum => aggregate(&self.with_divisor(false), sql::Function::Sum),
             Function::Min => aggregate(self, sql::Function::Least),
             Function::Max => aggregate(self, sql::Function::Greatest),
