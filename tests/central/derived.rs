@@ -56,6 +56,7 @@ pub fn queries(paths: &SchemaPaths, layout: &Layout) -> Vec<Query> {
     let all = layout
         .slots
         .iter()
+        .filter(|slot| slot.schema_path != SchemaPaths::DOCUMENT)
         .flat_map(|slot| slot.derived.iter().map(|derived| (slot.schema_path, &derived.derivation)));
     let query = |(path, derivation): (SchemaPathId, &Derivation)| Query {
         text: paths.exact_path(path),
