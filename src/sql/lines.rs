@@ -53,11 +53,14 @@ pub(super) fn chain(mut parts: Vec<String>, operator: &str) -> String {
     parts.iter().map(|part| indent(part)).collect::<Vec<_>>().join(&format!("{gap}{operator} "))
 }
 
-/// The template that numbers rows by as many arguments as there are directions.
-pub fn row_number_template(descending: &[bool]) -> String {
+/// The template that numbers rows by as many arguments as there are directions. Any arguments before those partition them.
+pub fn row_number_template(partitions: usize, descending: &[bool]) -> String {
     let key = |(index, &down): (usize, &bool)| format!("{{{index}}}{}", if down { " DESC" } else { "" });
-    let keys: Vec<String> = descending.iter().enumerate().map(key).collect();
-    format!("row_number() OVER (ORDER BY {})", keys.join(", "))
+    let keys: Vec<String> = (partitions..).zip(descending).map(key).collect();
+    let groups: Vec<String> = (0..partitions).map(|index| format!("{{{index}}}")).collect();
+    let partition =
+        if partitions == 0 { String::new() } else { format!("PARTITION BY {} ", groups.join(", ")) };
+    format!("row_number() OVER ({partition}ORDER BY {})", keys.join(", "))
 }
 
 /// The template that numbers the rows with the same first `keys` arguments, by the next `order`.

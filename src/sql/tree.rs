@@ -308,6 +308,11 @@ pub enum Function {
     Ordinal {
         descending: Vec<bool>,
     },
+    /// The same among the rows that agree in the first so many arguments, ordered by the others.
+    Position {
+        partitions: usize,
+        descending: Vec<bool>,
+    },
     /// Text that is compared and sorted by code point, whatever the database's collation.
     CodePoints,
 }

@@ -53,6 +53,7 @@ impl Display for Expr {
                 Some(ConstructorPart::Start(name, _)) => write!(f, "<{name}>...</{name}>"),
                 _ => Ok(()),
             },
+            Self::Call(Function::Ordinal, node) => write!(f, "{}.at", node[0]),
             Self::Call(function, arguments) => {
                 write!(f, "{function}(")?;
                 for (at, argument) in arguments.iter().enumerate() {
@@ -67,7 +68,10 @@ impl Display for Expr {
 impl Display for Clause {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match self {
-            Self::For(name, source) => write!(f, "for ${} in {source}", source_name(name)),
+            Self::For(name, source) => match source.numbered() {
+                Some(sequence) => write!(f, "for ${0} at ${0}.at in {sequence}", source_name(name)),
+                None => write!(f, "for ${} in {source}", source_name(name)),
+            },
             Self::Where(condition) => write!(f, "where {condition}"),
             Self::Groups(grouping) => {
                 grouping.clauses.iter().try_for_each(|clause| write!(f, "{clause} "))?;

@@ -3,6 +3,7 @@
 //! A `let` is inlined: its value is copied to each use of its variable.
 
 use super::parser::{MAX_OPERANDS, Parser};
+use super::positional::filter_before_numbering;
 use super::scanner::{Scanner, collapse_space};
 use super::{Clause, Expr, Flwor, Function, Kind, OrderKey};
 use crate::{Error, Result};
@@ -221,14 +222,23 @@ impl Parser<'_> {
 
     fn flwor(&mut self) -> Result<Expr> {
         let (mut clauses, mut first_for, is_outermost) = (Vec::new(), None, self.variables.loops == 0);
+        // The keys by which the source of the first `for` is sorted. They break the ties of `order by`.
+        let mut inherited = Vec::new();
         loop {
             let start = self.scanner.offset();
             if self.scanner.take_keyword("group") {
+                if !inherited.is_empty() {
+                    return Err(self.unsupported(
+                        start,
+                        "grouping a sorted sequence",
+                        "sort after `group by`",
+                    ));
+                }
                 self.group_by(&mut clauses, first_for.unwrap_or_default(), is_outermost, start)?;
             } else if self.scanner.take_keyword("for") {
                 self.variables.loops += usize::from(first_for.is_none());
                 first_for.get_or_insert(self.variables.scope.len());
-                self.bindings("in", &mut clauses)?;
+                inherited.extend(self.bindings("in", &mut clauses)?);
             } else if self.scanner.take_keyword("let") {
                 self.bindings(":=", &mut clauses)?;
             } else if self.scanner.take_keyword("where") {
@@ -240,7 +250,7 @@ impl Parser<'_> {
                 break;
             }
         }
-        let order = self.order()?;
+        let order = [self.order()?, inherited].concat();
         let start = self.scanner.offset();
         if let Some(word) = ["group", "count"].into_iter().find(|word| self.scanner.take_keyword(word)) {
             let remedy = if word == "group" { "put it before `order by`" } else { "leave it out" };
@@ -251,6 +261,7 @@ impl Parser<'_> {
         if clauses.is_empty() {
             return Ok(self.with_one_value_each(result));
         }
+        filter_before_numbering(&mut clauses);
         let mut flwor = Flwor { clauses, order, result };
         flwor.bind_first_members();
         Ok(Expr::Flwor(Box::new(flwor)))
@@ -271,32 +282,33 @@ impl Parser<'_> {
             && values.any(|value| value.is_aggregate() && uses(result, &|part| part == value.unmarked()) > 1)
     }
 
-    fn bindings(&mut self, sign: &str, clauses: &mut Vec<Clause>) -> Result<()> {
+    /// Gives the keys by which the first source is sorted, if it is.
+    fn bindings(&mut self, sign: &str, clauses: &mut Vec<Clause>) -> Result<Vec<OrderKey>> {
+        let mut order = Vec::new();
         loop {
             let name = self.variable_name()?;
             // Here a type converts nothing, and is only there to be checked.
             self.declared_type()?;
             let start = self.scanner.offset();
-            if let Some(word) = ["at", "allowing"].into_iter().find(|word| self.scanner.take_keyword(word)) {
-                return Err(self.unsupported(start, &format!("`{word}` after a variable"), "leave it out"));
-            }
-            self.keyword(sign)?;
-            let (start, value) = (self.scanner.offset(), self.expression()?);
-            let value = if sign == "in" {
-                self.bind_for(&name, value, start, clauses)?
+            if self.scanner.take_keyword("allowing") {
+                return Err(self.unsupported(start, "`allowing` after a variable", "leave it out"));
+            } else if sign == "in" {
+                order.extend(self.for_binding(name, clauses)?);
             } else {
-                self.check_inlinable(value, start)?
-            };
-            self.variables.scope.push((name, value));
+                self.keyword(sign)?;
+                let (start, value) = (self.scanner.offset(), self.expression()?);
+                let value = self.check_inlinable(value, start)?;
+                self.variables.scope.push((name, value));
+            }
             self.check_limit(clauses.len(), MAX_OPERANDS, "clauses in one FLWOR expression")?;
             if !self.scanner.take(",") {
-                return Ok(());
+                return Ok(order);
             }
         }
     }
 
     /// Adds the clauses that iterate over `source`, and returns the expression for its current item.
-    fn bind_for(
+    pub fn bind_for(
         &mut self,
         name: &str,
         source: Expr,
@@ -322,8 +334,8 @@ impl Parser<'_> {
             }
             (_, Expr::Flwor(_)) => Err(self.unsupported(
                 start,
-                "`for` over a sorted sequence",
-                "move `order by` to the outer expression",
+                "`for` over a sorted sequence, after another clause,",
+                "put `return` before this `for`, or move `order by` to the outer expression",
             )),
             (_, element @ Expr::Element(_)) => self.check_inlinable(element, start),
             (Kind::Sequence, _) => {

@@ -14,12 +14,12 @@ mod inspect;
 mod nothing;
 mod operators;
 mod parser;
+mod positional;
 mod scanner;
 mod sequences;
 mod signatures;
 mod steps;
 mod syntax;
-mod types;
 
 pub use dates::read_date;
 pub use documents::{CURRENT_DOCUMENT, Scope};

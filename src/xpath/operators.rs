@@ -1,5 +1,6 @@
 //! Builds the tree of an operator from its operands, whose types decide what it means.
 
+use super::declarations::is_integer_cast;
 use super::parser::Parser;
 use super::{Arithmetic, Comparison, Expr, Function, Kind, NodeComparison, SetOperator};
 use crate::{Error, Result};
@@ -130,14 +131,17 @@ fn is_decimal(expr: &Expr) -> bool {
     }
 }
 
-/// Whether it is a number that is written out or counted, and so leaves a decimal a decimal.
+/// Whether it is a constant, an integer or a field of a date, and so leaves a decimal a decimal.
 fn is_exact(expr: &Expr) -> bool {
     match expr {
-        Expr::Number(_) | Expr::Variable(_) | Expr::Call(Function::Count, _) => true,
+        Expr::Number(_)
+        | Expr::Variable(_)
+        | Expr::Date(..)
+        | Expr::Call(Function::Count | Function::Ordinal, _) => true,
         Expr::Negate(inner) => is_exact(inner),
         Expr::Arithmetic(Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply, left, right) => {
             is_exact(left) && is_exact(right)
         }
-        _ => false,
+        other => is_integer_cast(other),
     }
 }

@@ -299,6 +299,9 @@ impl<'a> Parser<'a> {
         use Function::{Avg, Boolean, Ceiling, Count, Floor, Max, Min, Not, Number, Round, StringJoin, Sum};
         let (function, mut converted) = (signature.function, Vec::new());
         for (start, argument) in arguments {
+            if matches!(function, Sum | Min | Max | Avg) && self.is_xquery {
+                self.refuse_first_node_only(function, &argument, start)?;
+            }
             if matches!(function, Min | Max) && self.is_xquery && argument.date_type().is_some() {
                 let call = self.extreme_date(function, argument.into_sequence(), start)?;
                 return Ok(self.optional(call));

@@ -1,9 +1,9 @@
 //! Adapts XQuery's sequences to XPath's operators and functions, and parses the functions that XQuery adds.
 
+use super::declarations::Atomic;
 use super::parser::Parser;
-use super::types::Atomic;
 use super::{Clause, Expr, Flwor, Function, Kind, Path, Start};
-use crate::Result;
+use crate::{Error, Result};
 
 const OPERATORS: [&str; 6] = ["to", "idiv", "instance", "cast", "castable", "treat"];
 
@@ -78,6 +78,19 @@ impl Parser<'_> {
         })
     }
 
+    /// Refuses `max(xs:date(//day))` and its like. The cast takes one node, so the others would silently not count.
+    pub fn refuse_first_node_only(&self, aggregate: Function, argument: &Expr, start: usize) -> Result<()> {
+        let mut has_path = false;
+        argument.walk(&mut |part| has_path |= matches!(part, Expr::Path(_)));
+        if !has_path || argument.is_aggregate() || matches!(argument.kind(), Kind::Nodes | Kind::Sequence) {
+            return Ok(());
+        }
+        let error =
+            Error::input(format!("{aggregate}() needs a node set or a sequence, not one computed value"));
+        let remedy = format!("compute a value for each node: {aggregate}(for $x in PATH return ...)");
+        Err(self.scanner.locate(start, error.remedy(remedy)))
+    }
+
     pub fn refuse_operator(&mut self) -> Result<()> {
         let start = self.scanner.offset();
         match OPERATORS.into_iter().find(|word| self.is_xquery && self.scanner.take(word)) {
@@ -142,6 +155,7 @@ impl Parser<'_> {
 fn is_filter(flwor: &Flwor) -> bool {
     flwor.order.is_empty()
         && flwor.variables().count() == 1
+        && flwor.variables().all(|(_, source)| !matches!(source.numbered(), Some(Expr::Flwor(_))))
         && flwor.variables().all(|(name, _)| matches!(&flwor.result, Expr::Bound(result) if name == result))
         && !matches!(flwor.clauses[0], Clause::Where(_))
 }

@@ -97,7 +97,7 @@ pub(super) const AXES: [(Axis, &str); 12] = [
 ];
 
 /// In the order of [`Function`].
-pub(super) static FUNCTIONS: [Signature; 45] = [
+pub(super) static FUNCTIONS: [Signature; 47] = [
     of_values(Function::Last, "last", 0, 0, Kind::Number),
     of_values(Function::Position, "position", 0, 0, Kind::Number),
     of_nodes(Function::Count, "count", 1, Kind::Number),
@@ -143,6 +143,8 @@ pub(super) static FUNCTIONS: [Signature; 45] = [
     of_values(Function::Decimal, "xs:decimal", 1, 1, Kind::Number),
     of_values(Function::Earliest, "min", 1, 1, Kind::Text),
     of_values(Function::Latest, "max", 1, 1, Kind::Text),
+    of_values(Function::Numbered, "numbered", 1, 1, Kind::Nodes),
+    of_values(Function::Ordinal, "position", 1, 1, Kind::Number),
 ];
 
 const fn of_values(

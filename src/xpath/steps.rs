@@ -66,8 +66,11 @@ impl Parser<'_> {
     fn step(&mut self, wanted: &str) -> Result<Step> {
         let offset = self.scanner.offset();
         if let Some(name) = self.function_name() {
-            let error = Error::unsupported(format!("{name}() as a step is not supported"))
-                .remedy("put the path inside the call, or make the call one of the query's `columns`");
+            let remedy = match self.is_xquery {
+                true => format!("call it for each node: for $x in PATH return {name}($x)"),
+                false => "put the path inside the call, or make the call one of the query's `columns`".into(),
+            };
+            let error = Error::unsupported(format!("{name}() as a step is not supported")).remedy(remedy);
             return Err(self.scanner.locate(offset, error));
         }
         if self.scanner.take("(") {

@@ -236,4 +236,8 @@ pub enum Function {
     /// XQuery only: `min` and `max` of a sequence of dates.
     Earliest,
     Latest,
+    /// The source of a `for` with `at`: a node set, or a FLWOR expression that returns the `for`'s own variable.
+    Numbered,
+    /// The position of the node of such a variable.
+    Ordinal,
 }

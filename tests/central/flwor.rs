@@ -18,7 +18,7 @@ pub fn crossing_query(random: &mut Random, forest: &Forest, crossing: usize) -> 
     loop {
         let (root, fuel) = (random.pick(&forest.documents), random.pick(&[1, 2, 3, 4, 6]));
         let paths = Maker { random, forest, arguments: Arguments::new(), fuel: 0, parameters: 20, crossing };
-        let mut writer = Writer { paths, root, scope: Vec::new(), fuel };
+        let mut writer = Writer { paths, root, scope: Vec::new(), positions: Vec::new(), fuel };
         let text = match writer.below(12) {
             0 => format!("{}({})", writer.pick(&["count", "count", "sum", "max"]), writer.flwor(false)),
             1 => writer.element(),
@@ -39,6 +39,8 @@ struct Writer<'a> {
     root: usize,
     /// Each variable, and a node that it likely has.
     scope: Vec<(String, usize)>,
+    /// The variables that follow an `at`.
+    positions: Vec<String>,
     /// Each further clause, nested expression and piece of content takes one.
     fuel: usize,
 }
@@ -99,16 +101,39 @@ impl Writer<'_> {
     /// Now and then a name hides an earlier one.
     fn bind(&mut self, keyword: &str, sign: &str) -> String {
         let (source, node) = self.source();
+        self.bind_to(keyword, sign, source, node)
+    }
+
+    fn bind_to(&mut self, keyword: &str, sign: &str, source: String, node: usize) -> String {
         let name = format!("$v{}", self.below(6));
         self.scope.retain(|(known, _)| *known != name);
         self.scope.push((name.clone(), node));
         let source = if sign == ":=" && source.starts_with("(for") { source + "/." } else { source };
-        format!("{keyword} {name} {sign} {source} ")
+        if keyword != "for" || self.below(5) > 0 {
+            return format!("{keyword} {name} {sign} {source} ");
+        }
+        let position = format!("$i{}", self.positions.len());
+        self.positions.push(position.clone());
+        let test = self.pick(&["> 1", "= 1", "<= 2", "mod 2 = 0", "> 0"]);
+        format!("for {name} at {position} in {source} where {position} {test} ")
+    }
+
+    /// The first `for`, whose source may be sorted.
+    fn first_clause(&mut self) -> String {
+        if self.below(8) > 0 {
+            return self.bind("for", "in");
+        }
+        let (source, node) = self.source();
+        self.scope.push(("$sorted".into(), node));
+        let (key, direction) = (self.path().0, self.pick(&["", "descending", "empty greatest"]));
+        self.scope.pop();
+        let sorted = format!("(for $sorted in {source} order by {key} {direction} return $sorted)");
+        self.bind_to("for", "in", sorted, node)
     }
 
     fn with_clauses(&mut self, result: impl FnOnce(&mut Self) -> String) -> String {
-        let outer = self.scope.clone();
-        let mut text = self.bind("for", "in");
+        let outer = (self.scope.clone(), self.positions.clone());
+        let mut text = self.first_clause();
         while self.spend(25) {
             text += &if self.below(3) == 0 { self.bind("let", ":=") } else { self.bind("for", "in") };
         }
@@ -124,7 +149,7 @@ impl Writer<'_> {
             text += &format!("{} {key} {direction} {empty} ", if at == 0 { "order by" } else { "," });
         }
         text += &format!("return {}", result(self));
-        self.scope = outer;
+        (self.scope, self.positions) = outer;
         text
     }
 
@@ -138,6 +163,7 @@ impl Writer<'_> {
 
     fn result(&mut self, constructs: bool) -> String {
         match self.below(14) {
+            11 | 12 if !self.positions.is_empty() => self.scalar(),
             0..=4 if constructs && self.spend(100) => self.element(),
             5 if self.spend(100) => format!("({}, {})", self.result(constructs), self.result(constructs)),
             6 | 7 if self.spend(100) => format!("({})", self.flwor(constructs)),
@@ -176,6 +202,9 @@ impl Writer<'_> {
     }
 
     fn scalar(&mut self) -> String {
+        if let Some(position) = self.paths.random.any(&self.positions).filter(|_| self.below(2) == 0) {
+            return position;
+        }
         match self.below(16) {
             10 | 11 if self.spend(100) => format!("string-join({}, '; ')", self.flwor(false)),
             12 => format!(

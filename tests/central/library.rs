@@ -27,6 +27,12 @@ impl Oracle<'_> {
             Position => Value::Number(focus.position as f64),
             Exists => Value::Boolean(!self.sequence(&arguments[0], focus).is_empty()),
             Data => value(0),
+            Numbered => panic!("only a `for` numbers its source"),
+            Ordinal => {
+                let Expr::Bound(name) = &arguments[0] else { panic!("{function} needs a variable") };
+                let name = format!("{name} at");
+                Value::Number(self.bound.borrow().iter().rfind(|(known, _)| *known == name).unwrap().1 as f64)
+            }
             Count if is_sequence => Value::Number(self.sequence(&arguments[0], focus).len() as f64),
             Count => Value::Number(nodes().len() as f64),
             Id => {

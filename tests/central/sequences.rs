@@ -133,6 +133,9 @@ impl Oracle<'_> {
             Clause::Where(condition) => {
                 truth(&self.value(condition, focus)).then_some((focus, Vec::new())).into_iter().collect()
             }
+            Clause::For(name, Expr::Call(Function::Numbered, sequence)) => {
+                self.numbered(name, &sequence[0], focus)
+            }
             Clause::For(name, source) => {
                 let tuple = |focus: Focus, node| {
                     (focus.node.map_or(Focus::on(node), |_| focus), vec![(name.clone(), node)])
@@ -147,6 +150,22 @@ impl Oracle<'_> {
                 self.groups.borrow()[group].clone()
             }
         }
+    }
+
+    /// A `for` with `at`. It also binds the variable's name with ` at` after it, to the position.
+    fn numbered(&self, name: &str, sequence: &Expr, start: Focus) -> Vec<Tuple> {
+        let (tuples, is_sorted) = match sequence {
+            Expr::Flwor(flwor) => (self.sorted_tuples(flwor, start), !flwor.order.is_empty()),
+            nodes => (self.clause(&Clause::For(name.into(), nodes.clone()), start), false),
+        };
+        let is_one_set = is_sorted || start.node.is_some() || self.is_one_set(sequence);
+        let document = |(focus, _): &Tuple| focus.node.map(|node| self.forest.root(node));
+        let sets = tuples.chunk_by(|a, b| is_one_set || document(a) == document(b));
+        let number = |((focus, bound), position): (&Tuple, usize)| {
+            let kept = bound.iter().filter(|(known, _)| known == name || known == CURRENT_DOCUMENT).cloned();
+            (*focus, kept.chain([(format!("{name} at"), position)]).collect())
+        };
+        sets.flat_map(|set| set.iter().zip(1..).map(number)).collect()
     }
 
     /// The nodes of a `for`, each with the focus that found it. Distinct values are those of one set.
@@ -191,7 +210,7 @@ impl Oracle<'_> {
         groups.into_iter().map(first).collect()
     }
 
-    fn flwor(&self, flwor: &Flwor, focus: Focus) -> Vec<Item> {
+    fn sorted_tuples(&self, flwor: &Flwor, focus: Focus) -> Vec<Tuple> {
         let mut tuples = self.tuples(flwor, focus);
         for key in flwor.order.iter().rev() {
             let mut keyed: Vec<_> = tuples
@@ -205,6 +224,10 @@ impl Oracle<'_> {
             tuples = keyed.into_iter().map(|(_, tuple)| tuple).collect();
         }
         tuples
+    }
+
+    fn flwor(&self, flwor: &Flwor, focus: Focus) -> Vec<Item> {
+        self.sorted_tuples(flwor, focus)
             .iter()
             .flat_map(|tuple| self.with(tuple, |focus| self.sequence(&flwor.result, focus)))
             .collect()

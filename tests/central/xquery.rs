@@ -115,7 +115,9 @@ fn values_are_a_plain_list_of_rows() {
 fn the_rest_of_xquery_is_refused_by_name() {
     let doubling = format!("let $a := /a {} return $a", "let $a := ($a, $a) ".repeat(40));
     let cases = [
-        ("for $a at $i in /a return $i", "`at`"),
+        ("for $a allowing empty in /a return $a", "`allowing`"),
+        ("for $n at $i in (for $a in /a, $b in /b return $a + $b) return $i", "`at` over"),
+        ("for $b in /b, $a in (for $a in /a order by $a return $a) return $a", "sorted sequence"),
         ("for $a in 1 to 3 return $a", "`to`"),
         ("for $a in /a where $a instance of element() return $a", "`instance`"),
         ("for $a in (1, 2) return $a", "over a list"),

@@ -167,7 +167,7 @@ fn errors_point_into_the_file() {
         ("queries:\n  - xpath: /a[b\n      and ^foo()]", Unsupported, "foo()"),
         ("queries:\n  - xpath: >\n      /a[b = 'é']\n        /^foo()\n", Unsupported, "foo()"),
         ("queries:\n  - xpath: |\n      'é' = a\n  - xpath: |\n      'é' = ^foo()\n", Unsupported, "foo()"),
-        ("queries: [{xquery: for $a ^at $i in /a return $a}]", Unsupported, "`at`"),
+        ("queries: [{xquery: for $a ^allowing empty in /a return $a}]", Unsupported, "`allowing`"),
         ("queries: /a\nannotations: [{path: /a, store: ^blob}]", Input, "clob"),
         ("queries: /a\nannotations: [{path: /a, numbering: ^dewy}]", Input, "dewey"),
         ("queries: /a\nannotations: [{path: /a, redundant: ^often}]", Input, "`redundant`"),

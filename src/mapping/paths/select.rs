@@ -85,6 +85,9 @@ impl SchemaPaths {
                 let [left, right] = [left, right].map(|side| self.follow(side, context, bound, visit));
                 return if *operator == SetOperator::Intersect { &left & &right } else { left };
             }
+            Expr::Call(Function::Numbered, sequence) => {
+                return self.follow(&sequence[0], context, bound, visit);
+            }
             Expr::If(parts) => {
                 let [_, then, otherwise] =
                     parts.each_ref().map(|part| self.follow(part, context, bound, visit));

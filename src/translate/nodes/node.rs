@@ -27,6 +27,8 @@ pub struct Node<'a> {
     pub part: Part<'a>,
     /// Its local name, if the step that found it has a name test.
     pub local_name: Option<Arc<str>>,
+    /// Its position in the sequence, if a `for` with `at` has bound it.
+    pub position: Option<Expr>,
 }
 
 /// Which part of its element a node is.
@@ -54,7 +56,7 @@ impl<'a> Element<'a> {
     }
 
     pub fn part(&self, part: Part<'a>) -> Node<'a> {
-        Node { element: self.clone(), part, local_name: None }
+        Node { element: self.clone(), part, local_name: None, position: None }
     }
 
     pub fn binding(&self) -> ColumnBinding {
@@ -78,7 +80,7 @@ impl<'a> Element<'a> {
 
 impl<'a> From<Element<'a>> for Node<'a> {
     fn from(element: Element<'a>) -> Self {
-        Self { element, part: Part::Element, local_name: None }
+        Self { element, part: Part::Element, local_name: None, position: None }
     }
 }
 

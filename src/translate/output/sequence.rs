@@ -11,7 +11,7 @@ use super::{Answer, AnswerPlan, Fetch, ValueKind};
 use crate::Result;
 use crate::mapping::{ColumnId, NodeKind};
 use crate::plan::{Expr, Output, Plan};
-use crate::sql::{DatePart, Function};
+use crate::sql::Function;
 use crate::translate::navigator::split_by_kind;
 use crate::translate::nodes::{Branch, Node, Part, sorted};
 use crate::translate::planner::{Focus, Planner, Tuple, Tuples, never_null};
@@ -216,31 +216,13 @@ impl<'p, 'a> Sequence<'p, 'a> {
         tuples.all.iter_mut().zip(keys).for_each(|(tuple, key)| _ = tuple.keys.insert(column, key));
     }
 
-    /// Engines differ in where they sort NULL, so a column of its own says whether the key is empty.
     fn order_by(&mut self, key: &OrderKey, tuples: &mut Tuples<'a>) -> Result<()> {
-        let (planner, kind) = (self.planner, self.planner.kind(&key.value));
-        let date_type = key.value.date_type();
-        let sort = SortColumn {
-            is_text: matches!(kind, Kind::Nodes | Kind::Text) && date_type.is_none(),
-            descending: key.descending,
-        };
-        let (emptiness, column) = (self.column(SortColumn { is_text: false, ..sort }), self.column(sort));
+        let sort = SortColumn { is_text: self.planner.sorts_as_text(key), descending: key.descending };
+        let columns = [self.column(SortColumn { is_text: false, ..sort }), self.column(sort)];
         self.has_order_by = true;
         for tuple in &mut tuples.all {
-            let planner = planner.in_tuple(tuple);
-            let value = match (date_type, sort.is_text) {
-                (Some(date_type), _) => {
-                    planner.date_part(date_type, DatePart::Instant, &key.value, &tuple.focus)?
-                }
-                (_, true) => planner.text(&key.value, &tuple.focus)?,
-                // Only some designs have more digits than a double, and all must give the same order.
-                (_, false) => planner.number(&key.value, &tuple.focus)?.to_double(),
-            };
-            if matches!(kind, Kind::Nodes | Kind::Number) || key.value.may_be_nothing() {
-                let place = Expr::Integer(if key.empty_greatest { 1 } else { -1 });
-                tuple.keys.insert(emptiness, Expr::when(value.clone().is_null(), place, Expr::Integer(0)));
-            }
-            tuple.keys.insert(column, Expr::coalesce([value, sort.filler()]));
+            let values = self.planner.sort_values(key, tuple)?;
+            tuple.keys.extend(columns.into_iter().zip(values));
         }
         Ok(())
     }

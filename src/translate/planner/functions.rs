@@ -180,6 +180,7 @@ impl<'a> Planner<'a> {
             Function::Max => aggregate(self, sql::Function::Greatest),
             Function::Avg => aggregate(self, sql::Function::Mean),
             Function::Number => self.number(first, focus),
+            Function::Ordinal => self.ordinal(first),
             Function::Decimal => self.decimal(first, focus),
             Function::StringLength => Ok(Expr::coalesce([
                 Expr::strict(sql::Function::Length, [self.text(first, focus)?]),

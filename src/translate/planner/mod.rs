@@ -14,6 +14,7 @@ mod identity;
 mod node_operators;
 mod nothing;
 mod numbers;
+mod order;
 mod path;
 mod positions;
 mod predicate;

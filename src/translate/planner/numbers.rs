@@ -180,9 +180,10 @@ impl<'a> Planner<'a> {
 
     /// Whether `expr` is a number so small that rounding the other side of a comparison cannot change its result.
     pub(super) fn is_short(&self, expr: &xpath::Expr) -> bool {
-        use xpath::Function::{Count, Last, Position, StringLength};
+        use xpath::Function::{Count, Last, Ordinal, Position, StringLength};
         match expr {
-            xpath::Expr::Number(_) | xpath::Expr::Call(Count | Last | Position | StringLength, _) => true,
+            xpath::Expr::Number(_)
+            | xpath::Expr::Call(Count | Last | Ordinal | Position | StringLength, _) => true,
             xpath::Expr::Literal(text) => xpath_number(text).is_none_or(|number| number.abs() < FIRST_LONG),
             xpath::Expr::Variable(name) => !self.parameter_type(name).is_long,
             xpath::Expr::Date(..) => true,

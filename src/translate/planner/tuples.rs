@@ -275,7 +275,12 @@ impl<'a> Planner<'a> {
 
     /// At the top of a query `distinct-values` is over all documents, but as the source of a variable it is over one,
     /// unless its nodes are from `collection()`.
-    fn for_clause(&self, name: &str, source: &xpath::Expr, tuples: Tuples<'a>) -> Result<Tuples<'a>> {
+    pub(super) fn for_clause(
+        &self,
+        name: &str,
+        source: &xpath::Expr,
+        tuples: Tuples<'a>,
+    ) -> Result<Tuples<'a>> {
         let has_distinct = |expr: &xpath::Expr| {
             let mut found = false;
             expr.walk(&mut |part| {
@@ -284,6 +289,9 @@ impl<'a> Planner<'a> {
             found
         };
         match source {
+            xpath::Expr::Call(xpath::Function::Numbered, sequence) => {
+                self.numbered(name, &sequence[0], tuples)
+            }
             xpath::Expr::Call(xpath::Function::DistinctValues, arguments)
                 if tuples.is_top() && !has_distinct(&arguments[0]) =>
             {

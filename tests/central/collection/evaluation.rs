@@ -37,7 +37,7 @@ impl Oracle<'_> {
         nodes.chunk_by(|&a, &b| is_one || self.forest.root(a) == self.forest.root(b)).map(Vec::from).collect()
     }
 
-    fn is_one_set(&self, expr: &Expr) -> bool {
+    pub fn is_one_set(&self, expr: &Expr) -> bool {
         let any = |parts: &[Expr]| parts.iter().any(|part| self.is_one_set(part));
         match expr {
             Expr::Call(Function::Collection, _) => true,

@@ -63,7 +63,45 @@ fn sums_and_products_of_decimals_are_exact_to_15_digits() {
             "0.1|0.09999999999999964",
         ),
         ("for $p in //part[2] return xs:decimal($p/price) * 0.01 + 0.2", "0.3"),
+        ("for $p in //part[2] return xs:decimal('0.07') * xs:integer($p/price)", "0.7"),
         ("for $p in //part[2] return xs:decimal($p/price) div 30", "0.3333333333333333"),
+    ]);
+}
+
+#[test]
+fn positions_count_the_items_of_one_source() {
+    check(&[
+        ("for $p at $i in //part return concat($i, $p/@id)", "1a|2b|3c|1b"),
+        ("for $p at $i in collection()//part return concat($i, $p/@id)", "1a|2b|3c|4b"),
+        ("for $p at $i in //part where $p/@kind = 'nut' order by $i descending return $i", "3|1|1"),
+        (
+            "for $p in //part, $s at $i in //sale[@part = $p/@id] where $p/@id = 'b' return concat($i, $s/@count)",
+            "12|25",
+        ),
+        ("for $p at $i in //part return (//sale)[$i]/@count", "2|1|5"),
+        ("for $k at $i in distinct-values(//@kind) return concat($i, $k)", "1nut|2bolt|1nut"),
+        ("for $x at $i in (for $s in //sale return $s/..) return $i", "1|2|3"),
+        ("for $x at $i in (for $p in //part[@kind = 'nut'] return $p/price * 2) return $i + $x", "19|19"),
+        (
+            "for $p at $i in //part group by $k := $p/@kind return concat($k, sum($i), string-join($i))",
+            "nut5131|bolt22",
+        ),
+        ("for $s in /shop return string-join(for $x at $i in $s/sale return $i * $x/@count, ' ')", "2 2 15|"),
+    ]);
+}
+
+#[test]
+fn a_sorted_source_keeps_its_order_and_gives_ranks() {
+    let sorted = "let $by-price := for $p in //part order by number($p/price) descending return $p";
+    check(&[
+        (&format!("{sorted} for $p in $by-price return concat($p/@id, $p/price)"), "b10|a9|b9|c"),
+        (&format!("{sorted} for $p in $by-price order by $p/@kind descending return $p/@id"), "a|b|c|b"),
+        (&format!("{sorted} for $p at $i in $by-price where $i <= 3 return concat($i, $p/@id)"), "1b|2a|3b"),
+        (
+            "for $s in /shop return for $e at $i in (for $p in $s/part order by $p/@id descending return <p>{$p/@id}</p>)
+             where $i = 1 return $e",
+            r#"<p id="c"/>|<p id="b"/>"#,
+        ),
     ]);
 }
 
@@ -149,7 +187,7 @@ fn what_has_no_right_answer_is_refused_with_its_place() {
         .map(|n| format!("declare function local:f{n}($v) {{ local:f{0}($v) + local:f{0}($v) }};", n - 1))
         .collect();
     let doubling = format!("declare function local:f0($v) {{ 1 }}; {doubling} local:f29(1)");
-    let cases: [(&str, ErrorKind, &str); 20] = [
+    let cases: [(&str, ErrorKind, &str); 22] = [
         (
             "declare function local:f($n) { local:f($n) }; local:f(1)",
             Unsupported,
@@ -180,6 +218,8 @@ fn what_has_no_right_answer_is_refused_with_its_place() {
         ("//a[xs:date(b) - xs:date(c) > 1]", Unsupported, "arithmetic on dates"),
         ("sum(for $a in //a return xs:date($a))", Unsupported, "arithmetic on dates"),
         ("//a[timezone-from-date(b) < 'PT1H']", Unsupported, "time zone"),
+        ("(: :) max(xs:date(//day))", Input, "max(for $x in PATH"),
+        ("for $a at $a in //a return $a", Input, "both the item and its position"),
         ("//a except 1", Input, "needs a node set"),
         ("for $k in distinct-values(//a) return $k is $k", Input, "not their values"),
     ];

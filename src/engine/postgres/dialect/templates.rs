@@ -166,7 +166,8 @@ pub fn template(function: &Function) -> Cow<'static, str> {
         RowNumber { descending: true } => "row_number() OVER (PARTITION BY {0} ORDER BY {1} DESC)",
         NumberInGroup { keys, order } => return number_in_group_template(*keys, *order).into(),
         GroupSize => "count(*) OVER (PARTITION BY {0})",
-        Ordinal { descending } => return row_number_template(descending).into(),
+        Ordinal { descending } => return row_number_template(0, descending).into(),
+        Position { partitions, descending } => return row_number_template(*partitions, descending).into(),
         CodePoints => "({0} COLLATE \"C\")",
     }
     .into()

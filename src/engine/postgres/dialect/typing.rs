@@ -160,6 +160,7 @@ impl Typing {
             | NumberInGroup { .. }
             | RowNumber { .. }
             | Ordinal { .. }
+            | Position { .. }
             | GroupSize => (0..0, SqlType::Whole),
             Truth | Contains | ContainsIndexed { .. } | StartsWith | EndsWith => (0..0, SqlType::Boolean),
             Add | Subtract | Multiply | Divide | Modulo | RoundDecimal => (0..2, SqlType::Double),

@@ -1,13 +1,17 @@
-//! The functions and variables that a prolog declares.
+//! The functions and variables that a prolog declares. `types.rs` has their types.
 //!
 //! A function is inlined. Its body is parsed again at each call, where its parameters are like `let` variables that
 //! hold the arguments. So it cannot call itself.
 
+mod types;
+
+pub(super) use types::{Atomic, is_integer_cast};
+
 use std::collections::BTreeMap;
 
+use self::types::SequenceType;
 use super::parser::Parser;
 use super::scanner::Scanner;
-use super::types::SequenceType;
 use super::{Expr, Kind};
 use crate::xml::Name;
 use crate::{Error, Result};

@@ -1,8 +1,8 @@
 //! XQuery's casts, and the types that it declares with `as`, to which a function's arguments and result are converted.
 
-use super::parser::Parser;
-use super::{Clause, Expr, Flwor, Function, Kind};
 use crate::sql::{DatePart, DateType};
+use crate::xpath::parser::Parser;
+use crate::xpath::{Clause, Expr, Flwor, Function, Kind};
 use crate::{Error, Result};
 
 const NODE_TYPES: [&str; 7] =
@@ -10,7 +10,7 @@ const NODE_TYPES: [&str; 7] =
 
 /// An atomic type that a query can cast to.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Atomic {
+pub enum Atomic {
     String,
     Decimal,
     Double,
@@ -19,7 +19,7 @@ pub(super) enum Atomic {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct SequenceType {
+pub struct SequenceType {
     item: ItemType,
     /// It ends in `*` or `+`.
     is_many: bool,
@@ -47,6 +47,13 @@ impl Atomic {
             _ => return None,
         })
     }
+}
+
+/// Whether it is the tree that [`Parser::cast`] makes for an integer.
+pub fn is_integer_cast(expr: &Expr) -> bool {
+    let Expr::If(parts) = expr else { return false };
+    matches!(&parts[0], Expr::Call(Function::Contains, arguments) if arguments[1] == Expr::Literal(".".into()))
+        && parts[1] == Expr::Call(Function::Number, vec![Expr::Literal(String::new())])
 }
 
 impl Parser<'_> {
@@ -86,9 +93,7 @@ impl Parser<'_> {
         let start = self.scanner.offset();
         let name = self.qualified_name("a type")?;
         let item = match name.as_str() {
-            "item" | "empty-sequence" if self.scanner.take("(") => {
-                self.scanner.expect(")").map(|()| ItemType::Any)?
-            }
+            "item" if self.scanner.take("(") => self.scanner.expect(")").map(|()| ItemType::Any)?,
             name if NODE_TYPES.contains(&name) && self.scanner.take("(") => {
                 // The names in it would only be checked.
                 self.scanner.take_while(|c| !"()".contains(c));
