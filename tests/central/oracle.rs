@@ -297,7 +297,16 @@ impl<'a> Oracle<'a> {
         let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
         let is_numeric = is_number || (!is_equality && matches!(expr, Expr::Compare(..)));
         let is_exact = is_numeric && (is_equality || i64::try_from(long).is_ok());
-        let Value::Nodes(nodes) = is_exact.then(|| self.value(nodes, focus))? else { return None };
+        let nodes = match is_exact.then_some(&**nodes)? {
+            // So is a node that is only converted.
+            Expr::Call(Function::Number, converted) => match converted.first() {
+                None => vec![focus.node?],
+                Some(nodes) if nodes.kind() == Kind::Nodes => vec![self.first(&self.nodes(nodes, focus))?],
+                Some(_) => return None,
+            },
+            nodes if nodes.kind() == Kind::Nodes => self.nodes(nodes, focus),
+            _ => return None,
+        };
         Some(nodes.into_iter().any(|node| {
             let number = self.number(&Value::Nodes(vec![node]));
             let digits = self.forest.string(node).trim().parse::<i128>().ok();
