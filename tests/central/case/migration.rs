@@ -14,7 +14,7 @@ use shredwise::sql::quote;
 use shredwise::store::{Design, LoadOptions, MigrateOptions, Migration, Store, load, migrate, remove};
 use shredwise::workload::Workload;
 
-use super::mutation::mutate;
+use super::mutation::{mutate, unindent};
 use super::{Case, Outcome, check_export, element_views, keyed, structures};
 use crate::grammar::Grammar;
 use crate::random::Random;
@@ -140,6 +140,8 @@ impl Life<'_> {
             if self.case.random.percent(25) {
                 let [(file, _), (_, text)] =
                     [(); 2].map(|()| self.texts[self.case.random.below(self.texts.len())].clone());
+                // A widening since its first load may have made its indentation data.
+                let text = unindent(&text);
                 std::fs::write(&file, &text).unwrap();
                 self.load(&design, vec![(file, text)], true)?;
                 self.case.count("replaced");

@@ -45,7 +45,7 @@ fn change(random: &mut Random, text: &str) -> String {
     }
 }
 
-fn unindent(text: &str) -> String {
+pub fn unindent(text: &str) -> String {
     let document = Document::parse(text).unwrap();
     let is_blank = |node: Node| !node.is_text() || node.text().unwrap().trim().is_empty();
     let is_gap = |node: &Node| {
